@@ -46,7 +46,7 @@ func (s cappedSimplex) Residual(f, z []float64, eps float64) float64 {
 			}
 			total = total.plus(x)
 		}
-		shortenByThreshold(v, func(i int, t float64) (float64, float64) {
+		shortenByThreshold(v, math.Inf(-1), func(i int, t float64) (float64, float64) {
 			if bounds.blocks(f[i]+t, z[i], eps) {
 				return 0, 0
 			}

@@ -66,9 +66,9 @@ func (b budget) lowered(x, t, w float64) float64 {
 }
 
 // shortenByThreshold adds to v the normal vector, out of a family with one
-// parameter t, that makes it shortest. entry returns coordinate i of the best sum
-// for a given t, and its derivative in t, which is −1, 0 or 1.
-func shortenByThreshold(v []float64, entry func(i int, t float64) (value, derivative float64)) {
+// parameter t ≥ least, that makes it shortest; least is 0 or −Inf. entry returns
+// coordinate i of the shortest sum for a given t, and its derivative in t.
+func shortenByThreshold(v []float64, least float64, entry func(i int, t float64) (value, derivative float64)) {
 	t, _ := findRoot(ulp*maxAbs(v), func(t float64) (float64, float64) {
 		var gain sum
 		var descent float64
@@ -76,6 +76,9 @@ func shortenByThreshold(v []float64, entry func(i int, t float64) (value, deriva
 			value, derivative := entry(i, t)
 			gain = gain.plus(-value * derivative)
 			descent += derivative * derivative
+		}
+		if t <= least && gain.value() < 0 {
+			return 0, 0 // the search starts here, and may not go lower
 		}
 		return gain.value(), descent
 	})

@@ -25,6 +25,15 @@ func dot(a, b []float64) float64 {
 	return s.value()
 }
 
+// sumAbs returns ‖z‖₁, or NaN if that overflows.
+func sumAbs(z []float64) float64 {
+	var s sum
+	for _, x := range z {
+		s = s.plus(math.Abs(x))
+	}
+	return s.value()
+}
+
 // norm returns ‖z‖₂. It overflows or underflows only if the result does.
 func norm(z []float64) float64 {
 	if squares := dot(z, z); squares > 0x1p-900 && squares < 0x1p900 {
