@@ -1,0 +1,237 @@
+package yamlfile
+
+import (
+	"cmp"
+	"encoding"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/saddle/saddle/internal/suggest"
+)
+
+// A path leads from the root to a node, and prints as in blocks[2].size. The root's is nil.
+type path struct {
+	parent *path
+	key    string
+	index  int // counts if key is empty
+}
+
+func (p *path) String() string {
+	switch {
+	case p == nil:
+		return ""
+	case p.key == "":
+		return fmt.Sprintf("%s[%d]", p.parent, p.index)
+	}
+	key := strings.Trim(fmt.Sprintf("%.60q", p.key), `"`)
+	if p.parent == nil {
+		return key
+	}
+	return p.parent.String() + "." + key
+}
+
+// locate puts the line and path of node in front of err.
+func locate(node *yaml.Node, at *path, err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case at == nil:
+		return fmt.Errorf("line %d: %w", node.Line, err)
+	}
+	return fmt.Errorf("line %d: %s: %w", node.Line, at.String(), err)
+}
+
+// assign stores node in dst. It stands in for Node.Decode, which truncates 1.5
+// to 1, reads 010 as 8, drops nulls from lists and names no key in its errors.
+func assign(dst reflect.Value, node *yaml.Node, at *path) error {
+	switch target := dst.Addr().Interface().(type) {
+	case *yaml.Node:
+		*target = *node
+		return nil
+	case yaml.Unmarshaler, encoding.TextUnmarshaler, *time.Duration, *any:
+		if err := node.Decode(target); err != nil {
+			return locate(node, at, errors.New(oneLine(err)))
+		}
+		return nil
+	}
+	kind := dst.Kind()
+	if isNull(node) && (kind == reflect.Pointer || kind == reflect.Slice || kind == reflect.Map) {
+		dst.SetZero()
+		return nil
+	}
+	switch kind {
+	case reflect.Pointer:
+		if dst.IsNil() {
+			dst.Set(reflect.New(dst.Type().Elem()))
+		}
+		return assign(dst.Elem(), node, at)
+	case reflect.Slice, reflect.Array:
+		return assignList(dst, node, at)
+	case reflect.Struct, reflect.Map:
+		if node.Kind != yaml.MappingNode {
+			return locate(node, at, mismatch("keys with values", node))
+		}
+		if kind == reflect.Map {
+			return assignMap(dst, node, at)
+		}
+		return assignStruct(dst, node, at)
+	}
+	return locate(node, at, assignScalar(dst, node))
+}
+
+func assignList(dst reflect.Value, node *yaml.Node, at *path) error {
+	if node.Kind != yaml.SequenceNode {
+		return locate(node, at, mismatch("a list", node))
+	}
+	if n := len(node.Content); dst.Kind() == reflect.Slice {
+		dst.Set(reflect.MakeSlice(dst.Type(), n, n))
+	} else if n != dst.Len() {
+		return locate(node, at, fmt.Errorf("want %d items, got %d", dst.Len(), n))
+	}
+	itemAt := &path{parent: at}
+	for i, item := range node.Content {
+		itemAt.index = i
+		if err := assign(dst.Index(i), item, itemAt); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func assignMap(dst reflect.Value, node *yaml.Node, at *path) error {
+	if dst.IsNil() {
+		dst.Set(reflect.MakeMap(dst.Type()))
+	}
+	for key, value := range pairs(node) {
+		index, entry := reflect.New(dst.Type().Key()).Elem(), reflect.New(dst.Type().Elem()).Elem()
+		if err := assign(index, key, at); err != nil {
+			return err
+		}
+		if old := dst.MapIndex(index); old.IsValid() {
+			entry.Set(old)
+		}
+		if err := assign(entry, value, &path{parent: at, key: key.Value}); err != nil {
+			return err
+		}
+		dst.SetMapIndex(index, entry)
+	}
+	return nil
+}
+
+func assignStruct(dst reflect.Value, node *yaml.Node, at *path) error {
+	fields := fieldsByKey(dst)
+	for key, value := range pairs(node) {
+		field, ok := fields[key.Value]
+		if !ok {
+			return locate(key, at, suggest.Unknown("key", key.Value, slices.Sorted(maps.Keys(fields))))
+		}
+		if err := assign(field, value, &path{parent: at, key: key.Value}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// fieldsByKey names the fields of a struct as package yaml does.
+func fieldsByKey(structure reflect.Value) map[string]reflect.Value {
+	fields := make(map[string]reflect.Value)
+	for field, value := range structure.Fields() {
+		key, options, _ := strings.Cut(field.Tag.Get("yaml"), ",")
+		switch {
+		case strings.Contains(options, "inline") && value.Kind() == reflect.Struct:
+			maps.Copy(fields, fieldsByKey(value))
+		case key != "-" && value.CanSet():
+			fields[cmp.Or(key, strings.ToLower(field.Name))] = value
+		}
+	}
+	return fields
+}
+
+var booleans = map[string]bool{"true": true, "yes": true, "on": true, "false": false, "no": false, "off": false}
+
+func assignScalar(dst reflect.Value, node *yaml.Node) error {
+	switch {
+	case dst.Kind() == reflect.String:
+		if node.Kind != yaml.ScalarNode || isNull(node) {
+			return mismatch("text", node)
+		}
+		dst.SetString(node.Value)
+	case dst.Kind() == reflect.Bool:
+		value, ok := booleans[strings.ToLower(node.Value)]
+		if !ok {
+			return mismatch("true or false", node)
+		}
+		dst.SetBool(value)
+	case dst.CanFloat():
+		value, ok := number(node.Value)
+		if !ok || dst.OverflowFloat(value) {
+			return mismatch("a number", node)
+		}
+		dst.SetFloat(value)
+	case dst.CanInt():
+		value, err := strconv.ParseInt(plainDigits(node.Value), 10, dst.Type().Bits())
+		if errors.Is(err, strconv.ErrRange) {
+			return fmt.Errorf("%s is out of range", describe(node))
+		} else if err != nil {
+			return mismatch("a whole number", node)
+		}
+		dst.SetInt(value)
+	case dst.CanUint():
+		value, err := strconv.ParseUint(plainDigits(node.Value), 10, dst.Type().Bits())
+		if errors.Is(err, strconv.ErrRange) {
+			return fmt.Errorf("%s is out of range", describe(node))
+		} else if err != nil {
+			return mismatch("a whole number, 0 or more", node)
+		}
+		dst.SetUint(value)
+	default:
+		return fmt.Errorf("cannot be stored in a %s", dst.Type())
+	}
+	return nil
+}
+
+// number parses a decimal number or an infinity, which a bound may be. NaN is none.
+func number(s string) (float64, bool) {
+	value, err := strconv.ParseFloat(s, 64)
+	if err != nil && strings.HasSuffix(strings.ToLower(s), ".inf") {
+		value, err = strconv.ParseFloat(strings.Replace(s, ".", "", 1), 64)
+	}
+	return value, err == nil && !math.IsNaN(value) && !strings.ContainsAny(s, "xX")
+}
+
+// plainDigits rewrites 1e4, 12.0 and 1_000 for strconv's integer parsers.
+func plainDigits(s string) string {
+	value, ok := number(s)
+	switch {
+	case !ok:
+		return s
+	case strings.ContainsAny(s, ".eE"):
+		return strconv.FormatFloat(value, 'f', -1, 64)
+	}
+	return strings.ReplaceAll(strings.TrimPrefix(s, "+"), "_", "")
+}
+
+func mismatch(want string, got *yaml.Node) error {
+	return fmt.Errorf("want %s, got %s", want, describe(got))
+}
+
+func describe(node *yaml.Node) string {
+	switch {
+	case node.Kind == yaml.SequenceNode:
+		return "a list"
+	case node.Kind == yaml.MappingNode:
+		return "keys with values"
+	case isNull(node):
+		return "no value"
+	}
+	return fmt.Sprintf("%.60q", node.Value)
+}

@@ -1,0 +1,73 @@
+// Package yamlfile reads configs and problem files, in YAML or JSON, strictly.
+// Every error is one line that names the file and, where it can, the line and key.
+package yamlfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"reflect"
+
+	"github.com/saddle/saddle/internal/text"
+)
+
+const (
+	maxBytes = 64 << 20  // after gzip
+	maxItems = 4_000_000 // with aliases expanded
+	maxDepth = 32
+)
+
+// Read is [Decode] for the file at path, or for standard input if path is "-".
+func Read[T any](path string, into *T) error {
+	file, err := text.Open(path)
+	if err != nil {
+		return named(path, err)
+	}
+	defer func() { _ = file.Close() }()
+	return named(text.Name(path), load(file, into))
+}
+
+// Decode stores the one document in data into *into; errors call the data name.
+//
+// Struct fields are found by their yaml tags. Fields and map entries that the
+// document does not mention keep their values, and lists are replaced whole.
+// A yaml.Node receives its part of the document with aliases expanded.
+// After an error *into may be partly filled.
+func Decode[T any](name string, data []byte, into *T) error {
+	return named(name, load(bytes.NewReader(data), into))
+}
+
+func load[T any](r io.Reader, into *T) error {
+	if into == nil {
+		return errors.New("cannot be decoded into a nil pointer")
+	}
+	unpacked, err := text.Unpack(r, maxBytes)
+	if err != nil {
+		return err
+	}
+	decoded, err := text.NewReader(unpacked, "")
+	if err != nil {
+		return err
+	}
+	source, err := io.ReadAll(decoded)
+	if err != nil {
+		return err
+	}
+	root, err := parse(source)
+	if err != nil || root == nil {
+		return err
+	}
+	budget := maxItems
+	if err := expand(root, 0, &budget); err != nil {
+		return err
+	}
+	return assign(reflect.ValueOf(into).Elem(), root, nil)
+}
+
+func named(name string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", name, err)
+}
