@@ -40,7 +40,9 @@ func (t trial) residualLimit() error {
 	if slices.ContainsFunc(t.x, func(x float64) bool { return x != 0 && math.Abs(x) < 1e-12 }) {
 		return nil
 	}
-	if limit := t.forwardBackward(f, 1e-8); !atMost(math.Abs(r-limit), 1e-4*(1+r)) {
+	// Extrapolating to α = 0 takes out the curvature of g.
+	limit := 2*t.forwardBackward(f, 1e-8) - t.forwardBackward(f, 2e-8)
+	if !atMost(math.Abs(r-limit), 1e-4*(1+r)) {
 		return fmt.Errorf("for f = %v the residual is %g, but the forward-backward limit is %g", f, r, limit)
 	}
 	return nil

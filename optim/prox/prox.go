@@ -1,5 +1,9 @@
 // Package prox holds resolvents: the proximal maps of convex penalties and the
 // projections onto convex sets, each with its exact tangent residual.
+//
+// Constructors never fail. Every operator here is [Exact] and a [Validator], whose
+// Validate reports bad parameters. NaN in the input of Apply stays in its output;
+// an operator that couples coordinates turns them all to NaN, for Inf too.
 package prox
 
 // An Operator is the resolvent of A = ∂g for a closed convex function g.
@@ -32,7 +36,8 @@ type Exact interface {
 	// Residual returns the least ‖f + c‖ over c in A(z), or +Inf where z lies
 	// outside the domain of g. It changes neither slice. eps is the relative
 	// rounding error that z was stored with, such as 0x1p-23 for float32: a point
-	// within a few such errors of a boundary counts as on it.
+	// within a few such errors of a boundary counts as on it. The result is
+	// not finite if f or z holds NaN.
 	Residual(f, z []float64, eps float64) float64
 }
 

@@ -27,3 +27,25 @@ func tolerance(eps float64) float64 { return 4 * (eps + ulp) }
 func near(x, bound, eps float64) bool {
 	return isFinite(bound) && math.Abs(x-bound) <= tolerance(eps)*math.Abs(bound)
 }
+
+// shortenByThreshold adds to v the normal vector, out of a family with one
+// parameter t ≥ least, that makes it shortest; least is 0 or −Inf. entry returns
+// coordinate i of the shortest sum for a given t, and its derivative in t.
+func shortenByThreshold(v []float64, least float64, entry func(i int, t float64) (value, derivative float64)) {
+	t, _ := findRoot(ulp*maxAbs(v), func(t float64) (float64, float64) {
+		var gain sum
+		var descent float64
+		for i := range v {
+			value, derivative := entry(i, t)
+			gain = gain.plus(-value * derivative)
+			descent += derivative * derivative
+		}
+		if t <= least && gain.value() < 0 {
+			return 0, 0 // the search starts here, and may not go lower
+		}
+		return gain.value(), descent
+	})
+	for i := range v {
+		v[i], _ = entry(i, t)
+	}
+}

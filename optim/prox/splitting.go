@@ -12,8 +12,8 @@ const maxSplittingSteps = 100_000
 // only for one step size.
 //
 // It runs relaxed Douglas–Rachford splitting on g and the weighted distance to z.
-// With κ the ratio of the largest step to the smallest, that gains a digit about
-// every √κ iterations. The answer is an output of uniform, so it lies in g's
+// With κ the ratio of the largest step to the smallest, a digit takes at most a
+// few times √κ iterations. The answer is an output of uniform, so it lies in g's
 // domain even if the iterations run out.
 func applyBySplitting(z []float64, step Step, uniform func(z []float64, size float64)) {
 	if step.Scale == nil {
@@ -40,10 +40,14 @@ func applyBySplitting(z []float64, step Step, uniform func(z []float64, size flo
 		}
 		// Without rounding the moves shrink at every iteration.
 		moved := norm(moves)
+		if !isFinite(moved) {
+			fill(z, math.NaN())
+			return
+		}
 		if moved < least {
 			least, leastAt = moved, k
 		}
-		if !isFinite(moved) || moved <= ulp*maxAbs(z) || float64(k-leastAt) > patience {
+		if moved <= ulp*maxAbs(z) || float64(k-leastAt) > patience {
 			return
 		}
 	}

@@ -20,6 +20,9 @@ type budget struct {
 // Subtracting the nearest lower one leaves the answer as it is and brings z closer.
 func (b budget) project(z, scale []float64) {
 	weight := Step{Size: 1, Scale: scale}
+	if t := b.headStart(z, weight); t > 0 {
+		b.lower(z, weight, t, math.Inf(1))
+	}
 	for range maxRefinements {
 		t, found := findRoot(2*ulp*b.total, func(t float64) (float64, float64) {
 			return b.excess(z, weight, t)
@@ -29,8 +32,25 @@ func (b budget) project(z, scale []float64) {
 			return
 		}
 		b.lower(z, weight, t, math.Inf(1))
+		if math.IsNaN(maxAbs(z)) {
+			break
+		}
 	}
-	fill(z, math.NaN()) // the threshold overflows
+	fill(z, math.NaN()) // the threshold overflows, or a scale is not finite
+}
+
+// headStart returns a threshold t ≥ 0 that, if positive, is below the right one,
+// because some coordinate still exceeds the total by itself.
+func (b budget) headStart(z []float64, weight Step) (t float64) {
+	if b.cap < b.total {
+		return 0
+	}
+	for i, x := range z {
+		if w := weight.At(i); b.lowered(x, t, w) > b.total {
+			t = (b.lowered(x, 0, w) - b.total) / w
+		}
+	}
+	return min(t, math.MaxFloat64) * (1 - 4*ulp)
 }
 
 // excess returns by how much threshold t overspends, and how fast that falls with t.
@@ -63,26 +83,4 @@ func (b budget) lowered(x, t, w float64) float64 {
 		x = math.Abs(x)
 	}
 	return x - float64(t*w) // never fused, so that every pass rounds alike
-}
-
-// shortenByThreshold adds to v the normal vector, out of a family with one
-// parameter t ≥ least, that makes it shortest; least is 0 or −Inf. entry returns
-// coordinate i of the shortest sum for a given t, and its derivative in t.
-func shortenByThreshold(v []float64, least float64, entry func(i int, t float64) (value, derivative float64)) {
-	t, _ := findRoot(ulp*maxAbs(v), func(t float64) (float64, float64) {
-		var gain sum
-		var descent float64
-		for i := range v {
-			value, derivative := entry(i, t)
-			gain = gain.plus(-value * derivative)
-			descent += derivative * derivative
-		}
-		if t <= least && gain.value() < 0 {
-			return 0, 0 // the search starts here, and may not go lower
-		}
-		return gain.value(), descent
-	})
-	for i := range v {
-		v[i], _ = entry(i, t)
-	}
 }

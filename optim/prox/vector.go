@@ -89,4 +89,4 @@ func fill(z []float64, x float64) {
 func clamp[T int | float64](x, lo, hi T) T { return min(max(x, lo), hi) }
 
 // soft moves x towards 0 by t, and stops there. It keeps NaN.
-func soft(x, t float64) float64 { return x - math.Copysign(min(math.Abs(x), t), x) }
+func soft(x, t float64) float64 { return x - clamp(x, -t, t) }
