@@ -44,9 +44,10 @@ func newSurvey(p preview) survey {
 		}
 		v.width = max(v.width, filledWidth(row.cells))
 		for i, kind := range row.kinds {
-			if kind == textCell {
+			switch kind {
+			case textCell:
 				excess[i]++
-			} else if kind == numberCell {
+			case numberCell:
 				excess[i]--
 			}
 			v.textColumn[i] = excess[i] > 0
@@ -73,20 +74,28 @@ func (v survey) dataStart() int {
 			(row.kinds[0] == numberCell || filledWidth(row.cells) >= v.width)
 	})
 	if start < 0 {
-		start = slices.IndexFunc(v.rows, func(row previewRow) bool { return row.has(numberCell) })
+		start = v.firstWithNumber()
 	}
 	if start < 0 { // with no numbers to go by, the first full row is the header
 		return 1 + slices.IndexFunc(v.rows, func(row previewRow) bool { return filledWidth(row.cells) >= v.width })
 	}
-	for ; start > 0; start-- {
-		above := v.rows[start-1]
-		fits := above.adjoins(v.rows[start]) || v.strayText(above) == nil || filledWidth(above.cells) == v.width
-		remark := bytes.HasPrefix(above.text, []byte("# "))
-		if above.has(textCell) && (!above.has(numberCell) || !fits || remark) {
-			break
-		}
+	for start > 0 && v.mayBeData(v.rows[start-1], v.rows[start]) {
+		start--
 	}
 	return start
+}
+
+// mayBeData reports whether row, which lies above data, may be flawed data itself.
+func (v survey) mayBeData(row, below previewRow) bool {
+	switch {
+	case !row.has(textCell):
+		return true
+	case bytes.HasPrefix(row.text, []byte("# ")):
+		return false
+	case !row.has(numberCell): // labels with every number missing
+		return v.strayText(row) == nil && len(row.cells) >= v.width
+	}
+	return row.adjoins(below) || filledWidth(row.cells) == v.width
 }
 
 // findLayout finds the header and the data. The wish is ReadOptions.Header.
@@ -103,21 +112,16 @@ func findLayout(p preview, wish string) (*layout, error) {
 	if header < 0 && start > 0 && wish == "no" && filledWidth(v.rows[start-1].cells) == v.width && v.mayBeHeader(start-1) {
 		start--
 	}
-	start = max(start, header+1)
+	if header >= 0 {
+		start = min(max(start, header+1), header+2) // one row of units may lie between
+	}
 	if start == len(v.rows) {
 		return nil, cmp.Or(p.err, errNoRows)
 	}
 
 	l := &layout{dataLine: v.rows[start].line}
-	for i, row := range v.rows[:start] {
-		if i == 0 && header != 0 || i == header+1 && header >= 0 {
-			last := start - 1
-			if i < header {
-				last = header - 1
-			}
-			l.note("%s skipped, as no part of the table: %.40q", lineRange(row.line, v.rows[last].lastLine), row.text)
-		}
-	}
+	l.noteSkipped(v.rows[:max(header, 0)])
+	l.noteSkipped(v.rows[header+1 : start])
 	if header >= 0 {
 		l.headerLine = v.rows[header].line
 		l.nameColumns(v.headerNames(v.rows[header], v.rows[start:]))
@@ -135,11 +139,12 @@ func findLayout(p preview, wish string) (*layout, error) {
 	return l, nil
 }
 
-func lineRange(first, last int) string {
-	if first == last {
-		return fmt.Sprintf("line %d", first)
+func (l *layout) noteSkipped(rows []previewRow) {
+	if len(rows) == 1 {
+		l.note("line %d skipped, as no part of the table: %.40q", rows[0].line, rows[0].text)
+	} else if len(rows) > 1 {
+		l.note("lines %d to %d skipped, as no part of the table: %.40q...", rows[0].line, rows[len(rows)-1].lastLine, rows[0].text)
 	}
-	return fmt.Sprintf("lines %d to %d", first, last)
 }
 
 // findHeader returns the index of the header, or -1 if there is none.

@@ -94,6 +94,11 @@ func (p preview) body() []previewRow {
 	return body
 }
 
+// firstWithNumber returns the index of the first row with a number in it, or -1.
+func (p preview) firstWithNumber() int {
+	return slices.IndexFunc(p.rows, func(row previewRow) bool { return row.has(numberCell) })
+}
+
 // usualLength returns the commonest number of cells in rows, the largest of equals.
 func usualLength(rows []previewRow) (usual int) {
 	counts := make(map[int]int)
@@ -124,39 +129,49 @@ func (p preview) digitsInNumbers() (digits int) {
 // separatorLine is Excel's way to declare the separator.
 var separatorLine = regexp.MustCompile(`^"?(?i:sep)=([[:punct:]\t ])"?[,;\t ]*\n`)
 
-// splitHead splits head by the separator that puts the most digits into
-// numbers. Ties go to the separator least likely to be part of a number.
+// hasMatchingHeader reports whether words, as many as a row has cells, lie right above the numbers.
+func (p preview) hasMatchingHeader() bool {
+	first := p.firstWithNumber()
+	return first > 0 && p.rows[first-1].adjoins(p.rows[first]) && len(p.rows[first-1].cells) == usualLength(p.body())
+}
+
+// splitHead splits head by the separator that matches a header, or failing
+// that puts the most digits into numbers. Ties go to the separator least likely
+// to be part of a number. Spaces, common in any text, must earn it by digits.
 func splitHead(head []byte, decimal string) (preview, error) {
 	if declared := separatorLine.FindSubmatch(head); declared != nil {
 		return newPreview(head[len(declared[0])-1:], declared[1][0]), nil
 	}
 	var best preview
-	mostDigits := -1
+	bestScore := -1
 	for _, separator := range []byte("\t;|, ") {
 		p := newPreview(head, separator)
 		if errors.Is(p.err, errTooWide) {
 			return p, p.err
 		}
-		// Spaces are common in text, so they separate only if that reveals numbers.
-		digits := p.digitsInNumbers()
-		if usualLength(p.body()) > 1 && digits > mostDigits && (separator != ' ' || digits > 0) {
-			best, mostDigits = p, digits
+		score := p.digitsInNumbers()
+		if separator == ' ' {
+			score--
+		} else if p.hasMatchingHeader() {
+			score += len(head) // more than all its digits
+		}
+		if usualLength(p.body()) > 1 && score > bestScore {
+			best, bestScore = p, score
 		}
 	}
-	whole := newPreview(head, noSeparator)
 	switch {
-	case mostDigits >= whole.digitsInNumbers():
-		return preferColumn(best, whole, decimal)
-	case decimal == "comma":
-		return whole, nil
+	case bestScore >= 0:
+		return preferColumn(best, newPreview(head, noSeparator), decimal)
+	case decimal != "":
+		return newPreview(head, noSeparator), nil
 	}
-	return newPreview(head, ','), nil // so that a stray comma is a ragged row, not a guess
+	return newPreview(head, ','), nil // so that a stray comma is an error, not a guess
 }
 
 // preferColumn chooses between two readings of lines such as 1,5 and 1 234:
 // split into cells, or whole as one column of numbers.
 func preferColumn(split, whole preview, decimal string) (preview, error) {
-	first := slices.IndexFunc(whole.rows, func(row previewRow) bool { return row.has(numberCell) })
+	first := whole.firstWithNumber()
 	if first < 0 || len(whole.rows) != len(split.rows) ||
 		slices.ContainsFunc(whole.rows[first:], func(row previewRow) bool { return row.has(textCell) }) {
 		return split, nil
@@ -171,12 +186,16 @@ func preferColumn(split, whole preview, decimal string) (preview, error) {
 	switch {
 	case len(above.cells) > 1 || above.isComment() || !above.adjoins(split.rows[first]):
 		return split, nil
-	case split.separator == ' ':
+	case split.separator == ' ' || decimal == "point" && !slices.ContainsFunc(whole.rows, needsDecimalComma):
 		return whole, nil
 	case split.separator == ',' && decimal == "":
-		row := split.rows[first+slices.IndexFunc(split.rows[first:], func(row previewRow) bool { return len(row.cells) > 1 })]
-		return split, fmt.Errorf("line %d: %w: %.40q may be one number under the name on line %d, or several under a title",
-			row.line, ErrDecimal, row.text, above.line)
+		return split, fmt.Errorf("line %d: %w: %.40q may name one column of numbers with commas in them, or be a title above several",
+			above.line, ErrDecimal, above.text)
 	}
 	return split, nil
+}
+
+func needsDecimalComma(whole previewRow) bool {
+	_, ok := parseNumber(whole.cells[0], '.')
+	return !ok && whole.kinds[0] == numberCell
 }
