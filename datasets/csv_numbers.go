@@ -13,44 +13,33 @@ import (
 // parseNumber reads a finite decimal number with the given decimal mark, '.' or
 // ','. The other mark, a space or an apostrophe may separate its thousands.
 func parseNumber(cell []byte, mark byte) (float64, bool) {
-	var spelling byte
-	for _, b := range cell {
-		spelling |= byteSpelling[b]
+	if value, ok := parseCommonFloat(cell, mark); ok {
+		return value, true
 	}
-	if spelling&foreignByte != 0 || len(cell) == 0 {
+	cell, ok := narrowNumber(cell)
+	if !ok {
 		return 0, false
 	}
-	if spelling&localByte != 0 || mark != '.' {
-		if spelling&wideByte != 0 {
-			cell = bytes.Map(narrow, cell)
-		}
-		var buffer [32]byte
-		cell = appendPlain(buffer[:0], cell, mark)
-	}
-	value, err := strconv.ParseFloat(string(cell), 64)
+	var buffer [32]byte
+	value, err := strconv.ParseFloat(string(appendPlain(buffer[:0], cell, mark)), 64)
 	return value, err == nil
 }
 
-// Bytes of a number as strconv spells it have none of these bits.
-const (
-	localByte   = 1 << iota // of a number as some locale spells it
-	wideByte                // outside ASCII
-	foreignByte             // of no number; this keeps out Inf, NaN, hex and 1_0
-)
-
-var byteSpelling = func() (spelling [256]byte) {
-	for b := range spelling {
-		switch {
-		case b >= utf8.RuneSelf:
-			spelling[b] = localByte | wideByte
-		case strings.ContainsRune(", '", rune(b)):
-			spelling[b] = localByte
-		case !strings.ContainsRune("0123456789+-.eE", rune(b)):
-			spelling[b] = foreignByte
+// narrowNumber returns cell in ASCII, if it has only the characters of a decimal
+// number. That keeps out Inf, NaN, hexadecimal and 1_0, which strconv accepts.
+func narrowNumber(cell []byte) ([]byte, bool) {
+	ascii := true
+	for _, r := range string(cell) {
+		ascii = ascii && r < utf8.RuneSelf
+		if r = narrow(r); (r < '0' || r > '9') && !strings.ContainsRune("+-.eE, '", r) {
+			return nil, false
 		}
 	}
-	return spelling
-}()
+	if !ascii {
+		cell = bytes.Map(narrow, cell)
+	}
+	return cell, len(cell) > 0
+}
 
 // narrow maps the typographic parts of a number to ASCII.
 func narrow(r rune) rune {
@@ -92,10 +81,8 @@ func appendPlain(dst, cell []byte, mark byte) []byte {
 	return append(dst, cell...)
 }
 
-func countDigits(s []byte) (n int) {
-	for n < len(s) && '0' <= s[n] && s[n] <= '9' {
-		n++
-	}
+func countDigits(s []byte) int {
+	_, n := appendDigits(0, s)
 	return n
 }
 

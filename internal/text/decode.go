@@ -141,29 +141,36 @@ func (c *cleaner) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, err er
 	if bytes.IndexByte(src, 0) >= 0 {
 		return 0, 0, fmt.Errorf("%w: the file has zero bytes, so it may not be text at all", ErrEncoding)
 	}
-	if !c.afterCR && len(src) <= len(dst) && bytes.IndexByte(src, '\r') < 0 && utf8.Valid(src) {
-		return copy(dst, src), len(src), nil
-	}
 	for nSrc < len(src) {
 		if len(dst)-nDst < utf8.UTFMax {
 			return nDst, nSrc, transform.ErrShortDst
 		}
-		r, size := utf8.DecodeRune(src[nSrc:])
-		if r == utf8.RuneError && size == 1 {
-			if !atEOF && !utf8.FullRune(src[nSrc:]) {
-				return nDst, nSrc, transform.ErrShortSrc
-			}
-			r, c.assumed = charmap.Windows1252.DecodeByte(src[nSrc]), true
-		}
+		rest := src[nSrc:]
+		r, size := utf8.DecodeRune(rest)
 		switch {
+		case r == '\n' && c.afterCR:
 		case r == '\r':
-			dst[nDst] = '\n'
-			nDst++
-		case r != '\n' || !c.afterCR:
-			nDst += utf8.EncodeRune(dst[nDst:], r)
+			nDst += copy(dst[nDst:], "\n")
+		case r != utf8.RuneError || size > 1:
+			size = max(size, cleanPrefix(rest[:min(len(rest), len(dst)-nDst)]))
+			nDst += copy(dst[nDst:], rest[:size])
+		case !atEOF && !utf8.FullRune(rest):
+			return nDst, nSrc, transform.ErrShortSrc
+		default:
+			nDst += utf8.EncodeRune(dst[nDst:], charmap.Windows1252.DecodeByte(rest[0]))
+			c.assumed = true
 		}
 		c.afterCR = r == '\r'
 		nSrc += size
 	}
 	return nDst, nSrc, nil
+}
+
+// cleanPrefix returns the length of a start of s that needs no change.
+func cleanPrefix(s []byte) int {
+	s, _, _ = bytes.Cut(s, []byte("\r"))
+	if utf8.Valid(s) {
+		return len(s)
+	}
+	return bytes.IndexRune(s, utf8.RuneError) // finds invalid bytes too
 }
