@@ -8,6 +8,9 @@ import (
 	"fmt"
 	"io"
 	"reflect"
+	"regexp"
+
+	"go.yaml.in/yaml/v3"
 
 	"github.com/saddle/saddle/internal/text"
 )
@@ -62,7 +65,28 @@ func load[T any](r io.Reader, into *T) error {
 	if err := expand(root, 0, &budget); err != nil {
 		return err
 	}
+	if decoded.AssumedCodePage() {
+		if err := checkCodePage(root); err != nil {
+			return err
+		}
+	}
 	return assign(reflect.ValueOf(into).Elem(), root, nil)
+}
+
+// garbled matches what other code pages look like when taken as Windows-1252.
+var garbled = regexp.MustCompile(`[[:^ascii:]]{3}|[^[:ascii:]\pL€£°]`)
+
+// checkCodePage refuses text under node for which Windows-1252 is a poor guess.
+func checkCodePage(node *yaml.Node) error {
+	if garbled.MatchString(node.Value) {
+		return fmt.Errorf("line %d: %.60q is in an unknown code page; save the file as UTF-8", node.Line, node.Value)
+	}
+	for _, child := range node.Content {
+		if err := checkCodePage(child); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func named(name string, err error) error {

@@ -72,6 +72,7 @@ var refusals = map[string]string{
 	"eta: .nan":                       "want a number",
 	"eta:":                            "got no value",
 	"opt: [a]":                        "want text, got a list",
+	"opt: \xe2\xe5\xf1":               "save the file as UTF-8",
 	"plain: 2":                        "true or false",
 	"every: soon":                     "line 1: every:",
 	"range: [1]":                      "want 2 items, got 1",
