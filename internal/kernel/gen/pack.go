@@ -1,0 +1,65 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// copyRows emits a copy of rows that are a multiple of 64 bytes long into one run.
+func copyRows() {
+	TEXT("copyRowsAVX2", NOSPLIT, "func(dst, src *byte, srcRow, rows, size int)")
+	dst, row := argument("dst"), argument("src")
+	while("row", argument("rows"), 1, func() {
+		src := clone(row)
+		while("line", argument("size"), 64, func() {
+			for _, offset := range []int{0, 32} {
+				v := YMM()
+				VMOVUPS(Mem{Base: src, Disp: offset}, v)
+				VMOVUPS(v, Mem{Base: dst, Disp: offset})
+			}
+			advance(Imm(64), src, dst)
+		})
+		ADDQ(slot("srcRow"), row)
+	})
+	finish()
+}
+
+// transpose emits a copy of as many rows as a vector has lanes into columns.
+// It moves 16 bytes of every row at a time, count times.
+func (u unit) transpose() {
+	u.function("transpose", "func(dst *byte, dstRow int, src *byte, srcRow, count int)")
+	dst, dstRow := argument("dst"), argument("dstRow")
+	src, pointers := rowAddresses(argument("src"), argument("srcRow"), u.lanes())
+	while("block", argument("count"), 1, func() {
+		// A register holds row i in its lower half and row i+half in its upper half.
+		half := u.lanes() / 2
+		v := make([]reg.VecVirtual, half)
+		for i := range v {
+			v[i] = YMM()
+			VMOVUPS(src[i], v[i].AsX())
+			VINSERTF128(Imm(1), src[i+half], v[i], v[i])
+		}
+		if u.size == 4 {
+			v = interleave(VUNPCKLPS, VUNPCKHPS, v[0], v[1], v[2], v[3])
+			v = []reg.VecVirtual{v[0], v[2], v[1], v[3]}
+		}
+		for _, column := range interleave(VUNPCKLPD, VUNPCKHPD, v...) {
+			VMOVUPS(column, Mem{Base: dst})
+			ADDQ(dstRow, dst)
+		}
+		advance(Imm(16), pointers...)
+	})
+	finish()
+}
+
+// interleave applies low and high to each pair of v.
+func interleave(low, high instruction, v ...reg.VecVirtual) []reg.VecVirtual {
+	out := make([]reg.VecVirtual, len(v))
+	for i := 0; i < len(v); i += 2 {
+		out[i], out[i+1] = YMM(), YMM()
+		low(v[i+1], v[i], out[i])
+		high(v[i+1], v[i], out[i+1])
+	}
+	return out
+}

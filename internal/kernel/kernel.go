@@ -1,0 +1,48 @@
+// Package kernel holds the numerical loops: matrix products and elementwise
+// passes, in assembly where the processor allows and in portable Go elsewhere.
+// Nothing here allocates, and a result never depends on how work is shared out.
+package kernel
+
+import "unsafe"
+
+//go:generate go -C gen run . -out ../generated_amd64.s -stubs ../generated_amd64.go -pkg kernel
+
+// Float is an element type.
+type Float interface{ float32 | float64 }
+
+// instructionSet is one processor's assembly for one element type. Its sizes
+// and strides are in bytes.
+type instructionSet struct {
+	name        string
+	tilers      []tiler // widest first; none in the portable set
+	copyRows    func(dst, src *byte, srcRow, rows, size int)
+	transpose   func(dst *byte, dstRow int, src *byte, srcRow, count int)
+	dots        func(y, a *byte, aRow int, x *byte, rows, size int)
+	axpys       func(y, a *byte, aRow int, x *byte, xStep, rows, size int)
+	elementwise [opCount]mapKernel
+}
+
+// vectorBytes is the width of the vectors of every kernel but the widest tiles.
+const vectorBytes = 32
+
+var portable = &instructionSet{name: "portable"}
+
+// active holds the best set for float32 and for float64.
+var active = supported()[0]
+
+// InstructionSet names the kernels in use: "avx512", "avx2" or "portable".
+func InstructionSet() string { return active[0].name }
+
+func setFor[T Float]() *instructionSet { return active[sizeOf[T]()/8] }
+
+func sizeOf[T Float]() int { return int(unsafe.Sizeof(T(0))) }
+
+func address[T Float](s []T) *byte { return (*byte)(unsafe.Pointer(unsafe.SliceData(s))) }
+
+// Aligned returns n zeros that start on a cache line.
+func Aligned[T Float](n int) []T {
+	const line = 64
+	s := make([]T, n+line/sizeOf[T]())
+	skip := int(-uintptr(unsafe.Pointer(&s[0]))%line) / sizeOf[T]()
+	return s[skip : skip+n : skip+n]
+}

@@ -1,0 +1,117 @@
+package kernel
+
+// Matrix is a view in which element (i, j) is Data[i*Row + j*Col].
+// Swapping the strides transposes it, and a stride of 0 repeats it.
+type Matrix[T Float] struct {
+	Data     []T
+	Row, Col int
+}
+
+func (m Matrix[T]) from(i, j int) []T { return m.Data[i*m.Row+j*m.Col:] }
+
+func (m Matrix[T]) at(i, j int) T { return m.Data[i*m.Row+j*m.Col] }
+
+func (m Matrix[T]) transposed() Matrix[T] { return Matrix[T]{m.Data, m.Col, m.Row} }
+
+// Product is C = finish(Addend + A·B), where A is M×K and B is K×N. The finish
+// is ReLU, or Gate, or nothing. C must not overlap the other matrices.
+type Product[T Float] struct {
+	M, N, K int
+	C       []T // M×N, row by row
+	A, B    Matrix[T]
+	Addend  Matrix[T] // optional; Col is 1, and a bias has a Row of 0
+	ReLU    bool
+	Gate    []T // optional; laid out as C
+}
+
+// A task is a block of C of at most this size, chosen so that its share of A
+// stays in the second-level cache.
+const (
+	blockRows    = 288
+	blockColumns = 64
+	maxDepth     = 256
+)
+
+// Scratch is the working memory of one thread.
+type Scratch[T Float] struct {
+	packed, partial, zeros []T
+	total                  [1]T
+}
+
+// NewScratch returns working memory for products of any size.
+func NewScratch[T Float]() *Scratch[T] {
+	return &Scratch[T]{
+		packed:  Aligned[T](maxDepth * blockColumns),
+		partial: Aligned[T](blockRows * blockColumns / 4),
+		zeros:   Aligned[T](blockColumns),
+	}
+}
+
+// span is the half-open range of indices from lo to hi.
+type span struct{ lo, hi int }
+
+func (s span) len() int { return s.hi - s.lo }
+
+// piece returns the i'th run of size indices below limit.
+func piece(i, size, limit int) span { return span{i * size, min((i+1)*size, limit)} }
+
+func pieces(limit, size int) int { return (limit + size - 1) / size }
+
+// Tasks is the number of independent parts that Run computes.
+func (p *Product[T]) Tasks() int {
+	if thin, ok := p.thin(); ok {
+		return pieces(thin.rows, thinRows)
+	}
+	return pieces(p.M, blockRows) * pieces(p.N, blockColumns)
+}
+
+// Run computes one part of C. Parts may run at once, each with its own scratch.
+func (p *Product[T]) Run(task int, s *Scratch[T]) {
+	p.checkBounds()
+	if thin, ok := p.thin(); ok {
+		p.runThin(thin, piece(task, thinRows, thin.rows), s)
+		return
+	}
+	across := pieces(p.N, blockColumns)
+	height := pieces(pieces(p.M, pieces(p.M, blockRows)), tileRows[0]) * tileRows[0] // even blocks of whole tiles
+	rows, columns := piece(task/across, height, p.M), piece(task%across, blockColumns, p.N)
+	if setFor[T]() == portable {
+		p.runPortable(rows, columns, s)
+	} else {
+		p.runTiled(rows, columns, s)
+	}
+}
+
+// checkBounds panics, as indexing would, rather than let assembly leave a slice.
+func (p *Product[T]) checkBounds() {
+	_, _, _ = p.C[p.M*p.N-1], p.A.at(p.M-1, p.K-1), p.B.at(p.K-1, p.N-1)
+	if p.Addend.Data != nil {
+		_ = p.Addend.at(p.M-1, p.N-1)
+	}
+	if p.Gate != nil {
+		_ = p.Gate[p.M*p.N-1]
+	}
+}
+
+// complete turns a block of C that holds A·B into the result.
+func (p *Product[T]) complete(rows, columns span) {
+	run, height := columns.len(), 1
+	if run == p.N && (p.Addend.Data == nil || p.Addend.Row == p.N) { // the block is one run of memory
+		run, height = rows.len()*p.N, rows.len()
+	}
+	for i := rows.lo; i < rows.hi; i += height {
+		at := i*p.N + columns.lo
+		c := p.C[at : at+run]
+		if p.Addend.Data != nil {
+			addend := p.Addend.from(i, columns.lo)[:run]
+			for j := range c {
+				c[j] += addend[j]
+			}
+		}
+		if p.ReLU {
+			Unary(ReLU, c, c)
+		} else if p.Gate != nil {
+			Binary(Gate, c, c, p.Gate[at:at+run])
+		}
+	}
+}

@@ -1,0 +1,118 @@
+package kernel
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+func TestProductMatchesDefinition(t *testing.T) {
+	eachSet(t, testProduct[float32], testProduct[float64])
+}
+
+func testProduct[T Float](t *testing.T) {
+	rng, scratch := rand.New(rand.NewPCG(2, 2)), NewScratch[T]()
+	sizes := []int{1, 1, 2, 3, 4, 5, 7, 11, 16, 17, 32, 63, 64, 67, 130, 257, 301, 2100}
+	for range 600 {
+		m, n, k := sizes[rng.IntN(len(sizes))], sizes[rng.IntN(len(sizes))], sizes[rng.IntN(len(sizes))]
+		if m*n*k > 1e6 {
+			continue
+		}
+		p := Product[T]{M: m, N: n, K: k, A: randomMatrix[T](rng, m, k), B: randomMatrix[T](rng, k, n)}
+		if rng.IntN(4) == 0 {
+			p.A.Data[0] = T(math.NaN())
+		}
+		if stride := rng.IntN(3); stride < 2 {
+			values, _ := fenced[T](rng, m*n)
+			p.Addend = Matrix[T]{values, stride * n, 1}
+		}
+		switch rng.IntN(3) {
+		case 0:
+			p.ReLU = true
+		case 1:
+			p.Gate, _ = fenced[T](rng, m*n)
+		}
+		var intact func() bool
+		p.C, intact = fenced[T](rng, m*n)
+		for _, task := range rng.Perm(p.Tasks()) {
+			p.Run(task, scratch)
+		}
+		for at, got := range p.C {
+			want, scale := definition(&p, at/n, at%n)
+			if !near(float64(got), want, float64(k+1)*epsilon[T]()*scale) || !intact() {
+				t.Fatalf("%d×%d×%d, strides A %d,%d B %d,%d: C[%d] = %v, want %v", m, n, k, p.A.Row, p.A.Col, p.B.Row, p.B.Col, at, got, want)
+			}
+		}
+	}
+}
+
+// randomMatrix is dense, transposed, padded, repeated or sparse in memory.
+func randomMatrix[T Float](rng *rand.Rand, rows, columns int) Matrix[T] {
+	layouts := [][2]int{{columns, 1}, {1, rows}, {columns + 3, 1}, {1, rows + 1}, {0, 1}, {1, 0}, {0, 0}, {2 * columns, 2}}
+	stride := layouts[rng.IntN(len(layouts))]
+	values, _ := fenced[T](rng, (rows-1)*stride[0]+(columns-1)*stride[1]+1)
+	return Matrix[T]{values, stride[0], stride[1]}
+}
+
+func definition[T Float](p *Product[T], i, j int) (value, scale float64) {
+	if p.Addend.Data != nil {
+		value = float64(p.Addend.at(i, j))
+		scale = math.Abs(value)
+	}
+	for k := range p.K {
+		term := float64(p.A.at(i, k)) * float64(p.B.at(k, j))
+		value, scale = value+term, scale+math.Abs(term)
+	}
+	if p.Gate != nil && p.Gate[i*p.N+j] < 0 {
+		return 0, 0
+	}
+	if p.ReLU {
+		value = max(value, 0)
+	}
+	return value, scale
+}
+
+func TestDot(t *testing.T) { eachSet(t, testDot[float32], testDot[float64]) }
+
+func testDot[T Float](t *testing.T) {
+	for _, n := range []int{0, 1, 5, 33, 5000} {
+		x, y := make([]T, n), make([]T, n)
+		for i := range x {
+			x[i], y[i] = T(i), 2
+		}
+		if got := Dot(x, y, NewScratch[T]()); got != float64(n*(n-1)) {
+			t.Errorf("length %d: got %v, want %d", n, got, n*(n-1))
+		}
+	}
+}
+
+// BenchmarkProduct times the three products of a dense layer, forward and back.
+func BenchmarkProduct(b *testing.B) {
+	for _, shape := range [][2]int{{128, 64}, {256, 128}, {256, 256}} {
+		batch, width := shape[0], shape[1]
+		rng, scratch := rand.New(rand.NewPCG(3, 3)), NewScratch[float32]()
+		matrix := func(n int) []float32 {
+			values, _ := fenced[float32](rng, n)
+			return append(Aligned[float32](n)[:0], values...)
+		}
+		x, y, w := matrix(batch*width), matrix(batch*width), matrix(width*width)
+		for _, c := range []struct {
+			name string
+			Product[float32]
+		}{
+			{"NN", Product[float32]{M: batch, N: width, K: width, C: y, A: Matrix[float32]{x, width, 1}, B: Matrix[float32]{w, width, 1}}},
+			{"NT", Product[float32]{M: batch, N: width, K: width, C: y, A: Matrix[float32]{x, width, 1}, B: Matrix[float32]{w, 1, width}}},
+			{"TN", Product[float32]{M: width, N: width, K: batch, C: w, A: Matrix[float32]{x, 1, width}, B: Matrix[float32]{y, width, 1}}},
+		} {
+			b.Run(fmt.Sprintf("%s/%dx%dx%d", c.name, c.M, c.N, c.K), func(b *testing.B) {
+				for b.Loop() {
+					for task := range c.Tasks() {
+						c.Run(task, scratch)
+					}
+				}
+				b.ReportMetric(2*float64(b.N*c.M*c.N*c.K)/float64(b.Elapsed().Nanoseconds()), "GFLOP/s")
+			})
+		}
+	}
+}

@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package kernel
+
+func supported() [][2]*instructionSet { return [][2]*instructionSet{{portable, portable}} }
