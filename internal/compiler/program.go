@@ -1,0 +1,122 @@
+// Package compiler turns a Gorgonia graph into a program that runs without
+// allocating. Each pass has a file: lower, rectify, prune, fuse, plan and emit.
+package compiler
+
+import (
+	"fmt"
+	"slices"
+
+	"gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
+
+	"github.com/saddle/saddle/internal/kernel"
+	"github.com/saddle/saddle/internal/parallel"
+	"github.com/saddle/saddle/internal/values"
+)
+
+// Program computes a list of nodes from the values bound to the graph's inputs.
+type Program interface {
+	Run() error
+	// Output returns the i'th result. Each has memory of its own, which the next run rewrites.
+	Output(i int) gorgonia.Value
+	// Stale reports whether a slice's range has moved, so that the graph must be compiled again.
+	Stale() bool
+}
+
+// Compile returns a program for the outputs that uses up to that many threads.
+func Compile(outputs gorgonia.Nodes, threads int) (p Program, err error) {
+	defer func() { // Gorgonia builds some graphs whose shapes contradict each other
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("malformed graph: %v", cause)
+		}
+	}()
+	elements := map[tensor.Dtype]int{}
+	for _, n := range values.Ancestry(outputs...) {
+		elements[n.Dtype()] += volume(n.Shape())
+	}
+	if elements[tensor.Float32] > elements[tensor.Float64] {
+		return compile[float32](outputs, threads), nil
+	}
+	return compile[float64](outputs, threads), nil
+}
+
+type program[T kernel.Float] struct {
+	steps   []step
+	memory  [][]T            // by slot
+	boxes   []gorgonia.Value // by slot: results of another dtype, and outputs
+	outputs []*instruction
+	ranges  []sliceRange
+	pool    *parallel.Pool
+	scratch []*kernel.Scratch[T] // by thread
+}
+
+// A step calls prepare, if it has one, and then its tasks in any order.
+type step struct {
+	prepare func() error
+	task    func(task, thread int)
+	tasks   int
+	cost    int // about the time of this many multiply-adds in a matrix product
+}
+
+func (s *step) Run(task, thread int) { s.task(task, thread) }
+
+// worthSharing is the cost, some 30 µs, from which a second thread pays.
+const worthSharing = 1 << 20
+
+func compile[T kernel.Float](outputs gorgonia.Nodes, threads int) *program[T] {
+	u := lower(outputs, values.Dtype[T]())
+	u.rectify()
+	u.prune()
+	u.fuse()
+	u.prune()
+	arena := kernel.Aligned[T](u.plan())
+
+	p := &program[T]{
+		memory: make([][]T, len(u.code)), boxes: make([]gorgonia.Value, len(u.code)),
+		outputs: u.outputs, ranges: u.ranges, pool: parallel.New(threads),
+	}
+	for range threads {
+		p.scratch = append(p.scratch, kernel.NewScratch[T]())
+	}
+	for slot, in := range u.code {
+		if in.kind == constant {
+			p.memory[slot] = []T{T(in.value)}
+			continue
+		}
+		if in.computed() {
+			p.memory[slot] = arena[in.offset:][:in.size:in.size]
+		}
+		p.steps = append(p.steps, p.emit(in))
+	}
+	for i, in := range u.outputs {
+		if !in.boxed {
+			p.boxes[in.slot] = values.Wrap(p.memory[in.slot], outputs[i].Shape())
+		}
+	}
+	return p
+}
+
+func (p *program[T]) Run() error {
+	for i := range p.steps {
+		s := &p.steps[i]
+		if s.prepare != nil {
+			if err := s.prepare(); err != nil {
+				return err
+			}
+		}
+		if s.tasks > 1 && s.cost > worthSharing {
+			p.pool.Do(s, s.tasks)
+			continue
+		}
+		for task := range s.tasks {
+			s.task(task, 0)
+		}
+	}
+	return nil
+}
+
+func (p *program[T]) Output(i int) gorgonia.Value { return p.boxes[p.outputs[i].slot] }
+
+func (p *program[T]) Stale() bool {
+	return slices.ContainsFunc(p.ranges, func(r sliceRange) bool { return r != rangeOf(r.op) })
+}

@@ -1,0 +1,113 @@
+package machine
+
+import (
+	"slices"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/saddle/saddle/internal/compiler"
+	"github.com/saddle/saddle/internal/values"
+)
+
+// A result is a node to compute, and the way to show its value to the caller.
+type result struct {
+	node    *gorgonia.Node
+	publish func(gorgonia.Value) error
+}
+
+// resultsOf lists what a run must produce, gradients first so that they lie side by side in memory.
+func resultsOf(g *gorgonia.ExprGraph, only gorgonia.Nodes) (results []result) {
+	wanted := only
+	if wanted == nil {
+		wanted = visibleNodes(g)
+	}
+	shown := map[*gorgonia.Node]bool{}
+	for _, n := range g.AllNodes() {
+		deriv := n.Deriv()
+		if !n.IsVar() || deriv == nil || only != nil && !slices.Contains(only, deriv) {
+			continue
+		}
+		// Solvers write to gradients, so none may be shared, or be an input or a constant.
+		if shown[deriv] || compiler.IsLeaf(deriv) || values.HasDual(n) {
+			results = append(results, ownGradient(n))
+		} else {
+			results, shown[deriv] = append(results, nodeValue(deriv)), true
+		}
+	}
+	for _, n := range wanted {
+		if into := compiler.ReadTarget(n); into != nil {
+			results = append(results, read(values.Children(n)[0], into))
+		} else if !shown[n] && !compiler.IsLeaf(n) && !compiler.IsStatement(n) {
+			results, shown[n] = append(results, nodeValue(n)), true
+		}
+	}
+	return results
+}
+
+// visibleNodes returns the nodes that a caller is likely to look at. Final nodes
+// of the backward pass are gradients that nobody asked for.
+func visibleNodes(g *gorgonia.ExprGraph) (nodes gorgonia.Nodes) {
+	used := map[*gorgonia.Node]bool{}
+	for _, n := range g.AllNodes() {
+		for _, child := range values.Children(n) {
+			used[child] = true
+		}
+	}
+	for _, n := range g.AllNodes() {
+		forward := n.Deriv() != nil || !compiler.IsBackward(n)
+		if forward && (!used[n] || n.IsScalar()) {
+			nodes = append(nodes, n)
+		}
+	}
+	return nodes
+}
+
+func nodeValue(n *gorgonia.Node) result {
+	return result{n, func(v gorgonia.Value) error {
+		if n.Value() == v {
+			return nil
+		}
+		return gorgonia.UnsafeLet(n, v)
+	}}
+}
+
+// ownGradient copies a gradient to a dual value, as BindDualValues would hold it.
+func ownGradient(parameter *gorgonia.Node) result {
+	return result{parameter.Deriv(), func(v gorgonia.Value) error {
+		if !values.HasDual(parameter) {
+			dual, err := gorgonia.CloneValue(parameter.Value())
+			if err != nil {
+				return err
+			}
+			gorgonia.WithGrad(dual)(parameter)
+		}
+		dual, err := parameter.Grad()
+		if err != nil {
+			return err
+		}
+		return copyValue(dual, v)
+	}}
+}
+
+func read(n *gorgonia.Node, into *gorgonia.Value) result {
+	return result{n, func(v gorgonia.Value) (err error) {
+		if *into == nil {
+			*into, err = gorgonia.CloneValue(v)
+			return err
+		}
+		return copyValue(*into, v)
+	}}
+}
+
+// copyValue is gorgonia.Copy, without its allocations where the types are usual.
+func copyValue(dst, src gorgonia.Value) error {
+	if copyAll(values.Slice[float32](dst), values.Slice[float32](src)) || copyAll(values.Slice[float64](dst), values.Slice[float64](src)) {
+		return nil
+	}
+	_, err := gorgonia.Copy(dst, src)
+	return err
+}
+
+func copyAll[T float32 | float64](dst, src []T) bool {
+	return len(dst) == len(src) && copy(dst, src) > 0
+}
