@@ -38,7 +38,7 @@ func testMap[T Float](t *testing.T) {
 					if op >= Axpy && op <= AxpyDifference { // a fused multiply-add cancels differently
 						scale += math.Abs(float64(x[i%len(x)]))
 					}
-					if !near(float64(got[i]), float64(want[i]), 4*epsilon[T]()*scale) || !intact() {
+					if !near(float64(got[i]), float64(want[i]), 4*Epsilon[T]()*scale) || !intact() {
 						t.Fatalf("op %d, length %d, x = %v, y = %v: got %v, want %v", op, n, x[i%len(x)], y[i%len(y)], got[i], want[i])
 					}
 				}

@@ -46,3 +46,11 @@ func Aligned[T Float](n int) []T {
 	skip := int(-uintptr(unsafe.Pointer(&s[0]))%line) / sizeOf[T]()
 	return s[skip : skip+n : skip+n]
 }
+
+// Epsilon returns the gap between 1 and the next larger T.
+func Epsilon[T Float]() float64 {
+	if sizeOf[T]() == 4 {
+		return 0x1p-23
+	}
+	return 0x1p-52
+}

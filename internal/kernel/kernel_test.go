@@ -32,13 +32,6 @@ func fenced[T Float](rng *rand.Rand, n int) (values []T, intact func() bool) {
 	return values, func() bool { return all[offset-1] == fence && all[offset+n] == fence }
 }
 
-func epsilon[T Float]() float64 {
-	if sizeOf[T]() == 4 {
-		return 0x1p-23
-	}
-	return 0x1p-52
-}
-
 func near(got, want, tolerance float64) bool {
 	if math.IsNaN(want) || math.IsInf(want, 0) {
 		return got == want || math.IsNaN(got) && math.IsNaN(want)

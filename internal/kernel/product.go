@@ -35,7 +35,6 @@ const (
 // Scratch is the working memory of one thread.
 type Scratch[T Float] struct {
 	packed, partial, zeros []T
-	total                  [1]T
 }
 
 // NewScratch returns working memory for products of any size.

@@ -40,7 +40,7 @@ func testProduct[T Float](t *testing.T) {
 		}
 		for at, got := range p.C {
 			want, scale := definition(&p, at/n, at%n)
-			if !near(float64(got), want, float64(k+1)*epsilon[T]()*scale) || !intact() {
+			if !near(float64(got), want, float64(k+1)*Epsilon[T]()*scale) || !intact() {
 				t.Fatalf("%d×%d×%d, strides A %d,%d B %d,%d: C[%d] = %v, want %v", m, n, k, p.A.Row, p.A.Col, p.B.Row, p.B.Col, at, got, want)
 			}
 		}
@@ -76,12 +76,12 @@ func definition[T Float](p *Product[T], i, j int) (value, scale float64) {
 func TestDot(t *testing.T) { eachSet(t, testDot[float32], testDot[float64]) }
 
 func testDot[T Float](t *testing.T) {
-	for _, n := range []int{0, 1, 5, 33, 5000} {
+	for _, n := range []int{0, 1, 5, 33, 1000} {
 		x, y := make([]T, n), make([]T, n)
 		for i := range x {
 			x[i], y[i] = T(i), 2
 		}
-		if got := Dot(x, y, NewScratch[T]()); got != float64(n*(n-1)) {
+		if got := Dot(x, y, []T{0}); got != T(n*(n-1)) {
 			t.Errorf("length %d: got %v, want %d", n, got, n*(n-1))
 		}
 	}

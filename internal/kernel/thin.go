@@ -109,12 +109,8 @@ func axpys[T Float](y []T, a Matrix[T], x []T, step, rows int) {
 	}
 }
 
-// Dot returns the inner product of x and y.
-func Dot[T Float](x, y []T, s *Scratch[T]) (total float64) {
-	for block := range pieces(len(x), thinDepth) {
-		part := piece(block, thinDepth, len(x))
-		dots(s.total[:], Matrix[T]{Data: x[part.lo:part.hi]}, y[part.lo:part.hi])
-		total += float64(s.total[0])
-	}
-	return total
+// Dot returns the inner product of x and y. It overwrites scratch[0], which may be part of either.
+func Dot[T Float](x, y, scratch []T) T {
+	dots(scratch[:1], Matrix[T]{Data: x}, y[:len(x)])
+	return scratch[0]
 }

@@ -3,6 +3,7 @@ package values
 import (
 	"cmp"
 	"slices"
+	"sync"
 
 	"gorgonia.org/gorgonia"
 )
@@ -36,3 +37,7 @@ func Ancestry(nodes ...*gorgonia.Node) (all gorgonia.Nodes) {
 	slices.SortFunc(all, func(a, b *gorgonia.Node) int { return cmp.Compare(a.ID(), b.ID()) })
 	return all
 }
+
+// Building is held while nodes are added to any graph, because Gorgonia shares
+// state between all graphs under construction.
+var Building sync.Mutex
