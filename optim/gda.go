@@ -1,0 +1,18 @@
+package optim
+
+// GDA is simultaneous gradient descent-ascent, which diverges on bilinear games:
+//
+//	z[t+1] = J(z[t] − ηF(z[t]))
+func GDA(options ...Option) Method { return gda.with(options) }
+
+var gda = rule{
+	name: "gda", summary: "gradient descent-ascent; diverges on bilinear games",
+	calls: 1, fastStep: 0.1,
+	build: func(w *Workspace) func() bool {
+		return func() bool {
+			w.descend(Point, Point, Field)
+			w.Copy(Query, Point)
+			return true
+		}
+	},
+}

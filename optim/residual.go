@@ -1,0 +1,121 @@
+package optim
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddle/saddle/optim/prox"
+)
+
+// Residual measures how far a point z is from solving 0 ∈ F(z) + A(z), in the
+// problem's own units whatever the steps and scaling.
+type Residual struct {
+	// Tangent is the least ‖F(z) + c‖ over c in A(z): the norm of the field when
+	// there is no prox. It is +Inf outside a constraint.
+	Tangent float64
+	// Players holds each player's part of Tangent, which is their Euclidean norm.
+	Players []float64
+	// UpperBound is set when a prox is not prox.Exact. Tangent then uses the c
+	// that the last step found, or is +Inf if none is known at z.
+	UpperBound bool
+
+	Natural         float64 // ‖z − J(z − F(z))‖ with a step of 1; at most Tangent
+	ForwardBackward float64 // ‖z − J(z − ηF(z))‖/η with the current step; at most Tangent
+	Field           float64 // ‖F(z)‖
+
+	// Noise is the standard error of a field that was averaged over batches, as a
+	// norm. A Tangent near it cannot be told from 0. It is 0 for one batch.
+	Noise float64
+}
+
+// GapBound bounds the restricted gap, the largest ⟨F(z), z − z′⟩ over feasible
+// z′ within radius of z, for a problem whose proxes are all projections (Lemma 1
+// of Cai and Zheng).
+func (r Residual) GapBound(radius float64) float64 { return radius * r.Tangent }
+
+// readAll copies v into dst, allocating it if it is nil.
+func (s *stepper) readAll(dst []float64, v Vector) []float64 {
+	if dst == nil {
+		dst = make([]float64, s.size)
+	}
+	for i, seg := range s.segments {
+		s.memory.read(dst[seg.offset:], v, i)
+	}
+	return dst
+}
+
+// readField copies the gradients into dst with the sign that F gives them.
+func (s *stepper) readField(dst []float64) []float64 {
+	dst = s.readAll(dst, gradient)
+	for _, seg := range s.segments {
+		floats.Scale(s.players[seg.player].sign, dst[seg.offset:][:seg.size])
+	}
+	return dst
+}
+
+// residual measures the reported point z, at which the field is f.
+func (s *stepper) residual(f, z []float64) (Residual, error) {
+	r := Residual{Players: make([]float64, len(s.players)), Field: floats.Norm(f, 2)}
+	if !(r.Field+floats.Norm(z, 2) <= math.MaxFloat64) {
+		return r, fmt.Errorf("%w: the iterate or its field is not finite after call %d", ErrDiverged, s.calls)
+	}
+	add := func(player int, tangent, natural, forwardBackward float64) {
+		r.Players[player] = math.Hypot(r.Players[player], tangent)
+		r.Natural = math.Hypot(r.Natural, natural)
+		r.ForwardBackward = math.Hypot(r.ForwardBackward, forwardBackward)
+	}
+	for _, seg := range s.segments {
+		if seg.block < 0 {
+			norm := floats.Norm(f[seg.offset:][:seg.size], 2)
+			add(seg.player, norm, norm, norm)
+		}
+	}
+	eta := s.step
+	if eta == 0 {
+		eta = 1
+	}
+	for i := range s.blocks {
+		b := &s.blocks[i]
+		f, z := s.gather(f, b), s.gather(z, b)
+		moved := make([]float64, b.size)
+		forwardBackward := func(eta float64) float64 {
+			b.op.Apply(floats.AddScaledTo(moved, z, -eta, f), prox.Step{Size: eta})
+			return floats.Distance(moved, z, 2) / eta
+		}
+		add(b.player, s.tangent(b, f, z, moved), forwardBackward(1), forwardBackward(eta))
+		r.UpperBound = r.UpperBound || !b.exact
+	}
+	r.Tangent = floats.Norm(r.Players, 2)
+	return r, nil
+}
+
+// gather returns a block's coordinates of v.
+func (s *stepper) gather(v []float64, b *block) (out []float64) {
+	for _, i := range b.segments {
+		part := v[s.segments[i].offset:][:s.segments[i].size]
+		if len(b.segments) == 1 {
+			return part
+		}
+		out = append(out, part...)
+	}
+	return out
+}
+
+func (s *stepper) tangent(b *block, f, z, scratch []float64) float64 {
+	if exact, ok := b.op.(prox.Exact); ok {
+		return exact.Residual(f, z, s.memory.epsilon())
+	}
+	if s.iterations > 0 && !s.averaging {
+		s.readBlock(scratch, s.subgradient, b)
+		floats.Add(scratch, f)
+		return floats.Norm(scratch, 2)
+	}
+	copy(scratch, z)
+	if b.op.Apply(scratch, prox.Step{Size: 1}); slices.Equal(scratch, z) { // then 0 is in A(z)
+		return floats.Norm(f, 2)
+	}
+	return math.Inf(1)
+}

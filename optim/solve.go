@@ -1,0 +1,119 @@
+package optim
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/saddle/saddle/optim/prox"
+)
+
+// Problem is 0 ∈ F(z) + A(z), with F a Go function.
+type Problem[T float32 | float64] struct {
+	// Field sets dst to F(z). It must not change or keep z.
+	Field func(dst, z []T)
+	Start []T
+	// Blocks divides z among players, in order. None means one player with no prox.
+	Blocks []Block
+}
+
+// Block is one player's run of coordinates.
+type Block struct {
+	Size       int
+	Prox       prox.Operator // nil means none
+	StepFactor float64       // multiplies the player's step; 0 means 1
+}
+
+// Stop says when Solve measures the residual, and when it ends.
+type Stop[T float32 | float64] struct {
+	Iterations int     // at most; 0 means 100,000
+	Tolerance  float64 // end at a tangent residual this small; 0 means never
+	Every      int     // iterations between measurements; 0 means 100
+	// Observe, if set, sees the start and every later measurement.
+	Observe func(Result[T])
+}
+
+// Result is the state of a run at a measurement.
+type Result[T float32 | float64] struct {
+	Point        []T
+	Residual     Residual
+	Converged    bool // the residual is within the tolerance
+	Iterations   int
+	Calls        int // of Field by the method
+	Measurements int // further calls of Field, for residuals
+}
+
+// Solve runs a method on a problem. With an error from ctx, or ErrDiverged, it
+// returns the last result that was finite.
+func Solve[T float32 | float64](ctx context.Context, method Method, problem Problem[T], stop Stop[T]) (Result[T], error) {
+	l, err := problem.layout()
+	if err = cmp.Or(method.check(), err); err != nil {
+		return Result[T]{}, err
+	}
+	if stop.Iterations < 0 || stop.Every < 0 || !(stop.Tolerance >= 0) {
+		return Result[T]{}, errors.New("the iterations, tolerance and interval must not be negative")
+	}
+	mem, z, f := newMemory[T](l), slices.Clone(problem.Start), make([]T, l.size)
+	mem.parts[Query], mem.parts[gradient] = mem.split(z), mem.split(f)
+	s, err := newStepper(method, l, mem)
+	if err != nil {
+		return Result[T]{}, err
+	}
+	s.begin()
+	s.flush()
+
+	var result Result[T]
+	for last := cmp.Or(stop.Iterations, 100_000); ; {
+		answer := slices.Concat(mem.parts[s.reported()]...)
+		problem.Field(f, answer)
+		residual, err := s.residual(s.readField(nil), s.readAll(nil, s.reported()))
+		if err != nil {
+			return result, err
+		}
+		converged := stop.Tolerance > 0 && residual.Tangent <= stop.Tolerance
+		result = Result[T]{answer, residual, converged, s.iterations, s.calls, result.Measurements + 1}
+		if stop.Observe != nil {
+			stop.Observe(result)
+		}
+		if converged || s.iterations == last {
+			return result, nil
+		}
+		for end := s.iterations + min(cmp.Or(stop.Every, 100), last-s.iterations); s.iterations < end; {
+			if err := ctx.Err(); err != nil {
+				return result, err
+			}
+			problem.Field(f, z)
+			if err := s.advance(); err != nil {
+				return result, err
+			}
+		}
+	}
+}
+
+func (p Problem[T]) layout() (*layout, error) {
+	if p.Field == nil || len(p.Start) == 0 {
+		return nil, errors.New("a problem needs a field and a start")
+	}
+	blocks, l := p.Blocks, &layout{}
+	if len(blocks) == 0 {
+		blocks = []Block{{Size: len(p.Start)}}
+	}
+	for i, b := range blocks {
+		if b.Size > len(p.Start)-l.size {
+			return nil, fmt.Errorf("block %d ends beyond the start's %d coordinates", i+1, len(p.Start))
+		}
+		segment, err := l.addPlayer(role{sign: 1, factor: cmp.Or(b.StepFactor, 1)}, b.Size)
+		if err == nil {
+			err = l.addBlock(b.Prox, segment)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("block %d: %w", i+1, err)
+		}
+	}
+	if l.size != len(p.Start) {
+		return nil, fmt.Errorf("the blocks have %d coordinates, but the start has %d", l.size, len(p.Start))
+	}
+	return l, nil
+}

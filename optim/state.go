@@ -1,0 +1,119 @@
+package optim
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"math"
+	"slices"
+	"strings"
+)
+
+// A saved state is, in little-endian order: the magic, the version as a uint32,
+// the signature and a newline, the counters as int64, the numbers as float64,
+// the query and every later vector in the parameters' precision, and a CRC-32
+// of all before it.
+const (
+	stateMagic   = "saddle solver\n"
+	stateVersion = 1
+)
+
+// MarshalBinary returns the solver's whole state, the parameters' values included.
+func (s *Solver) MarshalBinary() ([]byte, error) { return s.AppendBinary(nil) }
+
+// AppendBinary appends what MarshalBinary returns to b.
+func (s *Solver) AppendBinary(b []byte) ([]byte, error) {
+	if err := s.bindParams(); err != nil {
+		return nil, err
+	}
+	st, start := s.stepper, len(b)
+	b = binary.LittleEndian.AppendUint32(append(b, stateMagic...), stateVersion)
+	b = append(b, st.signature()...)
+	for _, counter := range st.counters() {
+		b = binary.LittleEndian.AppendUint64(b, uint64(*counter))
+	}
+	for _, number := range st.allNumbers() {
+		b = binary.LittleEndian.AppendUint64(b, math.Float64bits(*number))
+	}
+	for _, v := range st.savedVectors() {
+		if v == Query && s.showing {
+			v = Field
+		}
+		b = st.memory.encode(b, v)
+	}
+	return binary.LittleEndian.AppendUint32(b, crc32.ChecksumIEEE(b[start:])), nil
+}
+
+// UnmarshalBinary restores a state into a solver that was made with the same
+// method, extras and players, and sets the parameters. Training then goes on bit
+// for bit as it would have. After an error, nothing has changed.
+func (s *Solver) UnmarshalBinary(data []byte) error {
+	current, err := s.MarshalBinary()
+	if err != nil {
+		return err
+	}
+	body, isState := bytes.CutPrefix(data, []byte(stateMagic))
+	if !isState || len(body) < 8 {
+		return errors.New("this is not a solver's state")
+	}
+	if version := binary.LittleEndian.Uint32(body); version > stateVersion {
+		return fmt.Errorf("the solver's state has format %d, and this version reads up to %d", version, stateVersion)
+	}
+	if end := len(data) - 4; crc32.ChecksumIEEE(data[:end]) != binary.LittleEndian.Uint32(data[end:]) {
+		return errors.New("the solver's state is damaged: its checksum is wrong")
+	}
+	st := s.stepper
+	saved, _, _ := bytes.Cut(body[4:], []byte("\n"))
+	body, matches := bytes.CutPrefix(body[4:], []byte(st.signature()))
+	if !matches || len(data) != len(current) {
+		return fmt.Errorf("the state is of another solver: %.200q, not %.200q", saved, strings.TrimSpace(st.signature()))
+	}
+
+	next := func() (word uint64) {
+		word, body = binary.LittleEndian.Uint64(body), body[8:]
+		return word
+	}
+	for _, counter := range st.counters() {
+		*counter = int(next())
+	}
+	for _, number := range st.allNumbers() {
+		*number = math.Float64frombits(next())
+	}
+	for _, v := range st.savedVectors() {
+		body = st.memory.decode(v, body)
+	}
+	st.queue, s.showing = st.queue[:0], false
+	return nil
+}
+
+// signature names what must match between the solvers that save and restore a state.
+func (s *stepper) signature() string {
+	var shape []string
+	for _, seg := range s.segments {
+		shape = append(shape, fmt.Sprint(seg.size, "@", seg.player))
+	}
+	precision := map[bool]string{true: "float32", false: "float64"}[s.memory.epsilon() > 1e-10]
+	return fmt.Sprintln(s.rule.name, precision, s.extras(), shape)
+}
+
+func (s *stepper) counters() []*int {
+	return []*int{&s.calls, &s.iterations, &s.turn, &s.t, &s.roundStart}
+}
+
+func (s *stepper) allNumbers() []*float64 {
+	numbers := []*float64{&s.step, &s.progress, &s.firstProgress, &s.lastProgress, &s.steepest, &s.ceiling}
+	for i := range s.factors {
+		numbers = append(numbers, &s.factors[i])
+	}
+	return slices.Concat(numbers, s.numbers)
+}
+
+func (s *stepper) savedVectors() []Vector {
+	vectors := []Vector{Query}
+	for v := Point; int(v) < s.memory.vectors(); v++ {
+		vectors = append(vectors, v)
+	}
+	return vectors
+}

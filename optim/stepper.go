@@ -1,0 +1,119 @@
+package optim
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/saddle/saddle/internal/kernel"
+)
+
+// ErrDiverged means that the field or the iterate is no longer finite. A
+// smaller step is the usual cure.
+var ErrDiverged = errors.New("diverged")
+
+// stepper runs a rule with its options, one call at a time.
+type stepper struct {
+	Workspace
+	rule *rule
+	next func() bool // the rule's turn
+
+	calls, iterations int
+	rounds
+	tuner
+	meanSquare, average Vector
+	visited             Vector // the point at the start of the round, for balancing
+}
+
+// newStepper returns a stepper that starts from whatever the query holds at its first use.
+func newStepper(m Method, l *layout, mem memory) (*stepper, error) {
+	if m.rule.unrestricted && len(l.blocks) > 0 {
+		return nil, fmt.Errorf("%s cannot take a prox, and this problem has %v", m.rule.name, l.blocks[0].op)
+	}
+	s := &stepper{rule: m.rule, Workspace: Workspace{
+		settings: m.resolved(), layout: l, memory: mem, queue: make([]pass, 0, 32),
+		scale: none, subgradient: none, sums: make([]float64, len(l.players)),
+	}}
+	s.eta = s.step
+	for _, r := range l.players {
+		s.factors = append(s.factors, r.factor)
+	}
+	for _, b := range l.blocks {
+		if !b.exact && s.subgradient == none {
+			s.subgradient = s.NewVector()
+		}
+	}
+	s.reserveScaling()
+	s.reserveTuner()
+	if s.averaging {
+		s.average = s.NewVector()
+	}
+	if s.balancing {
+		s.visited = s.NewVector()
+	}
+	s.next = m.rule.build(&s.Workspace)
+	return s, s.fault
+}
+
+// begin takes the start from the query, until the first step.
+func (s *stepper) begin() {
+	if s.calls > 0 {
+		return
+	}
+	s.Copy(Point, Query)
+	if s.balancing {
+		s.Copy(s.visited, Query)
+	}
+}
+
+// reported is the vector that answers the problem so far.
+func (s *stepper) reported() Vector {
+	if s.averaging && s.iterations > 0 {
+		return s.average
+	}
+	return Point
+}
+
+// advance takes the gradients at the query and sets the next query. After ErrDiverged, nothing has changed.
+func (s *stepper) advance() error {
+	factor := 1.0
+	if s.schedule != nil {
+		if factor = s.schedule(s.iterations); factor != 0 && !positive(factor) {
+			return fmt.Errorf("the schedule gives %v at iteration %d", factor, s.iterations)
+		}
+	}
+	s.begin()
+	s.queue = append(s.queue, pass{signedPass, kernel.Scale, Field, gradient, gradient, gradient, 1, 0})
+	fieldNorm := s.fieldDistance(Field, none, none)
+	if !(fieldNorm <= math.MaxFloat64) {
+		return fmt.Errorf("%w: the field is not finite at call %d", ErrDiverged, s.calls+1)
+	}
+	s.calls++
+	s.rescale()
+	s.tune(fieldNorm)
+	s.eta = s.step * max(factor, 1e-12) // a prox needs a positive step
+
+	done := s.next()
+	s.turn++
+	if done {
+		s.turn = 0
+		s.t++
+		s.iterations++
+		s.updateAverage()
+		s.endRoundIfDue()
+	}
+	s.flush()
+	return s.fault
+}
+
+// updateAverage keeps a mean whose weights add up to 1 from the first iteration on.
+func (s *stepper) updateAverage() {
+	if !s.averaging {
+		return
+	}
+	weight := 1 / float64(s.iterations)
+	if d := s.averageDecay; d < 1 {
+		weight = (1 - d) / (1 - math.Pow(d, float64(s.iterations)))
+	}
+	s.Shift(s.average, s.average, weight, Point, s.average)
+}

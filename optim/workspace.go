@@ -1,0 +1,161 @@
+package optim
+
+import (
+	"math"
+
+	"github.com/saddle/saddle/internal/kernel"
+)
+
+// A Vector names an array with one number for each coordinate of the game.
+type Vector int
+
+// The vectors that every Workspace has.
+const (
+	none     Vector = iota - 1
+	_               // so that a Vector that was never set is caught
+	gradient        // the caller's memory: each player's gradient at the query
+	Query           // where F is wanted next
+	Field           // F at Query; it does not last from one turn to the next
+	Point           // the iterate that the method reports
+)
+
+// Workspace is what a Rule computes with, in either precision. Its operations are
+// queued and then run together, a cache-sized piece at a time, so a rule written
+// as a list of vector equations still passes over memory once. An operation's
+// result may be one of its operands.
+type Workspace struct {
+	settings
+	*layout
+	memory memory
+	queue  []pass
+
+	turn    int       // calls taken in this iteration, before the present one
+	t       int       // iterations since the start or a restart
+	eta     float64   // the step, with the schedule applied
+	factors []float64 // multiply each player's step
+	scale   Vector    // multiplies each coordinate's step, or none
+
+	numbers     []*float64 // a rule's scalar state
+	progress    float64    // a residual estimate, for adaptive restarts
+	subgradient Vector     // an element of A(point) where a prox has no exact residual
+	sums        []float64  // by player, of the last norm
+	fault       error      // of a user's rule
+}
+
+// A pass is one queued operation.
+type pass struct {
+	kind         passKind
+	op           kernel.Op
+	dst, x, y, w Vector
+	a, b         float64
+}
+
+type passKind int
+
+const (
+	plainPass  passKind = iota // dst = op(x, y, w, a, b)
+	signedPass                 // the same, with a negated for maximisers
+	stepPass                   // the same, with a times the player's step
+	proxPass                   // dst = J(dst) with a times the step, where the prox is separable
+	normPass                   // sums += (x − y) · op(x − y, w), but only where dst is not 0
+)
+
+// Fresh reports whether this is the first call since the start or a restart.
+// Point and Query are then equal.
+func (w *Workspace) Fresh() bool { return w.t == 0 && w.turn == 0 }
+
+// Turn returns the number of calls in this iteration before the present one.
+func (w *Workspace) Turn() int { return w.turn }
+
+// Iteration returns the number of iterations since the start or a restart.
+func (w *Workspace) Iteration() int { return w.t }
+
+// NewVector reserves a vector of zeros, which is saved with the solver's state.
+func (w *Workspace) NewVector() Vector { return w.memory.reserve() }
+
+// NewNumber reserves a scalar, which is saved with the solver's state.
+func (w *Workspace) NewNumber() *float64 {
+	w.numbers = append(w.numbers, new(float64))
+	return w.numbers[len(w.numbers)-1]
+}
+
+func (w *Workspace) flush() {
+	w.memory.run(w)
+	w.queue = w.queue[:0]
+}
+
+func (w *Workspace) apply(op kernel.Op, dst, x, y Vector, a, b float64) {
+	w.queue = append(w.queue, pass{plainPass, op, dst, x, y, y, a, b})
+}
+
+// Copy sets dst = x.
+func (w *Workspace) Copy(dst, x Vector) { w.Times(dst, 1, x) }
+
+// Times sets dst = c·x.
+func (w *Workspace) Times(dst Vector, c float64, x Vector) { w.apply(kernel.Scale, dst, x, x, c, 0) }
+
+// Add sets dst = x + c·y.
+func (w *Workspace) Add(dst, x Vector, c float64, y Vector) { w.apply(kernel.Axpy, dst, x, y, c, 0) }
+
+// Shift sets dst = x + c·(y − z).
+func (w *Workspace) Shift(dst, x Vector, c float64, y, z Vector) {
+	w.queue = append(w.queue, pass{plainPass, kernel.AxpyDifference, dst, x, y, z, c, 0})
+}
+
+// Forward sets dst = x − c·η·g, with each coordinate's own step.
+func (w *Workspace) Forward(dst, x Vector, c float64, g Vector) {
+	p := pass{stepPass, kernel.Axpy, dst, x, g, g, -c, 0}
+	if w.scale != none {
+		p.op, p.w = kernel.AxpyProduct, w.scale
+	}
+	w.queue = append(w.queue, p)
+}
+
+// Resolve sets v = J(v), with c times each coordinate's step.
+func (w *Workspace) Resolve(v Vector, c float64) {
+	for i := range w.blocks {
+		if b := &w.blocks[i]; !b.piecewise {
+			w.flush()
+			w.resolveBlock(b, v, c)
+		}
+	}
+	if w.piecewise {
+		w.queue = append(w.queue, pass{kind: proxPass, dst: v, a: c})
+	}
+}
+
+// descend sets dst = J(x − η·g).
+func (w *Workspace) descend(dst, x, g Vector) {
+	w.Forward(dst, x, 1, g)
+	w.Resolve(dst, 1)
+}
+
+// Estimate notes that x − y is about η times an element of F + A at Point.
+// An anchored rule calls it once an iteration, for adaptive restarts.
+func (w *Workspace) Estimate(x, y Vector) {
+	if w.adaptiveRestart {
+		w.progress = w.distance(x, y) / w.eta
+	}
+}
+
+// distance returns ‖x − y‖ for two points, in the metric of the steps.
+func (w *Workspace) distance(x, y Vector) float64 {
+	return w.norm(kernel.Div, x, y, none, func(sum, factor float64) float64 { return sum / factor })
+}
+
+// fieldDistance returns ‖x − y‖ for two fields, in the dual metric. Unless
+// where is none, it counts only the coordinates at which that is not 0.
+func (w *Workspace) fieldDistance(x, y, where Vector) float64 {
+	return w.norm(kernel.Mul, x, y, where, func(sum, factor float64) float64 { return sum * factor })
+}
+
+func (w *Workspace) norm(weigh kernel.Op, x, y, where Vector, weighPlayer func(sum, factor float64) float64) float64 {
+	clear(w.sums)
+	w.queue = append(w.queue, pass{normPass, weigh, where, x, y, w.scale, 0, 0})
+	w.flush()
+	total := 0.0
+	for player, sum := range w.sums {
+		total += weighPlayer(sum, w.factors[player])
+	}
+	return math.Sqrt(total)
+}
