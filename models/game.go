@@ -1,0 +1,122 @@
+// Package models holds games as Gorgonia graphs: GANs, robust regression,
+// bilinear games and test problems. Package train runs them, and any other Game
+// that you fill in.
+package models
+
+import (
+	"math/rand/v2"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/internal/autodiff"
+	"github.com/saddle/saddle/optim/prox"
+)
+
+// Game is a set of players on one graph. Only Players is required. The
+// parameters hold the start before training and the answer after it.
+type Game struct {
+	Players []Player
+
+	// Draw binds a new minibatch to the graph's inputs, taking all its randomness
+	// from rng. progress goes from 0 to 1 over the run. Nil means exact gradients.
+	Draw func(rng *rand.Rand, progress float64) error
+
+	// Scores judges the parameters as they are. It is logged every epoch, and
+	// must return the same names each time.
+	Scores func() ([]Score, error)
+	// Warnings names what looks wrong, given each player's loss and the scores.
+	Warnings func(losses []float64, scores []Score) []string
+	// Badness orders runs on minibatches by their scores, lowest best, when a
+	// comparison picks a step. Nil means by the residual.
+	Badness func(scores []Score) float64
+	// Answer reads the result from the parameters.
+	Answer func() (Answer, error)
+
+	Theory Theory
+	// Fingerprint identifies the data, so that a run is not resumed on other data.
+	Fingerprint string
+}
+
+// Player owns some parameters and has either a Loss or a Field.
+type Player struct {
+	Name   string
+	Params gorgonia.Nodes
+
+	// Loss is a scalar that the player minimises, or maximises if Maximize is set.
+	// In a zero-sum game both players name the same node.
+	Loss     *gorgonia.Node
+	Maximize bool
+	// Field gives F directly, a node for each parameter, where it is no gradient.
+	Field gorgonia.Nodes
+
+	Proxes     []Prox
+	StepFactor float64   // multiplies the player's step; 0 means 1
+	StepScales []float64 // multiply the step of each coordinate; optional
+}
+
+// Prox is a constraint or penalty on some of a player's parameters, taken as one vector.
+type Prox struct {
+	Op prox.Operator
+	On gorgonia.Nodes // nil means all
+}
+
+// Theory is what is known of a game's field. The zero value knows nothing.
+type Theory struct {
+	Lipschitz float64 // in the metric of the players' StepScales
+	Calls     int     // that finding Lipschitz cost, in evaluations of F
+	Rho       float64 // negative for a non-monotone field
+	WeakMVI   bool    // Rho holds only towards the solution, not between all points
+	Distance  float64 // from the start to a solution
+}
+
+// Score is a named number.
+type Score struct {
+	Name  string
+	Value float64
+}
+
+// Answer is a trained game's result, in the user's units. Every part is optional.
+type Answer struct {
+	Text    string   // for people, the same on every run with one seed
+	Numbers []Score  // beyond those of Game.Scores
+	Vectors []Vector // the first is what a picture shows
+
+	Samples, Real *datasets.Table // of a generative model, and of its data
+
+	// Model is what predicts or samples later: see LoadFit and LoadGenerator.
+	Model     []byte
+	ModelFile string // a name under which to save Model on its own, if any
+}
+
+// Vector is a named list of numbers.
+type Vector struct {
+	Name   string
+	Labels []string // one for each value; optional
+	Values []float64
+}
+
+// Gradients adds to the graph the gradient of a scalar with respect to each of
+// wrt. Unlike gorgonia.Grad it may be called many times on one graph, on inner
+// nodes, and on the result of another call, as gradient penalties and games with
+// a loss for each player need. To hand a gradient to a solver, call
+// gorgonia.SetDerivOf(gradient, parameter).
+func Gradients(scalar *gorgonia.Node, wrt ...*gorgonia.Node) (gorgonia.Nodes, error) {
+	return autodiff.Gradients(scalar, wrt...)
+}
+
+// zeroSum returns the players of min over x and max over y of objective.
+func zeroSum(objective, x, y *gorgonia.Node) []Player {
+	return []Player{
+		{Name: x.Name(), Params: gorgonia.Nodes{x}, Loss: objective},
+		{Name: y.Name(), Params: gorgonia.Nodes{y}, Loss: objective, Maximize: true},
+	}
+}
+
+// constrain gives each player a prox on all its parameters.
+func constrain(players []Player, ops ...prox.Operator) []Player {
+	for i, op := range ops {
+		players[i].Proxes = []Prox{{Op: op}}
+	}
+	return players
+}
