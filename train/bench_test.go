@@ -1,0 +1,50 @@
+package train_test
+
+import (
+	"context"
+	"fmt"
+	"testing"
+
+	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/models"
+	"github.com/saddle/saddle/optim"
+	"github.com/saddle/saddle/train"
+)
+
+// benchmarkSteps reports the time of an iteration of the loop, without set-up and measuring.
+func benchmarkSteps(b *testing.B, build func() (*models.Game, error), method optim.Method, options train.Options) {
+	game, err := build()
+	if err != nil {
+		b.Fatal(err)
+	}
+	options.Epochs, options.Steps = 1, b.N
+	result, err := train.Run(context.Background(), game, method, options)
+	if err != nil {
+		b.Fatal(err)
+	}
+	b.ReportMetric(1e9*result.Last.Seconds/float64(b.N), "ns/op")
+}
+
+func BenchmarkGANStep(b *testing.B) {
+	method := optim.ARG(optim.WithRMSScaling(), optim.WithRestartEvery(500))
+	for _, shape := range [][3]int{{64, 2, 128}, {128, 16, 256}, {256, 16, 256}, {128, 16, 2560}} {
+		gan := models.GAN{Data: datasets.Ring(), Hidden: []int{shape[0], shape[0]}, Latent: shape[1], Batch: shape[2], Noise: 0.7}
+		for threads := 1; threads <= 2; threads++ {
+			b.Run(fmt.Sprintf("width=%d/batch=%d/threads=%d", shape[0], shape[2], threads), func(b *testing.B) {
+				benchmarkSteps(b, gan.Game, method, train.Options{Threads: threads})
+			})
+		}
+	}
+}
+
+func BenchmarkTwoVariableStep(b *testing.B) {
+	benchmarkSteps(b, models.TestProblem{Name: "comonotone"}.Game, optim.ARG(), train.Options{})
+}
+
+func BenchmarkRegressionStep(b *testing.B) {
+	for _, rows := range []int{1e4, 1e5, 1e6} {
+		b.Run(fmt.Sprint("rows=", rows), func(b *testing.B) {
+			benchmarkSteps(b, models.Regression{Data: datasets.Outliers(rows, 20, 1)}.Game, optim.ARG(), train.Options{Threads: 1})
+		})
+	}
+}

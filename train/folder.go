@@ -1,0 +1,189 @@
+package train
+
+import (
+	"bufio"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/saddle/saddle/internal/files"
+	"github.com/saddle/saddle/train/internal/report"
+	"github.com/saddle/saddle/train/internal/tfevents"
+)
+
+// folder is a run's files, which one process holds at a time.
+type folder struct {
+	dir             string
+	lock            *flock.Flock
+	metrics, events *journal
+	line            []byte
+	saved, flushed  time.Time
+}
+
+const lockFile = ".lock"
+
+func lockFolder(dir string, resume bool) (*folder, error) {
+	// free is asked before the lock, to leave other people's folders alone, and again under it.
+	free := func() error {
+		entries, err := os.ReadDir(dir)
+		entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return e.Name() == lockFile })
+		if err != nil || len(entries) == 0 || resume && resumable(dir) {
+			return err
+		}
+		if resume {
+			return fmt.Errorf("%s is not a run's folder: it has no checkpoint", dir)
+		}
+		return fmt.Errorf("%s is not empty; choose another folder, or resume the run in it", dir)
+	}
+	if err := cmp.Or(os.MkdirAll(dir, 0o777), free()); err != nil {
+		return nil, err
+	}
+	f := &folder{dir: dir, lock: flock.New(filepath.Join(dir, lockFile)), saved: time.Now()}
+	if locked, err := f.lock.TryLock(); err != nil {
+		return nil, fmt.Errorf("locking %s: %w", dir, err)
+	} else if !locked {
+		return nil, fmt.Errorf("%w %s", ErrBusy, dir)
+	}
+	return f, free()
+}
+
+// resumable reports whether dir has a checkpoint, or is a run that was stopped before its first.
+func resumable(dir string) bool {
+	has := func(name string) bool {
+		_, err := os.Stat(filepath.Join(dir, name))
+		return err == nil
+	}
+	if has(checkpointFile) {
+		return true
+	}
+	m, _ := report.ReadMetrics(dir)
+	return has(lockFile) && len(m["epoch"]) <= 1
+}
+
+// begin opens the logs where a checkpoint left them. A summary stands only for a run that has ended.
+func (f *folder) begin(config string, saved header) (err error) {
+	if f.metrics, err = openJournal(filepath.Join(f.dir, files.Metrics), saved.MetricsBytes); err != nil {
+		return err
+	}
+	if f.events, err = openJournal(filepath.Join(f.dir, "events.out.tfevents.saddle"), saved.EventsBytes); err != nil {
+		if !errors.Is(err, errCutShort) {
+			return err
+		}
+		// TensorBoard's copy of the metrics may have been cleared away; that loses nothing.
+		if f.events, err = openJournal(filepath.Join(f.dir, "events.out.tfevents.saddle"), 0); err != nil {
+			return err
+		}
+	}
+	if err := os.Remove(filepath.Join(f.dir, files.Summary)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	if config == "" {
+		return nil
+	}
+	return files.Write(f.dir, "config.yaml", []byte(config))
+}
+
+// record appends an epoch to the logs, which are flushed a few times a second.
+func (f *folder) record(calls int, columns []column) error {
+	names := make([]string, len(columns))
+	scalars := make([]tfevents.Scalar, len(columns))
+	f.line = f.line[:0]
+	for i, c := range columns {
+		names[i], scalars[i] = c.Name, tfevents.Scalar{Tag: c.Name, Value: c.Value}
+		if !notFinite(c.Value) { // an empty cell reads as missing everywhere
+			f.line = appendNumber(f.line, c.Value)
+		}
+		f.line = append(f.line, ',')
+	}
+	f.line[len(f.line)-1] = '\n'
+	if f.metrics.size == 0 {
+		f.metrics.write(files.CSV(names))
+	}
+	f.metrics.write(f.line)
+
+	now := time.Now()
+	if f.events.size == 0 {
+		f.events.write(tfevents.AppendHeader(nil, now))
+	}
+	f.line = tfevents.AppendScalars(f.line[:0], now, calls, scalars)
+	f.events.write(f.line)
+	if now.Sub(f.flushed) < 200*time.Millisecond {
+		return nil
+	}
+	f.flushed = now
+	return errors.Join(f.metrics.buffer.Flush(), f.events.buffer.Flush())
+}
+
+// save puts the logs on disk before the checkpoint that counts on them.
+func (f *folder) save(c checkpoint) error {
+	c.MetricsBytes, c.EventsBytes = f.metrics.size, f.events.size
+	data, err := c.encode()
+	if err = errors.Join(err, f.metrics.sync(), f.events.buffer.Flush()); err != nil {
+		return err
+	}
+	defer func() { f.saved = time.Now() }()
+	return files.Write(f.dir, checkpointFile, data)
+}
+
+// conclude writes the summary last, so that a folder that has one is complete.
+func (f *folder) conclude(summary []byte, page report.Run) error {
+	if name := page.Answer.ModelFile; name != "" {
+		if err := files.Write(f.dir, filepath.Base(name), page.Answer.Model); err != nil {
+			return err
+		}
+	}
+	return errors.Join(page.Write(f.dir), files.Write(f.dir, files.Summary, summary))
+}
+
+func (f *folder) close() error {
+	return errors.Join(f.metrics.close(), f.events.close(), f.lock.Unlock())
+}
+
+// journal is a file that only grows. Its buffer keeps the first error for Flush.
+type journal struct {
+	file   *os.File
+	buffer *bufio.Writer
+	size   int64
+}
+
+var errCutShort = errors.New("is missing, or shorter than when the checkpoint was written")
+
+// openJournal keeps the first size bytes of a file.
+func openJournal(path string, size int64) (*journal, error) {
+	if info, err := os.Stat(path); size > 0 && (err != nil || info.Size() < size) {
+		return nil, fmt.Errorf("%s %w", path, errCutShort)
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
+	if err != nil {
+		return nil, err
+	}
+	_, err = file.Seek(size, io.SeekStart)
+	return &journal{file, bufio.NewWriter(file), size}, errors.Join(err, file.Truncate(size))
+}
+
+func (j *journal) write(data []byte) {
+	n, _ := j.buffer.Write(data)
+	j.size += int64(n)
+}
+
+func (j *journal) sync() error {
+	if err := j.buffer.Flush(); err != nil {
+		return err
+	}
+	return j.file.Sync()
+}
+
+func (j *journal) close() error {
+	if j == nil {
+		return nil
+	}
+	return errors.Join(j.buffer.Flush(), j.file.Close())
+}

@@ -1,0 +1,172 @@
+package report
+
+import (
+	"bytes"
+	"image"
+	"image/color"
+	"image/png"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/models"
+)
+
+// answerPicture returns a PNG of an answer and the name of its file, or no name if there is nothing to show.
+func answerPicture(a models.Answer) (name string, picture []byte, err error) {
+	switch {
+	case a.Samples != nil && a.Real != nil && a.Samples.Image != [2]int{}:
+		picture, err = sheet(a.Samples, a.Real)
+	case a.Samples != nil && a.Real != nil && a.Samples.Width() == 2:
+		picture, err = scatter(a.Samples, a.Real).PNG()
+	case a.Samples != nil && a.Real != nil:
+		picture, err = marginals(a.Samples, a.Real).PNG()
+	case len(a.Vectors) > 0:
+		picture, err = entries(a.Vectors).PNG()
+		return "solution.png", picture, err
+	default:
+		return "", nil, nil
+	}
+	return "samples.png", picture, err
+}
+
+func scatter(samples, data *datasets.Table) Figure {
+	p := newPlot("", label(data.Columns[0]), label(data.Columns[1]))
+	legend := p.Legend
+	for _, layer := range []struct {
+		name  string
+		table *datasets.Table
+		dot   *plotter.Scatter
+	}{{"real", data, dots(nil, faded(blue, 60), 2.4)}, {"generated", samples, dots(nil, faded(vermilion, 170), 0.8)}} {
+		for i := range min(layer.table.Rows, 2000) {
+			layer.dot.XYs = append(layer.dot.XYs, plotter.XY{X: layer.table.Row(i)[0], Y: layer.table.Row(i)[1]})
+		}
+		p.Add(layer.dot)
+		legend.Add(layer.name, dots(nil, faded(layer.dot.Color, 255), 2.5))
+	}
+	fit(&p.X, false)
+	fit(&p.Y, false)
+	return withLegend(p, legend, 350, 340)
+}
+
+// mostMarginals is the number of columns that are drawn.
+const mostMarginals = 24
+
+func marginals(samples, data *datasets.Table) Figure {
+	var panels []Figure
+	for j, name := range data.Columns[:min(data.Width(), mostMarginals)] {
+		seen, made := columnOf(data, j), columnOf(samples, j)
+		lo, hi := min(slices.Min(seen), slices.Min(made)), max(slices.Max(seen), slices.Max(made))
+		bins := min(max(int(math.Sqrt(float64(len(seen)))), 5), 40)
+		p := newPlot(label(name), "", "")
+		backdrop, outline := histogram(seen, lo, hi, bins), histogram(made, lo, hi, bins)
+		backdrop.FillColor, outline.LineStyle = faded(blue, 80), Style("arg")
+		p.Add(backdrop, outline)
+		fit(&p.X, false)
+		p.Y.Min, p.Y.Max = 0, 1.4*p.Y.Max
+		if j == 0 {
+			p.Legend.Left, p.Legend.Padding = false, 0
+			p.Legend.Add("real", &plotter.Polygon{Color: backdrop.FillColor})
+			p.Legend.Add("generated", outline)
+		}
+		panels = append(panels, Figure{215, 150, p.Draw})
+	}
+	return tiled(panels, 4)
+}
+
+func columnOf(t *datasets.Table, j int) []float64 {
+	column := make([]float64, t.Rows)
+	for i := range column {
+		column[i] = t.Row(i)[j]
+	}
+	return column
+}
+
+// histogram returns the outline of the share of numbers in each bin.
+func histogram(numbers []float64, lo, hi float64, bins int) *plotter.Line {
+	if hi == lo {
+		lo, hi = lo-1, hi+1
+	}
+	outline := make(plotter.XYs, bins+1)
+	for i := range outline {
+		outline[i].X = lo + (hi-lo)*float64(i)/float64(bins)
+	}
+	for _, x := range numbers {
+		outline[min(max(int((x-lo)/(hi-lo)*float64(bins)), 0), bins-1)].Y += 1 / float64(len(numbers))
+	}
+	return &plotter.Line{XYs: outline, StepStyle: plotter.PostStep}
+}
+
+// sheet tiles up to 100 samples, ten to a row, in the grey range of the data.
+func sheet(samples, data *datasets.Table) ([]byte, error) {
+	const across, gap = 10, 2
+	height, width, count := samples.Image[0], samples.Image[1], min(samples.Rows, 100)
+	zoom := max(1, 64/max(height, width))
+	cell := image.Pt(width*zoom+gap, height*zoom+gap)
+	picture := image.NewGray(image.Rect(0, 0, min(count, across)*cell.X+gap, (count+across-1)/across*cell.Y+gap))
+	for i := range picture.Pix {
+		picture.Pix[i] = 96
+	}
+	darkest, lightest := slices.Min(data.Values), slices.Max(data.Values)
+	for i := range count {
+		for y := range height * zoom {
+			for x := range width * zoom {
+				level := (samples.Row(i)[y/zoom*width+x/zoom] - darkest) / (lightest - darkest)
+				picture.SetGray(i%across*cell.X+gap+x, i/across*cell.Y+gap+y, color.Gray{uint8(255 * min(max(level, 0), 1))})
+			}
+		}
+	}
+	var file bytes.Buffer
+	err := png.Encode(&file, picture)
+	return file.Bytes(), err
+}
+
+// entries draws the first vectors entry by entry, side by side.
+func entries(vectors []models.Vector) Figure {
+	const mostVectors, mostEntries, mostLabels = 4, 1000, 30
+	vectors = vectors[:min(len(vectors), mostVectors)]
+	p := newPlot("", "entry", "value")
+	legend := p.Legend
+	for k, v := range vectors {
+		ink, shift := palette[(3*k)%len(palette)], 0.25*(float64(k)-float64(len(vectors)-1)/2)
+		var tips plotter.XYs
+		for i := 0; i < len(v.Values); i += len(v.Values)/mostEntries + 1 {
+			tips = append(tips, plotter.XY{X: float64(i+1) + shift, Y: v.Values[i]})
+			stem := &plotter.Line{XYs: plotter.XYs{{X: float64(i+1) + shift}, tips[len(tips)-1]}, LineStyle: Guide()}
+			stem.Color = faded(ink, 130)
+			p.Add(stem)
+		}
+		p.Add(dots(tips, ink, 2))
+		legend.Add(label(v.Name), dots(nil, ink, 2.5))
+	}
+	p.X.Min, p.X.Max = 0.5, max(p.X.Max, 1)+0.4
+	fit(&p.Y, false)
+	if first := vectors[0]; len(first.Values) <= 7 || len(first.Labels) > 0 && len(first.Labels) <= mostLabels {
+		var ticks plot.ConstantTicks
+		for i := range first.Values {
+			ticks = append(ticks, plot.Tick{Value: float64(i + 1), Label: strconv.Itoa(i + 1)})
+			if i < len(first.Labels) {
+				ticks[i].Label, p.X.Label.Text = label(first.Labels[i]), ""
+			}
+		}
+		if p.X.Tick.Marker = ticks; len(ticks) > 7 {
+			p.X.Tick.Label.Rotation, p.X.Tick.Label.XAlign, p.X.Tick.Label.YAlign = math.Pi/2, draw.XRight, draw.YCenter
+		}
+	}
+	return withLegend(p, legend, 460, 290)
+}
+
+// label shortens a name from the user's file to one line that fits.
+func label(name string) string {
+	letters := []rune(strings.Join(strings.Fields(name), " "))
+	if len(letters) > 18 {
+		letters = append(letters[:17], '…')
+	}
+	return string(letters)
+}

@@ -1,0 +1,67 @@
+package report
+
+import (
+	"math"
+	"strconv"
+
+	"gonum.org/v1/plot"
+)
+
+// fit gives an axis a margin around its data, and a usable range if it has none.
+func fit(axis *plot.Axis, log bool) {
+	lo, hi := axis.Min, axis.Max
+	if lo > hi {
+		lo, hi = 1, 1
+	}
+	if log {
+		margin := math.Pow(max(hi/lo, 2), 0.03)
+		if hi < 2*lo {
+			margin = 2
+		}
+		axis.Min, axis.Max, axis.Scale, axis.Tick.Marker = lo/margin, hi*margin, plot.LogScale{}, logTicks{}
+		return
+	}
+	margin := 0.03 * (hi - lo)
+	if margin <= 1e-14*math.Abs(hi) {
+		margin = max(1e-3*math.Abs(hi), 1e-9)
+	}
+	axis.Min, axis.Max = lo-margin, hi+margin
+}
+
+// linearTicks are 1, 2 or 5 times a power of ten apart.
+type linearTicks struct{}
+
+func (linearTicks) Ticks(lo, hi float64) (ticks []plot.Tick) {
+	gap := math.Pow(10, math.Floor(math.Log10((hi-lo)/7)))
+	for _, factor := range []float64{2, 2.5, 2} {
+		if (hi-lo)/gap > 7 {
+			gap *= factor
+		}
+	}
+	for i := math.Ceil(lo / gap); i*gap <= hi && len(ticks) < 10; i++ {
+		ticks = append(ticks, plot.Tick{Value: i * gap, Label: strconv.FormatFloat(i*gap+0, 'g', 12, 64)})
+	}
+	return ticks
+}
+
+// logTicks label at most eight decades, and also 2 and 5 when there are few.
+type logTicks struct{}
+
+func (logTicks) Ticks(lo, hi float64) (ticks []plot.Tick) {
+	decades := math.Log10(hi) - math.Log10(lo)
+	every := int(decades/8) + 1
+	for power := int(math.Floor(math.Log10(lo))); float64(power) <= math.Log10(hi); power++ {
+		for digit := 1; digit <= 9; digit++ {
+			tick := plot.Tick{Value: float64(digit) * math.Pow10(power)}
+			if digit == 1 && power%every == 0 || decades < 2 && (digit == 2 || digit == 5) {
+				if tick.Label = strconv.Itoa(digit) + "e" + strconv.Itoa(power); power >= -2 && power <= 3 {
+					tick.Label = strconv.FormatFloat(tick.Value, 'g', 6, 64)
+				}
+			}
+			if tick.Value >= lo && tick.Value <= hi && (digit == 1 || decades < 6) {
+				ticks = append(ticks, tick)
+			}
+		}
+	}
+	return ticks
+}

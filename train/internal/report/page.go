@@ -1,0 +1,46 @@
+package report
+
+import (
+	"bytes"
+	_ "embed"
+	"encoding/base64"
+	"html/template"
+
+	"github.com/saddle/saddle/internal/files"
+)
+
+// Page is a report.html: one file that needs no network. All its text is escaped.
+type Page struct {
+	Title, Lead string
+	Table       [][]string // the first row is the heading
+	Notes       []string
+	Text        string // preformatted
+	Pictures    []Picture
+	Command     string
+	Config      string
+}
+
+// Picture is a PNG with a caption.
+type Picture struct {
+	Caption string
+	PNG     []byte
+}
+
+// URL holds the picture itself.
+func (p Picture) URL() template.URL {
+	return template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(p.PNG))
+}
+
+//go:embed page.html
+var pageSource string
+
+var pageTemplate = template.Must(template.New("page").Parse(pageSource))
+
+// Write saves the page as report.html.
+func (p Page) Write(dir string) error {
+	var file bytes.Buffer
+	if err := pageTemplate.Execute(&file, p); err != nil {
+		return err
+	}
+	return files.Write(dir, "report.html", file.Bytes())
+}

@@ -1,0 +1,111 @@
+package train
+
+import (
+	"cmp"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/sirupsen/logrus"
+)
+
+func (t *trainer) logStart() {
+	fields := logrus.Fields{
+		"opt": t.method.Traits().Name, "extras": cmp.Or(strings.Join(t.extras, ", "), "none"),
+		"eta": t.solver.StepSize(), "iterations": t.total,
+	}
+	if rho := t.method.Rho(); rho != 0 {
+		fields["rho"] = rho
+	}
+	if t.setupCalls > 0 {
+		fields["setup_calls"] = t.setupCalls
+	}
+	if sampling := t.sampling(); sampling != "" {
+		fields["batches"] = sampling
+	}
+	if t.Dir != "" {
+		fields["out"] = t.Dir
+	}
+	if t.Resume {
+		t.Logger.WithFields(fields).WithField("step", t.solver.Iterations()).Info("resuming")
+	} else {
+		t.Logger.WithFields(fields).Info("training")
+	}
+	for _, caution := range t.cautions {
+		t.warn(caution)
+	}
+}
+
+// sampling says which form of a two-call method runs on minibatches.
+func (t *trainer) sampling() string {
+	switch {
+	case t.game.Draw == nil || t.method.Traits().Calls == 1:
+		return ""
+	case t.SameBatch:
+		return "same"
+	}
+	return "independent"
+}
+
+func (t *trainer) logEpoch(e Epoch, columns []column) {
+	t.bar.Clear()
+	if t.logsInfo() {
+		fields := logrus.Fields{}
+		for _, c := range columns {
+			if !c.detail {
+				fields[c.Name] = logValue(c.Value)
+			}
+		}
+		t.Logger.WithFields(fields).Info("epoch")
+	}
+	if e.Residual.UpperBound {
+		t.warn("a prox has no exact tangent residual, so the residual is an upper bound")
+	}
+	if t.game.Warnings != nil && e.Steps > t.total/10 { // a young model is allowed to look bad
+		for _, warning := range t.game.Warnings(e.Losses, e.Scores) {
+			t.warn(warning)
+		}
+	}
+}
+
+// logsInfo lets a quiet run with short epochs skip building its log lines.
+func (t *trainer) logsInfo() bool {
+	switch logger := t.Logger.(type) {
+	case *logrus.Logger:
+		return logger.IsLevelEnabled(logrus.InfoLevel)
+	case *logrus.Entry:
+		return logger.Logger.IsLevelEnabled(logrus.InfoLevel)
+	}
+	return true
+}
+
+// logValue is a count as it is, and any other number to six digits.
+type logValue float64
+
+func (v logValue) String() string {
+	if x := float64(v); x == math.Trunc(x) && math.Abs(x) < 1e15 {
+		return strconv.FormatInt(int64(x), 10)
+	}
+	return strconv.FormatFloat(float64(v), 'g', 6, 64)
+}
+
+func (v logValue) MarshalJSON() ([]byte, error) { return jsonNumber(float64(v)), nil }
+
+// warn logs each message once.
+func (t *trainer) warn(message string) {
+	if !t.warned[message] {
+		t.warned[message] = true
+		t.Logger.Warn(message)
+	}
+}
+
+func (t *trainer) logEnd(r Result) {
+	if r.Status == Finished && t.Tolerance > 0 {
+		t.Logger.Warnf("the budget is spent, and the residual %.3g is above the tolerance %.3g", r.Last.Residual.Tangent, t.Tolerance)
+	}
+	if r.Status != Diverged {
+		t.Logger.WithFields(logrus.Fields{
+			"calls": r.Last.Calls, "residual": logValue(r.Last.Residual.Tangent), "seconds": logValue(r.Last.Seconds),
+		}).Info(r.Status)
+	}
+}

@@ -1,0 +1,107 @@
+package train
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/saddle/saddle/models"
+	"github.com/saddle/saddle/train/internal/report"
+)
+
+// object is a JSON object that keeps its keys in order.
+type object struct{ members [][]byte }
+
+func (o *object) set(key string, value []byte) {
+	o.members = append(o.members, append(append(jsonString(key), ':'), value...))
+}
+
+func (o *object) json() []byte { return enclose('{', o.members, '}') }
+
+func enclose(open byte, items [][]byte, closing byte) []byte {
+	return append(append([]byte{open}, bytes.Join(items, []byte(","))...), closing)
+}
+
+func jsonString(s string) []byte {
+	text, _ := json.Marshal(s) // a string always encodes
+	return text
+}
+
+// jsonNumber writes null for what JSON has no number for.
+func jsonNumber(x float64) []byte {
+	if notFinite(x) {
+		return []byte("null")
+	}
+	return appendNumber(nil, x)
+}
+
+// appendNumber writes counts without an exponent, and other numbers with every digit that matters.
+func appendNumber(b []byte, x float64) []byte {
+	if x == math.Trunc(x) && math.Abs(x) < 1e15 {
+		return strconv.AppendInt(b, int64(x), 10)
+	}
+	return strconv.AppendFloat(b, x, 'g', -1, 64)
+}
+
+func jsonVector(v models.Vector) []byte {
+	var labelled object
+	numbers := make([][]byte, len(v.Values))
+	for i, x := range v.Values {
+		if numbers[i] = jsonNumber(x); len(v.Labels) == len(v.Values) {
+			labelled.set(v.Labels[i], numbers[i])
+		}
+	}
+	if v.Labels != nil && len(v.Labels) == len(v.Values) {
+		return labelled.json()
+	}
+	return enclose('[', numbers, ']')
+}
+
+// summary returns summary.json. After a divergence, steps and calls say when it
+// came, and the residual is the last finite one.
+func (t *trainer) summary(r Result, steps, calls int, cause error) []byte {
+	var o object
+	o.set("status", jsonString(string(r.Status)))
+	numbers := []models.Score{
+		{Name: "steps", Value: float64(steps)}, {Name: "calls", Value: float64(calls)},
+		{Name: "seconds", Value: r.Last.Seconds}, {Name: "residual", Value: r.Last.Residual.Tangent},
+	}
+	if t.game.Draw != nil {
+		numbers = append(numbers, models.Score{Name: "residual_noise", Value: r.Last.Residual.Noise})
+	}
+	if r.Status != Diverged {
+		numbers = append(append(numbers, r.Last.Scores...), r.Answer.Numbers...)
+	}
+	for _, n := range numbers {
+		o.set(n.Name, jsonNumber(n.Value))
+	}
+	for _, v := range r.Answer.Vectors {
+		o.set(v.Name, jsonVector(v))
+	}
+	if r.Last.Residual.UpperBound {
+		o.set("residual_is_upper_bound", []byte("true"))
+	}
+	o.set("opt", jsonString(t.method.Traits().Name))
+	o.set("extras", jsonString(strings.Join(t.extras, ", ")))
+	o.set("eta", jsonNumber(r.Last.StepSize))
+	if sampling := t.sampling(); sampling != "" {
+		o.set("batches", jsonString(sampling))
+	}
+	if r.Status == Diverged {
+		o.set("message", jsonString(cause.Error()))
+	}
+	var text bytes.Buffer
+	_ = json.Indent(&text, append(o.json(), '\n'), "", "  ") // it is valid
+	return text.Bytes()
+}
+
+// page returns what the run's report shows.
+func (t *trainer) page(r Result) report.Run {
+	return report.Run{
+		Method: t.method.Traits().Name, Extras: cmp.Or(strings.Join(t.extras, ", "), "none"), Status: string(r.Status),
+		BestIterate: t.guarantee.BestIterate, Scores: r.Last.Scores, Answer: r.Answer, Config: t.Config, Command: t.Command,
+	}
+}

@@ -1,0 +1,151 @@
+// Package train runs a method on a game: it counts calls, measures the tangent
+// residual every epoch, and can keep a folder with metrics, checkpoints and a report.
+package train
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"runtime"
+	"time"
+
+	"github.com/sirupsen/logrus"
+
+	"github.com/saddle/saddle/models"
+	"github.com/saddle/saddle/optim"
+)
+
+// Options configures a run. The zero value trains for 100 epochs of 100
+// iterations, in silence, and writes no file.
+type Options struct {
+	Epochs int // default 100
+	Steps  int // iterations an epoch; default 100
+	// Calls is a budget of evaluations of F, in place of Epochs. It includes those
+	// spent on choosing the step, and is never exceeded by an iteration.
+	Calls int
+	// Tolerance ends the run at the first epoch with a residual this small. 0 means never.
+	Tolerance float64
+	// Decay is the last share of the run, over which the step falls linearly to 0.
+	Decay float64
+
+	Seed uint64 // of the minibatches
+	// SameBatch gives both calls of a two-call method one minibatch, not one each.
+	SameBatch bool
+	// MeasureBatches is the number of fixed minibatches that the residual is
+	// measured on; default 8. They come from a stream of their own.
+	MeasureBatches int
+	// GapRadius, if positive, adds the bound on the gap restricted to this radius to the metrics.
+	GapRadius float64
+
+	Tape    bool // use Gorgonia's tape machine in place of package machine
+	Threads int  // default GOMAXPROCS; results do not depend on it
+
+	Logger   logrus.FieldLogger // gets a line an epoch
+	Progress io.Writer          // shows a progress bar, if it is a terminal
+	OnEpoch  func(Epoch)        // is called after every epoch, from epoch 0
+
+	// Dir is the run's folder, which must be new or empty unless Resume is set.
+	Dir string
+	// Resume goes on from the checkpoint in Dir, with the same game and method.
+	// A larger budget extends a finished run. A run that never began starts.
+	Resume bool
+	// CheckpointEvery is the time between checkpoints; default 30 s.
+	CheckpointEvery time.Duration
+	// Config is kept as config.yaml and in the checkpoint, and shown in the report
+	// with Command, which should repeat the run.
+	Config, Command string
+}
+
+// Status says how a run ended.
+type Status string
+
+// The statuses.
+const (
+	Converged   Status = "converged" // the residual is within the tolerance
+	Finished    Status = "finished"  // the budget is spent
+	Diverged    Status = "diverged"
+	Interrupted Status = "interrupted"
+)
+
+// Epoch is the state of a run at a measurement.
+type Epoch struct {
+	Epoch    int
+	Steps    int     // iterations so far
+	Calls    int     // evaluations of F so far, not counting measurements
+	Seconds  float64 // spent on those calls and steps
+	StepSize float64 // η, before any schedule
+
+	Residual optim.Residual
+	Bound    float64   // the theorem's, or +Inf
+	Losses   []float64 // what each player minimises; 0 for one that has only a field
+	Scores   []models.Score
+}
+
+// Result is how a run ended. The game's parameters then hold its answer.
+type Result struct {
+	Status Status
+	Last   Epoch         // the last that was finite
+	Answer models.Answer // empty if the run diverged
+}
+
+// ErrInvalid is matched by the error of a run that was refused before it
+// began, for its game, method, options or folder.
+var ErrInvalid = errors.New("invalid run")
+
+// ErrBusy is matched by the error of a run whose folder another run holds.
+var ErrBusy = errors.New("another process is using")
+
+type invalid struct{ error }
+
+func (invalid) Is(target error) bool { return target == ErrInvalid }
+func (e invalid) Unwrap() error      { return e.error }
+
+// Run trains a game from the values that its parameters hold. Without a step
+// of its own, the method takes one from the game's Theory, or adapts one.
+//
+// If ctx ends, or the run diverges, Run saves what it has and returns the result
+// with ctx's error or one that matches optim.ErrDiverged.
+func Run(ctx context.Context, game *models.Game, method optim.Method, options Options) (result Result, err error) {
+	t, err := newTrainer(game, method, options)
+	if err != nil {
+		return Result{}, invalid{err}
+	}
+	defer func() { err = errors.Join(err, t.close()) }()
+	if err := t.open(); err != nil {
+		return Result{}, invalid{err}
+	}
+	return t.finish(t.loop(ctx))
+}
+
+// maxCount keeps products of counts within an int64.
+const maxCount = 1 << 40
+
+func (o *Options) fillDefaults() error {
+	if o.Epochs != 0 && o.Calls != 0 {
+		return errors.New("give a number of epochs or of calls, not both")
+	}
+	o.Epochs, o.Steps, o.MeasureBatches = cmp.Or(o.Epochs, 100), cmp.Or(o.Steps, 100), cmp.Or(o.MeasureBatches, 8)
+	o.Threads, o.CheckpointEvery = cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), cmp.Or(o.CheckpointEvery, 30*time.Second)
+	if o.Logger == nil {
+		o.Logger = &logrus.Logger{Out: io.Discard, Level: logrus.PanicLevel}
+	}
+	for _, limit := range []struct {
+		name        string
+		value, most float64
+	}{
+		{"epochs", float64(o.Epochs), maxCount}, {"steps", float64(o.Steps), maxCount}, {"calls", float64(o.Calls), maxCount},
+		{"epochs times steps", float64(o.Epochs) * float64(o.Steps), 1 << 60},
+		{"the tolerance", o.Tolerance, 1e300}, {"the decay", o.Decay, 1}, {"the gap radius", o.GapRadius, 1e150},
+		{"the batches to measure on", float64(o.MeasureBatches), 1e6}, {"threads", float64(o.Threads), 1e6},
+	} {
+		if !(limit.value >= 0 && limit.value <= limit.most) {
+			return fmt.Errorf("%s must be from 0 to %g, not %v", limit.name, limit.most, limit.value)
+		}
+	}
+	if o.Resume && o.Dir == "" {
+		return errors.New("a run cannot resume without its folder")
+	}
+	return nil
+}
