@@ -1,0 +1,97 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/saddle/saddle/internal/files"
+	"github.com/saddle/saddle/internal/random"
+	"github.com/saddle/saddle/models"
+	"github.com/saddle/saddle/train"
+)
+
+// loadModel parses the flags of sample or predict, and opens the model of the run that they name.
+func loadModel[M any](in *invocation, settings []setting, open func([]byte) (M, error)) (v values, model M, err error) {
+	settings = append(settings, fromSetting)
+	if v, err = parseFlags(in.args, settings); err != nil {
+		return nil, model, err
+	}
+	for _, s := range settings {
+		v[s.key] = cmp.Or(v[s.key], s.fallback)
+	}
+	if !v.has("from") {
+		return nil, model, badInput{errors.New("give the run's folder with -from")}
+	}
+	saved, err := train.Load(v["from"])
+	if err != nil {
+		return nil, model, badInput{err}
+	}
+	if model, err = open(saved.Model); err != nil {
+		return nil, model, badInput{fmt.Errorf("%s: %w", v["from"], err)}
+	}
+	return v, model, nil
+}
+
+func (in *invocation) sample(ctx context.Context) error {
+	v, generator, err := loadModel(in, append(pick("seed"), countSetting), models.LoadGenerator)
+	if err != nil {
+		return err
+	}
+	const rowsAtOnce = 1024
+	columns, rng := generator.Columns(), random.New(v.seed()).At(random.Sampling, 0)
+	out, buffer := in.newCSV(columns), make([]float64, rowsAtOnce*len(columns))
+	for left := v.count("n"); left > 0; left -= rowsAtOnce {
+		rows := buffer[:min(left, rowsAtOnce)*len(columns)]
+		if err := cmp.Or(ctx.Err(), generator.Sample(rows, rng)); err != nil {
+			return err
+		}
+		if err := writeRows(out, rows, len(columns)); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}
+
+func (in *invocation) predict() error {
+	v, fit, err := loadModel(in, pick("data", "drop-incomplete", "header", "decimal", "encoding"), models.LoadFit)
+	if err != nil {
+		return err
+	}
+	if !v.has("data") {
+		return badInput{errors.New("give the file to predict for with -data")}
+	}
+	table, err := readTable(v, fit.Features, false)
+	if err != nil {
+		return badInput{err}
+	}
+	logTable(in.logger(true), table)
+	predictions, err := fit.Predict(table)
+	if err != nil {
+		return badInput{err}
+	}
+	return writeRows(in.newCSV([]string{fit.Target}), predictions, 1)
+}
+
+func (in *invocation) newCSV(columns []string) *bufio.Writer {
+	out := bufio.NewWriter(in.stdout)
+	_, _ = out.Write(files.CSV(columns)) // Flush reports any error
+	return out
+}
+
+func writeRows(out *bufio.Writer, numbers []float64, width int) error {
+	var line []byte
+	for row := range slices.Chunk(numbers, width) {
+		line = line[:0]
+		for _, x := range row {
+			line = append(strconv.AppendFloat(line, x, 'g', -1, 64), ',')
+		}
+		line[len(line)-1] = '\n'
+		_, _ = out.Write(line) // Flush reports any error
+	}
+	return out.Flush()
+}

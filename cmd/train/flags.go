@@ -1,0 +1,59 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/saddle/saddle/internal/suggest"
+)
+
+// parseFlags returns the settings that the command line gives.
+func parseFlags(args []string, settings []setting) (values, error) {
+	given, set := values{}, flag.NewFlagSet("train", flag.ContinueOnError)
+	set.SetOutput(io.Discard)
+	var problem error // clearer than the flag package's own account of it
+	for _, s := range settings {
+		take := func(text string) (err error) {
+			if given[s.key], err = s.parse(text); err == nil && text == "" {
+				err = errors.New("it must not be empty")
+			}
+			if err != nil {
+				problem = fmt.Errorf("-%s %q: %w", s.key, text, err)
+			}
+			return err
+		}
+		if s.argument == "" {
+			set.BoolFunc(s.key, "", take)
+		} else {
+			set.Func(s.key, "", take)
+		}
+	}
+	err := set.Parse(args)
+	switch name, unknown := strings.CutPrefix(fmt.Sprint(err), "flag provided but not defined: -"); {
+	case errors.Is(err, flag.ErrHelp):
+		return nil, err
+	case unknown:
+		problem = unknownFlag(name, settings)
+	case err == nil && set.NArg() > 0:
+		problem = fmt.Errorf("unexpected argument %q; a command comes before the flags, and a switch takes its value as in -adapt=false", set.Arg(0))
+	}
+	if err = cmp.Or(problem, err); err != nil {
+		return nil, badInput{err}
+	}
+	return given, nil
+}
+
+func unknownFlag(name string, settings []setting) error {
+	if _, ok := lookup(compareSettings, name); ok {
+		return fmt.Errorf("-%s does not apply to this command; see train -h", name)
+	}
+	var known []string
+	for _, s := range settings {
+		known = append(known, "-"+s.key)
+	}
+	return suggest.Unknown("flag", "-"+name, known)
+}

@@ -1,0 +1,50 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sirupsen/logrus"
+)
+
+func (in *invocation) logger(quiet bool) *logrus.Logger {
+	log := logrus.New()
+	log.Out, log.Formatter = in.stderr, lineFormatter{}
+	if in.jsonLog {
+		log.Formatter = &logrus.JSONFormatter{}
+	}
+	if quiet {
+		log.Level = logrus.WarnLevel
+	}
+	return log
+}
+
+// lineFormatter writes a message and its fields, the most telling first.
+type lineFormatter struct{}
+
+var leadingFields = []string{"opt", "extras", "epoch", "calls", "residual", "residual_noise", "bound", "modes", "high_quality", "spread"}
+
+func (lineFormatter) Format(entry *logrus.Entry) ([]byte, error) {
+	var words []string
+	if entry.Level <= logrus.WarnLevel {
+		words = append(words, entry.Level.String()+":")
+	}
+	if _, repeated := entry.Data[entry.Message]; !repeated {
+		words = append(words, entry.Message)
+	}
+	rank := func(key string) uint { return uint(slices.Index(leadingFields, key)) } // others come last
+	keys := slices.Sorted(maps.Keys(entry.Data))
+	slices.SortStableFunc(keys, func(a, b string) int { return cmp.Compare(rank(a), rank(b)) })
+	for _, key := range keys {
+		value := fmt.Sprint(entry.Data[key])
+		if strings.ContainsAny(value, " \"\n") {
+			value = strconv.Quote(value)
+		}
+		words = append(words, key+"="+value)
+	}
+	return []byte(strings.Join(words, " ") + "\n"), nil
+}

@@ -1,0 +1,7 @@
+# The base for every model with exact gradients: no step to tune.
+calls: 200000
+steps: 100
+tol: 1e-6
+restart: adaptive
+adapt: true
+balance: true
