@@ -56,3 +56,8 @@ func (in *instruction) is(op kernel.Op) bool { return in.kind == elementwise && 
 
 // computed reports whether the instruction's memory is in the arena.
 func (in *instruction) computed() bool { return in.kind != input && in.kind != constant && !in.boxed }
+
+// rectified reports whether a ReLU or its derivative has zeroed much of the result.
+func (in *instruction) rectified() bool {
+	return in.relu || in.gate || in.is(kernel.ReLU) || in.is(kernel.Gate)
+}

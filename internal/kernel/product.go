@@ -20,8 +20,11 @@ type Product[T Float] struct {
 	C       []T // M×N, row by row
 	A, B    Matrix[T]
 	Addend  Matrix[T] // optional; Col is 1, and a bias has a Row of 0
-	ReLU    bool
-	Gate    []T // optional; laid out as C
+	// Sparse says that about half of A or more is 0, as after a ReLU. Those terms
+	// may be skipped, even where B is not finite.
+	Sparse bool
+	ReLU   bool
+	Gate   []T // optional; laid out as C
 }
 
 // A task is a block of C of at most this size, chosen so that its share of A
@@ -35,6 +38,7 @@ const (
 // Scratch is the working memory of one thread.
 type Scratch[T Float] struct {
 	packed, partial, zeros []T
+	rows                   []T // of A, transposed
 }
 
 // NewScratch returns working memory for products of any size.
@@ -42,6 +46,7 @@ func NewScratch[T Float]() *Scratch[T] {
 	return &Scratch[T]{
 		packed:  Aligned[T](maxDepth * blockColumns),
 		partial: Aligned[T](blockRows * blockColumns / 4),
+		rows:    Aligned[T](blockRows * sparseDepth),
 		zeros:   Aligned[T](blockColumns),
 	}
 }

@@ -16,10 +16,13 @@ func testProduct[T Float](t *testing.T) {
 	sizes := []int{1, 1, 2, 3, 4, 5, 7, 11, 16, 17, 32, 63, 64, 67, 130, 257, 301, 2100}
 	for range 600 {
 		m, n, k := sizes[rng.IntN(len(sizes))], sizes[rng.IntN(len(sizes))], sizes[rng.IntN(len(sizes))]
-		if m*n*k > 1e6 {
+		if m*n*k > 2e6 {
 			continue
 		}
 		p := Product[T]{M: m, N: n, K: k, A: randomMatrix[T](rng, m, k), B: randomMatrix[T](rng, k, n)}
+		if p.Sparse = rng.IntN(2) == 0; p.Sparse {
+			Unary(ReLU, p.A.Data, p.A.Data)
+		}
 		if rng.IntN(4) == 0 {
 			p.A.Data[0] = T(math.NaN())
 		}

@@ -19,8 +19,11 @@ const (
 
 // runTiled computes a block of C with the widest tiles that fit.
 func (p *Product[T]) runTiled(rows, columns span, s *Scratch[T]) {
-	tilers := setFor[T]().tilers
-	for _, t := range tilers {
+	set := setFor[T]()
+	if p.Sparse && set.sparseTile != nil && p.K >= sparseDepth && (p.A.Col == 1 || p.A.Row == 1) {
+		columns.lo = p.runSparse(set, rows, columns, s)
+	}
+	for _, t := range set.tilers {
 		width := t.width / sizeOf[T]()
 		whole := span{columns.lo, columns.hi - columns.len()%width}
 		for block := range pieces(p.K, t.depth) {
@@ -31,8 +34,36 @@ func (p *Product[T]) runTiled(rows, columns span, s *Scratch[T]) {
 		columns.lo = whole.hi
 	}
 	if columns.len() > 0 {
-		p.runEdge(tilers[len(tilers)-1], rows, columns, s)
+		p.runEdge(set.tilers[len(set.tilers)-1], rows, columns, s)
 	}
+}
+
+// The sparse tile's panel.
+const sparseDepth, sparseBytes = 64, 256
+
+// runSparse computes as many of the columns as fill whole panels, and returns the first that is left.
+func (p *Product[T]) runSparse(set *instructionSet, rows, columns span, s *Scratch[T]) int {
+	width := sparseBytes / sizeOf[T]()
+	columns.hi -= columns.len() % width
+	for block := 0; block < pieces(p.K, sparseDepth) && columns.len() > 0; block++ {
+		depth := piece(block, sparseDepth, p.K)
+		if dense := set.tilers[0]; depth.len() < sparseDepth {
+			for j, width := columns.lo, dense.width/sizeOf[T](); j < columns.hi; j += width {
+				p.runPanel(dense, rows, span{j, j + width}, depth, s)
+			}
+			break
+		}
+		a := Matrix[T]{p.A.from(rows.lo, depth.lo), p.A.Row, 1}
+		if p.A.Col != 1 {
+			pack(s.rows, sparseDepth, p.A, rows, depth)
+			a = Matrix[T]{s.rows, sparseDepth, 1}
+		}
+		for j := columns.lo; j < columns.hi; j += width {
+			pack(s.packed, width, p.B, depth, span{j, j + width})
+			p.runTiles(set.sparseTile, rows.len(), a, rows.lo, j, depth, s)
+		}
+	}
+	return columns.hi
 }
 
 // runEdge computes columns too few for a tile, by way of a padded copy.
@@ -54,30 +85,33 @@ func (p *Product[T]) runEdge(t tiler, rows, columns span, s *Scratch[T]) {
 
 // runPanel adds the terms in depth to one tile's width of C.
 func (p *Product[T]) runPanel(t tiler, rows, columns, depth span, s *Scratch[T]) {
-	size := sizeOf[T]()
-	pack(s.packed, t.width/size, p.B, depth, columns)
+	pack(s.packed, t.width/sizeOf[T](), p.B, depth, columns)
+	for kind, height := range tileRows {
+		if count := rows.len() / height; count > 0 {
+			p.runTiles(t.tiles[kind], count, Matrix[T]{p.A.from(rows.lo, depth.lo), p.A.Row, p.A.Col}, rows.lo, columns.lo, depth, s)
+			rows.lo += count * height
+		}
+	}
+}
 
-	c := Matrix[T]{p.C[columns.lo:], p.N, 1}
-	addend, gate, finish := c, c, finishNone
+// runTiles calls a kernel for count tiles down from C[i, j], on the panel in s.packed.
+func (p *Product[T]) runTiles(tile tileKernel, count int, a Matrix[T], i, j int, depth span, s *Scratch[T]) {
+	c := p.C[i*p.N+j:]
+	addend, addendRow, gate, finish := c, p.N, c, finishNone
 	if depth.lo == 0 {
-		addend = Matrix[T]{s.zeros, 0, 1}
+		addend, addendRow = s.zeros, 0
 		if p.Addend.Data != nil {
-			addend = Matrix[T]{p.Addend.from(0, columns.lo), p.Addend.Row, 1}
+			addend, addendRow = p.Addend.from(i, j), p.Addend.Row
 		}
 	}
 	if depth.hi == p.K && p.ReLU {
 		finish = finishReLU
 	} else if depth.hi == p.K && p.Gate != nil {
-		finish, gate.Data = finishGate, p.Gate[columns.lo:]
+		finish, gate = finishGate, p.Gate[i*p.N+j:]
 	}
-	for kind, height := range tileRows {
-		if i, count := rows.lo, rows.len()/height; count > 0 {
-			t.tiles[kind](count, depth.len(), address(p.A.from(i, depth.lo)), p.A.Row*size, p.A.Col*size,
-				address(s.packed), address(c.from(i, 0)), c.Row*size,
-				address(addend.from(i, 0)), addend.Row*size, address(gate.from(i, 0)), gate.Row*size, finish)
-			rows.lo += count * height
-		}
-	}
+	size := sizeOf[T]()
+	tile(count, depth.len(), address(a.Data), a.Row*size, a.Col*size, address(s.packed),
+		address(c), p.N*size, address(addend), addendRow*size, address(gate), p.N*size, finish)
 }
 
 // pack copies a block of m into consecutive rows of the given width, padded with zeros.

@@ -14,6 +14,7 @@ func main() {
 			avx2.tile(rows, 2)
 			avx512.tile(rows, 4)
 		}
+		avx2.sparseTile()
 		avx2.transpose()
 		avx2.dots()
 		avx2.axpys()

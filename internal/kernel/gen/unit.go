@@ -16,6 +16,7 @@ type precision struct {
 	size                                    int // bytes an element
 	add, sub, mul, div, max, min, sqrt, cmp instruction
 	fma213, fma231, broadcast, shiftLeft    instruction
+	signBits                                func(from, to Op)
 	maskedMove                              func(from, mask, to Op)
 	blend                                   func(bySign, ifSet, ifClear, to Op)
 }
@@ -23,14 +24,14 @@ type precision struct {
 func single() precision {
 	return precision{
 		4, VADDPS, VSUBPS, VMULPS, VDIVPS, VMAXPS, VMINPS, VSQRTPS, VCMPPS,
-		VFMADD213PS, VFMADD231PS, VBROADCASTSS, VPSLLD, VMASKMOVPS, VBLENDVPS,
+		VFMADD213PS, VFMADD231PS, VBROADCASTSS, VPSLLD, VMOVMSKPS, VMASKMOVPS, VBLENDVPS,
 	}
 }
 
 func double() precision {
 	return precision{
 		8, VADDPD, VSUBPD, VMULPD, VDIVPD, VMAXPD, VMINPD, VSQRTPD, VCMPPD,
-		VFMADD213PD, VFMADD231PD, VBROADCASTSD, VPSLLQ, VMASKMOVPD, VBLENDVPD,
+		VFMADD213PD, VFMADD231PD, VBROADCASTSD, VPSLLQ, VMOVMSKPD, VMASKMOVPD, VBLENDVPD,
 	}
 }
 
