@@ -86,10 +86,16 @@ func (j *judge) warnings(losses []float64, scores []Score) (warnings []string) {
 	}
 	if j.variety < 0.1 {
 		warnings = append(warnings, "the generator has collapsed: its samples have under a tenth of the data's variance")
-	} else if j.mixture != nil && scores[1].Value > 0.5 && int(scores[0].Value) < len(j.mixture.Centers) {
+	} else if j.mixture != nil && j.missesModes(scores[0].Value, scores[1].Value, scores[3].Value) {
 		warnings = append(warnings, "the generator has collapsed in part: its samples are sharp but miss some modes")
 	}
 	return warnings
+}
+
+// missesModes tells a dropped mode from one that is only blurred for now, which still has its share of the samples.
+func (j *judge) missesModes(modes, highQuality, reverseKL float64) bool {
+	all := float64(len(j.mixture.Centers))
+	return highQuality > 0.5 && modes < all && reverseKL > 0.7/all
 }
 
 // badness puts modes before quality.

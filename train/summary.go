@@ -86,7 +86,8 @@ func (t *trainer) summary(r Result, steps, calls int, cause error) []byte {
 	}
 	o.set("opt", jsonString(t.method.Traits().Name))
 	o.set("extras", jsonString(strings.Join(t.extras, ", ")))
-	o.set("eta", jsonNumber(r.Last.StepSize))
+	firstStep, _ := t.method.Step()
+	o.set("eta", jsonNumber(firstStep))
 	if sampling := t.sampling(); sampling != "" {
 		o.set("batches", jsonString(sampling))
 	}

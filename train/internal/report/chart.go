@@ -12,6 +12,7 @@ import (
 type Chart struct {
 	Title, XLabel, YLabel string
 	LogX, LogY            bool
+	Square                bool // as wide as it is high
 	Curves                []Curve
 }
 
@@ -59,6 +60,9 @@ func (c Chart) Figure() Figure {
 		p.Add(line)
 	}
 	p.X, p.Y = x, y
+	if c.Square {
+		return withLegend(p, legend, 350, 340)
+	}
 	return withLegend(p, legend, 460, 290)
 }
 

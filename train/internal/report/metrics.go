@@ -18,7 +18,7 @@ import (
 // Metrics holds columns of a run's metrics.csv. An empty cell is NaN.
 type Metrics map[string][]float64
 
-// ReadMetrics keeps about a thousand rows of a long run: some evenly spaced, some
+// ReadMetrics keeps some two thousand rows of a long run: some evenly spaced, some
 // spaced evenly on a log scale, and the last.
 func ReadMetrics(dir string) (Metrics, error) {
 	path := filepath.Join(dir, files.Metrics)
@@ -34,7 +34,7 @@ func ReadMetrics(dir string) (Metrics, error) {
 
 	lines := bufio.NewReader(file)
 	names, err := csv.NewReader(lines).Read()
-	m, stride, next := Metrics{}, max(rows/500, 1), 0
+	m, stride, next := Metrics{}, max(rows/1500, 1), 0
 	for row := 0; err == nil; row++ {
 		var line []byte
 		if line, err = lines.ReadBytes('\n'); err != nil || row%stride != 0 && row < next && row != rows-2 {

@@ -1,0 +1,182 @@
+package compare
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/saddle/saddle/train"
+	"github.com/saddle/saddle/train/internal/report"
+)
+
+// A figure is a chart with its file's name and its caption.
+type figure struct {
+	name, caption string
+	report.Chart
+}
+
+// traces is a series with the metrics of each of its runs.
+type traces struct {
+	series
+	metrics []report.Metrics
+	label   string
+	style   draw.LineStyle
+}
+
+func (s *sweeper) figures(outcomes []Outcome) (figures []figure, err error) {
+	// Methods are drawn together if they ran to the same tolerance.
+	var tolerances []float64
+	groups := map[float64][]traces{}
+	for _, runs := range s.shown(outcomes) {
+		t, err := s.load(runs)
+		if err != nil {
+			return nil, err
+		}
+		tolerance := s.Entries[runs[0].entry].Tolerance
+		if groups[tolerance] == nil {
+			tolerances = append(tolerances, tolerance)
+		}
+		groups[tolerance] = append(groups[tolerance], t)
+	}
+	for i, tolerance := range tolerances {
+		suffix := ""
+		if i > 0 {
+			suffix = fmt.Sprint("_", i+1)
+		}
+		group := groups[tolerance]
+		const over = "The line is the median over seeds, and the band their range."
+		figures = append(figures,
+			figure{"residual_calls" + suffix, "The residual against calls of F. " + over, residualChart(group, "calls", "calls of F")},
+			figure{"residual_seconds" + suffix, "The residual against seconds of training. " + over, residualChart(group, "seconds", "seconds")})
+		if group[0].metrics[0]["point_x"] != nil {
+			figures = append(figures, figure{"trajectories" + suffix, "The path of each method on the first seed. A dot marks its end.", pathChart(group)})
+		}
+	}
+	return append(figures, s.sensitivity(outcomes)...), nil
+}
+
+func (s *sweeper) load(runs series) (traces, error) {
+	first := runs[0]
+	t := traces{series: runs, label: first.Entry, style: report.Style(first.Entry)}
+	if s.EveryStep {
+		t.label += ", η = " + runs.stepLabel()
+		if first.candidate > 0 {
+			t.style.Dashes = []vg.Length{vg.Length(first.candidate), 2, 1, 2}
+		}
+	}
+	for _, o := range runs {
+		m, err := report.ReadMetrics(filepath.Join(s.Dir, o.Dir))
+		if err != nil {
+			return t, err
+		}
+		t.metrics = append(t.metrics, m)
+	}
+	return t, nil
+}
+
+func residualChart(group []traces, column, label string) report.Chart {
+	c := report.Chart{XLabel: label, YLabel: "tangent residual", LogX: true, LogY: true}
+	for _, t := range group {
+		c.Curves = append(c.Curves, t.band(column))
+	}
+	if first := c.Curves[0]; len(first.X) > 0 {
+		x, y := first.X[0], first.Y[0]
+		c.Curves = append(c.Curves,
+			report.Curve{Name: "1/T", Style: report.Guide(5, 2.5), Background: true, X: []float64{x, 1e9 * x}, Y: []float64{y, y / 1e9}},
+			report.Curve{Name: "1/√T", Style: report.Guide(1.5, 2), Background: true, X: []float64{x, 1e8 * x}, Y: []float64{y, y / 1e4}})
+	}
+	return c
+}
+
+// band follows the median run to its end. A run that stopped sooner keeps its last residual, unless it diverged.
+func (t traces) band(column string) report.Curve {
+	c := report.Curve{Name: t.label, Style: t.style}
+	order := slices.Clone(t.metrics)
+	end := func(m report.Metrics) float64 { return slices.Max(append([]float64{0}, m[column]...)) }
+	slices.SortFunc(order, func(a, b report.Metrics) int { return cmp.Compare(end(a), end(b)) })
+	middle := order[len(order)/2]
+	for row, x := range middle[column] {
+		if middle["step"][row] == 0 {
+			continue
+		}
+		var residuals []float64
+		for i, m := range t.metrics {
+			r := interpolate(m[column], m["residual"], x)
+			if x > end(m) && t.series[i].Status == train.Diverged {
+				r = math.Inf(1)
+			}
+			residuals = append(residuals, r)
+		}
+		r := spreadOf(residuals)
+		c.X, c.Y, c.Low, c.High = append(c.X, x), append(c.Y, r.median), append(c.Low, r.low), append(c.High, r.high)
+	}
+	return c
+}
+
+// interpolate joins points on a log scale of y, and is level beyond them.
+func interpolate(xs, ys []float64, x float64) float64 {
+	i := sort.SearchFloat64s(xs, x)
+	switch {
+	case len(xs) == 0:
+		return math.NaN()
+	case i == len(xs):
+		return ys[i-1]
+	case i == 0 || xs[i] == x:
+		return ys[i]
+	}
+	share := (x - xs[i-1]) / (xs[i] - xs[i-1])
+	return math.Pow(ys[i-1], 1-share) * math.Pow(ys[i], share)
+}
+
+func pathChart(group []traces) report.Chart {
+	c := report.Chart{XLabel: "x", YLabel: "y", Square: true}
+	for _, t := range group {
+		xs, ys := t.metrics[0]["point_x"], t.metrics[0]["point_y"]
+		t.style.Width = 0.8
+		c.Curves = append(c.Curves, report.Curve{Name: t.label, Style: t.style, X: xs, Y: ys, Background: t.series[0].Status == train.Diverged && len(group) > 1})
+		if n := len(xs) - 1; t.series[0].Status != train.Diverged {
+			c.Curves = append(c.Curves, report.Curve{Style: t.style, X: xs[n:], Y: ys[n:]})
+		}
+	}
+	return c
+}
+
+// sensitivity shows how each step fared, if there was a choice.
+func (s *sweeper) sensitivity(outcomes []Outcome) (figures []figure) {
+	if !slices.ContainsFunc(s.Entries, func(e Entry) bool { return s.candidates(e) > 1 }) {
+		return nil
+	}
+	chart := func(label string, logY bool, measure func(Outcome) float64) report.Chart {
+		c := report.Chart{XLabel: "step η, or its first value if it adapts", YLabel: label, LogX: true, LogY: logY}
+		for entry, e := range s.Entries {
+			curve := report.Curve{Name: e.Name, Style: report.Style(e.Name), Dots: true}
+			steps := bySeries(outcomes, func(o Outcome) bool { return o.entry == entry && !o.Tuning })
+			slices.SortStableFunc(steps, func(a, b series) int { return cmp.Compare(a[0].Step, b[0].Step) })
+			for _, runs := range steps {
+				r := runs.spread(measure)
+				curve.X = append(curve.X, cmp.Or(runs.spread(named("eta")).median, runs[0].Multiple))
+				curve.Y, curve.Low, curve.High = append(curve.Y, r.median), append(curve.Low, r.low), append(curve.High, r.high)
+			}
+			c.Curves = append(c.Curves, curve)
+		}
+		return c
+	}
+	switch {
+	case s.stochastic && len(s.scores) > 0:
+		for i, name := range s.scores[:min(len(s.scores), 2)] {
+			figures = append(figures, figure{"sensitivity" + []string{"", "_2"}[i], "The final " + name + " at each step.", chart(name, false, named(name))})
+		}
+		return figures
+	case slices.ContainsFunc(outcomes, func(o Outcome) bool { return o.Status == train.Converged }):
+		capped := func(o Outcome) float64 { return min(s.cost("calls")(o), float64(s.Calls)) }
+		caption := fmt.Sprintf("Calls to the tolerance at each step. A run that never reached it is drawn at the budget, %d.", s.Calls)
+		return []figure{{"sensitivity", caption, chart("calls to the tolerance", true, capped)}}
+	}
+	return []figure{{"sensitivity", "The final residual at each step. Steps that diverged are left out.", chart("final residual", true, finalResidual)}}
+}

@@ -1,0 +1,157 @@
+package compare
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/gofrs/flock"
+
+	"github.com/saddle/saddle/internal/files"
+	"github.com/saddle/saddle/train"
+)
+
+const (
+	manifestFile    = "sweep.json"
+	manifestVersion = 1
+	lockFile        = ".lock"
+)
+
+// manifest is what all who work on one folder must agree on, as named lines.
+type manifest struct {
+	Version  int               `json:"version"`
+	Settings map[string]string `json:"settings"`
+}
+
+func (s *sweeper) manifest() manifest {
+	settings := map[string]string{
+		"calls": fmt.Sprint(s.Calls), "interval": fmt.Sprint(s.Every), "seeds": fmt.Sprint(s.Seed, s.Seeds, s.TuningSeeds),
+		"grid": fmt.Sprint(s.Grid), "data": s.fingerprint, "config": s.Config,
+	}
+	for _, e := range s.Entries {
+		step, _ := e.Method.Step()
+		settings["methods"] += fmt.Sprintln(e.Name, e.Method, step, e.Steps, e.Tolerance)
+	}
+	return manifest{manifestVersion, settings}
+}
+
+// claimFolder marks a new folder as this sweep's, or checks that it already is. Shards may do so at once.
+func (s *sweeper) claimFolder() (err error) {
+	// A stranger's folder is refused before a lock file is put in it.
+	entries, _ := os.ReadDir(s.Dir)
+	if len(entries) > 0 && !slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == lockFile || e.Name() == manifestFile }) {
+		return fmt.Errorf("%s is not empty, and holds no comparison", s.Dir)
+	}
+	lock := flock.New(filepath.Join(s.Dir, lockFile))
+	if _, err := os.Stat(filepath.Join(s.Dir, files.Metrics)); err == nil {
+		return fmt.Errorf("%s holds a run, not a comparison", s.Dir)
+	}
+	if err := os.MkdirAll(s.Dir, 0o777); err != nil {
+		return err
+	}
+	if err := lock.Lock(); err != nil {
+		return fmt.Errorf("locking %s: %w", s.Dir, err)
+	}
+	defer func() { err = cmp.Or(err, lock.Unlock()) }()
+
+	mine, theirs := s.manifest(), manifest{}
+	text, err := os.ReadFile(filepath.Join(s.Dir, manifestFile))
+	if errors.Is(err, fs.ErrNotExist) {
+		if s.Config != "" {
+			if err := files.Write(s.Dir, "config.yaml", []byte(s.Config)); err != nil {
+				return err
+			}
+		}
+		text, _ = json.MarshalIndent(mine, "", "  ") // strings always encode
+		return files.Write(s.Dir, manifestFile, text)
+	}
+	if err = cmp.Or(err, json.Unmarshal(text, &theirs)); err != nil {
+		return fmt.Errorf("reading %s: %w", filepath.Join(s.Dir, manifestFile), err)
+	}
+	if theirs.Version > manifestVersion {
+		return fmt.Errorf("the comparison in %s is from a newer version", s.Dir)
+	}
+	for _, key := range []string{"config", "data", "methods", "calls", "interval", "seeds", "grid"} {
+		if before, now := firstDifference(theirs.Settings[key], mine.Settings[key]); before != now {
+			return fmt.Errorf("%s holds a comparison with other settings: its %s has %q where this one has %q", s.Dir, key, before, now)
+		}
+	}
+	return nil
+}
+
+// firstDifference returns the first lines in which two texts differ, or two equal strings.
+func firstDifference(a, b string) (lineA, lineB string) {
+	for lineA == lineB && a+b != "" {
+		lineA, a, _ = strings.Cut(a, "\n")
+		lineB, b, _ = strings.Cut(b, "\n")
+	}
+	return lineA, lineB
+}
+
+// read returns the single values of a trial's summary.
+func (s *sweeper) read(t Trial) (Outcome, error) {
+	o := Outcome{Trial: t, Numbers: map[string]float64{}, cells: map[string]string{}}
+	text, err := os.ReadFile(filepath.Join(s.Dir, t.Dir, files.Summary))
+	if err != nil {
+		return o, err
+	}
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	_, err = decoder.Token()
+	for err == nil && decoder.More() {
+		var raw json.RawMessage
+		token, _ := decoder.Token() // an error here fails the Decode too
+		key, _ := token.(string)
+		if err = decoder.Decode(&raw); err != nil || raw[0] == '[' || raw[0] == '{' {
+			continue
+		}
+		cell, number := string(raw), 0.0
+		if cell == "null" {
+			cell = ""
+		} else if json.Unmarshal(raw, &number) == nil {
+			o.Numbers[key] = number
+		} else {
+			_ = json.Unmarshal(raw, &cell) // true stays as it is
+		}
+		o.cells[key], o.keys = cell, append(o.keys, key)
+	}
+	if o.Status = train.Status(o.cells["status"]); err != nil || o.Status == "" {
+		return o, fmt.Errorf("the summary in %s is damaged", t.Dir)
+	}
+	return o, nil
+}
+
+func (s *sweeper) collect(trials []Trial) (outcomes []Outcome, err error) {
+	outcomes = make([]Outcome, len(trials))
+	for i := 0; i < len(trials) && err == nil; i++ {
+		outcomes[i], err = s.read(trials[i])
+	}
+	return outcomes, err
+}
+
+// resultsCSV has a row for every run.
+func resultsCSV(outcomes []Outcome) []byte {
+	header := []string{"opt", "eta", "seed"}
+	for _, o := range outcomes {
+		for _, key := range o.keys {
+			if !slices.Contains(header, key) && key != "message" {
+				header = append(header, key)
+			}
+		}
+	}
+	rows := [][]string{append(header, "chosen", "tuning", "folder")}
+	for _, o := range outcomes {
+		row := []string{o.Entry, o.cells["eta"], fmt.Sprint(o.Seed)}
+		for _, key := range header[len(row):] {
+			row = append(row, o.cells[key])
+		}
+		rows = append(rows, append(row, fmt.Sprint(o.Chosen), fmt.Sprint(o.Tuning), o.Dir))
+	}
+	return files.CSV(rows...)
+}

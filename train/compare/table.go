@@ -1,0 +1,168 @@
+package compare
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/saddle/saddle/models"
+	"github.com/saddle/saddle/train"
+	"github.com/saddle/saddle/train/internal/report"
+)
+
+// A series is the outcomes of one entry at one step.
+type series []Outcome
+
+// bySeries groups outcomes, which come in order, keeping those for which keep holds.
+func bySeries(outcomes []Outcome, keep func(Outcome) bool) (all []series) {
+	for _, o := range outcomes {
+		if !keep(o) {
+			continue
+		}
+		if n := len(all); n == 0 || all[n-1][0].entry != o.entry || all[n-1][0].candidate != o.candidate {
+			all = append(all, nil)
+		}
+		all[len(all)-1] = append(all[len(all)-1], o)
+	}
+	return all
+}
+
+// shown returns the series of the table and the curves.
+func (s *sweeper) shown(outcomes []Outcome) []series {
+	return bySeries(outcomes, func(o Outcome) bool { return !o.Tuning && (o.Chosen || s.EveryStep) })
+}
+
+// spread is the least, the median and the largest of some numbers.
+type spread struct{ low, median, high float64 }
+
+// spreadOf leaves out NaN, and gives NaN if nothing else is left.
+func spreadOf(numbers []float64) spread {
+	numbers = slices.Sorted(slices.Values(slices.DeleteFunc(numbers, math.IsNaN)))
+	n := len(numbers)
+	if n == 0 {
+		return spread{math.NaN(), math.NaN(), math.NaN()}
+	}
+	return spread{numbers[0], (numbers[(n-1)/2] + numbers[n/2]) / 2, numbers[n-1]}
+}
+
+func (runs series) spread(measure func(Outcome) float64) spread {
+	numbers := make([]float64, len(runs))
+	for i, o := range runs {
+		numbers[i] = measure(o)
+	}
+	return spreadOf(numbers)
+}
+
+// named reads a number of the summary, or NaN.
+func named(name string) func(Outcome) float64 {
+	return func(o Outcome) float64 {
+		if x, ok := o.Numbers[name]; ok {
+			return x
+		}
+		return math.NaN()
+	}
+}
+
+// cost reads what it took to reach the tolerance, which is +Inf for a run that
+// never did. Without a tolerance it reads what the run took.
+func (s *sweeper) cost(name string) func(Outcome) float64 {
+	return func(o Outcome) float64 {
+		if s.Entries[o.entry].Tolerance > 0 && o.Status != train.Converged {
+			return math.Inf(1)
+		}
+		return o.Numbers[name]
+	}
+}
+
+func finalResidual(o Outcome) float64 {
+	if r, ok := o.Numbers["residual"]; ok && o.Status != train.Diverged {
+		return r
+	}
+	return math.Inf(1)
+}
+
+// rank orders the steps of an entry, lowest best. It never looks at the clock.
+func (s *sweeper) rank(runs series) []float64 {
+	if !s.stochastic {
+		calls := 0.0
+		if s.Entries[runs[0].entry].Tolerance > 0 {
+			calls = runs.spread(s.cost("calls")).median
+		}
+		return []float64{calls, runs.spread(finalResidual).median}
+	}
+	total := 0.0 // a mean, so that one bad seed counts
+	for _, o := range runs {
+		if o.Status == train.Diverged || s.badness == nil {
+			total += finalResidual(o)
+			continue
+		}
+		var scores []models.Score
+		for _, name := range s.scores {
+			scores = append(scores, models.Score{Name: name, Value: o.Numbers[name]})
+		}
+		total += s.badness(scores)
+	}
+	return []float64{total}
+}
+
+// choose marks each entry's best step.
+func (s *sweeper) choose(outcomes []Outcome) {
+	for entry, e := range s.Entries {
+		tuned := s.stochastic && s.candidates(e) > 1
+		candidates := bySeries(outcomes, func(o Outcome) bool { return o.entry == entry && o.Tuning == tuned })
+		best := slices.MinFunc(candidates, func(a, b series) int { return slices.Compare(s.rank(a), s.rank(b)) })
+		for i := range outcomes {
+			if o := &outcomes[i]; o.entry == entry {
+				o.Chosen = o.candidate == best[0].candidate
+			}
+		}
+	}
+}
+
+func (s *sweeper) table(outcomes []Outcome) [][]string {
+	scores := slices.DeleteFunc(slices.Clone(s.scores), func(name string) bool { return strings.HasPrefix(name, "point_") })
+	rows := [][]string{append([]string{"opt", "eta", "status", "steps", "calls", "seconds", "residual"}, scores...)}
+	for _, runs := range s.shown(outcomes) {
+		row := []string{runs[0].Entry, runs.stepLabel(), runs.statuses()}
+		for _, name := range []string{"steps", "calls", "seconds"} {
+			row = append(row, runs.spread(s.cost(name)).format("never"))
+		}
+		row = append(row, runs.spread(finalResidual).format("diverged"))
+		for _, name := range scores {
+			row = append(row, runs.spread(named(name)).format(""))
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func (r spread) format(infinite string) string {
+	text := func(x float64) string {
+		if math.IsInf(x, 1) {
+			return infinite
+		}
+		return report.Number(x)
+	}
+	if text(r.low) == text(r.high) {
+		return text(r.median)
+	}
+	return fmt.Sprintf("%s [%s, %s]", text(r.median), text(r.low), text(r.high))
+}
+
+func (runs series) stepLabel() string {
+	if strings.Contains(runs[0].cells["extras"], "adaptive step") && runs[0].Step == 0 {
+		return fmt.Sprint("adaptive ×", runs[0].Multiple)
+	}
+	return report.Number(runs.spread(named("eta")).median)
+}
+
+func (runs series) statuses() string {
+	var parts []string
+	for _, status := range []train.Status{train.Converged, train.Finished, train.Diverged} {
+		if these := slices.DeleteFunc(slices.Clone(runs), func(o Outcome) bool { return o.Status != status }); len(these) > 0 {
+			parts = append(parts, fmt.Sprint(len(these), " ", status))
+		}
+	}
+	return strings.Join(parts, ", ")
+}

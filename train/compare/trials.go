@@ -1,0 +1,138 @@
+package compare
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+
+	"github.com/sirupsen/logrus"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/saddle/saddle/internal/files"
+	"github.com/saddle/saddle/internal/progress"
+	"github.com/saddle/saddle/internal/values"
+	"github.com/saddle/saddle/models"
+	"github.com/saddle/saddle/optim"
+	"github.com/saddle/saddle/train"
+)
+
+// trials lists every run, in an order that depends only on the settings.
+func (s *sweeper) trials() (trials []Trial) {
+	for i, e := range s.Entries {
+		candidates, seeds := s.candidates(e), s.Seeds
+		if s.stochastic && candidates > 1 {
+			seeds += s.TuningSeeds
+		}
+		for candidate := range candidates {
+			t := Trial{Entry: e.Name, Multiple: 1, entry: i, candidate: candidate}
+			if len(e.Steps) > 0 {
+				t.Step = e.Steps[candidate]
+			} else {
+				t.Multiple = math.Exp2(float64(candidate - candidates/2))
+			}
+			for k := range seeds {
+				t.Seed, t.Tuning = s.Seed+uint64(k), k >= s.Seeds
+				t.Dir = fmt.Sprintf("runs/%d-%s-eta%d-seed%d", i+1, fileName(e.Name), candidate+1, t.Seed)
+				trials = append(trials, t)
+			}
+		}
+	}
+	return trials
+}
+
+func fileName(name string) string {
+	return strings.Map(func(r rune) rune {
+		if r == '+' || r >= '0' && r <= '9' || r >= 'a' && r <= 'z' {
+			return r
+		}
+		return '_'
+	}, strings.ToLower(name[:min(len(name), 40)]))
+}
+
+func build(e Entry, seed uint64) (*models.Game, error) {
+	values.Building.Lock()
+	defer values.Building.Unlock()
+	game, err := e.Game(seed)
+	if err == nil && game == nil {
+		err = errors.New("the game is nil")
+	}
+	return game, err
+}
+
+// runAll does this shard's trials that are not done yet.
+func (s *sweeper) runAll(ctx context.Context, trials []Trial) error {
+	var missing []Trial
+	for i, t := range trials {
+		if (s.Shards == 0 || i%s.Shards == s.Shard) && !s.done(t) {
+			missing = append(missing, t)
+		}
+	}
+	s.Logger.WithFields(logrus.Fields{"runs": len(trials), "to_do": len(missing), "out": s.Dir}).Info("comparing")
+	bar := progress.New(s.Progress, len(missing), "runs")
+	bar.Show(0)
+	defer bar.Clear()
+
+	var screen sync.Mutex
+	ended := 0
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(s.Jobs)
+	for _, t := range missing {
+		group.Go(func() error {
+			result, err := s.run(ctx, t, min(s.Jobs, len(missing)) > 1)
+			if err != nil {
+				return err
+			}
+			screen.Lock()
+			defer screen.Unlock()
+			bar.Clear()
+			s.Logger.WithFields(logrus.Fields{"run": filepath.Base(t.Dir), "calls": result.Last.Calls}).Info(result.Status)
+			ended++
+			bar.Show(ended)
+			return nil
+		})
+	}
+	return group.Wait()
+}
+
+func (s *sweeper) done(t Trial) bool {
+	o, err := s.read(t)
+	return err == nil && o.Status != train.Interrupted
+}
+
+// run does one trial, or goes on with it.
+func (s *sweeper) run(ctx context.Context, t Trial, sharing bool) (train.Result, error) {
+	if err := ctx.Err(); err != nil {
+		return train.Result{}, err
+	}
+	e := s.Entries[t.entry]
+	game, err := build(e, t.Seed)
+	if err != nil {
+		return train.Result{}, err
+	}
+	method := e.Method.With(optim.WithStep(t.Step))
+	if t.Step == 0 {
+		method = e.Method.With(optim.WithStepMultiple(t.Multiple))
+	}
+	var o train.Options
+	if e.Options != nil {
+		o = e.Options(t)
+	}
+	o.Epochs, o.Calls, o.Steps = 0, s.Calls, max(s.Every/method.Traits().Calls, 1)
+	o.Tolerance, o.Seed, o.Dir, o.Resume = e.Tolerance, t.Seed, filepath.Join(s.Dir, t.Dir), true
+	if sharing {
+		o.Threads = 1
+	}
+	result, err := train.Run(ctx, game, method, o)
+	if _, unwritten := os.Stat(filepath.Join(o.Dir, files.Summary)); errors.Is(err, optim.ErrDiverged) && unwritten == nil {
+		return result, nil
+	}
+	if err != nil {
+		err = fmt.Errorf("%s: %w", t.Dir, err)
+	}
+	return result, err
+}
