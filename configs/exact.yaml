@@ -1,7 +1,11 @@
-# The base for every model with exact gradients: no step to tune.
+# The base of every model with exact gradients: no step to tune.
 calls: 200000
 steps: 100
 tol: 1e-6
 restart: adaptive
 adapt: true
 balance: true
+per-method:
+  gda: {adapt: false, balance: false}
+  oadam: {balance: false}
+  extraadam: {balance: false}

@@ -39,9 +39,9 @@ type GAN struct {
 	// matrices, applied through its prox.
 	L1Generator, L1Discriminator float64
 	// Noise is the standard deviation of the noise added to all that the
-	// discriminator sees. It falls linearly to 0 over the first NoiseSpan of the run.
+	// discriminator sees. It falls to 0 along a parabola, over the first NoiseSpan of the run.
 	Noise     float64
-	NoiseSpan float64 // default 0.5
+	NoiseSpan float64 // default 1
 	// DiscriminatorStep multiplies the discriminator's step; default 1.
 	DiscriminatorStep float64
 
@@ -99,7 +99,7 @@ func (c *GAN) fillDefaults() error {
 		c.Hidden = []int{64, 64}
 	}
 	c.Latent, c.Batch, c.Loss = cmp.Or(c.Latent, 2), cmp.Or(c.Batch, 128), cmp.Or(c.Loss, "zero-sum")
-	c.Clip, c.GradientPenalty, c.NoiseSpan = cmp.Or(c.Clip, 0.1), cmp.Or(c.GradientPenalty, 0.1), cmp.Or(c.NoiseSpan, 0.5)
+	c.Clip, c.GradientPenalty, c.NoiseSpan = cmp.Or(c.Clip, 0.1), cmp.Or(c.GradientPenalty, 0.1), cmp.Or(c.NoiseSpan, 1)
 	if c.Data == nil || c.Data.Width() < 1 {
 		return errors.New("a GAN needs data")
 	}
@@ -162,7 +162,8 @@ func (b *ganBatch) draw(rng *rand.Rand, progress float64) error {
 	if b.buffer == nil {
 		b.buffer = make([]float64, b.Batch*max(b.Latent, b.Data.Width()))
 	}
-	sigma := b.Noise * max(0, 1-progress/b.NoiseSpan)
+	left := max(0, 1-progress/b.NoiseSpan)
+	sigma := b.Noise * left * left
 	// drawInto adds noise to numbers and makes them the value of n.
 	drawInto := func(n node, numbers []float64, sigma float64) {
 		for i := 0; i < len(numbers) && sigma > 0; i++ {

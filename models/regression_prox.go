@@ -56,6 +56,7 @@ func (p *penalty) Apply(z []float64, step prox.Step) {
 
 func (p *penalty) Residual(f, z []float64, _ float64) float64 {
 	shortest := slices.Clone(f)
+	shortest[0] += 0 * z[0] // a NaN must show
 	length := floats.Norm(floats.MulTo(make([]float64, len(p.weights)), p.weights, z[1:]), 2)
 	if length == 0 { // the prox of a norm takes away the nearest of its subgradients at 0
 		p.Apply(shortest, prox.Step{Size: 1})

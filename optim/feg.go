@@ -15,7 +15,7 @@ func FEG(options ...Option) Method { return feg.with(options) }
 
 var feg = rule{
 	name: "feg", alias: "as", summary: "fast extragradient (Lee and Kim 2021); with a prox, AS (Cai et al. 2022)",
-	calls: 2, anchored: true, correctFirst: true, fastStep: 1,
+	calls: 2, anchored: true, correctFirst: true, steadyStep: true, fastStep: 1,
 	build: func(w *Workspace) func() bool {
 		anchor, x, etaV := w.NewVector(), w.NewVector(), w.NewVector()
 		return func() bool {

@@ -32,6 +32,7 @@ type rule struct {
 	unrestricted bool // it takes no prox
 	relaxed      bool // it takes WithRelaxation
 	adam         bool // it scales coordinates itself, and takes WithBetas
+	steadyStep   bool // an adaptive step may only fall, since growth was found to slow it
 	ownStep      bool // it adapts its step itself
 	correctFirst bool // its first call, not its second, corrects an extrapolation
 }

@@ -14,6 +14,7 @@ type settings struct {
 	err error // the first bad value
 
 	step, lipschitz, rho float64
+	rmsDecay             float64
 	multiple, relaxation float64
 	betas                *[2]float64
 
@@ -81,9 +82,12 @@ func WithAdaptiveStep() Option { return Option{func(s *settings) { s.adaptiveSte
 // move far, keeping the product of their steps. It needs exact gradients.
 func WithBalancing() Option { return Option{func(s *settings) { s.balancing = true }} }
 
-// WithRMSScaling divides each coordinate's step by the running root mean square
-// of its field (decay 0.999, bias-corrected). Proxes use the same metric.
-func WithRMSScaling() Option { return Option{func(s *settings) { s.rms = true }} }
+// WithRMSScaling divides each coordinate's step by the bias-corrected running
+// root mean square of its field, whose weights shrink by the factor decay, such
+// as 0.99, with each call. Proxes use the same metric.
+func WithRMSScaling(decay float64) Option {
+	return option(decay > 0 && decay < 1, "the RMS decay must lie between 0 and 1", decay, func(s *settings) { s.rms, s.rmsDecay = true, decay })
+}
 
 // WithRestartEvery moves the anchor of ARG, FEG or EAG to the current point every n iterations.
 func WithRestartEvery(n int) Option {

@@ -115,7 +115,7 @@ func TestScalingScheduleAndRestart(t *testing.T) {
 	n := newNaive(t)
 	z, schedule := n.problem.Start, optim.LinearDecay(10, 40)
 	var anchor, u vec
-	method := optim.ARG(optim.WithStep(eta), optim.WithRMSScaling(), optim.WithRestartEvery(7), optim.WithSchedule(schedule))
+	method := optim.ARG(optim.WithStep(eta), optim.WithRMSScaling(0.999), optim.WithRestartEvery(7), optim.WithSchedule(schedule))
 	n.matches(t, method, func(k int) vec {
 		if k%7 == 0 {
 			anchor, u = z, make(vec, 4)

@@ -8,7 +8,6 @@ import (
 )
 
 const (
-	rmsDecay   = 0.999
 	rmsEpsilon = 1e-8
 	// squareFloor keeps the mean square of a dead unit out of float32's subnormal range, which is slow.
 	squareFloor = 1e-30
@@ -45,7 +44,7 @@ func (s *stepper) rescale() {
 	if !s.scalesByRMS() {
 		return
 	}
-	decay := rmsDecay
+	decay := s.rmsDecay
 	if s.rule.adam {
 		decay = s.betas[1]
 	}

@@ -29,7 +29,7 @@ func variants() (methods []optim.Method) {
 			exact, sampled = exact.With(optim.WithAdaptiveRestart()), sampled.With(optim.WithRestartEvery(4))
 		}
 		if traits.Scaling {
-			sampled = sampled.With(optim.WithRMSScaling())
+			sampled = sampled.With(optim.WithRMSScaling(0.999))
 		}
 		methods = append(methods, m.With(optim.WithStep(0.1)), exact, sampled)
 	}

@@ -68,7 +68,7 @@ func (s *stepper) limitStep(slope float64) {
 }
 
 func (s *stepper) growStep() {
-	if s.steepest > 0 && s.ceiling > 0 {
+	if s.steepest > 0 && s.ceiling > 0 && !s.rule.steadyStep {
 		s.step = max(s.step, min(roundGrowth*s.step, s.aim()/s.steepest, s.ceiling))
 	}
 	s.steepest = 0

@@ -26,7 +26,7 @@ func benchmarkSteps(b *testing.B, build func() (*models.Game, error), method opt
 }
 
 func BenchmarkGANStep(b *testing.B) {
-	method := optim.ARG(optim.WithRMSScaling(), optim.WithRestartEvery(500))
+	method := optim.ARG(optim.WithRMSScaling(0.99), optim.WithRestartEvery(500))
 	for _, shape := range [][3]int{{64, 2, 128}, {128, 16, 256}, {256, 16, 256}, {128, 16, 2560}} {
 		gan := models.GAN{Data: datasets.Ring(), Hidden: []int{shape[0], shape[0]}, Latent: shape[1], Batch: shape[2], Noise: 0.7}
 		for threads := 1; threads <= 2; threads++ {

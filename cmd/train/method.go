@@ -19,7 +19,7 @@ func newMethod(v values) (optim.Method, error) {
 	add(v.has("relax"), optim.WithRelaxation(v.number("relax")))
 	add(v["restart"] == "adaptive", optim.WithAdaptiveRestart())
 	add(v.count("restart") > 0, optim.WithRestartEvery(v.count("restart")))
-	add(v["scale"] == "rms", optim.WithRMSScaling())
+	add(v["scale"] == "rms", optim.WithRMSScaling(v.number("rms-decay")))
 	add(v.on("adapt") && v["scale"] != "rms", optim.WithAdaptiveStep())
 	add(v.on("balance"), optim.WithBalancing())
 	add(v["average"] == "uniform", optim.WithUniformAverage())

@@ -75,7 +75,7 @@ func (s *sources) merge(opt string) values {
 			v["epochs"], v["calls"] = "", ""
 		}
 		if layer.has("etas") || layer.has("eta") && layer["eta"] != "auto" {
-			v["adapt"] = "false"
+			v["adapt"], v["balance"] = "false", "false" // a step that is given is taken as it is
 		}
 		maps.Copy(v, layer)
 	}

@@ -1,0 +1,54 @@
+package models
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddle/saddle/internal/proxtest"
+)
+
+// cvarValue finds the best weights by bisection on their level.
+func cvarValue(tau float64) func([]float64) float64 {
+	return func(u []float64) (value float64) {
+		lo, hi := 0.0, floats.Norm(u, 1)
+		for range 200 {
+			level, total := (lo+hi)/2, 0.0
+			for _, x := range u {
+				total += min(math.Abs(x)/level, 1/tau)
+			}
+			if total > float64(len(u)) {
+				lo = level
+			} else {
+				hi = level
+			}
+		}
+		for _, x := range u {
+			value += math.Abs(x) * max(hi, tau*math.Abs(x)) / 2
+		}
+		return value
+	}
+}
+
+func TestRegressionProxes(t *testing.T) {
+	weights := []float64{0, 1, 0.3, 2, 1}
+	penalised := func(l1, l2 float64) proxtest.Case {
+		return proxtest.Case{Op: newPenalty(weights, l1, l2), Size: 5, Value: func(z []float64) float64 {
+			w := floats.MulTo(make([]float64, 5), weights, z)
+			return l1*floats.Norm(w, 1) + l2*floats.Norm(w, 2)
+		}}
+	}
+	for _, c := range []proxtest.Case{
+		penalised(0.4, 0), penalised(0, 0.7), penalised(0.4, 0.7),
+		{Op: huberConjugate{0.5}, Size: 5, Value: func(z []float64) float64 {
+			return floats.Dot(z, z)/2 + proxtest.Indicator(slices.Max(z)-0.5, -0.5-slices.Min(z))
+		}},
+		{Op: cvarConjugate{0.3}, Size: 8, Value: cvarValue(0.3)},
+		{Op: cvarConjugate{0.25}, Size: 8, Value: cvarValue(0.25)},
+		{Op: cvarConjugate{1}, Size: 3, Value: cvarValue(1)},
+	} {
+		t.Run(c.Op.String(), func(t *testing.T) { proxtest.Run(t, c) })
+	}
+}

@@ -1,0 +1,148 @@
+package train_test
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/sirupsen/logrus/hooks/test"
+	"gonum.org/v1/gonum/floats"
+	G "gorgonia.org/gorgonia"
+
+	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/models"
+	"github.com/saddle/saddle/optim"
+	"github.com/saddle/saddle/train"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func tinyGAN() *models.Game {
+	return must(models.GAN{Data: datasets.Ring(), Hidden: []int{8}, Batch: 64, Noise: 0.3}.Game())
+}
+
+func TestMeasuringDoesNotChangeTraining(t *testing.T) {
+	method := optim.FEG(optim.WithRMSScaling(0.999), optim.WithRestartEvery(7))
+	weights := func(o train.Options) []byte {
+		o.Calls, o.Decay, o.SameBatch = 120, 0.5, true
+		return must(train.Run(t.Context(), tinyGAN(), method, o)).Answer.Model
+	}
+	if !slices.Equal(weights(train.Options{Steps: 1000}), weights(train.Options{Steps: 9, MeasureBatches: 3})) {
+		t.Error("the weights depend on how the run is measured")
+	}
+}
+
+func TestBatchesOfTwoCallMethods(t *testing.T) {
+	for _, c := range []struct {
+		method optim.Method
+		same   bool
+		want   []int // the first call that had each call's batch
+	}{
+		{optim.EG(), false, []int{0, 1, 2, 3, 4, 5}}, {optim.EG(), true, []int{0, 0, 2, 2, 4, 4}},
+		{optim.FEG(), true, []int{0, 1, 1, 3, 3, 5}}, {optim.OG(), true, []int{0, 1, 2, 3, 4, 5}},
+	} {
+		var drawn []uint64
+		game := must(models.TestProblem{Name: "comonotone"}.Game())
+		game.Draw = func(rng *rand.Rand, _ float64) error {
+			drawn = append(drawn, rng.Uint64())
+			return nil
+		}
+		must(train.Run(t.Context(), game, c.method, train.Options{Calls: 6, SameBatch: c.same, MeasureBatches: 1}))
+		var got []int
+		for _, batch := range drawn[1:7] {
+			got = append(got, slices.Index(drawn[1:7], batch))
+		}
+		if !slices.Equal(got, c.want) || drawn[0] != drawn[7] || slices.Contains(drawn[1:7], drawn[0]) {
+			t.Errorf("%v, same %v: got %v, want %v, and one other batch to measure on", c.method, c.same, got, c.want)
+		}
+	}
+}
+
+func TestBudgetCountsEveryCall(t *testing.T) {
+	for _, method := range []optim.Method{optim.ARG(), optim.EG(), optim.PEG()} {
+		game, traits := must(models.RandomMatrixGame(5, 1).Game()), method.Traits()
+		last := must(train.Run(t.Context(), game, method, train.Options{Calls: 251})).Last
+		if last.Calls > 251 || last.Calls <= 251-traits.Calls || last.Calls != game.Theory.Calls+traits.FirstCalls+traits.Calls*last.Steps {
+			t.Errorf("%v: %d calls in %d steps, after %d to find L", method, last.Calls, last.Steps, game.Theory.Calls)
+		}
+	}
+}
+
+func TestBoundIsLoggedOnlyWhereItHolds(t *testing.T) {
+	for _, c := range []struct {
+		problem string
+		method  optim.Method
+		bounded bool
+		warning string
+	}{
+		{"comonotone", optim.ARG(), true, ""}, {"ouyang-xu", optim.FEG(), true, ""}, {"malitsky", optim.RG(), true, ""},
+		{"comonotone", optim.ARG(optim.WithAdaptiveRestart()), false, ""},
+		{"malitsky", optim.ARG(optim.WithStep(0.5)), false, "outside the range"},
+		{"comonotone", optim.RG(), false, "out of the range"},
+		{"dirac-gan", optim.ARG(), false, "only the weak MVI"},
+	} {
+		logger, logs := test.NewNullLogger()
+		game := must(models.TestProblem{Name: c.problem, Dim: 10, Rho: -0.01}.Game())
+		must(train.Run(t.Context(), game, c.method, train.Options{Epochs: 4, Logger: logger, OnEpoch: func(e train.Epoch) {
+			if e.Epoch > 0 && (math.IsInf(e.Bound, 1) == c.bounded || e.Residual.Tangent > e.Bound) {
+				t.Errorf("%s, %v: residual %v, bound %v", c.problem, c.method, e.Residual.Tangent, e.Bound)
+			}
+		}}))
+		second, last := logs.AllEntries()[1], logs.AllEntries()[len(logs.AllEntries())-2]
+		if _, logged := last.Data["bound"]; logged != c.bounded || !strings.Contains(second.Message, cmp.Or(c.warning, "epoch")) || last.Data["residual"] == nil {
+			t.Errorf("%s, %v: logged %q and %v", c.problem, c.method, second.Message, last.Data)
+		}
+	}
+}
+
+func TestDivergence(t *testing.T) {
+	for name, game := range map[string]*models.Game{
+		"overflows": must(models.TestProblem{Name: "malitsky", Float32: true}.Game()),
+		"bounded":   must(models.RandomMatrixGame(20, 1).Game()),
+	} {
+		r, err := train.Run(t.Context(), game, optim.ARG(optim.WithStep(30)), train.Options{Epochs: 10})
+		if r.Status != train.Diverged || !errors.Is(err, optim.ErrDiverged) || !strings.Contains(err.Error(), "lower the step from 30") || r.Answer.Text != "" {
+			t.Errorf("%s: %s, %v", name, r.Status, err)
+		}
+		if x := must(game.Answer()).Vectors[0].Values; !(floats.Norm(x, 2)+r.Last.Residual.Tangent < 1e6) {
+			t.Errorf("%s: the last finite state was not kept: %v", name, x)
+		}
+	}
+}
+
+func TestMisuseIsAnError(t *testing.T) {
+	g := G.NewGraph()
+	x, y := G.NewScalar(g, G.Float64, G.WithName("x"), G.WithValue(1.0)), G.NewScalar(g, G.Float64, G.WithName("y"), G.WithValue(1.0))
+	loss, stranger := must(G.Square(x)), G.NewScalar(G.NewGraph(), G.Float64, G.WithName("z"))
+	try := func(o train.Options, players ...models.Player) error {
+		_, err := train.Run(context.Background(), &models.Game{Players: players}, optim.ARG(), o)
+		return err
+	}
+	good := models.Player{Params: G.Nodes{x}, Loss: loss}
+	for want, err := range map[string]error{
+		"no players":         try(train.Options{}),
+		"either a loss":      try(train.Options{}, models.Player{Params: G.Nodes{x}}),
+		"nil node":           try(train.Options{}, models.Player{Params: G.Nodes{nil}, Loss: loss}),
+		"given twice":        try(train.Options{}, good, good),
+		"with respect to y":  try(train.Options{}, good, models.Player{Params: G.Nodes{y}, Loss: loss}),
+		"same graph":         try(train.Options{}, good, models.Player{Params: G.Nodes{stranger}, Loss: loss}),
+		"not both":           try(train.Options{Epochs: 1, Calls: 1}, good),
+		"steps must be":      try(train.Options{Steps: -1}, good),
+		"tolerance must be":  try(train.Options{Tolerance: math.NaN()}, good),
+		"without its folder": try(train.Options{Resume: true}, good),
+	} {
+		if !errors.Is(err, train.ErrInvalid) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
