@@ -1,12 +1,15 @@
 # A GAN on 25 Gaussians in a grid.
 model: gan
 data: grid
-calls: 10000
-steps: 500
+calls: 50000
+steps: 1000
 hidden: [64, 64, 64]
-eta: 2e-3
+batch: 128
+noise: 0.2
+noise-span: 1
+eta: 1.4e-3
+d-step: 1.7
 scale: rms
-restart: 500
+rms-decay: 0.999
+restart: 20
 decay: 0.5
-noise: 0.7
-d-step: 2

@@ -1,11 +1,14 @@
-# A GAN on 8 Gaussians in a ring: the default.
+# A GAN on images, such as Fashion-MNIST. It is the default for IDX and 3-D .npy files.
 model: gan
-calls: 10000
-steps: 500
-hidden: [64, 64, 64]
-eta: 2e-3
+calls: 20000
+steps: 2000
+hidden: [256, 256]
+latent: 64
+batch: 128
+loss: non-saturating
+eta: 1e-3
 scale: rms
-restart: 500
+restart: 20
 decay: 0.5
-noise: 0.7
-d-step: 2
+average: 0.999
+r1: 1

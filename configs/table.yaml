@@ -1,11 +1,13 @@
-# A GAN on 8 Gaussians in a ring: the default.
+# A GAN on the rows of a table. It is the default for a CSV file.
 model: gan
-calls: 10000
-steps: 500
-hidden: [64, 64, 64]
-eta: 2e-3
+calls: 20000
+steps: 1000
+hidden: [128, 128]
+latent: 16
+loss: non-saturating
+r1: 0.1
+eta: 1e-3
 scale: rms
-restart: 500
+restart: 20
 decay: 0.5
-noise: 0.7
-d-step: 2
+average: 0.999

@@ -14,9 +14,10 @@ import (
 
 // design is a regression's data in the units that make it easy to solve:
 // errors/(unit·√rows) = y − q·v, where v holds the intercept and then the coefficients.
+// It does not keep the table, which is as large as q.
 type design struct {
-	table  *datasets.Table
-	target int
+	columns []string
+	target  int
 
 	q      matrix    // columns of length 1, the first of them constant
 	y      []float64 // centred
@@ -29,6 +30,7 @@ type design struct {
 	rounding       float64   // the relative error of a standardised entry
 
 	leastSquares *Fit // nil for a very wide table
+	leastErrors  []float64
 	robustSigma  float64
 }
 
@@ -38,38 +40,37 @@ const widestFactored = 500
 // newDesign standardises the features. If rotate is set it also makes them
 // orthonormal, which a penalty on single coefficients rules out.
 func newDesign(t *datasets.Table, target int, rotate bool) *design {
-	d := &design{table: t, target: target}
-	d.measureColumns()
-	d.y = make([]float64, t.Rows)
+	d := &design{columns: t.Columns, target: target, unit: 1, y: make([]float64, t.Rows)}
+	d.measureColumns(t)
 	for i := range d.y {
 		d.y[i] = (t.Row(i)[target] - d.means[target]) / d.rootRows()
 	}
-	d.standardise()
+	d.standardise(t)
 
-	errors := slices.Clone(d.y)
-	if floats.Scale(d.rootRows(), errors); len(d.kept) <= widestFactored {
+	start := make([]float64, d.q.columns)
+	if len(d.kept) <= widestFactored {
 		d.orthonormalise()
-		d.unit = 1
-		d.leastSquares = d.fit(d.q.transposed().timesVector(d.y))
-		errors = d.errors(d.leastSquares)
+		start = d.q.transposed().timesVector(d.y)
+		d.leastSquares = d.fit(start)
 	}
-	d.measureErrors(errors)
+	d.leastErrors = d.errors(start)
+	d.measureErrors(slices.Clone(d.leastErrors))
 	floats.Scale(1/d.unit, d.y)
 
 	if d.theory.Lipschitz = 1; !rotate || d.basis == nil {
-		d.standardise()
+		d.standardise(t)
 		d.theory.Lipschitz, d.theory.Calls = d.q.norm()
 	}
 	return d
 }
 
-func (d *design) rootRows() float64 { return math.Sqrt(float64(d.table.Rows)) }
+func (d *design) rootRows() float64 { return math.Sqrt(float64(len(d.y))) }
 
-func (d *design) measureColumns() {
-	column := make([]float64, d.table.Rows)
-	for j := range d.table.Width() {
+func (d *design) measureColumns(t *datasets.Table) {
+	column := make([]float64, t.Rows)
+	for j := range t.Width() {
 		for i := range column {
-			column[i] = d.table.Row(i)[j]
+			column[i] = t.Row(i)[j]
 		}
 		first, largest := column[0], floats.Norm(column, math.Inf(1))
 		floats.AddConst(-first, column) // makes a constant column exactly 0, and a shifted one small
@@ -84,12 +85,12 @@ func (d *design) measureColumns() {
 }
 
 // standardise fills q with the constant and the standardised features.
-func (d *design) standardise() {
-	rows, columns := d.table.Rows, 1+len(d.kept)
+func (d *design) standardise(t *datasets.Table) {
+	rows, columns := t.Rows, 1+len(d.kept)
 	d.q, d.basis = matrix{rows: rows, columns: columns, data: slices.Grow(d.q.data[:0], rows*columns)[:rows*columns]}, nil
 	entry := 1 / d.rootRows()
 	for i := range rows {
-		from, to := d.table.Row(i), d.q.row(i)
+		from, to := t.Row(i), d.q.row(i)
 		to[0] = entry
 		for k, j := range d.kept {
 			to[k+1] = entry * (from[j] - d.means[j]) / d.spreads[j]
@@ -154,25 +155,23 @@ func (d *design) fit(v []float64) *Fit {
 	if d.basis != nil {
 		v = d.basis.timesVector(v)
 	}
-	all := make([]float64, d.table.Width())
+	all := make([]float64, len(d.columns))
 	intercept := d.means[d.target] + d.unit*v[0]
 	for k, j := range d.kept {
 		all[j] = d.unit * v[k+1] / d.spreads[j]
 		intercept -= all[j] * d.means[j]
 	}
 	return &Fit{
-		Target: d.table.Columns[d.target], Intercept: intercept,
-		Features:     slices.Delete(slices.Clone(d.table.Columns), d.target, d.target+1),
+		Target: d.columns[d.target], Intercept: intercept,
+		Features:     slices.Delete(slices.Clone(d.columns), d.target, d.target+1),
 		Coefficients: slices.Delete(all, d.target, d.target+1),
 	}
 }
 
-// errors returns the target minus the prediction for each row of the data as it was given.
-func (d *design) errors(f *Fit) []float64 {
-	weights := slices.Insert(slices.Clone(f.Coefficients), d.target, -1)
-	errors := matrix{rows: d.table.Rows, columns: d.table.Width(), data: d.table.Values}.timesVector(weights)
-	for i, r := range errors {
-		errors[i] = -r - f.Intercept
-	}
+// errors returns the target minus the prediction for each row, in the target's units.
+func (d *design) errors(v []float64) []float64 {
+	errors := d.q.timesVector(v)
+	floats.SubTo(errors, d.y, errors)
+	floats.Scale(d.unit*d.rootRows(), errors)
 	return errors
 }

@@ -125,8 +125,9 @@ func (c *GAN) fillDefaults() error {
 func (c *GAN) networks(rng *rand.Rand) (b builder, err error) {
 	if c.Generator.Apply == nil && c.Discriminator.Apply == nil {
 		b = newBuilder(!c.Float64)
-		if c.Generator, err = b.perceptron("generator", slices.Concat([]int{c.Latent}, c.Hidden, []int{c.Data.Width()}), rng); err == nil {
-			c.Discriminator, err = b.perceptron("discriminator", slices.Concat([]int{c.Data.Width()}, c.Hidden, []int{1}), rng)
+		// A generator that starts smooth ends with fewer samples between modes.
+		if c.Generator, err = b.perceptron("generator", slices.Concat([]int{c.Latent}, c.Hidden, []int{c.Data.Width()}), 0.5, rng); err == nil {
+			c.Discriminator, err = b.perceptron("discriminator", slices.Concat([]int{c.Data.Width()}, c.Hidden, []int{1}), 1, rng)
 		}
 		return b, err
 	}

@@ -111,7 +111,13 @@ func (j *judge) answer() (Answer, error) {
 	if err != nil {
 		return Answer{}, err
 	}
-	a := Answer{Samples: j.data.table(slices.Clone(j.samples)), Real: j.data.table(j.data.heldOut), ModelFile: "generator.safetensors"}
+	// A picture needs more rows than a small table holds out.
+	samples, data := make([]float64, max(len(j.samples), maxHeldOut*j.Data.Width())), make([]float64, maxHeldOut*j.Data.Width())
+	j.Data.Sample(data, j.streams.At(random.Scoring, 2))
+	if err := j.generator.Sample(samples, j.streams.At(random.Scoring, 0)); err != nil {
+		return Answer{}, err
+	}
+	a := Answer{Samples: j.data.table(samples), Real: j.data.table(data), ModelFile: "generator.safetensors"}
 	rows := scoreRows(scores, 4)
 	if j.mixture != nil {
 		rows[0][1] += fmt.Sprint(" of ", len(j.mixture.Centers))

@@ -23,7 +23,8 @@ const maxParameters = 1 << 28
 
 // perceptron returns dense layers of the given widths with ReLU between them.
 // Layer i has the parameters "name.i.weight", inputs × outputs, and "name.i.bias".
-func (b builder) perceptron(name string, widths []int, rng *rand.Rand) (Network, error) {
+// Weights start uniform on ±√(2/inputs), and in the first layer on firstGain times that.
+func (b builder) perceptron(name string, widths []int, firstGain float64, rng *rand.Rand) (Network, error) {
 	total := 0.0
 	for i, width := range widths {
 		if width < 1 {
@@ -44,8 +45,11 @@ func (b builder) perceptron(name string, widths []int, rng *rand.Rand) (Network,
 			return numbers
 		}
 		outputs, bound := widths[i+1], 1/math.Sqrt(float64(inputs))
+		if i == 0 {
+			bound *= firstGain
+		}
 		params = append(params,
-			b.input(fmt.Sprintf("%s.%d.weight", name, i), uniform(inputs*outputs, bound), inputs, outputs),
+			b.input(fmt.Sprintf("%s.%d.weight", name, i), uniform(inputs*outputs, math.Sqrt2*bound), inputs, outputs),
 			b.input(fmt.Sprintf("%s.%d.bias", name, i), uniform(outputs, bound), outputs))
 	}
 	return denseLayers(params), nil

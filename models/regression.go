@@ -75,20 +75,24 @@ func (c Regression) Game() (*Game, error) {
 		players[0].Proxes = []Prox{{Op: newPenalty(weights, c.L1, c.Radius)}}
 	}
 
-	objective := func(f *Fit) float64 {
-		return loss.value(d.errors(f)) + c.L1*floats.Norm(f.Coefficients, 1) + c.Radius*floats.Norm(f.Coefficients, 2)
+	objective := func(f *Fit, errors []float64) float64 {
+		return loss.value(errors) + c.L1*floats.Norm(f.Coefficients, 1) + c.Radius*floats.Norm(f.Coefficients, 2)
 	}
-	return &Game{
-		Players: players, Theory: d.theory, Fingerprint: fingerprint(c.Data.Values),
-		Scores: func() ([]Score, error) { return []Score{{"objective", objective(d.fit(read(v)))}}, nil },
-		Answer: func() (Answer, error) {
-			fits := []*Fit{d.fit(read(v))}
-			if c.Compare && d.leastSquares != nil {
-				fits = append(fits, d.leastSquares)
-			}
-			return c.answer(fits, objective)
-		},
-	}, nil
+	current := func() scoredFit {
+		fit := d.fit(read(v))
+		return scoredFit{fit, objective(fit, d.errors(read(v)))}
+	}
+	var others []scoredFit
+	if c.Compare && d.leastSquares != nil {
+		others = append(others, scoredFit{d.leastSquares, objective(d.leastSquares, d.leastErrors)})
+	}
+	game := &Game{
+		Players: players, Theory: d.theory, Fingerprint: fingerprint(c.Data.Values, []float64{float64(target)}),
+		Scores: func() ([]Score, error) { return []Score{{"objective", current().objective}}, nil },
+		Answer: func() (Answer, error) { return c.answer(append([]scoredFit{current()}, others...)) },
+	}
+	c.Data, d.leastErrors = nil, nil // so that the functions above do not keep them in memory
+	return game, nil
 }
 
 var defaultTaus = map[string]float64{"quantile": 0.5, "cvar": 0.1}
@@ -104,8 +108,13 @@ func (c *Regression) check() error {
 		nonNegative(Score{"δ", c.Delta}, Score{"the radius", c.Radius}, Score{"the ℓ1 weight", c.L1}))
 }
 
+type scoredFit struct {
+	*Fit
+	objective float64
+}
+
 // answer lays out the fit, and any others beside it.
-func (c *Regression) answer(fits []*Fit, objective func(*Fit) float64) (a Answer, err error) {
+func (c *Regression) answer(fits []scoredFit) (a Answer, err error) {
 	fit := fits[0]
 	rows := [][]string{[]string{"term", c.Loss, "least squares"}[:1+len(fits)], {"intercept"}}
 	for _, name := range fit.Features {
@@ -113,7 +122,7 @@ func (c *Regression) answer(fits []*Fit, objective func(*Fit) float64) (a Answer
 	}
 	rows = append(rows, []string{"objective"})
 	for i, f := range fits {
-		for row, x := range slices.Concat([]float64{f.Intercept}, f.Coefficients, []float64{objective(f)}) {
+		for row, x := range slices.Concat([]float64{f.Intercept}, f.Coefficients, []float64{f.objective}) {
 			rows[row+1] = append(rows[row+1], number(x, 10))
 		}
 		a.Vectors = append(a.Vectors, Vector{[]string{"coefficients", "least_squares"}[i], f.Features, f.Coefficients})

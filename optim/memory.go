@@ -15,6 +15,7 @@ type memory interface {
 	reserve() Vector
 	vectors() int
 	epsilon() float64
+	elementSize() int
 	run(w *Workspace)
 	read(dst []float64, v Vector, segment int)
 	write(v Vector, segment int, src []float64)
@@ -64,6 +65,8 @@ func (m *memoryOf[T]) split(flat []T) (parts [][]T) {
 func (m *memoryOf[T]) vectors() int { return len(m.parts) }
 
 func (m *memoryOf[T]) epsilon() float64 { return kernel.Epsilon[T]() }
+
+func (m *memoryOf[T]) elementSize() int { return binary.Size(T(0)) }
 
 func (m *memoryOf[T]) read(dst []float64, v Vector, segment int) {
 	values.Convert(dst, m.parts[v][segment])

@@ -29,6 +29,7 @@ func (s *Solver) AppendBinary(b []byte) ([]byte, error) {
 		return nil, err
 	}
 	st, start := s.stepper, len(b)
+	b = slices.Grow(b, len(st.savedVectors())*st.size*st.memory.elementSize()+1024)
 	b = binary.LittleEndian.AppendUint32(append(b, stateMagic...), stateVersion)
 	b = append(b, st.signature()...)
 	for _, counter := range st.counters() {
@@ -94,8 +95,7 @@ func (s *stepper) signature() string {
 	for _, seg := range s.segments {
 		shape = append(shape, fmt.Sprint(seg.size, "@", seg.player))
 	}
-	precision := map[bool]string{true: "float32", false: "float64"}[s.memory.epsilon() > 1e-10]
-	return fmt.Sprintln(s.rule.name, precision, s.extras(), shape)
+	return fmt.Sprintln(s.rule.name, fmt.Sprint("float", 8*s.memory.elementSize()), s.extras(), shape)
 }
 
 func (s *stepper) counters() []*int {

@@ -76,9 +76,11 @@ func (t *trainer) saveNow() (answer models.Answer, err error) {
 	if t.folder == nil {
 		return answer, nil
 	}
-	state, err := t.solver.MarshalBinary()
-	if err != nil {
-		return answer, err
+	state := t.good.solver
+	if t.solver.Calls() != t.good.calls {
+		if state, err = t.solver.MarshalBinary(); err != nil {
+			return answer, err
+		}
 	}
 	return answer, t.folder.save(checkpoint{
 		header: header{position: t.position, Config: t.Config, Fingerprint: t.game.Fingerprint, Recipe: t.recipe()},
@@ -120,7 +122,7 @@ func (t *trainer) open() (err error) {
 		if steps := t.solver.Iterations(); steps > t.total {
 			return fmt.Errorf("the run in %s has taken %d iterations, more than the budget of %d", t.Dir, steps, t.total)
 		}
-		t.position, t.good = saved.position, snapshot{saved.position, saved.solver}
+		t.position, t.good = saved.position, snapshot{saved.position, t.solver.Calls(), saved.solver}
 	}
 	return t.folder.begin(t.Config, saved.header)
 }

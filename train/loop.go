@@ -46,6 +46,7 @@ type position struct {
 
 type snapshot struct {
 	position
+	calls  int
 	solver []byte
 }
 
@@ -183,7 +184,7 @@ func (t *trainer) endEpoch() error {
 }
 
 func (t *trainer) takeSnapshot(s *snapshot) (err error) {
-	s.position = t.position
+	s.position, s.calls = t.position, t.solver.Calls()
 	s.solver, err = t.solver.AppendBinary(s.solver[:0])
 	return err
 }

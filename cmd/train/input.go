@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -45,6 +46,10 @@ func readInput(v values) (in *input, err error) {
 		return in, in.readProblem(v["model"], v["data"])
 	}
 
+	if regression.met(v) && v["engine"] != "tape" {
+		// The fast engine allocates nothing, so collecting early costs little and keeps the peak near the data's size.
+		debug.SetGCPercent(15)
+	}
 	columns := v.list("features")
 	if target := v["target"]; target != "" && columns != nil {
 		if slices.ContainsFunc(columns, func(name string) bool { return strings.EqualFold(name, target) }) {

@@ -32,7 +32,7 @@ func allModels() []model {
 var modelDefaults = map[string]values{
 	"gan":        {"loss": "zero-sum", "dtype": "float32"},
 	"regression": {"loss": "lad", "dim": "4", "rows": "200", "tol": "auto"},
-	"l1game":     {"dim": "100", "l1": "0.5", "scale": "data"},
+	"l1game":     {"dim": "100", "l1": "1", "scale": "data"},
 	"matrixgame": {"dim": "50", "scale": "data"},
 	"malitsky":   {"dim": "1000"},
 	"ouyang-xu":  {"dim": "200"},

@@ -131,6 +131,8 @@ func checkValues(v values) error {
 		return errors.New("-scale data does not apply here: it is for l1game and matrixgame")
 	case v.is("tol", "auto") && !regression.met(v):
 		return errors.New("-tol auto does not apply here: it is for -model regression")
+	case v.is("preset", "images", "digits", "table") && !dataIsFile(v):
+		return fmt.Errorf("-preset %s needs a file: give -data", v["preset"])
 	case v.is("model", "affine") && !v.has("data"):
 		return errors.New("-model affine needs -data, a YAML or JSON file with matrix, offset, start and blocks")
 	case gan.met(v) && !slices.Contains(models.GANLosses(), v["loss"]), regression.met(v) && !slices.Contains(models.RegressionLosses(), v["loss"]):

@@ -58,6 +58,7 @@ func (in *invocation) train(ctx context.Context) error {
 		options.Progress = in.stderr
 	}
 	logTable(options.Logger, s.input.table)
+	s.input.table = nil // a regression has made its own copy
 
 	result, err := train.Run(ctx, game, method, options)
 	switch {

@@ -52,8 +52,8 @@ func (s *sweeper) figures(outcomes []Outcome) (figures []figure, err error) {
 		group := groups[tolerance]
 		const over = "The line is the median over seeds, and the band their range."
 		figures = append(figures,
-			figure{"residual_calls" + suffix, "The residual against calls of F. " + over, residualChart(group, "calls", "calls of F")},
-			figure{"residual_seconds" + suffix, "The residual against seconds of training. " + over, residualChart(group, "seconds", "seconds")})
+			figure{"residual_calls" + suffix, "The residual against calls of F. " + over, residualChart(group, tolerance, "calls", "calls of F")},
+			figure{"residual_seconds" + suffix, "The residual against seconds of training. " + over, residualChart(group, tolerance, "seconds", "seconds")})
 		if group[0].metrics[0]["point_x"] != nil {
 			figures = append(figures, figure{"trajectories" + suffix, "The path of each method on the first seed. A dot marks its end.", pathChart(group)})
 		}
@@ -80,8 +80,8 @@ func (s *sweeper) load(runs series) (traces, error) {
 	return t, nil
 }
 
-func residualChart(group []traces, column, label string) report.Chart {
-	c := report.Chart{XLabel: label, YLabel: "tangent residual", LogX: true, LogY: true}
+func residualChart(group []traces, tolerance float64, column, label string) report.Chart {
+	c := report.Chart{XLabel: label, YLabel: "tangent residual", LogX: true, LogY: true, Floor: tolerance / 10}
 	for _, t := range group {
 		c.Curves = append(c.Curves, t.band(column))
 	}

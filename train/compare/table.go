@@ -126,7 +126,7 @@ func (s *sweeper) table(outcomes []Outcome) [][]string {
 	for _, runs := range s.shown(outcomes) {
 		row := []string{runs[0].Entry, runs.stepLabel(), runs.statuses()}
 		for _, name := range []string{"steps", "calls", "seconds"} {
-			row = append(row, runs.spread(s.cost(name)).format("never"))
+			row = append(row, runs.spread(s.cost(name)).format("missed"))
 		}
 		row = append(row, runs.spread(finalResidual).format("diverged"))
 		for _, name := range scores {

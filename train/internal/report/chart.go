@@ -12,7 +12,8 @@ import (
 type Chart struct {
 	Title, XLabel, YLabel string
 	LogX, LogY            bool
-	Square                bool // as wide as it is high
+	Floor                 float64 // if not 0, the y axis goes no lower
+	Square                bool    // as wide as it is high
 	Curves                []Curve
 }
 
@@ -52,6 +53,9 @@ func (c Chart) Figure() Figure {
 	}
 	for _, line := range slices.Backward(lines) { // the first is on top
 		p.Add(line)
+	}
+	if c.Floor != 0 && c.Floor < p.Y.Max {
+		p.Y.Min = max(p.Y.Min, c.Floor)
 	}
 	fit(&p.X, c.LogX)
 	fit(&p.Y, c.LogY)

@@ -5,6 +5,7 @@ import (
 	_ "embed"
 	"encoding/base64"
 	"html/template"
+	"strings"
 
 	"github.com/saddle/saddle/internal/files"
 )
@@ -34,7 +35,15 @@ func (p Picture) URL() template.URL {
 //go:embed page.html
 var pageSource string
 
-var pageTemplate = template.Must(template.New("page").Parse(pageSource))
+var pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{"parts": parts}).Parse(pageSource))
+
+// parts splits a cell where it may wrap: between a median and its range.
+func parts(cell string) []string {
+	if median, spread, ok := strings.Cut(cell, " ["); ok {
+		return []string{median, "[" + spread}
+	}
+	return []string{cell}
+}
 
 // Write saves the page as report.html.
 func (p Page) Write(dir string) error {

@@ -1,0 +1,92 @@
+"""Times saddle's peers. Each function prints its figures on one line.
+
+Run through bench/run, which gives every call a process of its own.
+"""
+import statistics
+import sys
+import time
+
+
+def median_seconds(work, total):
+    times, end = [], time.perf_counter() + total
+    while not times or time.perf_counter() < end:
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+def gan(hidden, latent, batch, _threads):
+    """PyTorch's seconds for a batch, the joint gradient of a zero-sum GAN and an Adam step."""
+    import torch
+    from torch import nn
+
+    widths, latent, batch = [int(w) for w in hidden.split(",")], int(latent), int(batch)
+
+    def network(inputs, outputs):
+        layers = []
+        for width in widths:
+            layers += [nn.Linear(inputs, width), nn.ReLU(inplace=True)]
+            inputs = width
+        return nn.Sequential(*layers, nn.Linear(inputs, outputs))
+
+    generator, discriminator = network(latent, 2), network(2, 1)
+    groups = [dict(params=discriminator.parameters()), dict(params=generator.parameters(), maximize=True)]
+    optimizer = torch.optim.Adam(groups, lr=1e-4)
+    is_real = (torch.arange(2 * batch) < batch).float().unsqueeze(1)
+
+    def step():
+        optimizer.zero_grad(set_to_none=True)
+        scores = discriminator(torch.cat((torch.randn(batch, 2), generator(torch.randn(batch, latent)))))
+        nn.functional.binary_cross_entropy_with_logits(scores, is_real).backward()
+        optimizer.step()
+
+    print(median_seconds(step, 2))
+
+
+def gemm(layout, m, n, k):
+    """OpenBLAS's GFLOP/s on a float32 product, less the time that NumPy takes for an empty one."""
+    import numpy as np
+
+    def seconds(m, n, k):
+        a = np.random.rand(*((k, m) if layout[0] == "T" else (m, k))).astype("f")
+        b = np.random.rand(*((n, k) if layout[1] == "T" else (k, n))).astype("f")
+        a, b, c = a.T if layout[0] == "T" else a, b.T if layout[1] == "T" else b, np.empty((m, n), "f")
+        return median_seconds(lambda: np.matmul(a, b, out=c), 0.15)
+
+    m, n, k = int(m), int(n), int(k)
+    print(2e-9 * m * n * k / (seconds(m, n, k) - seconds(2, 2, 2)))
+
+
+def table(path, rows):
+    """Writes 20 correlated features and a target with heavy-tailed noise."""
+    import numpy as np
+
+    rng = np.random.default_rng(1)
+    x = rng.normal(size=(int(rows), 20)) @ (np.eye(20) + 0.3 * rng.normal(size=(20, 20)))
+    y = 3 + x @ rng.normal(size=20) + rng.standard_t(2, size=int(rows))
+    np.savetxt(path, np.column_stack((x, y)), "%.9g", ",", header=",".join([f"x{j}" for j in range(20)] + ["y"]), comments="")
+
+
+def lad(path):
+    """statsmodels' seconds for QuantReg's fit alone, and the objective that it reaches."""
+    import numpy as np
+    import pandas
+    import statsmodels.api as sm
+
+    data = pandas.read_csv(path).to_numpy()
+    x, y = sm.add_constant(data[:, :-1]), data[:, -1]
+    start = time.perf_counter()
+    fit = sm.QuantReg(y, x).fit(q=0.5)
+    print(time.perf_counter() - start, np.abs(y - x @ fit.params).mean())
+
+
+def versions():
+    import statsmodels
+    import torch
+
+    print(f"PyTorch {torch.__version__}, statsmodels {statsmodels.__version__}")
+
+
+if __name__ == "__main__":
+    globals()[sys.argv[1]](*sys.argv[2:])

@@ -1,0 +1,120 @@
+package main
+
+import (
+	"fmt"
+	"maps"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/saddle/saddle/optim"
+)
+
+func TestBadInputGetsOneLineAndStatus2(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for name, text := range map[string]string{
+		"text.csv": "x,city,y\n1,Oslo,2\n", "gap.csv": "x,y\n1,2\n,3\n4,5\n", "typo.yaml": "epoch: 3\n", "wrong.yaml": "tau: 0.5\n",
+		"ragged.yaml": "payoff: [[1, 2], [3]]\n", "key.json": `{"payof": [[1]]}`, "prox.yaml": "matrix: [[1]]\nblocks: [{size: 1, prox: simplx}]\n",
+	} {
+		if err := os.WriteFile(name, []byte(text), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for args, want := range map[string]string{
+		"-opt arf":                            `did you mean "arg"?`,
+		"-epoch 3":                            `did you mean "-epochs"?`,
+		"compar":                              `did you mean "compare"?`,
+		"-eta":                                "needs an argument",
+		"-eta 0":                              "positive",
+		"-eta NaN":                            "positive",
+		"-plain true":                         "unexpected argument",
+		"-hidden 64,,64":                      "none of them empty",
+		"-hidden 99999,99999":                 "2^28",
+		"-epochs 1 -calls 1":                  "not both",
+		"-opts arg,eg":                        "does not apply to this command",
+		"-tau 0.5":                            "-tau does not apply here: it is for -loss quantile or cvar",
+		"-loss lad":                           "does not apply to -model gan",
+		"-opt eg -restart 10":                 "anchored methods",
+		"-model l1game -opt eg+":              "eg+ cannot take a prox",
+		"-model l1game -dim 10000":            "2^26",
+		"-model affine":                       "needs -data",
+		"-data nowhere.csv":                   "nowhere.csv",
+		"-data text.csv":                      "-features",
+		"-model regression -data gap.csv":     "line 3",
+		"-model regression -target z":         `"z"`,
+		"-config typo.yaml":                   `typo.yaml: line 1: unknown key "epoch"; did you mean "epochs"?`,
+		"-config wrong.yaml":                  "wrong.yaml: tau does not apply",
+		"-model matrixgame -data ragged.yaml": "row 2 of payoff has length 1, but needs 2",
+		"-model matrixgame -data key.json":    `did you mean "payoff"?`,
+		"-model affine -data prox.yaml":       `did you mean "simplex"?`,
+		"-out .":                              "is not empty",
+		"-resume .":                           "no checkpoint",
+		"-preset paper":                       "train compare",
+		"sample":                              "-from",
+		"compare -opts arg,arg":               "entered twice",
+		"compare -shard 1/2":                  "give -out",
+		"compare -shard 2/2 -out x":           "count from 0",
+	} {
+		status, stdout, stderr := call(t, strings.Fields(args)...)
+		if status != exitBadInput || stdout != "" || strings.Count(stderr, "\n") != 1 || !strings.Contains(stderr, want) {
+			t.Errorf("train %s: status %d and %q, want %q", args, status, stderr, want)
+		}
+	}
+	if left, _ := os.ReadDir("runs"); len(left) > 0 {
+		t.Errorf("refused runs left %v behind", left)
+	}
+}
+
+func TestEveryPresetServesEveryMethod(t *testing.T) {
+	for _, name := range presetNames() {
+		for _, method := range optim.Methods() {
+			s := must(gather(values{"preset": name}, config{}))
+			v := s.resolve(method.Traits().Name)
+			delete(v, "preset") // some need a file
+			if m, err := newMethod(v); err != nil || checkValues(v) != nil || m.Traits().Name != method.Traits().Name {
+				t.Errorf("%s with %v: %v, %v", name, method, err, checkValues(v))
+			}
+		}
+	}
+}
+
+func TestEverySettingIsDocumented(t *testing.T) {
+	manual := string(must(os.ReadFile("../../docs/command.md")))
+	for _, s := range compareSettings {
+		if !strings.Contains(manual, "`-"+s.key+"`") && !strings.Contains(manual, "`-"+s.key+" ") || !strings.Contains(usage(), "-"+s.key+" ") {
+			t.Errorf("-%s is missing from docs/command.md or from the help", s.key)
+		}
+	}
+}
+
+func TestSlurmSetsTheShard(t *testing.T) {
+	for variables, want := range map[string]string{
+		"": "0 0 false", "ID=2 MIN=0 MAX=3 COUNT=4": "2 4 false", "ID=7 MIN=1 MAX=7 COUNT=3 STEP=3": "2 3 false", "ID=5 MIN=1 MAX=9 COUNT=3": "0 0 true",
+	} {
+		env := map[string]string{}
+		for assignment := range strings.FieldsSeq(variables) {
+			name, value, _ := strings.Cut(assignment, "=")
+			env["SLURM_ARRAY_TASK_"+name] = value
+		}
+		index, count, err := shard(values{}, func(name string) string { return env[name] })
+		if got := fmt.Sprint(index, count, err != nil); got != want {
+			t.Errorf("%q: got %s, want %s", variables, got, want)
+		}
+	}
+}
+
+// FuzzConfig checks that what a config resolves to is written so that it reads back the same.
+func FuzzConfig(f *testing.F) {
+	f.Add("opt: EG\nhidden: [3, 4]\nper-method: {eg: {eta: 1e-2}}\n")
+	f.Add(`{"model": "regression", "target": "null", "features": ["a,b", "~"], "epochs": 1e3}`)
+	f.Fuzz(func(t *testing.T, text string) {
+		c, err := decodeConfig("config", []byte(text))
+		if err != nil {
+			return
+		}
+		written := encode(c.values, compareSettings, "")
+		if again, err := decodeConfig("config", []byte("#\n"+written)); err != nil || !maps.Equal(again.values, c.values) {
+			t.Errorf("%q became %q (%v)", c.values, written, err)
+		}
+	})
+}
