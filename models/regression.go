@@ -135,12 +135,12 @@ func (c *Regression) answer(fits []scoredFit) (a Answer, err error) {
 	return a, err
 }
 
-// Tolerance returns a residual at which a regression on that many rows is
-// solved. Few rows are solved to the exact vertex, which pins the coefficients.
-// With many, the vertex is slow to reach and the objective is right long before.
+// Tolerance returns a residual at which the regression is solved: 1e-10 up to
+// 10,000 rows, which pins the coefficients, rising to 1e-5 at 100,000 rows, where
+// the last digits come slowly and the objective is right long before. In float32 it is 1e-5.
 func (c Regression) Tolerance() float64 {
 	if c.Float32 || c.Data == nil {
 		return 1e-5
 	}
-	return min(max(1e-5*math.Pow(float64(c.Data.Rows)/5e4, 3), 1e-10), 1e-5)
+	return min(max(1e-5*math.Pow(float64(c.Data.Rows)/1e5, 5), 1e-10), 1e-5)
 }
