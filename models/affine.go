@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
 
 	"github.com/saddle/saddle/optim/prox"
 )
@@ -12,9 +13,9 @@ import (
 // Affine is the inclusion with F(z) = Matrix·z + Offset. Its answer has the vector "solution".
 type Affine struct {
 	Matrix        [][]float64
-	Offset, Start []float64 // nil means zeros
-	Blocks        []Block   // nil means one, with no prox
-	Float32       bool
+	Offset, Start []float64    // nil means zeros
+	Blocks        []Block      // nil means one, with no prox
+	Dtype         tensor.Dtype // default float64
 }
 
 // Block is one player's run of coordinates.
@@ -40,7 +41,7 @@ func (c Affine) Game() (*Game, error) {
 		return nil, fmt.Errorf("matrix must be square, but is %d×%d", n, m.columns)
 	}
 
-	b, game := newBuilder(c.Float32), &Game{Fingerprint: fingerprint(m.data, c.Offset, c.Start)}
+	b, game := newBuilder(c.Dtype), &Game{Fingerprint: fingerprint(m.data, c.Offset, c.Start)}
 	var parts gorgonia.Nodes
 	var ends []int
 	start := 0

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+	"gorgonia.org/tensor"
 
 	"github.com/saddle/saddle/internal/random"
 	"github.com/saddle/saddle/optim/prox"
@@ -20,8 +21,8 @@ type L1Game struct {
 	L1     float64   // λ
 
 	// Scale gives each coordinate a step to suit the size of its row or column.
-	Scale   bool
-	Float32 bool
+	Scale bool
+	Dtype tensor.Dtype // default float64
 }
 
 // RandomL1Game returns an n×n game with standard normal b and c, and a normal payoff of variance 1/n.
@@ -47,7 +48,7 @@ func (c L1Game) Game() (*Game, error) {
 	if err := cmp.Or(checkVector("b", c.B, a.rows), checkVector("c", c.C, a.columns), nonNegative(Score{"the ℓ1 weight", c.L1})); err != nil {
 		return nil, err
 	}
-	game := bilinear(newBuilder(c.Float32), a, c.B, c.C, make([]float64, a.rows), make([]float64, a.columns), c.Scale)
+	game := bilinear(newBuilder(c.Dtype), a, c.B, c.C, make([]float64, a.rows), make([]float64, a.columns), c.Scale)
 	constrain(game.Players, prox.L1(c.L1), prox.L1(c.L1))
 	game.Scores = func() ([]Score, error) {
 		x, y := read(game.Players[0].Params...), read(game.Players[1].Params...)
@@ -66,8 +67,8 @@ type MatrixGame struct {
 	// Scale moves the payoff's row and column means into linear terms, which
 	// leaves the game the same but allows a longer step, and gives each coordinate
 	// a step to suit the size of its row or column.
-	Scale   bool
-	Float32 bool
+	Scale bool
+	Dtype tensor.Dtype // default float64
 }
 
 // RandomMatrixGame returns an n×n game with payoffs uniform on ±1.
@@ -97,7 +98,7 @@ func (c MatrixGame) Game() (*Game, error) {
 			clear(a.data)
 		}
 	}
-	game := bilinear(newBuilder(c.Float32), a, rowTerms, columnTerms, x, y, c.Scale)
+	game := bilinear(newBuilder(c.Dtype), a, rowTerms, columnTerms, x, y, c.Scale)
 	constrain(game.Players, prox.Simplex(), prox.Simplex())
 	game.Fingerprint = fingerprint(payoff.data)
 	game.Scores = func() ([]Score, error) {

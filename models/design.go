@@ -147,7 +147,7 @@ func (d *design) measureErrors(errors []float64) {
 	}
 	d.unit = cmp.Or(max(stat.Mean(errors, nil), 1e-3*d.spreads[d.target]), 1)
 	slices.Sort(errors)
-	d.robustSigma = max(errors[len(errors)/2]/0.6745, 1e-6*d.unit)
+	d.robustSigma = max(errors[len(errors)/2]/0.6745, d.unit/10) // a smaller δ would only slow an exact fit
 }
 
 // fit returns the regression that v stands for, in the data's units.

@@ -67,7 +67,8 @@ type Theory struct {
 	Calls     int     // that finding Lipschitz cost, in evaluations of F
 	Rho       float64 // negative for a non-monotone field
 	WeakMVI   bool    // Rho holds only towards the solution, not between all points
-	Distance  float64 // from the start to a solution
+	// Distance returns how far the parameters now are from the one solution, if that is known.
+	Distance func() float64
 }
 
 // Score is a named number.

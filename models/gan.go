@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gorgonia.org/tensor"
+
 	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/internal/random"
 	"github.com/saddle/saddle/internal/values"
@@ -24,8 +26,8 @@ type GAN struct {
 	// maps Batch × Latent to Batch × the data's width, and the second maps that to
 	// a score for each row. Leave both empty for ReLU networks of widths Hidden.
 	Generator, Discriminator Network
-	Hidden                   []int // default 64, 64
-	Float64                  bool  // the precision of those default networks; otherwise float32
+	Hidden                   []int        // default 64, 64
+	Dtype                    tensor.Dtype // of those networks; default float32
 
 	Latent int // default 2
 	Batch  int // real samples in a call, and as many generated; default 128
@@ -124,7 +126,7 @@ func (c *GAN) fillDefaults() error {
 // networks makes the default networks if none were given, and returns a builder for their graph.
 func (c *GAN) networks(rng *rand.Rand) (b builder, err error) {
 	if c.Generator.Apply == nil && c.Discriminator.Apply == nil {
-		b = newBuilder(!c.Float64)
+		b = newBuilder(cmp.Or(c.Dtype, tensor.Float32))
 		// A generator that starts smooth ends with fewer samples between modes.
 		if c.Generator, err = b.perceptron("generator", slices.Concat([]int{c.Latent}, c.Hidden, []int{c.Data.Width()}), 0.5, rng); err == nil {
 			c.Discriminator, err = b.perceptron("discriminator", slices.Concat([]int{c.Data.Width()}, c.Hidden, []int{1}), 1, rng)

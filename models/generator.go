@@ -35,7 +35,7 @@ func newGenerator(b builder, network Network, batch, latent int, f format) (*Gen
 	if f.image != [2]int{} {
 		g.output = must(gorgonia.Tanh(g.output))
 	}
-	g.program, err = compiler.Compile(gorgonia.Nodes{g.output}, 1)
+	g.program, err = compiler.Compile(gorgonia.Nodes{g.output}, compiler.Options{})
 	return g, err
 }
 

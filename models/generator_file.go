@@ -83,7 +83,7 @@ func LoadGenerator(data []byte) (_ *Generator, err error) {
 		return nil, err
 	}
 	first, _ := file.Tensor("generator.0.weight")
-	b := newBuilder(first.DType() == safetensors.F32)
+	b := newBuilder(map[safetensors.DType]tensor.Dtype{safetensors.F32: tensor.Float32}[first.DType()])
 	var params gorgonia.Nodes
 	for i := range file.Len() - 2 {
 		name := fmt.Sprintf("generator.%d.%s", i/2, []string{"weight", "bias"}[i%2])

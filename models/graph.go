@@ -22,8 +22,9 @@ type builder struct {
 	dtype tensor.Dtype
 }
 
-func newBuilder(float32s bool) builder {
-	if float32s {
+// newBuilder takes any dtype but float32 for float64.
+func newBuilder(dtype tensor.Dtype) builder {
+	if dtype == tensor.Float32 {
 		return builder{gorgonia.NewGraph(), tensor.Float32}
 	}
 	return builder{gorgonia.NewGraph(), tensor.Float64}

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	G "gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
 
 	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/internal/compiler"
@@ -37,13 +38,13 @@ func smallModels() map[string]model {
 	matrix.Scale = true
 	all := map[string]model{
 		"l1game": l1, "matrixgame": matrix, "one row": models.MatrixGame{Payoff: [][]float64{{1, 2}}}, "one cell": models.L1Game{Payoff: [][]float64{{2}}, B: []float64{1}},
-		"images": models.GAN{Data: images, Hidden: []int{5}, Batch: 4, Float64: true},
-		"column": models.GAN{Data: datasets.Outliers(30, 0, 1), Hidden: []int{1, 3}, Latent: 1, Batch: 4, Float64: true},
+		"images": models.GAN{Data: images, Hidden: []int{5}, Batch: 4, Dtype: tensor.Float64},
+		"column": models.GAN{Data: datasets.Outliers(30, 0, 1), Hidden: []int{1, 3}, Latent: 1, Batch: 4, Dtype: tensor.Float64},
 		"affine": models.Affine{Matrix: [][]float64{{1, 2, 3}, {-2, 0, 5}, {0, -4, 1}}, Start: []float64{1, 2, 3}, Blocks: []models.Block{{Size: 1}, {Size: 2}}},
 	}
 	for _, loss := range models.GANLosses() {
 		for _, r1 := range []float64{0, 0.5} {
-			all[fmt.Sprint(loss, " r1=", r1)] = models.GAN{Data: datasets.Ring(), Hidden: []int{6, 5}, Batch: 7, Loss: loss, R1: r1, Clip: 1, Noise: 0.1, Float64: true}
+			all[fmt.Sprint(loss, " r1=", r1)] = models.GAN{Data: datasets.Ring(), Hidden: []int{6, 5}, Batch: 7, Loss: loss, R1: r1, Clip: 1, Noise: 0.1, Dtype: tensor.Float64}
 		}
 	}
 	for _, loss := range models.RegressionLosses() {
@@ -109,7 +110,7 @@ func TestFieldsMatchFiniteDifferences(t *testing.T) {
 				if p.Loss == nil { // see TestFieldsMatchTheirFormulas
 					return
 				}
-				program := must(compiler.Compile(G.Nodes{p.Loss}, 1))
+				program := must(compiler.Compile(G.Nodes{p.Loss}, compiler.Options{}))
 				for i, z := range paramsOf(&models.Game{Players: []models.Player{p}}) {
 					var difference float64
 					for _, sign := range []float64{1, -1} {

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
 
 	"github.com/saddle/saddle/optim/prox"
 )
@@ -17,10 +18,10 @@ import (
 // known. Its score is the "distance" to the solution, and its answer has the
 // vectors "x" and "y". docs/models.md gives the formulas.
 type TestProblem struct {
-	Name    string  // one of TestProblems
-	Dim     int     // of z for "malitsky" (default 1000), of each player for "ouyang-xu" (default 200)
-	Rho     float64 // of "comonotone", from −1 to 1
-	Float32 bool
+	Name  string       // one of TestProblems
+	Dim   int          // of z for "malitsky" (default 1000), of each player for "ouyang-xu" (default 200)
+	Rho   float64      // of "comonotone", from −1 to 1
+	Dtype tensor.Dtype // default float64
 }
 
 // A testProblem builds the players, and gives the solution and what else is known.
@@ -39,21 +40,20 @@ func (c TestProblem) Game() (*Game, error) {
 	if err := oneOf("test problem", c.Name, TestProblems()); err != nil {
 		return nil, err
 	}
-	players, solution, known, err := testProblems[c.Name](c, newBuilder(c.Float32))
+	players, solution, known, err := testProblems[c.Name](c, newBuilder(c.Dtype))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", c.Name, err)
 	}
 	point := func() []float64 { return read(players[0].Params[0], players[1].Params[0]) }
-	known.Distance = floats.Distance(point(), solution, 2)
+	known.Distance = func() float64 { return floats.Distance(point(), solution, 2) }
 	game := &Game{Players: players, Theory: known, Scores: func() ([]Score, error) {
-		z := point()
-		scores := []Score{{"distance", floats.Distance(z, solution, 2)}}
-		if len(z) == 2 { // so that the path can be drawn
+		scores := []Score{{"distance", known.Distance()}}
+		if z := point(); len(z) == 2 { // so that the path can be drawn
 			scores = append(scores, Score{"point_x", z[0]}, Score{"point_y", z[1]})
 		}
 		return scores, nil
 	}}
-	game.Answer = vectorAnswer(func() ([]Score, error) { return []Score{{"distance", floats.Distance(point(), solution, 2)}}, nil }, byPlayer(players))
+	game.Answer = vectorAnswer(func() ([]Score, error) { return []Score{{"distance", known.Distance()}}, nil }, byPlayer(players))
 	return game, nil
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gorgonia.org/tensor"
 
 	"github.com/saddle/saddle/datasets"
 )
@@ -34,9 +35,8 @@ type Regression struct {
 	Radius float64
 	L1     float64
 
-	// Compare shows the least-squares fit beside the answer.
-	Compare bool
-	Float32 bool
+	ShowLeastSquares bool         // beside the answer
+	Dtype            tensor.Dtype // default float64
 }
 
 // Game builds the graph.
@@ -62,7 +62,7 @@ func (c Regression) Game() (*Game, error) {
 	}
 	loss := regressionLosses[c.Loss](&c, d)
 
-	b := newBuilder(c.Float32)
+	b := newBuilder(c.Dtype)
 	v, u := b.zeros("model", d.q.columns), b.zeros("adversary", d.q.rows)
 	misfit := sub(b.input("target", d.y, d.q.rows), mul(b.input("features", d.q.data, d.q.rows, d.q.columns), v))
 	players := zeroSum(dot(u, misfit), v, u)
@@ -83,7 +83,7 @@ func (c Regression) Game() (*Game, error) {
 		return scoredFit{fit, objective(fit, d.errors(read(v)))}
 	}
 	var others []scoredFit
-	if c.Compare && d.leastSquares != nil {
+	if c.ShowLeastSquares && d.leastSquares != nil {
 		others = append(others, scoredFit{d.leastSquares, objective(d.leastSquares, d.leastErrors)})
 	}
 	game := &Game{
@@ -139,7 +139,7 @@ func (c *Regression) answer(fits []scoredFit) (a Answer, err error) {
 // 10,000 rows, which pins the coefficients, rising to 1e-5 at 100,000 rows, where
 // the last digits come slowly and the objective is right long before. In float32 it is 1e-5.
 func (c Regression) Tolerance() float64 {
-	if c.Float32 || c.Data == nil {
+	if c.Dtype == tensor.Float32 || c.Data == nil {
 		return 1e-5
 	}
 	return min(max(1e-5*math.Pow(float64(c.Data.Rows)/1e5, 5), 1e-10), 1e-5)

@@ -51,6 +51,7 @@ func TestRegressionsAreOptimal(t *testing.T) {
 		"plain":       edited(42, 3, func([]float64) {}),
 		"collinear":   edited(42, 4, func(x []float64) { x[1], x[3] = 7, 2*x[0]-x[2]+100 }),
 		"wide":        edited(6, 10, func([]float64) {}),
+		"exact fit":   edited(20, 2, func(x []float64) { x[2] = 1 + 2*x[0] - 3*x[1] }),
 		"no features": edited(11, 0, func([]float64) {}),
 		"one row":     edited(1, 2, func([]float64) {}),
 	} {
@@ -89,5 +90,18 @@ func TestRegressionIgnoresUnits(t *testing.T) {
 	got, v := fit(func(x []float64) { x[0], x[1], x[2], x[3] = 1e6*x[0], x[1]+1e6, x[0]+1e-8*x[2], 1e-6*x[3] })
 	if back := []float64{1e12*v[0] + 1e6*v[2], 1e6 * v[1], 1e-2 * v[2]}; math.Abs(1e6*got/want-1) > 1e-6 || !floats.EqualApprox(back, w, 1e-5) {
 		t.Errorf("got %v and %v, want %v and %v", 1e6*got, back, want, w)
+	}
+}
+
+// The adversary of a small δ is at its bounds long before the model is near.
+func TestHuberWithASmallDelta(t *testing.T) {
+	exact := models.Regression{Data: edited(20, 2, func(x []float64) { x[2] = 1 + 2*x[0] - 3*x[1] }), Loss: "huber"}
+	if w := solve(t, exact, exact.Tolerance()).Answer.Vectors[0].Values; !floats.EqualApprox(w, []float64{2, -3}, 1e-6) {
+		t.Errorf("an exact fit gives %v", w)
+	}
+	lad := models.Regression{Data: edited(21, 2, func([]float64) {})}
+	huber := models.Regression{Data: lad.Data, Loss: "huber", Delta: 1e-6}
+	if got, want := solve(t, huber, 1e-12).Answer.Vectors[0].Values, solve(t, lad, 1e-10).Answer.Vectors[0].Values; !floats.EqualApprox(got, want, 1e-4) {
+		t.Errorf("got %v, but lad gives %v", got, want)
 	}
 }

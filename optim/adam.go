@@ -45,7 +45,7 @@ func newMomentum(w *Workspace) func() Vector {
 	mean, count := w.NewVector(), w.NewNumber()
 	return func() Vector {
 		*count++
-		beta := w.betas[0]
+		beta := w.set.Betas[0]
 		w.Shift(mean, mean, (1-beta)/(1-math.Pow(beta, *count)), Field, mean)
 		return mean
 	}

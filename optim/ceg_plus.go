@@ -36,7 +36,7 @@ func buildCEGPlus(w *Workspace) func() bool {
 			return false
 		}
 		w.Forward(x, x, -1, Field)
-		w.Shift(z, z, w.relaxation, Point, x)
+		w.Shift(z, z, w.set.Relaxation, Point, x)
 		w.Copy(Query, z)
 		return true
 	}

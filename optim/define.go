@@ -34,7 +34,7 @@ func Define(r Rule, options ...Option) Method {
 	}
 	m := defined.with(options)
 	if r.Name == "" || r.Build == nil || defined.calls < 0 || !positive(defined.fastStep) {
-		m.err = errors.New("a rule needs a name and a Build, and its calls and step must not be negative")
+		m.given.err = errors.New("a rule needs a name and a Build, and its calls and step must not be negative")
 	}
 	return m
 }

@@ -63,7 +63,7 @@ func ExampleSolve() {
 		Start:  []float64{1, 0, 0, 0, 1, 0},
 		Blocks: []optim.Block{{Size: 3, Prox: prox.Simplex()}, {Size: 3, Prox: prox.Simplex()}},
 	}
-	result, err := optim.Solve(context.Background(), optim.OG(), rockPaperScissors, optim.Stop[float64]{Tolerance: 1e-9})
+	result, err := optim.Solve(context.Background(), optim.OG(), rockPaperScissors, optim.Control[float64]{Tolerance: 1e-9})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -101,7 +101,7 @@ func ExampleDefine() {
 		}
 	}})
 	rotation := optim.Problem[float64]{Field: func(dst, z []float64) { dst[0], dst[1] = z[1]-3, 2-z[0] }, Start: []float64{0, 0}}
-	result, err := optim.Solve(context.Background(), method, rotation, optim.Stop[float64]{Tolerance: 1e-9})
+	result, err := optim.Solve(context.Background(), method, rotation, optim.Control[float64]{Tolerance: 1e-9})
 	if err != nil {
 		log.Fatal(err)
 	}

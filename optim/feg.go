@@ -19,7 +19,7 @@ var feg = rule{
 	build: func(w *Workspace) func() bool {
 		anchor, x, etaV := w.NewVector(), w.NewVector(), w.NewVector()
 		return func() bool {
-			twoRho := 2 * min(w.rho, 0) / w.step // over η
+			twoRho := 2 * min(w.set.Rho, 0) / w.step // over η
 			if w.Turn() == 0 {
 				if w.Fresh() {
 					w.Copy(anchor, Point)

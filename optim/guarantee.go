@@ -56,7 +56,7 @@ func (m Method) Guarantee(lipschitz, rho float64) (Guarantee, error) {
 	}
 	g := Guarantee{
 		Assumes: t.assumes, BestIterate: t.bestIterate,
-		theorem: t, lipschitz: lipschitz, r: min(rho, 0) * lipschitz, alpha: m.relaxationOrDefault(),
+		theorem: t, lipschitz: lipschitz, r: min(rho, 0) * lipschitz, alpha: m.relaxation(),
 	}
 	if g.Step = t.step(g.r, g.alpha) / lipschitz; !g.Covers(g.Step) {
 		return Guarantee{}, fmt.Errorf("ρ = %.4g with L = %.4g is out of the range that %s is proven for", rho, lipschitz, m.rule.name)

@@ -10,8 +10,8 @@ import (
 // Method is an update rule with its options. It holds no state, so one Method
 // can serve many solvers.
 type Method struct {
-	rule *rule
-	settings
+	rule  *rule
+	given given
 }
 
 // A rule defines a method. To add one, write its file and list it in rules.
@@ -66,7 +66,7 @@ func ByName(name string, options ...Option) (Method, error) {
 func (m Method) With(options ...Option) Method {
 	for _, option := range options {
 		if option.apply != nil {
-			option.apply(&m.settings)
+			option.apply(&m.given)
 		}
 	}
 	return m
@@ -103,27 +103,7 @@ func (m Method) Traits() Traits {
 	}
 }
 
-// Step returns the first step, which is 0 if the first call must find it, and
-// whether WithStep gave it.
-func (m Method) Step() (eta float64, given bool) {
-	if m.rule == nil {
-		return 0, false
-	}
-	return m.resolved().step, m.step > 0
-}
-
-// Rho returns the value given to WithRho, or 0.
-func (m Method) Rho() float64 { return m.rho }
-
-// Extras names the options in force that depart from the published rule.
-func (m Method) Extras() []string {
-	if m.rule == nil {
-		return nil
-	}
-	return m.resolved().extras()
-}
-
 // String gives the method's name and its extras, such as "arg, adaptive restart".
 func (m Method) String() string {
-	return strings.Join(slices.Insert(m.Extras(), 0, m.Traits().Name), ", ")
+	return strings.Join(slices.Insert(m.Settings().Extras(), 0, m.Traits().Name), ", ")
 }

@@ -8,7 +8,7 @@ func OGDAPlus(options ...Option) Method { return ogdaPlus.with(options) }
 var ogdaPlus = rule{
 	name: "ogda+", summary: "optimistic gradient with a shorter update; no prox (Böhm 2022)",
 	calls: 1, unrestricted: true, relaxed: true, fastStep: 0.55,
-	build: func(w *Workspace) func() bool { return optimistic(w, w.relaxation) },
+	build: func(w *Workspace) func() bool { return optimistic(w, w.set.Relaxation) },
 	theorem: &theorem{
 		assumes: "weak MVI", bestIterate: true,
 		step:  func(_, gamma float64) float64 { return (1 - gamma) / (1 + gamma) },

@@ -71,7 +71,7 @@ func eachReference(t *testing.T, tolerance float64, start func(reference.Problem
 func solveReference[T float32 | float64](t *testing.T, tolerance float64) {
 	eachReference(t, tolerance, func(p reference.Problem, method optim.Method) func(int) ([]float64, float64) {
 		return func(iteration int) ([]float64, float64) {
-			r := must(optim.Solve(t.Context(), method, problemOf[T](p), optim.Stop[T]{Iterations: iteration, Every: 7}))
+			r := must(optim.Solve(t.Context(), method, problemOf[T](p), optim.Control[T]{Iterations: iteration, Every: 7}))
 			if traits := method.Traits(); r.Calls != traits.FirstCalls+traits.Calls*iteration {
 				t.Errorf("%v made %d calls in %d iterations", method, r.Calls, iteration)
 			}

@@ -106,9 +106,15 @@ func (s *stepper) gather(v []float64, b *block) (out []float64) {
 
 func (s *stepper) tangent(b *block, f, z, scratch []float64) float64 {
 	if exact, ok := b.op.(prox.Exact); ok {
-		return exact.Residual(f, z, s.memory.epsilon())
+		r := exact.Residual(f, z, s.memory.epsilon())
+		if math.IsInf(r, 1) && s.reported() != Point { // rounding has carried a mean of feasible points out of the set
+			copy(scratch, z)
+			b.op.Apply(scratch, prox.Step{Size: 1e-100})
+			r = exact.Residual(f, scratch, s.memory.epsilon())
+		}
+		return r
 	}
-	if s.iterations > 0 && !s.averaging {
+	if s.iterations > 0 && s.set.AverageDecay == 0 {
 		s.readBlock(scratch, s.subgradient, b)
 		floats.Add(scratch, f)
 		return floats.Norm(scratch, 2)

@@ -1,6 +1,12 @@
 package optim
 
-import "math"
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // A run is cut into rounds. A round's end is when the anchor moves, the players
 // are balanced and an adaptive step may grow.
@@ -20,9 +26,9 @@ func (s *stepper) endRoundIfDue() {
 	length := s.iterations - s.roundStart
 	due := float64(length) >= longestShare*float64(s.iterations)
 	switch {
-	case s.restartEvery > 0:
-		due = length >= s.restartEvery
-	case s.adaptiveRestart:
+	case s.set.RestartEvery > 0:
+		due = length >= s.set.RestartEvery
+	case s.set.AdaptiveRestart:
 		if length == 1 {
 			s.firstProgress = s.progress
 		}
@@ -36,7 +42,7 @@ func (s *stepper) endRoundIfDue() {
 	s.roundStart = s.iterations
 	s.balance()
 	s.growStep()
-	if s.adaptiveRestart || s.restartEvery > 0 {
+	if s.set.AdaptiveRestart || s.set.RestartEvery > 0 {
 		s.t = 0
 		s.Copy(Query, Point)
 	}
@@ -46,18 +52,20 @@ func (s *stepper) endRoundIfDue() {
 // proportional to the square of the distance that it moved in this round. For
 // two players this is the primal weight of Applegate et al.'s PDLP.
 func (s *stepper) balance() {
-	if !s.balancing {
+	if !s.set.Balancing {
 		return
 	}
 	s.distance(Point, s.visited)
 	s.Copy(s.visited, Point)
+	const stillShare = 0.1                // of the farthest, for a player whom its prox holds still
 	const largestChange, limit = 1.0, 1e6 // the first on a log scale
-	mean := 0.0
+	floats.Div(s.sums, s.factors)
+	farthest, mean := slices.Max(s.sums), 0.0
+	if !positive(farthest) {
+		return
+	}
 	for i, moved := range s.sums {
-		if !positive(moved) {
-			return
-		}
-		s.sums[i] = math.Log(moved / s.factors[i])
+		s.sums[i] = math.Log(cmp.Or(moved, stillShare*farthest))
 		mean += s.sums[i] / float64(len(s.sums))
 	}
 	for i, r := range s.players {

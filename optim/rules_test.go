@@ -57,7 +57,7 @@ func (n *naive) adam(f vec, beta1, beta2 float64) (direction, scale vec) {
 
 func (n *naive) matches(t *testing.T, method optim.Method, next func(k int) vec) {
 	t.Helper()
-	must(optim.Solve(t.Context(), method, n.problem, optim.Stop[float64]{Iterations: 30, Every: 1, Observe: func(r optim.Result[float64]) {
+	must(optim.Solve(t.Context(), method, n.problem, optim.Control[float64]{Iterations: 30, Every: 1, Observe: func(r optim.Result[float64]) {
 		if r.Iterations == 0 {
 			return
 		}
@@ -159,7 +159,7 @@ func TestProxesAnIteration(t *testing.T) {
 		var counts []int
 		for _, iterations := range []int{10, 11} {
 			uses = 0
-			must(optim.Solve(t.Context(), must(optim.ByName(name, optim.WithStep(eta))), n.problem, optim.Stop[float64]{Iterations: iterations}))
+			must(optim.Solve(t.Context(), must(optim.ByName(name, optim.WithStep(eta))), n.problem, optim.Control[float64]{Iterations: iterations}))
 			counts = append(counts, uses)
 		}
 		if got := counts[1] - counts[0]; got != want {
@@ -176,7 +176,7 @@ func TestOwnProxGetsAnUpperBound(t *testing.T) {
 		n := newNaive(t)
 		n.problem.Blocks[0].Prox = counting{prox.L1(0.1), new(int)}
 		var bounds []float64
-		must(optim.Solve(t.Context(), method, n.problem, optim.Stop[float64]{Iterations: 2000, Every: 20, Observe: func(r optim.Result[float64]) {
+		must(optim.Solve(t.Context(), method, n.problem, optim.Control[float64]{Iterations: 2000, Every: 20, Observe: func(r optim.Result[float64]) {
 			exact := prox.L1(0.1).(prox.Exact).Residual(n.field(r.Point), r.Point, 0x1p-52)
 			if bounds = append(bounds, r.Residual.Tangent); !r.Residual.UpperBound || r.Residual.Tangent < exact-1e-12 {
 				t.Fatalf("%v: %+v is no bound on %v", method, r.Residual, exact)

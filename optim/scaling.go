@@ -13,7 +13,7 @@ const (
 	squareFloor = 1e-30
 )
 
-func (s *stepper) scalesByRMS() bool { return s.rms || s.rule.adam }
+func (s *stepper) scalesByRMS() bool { return s.set.RMSDecay > 0 || s.rule.adam }
 
 func (s *stepper) reserveScaling() {
 	if s.scalesByRMS() {
@@ -44,9 +44,9 @@ func (s *stepper) rescale() {
 	if !s.scalesByRMS() {
 		return
 	}
-	decay := s.rmsDecay
+	decay := s.set.RMSDecay
 	if s.rule.adam {
-		decay = s.betas[1]
+		decay = s.set.Betas[1]
 	}
 	bias := math.Sqrt(1 - math.Pow(decay, float64(s.calls)))
 	s.apply(kernel.MeanSquare, s.meanSquare, s.meanSquare, Field, 1-decay, squareFloor)

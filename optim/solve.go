@@ -26,8 +26,8 @@ type Block struct {
 	StepFactor float64       // multiplies the player's step; 0 means 1
 }
 
-// Stop says when Solve measures the residual, and when it ends.
-type Stop[T float32 | float64] struct {
+// Control says when Solve measures the residual, and when it ends.
+type Control[T float32 | float64] struct {
 	Iterations int     // at most; 0 means 100,000
 	Tolerance  float64 // end at a tangent residual this small; 0 means never
 	Every      int     // iterations between measurements; 0 means 100
@@ -47,12 +47,12 @@ type Result[T float32 | float64] struct {
 
 // Solve runs a method on a problem. With an error from ctx, or ErrDiverged, it
 // returns the last result that was finite.
-func Solve[T float32 | float64](ctx context.Context, method Method, problem Problem[T], stop Stop[T]) (Result[T], error) {
+func Solve[T float32 | float64](ctx context.Context, method Method, problem Problem[T], control Control[T]) (Result[T], error) {
 	l, err := problem.layout()
 	if err = cmp.Or(method.check(), err); err != nil {
 		return Result[T]{}, err
 	}
-	if stop.Iterations < 0 || stop.Every < 0 || !(stop.Tolerance >= 0) {
+	if control.Iterations < 0 || control.Every < 0 || !(control.Tolerance >= 0) {
 		return Result[T]{}, errors.New("the iterations, tolerance and interval must not be negative")
 	}
 	mem, z, f := newMemory[T](l), slices.Clone(problem.Start), make([]T, l.size)
@@ -65,22 +65,22 @@ func Solve[T float32 | float64](ctx context.Context, method Method, problem Prob
 	s.flush()
 
 	var result Result[T]
-	for last := cmp.Or(stop.Iterations, 100_000); ; {
+	for last := cmp.Or(control.Iterations, 100_000); ; {
 		answer := slices.Concat(mem.parts[s.reported()]...)
 		problem.Field(f, answer)
 		residual, err := s.residual(s.readField(nil), s.readAll(nil, s.reported()))
 		if err != nil {
 			return result, err
 		}
-		converged := stop.Tolerance > 0 && residual.Tangent <= stop.Tolerance
+		converged := control.Tolerance > 0 && residual.Tangent <= control.Tolerance
 		result = Result[T]{answer, residual, converged, s.iterations, s.calls, result.Measurements + 1}
-		if stop.Observe != nil {
-			stop.Observe(result)
+		if control.Observe != nil {
+			control.Observe(result)
 		}
 		if converged || s.iterations == last {
 			return result, nil
 		}
-		for end := s.iterations + min(cmp.Or(stop.Every, 100), last-s.iterations); s.iterations < end; {
+		for end := s.iterations + min(cmp.Or(control.Every, 100), last-s.iterations); s.iterations < end; {
 			if err := ctx.Err(); err != nil {
 				return result, err
 			}

@@ -41,7 +41,7 @@ func hardest(t *testing.T, m optim.Method) reference.Problem {
 	if !m.Traits().Prox {
 		return reference.Cases(t)[0].Problem
 	}
-	return reference.Cases(t)[1+len(m.Extras())%2].Problem
+	return reference.Cases(t)[1+len(m.Settings().Extras())%2].Problem
 }
 
 func TestLookingAndRestoringChangeNothing(t *testing.T) {
@@ -87,6 +87,16 @@ func TestBadStatesAreRefused(t *testing.T) {
 	}
 	if !slices.Equal(must(l.solver.MarshalBinary()), state) {
 		t.Error("a refused state changed the solver")
+	}
+}
+
+func TestRestoredSolverKeepsItsOwnStep(t *testing.T) {
+	p := reference.Cases(t)[1].Problem
+	long, short := newLoop[float64](p, optim.OG(optim.WithStep(0.5)), tape), newLoop[float64](p, optim.OG(optim.WithStep(0.01)), tape)
+	long.step(t)
+	check(t, short.solver.UnmarshalBinary(must(long.solver.MarshalBinary())))
+	if short.solver.StepSize() != 0.01 || !slices.Equal(short.iterate(), long.iterate()) {
+		t.Errorf("the step is %v, at %v", short.solver.StepSize(), short.iterate())
 	}
 }
 
@@ -155,7 +165,7 @@ func TestSampledResidual(t *testing.T) {
 }
 
 func TestDivergenceKeepsTheLastFiniteResult(t *testing.T) {
-	r, err := optim.Solve(t.Context(), optim.ARG(optim.WithStep(50)), problemOf[float64](reference.Cases(t)[0].Problem), optim.Stop[float64]{Every: 10})
+	r, err := optim.Solve(t.Context(), optim.ARG(optim.WithStep(50)), problemOf[float64](reference.Cases(t)[0].Problem), optim.Control[float64]{Every: 10})
 	if !errors.Is(err, optim.ErrDiverged) || r.Iterations == 0 || !(r.Residual.Tangent < math.Inf(1)) {
 		t.Errorf("got %+v and %v", r, err)
 	}
@@ -163,7 +173,7 @@ func TestDivergenceKeepsTheLastFiniteResult(t *testing.T) {
 
 func TestSolveStopsWithItsContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	r, err := optim.Solve(ctx, optim.ARG(), problemOf[float64](reference.Cases(t)[0].Problem), optim.Stop[float64]{Observe: func(r optim.Result[float64]) {
+	r, err := optim.Solve(ctx, optim.ARG(), problemOf[float64](reference.Cases(t)[0].Problem), optim.Control[float64]{Observe: func(r optim.Result[float64]) {
 		if r.Iterations == 200 {
 			cancel()
 		}
@@ -189,7 +199,7 @@ func TestMisuseIsAnError(t *testing.T) {
 		}
 		return solver.Step(nil)
 	}
-	solve := func(p optim.Problem[float64], stop optim.Stop[float64]) error {
+	solve := func(p optim.Problem[float64], stop optim.Control[float64]) error {
 		_, err := optim.Solve(t.Context(), arg, p, stop)
 		return err
 	}
@@ -221,9 +231,9 @@ func TestMisuseIsAnError(t *testing.T) {
 		"the schedule gives -1":  try(optim.ARG(optim.WithSchedule(func(int) float64 { return -1 })), onX),
 		"a rule needs":           try(optim.Define(optim.Rule{}), onX),
 		"the rule panicked":      try(optim.Define(optim.Rule{Name: "bad", Build: func(w *optim.Workspace) func() { return func() { w.Copy(0, optim.Point) } }}), onX),
-		"needs a field":          solve(optim.Problem[float64]{}, optim.Stop[float64]{}),
-		"the blocks have 1":      solve(optim.Problem[float64]{Field: field, Start: vec{1, 2}, Blocks: []optim.Block{{Size: 1}}}, optim.Stop[float64]{}),
-		"must not be negative":   solve(optim.Problem[float64]{Field: field, Start: vec{1}}, optim.Stop[float64]{Every: -1}),
+		"needs a field":          solve(optim.Problem[float64]{}, optim.Control[float64]{}),
+		"the blocks have 1":      solve(optim.Problem[float64]{Field: field, Start: vec{1, 2}, Blocks: []optim.Block{{Size: 1}}}, optim.Control[float64]{}),
+		"must not be negative":   solve(optim.Problem[float64]{Field: field, Start: vec{1}}, optim.Control[float64]{Every: -1}),
 		`did you mean "arg"`:     unknown,
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {

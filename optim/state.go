@@ -49,7 +49,8 @@ func (s *Solver) AppendBinary(b []byte) ([]byte, error) {
 
 // UnmarshalBinary restores a state into a solver that was made with the same
 // method, extras and players, and sets the parameters. Training then goes on bit
-// for bit as it would have. After an error, nothing has changed.
+// for bit as it would have. A fixed step, the step factors and the proxes are not
+// state: the new solver's own apply. After an error, nothing has changed.
 func (s *Solver) UnmarshalBinary(data []byte) error {
 	current, err := s.MarshalBinary()
 	if err != nil {
@@ -89,13 +90,15 @@ func (s *Solver) UnmarshalBinary(data []byte) error {
 	return nil
 }
 
-// signature names what must match between the solvers that save and restore a state.
+// signature names what must match for a state to mean the same to two solvers.
+// It is part of the format.
 func (s *stepper) signature() string {
 	var shape []string
 	for _, seg := range s.segments {
 		shape = append(shape, fmt.Sprint(seg.size, "@", seg.player))
 	}
-	return fmt.Sprintln(s.rule.name, fmt.Sprint("float", 8*s.memory.elementSize()), s.extras(), shape)
+	return fmt.Sprintf("%s float%d adaptive-step=%t balancing=%t rms=%t averaging=%t vectors=%d %s\n", s.rule.name, 8*s.memory.elementSize(),
+		s.set.AdaptiveStep, s.set.Balancing, s.set.RMSDecay > 0, s.set.AverageDecay > 0, len(s.savedVectors()), shape)
 }
 
 func (s *stepper) counters() []*int {
@@ -103,8 +106,11 @@ func (s *stepper) counters() []*int {
 }
 
 func (s *stepper) allNumbers() []*float64 {
-	numbers := []*float64{&s.step, &s.progress, &s.firstProgress, &s.lastProgress, &s.steepest, &s.ceiling}
-	for i := range s.factors {
+	numbers := []*float64{&s.progress, &s.firstProgress, &s.lastProgress, &s.steepest, &s.ceiling}
+	if s.set.AdaptiveStep || s.rule.ownStep {
+		numbers = append(numbers, &s.step)
+	}
+	for i := 0; i < len(s.factors) && s.set.Balancing; i++ {
 		numbers = append(numbers, &s.factors[i])
 	}
 	return slices.Concat(numbers, s.numbers)

@@ -15,8 +15,9 @@ var ErrDiverged = errors.New("diverged")
 // stepper runs a rule with its options, one call at a time.
 type stepper struct {
 	Workspace
-	rule *rule
-	next func() bool // the rule's turn
+	rule     *rule
+	next     func() bool // the rule's turn
+	schedule func(iteration int) float64
 
 	calls, iterations int
 	rounds
@@ -30,11 +31,11 @@ func newStepper(m Method, l *layout, mem memory) (*stepper, error) {
 	if m.rule.unrestricted && len(l.blocks) > 0 {
 		return nil, fmt.Errorf("%s cannot take a prox, and this problem has %v", m.rule.name, l.blocks[0].op)
 	}
-	s := &stepper{rule: m.rule, Workspace: Workspace{
-		settings: m.resolved(), layout: l, memory: mem, queue: make([]pass, 0, 32),
+	s := &stepper{rule: m.rule, schedule: m.given.schedule, Workspace: Workspace{
+		set: m.Settings(), layout: l, memory: mem, queue: make([]pass, 0, 32),
 		scale: none, subgradient: none, sums: make([]float64, len(l.players)),
 	}}
-	s.eta = s.step
+	s.step, s.eta = s.set.Step, s.set.Step
 	for _, r := range l.players {
 		s.factors = append(s.factors, r.factor)
 	}
@@ -45,10 +46,10 @@ func newStepper(m Method, l *layout, mem memory) (*stepper, error) {
 	}
 	s.reserveScaling()
 	s.reserveTuner()
-	if s.averaging {
+	if s.set.AverageDecay > 0 {
 		s.average = s.NewVector()
 	}
-	if s.balancing {
+	if s.set.Balancing {
 		s.visited = s.NewVector()
 	}
 	s.next = m.rule.build(&s.Workspace)
@@ -61,14 +62,14 @@ func (s *stepper) begin() {
 		return
 	}
 	s.Copy(Point, Query)
-	if s.balancing {
+	if s.set.Balancing {
 		s.Copy(s.visited, Query)
 	}
 }
 
 // reported is the vector that answers the problem so far.
 func (s *stepper) reported() Vector {
-	if s.averaging && s.iterations > 0 {
+	if s.set.AverageDecay > 0 && s.iterations > 0 {
 		return s.average
 	}
 	return Point
@@ -108,11 +109,11 @@ func (s *stepper) advance() error {
 
 // updateAverage keeps a mean whose weights add up to 1 from the first iteration on.
 func (s *stepper) updateAverage() {
-	if !s.averaging {
+	if s.set.AverageDecay == 0 {
 		return
 	}
 	weight := 1 / float64(s.iterations)
-	if d := s.averageDecay; d < 1 {
+	if d := s.set.AverageDecay; d < 1 {
 		weight = (1 - d) / (1 - math.Pow(d, float64(s.iterations)))
 	}
 	s.Shift(s.average, s.average, weight, Point, s.average)

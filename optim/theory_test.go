@@ -91,7 +91,7 @@ func TestBoundsHoldAtEveryIteration(t *testing.T) {
 			}
 			var start optim.Residual
 			distance, best := floats.Distance(p.Start, p.solution, 2), math.Inf(1)
-			must(optim.Solve(t.Context(), c.method.With(optim.WithStep(step), optim.WithRho(p.rho)), p.Problem, optim.Stop[float64]{
+			must(optim.Solve(t.Context(), c.method.With(optim.WithStep(step), optim.WithRho(p.rho)), p.Problem, optim.Control[float64]{
 				Iterations: 300, Every: 1, Observe: func(r optim.Result[float64]) {
 					residual := r.Residual.Tangent
 					if r.Residual.Natural > residual+1e-9 || r.Residual.ForwardBackward > residual+1e-9*p.lipschitz {
@@ -164,7 +164,7 @@ func TestNoStepIsNeeded(t *testing.T) {
 			if traits.Name == "agraal" && scale < 1e-4 { // its published cap on the step, 1e6, binds
 				continue
 			}
-			stop := optim.Stop[float64]{Tolerance: 1e-6 * scale * p.lipschitz, Iterations: 5000}
+			stop := optim.Control[float64]{Tolerance: 1e-6 * scale * p.lipschitz, Iterations: 5000}
 			alone := must(optim.Solve(t.Context(), method, p.Problem, stop))
 			stop.Iterations /= 2
 			informed := must(optim.Solve(t.Context(), method.With(optim.WithLipschitz(scale*p.lipschitz)), p.Problem, stop))

@@ -16,10 +16,10 @@ const (
 )
 
 // aim is the product of the step and the slope that the tuner keeps to.
-func (s *stepper) aim() float64 { return s.rule.fastStep * s.multiple }
+func (s *stepper) aim() float64 { return s.rule.fastStep * s.set.StepMultiple }
 
 func (s *stepper) reserveTuner() {
-	if s.adaptiveStep {
+	if s.set.AdaptiveStep {
 		s.lastQuery, s.lastField = s.NewVector(), s.NewVector()
 		s.ceiling = ceilingRatio * s.step
 	}
@@ -32,7 +32,7 @@ func (s *stepper) tune(fieldNorm float64) {
 			s.step *= max(1, s.distance(Query, none)) / fieldNorm
 		}
 	}
-	if !s.adaptiveStep {
+	if !s.set.AdaptiveStep {
 		return
 	}
 	if s.calls > 1 {

@@ -24,13 +24,14 @@ const (
 // as a list of vector equations still passes over memory once. An operation's
 // result may be one of its operands.
 type Workspace struct {
-	settings
+	set Settings
 	*layout
 	memory memory
 	queue  []pass
 
 	turn    int       // calls taken in this iteration, before the present one
 	t       int       // iterations since the start or a restart
+	step    float64   // η as it is now
 	eta     float64   // the step, with the schedule applied
 	factors []float64 // multiply each player's step
 	scale   Vector    // multiplies each coordinate's step, or none
@@ -133,7 +134,7 @@ func (w *Workspace) descend(dst, x, g Vector) {
 // Estimate notes that x − y is about η times an element of F + A at Point.
 // An anchored rule calls it once an iteration, for adaptive restarts.
 func (w *Workspace) Estimate(x, y Vector) {
-	if w.adaptiveRestart {
+	if w.set.AdaptiveRestart {
 		w.progress = w.distance(x, y) / w.eta
 	}
 }

@@ -30,6 +30,7 @@ type checkpoint struct {
 
 type header struct {
 	position
+	Status      Status `json:"status"` // empty while the run goes on
 	Config      string `json:"config"`
 	Fingerprint string `json:"fingerprint"`
 	Recipe      string `json:"recipe"`
@@ -114,6 +115,8 @@ func readIfMarked(path string) ([]byte, error) {
 
 // Saved is what a run's checkpoint offers to other programs.
 type Saved struct {
+	Status Status // empty if the run is going on, or was killed
+	Steps  int    // iterations at its last epoch
 	Config string // Options.Config
 	Model  []byte // for models.LoadFit or models.LoadGenerator
 }
@@ -121,5 +124,5 @@ type Saved struct {
 // Load reads the checkpoint in a run's folder. The run may still be going on.
 func Load(dir string) (Saved, error) {
 	c, err := readCheckpoint(dir)
-	return Saved{c.Config, c.model}, err
+	return Saved{c.Status, c.MeasuredStep, c.Config, c.model}, err
 }

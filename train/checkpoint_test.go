@@ -15,6 +15,8 @@ import (
 	"testing"
 	"time"
 
+	"gorgonia.org/tensor"
+
 	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
@@ -57,7 +59,9 @@ func runBriefly(ctx context.Context, game *models.Game, method optim.Method, o O
 	t := must(newTrainer(game, method, o))
 	err := t.open()
 	if err == nil {
-		err = t.loop(ctx)
+		if err = t.loop(ctx); errors.Is(err, optim.ErrDiverged) { // as gda does, at the end
+			err = nil
+		}
 		must(t.saveNow())
 	}
 	return errors.Join(err, t.close())
@@ -70,7 +74,7 @@ func TestResumedRunsEndBitForBit(t *testing.T) {
 	for _, build := range []func() (*models.Game, error){
 		models.GAN{Data: datasets.Outliers(40, 2, 1), Hidden: []int{4}, Batch: 8, Noise: 0.3, Loss: "wgan-gp"}.Game,
 		models.Regression{Data: datasets.Outliers(20, 2, 1), Loss: "cvar", L1: 0.1}.Game,
-		sparse.Game, models.RandomMatrixGame(4, 1).Game, models.TestProblem{Name: "comonotone", Float32: true}.Game,
+		sparse.Game, models.RandomMatrixGame(4, 1).Game, models.TestProblem{Name: "comonotone", Dtype: tensor.Float32}.Game,
 		models.Affine{Matrix: [][]float64{{0, 1}, {-1, 0.1}}, Offset: []float64{1, 2}}.Game,
 	} {
 		for _, method := range optim.Methods() {
@@ -91,10 +95,7 @@ func TestResumedRunsEndBitForBit(t *testing.T) {
 			broken := whole
 			broken.Dir = t.TempDir()
 			err := runBriefly(t.Context(), game, method, whole)
-			for stops := 0; err == nil || errors.Is(err, context.Canceled); stops++ {
-				if stops > 0 && err == nil {
-					break
-				}
+			for stopped := err == nil; stopped; stopped = errors.Is(err, context.Canceled) {
 				err = runBriefly(&countdown{t.Context(), 1 + rng.IntN(40), func() {}}, must(build()), method, broken)
 			}
 			if err != nil || outcome(broken.Dir) != outcome(whole.Dir) {
@@ -105,6 +106,16 @@ func TestResumedRunsEndBitForBit(t *testing.T) {
 }
 
 func smallGame() *models.Game { return must(models.RandomMatrixGame(4, 1).Game()) }
+
+// FEG moves its point in the middle of an iteration, where the tolerance must not be tested.
+func TestInterruptionDoesNotMoveTheEnd(t *testing.T) {
+	game := func() *models.Game { return must(models.TestProblem{Name: "malitsky", Dim: 2}.Game()) }
+	o := Options{Epochs: 9, Steps: 3, Tolerance: 1e-9, Resume: true, Dir: t.TempDir()} // the residual is 0 at every fourth iterate
+	_ = runBriefly(&countdown{t.Context(), 7, func() {}}, game(), optim.FEG(), o)
+	if r := must(Run(t.Context(), game(), optim.FEG(), o)); r.Last.Steps != 12 {
+		t.Errorf("it ended after %d iterations, want 12", r.Last.Steps)
+	}
+}
 
 func TestKilledRunGoesOnFromItsLastCheckpoint(t *testing.T) {
 	o := Options{Epochs: 20, Steps: 3, Dir: t.TempDir(), CheckpointEvery: time.Nanosecond}
@@ -138,7 +149,7 @@ func TestKilledRunGoesOnFromItsLastCheckpoint(t *testing.T) {
 func TestFoldersAreRefusedClearly(t *testing.T) {
 	original := Options{Epochs: 2, Dir: t.TempDir()}
 	original.OnEpoch = func(Epoch) {
-		if _, err := Run(t.Context(), smallGame(), optim.ARG(), Options{Dir: original.Dir, Resume: true}); !errors.Is(err, ErrBusy) {
+		if _, err := Run(t.Context(), smallGame(), optim.ARG(), Options{Dir: original.Dir, Resume: true}); !strings.Contains(fmt.Sprint(err), "another process") {
 			t.Errorf("a second run got %v", err)
 		}
 	}
@@ -155,7 +166,7 @@ func TestFoldersAreRefusedClearly(t *testing.T) {
 		"seed 0":               func(o *Options, _ **models.Game, _ *optim.Method) { o.Seed = 1 },
 		"no checkpoint":        func(o *Options, _ **models.Game, _ *optim.Method) { _ = os.Remove(filepath.Join(o.Dir, "checkpoint")) },
 		"data has changed":     func(_ *Options, g **models.Game, _ *optim.Method) { *g = must(models.RandomMatrixGame(4, 2).Game()) },
-		"another solver":       func(_ *Options, _ **models.Game, m *optim.Method) { *m = optim.ARG(optim.WithAdaptiveRestart()) },
+		"adaptive_restart":     func(_ *Options, _ **models.Game, m *optim.Method) { *m = optim.ARG(optim.WithAdaptiveRestart()) },
 		"cut short":            edit("checkpoint", func(b []byte) []byte { return b[:len(b)-1] }),
 		"changed since":        edit("checkpoint", func(b []byte) []byte { b[len(b)/2]++; return b }),
 		"newer version":        edit("checkpoint", func(b []byte) []byte { b[len(checkpointMagic)]++; return b }),

@@ -2,11 +2,9 @@ package train
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
 
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
@@ -42,7 +40,7 @@ func (t *trainer) finish(cause error) (result Result, err error) {
 		result.Status = Finished
 	}
 
-	result.Last = t.last
+	result.Last, t.status = t.last, result.Status
 	if result.Answer, err = t.saveNow(); err != nil {
 		return result, err
 	}
@@ -83,15 +81,15 @@ func (t *trainer) saveNow() (answer models.Answer, err error) {
 		}
 	}
 	return answer, t.folder.save(checkpoint{
-		header: header{position: t.position, Config: t.Config, Fingerprint: t.game.Fingerprint, Recipe: t.recipe()},
+		header: header{position: t.position, Status: t.status, Config: t.Config, Fingerprint: t.game.Fingerprint, Recipe: t.recipe()},
 		solver: state, model: answer.Model,
 	})
 }
 
 // recipe names the options that must not change when a run is resumed.
 func (t *trainer) recipe() string {
-	step, _ := t.method.Step()
-	return fmt.Sprintf("step %.9g, seed %d, same batch %t, decay %v", step, t.Seed, t.SameBatch, t.Decay)
+	options, _ := json.Marshal(t.settings) // the solver has found them finite
+	return fmt.Sprintf("%s, seed %d, same batch %t, decay %v", options, t.Seed, t.SameBatch, t.Decay)
 }
 
 // open takes the folder, and the state in it if the run resumes.
@@ -102,7 +100,7 @@ func (t *trainer) open() (err error) {
 	if t.folder, err = lockFolder(t.Dir, t.Resume); err != nil {
 		return err
 	}
-	if _, err := os.Stat(filepath.Join(t.Dir, checkpointFile)); errors.Is(err, fs.ErrNotExist) {
+	if !exists(t.Dir, checkpointFile) {
 		t.Resume = false // it was stopped before its first checkpoint, or never began
 	}
 	var saved checkpoint

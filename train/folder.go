@@ -1,11 +1,9 @@
 package train
 
 import (
-	"bufio"
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -28,14 +26,17 @@ type folder struct {
 	saved, flushed  time.Time
 }
 
-const lockFile = ".lock"
+const (
+	lockFile   = ".lock"
+	eventsFile = "events.out.tfevents.saddle"
+)
 
 func lockFolder(dir string, resume bool) (*folder, error) {
 	// free is asked before the lock, to leave other people's folders alone, and again under it.
 	free := func() error {
 		entries, err := os.ReadDir(dir)
 		entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return e.Name() == lockFile })
-		if err != nil || len(entries) == 0 || resume && resumable(dir) {
+		if err != nil || len(entries) == 0 || neverBegan(dir) || resume && exists(dir, checkpointFile) {
 			return err
 		}
 		if resume {
@@ -50,22 +51,23 @@ func lockFolder(dir string, resume bool) (*folder, error) {
 	if locked, err := f.lock.TryLock(); err != nil {
 		return nil, fmt.Errorf("locking %s: %w", dir, err)
 	} else if !locked {
-		return nil, fmt.Errorf("%w %s", ErrBusy, dir)
+		return nil, fmt.Errorf("another process is using %s", dir)
 	}
 	return f, free()
 }
 
-// resumable reports whether dir has a checkpoint, or is a run that was stopped before its first.
-func resumable(dir string) bool {
-	has := func(name string) bool {
-		_, err := os.Stat(filepath.Join(dir, name))
-		return err == nil
+func exists(dir, name string) bool {
+	_, err := os.Stat(filepath.Join(dir, name))
+	return err == nil
+}
+
+// neverBegan reports whether dir is of a run that was stopped before its first checkpoint, and so holds nothing of worth.
+func neverBegan(dir string) bool {
+	if !exists(dir, lockFile) || !exists(dir, files.Metrics) || exists(dir, checkpointFile) {
+		return false
 	}
-	if has(checkpointFile) {
-		return true
-	}
-	m, _ := report.ReadMetrics(dir)
-	return has(lockFile) && len(m["epoch"]) <= 1
+	m, err := report.ReadMetrics(dir)
+	return err == nil && len(m["epoch"]) <= 1
 }
 
 // begin opens the logs where a checkpoint left them. A summary stands only for a run that has ended.
@@ -73,14 +75,12 @@ func (f *folder) begin(config string, saved header) (err error) {
 	if f.metrics, err = openJournal(filepath.Join(f.dir, files.Metrics), saved.MetricsBytes); err != nil {
 		return err
 	}
-	if f.events, err = openJournal(filepath.Join(f.dir, "events.out.tfevents.saddle"), saved.EventsBytes); err != nil {
-		if !errors.Is(err, errCutShort) {
-			return err
-		}
-		// TensorBoard's copy of the metrics may have been cleared away; that loses nothing.
-		if f.events, err = openJournal(filepath.Join(f.dir, "events.out.tfevents.saddle"), 0); err != nil {
-			return err
-		}
+	events := filepath.Join(f.dir, eventsFile)
+	if f.events, err = openJournal(events, saved.EventsBytes); errors.Is(err, errCutShort) {
+		f.events, err = openJournal(events, 0) // it only copies the metrics, so its loss is no reason to refuse
+	}
+	if err != nil {
+		return err
 	}
 	if err := os.Remove(filepath.Join(f.dir, files.Summary)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
@@ -145,45 +145,4 @@ func (f *folder) conclude(summary []byte, page report.Run) error {
 
 func (f *folder) close() error {
 	return errors.Join(f.metrics.close(), f.events.close(), f.lock.Unlock())
-}
-
-// journal is a file that only grows. Its buffer keeps the first error for Flush.
-type journal struct {
-	file   *os.File
-	buffer *bufio.Writer
-	size   int64
-}
-
-var errCutShort = errors.New("is missing, or shorter than when the checkpoint was written")
-
-// openJournal keeps the first size bytes of a file.
-func openJournal(path string, size int64) (*journal, error) {
-	if info, err := os.Stat(path); size > 0 && (err != nil || info.Size() < size) {
-		return nil, fmt.Errorf("%s %w", path, errCutShort)
-	}
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
-	if err != nil {
-		return nil, err
-	}
-	_, err = file.Seek(size, io.SeekStart)
-	return &journal{file, bufio.NewWriter(file), size}, errors.Join(err, file.Truncate(size))
-}
-
-func (j *journal) write(data []byte) {
-	n, _ := j.buffer.Write(data)
-	j.size += int64(n)
-}
-
-func (j *journal) sync() error {
-	if err := j.buffer.Flush(); err != nil {
-		return err
-	}
-	return j.file.Sync()
-}
-
-func (j *journal) close() error {
-	if j == nil {
-		return nil
-	}
-	return errors.Join(j.buffer.Flush(), j.file.Close())
 }

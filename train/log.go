@@ -14,7 +14,7 @@ func (t *trainer) logStart() {
 		"opt": t.method.Traits().Name, "extras": cmp.Or(strings.Join(t.extras, ", "), "none"),
 		"eta": t.solver.StepSize(), "iterations": t.total,
 	}
-	if rho := t.method.Rho(); rho != 0 {
+	if rho := t.settings.Rho; rho != 0 {
 		fields["rho"] = rho
 	}
 	if t.setupCalls > 0 {

@@ -26,6 +26,7 @@ type trainer struct {
 	total   int // iterations in the budget
 
 	position
+	status Status   // once the run has ended
 	last   Epoch    // the latest finite measurement
 	good   snapshot // the state at that measurement
 	folder *folder  // nil without Dir
@@ -35,12 +36,15 @@ type trainer struct {
 
 // position is how far a run has come, beyond what the solver knows.
 type position struct {
-	Measured     int           `json:"measured"`      // epochs, counting epoch 0
-	MeasuredStep int           `json:"measured_step"` // the iteration of the last
-	Elapsed      time.Duration `json:"elapsed"`
+	Measured      int           `json:"measured"`      // epochs, counting epoch 0
+	MeasuredStep  int           `json:"measured_step"` // the iteration of the last
+	MeasuredCalls int           `json:"measured_calls"`
+	Elapsed       time.Duration `json:"elapsed"`
 	// The first finite residual and field, from which growth and bounds are reckoned.
 	FirstResidual float64 `json:"first_residual"`
 	FirstField    float64 `json:"first_field"`
+	FirstLoss     float64 `json:"first_loss"`
+	FirstNoise    float64 `json:"first_noise"`
 	FirstEpoch    int     `json:"first_epoch"`
 }
 
@@ -58,6 +62,9 @@ func newTrainer(game *models.Game, method optim.Method, o Options) (*trainer, er
 	t := &trainer{Options: o, plan: newPlan(game, method, o), game: game, players: players, streams: random.New(o.Seed), warned: map[string]bool{}}
 	if t.total = o.Epochs * o.Steps; o.Calls > 0 {
 		t.total = method.Traits().Iterations(o.Calls - t.setupCalls)
+	}
+	if t.total == 0 {
+		return nil, fmt.Errorf("a budget of %d calls leaves no iteration, after the %d that choose the step", o.Calls, t.setupCalls)
 	}
 	if o.Decay > 0 {
 		t.method = t.method.With(optim.WithSchedule(optim.LinearDecay(int(float64(t.total)*(1-o.Decay)), t.total)))
@@ -84,23 +91,15 @@ func (t *trainer) loop(ctx context.Context) (err error) {
 			err = t.endEpoch()
 		}
 	}
-	if err == nil && t.stalled() {
-		err = fmt.Errorf("%w: after %d iterations the residual is %.3g, above the %.3g it began with", optim.ErrDiverged, t.last.Steps, t.last.Residual.Tangent, t.FirstResidual)
+	if err != nil {
+		return err
 	}
-	return err
+	return t.checkEnd()
 }
 
 // converged looks only at the ends of epochs, so that an interruption cannot change where a run stops.
 func (t *trainer) converged() bool {
-	return t.Tolerance > 0 && t.last.Steps == t.MeasuredStep && t.last.Residual.Tangent <= t.Tolerance
-}
-
-// blowUp is the growth of the residual that counts as divergence.
-const blowUp = 1e6
-
-// stalled catches a step that is too large where constraints keep the iterates bounded.
-func (t *trainer) stalled() bool {
-	return t.game.Draw == nil && !t.safe && !t.converged() && t.last.Steps >= 500 && t.FirstResidual > 0 && t.last.Residual.Tangent > t.FirstResidual
+	return t.Tolerance > 0 && t.solver.Calls() == t.MeasuredCalls && t.last.Residual.Tangent <= t.Tolerance
 }
 
 // train goes on to an iteration, and saves checkpoints on the way.
@@ -156,14 +155,10 @@ func (t *trainer) endEpoch() error {
 	if err != nil {
 		return err
 	}
-	switch r := e.Residual.Tangent; {
-	case math.IsInf(r, 1): // an infeasible start, or a prox that has no bound yet
-	case t.FirstResidual == 0:
-		t.FirstResidual, t.FirstField, t.FirstEpoch = r, e.Residual.Field, e.Epoch
-	case r > blowUp*max(t.FirstResidual, t.FirstField):
-		return fmt.Errorf("%w: the residual grew from %.3g to %.3g in %d iterations", optim.ErrDiverged, t.FirstResidual, r, e.Steps)
+	if err := t.checkGrowth(e); err != nil {
+		return err
 	}
-	t.last, t.Measured, t.MeasuredStep = e, t.Measured+1, e.Steps
+	t.last, t.Measured, t.MeasuredStep, t.MeasuredCalls = e, t.Measured+1, e.Steps, t.solver.Calls()
 	if err := t.takeSnapshot(&t.good); err != nil {
 		return err
 	}

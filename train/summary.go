@@ -86,8 +86,8 @@ func (t *trainer) summary(r Result, steps, calls int, cause error) []byte {
 	}
 	o.set("opt", jsonString(t.method.Traits().Name))
 	o.set("extras", jsonString(strings.Join(t.extras, ", ")))
-	firstStep, _ := t.method.Step()
-	o.set("eta", jsonNumber(firstStep))
+	o.set("eta", jsonNumber(t.settings.Step))
+	o.set("adaptive_step", strconv.AppendBool(nil, t.settings.AdaptiveStep))
 	if sampling := t.sampling(); sampling != "" {
 		o.set("batches", jsonString(sampling))
 	}

@@ -3,8 +3,6 @@ package train
 import (
 	"fmt"
 	"math"
-	"slices"
-	"strings"
 
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
@@ -12,13 +10,16 @@ import (
 
 // plan is a method fitted to what is known of a game.
 type plan struct {
-	method     optim.Method
-	setupCalls int
-	extras     []string // all that departs from the published rule
+	method      optim.Method
+	settings    optim.Settings
+	constrained bool // some player has a prox
+	setupCalls  int
+	extras      []string // all that departs from the published rule
 
 	guarantee optim.Guarantee
 	safe      bool     // the step is guaranteed or adaptive
-	distance  float64  // to the solution, if the theorem's bound applies; else 0
+	bounded   bool     // the theorem's bound applies
+	distance  float64  // from the start to the solution, or 0 if that is not known
 	cautions  []string // for the log
 }
 
@@ -30,9 +31,12 @@ func newPlan(game *models.Game, method optim.Method, o Options) plan {
 	if known.Lipschitz != 0 {
 		method = method.With(optim.WithLipschitz(known.Lipschitz))
 	}
-	p := plan{method: method, extras: method.Extras()}
-	adaptive := slices.ContainsFunc(p.extras, func(extra string) bool { return strings.HasPrefix(extra, "adaptive step") })
-	ownMetric := !traits.Scaling || slices.Contains(p.extras, "rms scaling")
+	set := method.Settings()
+	p := plan{method: method, settings: set, extras: set.Extras(), safe: set.AdaptiveStep && set.StepMultiple <= 1}
+	if known.Distance != nil {
+		p.distance = known.Distance()
+	}
+	ownMetric := !traits.Scaling || set.RMSDecay > 0
 	if o.Decay > 0 {
 		p.extras = append(p.extras, fmt.Sprint("decay over the last ", o.Decay))
 	}
@@ -41,29 +45,32 @@ func newPlan(game *models.Game, method optim.Method, o Options) plan {
 		if player.StepFactor != 0 && player.StepFactor != 1 {
 			p.extras, weighted = append(p.extras, fmt.Sprintf("%s step ×%g", player.Name, player.StepFactor)), true
 		}
-		scaled = scaled || player.StepScales != nil
+		scaled, p.constrained = scaled || player.StepScales != nil, p.constrained || player.Proxes != nil
 	}
 	if scaled && !ownMetric {
 		p.extras = append(p.extras, "data scaling")
 	}
-	if _, given := method.Step(); !ownMetric && (scaled || !given) {
+	if !ownMetric && (scaled || set.GivenStep == 0) {
 		p.setupCalls = known.Calls
 	}
 
-	p.safe = slices.Contains(p.extras, "adaptive step") // and no multiple of it
-	if game.Draw != nil && (adaptive || slices.Contains(p.extras, "adaptive restart")) {
+	if set.AverageDecay > 0 && p.constrained && o.Tolerance > 0 {
+		p.cautions = append(p.cautions, "a mean of iterates is seldom exactly sparse or on a boundary, so its tangent residual may never reach the tolerance; watch natural_residual")
+	}
+	if game.Draw != nil && (set.AdaptiveStep || set.AdaptiveRestart) {
 		p.cautions = append(p.cautions, "adaptive steps and restarts need exact gradients; on minibatches, set a step and use RMS scaling")
 	}
-	if known.Lipschitz > 0 && !adaptive && !ownMetric && !weighted {
+	if known.Lipschitz > 0 && !set.AdaptiveStep && !ownMetric && !weighted {
 		p.consultTheorem(known)
+	} else if _, err := method.Guarantee(known.Lipschitz, set.Rho); err != nil && known.Lipschitz > 0 && set.Rho < 0 {
+		p.cautions = append(p.cautions, err.Error())
 	}
 	return p
 }
 
 func (p *plan) consultTheorem(known models.Theory) {
-	name := p.method.Traits().Name
-	step, _ := p.method.Step()
-	g, err := p.method.Guarantee(known.Lipschitz, p.method.Rho())
+	name, step := p.method.Traits().Name, p.settings.Step
+	g, err := p.method.Guarantee(known.Lipschitz, p.settings.Rho)
 	switch {
 	case err != nil:
 		p.cautions = append(p.cautions, err.Error())
@@ -72,15 +79,13 @@ func (p *plan) consultTheorem(known models.Theory) {
 	case !g.Covers(step):
 		p.cautions = append(p.cautions, fmt.Sprintf("the step %g is outside the range that %s is proven for; with L = %.6g, %.6g is within it", step, name, known.Lipschitz, g.Step))
 	default:
-		if p.safe = true; len(p.extras) == 0 {
-			p.distance = known.Distance
-		}
+		p.safe, p.bounded = true, len(p.extras) == 0 && p.distance > 0
 	}
 	p.guarantee = g
 }
 
 func (p *plan) bound(step float64, start optim.Residual, iterations int) float64 {
-	if p.distance == 0 {
+	if !p.bounded {
 		return math.Inf(1)
 	}
 	return p.guarantee.Bound(step, p.distance, start, iterations)

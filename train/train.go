@@ -9,12 +9,14 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"syscall"
 	"time"
 
 	"github.com/sirupsen/logrus"
 
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
+	"github.com/saddle/saddle/train/internal/refusal"
 )
 
 // Options configures a run. The zero value trains for 100 epochs of 100
@@ -92,15 +94,7 @@ type Result struct {
 
 // ErrInvalid is matched by the error of a run that was refused before it
 // began, for its game, method, options or folder.
-var ErrInvalid = errors.New("invalid run")
-
-// ErrBusy is matched by the error of a run whose folder another run holds.
-var ErrBusy = errors.New("another process is using")
-
-type invalid struct{ error }
-
-func (invalid) Is(target error) bool { return target == ErrInvalid }
-func (e invalid) Unwrap() error      { return e.error }
+var ErrInvalid = refusal.Err
 
 // Run trains a game from the values that its parameters hold. Without a step
 // of its own, the method takes one from the game's Theory, or adapts one.
@@ -110,11 +104,13 @@ func (e invalid) Unwrap() error      { return e.error }
 func Run(ctx context.Context, game *models.Game, method optim.Method, options Options) (result Result, err error) {
 	t, err := newTrainer(game, method, options)
 	if err != nil {
-		return Result{}, invalid{err}
+		return Result{}, refusal.Of(err)
 	}
 	defer func() { err = errors.Join(err, t.close()) }()
-	if err := t.open(); err != nil {
-		return Result{}, invalid{err}
+	if err := t.open(); errors.Is(err, syscall.ENOSPC) { // a failure, not the caller's fault
+		return Result{}, err
+	} else if err != nil {
+		return Result{}, refusal.Of(err)
 	}
 	return t.finish(t.loop(ctx))
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/sirupsen/logrus/hooks/test"
 	"gonum.org/v1/gonum/floats"
 	G "gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
 
 	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/models"
@@ -107,10 +108,11 @@ func TestBoundIsLoggedOnlyWhereItHolds(t *testing.T) {
 
 func TestDivergence(t *testing.T) {
 	for name, game := range map[string]*models.Game{
-		"overflows": must(models.TestProblem{Name: "malitsky", Float32: true}.Game()),
-		"bounded":   must(models.RandomMatrixGame(20, 1).Game()),
+		"overflows":   must(models.TestProblem{Name: "malitsky", Dtype: tensor.Float32}.Game()),
+		"field fades": must(models.TestProblem{Name: "dirac-gan"}.Game()),
+		"bounded":     must(models.RandomMatrixGame(20, 1).Game()),
 	} {
-		r, err := train.Run(t.Context(), game, optim.ARG(optim.WithStep(30)), train.Options{Epochs: 10})
+		r, err := train.Run(t.Context(), game, optim.ARG(optim.WithStep(30)), train.Options{Epochs: 10, Tolerance: 1e-6})
 		if r.Status != train.Diverged || !errors.Is(err, optim.ErrDiverged) || !strings.Contains(err.Error(), "lower the step from 30") || r.Answer.Text != "" {
 			t.Errorf("%s: %s, %v", name, r.Status, err)
 		}
@@ -118,6 +120,31 @@ func TestDivergence(t *testing.T) {
 			t.Errorf("%s: the last finite state was not kept: %v", name, x)
 		}
 	}
+}
+
+func TestDeadNetworkIsADivergence(t *testing.T) {
+	if r, err := train.Run(t.Context(), tinyGAN(), optim.ARG(optim.WithRMSScaling(0.99), optim.WithStep(2)), train.Options{Epochs: 5}); r.Status != train.Diverged {
+		t.Errorf("%+v, %v", r.Last, err)
+	}
+}
+
+func TestRisingResidualIsNoDivergence(t *testing.T) {
+	x := G.NewScalar(G.NewGraph(), G.Float64, G.WithName("x"), G.WithValue(1e-8))
+	doubleWell := must(G.Square(must(G.Sub(must(G.Square(x)), G.NewConstant(1.0)))))
+	game := &models.Game{Players: []models.Player{{Params: G.Nodes{x}, Loss: doubleWell}}}
+	if r, err := train.Run(t.Context(), game, optim.OG(optim.WithStep(0.01)), train.Options{Epochs: 5}); err != nil || r.Last.Residual.Tangent < 0.05 {
+		t.Errorf("on the way down from a peak: %+v, %v", r.Last, err)
+	}
+}
+
+func TestMeanOfFeasiblePointsIsFeasible(t *testing.T) {
+	c := models.RandomMatrixGame(20, 1)
+	c.Dtype = G.Float32
+	must(train.Run(t.Context(), must(c.Game()), optim.OG(optim.WithUniformAverage()), train.Options{Calls: 20_000, Steps: 2000, OnEpoch: func(e train.Epoch) {
+		if math.IsInf(e.Residual.Tangent, 1) {
+			t.Errorf("epoch %d has no residual", e.Epoch)
+		}
+	}}))
 }
 
 func TestMisuseIsAnError(t *testing.T) {
@@ -130,12 +157,16 @@ func TestMisuseIsAnError(t *testing.T) {
 	}
 	good := models.Player{Params: G.Nodes{x}, Loss: loss}
 	for want, err := range map[string]error{
-		"no players":         try(train.Options{}),
-		"either a loss":      try(train.Options{}, models.Player{Params: G.Nodes{x}}),
-		"nil node":           try(train.Options{}, models.Player{Params: G.Nodes{nil}, Loss: loss}),
-		"given twice":        try(train.Options{}, good, good),
-		"with respect to y":  try(train.Options{}, good, models.Player{Params: G.Nodes{y}, Loss: loss}),
-		"same graph":         try(train.Options{}, good, models.Player{Params: G.Nodes{stranger}, Loss: loss}),
+		"no players":        try(train.Options{}),
+		"either a loss":     try(train.Options{}, models.Player{Params: G.Nodes{x}}),
+		"nil node":          try(train.Options{}, models.Player{Params: G.Nodes{nil}, Loss: loss}),
+		"given twice":       try(train.Options{}, good, good),
+		"with respect to y": try(train.Options{}, good, models.Player{Params: G.Nodes{y}, Loss: loss}),
+		"same graph":        try(train.Options{}, good, models.Player{Params: G.Nodes{stranger}, Loss: loss}),
+		"leaves no iteration": func() error {
+			_, err := train.Run(t.Context(), must(models.RandomMatrixGame(5, 1).Game()), optim.ARG(), train.Options{Calls: 2})
+			return err
+		}(),
 		"not both":           try(train.Options{Epochs: 1, Calls: 1}, good),
 		"steps must be":      try(train.Options{Steps: -1}, good),
 		"tolerance must be":  try(train.Options{Tolerance: math.NaN()}, good),

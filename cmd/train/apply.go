@@ -34,6 +34,9 @@ func loadModel[M any](in *invocation, settings []setting, open func([]byte) (M, 
 	if model, err = open(saved.Model); err != nil {
 		return nil, model, badInput{fmt.Errorf("%s: %w", v["from"], err)}
 	}
+	if saved.Status != train.Converged && saved.Status != train.Finished {
+		in.logger(true).Warnf("the run is %s; this is its state after about %d iterations", cmp.Or(saved.Status, "unfinished"), saved.Steps)
+	}
 	return v, model, nil
 }
 
@@ -70,6 +73,9 @@ func (in *invocation) predict() error {
 		return badInput{err}
 	}
 	logTable(in.logger(true), table)
+	if table.Dropped > 0 {
+		in.logger(true).Warn("dropped rows get no prediction, so the output does not line up with the file")
+	}
 	predictions, err := fit.Predict(table)
 	if err != nil {
 		return badInput{err}

@@ -41,6 +41,7 @@ func (in *invocation) compare(ctx context.Context) error {
 	}
 	logTable(log, s.input.table)
 
+	in.training.Store(true)
 	results, err := compare.Run(ctx, sweep)
 	if errors.Is(err, context.Canceled) {
 		return interrupted(sweep.Command + " -out " + shellQuote(sweep.Dir))
@@ -103,6 +104,9 @@ func newSweep(s *sources) (sweep compare.Sweep, err error) {
 	}
 	sweep.Dir, err = outFolder(v["out"], v["model"]+"-compare")
 	sweep.Command = "train compare -config " + shellQuote(filepath.Join(sweep.Dir, "config.yaml"))
+	if sweep.EveryStep {
+		sweep.Command += " -every-eta"
+	}
 	return sweep, err
 }
 
@@ -134,7 +138,9 @@ func newEntry(v values, in *input, sweep compare.Sweep) (compare.Entry, error) {
 
 // sweepConfig writes the settings that all methods share, and then each one's own.
 func sweepConfig(all []values) string {
-	settings := slices.DeleteFunc(slices.Concat(recorded, compareGroup.settings), func(s setting) bool { return s.key == "opt" || s.key == "eta-times" })
+	settings := slices.DeleteFunc(slices.Concat(recorded, compareGroup.settings), func(s setting) bool {
+		return slices.Contains([]string{"opt", "eta-times", "every-eta"}, s.key) // the last changes only what is shown
+	})
 	shared := maps.Clone(all[0])
 	maps.DeleteFunc(shared, func(key, value string) bool {
 		return slices.ContainsFunc(all, func(v values) bool { return v[key] != value })

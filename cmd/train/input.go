@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io/fs"
 	"path/filepath"
 	"runtime/debug"
 	"slices"
@@ -76,12 +77,13 @@ func readInput(v values) (in *input, err error) {
 var remedies = []struct {
 	fault error
 	flag  string
+	needs string // a setting that is there if the flag applies
 }{
-	{datasets.ErrIncomplete, "-drop-incomplete leaves such rows out"},
-	{datasets.ErrNotNumeric, "-features chooses the columns to use"},
-	{datasets.ErrDecimal, "give -decimal point or -decimal comma"},
-	{datasets.ErrHeader, "give -header yes or -header no"},
-	{datasets.ErrEncoding, "give the file's -encoding"},
+	{datasets.ErrIncomplete, "-drop-incomplete leaves such rows out", "drop-incomplete"},
+	{datasets.ErrNotNumeric, "-features chooses the columns to use", "loss"},
+	{datasets.ErrDecimal, "give -decimal point or -decimal comma", "data"},
+	{datasets.ErrHeader, "give -header yes or -header no", "data"},
+	{datasets.ErrEncoding, "give the file's -encoding", "data"},
 }
 
 func readTable(v values, columns []string, withLast bool) (*datasets.Table, error) {
@@ -90,10 +92,12 @@ func readTable(v values, columns []string, withLast bool) (*datasets.Table, erro
 		Encoding: v["encoding"], Decimal: v["decimal"], Header: v["header"],
 	})
 	for _, remedy := range remedies {
-		canChoose := v.is("model", "gan", "regression")
-		if errors.Is(err, remedy.fault) && (canChoose || remedy.fault != datasets.ErrNotNumeric) {
+		if errors.Is(err, remedy.fault) && v.has(remedy.needs) {
 			return nil, fmt.Errorf("%w; %s", err, remedy.flag)
 		}
+	}
+	if errors.Is(err, fs.ErrNotExist) && gan.met(v) {
+		return nil, fmt.Errorf("%w; the built-in data are ring and grid", err)
 	}
 	return table, err
 }

@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/signal"
 	"strings"
+	"sync/atomic"
 	"syscall"
 
 	"github.com/saddle/saddle/internal/suggest"
@@ -26,8 +27,14 @@ const (
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))
+	in := &invocation{args: os.Args[1:], stdout: os.Stdout, stderr: os.Stderr}
+	context.AfterFunc(ctx, func() {
+		stop() // a second signal ends the process at once
+		if !in.training.Load() {
+			os.Exit(exitInterrupted)
+		}
+	})
+	os.Exit(in.execute(ctx))
 }
 
 // invocation is one run of the command.
@@ -35,6 +42,7 @@ type invocation struct {
 	args           []string
 	stdout, stderr io.Writer
 	jsonLog        bool
+	training       atomic.Bool // so an interruption has something to save
 }
 
 // badInput is an error that the user's flags or files caused.
@@ -42,8 +50,7 @@ type badInput struct{ error }
 
 func (e badInput) Unwrap() error { return e.error }
 
-func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (status int) {
-	in := &invocation{args: args, stdout: stdout, stderr: stderr}
+func (in *invocation) execute(ctx context.Context) (status int) {
 	err := in.dispatch(ctx)
 	switch {
 	case err == nil:
@@ -64,7 +71,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (stat
 	if in.jsonLog {
 		in.logger(false).Error(message)
 	} else {
-		_, _ = fmt.Fprintln(stderr, "train:", message) // there is nowhere else to report to
+		_, _ = fmt.Fprintln(in.stderr, "train:", message) // there is nowhere else to report to
 	}
 	return status
 }

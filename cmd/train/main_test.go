@@ -41,7 +41,7 @@ func must[T any](value T, err error) T {
 // call runs the command in this process.
 func call(t *testing.T, args ...string) (status int, stdout, stderr string) {
 	var out, log bytes.Buffer
-	status = execute(t.Context(), args, &out, &log)
+	status = (&invocation{args: args, stdout: &out, stderr: &log}).execute(t.Context())
 	return status, out.String(), log.String()
 }
 

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 
+	"gorgonia.org/tensor"
+
 	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/models"
 )
@@ -58,7 +60,7 @@ func newGame(v values, in *input) (game *models.Game, err error) {
 	}
 	if rho := v.number("rho"); err == nil && v.has("rho") {
 		if rho > game.Theory.Rho { // the theorems' bounds would be wrong
-			game.Theory.Distance = 0
+			game.Theory.Distance = nil
 		}
 		game.Theory.Rho = rho
 	}
@@ -67,7 +69,12 @@ func newGame(v values, in *input) (game *models.Game, err error) {
 
 func (v values) seed() uint64 { return uint64(v.number("seed")) }
 
-func (v values) single() bool { return v["dtype"] == "float32" }
+func (v values) dtype() tensor.Dtype {
+	if v["dtype"] == "float32" {
+		return tensor.Float32
+	}
+	return tensor.Float64
+}
 
 func ganGame(v values, in *input) (*models.Game, error) {
 	var data datasets.Source = datasets.Ring()
@@ -77,7 +84,7 @@ func ganGame(v values, in *input) (*models.Game, error) {
 		data = datasets.Grid()
 	}
 	return models.GAN{
-		Data: data, Hidden: numbers[int](v.list("hidden")), Float64: !v.single(), Latent: v.count("latent"), Batch: v.count("batch"),
+		Data: data, Hidden: numbers[int](v.list("hidden")), Dtype: v.dtype(), Latent: v.count("latent"), Batch: v.count("batch"),
 		Loss: v["loss"], Clip: v.number("clip"), GradientPenalty: v.number("gp"), R1: v.number("r1"),
 		L1Generator: v.number("l1-generator"), L1Discriminator: v.number("l1-discriminator"),
 		Noise: v.number("noise"), NoiseSpan: v.number("noise-span"), DiscriminatorStep: v.number("d-step"), Seed: v.seed(),
@@ -91,14 +98,14 @@ var errTooLarge = errors.New("a generated problem may have at most 2^26 entries;
 
 func regressionGame(v values, in *input) (*models.Game, error) {
 	c := models.Regression{
-		Data: in.table, Target: v["target"], Loss: v["loss"], Float32: v.single(),
+		Data: in.table, Target: v["target"], Loss: v["loss"], Dtype: v.dtype(),
 		Tau: v.number("tau"), Delta: v.number("delta"), Radius: v.number("radius"), L1: v.number("l1"),
 	}
 	if c.Data == nil {
 		if v.number("rows")*(v.number("dim")+1) > mostGenerated {
 			return nil, errTooLarge
 		}
-		c.Data, c.Compare = datasets.Outliers(v.count("rows"), v.count("dim"), v.seed()), true
+		c.Data, c.ShowLeastSquares = datasets.Outliers(v.count("rows"), v.count("dim"), v.seed()), true
 	}
 	if v["tol"] == "auto" {
 		v["tol"] = formatNumber(c.Tolerance())
@@ -113,7 +120,7 @@ func l1Game(v values, in *input) (*models.Game, error) {
 	} else if n > 0 {
 		c = models.RandomL1Game(n, v.seed())
 	}
-	c.L1, c.Scale, c.Float32 = v.number("l1"), v["scale"] == "data", v.single()
+	c.L1, c.Scale, c.Dtype = v.number("l1"), v["scale"] == "data", v.dtype()
 	return c.Game()
 }
 
@@ -124,14 +131,14 @@ func matrixGame(v values, in *input) (*models.Game, error) {
 	} else if n > 0 {
 		c = models.RandomMatrixGame(n, v.seed())
 	}
-	c.Scale, c.Float32 = v["scale"] == "data", v.single()
+	c.Scale, c.Dtype = v["scale"] == "data", v.dtype()
 	return c.Game()
 }
 
 func affineGame(v values, in *input) (*models.Game, error) {
-	return models.Affine{Matrix: in.matrix, Offset: in.first, Start: in.second, Blocks: in.blocks, Float32: v.single()}.Game()
+	return models.Affine{Matrix: in.matrix, Offset: in.first, Start: in.second, Blocks: in.blocks, Dtype: v.dtype()}.Game()
 }
 
 func testProblem(v values, _ *input) (*models.Game, error) {
-	return models.TestProblem{Name: v["model"], Dim: v.count("dim"), Rho: v.number("rho"), Float32: v.single()}.Game()
+	return models.TestProblem{Name: v["model"], Dim: v.count("dim"), Rho: v.number("rho"), Dtype: v.dtype()}.Game()
 }

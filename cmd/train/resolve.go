@@ -103,7 +103,7 @@ func (s *sources) resolve(opt string) values {
 func (s *sources) check(opts ...string) error {
 	layers := map[string]values{"-": s.flags}
 	// A file is let off when a flag changes the choice that it was written for.
-	if !slices.ContainsFunc(choosingKeys, s.flags.has) {
+	if !slices.ContainsFunc(choosingKeys, s.flags.has) && !s.flags.has("plain") && !s.flags.has("scale") {
 		layers[s.file.name+": "] = s.file.values
 	}
 	for _, prefix := range slices.Sorted(maps.Keys(layers)) {

@@ -60,6 +60,7 @@ func (in *invocation) train(ctx context.Context) error {
 	logTable(options.Logger, s.input.table)
 	s.input.table = nil // a regression has made its own copy
 
+	in.training.Store(true)
 	result, err := train.Run(ctx, game, method, options)
 	switch {
 	case result.Status == train.Interrupted && errors.Is(err, context.Canceled):

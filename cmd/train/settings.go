@@ -53,12 +53,13 @@ func methodName(text string) (string, error) {
 }
 
 var (
-	always     need
-	gan        = modelIs("-model gan", "gan")
-	regression = modelIs("-model regression", "regression")
-	exact      = need{"models with exact gradients", func(v values) bool { return !gan.met(v) }}
-	tableFile  = need{"a table given to -data", func(v values) bool { return dataIsFile(v) && !isProblemFile(v["data"]) }}
-	sized      = need{"generated problems, malitsky and ouyang-xu", func(v values) bool {
+	always      need
+	gan         = modelIs("-model gan", "gan")
+	regression  = modelIs("-model regression", "regression")
+	exact       = need{"models with exact gradients", func(v values) bool { return !gan.met(v) }}
+	tableFile   = need{"a table given to -data", func(v values) bool { return dataIsFile(v) && !isProblemFile(v["data"]) }}
+	samplesFile = need{"a regression or GAN on a file", func(v values) bool { return v.is("model", "gan", "regression") && dataIsFile(v) }}
+	sized       = need{"generated problems, malitsky and ouyang-xu", func(v values) bool {
 		return v.is("model", "malitsky", "ouyang-xu") || v.is("model", "regression", "l1game", "matrixgame") && !dataIsFile(v)
 	}}
 )
@@ -120,8 +121,8 @@ var (
 		{"rows", "N", whole(1, 1<<26), "", need{"generated regression data", func(v values) bool { return regression.met(v) && !dataIsFile(v) }}, "rows of generated data"},
 	}}
 	fileGroup = group{"Reading tables", []setting{
-		{"features", "A,B", listOf(anyText, 0), "", need{"a regression or GAN on a file", func(v values) bool { return v.is("model", "gan", "regression") && dataIsFile(v) }}, "the columns to use; default: all"},
-		{"drop-incomplete", "", boolean, "false", tableFile, "leave out rows with a missing value, and say how many"},
+		{"features", "A,B", listOf(anyText, 0), "", samplesFile, "the columns to use; default: all"},
+		{"drop-incomplete", "", boolean, "false", samplesFile, "leave out rows with a missing value, and say how many"},
 		{"header", "yes|no", choice("header", "yes", "no"), "", tableFile, "whether the first row names the columns; default: detected"},
 		{"decimal", "MARK", choice("decimal mark", "point", "comma"), "", tableFile, "point or comma; default: detected"},
 		{"encoding", "NAME", anyText, "", tableFile, "such as windows-1251; default: detected"},

@@ -38,8 +38,11 @@ func formatNumber(x float64) string {
 func numeric(want string, valid func(float64) bool) parser {
 	return func(text string) (string, error) {
 		x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
-		if err != nil || math.IsNaN(x) || math.Abs(x) > 1e150 || !valid(x) {
+		if err != nil || math.IsNaN(x) || !valid(x) {
 			return "", errors.New("it must be " + want)
+		}
+		if math.Abs(x) > 1e150 {
+			return "", errors.New("it must lie within ±1e150")
 		}
 		return formatNumber(x), nil
 	}

@@ -77,7 +77,7 @@ func pullBack(n *gorgonia.Node, children gorgonia.Nodes, adjoint *gorgonia.Node)
 		if term != nil {
 			gorgonia.WithGroupName("gradients")(term) // as Grad marks them, so that unused ones can be dropped
 		}
-		if !differentiable[i] {
+		if i >= len(differentiable) || !differentiable[i] { // BatchNorm gives more terms than it has operands
 			terms[i] = nil
 		}
 	}

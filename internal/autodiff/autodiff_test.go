@@ -25,7 +25,7 @@ func TestFirstAndSecondDerivativesMatchDifferences(t *testing.T) {
 			if err != nil {
 				t.Fatal(name, err)
 			}
-			program, err := compiler.Compile(G.Nodes{scalar, gradients[0]}, 1)
+			program, err := compiler.Compile(G.Nodes{scalar, gradients[0]}, compiler.Options{})
 			if err != nil {
 				t.Fatal(name, err)
 			}

@@ -3,6 +3,7 @@ package compiler
 import (
 	"fmt"
 	"slices"
+	"unsafe"
 
 	"gorgonia.org/gorgonia"
 
@@ -25,12 +26,21 @@ func (p *program[T]) load(in *instruction) step {
 		if p.memory[in.slot] = values.Elements[T](value); len(p.memory[in.slot]) != in.size {
 			return mismatch(in.source, value)
 		}
+		if p.inArena(p.memory[in.slot]) { // the caller has fed a result back, and this run would overwrite it
+			p.memory[in.slot] = slices.Clone(p.memory[in.slot])
+			return gorgonia.Let(in.source, values.Wrap(p.memory[in.slot], value.Shape()))
+		}
 		return nil
 	}}
 }
 
-// foreign runs an op through its own Do. The op gets copies, since it may keep
-// or change what it is given.
+func (p *program[T]) inArena(s []T) bool {
+	offset := uintptr(unsafe.Pointer(unsafe.SliceData(s))) - uintptr(unsafe.Pointer(unsafe.SliceData(p.arena)))
+	return offset < uintptr(len(p.arena))*unsafe.Sizeof(s[0])
+}
+
+// foreign runs an op through its own Do. The op gets copies of what lies in the
+// arena, since it may keep them.
 func (p *program[T]) foreign(in *instruction) step {
 	op := in.source.Op()
 	return step{prepare: func() (err error) {
@@ -42,7 +52,11 @@ func (p *program[T]) foreign(in *instruction) step {
 		args := make([]gorgonia.Value, len(in.args))
 		for i, arg := range in.args {
 			if args[i] = p.boxes[arg.of.slot]; !arg.of.boxed {
-				args[i] = values.Wrap(slices.Clone(p.memory[arg.of.slot][arg.offset:][:arg.size()]), arg.shape)
+				data := p.memory[arg.of.slot][arg.offset:][:arg.size()]
+				if arg.of.kind != input || op.OverwritesInput() == i {
+					data = slices.Clone(data)
+				}
+				args[i] = values.Wrap(data, arg.shape)
 			}
 		}
 		result, err := op.Do(args...)

@@ -8,8 +8,6 @@ const chunk = 1 << 14
 // emit is the last pass: it returns the step that carries out an instruction.
 func (p *program[T]) emit(in *instruction) step {
 	switch in.kind {
-	case input:
-		return p.load(in)
 	case elementwise:
 		return p.elementwise(in)
 	case product:

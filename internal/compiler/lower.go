@@ -12,14 +12,15 @@ import (
 // lowering is the first pass: it turns Gorgonia's nodes into instructions.
 type lowering struct {
 	unit
-	dtype  tensor.Dtype
-	views  map[*gorgonia.Node]view
-	ranges []sliceRange
+	dtype        tensor.Dtype
+	views        map[*gorgonia.Node]view
+	ranges       []sliceRange
+	movingSlices bool
 }
 
 // lower translates what the outputs depend on, in the order in which the graph was built.
-func lower(outputs gorgonia.Nodes, dtype tensor.Dtype) *lowering {
-	l := &lowering{dtype: dtype, views: map[*gorgonia.Node]view{}}
+func lower(outputs gorgonia.Nodes, dtype tensor.Dtype, movingSlices bool) *lowering {
+	l := &lowering{dtype: dtype, movingSlices: movingSlices, views: map[*gorgonia.Node]view{}}
 	for _, n := range values.Ancestry(outputs...) {
 		l.views[n] = l.node(n)
 	}
@@ -141,6 +142,9 @@ func (l *lowering) slice(op gorgonia.Op, x view, size int) (view, bool) {
 	b := inspect(op)
 	if b.slicesAll() {
 		return x, x.size() == size
+	}
+	if l.movingSlices {
+		return view{}, false
 	}
 	r, axis := rangeOf(op.(tensor.Slice)), b.integer("along")
 	l.ranges = append(l.ranges, r)

@@ -23,8 +23,14 @@ type Program interface {
 	Stale() bool
 }
 
-// Compile returns a program for the outputs that uses up to that many threads.
-func Compile(outputs gorgonia.Nodes, threads int) (p Program, err error) {
+// Options configures a program.
+type Options struct {
+	Threads      int  // at most; 0 means 1
+	MovingSlices bool // run slices through their own Do, so that the program is never stale
+}
+
+// Compile returns a program for the outputs.
+func Compile(outputs gorgonia.Nodes, o Options) (p Program, err error) {
 	defer func() { // Gorgonia builds some graphs whose shapes contradict each other
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("malformed graph: %v", cause)
@@ -35,13 +41,14 @@ func Compile(outputs gorgonia.Nodes, threads int) (p Program, err error) {
 		elements[n.Dtype()] += volume(n.Shape())
 	}
 	if elements[tensor.Float32] > elements[tensor.Float64] {
-		return compile[float32](outputs, threads), nil
+		return compile[float32](outputs, o), nil
 	}
-	return compile[float64](outputs, threads), nil
+	return compile[float64](outputs, o), nil
 }
 
 type program[T kernel.Float] struct {
 	steps   []step
+	arena   []T
 	memory  [][]T            // by slot
 	boxes   []gorgonia.Value // by slot: results of another dtype, and outputs
 	outputs []*instruction
@@ -63,8 +70,9 @@ func (s *step) Run(task, thread int) { s.task(task, thread) }
 // worthSharing is the cost, some 30 µs, from which a second thread pays.
 const worthSharing = 1 << 20
 
-func compile[T kernel.Float](outputs gorgonia.Nodes, threads int) *program[T] {
-	u := lower(outputs, values.Dtype[T]())
+func compile[T kernel.Float](outputs gorgonia.Nodes, o Options) *program[T] {
+	threads := max(o.Threads, 1)
+	u := lower(outputs, values.Dtype[T](), o.MovingSlices)
 	u.rectify()
 	u.prune()
 	u.fuse()
@@ -73,21 +81,26 @@ func compile[T kernel.Float](outputs gorgonia.Nodes, threads int) *program[T] {
 
 	p := &program[T]{
 		memory: make([][]T, len(u.code)), boxes: make([]gorgonia.Value, len(u.code)),
-		outputs: u.outputs, ranges: u.ranges, pool: parallel.New(threads),
+		arena: arena, outputs: u.outputs, ranges: u.ranges, pool: parallel.New(threads),
 	}
 	for range threads {
 		p.scratch = append(p.scratch, kernel.NewScratch[T]())
 	}
+	var work []step // comes after all loads, since an input may be a result of the last run
 	for slot, in := range u.code {
-		if in.kind == constant {
-			p.memory[slot] = []T{T(in.value)}
-			continue
-		}
 		if in.computed() {
 			p.memory[slot] = arena[in.offset:][:in.size:in.size]
 		}
-		p.steps = append(p.steps, p.emit(in))
+		switch in.kind {
+		case constant:
+			p.memory[slot] = []T{T(in.value)}
+		case input:
+			p.steps = append(p.steps, p.load(in))
+		default:
+			work = append(work, p.emit(in))
+		}
 	}
+	p.steps = append(p.steps, work...)
 	for i, in := range u.outputs {
 		if !in.boxed {
 			p.boxes[in.slot] = values.Wrap(p.memory[in.slot], outputs[i].Shape())

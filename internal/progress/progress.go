@@ -16,14 +16,21 @@ type Bar struct {
 	drawn bool
 }
 
-// New returns a bar that counts up to total units, or nil unless w is a terminal.
+// narrowest is the width of terminal below which the bar would wrap.
+const narrowest = 70
+
+// New returns a bar that counts up to total units, or nil unless w is a terminal with room for it.
 func New(w io.Writer, total int, unit string) *Bar {
-	if file, ok := w.(*os.File); !ok || total < 1 || !term.IsTerminal(int(file.Fd())) {
+	file, ok := w.(*os.File)
+	if !ok || total < 1 {
+		return nil
+	}
+	if columns, _, err := term.GetSize(int(file.Fd())); err != nil || columns < narrowest {
 		return nil
 	}
 	return &Bar{bar: progressbar.NewOptions(total,
 		progressbar.OptionSetWriter(w), progressbar.OptionThrottle(50*time.Millisecond),
-		progressbar.OptionSetDescription(unit), progressbar.OptionShowCount(), progressbar.OptionClearOnFinish())}
+		progressbar.OptionSetDescription(unit), progressbar.OptionShowCount(), progressbar.OptionFullWidth(), progressbar.OptionClearOnFinish())}
 }
 
 // Show moves the bar to a count.

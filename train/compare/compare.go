@@ -23,13 +23,15 @@ import (
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/train"
+	"github.com/saddle/saddle/train/internal/refusal"
 )
 
 // Sweep describes a comparison. Entries, a Game and Dir are required.
 type Sweep struct {
 	Entries []Entry
 	// Game builds a new game for a seed, the same each time. It is never called
-	// twice at once, but the games that it returns run side by side.
+	// twice at once, but the games that it returns run side by side. It must not
+	// itself call train.Run or Run, which would wait for it to return.
 	Game func(seed uint64) (*models.Game, error)
 
 	Calls     int     // the budget of each run; default 10,000
@@ -63,7 +65,7 @@ type Entry struct {
 	Name   string    // default: the method's
 	Steps  []float64 // to try, in place of the Grid
 
-	// Game and Tolerance, if set, replace the sweep's.
+	// Game and Tolerance, if set, replace the sweep's. All games must have the same scores.
 	Game      func(seed uint64) (*models.Game, error)
 	Tolerance float64
 	// Options, if set, gives a run's other options. The sweep sets the budget, the
@@ -108,7 +110,7 @@ func Run(ctx context.Context, sweep Sweep) (Results, error) {
 	s := &sweeper{Sweep: sweep}
 	for _, prepare := range []func() error{s.fillDefaults, s.probe, s.claimFolder} {
 		if err := prepare(); err != nil {
-			return Results{}, invalid{err}
+			return Results{}, refusal.Of(err)
 		}
 	}
 	trials := s.trials()
@@ -123,10 +125,6 @@ func Run(ctx context.Context, sweep Sweep) (Results, error) {
 	results := Results{outcomes, s.table(outcomes)}
 	return results, s.report(results)
 }
-
-type invalid struct{ error }
-
-func (e invalid) Unwrap() []error { return []error{e.error, train.ErrInvalid} }
 
 // sweeper is a sweep with its defaults, and what its game turned out to be like.
 type sweeper struct {
@@ -192,10 +190,11 @@ func (s *sweeper) probe() error {
 			}
 		}
 		// A run that is stopped at once makes every check that a real one would.
-		if _, err := train.Run(stopped, game, e.Method, train.Options{Threads: 1}); errors.Is(err, train.ErrInvalid) {
+		if _, err := train.Run(stopped, game, e.Method, train.Options{Calls: s.Calls, Threads: 1}); errors.Is(err, train.ErrInvalid) {
 			return err
 		}
-		s.stochastic, s.badness, s.fingerprint, s.scores = game.Draw != nil, game.Badness, game.Fingerprint, nil
+		s.stochastic, s.fingerprint = s.stochastic || game.Draw != nil, s.fingerprint+game.Fingerprint+"\n"
+		s.badness, s.scores = game.Badness, nil
 		if game.Scores == nil {
 			continue
 		}

@@ -36,8 +36,12 @@ func (s *sweeper) manifest() manifest {
 		"grid": fmt.Sprint(s.Grid), "data": s.fingerprint, "config": s.Config,
 	}
 	for _, e := range s.Entries {
-		step, _ := e.Method.Step()
-		settings["methods"] += fmt.Sprintln(e.Name, e.Method, step, e.Steps, e.Tolerance)
+		var o train.Options
+		if e.Options != nil {
+			o = e.Options(Trial{Entry: e.Name, Multiple: 1, Seed: s.Seed})
+		}
+		options, _ := json.Marshal(e.Method.Settings()) // probe has found them finite
+		settings["methods"] += fmt.Sprintln(e.Name, e.Method.Traits().Name, string(options), e.Steps, e.Tolerance, o.Decay, o.SameBatch, o.Tape)
 	}
 	return manifest{manifestVersion, settings}
 }
@@ -79,7 +83,9 @@ func (s *sweeper) claimFolder() (err error) {
 		return fmt.Errorf("the comparison in %s is from a newer version", s.Dir)
 	}
 	for _, key := range []string{"config", "data", "methods", "calls", "interval", "seeds", "grid"} {
-		if before, now := firstDifference(theirs.Settings[key], mine.Settings[key]); before != now {
+		if before, now := firstDifference(theirs.Settings[key], mine.Settings[key]); before != now && key == "data" {
+			return fmt.Errorf("the data has changed since the comparison in %s began", s.Dir)
+		} else if before != now {
 			return fmt.Errorf("%s holds a comparison with other settings: its %s has %q where this one has %q", s.Dir, key, before, now)
 		}
 	}

@@ -151,7 +151,7 @@ func (r spread) format(infinite string) string {
 }
 
 func (runs series) stepLabel() string {
-	if strings.Contains(runs[0].cells["extras"], "adaptive step") && runs[0].Step == 0 {
+	if runs[0].cells["adaptive_step"] == "true" && runs[0].Step == 0 {
 		return fmt.Sprint("adaptive ×", runs[0].Multiple)
 	}
 	return report.Number(runs.spread(named("eta")).median)

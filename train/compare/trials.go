@@ -116,7 +116,7 @@ func (s *sweeper) run(ctx context.Context, t Trial, sharing bool) (train.Result,
 	}
 	method := e.Method.With(optim.WithStep(t.Step))
 	if t.Step == 0 {
-		method = e.Method.With(optim.WithStepMultiple(t.Multiple))
+		method = e.Method.With(optim.WithStepMultiple(t.Multiple * e.Method.Settings().StepMultiple))
 	}
 	var o train.Options
 	if e.Options != nil {

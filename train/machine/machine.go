@@ -30,6 +30,7 @@ type Machine struct {
 	only    gorgonia.Nodes
 	eval    bool
 
+	err     error // of setUp
 	results []result
 	program compiler.Program
 }
@@ -37,57 +38,36 @@ type Machine struct {
 var _ gorgonia.VM = (*Machine)(nil)
 
 // An Option configures a Machine.
-type Option func(*Machine)
+type Option struct{ apply func(*Machine) }
 
 // Threads limits the machine to n threads, of which it uses several only for
 // large ops. The default is GOMAXPROCS. Results are the same for any n.
-func Threads(n int) Option { return func(m *Machine) { m.threads = n } }
+func Threads(n int) Option { return Option{func(m *Machine) { m.threads = n }} }
 
 // Only makes the machine compute just these nodes and what they depend on.
 // A node may be a parameter's Deriv, or a Read.
 func Only(nodes ...*gorgonia.Node) Option {
-	return func(m *Machine) { m.only = append(m.only, nodes...) }
+	return Option{func(m *Machine) { m.only = append(m.only, nodes...) }}
 }
 
 // EvalMode turns training off in ops such as dropout, as gorgonia.EvalMode does.
-func EvalMode() Option { return func(m *Machine) { m.eval = true } }
+// The mode is kept in the ops, so the last machine made for a graph decides it.
+func EvalMode() Option { return Option{func(m *Machine) { m.eval = true }} }
 
 // New returns a machine for g. The first RunAll compiles the graph as it is
 // then, and reports any fault in it or in the options.
 func New(g *gorgonia.ExprGraph, options ...Option) *Machine {
 	m := &Machine{graph: g, threads: runtime.GOMAXPROCS(0)}
 	for _, option := range options {
-		option(m)
+		if option.apply != nil {
+			option.apply(m)
+		}
 	}
+	m.err = m.setUp()
 	return m
 }
 
-// RunAll computes the graph from the values now bound to its inputs.
-func (m *Machine) RunAll() error {
-	if err := m.run(); err != nil {
-		return fmt.Errorf("machine: %w", err)
-	}
-	return nil
-}
-
-func (m *Machine) run() error {
-	if m.program == nil || m.program.Stale() {
-		if err := m.compile(); err != nil {
-			return err
-		}
-	}
-	if err := m.program.Run(); err != nil {
-		return err
-	}
-	for i, r := range m.results {
-		if err := r.publish(m.program.Output(i)); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (m *Machine) compile() (err error) {
+func (m *Machine) setUp() error {
 	switch {
 	case m.graph == nil:
 		return errors.New("the graph is nil")
@@ -106,12 +86,44 @@ func (m *Machine) compile() (err error) {
 			}
 		}
 	}
+	return nil
+}
+
+// RunAll computes the graph from the values now bound to its inputs.
+func (m *Machine) RunAll() error {
+	if err := m.run(); err != nil {
+		return fmt.Errorf("machine: %w", err)
+	}
+	return nil
+}
+
+func (m *Machine) run() error {
+	if m.err != nil {
+		return m.err
+	}
+	if m.program == nil || m.program.Stale() {
+		if err := m.compile(); err != nil {
+			return err
+		}
+	}
+	if err := m.program.Run(); err != nil {
+		return err
+	}
+	for i, r := range m.results {
+		if err := r.publish(m.program.Output(i)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (m *Machine) compile() (err error) {
 	m.results = resultsOf(m.graph, m.only)
 	outputs := make(gorgonia.Nodes, len(m.results))
 	for i, r := range m.results {
 		outputs[i] = r.node
 	}
-	m.program, err = compiler.Compile(outputs, min(m.threads, runtime.GOMAXPROCS(0)))
+	m.program, err = compiler.Compile(outputs, compiler.Options{Threads: min(m.threads, runtime.GOMAXPROCS(0)), MovingSlices: m.program != nil})
 	return err
 }
 

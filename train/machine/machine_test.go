@@ -1,7 +1,9 @@
 package machine_test
 
 import (
+	"errors"
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
 	"strings"
@@ -50,6 +52,11 @@ func TestOtherOpsAgreeWithTheTape(t *testing.T) {
 			x := G.Must(G.Conv2d(b.param(2, 2, 6, 6), b.param(3, 2, 3, 3), tensor.Shape{3, 3}, []int{1, 1}, []int{1, 1}, []int{1, 1}))
 			x = G.Must(G.Rectify(G.Must(G.BroadcastAdd(x, b.param(1, 3, 1, 1), nil, []byte{0, 2, 3}))))
 			return squares(G.MaxPool2D(x, tensor.Shape{2, 2}, []int{0, 0}, []int{2, 2}))
+		},
+		"batch norm": func(b *builder) *G.Node {
+			y, _, _, _, err := G.BatchNorm(b.param(4, 3, 2, 2), b.param(1, 3, 1, 1), b.param(1, 3, 1, 1), 0.9, 1e-5)
+			b.params = b.params[:1]
+			return squares(G.Sin(G.Must(y, err)))
 		},
 		"integer indices": func(b *builder) *G.Node {
 			rows := G.NewVector(b.graph, tensor.Int, G.WithName("rows"), G.WithValue(tensor.New(tensor.WithBacking([]int{2, 0}))))
@@ -145,6 +152,7 @@ func TestRunsSeeLet(t *testing.T) {
 		{func() error { return G.Let(x, tensor.Ones(tensor.Float64, 3, 2)) }, 2},
 		{func() error { return G.Let(x, transposed) }, 11},
 		{func() error { return G.UnsafeLet(row, G.S(2)) }, 33},
+		{func() error { return G.UnsafeLet(row, G.S(1)) }, 22},
 	} {
 		if err := step.err(); err != nil {
 			t.Fatal(err)
@@ -155,12 +163,32 @@ func TestRunsSeeLet(t *testing.T) {
 	}
 }
 
+func TestResultCanBeFedBack(t *testing.T) {
+	var ends [][]float64
+	for _, newMachine := range []func(*G.ExprGraph) G.VM{compiled, tape} {
+		b := newBuilder(1, tensor.Float64)
+		x := b.param(9, 20)
+		y := G.Must(G.Mul(x, b.param(20, 20)))
+		vm := newMachine(b.graph)
+		for range 3 {
+			vm.Reset()
+			if err := errors.Join(vm.RunAll(), G.Let(x, y.Value())); err != nil {
+				t.Fatal(err)
+			}
+		}
+		ends = append(ends, floats(t, x.Value()))
+	}
+	if !slices.EqualFunc(ends[0], ends[1], func(a, b float64) bool { return math.Abs(a-b) < 1e-10 }) {
+		t.Errorf("got %v, want %v", ends[0], ends[1])
+	}
+}
+
 func TestDropoutFollowsTheMode(t *testing.T) {
 	g := G.NewGraph()
 	x := G.NewVector(g, tensor.Float64, G.WithName("x"), G.WithShape(200), G.WithInit(G.Ones()))
 	y := G.Must(G.Dropout(x, 0.5))
-	for dropped, vm := range map[bool]G.VM{true: machine.New(g), false: machine.New(g, machine.EvalMode())} {
-		if err := vm.RunAll(); err != nil || slices.Contains(floats(t, y.Value()), 0) != dropped {
+	for dropped, option := range map[bool]machine.Option{true: {}, false: machine.EvalMode()} {
+		if err := machine.New(g, option).RunAll(); err != nil || slices.Contains(floats(t, y.Value()), 0) != dropped {
 			t.Errorf("dropping should be %v; got %v (%v)", dropped, y.Value(), err)
 		}
 	}

@@ -27,7 +27,7 @@ func answerPicture(a models.Answer) (name string, picture []byte, err error) {
 		picture, err = scatter(a.Samples, a.Real).PNG()
 	case a.Samples != nil && a.Real != nil:
 		picture, err = marginals(a.Samples, a.Real).PNG()
-	case len(a.Vectors) > 0:
+	case len(a.Vectors) > 0 && len(a.Vectors[0].Values) > 0:
 		picture, err = entries(a.Vectors).PNG()
 		return "solution.png", picture, err
 	default:

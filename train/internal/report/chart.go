@@ -54,6 +54,11 @@ func (c Chart) Figure() Figure {
 	for _, line := range slices.Backward(lines) { // the first is on top
 		p.Add(line)
 	}
+	if len(lines) == 0 {
+		p.Title.Text = "Nothing to draw: every value is 0, infinite or missing"
+		p.HideAxes()
+		return withLegend(p, legend, 460, 100)
+	}
 	if c.Floor != 0 && c.Floor < p.Y.Max {
 		p.Y.Min = max(p.Y.Min, c.Floor)
 	}

@@ -47,7 +47,7 @@ func TestAwkwardDataStillDraws(t *testing.T) {
 		{Columns: []string{"a\nb", "名"}, Rows: 1, Values: []float64{1, 1}},
 		{Columns: []string{"a", "b"}, Rows: 1, Values: []float64{1, 1}, Image: [2]int{2, 1}},
 	} {
-		for _, answer := range []models.Answer{{Samples: table, Real: table}, {Vectors: []models.Vector{{Labels: table.Columns[:1], Values: []float64{0}}}}, {Vectors: []models.Vector{{}}}} {
+		for _, answer := range []models.Answer{{Samples: table, Real: table}, {Vectors: []models.Vector{{Labels: table.Columns[:1], Values: []float64{0}}}}} {
 			_, picture, err := answerPicture(answer)
 			if _, notPNG := png.Decode(bytes.NewReader(picture)); err != nil || notPNG != nil {
 				t.Errorf("%q: %v, %v", table.Columns, err, notPNG)

@@ -1,0 +1,58 @@
+package train
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddle/saddle/optim"
+)
+
+// The growth, from the start or from 1, that counts as divergence.
+const (
+	residualBlowUp = 1e6
+	lossBlowUp     = 1e3 // on minibatches, where scaled steps let nothing grow fast enough for the first
+)
+
+// checkGrowth notes where a run began, and fails if an epoch is far beyond that.
+func (t *trainer) checkGrowth(e Epoch) error {
+	switch r, loss := e.Residual.Tangent, floats.Norm(e.Losses, math.Inf(1)); {
+	case math.IsInf(r, 1): // an infeasible start, or a prox that has no bound yet
+	case t.FirstResidual == 0:
+		t.FirstResidual, t.FirstField, t.FirstNoise = r, e.Residual.Field, e.Residual.Noise
+		t.FirstLoss, t.FirstEpoch = loss, e.Epoch
+	case r > residualBlowUp*max(t.FirstResidual, t.FirstField, 1):
+		return fmt.Errorf("%w: the residual grew from %.3g to %.3g in %d iterations", optim.ErrDiverged, t.FirstResidual, r, e.Steps)
+	case t.game.Draw != nil && loss > lossBlowUp*max(t.FirstLoss, 1):
+		return fmt.Errorf("%w: a loss grew from %.3g to %.3g in %d iterations", optim.ErrDiverged, t.FirstLoss, loss, e.Steps)
+	}
+	return nil
+}
+
+// checkEnd catches a step that is too large where nothing blows up: constraints
+// keep the iterates bounded, the field fades far from the solution, or a network dies.
+func (t *trainer) checkEnd() error {
+	if t.distance > 0 {
+		resume, err := t.solver.ShowIterate()
+		distance := t.game.Theory.Distance()
+		if resume(); err != nil {
+			return err
+		}
+		if distance > 3*t.distance {
+			return fmt.Errorf("%w: the distance to the solution grew from %.3g to %.3g", optim.ErrDiverged, t.distance, distance)
+		}
+	}
+	if t.FirstNoise > 0 && t.last.Residual.Noise == 0 && !t.constrained { // a prox may zero a network on purpose
+		return fmt.Errorf("%w: the gradients no longer depend on the data, as when a network's units have all died", optim.ErrDiverged)
+	}
+	r, steps := t.last.Residual.Tangent, t.last.Steps
+	if t.game.Theory.Lipschitz == 0 || t.game.Draw != nil || t.safe || t.settings.AverageDecay > 0 || t.converged() || t.FirstResidual == 0 || math.IsInf(r, 1) {
+		return nil
+	}
+	farTooLarge := t.guarantee.Step > 0 && t.settings.Step > 10*t.guarantee.Step
+	if steps >= 500 && r > t.FirstResidual || farTooLarge && steps >= 100 && r > t.FirstResidual/10 {
+		return fmt.Errorf("%w: after %d iterations the residual is %.3g, and it began at %.3g", optim.ErrDiverged, steps, r, t.FirstResidual)
+	}
+	return nil
+}

@@ -1,0 +1,50 @@
+package train
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+)
+
+// journal is a file that only grows. Its buffer keeps the first error for Flush.
+type journal struct {
+	file   *os.File
+	buffer *bufio.Writer
+	size   int64
+}
+
+var errCutShort = errors.New("is missing, or shorter than when the checkpoint was written")
+
+// openJournal keeps the first size bytes of a file.
+func openJournal(path string, size int64) (*journal, error) {
+	if info, err := os.Stat(path); size > 0 && (err != nil || info.Size() < size) {
+		return nil, fmt.Errorf("%s %w", path, errCutShort)
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
+	if err != nil {
+		return nil, err
+	}
+	_, err = file.Seek(size, io.SeekStart)
+	return &journal{file, bufio.NewWriter(file), size}, errors.Join(err, file.Truncate(size))
+}
+
+func (j *journal) write(data []byte) {
+	n, _ := j.buffer.Write(data)
+	j.size += int64(n)
+}
+
+func (j *journal) sync() error {
+	if err := j.buffer.Flush(); err != nil {
+		return err
+	}
+	return j.file.Sync()
+}
+
+func (j *journal) close() error {
+	if j == nil {
+		return nil
+	}
+	return errors.Join(j.buffer.Flush(), j.file.Close())
+}
