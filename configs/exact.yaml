@@ -1,7 +1,6 @@
 # The base of every model with exact gradients: no step to tune.
 calls: 200000
 steps: 100
-tol: 1e-6
 restart: adaptive
 adapt: true
 balance: true

@@ -13,3 +13,10 @@ scale: rms
 rms-decay: 0.999
 restart: 20
 decay: 0.5
+per-method:
+  og: {eta: 7e-4}
+  rg: {eta: 7e-4}
+  gda: {eta: 7e-4}
+  feg: {d-step: 3.4}
+  oadam: {eta: 7e-4, betas: [0, 0.999]}
+  extraadam: {eta: 7e-4, betas: [0, 0.999]}

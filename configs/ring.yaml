@@ -13,3 +13,12 @@ scale: rms
 rms-decay: 0.999
 restart: 20
 decay: 0.8
+average: 0.998
+per-method:
+  og: {eta: 1.25e-3}
+  rg: {eta: 1.25e-3}
+  gda: {eta: 1.25e-3}
+  eg: {d-step: 3}
+  feg: {d-step: 3}
+  oadam: {eta: 6.25e-4, betas: [0, 0.999]}
+  extraadam: {eta: 1.25e-3}

@@ -71,6 +71,7 @@ func prepareData(source datasets.Source, rng *rand.Rand) (*ganData, error) {
 			d.heldOut, d.seen = append(d.heldOut, table.Row(order[i])...), append(d.seen, table.Row(order[n+i])...)
 		}
 		d.training, d.columns, d.image, rows = subset{table, order[n:]}, table.Columns, table.Image, table.Values
+		d.fingerprint = fingerprint(rows)
 	} else {
 		if mixture, ok := source.(*datasets.Mixture); ok && (len(mixture.Centers) == 0 || !(mixture.Sigma > 0)) {
 			return nil, errors.New("a mixture needs centers and a positive σ")
@@ -81,11 +82,11 @@ func prepareData(source datasets.Source, rng *rand.Rand) (*ganData, error) {
 			return nil, err
 		}
 		d.heldOut, d.seen = rows[:maxHeldOut*width], rows[maxHeldOut*width:2*maxHeldOut*width]
+		d.fingerprint = fmt.Sprintf("%.6g", rows[:min(len(rows), 8)]) // rounded, since processors differ in the last digit
 		for j := range width {
 			d.columns = append(d.columns, fmt.Sprint("x", j+1))
 		}
 	}
-	d.fingerprint = fingerprint(rows)
 	d.fitScaling(rows)
 	return d, nil
 }

@@ -51,7 +51,7 @@ func outcome(dir string) string {
 		row[3] = "" // seconds
 	}
 	c := must(readCheckpoint(dir))
-	return fmt.Sprint(rows, c.solver, c.model)
+	return fmt.Sprintf("%v %x %x", rows, c.solver, c.model)
 }
 
 // runBriefly is Run without the report, which takes far longer than these runs do.

@@ -50,7 +50,7 @@ func (t *trainer) checkEnd() error {
 	if t.game.Theory.Lipschitz == 0 || t.game.Draw != nil || t.safe || t.settings.AverageDecay > 0 || t.converged() || t.FirstResidual == 0 || math.IsInf(r, 1) {
 		return nil
 	}
-	farTooLarge := t.guarantee.Step > 0 && t.settings.Step > 10*t.guarantee.Step
+	farTooLarge := t.settings.Step*t.game.Theory.Lipschitz > 3 && t.settings.RMSDecay == 0
 	if steps >= 500 && r > t.FirstResidual || farTooLarge && steps >= 100 && r > t.FirstResidual/10 {
 		return fmt.Errorf("%w: after %d iterations the residual is %.3g, and it began at %.3g", optim.ErrDiverged, steps, r, t.FirstResidual)
 	}

@@ -15,20 +15,18 @@ import (
 	"github.com/saddle/saddle/internal/yamlfile"
 )
 
-// A config is a file of settings. Under the keys "per-method" and "per-loss" it
-// may hold more that count only for one method or loss.
+// A config is a file of settings. Under the key "per-method" it may hold more
+// that count only for one method.
 type config struct {
-	name     string
-	values   values
-	sections map[string]map[string]values // by the key that they depend on, then by its value
+	name      string
+	values    values
+	perMethod map[string]values
 }
 
-var sectionKeys = map[string]string{"per-method": "opt", "per-loss": "loss"}
+const perMethodKey = "per-method"
 
-// layers returns what the config says under a choice of method and loss, weakest first.
-func (c config) layers(choice values) []values {
-	return []values{c.values, c.sections["opt"][choice["opt"]], c.sections["loss"][choice["loss"]]}
-}
+// layers returns what the config says for a method, weakest first.
+func (c config) layers(opt string) []values { return []values{c.values, c.perMethod[opt]} }
 
 func readConfig(path string) (config, error) {
 	var nodes map[string]yaml.Node
@@ -46,14 +44,11 @@ func decodeConfig(name string, data []byte) (config, error) {
 	return newConfig(name, nodes)
 }
 
-func newConfig(name string, nodes map[string]yaml.Node) (config, error) {
-	c := config{name: name, sections: map[string]map[string]values{}}
-	var err error
-	for _, section := range slices.Sorted(maps.Keys(sectionKeys)) {
-		if node, ok := nodes[section]; ok && err == nil {
-			c.sections[sectionKeys[section]], err = parseSection(sectionKeys[section], node)
-			delete(nodes, section)
-		}
+func newConfig(name string, nodes map[string]yaml.Node) (c config, err error) {
+	c.name = name
+	if node, ok := nodes[perMethodKey]; ok {
+		c.perMethod, err = parsePerMethod(node)
+		delete(nodes, perMethodKey)
 	}
 	if err == nil {
 		c.values, err = parseValues(nodes)
@@ -64,15 +59,14 @@ func newConfig(name string, nodes map[string]yaml.Node) (config, error) {
 	return c, nil
 }
 
-func parseSection(key string, node yaml.Node) (map[string]values, error) {
+func parsePerMethod(node yaml.Node) (map[string]values, error) {
 	var entries map[string]map[string]yaml.Node
 	if node.Decode(&entries) != nil {
-		return nil, fmt.Errorf("line %d: this section must give settings under each name, such as {eg: {eta: 0.1}}", node.Line)
+		return nil, fmt.Errorf("line %d: per-method must give settings under each method, such as {eg: {eta: 0.1}}", node.Line)
 	}
-	chooser, _ := lookup(runSettings, key)
 	section := map[string]values{}
 	for _, name := range slices.Sorted(maps.Keys(entries)) {
-		canonical, err := chooser.parse(name)
+		canonical, err := methodName(name)
 		if err != nil {
 			return nil, fmt.Errorf("line %d: %w", node.Line, err)
 		}
@@ -94,7 +88,7 @@ func parseValues(nodes map[string]yaml.Node) (values, error) {
 		node := nodes[key]
 		s, ok := lookup(compareSettings, key)
 		if !ok {
-			known := slices.AppendSeq(keysOf(compareSettings), maps.Keys(sectionKeys))
+			known := append(keysOf(compareSettings), perMethodKey)
 			return nil, fmt.Errorf("line %d: %w", node.Line, suggest.Unknown("key", key, known))
 		}
 		text, err := nodeText(node)

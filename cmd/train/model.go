@@ -32,7 +32,7 @@ func allModels() []model {
 
 // modelDefaults say what a model is when nothing else does. Presets say how to train it.
 var modelDefaults = map[string]values{
-	"gan":        {"loss": "zero-sum", "dtype": "float32"},
+	"gan":        {"loss": "zero-sum", "dtype": "float32", "tol": "0"},
 	"regression": {"loss": "lad", "dim": "4", "rows": "200", "tol": "auto"},
 	"l1game":     {"dim": "100", "l1": "1", "scale": "data"},
 	"matrixgame": {"dim": "50", "scale": "data"},

@@ -19,7 +19,7 @@ type sources struct {
 	input              *input
 }
 
-// choosingKeys decide which presets and sections count, so sections cannot hold them.
+// choosingKeys decide which other settings apply, and cannot be set for one method alone.
 var choosingKeys = []string{"model", "data", "opt", "loss", "preset", "opts"}
 
 // plain is what -plain sets, over all weaker settings.
@@ -55,19 +55,16 @@ func basePreset(v values, in *input) string {
 
 // merge returns the strongest value of every setting, for a method or for the one that the settings name.
 func (s *sources) merge(opt string) values {
-	choice := values{"model": "gan", "opt": "arg"}
-	for _, layer := range []values{s.base.values, s.preset.values, s.file.values, s.flags} {
-		maps.Copy(choice, layer)
+	chosen := func(key, fallback string) string {
+		return cmp.Or(s.flags[key], s.file.values[key], s.preset.values[key], fallback)
 	}
-	choice["opt"] = cmp.Or(opt, choice["opt"])
-	own := modelDefaults[choice["model"]]
-	choice["loss"] = cmp.Or(choice["loss"], own["loss"])
+	opt, own := cmp.Or(opt, chosen("opt", "arg")), modelDefaults[chosen("model", "gan")]
 
 	v := values{}
 	for _, setting := range compareSettings {
 		v[setting.key] = setting.fallback
 	}
-	for _, layer := range slices.Concat(s.base.layers(choice), []values{own}, s.preset.layers(choice), s.file.layers(choice), []values{s.flags}) {
+	for _, layer := range slices.Concat([]values{own}, s.base.layers(opt), s.preset.layers(opt), s.file.layers(opt), []values{s.flags}) {
 		if layer.on("plain") {
 			maps.Copy(v, plain)
 		}
@@ -77,9 +74,12 @@ func (s *sources) merge(opt string) values {
 		if layer.has("etas") || layer.has("eta") && layer["eta"] != "auto" {
 			v["adapt"], v["balance"] = "false", "false" // a step that is given is taken as it is
 		}
+		if layer["loss"] == "wasserstein" || layer.number("l1-generator")+layer.number("l1-discriminator") > 0 {
+			v["average"] = "none" // a mean would blur what the prox does
+		}
 		maps.Copy(v, layer)
 	}
-	v["opt"], v["loss"] = choice["opt"], choice["loss"]
+	v["opt"] = opt
 	return v
 }
 

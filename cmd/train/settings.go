@@ -94,7 +94,7 @@ var (
 		{"epochs", "N", whole(1, 1e12), "", always, "epochs to run"},
 		{"calls", "N", whole(1, 1e12), "", always, "a budget of calls of F, in place of -epochs"},
 		{"steps", "N", whole(1, 1e12), "100", always, "iterations an epoch"},
-		{"tol", "R", wordOr(nonNegative, "auto"), "0", always, "stop at the first epoch with a residual this small; 0: never"},
+		{"tol", "R", wordOr(nonNegative, "auto"), "1e-06", always, "stop at the first epoch with a residual this small; 0: never; default 1e-6, by size for a regression, 0 for a GAN"},
 		{"gap-radius", "D", nonNegative, "0", always, "also log the bound on the gap restricted to this radius"},
 	}}
 	ganGroup = group{"GAN", []setting{
