@@ -2,11 +2,57 @@ package kernel
 
 import "unsafe"
 
-// runPortable computes a block of C in Go, four rows by four columns at a time.
+// runPortable computes a block of C in Go.
 func (p *Product[T]) runPortable(rows, columns span, s *Scratch[T]) {
 	for i := rows.lo; i < rows.hi; i++ {
 		clear(p.C[i*p.N+columns.lo:][:columns.len()])
 	}
+	if p.Sparse && columns.len() >= 16 {
+		p.addSparse(rows, columns, s)
+	} else {
+		p.addDense(rows, columns, s)
+	}
+	p.complete(rows, columns)
+}
+
+// addSparse adds to each row of C the rows of B whose factor is not 0, four at a time.
+func (p *Product[T]) addSparse(rows, columns span, s *Scratch[T]) {
+	width := columns.len()
+	for block := range pieces(p.K, sparseDepth) {
+		depth := piece(block, sparseDepth, p.K)
+		pack(s.packed, width, p.B, depth, columns)
+		for i := rows.lo; i < rows.hi; i++ {
+			var factors [sparseDepth]T
+			var starts [sparseDepth]int
+			a, n := p.A.from(i, depth.lo), 0
+			for k := range depth.len() {
+				if factors[n], starts[n] = a[k*p.A.Col], k*width; factors[n] != 0 {
+					n++
+				}
+			}
+			c := p.C[i*p.N+columns.lo:][:width]
+			for ; n >= 4; n -= 4 {
+				addFour(c, (*[4]T)(factors[n-4:]), s.packed[starts[n-4]:], s.packed[starts[n-3]:], s.packed[starts[n-2]:], s.packed[starts[n-1]:])
+			}
+			for k, factor := range factors[:n] {
+				for j, b := range s.packed[starts[k]:][:len(c)] {
+					c[j] += factor * b
+				}
+			}
+		}
+	}
+}
+
+func addFour[T Float](c []T, factors *[4]T, b0, b1, b2, b3 []T) {
+	a0, a1, a2, a3 := factors[0], factors[1], factors[2], factors[3]
+	b0, b1, b2, b3 = b0[:len(c)], b1[:len(c)], b2[:len(c)], b3[:len(c)]
+	for j := range c {
+		c[j] = c[j] + a0*b0[j] + a1*b1[j] + a2*b2[j] + a3*b3[j]
+	}
+}
+
+// addDense adds A·B to C, four rows by four columns at a time.
+func (p *Product[T]) addDense(rows, columns span, s *Scratch[T]) {
 	panels := pieces(columns.len(), 4)
 	for block := range pieces(p.K, maxDepth) {
 		depth := piece(block, maxDepth, p.K)
@@ -30,7 +76,6 @@ func (p *Product[T]) runPortable(rows, columns span, s *Scratch[T]) {
 			}
 		}
 	}
-	p.complete(rows, columns)
 }
 
 func quads[T Float](s []T) [][4]T { return unsafe.Slice((*[4]T)(s), len(s)/4) }
