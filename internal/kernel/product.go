@@ -88,7 +88,8 @@ func (p *Product[T]) Run(task int, s *Scratch[T]) {
 
 // checkBounds panics, as indexing would, rather than let assembly leave a slice.
 func (p *Product[T]) checkBounds() {
-	_, _, _ = p.C[p.M*p.N-1], p.A.at(p.M-1, p.K-1), p.B.at(p.K-1, p.N-1)
+	_ = &p.C[p.M*p.N-1] // not read, since another task may be writing it
+	_, _ = p.A.at(p.M-1, p.K-1), p.B.at(p.K-1, p.N-1)
 	if p.Addend.Data != nil {
 		_ = p.Addend.at(p.M-1, p.N-1)
 	}
