@@ -44,7 +44,7 @@ func (p *program[T]) matrix(v view) kernel.Matrix[T] {
 
 func (p *program[T]) product(in *instruction) step {
 	a, b := in.args[0], in.args[1]
-	job := &kernel.Product[T]{M: a.shape[0], N: b.shape[1], K: a.shape[1], C: p.memory[in.slot], ReLU: in.relu, Sparse: a.of.rectified()}
+	job := &kernel.Product[T]{M: a.shape[0], N: b.shape[1], K: a.shape[1], C: p.memory[in.slot], ReLU: in.relu, Sparse: a.of.rectified(), Threads: len(p.scratch)}
 	job.A.Row, job.A.Col, job.B.Row, job.B.Col = a.strides[0], a.strides[1], b.strides[0], b.strides[1]
 	return step{
 		tasks: job.Tasks(),

@@ -25,6 +25,8 @@ type Product[T Float] struct {
 	Sparse bool
 	ReLU   bool
 	Gate   []T // optional; laid out as C
+	// Threads is how many will share the tasks. It does not change the result.
+	Threads int
 }
 
 // A task is a block of C of at most this size, chosen so that its share of A
@@ -33,6 +35,7 @@ const (
 	blockRows    = 288
 	blockColumns = 64
 	maxDepth     = 256
+	fewestRows   = 64 // for which a thread packs its own copy of B
 )
 
 // Scratch is the working memory of one thread.
@@ -66,7 +69,15 @@ func (p *Product[T]) Tasks() int {
 	if thin, ok := p.thin(); ok {
 		return pieces(thin.rows, thinRows)
 	}
-	return pieces(p.M, blockRows) * pieces(p.N, blockColumns)
+	return pieces(p.M, p.blockHeight()) * pieces(p.N, blockColumns)
+}
+
+// blockHeight makes even blocks of whole tiles. Each thread gets rows of its
+// own, so that a layer's results stay in its cache for the next layer.
+func (p *Product[T]) blockHeight() int {
+	threads := max(1, min(p.Threads, p.M/fewestRows))
+	blocks := pieces(p.M, threads*blockRows) * threads
+	return pieces(pieces(p.M, blocks), tileRows[0]) * tileRows[0]
 }
 
 // Run computes one part of C. Parts may run at once, each with its own scratch.
@@ -77,8 +88,7 @@ func (p *Product[T]) Run(task int, s *Scratch[T]) {
 		return
 	}
 	across := pieces(p.N, blockColumns)
-	height := pieces(pieces(p.M, pieces(p.M, blockRows)), tileRows[0]) * tileRows[0] // even blocks of whole tiles
-	rows, columns := piece(task/across, height, p.M), piece(task%across, blockColumns, p.N)
+	rows, columns := piece(task/across, p.blockHeight(), p.M), piece(task%across, blockColumns, p.N)
 	if setFor[T]() == portable {
 		p.runPortable(rows, columns, s)
 	} else {

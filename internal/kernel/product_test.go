@@ -19,7 +19,7 @@ func testProduct[T Float](t *testing.T) {
 		if m*n*k > 2e6 {
 			continue
 		}
-		p := Product[T]{M: m, N: n, K: k, A: randomMatrix[T](rng, m, k), B: randomMatrix[T](rng, k, n)}
+		p := Product[T]{M: m, N: n, K: k, A: randomMatrix[T](rng, m, k), B: randomMatrix[T](rng, k, n), Threads: rng.IntN(5)}
 		if p.Sparse = rng.IntN(2) == 0; p.Sparse {
 			Unary(ReLU, p.A.Data, p.A.Data)
 		}
