@@ -2,6 +2,7 @@
 
 Run through bench/run, which gives every call a process of its own.
 """
+import ctypes
 import statistics
 import sys
 import time
@@ -85,7 +86,9 @@ def versions():
     import statsmodels
     import torch
 
-    print(f"PyTorch {torch.__version__}, statsmodels {statsmodels.__version__}")
+    openblas = ctypes.CDLL("libopenblas.so.0").openblas_get_config
+    openblas.restype = ctypes.c_char_p
+    print(f"PyTorch {torch.__version__}, statsmodels {statsmodels.__version__}, {openblas().decode()}")
 
 
 if __name__ == "__main__":
