@@ -22,6 +22,8 @@ func tile1AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, c *b
 
 func sparseTileAVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, c *byte, cRow int, addend *byte, addendRow int, gate *byte, gateRow int, finish int)
 
+func sparseTileAVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, c *byte, cRow int, addend *byte, addendRow int, gate *byte, gateRow int, finish int)
+
 func transposeAVX2F32(dst *byte, dstRow int, src *byte, srcRow int, count int)
 
 func dotsAVX2F32(y *byte, a *byte, aRow int, x *byte, rows int, size int)
@@ -89,6 +91,8 @@ func tile1AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, c *byt
 func tile1AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, c *byte, cRow int, addend *byte, addendRow int, gate *byte, gateRow int, finish int)
 
 func sparseTileAVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, c *byte, cRow int, addend *byte, addendRow int, gate *byte, gateRow int, finish int)
+
+func sparseTileAVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, c *byte, cRow int, addend *byte, addendRow int, gate *byte, gateRow int, finish int)
 
 func transposeAVX2F64(dst *byte, dstRow int, src *byte, srcRow int, count int)
 

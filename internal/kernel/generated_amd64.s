@@ -1864,6 +1864,155 @@ tileDone:
 	VZEROUPPER
 	RET
 
+// func sparseTileAVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, c *byte, cRow int, addend *byte, addendRow int, gate *byte, gateRow int, finish int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI, CMOV
+TEXT ·sparseTileAVX512F32(SB), NOSPLIT, $0-104
+	MOVQ   a+16(FP), AX
+	VXORPS Z0, Z0, Z0
+	XORQ   CX, CX
+	VCMPPS $0x04, (AX), Z0, K1
+	KMOVW  K1, DX
+	SHLQ   $0x00, DX
+	ORQ    DX, CX
+	VCMPPS $0x04, 64(AX), Z0, K1
+	KMOVW  K1, DX
+	SHLQ   $0x10, DX
+	ORQ    DX, CX
+	VCMPPS $0x04, 128(AX), Z0, K1
+	KMOVW  K1, DX
+	SHLQ   $0x20, DX
+	ORQ    DX, CX
+	VCMPPS $0x04, 192(AX), Z0, K1
+	KMOVW  K1, AX
+	SHLQ   $0x30, AX
+	ORQ    AX, CX
+	MOVQ   aRow+24(FP), AX
+	MOVQ   a+16(FP), DX
+	MOVQ   c+48(FP), BX
+	MOVQ   addend+64(FP), SI
+	MOVQ   gate+80(FP), DI
+	MOVQ   count+0(FP), R8
+	CMPQ   R8, $0x01
+	JLT    tileDone
+
+tile:
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	VMOVUPS 128(SI), Z2
+	VMOVUPS 192(SI), Z3
+	VMOVUPS 256(SI), Z4
+	VMOVUPS 320(SI), Z5
+	VMOVUPS 384(SI), Z6
+	VMOVUPS 448(SI), Z7
+	ADDQ    addendRow+72(FP), SI
+	MOVQ    DX, R9
+	LEAQ    (R9), DX
+	ADDQ    AX, DX
+	MOVQ    b+40(FP), R10
+	MOVQ    CX, R11
+	MOVQ    R9, CX
+	ADDQ    aRow+24(FP), CX
+	CMPQ    R8, $0x01
+	CMOVQEQ R9, CX
+	VXORPS  Z8, Z8, Z8
+	XORQ    R12, R12
+	VCMPPS  $0x04, (CX), Z8, K1
+	KMOVW   K1, R13
+	SHLQ    $0x00, R13
+	ORQ     R13, R12
+	VCMPPS  $0x04, 64(CX), Z8, K1
+	KMOVW   K1, R13
+	SHLQ    $0x10, R13
+	ORQ     R13, R12
+	VCMPPS  $0x04, 128(CX), Z8, K1
+	KMOVW   K1, R13
+	SHLQ    $0x20, R13
+	ORQ     R13, R12
+	VCMPPS  $0x04, 192(CX), Z8, K1
+	KMOVW   K1, CX
+	SHLQ    $0x30, CX
+	ORQ     CX, R12
+	MOVQ    R12, CX
+	TESTQ   R11, R11
+	JZ      summed
+
+term:
+	TZCNTQ       R11, R12
+	VBROADCASTSS (R9)(R12*4), Z8
+	SHLQ         $0x09, R12
+	ADDQ         R10, R12
+	VFMADD231PS  (R12), Z8, Z0
+	VFMADD231PS  64(R12), Z8, Z1
+	VFMADD231PS  128(R12), Z8, Z2
+	VFMADD231PS  192(R12), Z8, Z3
+	VFMADD231PS  256(R12), Z8, Z4
+	VFMADD231PS  320(R12), Z8, Z5
+	VFMADD231PS  384(R12), Z8, Z6
+	VFMADD231PS  448(R12), Z8, Z7
+	BLSRQ        R11, R11
+	JNZ          term
+
+summed:
+	CMPQ         finish+96(FP), $0x01
+	JLT          store
+	JGT          gate
+	VBROADCASTSS bits80000000<>+0(SB), Z8
+	VMAXPS       Z0, Z8, Z0
+	VMAXPS       Z1, Z8, Z1
+	VMAXPS       Z2, Z8, Z2
+	VMAXPS       Z3, Z8, Z3
+	VMAXPS       Z4, Z8, Z4
+	VMAXPS       Z5, Z8, Z5
+	VMAXPS       Z6, Z8, Z6
+	VMAXPS       Z7, Z8, Z7
+	JMP          store
+
+gate:
+	VXORPS  Z8, Z8, Z8
+	VMOVUPS (DI), Z8
+	VPSRAD  $0x1f, Z8, Z8
+	VANDNPS Z0, Z8, Z0
+	VMOVUPS 64(DI), Z8
+	VPSRAD  $0x1f, Z8, Z8
+	VANDNPS Z1, Z8, Z1
+	VMOVUPS 128(DI), Z8
+	VPSRAD  $0x1f, Z8, Z8
+	VANDNPS Z2, Z8, Z2
+	VMOVUPS 192(DI), Z8
+	VPSRAD  $0x1f, Z8, Z8
+	VANDNPS Z3, Z8, Z3
+	VMOVUPS 256(DI), Z8
+	VPSRAD  $0x1f, Z8, Z8
+	VANDNPS Z4, Z8, Z4
+	VMOVUPS 320(DI), Z8
+	VPSRAD  $0x1f, Z8, Z8
+	VANDNPS Z5, Z8, Z5
+	VMOVUPS 384(DI), Z8
+	VPSRAD  $0x1f, Z8, Z8
+	VANDNPS Z6, Z8, Z6
+	VMOVUPS 448(DI), Z8
+	VPSRAD  $0x1f, Z8, Z8
+	VANDNPS Z7, Z8, Z7
+	ADDQ    gateRow+88(FP), DI
+
+store:
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	VMOVUPS Z3, 192(BX)
+	VMOVUPS Z4, 256(BX)
+	VMOVUPS Z5, 320(BX)
+	VMOVUPS Z6, 384(BX)
+	VMOVUPS Z7, 448(BX)
+	ADDQ    cRow+56(FP), BX
+	SUBQ    $0x01, R8
+	CMPQ    R8, $0x01
+	JGE     tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
 // func transposeAVX2F32(dst *byte, dstRow int, src *byte, srcRow int, count int)
 // Requires: AVX
 TEXT ·transposeAVX2F32(SB), NOSPLIT, $0-40
@@ -5669,6 +5818,187 @@ store:
 	VMOVUPS Y5, 160(BX)
 	VMOVUPS Y6, 192(BX)
 	VMOVUPS Y7, 224(BX)
+	ADDQ    cRow+56(FP), BX
+	SUBQ    $0x01, R8
+	CMPQ    R8, $0x01
+	JGE     tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func sparseTileAVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, c *byte, cRow int, addend *byte, addendRow int, gate *byte, gateRow int, finish int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI, CMOV
+TEXT ·sparseTileAVX512F64(SB), NOSPLIT, $0-104
+	MOVQ   a+16(FP), AX
+	VXORPS Z0, Z0, Z0
+	XORQ   CX, CX
+	VCMPPD $0x04, (AX), Z0, K1
+	KMOVW  K1, DX
+	SHLQ   $0x00, DX
+	ORQ    DX, CX
+	VCMPPD $0x04, 64(AX), Z0, K1
+	KMOVW  K1, DX
+	SHLQ   $0x08, DX
+	ORQ    DX, CX
+	VCMPPD $0x04, 128(AX), Z0, K1
+	KMOVW  K1, DX
+	SHLQ   $0x10, DX
+	ORQ    DX, CX
+	VCMPPD $0x04, 192(AX), Z0, K1
+	KMOVW  K1, DX
+	SHLQ   $0x18, DX
+	ORQ    DX, CX
+	VCMPPD $0x04, 256(AX), Z0, K1
+	KMOVW  K1, DX
+	SHLQ   $0x20, DX
+	ORQ    DX, CX
+	VCMPPD $0x04, 320(AX), Z0, K1
+	KMOVW  K1, DX
+	SHLQ   $0x28, DX
+	ORQ    DX, CX
+	VCMPPD $0x04, 384(AX), Z0, K1
+	KMOVW  K1, DX
+	SHLQ   $0x30, DX
+	ORQ    DX, CX
+	VCMPPD $0x04, 448(AX), Z0, K1
+	KMOVW  K1, AX
+	SHLQ   $0x38, AX
+	ORQ    AX, CX
+	MOVQ   aRow+24(FP), AX
+	MOVQ   a+16(FP), DX
+	MOVQ   c+48(FP), BX
+	MOVQ   addend+64(FP), SI
+	MOVQ   gate+80(FP), DI
+	MOVQ   count+0(FP), R8
+	CMPQ   R8, $0x01
+	JLT    tileDone
+
+tile:
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	VMOVUPS 128(SI), Z2
+	VMOVUPS 192(SI), Z3
+	VMOVUPS 256(SI), Z4
+	VMOVUPS 320(SI), Z5
+	VMOVUPS 384(SI), Z6
+	VMOVUPS 448(SI), Z7
+	ADDQ    addendRow+72(FP), SI
+	MOVQ    DX, R9
+	LEAQ    (R9), DX
+	ADDQ    AX, DX
+	MOVQ    b+40(FP), R10
+	MOVQ    CX, R11
+	MOVQ    R9, CX
+	ADDQ    aRow+24(FP), CX
+	CMPQ    R8, $0x01
+	CMOVQEQ R9, CX
+	VXORPS  Z8, Z8, Z8
+	XORQ    R12, R12
+	VCMPPD  $0x04, (CX), Z8, K1
+	KMOVW   K1, R13
+	SHLQ    $0x00, R13
+	ORQ     R13, R12
+	VCMPPD  $0x04, 64(CX), Z8, K1
+	KMOVW   K1, R13
+	SHLQ    $0x08, R13
+	ORQ     R13, R12
+	VCMPPD  $0x04, 128(CX), Z8, K1
+	KMOVW   K1, R13
+	SHLQ    $0x10, R13
+	ORQ     R13, R12
+	VCMPPD  $0x04, 192(CX), Z8, K1
+	KMOVW   K1, R13
+	SHLQ    $0x18, R13
+	ORQ     R13, R12
+	VCMPPD  $0x04, 256(CX), Z8, K1
+	KMOVW   K1, R13
+	SHLQ    $0x20, R13
+	ORQ     R13, R12
+	VCMPPD  $0x04, 320(CX), Z8, K1
+	KMOVW   K1, R13
+	SHLQ    $0x28, R13
+	ORQ     R13, R12
+	VCMPPD  $0x04, 384(CX), Z8, K1
+	KMOVW   K1, R13
+	SHLQ    $0x30, R13
+	ORQ     R13, R12
+	VCMPPD  $0x04, 448(CX), Z8, K1
+	KMOVW   K1, CX
+	SHLQ    $0x38, CX
+	ORQ     CX, R12
+	MOVQ    R12, CX
+	TESTQ   R11, R11
+	JZ      summed
+
+term:
+	TZCNTQ       R11, R12
+	VBROADCASTSD (R9)(R12*8), Z8
+	SHLQ         $0x09, R12
+	ADDQ         R10, R12
+	VFMADD231PD  (R12), Z8, Z0
+	VFMADD231PD  64(R12), Z8, Z1
+	VFMADD231PD  128(R12), Z8, Z2
+	VFMADD231PD  192(R12), Z8, Z3
+	VFMADD231PD  256(R12), Z8, Z4
+	VFMADD231PD  320(R12), Z8, Z5
+	VFMADD231PD  384(R12), Z8, Z6
+	VFMADD231PD  448(R12), Z8, Z7
+	BLSRQ        R11, R11
+	JNZ          term
+
+summed:
+	CMPQ         finish+96(FP), $0x01
+	JLT          store
+	JGT          gate
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z8
+	VMAXPD       Z0, Z8, Z0
+	VMAXPD       Z1, Z8, Z1
+	VMAXPD       Z2, Z8, Z2
+	VMAXPD       Z3, Z8, Z3
+	VMAXPD       Z4, Z8, Z4
+	VMAXPD       Z5, Z8, Z5
+	VMAXPD       Z6, Z8, Z6
+	VMAXPD       Z7, Z8, Z7
+	JMP          store
+
+gate:
+	VXORPS  Z8, Z8, Z8
+	VMOVUPS (DI), Z8
+	VPSRAQ  $0x3f, Z8, Z8
+	VANDNPS Z0, Z8, Z0
+	VMOVUPS 64(DI), Z8
+	VPSRAQ  $0x3f, Z8, Z8
+	VANDNPS Z1, Z8, Z1
+	VMOVUPS 128(DI), Z8
+	VPSRAQ  $0x3f, Z8, Z8
+	VANDNPS Z2, Z8, Z2
+	VMOVUPS 192(DI), Z8
+	VPSRAQ  $0x3f, Z8, Z8
+	VANDNPS Z3, Z8, Z3
+	VMOVUPS 256(DI), Z8
+	VPSRAQ  $0x3f, Z8, Z8
+	VANDNPS Z4, Z8, Z4
+	VMOVUPS 320(DI), Z8
+	VPSRAQ  $0x3f, Z8, Z8
+	VANDNPS Z5, Z8, Z5
+	VMOVUPS 384(DI), Z8
+	VPSRAQ  $0x3f, Z8, Z8
+	VANDNPS Z6, Z8, Z6
+	VMOVUPS 448(DI), Z8
+	VPSRAQ  $0x3f, Z8, Z8
+	VANDNPS Z7, Z8, Z7
+	ADDQ    gateRow+88(FP), DI
+
+store:
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	VMOVUPS Z3, 192(BX)
+	VMOVUPS Z4, 256(BX)
+	VMOVUPS Z5, 320(BX)
+	VMOVUPS Z6, 384(BX)
+	VMOVUPS Z7, 448(BX)
 	ADDQ    cRow+56(FP), BX
 	SUBQ    $0x01, R8
 	CMPQ    R8, $0x01

@@ -14,8 +14,9 @@ type Float interface{ float32 | float64 }
 // and strides are in bytes.
 type instructionSet struct {
 	name        string
-	tilers      []tiler    // widest first; none in the portable set
-	sparseTile  tileKernel // optional
+	tilers      []tiler // widest first; none in the portable set
+	sparseTile  tileKernel
+	sparseWidth int // of its panel
 	copyRows    func(dst, src *byte, srcRow, rows, size int)
 	transpose   func(dst *byte, dstRow int, src *byte, srcRow, count int)
 	dots        func(y, a *byte, aRow int, x *byte, rows, size int)

@@ -33,7 +33,7 @@ type Product[T Float] struct {
 // stays in the second-level cache.
 const (
 	blockRows    = 288
-	blockColumns = 64
+	blockColumns = 128
 	maxDepth     = 256
 	fewestRows   = 64 // for which a thread packs its own copy of B
 )
@@ -48,7 +48,7 @@ type Scratch[T Float] struct {
 func NewScratch[T Float]() *Scratch[T] {
 	return &Scratch[T]{
 		packed:  Aligned[T](maxDepth * blockColumns),
-		partial: Aligned[T](blockRows * blockColumns / 4),
+		partial: Aligned[T](blockRows * blockColumns / 8),
 		rows:    Aligned[T](blockRows * sparseDepth),
 		zeros:   Aligned[T](blockColumns),
 	}

@@ -9,8 +9,8 @@ func supported() (sets [][2]*instructionSet) {
 	if cpu.X86.HasAVX2 && cpu.X86.HasFMA && cpu.X86.HasBMI1 {
 		if cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ {
 			sets = append(sets, [2]*instructionSet{
-				withAVX512(avx2F32, tile6AVX512F32, tile4AVX512F32, tile2AVX512F32, tile1AVX512F32),
-				withAVX512(avx2F64, tile6AVX512F64, tile4AVX512F64, tile2AVX512F64, tile1AVX512F64),
+				withAVX512(avx2F32, sparseTileAVX512F32, tile6AVX512F32, tile4AVX512F32, tile2AVX512F32, tile1AVX512F32),
+				withAVX512(avx2F64, sparseTileAVX512F64, tile6AVX512F64, tile4AVX512F64, tile2AVX512F64, tile1AVX512F64),
 			})
 		}
 		sets = append(sets, [2]*instructionSet{&avx2F32, &avx2F64})
@@ -20,20 +20,21 @@ func supported() (sets [][2]*instructionSet) {
 
 // withAVX512 adds wider tiles to a set. Its other kernels are bound by memory,
 // and stay as they are.
-func withAVX512(set instructionSet, tiles ...tileKernel) *instructionSet {
-	set.name, set.sparseTile = "avx512", nil // dense tiles of twice the width gain as much
+func withAVX512(set instructionSet, sparse tileKernel, tiles ...tileKernel) *instructionSet {
+	set.name, set.sparseTile, set.sparseWidth = "avx512", sparse, 512
 	set.tilers = []tiler{{width: 256, depth: 128, tiles: tiles}, set.tilers[0]}
 	return &set
 }
 
 var avx2F32 = instructionSet{
-	name:       "avx2",
-	tilers:     []tiler{{width: 64, depth: 256, tiles: []tileKernel{tile6AVX2F32, tile4AVX2F32, tile2AVX2F32, tile1AVX2F32}}},
-	copyRows:   copyRowsAVX2,
-	sparseTile: sparseTileAVX2F32,
-	transpose:  transposeAVX2F32,
-	dots:       dotsAVX2F32,
-	axpys:      axpysAVX2F32,
+	name:        "avx2",
+	tilers:      []tiler{{width: 64, depth: 256, tiles: []tileKernel{tile6AVX2F32, tile4AVX2F32, tile2AVX2F32, tile1AVX2F32}}},
+	copyRows:    copyRowsAVX2,
+	sparseTile:  sparseTileAVX2F32,
+	sparseWidth: 256,
+	transpose:   transposeAVX2F32,
+	dots:        dotsAVX2F32,
+	axpys:       axpysAVX2F32,
 	elementwise: [opCount]mapKernel{
 		Add:            addAVX2F32,
 		Sub:            subAVX2F32,
@@ -61,13 +62,14 @@ var avx2F32 = instructionSet{
 }
 
 var avx2F64 = instructionSet{
-	name:       "avx2",
-	tilers:     []tiler{{width: 64, depth: 256, tiles: []tileKernel{tile6AVX2F64, tile4AVX2F64, tile2AVX2F64, tile1AVX2F64}}},
-	copyRows:   copyRowsAVX2,
-	sparseTile: sparseTileAVX2F64,
-	transpose:  transposeAVX2F64,
-	dots:       dotsAVX2F64,
-	axpys:      axpysAVX2F64,
+	name:        "avx2",
+	tilers:      []tiler{{width: 64, depth: 256, tiles: []tileKernel{tile6AVX2F64, tile4AVX2F64, tile2AVX2F64, tile1AVX2F64}}},
+	copyRows:    copyRowsAVX2,
+	sparseTile:  sparseTileAVX2F64,
+	sparseWidth: 256,
+	transpose:   transposeAVX2F64,
+	dots:        dotsAVX2F64,
+	axpys:       axpysAVX2F64,
 	elementwise: [opCount]mapKernel{
 		Add:            addAVX2F64,
 		Sub:            subAVX2F64,

@@ -20,7 +20,7 @@ const (
 // runTiled computes a block of C with the widest tiles that fit.
 func (p *Product[T]) runTiled(rows, columns span, s *Scratch[T]) {
 	set := setFor[T]()
-	if p.Sparse && set.sparseTile != nil && p.K >= sparseDepth && (p.A.Col == 1 || p.A.Row == 1) {
+	if p.Sparse && p.K >= sparseDepth && (p.A.Col == 1 || p.A.Row == 1) {
 		columns.lo = p.runSparse(set, rows, columns, s)
 	}
 	for _, t := range set.tilers {
@@ -38,12 +38,12 @@ func (p *Product[T]) runTiled(rows, columns span, s *Scratch[T]) {
 	}
 }
 
-// The sparse tile's panel.
-const sparseDepth, sparseBytes = 64, 256
+// sparseDepth is the number of rows in the sparse tile's panel.
+const sparseDepth = 64
 
 // runSparse computes as many of the columns as fill whole panels, and returns the first that is left.
 func (p *Product[T]) runSparse(set *instructionSet, rows, columns span, s *Scratch[T]) int {
-	width := sparseBytes / sizeOf[T]()
+	width := set.sparseWidth / sizeOf[T]()
 	columns.hi -= columns.len() % width
 	for block := 0; block < pieces(p.K, sparseDepth) && columns.len() > 0; block++ {
 		depth := piece(block, sparseDepth, p.K)

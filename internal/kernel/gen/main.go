@@ -15,6 +15,7 @@ func main() {
 			avx512.tile(rows, 4)
 		}
 		avx2.sparseTile()
+		avx512.sparseTile()
 		avx2.transpose()
 		avx2.dots()
 		avx2.axpys()

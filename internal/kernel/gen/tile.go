@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math/bits"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -96,7 +97,7 @@ func (u unit) sparseTile() {
 		k, factor := GP64(), u.vector()
 		TZCNTQ(mask, k)
 		u.broadcast(a[0].Idx(k, uint8(u.size)), factor)
-		SHLQ(Imm(8), k) // a row of the panel has 256 bytes
+		SHLQ(U8(bits.TrailingZeros(uint(vectors*u.bytes))), k) // to a row of the panel
 		ADDQ(b, k)
 		for j, sum := range sums[0] {
 			u.fma231(Mem{Base: k, Disp: j * u.bytes}, factor, sum)
@@ -112,11 +113,18 @@ func (u unit) nonzeros(row reg.Register) reg.Register {
 	mask, zero := GP64(), u.zero()
 	XORQ(mask, mask)
 	for k := 0; k < 64; k += u.lanes() {
-		nonzero, bits := u.vector(), GP64()
-		u.cmp(Imm(notEqual), Mem{Base: row, Disp: k * u.size}, zero, nonzero)
-		u.signBits(nonzero, bits.As32())
-		SHLQ(U8(k), bits)
-		ORQ(bits, mask)
+		elements, part := Mem{Base: row, Disp: k * u.size}, GP64()
+		if u.bytes == 64 {
+			nonzero := K()
+			u.cmp(Imm(notEqual), elements, zero, nonzero)
+			KMOVW(nonzero, part.As32())
+		} else {
+			nonzero := u.vector()
+			u.cmp(Imm(notEqual), elements, zero, nonzero)
+			u.signBits(nonzero, part.As32())
+		}
+		SHLQ(U8(k), part)
+		ORQ(part, mask)
 	}
 	return mask
 }
