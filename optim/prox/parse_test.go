@@ -44,3 +44,26 @@ func TestParseErrors(t *testing.T) {
 		}
 	}
 }
+
+// Whatever parses must print as itself, and once valid must apply without a panic.
+func FuzzParse(f *testing.F) {
+	for _, spec := range []string{
+		"simplex", "box(-inf,1)", "l1(nan)", "groupl1(1,0)", "nuclear(1,2,3)", "spectralball(1,-2,-3)",
+		"hyperplane(1,0,0,0,0,1e308,1)", "cappedsimplex(0.2)", "l1(1",
+	} {
+		f.Add(spec)
+	}
+	f.Fuzz(func(t *testing.T, spec string) {
+		op, err := prox.Parse(spec)
+		if err != nil {
+			return
+		}
+		if again := mustParse(t, op.String()); again.String() != op.String() {
+			t.Errorf("%q prints as %s, which reads back as %s", spec, op, again)
+		}
+		z := []float64{3, -1, 0, 0.5, 2, -7}
+		if validator, ok := op.(prox.Validator); !ok || validator.Validate(len(z)) == nil {
+			op.Apply(z, prox.Step{Size: 0.5})
+		}
+	})
+}
