@@ -122,9 +122,21 @@ func TestDivergence(t *testing.T) {
 	}
 }
 
-func TestDeadNetworkIsADivergence(t *testing.T) {
-	if r, err := train.Run(t.Context(), tinyGAN(), optim.ARG(optim.WithRMSScaling(0.99), optim.WithStep(2)), train.Options{Epochs: 5}); r.Status != train.Diverged {
-		t.Errorf("%+v, %v", r.Last, err)
+func TestDeadUnitIsADivergence(t *testing.T) {
+	// One ReLU is fitted to random inputs. A long step throws its bias far below 0, where no gradient reaches it.
+	for step, want := range map[float64]train.Status{0.01: train.Finished, 10: train.Diverged} {
+		g := G.NewGraph()
+		bias := G.NewScalar(g, G.Float64, G.WithName("bias"), G.WithValue(2.0))
+		input := G.NewScalar(g, G.Float64, G.WithName("input"), G.WithValue(0.0))
+		loss := must(G.Square(must(G.Sub(must(G.Rectify(bias)), input))))
+		game := &models.Game{
+			Players: []models.Player{{Params: G.Nodes{bias}, Loss: loss}},
+			Draw:    func(rng *rand.Rand, _ float64) error { return G.Let(input, rng.Float64()) },
+		}
+		r, err := train.Run(t.Context(), game, optim.GDA(optim.WithStep(step)), train.Options{Epochs: 2})
+		if r.Status != want || want == train.Diverged && !strings.Contains(err.Error(), "died") {
+			t.Errorf("step %g: %s, %v", step, r.Status, err)
+		}
 	}
 }
 
