@@ -4,6 +4,7 @@ steps: 100
 restart: adaptive
 adapt: true
 balance: true
+finish: true
 per-method:
   gda: {adapt: false, balance: false}
   oadam: {balance: false}

@@ -3,19 +3,27 @@ package models
 import (
 	"cmp"
 	"fmt"
+	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/saddle/saddle/models/internal/dense"
+	"github.com/saddle/saddle/models/internal/scaling"
 	"github.com/saddle/saddle/optim/prox"
 )
 
 // Affine is the inclusion with F(z) = Matrix·z + Offset. Its answer has the vector "solution".
 type Affine struct {
 	Matrix        [][]float64
-	Offset, Start []float64    // nil means zeros
-	Blocks        []Block      // nil means one, with no prox
-	Dtype         tensor.Dtype // default float64
+	Offset, Start []float64 // nil means zeros
+	Blocks        []Block   // nil means one, with no prox
+
+	// Scale gives each coordinate a step to suit the size of its row and column, if those sizes differ greatly.
+	Scale bool
+	Dtype tensor.Dtype // default float64
 }
 
 // Block is one player's run of coordinates.
@@ -33,15 +41,15 @@ func (c Affine) Game() (*Game, error) {
 	if err != nil {
 		return nil, err
 	}
-	n := m.rows
+	n := m.Rows
 	if err := c.fillDefaults(n); err != nil {
 		return nil, err
 	}
-	if m.columns != n {
-		return nil, fmt.Errorf("matrix must be square, but is %d×%d", n, m.columns)
+	if m.Columns != n {
+		return nil, fmt.Errorf("matrix must be square, but is %d×%d", n, m.Columns)
 	}
 
-	b, game := newBuilder(c.Dtype), &Game{Fingerprint: fingerprint(m.data, c.Offset, c.Start)}
+	b, game := newBuilder(c.Dtype), &Game{Fingerprint: fingerprint(m.Data, c.Offset, c.Start)}
 	var parts gorgonia.Nodes
 	var ends []int
 	start := 0
@@ -59,13 +67,73 @@ func (c Affine) Game() (*Game, error) {
 	}
 	for i, end := range ends {
 		size, p := c.Blocks[i].Size, &game.Players[i]
-		rows := b.input(p.Name+".matrix", m.data[(end-size)*n:end*n], size, n)
+		rows := b.input(p.Name+".matrix", m.Data[(end-size)*n:end*n], size, n)
 		p.Field = gorgonia.Nodes{add(mul(rows, z), b.vector(p.Name+".offset", c.Offset[end-size:end]))}
 	}
-	norm, iterations := m.norm()
-	game.Theory = Theory{Lipschitz: norm, Calls: 2 * iterations}
+	game.Tolerance = scaling.Tolerance(cmp.Or(c.fieldSize(m, make([]float64, n)), min(c.fieldSize(m, c.Start), scaling.Size(m.Data))))
+	if steps := c.stepScales(m); steps != nil {
+		m, game.Theory.Calls = m.Clone(), scaling.Passes
+		for i, step := range steps {
+			for j := range steps {
+				m.Row(i)[j] *= math.Sqrt(step) * math.Sqrt(steps[j])
+			}
+		}
+		for i, part := range c.byBlock(steps) {
+			game.Players[i].StepScales = part
+		}
+	}
+	norm, iterations := m.Norm()
+	game.Theory.Lipschitz, game.Theory.Calls = norm, game.Theory.Calls+2*iterations
 	game.Answer = vectorAnswer(nil, func() []Vector { return []Vector{{Name: "solution", Values: read(parts...)}} })
 	return game, nil
+}
+
+func (c Affine) byBlock(v []float64) (parts [][]float64) {
+	for _, block := range c.Blocks {
+		parts, v = append(parts, v[:block.Size]), v[block.Size:]
+	}
+	return parts
+}
+
+// fieldSize returns the size of the field at the feasible point nearest z, or 0 if that is a solution.
+func (c Affine) fieldSize(m dense.Matrix, z []float64) float64 {
+	z = slices.Clone(z)
+	parts := c.byBlock(z)
+	for i, block := range c.Blocks {
+		cmp.Or(block.Prox, prox.None()).Apply(parts[i], prox.Step{Size: 1e-100})
+	}
+	field, residual := m.TimesVector(z), 0.0
+	floats.Add(field, c.Offset)
+	for i, f := range c.byBlock(field) { // a prox may take up most of the field
+		op, known := c.Blocks[i].Prox.(prox.Exact)
+		if !known {
+			op = prox.None().(prox.Exact)
+		}
+		residual = math.Hypot(residual, op.Residual(f, parts[i], 0x1p-52))
+	}
+	if size := scaling.Size(field); residual > 1e-14*size {
+		return min(size, residual)
+	}
+	return 0
+}
+
+// stepScales returns a step for each coordinate, or nil if one serves all.
+func (c Affine) stepScales(m dense.Matrix) []float64 {
+	if !c.Scale {
+		return nil
+	}
+	sizes := dense.Zeros(m.Rows, m.Rows) // symmetric, so that a monotone field stays so
+	sizes.Gonum().Apply(func(i, j int, _ float64) float64 { return math.Hypot(m.Row(i)[j], m.Row(j)[i]) }, sizes.Gonum())
+	steps, _ := scaling.Equilibrate(sizes, filled(m.Rows, 1), filled(m.Rows, 1))
+	for i, part := range c.byBlock(steps) {
+		if _, level := c.Blocks[i].Prox.(prox.Isotropic); level {
+			copy(part, filled(len(part), slices.Min(part)))
+		}
+	}
+	if slices.Max(steps) < 30*slices.Min(steps) {
+		return nil
+	}
+	return steps
 }
 
 func (c *Affine) fillDefaults(n int) error {

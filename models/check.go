@@ -8,6 +8,7 @@ import (
 
 	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/internal/suggest"
+	"github.com/saddle/saddle/models/internal/dense"
 )
 
 func oneOf(kind, name string, known []string) error {
@@ -42,6 +43,22 @@ func checkVector(name string, v []float64, length int) error {
 		}
 	}
 	return nil
+}
+
+// maxEntries is the size of the largest matrix that a model generates.
+const maxEntries = 1 << 26
+
+// matrixOf checks rows and copies them.
+func matrixOf(name string, rows [][]float64) (dense.Matrix, error) {
+	if len(rows) == 0 || len(rows[0]) == 0 {
+		return dense.Matrix{}, fmt.Errorf("%s is missing or empty", name)
+	}
+	for i, row := range rows {
+		if err := checkVector(fmt.Sprintf("row %d of %s", i+1, name), row, len(rows[0])); err != nil {
+			return dense.Matrix{}, err
+		}
+	}
+	return dense.New(len(rows), len(rows[0]), slices.Concat(rows...)), nil
 }
 
 func checkTable(t *datasets.Table) error {

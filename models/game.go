@@ -4,6 +4,7 @@
 package models
 
 import (
+	"context"
 	"math/rand/v2"
 
 	"gorgonia.org/gorgonia"
@@ -33,9 +34,22 @@ type Game struct {
 	// Answer reads the result from the parameters.
 	Answer func() (Answer, error)
 
+	// Finish, if the game has one, tries to move the parameters from near a solution
+	// to an exact one. If it fails, it leaves them as they were. See train.Options.Finish.
+	Finish func(ctx context.Context) (pivots int, solved bool)
+	// Tolerance is a residual at which the game is solved, given the size of its data; 0 if that is not known.
+	Tolerance float64
+	// Notes are warnings about the problem itself, which a run logs at its start.
+	Notes []string
+
 	Theory Theory
 	// Fingerprint identifies the data, so that a run is not resumed on other data.
 	Fingerprint string
+	// Revision counts the changes in how a model poses its problem, such as its units.
+	// A run stored under another one goes on from its answer, with the method begun anew.
+	Revision int
+	// Adopt sets the parameters from such a run's Answer.Model. Nil means that they kept their meaning.
+	Adopt func(model []byte) error
 }
 
 // Player owns some parameters and has either a Loss or a Field.

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/tensor"
 
 	"github.com/saddle/saddle/datasets"
@@ -23,15 +22,16 @@ import (
 //	cvar       the mean of r²/2 over the worst share τ of rows
 //
 // Each is a bilinear game between the model and an adversary who weighs the
-// rows. The game is played on standardised data, so its residual has no units.
-// The objective and the coefficients are in the data's own.
+// rows. The game is played on standardised features, from a rough first fit and
+// in units of its typical error, so its residual has none. The objective and the
+// coefficients are in the data's own. "lad" and "quantile" have a Game.Finish.
 type Regression struct {
 	Data   *datasets.Table // every column but the target is a feature
 	Target string          // default: the last column
 
 	Loss   string  // one of RegressionLosses; default "lad"
 	Tau    float64 // default 0.5 for "quantile" and 0.1 for "cvar"
-	Delta  float64 // default: 1.345 robust standard deviations of the least-squares errors
+	Delta  float64 // default: 1.345 robust standard deviations of the fit's own errors
 	Radius float64
 	L1     float64
 
@@ -55,43 +55,16 @@ func (c Regression) Game() (*Game, error) {
 	if c.Loss != "worstcase" {
 		c.Radius = 0
 	}
-	penalised := c.L1 > 0 || c.Radius > 0
-	d := newDesign(c.Data, target, !penalised)
-	if c.Delta == 0 {
-		c.Delta = 1.345 * d.robustSigma
+	game := &Game{Fingerprint: fingerprint(c.Data.Values, []float64{float64(target)}), Tolerance: c.Tolerance(), Revision: 1}
+	g := newRegressionGame(c, target)
+	game.Players, game.Notes, game.Adopt = g.players(), g.Notes, g.adopt
+	game.Scores = func() ([]Score, error) { return []Score{{"objective", g.current().objective}}, nil }
+	game.Answer = func() (Answer, error) { return g.answer(append([]scoredFit{g.current()}, g.compared...)) }
+	if game.Theory.Lipschitz = 1; !g.Orthonormal() {
+		game.Theory.Lipschitz, game.Theory.Calls = g.Q.Norm()
+	} else if g.piecewiseLinear() {
+		game.Finish = g.finish
 	}
-	loss := regressionLosses[c.Loss](&c, d)
-
-	b := newBuilder(c.Dtype)
-	v, u := b.zeros("model", d.q.columns), b.zeros("adversary", d.q.rows)
-	misfit := sub(b.input("target", d.y, d.q.rows), mul(b.input("features", d.q.data, d.q.rows, d.q.columns), v))
-	players := zeroSum(dot(u, misfit), v, u)
-	players[1].Proxes = []Prox{{Op: loss.conjugate}}
-	if penalised {
-		weights := make([]float64, d.q.columns)
-		for j, column := range d.kept {
-			weights[j+1] = d.unit / d.spreads[column] / loss.unit
-		}
-		players[0].Proxes = []Prox{{Op: newPenalty(weights, c.L1, c.Radius)}}
-	}
-
-	objective := func(f *Fit, errors []float64) float64 {
-		return loss.value(errors) + c.L1*floats.Norm(f.Coefficients, 1) + c.Radius*floats.Norm(f.Coefficients, 2)
-	}
-	current := func() scoredFit {
-		fit := d.fit(read(v))
-		return scoredFit{fit, objective(fit, d.errors(read(v)))}
-	}
-	var others []scoredFit
-	if c.ShowLeastSquares && d.leastSquares != nil {
-		others = append(others, scoredFit{d.leastSquares, objective(d.leastSquares, d.leastErrors)})
-	}
-	game := &Game{
-		Players: players, Theory: d.theory, Fingerprint: fingerprint(c.Data.Values, []float64{float64(target)}),
-		Scores: func() ([]Score, error) { return []Score{{"objective", current().objective}}, nil },
-		Answer: func() (Answer, error) { return c.answer(append([]scoredFit{current()}, others...)) },
-	}
-	c.Data, d.leastErrors = nil, nil // so that the functions above do not keep them in memory
 	return game, nil
 }
 

@@ -7,35 +7,44 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/saddle/saddle/models/internal/conjugate"
+	"github.com/saddle/saddle/models/internal/design"
 	"github.com/saddle/saddle/optim/prox"
 )
 
-// A regressionLoss is unit · max over u of (uᵀe − h(u)), where e is the errors
-// over the design's unit and √rows.
+// A regressionLoss is unit·Gain(unit) · max over u of (uᵀe − h(u)), where e is
+// the errors over the design's unit and √rows.
 type regressionLoss struct {
-	conjugate prox.Operator // the prox of h
-	unit      float64
+	design.Loss
+	conjugate func(unit float64) prox.Exact  // the prox of h
 	value     func(errors []float64) float64 // may reorder them
 }
 
-var regressionLosses = map[string]func(c *Regression, d *design) regressionLoss{
-	"lad":      func(_ *Regression, d *design) regressionLoss { return pinball(d, -1, 1) },
-	"quantile": func(c *Regression, d *design) regressionLoss { return pinball(d, c.Tau-1, c.Tau) },
-	"squared": func(_ *Regression, d *design) regressionLoss {
-		return regressionLoss{prox.SquaredL2(1), d.unit * d.unit, meanOf(func(r float64) float64 { return r * r / 2 })}
+var regressionLosses = map[string]func(c *Regression, rootRows float64) regressionLoss{
+	"lad":      func(_ *Regression, rootRows float64) regressionLoss { return pinball(-1, 1, rootRows) },
+	"quantile": func(c *Regression, rootRows float64) regressionLoss { return pinball(c.Tau-1, c.Tau, rootRows) },
+	"squared": func(*Regression, float64) regressionLoss {
+		return quadratic(prox.SquaredL2(1), meanOf(func(r float64) float64 { return r * r / 2 }))
 	},
-	"huber": func(c *Regression, d *design) regressionLoss {
-		return regressionLoss{huberConjugate{c.Delta / d.unit / d.rootRows()}, d.unit * d.unit, meanOf(func(r float64) float64 {
-			inner := min(math.Abs(r), c.Delta)
-			return inner * (math.Abs(r) - inner/2)
-		})}
+	"huber": func(c *Regression, rootRows float64) regressionLoss {
+		gain := func(size float64) float64 { return min(size, c.Delta) }
+		return regressionLoss{
+			design.Loss{Lo: -1, Hi: 1, Delta: c.Delta, Gain: gain},
+			func(unit float64) prox.Exact { return conjugate.Huber(c.Delta/gain(unit)/rootRows, gain(unit)/unit) },
+			meanOf(func(r float64) float64 {
+				inner := min(math.Abs(r), c.Delta)
+				return inner * (math.Abs(r) - inner/2)
+			}),
+		}
 	},
-	"worstcase": func(_ *Regression, d *design) regressionLoss {
-		return regressionLoss{prox.L2Ball(1), d.unit * d.rootRows(), func(r []float64) float64 { return floats.Norm(r, 2) }}
+	"worstcase": func(_ *Regression, rootRows float64) regressionLoss {
+		loss := quadratic(prox.L2Ball(1), func(r []float64) float64 { return floats.Norm(r, 2) })
+		loss.Gain = func(float64) float64 { return rootRows }
+		return loss
 	},
-	"cvar": func(c *Regression, d *design) regressionLoss {
-		tau := max(c.Tau, 1/float64(d.q.rows)) // a share below one row is the worst row
-		return regressionLoss{cvarConjugate{tau}, d.unit * d.unit, func(r []float64) float64 { return worstShare(r, tau) }}
+	"cvar": func(c *Regression, _ float64) regressionLoss {
+		tau := max(c.Tau, 1/float64(c.Data.Rows)) // a share below one row is the worst row
+		return quadratic(conjugate.CVaR(tau), func(r []float64) float64 { return worstShare(r, tau) })
 	},
 }
 
@@ -43,8 +52,20 @@ var regressionLosses = map[string]func(c *Regression, d *design) regressionLoss{
 func RegressionLosses() []string { return slices.Sorted(maps.Keys(regressionLosses)) }
 
 // pinball is the mean of max(lo·r, hi·r).
-func pinball(d *design, lo, hi float64) regressionLoss {
-	return regressionLoss{prox.Box(lo/d.rootRows(), hi/d.rootRows()), d.unit, meanOf(func(r float64) float64 { return max(lo*r, hi*r) })}
+func pinball(lo, hi, rootRows float64) regressionLoss {
+	return regressionLoss{
+		design.Loss{Lo: lo, Hi: hi, Gain: func(float64) float64 { return 1 }},
+		func(float64) prox.Exact { return conjugate.Box(lo/rootRows, hi/rootRows) },
+		meanOf(func(r float64) float64 { return max(lo*r, hi*r) }),
+	}
+}
+
+// quadratic is a loss of the squared errors, for which least squares is a good first fit.
+func quadratic(h prox.Operator, value func([]float64) float64) regressionLoss {
+	return regressionLoss{
+		design.Loss{Lo: -1, Hi: 1, Delta: math.Inf(1), Gain: func(size float64) float64 { return size }},
+		func(float64) prox.Exact { return h.(prox.Exact) }, value,
+	}
 }
 
 func meanOf(f func(float64) float64) func([]float64) float64 {

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddle/saddle/models/internal/dense"
 )
 
 // directions is the number of random lines that the sliced distance averages over.
@@ -13,13 +15,13 @@ const directions = 64
 // slicer measures the sliced Wasserstein distance to fixed rows: the mean, over
 // random lines, of the 1-Wasserstein distance between the projections.
 type slicer struct {
-	lines     matrix
+	lines     dense.Matrix
 	reference []float64
 }
 
 func newSlicer(rows []float64, width int, rng *rand.Rand) *slicer {
-	s := &slicer{lines: randomMatrix(directions, width, rng.NormFloat64)}
-	for line := range slices.Chunk(s.lines.data, width) {
+	s := &slicer{lines: dense.Random(directions, width, rng.NormFloat64)}
+	for line := range slices.Chunk(s.lines.Data, width) {
 		floats.Scale(1/floats.Norm(line, 2), line)
 	}
 	s.reference = s.project(rows)
@@ -28,8 +30,8 @@ func newSlicer(rows []float64, width int, rng *rand.Rand) *slicer {
 
 // project returns the sorted positions of the rows on each line in turn.
 func (s *slicer) project(rows []float64) []float64 {
-	n := len(rows) / s.lines.columns
-	positions := s.lines.times(matrix{rows: n, columns: s.lines.columns, data: rows}.transposed()).data
+	n := len(rows) / s.lines.Columns
+	positions := s.lines.Times(dense.New(n, s.lines.Columns, rows).T()).Data
 	for line := range slices.Chunk(positions, n) {
 		slices.Sort(line)
 	}

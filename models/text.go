@@ -30,8 +30,8 @@ func scoreRows(scores []Score, digits int) (rows [][]string) {
 // listedEntries is the length of the longest vector that is printed.
 const listedEntries = 1000
 
-// vectorAnswer returns an Answer function that lists scores, and then vectors entry by entry.
-func vectorAnswer(scores func() ([]Score, error), vectors func() []Vector) func() (Answer, error) {
+// vectorAnswer returns an Answer function that lists scores, then vectors entry by entry, and then any further rows.
+func vectorAnswer(scores func() ([]Score, error), vectors func() []Vector, footer ...[]string) func() (Answer, error) {
 	return func() (a Answer, err error) {
 		var rows [][]string
 		if scores != nil {
@@ -51,7 +51,7 @@ func vectorAnswer(scores func() ([]Score, error), vectors func() []Vector) func(
 				rows = append(rows, []string{fmt.Sprintf("%s[%d]", v.Name, i+1), number(x, 10)})
 			}
 		}
-		a.Text = aligned(rows)
+		a.Text = aligned(append(rows, footer...))
 		return a, nil
 	}
 }

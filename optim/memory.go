@@ -15,6 +15,7 @@ type memory interface {
 	reserve() Vector
 	vectors() int
 	epsilon() float64
+	shortest() float64 // of lengths that can be measured
 	elementSize() int
 	run(w *Workspace)
 	read(dst []float64, v Vector, segment int)
@@ -65,6 +66,13 @@ func (m *memoryOf[T]) split(flat []T) (parts [][]T) {
 func (m *memoryOf[T]) vectors() int { return len(m.parts) }
 
 func (m *memoryOf[T]) epsilon() float64 { return kernel.Epsilon[T]() }
+
+func (m *memoryOf[T]) shortest() float64 {
+	if m.elementSize() == 4 {
+		return 1e-17
+	}
+	return 1e-140
+}
 
 func (m *memoryOf[T]) elementSize() int { return binary.Size(T(0)) }
 
@@ -128,6 +136,9 @@ func (m *memoryOf[T]) run(w *Workspace) {
 					continue
 				case normPass:
 					w.sums[s.player] += m.squaredNorm(part(p.x), part(p.y), p.op, part(p.w), part(p.dst))
+					continue
+				case dotPass:
+					w.sums[s.player] += float64(kernel.Dot(part(p.x), part(p.y), m.weighted))
 					continue
 				}
 				kernel.Map(p.op, part(p.dst), part(p.x), part(p.y), part(p.w), a, p.b)

@@ -62,7 +62,8 @@ func WithBetas(first, second float64) Option {
 func WithAdaptiveStep() Option { return Option{func(s *given) { s.AdaptiveStep = true }} }
 
 // WithBalancing shifts step size from the players who move little to those who
-// move far, keeping the product of their steps. It needs exact gradients.
+// move far, keeping the product of their steps. It serves two players in a bilinear
+// game, and backs off where the field has curvature. It needs exact gradients.
 func WithBalancing() Option { return Option{func(s *given) { s.Balancing = true }} }
 
 // WithRMSScaling divides each coordinate's step by the bias-corrected running

@@ -78,7 +78,7 @@ func TestBadStatesAreRefused(t *testing.T) {
 	newer[len("saddle solver\n")]++
 	flipped[len(flipped)/2]++
 	for want, data := range map[string][]byte{
-		"not a solver's state": nil, "format 2": newer, "checksum": flipped, "damaged": state[:len(state)-9],
+		"not a solver's state": nil, "format 3": newer, "checksum": flipped, "damaged": state[:len(state)-9],
 		"another solver": must(newLoop[float32](p, optim.ARG(), tape).solver.MarshalBinary()),
 	} {
 		if err := l.solver.UnmarshalBinary(data); err == nil || !strings.Contains(err.Error(), want) {

@@ -14,31 +14,34 @@ import (
 // A saved state is, in little-endian order: the magic, the version as a uint32,
 // the signature and a newline, the counters as int64, the numbers as float64,
 // the query and every later vector in the parameters' precision, and a CRC-32
-// of all before it.
+// of all before it. Version 1 has only the balancer's factors and visited
+// point, and the last query and field only under an adaptive step.
 const (
 	stateMagic   = "saddle solver\n"
-	stateVersion = 1
+	stateVersion = 2
 )
 
 // MarshalBinary returns the solver's whole state, the parameters' values included.
 func (s *Solver) MarshalBinary() ([]byte, error) { return s.AppendBinary(nil) }
 
 // AppendBinary appends what MarshalBinary returns to b.
-func (s *Solver) AppendBinary(b []byte) ([]byte, error) {
+func (s *Solver) AppendBinary(b []byte) ([]byte, error) { return s.appendState(b, stateVersion) }
+
+func (s *Solver) appendState(b []byte, version uint32) ([]byte, error) {
 	if err := s.bindParams(); err != nil {
 		return nil, err
 	}
 	st, start := s.stepper, len(b)
-	b = slices.Grow(b, len(st.savedVectors())*st.size*st.memory.elementSize()+1024)
-	b = binary.LittleEndian.AppendUint32(append(b, stateMagic...), stateVersion)
-	b = append(b, st.signature()...)
+	b = slices.Grow(b, len(st.savedVectors(version))*st.size*st.memory.elementSize()+1024)
+	b = binary.LittleEndian.AppendUint32(append(b, stateMagic...), version)
+	b = append(b, st.signature(version)...)
 	for _, counter := range st.counters() {
 		b = binary.LittleEndian.AppendUint64(b, uint64(*counter))
 	}
-	for _, number := range st.allNumbers() {
+	for _, number := range st.allNumbers(version) {
 		b = binary.LittleEndian.AppendUint64(b, math.Float64bits(*number))
 	}
-	for _, v := range st.savedVectors() {
+	for _, v := range st.savedVectors(version) {
 		if v == Query && s.showing {
 			v = Field
 		}
@@ -52,25 +55,26 @@ func (s *Solver) AppendBinary(b []byte) ([]byte, error) {
 // for bit as it would have. A fixed step, the step factors and the proxes are not
 // state: the new solver's own apply. After an error, nothing has changed.
 func (s *Solver) UnmarshalBinary(data []byte) error {
-	current, err := s.MarshalBinary()
-	if err != nil {
-		return err
-	}
 	body, isState := bytes.CutPrefix(data, []byte(stateMagic))
 	if !isState || len(body) < 8 {
 		return errors.New("this is not a solver's state")
 	}
-	if version := binary.LittleEndian.Uint32(body); version > stateVersion {
+	version := binary.LittleEndian.Uint32(body)
+	if version > stateVersion {
 		return fmt.Errorf("the solver's state has format %d, and this version reads up to %d", version, stateVersion)
 	}
 	if end := len(data) - 4; crc32.ChecksumIEEE(data[:end]) != binary.LittleEndian.Uint32(data[end:]) {
 		return errors.New("the solver's state is damaged: its checksum is wrong")
 	}
+	current, err := s.appendState(nil, version)
+	if err != nil {
+		return err
+	}
 	st := s.stepper
 	saved, _, _ := bytes.Cut(body[4:], []byte("\n"))
-	body, matches := bytes.CutPrefix(body[4:], []byte(st.signature()))
+	body, matches := bytes.CutPrefix(body[4:], []byte(st.signature(version)))
 	if !matches || len(data) != len(current) {
-		return fmt.Errorf("the state is of another solver: %.200q, not %.200q", saved, strings.TrimSpace(st.signature()))
+		return fmt.Errorf("the state is of another solver: %.200q, not %.200q", saved, strings.TrimSpace(st.signature(version)))
 	}
 
 	next := func() (word uint64) {
@@ -80,10 +84,10 @@ func (s *Solver) UnmarshalBinary(data []byte) error {
 	for _, counter := range st.counters() {
 		*counter = int(next())
 	}
-	for _, number := range st.allNumbers() {
+	for _, number := range st.allNumbers(version) {
 		*number = math.Float64frombits(next())
 	}
-	for _, v := range st.savedVectors() {
+	for _, v := range st.savedVectors(version) {
 		body = st.memory.decode(v, body)
 	}
 	st.queue, s.showing = st.queue[:0], false
@@ -92,20 +96,20 @@ func (s *Solver) UnmarshalBinary(data []byte) error {
 
 // signature names what must match for a state to mean the same to two solvers.
 // It is part of the format.
-func (s *stepper) signature() string {
+func (s *stepper) signature(version uint32) string {
 	var shape []string
 	for _, seg := range s.segments {
 		shape = append(shape, fmt.Sprint(seg.size, "@", seg.player))
 	}
 	return fmt.Sprintf("%s float%d adaptive-step=%t balancing=%t rms=%t averaging=%t vectors=%d %s\n", s.rule.name, 8*s.memory.elementSize(),
-		s.set.AdaptiveStep, s.set.Balancing, s.set.RMSDecay > 0, s.set.AverageDecay > 0, len(s.savedVectors()), shape)
+		s.set.AdaptiveStep, s.set.Balancing, s.set.RMSDecay > 0, s.set.AverageDecay > 0, len(s.savedVectors(version)), shape)
 }
 
 func (s *stepper) counters() []*int {
 	return []*int{&s.calls, &s.iterations, &s.turn, &s.t, &s.roundStart}
 }
 
-func (s *stepper) allNumbers() []*float64 {
+func (s *stepper) allNumbers(version uint32) []*float64 {
 	numbers := []*float64{&s.progress, &s.firstProgress, &s.lastProgress, &s.steepest, &s.ceiling}
 	if s.set.AdaptiveStep || s.rule.ownStep {
 		numbers = append(numbers, &s.step)
@@ -113,13 +117,18 @@ func (s *stepper) allNumbers() []*float64 {
 	for i := 0; i < len(s.factors) && s.set.Balancing; i++ {
 		numbers = append(numbers, &s.factors[i])
 	}
+	if s.set.Balancing && version > 1 {
+		numbers = append(numbers, &s.reach, &s.bend, &s.firstSpeed, &s.speed)
+	}
 	return slices.Concat(numbers, s.numbers)
 }
 
-func (s *stepper) savedVectors() []Vector {
+func (s *stepper) savedVectors(version uint32) []Vector {
 	vectors := []Vector{Query}
 	for v := Point; int(v) < s.memory.vectors(); v++ {
-		vectors = append(vectors, v)
+		if version > 1 || v != s.unspoilt && (s.set.AdaptiveStep || v != s.lastQuery && v != s.lastField) {
+			vectors = append(vectors, v)
+		}
 	}
 	return vectors
 }

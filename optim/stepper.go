@@ -22,8 +22,8 @@ type stepper struct {
 	calls, iterations int
 	rounds
 	tuner
+	balancer
 	meanSquare, average Vector
-	visited             Vector // the point at the start of the round, for balancing
 }
 
 // newStepper returns a stepper that starts from whatever the query holds at its first use.
@@ -49,9 +49,7 @@ func newStepper(m Method, l *layout, mem memory) (*stepper, error) {
 	if s.set.AverageDecay > 0 {
 		s.average = s.NewVector()
 	}
-	if s.set.Balancing {
-		s.visited = s.NewVector()
-	}
+	s.reserveBalancer()
 	s.next = m.rule.build(&s.Workspace)
 	return s, s.fault
 }
@@ -102,6 +100,7 @@ func (s *stepper) advance() error {
 		s.iterations++
 		s.updateAverage()
 		s.endRoundIfDue()
+		s.undoHarm()
 	}
 	s.flush()
 	return s.fault

@@ -18,8 +18,10 @@ const (
 // aim is the product of the step and the slope that the tuner keeps to.
 func (s *stepper) aim() float64 { return s.rule.fastStep * s.set.StepMultiple }
 
+func (s *stepper) watchesSlope() bool { return s.set.AdaptiveStep || s.set.Balancing }
+
 func (s *stepper) reserveTuner() {
-	if s.set.AdaptiveStep {
+	if s.watchesSlope() {
 		s.lastQuery, s.lastField = s.NewVector(), s.NewVector()
 		s.ceiling = ceilingRatio * s.step
 	}
@@ -32,26 +34,38 @@ func (s *stepper) tune(fieldNorm float64) {
 			s.step *= max(1, s.distance(Query, none)) / fieldNorm
 		}
 	}
-	if !s.set.AdaptiveStep {
+	if !s.watchesSlope() {
 		return
 	}
 	if s.calls > 1 {
-		s.limitStep(s.slope())
+		s.watchSlope()
 	}
 	s.Copy(s.lastQuery, Query)
 	s.Copy(s.lastField, Field)
 }
 
-// slope returns ‖ΔF‖/‖Δz‖ between the last two calls, or 0 if the move is lost
-// in rounding. Coordinates that a prox holds still cannot make the method
+// watchSlope takes in ‖ΔF‖/‖Δz‖ between the last two calls, unless the move is
+// lost in rounding. Coordinates that a prox holds still cannot make the method
 // unstable, and are left out.
-func (s *stepper) slope() float64 {
+func (s *stepper) watchSlope() {
 	s.Add(s.lastQuery, s.lastQuery, -1, Query)
-	moved := s.distance(s.lastQuery, none)
-	if moved <= 16*s.memory.epsilon()*s.distance(Query, none) {
-		return 0
+	s.Add(s.lastField, s.lastField, -1, Field)
+	noise, moved, slope := s.resolution(), s.distance(s.lastQuery, none), 0.0
+	s.noteSpeed()
+	if s.set.AdaptiveStep {
+		if moved > noise {
+			slope = s.fieldDistance(s.lastField, none, s.lastQuery) / moved
+		}
+		s.limitStep(slope)
 	}
-	return s.fieldDistance(Field, s.lastField, s.lastQuery) / moved
+	if moved > 64*noise { // curvature is a difference of products, and needs more digits
+		s.noteBend(moved)
+	}
+}
+
+// resolution is the length of a move that is lost in rounding, or whose square underflows.
+func (s *stepper) resolution() float64 {
+	return max(16*s.memory.epsilon()*s.distance(Query, none), s.memory.shortest())
 }
 
 func (s *stepper) limitStep(slope float64) {

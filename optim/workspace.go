@@ -3,6 +3,8 @@ package optim
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/saddle/saddle/internal/kernel"
 )
 
@@ -59,6 +61,7 @@ const (
 	stepPass                   // the same, with a times the player's step
 	proxPass                   // dst = J(dst) with a times the step, where the prox is separable
 	normPass                   // sums += (x − y) · op(x − y, w), but only where dst is not 0
+	dotPass                    // sums += x · y
 )
 
 // Fresh reports whether this is the first call since the start or a restart.
@@ -148,6 +151,14 @@ func (w *Workspace) distance(x, y Vector) float64 {
 // where is none, it counts only the coordinates at which that is not 0.
 func (w *Workspace) fieldDistance(x, y, where Vector) float64 {
 	return w.norm(kernel.Mul, x, y, where, func(sum, factor float64) float64 { return sum * factor })
+}
+
+// dot returns ⟨x, y⟩ for a field and a point, which no metric enters.
+func (w *Workspace) dot(x, y Vector) float64 {
+	clear(w.sums)
+	w.queue = append(w.queue, pass{kind: dotPass, x: x, y: y})
+	w.flush()
+	return floats.Sum(w.sums)
 }
 
 func (w *Workspace) norm(weigh kernel.Op, x, y, where Vector, weighPlayer func(sum, factor float64) float64) float64 {

@@ -16,16 +16,17 @@ import (
 // A checkpoint file is the magic, the version as a uint32, three sections that
 // each begin with their length as a uint64, and the SHA-256 of all before it.
 // The sections are the header as JSON, the solver's state and the model.
-// Integers are little-endian.
+// Integers are little-endian. Version 1 lacks some of the header's numbers, which are 0.
 const (
 	checkpointFile    = "checkpoint"
 	checkpointMagic   = "saddle checkpoint\n"
-	checkpointVersion = 1
+	checkpointVersion = 2
 )
 
 type checkpoint struct {
 	header
 	solver, model []byte
+	version       uint32 // that it was read in
 }
 
 type header struct {
@@ -33,6 +34,7 @@ type header struct {
 	Status      Status `json:"status"` // empty while the run goes on
 	Config      string `json:"config"`
 	Fingerprint string `json:"fingerprint"`
+	Revision    int    `json:"revision"`
 	Recipe      string `json:"recipe"`
 	// The lengths of the logs at the checkpoint. A resumed run drops what came later.
 	MetricsBytes int64 `json:"metrics_bytes"`
@@ -62,8 +64,8 @@ func decodeCheckpoint(data []byte) (c checkpoint, err error) {
 	if len(body) < 4+sha256.Size {
 		return c, damaged
 	}
-	if version := binary.LittleEndian.Uint32(body); version > checkpointVersion {
-		return c, fmt.Errorf("it has format %d, and this version reads up to %d: it is from a newer version, or is damaged", version, checkpointVersion)
+	if c.version = binary.LittleEndian.Uint32(body); c.version > checkpointVersion {
+		return c, fmt.Errorf("it has format %d, and this version reads up to %d: it is from a newer version, or is damaged", c.version, checkpointVersion)
 	}
 	end := len(data) - sha256.Size
 	if sha256.Sum256(data[:end]) != [sha256.Size]byte(data[end:]) {
@@ -119,10 +121,11 @@ type Saved struct {
 	Steps  int    // iterations at its last epoch
 	Config string // Options.Config
 	Model  []byte // for models.LoadFit or models.LoadGenerator
+	Format int    // the version of the file
 }
 
 // Load reads the checkpoint in a run's folder. The run may still be going on.
 func Load(dir string) (Saved, error) {
 	c, err := readCheckpoint(dir)
-	return Saved{c.Status, c.MeasuredStep, c.Config, c.model}, err
+	return Saved{c.Status, c.MeasuredStep, c.Config, c.model, int(c.version)}, err
 }

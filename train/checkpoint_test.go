@@ -187,7 +187,7 @@ func TestFoldersAreRefusedClearly(t *testing.T) {
 
 // The fuzzer cannot guess a checksum, so it gets a right one for free.
 func FuzzCheckpoint(f *testing.F) {
-	seed := must(checkpoint{header{Config: "seed: 1"}, []byte("solver"), []byte("model")}.encode())
+	seed := must(checkpoint{header{Config: "seed: 1"}, []byte("solver"), []byte("model"), checkpointVersion}.encode())
 	f.Add(seed[:len(seed)-sha256.Size])
 	f.Add([]byte(checkpointMagic + "\x01\x00\x00\x00\xff\xff\xff\xff\xff\xff\xff\xff"))
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -27,7 +27,7 @@ func (t *trainer) logStart() {
 		fields["out"] = t.Dir
 	}
 	if t.Resume {
-		t.Logger.WithFields(fields).WithField("step", t.solver.Iterations()).Info("resuming")
+		t.Logger.WithFields(fields).WithField("step", t.steps()).Info("resuming")
 	} else {
 		t.Logger.WithFields(fields).Info("training")
 	}

@@ -1,6 +1,7 @@
 package train
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -46,6 +47,15 @@ type position struct {
 	FirstLoss     float64 `json:"first_loss"`
 	FirstNoise    float64 `json:"first_noise"`
 	FirstEpoch    int     `json:"first_epoch"`
+	// What came before the method last began anew.
+	EarlierSteps int `json:"earlier_steps"`
+	EarlierCalls int `json:"earlier_calls"`
+	// The exact finish.
+	FailedAt int  `json:"failed_at"` // the iteration of its last try, if that failed
+	Pivots   int  `json:"pivots"`
+	Exact    bool `json:"exact"` // it has succeeded
+
+	LongestStep float64 `json:"longest_step"`
 }
 
 type snapshot struct {
@@ -66,15 +76,29 @@ func newTrainer(game *models.Game, method optim.Method, o Options) (*trainer, er
 	if t.total == 0 {
 		return nil, fmt.Errorf("a budget of %d calls leaves no iteration, after the %d that choose the step", o.Calls, t.setupCalls)
 	}
-	if o.Decay > 0 {
-		t.method = t.method.With(optim.WithSchedule(optim.LinearDecay(int(float64(t.total)*(1-o.Decay)), t.total)))
-	}
-	if t.solver, err = optim.NewSolver(t.method, solverPlayers(players)...); err != nil {
+	if err := t.beginAnew(0, 0); err != nil {
 		return nil, err
 	}
 	t.engine, err = newEngine(players, o)
 	return t, err
 }
+
+// beginAnew starts the method from the values of the parameters, and counts on from so many steps and calls.
+func (t *trainer) beginAnew(steps, calls int) (err error) {
+	t.EarlierSteps, t.EarlierCalls = steps, calls
+	method := t.method
+	if t.Decay > 0 {
+		decay := optim.LinearDecay(int(float64(t.total)*(1-t.Decay)), t.total)
+		method = method.With(optim.WithSchedule(func(iteration int) float64 { return decay(t.EarlierSteps + iteration) }))
+	}
+	t.solver, err = optim.NewSolver(method, solverPlayers(t.players)...)
+	return err
+}
+
+func (t *trainer) steps() int { return t.EarlierSteps + t.solver.Iterations() }
+
+// calls leaves out those that chose the step.
+func (t *trainer) calls() int { return t.EarlierCalls + t.solver.Calls() }
 
 // loop trains until the run ends, and returns an error unless that was by the tolerance or the budget.
 func (t *trainer) loop(ctx context.Context) (err error) {
@@ -87,7 +111,7 @@ func (t *trainer) loop(ctx context.Context) (err error) {
 		t.last, err = t.measure(t.Measured - 1)
 	}
 	for err == nil && t.MeasuredStep < t.total && !t.converged() {
-		if err = t.train(ctx, min(t.MeasuredStep+t.Steps, t.total)); err == nil {
+		if err = t.trainEpoch(ctx); err == nil {
 			err = t.endEpoch()
 		}
 	}
@@ -99,24 +123,37 @@ func (t *trainer) loop(ctx context.Context) (err error) {
 
 // converged looks only at the ends of epochs, so that an interruption cannot change where a run stops.
 func (t *trainer) converged() bool {
-	return t.Tolerance > 0 && t.solver.Calls() == t.MeasuredCalls && t.last.Residual.Tangent <= t.Tolerance
+	return t.Tolerance > 0 && t.calls() == t.MeasuredCalls && t.last.Residual.Tangent <= t.Tolerance
+}
+
+// trainEpoch goes on to the epoch's end, or to an exact finish that may end the run.
+func (t *trainer) trainEpoch(ctx context.Context) error {
+	for end := min(t.MeasuredStep+t.Steps, t.total); ; {
+		due := t.finishDue()
+		if err := t.train(ctx, min(end, due)); err != nil || t.steps() < due {
+			return err
+		}
+		if err := t.tryFinish(ctx); err != nil || t.Exact && t.Tolerance > 0 {
+			return err
+		}
+	}
 }
 
 // train goes on to an iteration, and saves checkpoints on the way.
 func (t *trainer) train(ctx context.Context, until int) error {
 	since := time.Now()
 	defer func() { t.Elapsed += time.Since(since) }()
-	for t.solver.Iterations() < until {
+	for t.steps() < until {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		if err := t.call(); err != nil {
 			return err
 		}
-		if t.solver.Calls()%16 != 0 {
+		if t.calls()%16 != 0 {
 			continue
 		}
-		t.bar.Show(t.solver.Iterations())
+		t.bar.Show(t.steps())
 		if t.folder != nil && time.Since(t.folder.saved) >= t.CheckpointEvery {
 			t.Elapsed += time.Since(since)
 			_, err := t.saveNow()
@@ -129,7 +166,7 @@ func (t *trainer) train(ctx context.Context, until int) error {
 }
 
 func (t *trainer) call() error {
-	batch := t.solver.Calls()
+	batch := t.calls()
 	if t.SameBatch && t.solver.Correcting() {
 		batch--
 	}
@@ -139,6 +176,7 @@ func (t *trainer) call() error {
 	if err := run(t.engine.training); err != nil {
 		return err
 	}
+	t.LongestStep = max(t.LongestStep, t.solver.StepSize())
 	return t.solver.Step(nil)
 }
 
@@ -146,7 +184,7 @@ func (t *trainer) draw(purpose random.Purpose, batch int) error {
 	if t.game.Draw == nil {
 		return nil
 	}
-	return t.game.Draw(t.streams.At(purpose, batch), float64(t.solver.Iterations())/float64(max(t.total, 1)))
+	return t.game.Draw(t.streams.At(purpose, batch), float64(t.steps())/float64(max(t.total, 1)))
 }
 
 // endEpoch measures and records.
@@ -155,10 +193,10 @@ func (t *trainer) endEpoch() error {
 	if err != nil {
 		return err
 	}
-	if err := t.checkGrowth(e); err != nil {
+	if err := cmp.Or(t.checkGrowth(e), t.checkStall(e)); err != nil {
 		return err
 	}
-	t.last, t.Measured, t.MeasuredStep, t.MeasuredCalls = e, t.Measured+1, e.Steps, t.solver.Calls()
+	t.last, t.Measured, t.MeasuredStep, t.MeasuredCalls = e, t.Measured+1, e.Steps, t.calls()
 	if err := t.takeSnapshot(&t.good); err != nil {
 		return err
 	}
@@ -179,7 +217,7 @@ func (t *trainer) endEpoch() error {
 }
 
 func (t *trainer) takeSnapshot(s *snapshot) (err error) {
-	s.position, s.calls = t.position, t.solver.Calls()
+	s.position, s.calls = t.position, t.calls()
 	s.solver, err = t.solver.AppendBinary(s.solver[:0])
 	return err
 }
@@ -187,7 +225,7 @@ func (t *trainer) takeSnapshot(s *snapshot) (err error) {
 // measure evaluates the game at the iterate, without disturbing training.
 func (t *trainer) measure(epoch int) (Epoch, error) {
 	e := Epoch{
-		Epoch: epoch, Steps: t.solver.Iterations(), Calls: t.setupCalls + t.solver.Calls(),
+		Epoch: epoch, Steps: t.steps(), Calls: t.setupCalls + t.calls(),
 		Seconds: t.Elapsed.Seconds(), StepSize: t.solver.StepSize(), Losses: make([]float64, len(t.players)),
 	}
 	resume, err := t.solver.ShowIterate()

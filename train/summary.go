@@ -86,6 +86,10 @@ func (t *trainer) summary(r Result, steps, calls int, cause error) []byte {
 	}
 	o.set("opt", jsonString(t.method.Traits().Name))
 	o.set("extras", jsonString(strings.Join(t.extras, ", ")))
+	if t.finishes {
+		o.set("pivots", jsonNumber(float64(r.Pivots)))
+		o.set("exact", strconv.AppendBool(nil, t.Exact))
+	}
 	o.set("eta", jsonNumber(t.settings.Step))
 	o.set("adaptive_step", strconv.AppendBool(nil, t.settings.AdaptiveStep))
 	if sampling := t.sampling(); sampling != "" {

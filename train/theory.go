@@ -3,6 +3,7 @@ package train
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
@@ -13,6 +14,7 @@ type plan struct {
 	method      optim.Method
 	settings    optim.Settings
 	constrained bool // some player has a prox
+	finishes    bool // the game's exact finish is tried
 	setupCalls  int
 	extras      []string // all that departs from the published rule
 
@@ -54,6 +56,14 @@ func newPlan(game *models.Game, method optim.Method, o Options) plan {
 		p.setupCalls = known.Calls
 	}
 
+	if p.finishes = o.Finish && game.Finish != nil; p.finishes {
+		p.extras = append(p.extras, "exact finish")
+	}
+
+	p.cautions = slices.Clone(game.Notes)
+	if traits.Restarts && !set.AdaptiveRestart && set.RestartEvery == 0 && (o.Decay > 0 || set.Scheduled) {
+		p.cautions = append(p.cautions, fmt.Sprintf("as the step falls, %s's anchor pulls the iterate back to the start; restart it, or keep the step constant", traits.Name))
+	}
 	if set.AverageDecay > 0 && p.constrained && o.Tolerance > 0 {
 		p.cautions = append(p.cautions, "a mean of iterates is seldom exactly sparse or on a boundary, so its tangent residual may never reach the tolerance; watch natural_residual")
 	}

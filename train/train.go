@@ -31,6 +31,9 @@ type Options struct {
 	Tolerance float64
 	// Decay is the last share of the run, over which the step falls linearly to 0.
 	Decay float64
+	// Finish lets a game that has an exact finish try it after 25 iterations, and
+	// again ever later while it fails. The method then goes on from the solution.
+	Finish bool
 
 	Seed uint64 // of the minibatches
 	// SameBatch gives both calls of a two-call method one minibatch, not one each.
@@ -90,6 +93,7 @@ type Result struct {
 	Status Status
 	Last   Epoch         // the last that was finite
 	Answer models.Answer // empty if the run diverged
+	Pivots int           // that the exact finish took, in all its tries
 }
 
 // ErrInvalid is matched by the error of a run that was refused before it
@@ -112,7 +116,7 @@ func Run(ctx context.Context, game *models.Game, method optim.Method, options Op
 	} else if err != nil {
 		return Result{}, refusal.Of(err)
 	}
-	return t.finish(t.loop(ctx))
+	return t.end(t.loop(ctx))
 }
 
 // maxCount keeps products of counts within an int64.

@@ -33,7 +33,7 @@ func newMethod(v values) (optim.Method, error) {
 // trainOptions returns all of a run's options that its settings decide.
 func trainOptions(v values) train.Options {
 	return train.Options{
-		Epochs: v.count("epochs"), Steps: v.count("steps"), Calls: v.count("calls"), Tolerance: v.number("tol"), Decay: v.number("decay"),
+		Epochs: v.count("epochs"), Steps: v.count("steps"), Calls: v.count("calls"), Tolerance: v.number("tol"), Decay: v.number("decay"), Finish: v.on("finish"),
 		Seed: v.seed(), SameBatch: v.on("same-batch"), MeasureBatches: v.count("measure-batches"), GapRadius: v.number("gap-radius"),
 		Tape: v["engine"] == "tape", Threads: v.count("threads"),
 		CheckpointEvery: time.Duration(v.number("checkpoint-every") * float64(time.Second)),

@@ -34,8 +34,9 @@ func allModels() []model {
 var modelDefaults = map[string]values{
 	"gan":        {"loss": "zero-sum", "dtype": "float32", "tol": "0"},
 	"regression": {"loss": "lad", "dim": "4", "rows": "200", "tol": "auto"},
-	"l1game":     {"dim": "100", "l1": "1", "scale": "data"},
-	"matrixgame": {"dim": "50", "scale": "data"},
+	"l1game":     {"dim": "100", "l1": "1", "scale": "data", "tol": "auto"},
+	"matrixgame": {"dim": "50", "scale": "data", "tol": "auto"},
+	"affine":     {"scale": "data", "tol": "auto"},
 	"malitsky":   {"dim": "1000"},
 	"ouyang-xu":  {"dim": "200"},
 	"comonotone": {"rho": "-0.01"},
@@ -57,6 +58,9 @@ func newGame(v values, in *input) (game *models.Game, err error) {
 	}
 	if err != nil && dataIsFile(v) {
 		return nil, fmt.Errorf("%s: %w", v["data"], err)
+	}
+	if err == nil && v["tol"] == "auto" {
+		v["tol"] = formatNumber(game.Tolerance)
 	}
 	if rho := v.number("rho"); err == nil && v.has("rho") {
 		if rho > game.Theory.Rho { // the theorems' bounds would be wrong
@@ -107,9 +111,6 @@ func regressionGame(v values, in *input) (*models.Game, error) {
 		}
 		c.Data, c.ShowLeastSquares = datasets.Outliers(v.count("rows"), v.count("dim"), v.seed()), true
 	}
-	if v["tol"] == "auto" {
-		v["tol"] = formatNumber(c.Tolerance())
-	}
 	return c.Game()
 }
 
@@ -131,12 +132,13 @@ func matrixGame(v values, in *input) (*models.Game, error) {
 	} else if n > 0 {
 		c = models.RandomMatrixGame(n, v.seed())
 	}
-	c.Scale, c.Dtype = v["scale"] == "data", v.dtype()
+	c.RowsMaximize, c.Scale, c.Dtype = v.on("rows-maximize"), v["scale"] == "data", v.dtype()
 	return c.Game()
 }
 
+// affineGame scales no steps under -rho, which holds in the metric that it was given for.
 func affineGame(v values, in *input) (*models.Game, error) {
-	return models.Affine{Matrix: in.matrix, Offset: in.first, Start: in.second, Blocks: in.blocks, Dtype: v.dtype()}.Game()
+	return models.Affine{Matrix: in.matrix, Offset: in.first, Start: in.second, Blocks: in.blocks, Scale: v["scale"] == "data" && !v.has("rho"), Dtype: v.dtype()}.Game()
 }
 
 func testProblem(v values, _ *input) (*models.Game, error) {

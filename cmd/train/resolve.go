@@ -23,7 +23,7 @@ type sources struct {
 var choosingKeys = []string{"model", "data", "opt", "loss", "preset", "opts"}
 
 // plain is what -plain sets, over all weaker settings.
-var plain = values{"restart": "none", "scale": "none", "adapt": "false", "balance": "false", "decay": "0", "average": "none", "d-step": "1"}
+var plain = values{"restart": "none", "scale": "none", "adapt": "false", "balance": "false", "decay": "0", "average": "none", "finish": "false", "d-step": "1"}
 
 // gather reads the presets and the data that flags and a config file name.
 func gather(flags values, file config) (s *sources, err error) {
@@ -127,10 +127,10 @@ func checkValues(v values) error {
 	switch {
 	case v.has("epochs") && v.has("calls"):
 		return errors.New("give -epochs or -calls, not both")
-	case v.is("scale", "data") && !v.is("model", "l1game", "matrixgame"):
-		return errors.New("-scale data does not apply here: it is for l1game and matrixgame")
-	case v.is("tol", "auto") && !regression.met(v):
-		return errors.New("-tol auto does not apply here: it is for -model regression")
+	case v.is("scale", "data") && !v.is("model", "l1game", "matrixgame", "affine"):
+		return errors.New("-scale data does not apply here: it is for l1game, matrixgame and affine")
+	case v.is("tol", "auto") && !v.is("model", "regression", "l1game", "matrixgame", "affine"):
+		return errors.New("-tol auto does not apply here: it is for regression, l1game, matrixgame and affine")
 	case v.is("preset", "images", "digits", "table") && !dataIsFile(v):
 		return fmt.Errorf("-preset %s needs a file: give -data", v["preset"])
 	case v.is("model", "affine") && !v.has("data"):

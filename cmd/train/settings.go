@@ -53,10 +53,13 @@ func methodName(text string) (string, error) {
 }
 
 var (
-	always      need
-	gan         = modelIs("-model gan", "gan")
-	regression  = modelIs("-model regression", "regression")
-	exact       = need{"models with exact gradients", func(v values) bool { return !gan.met(v) }}
+	always     need
+	gan        = modelIs("-model gan", "gan")
+	regression = modelIs("-model regression", "regression")
+	exact      = need{"models with exact gradients", func(v values) bool { return !gan.met(v) }}
+	finishing  = need{"-loss lad or quantile, and matrixgame", func(v values) bool {
+		return v.is("model", "matrixgame") || regression.met(v) && v.is("loss", "lad", "quantile")
+	}}
 	tableFile   = need{"a table given to -data", func(v values) bool { return dataIsFile(v) && !isProblemFile(v["data"]) }}
 	samplesFile = need{"a regression or GAN on a file", func(v values) bool { return v.is("model", "gan", "regression") && dataIsFile(v) }}
 	sized       = need{"generated problems, malitsky and ouyang-xu", func(v values) bool {
@@ -71,6 +74,7 @@ var (
 		{"dim", "N", whole(1, 1<<26), "", sized, "size of a generated problem"},
 		{"loss", "NAME", choice("loss", slices.Concat(models.GANLosses(), models.RegressionLosses())...), "", modelIs("gan and regression", "gan", "regression"), "see train list"},
 		{"l1", "λ", nonNegative, "0", modelIs("regression and l1game", "regression", "l1game"), "weight of the ℓ1 penalty of a regression or an l1game"},
+		{"rows-maximize", "", boolean, "", modelIs("-model matrixgame", "matrixgame"), "a matrixgame's payoff is what the row player wins, not what it pays"},
 		{"seed", "N", whole(0, 1<<52), "1", always, "of generated data, initial weights and minibatches"},
 		{"dtype", "TYPE", choice("dtype", "float32", "float64"), "float64", always, "float32 or float64; default: float32 for a GAN"},
 	}}
@@ -83,10 +87,11 @@ var (
 		{"betas", "β1,β2", listOf(share, 2), "0.5,0.9", methodTakes("oadam and extraadam", func(t optim.Traits) bool { return t.Betas }), "decay rates of oadam and extraadam"},
 		{"plain", "", boolean, "false", always, "the published rule: turn off the extras below"},
 		{"restart", "WHEN", wordOr(whole(1, 1e12), "none", "adaptive"), "none", methodTakes("the anchored methods arg, feg and eag", func(t optim.Traits) bool { return t.Restarts }), "none, adaptive, or every N iterations"},
-		{"scale", "HOW", choice("scaling", "none", "rms", "data"), "none", methodTakes("methods other than oadam and extraadam", func(t optim.Traits) bool { return t.Scaling }), "a step for each coordinate: none, rms, or data (from a game's payoff)"},
+		{"scale", "HOW", choice("scaling", "none", "rms", "data"), "none", methodTakes("methods other than oadam and extraadam", func(t optim.Traits) bool { return t.Scaling }), "a step for each coordinate: none, rms, or data (from a game's matrix)"},
 		{"rms-decay", "β", decayRate, "0.99", need{"-scale rms", func(v values) bool { return v["scale"] == "rms" && traitsOf(v["opt"]).Scaling }}, "of the running mean square under -scale rms"},
 		{"adapt", "", boolean, "false", methodTakes("methods that do not adapt their own step", func(t optim.Traits) bool { return t.Adaptive }), "fit the step to the local slope of F"},
 		{"balance", "", boolean, "false", exact, "balance the players' steps"},
+		{"finish", "", boolean, "", finishing, "end lad, quantile or a game with huge entries by exact pivots; default: on, but off in compare"},
 		{"decay", "SHARE", share, "0", always, "lower the step to 0 over this last share of the run"},
 		{"average", "HOW", wordOr(decayRate, "none", "uniform"), "none", always, "report a mean of iterates: none, uniform, or a decay such as 0.999"},
 	}}
@@ -94,7 +99,7 @@ var (
 		{"epochs", "N", whole(1, 1e12), "", always, "epochs to run"},
 		{"calls", "N", whole(1, 1e12), "", always, "a budget of calls of F, in place of -epochs"},
 		{"steps", "N", whole(1, 1e12), "100", always, "iterations an epoch"},
-		{"tol", "R", wordOr(nonNegative, "auto"), "1e-06", always, "stop at the first epoch with a residual this small; 0: never; default 1e-6, by size for a regression, 0 for a GAN"},
+		{"tol", "R", wordOr(nonNegative, "auto"), "1e-06", always, "stop at the first epoch with a residual this small; 0: never; default: to suit the data (auto), or 1e-6; 0 for a GAN"},
 		{"gap-radius", "D", nonNegative, "0", always, "also log the bound on the gap restricted to this radius"},
 	}}
 	ganGroup = group{"GAN", []setting{

@@ -32,7 +32,8 @@ func near(x, bound, eps float64) bool {
 // parameter t ≥ least, that makes it shortest; least is 0 or −Inf. entry returns
 // coordinate i of the shortest sum for a given t, and its derivative in t.
 func shortenByThreshold(v []float64, least float64, entry func(i int, t float64) (value, derivative float64)) {
-	t, _ := findRoot(ulp*maxAbs(v), func(t float64) (float64, float64) {
+	// No tolerance: an entry that a bound takes up may dwarf those that count.
+	t, _ := findRoot(0, func(t float64) (float64, float64) {
 		var gain sum
 		var descent float64
 		for i := range v {

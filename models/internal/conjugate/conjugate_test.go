@@ -1,4 +1,4 @@
-package models
+package conjugate
 
 import (
 	"math"
@@ -35,19 +35,25 @@ func cvarValue(tau float64) func([]float64) float64 {
 func TestRegressionProxes(t *testing.T) {
 	weights := []float64{0, 1, 0.3, 2, 1}
 	penalised := func(l1, l2 float64) proxtest.Case {
-		return proxtest.Case{Op: newPenalty(weights, l1, l2), Size: 5, Value: func(z []float64) float64 {
+		return proxtest.Case{Op: Penalty(weights, l1, l2), Size: 5, Value: func(z []float64) float64 {
 			w := floats.MulTo(make([]float64, 5), weights, z)
 			return l1*floats.Norm(w, 1) + l2*floats.Norm(w, 2)
 		}}
 	}
 	for _, c := range []proxtest.Case{
 		penalised(0.4, 0), penalised(0, 0.7), penalised(0.4, 0.7),
-		{Op: huberConjugate{0.5}, Size: 5, Value: func(z []float64) float64 {
-			return floats.Dot(z, z)/2 + proxtest.Indicator(slices.Max(z)-0.5, -0.5-slices.Min(z))
+		{Op: Huber(0.5, 0.3), Size: 5, Value: func(z []float64) float64 {
+			return 0.3*floats.Dot(z, z)/2 + proxtest.Indicator(slices.Max(z)-0.5, -0.5-slices.Min(z))
 		}},
-		{Op: cvarConjugate{0.3}, Size: 8, Value: cvarValue(0.3)},
-		{Op: cvarConjugate{0.25}, Size: 8, Value: cvarValue(0.25)},
-		{Op: cvarConjugate{1}, Size: 3, Value: cvarValue(1)},
+		{Op: Bounds([]float64{0.5, 2}), Size: 2, Value: func(z []float64) float64 {
+			return proxtest.Indicator(math.Abs(z[0])-0.5, math.Abs(z[1])-2)
+		}},
+		{Op: Tilted(Huber(2, 0), []float64{0, 3, -1}), Size: 3, Value: func(z []float64) float64 {
+			return z[2] - 3*z[1] + proxtest.Indicator(slices.Max(z)-2, -2-slices.Min(z))
+		}},
+		{Op: CVaR(0.3), Size: 8, Value: cvarValue(0.3)},
+		{Op: CVaR(0.25), Size: 8, Value: cvarValue(0.25)},
+		{Op: CVaR(1), Size: 3, Value: cvarValue(1)},
 	} {
 		t.Run(c.Op.String(), func(t *testing.T) { proxtest.Run(t, c) })
 	}

@@ -2,7 +2,6 @@ package train
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 
@@ -10,9 +9,9 @@ import (
 	"github.com/saddle/saddle/optim"
 )
 
-// finish turns the end of the loop into a result, and completes the folder.
-func (t *trainer) finish(cause error) (result Result, err error) {
-	steps, calls := t.solver.Iterations(), t.setupCalls+t.solver.Calls()
+// end turns the end of the loop into a result, and completes the folder.
+func (t *trainer) end(cause error) (result Result, err error) {
+	steps, calls := t.steps(), t.setupCalls+t.calls()
 	interrupted := func() bool { return errors.Is(cause, context.Canceled) || errors.Is(cause, context.DeadlineExceeded) }
 	if interrupted() {
 		if now, err := t.measure(t.Measured - 1); err == nil {
@@ -40,7 +39,7 @@ func (t *trainer) finish(cause error) (result Result, err error) {
 		result.Status = Finished
 	}
 
-	result.Last, t.status = t.last, result.Status
+	result.Last, result.Pivots, t.status = t.last, t.Pivots, result.Status
 	if result.Answer, err = t.saveNow(); err != nil {
 		return result, err
 	}
@@ -75,54 +74,15 @@ func (t *trainer) saveNow() (answer models.Answer, err error) {
 		return answer, nil
 	}
 	state := t.good.solver
-	if t.solver.Calls() != t.good.calls {
+	if t.calls() != t.good.calls || t.Exact != t.good.Exact {
 		if state, err = t.solver.MarshalBinary(); err != nil {
 			return answer, err
 		}
 	}
 	return answer, t.folder.save(checkpoint{
-		header: header{position: t.position, Status: t.status, Config: t.Config, Fingerprint: t.game.Fingerprint, Recipe: t.recipe()},
+		header: header{position: t.position, Status: t.status, Config: t.Config, Fingerprint: t.game.Fingerprint, Revision: t.game.Revision, Recipe: t.recipe()},
 		solver: state, model: answer.Model,
 	})
-}
-
-// recipe names the options that must not change when a run is resumed.
-func (t *trainer) recipe() string {
-	options, _ := json.Marshal(t.settings) // the solver has found them finite
-	return fmt.Sprintf("%s, seed %d, same batch %t, decay %v", options, t.Seed, t.SameBatch, t.Decay)
-}
-
-// open takes the folder, and the state in it if the run resumes.
-func (t *trainer) open() (err error) {
-	if t.Dir == "" {
-		return nil
-	}
-	if t.folder, err = lockFolder(t.Dir, t.Resume); err != nil {
-		return err
-	}
-	if !exists(t.Dir, checkpointFile) {
-		t.Resume = false // it was stopped before its first checkpoint, or never began
-	}
-	var saved checkpoint
-	if t.Resume {
-		if saved, err = readCheckpoint(t.Dir); err != nil {
-			return err
-		}
-		if saved.Fingerprint != t.game.Fingerprint {
-			return fmt.Errorf("the data has changed since the checkpoint in %s was written", t.Dir)
-		}
-		if saved.Recipe != t.recipe() {
-			return fmt.Errorf("the run in %s has %s, not %s", t.Dir, saved.Recipe, t.recipe())
-		}
-		if err := t.solver.UnmarshalBinary(saved.solver); err != nil {
-			return err
-		}
-		if steps := t.solver.Iterations(); steps > t.total {
-			return fmt.Errorf("the run in %s has taken %d iterations, more than the budget of %d", t.Dir, steps, t.total)
-		}
-		t.position, t.good = saved.position, snapshot{saved.position, t.solver.Calls(), saved.solver}
-	}
-	return t.folder.begin(t.Config, saved.header)
 }
 
 func (t *trainer) close() error {

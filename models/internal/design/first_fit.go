@@ -1,0 +1,195 @@
+package design
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/saddle/saddle/models/internal/dense"
+	"github.com/saddle/saddle/models/internal/robust"
+)
+
+// Loss is what a first fit needs to know of the objective.
+type Loss struct {
+	Lo, Hi float64 // the slopes for large errors, relative to each other
+	Delta  float64 // within which it is quadratic; +Inf for least squares
+	// Gain is the slope of the mean loss at errors of some size, times the rows.
+	Gain       func(size float64) float64
+	L1, Radius float64 // the weights of ‖w‖₁ and ‖w‖₂, which count only after AddPenalty
+}
+
+const (
+	mostPasses = 100
+	exactShare = 1e-14 // of the target's size, below which errors are rounding
+)
+
+// Improve moves the first fit to within a few typical errors of the best one, and
+// takes that error as the unit. How far an outlier lies enters neither.
+func (d *Design) Improve(loss Loss) {
+	// A fit can pass through as many rows as it has coefficients, and their errors say nothing.
+	middle := min((d.Rows+d.Q.Columns)/2, d.Rows-1)
+	typical := func(sizes []float64) float64 { return robust.Nth(sizes, middle) }
+	if math.IsInf(loss.Delta, 1) {
+		typical = func(sizes []float64) float64 { return stat.Mean(sizes, nil) }
+	}
+	errors, unit := d.reweigh(loss, typical, func(moved, shrunk float64) bool { return moved < 1 && shrunk > 0.9 })
+	if unit <= exactShare*d.size { // a unit that hides the rounding from the game
+		unit = 1e-2 * d.size
+	}
+	for _, p := range d.Penalties {
+		if p.Euclidean { // a ball's residual has the rounding error of its whole force
+			unit = max(unit, 1e-4*floats.Norm(errors[p.First:][:len(d.kept)], 2)/d.RootRows())
+		}
+	}
+	d.settle(errors, unit)
+}
+
+// HuberDelta returns the δ that is 1.345 robust standard deviations of the errors of Huber's fit with that δ.
+func (d *Design) HuberDelta() float64 {
+	const perMedian = 1.345 / 0.6744897501960817
+	if d.Q.Columns >= d.Rows { // every error would be 0
+		return perMedian * d.size
+	}
+	_, delta := d.reweigh(Loss{Lo: -1, Hi: 1}, func(sizes []float64) float64 { return perMedian * robust.Median(sizes) },
+		func(moved, shrunk float64) bool { return moved < 1e-7 })
+	return delta
+}
+
+// LeastSquares returns the least-squares fit of an orthonormal design, and its errors.
+func (d *Design) LeastSquares() (intercept float64, coefficients, errors []float64) {
+	own := *d
+	own.base = slices.Clone(d.base)
+	own.Improve(Loss{Lo: -1, Hi: 1, Delta: math.Inf(1)})
+	intercept, coefficients = own.Fit(own.Standardised(make([]float64, d.Q.Columns)))
+	return intercept, coefficients, own.baseErrors()
+}
+
+func (d *Design) settle(errors []float64, unit float64) {
+	d.Y, d.Unit = errors, max(unit, 1e-150)
+	floats.Scale(1/d.Unit/d.RootRows(), d.Y)
+}
+
+// reweigh is iteratively reweighted least squares on the loss made quadratic within
+// a scale that follows the errors. It returns the last errors and their scale. done
+// sees the largest change of a prediction, and the scale, over the scale before.
+func (d *Design) reweigh(loss Loss, scaleOf func(sizes []float64) float64, done func(moved, shrunk float64) bool) (errors []float64, scale float64) {
+	floor := exactShare * d.size
+	errors = d.baseErrors()
+	scale = cmp.Or(scaleOf(robust.Distances(errors[:d.Rows], 0)), d.size)
+	for range mostPasses {
+		moved, before := d.improveOnce(d.smoothed(loss, scale, errors), errors), scale
+		errors = d.baseErrors()
+		// A scale that fell at once would pin the fit to the rows that it happens to pass through.
+		if scale = max(scaleOf(robust.Distances(errors[:d.Rows], 0)), scale/1e3, floor); scale == floor || done(moved/before, scale/before) {
+			break
+		}
+	}
+	return errors, scale
+}
+
+// baseErrors works the first fit's errors out from the table itself, so that Q's rounding never builds up.
+func (d *Design) baseErrors() []float64 {
+	errors, slopes := make([]float64, d.Q.Rows), floats.DivTo(make([]float64, len(d.kept)), d.base[1:], d.spreads)
+	means := d.means[:len(slopes)]
+	for i := range d.Rows {
+		row, prediction := d.table.Row(i), d.base[0]
+		for k, j := range d.kept[:len(slopes)] {
+			prediction += slopes[k] * (row[j] - means[k])
+		}
+		errors[i] = row[d.target] - d.centre - prediction
+	}
+	for _, p := range d.Penalties {
+		for k, entry := range p.entries {
+			errors[p.First+k] = -entry * d.RootRows() * d.base[k+1]
+		}
+	}
+	return errors
+}
+
+// A smoothLoss gives each row's slope over its error, for errors in units of its scale.
+type smoothLoss struct {
+	Loss
+	scale, knee   float64
+	rows          int
+	slopes, knees []float64 // of the rows after those
+}
+
+func (d *Design) smoothed(loss Loss, scale float64, errors []float64) smoothLoss {
+	s := smoothLoss{Loss: loss, scale: scale, knee: min(max(loss.Delta/scale, 1), 1e100), rows: d.Rows}
+	for _, p := range d.Penalties {
+		knee := 1.0
+		if p.Euclidean {
+			knee = max(floats.Norm(errors[p.First:][:len(d.kept)], 2)/scale, 1)
+		}
+		for _, bound := range d.Bounds(p, loss, scale) {
+			s.slopes, s.knees = append(s.slopes, bound*d.RootRows()), append(s.knees, knee)
+		}
+	}
+	return s
+}
+
+func (s *smoothLoss) weight(row int, r float64) float64 {
+	size := math.Abs(r)
+	if row >= s.rows {
+		return min(s.slopes[row-s.rows]/max(size, s.knees[row-s.rows]), 1e6)
+	}
+	weight := (s.Hi - s.Lo + (s.Hi+s.Lo)*math.Copysign(1, r)) / 2 // Hi or −Lo, with no branch to mispredict
+	if size > s.knee {
+		weight *= s.knee / size
+	}
+	return weight
+}
+
+// improveOnce adds a weighted least-squares fit of the errors to the first fit, and
+// more of it while the loss still falls. It returns the largest change of a prediction.
+func (d *Design) improveOnce(loss smoothLoss, errors []float64) (moved float64) {
+	weights := make([]float64, len(errors))
+	for i := range errors {
+		errors[i] /= loss.scale
+		weights[i] = loss.weight(i, errors[i])
+	}
+	step, change := leastSquares(d.Q, weights, errors)
+	falls := func(times float64) bool {
+		slope := 0.0
+		for i, c := range change {
+			r := errors[i] - times*c
+			slope += loss.weight(i, r) * r * c
+		}
+		return slope > 0
+	}
+	times := 1.0
+	for times < 1e6 && falls(2*times) {
+		times *= 2
+	}
+	if d.basis != nil {
+		step = d.basis.TimesVector(step)
+	}
+	floats.AddScaled(d.base, times*loss.scale/d.RootRows(), step)
+	return times * loss.scale * floats.Norm(change, math.Inf(1))
+}
+
+// leastSquares roughly minimises Σ weights[i]·(y − q·v)[i]² by conjugate gradients, and returns v and q·v.
+func leastSquares(q dense.Matrix, weights, y []float64) (v, fitted []float64) {
+	const mostSteps, enough = 30, 0.03
+	v, fitted = make([]float64, q.Columns), make([]float64, q.Rows)
+	weighted := floats.MulTo(make([]float64, q.Rows), weights, y)
+	downhill := q.T().TimesVector(weighted)
+	direction, squared := slices.Clone(downhill), floats.Dot(downhill, downhill)
+	for goal, steps := enough*enough*squared, 0; squared > goal && steps < mostSteps; steps++ {
+		image := q.TimesVector(direction)
+		curvature := floats.Dot(floats.MulTo(weighted, weights, image), image)
+		if !(curvature > 0) {
+			break
+		}
+		floats.AddScaled(v, squared/curvature, direction)
+		floats.AddScaled(fitted, squared/curvature, image)
+		floats.AddScaled(downhill, -squared/curvature, q.T().TimesVector(weighted))
+		before := squared
+		squared = floats.Dot(downhill, downhill)
+		floats.AddScaledTo(direction, downhill, squared/before, direction)
+	}
+	return v, fitted
+}

@@ -1,0 +1,68 @@
+package design
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddle/saddle/models/internal/robust"
+)
+
+func (d *Design) note(format, subject string) {
+	d.Notes = append(d.Notes, fmt.Sprintf(format, subject))
+}
+
+// names lists some columns, and counts those that would make the line too long.
+func (d *Design) names(columns []int) string {
+	const most = 20
+	var names []string
+	for _, j := range columns[:min(len(columns), most)] {
+		names = append(names, fmt.Sprintf("%.60q", d.columns[j]))
+	}
+	if len(columns) > most {
+		names = append(names, fmt.Sprint("and ", len(columns)-most, " more"))
+	}
+	return strings.Join(names, ", ")
+}
+
+// noteCollinear names the features in combinations that vanish, and those that the others all but explain.
+func (d *Design) noteCollinear(vanishing [][]float64) {
+	if len(d.kept) >= d.Rows {
+		d.note("the features are collinear, since there are %s; without a penalty the answer is one of many best fits", fmt.Sprint(len(d.kept), " of them and ", d.Rows, " rows"))
+		return
+	}
+	const leastShare, inflation = 1e-4, 1e6
+	for _, combination := range vanishing {
+		floats.Scale(1/floats.Norm(combination, 2), combination)
+	}
+	var exactly, nearly []int
+	for k, j := range d.kept {
+		if slices.ContainsFunc(vanishing, func(combination []float64) bool { return math.Abs(combination[k+1]) > leastShare }) {
+			exactly = append(exactly, j)
+		} else if row := d.basis.Row(k + 1); floats.Dot(row, row) > inflation { // of the coefficient's variance
+			nearly = append(nearly, j)
+		}
+	}
+	if exactly != nil {
+		d.note("collinear columns: %s; the data cannot tell their coefficients apart", d.names(exactly))
+	}
+	if nearly != nil {
+		d.note("nearly collinear columns: %s; a small change in the data changes their coefficients greatly", d.names(nearly))
+	}
+}
+
+// noteWild names a feature's value that lies so far out that it decides the coefficient alone.
+func (d *Design) noteWild(j int, reach float64) {
+	const sampled, wild = 200, 1e6
+	sample := d.column(j, d.Rows/sampled+1)
+	centre := robust.Median(sample)
+	if size := robust.Size(robust.Distances(sample, centre), 0.5); size == 0 || reach < wild*size {
+		return
+	}
+	i := floats.MaxIdx(robust.Distances(d.column(j, 1), centre))
+	d.note("%s, far from all usual values; if it stands for a missing one, take the row out, since no loss here resists a wild feature",
+		fmt.Sprintf("column %s has %g in row %d", d.names([]int{j}), d.table.Row(i)[j], i+1))
+}

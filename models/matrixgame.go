@@ -1,0 +1,95 @@
+package models
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gorgonia.org/tensor"
+
+	"github.com/saddle/saddle/internal/random"
+	"github.com/saddle/saddle/internal/values"
+	"github.com/saddle/saddle/models/internal/dense"
+	"github.com/saddle/saddle/models/internal/pivot"
+	"github.com/saddle/saddle/models/internal/scaling"
+	"github.com/saddle/saddle/optim/prox"
+)
+
+// MatrixGame is min over x and max over y of xᵀAy, where x and y are
+// probabilities. Its answer has the vectors "x" and "y". A game with a few huge
+// entries, such as those that forbid a move, has a Game.Finish.
+type MatrixGame struct {
+	Payoff [][]float64 // what the row player pays the column player
+	// RowsMaximize makes it what the row player is paid: max over x and min over y.
+	RowsMaximize bool
+
+	// Scale moves the payoff's row and column means into linear terms, which
+	// leaves the game the same but allows a longer step, and gives each coordinate
+	// a step to suit the size of its row or column. Play starts even, except that
+	// under Scale a move that risks a huge loss starts near 0.
+	Scale bool
+	Dtype tensor.Dtype // default float64
+}
+
+// RandomMatrixGame returns an n×n game with payoffs uniform on ±1.
+func RandomMatrixGame(n int, seed uint64) MatrixGame {
+	rng, n := random.New(seed).At(random.Problem, 0), max(n, 1)
+	payoff := dense.Random(n, n, func() float64 { return 2*rng.Float64() - 1 })
+	return MatrixGame{Payoff: slices.Collect(slices.Chunk(payoff.Data, n))}
+}
+
+// mostPivoted is the number of moves, for the player with fewer, up to which a game has a finish.
+const mostPivoted = 1000
+
+// Game builds the graph.
+func (c MatrixGame) Game() (*Game, error) {
+	costs, err := matrixOf("payoff", c.Payoff)
+	if err != nil {
+		return nil, err
+	}
+	sign, convention := 1.0, "minimise"
+	if c.RowsMaximize {
+		sign, convention = -1, "maximise"
+	}
+	floats.Scale(sign, costs.Data)
+	identity, parts := fingerprint(costs.Data), scaling.Split(costs)
+	floats.AddConst(-parts.Constant, costs.Data)
+
+	game := c.play(costs, parts)
+	game.Fingerprint, game.Revision, game.Tolerance = identity, 1, scaling.Tolerance(parts.Size)
+	x, y := game.Players[0].Params[0], game.Players[1].Params[0]
+	game.Scores = func() ([]Score, error) {
+		rowCosts, columnGains := costs.TimesVector(read(y)), costs.T().TimesVector(read(x))
+		return []Score{{"value", sign*(parts.Constant+floats.Dot(read(x), rowCosts)) + 0}, {"gap", max(0, slices.Max(columnGains)-slices.Min(rowCosts))}}, nil
+	}
+	game.Answer = vectorAnswer(game.Scores, byPlayer(game.Players), []string{"rows", convention})
+	if parts.Lopsided && min(costs.Rows, costs.Columns) <= mostPivoted {
+		game.Finish = func(ctx context.Context) (int, bool) {
+			bestX, bestY, pivots := pivot.SolveGame(ctx, costs, parts.Size, read(x), read(y))
+			if bestX != nil {
+				values.Write(x.Value(), bestX)
+				values.Write(y.Value(), bestY)
+			}
+			return pivots, bestX != nil
+		}
+	}
+	return game, nil
+}
+
+// play builds the graph for costs that are without their constant.
+func (c MatrixGame) play(costs dense.Matrix, parts scaling.Payoff) *Game {
+	x, y := filled(costs.Rows, 1), filled(costs.Columns, 1)
+	g := bilinear{a: costs, b: make([]float64, costs.Rows), c: make([]float64, costs.Columns), constant: parts.Constant}
+	if c.Scale {
+		g.a, g.b, g.c = parts.Mixed, parts.Rows, floats.ScaleTo(g.c, -1, parts.Columns)
+		x, y = parts.Caution()
+		g.scaleFrom(x, y)
+		floats.Mul(x, x)
+		floats.Mul(y, y)
+	}
+	floats.Scale(1/floats.Sum(x), x)
+	floats.Scale(1/floats.Sum(y), y)
+	game := g.game(newBuilder(c.Dtype), x, y, parts.Size)
+	constrain(game.Players, prox.Simplex(), prox.Simplex())
+	return game
+}

@@ -1,0 +1,72 @@
+package train
+
+import (
+	"encoding/json"
+	"fmt"
+)
+
+// recipe names the options that must not change when a run is resumed.
+func (t *trainer) recipe() string {
+	options, _ := json.Marshal(t.settings) // the solver has found them finite
+	return fmt.Sprintf("%s, seed %d, same batch %t, decay %v", options, t.Seed, t.SameBatch, t.Decay)
+}
+
+// open takes the folder, and the state in it if the run resumes.
+func (t *trainer) open() (err error) {
+	if t.Dir == "" {
+		return nil
+	}
+	if t.folder, err = lockFolder(t.Dir, t.Resume); err != nil {
+		return err
+	}
+	if !exists(t.Dir, checkpointFile) {
+		t.Resume = false // it was stopped before its first checkpoint, or never began
+	}
+	var saved checkpoint
+	if t.Resume {
+		if saved, err = readCheckpoint(t.Dir); err != nil {
+			return err
+		}
+		if err := t.restore(saved); err != nil {
+			return err
+		}
+	}
+	return t.folder.begin(t.Config, saved.header)
+}
+
+func (t *trainer) restore(saved checkpoint) (err error) {
+	switch {
+	case saved.Fingerprint != t.game.Fingerprint:
+		return fmt.Errorf("the data has changed since the checkpoint in %s was written", t.Dir)
+	case saved.Recipe != t.recipe():
+		return fmt.Errorf("the run in %s has %s, not %s", t.Dir, saved.Recipe, t.recipe())
+	}
+	t.position = saved.position
+	if saved.Revision == t.game.Revision {
+		err = t.solver.UnmarshalBinary(saved.solver)
+	} else {
+		err = t.adopt(saved)
+	}
+	if err != nil {
+		return err
+	}
+	if t.steps() > t.total && (t.Calls == 0 || t.calls() > t.Calls) { // the calls that chose the step may have been fewer
+		return fmt.Errorf("the run in %s has taken %d iterations, more than the budget of %d", t.Dir, t.steps(), t.total)
+	}
+	return t.takeSnapshot(&t.good)
+}
+
+// adopt takes up a run that was played in other units, at its answer and its last epoch.
+func (t *trainer) adopt(saved checkpoint) (err error) {
+	if t.game.Adopt != nil {
+		err = t.game.Adopt(saved.model)
+	} else if err = t.solver.UnmarshalBinary(saved.solver); err == nil {
+		_, err = t.solver.ShowIterate()
+	}
+	if err != nil {
+		return err
+	}
+	t.cautions = append(t.cautions, "this run was stored in other units, so the method begins anew from its answer, and earlier residuals do not compare")
+	t.position = position{Measured: t.Measured, MeasuredStep: t.MeasuredStep, MeasuredCalls: t.MeasuredCalls, Elapsed: t.Elapsed}
+	return t.beginAnew(t.MeasuredStep, t.MeasuredCalls)
+}
