@@ -19,23 +19,33 @@ type arrayHeader struct {
 
 type elementType struct {
 	size   int
-	decode func(binary.ByteOrder, []byte) float64
+	decode func(dst []float64, littleEndian []byte)
 }
 
 // elementTypes goes by NumPy's type codes.
 var elementTypes = map[string]elementType{
-	"b1": {1, func(_ binary.ByteOrder, b []byte) float64 { return float64(min(b[0], 1)) }},
-	"u1": {1, func(_ binary.ByteOrder, b []byte) float64 { return float64(b[0]) }},
-	"i1": {1, func(_ binary.ByteOrder, b []byte) float64 { return float64(int8(b[0])) }},
-	"u2": {2, func(o binary.ByteOrder, b []byte) float64 { return float64(o.Uint16(b)) }},
-	"i2": {2, func(o binary.ByteOrder, b []byte) float64 { return float64(int16(o.Uint16(b))) }},
-	"u4": {4, func(o binary.ByteOrder, b []byte) float64 { return float64(o.Uint32(b)) }},
-	"i4": {4, func(o binary.ByteOrder, b []byte) float64 { return float64(int32(o.Uint32(b))) }},
-	"u8": {8, func(o binary.ByteOrder, b []byte) float64 { return float64(o.Uint64(b)) }},
-	"i8": {8, func(o binary.ByteOrder, b []byte) float64 { return float64(int64(o.Uint64(b))) }},
-	"f2": {2, func(o binary.ByteOrder, b []byte) float64 { return halfFromBits(o.Uint16(b)) }},
-	"f4": {4, func(o binary.ByteOrder, b []byte) float64 { return float64(math.Float32frombits(o.Uint32(b))) }},
-	"f8": {8, func(o binary.ByteOrder, b []byte) float64 { return math.Float64frombits(o.Uint64(b)) }},
+	"b1": element(1, func(b []byte) float64 { return float64(min(b[0], 1)) }),
+	"u1": element(1, func(b []byte) float64 { return float64(b[0]) }),
+	"i1": element(1, func(b []byte) float64 { return float64(int8(b[0])) }),
+	"u2": element(2, func(b []byte) float64 { return float64(little.Uint16(b)) }),
+	"i2": element(2, func(b []byte) float64 { return float64(int16(little.Uint16(b))) }),
+	"u4": element(4, func(b []byte) float64 { return float64(little.Uint32(b)) }),
+	"i4": element(4, func(b []byte) float64 { return float64(int32(little.Uint32(b))) }),
+	"u8": element(8, func(b []byte) float64 { return float64(little.Uint64(b)) }),
+	"i8": element(8, func(b []byte) float64 { return float64(int64(little.Uint64(b))) }),
+	"f2": element(2, func(b []byte) float64 { return halfFromBits(little.Uint16(b)) }),
+	"f4": element(4, func(b []byte) float64 { return float64(math.Float32frombits(little.Uint32(b))) }),
+	"f8": {8, func(dst []float64, b []byte) { _, _ = binary.Decode(b, little, dst) }}, // b is long enough
+}
+
+var little = binary.LittleEndian
+
+func element(size int, decode func([]byte) float64) elementType {
+	return elementType{size, func(dst []float64, b []byte) {
+		for i := range dst {
+			dst[i] = decode(b[i*size:])
+		}
+	}}
 }
 
 // halfFromBits decodes an IEEE 754 half-precision number.
@@ -74,13 +84,14 @@ func (h arrayHeader) dimensions() (rows, height, width int, err error) {
 	return 0, 0, 0, fmt.Errorf("shape %v %w", h.shape, err)
 }
 
-// readArray reads the elements that follow header.
-func readArray(r io.Reader, header arrayHeader, opts ReadOptions) (*Table, error) {
+// readArray reads the elements that follow header. Memory follows the bytes that
+// arrive, or the size of the file if that is known, so a false claim costs nothing.
+func readArray(r io.Reader, header arrayHeader, fileBytes int64, opts ReadOptions) (*Table, error) {
 	rows, height, width, err := header.dimensions()
 	if err != nil {
 		return nil, err
 	}
-	blocks, err := readBlocks(r, rows*height*width*header.element.size)
+	all, err := header.readElements(r, rows*height*width, fileBytes)
 	if err != nil {
 		return nil, err
 	}
@@ -93,61 +104,70 @@ func readArray(r io.Reader, header arrayHeader, opts ReadOptions) (*Table, error
 		return nil, err
 	}
 
+	table := &Table{Columns: names, Values: all[:0]}
+	if len(header.shape) == 3 && len(opts.Columns) == 0 {
+		table.Image = [2]int{height, width}
+	}
 	// The element of a row and the i-th chosen column is number row*stride + offsets[i].
-	stride, offsets := height*width, slices.Clone(places)
+	stride, offsets := len(columns), slices.Clone(places)
 	if header.columnMajor {
 		stride = 1
 		for i, place := range places {
 			offsets[i] = rows * (place/width + place%width*height)
 		}
 	}
-	table := &Table{Columns: names, Values: make([]float64, rows*len(places))}
-	if len(header.shape) == 3 && len(opts.Columns) == 0 {
-		table.Image = [2]int{height, width}
+	if header.columnMajor || len(places) < len(columns) {
+		table.Values = make([]float64, 0, rows*len(places))
 	}
+	values := make([]float64, len(places))
 	for row := range rows {
-		values := table.Values[table.Rows*len(places):][:len(places)]
+		poison := 0.0 // NaN unless all are finite
 		for i, offset := range offsets {
-			at := (row*stride + offset) * header.element.size
-			values[i] = header.element.decode(header.order, blocks[at/blockBytes][at%blockBytes:])
+			values[i] = all[row*stride+offset]
+			poison += 0 * values[i]
 		}
-		switch i := slices.IndexFunc(values, notFinite); {
-		case i < 0:
-			table.Rows++
+		switch {
+		case poison == 0:
+			table.Values, table.Rows = append(table.Values, values...), table.Rows+1
 		case opts.DropIncomplete:
 			table.Dropped++
 		default:
+			i := slices.IndexFunc(values, notFinite)
 			return nil, fmt.Errorf("row %d, column %q: %w: the value is %v", row+1, names[i], ErrIncomplete, values[i])
 		}
 	}
-	table.Values = table.Values[:table.Rows*len(places)]
 	return table, table.checkFilled()
 }
 
 func notFinite(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
 
-const blockBytes = 64 << 10 // a multiple of every element's size
-
-// readBlocks reads the rest of r, which must be as long as claimed.
-// It allocates as the bytes arrive, so a false claim costs nothing.
-func readBlocks(r io.Reader, claimed int) ([][]byte, error) {
-	var blocks [][]byte
-	for held := 0; held < claimed; {
-		block := make([]byte, min(blockBytes, claimed-held))
-		n, err := io.ReadFull(r, block)
-		if held += n; endedEarly(err) {
-			return nil, fmt.Errorf("the header claims %d bytes of data, but the file holds %d", claimed, held)
+// readElements reads the rest of r, which must hold so many.
+func (h arrayHeader) readElements(r io.Reader, count int, fileBytes int64) ([]float64, error) {
+	const blockBytes = 64 << 10 // a multiple of every element's size
+	size, block := h.element.size, make([]byte, blockBytes)
+	all := make([]float64, 0, min(int64(count), fileBytes/int64(size)))
+	for len(all) < count {
+		n, err := io.ReadFull(r, block[:min(blockBytes, (count-len(all))*size)])
+		if endedEarly(err) {
+			return nil, fmt.Errorf("the header claims %d bytes of data, but the file holds %d", count*size, len(all)*size+n)
 		} else if err != nil {
 			return nil, err
 		}
-		blocks = append(blocks, block)
+		for at := 0; at < n && size > 1 && h.order == binary.BigEndian; at += size {
+			slices.Reverse(block[at : at+size])
+		}
+		if len(all)+n/size > cap(all) { // a fourfold growth copies little, and the last is exact
+			all = append(make([]float64, 0, min(count, 4*(len(all)+n/size))), all...)
+		}
+		all = all[:len(all)+n/size]
+		h.element.decode(all[len(all)-n/size:], block)
 	}
-	if _, err := io.ReadFull(r, make([]byte, 1)); err == nil {
-		return nil, fmt.Errorf("the header claims %d bytes of data, but the file holds more", claimed)
+	if _, err := io.ReadFull(r, block[:1]); err == nil {
+		return nil, fmt.Errorf("the header claims %d bytes of data, but the file holds more", count*size)
 	} else if err != io.EOF {
 		return nil, err
 	}
-	return blocks, nil
+	return all, nil
 }
 
 // readHeaderBytes reads the next n bytes of an array's header.

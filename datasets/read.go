@@ -97,5 +97,5 @@ func readTable(file io.Reader, opts ReadOptions) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	return readArray(r, header, opts)
+	return readArray(r, header, text.Size(file), opts)
 }

@@ -123,7 +123,7 @@ func (c Affine) stepScales(m dense.Matrix) []float64 {
 		return nil
 	}
 	sizes := dense.Zeros(m.Rows, m.Rows) // symmetric, so that a monotone field stays so
-	sizes.Gonum().Apply(func(i, j int, _ float64) float64 { return math.Hypot(m.Row(i)[j], m.Row(j)[i]) }, sizes.Gonum())
+	sizes.Gonum().Apply(func(i, j int, entry float64) float64 { return math.Hypot(entry, m.Row(j)[i]) }, m.Gonum())
 	steps, _ := scaling.Equilibrate(sizes, filled(m.Rows, 1), filled(m.Rows, 1))
 	for i, part := range c.byBlock(steps) {
 		if _, level := c.Blocks[i].Prox.(prox.Isotropic); level {

@@ -93,14 +93,13 @@ func sum(x node, along ...int) node { return must(gorgonia.Sum(x, along...)) }
 func dot(x, y node) node            { return sum(must(gorgonia.HadamardProd(x, y))) }
 
 func fingerprint(data ...[]float64) string {
-	hash, buffer := sha256.New(), make([]byte, 0, 1<<12)
+	hash, buffer := sha256.New(), make([]byte, 1<<14)
 	for _, numbers := range data {
-		for part := range slices.Chunk(numbers, cap(buffer)/8) {
-			buffer = buffer[:0]
-			for _, x := range part {
-				buffer = binary.LittleEndian.AppendUint64(buffer, math.Float64bits(x))
+		for part := range slices.Chunk(numbers, len(buffer)/8) {
+			for i, x := range part {
+				binary.LittleEndian.PutUint64(buffer[8*i:], math.Float64bits(x))
 			}
-			hash.Write(buffer)
+			hash.Write(buffer[:8*len(part)])
 		}
 	}
 	return fmt.Sprintf("%x", hash.Sum(nil)[:16])

@@ -175,6 +175,16 @@ func solve(t *testing.T, m model, tolerance float64) train.Result {
 	return r
 }
 
+func solveToItsTolerance(t *testing.T, m model, finish bool) train.Result {
+	t.Helper()
+	game := must(m.Game())
+	r := must(train.Run(t.Context(), game, tuned, train.Options{Calls: 300_000, Tolerance: game.Tolerance, Finish: finish}))
+	if r.Status != train.Converged {
+		t.Fatalf("the residual is still %v", r.Last.Residual.Tangent)
+	}
+	return r
+}
+
 func TestMatrixGames(t *testing.T) {
 	for _, scale := range []bool{false, true} {
 		for _, c := range []struct {

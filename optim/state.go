@@ -13,9 +13,11 @@ import (
 
 // A saved state is, in little-endian order: the magic, the version as a uint32,
 // the signature and a newline, the counters as int64, the numbers as float64,
-// the query and every later vector in the parameters' precision, and a CRC-32
-// of all before it. Version 1 has only the balancer's factors and visited
-// point, and the last query and field only under an adaptive step.
+// the query and, after the first call, every later vector in the parameters'
+// precision, and a CRC-32 of all before it.
+//
+// Version 1 has all its vectors from the start. Of the balancer it has only the
+// factors and the visited point, and the last query and field only under an adaptive step.
 const (
 	stateMagic   = "saddle solver\n"
 	stateVersion = 2
@@ -25,23 +27,22 @@ const (
 func (s *Solver) MarshalBinary() ([]byte, error) { return s.AppendBinary(nil) }
 
 // AppendBinary appends what MarshalBinary returns to b.
-func (s *Solver) AppendBinary(b []byte) ([]byte, error) { return s.appendState(b, stateVersion) }
-
-func (s *Solver) appendState(b []byte, version uint32) ([]byte, error) {
+func (s *Solver) AppendBinary(b []byte) ([]byte, error) {
 	if err := s.bindParams(); err != nil {
 		return nil, err
 	}
 	st, start := s.stepper, len(b)
-	b = slices.Grow(b, len(st.savedVectors(version))*st.size*st.memory.elementSize()+1024)
-	b = binary.LittleEndian.AppendUint32(append(b, stateMagic...), version)
-	b = append(b, st.signature(version)...)
+	vectors := st.savedVectors(stateVersion, st.calls)
+	b = slices.Grow(b, len(vectors)*st.size*st.memory.elementSize()+1024)
+	b = binary.LittleEndian.AppendUint32(append(b, stateMagic...), stateVersion)
+	b = append(b, st.signature(stateVersion)...)
 	for _, counter := range st.counters() {
 		b = binary.LittleEndian.AppendUint64(b, uint64(*counter))
 	}
-	for _, number := range st.allNumbers(version) {
+	for _, number := range st.allNumbers(stateVersion) {
 		b = binary.LittleEndian.AppendUint64(b, math.Float64bits(*number))
 	}
-	for _, v := range st.savedVectors(version) {
+	for _, v := range vectors {
 		if v == Query && s.showing {
 			v = Field
 		}
@@ -66,14 +67,18 @@ func (s *Solver) UnmarshalBinary(data []byte) error {
 	if end := len(data) - 4; crc32.ChecksumIEEE(data[:end]) != binary.LittleEndian.Uint32(data[end:]) {
 		return errors.New("the solver's state is damaged: its checksum is wrong")
 	}
-	current, err := s.appendState(nil, version)
-	if err != nil {
+	if err := s.bindParams(); err != nil {
 		return err
 	}
 	st := s.stepper
 	saved, _, _ := bytes.Cut(body[4:], []byte("\n"))
 	body, matches := bytes.CutPrefix(body[4:], []byte(st.signature(version)))
-	if !matches || len(data) != len(current) {
+	words := len(st.counters()) + len(st.allNumbers(version))
+	var vectors []Vector
+	if len(body) >= 8 {
+		vectors = st.savedVectors(version, int(binary.LittleEndian.Uint64(body)))
+	}
+	if !matches || len(body) != 8*words+len(vectors)*st.size*st.memory.elementSize()+4 {
 		return fmt.Errorf("the state is of another solver: %.200q, not %.200q", saved, strings.TrimSpace(st.signature(version)))
 	}
 
@@ -87,7 +92,12 @@ func (s *Solver) UnmarshalBinary(data []byte) error {
 	for _, number := range st.allNumbers(version) {
 		*number = math.Float64frombits(next())
 	}
-	for _, v := range st.savedVectors(version) {
+	for v := Point; int(v) < st.memory.vectors(); v++ { // those that the state leaves out are as new
+		for i := 0; i < len(st.segments) && v != st.scale; i++ {
+			st.memory.zero(v, i)
+		}
+	}
+	for _, v := range vectors {
 		body = st.memory.decode(v, body)
 	}
 	st.queue, s.showing = st.queue[:0], false
@@ -102,7 +112,7 @@ func (s *stepper) signature(version uint32) string {
 		shape = append(shape, fmt.Sprint(seg.size, "@", seg.player))
 	}
 	return fmt.Sprintf("%s float%d adaptive-step=%t balancing=%t rms=%t averaging=%t vectors=%d %s\n", s.rule.name, 8*s.memory.elementSize(),
-		s.set.AdaptiveStep, s.set.Balancing, s.set.RMSDecay > 0, s.set.AverageDecay > 0, len(s.savedVectors(version)), shape)
+		s.set.AdaptiveStep, s.set.Balancing, s.set.RMSDecay > 0, s.set.AverageDecay > 0, len(s.savedVectors(version, 1)), shape)
 }
 
 func (s *stepper) counters() []*int {
@@ -123,9 +133,9 @@ func (s *stepper) allNumbers(version uint32) []*float64 {
 	return slices.Concat(numbers, s.numbers)
 }
 
-func (s *stepper) savedVectors(version uint32) []Vector {
+func (s *stepper) savedVectors(version uint32, calls int) []Vector {
 	vectors := []Vector{Query}
-	for v := Point; int(v) < s.memory.vectors(); v++ {
+	for v := Point; int(v) < s.memory.vectors() && (calls > 0 || version == 1); v++ {
 		if version > 1 || v != s.unspoilt && (s.set.AdaptiveStep || v != s.lastQuery && v != s.lastField) {
 			vectors = append(vectors, v)
 		}

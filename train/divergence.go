@@ -30,15 +30,6 @@ func (t *trainer) checkGrowth(e Epoch) error {
 	return nil
 }
 
-// checkStall fails if an adaptive step has taken the minibatches' noise for slope, and has shrunk before the run got anywhere.
-func (t *trainer) checkStall(e Epoch) error {
-	if t.game.Draw == nil || e.StepSize >= 1e-4*t.LongestStep || e.Residual.Tangent < t.FirstResidual/100 {
-		return nil
-	}
-	return fmt.Errorf("the adaptive step fell from %.3g to %.3g in %d iterations, because it needs exact gradients; "+
-		"on minibatches, use RMS scaling (optim.WithRMSScaling) or a fixed step (optim.WithStep) in its place", t.LongestStep, e.StepSize, e.Steps)
-}
-
 // checkEnd catches a step that is too large where nothing blows up: constraints
 // keep the iterates bounded, the field fades far from the solution, or a network dies.
 func (t *trainer) checkEnd() error {

@@ -9,7 +9,7 @@ import (
 )
 
 // firstFinish is the iteration of the first try at an exact finish. From there on, pivots gain more than calls do.
-const firstFinish = 25
+const firstFinish = 20
 
 // finishDue returns the iteration of the next try.
 func (t *trainer) finishDue() int {

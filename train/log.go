@@ -103,6 +103,9 @@ func (t *trainer) logEnd(r Result) {
 	if r.Status == Finished && t.Tolerance > 0 {
 		t.Logger.Warnf("the budget is spent, and the residual %.3g is above the tolerance %.3g", r.Last.Residual.Tangent, t.Tolerance)
 	}
+	if residual := r.Last.Residual.Tangent; r.Status == Converged && t.game.Tolerance > 0 && residual > max(t.game.Tolerance, t.FirstResidual/100) {
+		t.Logger.Warnf("the tolerance %.3g is met though the residual has hardly fallen; %.3g suits the size of this problem", t.Tolerance, t.game.Tolerance)
+	}
 	if r.Status != Diverged {
 		t.Logger.WithFields(logrus.Fields{
 			"calls": r.Last.Calls, "residual": logValue(r.Last.Residual.Tangent), "seconds": logValue(r.Last.Seconds),

@@ -18,11 +18,12 @@ type plan struct {
 	setupCalls  int
 	extras      []string // all that departs from the published rule
 
-	guarantee optim.Guarantee
-	safe      bool     // the step is guaranteed or adaptive
-	bounded   bool     // the theorem's bound applies
-	distance  float64  // from the start to the solution, or 0 if that is not known
-	cautions  []string // for the log
+	guarantee   optim.Guarantee
+	safe        bool     // the step is guaranteed or adaptive
+	chasesNoise bool     // it is adaptive, on minibatches
+	bounded     bool     // the theorem's bound applies
+	distance    float64  // from the start to the solution, or 0 if that is not known
+	cautions    []string // for the log
 }
 
 func newPlan(game *models.Game, method optim.Method, o Options) plan {
@@ -67,7 +68,8 @@ func newPlan(game *models.Game, method optim.Method, o Options) plan {
 	if set.AverageDecay > 0 && p.constrained && o.Tolerance > 0 {
 		p.cautions = append(p.cautions, "a mean of iterates is seldom exactly sparse or on a boundary, so its tangent residual may never reach the tolerance; watch natural_residual")
 	}
-	if game.Draw != nil && (set.AdaptiveStep || set.AdaptiveRestart) {
+	p.chasesNoise = game.Draw != nil && (set.AdaptiveStep || traits.Scaling && !traits.Adaptive)
+	if p.chasesNoise || game.Draw != nil && set.AdaptiveRestart {
 		p.cautions = append(p.cautions, "adaptive steps and restarts need exact gradients; on minibatches, set a step and use RMS scaling")
 	}
 	if known.Lipschitz > 0 && !set.AdaptiveStep && !ownMetric && !weighted {
@@ -104,6 +106,10 @@ func (p *plan) bound(step float64, start optim.Residual, iterations int) float64
 // advice says what to change after a divergence.
 func (p *plan) advice(step float64) string {
 	switch {
+	case p.chasesNoise:
+		return noiseAdvice
+	case p.safe && p.settings.AdaptiveStep:
+		return "the extras have no guarantee, so try the plain rule; if that diverges too, check that the problem has a solution and is monotone, or give its ρ"
 	case p.safe:
 		return "check that the problem has a solution and is monotone, or give its ρ"
 	case p.guarantee.Step > 0 && p.guarantee.Step < step:

@@ -31,7 +31,7 @@ type Options struct {
 	Tolerance float64
 	// Decay is the last share of the run, over which the step falls linearly to 0.
 	Decay float64
-	// Finish lets a game that has an exact finish try it after 25 iterations, and
+	// Finish lets a game that has an exact finish try it after 20 iterations, and
 	// again ever later while it fails. The method then goes on from the solution.
 	Finish bool
 
@@ -101,7 +101,8 @@ type Result struct {
 var ErrInvalid = refusal.Err
 
 // Run trains a game from the values that its parameters hold. Without a step
-// of its own, the method takes one from the game's Theory, or adapts one.
+// of its own, the method takes one from the game's Theory, or adapts one. On minibatches
+// it cannot, so there it needs a step or RMS scaling.
 //
 // If ctx ends, or the run diverges, Run saves what it has and returns the result
 // with ctx's error or one that matches optim.ErrDiverged.
@@ -111,6 +112,9 @@ func Run(ctx context.Context, game *models.Game, method optim.Method, options Op
 		return Result{}, refusal.Of(err)
 	}
 	defer func() { err = errors.Join(err, t.close()) }()
+	if err := t.checkStepless(); err != nil {
+		return Result{}, refusal.Of(err)
+	}
 	if err := t.open(); errors.Is(err, syscall.ENOSPC) { // a failure, not the caller's fault
 		return Result{}, err
 	} else if err != nil {

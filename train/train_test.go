@@ -189,3 +189,26 @@ func TestMisuseIsAnError(t *testing.T) {
 		}
 	}
 }
+
+func TestAdaptiveStepOnMinibatchesIsAnError(t *testing.T) {
+	noisy := func() *models.Game {
+		g := G.NewGraph()
+		w, x := G.NewScalar(g, G.Float64, G.WithName("w"), G.WithValue(0.0)), G.NewScalar(g, G.Float64, G.WithName("x"), G.WithValue(0.0))
+		return &models.Game{
+			Players: []models.Player{{Params: G.Nodes{w}, Loss: must(G.Square(must(G.Sub(w, x))))}},
+			Draw:    func(rng *rand.Rand, _ float64) error { return G.Let(x, 3+5*rng.NormFloat64()) },
+		}
+	}
+	for want, method := range map[string]optim.Method{
+		"og has no step": optim.OG(), "agraal has no step": optim.AGRAAL(), "the step fell": optim.OG(optim.WithStep(0.01), optim.WithAdaptiveStep()),
+	} {
+		if _, err := train.Run(t.Context(), noisy(), method, train.Options{}); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "WithRMSScaling") {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+	advised := noisy()
+	must(train.Run(t.Context(), advised, optim.OG(optim.WithRMSScaling(0.999)), train.Options{Epochs: 300}))
+	if w := advised.Players[0].Params[0].Value().Data().(float64); math.Abs(w-3) > 0.2 {
+		t.Errorf("with the advice taken, w = %v", w)
+	}
+}

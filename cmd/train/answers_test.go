@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -12,6 +13,9 @@ import (
 	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/internal/reference"
 	"github.com/saddle/saddle/internal/testenv"
+	"github.com/saddle/saddle/models"
+	"github.com/saddle/saddle/optim"
+	"github.com/saddle/saddle/train"
 )
 
 func TestReferenceIterates(t *testing.T) {
@@ -146,4 +150,37 @@ func TestGANQuality(t *testing.T) {
 			t.Errorf("%+v", s)
 		}
 	})
+}
+
+// A budget that ends midway and one that outlasts the residual's underflow each have their own ways to fail.
+func TestNoMethodDivergesUnderTheDefaults(t *testing.T) {
+	affine := writeFile(t, "affine.yaml", []byte("matrix: [[0, 1, 0], [-1, 0, 2], [0, -2, 0.1]]\noffset: [1, 0, -1]\nblocks: [{size: 2}, {size: 1}]\n"))
+	problems := []string{"affine -data " + affine, "l1game -dim 8", "matrixgame -dim 8", "malitsky -dim 8", "ouyang-xu -dim 60"}
+	for _, loss := range models.RegressionLosses() {
+		problems = append(problems, "regression -rows 30 -finish=false -loss "+loss)
+	}
+	for _, name := range modelNames() {
+		if name != "gan" && !slices.ContainsFunc(problems, func(p string) bool { return strings.HasPrefix(p, name) }) {
+			problems = append(problems, name)
+		}
+	}
+	for _, problem := range problems {
+		t.Run(strings.Fields(problem)[0], func(t *testing.T) {
+			t.Parallel()
+			for _, method := range optim.Methods() {
+				if _, err := method.Guarantee(1, 0); err != nil {
+					continue
+				}
+				for _, more := range []string{"-calls 1000", "-calls 10000", "-calls 3000 -dtype float32"} {
+					flags := fmt.Sprintf("-model %s -opt %s -tol 0 %s", problem, method.Traits().Name, more)
+					s := must(gather(must(parseFlags(strings.Fields(flags), runSettings)), config{}))
+					v := s.resolve("")
+					_, err := train.Run(t.Context(), must(newGame(v, s.input)), must(newMethod(v)), trainOptions(v))
+					if err != nil && !strings.Contains(err.Error(), "cannot take a prox") {
+						t.Errorf("%s: %v", flags, err)
+					}
+				}
+			}
+		})
+	}
 }

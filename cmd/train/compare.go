@@ -55,6 +55,7 @@ func (in *invocation) compare(ctx context.Context) error {
 }
 
 // sweepDefaults measure often enough to tell methods apart, and to draw paths in the plane.
+// They leave the methods to finish on their own.
 func sweepDefaults(v values) values {
 	switch {
 	case gan.met(v):
@@ -62,11 +63,12 @@ func sweepDefaults(v values) values {
 	case v.is("model", "comonotone", "polar", "global-forsaken", "dirac-gan"):
 		return values{"calls": "3000", "steps": "2"}
 	}
-	return values{"calls": "60000", "steps": "20"}
+	return values{"calls": "60000", "steps": "20", "finish": "false"}
 }
 
 func newSweep(s *sources) (sweep compare.Sweep, err error) {
 	maps.Copy(s.base.values, sweepDefaults(s.resolve("")))
+	maps.Copy(s.base.values, keptDefaults(s.resolve("")))
 	v := s.resolve("")
 	opts := v.list("opts")
 	if err := s.check(opts...); err != nil {
@@ -141,6 +143,12 @@ func sweepConfig(all []values) string {
 	settings := slices.DeleteFunc(slices.Concat(recorded, compareGroup.settings), func(s setting) bool {
 		return slices.Contains([]string{"opt", "eta-times", "every-eta"}, s.key) // the last changes only what is shown
 	})
+	for i, v := range all {
+		if !v.on("finish") { // as in folders from before there was one
+			all[i] = maps.Clone(v)
+			delete(all[i], "finish")
+		}
+	}
 	shared := maps.Clone(all[0])
 	maps.DeleteFunc(shared, func(key, value string) bool {
 		return slices.ContainsFunc(all, func(v values) bool { return v[key] != value })

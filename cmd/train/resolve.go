@@ -17,6 +17,7 @@ type sources struct {
 	base, preset, file config
 	flags              values
 	input              *input
+	format             int // of the checkpoint that the file is from, if it is from one
 }
 
 // choosingKeys decide which other settings apply, and cannot be set for one method alone.

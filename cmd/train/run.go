@@ -40,6 +40,9 @@ func (in *invocation) train(ctx context.Context) error {
 	if err != nil {
 		return badInput{err}
 	}
+	if s.format == 1 && !s.flags.has("tol") {
+		mendTolerance(v, game)
+	}
 	method, err := newMethod(v)
 	if err != nil {
 		return badInput{err}
@@ -122,7 +125,11 @@ func (in *invocation) sources(flags values) (_ *sources, err error) {
 		}
 		delete(given, key)
 	}
-	return gather(given, file)
+	s, err := gather(given, file)
+	if err == nil {
+		s.format = saved.Format
+	}
+	return s, err
 }
 
 // outFolder returns the folder that the user named, or makes a new one under runs.

@@ -43,13 +43,21 @@ func Open(path string) (io.ReadCloser, error) {
 	return file, nil
 }
 
+// Size returns the bytes in r if it is a file that knows them, and 0 otherwise.
+func Size(r io.Reader) int64 {
+	if file, ok := r.(fs.File); ok {
+		if info, err := file.Stat(); err == nil {
+			return info.Size()
+		}
+	}
+	return 0
+}
+
 // Unpack returns the bytes of r, expanded if they are gzip. Reading fails once
 // they pass limit, before or after expansion; a file known to be larger fails at once.
 func Unpack(r io.Reader, limit int64) (*bufio.Reader, error) {
-	if file, ok := r.(fs.File); ok {
-		if info, err := file.Stat(); err == nil && info.Size() > limit {
-			return nil, tooLarge(limit)
-		}
+	if Size(r) > limit {
+		return nil, tooLarge(limit)
 	}
 	packed := bufio.NewReaderSize(&limited{r: r, limit: limit}, bufferSize)
 	if !HasPrefix(packed, "\x1f\x8b") {

@@ -179,10 +179,15 @@ func (s *sweeper) candidates(e Entry) int { return cmp.Or(len(e.Steps), s.Grid) 
 func (s *sweeper) probe() error {
 	stopped, stop := context.WithCancel(context.Background())
 	stop()
-	for _, e := range s.Entries {
+	for i, e := range s.Entries {
 		game, err := build(e, s.Seed)
 		if err != nil {
 			return err
+		}
+		for _, note := range game.Notes {
+			if i == 0 {
+				s.Logger.Warn(note)
+			}
 		}
 		for _, step := range e.Steps {
 			if !(step > 0 && step <= math.MaxFloat64) {

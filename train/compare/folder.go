@@ -20,7 +20,7 @@ import (
 
 const (
 	manifestFile    = "sweep.json"
-	manifestVersion = 1
+	manifestVersion = 2 // of the same form as 1, whose runs had other units and extras
 	lockFile        = ".lock"
 )
 
@@ -42,6 +42,9 @@ func (s *sweeper) manifest() manifest {
 		}
 		options, _ := json.Marshal(e.Method.Settings()) // probe has found them finite
 		settings["methods"] += fmt.Sprintln(e.Name, e.Method.Traits().Name, string(options), e.Steps, e.Tolerance, o.Decay, o.SameBatch, o.Tape)
+		if o.Finish {
+			settings["finish"] += e.Name + " "
+		}
 	}
 	return manifest{manifestVersion, settings}
 }
@@ -82,12 +85,15 @@ func (s *sweeper) claimFolder() (err error) {
 	if theirs.Version > manifestVersion {
 		return fmt.Errorf("the comparison in %s is from a newer version", s.Dir)
 	}
-	for _, key := range []string{"config", "data", "methods", "calls", "interval", "seeds", "grid"} {
+	for _, key := range []string{"config", "data", "methods", "finish", "calls", "interval", "seeds", "grid"} {
 		if before, now := firstDifference(theirs.Settings[key], mine.Settings[key]); before != now && key == "data" {
 			return fmt.Errorf("the data has changed since the comparison in %s began", s.Dir)
 		} else if before != now {
 			return fmt.Errorf("%s holds a comparison with other settings: its %s has %q where this one has %q", s.Dir, key, before, now)
 		}
+	}
+	if theirs.Version < manifestVersion && !s.stochastic {
+		s.Logger.Warn("an earlier version began this comparison, so the calls of runs that are added to it may not compare with the rest")
 	}
 	return nil
 }

@@ -19,6 +19,9 @@ type descent struct {
 	rows    dense.Matrix // by member, as are the next two
 	errors  []float64
 	rates   []float64 // at which the errors fall along the edge
+
+	centre []float64 // and the radius within which few of the others have a kink
+	radius float64
 }
 
 // nearest returns a descent on about count rows whose kinks are nearest the point.
@@ -30,14 +33,14 @@ func (s *simplex) nearest(count int) *descent {
 		}
 	}
 	limit := robust.Nth(slices.Clone(distances), min(count, len(distances))-1)
-	d := &descent{simplex: s}
+	d := &descent{simplex: s, centre: slices.Clone(s.point), radius: math.Inf(1)}
 	for i, distance := range distances {
 		if distance <= limit {
 			d.members, d.errors = append(d.members, i), append(d.errors, s.errors[i])
 		}
 	}
 	if d.rows = s.Rows; len(d.members) < s.Rows.Rows {
-		d.rows = dense.Zeros(len(d.members), s.Rows.Columns)
+		d.rows, d.radius = dense.Zeros(len(d.members), s.Rows.Columns), limit*math.Sqrt(float64(len(s.point)))
 		for m, i := range d.members {
 			copy(d.rows.Row(m), s.Rows.Row(i))
 		}
@@ -45,7 +48,7 @@ func (s *simplex) nearest(count int) *descent {
 	return d
 }
 
-// descend pivots until no edge falls, one falls past all the members' kinks, or the count of pivots reaches last.
+// descend pivots until no edge falls, one falls beyond the radius or the members' kinks, or the count of pivots reaches last.
 func (d *descent) descend(ctx context.Context, last int) {
 	for d.pivots < last && ctx.Err() == nil {
 		place, excess := d.worstDual()
@@ -71,7 +74,11 @@ func (d *descent) pivot(place int, excess float64) bool {
 		return false
 	}
 	end := passed[len(passed)-1]
-	floats.AddScaled(d.point, end.at, direction)
+	next := floats.AddScaledTo(direction, d.point, end.at, direction)
+	if floats.Distance(next, d.centre, 2) > d.radius {
+		return false
+	}
+	d.point = next
 	floats.AddScaled(d.errors, -end.at, d.rates)
 	for _, k := range passed {
 		lo, hi := d.Slopes(d.members[k.member])

@@ -117,11 +117,11 @@ func (s *simplex) optimise(ctx context.Context, targets []float64) bool {
 		if j, _ := s.worstDual(); j < 0 {
 			return true
 		}
-		before := s.pivots
-		if s.nearest(count).descend(ctx, last); s.pivots == before && count >= n {
-			return false
+		for before := s.pivots; s.pivots == before; count = min(2*count, n) {
+			if s.nearest(count).descend(ctx, last); s.pivots == before && count >= n {
+				return false
+			}
 		}
-		count = min(2*count, n)
 	}
 	return false
 }
@@ -196,8 +196,8 @@ func (s *simplex) sumSlack() {
 			s.rounding[k] += (u * entry) * (u * entry)
 		}
 	}
-	for i, u := range s.sides {
-		addSquares(u, s.Rows.Row(i))
+	for i, stride := 0, len(s.sides)/10_000+1; i < len(s.sides); i += stride { // a sample will do
+		addSquares(s.sides[i]*math.Sqrt(float64(stride)), s.Rows.Row(i))
 	}
 	for j, u := range s.duals {
 		addSquares(u, rows.Row(j))

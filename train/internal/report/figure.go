@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"fmt"
 	"image/color"
+	"image/png"
 	"io"
 
 	"gonum.org/v1/plot"
@@ -50,12 +51,21 @@ func dots(points plotter.XYs, c color.Color, radius vg.Length) *plotter.Scatter 
 // PNG renders the figure at 144 dots an inch.
 func (f Figure) PNG() ([]byte, error) {
 	canvas := vgimg.NewWith(vgimg.UseWH(f.width, f.height), vgimg.UseDPI(144))
-	return f.render(canvas, vgimg.PngCanvas{Canvas: canvas})
+	return f.render(canvas, quickPNG{canvas})
+}
+
+// quickPNG compresses lightly, since encoding would otherwise take longer than a small run.
+type quickPNG struct{ *vgimg.Canvas }
+
+func (c quickPNG) WriteTo(w io.Writer) (int64, error) {
+	return 0, (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(w, c.Image())
 }
 
 // SVG renders the figure as vectors.
 func (f Figure) SVG() ([]byte, error) {
 	canvas := vgsvg.New(f.width, f.height)
+	canvas.SetColor(color.White)
+	canvas.Fill(draw.New(canvas).Path())
 	return f.render(canvas, canvas)
 }
 

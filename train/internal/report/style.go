@@ -55,6 +55,7 @@ func sans(size vg.Length) font.Font {
 
 func newPlot(title, xLabel, yLabel string) *plot.Plot {
 	p := plot.New()
+	p.BackgroundColor = nil // the canvas has one, and filling it again is slow
 	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = title, sans(11), 4
 	p.X.Label.Text, p.Y.Label.Text = xLabel, yLabel
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
