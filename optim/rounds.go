@@ -24,6 +24,7 @@ func (s *stepper) endRoundIfDue() {
 		if length == 1 {
 			s.firstProgress = s.progress
 		}
+		due = due && (s.set.Rho >= 0 || s.progress < s.firstProgress) // where ρ < 0, short rounds only move outwards
 		due = due || s.progress <= sufficientDecay*s.firstProgress ||
 			s.progress <= necessaryDecay*s.firstProgress && s.progress > s.lastProgress
 		s.lastProgress = s.progress
