@@ -59,36 +59,21 @@ def gemm(layout, m, n, k):
     print(2e-9 * m * n * k / (seconds(m, n, k) - seconds(2, 2, 2)))
 
 
-def table(path, rows):
-    """Writes 20 correlated features and a target with heavy-tailed noise."""
+def table(path: str, rows: str, columns: str) -> None:
+    """Writes correlated features and a target with heavy-tailed noise, as a .npy file."""
     import numpy as np
 
-    rng = np.random.default_rng(1)
-    x = rng.normal(size=(int(rows), 20)) @ (np.eye(20) + 0.3 * rng.normal(size=(20, 20)))
-    y = 3 + x @ rng.normal(size=20) + rng.standard_t(2, size=int(rows))
-    np.savetxt(path, np.column_stack((x, y)), "%.9g", ",", header=",".join([f"x{j}" for j in range(20)] + ["y"]), comments="")
-
-
-def lad(path):
-    """statsmodels' seconds for QuantReg's fit alone, and the objective that it reaches."""
-    import numpy as np
-    import pandas
-    import statsmodels.api as sm
-
-    data = pandas.read_csv(path).to_numpy()
-    x, y = sm.add_constant(data[:, :-1]), data[:, -1]
-    start = time.perf_counter()
-    fit = sm.QuantReg(y, x).fit(q=0.5)
-    print(time.perf_counter() - start, np.abs(y - x @ fit.params).mean())
+    rng, n, p = np.random.default_rng(1), int(rows), int(columns)
+    x = rng.normal(size=(n, p)) @ (np.eye(p) + 0.3 * rng.normal(size=(p, p)))
+    np.save(path, np.column_stack((x, 3 + x @ rng.normal(size=p) + rng.standard_t(2, size=n))))
 
 
 def versions():
-    import statsmodels
     import torch
 
     openblas = ctypes.CDLL("libopenblas.so.0").openblas_get_config
     openblas.restype = ctypes.c_char_p
-    print(f"PyTorch {torch.__version__}, statsmodels {statsmodels.__version__}, {openblas().decode()}")
+    print(f"PyTorch {torch.__version__}, {openblas().decode()}")
 
 
 if __name__ == "__main__":

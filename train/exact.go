@@ -21,6 +21,10 @@ func (t *trainer) finishDue() int {
 
 // tryFinish hands the iterate to the game. An interrupted try leaves no trace, so a resumed run repeats it.
 func (t *trainer) tryFinish(ctx context.Context) error {
+	before, err := t.measure(t.Measured)
+	if err != nil {
+		return err
+	}
 	resume, err := t.solver.ShowIterate()
 	if err != nil {
 		return err
@@ -34,13 +38,13 @@ func (t *trainer) tryFinish(ctx context.Context) error {
 	}
 	t.Elapsed, t.Pivots = t.Elapsed+time.Since(began), t.Pivots+pivots
 	t.bar.Clear()
-	log := t.Logger.WithFields(logrus.Fields{"calls": t.setupCalls + t.calls(), "pivots": pivots})
+	log := t.Logger.WithFields(logrus.Fields{"calls": before.Calls, "pivots": pivots, "residual_before": logValue(before.Residual.Tangent)})
 	if !solved {
 		t.FailedAt = t.steps()
 		log.Info("the exact finish failed, so the method goes on")
 		return nil
 	}
-	t.Exact = true
+	t.Exact, t.ExactAt, t.ExactFrom = true, before.Calls, min(before.Residual.Tangent, math.MaxFloat64)
 	log.Info("exact finish")
 	return t.beginAnew(t.steps(), t.calls())
 }

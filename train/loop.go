@@ -51,6 +51,9 @@ type position struct {
 	FailedAt int  `json:"failed_at"` // the iteration of its last try, if that failed
 	Pivots   int  `json:"pivots"`
 	Exact    bool `json:"exact"` // it has succeeded
+	// The method's own calls and residual at that try.
+	ExactAt   int     `json:"exact_at"`
+	ExactFrom float64 `json:"exact_from"`
 
 	LongestStep float64 `json:"longest_step"`
 }

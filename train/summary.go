@@ -107,6 +107,7 @@ func (t *trainer) summary(r Result, steps, calls int, cause error) []byte {
 func (t *trainer) page(r Result) report.Run {
 	return report.Run{
 		Method: t.method.Traits().Name, Extras: cmp.Or(strings.Join(t.extras, ", "), "none"), Status: string(r.Status),
+		ExactAt: t.ExactAt, ExactFrom: t.ExactFrom,
 		BestIterate: t.guarantee.BestIterate, Scores: r.Last.Scores, Answer: r.Answer, Config: t.Config, Command: t.Command,
 	}
 }

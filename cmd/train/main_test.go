@@ -17,7 +17,7 @@ func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"train": main
 // TestScripts runs the command as a user would, from testdata/scripts.
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{Dir: "testdata/scripts", Cmds: map[string]func(*testscript.TestScript, bool, []string){"await": await}, Setup: func(env *testscript.Env) error {
-		return os.CopyFS(filepath.Join(env.WorkDir, "format1"), os.DirFS("testdata/format1"))
+		return os.CopyFS(env.WorkDir, os.DirFS("testdata"))
 	}})
 }
 

@@ -1,8 +1,10 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/saddle/saddle/internal/files"
@@ -12,7 +14,9 @@ import (
 // Run is what a run's report shows beyond its metrics.
 type Run struct {
 	Method, Extras, Status string
-	BestIterate            bool // the bound is on the least residual so far
+	BestIterate            bool    // the bound is on the least residual so far
+	ExactAt                int     // the calls after which an exact finish took over, or 0
+	ExactFrom              float64 // the residual that the method had reached
 	Scores                 []models.Score
 	Answer                 models.Answer
 	Config, Command        string
@@ -60,6 +64,13 @@ func (r Run) Write(dir string) error {
 func (r Run) residualChart(m Metrics) Chart {
 	c := Chart{XLabel: "calls of F", YLabel: "tangent residual", LogY: true}
 	c.Curves = []Curve{{Name: r.Method, Style: Style(r.Method), X: m["calls"], Y: m["residual"]}}
+	if i := slices.IndexFunc(m["calls"], func(calls float64) bool { return calls >= float64(r.ExactAt) }); r.ExactAt > 0 && i >= 0 {
+		own, at := &c.Curves[0], []float64{float64(r.ExactAt)}
+		drop := Curve{Name: "exact finish", Style: Guide(5, 2.5), X: slices.Concat(at, own.X[i:]), Y: slices.Concat([]float64{r.ExactFrom}, own.Y[i:])}
+		drop.Y[1] = cmp.Or(drop.Y[1], 1e-17) // a log axis has no 0
+		own.X, own.Y = slices.Concat(own.X[:i], at), slices.Concat(own.Y[:i], drop.Y[:1])
+		c.Curves = append(c.Curves, drop)
+	}
 	if noise := m["residual_noise"]; noise != nil {
 		c.Curves = append(c.Curves, Curve{Name: "sampling error", Style: Guide(1.5, 2), X: m["calls"], Y: noise})
 	}
