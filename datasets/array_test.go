@@ -9,6 +9,8 @@ import (
 	"testing"
 )
 
+const npyMagic = "\x93NUMPY"
+
 func npyFile(dtype, fortranOrder, shape, data string) string {
 	dict := fmt.Sprintf("{'descr': %s, 'fortran_order': %s, 'shape': (%s), }  \n", dtype, fortranOrder, shape)
 	return npyMagic + "\x01\x00" + packed(binary.LittleEndian, uint16(len(dict))) + dict + data

@@ -14,6 +14,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/saddle/saddle/datasets/internal/tabular"
 )
 
 func gzipped(content string) string {
@@ -200,7 +202,7 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestTextLimits(t *testing.T) {
-	for _, content := range []string{strings.Repeat("1", maxLineBytes+1), strings.Repeat("1,", maxColumns+2)} {
+	for _, content := range []string{strings.Repeat("1", tabular.MaxLineBytes+1), strings.Repeat("1,", tabular.MaxColumns+2)} {
 		if _, err := readString(content, ReadOptions{}); err == nil || !strings.Contains(err.Error(), "limit") {
 			t.Errorf("%.10s...: got %v", content, err)
 		}
@@ -287,7 +289,7 @@ func checkAnyInput(t *testing.T, content string, opts ReadOptions) {
 		}
 		return
 	}
-	if len(table.Values) == 0 || len(table.Values) != table.Rows*len(table.Columns) || slices.ContainsFunc(table.Values, notFinite) {
+	if len(table.Values) == 0 || len(table.Values) != table.Rows*len(table.Columns) || slices.ContainsFunc(table.Values, func(x float64) bool { return 0*x != 0 }) {
 		t.Fatalf("unsound table %+v", table)
 	}
 }

@@ -1,34 +1,26 @@
 package datasets
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"slices"
 
+	"github.com/saddle/saddle/datasets/internal/array"
+	"github.com/saddle/saddle/datasets/internal/delimited"
+	"github.com/saddle/saddle/datasets/internal/tabular"
 	"github.com/saddle/saddle/internal/suggest"
 	"github.com/saddle/saddle/internal/text"
 )
 
-const (
-	maxFileBytes = 4 << 30 // after gzip
-	maxLineBytes = 8 << 20
-	maxColumns   = 512 * 512
-	maxValues    = 200_000_000
-)
-
-var (
-	errTooWide  = fmt.Errorf("has more than the limit of %d columns", maxColumns)
-	errTooLarge = fmt.Errorf("has more than the limit of %d values", maxValues)
-)
+const maxFileBytes = 4 << 30 // after gzip
 
 // An error from [ReadTable] wraps one of these when a field of [ReadOptions] deals with it.
 var (
-	ErrIncomplete = errors.New("incomplete row")       // a missing value or a ragged row: DropIncomplete
-	ErrNotNumeric = errors.New("not a number")         // text or a date: Columns
-	ErrDecimal    = errors.New("unclear decimal mark") // Decimal
-	ErrHeader     = errors.New("unclear header")       // Header
-	ErrEncoding   = text.ErrEncoding                   // Encoding
+	ErrIncomplete = tabular.ErrIncomplete // a missing value or a ragged row: DropIncomplete
+	ErrNotNumeric = tabular.ErrNotNumeric // text or a date: Columns
+	ErrDecimal    = tabular.ErrDecimal    // Decimal
+	ErrHeader     = tabular.ErrHeader     // Header
+	ErrEncoding   = text.ErrEncoding      // Encoding
 )
 
 // ReadOptions says what to take from a file and settles what the file leaves
@@ -85,17 +77,11 @@ func readTable(file io.Reader, opts ReadOptions) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	var header arrayHeader
-	switch {
-	case text.HasPrefix(r, npyMagic):
-		header, err = readNPYHeader(r)
-	case isIDX(r):
-		header, err = readIDXHeader(r)
-	default:
-		return readCSV(r, opts)
+	var table *tabular.Table
+	if array.Is(r) {
+		table, err = array.Read(r, text.Size(file), tabular.Options(opts))
+	} else {
+		table, err = delimited.Read(r, tabular.Options(opts))
 	}
-	if err != nil {
-		return nil, err
-	}
-	return readArray(r, header, text.Size(file), opts)
+	return (*Table)(table), err
 }

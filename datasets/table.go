@@ -1,16 +1,21 @@
+// Package datasets provides data to train on: Gaussian mixtures, and tables of
+// numbers or images from files, in batches that a seed determines.
 package datasets
 
 import (
-	"errors"
-	"fmt"
-	"slices"
-	"strconv"
-	"strings"
+	"math/rand/v2"
 
-	"golang.org/x/text/unicode/norm"
-
-	"github.com/saddle/saddle/internal/suggest"
+	"github.com/saddle/saddle/datasets/internal/tabular"
 )
+
+// A Source is a distribution over rows of numbers.
+type Source interface {
+	// Width is the length of a row.
+	Width() int
+	// Sample fills dst with independent rows. It must take all its randomness
+	// from rng, so that a run can be repeated and resumed.
+	Sample(dst []float64, rng *rand.Rand)
+}
 
 // A Table is a matrix of finite numbers with named columns.
 type Table struct {
@@ -24,72 +29,17 @@ type Table struct {
 
 // Index returns the place of the named column, in any letter case; an exact
 // match comes first. The error for an unknown name suggests the nearest one.
-func (t *Table) Index(name string) (int, error) { return findColumn(t.Columns, name) }
+func (t *Table) Index(name string) (int, error) { return tabular.FindColumn(t.Columns, name) }
 
-func findColumn(columns []string, name string) (int, error) {
-	exact := func(column string) bool { return column == name }
-	loose := func(column string) bool {
-		return strings.EqualFold(norm.NFC.String(column), norm.NFC.String(strings.TrimSpace(name)))
+// Width is the number of columns.
+func (t *Table) Width() int { return len(t.Columns) }
+
+// Row returns row i, which shares the table's memory.
+func (t *Table) Row(i int) []float64 { return t.Values[i*t.Width():][:t.Width()] }
+
+// Sample fills dst with rows drawn with replacement.
+func (t *Table) Sample(dst []float64, rng *rand.Rand) {
+	for len(dst) > 0 {
+		dst = dst[copy(dst, t.Row(rng.IntN(t.Rows))):]
 	}
-	for _, matches := range []func(string) bool{exact, loose} {
-		i := slices.IndexFunc(columns, matches)
-		if i < 0 {
-			continue
-		}
-		if slices.ContainsFunc(columns[i+1:], matches) {
-			return -1, sharedName(name)
-		}
-		return i, nil
-	}
-	return -1, suggest.Unknown("column", name, columns)
 }
-
-func sharedName(name string) error {
-	return fmt.Errorf("more than one column is called %.60q", name)
-}
-
-func defaultName(column int) string { return "c" + strconv.Itoa(column+1) }
-
-// chooseColumns returns the places and names of the columns that opts asks for.
-func chooseColumns(columns []string, opts ReadOptions) (places []int, names []string, err error) {
-	for _, name := range opts.Columns {
-		place, err := findColumn(columns, name)
-		if err != nil {
-			return nil, nil, err
-		}
-		if slices.Contains(places, place) {
-			return nil, nil, fmt.Errorf("column %.60q is chosen twice", name)
-		}
-		places = append(places, place)
-	}
-	if last := len(columns) - 1; len(opts.Columns) == 0 {
-		for place := range columns {
-			places = append(places, place)
-		}
-	} else if opts.WithLast && !slices.Contains(places, last) {
-		places = append(places, last)
-	}
-	taken := make(map[string]bool, len(places))
-	for _, place := range places {
-		name := columns[place]
-		if taken[name] {
-			return nil, nil, sharedName(name)
-		}
-		taken[name] = true
-		names = append(names, name)
-	}
-	return places, names, nil
-}
-
-// checkFilled refuses a table with no rows.
-func (t *Table) checkFilled() error {
-	switch {
-	case t.Rows > 0:
-		return nil
-	case t.Dropped > 0:
-		return fmt.Errorf("has no complete rows, and %d incomplete", t.Dropped)
-	}
-	return errNoRows
-}
-
-var errNoRows = errors.New("has no rows of data")

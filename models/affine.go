@@ -10,7 +10,10 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/saddle/saddle/models/internal/check"
 	"github.com/saddle/saddle/models/internal/dense"
+	"github.com/saddle/saddle/models/internal/expr"
+	"github.com/saddle/saddle/models/internal/listing"
 	"github.com/saddle/saddle/models/internal/scaling"
 	"github.com/saddle/saddle/optim/prox"
 )
@@ -37,7 +40,7 @@ const maxBlocks = 1000
 
 // Game builds the graph.
 func (c Affine) Game() (*Game, error) {
-	m, err := matrixOf("matrix", c.Matrix)
+	m, err := check.Matrix("matrix", c.Matrix)
 	if err != nil {
 		return nil, err
 	}
@@ -49,13 +52,13 @@ func (c Affine) Game() (*Game, error) {
 		return nil, fmt.Errorf("matrix must be square, but is %d×%d", n, m.Columns)
 	}
 
-	b, game := newBuilder(c.Dtype), &Game{Fingerprint: fingerprint(m.Data, c.Offset, c.Start)}
+	b, game := expr.NewBuilder(c.Dtype), &Game{Fingerprint: check.Fingerprint(m.Data, c.Offset, c.Start)}
 	var parts gorgonia.Nodes
 	var ends []int
 	start := 0
 	for i, block := range c.Blocks {
 		name := fmt.Sprint("block", i+1)
-		parts = append(parts, b.vector(name, c.Start[start:start+block.Size]))
+		parts = append(parts, b.Vector(name, c.Start[start:start+block.Size]))
 		game.Players = append(game.Players, Player{Name: name, Params: parts[i : i+1], Proxes: []Prox{{Op: block.Prox}}})
 		game.Fingerprint += fmt.Sprint(" ", block.Size, block.Prox)
 		start += block.Size
@@ -63,12 +66,12 @@ func (c Affine) Game() (*Game, error) {
 	}
 	z := parts[0]
 	if len(parts) > 1 {
-		z = must(gorgonia.Concat(0, parts...))
+		z = expr.Must(gorgonia.Concat(0, parts...))
 	}
 	for i, end := range ends {
 		size, p := c.Blocks[i].Size, &game.Players[i]
-		rows := b.input(p.Name+".matrix", m.Data[(end-size)*n:end*n], size, n)
-		p.Field = gorgonia.Nodes{add(mul(rows, z), b.vector(p.Name+".offset", c.Offset[end-size:end]))}
+		rows := b.Input(p.Name+".matrix", m.Data[(end-size)*n:end*n], size, n)
+		p.Field = gorgonia.Nodes{expr.Add(expr.Mul(rows, z), b.Vector(p.Name+".offset", c.Offset[end-size:end]))}
 	}
 	game.Tolerance = scaling.Tolerance(cmp.Or(c.fieldSize(m, make([]float64, n)), min(c.fieldSize(m, c.Start), scaling.Size(m.Data))))
 	if steps := c.stepScales(m); steps != nil {
@@ -84,7 +87,10 @@ func (c Affine) Game() (*Game, error) {
 	}
 	norm, iterations := m.Norm()
 	game.Theory.Lipschitz, game.Theory.Calls = norm, game.Theory.Calls+2*iterations
-	game.Answer = vectorAnswer(nil, func() []Vector { return []Vector{{Name: "solution", Values: read(parts...)}} })
+	game.Answer = func() (Answer, error) {
+		z := expr.Read(parts...)
+		return Answer{Text: listing.Aligned(listing.Entries("solution", z)), Vectors: []Vector{{Name: "solution", Values: z}}}, nil
+	}
 	return game, nil
 }
 
@@ -124,10 +130,10 @@ func (c Affine) stepScales(m dense.Matrix) []float64 {
 	}
 	sizes := dense.Zeros(m.Rows, m.Rows) // symmetric, so that a monotone field stays so
 	sizes.Gonum().Apply(func(i, j int, entry float64) float64 { return math.Hypot(entry, m.Row(j)[i]) }, m.Gonum())
-	steps, _ := scaling.Equilibrate(sizes, filled(m.Rows, 1), filled(m.Rows, 1))
+	steps, _ := scaling.Equilibrate(sizes, dense.Filled(m.Rows, 1), dense.Filled(m.Rows, 1))
 	for i, part := range c.byBlock(steps) {
 		if _, level := c.Blocks[i].Prox.(prox.Isotropic); level {
-			copy(part, filled(len(part), slices.Min(part)))
+			copy(part, dense.Filled(len(part), slices.Min(part)))
 		}
 	}
 	if slices.Max(steps) < 30*slices.Min(steps) {
@@ -164,5 +170,5 @@ func (c *Affine) fillDefaults(n int) error {
 	if total != n {
 		return fmt.Errorf("the blocks' sizes add up to %d, but matrix has %d rows", total, n)
 	}
-	return cmp.Or(checkVector("offset", c.Offset, n), checkVector("start", c.Start, n))
+	return cmp.Or(check.Vector("offset", c.Offset, n), check.Vector("start", c.Start, n))
 }

@@ -10,7 +10,10 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/saddle/saddle/datasets"
-	"github.com/saddle/saddle/internal/autodiff"
+	"github.com/saddle/saddle/models/internal/autodiff"
+	"github.com/saddle/saddle/models/internal/bilinear"
+	"github.com/saddle/saddle/models/internal/expr"
+	"github.com/saddle/saddle/models/internal/listing"
 	"github.com/saddle/saddle/optim/prox"
 )
 
@@ -134,4 +137,33 @@ func constrain(players []Player, ops ...prox.Operator) []Player {
 		players[i].Proxes = []Prox{{Op: op}}
 	}
 	return players
+}
+
+// listAnswer sets Answer to list some of the scores, a vector for each player, and any further rows.
+func (g *Game) listAnswer(scores int, footer ...[]string) *Game {
+	g.Answer = func() (a Answer, err error) {
+		all, err := g.Scores()
+		rows := scoreRows(all[:scores], 10)
+		for _, p := range g.Players {
+			a.Vectors = append(a.Vectors, Vector{Name: p.Name, Values: expr.Read(p.Params...)})
+			rows = append(rows, listing.Entries(p.Name, expr.Read(p.Params...))...)
+		}
+		a.Text = listing.Aligned(append(rows, footer...))
+		return a, err
+	}
+	return g
+}
+
+func scoreRows(scores []Score, digits int) (rows [][]string) {
+	for _, s := range scores {
+		rows = append(rows, []string{s.Name, listing.Number(s.Value, digits)})
+	}
+	return rows
+}
+
+// bilinearGame returns the game of a graph, with a prox for each player.
+func bilinearGame(g bilinear.Graph, op prox.Operator) *Game {
+	players := constrain(zeroSum(g.Objective, g.X, g.Y), op, op)
+	players[0].StepScales, players[1].StepScales = g.XSteps, g.YSteps
+	return &Game{Players: players, Theory: Theory{Lipschitz: g.Lipschitz, Calls: g.Calls}}
 }

@@ -7,11 +7,17 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
 	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/internal/random"
 	"github.com/saddle/saddle/internal/values"
+	"github.com/saddle/saddle/models/internal/check"
+	"github.com/saddle/saddle/models/internal/dense"
+	"github.com/saddle/saddle/models/internal/expr"
+	"github.com/saddle/saddle/models/internal/gan"
+	"github.com/saddle/saddle/models/internal/listing"
 	"github.com/saddle/saddle/optim/prox"
 )
 
@@ -50,18 +56,29 @@ type GAN struct {
 	Seed uint64 // of the initial weights, and of the samples that are scored
 }
 
+// Network is a function with parameters. Apply maps a matrix with a row for each
+// sample to another, and may be called several times on one graph.
+type Network struct {
+	Params gorgonia.Nodes
+	Apply  func(x *gorgonia.Node) (*gorgonia.Node, error)
+}
+
+// GANLosses lists the values of GAN.Loss.
+func GANLosses() []string {
+	return []string{"zero-sum", "non-saturating", "hinge", "wasserstein", "wgan-gp"}
+}
+
 // maxActivations bounds the batch times the summed widths of a network.
 const maxActivations = 1 << 28
 
 // Game builds the graph.
 func (c GAN) Game() (game *Game, err error) {
-	defer catch(&err)
+	defer expr.Catch(&err)
 	if err := c.fillDefaults(); err != nil {
 		return nil, err
 	}
-	streams := random.New(c.Seed)
-	rng := streams.At(random.Problem, 0)
-	data, err := prepareData(c.Data, rng)
+	rng, perceptron := random.New(c.Seed).At(random.Problem, 0), c.Generator.Apply == nil
+	data, err := gan.Prepare(c.Data, rng)
 	if err != nil {
 		return nil, err
 	}
@@ -69,31 +86,91 @@ func (c GAN) Game() (game *Game, err error) {
 	if err != nil {
 		return nil, err
 	}
-	generator, err := newGenerator(b, c.Generator, c.Batch, c.Latent, data.format)
+	generator, err := gan.NewGenerator(b, gan.Network(c.Generator), c.Batch, c.Latent, data)
 	if err != nil {
 		return nil, err
 	}
 
-	batch := &ganBatch{GAN: &c, data: data, latent: generator.latent, real: b.zeros("real", c.Batch, c.Data.Width())}
-	fake := generator.output
+	batch, fake := &gan.Batch{Latent: generator.Latent, Real: b.Zeros("real", c.Batch, c.Data.Width())}, generator.Output
 	if c.Noise > 0 {
-		batch.noise = b.zeros("noise", c.Batch, c.Data.Width())
-		fake = add(fake, batch.noise)
+		batch.Noise = b.Zeros("noise", c.Batch, c.Data.Width())
+		fake = expr.Add(fake, batch.Noise)
 	}
 	if c.Loss == "wgan-gp" {
-		batch.blend = b.zeros("blend", c.Batch)
+		batch.Blend = b.Zeros("blend", c.Batch)
 	}
-	players := []Player{
-		{Name: "generator", Params: c.Generator.Params, Proxes: weightPenalty(c.Generator, c.L1Generator)},
-		{Name: "discriminator", Params: c.Discriminator.Params, Proxes: weightPenalty(c.Discriminator, c.L1Discriminator), StepFactor: c.DiscriminatorStep},
-	}
-	c.setLosses(&players[0], &players[1], batch.real, fake, batch.blend)
+	game = &Game{Players: c.players(batch, fake), Fingerprint: data.Fingerprint, Draw: func(rng *rand.Rand, progress float64) error {
+		left := max(0, 1-progress/c.NoiseSpan)
+		data.Draw(batch, c.Noise*left*left, rng)
+		return nil
+	}}
+	c.judge(game, gan.NewJudge(c.Seed, data, generator), func() ([]byte, error) { return generator.Marshal(perceptron) })
+	return game, nil
+}
 
-	judge := newJudge(&c, data, generator)
-	return &Game{
-		Players: players, Draw: batch.draw,
-		Scores: judge.scores, Warnings: judge.warnings, Badness: judge.badness, Answer: judge.answer, Fingerprint: data.fingerprint,
-	}, nil
+func (c *GAN) players(batch *gan.Batch, fake expr.Node) []Player {
+	own, loss := gan.Objective{Loss: c.Loss, R1: c.R1, GradientPenalty: c.GradientPenalty}.Losses(gan.Network(c.Discriminator), batch.Real, fake, batch.Blend)
+	players := []Player{
+		{Name: "generator", Params: c.Generator.Params, Loss: cmp.Or(own, loss), Maximize: own == nil},
+		{Name: "discriminator", Params: c.Discriminator.Params, Loss: loss, StepFactor: c.DiscriminatorStep},
+	}
+	for i, l1 := range []float64{c.L1Generator, c.L1Discriminator} {
+		if l1 > 0 {
+			players[i].Proxes = []Prox{{prox.L1(l1), gan.Network{Params: players[i].Params}.Weights()}}
+		}
+	}
+	if box := prox.Box(-c.Clip, c.Clip); c.Loss == "wasserstein" {
+		for _, param := range constrain(players[1:], box)[0].Params { // so that it starts inside
+			weights := expr.Read(param)
+			box.Apply(weights, prox.Step{Size: 1})
+			values.Write(param.Value(), weights)
+		}
+	}
+	return players
+}
+
+// judge gives the game its scores, warnings and answer.
+func (c *GAN) judge(game *Game, judge *gan.Judge, export func() ([]byte, error)) {
+	game.Scores = func() (scores []Score, err error) {
+		names, numbers, err := judge.Score()
+		for i, name := range names {
+			scores = append(scores, Score{name, numbers[i]})
+		}
+		for i, l1 := range []float64{c.L1Generator, c.L1Discriminator} {
+			if p := game.Players[i]; l1 > 0 {
+				scores = append(scores, Score{"sparsity_" + p.Name, dense.Sparsity(expr.Read(gan.Network{Params: p.Params}.Weights()...))})
+			}
+		}
+		return scores, err
+	}
+	game.Warnings = func(losses []float64, _ []Score) (warnings []string) {
+		if bounded := c.Loss != "wasserstein" && c.Loss != "wgan-gp"; bounded && losses[1] < 0.01 {
+			warnings = []string{"the loss has saturated: the discriminator tells all samples apart; lower its step, or add noise or an R1 penalty"}
+		}
+		return append(warnings, judge.Warnings()...)
+	}
+	game.Badness = func(scores []Score) float64 {
+		if judge.Mixture != nil { // modes come before quality
+			return -scores[0].Value - scores[1].Value
+		}
+		return scores[0].Value
+	}
+	game.Answer = func() (a Answer, err error) {
+		scores, err := game.Scores()
+		if err == nil {
+			a.Samples, a.Real, err = judge.Pictured()
+		}
+		if err != nil {
+			return a, err
+		}
+		rows := scoreRows(scores, 4)
+		if judge.Mixture != nil {
+			rows[0][1] += fmt.Sprint(" of ", len(judge.Mixture.Centers))
+		}
+		a.Text, a.ModelFile = listing.Aligned(rows), "generator.safetensors"
+		a.Model, err = export()
+		return a, err
+	}
 }
 
 func (c *GAN) fillDefaults() error {
@@ -117,77 +194,43 @@ func (c *GAN) fillDefaults() error {
 	case c.Loss == "wasserstein" && c.L1Discriminator > 0:
 		return errors.New("the wasserstein loss clips the discriminator, which then takes no ℓ1 penalty")
 	}
-	return cmp.Or(oneOf("GAN loss", c.Loss, GANLosses()), nonNegative(
-		Score{"the clip", c.Clip}, Score{"the gradient penalty", c.GradientPenalty}, Score{"R1", c.R1},
-		Score{"the ℓ1 weight", c.L1Generator}, Score{"the ℓ1 weight", c.L1Discriminator},
-		Score{"the noise", c.Noise}, Score{"the noise span", c.NoiseSpan}, Score{"the discriminator's step", c.DiscriminatorStep}))
+	return cmp.Or(check.OneOf("GAN loss", c.Loss, GANLosses()), check.NonNegative("the clip", c.Clip), check.NonNegative("the gradient penalty", c.GradientPenalty), check.NonNegative("R1", c.R1),
+		check.NonNegative("the ℓ1 weight", c.L1Generator), check.NonNegative("the ℓ1 weight", c.L1Discriminator),
+		check.NonNegative("the noise", c.Noise), check.NonNegative("the noise span", c.NoiseSpan), check.NonNegative("the discriminator's step", c.DiscriminatorStep))
 }
 
 // networks makes the default networks if none were given, and returns a builder for their graph.
-func (c *GAN) networks(rng *rand.Rand) (b builder, err error) {
+func (c *GAN) networks(rng *rand.Rand) (b expr.Builder, err error) {
 	if c.Generator.Apply == nil && c.Discriminator.Apply == nil {
-		b = newBuilder(cmp.Or(c.Dtype, tensor.Float32))
+		b = expr.NewBuilder(cmp.Or(c.Dtype, tensor.Float32))
 		// A generator that starts smooth ends with fewer samples between modes.
-		if c.Generator, err = b.perceptron("generator", slices.Concat([]int{c.Latent}, c.Hidden, []int{c.Data.Width()}), 0.5, rng); err == nil {
-			c.Discriminator, err = b.perceptron("discriminator", slices.Concat([]int{c.Data.Width()}, c.Hidden, []int{1}), 1, rng)
-		}
-		return b, err
+		generator, err := gan.Perceptron(b, "generator", slices.Concat([]int{c.Latent}, c.Hidden, []int{c.Data.Width()}), 0.5, rng)
+		discriminator, other := gan.Perceptron(b, "discriminator", slices.Concat([]int{c.Data.Width()}, c.Hidden, []int{1}), 1, rng)
+		c.Generator, c.Discriminator = Network(generator), Network(discriminator)
+		return b, cmp.Or(err, other)
 	}
 	for _, network := range []Network{c.Generator, c.Discriminator} {
 		if network.Apply == nil || len(network.Params) == 0 || slices.Contains(network.Params, nil) {
 			return b, errors.New("give both networks, each with parameters and an Apply, or neither")
 		}
 	}
-	return builder{c.Generator.Params[0].Graph(), c.Generator.Params[0].Dtype()}, nil
+	return expr.Builder{Graph: c.Generator.Params[0].Graph(), Dtype: c.Generator.Params[0].Dtype()}, nil
 }
 
-// weights returns the parameters that are matrices or more, which leaves out biases.
-func (n Network) weights() []node {
-	return slices.DeleteFunc(slices.Clone(n.Params), func(p node) bool { return p.Dims() < 2 })
+// Generator draws samples from a GAN's generator. It is not safe for concurrent use.
+type Generator struct{ own *gan.Generator }
+
+// LoadGenerator reads the Answer.Model of a GAN with the default networks.
+func LoadGenerator(data []byte) (*Generator, error) {
+	own, err := gan.Load(data)
+	if err != nil {
+		return nil, err
+	}
+	return &Generator{own}, nil
 }
 
-func weightPenalty(n Network, l1 float64) []Prox {
-	if l1 == 0 {
-		return nil
-	}
-	return []Prox{{prox.L1(l1), n.weights()}}
-}
+// Columns returns the names of the data's columns.
+func (g *Generator) Columns() []string { return g.own.Columns() }
 
-// ganBatch fills the inputs of a call.
-type ganBatch struct {
-	*GAN
-	data                       *ganData
-	latent, real, noise, blend node
-	buffer                     []float64
-}
-
-func (b *ganBatch) draw(rng *rand.Rand, progress float64) error {
-	if b.buffer == nil {
-		b.buffer = make([]float64, b.Batch*max(b.Latent, b.Data.Width()))
-	}
-	left := max(0, 1-progress/b.NoiseSpan)
-	sigma := b.Noise * left * left
-	// drawInto adds noise to numbers and makes them the value of n.
-	drawInto := func(n node, numbers []float64, sigma float64) {
-		for i := 0; i < len(numbers) && sigma > 0; i++ {
-			numbers[i] += sigma * rng.NormFloat64()
-		}
-		values.Write(n.Value(), numbers)
-		clear(numbers)
-	}
-	rows := b.buffer[:b.Batch*b.Data.Width()]
-	b.data.training.Sample(rows, rng)
-	b.data.standardise(rows)
-	drawInto(b.real, rows, sigma)
-	drawInto(b.latent, b.buffer[:b.Batch*b.Latent], 1)
-	if b.noise != nil {
-		drawInto(b.noise, rows, sigma)
-	}
-	if b.blend != nil {
-		for i := range b.Batch {
-			rows[i] = rng.Float64()
-		}
-		drawInto(b.blend, rows[:b.Batch], 0)
-	}
-	return nil
-}
+// Sample fills dst with rows in the data's own units.
+func (g *Generator) Sample(dst []float64, rng *rand.Rand) error { return g.own.Sample(dst, rng) }

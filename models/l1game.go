@@ -9,7 +9,10 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/saddle/saddle/internal/random"
+	"github.com/saddle/saddle/models/internal/bilinear"
+	"github.com/saddle/saddle/models/internal/check"
 	"github.com/saddle/saddle/models/internal/dense"
+	"github.com/saddle/saddle/models/internal/expr"
 	"github.com/saddle/saddle/models/internal/scaling"
 	"github.com/saddle/saddle/optim/prox"
 )
@@ -36,7 +39,7 @@ func RandomL1Game(n int, seed uint64) L1Game {
 
 // Game builds the graph.
 func (c L1Game) Game() (*Game, error) {
-	a, err := matrixOf("payoff", c.Payoff)
+	a, err := check.Matrix("payoff", c.Payoff)
 	if err != nil {
 		return nil, err
 	}
@@ -46,21 +49,19 @@ func (c L1Game) Game() (*Game, error) {
 	if c.C == nil {
 		c.C = make([]float64, a.Columns)
 	}
-	if err := cmp.Or(checkVector("b", c.B, a.Rows), checkVector("c", c.C, a.Columns), nonNegative(Score{"the ℓ1 weight", c.L1})); err != nil {
+	if err := cmp.Or(check.Vector("b", c.B, a.Rows), check.Vector("c", c.C, a.Columns), check.NonNegative("the ℓ1 weight", c.L1)); err != nil {
 		return nil, err
 	}
-	g := bilinear{a: a, b: c.B, c: c.C}
+	form := bilinear.Form{A: a, B: c.B, C: c.C, X: make([]float64, a.Rows), Y: make([]float64, a.Columns), Size: 1}
 	if c.Scale {
-		g.scaleFrom(filled(a.Rows, 1), filled(a.Columns, 1))
+		form.RowFactors, form.ColumnFactors = dense.Filled(a.Rows, 1), dense.Filled(a.Columns, 1)
 	}
-	game := g.game(newBuilder(c.Dtype), make([]float64, a.Rows), make([]float64, a.Columns), 1)
-	game.Fingerprint, game.Tolerance = fingerprint(a.Data, c.B, c.C), scaling.Tolerance(scaling.Size(slices.Concat(c.B, c.C)))
-	constrain(game.Players, prox.L1(c.L1), prox.L1(c.L1))
+	game := bilinearGame(form.Build(c.Dtype), prox.L1(c.L1))
+	game.Fingerprint, game.Tolerance = check.Fingerprint(a.Data, c.B, c.C), scaling.Tolerance(scaling.Size(slices.Concat(c.B, c.C)))
 	game.Scores = func() ([]Score, error) {
-		x, y := read(game.Players[0].Params...), read(game.Players[1].Params...)
+		x, y := expr.Read(game.Players[0].Params...), expr.Read(game.Players[1].Params...)
 		value := floats.Dot(x, a.TimesVector(y)) + floats.Dot(c.B, x) - floats.Dot(c.C, y) + c.L1*(floats.Norm(x, 1)-floats.Norm(y, 1))
-		return []Score{{"value", value}, {"sparsity_x", sparsity(x)}, {"sparsity_y", sparsity(y)}}, nil
+		return []Score{{"value", value}, {"sparsity_x", dense.Sparsity(x)}, {"sparsity_y", dense.Sparsity(y)}}, nil
 	}
-	game.Answer = vectorAnswer(game.Scores, byPlayer(game.Players))
-	return game, nil
+	return game.listAnswer(3), nil
 }

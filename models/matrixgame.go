@@ -9,7 +9,10 @@ import (
 
 	"github.com/saddle/saddle/internal/random"
 	"github.com/saddle/saddle/internal/values"
+	"github.com/saddle/saddle/models/internal/bilinear"
+	"github.com/saddle/saddle/models/internal/check"
 	"github.com/saddle/saddle/models/internal/dense"
+	"github.com/saddle/saddle/models/internal/expr"
 	"github.com/saddle/saddle/models/internal/pivot"
 	"github.com/saddle/saddle/models/internal/scaling"
 	"github.com/saddle/saddle/optim/prox"
@@ -43,7 +46,7 @@ const mostPivoted = 1000
 
 // Game builds the graph.
 func (c MatrixGame) Game() (*Game, error) {
-	costs, err := matrixOf("payoff", c.Payoff)
+	costs, err := check.Matrix("payoff", c.Payoff)
 	if err != nil {
 		return nil, err
 	}
@@ -52,20 +55,19 @@ func (c MatrixGame) Game() (*Game, error) {
 		sign, convention = -1, "maximise"
 	}
 	floats.Scale(sign, costs.Data)
-	identity, parts := fingerprint(costs.Data), scaling.Split(costs)
+	identity, parts := check.Fingerprint(costs.Data), scaling.Split(costs)
 	floats.AddConst(-parts.Constant, costs.Data)
 
-	game := c.play(costs, parts)
+	game := bilinearGame(c.form(costs, parts).Build(c.Dtype), prox.Simplex())
 	game.Fingerprint, game.Revision, game.Tolerance = identity, 1, scaling.Tolerance(parts.Size)
 	x, y := game.Players[0].Params[0], game.Players[1].Params[0]
 	game.Scores = func() ([]Score, error) {
-		rowCosts, columnGains := costs.TimesVector(read(y)), costs.T().TimesVector(read(x))
-		return []Score{{"value", sign*(parts.Constant+floats.Dot(read(x), rowCosts)) + 0}, {"gap", max(0, slices.Max(columnGains)-slices.Min(rowCosts))}}, nil
+		rowCosts, columnGains := costs.TimesVector(expr.Read(y)), costs.T().TimesVector(expr.Read(x))
+		return []Score{{"value", sign*(parts.Constant+floats.Dot(expr.Read(x), rowCosts)) + 0}, {"gap", max(0, slices.Max(columnGains)-slices.Min(rowCosts))}}, nil
 	}
-	game.Answer = vectorAnswer(game.Scores, byPlayer(game.Players), []string{"rows", convention})
 	if parts.Lopsided && min(costs.Rows, costs.Columns) <= mostPivoted {
 		game.Finish = func(ctx context.Context) (int, bool) {
-			bestX, bestY, pivots := pivot.SolveGame(ctx, costs, parts.Size, read(x), read(y))
+			bestX, bestY, pivots := pivot.SolveGame(ctx, costs, parts.Size, expr.Read(x), expr.Read(y))
 			if bestX != nil {
 				values.Write(x.Value(), bestX)
 				values.Write(y.Value(), bestY)
@@ -73,23 +75,20 @@ func (c MatrixGame) Game() (*Game, error) {
 			return pivots, bestX != nil
 		}
 	}
-	return game, nil
+	return game.listAnswer(2, []string{"rows", convention}), nil
 }
 
-// play builds the graph for costs that are without their constant.
-func (c MatrixGame) play(costs dense.Matrix, parts scaling.Payoff) *Game {
-	x, y := filled(costs.Rows, 1), filled(costs.Columns, 1)
-	g := bilinear{a: costs, b: make([]float64, costs.Rows), c: make([]float64, costs.Columns), constant: parts.Constant}
+// form poses the game of costs that are without their constant.
+func (c MatrixGame) form(costs dense.Matrix, parts scaling.Payoff) bilinear.Form {
+	m, n := costs.Rows, costs.Columns
+	f := bilinear.Form{A: costs, B: dense.Filled(m, 0), C: dense.Filled(n, 0), Constant: parts.Constant, X: dense.Filled(m, 1), Y: dense.Filled(n, 1), Size: parts.Size}
 	if c.Scale {
-		g.a, g.b, g.c = parts.Mixed, parts.Rows, floats.ScaleTo(g.c, -1, parts.Columns)
-		x, y = parts.Caution()
-		g.scaleFrom(x, y)
-		floats.Mul(x, x)
-		floats.Mul(y, y)
+		f.A, f.B, f.C = parts.Mixed, parts.Rows, floats.ScaleTo(f.C, -1, parts.Columns)
+		f.RowFactors, f.ColumnFactors = parts.Caution()
+		floats.MulTo(f.X, f.RowFactors, f.RowFactors)
+		floats.MulTo(f.Y, f.ColumnFactors, f.ColumnFactors)
 	}
-	floats.Scale(1/floats.Sum(x), x)
-	floats.Scale(1/floats.Sum(y), y)
-	game := g.game(newBuilder(c.Dtype), x, y, parts.Size)
-	constrain(game.Players, prox.Simplex(), prox.Simplex())
-	return game
+	floats.Scale(1/floats.Sum(f.X), f.X)
+	floats.Scale(1/floats.Sum(f.Y), f.Y)
+	return f
 }

@@ -2,13 +2,20 @@ package models
 
 import (
 	"cmp"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
+	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
 	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/models/internal/check"
+	"github.com/saddle/saddle/models/internal/dense"
+	"github.com/saddle/saddle/models/internal/dual"
+	"github.com/saddle/saddle/models/internal/listing"
 )
 
 // Regression fits target ≈ intercept + features·w by minimising, with r the
@@ -55,57 +62,45 @@ func (c Regression) Game() (*Game, error) {
 	if c.Loss != "worstcase" {
 		c.Radius = 0
 	}
-	game := &Game{Fingerprint: fingerprint(c.Data.Values, []float64{float64(target)}), Tolerance: c.Tolerance(), Revision: 1}
-	g := newRegressionGame(c, target)
-	game.Players, game.Notes, game.Adopt = g.players(), g.Notes, g.adopt
-	game.Scores = func() ([]Score, error) { return []Score{{"objective", g.current().objective}}, nil }
-	game.Answer = func() (Answer, error) { return g.answer(append([]scoredFit{g.current()}, g.compared...)) }
+	game := &Game{Fingerprint: check.Fingerprint(c.Data.Values, []float64{float64(target)}), Tolerance: c.Tolerance(), Revision: 1}
+	g := dual.New(c.Data, target, dual.Objective{Loss: c.Loss, Tau: c.Tau, Delta: c.Delta, Radius: c.Radius, L1: c.L1}, c.ShowLeastSquares, c.Dtype)
+	names := Fit{Target: c.Data.Columns[target], Features: slices.Delete(slices.Clone(c.Data.Columns), target, target+1)}
+	adversary := Player{Name: "adversary", Loss: g.Payoff, Maximize: true}
+	for _, u := range g.Duals {
+		adversary.Params, adversary.Proxes = append(adversary.Params, u.Node), append(adversary.Proxes, Prox{u.Op, gorgonia.Nodes{u.Node}})
+	}
+	game.Players, game.Notes = []Player{{Name: "model", Params: gorgonia.Nodes{g.Model}, Loss: g.Payoff}, adversary}, g.Notes
+	if g.ModelProx != nil {
+		constrain(game.Players, g.ModelProx)
+	}
 	if game.Theory.Lipschitz = 1; !g.Orthonormal() {
 		game.Theory.Lipschitz, game.Theory.Calls = g.Q.Norm()
-	} else if g.piecewiseLinear() {
-		game.Finish = g.finish
+	} else if g.PiecewiseLinear() {
+		game.Finish = g.Finish
+	}
+	game.Scores = func() ([]Score, error) { return []Score{{"objective", g.Current().Objective}}, nil }
+	game.Answer = func() (Answer, error) { return names.answer(g) }
+	game.Adopt = func(model []byte) error {
+		fit, err := LoadFit(model)
+		if err != nil || len(fit.Coefficients) != len(names.Features) {
+			return errors.New("the stored model is not a fit of this table")
+		}
+		g.Adopt(fit.Intercept, fit.Coefficients)
+		return nil
 	}
 	return game, nil
 }
 
-var defaultTaus = map[string]float64{"quantile": 0.5, "cvar": 0.1}
+// RegressionLosses lists the values of Regression.Loss.
+func RegressionLosses() []string { return dual.Losses() }
 
 func (c *Regression) check() error {
-	if c.Tau == 0 {
-		c.Tau = defaultTaus[c.Loss]
-	}
+	c.Tau = cmp.Or(c.Tau, map[string]float64{"quantile": 0.5, "cvar": 0.1}[c.Loss])
 	if c.Loss == "quantile" && !(c.Tau > 0 && c.Tau < 1) || c.Loss == "cvar" && !(c.Tau > 0 && c.Tau <= 1) {
 		return fmt.Errorf("τ must lie between 0 and 1, not %v", c.Tau)
 	}
-	return cmp.Or(checkTable(c.Data), oneOf("regression loss", c.Loss, RegressionLosses()),
-		nonNegative(Score{"δ", c.Delta}, Score{"the radius", c.Radius}, Score{"the ℓ1 weight", c.L1}))
-}
-
-type scoredFit struct {
-	*Fit
-	objective float64
-}
-
-// answer lays out the fit, and any others beside it.
-func (c *Regression) answer(fits []scoredFit) (a Answer, err error) {
-	fit := fits[0]
-	rows := [][]string{[]string{"term", c.Loss, "least squares"}[:1+len(fits)], {"intercept"}}
-	for _, name := range fit.Features {
-		rows = append(rows, []string{name})
-	}
-	rows = append(rows, []string{"objective"})
-	for i, f := range fits {
-		for row, x := range slices.Concat([]float64{f.Intercept}, f.Coefficients, []float64{f.objective}) {
-			rows[row+1] = append(rows[row+1], number(x, 10))
-		}
-		a.Vectors = append(a.Vectors, Vector{[]string{"coefficients", "least_squares"}[i], f.Features, f.Coefficients})
-	}
-	a.Text, a.Numbers = aligned(rows), []Score{{"intercept", fit.Intercept}}
-	if c.Loss == "huber" {
-		a.Numbers = append(a.Numbers, Score{"delta", c.Delta})
-	}
-	a.Model, err = fit.marshal()
-	return a, err
+	return cmp.Or(check.Table(c.Data), check.OneOf("regression loss", c.Loss, RegressionLosses()),
+		check.NonNegative("δ", c.Delta), check.NonNegative("the radius", c.Radius), check.NonNegative("the ℓ1 weight", c.L1))
 }
 
 // Tolerance returns a residual at which the regression is solved: 1e-10 up to
@@ -116,4 +111,63 @@ func (c Regression) Tolerance() float64 {
 		return 1e-5
 	}
 	return min(max(1e-5*math.Pow(float64(c.Data.Rows)/1e5, 5), 1e-10), 1e-5)
+}
+
+// Fit is a fitted regression.
+type Fit struct {
+	Target       string    `json:"target"`
+	Features     []string  `json:"features"`
+	Intercept    float64   `json:"intercept"`
+	Coefficients []float64 `json:"coefficients"`
+}
+
+// LoadFit reads the Answer.Model of a Regression.
+func LoadFit(data []byte) (*Fit, error) {
+	var f Fit
+	if json.Unmarshal(data, &f) != nil || f.Target == "" || len(f.Features) != len(f.Coefficients) {
+		return nil, errors.New("the model is not a regression")
+	}
+	return &f, nil
+}
+
+// Predict returns a prediction for each row. It finds the features by name.
+func (f *Fit) Predict(t *datasets.Table) ([]float64, error) {
+	if err := check.Table(t); err != nil {
+		return nil, err
+	}
+	if err := check.Vector("the coefficients", f.Coefficients, len(f.Features)); err != nil {
+		return nil, err
+	}
+	predictions := dense.Filled(t.Rows, f.Intercept)
+	for k, name := range f.Features {
+		j, err := t.Index(name)
+		if err != nil {
+			return nil, err
+		}
+		for i := range predictions {
+			predictions[i] += f.Coefficients[k] * t.Row(i)[j]
+		}
+	}
+	return predictions, nil
+}
+
+// answer lays out a game's fit under f's names, and any others beside it.
+func (f Fit) answer(g *dual.Game) (a Answer, err error) {
+	fits := append([]dual.Fit{g.Current()}, g.Compared...)
+	rows := [][]string{[]string{"term", g.Loss, "least squares"}[:1+len(fits)]}
+	for _, name := range slices.Concat([]string{"intercept"}, f.Features, []string{"objective"}) {
+		rows = append(rows, []string{name})
+	}
+	for i, fit := range fits {
+		for row, x := range slices.Concat([]float64{fit.Intercept}, fit.Coefficients, []float64{fit.Objective}) {
+			rows[row+1] = append(rows[row+1], listing.Number(x, 10))
+		}
+		a.Vectors = append(a.Vectors, Vector{[]string{"coefficients", "least_squares"}[i], f.Features, fit.Coefficients})
+	}
+	f.Intercept, f.Coefficients = fits[0].Intercept, fits[0].Coefficients
+	if a.Text, a.Numbers = listing.Aligned(rows), []Score{{"intercept", f.Intercept}}; g.Loss == "huber" {
+		a.Numbers = append(a.Numbers, Score{"delta", g.Delta})
+	}
+	a.Model, err = json.Marshal(f)
+	return a, err
 }

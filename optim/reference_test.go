@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	G "gorgonia.org/gorgonia"
 
-	"github.com/saddle/saddle/internal/reference"
+	"github.com/saddle/saddle/internal/testing/reference"
 	"github.com/saddle/saddle/internal/values"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/optim/prox"

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddle/saddle/internal/reference"
+	"github.com/saddle/saddle/internal/testing/reference"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/optim/prox"
 )

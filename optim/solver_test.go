@@ -15,7 +15,7 @@ import (
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/saddle/saddle/internal/reference"
+	"github.com/saddle/saddle/internal/testing/reference"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/optim/prox"
 )

@@ -99,7 +99,7 @@ func (f *folder) record(calls int, columns []column) error {
 	for i, c := range columns {
 		names[i], scalars[i] = c.Name, tfevents.Scalar{Tag: c.Name, Value: c.Value}
 		if !notFinite(c.Value) { // an empty cell reads as missing everywhere
-			f.line = appendNumber(f.line, c.Value)
+			f.line = appendNumber(f.line, c.Value, -1)
 		}
 		f.line = append(f.line, ',')
 	}

@@ -2,8 +2,6 @@ package train
 
 import (
 	"cmp"
-	"math"
-	"strconv"
 	"strings"
 
 	"github.com/sirupsen/logrus"
@@ -83,10 +81,7 @@ func (t *trainer) logsInfo() bool {
 type logValue float64
 
 func (v logValue) String() string {
-	if x := float64(v); x == math.Trunc(x) && math.Abs(x) < 1e15 {
-		return strconv.FormatInt(int64(x), 10)
-	}
-	return strconv.FormatFloat(float64(v), 'g', 6, 64)
+	return string(appendNumber(nil, float64(v), 6))
 }
 
 func (v logValue) MarshalJSON() ([]byte, error) { return jsonNumber(float64(v)), nil }

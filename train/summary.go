@@ -35,15 +35,15 @@ func jsonNumber(x float64) []byte {
 	if notFinite(x) {
 		return []byte("null")
 	}
-	return appendNumber(nil, x)
+	return appendNumber(nil, x, -1)
 }
 
-// appendNumber writes counts without an exponent, and other numbers with every digit that matters.
-func appendNumber(b []byte, x float64) []byte {
+// appendNumber writes counts without an exponent, and other numbers to some digits; −1 means all that matter.
+func appendNumber(b []byte, x float64, digits int) []byte {
 	if x == math.Trunc(x) && math.Abs(x) < 1e15 {
 		return strconv.AppendInt(b, int64(x), 10)
 	}
-	return strconv.AppendFloat(b, x, 'g', -1, 64)
+	return strconv.AppendFloat(b, x, 'g', digits, 64)
 }
 
 func jsonVector(v models.Vector) []byte {

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -11,8 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddle/saddle/datasets"
-	"github.com/saddle/saddle/internal/reference"
-	"github.com/saddle/saddle/internal/testenv"
+	"github.com/saddle/saddle/internal/testing/reference"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/train"
@@ -77,7 +77,7 @@ func TestRealRegressions(t *testing.T) {
 			if change.times*change.times+change.plus > 1 && strings.Contains(c.flags, "-l1") {
 				continue
 			}
-			table := must(datasets.ReadTable(testenv.Data(t, c.file), datasets.ReadOptions{}))
+			table := must(datasets.ReadTable(realData(t, c.file), datasets.ReadOptions{}))
 			text, changed := strings.Join(table.Columns, ",")+"\n", table.Columns[2]
 			for i := range table.Rows {
 				table.Row(i)[2] = change.times*table.Row(i)[2] + change.plus
@@ -104,8 +104,8 @@ func TestRealRegressions(t *testing.T) {
 func TestARGNeedsFewerCallsThanItsRivals(t *testing.T) {
 	t.Parallel()
 	problems := [][]string{
-		{"-model", "regression", "-data", testenv.Data(t, "stackloss.csv"), "-target", "STACKLOSS"},
-		{"-model", "regression", "-data", testenv.Data(t, "diabetes.csv")}, {"-model", "matrixgame"}, {"-model", "l1game"},
+		{"-model", "regression", "-data", realData(t, "stackloss.csv"), "-target", "STACKLOSS"},
+		{"-model", "regression", "-data", realData(t, "diabetes.csv")}, {"-model", "matrixgame"}, {"-model", "l1game"},
 	}
 	meanCalls := func(opt string) (mean float64) {
 		for _, problem := range problems {
@@ -129,7 +129,9 @@ func TestDefaultRunCoversTheRing(t *testing.T) {
 }
 
 func TestGANQuality(t *testing.T) {
-	testenv.OptIn(t, "SADDLE_LONG")
+	if os.Getenv("SADDLE_LONG") == "" {
+		t.Skip("set SADDLE_LONG=1 to run this slow test")
+	}
 	for seed := 1; seed <= 10; seed++ {
 		for _, c := range []struct {
 			data         string
@@ -146,7 +148,7 @@ func TestGANQuality(t *testing.T) {
 		}
 	}
 	t.Run("digits", func(t *testing.T) {
-		if s := summaryOf(t, "-preset digits", "-data", testenv.Data(t, "digits.csv")); !(s.Distance < 2*s.Floor) {
+		if s := summaryOf(t, "-preset digits", "-data", realData(t, "digits.csv")); !(s.Distance < 2*s.Floor) {
 			t.Errorf("%+v", s)
 		}
 	})
@@ -173,9 +175,9 @@ func TestNoMethodDivergesUnderTheDefaults(t *testing.T) {
 				}
 				for _, more := range []string{"-calls 1000", "-calls 10000", "-calls 3000 -dtype float32"} {
 					flags := fmt.Sprintf("-model %s -opt %s -tol 0 %s", problem, method.Traits().Name, more)
-					s := must(gather(must(parseFlags(strings.Fields(flags), runSettings)), config{}))
-					v := s.resolve("")
-					_, err := train.Run(t.Context(), must(newGame(v, s.input)), must(newMethod(v)), trainOptions(v))
+					s := must(gather(must(parseFlags(strings.Fields(flags), runSettings())), config{}))
+					game, v, _ := s.problem.build(s.resolve(""))
+					_, err := train.Run(t.Context(), game, newMethod(v), trainOptions(v))
 					if err != nil && !strings.Contains(err.Error(), "cannot take a prox") {
 						t.Errorf("%s: %v", flags, err)
 					}

@@ -15,24 +15,25 @@ import (
 	"github.com/saddle/saddle/train"
 )
 
+var (
+	fromFlag  = define("from", "DIR", anyText, "a run's folder")
+	countFlag = define("n", "N", whole(0, 1e12), "samples to write; default 100").or(100)
+)
+
 // loadModel parses the flags of sample or predict, and opens the model of the run that they name.
-func loadModel[M any](in *invocation, settings []setting, open func([]byte) (M, error)) (v values, model M, err error) {
-	settings = append(settings, fromSetting)
-	if v, err = parseFlags(in.args, settings); err != nil {
+func loadModel[M any](in *invocation, known settings, open func([]byte) (M, error)) (v values, model M, err error) {
+	if v, err = parseFlags(in.args, append(known, fromFlag.setting)); err != nil {
 		return nil, model, err
 	}
-	for _, s := range settings {
-		v[s.key] = cmp.Or(v[s.key], s.fallback)
-	}
-	if !v.has("from") {
+	if v = known.fallbacks().with(v); !fromFlag.in(v) {
 		return nil, model, badInput{errors.New("give the run's folder with -from")}
 	}
-	saved, err := train.Load(v["from"])
+	saved, err := train.Load(fromFlag.of(v))
 	if err != nil {
 		return nil, model, badInput{err}
 	}
 	if model, err = open(saved.Model); err != nil {
-		return nil, model, badInput{fmt.Errorf("%s: %w", v["from"], err)}
+		return nil, model, badInput{fmt.Errorf("%s: %w", fromFlag.of(v), err)}
 	}
 	if saved.Status != train.Converged && saved.Status != train.Finished {
 		in.logger(true).Warnf("the run is %s; this is its state after about %d iterations", cmp.Or(saved.Status, "unfinished"), saved.Steps)
@@ -41,14 +42,14 @@ func loadModel[M any](in *invocation, settings []setting, open func([]byte) (M, 
 }
 
 func (in *invocation) sample(ctx context.Context) error {
-	v, generator, err := loadModel(in, append(pick("seed"), countSetting), models.LoadGenerator)
+	v, generator, err := loadModel(in, listed(seedFlag, countFlag), models.LoadGenerator)
 	if err != nil {
 		return err
 	}
 	const rowsAtOnce = 1024
-	columns, rng := generator.Columns(), random.New(v.seed()).At(random.Sampling, 0)
+	columns, rng := generator.Columns(), random.New(seed(v)).At(random.Sampling, 0)
 	out, buffer := in.newCSV(columns), make([]float64, rowsAtOnce*len(columns))
-	for left := v.count("n"); left > 0; left -= rowsAtOnce {
+	for left := countFlag.of(v); left > 0; left -= rowsAtOnce {
 		rows := buffer[:min(left, rowsAtOnce)*len(columns)]
 		if err := cmp.Or(ctx.Err(), generator.Sample(rows, rng)); err != nil {
 			return err
@@ -61,20 +62,19 @@ func (in *invocation) sample(ctx context.Context) error {
 }
 
 func (in *invocation) predict() error {
-	v, fit, err := loadModel(in, pick("data", "drop-incomplete", "header", "decimal", "encoding"), models.LoadFit)
+	v, fit, err := loadModel(in, append(listed(dataFlag), reading...), models.LoadFit)
 	if err != nil {
 		return err
 	}
-	if !v.has("data") {
+	if !dataFlag.in(v) {
 		return badInput{errors.New("give the file to predict for with -data")}
 	}
 	table, err := readTable(v, fit.Features, false)
 	if err != nil {
 		return badInput{err}
 	}
-	logTable(in.logger(true), table)
-	if table.Dropped > 0 {
-		in.logger(true).Warn("dropped rows get no prediction, so the output does not line up with the file")
+	if log, _ := in.reporters(v, notesOn(table)); table.Dropped > 0 {
+		log.Warn("dropped rows get no prediction, so the output does not line up with the file")
 	}
 	predictions, err := fit.Predict(table)
 	if err != nil {

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"text/tabwriter"
 
@@ -21,8 +22,7 @@ import (
 )
 
 func (in *invocation) compare(ctx context.Context) error {
-	notHere := func(s setting) bool { return slices.Contains([]string{"opt", "eta-times", "resume", "version"}, s.key) }
-	flags, err := parseFlags(in.args, slices.DeleteFunc(slices.Clone(compareSettings), notHere))
+	flags, err := parseFlags(in.args, allSettings().without(listed(optFlag, etaTimesFlag, resumeFlag, versionFlag)))
 	if err != nil {
 		return err
 	}
@@ -34,12 +34,7 @@ func (in *invocation) compare(ctx context.Context) error {
 	if err != nil {
 		return badInput{err}
 	}
-	v := s.resolve("")
-	log := in.logger(v.on("quiet"))
-	if sweep.Logger = log; !v.on("quiet") && !in.jsonLog {
-		sweep.Progress = in.stderr
-	}
-	logTable(log, s.input.table)
+	sweep.Logger, sweep.Progress = in.reporters(s.resolve(""), s.problem.notes)
 
 	in.training.Store(true)
 	results, err := compare.Run(ctx, sweep)
@@ -50,61 +45,62 @@ func (in *invocation) compare(ctx context.Context) error {
 		_ = os.Remove(sweep.Dir) // only if it is still empty
 		return err
 	}
-	log.WithField("report", filepath.Join(sweep.Dir, "report.html")).Info("compared")
-	return in.printTable(results.Table, log)
+	sweep.Logger.WithField("report", filepath.Join(sweep.Dir, "report.html")).Info("compared")
+	return in.printTable(results.Table, sweep.Logger)
 }
 
-// sweepDefaults measure often enough to tell methods apart, and to draw paths in the plane.
-// They leave the methods to finish on their own.
+// sweepDefaults measure often enough to tell methods apart, and leave them to finish on their own.
 func sweepDefaults(v values) values {
-	switch {
-	case gan.met(v):
-		return nil
-	case v.is("model", "comonotone", "polar", "global-forsaken", "dirac-gan"):
-		return values{"calls": "3000", "steps": "2"}
+	defaults, m := finishFlag.is(false), modelOf(v)
+	if !sampled(v) {
+		defaults = defaults.with(callsFlag.is(60_000), stepsFlag.is(20))
 	}
-	return values{"calls": "60000", "steps": "20", "finish": "false"}
+	// A folder keeps the defaults that it was made with, so that the command that began it completes it.
+	stored, _ := readConfig(filepath.Join(outFlag.of(v), "config.yaml")) // a new folder has none
+	for s, former := range m.former {
+		if outFlag.in(v) && slices.ContainsFunc(optsFlag.of(v), func(opt string) bool { return stored.values.with(stored.perMethod[opt])[s] == former }) {
+			defaults[s] = former
+		}
+	}
+	return defaults.with(m.sweep)
 }
 
 func newSweep(s *sources) (sweep compare.Sweep, err error) {
 	maps.Copy(s.base.values, sweepDefaults(s.resolve("")))
-	maps.Copy(s.base.values, keptDefaults(s.resolve("")))
 	v := s.resolve("")
-	opts := v.list("opts")
+	opts := optsFlag.of(v)
 	if err := s.check(opts...); err != nil {
 		return sweep, err
 	}
-	if s.flags.has("etas") && (s.flags.has("grid") || s.flags.has("eta")) {
+	if etasFlag.in(s.flags) && (gridFlag.in(s.flags) || etaFlag.in(s.flags)) {
 		return sweep, errors.New("-etas lists every step to try, so it takes no -grid or -eta")
 	}
 	budget := func(v values) int {
-		return cmp.Or(v.count("calls"), int(min(v.number("epochs")*v.number("steps"), 1e15)))
+		return cmp.Or(callsFlag.of(v), int(min(float64(epochsFlag.of(v))*float64(stepsFlag.of(v)), 1e15)))
 	}
+	all := each(opts, s.resolve)
 	sweep = compare.Sweep{
-		Calls: budget(s.resolve(opts[0])), Every: s.resolve(opts[0]).count("steps"), Seed: v.seed(), Seeds: v.count("seeds"), TuningSeeds: v.count("tuning-seeds"),
-		Grid: v.count("grid"), EveryStep: v.on("every-eta"), Jobs: v.count("jobs"),
+		Calls: budget(all[0]), Every: stepsFlag.of(all[0]), Seed: seed(v), Seeds: seedsFlag.of(v), TuningSeeds: tuningSeedsFlag.of(v),
+		Grid: gridFlag.of(v), EveryStep: everyEtaFlag.of(v), Jobs: jobsFlag.of(v),
 	}
-	var all []values
-	for _, opt := range opts {
-		v := s.resolve(opt)
-		entry, err := newEntry(v, s.input, sweep)
-		if err != nil {
+	for i := range all {
+		if _, all[i], err = s.problem.build(all[i]); err != nil {
 			return sweep, err
 		}
-		if budget(v) != sweep.Calls || v.count("steps") != sweep.Every {
-			return sweep, fmt.Errorf("%s has another budget or epoch than %s, which would not be fair", opt, opts[0])
+		if budget(all[i]) != sweep.Calls || stepsFlag.of(all[i]) != sweep.Every {
+			return sweep, fmt.Errorf("%s has another budget or epoch than %s, which would not be fair", opts[i], opts[0])
 		}
-		sweep.Entries, all = append(sweep.Entries, entry), append(all, v)
+		sweep.Entries = append(sweep.Entries, newEntry(all[i], s.problem, sweep))
 	}
 	sweep.Config = sweepConfig(all)
 
 	if sweep.Shard, sweep.Shards, err = shard(v, os.Getenv); err != nil {
 		return sweep, err
 	}
-	if sweep.Shards > 0 && !v.has("out") {
+	if sweep.Shards > 0 && !outFlag.in(v) {
 		return sweep, errors.New("shards need a common folder: give -out")
 	}
-	sweep.Dir, err = outFolder(v["out"], v["model"]+"-compare")
+	sweep.Dir, err = outFolder(v, "compare")
 	sweep.Command = "train compare -config " + shellQuote(filepath.Join(sweep.Dir, "config.yaml"))
 	if sweep.EveryStep {
 		sweep.Command += " -every-eta"
@@ -112,59 +108,44 @@ func newSweep(s *sources) (sweep compare.Sweep, err error) {
 	return sweep, err
 }
 
-func newEntry(v values, in *input, sweep compare.Sweep) (compare.Entry, error) {
-	if _, err := newGame(v, in); err != nil { // which settles the tolerance
-		return compare.Entry{}, err
-	}
-	method, err := newMethod(v)
+func newEntry(v values, p problem, sweep compare.Sweep) compare.Entry {
 	return compare.Entry{
-		Method: method, Steps: numbers[float64](v.list("etas")), Tolerance: v.number("tol"),
+		Method: newMethod(v), Steps: etasFlag.of(v), Tolerance: tolFlag.of(v).number,
 		Game: func(seed uint64) (*models.Game, error) {
-			seeded := maps.Clone(v)
-			seeded["seed"] = fmt.Sprint(seed)
-			return newGame(seeded, in)
+			game, _, err := p.build(v.with(seedFlag.is(int(seed))))
+			return game, err
 		},
 		Options: func(t compare.Trial) train.Options { // with a config.yaml that repeats the run alone
-			run := maps.Clone(v)
-			run["seed"], run["eta-times"], run["calls"], run["epochs"] = fmt.Sprint(t.Seed), formatNumber(t.Multiple), fmt.Sprint(sweep.Calls), ""
-			run["steps"] = fmt.Sprint(max(sweep.Every/method.Traits().Calls, 1))
-			if t.Step > 0 {
-				run["eta"] = formatNumber(t.Step)
+			run := v.with(seedFlag.is(int(t.Seed)), etaTimesFlag.is(t.Multiple), callsFlag.is(sweep.Calls), stepsFlag.is(max(sweep.Every/traits(v).Calls, 1)))
+			if delete(run, epochsFlag.setting); t.Step > 0 {
+				run = run.with(etaFlag.is(either[float64]{number: t.Step}))
 			}
 			options := trainOptions(run)
 			options.Command = "train -config config.yaml"
 			return options
 		},
-	}, err
+	}
 }
 
 // sweepConfig writes the settings that all methods share, and then each one's own.
 func sweepConfig(all []values) string {
-	settings := slices.DeleteFunc(slices.Concat(recorded, compareGroup.settings), func(s setting) bool {
-		return slices.Contains([]string{"opt", "eta-times", "every-eta"}, s.key) // the last changes only what is shown
-	})
-	for i, v := range all {
-		if !v.on("finish") { // as in folders from before there was one
-			all[i] = maps.Clone(v)
-			delete(all[i], "finish")
-		}
+	written := allSettings().without(slices.Concat(running, sharing, listed(optFlag, etaTimesFlag, everyEtaFlag))) // the last changes only what is shown
+	if !slices.ContainsFunc(all, finishFlag.of) {
+		written = written.without(listed(finishFlag)) // as in folders from before there was one
 	}
-	shared := maps.Clone(all[0])
-	maps.DeleteFunc(shared, func(key, value string) bool {
-		return slices.ContainsFunc(all, func(v values) bool { return v[key] != value })
+	shared := slices.DeleteFunc(slices.Clone(written), func(s *setting) bool {
+		return slices.ContainsFunc(all, func(v values) bool { return s.text(v) != s.text(all[0]) })
 	})
 	sections := ""
 	for _, v := range all {
-		own := maps.Clone(v)
-		maps.DeleteFunc(own, func(key, _ string) bool { return shared.has(key) })
-		if text := encode(own, settings, "    "); text != "" {
-			sections += "  " + v["opt"] + ":\n" + text
+		if text := encode(v, written.without(shared), "    "); text != "" {
+			sections += "  " + optFlag.of(v) + ":\n" + text
 		}
 	}
 	if sections != "" {
 		sections = "per-method:\n" + sections
 	}
-	return encode(shared, settings, "") + sections
+	return encode(all[0], shared, "") + sections
 }
 
 // printTable keeps timings off standard output unless that is a terminal, so that it is the same on every run.
@@ -184,4 +165,23 @@ func (in *invocation) printTable(table [][]string, log logrus.FieldLogger) error
 		}
 	}
 	return w.Flush()
+}
+
+// shard returns the share of a sweep that -shard or a Slurm job array gives this process, or 0 of 0 for all of it.
+func shard(v values, getenv func(string) string) (index, count int, err error) {
+	if given := shardFlag.of(v); shardFlag.in(v) {
+		return given[0], given[1], nil
+	}
+	if getenv("SLURM_ARRAY_TASK_ID") == "" {
+		return 0, 0, nil
+	}
+	task := func(name string) int {
+		n, _ := strconv.Atoi(getenv("SLURM_ARRAY_TASK_" + name)) // 0 if it is not set
+		return n
+	}
+	first, step, count := task("MIN"), cmp.Or(task("STEP"), 1), task("COUNT")
+	if last := cmp.Or(task("MAX"), first+(count-1)*step); count < 1 || last != first+(count-1)*step {
+		return 0, 0, errors.New("this Slurm array's tasks are not an even range such as 0-7; give each one its -shard I/N")
+	}
+	return (task("ID") - first) / step, count, nil
 }

@@ -10,9 +10,9 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/saddle/saddle/cmd/train/internal/yamlfile"
 	"github.com/saddle/saddle/configs"
 	"github.com/saddle/saddle/internal/suggest"
-	"github.com/saddle/saddle/internal/yamlfile"
 )
 
 // A config is a file of settings. Under the key "per-method" it may hold more
@@ -21,6 +21,7 @@ type config struct {
 	name      string
 	values    values
 	perMethod map[string]values
+	format    int // of the checkpoint that it is from, if it is from one
 }
 
 const perMethodKey = "per-method"
@@ -29,22 +30,18 @@ const perMethodKey = "per-method"
 func (c config) layers(opt string) []values { return []values{c.values, c.perMethod[opt]} }
 
 func readConfig(path string) (config, error) {
-	var nodes map[string]yaml.Node
-	if err := yamlfile.Read(path, &nodes); err != nil {
-		return config{}, err
-	}
-	return newConfig(path, nodes)
+	return newConfig(path, func(nodes *map[string]yaml.Node) error { return yamlfile.Read(path, nodes) })
 }
 
 func decodeConfig(name string, data []byte) (config, error) {
-	var nodes map[string]yaml.Node
-	if err := yamlfile.Decode(name, data, &nodes); err != nil {
-		return config{}, err
-	}
-	return newConfig(name, nodes)
+	return newConfig(name, func(nodes *map[string]yaml.Node) error { return yamlfile.Decode(name, data, nodes) })
 }
 
-func newConfig(name string, nodes map[string]yaml.Node) (c config, err error) {
+func newConfig(name string, read func(*map[string]yaml.Node) error) (c config, err error) {
+	var nodes map[string]yaml.Node
+	if err := read(&nodes); err != nil {
+		return c, err
+	}
 	c.name = name
 	if node, ok := nodes[perMethodKey]; ok {
 		c.perMethod, err = parsePerMethod(node)
@@ -66,16 +63,16 @@ func parsePerMethod(node yaml.Node) (map[string]values, error) {
 	}
 	section := map[string]values{}
 	for _, name := range slices.Sorted(maps.Keys(entries)) {
-		canonical, err := methodName(name)
+		canonical, err := methodName.parse(name)
 		if err != nil {
 			return nil, fmt.Errorf("line %d: %w", node.Line, err)
 		}
 		if section[canonical], err = parseValues(entries[name]); err != nil {
 			return nil, err
 		}
-		for _, fixed := range choosingKeys {
-			if section[canonical].has(fixed) {
-				return nil, fmt.Errorf("line %d: %s cannot be set for %s alone", node.Line, fixed, name)
+		for _, fixed := range choosing {
+			if fixed.in(section[canonical]) {
+				return nil, fmt.Errorf("line %d: %s cannot be set for %s alone", node.Line, fixed.key, name)
 			}
 		}
 	}
@@ -83,20 +80,19 @@ func parsePerMethod(node yaml.Node) (map[string]values, error) {
 }
 
 func parseValues(nodes map[string]yaml.Node) (values, error) {
-	v := values{}
+	v, all := values{}, allSettings()
 	for _, key := range slices.Sorted(maps.Keys(nodes)) {
 		node := nodes[key]
-		s, ok := lookup(compareSettings, key)
-		if !ok {
-			known := append(keysOf(compareSettings), perMethodKey)
-			return nil, fmt.Errorf("line %d: %w", node.Line, suggest.Unknown("key", key, known))
+		i := slices.Index(all.keys(), key)
+		if i < 0 {
+			return nil, fmt.Errorf("line %d: %w", node.Line, suggest.Unknown("key", key, append(all.keys(), perMethodKey)))
 		}
 		text, err := nodeText(node)
-		if err == nil && key == "config" {
+		if err == nil && key == configFlag.key {
 			err = errors.New("one config cannot name another")
 		}
 		if err == nil {
-			v[key], err = s.parse(text)
+			v[all[i]], err = all[i].parse(text)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("line %d: %s %q: %w", node.Line, key, text, err)
@@ -112,24 +108,22 @@ func nodeText(node yaml.Node) (string, error) {
 	case node.Kind == yaml.ScalarNode && node.Value != "" && node.ShortTag() != "!!null":
 		return node.Value, nil
 	case node.Kind == yaml.SequenceNode && node.Decode(&items) == nil && len(items) == len(node.Content) && len(items) > 0:
-		return joinList(items), nil
+		return joinList(items, strings.Clone), nil
 	}
 	return "", errors.New("it needs a value, or a list of values")
 }
 
 // encode writes some of v as YAML, in the order of the settings.
-func encode(v values, settings []setting, indent string) string {
+func encode(v values, some settings, indent string) string {
 	var text strings.Builder
-	for _, s := range settings {
-		if !v.has(s.key) {
+	for _, s := range some {
+		if !s.in(v) {
 			continue
 		}
-		node := scalarNode(v[s.key])
+		node := scalarNode(s.text(v))
 		if strings.Contains(s.argument, ",") {
-			node = &yaml.Node{Kind: yaml.SequenceNode, Style: yaml.FlowStyle}
-			for _, item := range v.list(s.key) {
-				node.Content = append(node.Content, scalarNode(item))
-			}
+			items, _ := splitList(s.text(v))
+			node = &yaml.Node{Kind: yaml.SequenceNode, Style: yaml.FlowStyle, Content: each(items, scalarNode)}
 		}
 		value, _ := yaml.Marshal(node) // scalars always encode
 		fmt.Fprintf(&text, "%s%s: %s", indent, s.key, value)
@@ -146,15 +140,10 @@ func scalarNode(text string) *yaml.Node {
 	return node
 }
 
-func presetNames() (names []string) {
+func presetNames() []string {
 	files, _ := fs.Glob(configs.Presets, "*.yaml") // the pattern is valid
-	for _, file := range files {
-		names = append(names, strings.TrimSuffix(file, ".yaml"))
-	}
-	return names
+	return each(files, func(file string) string { return strings.TrimSuffix(file, ".yaml") })
 }
-
-func presetName(text string) (string, error) { return choice("preset", presetNames()...)(text) }
 
 func readPreset(name string) (config, error) {
 	data, err := configs.Presets.ReadFile(name + ".yaml")

@@ -6,19 +6,20 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/saddle/saddle/internal/suggest"
 )
 
 // parseFlags returns the settings that the command line gives.
-func parseFlags(args []string, settings []setting) (values, error) {
+func parseFlags(args []string, known settings) (values, error) {
 	given, set := values{}, flag.NewFlagSet("train", flag.ContinueOnError)
 	set.SetOutput(io.Discard)
 	var problem error // clearer than the flag package's own account of it
-	for _, s := range settings {
+	for _, s := range known {
 		take := func(text string) (err error) {
-			if given[s.key], err = s.parse(text); err == nil && text == "" {
+			if given[s], err = s.parse(text); err == nil && text == "" {
 				err = errors.New("it must not be empty")
 			}
 			if err != nil {
@@ -36,8 +37,10 @@ func parseFlags(args []string, settings []setting) (values, error) {
 	switch name, unknown := strings.CutPrefix(fmt.Sprint(err), "flag provided but not defined: -"); {
 	case errors.Is(err, flag.ErrHelp):
 		return nil, err
+	case unknown && slices.Contains(allSettings().keys(), name):
+		problem = fmt.Errorf("-%s does not apply to this command; see train -h", name)
 	case unknown:
-		problem = unknownFlag(name, settings)
+		problem = suggest.Unknown("flag", "-"+name, each(known, func(s *setting) string { return "-" + s.key }))
 	case err == nil && set.NArg() > 0:
 		problem = fmt.Errorf("unexpected argument %q; a command comes before the flags, and a switch takes its value as in -adapt=false", set.Arg(0))
 	}
@@ -45,15 +48,4 @@ func parseFlags(args []string, settings []setting) (values, error) {
 		return nil, badInput{err}
 	}
 	return given, nil
-}
-
-func unknownFlag(name string, settings []setting) error {
-	if _, ok := lookup(compareSettings, name); ok {
-		return fmt.Errorf("-%s does not apply to this command; see train -h", name)
-	}
-	var known []string
-	for _, s := range settings {
-		known = append(known, "-"+s.key)
-	}
-	return suggest.Unknown("flag", "-"+name, known)
 }

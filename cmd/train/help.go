@@ -8,7 +8,6 @@ import (
 
 	"github.com/saddle/saddle/configs"
 	"github.com/saddle/saddle/internal/kernel"
-	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/optim/prox"
 )
@@ -39,7 +38,7 @@ flags or input, and 130 if it was interrupted.
 func usage() string {
 	var text strings.Builder
 	text.WriteString(synopsis)
-	for _, g := range []group{problemGroup, methodGroup, budgetGroup, ganGroup, regressionGroup, fileGroup, runningGroup, engineGroup, compareGroup, shareGroup} {
+	for _, g := range groups() {
 		if g.title != "" {
 			fmt.Fprintf(&text, "\n%s:\n", g.title)
 		}
@@ -59,14 +58,13 @@ func (in *invocation) list() error {
 	for _, m := range optim.Methods() {
 		line("method", m.Traits().Name, m.Traits().Summary)
 	}
-	for _, m := range allModels() {
+	for _, m := range allModels {
 		line("model", m.name, m.summary)
 	}
-	for _, name := range models.GANLosses() {
-		line("loss", name, "for -model gan")
-	}
-	for _, name := range models.RegressionLosses() {
-		line("loss", name, "for -model regression")
+	for _, m := range allModels {
+		for _, name := range m.losses {
+			line("loss", name, "for -model "+m.name)
+		}
 	}
 	for _, entry := range prox.Catalog() {
 		line("prox", entry.Usage, entry.Summary)

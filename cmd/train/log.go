@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"maps"
 	"slices"
 	"strconv"
@@ -21,6 +22,18 @@ func (in *invocation) logger(quiet bool) *logrus.Logger {
 		log.Level = logrus.WarnLevel
 	}
 	return log
+}
+
+// reporters logs some notes, and returns the log and the place for a progress bar, if one is wanted.
+func (in *invocation) reporters(v values, notes []string) (log *logrus.Logger, progress io.Writer) {
+	log = in.logger(quietFlag.of(v))
+	for _, note := range notes {
+		log.Warn(note)
+	}
+	if !quietFlag.of(v) && !in.jsonLog {
+		progress = in.stderr
+	}
+	return log, progress
 }
 
 // lineFormatter writes a message and its fields, the most telling first.

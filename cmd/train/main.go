@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"strings"
 	"sync/atomic"
 	"syscall"
@@ -100,4 +101,11 @@ func (in *invocation) dispatch(ctx context.Context) error {
 func (in *invocation) print(text string) error {
 	_, err := io.WriteString(in.stdout, text)
 	return err
+}
+
+// paceCollector keeps the peak of memory near the size of the data. The fast engine allocates nothing, so that costs little.
+func paceCollector(v values) {
+	if onTable(v) && engineFlag.of(v) == "fast" {
+		debug.SetGCPercent(15)
+	}
 }

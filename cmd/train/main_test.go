@@ -69,6 +69,14 @@ func summaryOf(t *testing.T, flags string, more ...string) (s summary) {
 	return s
 }
 
+// realData returns the path of a real data set, or skips the test if SADDLE_DATA is not set.
+func realData(t *testing.T, name string) string {
+	if os.Getenv("SADDLE_DATA") == "" {
+		t.Skipf("set SADDLE_DATA to a folder with %s to run this test", name)
+	}
+	return must(filepath.Abs(filepath.Join(os.Getenv("SADDLE_DATA"), name)))
+}
+
 func writeFile(t *testing.T, name string, data []byte) string {
 	path := filepath.Join(t.TempDir(), name)
 	if err := os.WriteFile(path, data, 0o666); err != nil {

@@ -1,42 +1,55 @@
 package main
 
 import (
+	"strings"
 	"time"
 
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/train"
 )
 
-func newMethod(v values) (optim.Method, error) {
-	var options []optim.Option
+var methodName = codec[string]{func(text string) (string, error) {
+	method, err := optim.ByName(text)
+	return method.Traits().Name, err
+}, strings.Clone}
+
+func traits(v values) optim.Traits {
+	method, _ := optim.ByName(optFlag.of(v))
+	return method.Traits()
+}
+
+func twoCalls(v values) bool { return traits(v).Calls == 2 }
+
+func newMethod(v values) optim.Method {
+	method, _ := optim.ByName(optFlag.of(v), optim.WithStepMultiple(etaTimesFlag.of(v))) // the name has been parsed
 	add := func(wanted bool, option optim.Option) {
 		if wanted {
-			options = append(options, option)
+			method = method.With(option)
 		}
 	}
-	add(v.number("eta") > 0, optim.WithStep(v.number("eta")))
-	add(true, optim.WithStepMultiple(v.number("eta-times")))
-	add(v.has("relax"), optim.WithRelaxation(v.number("relax")))
-	add(v["restart"] == "adaptive", optim.WithAdaptiveRestart())
-	add(v.count("restart") > 0, optim.WithRestartEvery(v.count("restart")))
-	add(v["scale"] == "rms", optim.WithRMSScaling(v.number("rms-decay")))
-	add(v.on("adapt") && v["scale"] != "rms", optim.WithAdaptiveStep())
-	add(v.on("balance"), optim.WithBalancing())
-	add(v["average"] == "uniform", optim.WithUniformAverage())
-	add(v.number("average") > 0, optim.WithExponentialAverage(v.number("average")))
-	if betas := numbers[float64](v.list("betas")); betas != nil {
+	eta, restart, average, rms := etaFlag.of(v).number, restartFlag.of(v), averageFlag.of(v), scaleFlag.of(v) == "rms"
+	add(eta > 0, optim.WithStep(eta))
+	add(relaxFlag.in(v), optim.WithRelaxation(relaxFlag.of(v)))
+	add(restart.word == "adaptive", optim.WithAdaptiveRestart())
+	add(restart.number > 0, optim.WithRestartEvery(restart.number))
+	add(rms, optim.WithRMSScaling(rmsDecayFlag.of(v)))
+	add(adaptFlag.of(v) && !rms, optim.WithAdaptiveStep())
+	add(balanceFlag.of(v), optim.WithBalancing())
+	add(average.word == "uniform", optim.WithUniformAverage())
+	add(average.number > 0, optim.WithExponentialAverage(average.number))
+	if betas := betasFlag.of(v); betas != nil {
 		add(true, optim.WithBetas(betas[0], betas[1]))
 	}
-	return optim.ByName(v["opt"], options...)
+	return method
 }
 
 // trainOptions returns all of a run's options that its settings decide.
 func trainOptions(v values) train.Options {
 	return train.Options{
-		Epochs: v.count("epochs"), Steps: v.count("steps"), Calls: v.count("calls"), Tolerance: v.number("tol"), Decay: v.number("decay"), Finish: v.on("finish"),
-		Seed: v.seed(), SameBatch: v.on("same-batch"), MeasureBatches: v.count("measure-batches"), GapRadius: v.number("gap-radius"),
-		Tape: v["engine"] == "tape", Threads: v.count("threads"),
-		CheckpointEvery: time.Duration(v.number("checkpoint-every") * float64(time.Second)),
-		Config:          encode(v, recorded, ""),
+		Epochs: epochsFlag.of(v), Steps: stepsFlag.of(v), Calls: callsFlag.of(v), Tolerance: tolFlag.of(v).number, Decay: decayFlag.of(v), Finish: finishFlag.of(v),
+		Seed: seed(v), SameBatch: sameBatchFlag.of(v), MeasureBatches: measureBatchesFlag.of(v), GapRadius: gapRadiusFlag.of(v),
+		Tape: engineFlag.of(v) == "tape", Threads: threadsFlag.of(v),
+		CheckpointEvery: time.Duration(checkpointFlag.of(v) * float64(time.Second)),
+		Config:          encode(v, runSettings().without(running), ""),
 	}
 }

@@ -1,82 +1,79 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io/fs"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/train"
 )
 
 // train is the command with no name: one run.
 func (in *invocation) train(ctx context.Context) error {
-	flags, err := parseFlags(in.args, runSettings)
+	flags, err := parseFlags(in.args, runSettings())
 	if err != nil {
 		return err
 	}
-	if flags.on("version") {
+	if versionFlag.of(flags) {
 		return in.print(version())
 	}
-	s, err := in.sources(flags)
-	if err == nil {
-		err = s.check("")
-	}
+	game, v, options, err := in.prepare(flags)
 	if err != nil {
 		return badInput{err}
 	}
-	v := s.resolve("")
-	if s.preset.values.has("opts") || s.file.values.has("opts") {
-		return badInput{errors.New("these settings are for a comparison; run train compare with them")}
-	}
-	game, err := newGame(v, s.input)
-	if err != nil {
-		return badInput{err}
-	}
-	if s.format == 1 && !s.flags.has("tol") {
-		mendTolerance(v, game)
-	}
-	method, err := newMethod(v)
-	if err != nil {
-		return badInput{err}
-	}
-
-	options := trainOptions(v)
-	options.Dir, options.Resume = v["resume"], v.has("resume")
-	if !options.Resume {
-		if options.Dir, err = outFolder(v["out"], v["model"]+"-"+v["opt"]); err != nil {
-			return badInput{err}
-		}
-	}
-	options.Command = "train -config " + shellQuote(filepath.Join(options.Dir, "config.yaml"))
-	options.Logger = in.logger(v.on("quiet"))
-	if !v.on("quiet") && !in.jsonLog {
-		options.Progress = in.stderr
-	}
-	logTable(options.Logger, s.input.table)
-	s.input.table = nil // a regression has made its own copy
-
 	in.training.Store(true)
-	result, err := train.Run(ctx, game, method, options)
+	result, err := train.Run(ctx, game, newMethod(v), options)
 	switch {
 	case result.Status == train.Interrupted && errors.Is(err, context.Canceled):
 		return interrupted("train -resume " + shellQuote(options.Dir))
 	case errors.Is(err, optim.ErrDiverged):
 		return fmt.Errorf("%w (-eta sets the step)", err)
-	case errors.Is(err, train.ErrInvalid) && !v.has("out"):
+	case errors.Is(err, train.ErrInvalid) && !outFlag.in(v):
 		_ = os.Remove(options.Dir) // only if it is the empty one made above
 	}
 	if err != nil {
 		return err
 	}
 	return in.print(result.Answer.Text)
+}
+
+// prepare resolves the settings of a run, and builds its game.
+func (in *invocation) prepare(flags values) (game *models.Game, v values, o train.Options, err error) {
+	s, err := in.sources(flags)
+	if err == nil {
+		err = s.check("")
+	}
+	if err != nil {
+		return nil, nil, o, err
+	} else if optsFlag.in(s.preset.values) || optsFlag.in(s.file.values) {
+		return nil, nil, o, errors.New("these settings are for a comparison; run train compare with them")
+	} else if game, v, err = s.problem.build(s.resolve("")); err != nil {
+		return nil, nil, o, err
+	}
+	// A former default that is far from the game's size ended a run at once, or never.
+	formerTolerance := s.file.format == 1 && !tolFlag.in(s.flags) && tolFlag.text(v) == tolFlag.text(modelOf(v).former)
+	if formerTolerance && (game.Tolerance < 1e-7 || game.Tolerance >= 1) {
+		v = v.with(tolerance(game.Tolerance))
+	}
+
+	o = trainOptions(v)
+	if o.Dir, o.Resume = resumeFlag.of(v), resumeFlag.in(v); !o.Resume {
+		if o.Dir, err = outFolder(v, optFlag.of(v)); err != nil {
+			return nil, nil, o, err
+		}
+	}
+	o.Command = "train -config " + shellQuote(filepath.Join(o.Dir, "config.yaml"))
+	o.Logger, o.Progress = in.reporters(v, s.problem.notes)
+	return game, v, o, nil
 }
 
 // interrupted is the error of a run that saved its state, and holds the command that goes on.
@@ -86,61 +83,53 @@ func (e interrupted) Error() string { return "interrupted and saved; go on with:
 func (interrupted) Unwrap() error   { return context.Canceled }
 
 // resumable are the settings that may change when a run is resumed.
-var resumable = []string{"resume", "epochs", "calls", "tol", "data", "threads", "checkpoint-every", "quiet", "log-format"}
+var resumable = listed(resumeFlag, epochsFlag, callsFlag, tolFlag, dataFlag, threadsFlag, checkpointFlag, quietFlag, logFormatFlag)
 
 // sources reads the config file, or the config in the checkpoint of a run that resumes.
 func (in *invocation) sources(flags values) (_ *sources, err error) {
-	in.jsonLog = flags["log-format"] == "json"
+	in.jsonLog = logFormatFlag.of(flags) == "json"
 	var file config
-	if flags.has("config") {
-		if file, err = readConfig(flags["config"]); err != nil {
+	if configFlag.in(flags) {
+		if file, err = readConfig(configFlag.of(flags)); err != nil {
 			return nil, err
 		}
 	}
-	given := values{}
-	maps.Copy(given, file.values)
-	maps.Copy(given, flags)
-	in.jsonLog = given["log-format"] == "json"
-	if !given.has("resume") {
+	given := file.values.with(flags)
+	in.jsonLog = logFormatFlag.of(given) == "json"
+	dir := resumeFlag.of(given)
+	if dir == "" {
 		return gather(flags, file)
 	}
 
-	saved, err := train.Load(given["resume"])
+	saved, err := train.Load(dir)
 	if err != nil {
 		return nil, err
 	}
 	if saved.Config == "" {
-		return nil, fmt.Errorf("the run in %s was made by another program, which must resume it", given["resume"])
+		return nil, fmt.Errorf("the run in %s was made by another program, which must resume it", dir)
 	}
-	if file, err = decodeConfig(given["resume"], []byte(saved.Config)); err != nil {
+	if file, err = decodeConfig(dir, []byte(saved.Config)); err != nil {
 		return nil, err
 	}
-	delete(given, "config")
-	for _, key := range slices.Sorted(maps.Keys(given)) {
-		if slices.Contains(resumable, key) {
-			continue
+	file.format = saved.Format
+	for _, s := range slices.SortedFunc(slices.Values(allSettings().without(resumable)), func(a, b *setting) int { return cmp.Compare(a.key, b.key) }) {
+		if s.in(given) && s != configFlag.setting && s.text(given) != s.text(file.values) {
+			return nil, fmt.Errorf("-%s cannot change when a run is resumed; only -%s can", s.key, strings.Join(resumable[1:].keys(), ", -"))
 		}
-		if given[key] != file.values[key] {
-			return nil, fmt.Errorf("-%s cannot change when a run is resumed; only -%s can", key, strings.Join(resumable[1:], ", -"))
-		}
-		delete(given, key)
+		delete(given, s)
 	}
-	s, err := gather(given, file)
-	if err == nil {
-		s.format = saved.Format
-	}
-	return s, err
+	return gather(given, file)
 }
 
 // outFolder returns the folder that the user named, or makes a new one under runs.
-func outFolder(named, label string) (string, error) {
-	if named != "" {
-		return named, nil
+func outFolder(v values, label string) (string, error) {
+	if outFlag.in(v) {
+		return outFlag.of(v), nil
 	}
 	if err := os.MkdirAll("runs", 0o777); err != nil {
 		return "", err
 	}
-	stem := filepath.Join("runs", time.Now().Format("20060102-150405-")+label)
+	stem := filepath.Join("runs", time.Now().Format("20060102-150405-")+modelFlag.of(v)+"-"+label)
 	for dir, n := stem, 2; ; dir, n = fmt.Sprint(stem, "-", n), n+1 {
 		if err := os.Mkdir(dir, 0o777); !errors.Is(err, fs.ErrExist) {
 			return dir, err

@@ -2,8 +2,9 @@ package main
 
 import (
 	"fmt"
-	"maps"
 	"os"
+	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -68,11 +69,11 @@ func TestBadInputGetsOneLineAndStatus2(t *testing.T) {
 func TestEveryPresetServesEveryMethod(t *testing.T) {
 	for _, name := range presetNames() {
 		for _, method := range optim.Methods() {
-			s := must(gather(values{"preset": name}, config{}))
+			s := must(gather(presetFlag.is(name), config{}))
 			v := s.resolve(method.Traits().Name)
-			delete(v, "preset") // some need a file
-			if m, err := newMethod(v); err != nil || checkValues(v) != nil || m.Traits().Name != method.Traits().Name {
-				t.Errorf("%s with %v: %v, %v", name, method, err, checkValues(v))
+			delete(v, presetFlag.setting) // some need a file
+			if m := newMethod(v); checkValues(v) != nil || m.Traits().Name != method.Traits().Name {
+				t.Errorf("%s with %v: %v", name, method, checkValues(v))
 			}
 		}
 	}
@@ -80,7 +81,7 @@ func TestEveryPresetServesEveryMethod(t *testing.T) {
 
 func TestEverySettingIsDocumented(t *testing.T) {
 	manual := string(must(os.ReadFile("../../docs/command.md")))
-	for _, s := range compareSettings {
+	for _, s := range allSettings() {
 		if !strings.Contains(manual, "`-"+s.key+"`") && !strings.Contains(manual, "`-"+s.key+" ") || !strings.Contains(usage(), "-"+s.key+" ") {
 			t.Errorf("-%s is missing from docs/command.md or from the help", s.key)
 		}
@@ -112,9 +113,20 @@ func FuzzConfig(f *testing.F) {
 		if err != nil {
 			return
 		}
-		written := encode(c.values, compareSettings, "")
-		if again, err := decodeConfig("config", []byte("#\n"+written)); err != nil || !maps.Equal(again.values, c.values) {
-			t.Errorf("%q became %q (%v)", c.values, written, err)
+		written := encode(c.values, allSettings(), "")
+		if again, err := decodeConfig("config", []byte("#\n"+written)); err != nil || !reflect.DeepEqual(again.values, c.values) {
+			t.Errorf("%v became %q (%v)", c.values, written, err)
 		}
 	})
+}
+
+// testdata/released.txt has the flags, and what train list showed, of the last release.
+func TestNothingThatWasReleasedIsGone(t *testing.T) {
+	_, list, _ := call(t, "list")
+	offered := strings.Join(strings.Fields(list+" flag "+strings.Join(slices.Concat(allSettings(), listed(fromFlag, countFlag)).keys(), " flag ")), " ") + " "
+	for line := range strings.Lines(string(must(os.ReadFile("testdata/released.txt")))) {
+		if !strings.Contains(offered, strings.TrimSpace(line)+" ") {
+			t.Errorf("%s is gone", strings.TrimSpace(line))
+		}
+	}
 }

@@ -9,8 +9,8 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/saddle/saddle/internal/compiler/internal/parallel"
 	"github.com/saddle/saddle/internal/kernel"
-	"github.com/saddle/saddle/internal/parallel"
 	"github.com/saddle/saddle/internal/values"
 )
 

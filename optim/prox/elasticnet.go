@@ -1,6 +1,8 @@
 package prox
 
-import "cmp"
+import (
+	"cmp"
+)
 
 // ElasticNet returns the resolvent of g(z) = l1·‖z‖₁ + l2·‖z‖₂²/2,
 //
@@ -35,7 +37,7 @@ func (p elasticNet) Apply(z []float64, step Step) {
 func (p elasticNet) Residual(f, z []float64, _ float64) float64 {
 	return residual(f, z, func(v []float64) bool {
 		for i, x := range z {
-			v[i] = l1{p.l1}.shorten(v[i]+p.l2*x, x)
+			v[i] = shortenL1(v[i]+p.l2*x, x, p.l1)
 		}
 		return true
 	})

@@ -7,40 +7,17 @@ import "math"
 //	x[i] = sign(z[i])·max(|z[i]| − λ·step[i], 0).
 //
 // Its zeros are exact.
-func L1(lambda float64) Operator { return l1{lambda} }
+func L1(lambda float64) Operator { return l1{elasticNet{lambda, 0}} }
 
-type l1 struct{ lambda float64 }
+type l1 struct{ elasticNet }
 
-func (p l1) String() string     { return format("l1", p.lambda) }
-func (l1) Separable()           {}
-func (p l1) Validate(int) error { return checkNonNegative(p, "weight", p.lambda) }
+func (p l1) String() string     { return format("l1", p.l1) }
+func (p l1) Validate(int) error { return checkNonNegative(p, "weight", p.l1) }
 
-func (p l1) Apply(z []float64, step Step) {
-	t := p.lambda * step.Size
-	if step.Scale == nil {
-		for i, x := range z {
-			z[i] = soft(x, t)
-		}
-		return
-	}
-	for i, scale := range step.Scale[:len(z)] {
-		z[i] = soft(z[i], t*scale)
-	}
-}
-
-func (p l1) Residual(f, z []float64, _ float64) float64 {
-	return residual(f, z, func(v []float64) bool {
-		for i, x := range z {
-			v[i] = p.shorten(v[i], x)
-		}
-		return true
-	})
-}
-
-// shorten returns the v + c of least magnitude over the subgradients c of λ|x|.
-func (p l1) shorten(v, x float64) float64 {
+// shortenL1 returns the v + c of least magnitude over the subgradients c of λ|x|.
+func shortenL1(v, x, lambda float64) float64 {
 	if x == 0 {
-		return soft(v, p.lambda)
+		return soft(v, lambda)
 	}
-	return v + math.Copysign(p.lambda, x)
+	return v + math.Copysign(lambda, x)
 }

@@ -28,7 +28,7 @@ func (b l1Ball) Residual(f, z []float64, eps float64) float64 {
 			return length < b.radius
 		}
 		shortenByThreshold(v, 0, func(i int, t float64) (float64, float64) {
-			shortest := l1{t}.shorten(f[i], z[i])
+			shortest := shortenL1(f[i], z[i], t)
 			switch {
 			case z[i] != 0:
 				return shortest, math.Copysign(1, z[i])

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/saddle/saddle/internal/proxtest"
+	"github.com/saddle/saddle/internal/testing/proxtest"
 	"github.com/saddle/saddle/optim/prox"
 )
 

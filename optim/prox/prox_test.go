@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/saddle/saddle/internal/proxtest"
+	"github.com/saddle/saddle/internal/testing/proxtest"
 	"github.com/saddle/saddle/optim/prox"
 )
 

@@ -184,10 +184,8 @@ func (s *sweeper) probe() error {
 		if err != nil {
 			return err
 		}
-		for _, note := range game.Notes {
-			if i == 0 {
-				s.Logger.Warn(note)
-			}
+		for k := 0; i == 0 && k < len(game.Notes); k++ {
+			s.Logger.Warn(game.Notes[k])
 		}
 		for _, step := range e.Steps {
 			if !(step > 0 && step <= math.MaxFloat64) {

@@ -11,7 +11,6 @@ import (
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/saddle/saddle/internal/autodiff"
 	"github.com/saddle/saddle/internal/compiler"
 	"github.com/saddle/saddle/internal/values"
 	"github.com/saddle/saddle/train/machine"
@@ -69,7 +68,7 @@ func (b *builder) op(rows, columns, depth int) (*G.Node, error) {
 	same := func() *G.Node { return b.matrix(rows, columns, depth) }
 	positive := func() *G.Node {
 		x := G.Must(G.Square(same()))
-		return G.Must(G.Add(x, autodiff.Constant(x, 0.5)))
+		return G.Must(G.Add(x, G.NewConstant(map[tensor.Dtype]G.Value{G.Float32: G.NewF32(0.5), G.Float64: G.NewF64(0.5)}[b.dtype])))
 	}
 	small := func() *G.Node { return G.Must(G.Tanh(same())) }
 	k := b.length()

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddle/saddle/internal/proxtest"
+	"github.com/saddle/saddle/internal/testing/proxtest"
 )
 
 // cvarValue finds the best weights by bisection on their level.

@@ -38,6 +38,14 @@ func Identity(n int) Matrix {
 	return m
 }
 
+// Filled returns a vector of one value.
+func Filled(n int, value float64) []float64 { return slices.Repeat([]float64{value}, n) }
+
+// Sparsity is the fraction of exact zeros.
+func Sparsity(numbers []float64) float64 {
+	return float64(floats.Count(func(x float64) bool { return x == 0 }, numbers)) / float64(len(numbers))
+}
+
 // Random returns a matrix of draws.
 func Random(rows, columns int, draw func() float64) Matrix {
 	m := Zeros(rows, columns)

@@ -98,7 +98,7 @@ func (d *Design) measureFeatures() {
 		}
 	}
 	if constant != nil {
-		d.note("constant, and so collinear with the intercept: %s; the coefficient of such a column is 0", d.names(constant))
+		d.note("constant, and so collinear with the intercept: " + d.names(constant) + "; the coefficient of such a column is 0")
 	}
 }
 

@@ -11,9 +11,7 @@ import (
 	"github.com/saddle/saddle/models/internal/robust"
 )
 
-func (d *Design) note(format, subject string) {
-	d.Notes = append(d.Notes, fmt.Sprintf(format, subject))
-}
+func (d *Design) note(text string) { d.Notes = append(d.Notes, text) }
 
 // names lists some columns, and counts those that would make the line too long.
 func (d *Design) names(columns []int) string {
@@ -31,7 +29,7 @@ func (d *Design) names(columns []int) string {
 // noteCollinear names the features in combinations that vanish, and those that the others all but explain.
 func (d *Design) noteCollinear(vanishing [][]float64) {
 	if len(d.kept) >= d.Rows {
-		d.note("the features are collinear, since there are %s; without a penalty the answer is one of many best fits", fmt.Sprint(len(d.kept), " of them and ", d.Rows, " rows"))
+		d.note(fmt.Sprintf("the features are collinear, since there are %d of them and %d rows; without a penalty the answer is one of many best fits", len(d.kept), d.Rows))
 		return
 	}
 	const leastShare, inflation = 1e-4, 1e6
@@ -47,10 +45,10 @@ func (d *Design) noteCollinear(vanishing [][]float64) {
 		}
 	}
 	if exactly != nil {
-		d.note("collinear columns: %s; the data cannot tell their coefficients apart", d.names(exactly))
+		d.note("collinear columns: " + d.names(exactly) + "; the data cannot tell their coefficients apart")
 	}
 	if nearly != nil {
-		d.note("nearly collinear columns: %s; a small change in the data changes their coefficients greatly", d.names(nearly))
+		d.note("nearly collinear columns: " + d.names(nearly) + "; a small change in the data changes their coefficients greatly")
 	}
 }
 
@@ -63,6 +61,6 @@ func (d *Design) noteWild(j int, reach float64) {
 		return
 	}
 	i := floats.MaxIdx(robust.Distances(d.column(j, 1), centre))
-	d.note("%s, far from all usual values; if it stands for a missing one, take the row out, since no loss here resists a wild feature",
-		fmt.Sprintf("column %s has %g in row %d", d.names([]int{j}), d.table.Row(i)[j], i+1))
+	d.note(fmt.Sprintf("column %s has %g in row %d, far from all usual values; if it stands for a missing one, take the row out, since no loss here resists a wild feature",
+		d.names([]int{j}), d.table.Row(i)[j], i+1))
 }

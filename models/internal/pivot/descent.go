@@ -81,13 +81,11 @@ func (d *descent) pivot(place int, excess float64) bool {
 	d.point = next
 	floats.AddScaled(d.errors, -end.at, d.rates)
 	for _, k := range passed {
-		lo, hi := d.Slopes(d.members[k.member])
-		d.setSide(d.members[k.member], pick(d.rates[k.member] < 0, hi, lo))
+		d.setSide(d.members[k.member], d.side(d.members[k.member], -d.rates[k.member]))
 	}
 	if leaving := d.basis[place]; leaving != free {
-		lo, hi := d.Slopes(leaving)
 		d.inBasis[leaving] = false
-		d.setSide(leaving, pick(excess > 0, hi, lo))
+		d.setSide(leaving, d.side(leaving, excess))
 	}
 	entering := d.members[end.member]
 	d.setSide(entering, 0)
@@ -103,11 +101,13 @@ func (d *descent) pivot(place int, excess float64) bool {
 	return true
 }
 
-func pick(first bool, a, b float64) float64 {
-	if first {
-		return a
+// side returns a row's slope for errors of a sign.
+func (s *simplex) side(row int, sign float64) float64 {
+	lo, hi := s.Slopes(row)
+	if sign > 0 {
+		return hi
 	}
-	return b
+	return lo
 }
 
 func (d *descent) setSide(row int, side float64) {

@@ -166,11 +166,7 @@ func (s *simplex) locate(targets []float64) (changed int) {
 		if s.inBasis[i] || math.Abs(r) <= dust*s.Unit {
 			continue
 		}
-		side, hi := s.Slopes(i)
-		if r > 0 {
-			side = hi
-		}
-		if side != s.sides[i] {
+		if side := s.side(i, r); side != s.sides[i] {
 			s.sides[i], changed = side, changed+1
 		}
 	}

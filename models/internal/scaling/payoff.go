@@ -55,7 +55,7 @@ func centre(x []float64) float64 {
 
 // leastValue returns a magnitude that the value of the game reaches, as playing evenly shows.
 func leastValue(a dense.Matrix) float64 {
-	even := func(n int) []float64 { return slices.Repeat([]float64{1 / float64(n)}, n) }
+	even := func(n int) []float64 { return dense.Filled(n, 1/float64(n)) }
 	return max(slices.Min(a.TimesVector(even(a.Columns))), -slices.Max(a.T().TimesVector(even(a.Rows))), 0)
 }
 
@@ -102,7 +102,7 @@ func (p *Payoff) clearDust(rounding func(entry int) float64) {
 // Caution returns a factor for each row and column, which is small for one that
 // risks a huge loss. Such a move is all but forbidden, so it alone should bear the short step.
 func (p Payoff) Caution() (rows, columns []float64) {
-	rows, columns = slices.Repeat([]float64{1}, len(p.Rows)), slices.Repeat([]float64{1}, len(p.Columns))
+	rows, columns = dense.Filled(len(p.Rows), 1), dense.Filled(len(p.Columns), 1)
 	for i := 0; p.Lopsided && i < len(rows); i++ {
 		for j, entry := range p.Mixed.Row(i) {
 			if entry > lopsided*p.Size {

@@ -1,0 +1,76 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+
+	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/models"
+)
+
+var (
+	hiddenFlag          = define("hidden", "N,N", listOf(whole(1, 1<<20), 0), "widths of the hidden layers of both networks").or([]int{64, 64})
+	latentFlag          = define("latent", "N", whole(1, 1<<20), "size of the generator's input").or(2)
+	batchFlag           = define("batch", "N", whole(2, 1<<24), "real samples in a call, and as many generated").or(128)
+	sameBatchFlag       = define("same-batch", "", boolean, "one minibatch for both calls of a two-call method").or(false).only("two-call methods on a GAN", nil)
+	dStepFlag           = define("d-step", "C", positive, "multiplies the discriminator's step").extra(1)
+	noiseFlag           = define("noise", "σ", nonNegative, "instance noise at the start, on standardised data").or(0)
+	noiseSpanFlag       = define("noise-span", "SHARE", positive, "share of the run over which it falls to 0").or(1)
+	r1Flag              = define("r1", "γ", nonNegative, "weight of the R1 penalty").or(0)
+	gpFlag              = define("gp", "λ", positive, "weight of the gradient penalty of wgan-gp").or(0.1).only(lossIs("wgan-gp"))
+	clipFlag            = define("clip", "C", positive, "box on the discriminator's weights under wasserstein").or(0.1).only(lossIs("wasserstein"))
+	l1GeneratorFlag     = define("l1-generator", "λ", nonNegative, "ℓ1 penalty on the generator's weights").or(0)
+	l1DiscriminatorFlag = define("l1-discriminator", "λ", nonNegative, "ℓ1 penalty on the discriminator's weights").or(0)
+	imageFlag           = define("image", "HxW", pair("x", "28x28"), "treat each row of the file as an image").only("a GAN on a file", nil)
+	measureBatchesFlag  = define("measure-batches", "N", whole(1, 1e6), "fixed minibatches that the residual is measured on").or(8)
+)
+
+var ganModel = model{
+	name: "gan", summary: "a GAN on the ring, the grid, a table or images", losses: models.GANLosses(), builtIn: []string{"ring", "grid"},
+	own: group{"GAN", listed(hiddenFlag, latentFlag, batchFlag, sameBatchFlag, dStepFlag, noiseFlag, noiseSpanFlag,
+		r1Flag, gpFlag, clipFlag, l1GeneratorFlag, l1DiscriminatorFlag, imageFlag, measureBatchesFlag)},
+	takes: map[*setting]condition{
+		dataFlag.setting: always, lossFlag.setting: always, tuningSeedsFlag.setting: always, sameBatchFlag.setting: twoCalls,
+		imageFlag.setting: onFile, featuresFlag.setting: onFile, dropIncompleteFlag.setting: onFile,
+	},
+	defaults: lossFlag.is("zero-sum").with(dtypeFlag.is("float32"), tolerance(0)),
+	sampled:  always,
+	implies: func(layer values) values {
+		if lossFlag.of(layer) == "wasserstein" || l1GeneratorFlag.of(layer)+l1DiscriminatorFlag.of(layer) > 0 {
+			return values{averageFlag.setting: averageFlag.plain} // a mean would blur what the prox does
+		}
+		return nil
+	},
+	load: loadGAN,
+}
+
+func loadGAN(v values) (problem, error) {
+	if dataFlag.of(v) == "grid" {
+		return problem{game: ganOn(datasets.Grid()), preset: "grid"}, nil
+	} else if !onFile(v) {
+		return problem{game: ganOn(datasets.Ring()), preset: "ring"}, nil
+	}
+	table, err := readSamples(v, featuresFlag.of(v), false)
+	if errors.Is(err, fs.ErrNotExist) {
+		return problem{}, fmt.Errorf("%w; the built-in data are ring and grid", err)
+	} else if err != nil {
+		return problem{}, err
+	}
+	if table.Image = cmp.Or(imageFlag.of(v), table.Image); table.Image != [2]int{} {
+		return problem{ganOn(table), "images", notesOn(table)}, nil
+	}
+	return problem{ganOn(table), "table", notesOn(table)}, nil
+}
+
+func ganOn(data datasets.Source) func(values) (*models.Game, error) {
+	return func(v values) (*models.Game, error) {
+		return models.GAN{
+			Data: data, Hidden: hiddenFlag.of(v), Dtype: dtype(v), Latent: latentFlag.of(v), Batch: batchFlag.of(v),
+			Loss: lossFlag.of(v), Clip: clipFlag.of(v), GradientPenalty: gpFlag.of(v), R1: r1Flag.of(v),
+			L1Generator: l1GeneratorFlag.of(v), L1Discriminator: l1DiscriminatorFlag.of(v),
+			Noise: noiseFlag.of(v), NoiseSpan: noiseSpanFlag.of(v), DiscriminatorStep: dStepFlag.of(v), Seed: seed(v),
+		}.Game()
+	}
+}

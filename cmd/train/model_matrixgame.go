@@ -1,0 +1,28 @@
+package main
+
+import "github.com/saddle/saddle/models"
+
+var rowsMaximizeFlag = define("rows-maximize", "", boolean, "the payoff is what the row player wins, not what it pays")
+
+var matrixGameModel = model{
+	name: "matrixgame", summary: "a zero-sum matrix game",
+	own:      group{"Matrix game", listed(rowsMaximizeFlag)},
+	takes:    map[*setting]condition{dataFlag.setting: always, finishFlag.setting: always, dimFlag.setting: generated},
+	defaults: dimFlag.is(50).with(scaleFlag.is("data"), tolFlag.is(auto)),
+	former:   tolerance(1e-6),
+	load: func(v values) (p problem, err error) {
+		var file struct{ Payoff [][]float64 }
+		p.notes, err = readProblem(v, &file, &file.Payoff)
+		p.game = func(v values) (*models.Game, error) {
+			c, n := models.MatrixGame{Payoff: file.Payoff}, dimFlag.of(v)
+			if err := checkGenerated(n, n); err != nil {
+				return nil, err
+			} else if n > 0 {
+				c = models.RandomMatrixGame(n, seed(v))
+			}
+			c.RowsMaximize, c.Scale, c.Dtype = rowsMaximizeFlag.of(v), scaleFlag.of(v) == "data", dtype(v)
+			return c.Game()
+		}
+		return p, err
+	},
+}

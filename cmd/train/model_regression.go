@@ -1,0 +1,69 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/models"
+)
+
+var (
+	targetFlag = define("target", "NAME", anyText, "the column to predict; default: the last")
+	tauFlag    = define("tau", "τ", properShare, "the quantile (default 0.5), or the worst share of rows for cvar (0.1)").only(lossIs("quantile", "cvar"))
+	deltaFlag  = define("delta", "δ", wordOr(positive, "auto"), "where huber turns linear; default: 1.345 robust σ").or(auto).only(lossIs("huber"))
+	radiusFlag = define("radius", "R", nonNegative, "spectral norm of the adversary's change under worstcase").or(1).only(lossIs("worstcase"))
+	rowsFlag   = define("rows", "N", whole(1, 1<<26), "rows of generated data").or(200).only("generated regression data", nil)
+)
+
+var regressionModel = model{
+	name: "regression", summary: "robust linear regression on a table", losses: models.RegressionLosses(),
+	own: group{"Regression", listed(targetFlag, tauFlag, deltaFlag, radiusFlag, rowsFlag)},
+	takes: map[*setting]condition{
+		dataFlag.setting: always, lossFlag.setting: always, l1Flag.setting: always,
+		dimFlag.setting: generated, rowsFlag.setting: generated, featuresFlag.setting: onFile, dropIncompleteFlag.setting: onFile,
+		finishFlag.setting: func(v values) bool { return lossFlag.of(v) == "lad" || lossFlag.of(v) == "quantile" },
+	},
+	defaults: lossFlag.is("lad").with(dimFlag.is(4), tolFlag.is(auto)),
+	load:     loadRegression,
+}
+
+func loadRegression(v values) (p problem, err error) {
+	var table *datasets.Table
+	if onFile(v) {
+		if table, err = readWithTarget(v); err != nil {
+			return p, err
+		}
+		p.notes = notesOn(table)
+	}
+	p.game = func(v values) (*models.Game, error) {
+		c := models.Regression{
+			Data: table, Target: targetFlag.of(v), Loss: lossFlag.of(v), Dtype: dtype(v),
+			Tau: tauFlag.of(v), Delta: deltaFlag.of(v).number, Radius: radiusFlag.of(v), L1: l1Flag.of(v),
+		}
+		if err := checkGenerated(rowsFlag.of(v), dimFlag.of(v)+1); err != nil {
+			return nil, err
+		} else if table == nil {
+			c.Data, c.ShowLeastSquares = datasets.Outliers(rowsFlag.of(v), dimFlag.of(v), seed(v)), true
+		}
+		return c.Game()
+	}
+	return p, nil
+}
+
+func readWithTarget(v values) (*datasets.Table, error) {
+	columns, target := featuresFlag.of(v), targetFlag.of(v)
+	if target != "" && columns != nil {
+		if slices.ContainsFunc(columns, func(name string) bool { return strings.EqualFold(name, target) }) {
+			return nil, fmt.Errorf("%s is both the target and a feature", target)
+		}
+		columns = append(slices.Clip(columns), target)
+	}
+	table, err := readSamples(v, columns, target == "")
+	if err == nil && target == "" && table.Width() == len(columns) {
+		return nil, errors.New("the last column is the default target, and -features names it too; give -target")
+	}
+	return table, err
+}

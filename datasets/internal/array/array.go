@@ -1,0 +1,197 @@
+// Package array reads NumPy and IDX files.
+package array
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/saddle/saddle/datasets/internal/tabular"
+	"github.com/saddle/saddle/internal/text"
+)
+
+// An arrayHeader is what a .npy or IDX file claims about the bytes that follow.
+type arrayHeader struct {
+	shape       []uint64
+	element     elementType
+	order       binary.ByteOrder
+	columnMajor bool
+}
+
+type elementType struct {
+	size   int
+	decode func(dst []float64, littleEndian []byte)
+}
+
+// elementTypes goes by NumPy's type codes.
+var elementTypes = map[string]elementType{
+	"b1": element(1, func(b []byte) float64 { return float64(min(b[0], 1)) }),
+	"u1": element(1, func(b []byte) float64 { return float64(b[0]) }),
+	"i1": element(1, func(b []byte) float64 { return float64(int8(b[0])) }),
+	"u2": element(2, func(b []byte) float64 { return float64(little.Uint16(b)) }),
+	"i2": element(2, func(b []byte) float64 { return float64(int16(little.Uint16(b))) }),
+	"u4": element(4, func(b []byte) float64 { return float64(little.Uint32(b)) }),
+	"i4": element(4, func(b []byte) float64 { return float64(int32(little.Uint32(b))) }),
+	"u8": element(8, func(b []byte) float64 { return float64(little.Uint64(b)) }),
+	"i8": element(8, func(b []byte) float64 { return float64(int64(little.Uint64(b))) }),
+	"f2": element(2, func(b []byte) float64 { return halfFromBits(little.Uint16(b)) }),
+	"f4": element(4, func(b []byte) float64 { return float64(math.Float32frombits(little.Uint32(b))) }),
+	"f8": {8, func(dst []float64, b []byte) { _, _ = binary.Decode(b, little, dst) }}, // b is long enough
+}
+
+var little = binary.LittleEndian
+
+func element(size int, decode func([]byte) float64) elementType {
+	return elementType{size, func(dst []float64, b []byte) {
+		for i := range dst {
+			dst[i] = decode(b[i*size:])
+		}
+	}}
+}
+
+// halfFromBits decodes an IEEE 754 half-precision number.
+func halfFromBits(bits uint16) float64 {
+	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>10&31), float64(bits&1023)
+	switch {
+	case exponent == 0:
+		return sign * math.Ldexp(fraction, -24)
+	case exponent < 31:
+		return sign * math.Ldexp(1024+fraction, exponent-25)
+	case fraction == 0:
+		return sign * math.Inf(1)
+	}
+	return math.NaN()
+}
+
+// dimensions checks the shape against the limits and pads it to three axes.
+func (h arrayHeader) dimensions() (rows, height, width int, err error) {
+	if len(h.shape) < 1 || len(h.shape) > 3 {
+		return 0, 0, 0, fmt.Errorf("has %d dimensions; want 1 (a column), 2 (a table) or 3 (grey images)", len(h.shape))
+	}
+	size := [3]float64{1, 1, 1} // floats, so that products cannot overflow
+	for axis, length := range h.shape {
+		size[axis] = float64(length)
+	}
+	switch columns := size[1] * size[2]; {
+	case size[0]*columns == 0:
+		err = tabular.ErrNoRows
+	case columns > tabular.MaxColumns:
+		err = tabular.ErrTooWide
+	case size[0]*columns > tabular.MaxValues:
+		err = tabular.ErrTooLarge
+	default:
+		return int(size[0]), int(size[1]), int(size[2]), nil
+	}
+	return 0, 0, 0, fmt.Errorf("shape %v %w", h.shape, err)
+}
+
+// Is reports whether r begins as an array does.
+func Is(r *bufio.Reader) bool { return text.HasPrefix(r, npyMagic) || isIDX(r) }
+
+// Read reads an array. Memory follows the bytes that
+// arrive, or the size of the file if that is known, so a false claim costs nothing.
+func Read(r *bufio.Reader, fileBytes int64, opts tabular.Options) (*tabular.Table, error) {
+	readHeader := readNPYHeader
+	if isIDX(r) {
+		readHeader = readIDXHeader
+	}
+	header, err := readHeader(r)
+	if err != nil {
+		return nil, err
+	}
+	rows, height, width, err := header.dimensions()
+	if err != nil {
+		return nil, err
+	}
+	all, err := header.readElements(r, rows*height*width, fileBytes)
+	if err != nil {
+		return nil, err
+	}
+	columns := make([]string, height*width)
+	for i := range columns {
+		columns[i] = tabular.DefaultName(i)
+	}
+	places, names, err := tabular.ChooseColumns(columns, opts)
+	if err != nil {
+		return nil, err
+	}
+
+	table := &tabular.Table{Columns: names, Values: all[:0]}
+	if len(header.shape) == 3 && len(opts.Columns) == 0 {
+		table.Image = [2]int{height, width}
+	}
+	// The element of a row and the i-th chosen column is number row*stride + offsets[i].
+	stride, offsets := len(columns), slices.Clone(places)
+	if header.columnMajor {
+		stride = 1
+		for i, place := range places {
+			offsets[i] = rows * (place/width + place%width*height)
+		}
+	}
+	if header.columnMajor || len(places) < len(columns) {
+		table.Values = make([]float64, 0, rows*len(places))
+	}
+	values := make([]float64, len(places))
+	for row := range rows {
+		poison := 0.0 // NaN unless all are finite
+		for i, offset := range offsets {
+			values[i] = all[row*stride+offset]
+			poison += 0 * values[i]
+		}
+		switch {
+		case poison == 0:
+			table.Values, table.Rows = append(table.Values, values...), table.Rows+1
+		case opts.DropIncomplete:
+			table.Dropped++
+		default:
+			i := slices.IndexFunc(values, func(x float64) bool { return 0*x != 0 })
+			return nil, fmt.Errorf("row %d, column %q: %w: the value is %v", row+1, names[i], tabular.ErrIncomplete, values[i])
+		}
+	}
+	return table, table.CheckFilled()
+}
+
+// readElements reads the rest of r, which must hold so many.
+func (h arrayHeader) readElements(r io.Reader, count int, fileBytes int64) ([]float64, error) {
+	const blockBytes = 64 << 10 // a multiple of every element's size
+	size, block := h.element.size, make([]byte, blockBytes)
+	all := make([]float64, 0, min(int64(count), fileBytes/int64(size)))
+	for len(all) < count {
+		n, err := io.ReadFull(r, block[:min(blockBytes, (count-len(all))*size)])
+		if endedEarly(err) {
+			return nil, fmt.Errorf("the header claims %d bytes of data, but the file holds %d", count*size, len(all)*size+n)
+		} else if err != nil {
+			return nil, err
+		}
+		for at := 0; at < n && size > 1 && h.order == binary.BigEndian; at += size {
+			slices.Reverse(block[at : at+size])
+		}
+		if len(all)+n/size > cap(all) { // a fourfold growth copies little, and the last is exact
+			all = append(make([]float64, 0, min(count, 4*(len(all)+n/size))), all...)
+		}
+		all = all[:len(all)+n/size]
+		h.element.decode(all[len(all)-n/size:], block)
+	}
+	if _, err := io.ReadFull(r, block[:1]); err == nil {
+		return nil, fmt.Errorf("the header claims %d bytes of data, but the file holds more", count*size)
+	} else if err != io.EOF {
+		return nil, err
+	}
+	return all, nil
+}
+
+// readHeaderBytes reads the next n bytes of an array's header.
+func readHeaderBytes(r io.Reader, n int) ([]byte, error) {
+	header := make([]byte, n)
+	_, err := io.ReadFull(r, header)
+	if endedEarly(err) {
+		err = errors.New("the file ends inside its header")
+	}
+	return header, err
+}
+
+func endedEarly(err error) bool { return err == io.EOF || err == io.ErrUnexpectedEOF }

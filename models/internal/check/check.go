@@ -1,0 +1,82 @@
+// Package check refuses bad input to a model, in words that name the cause.
+package check
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/internal/suggest"
+	"github.com/saddle/saddle/models/internal/dense"
+)
+
+func OneOf(kind, name string, known []string) error {
+	if slices.Contains(known, name) {
+		return nil
+	}
+	return suggest.Unknown(kind, name, known)
+}
+
+func NonNegative(name string, x float64) error {
+	if !(x >= 0 && x <= math.MaxFloat64) {
+		return fmt.Errorf("%s must be finite and not negative, not %v", name, x)
+	}
+	return nil
+}
+
+// largestEntry keeps sums of squares of the data finite.
+const largestEntry = 1e150
+
+// Vector checks that v has the given length and is finite.
+func Vector(name string, v []float64, length int) error {
+	if len(v) != length {
+		return fmt.Errorf("%s has length %d, but needs %d", name, len(v), length)
+	}
+	for i, x := range v {
+		if !(math.Abs(x) <= largestEntry) {
+			return fmt.Errorf("entry %d of %s is %v; entries must lie within ±1e150", i+1, name, x)
+		}
+	}
+	return nil
+}
+
+// Matrix checks rows and copies them.
+func Matrix(name string, rows [][]float64) (dense.Matrix, error) {
+	if len(rows) == 0 || len(rows[0]) == 0 {
+		return dense.Matrix{}, fmt.Errorf("%s is missing or empty", name)
+	}
+	for i, row := range rows {
+		if err := Vector(fmt.Sprintf("row %d of %s", i+1, name), row, len(rows[0])); err != nil {
+			return dense.Matrix{}, err
+		}
+	}
+	return dense.New(len(rows), len(rows[0]), slices.Concat(rows...)), nil
+}
+
+func Table(t *datasets.Table) error {
+	if t == nil || t.Rows < 1 || t.Width() < 1 {
+		return errors.New("the table is empty")
+	}
+	if height, width := t.Image[0], t.Image[1]; t.Image != [2]int{} && (height < 1 || width < 1 || t.Width()%height != 0 || t.Width()/height != width) {
+		return fmt.Errorf("images of %d×%d do not fit rows of %d numbers", height, width, t.Width())
+	}
+	return Vector("the table", t.Values, t.Rows*t.Width())
+}
+
+// Fingerprint identifies data.
+func Fingerprint(data ...[]float64) string {
+	hash, buffer := sha256.New(), make([]byte, 1<<14)
+	for _, numbers := range data {
+		for part := range slices.Chunk(numbers, len(buffer)/8) {
+			for i, x := range part {
+				binary.LittleEndian.PutUint64(buffer[8*i:], math.Float64bits(x))
+			}
+			hash.Write(buffer[:8*len(part)])
+		}
+	}
+	return fmt.Sprintf("%x", hash.Sum(nil)[:16])
+}

@@ -1,0 +1,179 @@
+// Package dual poses a regression as a bilinear game against an adversary who weighs the rows.
+package dual
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gorgonia.org/tensor"
+
+	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/internal/values"
+	"github.com/saddle/saddle/models/internal/conjugate"
+	"github.com/saddle/saddle/models/internal/dense"
+	"github.com/saddle/saddle/models/internal/design"
+	"github.com/saddle/saddle/models/internal/expr"
+	"github.com/saddle/saddle/models/internal/pivot"
+	"github.com/saddle/saddle/optim/prox"
+)
+
+// Objective is a loss with its parameters and penalties, as models.Regression describes them.
+type Objective struct {
+	Loss                   string
+	Tau, Delta, Radius, L1 float64
+}
+
+// Game is min over Model and max over Duals of Payoff, in the units of a design.
+type Game struct {
+	Objective
+	*design.Design
+	Model, Payoff expr.Node
+	ModelProx     prox.Operator // nil unless a penalty has no rows
+	Duals         []Dual
+	Compared      []Fit // shown beside the answer
+
+	loss     loss
+	l1Bounds []float64 // on the second dual, if it is of an ℓ1 penalty
+}
+
+// A Dual weighs some rows of the design: those of the table, or those of a penalty.
+type Dual struct {
+	expr.Node
+	Op    prox.Exact
+	first int // row
+}
+
+// Fit is a regression in the data's units.
+type Fit struct {
+	Intercept, Objective float64
+	Coefficients         []float64
+}
+
+// New poses the game, and keeps nothing of the table.
+func New(t *datasets.Table, target int, o Objective, withLeastSquares bool, dtype tensor.Dtype) *Game {
+	centre := 0.5
+	if o.Loss == "quantile" {
+		centre = o.Tau
+	}
+	g := &Game{Objective: o, Design: design.New(t, target, centre)}
+	defer g.Release()
+	if o.Loss == "huber" && o.Delta == 0 {
+		g.Delta = g.HuberDelta()
+	}
+	g.loss = losses[o.Loss](g, g.RootRows())
+	g.loss.L1, g.loss.Radius = o.L1, o.Radius
+	if withLeastSquares && g.Orthonormal() {
+		g.Compared = []Fit{g.scored(g.LeastSquares())}
+	}
+
+	// A penalty is rows of the design where it can be, since the features are then
+	// orthonormal. With more features than rows a prox is quicker, but has no finish.
+	g.Improve(g.loss.Loss)
+	switch wide := g.Features() >= g.Rows; {
+	case o.L1+o.Radius == 0 || g.Features() == 0:
+	case g.Orthonormal() && (!wide || g.PiecewiseLinear()):
+		g.AddPenalty(g.loss.Loss)
+		g.Improve(g.loss.Loss)
+	default:
+		g.KeepFeatures()
+		g.ModelProx = conjugate.Penalty(append([]float64{0}, g.Weights(1, g.loss.Loss, g.Unit)...), o.L1, o.Radius)
+	}
+
+	b := expr.NewBuilder(dtype)
+	g.Model = b.Zeros("model", g.Q.Columns)
+	g.Payoff = g.addDual(b, "adversary", 0, g.Rows, g.loss.conjugate(g.Unit))
+	for i, p := range g.Penalties {
+		bounds := g.Bounds(p, g.loss.Loss, g.Unit)
+		h := prox.L2Ball(bounds[0]).(prox.Exact)
+		if !p.Euclidean {
+			h, g.l1Bounds = conjugate.Bounds(bounds), bounds
+		}
+		g.Payoff = expr.Add(g.Payoff, g.addDual(b, fmt.Sprint("penalty", i+1), p.First, p.First+len(bounds), h))
+	}
+	return g
+}
+
+// PiecewiseLinear reports whether the objective is.
+func (g *Game) PiecewiseLinear() bool { return g.loss.Delta == 0 }
+
+// farthest is the number of typical errors beyond which a target is part of the prox, not of the field.
+const farthest = 1e3
+
+// addDual adds the dual of the rows from first to end, and returns its part of the objective.
+func (g *Game) addDual(b expr.Builder, name string, first, end int, h prox.Exact) expr.Node {
+	n, p, limit := end-first, g.Q.Columns, farthest/g.RootRows()
+	near, far := make([]float64, n), make([]float64, n)
+	for i, y := range g.Y[first:end] {
+		near[i] = min(max(y, -limit), limit)
+		far[i] = y - near[i]
+	}
+	op, start := conjugate.Tilted(h, far), make([]float64, n)
+	op.Apply(start, prox.Step{Size: 1e3}) // an outlier starts at its bound, so how far it lies is in no residual
+	u := Dual{b.Input(name, start, n), op, first}
+	g.Duals = append(g.Duals, u)
+	return expr.Dot(u.Node, expr.Sub(b.Input(name+".targets", near, n), expr.Mul(b.Input(name+".features", g.Q.Data[first*p:end*p], n, p), g.Model)))
+}
+
+// Current returns the fit that the parameters stand for.
+func (g *Game) Current() Fit {
+	v := expr.Read(g.Model)
+	standardised, errors := g.Standardised(v), g.Errors(v)[:g.Rows]
+	for i, p := range g.Penalties { // a coefficient is 0 where its dual is not at a bound
+		duals, bounds := expr.Read(g.Duals[i+1].Node), g.Bounds(p, g.loss.Loss, g.Unit)
+		if p.Euclidean {
+			duals = dense.Filled(len(duals), floats.Norm(duals, 2))
+		}
+		for k, u := range duals {
+			if size := math.Abs(standardised[k+1]); size < 1e-11 && !p.Euclidean || size < 1e-3 && math.Abs(u) < (1-1e-6)*bounds[k] {
+				standardised[k+1] = 0
+			}
+		}
+	}
+	floats.Scale(g.Unit*g.RootRows(), errors)
+	intercept, coefficients := g.Fit(standardised)
+	return g.scored(intercept, coefficients, errors)
+}
+
+func (g *Game) scored(intercept float64, coefficients, errors []float64) Fit {
+	return Fit{intercept, g.loss.value(errors) + g.L1*floats.Norm(coefficients, 1) + g.Radius*floats.Norm(coefficients, 2), coefficients}
+}
+
+// Finish is models.Game.Finish, for a loss that is piecewise linear.
+func (g *Game) Finish(ctx context.Context) (pivots int, solved bool) {
+	lo, hi := g.loss.Lo/g.RootRows(), g.loss.Hi/g.RootRows()
+	s, solved := pivot.Problem{Rows: g.Q, Targets: g.Y, Unit: 1 / g.RootRows(), Slopes: func(row int) (float64, float64) {
+		if row >= g.Rows {
+			return -g.l1Bounds[row-g.Rows], g.l1Bounds[row-g.Rows]
+		}
+		return lo, hi
+	}}.Solve(ctx, expr.Read(g.Model))
+	if solved {
+		g.moveTo(s.Point, s.Dual)
+	}
+	return s.Pivots, solved
+}
+
+// Adopt moves to a stored fit, unless that is so far from the first fit as to be wrong.
+func (g *Game) Adopt(intercept float64, coefficients []float64) {
+	v := g.Place(intercept, coefficients)
+	if g.Orthonormal() && !(floats.Norm(v, 2) < farthest) {
+		return
+	}
+	// With a long step, the prox of the errors is the loss's slope at them.
+	const long = 1e12
+	duals := g.Errors(v)
+	floats.Scale(long, duals)
+	for _, u := range g.Duals {
+		u.Op.Apply(duals[u.first:][:u.Shape().TotalSize()], prox.Step{Size: long})
+	}
+	g.moveTo(v, duals)
+}
+
+func (g *Game) moveTo(v, duals []float64) {
+	values.Write(g.Model.Value(), v)
+	for _, u := range g.Duals {
+		values.Write(u.Value(), duals[u.first:][:u.Shape().TotalSize()])
+	}
+}

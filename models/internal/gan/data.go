@@ -1,0 +1,164 @@
+// Package gan holds the parts of a GAN: its data, networks, losses, scores and file.
+package gan
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/internal/values"
+	"github.com/saddle/saddle/models/internal/check"
+	"github.com/saddle/saddle/models/internal/dense"
+	"github.com/saddle/saddle/models/internal/expr"
+)
+
+// format maps a network's standardised rows to the data's own: shift + scale·x.
+type format struct {
+	columns      []string
+	image        [2]int
+	shift, scale []float64
+}
+
+func (f format) standardise(rows []float64) {
+	for row := range slices.Chunk(rows, len(f.shift)) {
+		for j, scale := range f.scale {
+			if row[j] -= f.shift[j]; scale != 0 {
+				row[j] /= scale
+			}
+		}
+	}
+}
+
+func (f format) restore(rows []float64) {
+	for row := range slices.Chunk(rows, len(f.shift)) {
+		for j, scale := range f.scale {
+			row[j] = f.shift[j] + scale*row[j]
+		}
+	}
+}
+
+func (f format) table(rows []float64) *datasets.Table {
+	return &datasets.Table{Columns: f.columns, Rows: len(rows) / len(f.columns), Values: rows, Image: f.image}
+}
+
+// Data is a source made ready for training and scoring.
+type Data struct {
+	format
+	source, training datasets.Source
+	// heldOut rows are never trained on. seen holds as many rows of the training data.
+	heldOut, seen []float64
+	Fingerprint   string
+}
+
+const (
+	heldOutShare = 5 // one row in this many
+	maxHeldOut   = 2000
+	minRows      = 10
+)
+
+func Prepare(source datasets.Source, rng *rand.Rand) (*Data, error) {
+	width := source.Width()
+	d := &Data{source: source, training: source}
+	var rows []float64 // to take the scaling from
+	if table, ok := source.(*datasets.Table); ok {
+		if err := check.Table(table); err != nil {
+			return nil, err
+		}
+		if table.Rows < minRows {
+			return nil, fmt.Errorf("a GAN needs at least %d rows, and the data has %d", minRows, table.Rows)
+		}
+		order, n := rng.Perm(table.Rows), min(table.Rows/heldOutShare, maxHeldOut)
+		for i := range n {
+			d.heldOut, d.seen = append(d.heldOut, table.Row(order[i])...), append(d.seen, table.Row(order[n+i])...)
+		}
+		d.training, d.columns, d.image, rows = subset{table, order[n:]}, table.Columns, table.Image, table.Values
+		d.Fingerprint = check.Fingerprint(rows)
+	} else {
+		if mixture, ok := source.(*datasets.Mixture); ok && (len(mixture.Centers) == 0 || !(mixture.Sigma > 0)) {
+			return nil, errors.New("a mixture needs centers and a positive σ")
+		}
+		rows = make([]float64, 5*maxHeldOut*width)
+		source.Sample(rows, rng)
+		if err := check.Vector("a sample of the data", rows, len(rows)); err != nil {
+			return nil, err
+		}
+		d.heldOut, d.seen = rows[:maxHeldOut*width], rows[maxHeldOut*width:2*maxHeldOut*width]
+		d.Fingerprint = fmt.Sprintf("%.6g", rows[:min(len(rows), 8)]) // rounded, since processors differ in the last digit
+		for j := range width {
+			d.columns = append(d.columns, fmt.Sprint("x", j+1))
+		}
+	}
+	d.fitScaling(rows)
+	return d, nil
+}
+
+// fitScaling maps images to ±1, and gives other columns mean 0 and variance 1.
+func (f *format) fitScaling(rows []float64) {
+	width := len(f.columns)
+	if f.image != [2]int{} {
+		darkest, lightest := slices.Min(rows), slices.Max(rows)
+		f.shift, f.scale = dense.Filled(width, (lightest+darkest)/2), dense.Filled(width, (lightest-darkest)/2)
+		return
+	}
+	f.shift, f.scale = make([]float64, width), make([]float64, width)
+	column := make([]float64, len(rows)/width)
+	for j := range width {
+		for i := range column {
+			column[i] = rows[i*width+j]
+		}
+		if f.shift[j], f.scale[j] = stat.PopMeanStdDev(column, nil); slices.Min(column) == slices.Max(column) {
+			f.shift[j], f.scale[j] = column[0], 0
+		}
+	}
+}
+
+// subset draws from some rows of a table.
+type subset struct {
+	*datasets.Table
+	rows []int
+}
+
+func (s subset) Sample(dst []float64, rng *rand.Rand) {
+	for len(dst) > 0 {
+		dst = dst[copy(dst, s.Row(s.rows[rng.IntN(len(s.rows))])):]
+	}
+}
+
+// Batch holds the inputs of a call. Noise and Blend may be nil.
+type Batch struct {
+	Latent, Real, Noise, Blend expr.Node
+	buffer                     []float64
+}
+
+// Draw fills a batch, with noise of that standard deviation on all that the discriminator sees.
+func (d *Data) Draw(b *Batch, sigma float64, rng *rand.Rand) {
+	if b.buffer == nil {
+		b.buffer = make([]float64, max(b.Latent.Shape().TotalSize(), b.Real.Shape().TotalSize()))
+	}
+	// drawInto adds noise to numbers and makes them the value of n.
+	drawInto := func(n expr.Node, numbers []float64, sigma float64) {
+		for i := 0; i < len(numbers) && sigma > 0; i++ {
+			numbers[i] += sigma * rng.NormFloat64()
+		}
+		values.Write(n.Value(), numbers)
+		clear(numbers)
+	}
+	rows := b.buffer[:b.Real.Shape().TotalSize()]
+	d.training.Sample(rows, rng)
+	d.standardise(rows)
+	drawInto(b.Real, rows, sigma)
+	drawInto(b.Latent, b.buffer[:b.Latent.Shape().TotalSize()], 1)
+	if b.Noise != nil {
+		drawInto(b.Noise, rows, sigma)
+	}
+	if b.Blend != nil {
+		for i := range b.Blend.Shape()[0] {
+			rows[i] = rng.Float64()
+		}
+		drawInto(b.Blend, rows[:b.Blend.Shape()[0]], 0)
+	}
+}

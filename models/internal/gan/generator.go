@@ -1,0 +1,61 @@
+package gan
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/saddle/saddle/internal/compiler"
+	"github.com/saddle/saddle/internal/values"
+	"github.com/saddle/saddle/models/internal/expr"
+)
+
+// Generator is a network with its input, and the way back to the data's units.
+type Generator struct {
+	format
+	network        Network
+	Latent, Output expr.Node
+	program        compiler.Program
+	noise, rows    []float64
+}
+
+func NewGenerator(b expr.Builder, network Network, batch, latent int, d *Data) (*Generator, error) {
+	g := &Generator{
+		format: d.format, network: network, Latent: b.Zeros("latent", batch, latent),
+		noise: make([]float64, batch*latent), rows: make([]float64, batch*len(d.columns)),
+	}
+	var err error
+	if g.Output, err = network.Apply(g.Latent); err != nil {
+		return nil, err
+	}
+	if shape := g.Output.Shape(); !slices.Equal(shape, []int{batch, len(d.columns)}) {
+		return nil, fmt.Errorf("the generator gives shape %v, but the data needs (%d, %d)", shape, batch, len(d.columns))
+	}
+	if d.image != [2]int{} {
+		g.Output = expr.Must(gorgonia.Tanh(g.Output))
+	}
+	g.program, err = compiler.Compile(gorgonia.Nodes{g.Output}, compiler.Options{})
+	return g, err
+}
+
+// Columns returns the names of the data's columns.
+func (g *Generator) Columns() []string { return slices.Clone(g.columns) }
+
+// Sample fills dst with rows in the data's own units.
+func (g *Generator) Sample(dst []float64, rng *rand.Rand) error {
+	for len(dst) > 0 {
+		for i := range g.noise {
+			g.noise[i] = rng.NormFloat64()
+		}
+		values.Write(g.Latent.Value(), g.noise)
+		if err := g.program.Run(); err != nil {
+			return err
+		}
+		values.Read(g.rows, g.program.Output(0))
+		g.restore(g.rows)
+		dst = dst[copy(dst, g.rows):]
+	}
+	return nil
+}

@@ -1,0 +1,123 @@
+package gan
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/internal/random"
+	"github.com/saddle/saddle/models/internal/dense"
+)
+
+// mixtureSamples is the number of points on which a mixture is scored.
+const mixtureSamples = 10_000
+
+// Judge scores a generator, always on the same latent points, which training never sees.
+type Judge struct {
+	data        *Data
+	generator   *Generator
+	streams     *random.Streams
+	samples     []float64
+	Mixture     *datasets.Mixture // nil for other data
+	slicer      *slicer
+	floor       float64
+	variety     float64 // of the last samples, as a share of the data's variance
+	missesModes bool
+}
+
+func NewJudge(seed uint64, data *Data, generator *Generator) *Judge {
+	j := &Judge{data: data, generator: generator, streams: random.New(seed)}
+	if j.Mixture, _ = data.source.(*datasets.Mixture); j.Mixture != nil {
+		j.samples = make([]float64, 2*mixtureSamples)
+		return j
+	}
+	j.samples = make([]float64, len(data.heldOut))
+	j.slicer = newSlicer(j.standardised(data.heldOut), data.source.Width(), j.streams.At(random.Scoring, 1))
+	j.floor = j.slicer.distance(j.standardised(data.seen))
+	return j
+}
+
+func (j *Judge) standardised(rows []float64) []float64 {
+	rows = slices.Clone(rows)
+	j.data.standardise(rows)
+	return rows
+}
+
+// Score returns the scores' names and values.
+func (j *Judge) Score() (names []string, values []float64, err error) {
+	if err := j.generator.Sample(j.samples, j.streams.At(random.Scoring, 0)); err != nil {
+		return nil, nil, err
+	}
+	if j.variety = j.variance(j.samples) / j.variance(j.data.heldOut); j.Mixture == nil {
+		return []string{"sliced_wasserstein", "sliced_wasserstein_floor"}, []float64{j.slicer.distance(j.standardised(j.samples)), j.floor}, nil
+	}
+	c := j.Mixture.Score(j.samples)
+	// A mode that is only blurred for now still has its share of the samples.
+	j.missesModes = c.HighQuality > 0.5 && c.Modes < len(j.Mixture.Centers) && c.ReverseKL > 0.7/float64(len(j.Mixture.Centers))
+	return []string{"modes", "high_quality", "spread", "reverse_kl"}, []float64{float64(c.Modes), c.HighQuality, c.Spread, c.ReverseKL}, nil
+}
+
+// variance returns the summed variance of the standardised columns of the first few rows.
+func (j *Judge) variance(rows []float64) float64 {
+	width := j.data.source.Width()
+	rows = j.standardised(rows[:min(len(rows), 200*width)])
+	n, means := float64(len(rows)/width), make([]float64, width)
+	for row := range slices.Chunk(rows, width) {
+		floats.AddScaled(means, 1/n, row)
+	}
+	return floats.Dot(rows, rows)/n - floats.Dot(means, means)
+}
+
+// Warnings names what looked wrong in the samples that were last scored.
+func (j *Judge) Warnings() []string {
+	if j.variety < 0.1 {
+		return []string{"the generator has collapsed: its samples have under a tenth of the data's variance"}
+	} else if j.missesModes {
+		return []string{"the generator has collapsed in part: its samples are sharp but miss some modes"}
+	}
+	return nil
+}
+
+// Pictured returns samples and data for a picture, which needs more rows than a small table holds out.
+func (j *Judge) Pictured() (samples, data *datasets.Table, err error) {
+	size := maxHeldOut * j.data.source.Width()
+	samples, data = j.data.table(make([]float64, max(len(j.samples), size))), j.data.table(make([]float64, size))
+	j.data.source.Sample(data.Values, j.streams.At(random.Scoring, 2))
+	return samples, data, j.generator.Sample(samples.Values, j.streams.At(random.Scoring, 0))
+}
+
+// directions is the number of random lines that the sliced distance averages over.
+const directions = 64
+
+// slicer measures the sliced Wasserstein distance to fixed rows: the mean, over
+// random lines, of the 1-Wasserstein distance between the projections.
+type slicer struct {
+	lines     dense.Matrix
+	reference []float64
+}
+
+func newSlicer(rows []float64, width int, rng *rand.Rand) *slicer {
+	s := &slicer{lines: dense.Random(directions, width, rng.NormFloat64)}
+	for line := range slices.Chunk(s.lines.Data, width) {
+		floats.Scale(1/floats.Norm(line, 2), line)
+	}
+	s.reference = s.project(rows)
+	return s
+}
+
+// project returns the sorted positions of the rows on each line in turn.
+func (s *slicer) project(rows []float64) []float64 {
+	n := len(rows) / s.lines.Columns
+	positions := s.lines.Times(dense.New(n, s.lines.Columns, rows).T()).Data
+	for line := range slices.Chunk(positions, n) {
+		slices.Sort(line)
+	}
+	return positions
+}
+
+// distance takes as many rows as the reference has.
+func (s *slicer) distance(rows []float64) float64 {
+	return floats.Distance(s.project(rows), s.reference, 1) / float64(len(s.reference))
+}
