@@ -118,7 +118,7 @@ func (c Affine) fieldSize(m dense.Matrix, z []float64) float64 {
 		residual = math.Hypot(residual, op.Residual(f, parts[i], 0x1p-52))
 	}
 	if size := scaling.Size(field); residual > 1e-14*size {
-		return min(size, residual)
+		return scaling.FieldSize(size, residual, m, c.Dtype)
 	}
 	return 0
 }

@@ -126,3 +126,22 @@ func TestForbiddenMoves(t *testing.T) {
 		}
 	}
 }
+
+func TestSmallEntriesBesideLargeOnes(t *testing.T) {
+	for _, large := range []float64{1e3, 1e6} {
+		for name, c := range map[string]struct {
+			model
+			want []float64
+		}{
+			"solution": {models.Affine{Matrix: [][]float64{{1, 0.9}, {0.9, 1}}, Offset: []float64{-large - 0.9, -0.9*large - 1}}, []float64{large, 1}},
+			"penalty":  {models.L1Game{Payoff: [][]float64{{1}}, B: []float64{-large - 1}, C: []float64{1 - large}, L1: large}, []float64{1}},
+			"cost": {models.Affine{ // the least cost of x ≥ 2
+				Matrix: [][]float64{{0, -1}, {1, 0}}, Offset: []float64{large, -2}, Blocks: slices.Repeat([]models.Block{{Size: 1, Prox: prox.NonNegative()}}, 2),
+			}, []float64{2, large}},
+		} {
+			if got := solveToItsTolerance(t, c.model, false).Answer.Vectors[0].Values; floats.Distance(got, c.want, 2) > 1e-4 {
+				t.Errorf("a %s of %g: got %v", name, large, got)
+			}
+		}
+	}
+}

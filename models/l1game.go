@@ -57,7 +57,9 @@ func (c L1Game) Game() (*Game, error) {
 		form.RowFactors, form.ColumnFactors = dense.Filled(a.Rows, 1), dense.Filled(a.Columns, 1)
 	}
 	game := bilinearGame(form.Build(c.Dtype), prox.L1(c.L1))
-	game.Fingerprint, game.Tolerance = check.Fingerprint(a.Data, c.B, c.C), scaling.Tolerance(scaling.Size(slices.Concat(c.B, c.C)))
+	sides := slices.Concat(c.B, c.C)
+	residual := prox.L1(c.L1).(prox.Exact).Residual(sides, make([]float64, len(sides)), 0)
+	game.Fingerprint, game.Tolerance = check.Fingerprint(a.Data, c.B, c.C), scaling.Tolerance(scaling.FieldSize(scaling.Size(sides), residual, a, c.Dtype))
 	game.Scores = func() ([]Score, error) {
 		x, y := expr.Read(game.Players[0].Params...), expr.Read(game.Players[1].Params...)
 		value := floats.Dot(x, a.TimesVector(y)) + floats.Dot(c.B, x) - floats.Dot(c.C, y) + c.L1*(floats.Norm(x, 1)-floats.Norm(y, 1))

@@ -65,11 +65,11 @@ func TestHowFarAnOutlierLiesDoesNotMatter(t *testing.T) {
 	for trial := range 12 {
 		c := models.Regression{Data: generated(rng, 101+2*rng.IntN(50), 1+rng.IntN(4), 0.5, 1), Tau: 0.31, L1: 0.05 * float64(trial%2)}
 		c.Loss = []string{"lad", "quantile", "huber"}[trial%3]
-		wild := rng.Perm(c.Data.Rows)[:c.Data.Rows/10]
+		wild := rng.Perm(c.Data.Rows)[:c.Data.Rows/[]int{10, 10, 10, 3}[trial%4]]
 		var want []float64
 		for _, size := range []float64{999, 99999999, 1e36, 1e150} {
 			for k, i := range wild {
-				c.Data.Row(i)[c.Data.Width()-1] = math.Copysign(size, float64(k%4)-0.5)
+				c.Data.Row(i)[c.Data.Width()-1] = math.Copysign(size, float64(k%20)-0.5)
 			}
 			got := fitOf(t, c, rng.IntN(2) == 0)
 			if want == nil {
@@ -113,15 +113,17 @@ func TestUnitsOffsetsAndOrderDoNotMatter(t *testing.T) {
 
 func TestHardTablesConverge(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 3))
-	mostlyZero, grouped := generated(rng, 200, 3, 0, 1), generated(rng, 200, 3, 0, 1)
+	mostlyZero, grouped, timed := generated(rng, 200, 3, 0, 1), generated(rng, 200, 3, 0, 1), generated(rng, 200, 3, 0, 1)
 	for i := range 200 {
+		start := 1.7e9 + 1e7*rng.Float64()
+		timed.Row(i)[0], timed.Row(i)[1] = -start, start+timed.Row(i)[0]+timed.Row(i)[1]
 		mostlyZero.Row(i)[3] *= float64(i % 3 / 2)
 		grouped.Row(i)[0] = float64(i % 10 / 9)
 		grouped.Row(i)[3] += 1e8 * grouped.Row(i)[0]
 	}
 	for name, data := range map[string]*datasets.Table{
 		"correlated": generated(rng, 200, 15, 0.99999, 1), "quiet": generated(rng, 200, 5, 0, 1e-6), "quieter": generated(rng, 200, 5, 0, 1e-11),
-		"mostly zero": mostlyZero, "a group far off": grouped,
+		"mostly zero": mostlyZero, "a group far off": grouped, "start and end": timed, "wide": generated(rng, 12, 25, 0, 1),
 	} {
 		for _, loss := range []string{"lad", "quantile", "huber", "squared", "worstcase"} {
 			for _, l1 := range []float64{0, 1e-4} {
@@ -167,6 +169,22 @@ func TestOddColumnsAreNamed(t *testing.T) {
 		notes := must(models.Regression{Data: data}.Game()).Notes
 		if len(notes) != min(len(want), 1) || !strings.Contains(strings.Join(notes, ""), want) {
 			t.Errorf("got %q, want %q", notes, want)
+		}
+	}
+}
+
+func TestSmallTermsAreNotTakenForZero(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 4))
+	stamped, loud := generated(rng, 200, 1, 0, 1), generated(rng, 200, 2, 0, 0.1)
+	for i := range 200 {
+		stamped.Row(i)[0], stamped.Row(i)[1] = 1.7e15+float64(i), stamped.Row(i)[1]+float64(i)
+		if i < 100 { // pairs of rows whose huge errors cancel
+			copy(loud.Row(i), []float64{0, 0, 1 + 1e7*float64(i%2*2-1)})
+		}
+	}
+	for _, c := range []models.Regression{{Data: stamped}, {Data: loud, Loss: "squared", L1: 0.01}} {
+		if got := fitOf(t, c, true); math.Abs(got[1]-1) > 0.1 {
+			t.Errorf("%q gives %v", c.Loss, got)
 		}
 	}
 }

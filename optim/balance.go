@@ -22,7 +22,7 @@ const (
 	firstBalance = 10   // the iteration before which moves tell too little
 	balanceGain  = 0.35 // of the way to the balance that one round suggests
 	largestShift = 1    // away from the given factor in a round, on a log scale
-	stillShare   = 0.1  // of the farthest move, for a player whom its prox holds still
+	stillShare   = 1e-3 // of the farthest move, for a player whom its prox holds still
 	largestBend  = 0.35
 	harmfulSpeed = 2  // over the first
 	reachOfTwo   = 14 // a factor of a million
@@ -110,6 +110,9 @@ func (s *stepper) balance() {
 		return
 	}
 	for i, moved := range s.sums {
+		if moved == 0 && shift(i) < -2 { // so long a drift shows that the given factors are no measure of harm
+			s.firstSpeed = 0
+		}
 		s.sums[i] = math.Log(cmp.Or(moved, stillShare*farthest))
 		mean += s.sums[i] / float64(len(s.sums))
 	}

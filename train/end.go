@@ -22,10 +22,10 @@ func (t *trainer) end(cause error) (result Result, err error) {
 	}
 	switch {
 	case errors.Is(cause, optim.ErrDiverged):
-		result.Status, cause = Diverged, fmt.Errorf("%w; %s", cause, t.advice(t.solver.StepSize()))
-		if t.good.solver == nil { // the start itself is not finite
-			return result, cause
+		if result.Status = Diverged; t.good.solver == nil {
+			return result, fmt.Errorf("%w; that is the start, so check that the data are finite, and within ±1e19 in float32", cause)
 		}
+		cause = fmt.Errorf("%w; %s", cause, t.advice(t.solver.StepSize()))
 		if t.position, err = t.good.position, t.solver.UnmarshalBinary(t.good.solver); err != nil {
 			return result, err
 		}

@@ -48,3 +48,8 @@ func (t *trainer) tryFinish(ctx context.Context) error {
 	log.Info("exact finish")
 	return t.beginAnew(t.steps(), t.calls())
 }
+
+// proven reports whether a run that has a tolerance stands at its exact finish, which more calls cannot improve.
+func (t *trainer) proven() bool {
+	return t.Exact && t.Tolerance > 0 && t.last.Calls == t.ExactAt && t.last.Residual.Tangent < t.ExactFrom/100
+}

@@ -31,6 +31,9 @@ func TestFinishEndsTheRunAtTheVertex(t *testing.T) {
 	if again := must(train.Run(t.Context(), game, restarted, train.Options{Tolerance: 1e-14})).Last; again.Steps != 0 || again.Residual.Tangent != r.Last.Residual.Tangent {
 		t.Errorf("the residual was given as %v, but is %v", r.Last.Residual.Tangent, again.Residual.Tangent)
 	}
+	if r := must(train.Run(t.Context(), smallLAD(), restarted, train.Options{Tolerance: 1e-30, Finish: true})); r.Status != train.Finished || r.Last.Calls != 20 {
+		t.Errorf("with a tolerance below rounding: %s after %d calls", r.Status, r.Last.Calls)
+	}
 	if r := must(train.Run(t.Context(), smallLAD(), restarted, train.Options{Epochs: 3, Finish: true})); r.Last.Epoch != 3 || r.Last.Steps != 300 || r.Last.Residual.Tangent > 1e-13 {
 		t.Errorf("without a tolerance: %+v", r.Last)
 	}

@@ -95,7 +95,9 @@ func (t *trainer) warn(message string) {
 }
 
 func (t *trainer) logEnd(r Result) {
-	if r.Status == Finished && t.Tolerance > 0 {
+	if r.Status == Finished && t.proven() {
+		t.Logger.Warnf("the answer is proven optimal, but rounding keeps its residual %.3g above the tolerance %.3g", r.Last.Residual.Tangent, t.Tolerance)
+	} else if r.Status == Finished && t.Tolerance > 0 {
 		t.Logger.Warnf("the budget is spent, and the residual %.3g is above the tolerance %.3g", r.Last.Residual.Tangent, t.Tolerance)
 	}
 	if residual := r.Last.Residual.Tangent; r.Status == Converged && t.game.Tolerance > 0 && residual > max(t.game.Tolerance, t.FirstResidual/100) {

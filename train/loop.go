@@ -110,7 +110,7 @@ func (t *trainer) loop(ctx context.Context) (err error) {
 	} else {
 		t.last, err = t.measure(t.Measured - 1)
 	}
-	for err == nil && (t.MeasuredStep < t.total || t.finishDue() <= t.total) && !t.converged() {
+	for err == nil && (t.MeasuredStep < t.total || t.finishDue() <= t.total) && !t.converged() && !t.proven() {
 		if err = t.trainEpoch(ctx); err == nil {
 			err = t.endEpoch()
 		}

@@ -69,7 +69,7 @@ type Status string
 // The statuses.
 const (
 	Converged   Status = "converged" // the residual is within the tolerance
-	Finished    Status = "finished"  // the budget is spent
+	Finished    Status = "finished"  // the budget is spent, or an exact finish is as near the tolerance as rounding allows
 	Diverged    Status = "diverged"
 	Interrupted Status = "interrupted"
 )

@@ -35,7 +35,7 @@ func (in *invocation) train(ctx context.Context) error {
 	switch {
 	case result.Status == train.Interrupted && errors.Is(err, context.Canceled):
 		return interrupted("train -resume " + shellQuote(options.Dir))
-	case errors.Is(err, optim.ErrDiverged):
+	case errors.Is(err, optim.ErrDiverged) && result.Last.Losses != nil: // not at the start
 		return fmt.Errorf("%w (-eta sets the step)", err)
 	case errors.Is(err, train.ErrInvalid) && !outFlag.in(v):
 		_ = os.Remove(options.Dir) // only if it is the empty one made above

@@ -4,6 +4,7 @@ package design
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -50,6 +51,8 @@ func New(t *datasets.Table, target int, tau float64) *Design {
 	d.base = make([]float64, 1+len(d.kept))
 	if d.standardise(); len(d.kept) <= Widest {
 		d.noteCollinear(d.orthonormalise())
+	} else if d.Rows > len(d.kept) {
+		d.note(fmt.Sprint("with over ", Widest, " features, collinear ones are not found, and a small residual may hide that they are fitted poorly"))
 	}
 	return d
 }
@@ -90,7 +93,11 @@ func (d *Design) measureFeatures() {
 			continue
 		}
 		spread := reaches[j] * math.Sqrt(squares[j]) / d.RootRows()
-		if rounding := 0x1p-52 * (math.Abs(first[j]) + reaches[j]) / spread; rounding < 1e-3 {
+		rounding := 0x1p-52 * (math.Abs(first[j]) + reaches[j]) / spread
+		if rounding > 1e-12 && !slices.ContainsFunc(d.column(j, 1), func(x float64) bool { return x != math.Trunc(x) || math.Abs(x) > 1<<53 }) {
+			rounding = 0x1p-52 * reaches[j] / spread // counts and timestamps are exact, whatever their offset
+		}
+		if rounding < 1e-3 {
 			d.kept, d.means, d.spreads, d.rounding = append(d.kept, j), append(d.means, mean), append(d.spreads, spread), max(d.rounding, rounding)
 			d.noteWild(j, reaches[j])
 		} else {

@@ -29,11 +29,9 @@ const (
 // Improve moves the first fit to within a few typical errors of the best one, and
 // takes that error as the unit. How far an outlier lies enters neither.
 func (d *Design) Improve(loss Loss) {
-	// A fit can pass through as many rows as it has coefficients, and their errors say nothing.
-	middle := min((d.Rows+d.Q.Columns)/2, d.Rows-1)
-	typical := func(sizes []float64) float64 { return robust.Nth(sizes, middle) }
+	typical := d.middleError
 	if math.IsInf(loss.Delta, 1) {
-		typical = func(sizes []float64) float64 { return stat.Mean(sizes, nil) }
+		typical = func(sizes []float64) float64 { return stat.Mean(sizes[:d.Rows], nil) }
 	}
 	errors, unit := d.reweigh(loss, typical, func(moved, shrunk float64) bool { return moved < 1 && shrunk > 0.9 })
 	if unit <= exactShare*d.size { // a unit that hides the rounding from the game
@@ -47,14 +45,21 @@ func (d *Design) Improve(loss Loss) {
 	d.settle(errors, unit)
 }
 
+// middleError is a median that leaves out as many errors as there are coefficients, since a fit can make those 0.
+func (d *Design) middleError(sizes []float64) float64 {
+	return robust.Nth(sizes, min((d.Q.Rows+d.Q.Columns)/2, d.Q.Rows-1))
+}
+
 // HuberDelta returns the δ that is 1.345 robust standard deviations of the errors of Huber's fit with that δ.
 func (d *Design) HuberDelta() float64 {
 	const perMedian = 1.345 / 0.6744897501960817
 	if d.Q.Columns >= d.Rows { // every error would be 0
 		return perMedian * d.size
 	}
-	_, delta := d.reweigh(Loss{Lo: -1, Hi: 1}, func(sizes []float64) float64 { return perMedian * robust.Median(sizes) },
-		func(moved, shrunk float64) bool { return moved < 1e-7 })
+	// That δ runs away once a third of the rows are wild, so a fit that bears nearly half of them caps it.
+	even, settled := Loss{Lo: -1, Hi: 1}, func(moved, _ float64) bool { return moved < 1e-7 }
+	_, sturdy := d.reweigh(even, d.middleError, settled)
+	_, delta := d.reweigh(even, func(sizes []float64) float64 { return perMedian * min(robust.Median(sizes), 2*sturdy) }, settled)
 	return delta
 }
 
@@ -78,12 +83,12 @@ func (d *Design) settle(errors []float64, unit float64) {
 func (d *Design) reweigh(loss Loss, scaleOf func(sizes []float64) float64, done func(moved, shrunk float64) bool) (errors []float64, scale float64) {
 	floor := exactShare * d.size
 	errors = d.baseErrors()
-	scale = cmp.Or(scaleOf(robust.Distances(errors[:d.Rows], 0)), d.size)
+	scale = cmp.Or(scaleOf(robust.Distances(errors, 0)), d.size)
 	for range mostPasses {
 		moved, before := d.improveOnce(d.smoothed(loss, scale, errors), errors), scale
 		errors = d.baseErrors()
 		// A scale that fell at once would pin the fit to the rows that it happens to pass through.
-		if scale = max(scaleOf(robust.Distances(errors[:d.Rows], 0)), scale/1e3, floor); scale == floor || done(moved/before, scale/before) {
+		if scale = max(scaleOf(robust.Distances(errors, 0)), scale/1e3, floor); scale == floor || done(moved/before, scale/before) {
 			break
 		}
 	}

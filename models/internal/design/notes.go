@@ -29,7 +29,7 @@ func (d *Design) names(columns []int) string {
 // noteCollinear names the features in combinations that vanish, and those that the others all but explain.
 func (d *Design) noteCollinear(vanishing [][]float64) {
 	if len(d.kept) >= d.Rows {
-		d.note(fmt.Sprintf("the features are collinear, since there are %d of them and %d rows; without a penalty the answer is one of many best fits", len(d.kept), d.Rows))
+		d.note(fmt.Sprintf("the features are collinear, since there are %d of them and %d rows; only a penalty can choose among the fits that pass through all of them", len(d.kept), d.Rows))
 		return
 	}
 	const leastShare, inflation = 1e-4, 1e6

@@ -1,6 +1,7 @@
 package design
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -21,7 +22,7 @@ func (d *Design) AddPenalty(loss Loss) {
 	if loss.L1 > 0 {
 		entries := d.Weights(loss.L1*d.RootRows(), loss, d.Unit)
 		for k, entry := range entries {
-			entries[k] = min(max(entry, 1e-4), 1)
+			entries[k] = min(max(entry, 1e-4/max(1, math.Abs(d.base[k+1])/d.Unit)), 1) // a lighter row could not move its dual
 		}
 		d.Penalties = append(d.Penalties, PenaltyRows{d.Rows, false, entries})
 	}

@@ -68,12 +68,10 @@ func New(t *datasets.Table, target int, o Objective, withLeastSquares bool, dtyp
 		g.Compared = []Fit{g.scored(g.LeastSquares())}
 	}
 
-	// A penalty is rows of the design where it can be, since the features are then
-	// orthonormal. With more features than rows a prox is quicker, but has no finish.
 	g.Improve(g.loss.Loss)
-	switch wide := g.Features() >= g.Rows; {
+	switch {
 	case o.L1+o.Radius == 0 || g.Features() == 0:
-	case g.Orthonormal() && (!wide || g.PiecewiseLinear()):
+	case g.Orthonormal():
 		g.AddPenalty(g.loss.Loss)
 		g.Improve(g.loss.Loss)
 	default:
@@ -120,13 +118,18 @@ func (g *Game) addDual(b expr.Builder, name string, first, end int, h prox.Exact
 func (g *Game) Current() Fit {
 	v := expr.Read(g.Model)
 	standardised, errors := g.Standardised(v), g.Errors(v)[:g.Rows]
-	for i, p := range g.Penalties { // a coefficient is 0 where its dual is not at a bound
+	dust, weights := 1e-11, g.Weights(g.L1+g.Radius, g.loss.Loss, g.Unit)
+	if g.Model.Dtype() == tensor.Float32 {
+		dust = 1e-6
+	}
+	for i, p := range g.Penalties { // a coefficient within the penalty's reach is 0 where its dual is not at a bound
 		duals, bounds := expr.Read(g.Duals[i+1].Node), g.Bounds(p, g.loss.Loss, g.Unit)
 		if p.Euclidean {
 			duals = dense.Filled(len(duals), floats.Norm(duals, 2))
 		}
 		for k, u := range duals {
-			if size := math.Abs(standardised[k+1]); size < 1e-11 && !p.Euclidean || size < 1e-3 && math.Abs(u) < (1-1e-6)*bounds[k] {
+			size := math.Abs(standardised[k+1])
+			if size < dust && !p.Euclidean || size < min(1e-3, 10*weights[k]) && math.Abs(u) < (1-1e-6)*bounds[k] {
 				standardised[k+1] = 0
 			}
 		}

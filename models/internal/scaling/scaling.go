@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gorgonia.org/tensor"
 
 	"github.com/saddle/saddle/models/internal/dense"
 	"github.com/saddle/saddle/models/internal/robust"
@@ -67,4 +68,14 @@ func Size(numbers []float64) float64 {
 // It is 1e-6 for sizes from 0.2 to 2.
 func Tolerance(size float64) float64 {
 	return math.Pow10(max(int(math.Floor(math.Log10(5*cmp.Or(size, 1))))-6, -300))
+}
+
+// FieldSize returns the size that a tolerance should follow, given that of an
+// affine field's constant part, its residual at the start, and its matrix. A solution
+// far from 0 still needs its small entries, so it gets up to six more digits if they exist.
+func FieldSize(constant, residual float64, m dense.Matrix, dtype tensor.Dtype) float64 {
+	if dtype == tensor.Float32 {
+		return constant
+	}
+	return max(min(constant, cmp.Or(residual, constant), cmp.Or(Size(m.Data), constant)), 1e-6*constant)
 }
