@@ -77,5 +77,5 @@ func FieldSize(constant, residual float64, m dense.Matrix, dtype tensor.Dtype) f
 	if dtype == tensor.Float32 {
 		return constant
 	}
-	return max(min(constant, cmp.Or(residual, constant), cmp.Or(Size(m.Data), constant)), 1e-6*constant)
+	return max(min(constant, cmp.Or(residual, constant), cmp.Or(Size(m.Data)*math.Sqrt(float64(m.Columns)), constant)), 1e-6*constant)
 }
