@@ -26,6 +26,10 @@ type Game struct {
 	// from rng. progress goes from 0 to 1 over the run. Nil means exact gradients.
 	Draw func(rng *rand.Rand, progress float64) error
 
+	// DrawEvenly, if set, replaces Draw in measuring. Its batches must give the same
+	// field on average, and should vary less, as stratified ones do.
+	DrawEvenly func(rng *rand.Rand, progress float64) error
+
 	// Scores judges the parameters as they are. It is logged every epoch, and
 	// must return the same names each time.
 	Scores func() ([]Score, error)
@@ -100,7 +104,10 @@ type Answer struct {
 	Numbers []Score  // beyond those of Game.Scores
 	Vectors []Vector // the first is what a picture shows
 
-	Samples, Real *datasets.Table // of a generative model, and of its data
+	// Samples of a generative model, from the same latent points each time, and of its data.
+	Samples, Real *datasets.Table
+	// Outlines are curves to draw over the first two columns: the data's, and then the model's.
+	Outlines [2][][2]float64
 
 	// Model is what predicts or samples later: see LoadFit and LoadGenerator.
 	Model     []byte
@@ -112,6 +119,7 @@ type Vector struct {
 	Name   string
 	Labels []string // one for each value; optional
 	Values []float64
+	Width  int // if it is a matrix, the length of a row
 }
 
 // Gradients adds to the graph the gradient of a scalar with respect to each of

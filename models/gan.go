@@ -68,6 +68,8 @@ func GANLosses() []string {
 	return []string{"zero-sum", "non-saturating", "hinge", "wasserstein", "wgan-gp"}
 }
 
+const generatorFile = "generator.safetensors"
+
 // maxActivations bounds the batch times the summed widths of a network.
 const maxActivations = 1 << 28
 
@@ -99,11 +101,17 @@ func (c GAN) Game() (game *Game, err error) {
 	if c.Loss == "wgan-gp" {
 		batch.Blend = b.Zeros("blend", c.Batch)
 	}
-	game = &Game{Players: c.players(batch, fake), Fingerprint: data.Fingerprint, Draw: func(rng *rand.Rand, progress float64) error {
-		left := max(0, 1-progress/c.NoiseSpan)
-		data.Draw(batch, c.Noise*left*left, rng)
-		return nil
-	}}
+	withNoise := func(draw func(*gan.Batch, float64, *rand.Rand)) func(*rand.Rand, float64) error {
+		return func(rng *rand.Rand, progress float64) error {
+			left := max(0, 1-progress/c.NoiseSpan)
+			draw(batch, c.Noise*left*left, rng)
+			return nil
+		}
+	}
+	game = &Game{Players: c.players(batch, fake), Fingerprint: data.Fingerprint, Draw: withNoise(data.Draw)}
+	if perceptron { // another network may mix the rows of a batch, and so need them independent
+		game.DrawEvenly = withNoise(data.DrawEvenly)
+	}
 	c.judge(game, gan.NewJudge(c.Seed, data, generator), func() ([]byte, error) { return generator.Marshal(perceptron) })
 	return game, nil
 }
@@ -167,7 +175,7 @@ func (c *GAN) judge(game *Game, judge *gan.Judge, export func() ([]byte, error))
 		if judge.Mixture != nil {
 			rows[0][1] += fmt.Sprint(" of ", len(judge.Mixture.Centers))
 		}
-		a.Text, a.ModelFile = listing.Aligned(rows), "generator.safetensors"
+		a.Text, a.ModelFile = listing.Aligned(rows), generatorFile
 		a.Model, err = export()
 		return a, err
 	}

@@ -162,7 +162,7 @@ func (f Fit) answer(g *dual.Game) (a Answer, err error) {
 		for row, x := range slices.Concat([]float64{fit.Intercept}, fit.Coefficients, []float64{fit.Objective}) {
 			rows[row+1] = append(rows[row+1], listing.Number(x, 10))
 		}
-		a.Vectors = append(a.Vectors, Vector{[]string{"coefficients", "least_squares"}[i], f.Features, fit.Coefficients})
+		a.Vectors = append(a.Vectors, Vector{Name: []string{"coefficients", "least_squares"}[i], Labels: f.Features, Values: fit.Coefficients})
 	}
 	f.Intercept, f.Coefficients = fits[0].Intercept, fits[0].Coefficients
 	if a.Text, a.Numbers = listing.Aligned(rows), []Score{{"intercept", f.Intercept}}; g.Loss == "huber" {

@@ -24,7 +24,8 @@ func (s *Solver) Residual(vm gorgonia.VM) (Residual, error) {
 
 // SampledResidual is Residual for a field that is known through minibatches. It
 // calls run that many times to compute the gradients on a new batch, and
-// measures their mean.
+// measures their mean. The batches must be independent, and there must be at
+// least two for Noise, Low and High.
 func (s *Solver) SampledResidual(batches int, run func() error) (Residual, error) {
 	if batches < 1 || run == nil {
 		return Residual{}, fmt.Errorf("a residual needs a function to run and at least 1 batch, not %d", batches)
@@ -37,31 +38,24 @@ func (s *Solver) SampledResidual(batches int, run func() error) (Residual, error
 	if s.bindAll() == nil {
 		s.clearDuals()
 	}
-	st, squares := s.stepper, 0.0
-	for batch := range batches {
+	st := s.stepper
+	s.batches.reset(batches, st.size)
+	for range batches {
 		if err := run(); err != nil {
 			return Residual{}, err
 		}
 		if err := s.bindAll(); err != nil {
 			return Residual{}, err
 		}
-		if batch == 0 {
-			s.mean = st.readField(s.mean)
-		} else { // Welford's update
-			s.sample = st.readField(s.sample)
-			weight := 1 / float64(batch+1)
-			for i, f := range s.sample {
-				deviation := f - s.mean[i]
-				s.mean[i] += weight * deviation
-				squares += (1 - weight) * deviation * deviation
-			}
-		}
+		s.sample = st.readField(s.sample)
+		s.batches.add(s.sample)
 		s.clearDuals()
 	}
 	s.z = st.readAll(s.z, Query)
-	r, err := st.residual(s.mean, s.z)
-	if batches > 1 {
-		r.Noise = math.Sqrt(squares / float64(batches*(batches-1)))
+	r, err := st.residual(s.batches.mean, s.z)
+	if err == nil && s.batches.squares > 0 {
+		r.Noise = math.Sqrt(s.batches.squares / float64(batches*(batches-1)))
+		st.bracket(&r, &s.batches, s.z)
 	}
 	return r, err
 }

@@ -29,6 +29,11 @@ type Residual struct {
 	// Noise is the standard error of a field that was averaged over batches, as a
 	// norm. A Tangent near it cannot be told from 0. It is 0 for one batch.
 	Noise float64
+	// Low and High are a 90% interval for the residual of the true field, which noise
+	// makes Tangent overstate. For one batch they are Tangent. Under UpperBound only High holds.
+	Low, High float64
+	// PlayersLow and PlayersHigh are the same for each player.
+	PlayersLow, PlayersHigh []float64
 }
 
 // GapBound bounds the restricted gap, the largest ⟨F(z), z − z′⟩ over feasible
@@ -89,6 +94,7 @@ func (s *stepper) residual(f, z []float64) (Residual, error) {
 		r.UpperBound = r.UpperBound || !b.exact
 	}
 	r.Tangent = floats.Norm(r.Players, 2)
+	r.Low, r.High, r.PlayersLow, r.PlayersHigh = r.Tangent, r.Tangent, slices.Clone(r.Players), slices.Clone(r.Players)
 	return r, nil
 }
 

@@ -22,7 +22,8 @@ type Solver struct {
 	index   map[*gorgonia.Node]bool
 	showing bool // the parameters hold the iterate, and field holds the query
 
-	z, mean, sample []float64 // scratch for residuals
+	z, sample []float64 // scratch for residuals
+	batches   batchMeans
 }
 
 var _ gorgonia.Solver = (*Solver)(nil)

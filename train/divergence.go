@@ -1,6 +1,7 @@
 package train
 
 import (
+	"context"
 	"fmt"
 	"math"
 
@@ -65,7 +66,7 @@ func (t *trainer) checkStepless() error {
 	if t.game.Draw == nil || t.settings.Step > 0 || t.Resume && exists(t.Dir, checkpointFile) {
 		return nil
 	}
-	if e, err := t.measureOn(4, 0); err == nil && e.Residual.Noise > e.Residual.Field/100 { // the run itself reports an error
+	if e, err := t.measureOn(context.Background(), 4, 0); err == nil && e.Residual.Noise > e.Residual.Field/100 { // the run itself reports an error
 		return fmt.Errorf("%s has no step, and %s", t.method.Traits().Name, noiseAdvice)
 	}
 	return nil

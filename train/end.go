@@ -14,7 +14,7 @@ func (t *trainer) end(cause error) (result Result, err error) {
 	steps, calls := t.steps(), t.setupCalls+t.calls()
 	interrupted := func() bool { return errors.Is(cause, context.Canceled) || errors.Is(cause, context.DeadlineExceeded) }
 	if interrupted() {
-		if now, err := t.measure(t.Measured - 1); err == nil {
+		if now, err := t.measureOn(context.Background(), t.batches(false), t.Measured-1); err == nil {
 			t.last = now
 		} else {
 			cause = err
@@ -59,19 +59,20 @@ func (t *trainer) end(cause error) (result Result, err error) {
 	return result, cause
 }
 
-// saveNow reads the answer at the iterate, and writes a checkpoint if there is a folder.
-func (t *trainer) saveNow() (answer models.Answer, err error) {
-	if t.game.Answer != nil {
-		resume, err := t.solver.ShowIterate()
-		if err == nil {
-			answer, err = t.game.Answer()
-		}
-		if resume(); err != nil {
-			return answer, err
-		}
+// answer reads the answer at the iterate.
+func (t *trainer) answer() (models.Answer, error) {
+	resume, err := t.solver.ShowIterate()
+	defer resume()
+	if err != nil || t.game.Answer == nil {
+		return models.Answer{}, err
 	}
-	if t.folder == nil {
-		return answer, nil
+	return t.game.Answer()
+}
+
+// saveNow reads the answer, and writes a checkpoint if there is a folder.
+func (t *trainer) saveNow() (answer models.Answer, err error) {
+	if answer, err = t.answer(); err != nil || t.folder == nil {
+		return answer, err
 	}
 	state := t.good.solver
 	if t.calls() != t.good.calls || t.Exact != t.good.Exact {

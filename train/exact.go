@@ -21,7 +21,7 @@ func (t *trainer) finishDue() int {
 
 // tryFinish hands the iterate to the game. An interrupted try leaves no trace, so a resumed run repeats it.
 func (t *trainer) tryFinish(ctx context.Context) error {
-	before, err := t.measure(t.Measured)
+	before, err := t.measure(ctx, t.Measured)
 	if err != nil {
 		return err
 	}

@@ -23,6 +23,7 @@ type folder struct {
 	lock            *flock.Flock
 	metrics, events *journal
 	line            []byte
+	width           int // of the metrics that a resumed run found, to which later versions have only added columns
 	saved, flushed  time.Time
 }
 
@@ -75,6 +76,10 @@ func (f *folder) begin(config string, saved header) (err error) {
 	if f.metrics, err = openJournal(filepath.Join(f.dir, files.Metrics), saved.MetricsBytes); err != nil {
 		return err
 	}
+	if saved.MetricsBytes > 0 {
+		m, _ := report.ReadMetrics(f.dir) // the report tells if they are damaged
+		f.width = len(m)
+	}
 	events := filepath.Join(f.dir, eventsFile)
 	if f.events, err = openJournal(events, saved.EventsBytes); errors.Is(err, errCutShort) {
 		f.events, err = openJournal(events, 0) // it only copies the metrics, so its loss is no reason to refuse
@@ -98,6 +103,9 @@ func (f *folder) record(calls int, columns []column) error {
 	f.line = f.line[:0]
 	for i, c := range columns {
 		names[i], scalars[i] = c.Name, tfevents.Scalar{Tag: c.Name, Value: c.Value}
+		if f.width > 0 && i >= f.width {
+			continue
+		}
 		if !notFinite(c.Value) { // an empty cell reads as missing everywhere
 			f.line = appendNumber(f.line, c.Value, -1)
 		}

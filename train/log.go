@@ -5,6 +5,9 @@ import (
 	"strings"
 
 	"github.com/sirupsen/logrus"
+
+	"github.com/saddle/saddle/optim"
+	"github.com/saddle/saddle/train/internal/report"
 )
 
 func (t *trainer) logStart() {
@@ -54,8 +57,9 @@ func (t *trainer) logEpoch(e Epoch, columns []column) {
 				fields[c.Name] = logValue(c.Value)
 			}
 		}
-		t.Logger.WithFields(fields).Info("epoch")
+		t.Logger.WithFields(fields).WithFields(t.residualFields(e.Residual)).Info("epoch")
 	}
+	t.bar.Describe("residual " + report.Reading(e.Residual.Low, e.Residual.High))
 	if e.Residual.UpperBound {
 		t.warn("a prox has no exact tangent residual, so the residual is an upper bound")
 	}
@@ -65,6 +69,21 @@ func (t *trainer) logEpoch(e Epoch, columns []column) {
 		}
 	}
 }
+
+// residualFields shows people only what is resolved of a residual on minibatches.
+func (t *trainer) residualFields(r optim.Residual) logrus.Fields {
+	if t.game.Draw == nil {
+		return logrus.Fields{"residual": logValue(r.Tangent)}
+	}
+	return logrus.Fields{"residual": reading(r), "residual_low": logValue(r.Low), "residual_high": logValue(r.High)}
+}
+
+// A reading is text for people, and the residual of the mean field for programs.
+type reading optim.Residual
+
+func (r reading) String() string { return report.Reading(r.Low, r.High) }
+
+func (r reading) MarshalJSON() ([]byte, error) { return jsonNumber(r.Tangent), nil }
 
 // logsInfo lets a quiet run with short epochs skip building its log lines.
 func (t *trainer) logsInfo() bool {
@@ -97,6 +116,8 @@ func (t *trainer) warn(message string) {
 func (t *trainer) logEnd(r Result) {
 	if r.Status == Finished && t.proven() {
 		t.Logger.Warnf("the answer is proven optimal, but rounding keeps its residual %.3g above the tolerance %.3g", r.Last.Residual.Tangent, t.Tolerance)
+	} else if r.Status == Finished && t.Tolerance > 0 && t.game.Draw != nil {
+		t.Logger.Warnf("the budget is spent, and the residual (%v) is not shown to be within the tolerance %.3g", reading(r.Last.Residual), t.Tolerance)
 	} else if r.Status == Finished && t.Tolerance > 0 {
 		t.Logger.Warnf("the budget is spent, and the residual %.3g is above the tolerance %.3g", r.Last.Residual.Tangent, t.Tolerance)
 	}
@@ -104,8 +125,6 @@ func (t *trainer) logEnd(r Result) {
 		t.Logger.Warnf("the tolerance %.3g is met though the residual has hardly fallen; %.3g suits the size of this problem", t.Tolerance, t.game.Tolerance)
 	}
 	if r.Status != Diverged {
-		t.Logger.WithFields(logrus.Fields{
-			"calls": r.Last.Calls, "residual": logValue(r.Last.Residual.Tangent), "seconds": logValue(r.Last.Seconds),
-		}).Info(r.Status)
+		t.Logger.WithFields(logrus.Fields{"calls": r.Last.Calls, "seconds": logValue(r.Last.Seconds)}).WithFields(t.residualFields(r.Last.Residual)).Info(r.Status)
 	}
 }

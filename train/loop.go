@@ -11,6 +11,7 @@ import (
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/train/internal/progress"
+	"github.com/saddle/saddle/train/internal/report"
 )
 
 type trainer struct {
@@ -56,6 +57,9 @@ type position struct {
 	ExactFrom float64 `json:"exact_from"`
 
 	LongestStep float64 `json:"longest_step"`
+
+	Frames     []report.Frame `json:"frames,omitempty"`
+	FrameEvery int            `json:"frame_every"` // epochs
 }
 
 type snapshot struct {
@@ -106,13 +110,13 @@ func (t *trainer) loop(ctx context.Context) (err error) {
 	t.bar = progress.New(t.Progress, t.total, "iterations")
 	defer t.bar.Clear()
 	if t.Measured == 0 {
-		err = t.endEpoch()
+		err = t.endEpoch(ctx)
 	} else {
-		t.last, err = t.measure(t.Measured - 1)
+		t.last, err = t.measure(ctx, t.Measured-1)
 	}
 	for err == nil && (t.MeasuredStep < t.total || t.finishDue() <= t.total) && !t.converged() && !t.proven() {
 		if err = t.trainEpoch(ctx); err == nil {
-			err = t.endEpoch()
+			err = t.endEpoch(ctx)
 		}
 	}
 	if err != nil {
@@ -123,7 +127,7 @@ func (t *trainer) loop(ctx context.Context) (err error) {
 
 // converged looks only at the ends of epochs, so that an interruption cannot change where a run stops.
 func (t *trainer) converged() bool {
-	return t.Tolerance > 0 && t.calls() == t.MeasuredCalls && t.last.Residual.Tangent <= t.Tolerance
+	return t.Tolerance > 0 && t.calls() == t.MeasuredCalls && t.last.Residual.High <= t.Tolerance
 }
 
 // trainEpoch goes on to the epoch's end, or to an exact finish that may end the run.
@@ -181,15 +185,18 @@ func (t *trainer) call() error {
 }
 
 func (t *trainer) draw(purpose random.Purpose, batch int) error {
-	if t.game.Draw == nil {
+	draw := t.game.Draw
+	if draw == nil {
 		return nil
+	} else if purpose == random.Measuring && t.game.DrawEvenly != nil {
+		draw = t.game.DrawEvenly
 	}
-	return t.game.Draw(t.streams.At(purpose, batch), float64(t.steps())/float64(max(t.total, 1)))
+	return draw(t.streams.At(purpose, batch), float64(t.steps())/float64(max(t.total, 1)))
 }
 
 // endEpoch measures and records.
-func (t *trainer) endEpoch() error {
-	e, err := t.measure(t.Measured)
+func (t *trainer) endEpoch(ctx context.Context) error {
+	e, err := t.measure(ctx, t.Measured)
 	if err != nil {
 		return err
 	}
@@ -197,7 +204,7 @@ func (t *trainer) endEpoch() error {
 		return err
 	}
 	t.last, t.Measured, t.MeasuredStep, t.MeasuredCalls = e, t.Measured+1, e.Steps, t.calls()
-	if err := t.takeSnapshot(&t.good); err != nil {
+	if err := cmp.Or(t.takeFrame(e), t.takeSnapshot(&t.good)); err != nil {
 		return err
 	}
 

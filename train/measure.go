@@ -1,6 +1,8 @@
 package train
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -9,12 +11,27 @@ import (
 	"github.com/saddle/saddle/internal/values"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
+	"github.com/saddle/saddle/train/internal/report"
 )
 
-// measure evaluates the game at the iterate, without disturbing training.
-func (t *trainer) measure(epoch int) (Epoch, error) { return t.measureOn(t.MeasureBatches, epoch) }
+// batches returns how many minibatches an epoch is measured on, or the last of the budget.
+func (t *trainer) batches(last bool) int {
+	tenth := (t.total*t.method.Traits().Calls + t.method.Traits().FirstCalls) / 10
+	if !last {
+		tenth /= (t.total + t.Steps - 1) / t.Steps
+	}
+	return cmp.Or(t.MeasureBatches, max(tenth, 2))
+}
 
-func (t *trainer) measureOn(batches, epoch int) (Epoch, error) {
+// measure evaluates the game at the iterate, without disturbing training. Only the long measuring at the end heeds ctx.
+func (t *trainer) measure(ctx context.Context, epoch int) (Epoch, error) {
+	if t.steps() < t.total || t.game.Draw == nil {
+		return t.measureOn(context.WithoutCancel(ctx), t.batches(false), epoch)
+	}
+	return t.measureOn(ctx, t.batches(true), epoch)
+}
+
+func (t *trainer) measureOn(ctx context.Context, batches, epoch int) (Epoch, error) {
 	e := Epoch{
 		Epoch: epoch, Steps: t.steps(), Calls: t.setupCalls + t.calls(),
 		Seconds: t.Elapsed.Seconds(), StepSize: t.solver.StepSize(), Losses: make([]float64, len(t.players)),
@@ -31,7 +48,7 @@ func (t *trainer) measureOn(batches, epoch int) (Epoch, error) {
 	}
 	e.Residual, err = t.solver.SampledResidual(batches, func() error {
 		batch++
-		if err := t.draw(random.Measuring, batch); err != nil {
+		if err := cmp.Or(ctx.Err(), t.draw(random.Measuring, batch)); err != nil {
 			return err
 		}
 		err := run(t.engine.measuring)
@@ -45,6 +62,10 @@ func (t *trainer) measureOn(batches, epoch int) (Epoch, error) {
 		}
 		return err
 	})
+	if r := &e.Residual; err == nil && t.game.Draw != nil && batches == 1 { // one batch cannot tell the noise
+		r.Low, r.High = 0, math.Inf(1)
+		r.PlayersLow, r.PlayersHigh = make([]float64, len(t.players)), slices.Repeat([]float64{r.High}, len(t.players))
+	}
 	if err == nil && t.game.Scores != nil {
 		e.Scores, err = t.game.Scores()
 	}
@@ -58,3 +79,25 @@ func (t *trainer) measureOn(batches, epoch int) (Epoch, error) {
 }
 
 func notFinite(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
+
+// mostFrames bounds the moments that a run keeps. Past it, every other one is dropped, and they are taken half as often.
+const mostFrames = 14
+
+// takeFrame keeps a few of a generative model's samples, for the report.
+func (t *trainer) takeFrame(e Epoch) error {
+	if t.folder == nil || e.Epoch > 0 && len(t.Frames) == 0 && t.FrameEvery > 0 || e.Epoch%max(t.FrameEvery, 1) != 0 {
+		return nil
+	}
+	answer, err := t.answer()
+	if t.FrameEvery = max(t.FrameEvery, 1); err != nil || answer.Samples == nil || answer.Real == nil {
+		return err
+	}
+	if t.Frames = append(slices.Clip(t.Frames), report.NewFrame(e.Calls, answer)); len(t.Frames) > mostFrames {
+		var kept []report.Frame
+		for pair := range slices.Chunk(t.Frames, 2) {
+			kept = append(kept, pair[0])
+		}
+		t.Frames, t.FrameEvery = kept, 2*t.FrameEvery
+	}
+	return nil
+}

@@ -46,6 +46,14 @@ func (t *trainer) columns(e Epoch) (columns []column) {
 	add("natural_residual", e.Residual.Natural, true)
 	add("forward_backward_residual", e.Residual.ForwardBackward, true)
 	add("eta", e.StepSize, true)
+	if t.game.Draw != nil {
+		add("residual_low", e.Residual.Low, true)
+		add("residual_high", e.Residual.High, true)
+		for i, p := range t.players {
+			add("residual_low_"+p.Name, e.Residual.PlayersLow[i], true)
+			add("residual_high_"+p.Name, e.Residual.PlayersHigh[i], true)
+		}
+	}
 	return columns
 }
 

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -47,6 +48,13 @@ func appendNumber(b []byte, x float64, digits int) []byte {
 }
 
 func jsonVector(v models.Vector) []byte {
+	if v.Width > 0 {
+		var rows [][]byte
+		for row := range slices.Chunk(v.Values, v.Width) {
+			rows = append(rows, jsonVector(models.Vector{Values: row}))
+		}
+		return enclose('[', rows, ']')
+	}
 	var labelled object
 	numbers := make([][]byte, len(v.Values))
 	for i, x := range v.Values {
@@ -95,6 +103,10 @@ func (t *trainer) summary(r Result, steps, calls int, cause error) []byte {
 	if sampling := t.sampling(); sampling != "" {
 		o.set("batches", jsonString(sampling))
 	}
+	if t.game.Draw != nil {
+		o.set("residual_low", jsonNumber(r.Last.Residual.Low))
+		o.set("residual_high", jsonNumber(r.Last.Residual.High))
+	}
 	if r.Status == Diverged {
 		o.set("message", jsonString(cause.Error()))
 	}
@@ -105,7 +117,16 @@ func (t *trainer) summary(r Result, steps, calls int, cause error) []byte {
 
 // page returns what the run's report shows.
 func (t *trainer) page(r Result) report.Run {
+	var players []string
+	for _, p := range t.players {
+		players = append(players, p.Name)
+	}
+	frames := t.Frames
+	if n := len(frames); n > 0 && frames[n-1].Calls < r.Last.Calls && r.Answer.Samples != nil {
+		frames = append(slices.Clip(frames), report.NewFrame(r.Last.Calls, r.Answer))
+	}
 	return report.Run{
+		Title: t.Title, Players: players, Frames: frames,
 		Method: t.method.Traits().Name, Extras: cmp.Or(strings.Join(t.extras, ", "), "none"), Status: string(r.Status),
 		ExactAt: t.ExactAt, ExactFrom: t.ExactFrom,
 		BestIterate: t.guarantee.BestIterate, Scores: r.Last.Scores, Answer: r.Answer, Config: t.Config, Command: t.Command,

@@ -27,7 +27,8 @@ type Options struct {
 	// Calls is a budget of evaluations of F, in place of Epochs. It includes those
 	// spent on choosing the step, and is never exceeded by an iteration.
 	Calls int
-	// Tolerance ends the run at the first epoch with a residual this small. 0 means never.
+	// Tolerance ends the run at the first epoch with a residual this small, which on
+	// minibatches is the upper end of its interval. 0 means never.
 	Tolerance float64
 	// Decay is the last share of the run, over which the step falls linearly to 0.
 	Decay float64
@@ -39,7 +40,8 @@ type Options struct {
 	// SameBatch gives both calls of a two-call method one minibatch, not one each.
 	SameBatch bool
 	// MeasureBatches is the number of fixed minibatches that the residual is
-	// measured on; default 8. They come from a stream of their own.
+	// measured on. They come from a stream of their own. By default a tenth as many
+	// as the run has calls are shared among its epochs, and as many again go to the last.
 	MeasureBatches int
 	// GapRadius, if positive, adds the bound on the gap restricted to this radius to the metrics.
 	GapRadius float64
@@ -61,6 +63,8 @@ type Options struct {
 	// Config is kept as config.yaml and in the checkpoint, and shown in the report
 	// with Command, which should repeat the run.
 	Config, Command string
+	// Title names the model and the data in the report.
+	Title string
 }
 
 // Status says how a run ended.
@@ -130,7 +134,7 @@ func (o *Options) fillDefaults() error {
 	if o.Epochs != 0 && o.Calls != 0 {
 		return errors.New("give a number of epochs or of calls, not both")
 	}
-	o.Epochs, o.Steps, o.MeasureBatches = cmp.Or(o.Epochs, 100), cmp.Or(o.Steps, 100), cmp.Or(o.MeasureBatches, 8)
+	o.Epochs, o.Steps = cmp.Or(o.Epochs, 100), cmp.Or(o.Steps, 100)
 	o.Threads, o.CheckpointEvery = cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), cmp.Or(o.CheckpointEvery, 30*time.Second)
 	if o.Logger == nil {
 		o.Logger = &logrus.Logger{Out: io.Discard, Level: logrus.PanicLevel}

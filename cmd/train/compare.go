@@ -62,7 +62,10 @@ func sweepDefaults(v values) values {
 			defaults[s] = former
 		}
 	}
-	return defaults.with(m.sweep)
+	if m.sweep != nil {
+		return defaults.with(m.sweep(v))
+	}
+	return defaults
 }
 
 func newSweep(s *sources) (sweep compare.Sweep, err error) {
@@ -81,7 +84,7 @@ func newSweep(s *sources) (sweep compare.Sweep, err error) {
 	all := each(opts, s.resolve)
 	sweep = compare.Sweep{
 		Calls: budget(all[0]), Every: stepsFlag.of(all[0]), Seed: seed(v), Seeds: seedsFlag.of(v), TuningSeeds: tuningSeedsFlag.of(v),
-		Grid: gridFlag.of(v), EveryStep: everyEtaFlag.of(v), Jobs: jobsFlag.of(v),
+		Grid: gridFlag.of(v), EveryStep: everyEtaFlag.of(v), Jobs: jobsFlag.of(v), Title: title(v),
 	}
 	for i := range all {
 		if _, all[i], err = s.problem.build(all[i]); err != nil {

@@ -39,7 +39,10 @@ func (in *invocation) reporters(v values, notes []string) (log *logrus.Logger, p
 // lineFormatter writes a message and its fields, the most telling first.
 type lineFormatter struct{}
 
-var leadingFields = []string{"opt", "extras", "epoch", "calls", "residual", "residual_noise", "bound", "modes", "high_quality", "spread"}
+var leadingFields = []string{"opt", "extras", "epoch", "calls", "residual", "bound", "modes", "high_quality", "spread"}
+
+// jsonFields are for programs. People get what they come to in the field "residual".
+var jsonFields = []string{"residual_noise", "residual_low", "residual_high"}
 
 func (lineFormatter) Format(entry *logrus.Entry) ([]byte, error) {
 	var words []string
@@ -50,7 +53,7 @@ func (lineFormatter) Format(entry *logrus.Entry) ([]byte, error) {
 		words = append(words, entry.Message)
 	}
 	rank := func(key string) uint { return uint(slices.Index(leadingFields, key)) } // others come last
-	keys := slices.Sorted(maps.Keys(entry.Data))
+	keys := slices.DeleteFunc(slices.Sorted(maps.Keys(entry.Data)), func(key string) bool { return slices.Contains(jsonFields, key) })
 	slices.SortStableFunc(keys, func(a, b string) int { return cmp.Compare(rank(a), rank(b)) })
 	for _, key := range keys {
 		value := fmt.Sprint(entry.Data[key])

@@ -50,6 +50,7 @@ func trainOptions(v values) train.Options {
 		Seed: seed(v), SameBatch: sameBatchFlag.of(v), MeasureBatches: measureBatchesFlag.of(v), GapRadius: gapRadiusFlag.of(v),
 		Tape: engineFlag.of(v) == "tape", Threads: threadsFlag.of(v),
 		CheckpointEvery: time.Duration(checkpointFlag.of(v) * float64(time.Second)),
+		Title:           title(v),
 		Config:          encode(v, runSettings().without(running), ""),
 	}
 }

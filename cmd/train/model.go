@@ -3,9 +3,11 @@ package main
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/saddle/saddle/internal/text"
 	"github.com/saddle/saddle/models"
 )
 
@@ -13,7 +15,7 @@ import (
 var allModels []model
 
 func init() { // not an initialiser, since the models use flags that list them
-	allModels = append([]model{ganModel, regressionModel, l1GameModel, matrixGameModel, affineModel}, testProblemModels()...)
+	allModels = append([]model{ganModel, gaussianGANModel, regressionModel, l1GameModel, matrixGameModel, affineModel}, testProblemModels()...)
 }
 
 // A model is all that the command knows of one. Only its name, summary and load are required.
@@ -26,7 +28,8 @@ type model struct {
 	takes map[*setting]condition // those that some other models take too, or that it takes only at times
 	// defaults say what it is when nothing else does, and former what that was in
 	// format 1. Presets say how to train it, and sweep how to compare on it.
-	defaults, former, sweep values
+	defaults, former values
+	sweep            func(values) values
 
 	sampled condition                 // whether it runs on minibatches; default: never
 	implies func(layer values) values // what a source's settings bring with them
@@ -100,6 +103,17 @@ func (p problem) build(v values) (*models.Game, values, error) {
 		v = v.with(tolerance(game.Tolerance))
 	}
 	return game, v, nil
+}
+
+// title names the model and its data.
+func title(v values) string {
+	data := dataFlag.of(v)
+	if builtIn := modelOf(v).builtIn; data == "" && builtIn != nil {
+		data = builtIn[0]
+	} else if data == "" && dataFlag.applies(v) {
+		data = "generated data"
+	}
+	return strings.TrimSuffix(modelFlag.of(v)+" on "+filepath.Base(text.Name(data)), " on .")
 }
 
 func tolerance(r float64) values { return tolFlag.is(either[float64]{number: r}) }

@@ -13,7 +13,7 @@ import (
 var (
 	hiddenFlag          = define("hidden", "N,N", listOf(whole(1, 1<<20), 0), "widths of the hidden layers of both networks").or([]int{64, 64})
 	latentFlag          = define("latent", "N", whole(1, 1<<20), "size of the generator's input").or(2)
-	batchFlag           = define("batch", "N", whole(2, 1<<24), "real samples in a call, and as many generated").or(128)
+	batchFlag           = define("batch", "N", whole(2, 1<<24), "real samples in a call, and as many generated; gaussian-gan is exact without it").or(128)
 	sameBatchFlag       = define("same-batch", "", boolean, "one minibatch for both calls of a two-call method").or(false).only("two-call methods on a GAN", nil)
 	dStepFlag           = define("d-step", "C", positive, "multiplies the discriminator's step").extra(1)
 	noiseFlag           = define("noise", "σ", nonNegative, "instance noise at the start, on standardised data").or(0)
@@ -24,7 +24,7 @@ var (
 	l1GeneratorFlag     = define("l1-generator", "λ", nonNegative, "ℓ1 penalty on the generator's weights").or(0)
 	l1DiscriminatorFlag = define("l1-discriminator", "λ", nonNegative, "ℓ1 penalty on the discriminator's weights").or(0)
 	imageFlag           = define("image", "HxW", pair("x", "28x28"), "treat each row of the file as an image").only("a GAN on a file", nil)
-	measureBatchesFlag  = define("measure-batches", "N", whole(1, 1e6), "fixed minibatches that the residual is measured on").or(8)
+	measureBatchesFlag  = define("measure-batches", "N", whole(1, 1e6), "fixed minibatches that the residual is measured on; default: a tenth of the calls in all, and as many at the end").only("models on minibatches", nil)
 )
 
 var ganModel = model{
@@ -36,6 +36,7 @@ var ganModel = model{
 		imageFlag.setting: onFile, featuresFlag.setting: onFile, dropIncompleteFlag.setting: onFile,
 	},
 	defaults: lossFlag.is("zero-sum").with(dtypeFlag.is("float32"), tolerance(0)),
+	former:   measureBatchesFlag.is(8),
 	sampled:  always,
 	implies: func(layer values) values {
 		if lossFlag.of(layer) == "wasserstein" || l1GeneratorFlag.of(layer)+l1DiscriminatorFlag.of(layer) > 0 {

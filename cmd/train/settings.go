@@ -7,7 +7,7 @@ import (
 )
 
 var (
-	modelFlag = define("model", "NAME", choiceOf("model", modelNames), "gan, regression, l1game, matrixgame, affine, or a test problem")
+	modelFlag = define("model", "NAME", choiceOf("model", modelNames), "gan, gaussian-gan, regression, l1game, matrixgame, affine, or a test problem")
 	dataFlag  = define("data", "FILE", anyText, "ring, grid, a file, or - for standard input; default: the model's own")
 	dimFlag   = define("dim", "N", whole(1, 1<<26), "size of a generated problem").only("generated problems, malitsky and ouyang-xu", nil)
 	lossFlag  = define("loss", "NAME", choiceOf("loss", lossNames), "see train list")
@@ -61,7 +61,7 @@ var (
 	seedsFlag       = define("seeds", "N", whole(1, 1e4), "seeds to report, from -seed on; default 3").or(3)
 	etasFlag        = define("etas", "η,η", listOf(positive, 0), "the steps that every method tries")
 	gridFlag        = define("grid", "N", whole(1, 25), "without -etas, try N steps around the default, a factor 2 apart; default 3").or(3)
-	tuningSeedsFlag = define("tuning-seeds", "N", whole(1, 1e4), "further seeds on which a GAN's step is chosen; default 2").or(2)
+	tuningSeedsFlag = define("tuning-seeds", "N", whole(1, 1e4), "further seeds on which a GAN's step is chosen; default 2").or(2).only("models on minibatches", nil)
 	everyEtaFlag    = define("every-eta", "", boolean, "show each step, not only a method's best").or(false)
 	jobsFlag        = define("jobs", "N", whole(1, 4096), "runs at once; default: all cores")
 	shardFlag       = define("shard", "I/N", pair("/", "0/4"), "run share I of N, from 0; a Slurm array sets it by itself")

@@ -57,6 +57,8 @@ type Sweep struct {
 	// Config is kept as config.yaml and must match when a sweep is completed. The
 	// report shows it, with Command, which should repeat the sweep.
 	Config, Command string
+	// Title names the model and the data in the report.
+	Title string
 }
 
 // Entry is one contender.

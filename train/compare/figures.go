@@ -18,7 +18,7 @@ import (
 // A figure is a chart with its file's name and its caption.
 type figure struct {
 	name, caption string
-	report.Chart
+	report.Figure
 }
 
 // traces is a series with the metrics of each of its runs.
@@ -50,12 +50,15 @@ func (s *sweeper) figures(outcomes []Outcome) (figures []figure, err error) {
 			suffix = fmt.Sprint("_", i+1)
 		}
 		group := groups[tolerance]
-		const over = "The line is the median over seeds, and the band their range."
+		over := "The line is the median over seeds, and the band their range."
+		if s.stochastic {
+			over = "On minibatches only an interval is known. The line is the median over seeds of its upper end, and the band holds every seed's."
+		}
 		figures = append(figures,
-			figure{"residual_calls" + suffix, "The residual against calls of F. " + over, residualChart(group, tolerance, "calls", "calls of F")},
-			figure{"residual_seconds" + suffix, "The residual against seconds of training. " + over, residualChart(group, tolerance, "seconds", "seconds")})
+			figure{"residual_calls" + suffix, "The residual against calls of F. " + over, residualChart(group, tolerance, "calls", "calls of F").Figure()},
+			figure{"residual_seconds" + suffix, "The residual against seconds of training. " + over, residualChart(group, tolerance, "seconds", "seconds").Figure()})
 		if group[0].metrics[0]["point_x"] != nil {
-			figures = append(figures, figure{"trajectories" + suffix, "The path of each method on the first seed. A dot marks its end.", pathChart(group)})
+			figures = append(figures, figure{"trajectories" + suffix, "The path of each method on the first seed. A dot marks its end.", paths(group)})
 		}
 	}
 	return append(figures, s.sensitivity(outcomes)...), nil
@@ -85,7 +88,9 @@ func residualChart(group []traces, tolerance float64, column, label string) repo
 	for _, t := range group {
 		c.Curves = append(c.Curves, t.band(column))
 	}
-	if first := c.Curves[0]; len(first.X) > 0 {
+	if group[0].metrics[0]["residual_noise"] != nil {
+		c.YLabel = "bound on the tangent residual"
+	} else if first := c.Curves[0]; len(first.X) > 0 {
 		x, y := first.X[0], first.Y[0]
 		c.Curves = append(c.Curves,
 			report.Curve{Name: "1/T", Style: report.Guide(5, 2.5), Background: true, X: []float64{x, 1e9 * x}, Y: []float64{y, y / 1e9}},
@@ -101,20 +106,28 @@ func (t traces) band(column string) report.Curve {
 	end := func(m report.Metrics) float64 { return slices.Max(append([]float64{0}, m[column]...)) }
 	slices.SortFunc(order, func(a, b report.Metrics) int { return cmp.Compare(end(a), end(b)) })
 	middle := order[len(order)/2]
+	lows, highs := make([][]float64, len(t.metrics)), make([][]float64, len(t.metrics))
+	for i, m := range t.metrics {
+		if lows[i], highs[i] = m.Interval(""); highs[i] == nil {
+			lows[i], highs[i] = m["residual"], m["residual"]
+		}
+	}
 	for row, x := range middle[column] {
 		if middle["step"][row] == 0 {
 			continue
 		}
 		var residuals []float64
+		least := math.Inf(1)
 		for i, m := range t.metrics {
-			r := interpolate(m[column], m["residual"], x)
+			r := interpolate(m[column], highs[i], x)
+			least = min(least, interpolate(m[column], lows[i], x))
 			if x > end(m) && t.series[i].Status == train.Diverged {
 				r = math.Inf(1)
 			}
 			residuals = append(residuals, r)
 		}
 		r := spreadOf(residuals)
-		c.X, c.Y, c.Low, c.High = append(c.X, x), append(c.Y, r.median), append(c.Low, r.low), append(c.High, r.high)
+		c.X, c.Y, c.Low, c.High = append(c.X, x), append(c.Y, r.median), append(c.Low, least), append(c.High, r.high)
 	}
 	return c
 }
@@ -134,17 +147,19 @@ func interpolate(xs, ys []float64, x float64) float64 {
 	return math.Pow(ys[i-1], 1-share) * math.Pow(ys[i], share)
 }
 
-func pathChart(group []traces) report.Chart {
-	c := report.Chart{XLabel: "x", YLabel: "y", Square: true}
+func paths(group []traces) report.Figure {
+	var panels []report.Chart
 	for _, t := range group {
-		xs, ys := t.metrics[0]["point_x"], t.metrics[0]["point_y"]
-		t.style.Width = 0.8
-		c.Curves = append(c.Curves, report.Curve{Name: t.label, Style: t.style, X: xs, Y: ys, Background: t.series[0].Status == train.Diverged && len(group) > 1})
-		if n := len(xs) - 1; t.series[0].Status != train.Diverged {
-			c.Curves = append(c.Curves, report.Curve{Style: t.style, X: xs[n:], Y: ys[n:]})
+		xs, ys, diverged := t.metrics[0]["point_x"], t.metrics[0]["point_y"], t.series[0].Status == train.Diverged
+		t.style.Width, t.style.Dashes = 0.6, nil
+		c := report.Chart{Title: t.label + ": " + string(t.series[0].Status)}
+		if c.Curves = []report.Curve{{Style: t.style, X: xs, Y: ys, Background: diverged && len(group) > 1}}; !diverged {
+			c.Title += fmt.Sprintf(" in %.0f calls", t.series[0].Numbers["calls"])
+			c.Curves = append(c.Curves, report.Curve{Style: t.style, X: xs[len(xs)-1:], Y: ys[len(ys)-1:]})
 		}
+		panels = append(panels, c)
 	}
-	return c
+	return report.Panels(panels)
 }
 
 // sensitivity shows how each step fared, if there was a choice.
@@ -170,13 +185,13 @@ func (s *sweeper) sensitivity(outcomes []Outcome) (figures []figure) {
 	switch {
 	case s.stochastic && len(s.scores) > 0:
 		for i, name := range s.scores[:min(len(s.scores), 2)] {
-			figures = append(figures, figure{"sensitivity" + []string{"", "_2"}[i], "The final " + name + " at each step.", chart(name, false, named(name))})
+			figures = append(figures, figure{"sensitivity" + []string{"", "_2"}[i], "The final " + name + " at each step.", chart(name, false, named(name)).Figure()})
 		}
 		return figures
 	case slices.ContainsFunc(outcomes, func(o Outcome) bool { return o.Status == train.Converged }):
 		capped := func(o Outcome) float64 { return min(s.cost("calls")(o), float64(s.Calls)) }
 		caption := fmt.Sprintf("Calls to the tolerance at each step. A run that never reached it is drawn at the budget, %d.", s.Calls)
-		return []figure{{"sensitivity", caption, chart("calls to the tolerance", true, capped)}}
+		return []figure{{"sensitivity", caption, chart("calls to the tolerance", true, capped).Figure()}}
 	}
-	return []figure{{"sensitivity", "The final residual at each step. Steps that diverged are left out.", chart("final residual", true, finalResidual)}}
+	return []figure{{"sensitivity", "The final residual at each step. Steps that diverged are left out.", chart("final residual", true, finalResidual).Figure()}}
 }

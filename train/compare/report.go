@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/saddle/saddle/internal/files"
 	"github.com/saddle/saddle/train/internal/report"
@@ -17,7 +18,7 @@ func (s *sweeper) report(r Results) error {
 		return err
 	}
 	page := report.Page{
-		Title: "Comparison of methods", Table: r.Table, Config: s.Config, Command: s.Command,
+		Title: strings.TrimPrefix(s.Title+": comparison of methods", ": "), Table: r.Table, Config: s.Config, Command: s.Command,
 		Lead: fmt.Sprintf("Each run had %d calls of F. Cells give the median and [least, largest] over %d seeds.", s.Calls, s.Seeds),
 	}
 	figures, err := s.figures(r.Outcomes)
@@ -25,16 +26,15 @@ func (s *sweeper) report(r Results) error {
 		return err
 	}
 	for _, f := range figures {
-		drawing := f.Figure()
-		png, pngErr := drawing.PNG()
-		svg, svgErr := drawing.SVG()
+		png, pngErr := f.PNG()
+		svg, svgErr := f.SVG()
 		if err := errors.Join(pngErr, svgErr); err != nil {
 			return err
 		}
 		if err := errors.Join(files.Write(s.Dir, f.name+".png", png), files.Write(s.Dir, f.name+".svg", svg)); err != nil {
 			return err
 		}
-		page.Pictures = append(page.Pictures, report.Picture{Caption: f.caption, PNG: png})
+		page.Pictures = append(page.Pictures, report.Picture{Caption: f.caption, Data: png})
 	}
 
 	for _, runs := range bySeries(r.Outcomes, func(o Outcome) bool { return o.Chosen && !o.Tuning }) {
@@ -52,7 +52,7 @@ func (s *sweeper) report(r Results) error {
 		page.Notes = append(page.Notes, note+".")
 
 		if png, err := os.ReadFile(filepath.Join(s.Dir, first.Dir, "samples.png")); err == nil {
-			page.Pictures = append(page.Pictures, report.Picture{Caption: fmt.Sprintf("Samples of %s on seed %d.", e.Name, first.Seed), PNG: png})
+			page.Pictures = append(page.Pictures, report.Picture{Caption: fmt.Sprintf("Samples of %s on seed %d.", e.Name, first.Seed), Data: png})
 			if err := files.Write(s.Dir, "samples_"+fileName(e.Name)+".png", png); err != nil {
 				return err
 			}

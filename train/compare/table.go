@@ -75,11 +75,36 @@ func (s *sweeper) cost(name string) func(Outcome) float64 {
 	}
 }
 
-func finalResidual(o Outcome) float64 {
-	if r, ok := o.Numbers["residual"]; ok && o.Status != train.Diverged {
-		return r
+// interval returns the ends of the final residual, which are the same for exact gradients.
+func (o Outcome) interval() (low, high float64) {
+	r, ok := o.Numbers["residual"]
+	if _, given := o.cells["residual_high"]; given {
+		low = o.Numbers["residual_low"]
+		high, ok = o.Numbers["residual_high"]
+	} else {
+		low, high = report.Widened(r, o.Numbers["residual_noise"])
 	}
-	return math.Inf(1)
+	if !ok || o.Status == train.Diverged {
+		return 0, math.Inf(1)
+	}
+	return low, high
+}
+
+func finalResidual(o Outcome) float64 {
+	_, high := o.interval()
+	return high
+}
+
+// residualCell gives a bound unless every run's residual is resolved.
+func (s *sweeper) residualCell(runs series) string {
+	highs := runs.spread(finalResidual)
+	switch {
+	case !s.stochastic || math.IsInf(highs.median, 1) && slices.ContainsFunc(runs, func(o Outcome) bool { return o.Status == train.Diverged }):
+		return highs.format("diverged")
+	case slices.ContainsFunc(runs, func(o Outcome) bool { return !report.Resolved(o.interval()) }):
+		return report.Reading(0, highs.median)
+	}
+	return report.Reading(runs.spread(func(o Outcome) float64 { low, _ := o.interval(); return low }).median, highs.median)
 }
 
 // rank orders the steps of an entry, lowest best. It never looks at the clock.
@@ -121,14 +146,14 @@ func (s *sweeper) choose(outcomes []Outcome) {
 }
 
 func (s *sweeper) table(outcomes []Outcome) [][]string {
-	scores := slices.DeleteFunc(slices.Clone(s.scores), func(name string) bool { return strings.HasPrefix(name, "point_") })
+	scores := slices.DeleteFunc(slices.Clone(s.scores), report.IsPath)
 	rows := [][]string{append([]string{"opt", "eta", "status", "steps", "calls", "seconds", "residual"}, scores...)}
 	for _, runs := range s.shown(outcomes) {
 		row := []string{runs[0].Entry, runs.stepLabel(), runs.statuses()}
 		for _, name := range []string{"steps", "calls", "seconds"} {
 			row = append(row, runs.spread(s.cost(name)).format("missed"))
 		}
-		row = append(row, runs.spread(finalResidual).format("diverged"))
+		row = append(row, s.residualCell(runs))
 		for _, name := range scores {
 			row = append(row, runs.spread(named(name)).format(""))
 		}

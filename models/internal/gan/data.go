@@ -10,10 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/saddle/saddle/datasets"
-	"github.com/saddle/saddle/internal/values"
 	"github.com/saddle/saddle/models/internal/check"
 	"github.com/saddle/saddle/models/internal/dense"
-	"github.com/saddle/saddle/models/internal/expr"
 )
 
 // format maps a network's standardised rows to the data's own: shift + scale·x.
@@ -125,40 +123,5 @@ type subset struct {
 func (s subset) Sample(dst []float64, rng *rand.Rand) {
 	for len(dst) > 0 {
 		dst = dst[copy(dst, s.Row(s.rows[rng.IntN(len(s.rows))])):]
-	}
-}
-
-// Batch holds the inputs of a call. Noise and Blend may be nil.
-type Batch struct {
-	Latent, Real, Noise, Blend expr.Node
-	buffer                     []float64
-}
-
-// Draw fills a batch, with noise of that standard deviation on all that the discriminator sees.
-func (d *Data) Draw(b *Batch, sigma float64, rng *rand.Rand) {
-	if b.buffer == nil {
-		b.buffer = make([]float64, max(b.Latent.Shape().TotalSize(), b.Real.Shape().TotalSize()))
-	}
-	// drawInto adds noise to numbers and makes them the value of n.
-	drawInto := func(n expr.Node, numbers []float64, sigma float64) {
-		for i := 0; i < len(numbers) && sigma > 0; i++ {
-			numbers[i] += sigma * rng.NormFloat64()
-		}
-		values.Write(n.Value(), numbers)
-		clear(numbers)
-	}
-	rows := b.buffer[:b.Real.Shape().TotalSize()]
-	d.training.Sample(rows, rng)
-	d.standardise(rows)
-	drawInto(b.Real, rows, sigma)
-	drawInto(b.Latent, b.buffer[:b.Latent.Shape().TotalSize()], 1)
-	if b.Noise != nil {
-		drawInto(b.Noise, rows, sigma)
-	}
-	if b.Blend != nil {
-		for i := range b.Blend.Shape()[0] {
-			rows[i] = rng.Float64()
-		}
-		drawInto(b.Blend, rows[:b.Blend.Shape()[0]], 0)
 	}
 }

@@ -97,7 +97,7 @@ func Load(data []byte) (_ *Generator, err error) {
 	if len(f.columns) == 0 || len(f.scale) != len(f.columns) || len(f.shift) != len(f.columns) {
 		return nil, errors.New("the generator's columns, scale and shift differ in length")
 	}
-	return NewGenerator(b, denseLayers(params), 256, params[0].Shape()[0], &Data{format: f})
+	return NewGenerator(b, DenseLayers(params), 256, params[0].Shape()[0], &Data{format: f})
 }
 
 func decodeTensor(file safetensors.SafeTensors, name string) (numbers []float64, shape []int) {

@@ -82,10 +82,14 @@ func (j *Judge) Warnings() []string {
 
 // Pictured returns samples and data for a picture, which needs more rows than a small table holds out.
 func (j *Judge) Pictured() (samples, data *datasets.Table, err error) {
-	size := maxHeldOut * j.data.source.Width()
-	samples, data = j.data.table(make([]float64, max(len(j.samples), size))), j.data.table(make([]float64, size))
-	j.data.source.Sample(data.Values, j.streams.At(random.Scoring, 2))
-	return samples, data, j.generator.Sample(samples.Values, j.streams.At(random.Scoring, 0))
+	return Pictured(j.data, j.generator, max(len(j.samples)/j.data.source.Width(), maxHeldOut), j.streams)
+}
+
+// Pictured returns so many samples, always from the same latent points, and rows of the data.
+func Pictured(d *Data, g *Generator, rows int, streams *random.Streams) (samples, data *datasets.Table, err error) {
+	samples, data = d.table(make([]float64, rows*len(d.columns))), d.table(make([]float64, min(rows, maxHeldOut)*len(d.columns)))
+	d.source.Sample(data.Values, streams.At(random.Scoring, 2))
+	return samples, data, g.Sample(samples.Values, streams.At(random.Scoring, 0))
 }
 
 // directions is the number of random lines that the sliced distance averages over.

@@ -52,11 +52,11 @@ func Perceptron(b expr.Builder, name string, widths []int, firstGain float64, rn
 			b.Input(fmt.Sprintf("%s.%d.weight", name, i), uniform(inputs*outputs, math.Sqrt2*bound), inputs, outputs),
 			b.Input(fmt.Sprintf("%s.%d.bias", name, i), uniform(outputs, bound), outputs))
 	}
-	return denseLayers(params), nil
+	return DenseLayers(params), nil
 }
 
-// denseLayers returns the network of a weight and a bias for each layer.
-func denseLayers(params gorgonia.Nodes) Network {
+// DenseLayers returns the network of a weight and a bias for each layer.
+func DenseLayers(params gorgonia.Nodes) Network {
 	return Network{Params: params, Apply: func(x expr.Node) (_ expr.Node, err error) {
 		defer expr.Catch(&err)
 		for i := 0; i < len(params); i += 2 {

@@ -3,6 +3,7 @@ package listing
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -28,6 +29,20 @@ func Entries(name string, values []float64) (rows [][]string) {
 	}
 	for i, x := range values {
 		rows = append(rows, []string{fmt.Sprintf("%s[%d]", name, i+1), Number(x, 10)})
+	}
+	return rows
+}
+
+// Rows returns a row for each of a matrix, unless it is wide.
+func Rows(name string, values []float64, width int) (rows [][]string) {
+	if width > 10 {
+		return [][]string{{name, fmt.Sprint(len(values), " entries, too many to list")}}
+	}
+	for row := range slices.Chunk(values, width) {
+		rows = append(rows, []string{fmt.Sprintf("%s[%d]", name, len(rows)+1)})
+		for _, x := range row {
+			rows[len(rows)-1] = append(rows[len(rows)-1], Number(x, 7))
+		}
 	}
 	return rows
 }

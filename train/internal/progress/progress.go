@@ -14,6 +14,7 @@ import (
 type Bar struct {
 	bar   *progressbar.ProgressBar
 	drawn bool
+	next  string // description
 }
 
 // narrowest is the width of terminal below which the bar would wrap.
@@ -35,8 +36,19 @@ func New(w io.Writer, total int, unit string) *Bar {
 
 // Show moves the bar to a count.
 func (b *Bar) Show(count int) {
+	if b != nil && b.next != "" {
+		b.bar.Describe(b.next)
+		b.next = ""
+	}
 	if b != nil {
 		_, b.drawn = b.bar.Set(count), true
+	}
+}
+
+// Describe sets the text before the bar, from the next Show on.
+func (b *Bar) Describe(text string) {
+	if b != nil {
+		b.next = text
 	}
 }
 

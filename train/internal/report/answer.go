@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/saddle/saddle/datasets"
@@ -23,8 +24,8 @@ func answerPicture(a models.Answer) (name string, picture []byte, err error) {
 	switch {
 	case a.Samples != nil && a.Real != nil && a.Samples.Image != [2]int{}:
 		picture, err = sheet(a.Samples, a.Real)
-	case a.Samples != nil && a.Real != nil && a.Samples.Width() == 2:
-		picture, err = scatter(a.Samples, a.Real).PNG()
+	case a.Samples != nil && a.Real != nil && (a.Samples.Width() == 2 || a.Outlines[0] != nil):
+		picture, err = scatter(a.Samples, a.Real, a.Outlines).PNG()
 	case a.Samples != nil && a.Real != nil:
 		picture, err = marginals(a.Samples, a.Real).PNG()
 	case len(a.Vectors) > 0 && len(a.Vectors[0].Values) > 0:
@@ -36,7 +37,7 @@ func answerPicture(a models.Answer) (name string, picture []byte, err error) {
 	return "samples.png", picture, err
 }
 
-func scatter(samples, data *datasets.Table) Figure {
+func scatter(samples, data *datasets.Table, outlines [2][][2]float64) Figure {
 	p := newPlot("", label(data.Columns[0]), label(data.Columns[1]))
 	legend := p.Legend
 	for _, layer := range []struct {
@@ -49,6 +50,15 @@ func scatter(samples, data *datasets.Table) Figure {
 		}
 		p.Add(layer.dot)
 		legend.Add(layer.name, dots(nil, faded(layer.dot.Color, 255), 2.5))
+	}
+	for i, outline := range outlines {
+		line := &plotter.Line{LineStyle: []draw.LineStyle{{Color: blue, Width: 3.5}, {Color: vermilion, Width: 1.5, Dashes: []vg.Length{5, 3}}}[i]}
+		for _, point := range outline {
+			line.XYs = append(line.XYs, plotter.XY{X: point[0], Y: point[1]})
+		}
+		if outline != nil {
+			p.Add(line)
+		}
 	}
 	fit(&p.X, false)
 	fit(&p.Y, false)

@@ -1,10 +1,13 @@
 package report
 
 import (
+	"cmp"
+	"image/color"
 	"math"
 	"slices"
 
 	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
 
@@ -13,7 +16,6 @@ type Chart struct {
 	Title, XLabel, YLabel string
 	LogX, LogY            bool
 	Floor                 float64 // if not 0, the y axis goes no lower
-	Square                bool    // as wide as it is high
 	Curves                []Curve
 }
 
@@ -28,11 +30,39 @@ type Curve struct {
 }
 
 // Figure lays the chart out.
-func (c Chart) Figure() Figure {
+func (c Chart) Figure() Figure { return c.sized(460, 290) }
+
+func (c Chart) small() Figure { return c.sized(250, 170) }
+
+// Panels lays charts out side by side, with no legends, on axes that hold them all.
+func Panels(charts []Chart) Figure {
+	var corners []Curve
+	for _, c := range charts {
+		for _, curve := range c.Curves {
+			if curve.Style.Color, curve.Name = color.Transparent, ""; !curve.Background && len(curve.X) > 0 {
+				curve.X, curve.Y = []float64{slices.Min(curve.X), slices.Max(curve.X)}, []float64{slices.Min(curve.Y), slices.Max(curve.Y)}
+				corners = append(corners, curve)
+			}
+		}
+	}
+	var figures []Figure
+	for _, c := range charts {
+		c.Curves = append(c.Curves, corners...)
+		figures = append(figures, c.sized(190, 190))
+	}
+	return tiled(figures, 3+len(charts)/7)
+}
+
+func (c Chart) sized(width, height vg.Length) Figure {
 	p := newPlot(c.Title, c.XLabel, c.YLabel)
-	legend := p.Legend
+	legend, bottom := p.Legend, c.bottom()
 	var lines, backgrounds []*plotter.Line
 	for _, curve := range c.Curves {
+		if curve.Low = slices.Clone(curve.Low); c.LogY {
+			for i, low := range curve.Low {
+				curve.Low[i] = cmp.Or(low, bottom)
+			}
+		}
 		if band := slices.Concat(c.points(curve.X, curve.Low), reversed(c.points(curve.X, curve.High))); len(band) > 2 {
 			p.Add(&plotter.Polygon{XYs: []plotter.XYs{band}, Color: faded(curve.Style.Color, 45)})
 		}
@@ -57,7 +87,7 @@ func (c Chart) Figure() Figure {
 	if len(lines) == 0 {
 		p.Title.Text = "Nothing to draw: every value is 0, infinite or missing"
 		p.HideAxes()
-		return withLegend(p, legend, 460, 100)
+		return withLegend(p, legend, max(width, 330), 100)
 	}
 	if c.Floor != 0 && c.Floor < p.Y.Max {
 		p.Y.Min = max(p.Y.Min, c.Floor)
@@ -69,10 +99,18 @@ func (c Chart) Figure() Figure {
 		p.Add(line)
 	}
 	p.X, p.Y = x, y
-	if c.Square {
-		return withLegend(p, legend, 350, 340)
+	return withLegend(p, legend, width, height)
+}
+
+// bottom is where the bands that reach 0 end on a log axis.
+func (c Chart) bottom() float64 {
+	least := math.Inf(1)
+	for _, curve := range c.Curves {
+		for _, point := range slices.Concat(c.points(curve.X, curve.Low), c.points(curve.X, curve.High)) {
+			least = min(least, point.Y)
+		}
 	}
-	return withLegend(p, legend, 460, 290)
+	return least / 2
 }
 
 func (c Chart) points(xs, ys []float64) (points plotter.XYs) {

@@ -66,7 +66,8 @@ func (f Figure) SVG() ([]byte, error) {
 	canvas := vgsvg.New(f.width, f.height)
 	canvas.SetColor(color.White)
 	canvas.Fill(draw.New(canvas).Path())
-	return f.render(canvas, canvas)
+	svg, err := f.render(canvas, canvas)
+	return bytes.ReplaceAll(svg, []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,sans-serif")), err
 }
 
 func (f Figure) render(canvas vg.CanvasSizer, encoder io.WriterTo) (_ []byte, err error) {

@@ -12,24 +12,30 @@ import (
 
 // Page is a report.html: one file that needs no network. All its text is escaped.
 type Page struct {
-	Title, Lead string
-	Table       [][]string // the first row is the heading
-	Notes       []string
-	Text        string // preformatted
-	Pictures    []Picture
-	Command     string
-	Config      string
+	Title, Lead               string
+	Table                     [][]string // the first row is the heading
+	Notes                     []string
+	Text                      string // the answer, preformatted
+	Answer, Pictures, Details []Picture
+	Command                   string
+	Config                    string
 }
 
-// Picture is a PNG with a caption.
+// Picture is a PNG, a GIF or an SVG, with a caption.
 type Picture struct {
 	Caption string
-	PNG     []byte
+	Data    []byte
 }
 
 // URL holds the picture itself.
 func (p Picture) URL() template.URL {
-	return template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(p.PNG))
+	kind := "png"
+	if bytes.HasPrefix(p.Data, []byte("GIF")) {
+		kind = "gif"
+	} else if bytes.HasPrefix(p.Data, []byte("<")) {
+		kind = "svg+xml"
+	}
+	return template.URL("data:image/" + kind + ";base64," + base64.StdEncoding.EncodeToString(p.Data))
 }
 
 //go:embed page.html

@@ -1,11 +1,12 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/saddle/saddle/internal/files"
 	"github.com/saddle/saddle/models"
@@ -13,47 +14,60 @@ import (
 
 // Run is what a run's report shows beyond its metrics.
 type Run struct {
-	Method, Extras, Status string
-	BestIterate            bool    // the bound is on the least residual so far
-	ExactAt                int     // the calls after which an exact finish took over, or 0
-	ExactFrom              float64 // the residual that the method had reached
-	Scores                 []models.Score
-	Answer                 models.Answer
-	Config, Command        string
+	Title, Method, Extras, Status string
+	Players                       []string
+	BestIterate                   bool    // the bound is on the least residual so far
+	ExactAt                       int     // the calls after which an exact finish took over, or 0
+	ExactFrom                     float64 // the residual that the method had reached
+	Scores                        []models.Score
+	Answer                        models.Answer
+	Frames                        []Frame
+	Config, Command               string
 }
 
-// Write adds residual.png, a picture of the answer and report.html to a run's folder.
+// Write adds the pictures and report.html to a run's folder.
 func (r Run) Write(dir string) error {
 	m, err := ReadMetrics(dir)
 	if err != nil {
 		return err
 	}
 	page := Page{
-		Title: r.Method + ": " + r.Status, Lead: "Extras beyond the published rule: " + r.Extras + ".",
-		Table: [][]string{nil, nil}, Text: r.Answer.Text, Config: r.Config, Command: r.Command,
+		Title: strings.TrimPrefix(r.Title+", with "+r.Method, ", with ") + ": " + r.Status, Lead: "Extras beyond the published rule: " + r.Extras + ".",
+		Table: r.lastEpoch(m), Text: r.Answer.Text, Config: r.Config, Command: r.Command,
 	}
-	names := []string{"epoch", "step", "calls", "seconds", "residual"}
-	for _, s := range r.Scores {
-		names = append(names, s.Name)
-	}
-	for _, name := range names {
-		if column := m[name]; len(column) > 0 {
-			page.Table[0], page.Table[1] = append(page.Table[0], name), append(page.Table[1], Number(column[len(column)-1]))
+	// add keeps the first error, and saves a picture that has a name.
+	add := func(to *[]Picture, name, caption string, render func() ([]byte, error)) {
+		var data []byte
+		if err == nil {
+			data, err = render()
+		}
+		if *to = append(*to, Picture{caption, data}); err == nil && name != "" {
+			err = files.Write(dir, name, data)
 		}
 	}
-
-	residual, err := r.residualChart(m).Figure().PNG()
-	if err == nil {
-		err = files.Write(dir, "residual.png", residual)
+	if name, picture, drawn := answerPicture(r.Answer); name != "" {
+		add(&page.Answer, name, "The "+strings.TrimSuffix(name, ".png")+" at the end of the run.", func() ([]byte, error) { return picture, drawn })
 	}
-	if err != nil {
-		return err
+	if data := r.Answer.Real; data != nil && len(r.Frames) > 1 {
+		caption := "Samples from the same latent points, as the run went on."
+		if data.Image == [2]int{} {
+			caption += " The data is in blue."
+		}
+		if data.Image == [2]int{} && data.Width() > 2 {
+			caption += " These are the first two columns."
+		}
+		add(&page.Pictures, "training.png", caption, func() ([]byte, error) { return filmstrip(r.Frames, data) })
+		if data.Image == [2]int{} && data.Width() == 2 {
+			add(&page.Pictures, "training.gif", "The same, as a film.", func() ([]byte, error) { return animation(r.Frames, data) })
+		}
 	}
-	page.Pictures = []Picture{{"The tangent residual at the end of each epoch.", residual}}
-	name, picture, err := answerPicture(r.Answer)
-	if err == nil && name != "" {
-		err = files.Write(dir, name, picture)
-		page.Pictures = append(page.Pictures, Picture{"The " + strings.TrimSuffix(name, ".png") + " at the end of the run.", picture})
+	caption := "The tangent residual at the end of each epoch."
+	if m["residual_noise"] != nil {
+		caption += " The true one lies in the band. Where that reaches the bottom, only its upper end is known."
+	}
+	add(&page.Pictures, "residual.png", caption, r.residualChart(m).Figure().PNG)
+	for _, c := range r.details(m) {
+		add(&page.Details, "", c.YLabel, c.small().SVG)
 	}
 	if err != nil {
 		return err
@@ -61,27 +75,46 @@ func (r Run) Write(dir string) error {
 	return page.Write(dir)
 }
 
-func (r Run) residualChart(m Metrics) Chart {
-	c := Chart{XLabel: "calls of F", YLabel: "tangent residual", LogY: true}
-	c.Curves = []Curve{{Name: r.Method, Style: Style(r.Method), X: m["calls"], Y: m["residual"]}}
-	if i := slices.IndexFunc(m["calls"], func(calls float64) bool { return calls >= float64(r.ExactAt) }); r.ExactAt > 0 && i >= 0 {
-		own, at := &c.Curves[0], []float64{float64(r.ExactAt)}
-		drop := Curve{Name: "exact finish", Style: Guide(5, 2.5), X: slices.Concat(at, own.X[i:]), Y: slices.Concat([]float64{r.ExactFrom}, own.Y[i:])}
-		drop.Y[1] = cmp.Or(drop.Y[1], 1e-17) // a log axis has no 0
-		own.X, own.Y = slices.Concat(own.X[:i], at), slices.Concat(own.Y[:i], drop.Y[:1])
-		c.Curves = append(c.Curves, drop)
+// IsPath reports whether a score is a coordinate of the path that a comparison draws.
+func IsPath(score string) bool { return strings.HasPrefix(score, "point_") }
+
+func (r Run) lastEpoch(m Metrics) [][]string {
+	table, names := [][]string{nil, nil}, []string{"epoch", "step", "calls", "seconds", "residual"}
+	for _, s := range r.Scores {
+		names = append(names, s.Name)
 	}
-	if noise := m["residual_noise"]; noise != nil {
-		c.Curves = append(c.Curves, Curve{Name: "sampling error", Style: Guide(1.5, 2), X: m["calls"], Y: noise})
-	}
-	if bound := m["bound"]; bound != nil {
-		name := "theorem's bound"
-		if r.BestIterate {
-			name = "bound on the best so far"
+	for _, name := range slices.DeleteFunc(names, func(name string) bool { return len(m[name]) == 0 || IsPath(name) }) {
+		last := len(m[name]) - 1
+		cell := Number(m[name][last])
+		if low, high := m.Interval(""); name == "residual" && high != nil {
+			cell = Reading(low[last], high[last])
 		}
-		c.LogX, c.Curves = true, append(c.Curves, Curve{Name: name, Style: Guide(5, 2.5), X: m["calls"], Y: bound})
+		table[0], table[1] = append(table[0], name), append(table[1], cell)
 	}
-	return c
+	return table
+}
+
+// details charts each player's residual, the losses, and each score.
+func (r Run) details(m Metrics) []Chart {
+	residuals, losses := Chart{YLabel: "residual by player", LogY: true}, Chart{YLabel: "loss"}
+	for i, player := range r.Players[:min(len(r.Players), len(palette))] {
+		style := draw.LineStyle{Width: 1.2, Color: palette[(3*i)%len(palette)]}
+		residuals.Curves = append(residuals.Curves, m.residualCurve(player, label(player), style))
+		if loss := m["loss_"+player]; loss != nil {
+			losses.Curves = append(losses.Curves, Curve{Name: label(player), Style: style, X: m["calls"], Y: loss})
+		}
+	}
+	charts := []Chart{residuals, losses}
+	for _, s := range r.Scores {
+		if y := m[s.Name]; len(y) > 0 && !IsPath(s.Name) {
+			falls := slices.Min(y) > 0 && y[0] > 100*slices.Min(y)
+			charts = append(charts, Chart{YLabel: s.Name, LogY: falls, Curves: []Curve{{Style: Style(r.Method), X: m["calls"], Y: y}}})
+		}
+	}
+	for i := range charts {
+		charts[i].XLabel = "calls of F"
+	}
+	return slices.DeleteFunc(charts, func(c Chart) bool { return c.Curves == nil })
 }
 
 // Number writes a count in full, a missing number as a dash, and any other to four digits.

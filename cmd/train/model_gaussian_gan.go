@@ -1,0 +1,40 @@
+package main
+
+import (
+	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/models"
+)
+
+var gaussianGANModel = model{
+	name: "gaussian-gan", summary: "a linear generator against a quadratic discriminator",
+	takes: map[*setting]condition{
+		dataFlag.setting: always, dimFlag.setting: generated, featuresFlag.setting: onFile, dropIncompleteFlag.setting: onFile,
+		batchFlag.setting: always, measureBatchesFlag.setting: batchFlag.in, tuningSeedsFlag.setting: batchFlag.in,
+		sameBatchFlag.setting: func(v values) bool { return batchFlag.in(v) && twoCalls(v) },
+	},
+	defaults: dimFlag.is(2).with(values{batchFlag.setting: nil}),
+	sweep: func(v values) values {
+		opts := optsFlag.is([]string{"arg", "og", "rg", "eg", "feg", "gda"})
+		if batchFlag.in(v) {
+			return opts
+		}
+		return opts.with(callsFlag.is(10_000), stepsFlag.is(2)) // often enough to draw paths
+	},
+	sampled: batchFlag.in,
+	load: func(v values) (p problem, err error) {
+		var table *datasets.Table
+		if p.preset = "gaussian"; batchFlag.in(v) {
+			p.preset = "gaussian-sampled"
+		}
+		if onFile(v) {
+			if table, err = readSamples(v, featuresFlag.of(v), false); err != nil {
+				return p, err
+			}
+			p.notes = notesOn(table)
+		}
+		p.game = func(v values) (*models.Game, error) {
+			return models.GaussianGAN{Data: table, Dim: dimFlag.of(v), Batch: batchFlag.of(v), Seed: seed(v), Dtype: dtype(v)}.Game()
+		}
+		return p, nil
+	},
+}

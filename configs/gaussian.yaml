@@ -1,0 +1,9 @@
+# The Gaussian GAN with exact gradients.
+model: gaussian-gan
+calls: 200000
+steps: 20
+restart: adaptive
+adapt: true
+per-method:
+  feg: {restart: 30}
+  gda: {eta: 0.01}

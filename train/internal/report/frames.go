@@ -1,0 +1,138 @@
+package report
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"fmt"
+	"image"
+	"image/color"
+	"image/gif"
+	"image/png"
+	"math"
+	"slices"
+
+	"golang.org/x/image/font"
+	"golang.org/x/image/font/basicfont"
+	"golang.org/x/image/math/fixed"
+
+	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/models"
+)
+
+// A Frame is a few samples at one moment of a run, small enough for its checkpoint.
+type Frame struct {
+	Calls   int    `json:"calls"`
+	Samples []byte `json:"samples"` // as float32, on the scale on which the data runs from 0 to 1
+}
+
+const (
+	framePoints = 1000
+	frameImages = 4 // in each row and column
+	frameSide   = 200
+	labelHeight = 20
+)
+
+// NewFrame keeps a few of an answer's images, or else some points in its first two columns.
+func NewFrame(calls int, a models.Answer) Frame {
+	samples, _ := binary.Append(nil, binary.LittleEndian, excerpt(a.Samples, a.Real)) // floats always encode
+	return Frame{calls, samples}
+}
+
+// excerpt returns pairs of coordinates, or a sheet of frameSide² pixels, scaled by the data's range.
+func excerpt(t, data *datasets.Table) (numbers []float32) {
+	scaler := func(values []float64) func(float64) float32 {
+		lo, hi := slices.Min(values), slices.Max(values)
+		return func(x float64) float32 { return float32((x - lo) / cmp.Or(hi-lo, 1)) }
+	}
+	if height, width := t.Image[0], t.Image[1]; height > 0 {
+		side, scale := min(max(height, width), frameSide/frameImages), scaler(data.Values)
+		for pixel := range frameImages * side * frameImages * side {
+			y, x := pixel/(frameImages*side), pixel%(frameImages*side)
+			row := t.Row((y/side*frameImages + x/side) % t.Rows)
+			numbers = append(numbers, scale(row[y%side*height/side*width+x%side*width/side]))
+		}
+		return numbers
+	}
+	second := min(1, t.Width()-1)
+	x, y := scaler(columnOf(data, 0)), scaler(columnOf(data, second))
+	for i := range min(t.Rows, framePoints) {
+		if numbers = append(numbers, x(t.Row(i)[0]), y(t.Row(i)[second])); second == 0 { // one column is spread out upwards
+			numbers[2*i+1] = float32(i) / float32(min(t.Rows, framePoints))
+		}
+	}
+	return numbers
+}
+
+// The palette has 250 greys, from black to white, and then the colours of the data and of the samples.
+const white, dataInk, sampleInk = 249, 250, 251
+
+var framePalette = func() (p color.Palette) {
+	for i := range white + 1 {
+		p = append(p, color.Gray{uint8(i * 255 / white)})
+	}
+	return append(p, color.NRGBA{170, 205, 230, 255}, vermilion)
+}()
+
+// draw paints the frame pixel by pixel, which is a hundred times as fast as plotting it.
+func (f Frame) draw(data *datasets.Table, zoom int) *image.Paletted {
+	side := zoom * frameSide
+	picture := blank(side, side+labelHeight)
+	samples := make([]float32, len(f.Samples)/4)
+	_, _ = binary.Decode(f.Samples, binary.LittleEndian, samples) // the length fits
+	dots := func(points []float32, ink uint8, size int) {
+		place := func(x float32) int { return int(min(max(0.15+0.7*x, -1), 2)*float32(side)) - size/2 }
+		for i := 0; i+1 < len(points); i += 2 {
+			for pixel := range size * size {
+				if y := side - 1 - place(points[i+1]) - pixel/size; y < side {
+					picture.SetColorIndex(place(points[i])+pixel%size, y, ink)
+				}
+			}
+		}
+	}
+	if across := int(math.Sqrt(float64(len(samples)))); data.Image != [2]int{} {
+		for pixel := 0; across > 0 && pixel < side*side; pixel++ {
+			picture.Pix[pixel] = uint8(white * min(max(samples[pixel/side*across/side*across+pixel%side*across/side], 0), 1))
+		}
+	} else {
+		dots(excerpt(data, data), dataInk, 3*zoom+1)
+		dots(samples, sampleInk, zoom+1)
+	}
+	label := font.Drawer{Dst: picture, Src: image.Black, Face: basicfont.Face7x13, Dot: fixed.P(side/2-35, side+14)}
+	label.DrawString(fmt.Sprint("call ", f.Calls))
+	return picture
+}
+
+func blank(width, height int) *image.Paletted {
+	picture := image.NewPaletted(image.Rect(0, 0, width, height), framePalette)
+	copy(picture.Pix, bytes.Repeat([]byte{white}, len(picture.Pix)))
+	return picture
+}
+
+// filmstrip returns a PNG of up to eight of the frames, evenly spread.
+func filmstrip(frames []Frame, data *datasets.Table) ([]byte, error) {
+	const across, gap = 4, 8
+	count, width, height := min(len(frames), 2*across), frameSide+gap, frameSide+labelHeight+gap
+	strip := blank(min(count, across)*width, (count+across-1)/across*height)
+	for i := range count {
+		frame := frames[i*(len(frames)-1)/max(count-1, 1)].draw(data, 1)
+		for y := range frame.Rect.Dy() {
+			copy(strip.Pix[strip.PixOffset(i%across*width, i/across*height+y):], frame.Pix[y*frame.Stride:][:frame.Stride])
+		}
+	}
+	var file bytes.Buffer
+	err := png.Encode(&file, strip)
+	return file.Bytes(), err
+}
+
+// animation returns a GIF of all the frames, which rests on the last.
+func animation(frames []Frame, data *datasets.Table) ([]byte, error) {
+	film := &gif.GIF{}
+	for _, f := range frames {
+		film.Image, film.Delay = append(film.Image, f.draw(data, 2)), append(film.Delay, 40)
+	}
+	film.Delay[len(frames)-1] = 200
+	var file bytes.Buffer
+	err := gif.EncodeAll(&file, film)
+	return file.Bytes(), err
+}

@@ -1,0 +1,77 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Resolved reports whether an interval is narrow enough for its middle to be shown as a number.
+func Resolved(low, high float64) bool { return high <= 1.5*low }
+
+// Reading writes an interval for people: as a number if it is resolved, and otherwise as a bound, rounded up.
+func Reading(low, high float64) string {
+	switch {
+	case math.IsNaN(high) || math.IsInf(high, 1):
+		return "unknown"
+	case Resolved(low, high):
+		return fmt.Sprintf("%.2g", (low+high)/2)
+	}
+	digit := math.Pow10(int(math.Floor(math.Log10(high))) - 1)
+	return fmt.Sprintf("< %.2g", math.Ceil(high/digit)*digit)
+}
+
+// Widened returns the interval of a run of format 1, which has only the residual of a mean and its noise.
+func Widened(residual, noise float64) (low, high float64) {
+	return max(residual-2*noise, 0), residual + 2*noise
+}
+
+// Interval returns the ends of the residual's interval, or of a player's, at each epoch. They are nil for exact gradients.
+func (m Metrics) Interval(player string) (low, high []float64) {
+	if player != "" {
+		player = "_" + player
+	}
+	if low, high = m["residual_low"+player], m["residual_high"+player]; high != nil {
+		return low, high
+	}
+	for i, noise := range m["residual_noise"] {
+		l, h := Widened(m["residual"+player][i], noise)
+		low, high = append(low, l), append(high, h)
+	}
+	return low, high
+}
+
+// residualCurve draws the residual, or a player's. On minibatches that is a band, with a line along its upper end.
+func (m Metrics) residualCurve(player, name string, style draw.LineStyle) Curve {
+	if low, high := m.Interval(player); high != nil {
+		style.Width = 0.75
+		return Curve{Name: name, Style: style, X: m["calls"], Y: high, Low: low, High: high}
+	}
+	return Curve{Name: name, Style: style, X: m["calls"], Y: m[strings.TrimSuffix("residual_"+player, "_")]}
+}
+
+func (r Run) residualChart(m Metrics) Chart {
+	c := Chart{XLabel: "calls of F", YLabel: "tangent residual", LogY: true, Curves: []Curve{m.residualCurve("", r.Method, Style(r.Method))}}
+	if c.Curves[0].High != nil {
+		c.YLabel += ", 90% interval"
+	}
+	if i := slices.IndexFunc(m["calls"], func(calls float64) bool { return calls >= float64(r.ExactAt) }); r.ExactAt > 0 && i >= 0 {
+		own, at := &c.Curves[0], []float64{float64(r.ExactAt)}
+		drop := Curve{Name: "exact finish", Style: Guide(5, 2.5), X: slices.Concat(at, own.X[i:]), Y: slices.Concat([]float64{r.ExactFrom}, own.Y[i:])}
+		drop.Y[1] = cmp.Or(drop.Y[1], 1e-17) // a log axis has no 0
+		own.X, own.Y = slices.Concat(own.X[:i], at), slices.Concat(own.Y[:i], drop.Y[:1])
+		c.Curves = append(c.Curves, drop)
+	}
+	if bound := m["bound"]; bound != nil {
+		name := "theorem's bound"
+		if r.BestIterate {
+			name = "bound on the best so far"
+		}
+		c.LogX, c.Curves = true, append(c.Curves, Curve{Name: name, Style: Guide(5, 2.5), X: m["calls"], Y: bound})
+	}
+	return c
+}
