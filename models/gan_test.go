@@ -127,3 +127,16 @@ func ExampleGAN() {
 	fmt.Printf("%.0f ± %.0f\n", mean, deviation)
 	// Output: 10 ± 3
 }
+
+func TestEvenBatchesHaveTheSameFieldAndLessNoise(t *testing.T) {
+	start := func(even bool) optim.Residual {
+		game := must(models.GAN{Data: datasets.Grid(), Hidden: []int{8}, Latent: 3, Batch: 30, Noise: 0.2}.Game())
+		if !even {
+			game.DrawEvenly = nil
+		}
+		return must(train.Run(t.Context(), game, sampled, train.Options{Tolerance: 1e9, MeasureBatches: 4000})).Last.Residual
+	}
+	if even, plain := start(true), start(false); even.Low > plain.High || even.High < plain.Low || even.Noise > 0.7*plain.Noise {
+		t.Errorf("even batches give %+v, and plain ones %+v", even, plain)
+	}
+}

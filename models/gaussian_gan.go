@@ -35,7 +35,7 @@ type GaussianGAN struct {
 	Dim  int
 
 	Batch int          // real samples in a call, and as many generated; 0 means exact gradients
-	Seed  uint64       // of a random target, and of the start
+	Seed  uint64       // of a random target, and of the samples in the answer
 	Dtype tensor.Dtype // default float64
 }
 
@@ -45,7 +45,7 @@ const mostGaussian = 1000
 // Game builds the graph.
 func (c GaussianGAN) Game() (game *Game, err error) {
 	defer expr.Catch(&err)
-	d, rng := cmp.Or(c.Dim, 2), random.New(c.Seed).At(random.Problem, 0)
+	d := cmp.Or(c.Dim, 2)
 	if c.Data != nil {
 		d = c.Data.Width()
 	}
@@ -54,15 +54,14 @@ func (c GaussianGAN) Game() (game *Game, err error) {
 	}
 	var target *gan.Moments
 	if c.Data == nil {
-		target = gan.RandomMoments(d, rng)
+		target = gan.RandomMoments(d, random.New(c.Seed).At(random.Problem, 0))
 	} else if target, err = gan.MomentsOf(c.Data); err != nil {
 		return nil, err
 	}
 
-	// V starts at I/2, and b a step from the target in a random direction.
-	b, start, away := expr.NewBuilder(c.Dtype), dense.Identity(d), dense.Random(1, d, rng.NormFloat64).Data
+	// V starts at I/2, and b at a distance of 1 from the target.
+	b, start, away := expr.NewBuilder(c.Dtype), dense.Identity(d), dense.Filled(d, -1/math.Sqrt(float64(d)))
 	floats.Scale(0.5, start.Data)
-	floats.Scale(1/floats.Norm(away, 2), away)
 	weight, bias := b.Input("generator.weight", start.Data, d, d), b.Vector("generator.bias", away)
 	quadratic, linear := b.Zeros("discriminator.quadratic", d, d), b.Zeros("discriminator.linear", d)
 	network := gan.DenseLayers(gorgonia.Nodes{weight, bias})
@@ -110,9 +109,9 @@ func (c GaussianGAN) Game() (game *Game, err error) {
 	game.Scores = func() ([]Score, error) {
 		mean, covariance := learnt()
 		meanError, covarianceError := target.Errors(mean, covariance)
-		return []Score{ // the path is that of the first variance, against the discriminator's weight on it
+		return []Score{ // the path is the first mean's error, against the discriminator's weight on it
 			{"mean_error", meanError}, {"covariance_error", covarianceError},
-			{"point_x", covariance.Data[0] - target.Covariance.Data[0]}, {"point_y", expr.Read(quadratic)[0]},
+			{"point_x", mean[0]}, {"point_y", expr.Read(linear)[0]},
 		}, nil
 	}
 	generator, err := gan.NewGenerator(out, exported, 250, d, target.Data)

@@ -38,6 +38,7 @@ func smallModels() map[string]model {
 	matrix.Scale = true
 	all := map[string]model{
 		"l1game": l1, "matrixgame": matrix, "one row": models.MatrixGame{Payoff: [][]float64{{1, 2}}}, "one cell": models.L1Game{Payoff: [][]float64{{2}}, B: []float64{1}},
+		"gaussian": models.GaussianGAN{Dim: 3}, "sampled gaussian": models.GaussianGAN{Data: datasets.Outliers(30, 0, 1), Batch: 5},
 		"images": models.GAN{Data: images, Hidden: []int{5}, Batch: 4, Dtype: tensor.Float64},
 		"column": models.GAN{Data: datasets.Outliers(30, 0, 1), Hidden: []int{1, 3}, Latent: 1, Batch: 4, Dtype: tensor.Float64},
 		"affine": models.Affine{Matrix: [][]float64{{1, 2, 3}, {-2, 0, 5}, {0, -4, 1}}, Start: []float64{1, 2, 3}, Blocks: []models.Block{{Size: 1}, {Size: 2}}},
@@ -232,6 +233,8 @@ func TestBadModelsAreRefused(t *testing.T) {
 		"both networks":              models.GAN{Data: table, Generator: models.Network{Apply: G.Tanh}},
 		"needs centers":              models.GAN{Data: &datasets.Mixture{}},
 		"do not fit rows of 3":       models.GAN{Data: &datasets.Table{Columns: table.Columns, Rows: 20, Values: table.Values, Image: [2]int{2, 2}}},
+		"every column is constant":   models.GaussianGAN{Data: datasets.Outliers(1, 2, 1)},
+		"from 1 to 1000 columns":     models.GaussianGAN{Dim: -1},
 		"the table is empty":         models.Regression{},
 		"τ must lie":                 models.Regression{Data: table, Loss: "quantile", Tau: 1},
 		"ℓ1 weight":                  models.Regression{Data: table, L1: math.NaN()},

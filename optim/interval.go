@@ -110,7 +110,7 @@ func (e evidence) interval() (low, high float64) {
 	if squares := floats.Dot(e.gram, e.gram) / float64(k*k); k > 2 {
 		strongest = math.Sqrt(max(squares-trace*trace/n, 0) * n * n / ((n - 1) * (n + 2)))
 	}
-	high = math.Sqrt(max(e.square+margin+(t*t+1)*min(strongest, e.mostBias)-e.leastBias, 0))
+	high = math.Sqrt(max(e.square+margin+(t*t+1)*strongest-e.leastBias, 0))
 	if margin < 2*e.square {
 		low = math.Sqrt(max(e.square-margin+margin*margin/(4*e.square)-e.mostBias, 0))
 	}

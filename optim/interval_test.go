@@ -53,7 +53,7 @@ func TestIntervalsCoverTheTrueResidual(t *testing.T) {
 						covered++
 					}
 				}
-				if covered < trials*85/100 || width > 6 || name == "even" && c.batches == 50 && width > 1.2 {
+				if covered < trials*85/100 || width > 6 || name == "even" && c.batches == 50 && width > 1.3 {
 					t.Errorf("%s noise, %v, %+v: %d of %d intervals cover, and are %.2f of the noise wide", name, op, c, covered, trials, width)
 				}
 			}

@@ -123,7 +123,7 @@ func TestDefaultRunCoversTheRing(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it takes minutes under the race detector")
 	}
-	if s := summaryOf(t, "-opt arg -calls 10000 -threads 1"); s.Modes != 8 || s.HighQuality < 0.9 || s.Calls > 10_000 {
+	if s := summaryOf(t, "-opt arg -calls 10000 -threads 1"); s.Modes != 8 || s.HighQuality < 0.9 || s.Calls > 10_000 || !(s.High < 0.3) { // the residual starts at 0.5
 		t.Errorf("%+v", s)
 	}
 }

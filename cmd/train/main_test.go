@@ -52,6 +52,7 @@ type summary struct {
 	Solution                       []float64
 	Coefficients                   map[string]float64
 	HighQuality                    float64 `json:"high_quality"`
+	High                           float64 `json:"residual_high"`
 	Spread                         float64
 	Distance                       float64 `json:"sliced_wasserstein"`
 	Floor                          float64 `json:"sliced_wasserstein_floor"`

@@ -58,7 +58,7 @@ func (s *sweeper) figures(outcomes []Outcome) (figures []figure, err error) {
 			figure{"residual_calls" + suffix, "The residual against calls of F. " + over, residualChart(group, tolerance, "calls", "calls of F").Figure()},
 			figure{"residual_seconds" + suffix, "The residual against seconds of training. " + over, residualChart(group, tolerance, "seconds", "seconds").Figure()})
 		if group[0].metrics[0]["point_x"] != nil {
-			figures = append(figures, figure{"trajectories" + suffix, "The path of each method on the first seed. A dot marks its end.", paths(group)})
+			figures = append(figures, figure{"trajectories" + suffix, "The path of each method on the first seed, as point_y against point_x. A dot marks its end.", paths(group)})
 		}
 	}
 	return append(figures, s.sensitivity(outcomes)...), nil

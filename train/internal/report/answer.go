@@ -12,7 +12,6 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/saddle/saddle/datasets"
@@ -52,7 +51,7 @@ func scatter(samples, data *datasets.Table, outlines [2][][2]float64) Figure {
 		legend.Add(layer.name, dots(nil, faded(layer.dot.Color, 255), 2.5))
 	}
 	for i, outline := range outlines {
-		line := &plotter.Line{LineStyle: []draw.LineStyle{{Color: blue, Width: 3.5}, {Color: vermilion, Width: 1.5, Dashes: []vg.Length{5, 3}}}[i]}
+		line := &plotter.Line{LineStyle: []draw.LineStyle{{Color: faded(blue, 110), Width: 6}, {Color: vermilion, Width: 2}}[i]}
 		for _, point := range outline {
 			line.XYs = append(line.XYs, plotter.XY{X: point[0], Y: point[1]})
 		}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -57,18 +58,23 @@ func (c Chart) sized(width, height vg.Length) Figure {
 	p := newPlot(c.Title, c.XLabel, c.YLabel)
 	legend, bottom := p.Legend, c.bottom()
 	var lines, backgrounds []*plotter.Line
+	banded := false // some curve is a band with no line
 	for _, curve := range c.Curves {
 		if curve.Low = slices.Clone(curve.Low); c.LogY {
 			for i, low := range curve.Low {
 				curve.Low[i] = cmp.Or(low, bottom)
 			}
 		}
-		if band := slices.Concat(c.points(curve.X, curve.Low), reversed(c.points(curve.X, curve.High))); len(band) > 2 {
-			p.Add(&plotter.Polygon{XYs: []plotter.XYs{band}, Color: faded(curve.Style.Color, 45)})
-		}
 		line := &plotter.Line{XYs: c.points(curve.X, curve.Y), LineStyle: curve.Style}
+		var thumbnail plot.Thumbnailer = line
+		if band := slices.Concat(c.points(curve.X, curve.Low), reversed(c.points(curve.X, curve.High))); len(band) > 2 {
+			shade := &plotter.Polygon{XYs: []plotter.XYs{band}, Color: faded(curve.Style.Color, 45)}
+			if p.Add(shade); curve.Style.Width == 0 {
+				thumbnail, banded = shade, true
+			}
+		}
 		if curve.Name != "" {
-			legend.Add(curve.Name, line)
+			legend.Add(curve.Name, thumbnail)
 		}
 		switch {
 		case len(line.XYs) == 0:
@@ -77,14 +83,14 @@ func (c Chart) sized(width, height vg.Length) Figure {
 		default:
 			lines = append(lines, line)
 			if curve.Dots || len(line.XYs) == 1 {
-				p.Add(dots(line.XYs, curve.Style.Color, 2.5))
+				p.Add(dots(line.XYs, curve.Style.Color, min(2.5, max(100/vg.Length(len(curve.X)), 1))))
 			}
 		}
 	}
 	for _, line := range slices.Backward(lines) { // the first is on top
 		p.Add(line)
 	}
-	if len(lines) == 0 {
+	if len(lines) == 0 && !banded {
 		p.Title.Text = "Nothing to draw: every value is 0, infinite or missing"
 		p.HideAxes()
 		return withLegend(p, legend, max(width, 330), 100)

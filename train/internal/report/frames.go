@@ -39,18 +39,20 @@ func NewFrame(calls int, a models.Answer) Frame {
 	return Frame{calls, samples}
 }
 
-// excerpt returns pairs of coordinates, or a sheet of frameSide² pixels, scaled by the data's range.
+// excerpt returns pairs of coordinates, or a square sheet of pixels, scaled by the data's range.
 func excerpt(t, data *datasets.Table) (numbers []float32) {
 	scaler := func(values []float64) func(float64) float32 {
 		lo, hi := slices.Min(values), slices.Max(values)
 		return func(x float64) float32 { return float32((x - lo) / cmp.Or(hi-lo, 1)) }
 	}
 	if height, width := t.Image[0], t.Image[1]; height > 0 {
-		side, scale := min(max(height, width), frameSide/frameImages), scaler(data.Values)
+		side, scale := min(max(height, width)+1, frameSide/frameImages), scaler(data.Values) // of a cell, with a line around it
 		for pixel := range frameImages * side * frameImages * side {
-			y, x := pixel/(frameImages*side), pixel%(frameImages*side)
-			row := t.Row((y/side*frameImages + x/side) % t.Rows)
-			numbers = append(numbers, scale(row[y%side*height/side*width+x%side*width/side]))
+			y, x, level := pixel/(frameImages*side), pixel%(frameImages*side), float32(0.4)
+			if row := t.Row((y/side*frameImages + x/side) % t.Rows); y%side > 0 && x%side > 0 {
+				level = scale(row[(y%side-1)*height/(side-1)*width+(x%side-1)*width/(side-1)])
+			}
+			numbers = append(numbers, level)
 		}
 		return numbers
 	}

@@ -67,3 +67,11 @@ func TestEveryMethodLooksDifferent(t *testing.T) {
 		seen[look] = name
 	}
 }
+
+func TestOnlyResolvedResidualsReadAsNumbers(t *testing.T) {
+	for want, ends := range map[string][2]float64{"0.5": {0.45, 0.55}, "0": {0, 0}, "< 0.41": {0.1, 0.401}, "< 3.1e-07": {0, 3.01e-7}, "unknown": {0, math.Inf(1)}} {
+		if got := Reading(ends[0], ends[1]); got != want {
+			t.Errorf("%v reads %q, want %q", ends, got, want)
+		}
+	}
+}

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"image/color"
 	"math"
 	"slices"
 	"strings"
@@ -45,19 +46,28 @@ func (m Metrics) Interval(player string) (low, high []float64) {
 	return low, high
 }
 
-// residualCurve draws the residual, or a player's. On minibatches that is a band, with a line along its upper end.
+// residualCurve draws the residual, or a player's. On minibatches that is a band, with a dot where it is resolved.
 func (m Metrics) residualCurve(player, name string, style draw.LineStyle) Curve {
 	if low, high := m.Interval(player); high != nil {
-		style.Width = 0.75
-		return Curve{Name: name, Style: style, X: m["calls"], Y: high, Low: low, High: high}
+		middle := slices.Repeat([]float64{math.NaN()}, len(high))
+		for i := range middle {
+			if Resolved(low[i], high[i]) {
+				middle[i] = (low[i] + high[i]) / 2
+			}
+		}
+		return Curve{Name: name, Style: draw.LineStyle{Color: style.Color}, X: m["calls"], Y: middle, Low: low, High: high, Dots: true}
 	}
 	return Curve{Name: name, Style: style, X: m["calls"], Y: m[strings.TrimSuffix("residual_"+player, "_")]}
 }
 
 func (r Run) residualChart(m Metrics) Chart {
 	c := Chart{XLabel: "calls of F", YLabel: "tangent residual", LogY: true, Curves: []Curve{m.residualCurve("", r.Method, Style(r.Method))}}
-	if c.Curves[0].High != nil {
-		c.YLabel += ", 90% interval"
+	if band := &c.Curves[0]; band.High != nil {
+		last := len(band.X) - 1
+		end := Curve{Name: "at the end, " + Reading(band.Low[last], band.High[last]), X: []float64{band.X[last], band.X[last]}, Y: []float64{band.Low[last], band.High[last]}}
+		band.Name, end.Style = "90% interval", draw.LineStyle{Color: color.Black, Width: 3}
+		end.Y[0] = cmp.Or(end.Y[0], c.bottom())
+		c.Curves = append(c.Curves, end)
 	}
 	if i := slices.IndexFunc(m["calls"], func(calls float64) bool { return calls >= float64(r.ExactAt) }); r.ExactAt > 0 && i >= 0 {
 		own, at := &c.Curves[0], []float64{float64(r.ExactAt)}

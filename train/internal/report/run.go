@@ -48,6 +48,11 @@ func (r Run) Write(dir string) error {
 	if name, picture, drawn := answerPicture(r.Answer); name != "" {
 		add(&page.Answer, name, "The "+strings.TrimSuffix(name, ".png")+" at the end of the run.", func() ([]byte, error) { return picture, drawn })
 	}
+	caption := "The tangent residual at the end of each epoch."
+	if m["residual_noise"] != nil {
+		caption += " It lies in the band, and dots mark where it is resolved. A wide band shows noise in measuring, not a rise."
+	}
+	add(&page.Pictures, "residual.png", caption, r.residualChart(m).Figure().PNG)
 	if data := r.Answer.Real; data != nil && len(r.Frames) > 1 {
 		caption := "Samples from the same latent points, as the run went on."
 		if data.Image == [2]int{} {
@@ -61,11 +66,6 @@ func (r Run) Write(dir string) error {
 			add(&page.Pictures, "training.gif", "The same, as a film.", func() ([]byte, error) { return animation(r.Frames, data) })
 		}
 	}
-	caption := "The tangent residual at the end of each epoch."
-	if m["residual_noise"] != nil {
-		caption += " The true one lies in the band. Where that reaches the bottom, only its upper end is known."
-	}
-	add(&page.Pictures, "residual.png", caption, r.residualChart(m).Figure().PNG)
 	for _, c := range r.details(m) {
 		add(&page.Details, "", c.YLabel, c.small().SVG)
 	}
@@ -96,15 +96,14 @@ func (r Run) lastEpoch(m Metrics) [][]string {
 
 // details charts each player's residual, the losses, and each score.
 func (r Run) details(m Metrics) []Chart {
-	residuals, losses := Chart{YLabel: "residual by player", LogY: true}, Chart{YLabel: "loss"}
+	charts := []Chart{{YLabel: "residual by player", LogY: true}}
 	for i, player := range r.Players[:min(len(r.Players), len(palette))] {
 		style := draw.LineStyle{Width: 1.2, Color: palette[(3*i)%len(palette)]}
-		residuals.Curves = append(residuals.Curves, m.residualCurve(player, label(player), style))
+		charts[0].Curves = append(charts[0].Curves, m.residualCurve(player, label(player), style))
 		if loss := m["loss_"+player]; loss != nil {
-			losses.Curves = append(losses.Curves, Curve{Name: label(player), Style: style, X: m["calls"], Y: loss})
+			charts = append(charts, Chart{YLabel: label(player) + "'s loss", Curves: []Curve{{Style: style, X: m["calls"], Y: loss}}})
 		}
 	}
-	charts := []Chart{residuals, losses}
 	for _, s := range r.Scores {
 		if y := m[s.Name]; len(y) > 0 && !IsPath(s.Name) {
 			falls := slices.Min(y) > 0 && y[0] > 100*slices.Min(y)
