@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/gorgonia"
@@ -119,7 +118,7 @@ func (c GaussianGAN) Game() (game *Game, err error) {
 		scores, _ := game.Scores()
 		mean, covariance := target.Restored(learnt())
 		a.Vectors = []Vector{{Name: "mean", Values: mean}, {Name: "covariance", Values: covariance.Data, Width: d}}
-		a.Text = listing.Aligned(slices.Concat(scoreRows(scores[:2], 4), listing.Entries("mean", mean), listing.Rows("covariance", covariance.Data, d)))
+		a.Text = listing.Aligned(scoreRows(scores[:2], 4)) + "\n" + listing.Moments(generator.Columns(), mean, covariance.Data)
 		if d > 1 {
 			a.Outlines = [2][][2]float64{gan.Ellipse(target.Restored(make([]float64, d), target.Covariance)), gan.Ellipse(mean, covariance)}
 		}

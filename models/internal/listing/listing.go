@@ -3,7 +3,6 @@ package listing
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -33,16 +32,19 @@ func Entries(name string, values []float64) (rows [][]string) {
 	return rows
 }
 
-// Rows returns a row for each of a matrix, unless it is wide.
-func Rows(name string, values []float64, width int) (rows [][]string) {
-	if width > 10 {
-		return [][]string{{name, fmt.Sprint(len(values), " entries, too many to list")}}
-	}
-	for row := range slices.Chunk(values, width) {
-		rows = append(rows, []string{fmt.Sprintf("%s[%d]", name, len(rows)+1)})
-		for _, x := range row {
-			rows[len(rows)-1] = append(rows[len(rows)-1], Number(x, 7))
+// Moments lays out each column's mean, and its covariances if they fit on a line, or else its variance.
+func Moments(columns []string, mean, covariance []float64) string {
+	n, rows := len(columns), [][]string{{"column", "mean", "covariance"}}
+	for j, name := range columns {
+		row, shown := []string{name, Number(mean[j], 7)}, covariance[j*n:][:n]
+		if n > 8 {
+			rows[0][2], shown = "variance", shown[j:j+1]
 		}
+		for _, x := range shown {
+			row = append(row, Number(x, 7))
+		}
+		rows = append(rows, row)
 	}
-	return rows
+	rows[0] = append(rows[0], make([]string, len(rows[1])-3)...) // so that the heading stands over its column
+	return Aligned(rows)
 }
