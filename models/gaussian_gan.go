@@ -77,10 +77,13 @@ func (c GaussianGAN) Game() (game *Game, err error) {
 	onFake := expr.Add(expr.Dot(expr.Mul(fake, quadratic), fake), expr.Sum(expr.Mul(fake, linear)))
 	objective := expr.Sub(expr.Add(expr.Dot(quadratic, second), expr.Dot(linear, first)), expr.Times(1/float64(points.Rows), onFake))
 
-	game = &Game{Fingerprint: target.Fingerprint, Players: []Player{
+	game = &Game{Fingerprint: target.Fingerprint, Tolerance: 1e-6, Players: []Player{
 		{Name: "generator", Params: network.Params, Loss: objective},
 		{Name: "discriminator", Params: gorgonia.Nodes{quadratic, linear}, Loss: objective, Maximize: true},
 	}}
+	if c.Dtype == tensor.Float32 { // rounding leaves a residual in each of d² entries
+		game.Tolerance *= float64(max(d, 10))
+	}
 	if c.Batch > 0 {
 		rows := dense.Zeros(c.Batch, d)
 		game.Draw = func(rng *rand.Rand, _ float64) error {
@@ -119,7 +122,7 @@ func (c GaussianGAN) Game() (game *Game, err error) {
 		mean, covariance := target.Restored(learnt())
 		a.Vectors = []Vector{{Name: "mean", Values: mean}, {Name: "covariance", Values: covariance.Data, Width: d}}
 		a.Text = listing.Aligned(scoreRows(scores[:2], 4)) + "\n" + listing.Moments(generator.Columns(), mean, covariance.Data)
-		if d > 1 {
+		if d > 1 && min(target.Covariance.Row(0)[0], target.Covariance.Row(1)[1]) > 0 {
 			a.Outlines = [2][][2]float64{gan.Ellipse(target.Restored(make([]float64, d), target.Covariance)), gan.Ellipse(mean, covariance)}
 		}
 		if a.Samples, a.Real, err = gan.Pictured(target.Data, generator, 1000, random.New(c.Seed)); err == nil {

@@ -1,6 +1,7 @@
 package models_test
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -48,6 +49,20 @@ func TestGaussianGANLearnsATablesMoments(t *testing.T) {
 			if mean := r.Answer.Vectors[0].Values[k/width]; math.Abs(got-want) > 1e-5*size || math.Abs(sampled-want) > 0.05*size || math.Abs(mean-stat.Mean(a, nil)) > 1e-5*stat.PopStdDev(a, nil) {
 				t.Errorf("trial %d, entry %d: the covariance is %v, and %v in samples, not %v; the mean is %v", trial, k, got, sampled, want, mean)
 			}
+		}
+	}
+}
+
+func TestGaussianGANsResidualDoesNotDependOnUnits(t *testing.T) {
+	var want float64
+	for _, unit := range []float64{1, 1e-170, 1e170} {
+		data := generated(rand.New(rand.NewPCG(2, 2)), 30, 2, 0.5, 1)
+		for i := range data.Rows {
+			data.Row(i)[1] *= unit
+		}
+		got := must(train.Run(t.Context(), must(models.GaussianGAN{Data: data}.Game()), restarted, train.Options{Tolerance: 1e9})).Last.Residual.Tangent
+		if want = cmp.Or(want, got); math.Abs(got-want) > 1e-12 {
+			t.Errorf("in units of %g it is %v, not %v", unit, got, want)
 		}
 	}
 }

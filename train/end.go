@@ -51,7 +51,7 @@ func (t *trainer) end(cause error) (result Result, err error) {
 	}
 	t.logEnd(result)
 	if t.folder != nil {
-		err = t.folder.conclude(t.summary(result, steps, calls, cause), t.page(result))
+		err = t.folder.conclude(t.summary(result, steps, calls, cause), t.page(result, cause))
 	}
 	if err != nil {
 		return result, err

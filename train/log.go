@@ -2,6 +2,8 @@ package train
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/sirupsen/logrus"
@@ -105,24 +107,24 @@ func (v logValue) String() string {
 
 func (v logValue) MarshalJSON() ([]byte, error) { return jsonNumber(float64(v)), nil }
 
-// warn logs each message once.
+// warn logs each message once, and keeps it for the report.
 func (t *trainer) warn(message string) {
-	if !t.warned[message] {
-		t.warned[message] = true
+	if !slices.Contains(t.warnings, message) {
+		t.warnings = append(t.warnings, message)
 		t.Logger.Warn(message)
 	}
 }
 
 func (t *trainer) logEnd(r Result) {
 	if r.Status == Finished && t.proven() {
-		t.Logger.Warnf("the answer is proven optimal, but rounding keeps its residual %.3g above the tolerance %.3g", r.Last.Residual.Tangent, t.Tolerance)
+		t.warn(fmt.Sprintf("the answer is proven optimal, but rounding keeps its residual %.3g above the tolerance %.3g", r.Last.Residual.Tangent, t.Tolerance))
 	} else if r.Status == Finished && t.Tolerance > 0 && t.game.Draw != nil {
-		t.Logger.Warnf("the budget is spent, and the residual (%v) is not shown to be within the tolerance %.3g", reading(r.Last.Residual), t.Tolerance)
+		t.warn(fmt.Sprintf("the budget is spent, and the residual (%v) is not shown to be within the tolerance %.3g", reading(r.Last.Residual), t.Tolerance))
 	} else if r.Status == Finished && t.Tolerance > 0 {
-		t.Logger.Warnf("the budget is spent, and the residual %.3g is above the tolerance %.3g", r.Last.Residual.Tangent, t.Tolerance)
+		t.warn(fmt.Sprintf("the budget is spent, and the residual %.3g is above the tolerance %.3g", r.Last.Residual.Tangent, t.Tolerance))
 	}
 	if residual := r.Last.Residual.Tangent; r.Status == Converged && t.game.Tolerance > 0 && residual > max(t.game.Tolerance, t.FirstResidual/100) {
-		t.Logger.Warnf("the tolerance %.3g is met though the residual has hardly fallen; %.3g suits the size of this problem", t.Tolerance, t.game.Tolerance)
+		t.warn(fmt.Sprintf("the tolerance %.3g is met though the residual has hardly fallen; %.3g suits the size of this problem", t.Tolerance, t.game.Tolerance))
 	}
 	if r.Status != Diverged {
 		t.Logger.WithFields(logrus.Fields{"calls": r.Last.Calls, "seconds": logValue(r.Last.Seconds)}).WithFields(t.residualFields(r.Last.Residual)).Info(r.Status)

@@ -25,12 +25,12 @@ type trainer struct {
 	total   int // iterations in the budget
 
 	position
-	status Status   // once the run has ended
-	last   Epoch    // the latest finite measurement
-	good   snapshot // the state at that measurement
-	folder *folder  // nil without Dir
-	bar    *progress.Bar
-	warned map[string]bool
+	status   Status   // once the run has ended
+	last     Epoch    // the latest finite measurement
+	good     snapshot // the state at that measurement
+	folder   *folder  // nil without Dir
+	bar      *progress.Bar
+	warnings []string
 }
 
 // position is how far a run has come, beyond what the solver knows.
@@ -73,7 +73,7 @@ func newTrainer(game *models.Game, method optim.Method, o Options) (*trainer, er
 	if err = errors.Join(err, o.fillDefaults()); err != nil {
 		return nil, err
 	}
-	t := &trainer{Options: o, plan: newPlan(game, method, o), game: game, players: players, streams: random.New(o.Seed), warned: map[string]bool{}}
+	t := &trainer{Options: o, plan: newPlan(game, method, o), game: game, players: players, streams: random.New(o.Seed)}
 	if t.total = o.Epochs * o.Steps; o.Calls > 0 {
 		t.total = method.Traits().Iterations(o.Calls - t.setupCalls)
 	}

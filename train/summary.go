@@ -116,7 +116,7 @@ func (t *trainer) summary(r Result, steps, calls int, cause error) []byte {
 }
 
 // page returns what the run's report shows.
-func (t *trainer) page(r Result) report.Run {
+func (t *trainer) page(r Result, cause error) report.Run {
 	var players []string
 	for _, p := range t.players {
 		players = append(players, p.Name)
@@ -125,8 +125,12 @@ func (t *trainer) page(r Result) report.Run {
 	if n := len(frames); n > 0 && frames[n-1].Calls < r.Last.Calls && r.Answer.Samples != nil {
 		frames = append(slices.Clip(frames), report.NewFrame(r.Last.Calls, r.Answer))
 	}
+	warnings := t.warnings
+	if r.Status == Diverged {
+		warnings = append([]string{cause.Error()}, warnings...)
+	}
 	return report.Run{
-		Title: t.Title, Players: players, Frames: frames,
+		Title: t.Title, Players: players, Frames: frames, Warnings: warnings, Low: r.Last.Residual.Low, High: r.Last.Residual.High,
 		Method: t.method.Traits().Name, Extras: cmp.Or(strings.Join(t.extras, ", "), "none"), Status: string(r.Status),
 		ExactAt: t.ExactAt, ExactFrom: t.ExactFrom,
 		BestIterate: t.guarantee.BestIterate, Scores: r.Last.Scores, Answer: r.Answer, Config: t.Config, Command: t.Command,

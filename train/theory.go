@@ -68,6 +68,9 @@ func newPlan(game *models.Game, method optim.Method, o Options) plan {
 	if set.AverageDecay > 0 && p.constrained && o.Tolerance > 0 {
 		p.cautions = append(p.cautions, "a mean of iterates is seldom exactly sparse or on a boundary, so its tangent residual may never reach the tolerance; watch natural_residual")
 	}
+	if game.Draw != nil && o.MeasureBatches == 1 {
+		p.cautions = append(p.cautions, "one batch cannot tell the residual from noise, so it has no interval, is not drawn, and meets no tolerance")
+	}
 	p.chasesNoise = game.Draw != nil && (set.AdaptiveStep || traits.Scaling && !traits.Adaptive)
 	if p.chasesNoise || game.Draw != nil && set.AdaptiveRestart {
 		p.cautions = append(p.cautions, "adaptive steps and restarts need exact gradients; on minibatches, set a step and use RMS scaling")
@@ -110,6 +113,8 @@ func (p *plan) advice(step float64) string {
 		return noiseAdvice
 	case p.safe && p.settings.AdaptiveStep:
 		return "the extras have no guarantee, so try the plain rule; if that diverges too, check that the problem has a solution and is monotone, or give its ρ"
+	case p.settings.AdaptiveStep:
+		return fmt.Sprintf("lower the multiple of the adaptive step from %g to 1", p.settings.StepMultiple)
 	case p.safe:
 		return "check that the problem has a solution and is monotone, or give its ρ"
 	case p.guarantee.Step > 0 && p.guarantee.Step < step:

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -112,7 +114,11 @@ func TestDivergence(t *testing.T) {
 		"field fades": must(models.TestProblem{Name: "dirac-gan"}.Game()),
 		"bounded":     must(models.RandomMatrixGame(20, 1).Game()),
 	} {
-		r, err := train.Run(t.Context(), game, optim.ARG(optim.WithStep(30)), train.Options{Epochs: 10, Tolerance: 1e-6})
+		dir := t.TempDir()
+		r, err := train.Run(t.Context(), game, optim.ARG(optim.WithStep(30)), train.Options{Epochs: 10, Tolerance: 1e-6, Dir: dir})
+		if page := string(must(os.ReadFile(filepath.Join(dir, "report.html")))); !strings.Contains(page, "lower the step from 30") {
+			t.Errorf("%s: the report does not say why", name)
+		}
 		if r.Status != train.Diverged || !errors.Is(err, optim.ErrDiverged) || !strings.Contains(err.Error(), "lower the step from 30") || r.Answer.Text != "" {
 			t.Errorf("%s: %s, %v", name, r.Status, err)
 		}

@@ -68,7 +68,7 @@ func (in *invocation) execute(ctx context.Context) (status int) {
 	default:
 		status = exitFailed
 	}
-	message := strings.ReplaceAll(err.Error(), "\n", "; ")
+	message := strings.NewReplacer("\n", "; ", "optim.WithRMSScaling", "-scale rms", "optim.WithStep", "-eta").Replace(err.Error())
 	if in.jsonLog {
 		in.logger(false).Error(message)
 	} else {

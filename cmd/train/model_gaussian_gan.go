@@ -12,7 +12,7 @@ var gaussianGANModel = model{
 		batchFlag.setting: always, measureBatchesFlag.setting: batchFlag.in, tuningSeedsFlag.setting: batchFlag.in,
 		sameBatchFlag.setting: func(v values) bool { return batchFlag.in(v) && twoCalls(v) },
 	},
-	defaults: dimFlag.is(2).with(values{batchFlag.setting: nil}),
+	defaults: dimFlag.is(2).with(tolFlag.is(auto), values{batchFlag.setting: nil}),
 	sweep: func(v values) values {
 		opts := optsFlag.is([]string{"arg", "og", "rg", "eg", "feg", "gda"})
 		if batchFlag.in(v) {

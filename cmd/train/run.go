@@ -36,6 +36,9 @@ func (in *invocation) train(ctx context.Context) error {
 	case result.Status == train.Interrupted && errors.Is(err, context.Canceled):
 		return interrupted("train -resume " + shellQuote(options.Dir))
 	case errors.Is(err, optim.ErrDiverged) && result.Last.Losses != nil: // not at the start
+		if etaTimesFlag.of(v) > 1 {
+			return fmt.Errorf("%w (-eta-times multiplies the step)", err)
+		}
 		return fmt.Errorf("%w (-eta sets the step)", err)
 	case errors.Is(err, train.ErrInvalid) && !outFlag.in(v):
 		_ = os.Remove(options.Dir) // only if it is the empty one made above

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -110,6 +111,19 @@ func TestStepIsChosenOnOtherSeeds(t *testing.T) {
 	}
 	if table := must(compare.Run(t.Context(), s)).Table; len(table) != 2 || table[1][1] != "0.1" || strings.HasPrefix(table[1][7], "-") {
 		t.Errorf("got %q", table)
+	}
+}
+
+func TestBoundsInTheTableCoverEverySeed(t *testing.T) {
+	s := compare.Sweep{Entries: []compare.Entry{{Method: optim.ARG(optim.WithRestartEvery(50)), Steps: []float64{0.05}}}, Calls: 1000, Dir: t.TempDir()}
+	s.Game = func(seed uint64) (*models.Game, error) { return models.GaussianGAN{Batch: 16, Seed: seed}.Game() }
+	results := must(compare.Run(t.Context(), s))
+	cell := results.Table[1][6]
+	largest := must(strconv.ParseFloat(strings.Trim(cell[strings.LastIndex(cell, "<")+1:], " ]"), 64))
+	for _, o := range results.Outcomes {
+		if high := o.Numbers["residual_high"]; high > largest {
+			t.Errorf("%q leaves out seed %d, at %v", cell, o.Seed, high)
+		}
 	}
 }
 

@@ -175,7 +175,10 @@ func (s *sweeper) sensitivity(outcomes []Outcome) (figures []figure) {
 			slices.SortStableFunc(steps, func(a, b series) int { return cmp.Compare(a[0].Step, b[0].Step) })
 			for _, runs := range steps {
 				r := runs.spread(measure)
-				curve.X = append(curve.X, cmp.Or(runs.spread(named("eta")).median, runs[0].Multiple))
+				step := runs.spread(named("eta")).median
+				if curve.X = append(curve.X, cmp.Or(step, runs[0].Multiple)); step == 0 {
+					curve.Name = e.Name + ", as a multiple of its own"
+				}
 				curve.Y, curve.Low, curve.High = append(curve.Y, r.median), append(curve.Low, r.low), append(curve.High, r.high)
 			}
 			c.Curves = append(c.Curves, curve)

@@ -102,9 +102,10 @@ func (s *sweeper) residualCell(runs series) string {
 	case !s.stochastic || math.IsInf(highs.median, 1) && slices.ContainsFunc(runs, func(o Outcome) bool { return o.Status == train.Diverged }):
 		return highs.format("diverged")
 	case slices.ContainsFunc(runs, func(o Outcome) bool { return !report.Resolved(o.interval()) }):
-		return report.Reading(0, highs.median)
+		return highs.written(func(high float64) string { return report.Reading(0, high) })
 	}
-	return report.Reading(runs.spread(func(o Outcome) float64 { low, _ := o.interval(); return low }).median, highs.median)
+	middles := runs.spread(func(o Outcome) float64 { low, high := o.interval(); return (low + high) / 2 })
+	return middles.written(func(x float64) string { return report.Reading(x, x) })
 }
 
 // rank orders the steps of an entry, lowest best. It never looks at the clock.
@@ -163,12 +164,15 @@ func (s *sweeper) table(outcomes []Outcome) [][]string {
 }
 
 func (r spread) format(infinite string) string {
-	text := func(x float64) string {
+	return r.written(func(x float64) string {
 		if math.IsInf(x, 1) {
 			return infinite
 		}
 		return report.Number(x)
-	}
+	})
+}
+
+func (r spread) written(text func(float64) string) string {
 	if text(r.low) == text(r.high) {
 		return text(r.median)
 	}
@@ -176,7 +180,7 @@ func (r spread) format(infinite string) string {
 }
 
 func (runs series) stepLabel() string {
-	if runs[0].cells["adaptive_step"] == "true" && runs[0].Step == 0 {
+	if runs[0].Step == 0 && (runs[0].cells["adaptive_step"] == "true" || runs[0].cells["eta"] == "0") {
 		return fmt.Sprint("adaptive ×", runs[0].Multiple)
 	}
 	return report.Number(runs.spread(named("eta")).median)

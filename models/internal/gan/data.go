@@ -4,9 +4,11 @@ package gan
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/saddle/saddle/datasets"
@@ -108,9 +110,15 @@ func (f *format) fitScaling(rows []float64) {
 		for i := range column {
 			column[i] = rows[i*width+j]
 		}
-		if f.shift[j], f.scale[j] = stat.PopMeanStdDev(column, nil); slices.Min(column) == slices.Max(column) {
-			f.shift[j], f.scale[j] = column[0], 0
+		if f.shift[j] = column[0]; slices.Min(column) == slices.Max(column) {
+			continue
 		}
+		_, power := math.Frexp(floats.Norm(column, math.Inf(1))) // so that no square overflows or vanishes
+		for i, x := range column {
+			column[i] = math.Ldexp(x, -power)
+		}
+		mean, deviation := stat.PopMeanStdDev(column, nil)
+		f.shift[j], f.scale[j] = math.Ldexp(mean, power), math.Ldexp(deviation, power)
 	}
 }
 

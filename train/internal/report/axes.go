@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 
@@ -23,7 +24,7 @@ func fit(axis *plot.Axis, log bool) {
 	}
 	margin := 0.03 * (hi - lo)
 	if margin <= 1e-14*math.Abs(hi) {
-		margin = max(1e-3*math.Abs(hi), 1e-9)
+		margin = cmp.Or(1e-3*math.Abs(hi), 1)
 	}
 	axis.Min, axis.Max = lo-margin, hi+margin
 }
@@ -39,7 +40,8 @@ func (linearTicks) Ticks(lo, hi float64) (ticks []plot.Tick) {
 		}
 	}
 	for i := math.Ceil(lo / gap); i*gap <= hi && len(ticks) < 10; i++ {
-		ticks = append(ticks, plot.Tick{Value: i * gap, Label: strconv.FormatFloat(i*gap+0, 'g', 12, 64)})
+		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(i*gap, 'g', 12, 64), 64)
+		ticks = append(ticks, plot.Tick{Value: i * gap, Label: strconv.FormatFloat(rounded+0, 'g', -1, 64)})
 	}
 	return ticks
 }

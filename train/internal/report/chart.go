@@ -100,6 +100,9 @@ func (c Chart) sized(width, height vg.Length) Figure {
 	}
 	fit(&p.X, c.LogX)
 	fit(&p.Y, c.LogY)
+	if c.LogY && slices.ContainsFunc(c.Curves, func(curve Curve) bool { return slices.Contains(curve.Low, 0) }) {
+		p.Y.Min = max(p.Y.Min, bottom*1.001) // a band that reaches 0 runs off the axis
+	}
 	x, y := p.X, p.Y
 	for _, line := range backgrounds {
 		p.Add(line)

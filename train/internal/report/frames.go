@@ -33,7 +33,7 @@ const (
 	labelHeight = 20
 )
 
-// NewFrame keeps a few of an answer's images, or else some points in its first two columns.
+// NewFrame keeps a few of an answer's images, or else some points in the first two columns that vary.
 func NewFrame(calls int, a models.Answer) Frame {
 	samples, _ := binary.Append(nil, binary.LittleEndian, excerpt(a.Samples, a.Real)) // floats always encode
 	return Frame{calls, samples}
@@ -56,10 +56,16 @@ func excerpt(t, data *datasets.Table) (numbers []float32) {
 		}
 		return numbers
 	}
-	second := min(1, t.Width()-1)
-	x, y := scaler(columnOf(data, 0)), scaler(columnOf(data, second))
+	var shown []int
+	for j := 0; j < t.Width() && len(shown) < 2; j++ {
+		if column := columnOf(data, j); t.Width() == 2 || slices.Min(column) < slices.Max(column) || j == t.Width()-1 && shown == nil {
+			shown = append(shown, j)
+		}
+	}
+	first, second := shown[0], shown[len(shown)-1]
+	x, y := scaler(columnOf(data, first)), scaler(columnOf(data, second))
 	for i := range min(t.Rows, framePoints) {
-		if numbers = append(numbers, x(t.Row(i)[0]), y(t.Row(i)[second])); second == 0 { // one column is spread out upwards
+		if numbers = append(numbers, x(t.Row(i)[first]), y(t.Row(i)[second])); first == second { // one column is spread out upwards
 			numbers[2*i+1] = float32(i) / float32(min(t.Rows, framePoints))
 		}
 	}

@@ -14,7 +14,7 @@ import (
 type Page struct {
 	Title, Lead               string
 	Table                     [][]string // the first row is the heading
-	Notes                     []string
+	Warnings, Notes           []string
 	Text                      string // the answer, preformatted
 	Answer, Pictures, Details []Picture
 	Command                   string

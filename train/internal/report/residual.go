@@ -60,16 +60,21 @@ func (m Metrics) residualCurve(player, name string, style draw.LineStyle) Curve 
 	return Curve{Name: name, Style: style, X: m["calls"], Y: m[strings.TrimSuffix("residual_"+player, "_")]}
 }
 
+// exactEpoch returns the first row that an exact finish made, or −1.
+func (r Run) exactEpoch(m Metrics) int {
+	return slices.IndexFunc(m["calls"], func(calls float64) bool { return r.ExactAt > 0 && calls >= float64(r.ExactAt) })
+}
+
 func (r Run) residualChart(m Metrics) Chart {
 	c := Chart{XLabel: "calls of F", YLabel: "tangent residual", LogY: true, Curves: []Curve{m.residualCurve("", r.Method, Style(r.Method))}}
 	if band := &c.Curves[0]; band.High != nil {
 		last := len(band.X) - 1
-		end := Curve{Name: "at the end, " + Reading(band.Low[last], band.High[last]), X: []float64{band.X[last], band.X[last]}, Y: []float64{band.Low[last], band.High[last]}}
+		end := Curve{Name: "last epoch, " + Reading(band.Low[last], band.High[last]), X: []float64{band.X[last], band.X[last]}, Y: []float64{band.Low[last], band.High[last]}}
 		band.Name, end.Style = "90% interval", draw.LineStyle{Color: color.Black, Width: 3}
 		end.Y[0] = cmp.Or(end.Y[0], c.bottom())
 		c.Curves = append(c.Curves, end)
 	}
-	if i := slices.IndexFunc(m["calls"], func(calls float64) bool { return calls >= float64(r.ExactAt) }); r.ExactAt > 0 && i >= 0 {
+	if i := r.exactEpoch(m); i >= 0 {
 		own, at := &c.Curves[0], []float64{float64(r.ExactAt)}
 		drop := Curve{Name: "exact finish", Style: Guide(5, 2.5), X: slices.Concat(at, own.X[i:]), Y: slices.Concat([]float64{r.ExactFrom}, own.Y[i:])}
 		drop.Y[1] = cmp.Or(drop.Y[1], 1e-17) // a log axis has no 0

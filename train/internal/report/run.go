@@ -15,7 +15,8 @@ import (
 // Run is what a run's report shows beyond its metrics.
 type Run struct {
 	Title, Method, Extras, Status string
-	Players                       []string
+	Players, Warnings             []string
+	Low, High                     float64 // the ends of the last epoch's residual
 	BestIterate                   bool    // the bound is on the least residual so far
 	ExactAt                       int     // the calls after which an exact finish took over, or 0
 	ExactFrom                     float64 // the residual that the method had reached
@@ -31,9 +32,13 @@ func (r Run) Write(dir string) error {
 	if err != nil {
 		return err
 	}
+	if low, high := m.Interval(""); high != nil && m["residual_high"] == nil { // format 1 has no columns for them
+		low[len(low)-1], high[len(high)-1] = r.Low, r.High
+		m["residual_low"], m["residual_high"] = low, high
+	}
 	page := Page{
 		Title: strings.TrimPrefix(r.Title+", with "+r.Method, ", with ") + ": " + r.Status, Lead: "Extras beyond the published rule: " + r.Extras + ".",
-		Table: r.lastEpoch(m), Text: r.Answer.Text, Config: r.Config, Command: r.Command,
+		Warnings: r.Warnings, Table: r.lastEpoch(m), Text: r.Answer.Text, Config: r.Config, Command: r.Command,
 	}
 	// add keeps the first error, and saves a picture that has a name.
 	add := func(to *[]Picture, name, caption string, render func() ([]byte, error)) {
@@ -50,7 +55,7 @@ func (r Run) Write(dir string) error {
 	}
 	caption := "The tangent residual at the end of each epoch."
 	if m["residual_noise"] != nil {
-		caption += " It lies in the band, and dots mark where it is resolved. A wide band shows noise in measuring, not a rise."
+		caption += " It lies in the band, which reaches the axis where it may be 0. Dots mark where it is resolved. A wide band shows noise in measuring, not a rise."
 	}
 	add(&page.Pictures, "residual.png", caption, r.residualChart(m).Figure().PNG)
 	if data := r.Answer.Real; data != nil && len(r.Frames) > 1 {
@@ -59,7 +64,7 @@ func (r Run) Write(dir string) error {
 			caption += " The data is in blue."
 		}
 		if data.Image == [2]int{} && data.Width() > 2 {
-			caption += " These are the first two columns."
+			caption += " These are the first two columns that vary."
 		}
 		add(&page.Pictures, "training.png", caption, func() ([]byte, error) { return filmstrip(r.Frames, data) })
 		if data.Image == [2]int{} && data.Width() == 2 {
@@ -96,10 +101,17 @@ func (r Run) lastEpoch(m Metrics) [][]string {
 
 // details charts each player's residual, the losses, and each score.
 func (r Run) details(m Metrics) []Chart {
+	if len(m["calls"]) < 2 {
+		return nil
+	}
 	charts := []Chart{{YLabel: "residual by player", LogY: true}}
 	for i, player := range r.Players[:min(len(r.Players), len(palette))] {
 		style := draw.LineStyle{Width: 1.2, Color: palette[(3*i)%len(palette)]}
-		charts[0].Curves = append(charts[0].Curves, m.residualCurve(player, label(player), style))
+		curve := m.residualCurve(player, label(player), style)
+		if i := r.exactEpoch(m); i >= 0 { // the rest is not the method's
+			curve.X = curve.X[:i]
+		}
+		charts[0].Curves = append(charts[0].Curves, curve)
 		if loss := m["loss_"+player]; loss != nil {
 			charts = append(charts, Chart{YLabel: label(player) + "'s loss", Curves: []Curve{{Style: style, X: m["calls"], Y: loss}}})
 		}
