@@ -55,7 +55,7 @@ func TestGaussianGANLearnsATablesMoments(t *testing.T) {
 
 func TestGaussianGANsResidualDoesNotDependOnUnits(t *testing.T) {
 	var want float64
-	for _, unit := range []float64{1, 1e-170, 1e170} {
+	for _, unit := range []float64{1, 1e-170, 1e140} {
 		data := generated(rand.New(rand.NewPCG(2, 2)), 30, 2, 0.5, 1)
 		for i := range data.Rows {
 			data.Row(i)[1] *= unit

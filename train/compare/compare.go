@@ -193,6 +193,7 @@ func (s *sweeper) probe() error {
 			if !(step > 0 && step <= math.MaxFloat64) {
 				return fmt.Errorf("%s: a step must be positive and finite, not %v", e.Name, step)
 			}
+			e.Method = e.Method.With(optim.WithStep(step))
 		}
 		// A run that is stopped at once makes every check that a real one would.
 		if _, err := train.Run(stopped, game, e.Method, train.Options{Calls: s.Calls, Threads: 1}); errors.Is(err, train.ErrInvalid) {
