@@ -2,6 +2,7 @@ package compiler
 
 import (
 	"slices"
+	"strings"
 
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
@@ -37,7 +38,7 @@ func lower(outputs gorgonia.Nodes, dtype tensor.Dtype, movingSlices bool) *lower
 
 func (l *lowering) node(n *gorgonia.Node) view {
 	boxed := n.Dtype() != l.dtype
-	if IsLeaf(n) {
+	if values.IsLeaf(n) {
 		if number := []float64{0}; n.Op() != nil && n.IsScalar() && !boxed && values.Read(number, n.Value()) {
 			return l.constant(number[0])
 		}
@@ -60,32 +61,32 @@ func (l *lowering) node(n *gorgonia.Node) view {
 
 // builtin translates the ops that the compiler knows.
 func (l *lowering) builtin(op gorgonia.Op, args []view, shape []int) (view, bool) {
-	switch b := inspect(op); b.name {
+	switch b := values.Inspect(op); b.Name {
 	case "elemUnaryOp":
 		return l.unary(symbol(op), args[0])
 	case "elemBinOp":
 		return l.binary(symbol(op), args[0], args[1], shape)
 	case "linAlgBinOp":
-		return l.linear(symbol(op), args[0], args[1], b.flag("transA"), b.flag("transB"))
+		return l.linear(symbol(op), args[0], args[1], b.Flag("transA"), b.Flag("transB"))
 	case "sumOp":
-		return l.sum(args[0], b.integers("along")), true
+		return l.sum(args[0], b.Integers("along")), true
 	case "sizeOp":
 		if len(args[0].shape) == 0 {
 			return l.constant(1), true
 		}
-		return l.constant(float64(args[0].shape[b.integer("axis")])), true
+		return l.constant(float64(args[0].shape[b.Integer("axis")])), true
 	case "Iop", "reshapeOp":
 		return args[0], true
 	case "transposeOp":
-		return args[0].permute(b.integers("pattern")...), true
+		return args[0].permute(b.Integers("pattern")...), true
 	case "repeatOp":
 		once := slices.Clone(shape)
-		once[b.integer("along")] = 1
+		once[b.Integer("along")] = 1
 		if volume(once) == args[0].size() {
 			return l.reshape(args[0], once).repeat(shape), true
 		}
 	case "concatOp":
-		return l.concat(args, b.integer("axis"), shape), true
+		return l.concat(args, b.Integer("axis"), shape), true
 	case "sliceOp":
 		return l.slice(op, args[0], volume(shape))
 	case "sliceIncrOp":
@@ -139,18 +140,27 @@ func rangeOf(op tensor.Slice) sliceRange { return sliceRange{op, op.Start(), op.
 
 // slice returns the size elements of x that a slice op selects.
 func (l *lowering) slice(op gorgonia.Op, x view, size int) (view, bool) {
-	b := inspect(op)
-	if b.slicesAll() {
+	b := values.Inspect(op)
+	if b.SlicesAll() {
 		return x, x.size() == size
 	}
 	if l.movingSlices {
 		return view{}, false
 	}
-	r, axis := rangeOf(op.(tensor.Slice)), b.integer("along")
+	r, axis := rangeOf(op.(tensor.Slice)), b.Integer("along")
 	l.ranges = append(l.ranges, r)
 	if axis >= len(x.shape) {
 		return view{}, false
 	}
 	count, step := size/(x.size()/x.shape[axis]), max(r.step, 1)
 	return x.narrow(axis, r.start, step, count), r.start >= 0 && r.start+(count-1)*step < min(r.end, x.shape[axis])
+}
+
+// symbol returns an op's sign or name, such as "+", "tanh" or "×".
+func symbol(op gorgonia.Op) string {
+	words := strings.Fields(op.String())
+	if len(words) == 3 { // "A × B"
+		return words[1]
+	}
+	return words[0]
 }

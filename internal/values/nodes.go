@@ -15,14 +15,6 @@ func HasDual(n *gorgonia.Node) bool {
 	return err == nil && (n.Deriv() == nil || gradient != n.Deriv().Value())
 }
 
-// Children returns the operands of n in order.
-func Children(n *gorgonia.Node) (children gorgonia.Nodes) {
-	for from := n.Graph().From(n.ID()); from != nil && from.Next(); {
-		children = append(children, from.Node().(*gorgonia.Node))
-	}
-	return children
-}
-
 // Ancestry returns the nodes and all that they depend on, oldest first, which
 // puts every node after its operands.
 func Ancestry(nodes ...*gorgonia.Node) (all gorgonia.Nodes) {

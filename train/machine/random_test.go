@@ -11,7 +11,6 @@ import (
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/saddle/saddle/internal/compiler"
 	"github.com/saddle/saddle/internal/values"
 	"github.com/saddle/saddle/train/machine"
 )
@@ -161,9 +160,9 @@ func (vm interpreter) RunAll() error {
 			}
 			args = append(args, arg)
 		}
-		if into := compiler.ReadTarget(n); into != nil {
+		if into := values.ReadTarget(n); into != nil {
 			*into = args[0]
-		} else if !compiler.IsLeaf(n) {
+		} else if !values.IsLeaf(n) {
 			value, err := n.Op().Do(args...)
 			if err = errors.Join(err, G.UnsafeLet(n, value)); err != nil {
 				return err

@@ -5,7 +5,6 @@ import (
 
 	"gorgonia.org/gorgonia"
 
-	"github.com/saddle/saddle/internal/compiler"
 	"github.com/saddle/saddle/internal/values"
 )
 
@@ -28,16 +27,16 @@ func resultsOf(g *gorgonia.ExprGraph, only gorgonia.Nodes) (results []result) {
 			continue
 		}
 		// Solvers write to gradients, so none may be shared, or be an input or a constant.
-		if shown[deriv] || compiler.IsLeaf(deriv) || values.HasDual(n) {
+		if shown[deriv] || values.IsLeaf(deriv) || values.HasDual(n) {
 			results = append(results, ownGradient(n))
 		} else {
 			results, shown[deriv] = append(results, nodeValue(deriv)), true
 		}
 	}
 	for _, n := range wanted {
-		if into := compiler.ReadTarget(n); into != nil {
+		if into := values.ReadTarget(n); into != nil {
 			results = append(results, read(values.Children(n)[0], into))
-		} else if !shown[n] && !compiler.IsLeaf(n) && !compiler.IsStatement(n) {
+		} else if !shown[n] && !values.IsLeaf(n) && !values.IsStatement(n) {
 			results, shown[n] = append(results, nodeValue(n)), true
 		}
 	}
@@ -54,7 +53,7 @@ func visibleNodes(g *gorgonia.ExprGraph) (nodes gorgonia.Nodes) {
 		}
 	}
 	for _, n := range g.AllNodes() {
-		forward := n.Deriv() != nil || !compiler.IsBackward(n)
+		forward := n.Deriv() != nil || !values.IsBackward(n)
 		if forward && (!used[n] || n.IsScalar()) {
 			nodes = append(nodes, n)
 		}

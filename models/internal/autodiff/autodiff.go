@@ -6,8 +6,8 @@ package autodiff
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
+	"strings"
 
 	"gorgonia.org/gorgonia"
 
@@ -61,6 +61,13 @@ func Gradients(scalar *gorgonia.Node, wrt ...*gorgonia.Node) (gradients gorgonia
 
 // pullBack returns what n's adjoint adds to each child's, or nil where it adds nothing.
 func pullBack(n *gorgonia.Node, children gorgonia.Nodes, adjoint *gorgonia.Node) (gorgonia.Nodes, error) {
+	if rule := ruleOf(n.Op()); rule != nil {
+		return rule(children, n, adjoint), nil
+	}
+	// Gorgonia's gradient ops inherit the rule of the op that they are the gradient of.
+	if name, isGradient := strings.CutSuffix(values.Inspect(n.Op()).Name, "DiffOp"); isGradient {
+		return nil, fmt.Errorf("the gradient that Gorgonia gives %s has no derivative", name)
+	}
 	op, ok := n.Op().(gorgonia.SDOp)
 	if !ok {
 		return nil, errors.New("the op has no derivative")
@@ -68,9 +75,6 @@ func pullBack(n *gorgonia.Node, children gorgonia.Nodes, adjoint *gorgonia.Node)
 	differentiable := op.DiffWRT(len(children))
 	if !slices.Contains(differentiable, true) {
 		return nil, nil
-	}
-	if rule := corrections[op.String()]; rule != nil {
-		return rule(children, n, adjoint), nil
 	}
 	terms, err := op.SymDiff(children, n, adjoint)
 	for i, term := range terms {
@@ -82,19 +86,6 @@ func pullBack(n *gorgonia.Node, children gorgonia.Nodes, adjoint *gorgonia.Node)
 		}
 	}
 	return terms, err
-}
-
-// corrections replace the rules that Gorgonia gets wrong, by the op's name.
-var corrections = map[string]func(x gorgonia.Nodes, y, adjoint *gorgonia.Node) gorgonia.Nodes{
-	"invSqrt": func(_ gorgonia.Nodes, y, adjoint *gorgonia.Node) gorgonia.Nodes {
-		return gorgonia.Nodes{times(times(must(gorgonia.Cube(y)), Constant(y, -0.5)), adjoint)}
-	},
-	"log2": func(x gorgonia.Nodes, y, adjoint *gorgonia.Node) gorgonia.Nodes {
-		return gorgonia.Nodes{must(gorgonia.HadamardDiv(times(adjoint, Constant(y, math.Log2E)), x[0]))}
-	},
-	"a ⊗ b": func(x gorgonia.Nodes, _, adjoint *gorgonia.Node) gorgonia.Nodes {
-		return gorgonia.Nodes{must(gorgonia.Mul(adjoint, x[1])), must(gorgonia.Mul(x[0], adjoint))}
-	},
 }
 
 var must = gorgonia.Must

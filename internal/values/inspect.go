@@ -1,0 +1,78 @@
+package values
+
+import (
+	"reflect"
+	"slices"
+	"strings"
+	"unsafe"
+
+	"gorgonia.org/gorgonia"
+)
+
+// Gorgonia does not export its op types. This file reads their names and
+// fields, and never writes them.
+
+// Builtin is one of Gorgonia's own ops, or the zero value for any other.
+type Builtin struct {
+	Name   string
+	fields reflect.Value
+}
+
+// Inspect opens an op.
+func Inspect(op gorgonia.Op) Builtin {
+	fields := reflect.Indirect(reflect.ValueOf(op))
+	if !fields.IsValid() || fields.Type().PkgPath() != reflect.TypeFor[gorgonia.Node]().PkgPath() {
+		return Builtin{}
+	}
+	return Builtin{fields.Type().Name(), fields}
+}
+
+// Integer reads a field.
+func (b Builtin) Integer(field string) int { return int(b.fields.FieldByName(field).Int()) }
+
+// Flag reads a field.
+func (b Builtin) Flag(field string) bool { return b.fields.FieldByName(field).Bool() }
+
+// Integers reads a field.
+func (b Builtin) Integers(field string) []int {
+	list := b.fields.FieldByName(field)
+	out := make([]int, list.Len())
+	for i := range out {
+		out[i] = int(list.Index(i).Int())
+	}
+	return out
+}
+
+// SlicesAll reports whether a slice op was given no range, in which case its
+// Start, End and Step must not be called.
+func (b Builtin) SlicesAll() bool { return b.fields.FieldByName("Slice").IsNil() }
+
+var childrenField, _ = reflect.TypeFor[gorgonia.Node]().FieldByName("children")
+
+// Children returns the operands of n in order. The graph's own From answers for
+// the wrong node once one has been removed, as Gorgonia does in rewriting log(1 − x).
+func Children(n *gorgonia.Node) gorgonia.Nodes {
+	return slices.Clone(*(*gorgonia.Nodes)(unsafe.Add(unsafe.Pointer(n), childrenField.Offset)))
+}
+
+// ReadTarget returns where a Read statement stores, or nil for any other node.
+func ReadTarget(n *gorgonia.Node) *gorgonia.Value {
+	if op := Inspect(n.Op()); op.Name == "readOp" {
+		return (*gorgonia.Value)(op.fields.FieldByName("into").UnsafePointer())
+	}
+	return nil
+}
+
+// IsStatement reports whether n is a Read or a Set, which have no value.
+func IsStatement(n *gorgonia.Node) bool { return n.Type() == nil }
+
+// IsBackward reports whether differentiation made n.
+func IsBackward(n *gorgonia.Node) bool {
+	group := reflect.ValueOf(n).Elem().FieldByName("group").String()
+	return group == "gradients" || group == "undifferentiated nodes"
+}
+
+// IsLeaf reports whether n is an input or a constant.
+func IsLeaf(n *gorgonia.Node) bool {
+	return n.Op() == nil || strings.HasPrefix(Inspect(n.Op()).Name, "constant")
+}

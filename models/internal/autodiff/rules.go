@@ -1,0 +1,58 @@
+package autodiff
+
+import (
+	"math"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/saddle/saddle/internal/values"
+)
+
+// A rule returns what the adjoint of y adds to those of its operands x.
+type rule func(x gorgonia.Nodes, y, adjoint *gorgonia.Node) gorgonia.Nodes
+
+func ruleOf(op gorgonia.Op) rule {
+	name := values.Inspect(op).Name
+	if name == "elemUnaryOp" || name == "linAlgBinOp" {
+		name = op.String()
+	}
+	return rules[name]
+}
+
+// rules replace those of Gorgonia's that are wrong, or that have no derivative themselves.
+var rules = map[string]rule{
+	"invSqrt": func(_ gorgonia.Nodes, y, adjoint *gorgonia.Node) gorgonia.Nodes {
+		return gorgonia.Nodes{times(times(must(gorgonia.Cube(y)), Constant(y, -0.5)), adjoint)}
+	},
+	"log2": func(x gorgonia.Nodes, y, adjoint *gorgonia.Node) gorgonia.Nodes {
+		return gorgonia.Nodes{must(gorgonia.HadamardDiv(times(adjoint, Constant(y, math.Log2E)), x[0]))}
+	},
+	"a ⊗ b": func(x gorgonia.Nodes, _, adjoint *gorgonia.Node) gorgonia.Nodes {
+		return gorgonia.Nodes{must(gorgonia.Mul(adjoint, x[1])), must(gorgonia.Mul(x[0], adjoint))}
+	},
+	"sliceIncrOp": func(x gorgonia.Nodes, y, adjoint *gorgonia.Node) gorgonia.Nodes { // the first operand gives only a shape
+		terms, err := y.Op().(gorgonia.SDOp).SymDiff(x, y, adjoint)
+		if err != nil {
+			panic(err)
+		}
+		return gorgonia.Nodes{nil, terms[1]}
+	},
+	"col2imOp": func(_ gorgonia.Nodes, y, adjoint *gorgonia.Node) gorgonia.Nodes {
+		op := values.Inspect(y.Op())
+		pair := func(h, w string) []int { return []int{op.Integer(h), op.Integer(w)} }
+		return gorgonia.Nodes{must(gorgonia.Im2Col(adjoint, pair("h", "w"), pair("padH", "padW"), pair("strideH", "strideW"), pair("dilationH", "dilationW")))}
+	},
+	"softmaxOp": func(_ gorgonia.Nodes, y, adjoint *gorgonia.Node) gorgonia.Nodes {
+		op := values.Inspect(y.Op())
+		totals := func(of *gorgonia.Node) *gorgonia.Node { return axisTotals(of, (op.Integer("axis")+y.Dims())%y.Dims()) }
+		if op.Flag("isLog") {
+			return gorgonia.Nodes{must(gorgonia.Sub(adjoint, times(must(gorgonia.Exp(y)), totals(adjoint))))}
+		}
+		return gorgonia.Nodes{times(y, must(gorgonia.Sub(adjoint, totals(times(y, adjoint)))))}
+	},
+	"maxPoolOp":   backwards(maxPool),
+	"avgPoolOp":   backwards(averagePool),
+	"upsampleOp":  backwards(upsample),
+	"byIndicesOp": backwards(lookUp),
+	"dropoutOp":   backwards(dropout),
+}
