@@ -30,6 +30,9 @@ func Inspect(op gorgonia.Op) Builtin {
 // Integer reads a field.
 func (b Builtin) Integer(field string) int { return int(b.fields.FieldByName(field).Int()) }
 
+// Float reads a field.
+func (b Builtin) Float(field string) float64 { return b.fields.FieldByName(field).Float() }
+
 // Flag reads a field.
 func (b Builtin) Flag(field string) bool { return b.fields.FieldByName(field).Bool() }
 

@@ -97,18 +97,5 @@ func dropout(x gorgonia.Nodes, y *gorgonia.Node) (entries, gorgonia.Nodes) {
 	}, gorgonia.Nodes{x[0], y}
 }
 
-// axisTotals replaces each element by the sum along an axis.
-func axisTotals(x *gorgonia.Node, axis int) *gorgonia.Node {
-	shape := x.Shape().Clone()
-	size, length, inner := shape.TotalSize(), shape[axis], stride(shape, axis)
-	sum := linear{name: fmt.Sprint("sum of ", shape, " along ", axis), from: shape, to: tensor.Shape{size / length}}
-	sum.entries = func(_ []gorgonia.Value, visit func(int, int, float64)) {
-		for i := range size {
-			visit(i/inner/length*inner+i%inner, i, 1)
-		}
-	}
-	return sum.transpose().apply(sum.apply(x))
-}
-
 // stride is the distance between neighbours along an axis.
 func stride(shape tensor.Shape, axis int) int { return shape[axis:].TotalSize() / shape[axis] }

@@ -24,7 +24,7 @@ func input(g *G.ExprGraph, rng *rand.Rand, shape ...int) *G.Node {
 }
 
 // holdToSecondOrder compares with differences the gradient of a function of y, and that of its squared length.
-func holdToSecondOrder(t *testing.T, rng *rand.Rand, x, y *G.Node) {
+func holdToSecondOrder(t *testing.T, rng *rand.Rand, x, y *G.Node, options ...machine.Option) {
 	t.Helper()
 	scalar := G.Must(G.Sum(G.Must(G.Sin(G.Must(G.HadamardProd(y, input(x.Graph(), rng, y.Shape()...)))))))
 	for order := 1; order <= 2; order++ {
@@ -32,7 +32,7 @@ func holdToSecondOrder(t *testing.T, rng *rand.Rand, x, y *G.Node) {
 		if err != nil {
 			t.Fatal(x.Shape(), err)
 		}
-		vm, data := machine.New(x.Graph(), machine.Only(scalar, gradients[0])), values.Slice[float64](x.Value())
+		vm, data := machine.New(x.Graph(), append(options, machine.Only(scalar, gradients[0]))...), values.Slice[float64](x.Value())
 		at := func(i int, shift float64) (value, slope float64) {
 			data[i] += shift
 			if err := vm.RunAll(); err != nil {
@@ -124,11 +124,24 @@ func TestDropoutsDerivativesUseItsMask(t *testing.T) {
 	}
 }
 
-func TestAMissingSecondDerivativeIsNamed(t *testing.T) {
+func TestBatchNormsDerivativesFollowTheMode(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 3))
+	g := G.NewGraph()
+	x := input(g, rng, 4, 3, 2, 5)
+	y, _, _, op, _ := G.BatchNorm(x, input(g, rng, 1, 3, 1, 1), input(g, rng, 1, 3, 1, 1), 0.9, 1e-5)
+	if err := op.SetStats(input(g, rng, 3).Value().(tensor.Tensor), input(g, rng, 3).Value().(tensor.Tensor)); err != nil {
+		t.Fatal(err)
+	}
+	holdToSecondOrder(t, rng, x, y, machine.EvalMode())
+}
+
+func TestAMissingDerivativeIsNamed(t *testing.T) {
 	x := input(G.NewGraph(), rand.New(rand.NewPCG(3, 3)), 4, 3)
-	y, _, _, _, _ := G.BatchNorm(x, nil, nil, 0.9, 1e-5)
-	first, _ := autodiff.Gradients(G.Must(G.Sum(G.Must(G.Sin(y)))), x)
-	if _, err := autodiff.Gradients(G.Must(G.Sum(first[0])), x); err == nil || !strings.Contains(err.Error(), "batchnorm has no derivative") {
-		t.Errorf("got %v", err)
+	first, _ := autodiff.Gradients(G.Must(G.Sum(G.Must(G.Sin(G.Must(G.Sparsemax(x)))))), x)
+	pooled := G.Must(G.GlobalAveragePool2D(G.Must(G.Reshape(x, []int{1, 2, 2, 3}))))
+	for name, y := range map[string]*G.Node{"sparsemax": first[0], "GlobalAveragePool": pooled} {
+		if _, err := autodiff.Gradients(G.Must(G.Sum(y)), x); err == nil || !strings.Contains(err.Error(), name) {
+			t.Errorf("%s: got %v", name, err)
+		}
 	}
 }

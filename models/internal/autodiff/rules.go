@@ -42,14 +42,9 @@ var rules = map[string]rule{
 		pair := func(h, w string) []int { return []int{op.Integer(h), op.Integer(w)} }
 		return gorgonia.Nodes{must(gorgonia.Im2Col(adjoint, pair("h", "w"), pair("padH", "padW"), pair("strideH", "strideW"), pair("dilationH", "dilationW")))}
 	},
-	"softmaxOp": func(_ gorgonia.Nodes, y, adjoint *gorgonia.Node) gorgonia.Nodes {
-		op := values.Inspect(y.Op())
-		totals := func(of *gorgonia.Node) *gorgonia.Node { return axisTotals(of, (op.Integer("axis")+y.Dims())%y.Dims()) }
-		if op.Flag("isLog") {
-			return gorgonia.Nodes{must(gorgonia.Sub(adjoint, times(must(gorgonia.Exp(y)), totals(adjoint))))}
-		}
-		return gorgonia.Nodes{times(y, must(gorgonia.Sub(adjoint, totals(times(y, adjoint)))))}
-	},
+	"softmaxOp":   softmax,
+	"BatchNormOp": batchNorm,
+	"GroupNormOp": groupNorm,
 	"maxPoolOp":   backwards(maxPool),
 	"avgPoolOp":   backwards(averagePool),
 	"upsampleOp":  backwards(upsample),
