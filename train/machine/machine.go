@@ -17,10 +17,12 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 
 	"gorgonia.org/gorgonia"
 
 	"github.com/saddle/saddle/internal/compiler"
+	"github.com/saddle/saddle/internal/values"
 )
 
 // Machine runs one graph. It is not safe for concurrent use.
@@ -29,6 +31,10 @@ type Machine struct {
 	threads int
 	only    gorgonia.Nodes
 	eval    bool
+
+	first   map[*gorgonia.Node]bool // the nodes that could be seen when the machine was made
+	newest  int64                   // the ID of the last node then
+	awaited gorgonia.Nodes          // later inputs that have no value yet
 
 	err     error // of setUp
 	results []result
@@ -55,7 +61,9 @@ func Only(nodes ...*gorgonia.Node) Option {
 func EvalMode() Option { return Option{func(m *Machine) { m.eval = true }} }
 
 // New returns a machine for g. The first RunAll compiles the graph as it is
-// then, and reports any fault in it or in the options.
+// then, and reports any fault in it or in the options. A node that is added after
+// New waits while an input that was also added has no value, so a machine made
+// for a forward pass still runs once a loss has been added.
 func New(g *gorgonia.ExprGraph, options ...Option) *Machine {
 	m := &Machine{graph: g, threads: runtime.GOMAXPROCS(0)}
 	for _, option := range options {
@@ -79,7 +87,12 @@ func (m *Machine) setUp() error {
 			return errors.New("a node given to Only is nil or in no graph")
 		}
 	}
+	m.first = map[*gorgonia.Node]bool{}
+	for _, n := range slices.DeleteFunc(visibleNodes(m.graph, nil), values.IsLeaf) {
+		m.first[n] = true
+	}
 	for _, n := range m.graph.AllNodes() {
+		m.newest = max(m.newest, n.ID())
 		if op, ok := n.Op().(gorgonia.TrainModeOp); ok {
 			if err := op.SetTraining(!m.eval); err != nil {
 				return err
@@ -101,6 +114,9 @@ func (m *Machine) run() error {
 	if m.err != nil {
 		return m.err
 	}
+	if slices.ContainsFunc(m.awaited, func(n *gorgonia.Node) bool { return n.Value() != nil }) {
+		m.program = nil
+	}
 	if m.program == nil || m.program.Stale() {
 		if err := m.compile(); err != nil {
 			return err
@@ -118,13 +134,29 @@ func (m *Machine) run() error {
 }
 
 func (m *Machine) compile() (err error) {
-	m.results = resultsOf(m.graph, m.only)
+	if m.results = resultsOf(m.graph, m.only, m.first); m.only == nil && len(m.first) > 0 {
+		m.putOffUnbound()
+	}
 	outputs := make(gorgonia.Nodes, len(m.results))
 	for i, r := range m.results {
 		outputs[i] = r.node
 	}
 	m.program, err = compiler.Compile(outputs, compiler.Options{Threads: min(m.threads, runtime.GOMAXPROCS(0)), MovingSlices: m.program != nil})
 	return err
+}
+
+// putOffUnbound drops the results that need a later input which has no value.
+func (m *Machine) putOffUnbound() {
+	m.awaited = nil
+	waits := map[*gorgonia.Node]bool{}
+	for _, n := range values.Ancestry(m.graph.AllNodes()...) {
+		if n.Op() == nil && n.Value() == nil && n.ID() > m.newest {
+			m.awaited, waits[n] = append(m.awaited, n), true
+		} else {
+			waits[n] = slices.ContainsFunc(values.Children(n), func(c *gorgonia.Node) bool { return waits[c] })
+		}
+	}
+	m.results = slices.DeleteFunc(m.results, func(r result) bool { return waits[r.node] })
 }
 
 // Reset does nothing, since every run starts afresh.

@@ -12,6 +12,7 @@ import (
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/saddle/saddle/internal/values"
 	"github.com/saddle/saddle/train/machine"
 )
 
@@ -218,4 +219,19 @@ func ExampleNew() {
 	gradient, _ := x.Grad()
 	fmt.Println(loss.Value(), gradient)
 	// Output: 9 6
+}
+
+func TestALossAddedLaterWaitsForItsTarget(t *testing.T) {
+	g := G.NewGraph()
+	x := G.NewVector(g, G.Float64, G.WithShape(2), G.WithName("x"), G.WithInit(G.RangedFrom(2)))
+	out := G.Must(G.Square(x))
+	vm := machine.New(g)
+	target := G.NewScalar(g, G.Float64, G.WithName("target"))
+	loss := G.Must(G.Sum(G.Must(G.Sub(out, target))))
+	if err := vm.RunAll(); err != nil || !slices.Equal(values.Slice[float64](out.Value()), []float64{4, 9}) || loss.Value() != nil {
+		t.Fatalf("before the target: %v and %v (%v)", out.Value(), loss.Value(), err)
+	}
+	if err := errors.Join(G.Let(target, 1.0), vm.RunAll()); err != nil || loss.Value().Data() != 11.0 {
+		t.Errorf("after it: %v (%v)", loss.Value(), err)
+	}
 }

@@ -15,10 +15,10 @@ type result struct {
 }
 
 // resultsOf lists what a run must produce, gradients first so that they lie side by side in memory.
-func resultsOf(g *gorgonia.ExprGraph, only gorgonia.Nodes) (results []result) {
+func resultsOf(g *gorgonia.ExprGraph, only gorgonia.Nodes, first map[*gorgonia.Node]bool) (results []result) {
 	wanted := only
 	if wanted == nil {
-		wanted = visibleNodes(g)
+		wanted = visibleNodes(g, first)
 	}
 	shown := map[*gorgonia.Node]bool{}
 	for _, n := range g.AllNodes() {
@@ -45,7 +45,7 @@ func resultsOf(g *gorgonia.ExprGraph, only gorgonia.Nodes) (results []result) {
 
 // visibleNodes returns the nodes that a caller is likely to look at. Final nodes
 // of the backward pass are gradients that nobody asked for.
-func visibleNodes(g *gorgonia.ExprGraph) (nodes gorgonia.Nodes) {
+func visibleNodes(g *gorgonia.ExprGraph, also map[*gorgonia.Node]bool) (nodes gorgonia.Nodes) {
 	used := map[*gorgonia.Node]bool{}
 	for _, n := range g.AllNodes() {
 		for _, child := range values.Children(n) {
@@ -54,7 +54,7 @@ func visibleNodes(g *gorgonia.ExprGraph) (nodes gorgonia.Nodes) {
 	}
 	for _, n := range g.AllNodes() {
 		forward := n.Deriv() != nil || !values.IsBackward(n)
-		if forward && (!used[n] || n.IsScalar()) {
+		if also[n] || forward && (!used[n] || n.IsScalar()) {
 			nodes = append(nodes, n)
 		}
 	}

@@ -45,13 +45,21 @@ func TestArithmeticMatchesDifferencesAtRandomShapes(t *testing.T) {
 		{"BroadcastAdd", 0, broadcast(G.BroadcastAdd)}, {"BroadcastSub", 0, broadcast(G.BroadcastSub)}, {"BroadcastPow", 0, broadcast(G.BroadcastPow)},
 		{"BroadcastHadamardProd", 0, broadcast(G.BroadcastHadamardProd)}, {"BroadcastHadamardDiv", 0, broadcast(G.BroadcastHadamardDiv)},
 		{"Sum", 0, along(G.Sum)}, {"Mean", 0, along(G.Mean)}, {"Max", 0, along(G.Max)}, {"Ravel", 0, G.Ravel},
+		{"Max of all", 0, func(x *G.Node) (*G.Node, error) { return G.HadamardProd(x, G.Must(G.Max(x))) }},
+		{"Max of ties", 0, func(x *G.Node) (*G.Node, error) { return G.Max(G.Must(G.Concat(1, x, x)), 1) }},
 		{"Norm", 2, func(x *G.Node) (*G.Node, error) { return G.Norm(x, rng.IntN(2), 2+rng.IntN(2)) }},
 		{"Transpose", 0, func(x *G.Node) (*G.Node, error) { return G.Transpose(x, rng.Perm(x.Dims())...) }},
 		{"OuterProd", 1, binary(G.OuterProd)},
 		{"Mul", 2, func(x *G.Node) (*G.Node, error) { return G.Mul(x, like(x, []int{x.Shape()[1], 3}[:1+rng.IntN(2)]...)) }},
 		{"Mul of a vector", 1, func(x *G.Node) (*G.Node, error) { return G.Mul(x, like(x, x.Shape()[0], 3)) }},
 		{"BatchedMatMul", 3, func(x *G.Node) (*G.Node, error) { return G.BatchedMatMul(x, like(x, x.Shape()[0], x.Shape()[2], 3)) }},
-		{"Tensordot", 3, func(x *G.Node) (*G.Node, error) { return G.Tensordot([]int{1}, []int{0}, x, like(x, x.Shape()[1], 3)) }},
+		{"Tensordot", 3, func(x *G.Node) (*G.Node, error) {
+			mine, theirs, shape := rng.Perm(3)[:1+rng.IntN(2)], rng.Perm(3), []int{2, 3, 4}
+			for i, axis := range mine {
+				shape[theirs[i]] = x.Shape()[axis]
+			}
+			return G.Tensordot(mine, theirs[:len(mine)], x, like(x, shape...))
+		}},
 		{"BatchNorm", 4, func(x *G.Node) (*G.Node, error) {
 			y, _, _, _, err := G.BatchNorm(x, input(x.Graph(), rng, 1, x.Shape()[1], 1, 1), input(x.Graph(), rng, 1, x.Shape()[1], 1, 1), 0.9, 1e-3)
 			return y, err

@@ -52,6 +52,28 @@ func maxPool(x gorgonia.Nodes, y *gorgonia.Node) (entries, gorgonia.Nodes) {
 	}, x
 }
 
+// maximum follows the first of the largest inputs, where Gorgonia's rule counts every one.
+func maximum(x gorgonia.Nodes, y *gorgonia.Node) (entries, gorgonia.Nodes) {
+	shape, along := x[0].Shape(), values.Inspect(y.Op()).Integers("along")
+	return func(guides []gorgonia.Value, visit func(int, int, float64)) {
+		at, best := numbers(guides[0]), slices.Repeat([]int{-1}, max(y.Shape().TotalSize(), 1))
+		for i := range at {
+			output := 0
+			for axis, length := range shape {
+				if !slices.Contains(along, axis) {
+					output = output*length + i/stride(shape, axis)%length
+				}
+			}
+			if best[output] < 0 || at[i] > at[best[output]] {
+				best[output] = i
+			}
+		}
+		for output, input := range best {
+			visit(output, input, 1)
+		}
+	}, x
+}
+
 // averagePool is that of Gorgonia's op, which divides a window's sum by the width of the whole input.
 func averagePool(x gorgonia.Nodes, y *gorgonia.Node) (entries, gorgonia.Nodes) {
 	return func(_ []gorgonia.Value, visit func(int, int, float64)) {

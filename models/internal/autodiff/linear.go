@@ -38,16 +38,19 @@ func (op linear) transpose() linear {
 }
 
 func (op linear) Do(operands ...gorgonia.Value) (gorgonia.Value, error) {
-	x, y := numbers(operands[0]), make([]float64, op.to.TotalSize())
+	x, y := numbers(operands[0]), make([]float64, max(op.to.TotalSize(), 1))
 	op.entries(operands[1:], func(row, column int, weight float64) {
 		if op.transposed {
 			row, column = column, row
 		}
 		y[row] += weight * x[column]
 	})
-	result := tensor.New(tensor.Of(op.dtype), tensor.WithShape(op.to.Clone()...))
-	values.Write(result, y)
-	return result, nil
+	if op.dtype == tensor.Float64 {
+		return values.Wrap(y, op.to.Clone()), nil
+	}
+	single := make([]float32, len(y))
+	values.Convert(single, y)
+	return values.Wrap(single, op.to.Clone()), nil
 }
 
 func numbers(v gorgonia.Value) []float64 {
@@ -64,6 +67,9 @@ func (op linear) Type() hm.Type {
 	types := []hm.Type{hm.TypeVariable('a')}
 	for _, guide := range op.guides {
 		types = append(types, guide.Type())
+	}
+	if len(op.to) == 0 {
+		return hm.NewFnType(append(types, op.dtype)...)
 	}
 	return hm.NewFnType(append(types, gorgonia.TensorType{Dims: len(op.to), Of: op.dtype})...)
 }

@@ -45,6 +45,7 @@ var rules = map[string]rule{
 	"softmaxOp":   softmax,
 	"BatchNormOp": batchNorm,
 	"GroupNormOp": groupNorm,
+	"maxOp":       backwards(maximum),
 	"maxPoolOp":   backwards(maxPool),
 	"avgPoolOp":   backwards(averagePool),
 	"upsampleOp":  backwards(upsample),
