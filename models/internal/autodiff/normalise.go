@@ -49,20 +49,23 @@ func groupNorm(x gorgonia.Nodes, y, adjoint *gorgonia.Node) gorgonia.Nodes {
 func batchNorm(x gorgonia.Nodes, y, adjoint *gorgonia.Node) gorgonia.Nodes {
 	op, size, channels, inner := values.Inspect(y.Op()), y.Shape().TotalSize(), y.Shape()[1], stride(y.Shape(), 1)
 	channel := func(i int) int { return i / inner % channels }
-	training := func() float64 {
+	share := func() float64 {
 		if op.Flag("training") {
-			return 1
+			return float64(channels) / float64(size)
 		}
 		return 0
 	}
 	floor := linear{name: fmt.Sprint("variance for ", y.Op(), " #", y.ID()), to: y.Shape().Clone(), entries: func(_ []gorgonia.Value, visit func(int, int, float64)) {
 		_, running := y.Op().(*gorgonia.BatchNormOp).Stats()
-		variances, share, epsilon := numbers(running), 1-training(), op.Float("epsilon")
+		variances, epsilon := numbers(running), op.Float("epsilon")
+		if op.Flag("training") {
+			clear(variances)
+		}
 		for i := range size {
-			visit(i, 0, share*variances[channel(i)]+epsilon)
+			visit(i, 0, variances[channel(i)]+epsilon)
 		}
 	}}
-	mean := totals(y, channels, channel, func() float64 { return training() * float64(channels) / float64(size) })
+	mean := totals(y, channels, channel, share)
 	return standardised(x[0], y, adjoint, mean, floor.apply(Constant(y, 1)))
 }
 
