@@ -85,6 +85,7 @@ func (c GaussianGAN) Game() (game *Game, err error) {
 		game.Tolerance *= float64(max(d, 10))
 	}
 	if c.Batch > 0 {
+		game.Tolerance = 0 // noise sets the residual that can be shown
 		rows := dense.Zeros(c.Batch, d)
 		game.Draw = func(rng *rand.Rand, _ float64) error {
 			mean, squares := target.Sampled(rows, rng)

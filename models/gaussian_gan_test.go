@@ -75,6 +75,9 @@ func TestSampledIntervalsHoldTheExactResidual(t *testing.T) {
 		exact := must(c.Game())
 		c.Batch = 16
 		sampled := must(c.Game())
+		if sampled.Tolerance != 0 {
+			t.Fatalf("on minibatches the game advises a tolerance of %v", sampled.Tolerance)
+		}
 		for range 5 {
 			last := must(train.Run(t.Context(), sampled, optim.ARG(optim.WithStep(0.05), optim.WithRestartEvery(30)), train.Options{Calls: 150, MeasureBatches: 12, Seed: uint64(epochs)})).Last
 			for i, z := range paramsOf(exact) {
