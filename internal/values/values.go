@@ -87,6 +87,13 @@ func Read(dst []float64, v gorgonia.Value) bool {
 	return true
 }
 
+// Floats returns a copy of the elements of a float32 or float64 value.
+func Floats(v gorgonia.Value) []float64 {
+	all := make([]float64, max(v.Shape().TotalSize(), 1))
+	Read(all, v)
+	return all
+}
+
 // Write copies src into a contiguous float32 or float64 value of the same size.
 func Write(v gorgonia.Value, src []float64) {
 	if double := Slice[float64](v); double != nil {

@@ -1,8 +1,6 @@
 package prox
 
-import (
-	"cmp"
-)
+import "cmp"
 
 // ElasticNet returns the resolvent of g(z) = l1·‖z‖₁ + l2·‖z‖₂²/2,
 //

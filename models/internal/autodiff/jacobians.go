@@ -43,7 +43,7 @@ func windows(x, y *gorgonia.Node, visit func(output int, inputs []int)) {
 // maxPool follows the first of the largest inputs.
 func maxPool(x gorgonia.Nodes, y *gorgonia.Node) (entries, gorgonia.Nodes) {
 	return func(guides []gorgonia.Value, visit func(int, int, float64)) {
-		at := numbers(guides[0])
+		at := values.Floats(guides[0])
 		windows(x[0], y, func(output int, inputs []int) {
 			if len(inputs) > 0 {
 				visit(output, slices.MaxFunc(inputs, func(i, j int) int { return cmp.Compare(at[i], at[j]) }), 1)
@@ -56,7 +56,7 @@ func maxPool(x gorgonia.Nodes, y *gorgonia.Node) (entries, gorgonia.Nodes) {
 func maximum(x gorgonia.Nodes, y *gorgonia.Node) (entries, gorgonia.Nodes) {
 	shape, along := x[0].Shape(), values.Inspect(y.Op()).Integers("along")
 	return func(guides []gorgonia.Value, visit func(int, int, float64)) {
-		at, best := numbers(guides[0]), slices.Repeat([]int{-1}, max(y.Shape().TotalSize(), 1))
+		at, best := values.Floats(guides[0]), slices.Repeat([]int{-1}, max(y.Shape().TotalSize(), 1))
 		for i := range at {
 			output := 0
 			for axis, length := range shape {
@@ -108,8 +108,8 @@ func lookUp(x gorgonia.Nodes, y *gorgonia.Node) (entries, gorgonia.Nodes) {
 // dropout reads its mask off its output. An input of 0 hides the mask, and gets the mask's mean.
 func dropout(x gorgonia.Nodes, y *gorgonia.Node) (entries, gorgonia.Nodes) {
 	return func(guides []gorgonia.Value, visit func(int, int, float64)) {
-		outputs := numbers(guides[1])
-		for i, input := range numbers(guides[0]) {
+		outputs := values.Floats(guides[1])
+		for i, input := range values.Floats(guides[0]) {
 			if input == 0 {
 				visit(i, i, 1)
 			} else {

@@ -38,7 +38,7 @@ func (op linear) transpose() linear {
 }
 
 func (op linear) Do(operands ...gorgonia.Value) (gorgonia.Value, error) {
-	x, y := numbers(operands[0]), make([]float64, max(op.to.TotalSize(), 1))
+	x, y := values.Floats(operands[0]), make([]float64, max(op.to.TotalSize(), 1))
 	op.entries(operands[1:], func(row, column int, weight float64) {
 		if op.transposed {
 			row, column = column, row
@@ -51,12 +51,6 @@ func (op linear) Do(operands ...gorgonia.Value) (gorgonia.Value, error) {
 	single := make([]float32, len(y))
 	values.Convert(single, y)
 	return values.Wrap(single, op.to.Clone()), nil
-}
-
-func numbers(v gorgonia.Value) []float64 {
-	all := make([]float64, max(v.Shape().TotalSize(), 1))
-	values.Read(all, v)
-	return all
 }
 
 func (op linear) SymDiff(_ gorgonia.Nodes, _, adjoint *gorgonia.Node) (gorgonia.Nodes, error) {

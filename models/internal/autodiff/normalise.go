@@ -57,7 +57,7 @@ func batchNorm(x gorgonia.Nodes, y, adjoint *gorgonia.Node) gorgonia.Nodes {
 	}
 	floor := linear{name: fmt.Sprint("variance for ", y.Op(), " #", y.ID()), to: y.Shape().Clone(), entries: func(_ []gorgonia.Value, visit func(int, int, float64)) {
 		_, running := y.Op().(*gorgonia.BatchNormOp).Stats()
-		variances, epsilon := numbers(running), op.Float("epsilon")
+		variances, epsilon := values.Floats(running), op.Float("epsilon")
 		if op.Flag("training") {
 			clear(variances)
 		}

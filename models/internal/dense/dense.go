@@ -79,6 +79,15 @@ var scratches = sync.Pool{New: func() any { return kernel.NewScratch[float64]() 
 // Gonum returns m, which is no transpose, for gonum's factorisations. They share memory.
 func (m Matrix) Gonum() *mat.Dense { return mat.NewDense(m.Rows, m.Columns, m.Data) }
 
+// Eigen returns the eigenvalues of a symmetric m, and its eigenvectors as columns.
+func (m Matrix) Eigen() ([]float64, *mat.Dense) {
+	var eigen mat.EigenSym
+	var vectors mat.Dense
+	eigen.Factorize(mat.NewSymDense(m.Rows, m.Data), true)
+	eigen.VectorsTo(&vectors)
+	return eigen.Values(nil), &vectors
+}
+
 // Times returns m·b.
 func (m Matrix) Times(b Matrix) Matrix { return m.TimesInto(make([]float64, m.Rows*b.Columns), b) }
 

@@ -60,13 +60,10 @@ func inverseRoot(gram dense.Matrix, smallest float64) (dense.Matrix, bool) {
 
 // eigenbasis returns the eigenvectors as columns, each times a factor of its eigenvalue, without those whose factor is 0.
 func eigenbasis(gram dense.Matrix, factor func(eigenvalue float64, direction []float64) float64) dense.Matrix {
-	var eigen mat.EigenSym
-	var vectors mat.Dense
-	eigen.Factorize(mat.NewSymDense(gram.Rows, gram.Data), true)
-	eigen.VectorsTo(&vectors)
+	eigenvalues, vectors := gram.Eigen()
 	var directions []float64
-	for j, eigenvalue := range eigen.Values(nil) {
-		direction := mat.Col(nil, j, &vectors)
+	for j, eigenvalue := range eigenvalues {
+		direction := mat.Col(nil, j, vectors)
 		if f := factor(eigenvalue, direction); f > 0 {
 			floats.Scale(f, direction)
 			directions = append(directions, direction...)

@@ -51,9 +51,7 @@ func (b Builder) Vector(name string, data []float64) Node {
 // Read returns the elements of some inputs, one after another.
 func Read(nodes ...Node) (all []float64) {
 	for _, n := range nodes {
-		part := make([]float64, n.Shape().TotalSize())
-		values.Read(part, n.Value())
-		all = append(all, part...)
+		all = append(all, values.Floats(n.Value())...)
 	}
 	return all
 }

@@ -27,13 +27,10 @@ type Moments struct {
 const thinnest, widest = 0.05, 4
 
 func newMoments(d *Data, covariance dense.Matrix) *Moments {
-	var eigen mat.EigenSym
-	n, vectors := covariance.Rows, dense.Zeros(covariance.Rows, covariance.Rows)
-	eigen.Factorize(mat.NewSymDense(n, covariance.Data), true)
-	eigen.VectorsTo(vectors.Gonum())
-	m := &Moments{d, covariance, dense.Identity(n), dense.Identity(n)}
-	for j, variance := range eigen.Values(nil) {
-		if v := vectors.Gonum().ColView(j); (variance < thinnest || variance > widest) && variance > 1e-10 { // one with no variance needs none
+	variances, vectors := covariance.Eigen()
+	m := &Moments{d, covariance, dense.Identity(covariance.Rows), dense.Identity(covariance.Rows)}
+	for j, variance := range variances {
+		if v := vectors.ColView(j); (variance < thinnest || variance > widest) && variance > 1e-10 { // one with no variance needs none
 			factor := math.Sqrt(min(max(variance, thinnest), widest) / variance)
 			m.Stretch = rankOne(m.Stretch, factor-1, v)
 			m.Shrink = rankOne(m.Shrink, 1/factor-1, v)
