@@ -8,16 +8,20 @@ type Op int
 // Comparisons give 1 or 0. ReLU and Gate share a convention: ReLU gives −0 for
 // a negative input, so its output alone tells Gate where a gradient passes.
 const (
-	Add      Op = iota // x + y
-	Sub                // x − y
-	Mul                // x · y
-	Div                // x / y
-	Pow                // xʸ
-	Equal              // x = y
-	NotEqual           // x ≠ y
-	AtLeast            // x ≥ y
-	Greater            // x > y
-	Gate               // x, or 0 where y has its sign bit set
+	Add       Op = iota // x + y
+	Sub                 // x − y
+	Mul                 // x · y
+	Div                 // x / y
+	Pow                 // xʸ
+	Equal               // x = y
+	NotEqual            // x ≠ y
+	AtLeast             // x ≥ y
+	Greater             // x > y
+	Gate                // x, or 0 where y has its sign bit set
+	LeakyGate           // x, or a·x where y has its sign bit set
+	Max                 // NaN if x or y is
+	Mark                // a where x = y, and w elsewhere
+	AddMarked           // x + y where w = a, and x elsewhere
 
 	Axpy           // x + a·y
 	MeanSquare     // x + a(y² + b − x)
@@ -29,6 +33,7 @@ const (
 	Neg
 	Abs
 	ReLU
+	LeakyReLU // max(x, a·x)
 	Sqrt
 	Exp
 	Sigmoid
@@ -102,6 +107,22 @@ func mapSeveral[T Float](op Op, dst, x, y, w []T, xStep, yStep int, a, b T) {
 		for i := range dst {
 			dst[i] = gate(x[i*xStep], y[i*yStep])
 		}
+	case LeakyGate:
+		for i := range dst {
+			dst[i] = x[i*xStep] * [2]T{1, a}[math.Float64bits(float64(y[i*yStep]))>>63]
+		}
+	case Max:
+		for i := range dst {
+			dst[i] = max(x[i*xStep], y[i*yStep])
+		}
+	case Mark:
+		for i := range dst {
+			dst[i] = either(x[i*xStep] == y[i*yStep], a, w[i])
+		}
+	case AddMarked:
+		for i := range dst {
+			dst[i] = x[i*xStep] + either(w[i] == a, y[i*yStep], 0)
+		}
 	case Axpy:
 		for i := range dst {
 			dst[i] = x[i*xStep] + a*y[i*yStep]
@@ -146,6 +167,10 @@ func mapUnary[T Float](op Op, dst, x []T, a, b T) {
 		for i, v := range x {
 			dst[i] = relu(v)
 		}
+	case LeakyReLU:
+		for i, v := range x {
+			dst[i] = max(v+0, a*v)
+		}
 	default:
 		f := unaryFunctions[op]
 		for i, v := range x {
@@ -165,12 +190,14 @@ func gate[T Float](x, y T) T {
 	return T(math.Float64frombits(math.Float64bits(float64(x)) &^ negative))
 }
 
-func indicator(holds bool) float64 {
+func either[T Float](holds bool, yes, no T) T {
 	if holds {
-		return 1
+		return yes
 	}
-	return 0
+	return no
 }
+
+func indicator(holds bool) float64 { return either(holds, 1.0, 0) }
 
 var binaryFunctions = [opCount]func(x, y float64) float64{
 	Pow:      math.Pow,

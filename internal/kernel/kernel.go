@@ -5,26 +5,29 @@ package kernel
 
 import "unsafe"
 
-//go:generate go -C gen run . -out ../generated_amd64.s -stubs ../generated_amd64.go -pkg kernel
+//go:generate go -C gen run . -out ../generated_amd64.s -stubs ../generated_amd64.go -tables ../generated_tables_amd64.go -pkg kernel
 
 // Float is an element type.
 type Float interface{ float32 | float64 }
 
 // instructionSet is one processor's assembly for one element type. Its sizes
-// and strides are in bytes.
+// and strides are in bytes. The portable set has none.
 type instructionSet struct {
-	name        string
-	tilers      []tiler // widest first; none in the portable set
-	sparseTile  tileKernel
-	sparseWidth int // of its panel
-	copyRows    func(dst, src *byte, srcRow, rows, size int)
+	name string
+	tiler
+	passes
+}
+
+// passes are the kernels that memory bounds, and that gain nothing from wider vectors.
+type passes struct {
+	copyRows    func(dst *byte, dstRow int, src *byte, srcRow, rows, size int)
 	transpose   func(dst *byte, dstRow int, src *byte, srcRow, count int)
 	dots        func(y, a *byte, aRow int, x *byte, rows, size int)
 	axpys       func(y, a *byte, aRow int, x *byte, xStep, rows, size int)
 	elementwise [opCount]mapKernel
 }
 
-// vectorBytes is the width of the vectors of every kernel but the widest tiles.
+// vectorBytes is the width of the vectors of passes.
 const vectorBytes = 32
 
 var portable = &instructionSet{name: "portable"}
@@ -39,7 +42,7 @@ func setFor[T Float]() *instructionSet { return active[sizeOf[T]()/8] }
 
 func sizeOf[T Float]() int { return int(unsafe.Sizeof(T(0))) }
 
-func address[T Float](s []T) *byte { return (*byte)(unsafe.Pointer(unsafe.SliceData(s))) }
+func address[T Float | Term](s []T) *byte { return (*byte)(unsafe.Pointer(unsafe.SliceData(s))) }
 
 // Aligned returns n zeros that start on a cache line.
 func Aligned[T Float](n int) []T {

@@ -24,7 +24,8 @@ type Product[T Float] struct {
 	// may be skipped, even where B is not finite.
 	Sparse bool
 	ReLU   bool
-	Gate   []T // optional; laid out as C
+	Gate   []T     // optional; laid out as C
+	Slope  float64 // from 0 to 1: the leak of the ReLU or the gate
 	// Threads is how many will share the tasks. It does not change the result.
 	Threads int
 }
@@ -48,7 +49,7 @@ type Scratch[T Float] struct {
 func NewScratch[T Float]() *Scratch[T] {
 	return &Scratch[T]{
 		packed:  Aligned[T](maxDepth * blockColumns),
-		partial: Aligned[T](blockRows * blockColumns / 8),
+		partial: Aligned[T](thinRows + thinDepth),
 		rows:    Aligned[T](blockRows * sparseDepth),
 		zeros:   Aligned[T](blockColumns),
 	}
@@ -123,10 +124,25 @@ func (p *Product[T]) complete(rows, columns span) {
 				c[j] += addend[j]
 			}
 		}
-		if p.ReLU {
-			Unary(ReLU, c, c)
+		if op := finishOps[p.finish()]; p.ReLU {
+			Map(op, c, c, c, c, p.Slope, 0)
 		} else if p.Gate != nil {
-			Binary(Gate, c, c, p.Gate[at:at+run])
+			Map(op, c, c, p.Gate[at:at+run], c, p.Slope, 0)
 		}
 	}
+}
+
+// finishOps lists the finishes by the numbers that the tiles know them by; 0 is none.
+var finishOps = [...]Op{1: ReLU, 2: Gate, 3: LeakyReLU, 4: LeakyGate}
+
+func (p *Product[T]) finish() (number int) {
+	if p.ReLU {
+		number = 1
+	} else if p.Gate != nil {
+		number = 2
+	}
+	if number > 0 && p.Slope > 0 {
+		number += 2
+	}
+	return number
 }

@@ -83,16 +83,19 @@ func dots[T Float](y []T, a Matrix[T], x []T) {
 		return
 	}
 	for i := range y {
-		row, rest := a.from(i, 0)[:len(x)], x
-		var s0, s1, s2, s3 T
-		for ; len(rest) >= 4 && len(row) >= 4; row, rest = row[4:], rest[4:] {
-			s0, s1, s2, s3 = s0+row[0]*rest[0], s1+row[1]*rest[1], s2+row[2]*rest[2], s3+row[3]*rest[3]
-		}
-		for k, v := range rest {
-			s0 += row[k] * v
-		}
-		y[i] = (s0 + s1) + (s2 + s3)
+		y[i] = dot(a.from(i, 0)[:len(x)], x)
 	}
+}
+
+func dot[T Float](x, y []T) T {
+	var s0, s1, s2, s3 T
+	for ; len(x) >= 4 && len(y) >= 4; x, y = x[4:], y[4:] {
+		s0, s1, s2, s3 = s0+x[0]*y[0], s1+x[1]*y[1], s2+x[2]*y[2], s3+x[3]*y[3]
+	}
+	for k, v := range y {
+		s0 += x[k] * v
+	}
+	return (s0 + s1) + (s2 + s3)
 }
 
 // axpys adds x[k*step] times row k of a to y, which has room for a whole last vector.

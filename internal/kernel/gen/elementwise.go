@@ -19,47 +19,71 @@ type formula struct {
 }
 
 // Predicates of VCMPPS.
-const equal, notEqual, atLeast, greater = 0x00, 0x04, 0x1d, 0x1e
+const equal, unordered, notEqual, atLeast, greater = 0x00, 0x03, 0x04, 0x1d, 0x1e
 
 var formulas = []formula{
-	{"add", 2, func(u unit, v operands) vector { return u.apply(u.add, v.x, v.y) }},
-	{"sub", 2, func(u unit, v operands) vector { return u.apply(u.sub, v.x, v.y) }},
-	{"mul", 2, func(u unit, v operands) vector { return u.apply(u.mul, v.x, v.y) }},
-	{"div", 2, func(u unit, v operands) vector { return u.apply(u.div, v.x, v.y) }},
-	{"equal", 2, comparison(equal)},
-	{"notEqual", 2, comparison(notEqual)},
-	{"atLeast", 2, comparison(atLeast)},
-	{"greater", 2, comparison(greater)},
-	{"gate", 2, func(u unit, v operands) vector {
-		u.clearWhereNegative(v.x, v.y, u.zero())
+	{"Add", 2, func(u unit, v operands) vector { return u.apply(u.add, v.x, v.y) }},
+	{"Sub", 2, func(u unit, v operands) vector { return u.apply(u.sub, v.x, v.y) }},
+	{"Mul", 2, func(u unit, v operands) vector { return u.apply(u.mul, v.x, v.y) }},
+	{"Div", 2, func(u unit, v operands) vector { return u.apply(u.div, v.x, v.y) }},
+	{"Equal", 2, comparison(equal)},
+	{"NotEqual", 2, comparison(notEqual)},
+	{"AtLeast", 2, comparison(atLeast)},
+	{"Greater", 2, comparison(greater)},
+	{"Gate", 2, func(u unit, v operands) vector {
+		u.whereNegative(v.x, v.y, u.zero())
 		return v.x
 	}},
-	{"neg", 1, func(u unit, v operands) vector { return u.apply(VXORPS, v.x, u.signBit()) }},
-	{"abs", 1, func(u unit, v operands) vector { return u.apply(VANDNPS, u.signBit(), v.x) }},
-	{"relu", 1, func(u unit, v operands) vector {
+	{"LeakyGate", 2, func(u unit, v operands) vector {
+		u.whereNegative(v.x, v.y, u.apply(u.mul, v.a, v.x))
+		return v.x
+	}},
+	{"Max", 2, func(u unit, v operands) vector {
+		return u.apply(VORPS, u.apply(u.max, v.x, v.y), u.compare(unordered, v.x, v.x))
+	}},
+	{"Mark", 3, func(u unit, v operands) vector {
+		u.whereNegative(v.w, u.compare(equal, v.x, v.y), v.a)
+		return v.w
+	}},
+	{"AddMarked", 3, func(u unit, v operands) vector {
+		return u.apply(u.add, v.x, u.apply(VANDPS, v.y, u.compare(equal, v.w, v.a)))
+	}},
+	{"Neg", 1, func(u unit, v operands) vector { return u.apply(VXORPS, v.x, u.signBit()) }},
+	{"Abs", 1, func(u unit, v operands) vector { return u.apply(VANDNPS, u.signBit(), v.x) }},
+	{"ReLU", 1, func(u unit, v operands) vector {
 		return u.apply(u.max, u.signBit(), u.apply(u.add, v.x, u.zero()))
 	}},
-	{"sqrt", 1, func(u unit, v operands) vector { return u.root(v.x) }},
-	{"exp", 1, func(u unit, v operands) vector { return u.exp(v.x) }},
-	{"sigmoid", 1, func(u unit, v operands) vector { return u.sigmoid(v.x) }},
-	{"tanh", 1, func(u unit, v operands) vector { return u.tanh(v.x) }},
-	{"scale", 1, func(u unit, v operands) vector { return u.apply(u.mul, v.a, v.x) }},
-	{"axpy", 2, func(u unit, v operands) vector { return u.mulAdd(v.a, v.y, v.x) }},
-	{"axpyProduct", 3, func(u unit, v operands) vector { return u.mulAdd(v.a, u.apply(u.mul, v.y, v.w), v.x) }},
-	{"axpyDifference", 3, func(u unit, v operands) vector { return u.mulAdd(v.a, u.apply(u.sub, v.y, v.w), v.x) }},
-	{"meanSquare", 2, func(u unit, v operands) vector {
+	{"LeakyReLU", 1, func(u unit, v operands) vector {
+		x := u.apply(u.add, v.x, u.zero())
+		return u.apply(u.max, u.apply(u.mul, v.a, x), x)
+	}},
+	{"Sqrt", 1, func(u unit, v operands) vector { return u.root(v.x) }},
+	{"Exp", 1, func(u unit, v operands) vector { return u.exp(v.x) }},
+	{"Sigmoid", 1, func(u unit, v operands) vector { return u.sigmoid(v.x) }},
+	{"Tanh", 1, func(u unit, v operands) vector { return u.tanh(v.x) }},
+	{"Scale", 1, func(u unit, v operands) vector { return u.apply(u.mul, v.a, v.x) }},
+	{"Axpy", 2, func(u unit, v operands) vector { return u.mulAdd(v.a, v.y, v.x) }},
+	{"AxpyProduct", 3, func(u unit, v operands) vector { return u.mulAdd(v.a, u.apply(u.mul, v.y, v.w), v.x) }},
+	{"AxpyDifference", 3, func(u unit, v operands) vector { return u.mulAdd(v.a, u.apply(u.sub, v.y, v.w), v.x) }},
+	{"MeanSquare", 2, func(u unit, v operands) vector {
 		return u.mulAdd(v.a, u.apply(u.sub, u.mulAdd(v.y, v.y, v.b), v.x), v.x)
 	}},
-	{"inverseRoot", 1, func(u unit, v operands) vector {
+	{"InverseRoot", 1, func(u unit, v operands) vector {
 		return u.apply(u.div, v.a, u.apply(u.add, u.root(v.x), v.b))
 	}},
 }
 
 func comparison(predicate uint64) func(unit, operands) vector {
 	return func(u unit, v operands) vector {
-		u.cmp(Imm(predicate), v.y, v.x, v.x)
-		return u.apply(VANDPS, v.x, u.constant(1))
+		return u.apply(VANDPS, u.compare(predicate, v.x, v.y), u.constant(1))
 	}
+}
+
+// compare sets every bit of the lanes in which a predicate holds.
+func (u unit) compare(predicate uint64, x, y vector) vector {
+	out := u.vector()
+	u.cmp(Imm(predicate), y, x, out)
+	return out
 }
 
 // apply returns x op y in a new register.
@@ -85,8 +109,8 @@ func (u unit) root(x vector) vector {
 
 // elementwise emits dst = f(x, y, w, a, b) over size bytes. A step of 0 repeats
 // the first element of x or y; any other step is the width of a vector.
-func (u unit) elementwise(f formula) {
-	u.function(f.name, "func(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)")
+func (u unit) elementwise(f formula) string {
+	name := u.function(f.name, "func(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)")
 	dst, size := argument("dst"), argument("size")
 	var v operands
 	v.a, v.b = u.coefficient("a"), u.coefficient("b")
@@ -99,20 +123,21 @@ func (u unit) elementwise(f formula) {
 		}
 		pointers, steps = append(pointers, pointer), append(steps, step)
 	}
-	mask := tailMask(size)
+	mask := u.tail(size)
 	u.sweep("sweep", size, mask, func(load loader, masked bool) {
 		for i, input := range []*vector{&v.x, &v.y, &v.w}[:f.inputs] {
 			*input = load(Mem{Base: pointers[i]})
 			ADDQ(steps[i], pointers[i])
 		}
 		if result := f.emit(u, v); masked {
-			u.maskedMove(result, mask, Mem{Base: dst})
+			mask.store(result, Mem{Base: dst})
 		} else {
 			VMOVUPS(result, Mem{Base: dst})
 			ADDQ(U8(u.bytes), dst)
 		}
 	})
 	finish()
+	return name
 }
 
 func (u unit) coefficient(name string) vector {

@@ -8,33 +8,11 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-type loader func(from Mem) reg.VecVirtual
-
-// sweep emits body for each whole vector in size bytes, and once more with
-// masked loads for what is left. The body advances its own pointers.
-func (u unit) sweep(label string, size reg.Register, mask reg.VecVirtual, body func(load loader, masked bool)) {
-	while(label, size, u.bytes, func() {
-		body(func(from Mem) reg.VecVirtual {
-			v := u.vector()
-			VMOVUPS(from, v)
-			return v
-		}, false)
-	})
-	TESTQ(size, size)
-	JZ(LabelRef(label + "End"))
-	body(func(from Mem) reg.VecVirtual {
-		v := u.vector()
-		u.maskedMove(from, mask, v)
-		return v
-	}, true)
-	Label(label + "End")
-}
-
 // dots emits y[i] = row i of A · x, for rows of size bytes.
-func (u unit) dots() {
-	u.function("dots", "func(y, a *byte, aRow int, x *byte, rows, size int)")
+func (u unit) dots() string {
+	name := u.function("dots", "func(y, a *byte, aRow int, x *byte, rows, size int)")
 	y, next, aRow, rows := argument("y"), argument("a"), argument("aRow"), argument("rows")
-	mask := tailMask(argument("size"))
+	mask := u.tail(slot("size"))
 	for _, group := range []int{4, 1} {
 		label := fmt.Sprintf("rows%d", group)
 		while(label, rows, group, func() {
@@ -58,6 +36,7 @@ func (u unit) dots() {
 		})
 	}
 	finish()
+	return name
 }
 
 // storeTotals adds up the lanes of one or four sums, in the same order either way.
@@ -93,10 +72,10 @@ func (u unit) storeTotals(sums []reg.VecVirtual, to Mem) {
 
 // axpys emits y += Σ x[i] · row i of A, for rows of size bytes. It reads and
 // writes y in whole vectors.
-func (u unit) axpys() {
-	u.function("axpys", "func(y, a *byte, aRow int, x *byte, xStep, rows, size int)")
+func (u unit) axpys() string {
+	name := u.function("axpys", "func(y, a *byte, aRow int, x *byte, xStep, rows, size int)")
 	next, aRow, x, rows := argument("a"), argument("aRow"), argument("x"), argument("rows")
-	mask := tailMask(argument("size"))
+	mask := u.tail(slot("size"))
 	for _, group := range []int{8, 1} {
 		label := fmt.Sprintf("rows%d", group)
 		while(label, rows, group, func() {
@@ -123,4 +102,5 @@ func (u unit) axpys() {
 		})
 	}
 	finish()
+	return name
 }

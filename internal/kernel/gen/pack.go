@@ -1,34 +1,50 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// copyRows emits a copy of rows that are a multiple of 64 bytes long into one run.
-func copyRows() {
-	TEXT("copyRowsAVX2", NOSPLIT, "func(dst, src *byte, srcRow, rows, size int)")
-	dst, row := argument("dst"), argument("src")
+// copyRows emits a copy of rows of 32 bytes or more. A row's last vector may overlap the one before it.
+func copyRows() string {
+	const name = "copyRowsAVX2"
+	TEXT(name, NOSPLIT, "func(dst *byte, dstRow int, src *byte, srcRow, rows, size int)")
+	Pragma("noescape")
+	dst, src := argument("dst"), argument("src")
+	move := func(at reg.Register, offset int) {
+		v := YMM()
+		VMOVUPS(Mem{Base: src, Index: at, Scale: 1, Disp: offset}, v)
+		VMOVUPS(v, Mem{Base: dst, Index: at, Scale: 1, Disp: offset})
+	}
 	while("row", argument("rows"), 1, func() {
-		src := clone(row)
-		while("line", argument("size"), 64, func() {
-			for _, offset := range []int{0, 32} {
-				v := YMM()
-				VMOVUPS(Mem{Base: src, Disp: offset}, v)
-				VMOVUPS(v, Mem{Base: dst, Disp: offset})
-			}
-			advance(Imm(64), src, dst)
-		})
-		ADDQ(slot("srcRow"), row)
+		at, left := GP64(), argument("size")
+		XORQ(at, at)
+		for _, size := range []int{64, 32} {
+			while(fmt.Sprint("by", size), left, size, func() {
+				for offset := 0; offset < size; offset += 32 {
+					move(at, offset)
+				}
+				ADDQ(U8(size), at)
+			})
+		}
+		TESTQ(left, left)
+		JZ(LabelRef("copied"))
+		move(argument("size"), -32)
+		Label("copied")
+		ADDQ(slot("srcRow"), src)
+		ADDQ(slot("dstRow"), dst)
 	})
 	finish()
+	return name
 }
 
 // transpose emits a copy of as many rows as a vector has lanes into columns.
 // It moves 16 bytes of every row at a time, count times.
-func (u unit) transpose() {
-	u.function("transpose", "func(dst *byte, dstRow int, src *byte, srcRow, count int)")
+func (u unit) transpose() string {
+	name := u.function("transpose", "func(dst *byte, dstRow int, src *byte, srcRow, count int)")
 	dst, dstRow := argument("dst"), argument("dstRow")
 	src, pointers := rowAddresses(argument("src"), argument("srcRow"), u.lanes())
 	while("block", argument("count"), 1, func() {
@@ -51,6 +67,7 @@ func (u unit) transpose() {
 		advance(Imm(16), pointers...)
 	})
 	finish()
+	return name
 }
 
 // interleave applies low and high to each pair of v.

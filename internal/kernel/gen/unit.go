@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -17,21 +18,21 @@ type precision struct {
 	add, sub, mul, div, max, min, sqrt, cmp instruction
 	fma213, fma231, broadcast, shiftLeft    instruction
 	signBits                                func(from, to Op)
-	maskedMove                              func(from, mask, to Op)
+	signMask                                func(from, to Op)
 	blend                                   func(bySign, ifSet, ifClear, to Op)
 }
 
 func single() precision {
 	return precision{
 		4, VADDPS, VSUBPS, VMULPS, VDIVPS, VMAXPS, VMINPS, VSQRTPS, VCMPPS,
-		VFMADD213PS, VFMADD231PS, VBROADCASTSS, VPSLLD, VMOVMSKPS, VMASKMOVPS, VBLENDVPS,
+		VFMADD213PS, VFMADD231PS, VBROADCASTSS, VPSLLD, VMOVMSKPS, VPMOVD2M, VBLENDVPS,
 	}
 }
 
 func double() precision {
 	return precision{
 		8, VADDPD, VSUBPD, VMULPD, VDIVPD, VMAXPD, VMINPD, VSQRTPD, VCMPPD,
-		VFMADD213PD, VFMADD231PD, VBROADCASTSD, VPSLLQ, VMOVMSKPD, VMASKMOVPD, VBLENDVPD,
+		VFMADD213PD, VFMADD231PD, VBROADCASTSD, VPSLLQ, VMOVMSKPD, VPMOVQ2M, VBLENDVPD,
 	}
 }
 
@@ -56,10 +57,16 @@ func (u unit) zero() reg.VecVirtual {
 	return v
 }
 
-// function starts a kernel, named for its instruction set and precision.
-func (u unit) function(name, signature string) {
-	set := map[int]string{32: "AVX2", 64: "AVX512"}[u.bytes]
-	TEXT(fmt.Sprintf("%s%sF%d", name, set, 8*u.size), NOSPLIT, signature)
+// named adds the instruction set and the precision to a name.
+func (u unit) named(name string) string {
+	return fmt.Sprintf("%s%sF%d", strings.ToLower(name[:1])+name[1:], map[int]string{32: "AVX2", 64: "AVX512"}[u.bytes], 8*u.size)
+}
+
+// function starts a kernel and returns its full name.
+func (u unit) function(name, signature string) string {
+	TEXT(u.named(name), NOSPLIT, signature)
+	Pragma("noescape")
+	return u.named(name)
 }
 
 func finish() {
@@ -85,24 +92,6 @@ func (u unit) constant(value float64) reg.VecVirtual {
 }
 
 func (u unit) signBit() reg.VecVirtual { return u.constant(math.Copysign(0, -1)) }
-
-// tailMask returns the mask of the first size%32 bytes of an AVX2 vector.
-func tailMask(size reg.Register) reg.VecVirtual {
-	const name = "tailMasks"
-	if _, ok := constants[name]; !ok {
-		constants[name] = GLOBL(name, RODATA|NOPTR)
-		for i := range 8 {
-			DATA(8*i, U64(math.MaxUint64*uint64(1-i/4)))
-		}
-	}
-	table, rest, mask := GP64(), GP64(), YMM()
-	LEAQ(constants[name], table)
-	MOVQ(size, rest)
-	ANDQ(Imm(31), rest)
-	SUBQ(rest, table)
-	VMOVUPS(Mem{Base: table, Disp: 32}, mask)
-	return mask
-}
 
 func argument(name string) reg.Register { return Load(Param(name), GP64()) }
 
