@@ -6,11 +6,13 @@ import (
 	"math"
 
 	"gorgonia.org/gorgonia"
+
+	"github.com/saddle/saddle/internal/values"
 )
 
 // Residual runs vm at the iterate and measures the field that it finds. Call it
 // after a Step, not between a run and its Step. It leaves training as it was,
-// and does not count as a call.
+// running statistics and dropout included, and does not count as a call.
 func (s *Solver) Residual(vm gorgonia.VM) (Residual, error) {
 	if vm == nil {
 		return Residual{}, errors.New("the machine is nil")
@@ -35,6 +37,9 @@ func (s *Solver) SampledResidual(batches int, run func() error) (Residual, error
 		return Residual{}, err
 	}
 	defer resume()
+	if g := s.params[0].Graph(); g != nil {
+		defer values.StateOf(g).Keep()()
+	}
 	if s.bindAll() == nil {
 		s.clearDuals()
 	}

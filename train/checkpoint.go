@@ -36,6 +36,7 @@ type header struct {
 	Fingerprint string `json:"fingerprint"`
 	Revision    int    `json:"revision"`
 	Recipe      string `json:"recipe"`
+	Layers      []byte `json:"layers,omitempty"` // running statistics, and where dropouts have got to
 	// The lengths of the logs at the checkpoint. A resumed run drops what came later.
 	MetricsBytes int64 `json:"metrics_bytes"`
 	EventsBytes  int64 `json:"events_bytes"`

@@ -26,7 +26,7 @@ func (t *trainer) end(cause error) (result Result, err error) {
 			return result, fmt.Errorf("%w; that is the start, so check that the data are finite, and within ±1e19 in float32", cause)
 		}
 		cause = fmt.Errorf("%w; %s", cause, t.advice(t.solver.StepSize()))
-		if t.position, err = t.good.position, t.solver.UnmarshalBinary(t.good.solver); err != nil {
+		if t.position, err = t.good.position, errors.Join(t.solver.UnmarshalBinary(t.good.solver), t.engine.layers.Set(t.good.layers)); err != nil {
 			return result, err
 		}
 	case interrupted():
@@ -63,6 +63,7 @@ func (t *trainer) end(cause error) (result Result, err error) {
 func (t *trainer) answer() (models.Answer, error) {
 	resume, err := t.solver.ShowIterate()
 	defer resume()
+	defer t.engine.layers.Keep()()
 	if err != nil || t.game.Answer == nil {
 		return models.Answer{}, err
 	}
@@ -81,7 +82,7 @@ func (t *trainer) saveNow() (answer models.Answer, err error) {
 		}
 	}
 	return answer, t.folder.save(checkpoint{
-		header: header{position: t.position, Status: t.status, Config: t.Config, Fingerprint: t.game.Fingerprint, Revision: t.game.Revision, Recipe: t.recipe()},
+		header: header{position: t.position, Status: t.status, Config: t.Config, Fingerprint: t.game.Fingerprint, Revision: t.game.Revision, Recipe: t.recipe(), Layers: t.engine.layers.Bytes()},
 		solver: state, model: answer.Model,
 	})
 }

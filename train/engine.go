@@ -18,6 +18,7 @@ import (
 type engine struct {
 	training, measuring gorgonia.VM
 	losses              []gorgonia.Value // by player
+	layers              values.State
 }
 
 func run(vm gorgonia.VM) error {
@@ -55,7 +56,7 @@ func newEngine(players []models.Player, o Options) (e *engine, err error) {
 	}
 
 	g := players[0].Params[0].Graph()
-	if o.Tape {
+	if e.layers = values.StateOf(g); o.Tape {
 		e.training = gorgonia.NewTapeMachine(g)
 		e.measuring = e.training
 	} else {

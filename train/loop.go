@@ -64,8 +64,8 @@ type position struct {
 
 type snapshot struct {
 	position
-	calls  int
-	solver []byte
+	calls          int
+	solver, layers []byte
 }
 
 func newTrainer(game *models.Game, method optim.Method, o Options) (*trainer, error) {
@@ -224,7 +224,7 @@ func (t *trainer) endEpoch(ctx context.Context) error {
 }
 
 func (t *trainer) takeSnapshot(s *snapshot) (err error) {
-	s.position, s.calls = t.position, t.calls()
+	s.position, s.calls, s.layers = t.position, t.calls(), t.engine.layers.Bytes()
 	s.solver, err = t.solver.AppendBinary(s.solver[:0])
 	return err
 }

@@ -41,6 +41,7 @@ func (t *trainer) measureOn(ctx context.Context, batches, epoch int) (Epoch, err
 		return e, err
 	}
 	defer resume()
+	defer t.engine.layers.Keep()()
 
 	batch := 0
 	if t.game.Draw == nil {

@@ -1,6 +1,7 @@
 package train
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 )
@@ -47,7 +48,7 @@ func (t *trainer) restore(saved checkpoint) (err error) {
 	} else {
 		err = t.adopt(saved)
 	}
-	if err != nil {
+	if err = cmp.Or(err, t.engine.layers.Set(saved.Layers)); err != nil {
 		return err
 	}
 	if t.steps() > t.total && (t.Calls == 0 || t.calls() > t.Calls) { // the calls that chose the step may have been fewer

@@ -65,9 +65,11 @@ func (l *lowering) binary(name string, x, y view, shape []int) (view, bool) {
 	return l.elementwise(op, args...), true
 }
 
-// elementwise computes once along any axis on which every argument repeats.
-func (l *lowering) elementwise(op kernel.Op, args ...view) view {
-	if v, ok := l.fold(op, args); ok {
+func (l *lowering) elementwise(op kernel.Op, args ...view) view { return l.formula(op, 0, args...) }
+
+// formula computes in the order in which its arguments lie, and once along any axis on which they all repeat.
+func (l *lowering) formula(op kernel.Op, coefficient float64, args ...view) view {
+	if v, ok := l.fold(op, coefficient, args); ok {
 		return v
 	}
 	shape := args[0].shape
@@ -78,21 +80,21 @@ func (l *lowering) elementwise(op kernel.Op, args ...view) view {
 			}
 		}
 	}
-	for i, merged := range mergeAxes(args...) {
-		if merged.innerStride() > 1 {
-			args[i] = l.copy(args[i])
-		}
+	order := orderOf(args...)
+	for i, arg := range args {
+		args[i] = arg.permute(order...)
 	}
-	return l.add(args[0].shape, instruction{kind: elementwise, op: op, args: args}).repeat(shape)
+	l.lengthenRuns(args)
+	return l.add(args[0].shape, instruction{kind: elementwise, op: op, value: coefficient, args: args}).unpermute(order).repeat(shape)
 }
 
 // fold does at compile time what needs no data.
-func (l *lowering) fold(op kernel.Op, args []view) (view, bool) {
+func (l *lowering) fold(op kernel.Op, coefficient float64, args []view) (view, bool) {
 	x, y := args[0], args[len(args)-1]
 	switch {
 	case x.of.kind == constant && y.of.kind == constant:
 		result := []float64{0}
-		kernel.Binary(op, result, []float64{x.of.value}, []float64{y.of.value})
+		kernel.Map(op, result, []float64{x.of.value}, []float64{y.of.value}, result, coefficient, 0)
 		if l.dtype == tensor.Float32 {
 			result[0] = float64(float32(result[0]))
 		}
@@ -127,18 +129,20 @@ func (l *lowering) linear(sign string, a, b view, transposeA, transposeB bool) (
 	return l.add([]int{a.shape[0], b.shape[1]}, instruction{kind: product, args: []view{a, b}}), a.shape[1] == b.shape[0]
 }
 
-// sum reduces each run of neighbouring axes in turn, from the last.
+// sum reduces some axes to length 1: each run of neighbours in memory in turn, from the last.
 func (l *lowering) sum(x view, axes []int) view {
-	for end := len(x.shape); end > 0; {
+	order := orderOf(x)
+	x = x.permute(order...)
+	for end := len(order); end > 0; {
 		start := end
-		for slices.Contains(axes, start-1) {
+		for start > 0 && slices.Contains(axes, order[start-1]) {
 			start--
 		}
 		if length := volume(x.shape[start:end]); length > 1 {
 			split := l.reshape(x, []int{volume(x.shape[:start]), length, volume(x.shape[end:])})
-			x = l.add(slices.Concat(x.shape[:start], x.shape[end:]), instruction{kind: sum, args: []view{split}})
+			x = l.add(collapsed(x.shape, plainOrder(end)[start:]), instruction{kind: sum, args: []view{split}})
 		}
 		end = start - 1
 	}
-	return x
+	return x.unpermute(order)
 }

@@ -15,7 +15,10 @@ import (
 // load points an input's slot at whatever is bound to its node now.
 func (p *program[T]) load(in *instruction) step {
 	return step{prepare: func() error {
-		value := in.source.Value()
+		value := in.bound
+		if in.source != nil {
+			value = in.source.Value()
+		}
 		if value == nil {
 			return fmt.Errorf("no value is bound to %s", in.source.Name())
 		}

@@ -1,25 +1,30 @@
 package compiler
 
-import "github.com/saddle/saddle/internal/kernel"
+import (
+	"slices"
+
+	"github.com/saddle/saddle/internal/kernel"
+)
 
 // chunk is the number of elements in a task of an elementwise pass or a copy.
 const chunk = 1 << 14
 
-// emit is the last pass: it returns the step that carries out an instruction.
-func (p *program[T]) emit(in *instruction) step {
-	switch in.kind {
-	case elementwise:
-		return p.elementwise(in)
-	case product:
-		return p.product(in)
-	case sum:
-		return p.sum(in)
-	case assembly:
+func pieces(total, size int) int { return (total + size - 1) / size }
+
+// emit is the last pass: it returns the steps that carry out an instruction.
+func (p *program[T]) emit(in *instruction) []step {
+	if in.kind == assembly {
 		return p.assembly(in)
-	default:
-		return p.foreign(in)
 	}
+	return []step{map[kind]func(*instruction) step{
+		elementwise: p.elementwise, product: p.product, sum: p.sum, foreign: p.foreign,
+		convolution: p.convolution, correlation: p.correlation, gathering: p.gathering,
+		selection: p.selection, tracking: p.tracking, training: p.training, masking: p.masking,
+	}[in.kind](in)}
 }
+
+// from returns the memory from a view's first element on. An input's can change between runs.
+func (p *program[T]) from(v *view) []T { return p.memory[v.of.slot][v.offset:] }
 
 func (p *program[T]) elementwise(in *instruction) step {
 	args, dst := mergeAxes(in.args...), p.memory[in.slot]
@@ -29,33 +34,33 @@ func (p *program[T]) elementwise(in *instruction) step {
 	operand := func(v *view, i, n int) []T {
 		return p.memory[v.of.slot][v.position(i):][:1+(n-1)*v.innerStride()]
 	}
-	return step{tasks: (in.size + chunk - 1) / chunk, cost: 8 * in.size, task: func(task, _ int) {
+	return step{tasks: pieces(in.size, chunk), cost: 8 * in.size, task: func(task, _ int) {
 		for i, end := task*chunk, min((task+1)*chunk, in.size); i < end; {
 			n := min(width-i%width, end-i)
-			kernel.Binary(in.op, dst[i:i+n], operand(x, i, n), operand(y, i, n))
+			kernel.Map(in.op, dst[i:i+n], operand(x, i, n), operand(y, i, n), dst[i:], in.value, 0)
 			i += n
 		}
 	}}
 }
 
 func (p *program[T]) matrix(v view) kernel.Matrix[T] {
-	return kernel.Matrix[T]{Data: p.memory[v.of.slot][v.offset:], Row: v.strides[0], Col: v.strides[1]}
+	return kernel.Matrix[T]{Data: p.from(&v), Row: v.strides[0], Col: v.strides[1]}
 }
 
 func (p *program[T]) product(in *instruction) step {
 	a, b := in.args[0], in.args[1]
-	job := &kernel.Product[T]{M: a.shape[0], N: b.shape[1], K: a.shape[1], C: p.memory[in.slot], ReLU: in.relu, Sparse: a.of.rectified(), Threads: len(p.scratch)}
+	job := &kernel.Product[T]{M: a.shape[0], N: b.shape[1], K: a.shape[1], C: p.memory[in.slot], ReLU: in.relu, Slope: in.value, Sparse: a.of.rectified(), Threads: len(p.scratch)}
 	job.A.Row, job.A.Col, job.B.Row, job.B.Col = a.strides[0], a.strides[1], b.strides[0], b.strides[1]
 	return step{
 		tasks: job.Tasks(),
 		cost:  max(job.M, 8) * max(job.N, 8) * max(job.K, 8),
-		prepare: func() error { // an input's memory can change between runs
+		prepare: func() error {
 			job.A, job.B = p.matrix(a), p.matrix(b)
 			if in.addend {
 				job.Addend = p.matrix(in.args[2])
 			}
 			if in.gate {
-				job.Gate = p.memory[in.args[len(in.args)-1].of.slot]
+				job.Gate = p.from(&in.args[len(in.args)-1])
 			}
 			return nil
 		},
@@ -69,47 +74,49 @@ func (p *program[T]) sum(in *instruction) step {
 	if x.shape[2] == 1 {
 		x = x.permute(2, 1, 0)
 	}
-	one := []T{1}
-	return step{tasks: x.shape[0], cost: 8 * x.size(), task: func(outer, thread int) {
-		job := kernel.Product[T]{
-			M: x.shape[2], N: 1, K: x.shape[1], C: p.memory[in.slot][outer*x.shape[2]:],
-			A: kernel.Matrix[T]{Data: p.memory[x.of.slot][x.offset+outer*x.strides[0]:], Row: x.strides[2], Col: x.strides[1]},
-			B: kernel.Matrix[T]{Data: one},
-		}
-		for task := range job.Tasks() {
-			job.Run(task, p.scratch[thread])
-		}
+	shared := kernel.Product[T]{M: x.shape[2], N: 1, K: x.shape[1], A: kernel.Matrix[T]{Row: x.strides[2], Col: x.strides[1]}, B: kernel.Matrix[T]{Data: []T{1}}}
+	each := shared.Tasks()
+	return step{tasks: x.shape[0] * each, cost: 8 * x.size(), task: func(task, thread int) {
+		job, outer := shared, task/each
+		job.C, job.A.Data = p.memory[in.slot][outer*job.M:], p.from(&x)[outer*x.strides[0]:]
+		job.Run(task%each, p.scratch[thread])
 	}}
 }
 
-func (p *program[T]) assembly(in *instruction) step {
+func (p *program[T]) assembly(in *instruction) (steps []step) {
 	dst, covered := p.memory[in.slot], 0
-	var parts [][]view
 	for i, arg := range in.args {
-		parts = append(parts, mergeAxes(in.places[i], arg))
-		covered += arg.size()
+		steps, covered = append(steps, p.copy(dst, in.places[i], arg)), covered+arg.size()
 	}
-	return step{prepare: func() error {
-		if covered < in.size {
-			clear(dst)
-		}
-		for _, part := range parts {
-			copyView(dst, &part[0], p.memory[part[1].of.slot], &part[1])
-		}
-		return nil
-	}}
+	if covered < in.size {
+		steps[0].prepare = func() error { clear(dst); return nil }
+	}
+	return steps
 }
 
-func copyView[T kernel.Float](dst []T, to *view, src []T, from *view) {
-	width, dstStep, srcStep := to.innerLength(), to.innerStride(), from.innerStride()
-	for i, size := 0, to.size(); i < size; i += width {
-		d, s := dst[to.position(i):], src[from.position(i):]
-		if dstStep == 1 && srcStep == 1 {
-			copy(d, s[:width])
-			continue
-		}
-		for j := range width {
-			d[j*dstStep] = s[j*srcStep]
-		}
+// copy moves a matrix at a time. Its columns are the last axis, and its rows the one along which the source runs.
+func (p *program[T]) copy(dst []T, place, source view) step {
+	merged := mergeAxes(place, source)
+	for i, v := range merged {
+		merged[i].shape, merged[i].strides = append([]int{1}, v.shape...), append([]int{0}, v.strides...)
 	}
+	last := len(merged[0].shape) - 1
+	down := slices.Index(merged[1].strides[:last], 1)
+	if down < 0 || merged[1].innerStride() == 1 {
+		down = last - 1
+	}
+	const side = 256 // of a matrix that stays in the cache
+	rows, columns := merged[0].shape[down], merged[0].shape[last]
+	width := min(columns, max(side, chunk/rows))
+	height := min(rows, max(chunk/width, 1))
+	across, each := pieces(columns, width), pieces(columns, width)*pieces(rows, height)
+	to, from := merged[0].narrow(down, 0, 1, 1).narrow(last, 0, 1, 1), merged[1].narrow(down, 0, 1, 1).narrow(last, 0, 1, 1)
+	return step{tasks: to.size() * each, cost: 12 * source.size(), task: func(task, _ int) {
+		i, j := task%each/across*height, task%across*width
+		matrix := func(memory []T, v *view) kernel.Matrix[T] {
+			row, col := v.strides[down], v.strides[last]
+			return kernel.Matrix[T]{Data: memory[v.position(task/each)+i*row+j*col:], Row: row, Col: col}
+		}
+		kernel.Copy(matrix(dst, &to), matrix(p.memory[from.of.slot], &from), min(height, rows-i), min(width, columns-j))
+	}}
 }

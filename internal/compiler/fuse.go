@@ -15,17 +15,19 @@ func (u *unit) fuse() {
 		}
 		for i, arg := range in.args {
 			p := arg.of
-			if p.kind != product || p.uses > 1 || p.relu || p.gate || !arg.whole() {
+			multiplies := p.kind == product || p.kind == convolution
+			if !multiplies && p.kind != gathering || p.uses > 1 || p.relu || p.gate || !arg.whole() {
 				continue
 			}
-			other, fits := in.args[len(in.args)-1-i].reshape([]int{p.args[0].shape[0], p.args[1].shape[1]})
-			fused := instruction{kind: product, args: p.args, addend: p.addend, size: in.size, uses: in.uses, output: in.output}
+			other, fits := in.args[len(in.args)-1-i].reshape(p.shape)
+			fused := *p
+			fused.value, fused.uses, fused.output = in.value, in.uses, in.output
 			switch {
-			case in.op == kernel.Add && !p.addend && fits && (other.shape[1] == 1 || other.strides[1] == 1):
+			case in.op == kernel.Add && multiplies && !p.addend && fits && (other.innerLength() == 1 || other.innerStride() == 1):
 				fused.addend, fused.args = true, slices.Concat(p.args, []view{other})
-			case in.op == kernel.Gate && i == 0:
+			case in.op == gateOf(in.value) && i == 0 && fits && other.dense():
 				fused.gate, fused.args = true, slices.Concat(p.args, []view{other})
-			case in.op == kernel.ReLU:
+			case (in.op == kernel.ReLU || in.op == kernel.LeakyReLU) && multiplies:
 				fused.relu = true
 			default:
 				continue
@@ -34,4 +36,11 @@ func (u *unit) fuse() {
 			break
 		}
 	}
+}
+
+func gateOf(slope float64) kernel.Op {
+	if slope > 0 {
+		return kernel.LeakyGate
+	}
+	return kernel.Gate
 }

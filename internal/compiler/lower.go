@@ -1,6 +1,7 @@
 package compiler
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -15,25 +16,29 @@ type lowering struct {
 	unit
 	dtype        tensor.Dtype
 	views        map[*gorgonia.Node]view
+	ramps        map[*gorgonia.Node]ramp
+	signs        map[*gorgonia.Node]view // the output of a ReLU, by its input
+	masks        map[*instruction]view   // of a dropout, by its output
 	ranges       []sliceRange
 	movingSlices bool
 }
 
-// lower translates what the outputs depend on, in the order in which the graph was built.
-func lower(outputs gorgonia.Nodes, dtype tensor.Dtype, movingSlices bool) *lowering {
-	l := &lowering{dtype: dtype, movingSlices: movingSlices, views: map[*gorgonia.Node]view{}}
-	for _, n := range values.Ancestry(outputs...) {
-		l.views[n] = l.node(n)
+func newLowering(dtype tensor.Dtype, movingSlices bool) *lowering {
+	return &lowering{
+		unit: unit{known: map[string]*instruction{}}, dtype: dtype, movingSlices: movingSlices,
+		views: map[*gorgonia.Node]view{}, ramps: map[*gorgonia.Node]ramp{}, signs: map[*gorgonia.Node]view{}, masks: map[*instruction]view{},
 	}
-	for _, n := range outputs {
-		v := l.views[n]
-		if !v.of.boxed && (!v.of.computed() || !v.whole() || v.of.output) {
-			v = l.copy(v)
-		}
-		v.of.output = true
-		l.outputs = append(l.outputs, v.of)
+}
+
+// output gives v memory of its own, which outlives a run.
+func (l *lowering) output(v view) {
+	if !v.of.boxed && (!v.of.computed() || !v.whole() || v.of.output) {
+		own := copyOf(v)
+		own.name = fmt.Sprint("output ", len(l.outputs))
+		v = l.add(v.shape, own)
 	}
-	return l
+	v.of.output = true
+	l.outputs = append(l.outputs, v.of)
 }
 
 func (l *lowering) node(n *gorgonia.Node) view {
@@ -45,11 +50,13 @@ func (l *lowering) node(n *gorgonia.Node) view {
 		return l.add(n.Shape(), instruction{kind: input, source: n, boxed: boxed})
 	}
 	var args []view
+	mixed := boxed
 	for _, child := range values.Children(n) {
 		args = append(args, l.views[child])
+		mixed = mixed || child.Dtype() != l.dtype && !takesIndices(n.Op())
 	}
-	if !boxed && !slices.ContainsFunc(args, func(v view) bool { return v.of.boxed }) {
-		if v, ok := l.builtin(n.Op(), args, n.Shape()); ok && v.size() == volume(n.Shape()) {
+	if !mixed {
+		if v, ok := l.translate(n, slices.Clone(args)); ok && v.size() == volume(n.Shape()) {
 			return l.reshape(v, n.Shape())
 		}
 	}
@@ -59,15 +66,37 @@ func (l *lowering) node(n *gorgonia.Node) view {
 	return l.add(n.Shape(), instruction{kind: foreign, source: n, args: args, boxed: boxed})
 }
 
-// builtin translates the ops that the compiler knows.
-func (l *lowering) builtin(op gorgonia.Op, args []view, shape []int) (view, bool) {
-	switch b := values.Inspect(op); b.Name {
+func takesIndices(op gorgonia.Op) bool {
+	_, own := op.(*primitive)
+	return own || values.Inspect(op).Forward() == "byIndicesOp"
+}
+
+// translate returns the result of an op that the compiler knows.
+func (l *lowering) translate(n *gorgonia.Node, args []view) (view, bool) {
+	op, shape := n.Op(), []int(n.Shape())
+	if own, ok := op.(*primitive); ok {
+		return own.lower(l, args), true
+	}
+	b := values.Inspect(op)
+	switch b.Name {
+	case "", "randomOp":
+		return view{}, false
 	case "elemUnaryOp":
 		return l.unary(symbol(op), args[0])
 	case "elemBinOp":
+		if v, ok := l.rectify(n); ok {
+			return v, true
+		}
 		return l.binary(symbol(op), args[0], args[1], shape)
 	case "linAlgBinOp":
+		if v, ok := l.patchProduct(n); ok {
+			return v, true
+		}
 		return l.linear(symbol(op), args[0], args[1], b.Flag("transA"), b.Flag("transB"))
+	case "im2colOp":
+		return l.im2col(windowOf(b), args[0], shape), true
+	case "col2imOp":
+		return l.col2im(windowOf(b), values.Children(n)[0], shape), true
 	case "sumOp":
 		return l.sum(args[0], b.Integers("along")), true
 	case "sizeOp":
@@ -94,30 +123,11 @@ func (l *lowering) builtin(op gorgonia.Op, args []view, shape []int) (view, bool
 			return l.add(shape, instruction{kind: assembly, args: []view{l.reshape(args[1], place.shape)}, places: []view{place}}), true
 		}
 	}
-	return view{}, false
+	return l.layer(b, args, shape)
 }
 
 func (l *lowering) constant(value float64) view {
 	return l.add(nil, instruction{kind: constant, value: value})
-}
-
-func (l *lowering) copy(v view) view {
-	return l.add(v.shape, instruction{kind: assembly, args: []view{v}, places: []view{denseView(nil, v.shape)}})
-}
-
-func (l *lowering) dense(v view) view {
-	if v.dense() {
-		return v
-	}
-	return l.copy(v)
-}
-
-func (l *lowering) reshape(v view, shape []int) view {
-	reshaped, ok := v.reshape(shape)
-	if !ok {
-		reshaped, _ = l.copy(v).reshape(shape)
-	}
-	return reshaped
 }
 
 func (l *lowering) concat(parts []view, axis int, shape []int) view {

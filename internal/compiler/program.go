@@ -1,5 +1,5 @@
 // Package compiler turns a Gorgonia graph into a program that runs without
-// allocating. Each pass has a file: lower, rectify, prune, fuse, plan and emit.
+// allocating. Each pass has a file: lower, prune, fuse, plan and emit.
 package compiler
 
 import (
@@ -31,19 +31,42 @@ type Options struct {
 
 // Compile returns a program for the outputs.
 func Compile(outputs gorgonia.Nodes, o Options) (p Program, err error) {
-	defer func() { // Gorgonia builds some graphs whose shapes contradict each other
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("malformed graph: %v", cause)
-		}
-	}()
-	elements := map[tensor.Dtype]int{}
-	for _, n := range values.Ancestry(outputs...) {
+	defer catch(&err)
+	nodes, elements := values.Ancestry(outputs...), map[tensor.Dtype]int{}
+	for _, n := range nodes {
 		elements[n.Dtype()] += volume(n.Shape())
 	}
+	l := newLowering(tensor.Float64, o.MovingSlices)
 	if elements[tensor.Float32] > elements[tensor.Float64] {
-		return compile[float32](outputs, o), nil
+		l.dtype = tensor.Float32
 	}
-	return compile[float64](outputs, o), nil
+	for _, n := range nodes {
+		l.views[n] = l.node(n)
+	}
+	var shapes []tensor.Shape
+	for _, n := range outputs {
+		l.output(l.views[n])
+		shapes = append(shapes, n.Shape())
+	}
+	return l.link(shapes, max(o.Threads, 1)), nil
+}
+
+// catch is needed because Gorgonia builds some graphs whose shapes contradict each other.
+func catch(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("malformed graph: %v", cause)
+	}
+}
+
+// link runs the passes after lowering, for outputs of some shapes.
+func (l *lowering) link(shapes []tensor.Shape, threads int) Program {
+	l.prune()
+	l.fuse()
+	l.prune()
+	if l.dtype == tensor.Float32 {
+		return newProgram[float32](l, shapes, threads)
+	}
+	return newProgram[float64](l, shapes, threads)
 }
 
 type program[T kernel.Float] struct {
@@ -62,23 +85,25 @@ type step struct {
 	prepare func() error
 	task    func(task, thread int)
 	tasks   int
+	shares  int
 	cost    int // about the time of this many multiply-adds in a matrix product
 }
 
-func (s *step) Run(task, thread int) { s.task(task, thread) }
+// mostShares bounds how often threads meet in a step.
+const mostShares = 16
+
+// Run runs a share of the tasks.
+func (s *step) Run(share, thread int) {
+	for task := share * s.tasks / s.shares; task < (share+1)*s.tasks/s.shares; task++ {
+		s.task(task, thread)
+	}
+}
 
 // worthSharing is the cost, some 30 µs, from which a second thread pays.
 const worthSharing = 1 << 20
 
-func compile[T kernel.Float](outputs gorgonia.Nodes, o Options) *program[T] {
-	threads := max(o.Threads, 1)
-	u := lower(outputs, values.Dtype[T](), o.MovingSlices)
-	u.rectify()
-	u.prune()
-	u.fuse()
-	u.prune()
-	arena := kernel.Aligned[T](u.plan())
-
+func newProgram[T kernel.Float](u *lowering, shapes []tensor.Shape, threads int) *program[T] {
+	arena := kernel.Aligned[T](u.plan() + kernel.Overread)
 	p := &program[T]{
 		memory: make([][]T, len(u.code)), boxes: make([]gorgonia.Value, len(u.code)),
 		arena: arena, outputs: u.outputs, ranges: u.ranges, pool: parallel.New(threads),
@@ -97,13 +122,13 @@ func compile[T kernel.Float](outputs gorgonia.Nodes, o Options) *program[T] {
 		case input:
 			p.steps = append(p.steps, p.load(in))
 		default:
-			work = append(work, p.emit(in))
+			work = append(work, p.emit(in)...)
 		}
 	}
 	p.steps = append(p.steps, work...)
 	for i, in := range u.outputs {
 		if !in.boxed {
-			p.boxes[in.slot] = values.Wrap(p.memory[in.slot], outputs[i].Shape())
+			p.boxes[in.slot] = values.Wrap(p.memory[in.slot], shapes[i])
 		}
 	}
 	return p
@@ -118,7 +143,8 @@ func (p *program[T]) Run() error {
 			}
 		}
 		if s.tasks > 1 && s.cost > worthSharing {
-			p.pool.Do(s, s.tasks)
+			s.shares = min(s.tasks, mostShares*len(p.scratch))
+			p.pool.Do(s, s.shares)
 			continue
 		}
 		for task := range s.tasks {

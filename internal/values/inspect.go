@@ -10,7 +10,7 @@ import (
 )
 
 // Gorgonia does not export its op types. This file reads their names and
-// fields, and never writes them.
+// fields.
 
 // Builtin is one of Gorgonia's own ops, or the zero value for any other.
 type Builtin struct {
@@ -32,6 +32,35 @@ func (b Builtin) Integer(field string) int { return int(b.fields.FieldByName(fie
 
 // Float reads a field.
 func (b Builtin) Float(field string) float64 { return b.fields.FieldByName(field).Float() }
+
+// Pair reads two fields.
+func (b Builtin) Pair(first, second string) [2]int {
+	return [2]int{b.Integer(first), b.Integer(second)}
+}
+
+// Watch returns a flag's own memory, which SetTraining changes.
+func (b Builtin) Watch(field string) *bool {
+	return (*bool)(b.fields.FieldByName(field).Addr().UnsafePointer())
+}
+
+// Forward returns the name of the op that this one is the gradient of, or else its own.
+func (b Builtin) Forward() string {
+	if of, ok := strings.CutSuffix(b.Name, "DiffOp"); ok {
+		return strings.TrimSuffix(of, "Op") + "Op"
+	}
+	return b.Name
+}
+
+// BatchNorm returns the op if it is that, or the one that it is the gradient of, or nil.
+func (b Builtin) BatchNorm() *gorgonia.BatchNormOp {
+	switch b.Name {
+	case "BatchNormOp":
+		return (*gorgonia.BatchNormOp)(b.fields.Addr().UnsafePointer())
+	case "batchnormDiffOp":
+		return (*gorgonia.BatchNormOp)(b.fields.Field(0).UnsafePointer())
+	}
+	return nil
+}
 
 // Flag reads a field.
 func (b Builtin) Flag(field string) bool { return b.fields.FieldByName(field).Bool() }

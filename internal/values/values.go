@@ -63,6 +63,14 @@ func Elements[T kernel.Float](v gorgonia.Value) []T {
 	return elements
 }
 
+// Integers returns the memory of a contiguous tensor of int, or nil.
+func Integers(v gorgonia.Value) []int {
+	if dense, ok := v.(*tensor.Dense); ok && dense.Dtype() == tensor.Int && !dense.RequiresIterator() {
+		return dense.Ints()
+	}
+	return nil
+}
+
 // Wrap returns a value of that shape whose memory is data.
 func Wrap[T kernel.Float](data []T, shape tensor.Shape) gorgonia.Value {
 	switch {

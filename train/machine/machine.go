@@ -3,8 +3,8 @@
 //
 //	vm := machine.New(g) // was gorgonia.NewTapeMachine(g, ...)
 //
-// Arithmetic, matrix products, sums, broadcasts, reshapes, transposes, slices
-// and concatenation are compiled. Any other op runs through its own Do.
+// Arithmetic, products, convolutions and the other usual layers are compiled;
+// docs/networks.md lists them. Any other op runs through its own Do.
 //
 // After a run these are up to date: the gradient of every differentiated input,
 // every Read, and the value of every scalar and every final node outside the
@@ -39,6 +39,7 @@ type Machine struct {
 	err     error // of setUp
 	results []result
 	program compiler.Program
+	layers  []values.Stateful
 }
 
 var _ gorgonia.VM = (*Machine)(nil)
@@ -57,7 +58,8 @@ func Only(nodes ...*gorgonia.Node) Option {
 }
 
 // EvalMode turns training off in ops such as dropout, as gorgonia.EvalMode does.
-// The mode is kept in the ops, so the last machine made for a graph decides it.
+// The layers of package nn follow the machine that runs them. Gorgonia's own ops
+// keep their mode, so for those the last machine made for a graph decides it.
 func EvalMode() Option { return Option{func(m *Machine) { m.eval = true }} }
 
 // New returns a machine for g. The first RunAll compiles the graph as it is
@@ -122,6 +124,11 @@ func (m *Machine) run() error {
 			return err
 		}
 	}
+	for _, layer := range m.layers {
+		if err := layer.SetTraining(!m.eval); err != nil {
+			return err
+		}
+	}
 	if err := m.program.Run(); err != nil {
 		return err
 	}
@@ -140,6 +147,12 @@ func (m *Machine) compile() (err error) {
 	outputs := make(gorgonia.Nodes, len(m.results))
 	for i, r := range m.results {
 		outputs[i] = r.node
+	}
+	m.layers = nil
+	for _, n := range values.Ancestry(outputs...) {
+		if op, ok := n.Op().(values.Stateful); ok && op.State() != nil {
+			m.layers = append(m.layers, op)
+		}
 	}
 	m.program, err = compiler.Compile(outputs, compiler.Options{Threads: min(m.threads, runtime.GOMAXPROCS(0)), MovingSlices: m.program != nil})
 	return err

@@ -11,6 +11,7 @@ import (
 
 	"gorgonia.org/gorgonia"
 
+	"github.com/saddle/saddle/internal/compiler"
 	"github.com/saddle/saddle/internal/values"
 )
 
@@ -63,6 +64,9 @@ func Gradients(scalar *gorgonia.Node, wrt ...*gorgonia.Node) (gradients gorgonia
 func pullBack(n *gorgonia.Node, children gorgonia.Nodes, adjoint *gorgonia.Node) (gorgonia.Nodes, error) {
 	if rule := ruleOf(n.Op()); rule != nil {
 		return rule(children, n, adjoint), nil
+	}
+	if term := compiler.PullBack(n, adjoint); term != nil {
+		return gorgonia.Nodes{term}, nil
 	}
 	// Gorgonia's gradient ops inherit the rule of the op that they are the gradient of.
 	if name, isGradient := strings.CutSuffix(values.Inspect(n.Op()).Name, "DiffOp"); isGradient {

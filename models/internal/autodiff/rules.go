@@ -43,12 +43,7 @@ var rules = map[string]rule{
 		return gorgonia.Nodes{must(gorgonia.Im2Col(adjoint, pair("h", "w"), pair("padH", "padW"), pair("strideH", "strideW"), pair("dilationH", "dilationW")))}
 	},
 	"softmaxOp":   softmax,
-	"BatchNormOp": batchNorm,
-	"GroupNormOp": groupNorm,
-	"maxOp":       backwards(maximum),
-	"maxPoolOp":   backwards(maxPool),
-	"avgPoolOp":   backwards(averagePool),
-	"upsampleOp":  backwards(upsample),
-	"byIndicesOp": backwards(lookUp),
-	"dropoutOp":   backwards(dropout),
+	"sparsemaxOp": sparsemax,
+	"BatchNormOp": normalised,
+	"GroupNormOp": normalised,
 }

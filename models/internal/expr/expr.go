@@ -28,14 +28,19 @@ func NewBuilder(dtype tensor.Dtype) Builder {
 	return Builder{gorgonia.NewGraph(), tensor.Float64}
 }
 
-// Input returns an input that holds data, which it shares if the dtype is float64.
-func (b Builder) Input(name string, data []float64, shape ...int) Node {
-	value := values.Wrap(data, shape)
-	if b.Dtype == tensor.Float32 {
-		value = values.Wrap(make([]float32, len(data)), shape)
-		values.Write(value, data)
+// Value returns a tensor that holds data, which it shares if the dtype is float64.
+func (b Builder) Value(data []float64, shape ...int) gorgonia.Value {
+	if b.Dtype == tensor.Float64 {
+		return values.Wrap(data, shape)
 	}
-	return gorgonia.NewTensor(b.Graph, b.Dtype, len(shape), gorgonia.WithName(name), gorgonia.WithShape(shape...), gorgonia.WithValue(value))
+	value := values.Wrap(make([]float32, len(data)), shape)
+	values.Write(value, data)
+	return value
+}
+
+// Input returns an input with such a value.
+func (b Builder) Input(name string, data []float64, shape ...int) Node {
+	return gorgonia.NewTensor(b.Graph, b.Dtype, len(shape), gorgonia.WithName(name), gorgonia.WithShape(shape...), gorgonia.WithValue(b.Value(data, shape...)))
 }
 
 func (b Builder) Zeros(name string, shape ...int) Node {

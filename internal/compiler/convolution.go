@@ -1,0 +1,122 @@
+package compiler
+
+import (
+	"slices"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/saddle/saddle/internal/kernel"
+	"github.com/saddle/saddle/internal/values"
+)
+
+// This file is the part of lowering that translates convolutions. Images are samples ×
+// channels × height × width, and filters are outputs × inputs × height × width.
+
+var filterOrder = []int{2, 3, 0, 1}
+
+// pixels returns images as a matrix of channels × samples for each pixel.
+func (l *lowering) pixels(x view) view {
+	return l.blocks(x, imageOrder, volume(x.shape[2:]), x.shape[1], x.shape[0])
+}
+
+// convolve is a convolution, or its transpose if the linkage is reversed.
+func (l *lowering) convolve(k *linkage, x, filter view) view {
+	taps := l.blocks(filter, filterOrder, volume(filter.shape[2:]), filter.shape[0], filter.shape[1])
+	if k.reversed {
+		taps = taps.permute(0, 2, 1)
+	}
+	y := l.add([]int{k.ends, k.to[1], k.to[0]}, instruction{kind: convolution, args: []view{taps, l.pixels(x)}, name: k.name, links: k})
+	return denseView(y.of, permuted(k.to, imageOrder)).unpermute(imageOrder)
+}
+
+// correlate is the gradient of ⟨y, the convolution of x⟩ with respect to the filter.
+func (l *lowering) correlate(w Window, x, y view) view {
+	k := w.linkage(x.shape, y.shape)
+	shape := []int{w.Kernel[0], w.Kernel[1], y.shape[1], x.shape[1]}
+	return l.add(shape, instruction{kind: correlation, args: []view{l.pixels(y), l.pixels(x)}, name: k.name, links: k}).unpermute(filterOrder)
+}
+
+// Gorgonia writes a convolution as a product with the patches that im2col lays out,
+// a row for each sample and output pixel. Such a product never makes those patches.
+
+func windowOf(im2col values.Builtin) Window {
+	return Window{im2col.Pair("h", "w"), im2col.Pair("strideH", "strideW"), im2col.Pair("padH", "padW"), im2col.Pair("dilationH", "dilationW")}
+}
+
+// unreshaped returns the node that n only reshapes.
+func unreshaped(n *gorgonia.Node) *gorgonia.Node {
+	for values.Inspect(n.Op()).Name == "reshapeOp" {
+		n = values.Children(n)[0]
+	}
+	return n
+}
+
+// factors returns the operands of a product of two matrices, and whether each is to be transposed.
+func factors(n *gorgonia.Node) (operands gorgonia.Nodes, transposed [2]bool, ok bool) {
+	op, operands := values.Inspect(n.Op()), values.Children(n)
+	if op.Name != "linAlgBinOp" || symbol(n.Op()) != "×" || len(operands[0].Shape()) != 2 || len(operands[1].Shape()) != 2 {
+		return nil, transposed, false
+	}
+	return operands, [2]bool{op.Flag("transA"), op.Flag("transB")}, true
+}
+
+// columnsOf returns the columns of a matrix or of its transpose, each in the given shape.
+func (l *lowering) columnsOf(matrix *gorgonia.Node, transposed bool, shape ...int) view {
+	m := l.views[matrix]
+	count := []int{m.size() / volume(shape)}
+	if transposed {
+		return l.reshape(m, slices.Concat(count, shape))
+	}
+	return l.reshape(m, slices.Concat(shape, count)).permute(3, 0, 1, 2)
+}
+
+// patchProduct translates a product of patches, which is a convolution or the gradient of its filter.
+func (l *lowering) patchProduct(n *gorgonia.Node) (view, bool) {
+	operands, transposed, _ := factors(n)
+	for side, operand := range operands {
+		patches := unreshaped(operand)
+		op, out := values.Inspect(patches.Op()), patches.Shape()
+		if op.Name != "im2colOp" || operand.Shape()[1] != out[3] {
+			continue
+		}
+		// Patches on the right are those on the left of the transposed product.
+		w, x, other, flipped := windowOf(op), l.views[values.Children(patches)[0]], operands[1-side], side == 1
+		var columns view
+		if transposed[side] == flipped {
+			filter := l.columnsOf(other, transposed[1-side] != flipped, x.shape[1], w.Kernel[0], w.Kernel[1])
+			columns = l.convolve(w.linkage(x.shape, []int{out[0], filter.shape[0], out[1], out[2]}), x, filter).permute(1, 0, 2, 3)
+		} else {
+			columns = l.correlate(w, x, l.columnsOf(other, transposed[1-side] != flipped, out[:3]...).permute(1, 0, 2, 3))
+		}
+		if flipped {
+			return columns, true
+		}
+		return columns.permute(1, 2, 3, 0), true
+	}
+	return view{}, false
+}
+
+// patchLinkage gives each tap of each window a place of its own.
+func patchLinkage(w Window, images, patches []int) *linkage {
+	k, taps := w.linkage(images, []int{images[0], images[1], patches[1], patches[2]}), w.Kernel[0]*w.Kernel[1]
+	for i, l := range k.links {
+		k.links[i].end = l.end*taps + l.tap
+	}
+	k.name, k.to, k.ends = k.name+"patches", []int{images[0], images[1], k.ends, taps}, k.ends*taps
+	return k
+}
+
+func (l *lowering) im2col(w Window, x view, shape []int) view {
+	return l.gather(patchLinkage(w, x.shape, shape), kernel.Add, x).permute(0, 2, 1, 3)
+}
+
+// col2im adds patches back into images. Of a product, that is a transposed convolution.
+func (l *lowering) col2im(w Window, patches *gorgonia.Node, shape []int) view {
+	out, source := patches.Shape(), unreshaped(patches)
+	if operands, transposed, ok := factors(source); ok && source.Shape()[1] == out[3] {
+		y := l.columnsOf(operands[0], transposed[0], out[:3]...).permute(1, 0, 2, 3)
+		return l.convolve(w.linkage(shape, y.shape).transpose(), y, l.columnsOf(operands[1], !transposed[1], shape[1], w.Kernel[0], w.Kernel[1]))
+	}
+	k := patchLinkage(w, shape, out)
+	return l.gather(k.transpose(), kernel.Add, l.reshape(l.views[patches], permuted(k.to, []int{0, 2, 1, 3})).permute(0, 2, 1, 3))
+}
