@@ -45,6 +45,36 @@ def gan(hidden, latent, batch, _threads):
     print(median_seconds(step, 2))
 
 
+def classifier_seconds(layers: list, batch: int, attacked: bool) -> float:
+    """The time of a gradient and an Adam step on 28 × 28 images, in which an attacker's change takes part if there is one."""
+    import torch
+
+    net, images, labels = torch.nn.Sequential(*layers), torch.randn(batch, 1, 28, 28), torch.randint(10, (batch,))
+    change = torch.zeros_like(images, requires_grad=True)
+    optimizer = torch.optim.Adam([dict(params=net.parameters()), dict(params=[change], maximize=True)], lr=1e-5)
+
+    def step() -> None:
+        optimizer.zero_grad(set_to_none=True)
+        torch.nn.functional.cross_entropy(net(images + change if attacked else images), labels).backward()
+        optimizer.step()
+
+    return median_seconds(step, 2)
+
+
+def convnet() -> None:
+    from torch import nn
+
+    features = [nn.Conv2d(1, 16, 3, padding=1), nn.ReLU(), nn.MaxPool2d(2), nn.Conv2d(16, 32, 3, padding=1), nn.ReLU(), nn.MaxPool2d(2)]
+    print(classifier_seconds([*features, nn.Flatten(), nn.Linear(1568, 10)], 64, attacked=False))
+
+
+def classifier() -> None:
+    from torch import nn
+
+    features = [nn.Conv2d(1, 16, 4, 2, 1), nn.ReLU(), nn.Conv2d(16, 32, 4, 2, 1), nn.ReLU()]
+    print(classifier_seconds([*features, nn.Flatten(), nn.Linear(1568, 100), nn.ReLU(), nn.Linear(100, 10)], 100, attacked=True))
+
+
 def gemm(layout, m, n, k):
     """OpenBLAS's GFLOP/s on a float32 product, less the time that NumPy takes for an empty one."""
     import numpy as np

@@ -15,10 +15,12 @@ import (
 	"testing"
 	"time"
 
+	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
 	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/models"
+	"github.com/saddle/saddle/models/nn"
 	"github.com/saddle/saddle/optim"
 )
 
@@ -51,7 +53,7 @@ func outcome(dir string) string {
 		row[3] = "" // seconds
 	}
 	c := must(readCheckpoint(dir))
-	return fmt.Sprintf("%v %x %x", rows, c.solver, c.model)
+	return fmt.Sprintf("%v %x %x %x", rows, c.solver, c.model, c.Layers)
 }
 
 // runBriefly is Run without the report, which takes far longer than these runs do.
@@ -73,6 +75,7 @@ func TestResumedRunsEndBitForBit(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for _, build := range []func() (*models.Game, error){
 		models.GAN{Data: datasets.Outliers(40, 2, 1), Hidden: []int{4}, Batch: 8, Noise: 0.3, Loss: "wgan-gp"}.Game,
+		layeredGAN,
 		models.Regression{Data: datasets.Outliers(20, 2, 1), Loss: "cvar", L1: 0.1}.Game,
 		sparse.Game, models.RandomMatrixGame(4, 1).Game, models.TestProblem{Name: "comonotone", Dtype: tensor.Float32}.Game,
 		models.Affine{Matrix: [][]float64{{0, 1}, {-1, 0.1}}, Offset: []float64{1, 2}}.Game,
@@ -103,6 +106,15 @@ func TestResumedRunsEndBitForBit(t *testing.T) {
 			}
 		}
 	}
+}
+
+// layeredGAN has running statistics and dropout.
+func layeredGAN() (*models.Game, error) {
+	g, rng := gorgonia.NewGraph(), rand.New(rand.NewPCG(1, 1))
+	network := func(name string, in, out int) models.Network {
+		return must(nn.New(g, tensor.Float32, name, rng, nn.Dense{In: in, Out: 4}, nn.BatchNorm{Channels: 4}, nn.Dropout{Rate: 0.3}, nn.Dense{In: 4, Out: out})).Network()
+	}
+	return models.GAN{Data: datasets.Outliers(40, 2, 1), Generator: network("g", 2, 3), Discriminator: network("d", 3, 1), Batch: 8}.Game()
 }
 
 func smallGame() *models.Game { return must(models.RandomMatrixGame(4, 1).Game()) }

@@ -1,6 +1,7 @@
 package compiler
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"unsafe"
@@ -62,6 +63,9 @@ func (p *program[T]) foreign(in *instruction) step {
 				args[i] = values.Wrap(data, arg.shape)
 			}
 		}
+		if values.Inspect(op).Name == "ctcLossOp" && !safeForCTC(args) {
+			return errors.New("CTCLoss has a label or a length that is out of range")
+		}
 		result, err := op.Do(args...)
 		if err != nil {
 			return fmt.Errorf("op %v: %w", op, err)
@@ -77,6 +81,26 @@ func (p *program[T]) foreign(in *instruction) step {
 		copy(p.memory[in.slot], elements)
 		return nil
 	}}
+}
+
+// safeForCTC guards an op that indexes in goroutines of its own, where a panic would end the process.
+func safeForCTC(args []gorgonia.Value) bool {
+	shape, labels := args[0].Shape(), values.Integers(args[1])
+	steps, lengths := values.Integers(args[2]), values.Integers(args[3])
+	if len(shape) != 3 || len(labels) == 0 || len(steps) != shape[1] || len(lengths) != shape[1] {
+		return false
+	}
+	start := 0
+	for i, length := range lengths {
+		if rows := args[1].Shape(); len(rows) == 2 {
+			start = i * rows[1]
+		}
+		if length < 0 || steps[i] < 1 || start+length > len(labels) || slices.ContainsFunc(labels[start:start+length], func(label int) bool { return label < 0 || label >= shape[2] }) {
+			return false
+		}
+		start += length
+	}
+	return true
 }
 
 func mismatch(n *gorgonia.Node, v gorgonia.Value) error {

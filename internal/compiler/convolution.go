@@ -30,10 +30,16 @@ func (l *lowering) convolve(k *linkage, x, filter view) view {
 }
 
 // correlate is the gradient of ⟨y, the convolution of x⟩ with respect to the filter.
+// It is summed in a few parts, so that threads can keep to their own pixels.
 func (l *lowering) correlate(w Window, x, y view) view {
-	k := w.linkage(x.shape, y.shape)
-	shape := []int{w.Kernel[0], w.Kernel[1], y.shape[1], x.shape[1]}
-	return l.add(shape, instruction{kind: correlation, args: []view{l.pixels(y), l.pixels(x)}, name: k.name, links: k}).unpermute(filterOrder)
+	k, shape := w.linkage(x.shape, y.shape), []int{1, w.Kernel[0], w.Kernel[1], x.shape[1], y.shape[1]}
+	shape[0] = max(1, min(correlationTasks, k.ends, (1<<17)/volume(shape)))
+	right := l.pixels(y).permute(0, 2, 1)
+	if x.shape[1] >= 4 && y.shape[1] >= 8 { // tiles pay for a copy that puts the outputs side by side
+		right = l.blocks(y, filterOrder, right.shape...)
+	}
+	parts := l.add(shape, instruction{kind: correlation, args: []view{l.pixels(x), right}, name: k.name, links: k})
+	return l.reshape(l.sum(parts, []int{0}), shape[1:]).permute(3, 2, 0, 1)
 }
 
 // Gorgonia writes a convolution as a product with the patches that im2col lays out,

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/saddle/saddle/internal/kernel"
 	"github.com/saddle/saddle/internal/values"
@@ -39,34 +38,31 @@ func (p *program[T]) convolution(in *instruction) step {
 	}}
 }
 
-// correlationDepth is about how many products a correlation sums at a time, so that their factors stay in the cache.
-const correlationDepth = 1024
+// A correlation has about this many tasks, and sums about this many products at a time, whose factors stay in the cache.
+const correlationTasks, correlationDepth = 8, 512
 
-// correlation gives each thread some of the filter's outputs.
 func (p *program[T]) correlation(in *instruction) step {
-	y, x, taps := in.args[0], in.args[1], volume(in.shape[:2])
-	outputs, inputs, samples := y.shape[1], x.shape[1], x.shape[2]
-	pixels := pieces(correlationDepth, samples)
-	terms := group(in.links.links, pieces(in.links.ends, pixels)*taps, func(l link) (int, kernel.Term) {
-		return l.end/pixels*taps + l.tap, kernel.Term{A: l.end * y.strides[0], B: l.start * x.strides[0]}
-	})
-	share := pieces(pieces(outputs, kernel.DotRows), len(p.scratch)) * kernel.DotRows
-	return step{
-		tasks: pieces(outputs, share), cost: len(in.links.links) * outputs * samples * max(inputs, 4),
-		prepare: func() error { clear(p.memory[in.slot]); return nil },
-		task: func(task, _ int) {
-			job := kernel.Product[T]{N: inputs, K: samples, B: kernel.Matrix[T]{Data: p.from(&x), Row: 1, Col: samples}}
-			for first := 0; first < len(terms); first += taps {
-				for row := task * share; row < min((task+1)*share, outputs); row += kernel.DotRows {
-					job.M, job.A = min(kernel.DotRows, outputs-row), kernel.Matrix[T]{Data: p.from(&y)[row*samples:], Row: samples, Col: 1}
-					for tap, list := range terms[first:][:taps] {
-						job.C = p.memory[in.slot][(tap*outputs+row)*inputs:]
-						job.AddDots(list)
-					}
-				}
-			}
-		},
+	x, y, parts, taps := in.args[0], in.args[1], in.shape[0], volume(in.shape[1:3])
+	shared := kernel.Product[T]{
+		M: x.shape[1], N: y.shape[2], K: x.shape[2],
+		A: kernel.Matrix[T]{Data: p.inArenaFrom(x), Row: x.strides[1], Col: 1},
+		B: kernel.Matrix[T]{Data: p.inArenaFrom(y), Row: y.strides[1], Col: y.strides[2]},
 	}
+	runs, groups := pieces(in.links.ends*shared.K, parts*correlationDepth), min(taps, pieces(correlationTasks, parts))
+	terms := group(in.links.links, parts*runs*taps, func(l link) (int, kernel.Term) {
+		return l.end*parts*runs/in.links.ends*taps + l.tap, kernel.Term{A: l.start * x.strides[0], B: l.end * y.strides[0]}
+	})
+	return step{tasks: parts * groups, cost: len(in.links.links) * max(shared.M, 4) * shared.N * shared.K, task: func(task, thread int) {
+		job, part := shared, task/groups
+		for run := range runs {
+			for tap := task % groups * taps / groups; tap < (task%groups+1)*taps/groups; tap++ {
+				if job.C = p.memory[in.slot][(part*taps+tap)*job.M*job.N:][:job.M*job.N]; run == 0 {
+					clear(job.C)
+				}
+				job.AddTerms(terms[(part*runs+run)*taps+tap], p.scratch[thread])
+			}
+		}
+	}}
 }
 
 // gathering sums blocks, or takes their maximum. Mark finds the first tap at which
@@ -75,19 +71,14 @@ func (p *program[T]) gathering(in *instruction) step {
 	const run = 2048 // elements, which stay in the cache
 	block, runs := in.shape[1], pieces(in.shape[1], run)
 	lists := group(in.links.links, in.links.ends, func(l link) (int, link) { return l.end, l })
-	empty := []T{0}
-	switch in.op {
-	case kernel.Max:
-		empty[0] = T(math.Inf(-1))
-	case kernel.Mark:
-		for _, list := range lists {
-			slices.Reverse(list)
-		}
-	}
+	empty := []T{T(map[kernel.Op]float64{kernel.Max: math.Inf(-1), kernel.Mark: math.Inf(1)}[in.op])}
 	return step{tasks: len(lists) * runs, cost: 8 * block * len(in.links.links), task: func(task, _ int) {
 		end, first := task/runs, task%runs*run
 		at := func(memory []T, place int) []T { return memory[place*block+first:][:min(run, block-first)] }
 		dst, sofar := at(p.memory[in.slot], end), empty
+		if in.op == kernel.Mark || len(lists[end]) == 0 {
+			kernel.Binary(kernel.Add, dst, empty, empty)
+		}
 		for _, l := range lists[end] {
 			x := at(p.from(&in.args[0]), l.start)
 			switch pooled := end; in.op {
@@ -102,9 +93,6 @@ func (p *program[T]) gathering(in *instruction) step {
 				kernel.Binary(in.op, dst, sofar, x)
 			}
 			sofar = dst
-		}
-		if len(lists[end]) == 0 {
-			kernel.Binary(kernel.Add, dst, empty, empty)
 		}
 		if in.gate {
 			kernel.Map(gateOf(in.value), dst, dst, at(p.from(&in.args[len(in.args)-1]), end), dst, in.value, 0)

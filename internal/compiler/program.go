@@ -99,8 +99,9 @@ func (s *step) Run(share, thread int) {
 	}
 }
 
-// worthSharing is the cost, some 30 µs, from which a second thread pays.
-const worthSharing = 1 << 20
+// worthWaking is the cost, some 10 µs, from which a second thread pays. Once it is
+// awake, smaller steps are shared too, which keeps each thread to its own data.
+const worthWaking, worthSharing = 1 << 20, 1 << 17
 
 func newProgram[T kernel.Float](u *lowering, shapes []tensor.Shape, threads int) *program[T] {
 	arena := kernel.Aligned[T](u.plan() + kernel.Overread)
@@ -125,7 +126,13 @@ func newProgram[T kernel.Float](u *lowering, shapes []tensor.Shape, threads int)
 			work = append(work, p.emit(in)...)
 		}
 	}
-	p.steps = append(p.steps, work...)
+	awake := slices.ContainsFunc(work, func(s step) bool { return s.tasks > 1 && s.cost > worthWaking })
+	for _, s := range work {
+		if awake && threads > 1 && s.cost > worthSharing {
+			s.shares = min(s.tasks, mostShares*threads)
+		}
+		p.steps = append(p.steps, s)
+	}
 	for i, in := range u.outputs {
 		if !in.boxed {
 			p.boxes[in.slot] = values.Wrap(p.memory[in.slot], shapes[i])
@@ -142,8 +149,7 @@ func (p *program[T]) Run() error {
 				return err
 			}
 		}
-		if s.tasks > 1 && s.cost > worthSharing {
-			s.shares = min(s.tasks, mostShares*len(p.scratch))
+		if s.shares > 1 {
 			p.pool.Do(s, s.shares)
 			continue
 		}

@@ -20,7 +20,7 @@ const (
 	Gate                // x, or 0 where y has its sign bit set
 	LeakyGate           // x, or a·x where y has its sign bit set
 	Max                 // NaN if x or y is
-	Mark                // a where x = y, and w elsewhere
+	Mark                // the lesser of a and w where x = y, and w elsewhere
 	AddMarked           // x + y where w = a, and x elsewhere
 
 	Axpy           // x + a·y
@@ -117,7 +117,7 @@ func mapSeveral[T Float](op Op, dst, x, y, w []T, xStep, yStep int, a, b T) {
 		}
 	case Mark:
 		for i := range dst {
-			dst[i] = either(x[i*xStep] == y[i*yStep], a, w[i])
+			dst[i] = either(x[i*xStep] == y[i*yStep], min(a, w[i]), w[i])
 		}
 	case AddMarked:
 		for i := range dst {

@@ -41,16 +41,10 @@ func sparseTile7AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, 
 func sparseTile8AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 
 //go:noescape
-func dotTile4x2AVX2F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
+func dotTile8AVX2F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 
 //go:noescape
-func dotTile4x1AVX2F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
-
-//go:noescape
-func dotTile1x2AVX2F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
-
-//go:noescape
-func dotTile1x1AVX2F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
+func dotTile1AVX2F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 
 //go:noescape
 func tile6x1AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
@@ -110,16 +104,10 @@ func sparseTile7AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte
 func sparseTile8AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 
 //go:noescape
-func dotTile4x4AVX512F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
+func dotTile8AVX512F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 
 //go:noescape
-func dotTile4x1AVX512F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
-
-//go:noescape
-func dotTile1x4AVX512F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
-
-//go:noescape
-func dotTile1x1AVX512F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
+func dotTile1AVX512F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 
 //go:noescape
 func transposeAVX2F32(dst *byte, dstRow int, src *byte, srcRow int, count int)
@@ -245,16 +233,10 @@ func sparseTile7AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, 
 func sparseTile8AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 
 //go:noescape
-func dotTile4x2AVX2F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
+func dotTile8AVX2F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 
 //go:noescape
-func dotTile4x1AVX2F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
-
-//go:noescape
-func dotTile1x2AVX2F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
-
-//go:noescape
-func dotTile1x1AVX2F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
+func dotTile1AVX2F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 
 //go:noescape
 func tile6x1AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
@@ -314,16 +296,10 @@ func sparseTile7AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte
 func sparseTile8AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 
 //go:noescape
-func dotTile4x4AVX512F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
+func dotTile8AVX512F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 
 //go:noescape
-func dotTile4x1AVX512F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
-
-//go:noescape
-func dotTile1x4AVX512F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
-
-//go:noescape
-func dotTile1x1AVX512F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
+func dotTile1AVX512F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 
 //go:noescape
 func transposeAVX2F64(dst *byte, dstRow int, src *byte, srcRow int, count int)

@@ -2866,9 +2866,9 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func dotTile4x2AVX2F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
+// func dotTile8AVX2F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 // Requires: AVX, AVX2, FMA3
-TEXT ·dotTile4x2AVX2F32(SB), NOSPLIT, $40-56
+TEXT ·dotTile8AVX2F32(SB), NOSPLIT, $40-48
 	MOVQ    size+16(FP), AX
 	MOVQ    size+16(FP), CX
 	ANDQ    $0x1f, CX
@@ -2897,60 +2897,73 @@ term:
 	MOVQ 8(CX), BX
 	SHLQ $0x02, BX
 	ADDQ b+8(FP), BX
-	LEAQ (DX)(AX*2), SI
+	LEAQ (BX)(AX*2), SI
 	ADDQ AX, SI
-	MOVQ AX, DI
-	CMPQ DI, $0x20
+	LEAQ (SI)(AX*2), DI
+	ADDQ AX, DI
+	MOVQ AX, R8
+	CMPQ R8, $0x20
 	JLT  sweepDone
 
 sweep:
-	VMOVUPS     (BX), Y8
+	VMOVUPS     (DX), Y8
+	VMOVUPS     (BX), Y9
+	VFMADD231PS Y9, Y8, Y0
 	VMOVUPS     (BX)(AX*1), Y9
-	VMOVUPS     (DX), Y10
-	VFMADD231PS Y8, Y10, Y0
-	VFMADD231PS Y9, Y10, Y1
-	VMOVUPS     (DX)(AX*1), Y10
-	VFMADD231PS Y8, Y10, Y2
-	VFMADD231PS Y9, Y10, Y3
-	VMOVUPS     (DX)(AX*2), Y10
-	VFMADD231PS Y8, Y10, Y4
-	VFMADD231PS Y9, Y10, Y5
-	VMOVUPS     (SI), Y10
-	VFMADD231PS Y8, Y10, Y6
-	VFMADD231PS Y9, Y10, Y7
-	ADDQ        $0x20, DX
-	ADDQ        $0x20, SI
+	VFMADD231PS Y9, Y8, Y1
+	VMOVUPS     (BX)(AX*2), Y9
+	VFMADD231PS Y9, Y8, Y2
+	VMOVUPS     (SI), Y9
+	VFMADD231PS Y9, Y8, Y3
+	VMOVUPS     (SI)(AX*1), Y9
+	VFMADD231PS Y9, Y8, Y4
+	VMOVUPS     (SI)(AX*2), Y9
+	VFMADD231PS Y9, Y8, Y5
+	VMOVUPS     (DI), Y9
+	VFMADD231PS Y9, Y8, Y6
+	VMOVUPS     (DI)(AX*1), Y9
+	VFMADD231PS Y9, Y8, Y7
 	ADDQ        $0x20, BX
-	SUBQ        $0x20, DI
-	CMPQ        DI, $0x20
+	ADDQ        $0x20, SI
+	ADDQ        $0x20, DI
+	ADDQ        $0x20, DX
+	SUBQ        $0x20, R8
+	CMPQ        R8, $0x20
 	JGE         sweep
 
 sweepDone:
-	TESTQ       DI, DI
+	TESTQ       R8, R8
 	JZ          sweepEnd
 	VMOVUPS     (SP), Y8
-	VMASKMOVPS  (BX), Y8, Y8
+	VMASKMOVPS  (DX), Y8, Y8
+	VMOVUPS     (SP), Y9
+	VMASKMOVPS  (BX), Y9, Y9
+	VFMADD231PS Y9, Y8, Y0
 	VMOVUPS     (SP), Y9
 	VMASKMOVPS  (BX)(AX*1), Y9, Y9
-	VMOVUPS     (SP), Y10
-	VMASKMOVPS  (DX), Y10, Y10
-	VFMADD231PS Y8, Y10, Y0
-	VFMADD231PS Y9, Y10, Y1
-	VMOVUPS     (SP), Y10
-	VMASKMOVPS  (DX)(AX*1), Y10, Y10
-	VFMADD231PS Y8, Y10, Y2
-	VFMADD231PS Y9, Y10, Y3
-	VMOVUPS     (SP), Y10
-	VMASKMOVPS  (DX)(AX*2), Y10, Y10
-	VFMADD231PS Y8, Y10, Y4
-	VFMADD231PS Y9, Y10, Y5
-	VMOVUPS     (SP), Y10
-	VMASKMOVPS  (SI), Y10, Y10
-	VFMADD231PS Y8, Y10, Y6
-	VFMADD231PS Y9, Y10, Y7
-	ADDQ        $0x20, DX
-	ADDQ        $0x20, SI
+	VFMADD231PS Y9, Y8, Y1
+	VMOVUPS     (SP), Y9
+	VMASKMOVPS  (BX)(AX*2), Y9, Y9
+	VFMADD231PS Y9, Y8, Y2
+	VMOVUPS     (SP), Y9
+	VMASKMOVPS  (SI), Y9, Y9
+	VFMADD231PS Y9, Y8, Y3
+	VMOVUPS     (SP), Y9
+	VMASKMOVPS  (SI)(AX*1), Y9, Y9
+	VFMADD231PS Y9, Y8, Y4
+	VMOVUPS     (SP), Y9
+	VMASKMOVPS  (SI)(AX*2), Y9, Y9
+	VFMADD231PS Y9, Y8, Y5
+	VMOVUPS     (SP), Y9
+	VMASKMOVPS  (DI), Y9, Y9
+	VFMADD231PS Y9, Y8, Y6
+	VMOVUPS     (SP), Y9
+	VMASKMOVPS  (DI)(AX*1), Y9, Y9
+	VFMADD231PS Y9, Y8, Y7
 	ADDQ        $0x20, BX
+	ADDQ        $0x20, SI
+	ADDQ        $0x20, DI
+	ADDQ        $0x20, DX
 
 sweepEnd:
 	ADDQ $0x10, CX
@@ -2978,7 +2991,6 @@ termDone:
 	VADDPS    X1, X0, X0
 	VADDSS    4(AX), X0, X0
 	VMOVSS    X0, 4(AX)
-	ADDQ      cRow+48(FP), AX
 	VMOVAPS   Y2, Y0
 	VPERMPD   $0x0e, Y0, Y1
 	VADDPS    X1, X0, X0
@@ -2986,8 +2998,8 @@ termDone:
 	VADDPS    X1, X0, X0
 	VMOVSHDUP X0, X1
 	VADDPS    X1, X0, X0
-	VADDSS    (AX), X0, X0
-	VMOVSS    X0, (AX)
+	VADDSS    8(AX), X0, X0
+	VMOVSS    X0, 8(AX)
 	VMOVAPS   Y3, Y0
 	VPERMPD   $0x0e, Y0, Y1
 	VADDPS    X1, X0, X0
@@ -2995,9 +3007,8 @@ termDone:
 	VADDPS    X1, X0, X0
 	VMOVSHDUP X0, X1
 	VADDPS    X1, X0, X0
-	VADDSS    4(AX), X0, X0
-	VMOVSS    X0, 4(AX)
-	ADDQ      cRow+48(FP), AX
+	VADDSS    12(AX), X0, X0
+	VMOVSS    X0, 12(AX)
 	VMOVAPS   Y4, Y0
 	VPERMPD   $0x0e, Y0, Y1
 	VADDPS    X1, X0, X0
@@ -3005,8 +3016,8 @@ termDone:
 	VADDPS    X1, X0, X0
 	VMOVSHDUP X0, X1
 	VADDPS    X1, X0, X0
-	VADDSS    (AX), X0, X0
-	VMOVSS    X0, (AX)
+	VADDSS    16(AX), X0, X0
+	VMOVSS    X0, 16(AX)
 	VMOVAPS   Y5, Y0
 	VPERMPD   $0x0e, Y0, Y1
 	VADDPS    X1, X0, X0
@@ -3014,9 +3025,8 @@ termDone:
 	VADDPS    X1, X0, X0
 	VMOVSHDUP X0, X1
 	VADDPS    X1, X0, X0
-	VADDSS    4(AX), X0, X0
-	VMOVSS    X0, 4(AX)
-	ADDQ      cRow+48(FP), AX
+	VADDSS    20(AX), X0, X0
+	VMOVSS    X0, 20(AX)
 	VMOVAPS   Y6, Y0
 	VPERMPD   $0x0e, Y0, Y1
 	VADDPS    X1, X0, X0
@@ -3024,8 +3034,8 @@ termDone:
 	VADDPS    X1, X0, X0
 	VMOVSHDUP X0, X1
 	VADDPS    X1, X0, X0
-	VADDSS    (AX), X0, X0
-	VMOVSS    X0, (AX)
+	VADDSS    24(AX), X0, X0
+	VMOVSS    X0, 24(AX)
 	VMOVAPS   Y7, Y0
 	VPERMPD   $0x0e, Y0, Y1
 	VADDPS    X1, X0, X0
@@ -3033,15 +3043,14 @@ termDone:
 	VADDPS    X1, X0, X0
 	VMOVSHDUP X0, X1
 	VADDPS    X1, X0, X0
-	VADDSS    4(AX), X0, X0
-	VMOVSS    X0, 4(AX)
-	ADDQ      cRow+48(FP), AX
+	VADDSS    28(AX), X0, X0
+	VMOVSS    X0, 28(AX)
 	VZEROUPPER
 	RET
 
-// func dotTile4x1AVX2F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
+// func dotTile1AVX2F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 // Requires: AVX, AVX2, FMA3
-TEXT ·dotTile4x1AVX2F32(SB), NOSPLIT, $40-56
+TEXT ·dotTile1AVX2F32(SB), NOSPLIT, $40-48
 	MOVQ    size+16(FP), AX
 	MOVQ    size+16(FP), CX
 	ANDQ    $0x1f, CX
@@ -3050,9 +3059,6 @@ TEXT ·dotTile4x1AVX2F32(SB), NOSPLIT, $40-56
 	VMOVUPS 64(DX), Y0
 	VMOVUPS Y0, (SP)
 	VXORPS  Y0, Y0, Y0
-	VXORPS  Y1, Y1, Y1
-	VXORPS  Y2, Y2, Y2
-	VXORPS  Y3, Y3, Y3
 	MOVQ    terms+24(FP), CX
 	MOVQ    termCount+32(FP), DX
 	MOVQ    DX, 32(SP)
@@ -3066,222 +3072,16 @@ term:
 	MOVQ 8(CX), BX
 	SHLQ $0x02, BX
 	ADDQ b+8(FP), BX
-	LEAQ (DX)(AX*2), SI
-	ADDQ AX, SI
-	MOVQ AX, DI
-	CMPQ DI, $0x20
-	JLT  sweepDone
-
-sweep:
-	VMOVUPS     (BX), Y4
-	VMOVUPS     (DX), Y5
-	VFMADD231PS Y4, Y5, Y0
-	VMOVUPS     (DX)(AX*1), Y5
-	VFMADD231PS Y4, Y5, Y1
-	VMOVUPS     (DX)(AX*2), Y5
-	VFMADD231PS Y4, Y5, Y2
-	VMOVUPS     (SI), Y5
-	VFMADD231PS Y4, Y5, Y3
-	ADDQ        $0x20, DX
-	ADDQ        $0x20, SI
-	ADDQ        $0x20, BX
-	SUBQ        $0x20, DI
-	CMPQ        DI, $0x20
-	JGE         sweep
-
-sweepDone:
-	TESTQ       DI, DI
-	JZ          sweepEnd
-	VMOVUPS     (SP), Y4
-	VMASKMOVPS  (BX), Y4, Y4
-	VMOVUPS     (SP), Y5
-	VMASKMOVPS  (DX), Y5, Y5
-	VFMADD231PS Y4, Y5, Y0
-	VMOVUPS     (SP), Y5
-	VMASKMOVPS  (DX)(AX*1), Y5, Y5
-	VFMADD231PS Y4, Y5, Y1
-	VMOVUPS     (SP), Y5
-	VMASKMOVPS  (DX)(AX*2), Y5, Y5
-	VFMADD231PS Y4, Y5, Y2
-	VMOVUPS     (SP), Y5
-	VMASKMOVPS  (SI), Y5, Y5
-	VFMADD231PS Y4, Y5, Y3
-	ADDQ        $0x20, DX
-	ADDQ        $0x20, SI
-	ADDQ        $0x20, BX
-
-sweepEnd:
-	ADDQ $0x10, CX
-	SUBQ $0x01, 32(SP)
-	CMPQ 32(SP), $0x01
-	JGE  term
-
-termDone:
-	MOVQ      c+40(FP), AX
-	VMOVAPS   Y0, Y0
-	VPERMPD   $0x0e, Y0, Y4
-	VADDPS    X4, X0, X0
-	VUNPCKHPD X0, X0, X4
-	VADDPS    X4, X0, X0
-	VMOVSHDUP X0, X4
-	VADDPS    X4, X0, X0
-	VADDSS    (AX), X0, X0
-	VMOVSS    X0, (AX)
-	ADDQ      cRow+48(FP), AX
-	VMOVAPS   Y1, Y0
-	VPERMPD   $0x0e, Y0, Y1
-	VADDPS    X1, X0, X0
-	VUNPCKHPD X0, X0, X1
-	VADDPS    X1, X0, X0
-	VMOVSHDUP X0, X1
-	VADDPS    X1, X0, X0
-	VADDSS    (AX), X0, X0
-	VMOVSS    X0, (AX)
-	ADDQ      cRow+48(FP), AX
-	VMOVAPS   Y2, Y0
-	VPERMPD   $0x0e, Y0, Y1
-	VADDPS    X1, X0, X0
-	VUNPCKHPD X0, X0, X1
-	VADDPS    X1, X0, X0
-	VMOVSHDUP X0, X1
-	VADDPS    X1, X0, X0
-	VADDSS    (AX), X0, X0
-	VMOVSS    X0, (AX)
-	ADDQ      cRow+48(FP), AX
-	VMOVAPS   Y3, Y0
-	VPERMPD   $0x0e, Y0, Y1
-	VADDPS    X1, X0, X0
-	VUNPCKHPD X0, X0, X1
-	VADDPS    X1, X0, X0
-	VMOVSHDUP X0, X1
-	VADDPS    X1, X0, X0
-	VADDSS    (AX), X0, X0
-	VMOVSS    X0, (AX)
-	ADDQ      cRow+48(FP), AX
-	VZEROUPPER
-	RET
-
-// func dotTile1x2AVX2F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·dotTile1x2AVX2F32(SB), NOSPLIT, $40-56
-	MOVQ    size+16(FP), AX
-	MOVQ    size+16(FP), CX
-	ANDQ    $0x1f, CX
-	LEAQ    masks<>+0(SB), DX
-	SUBQ    CX, DX
-	VMOVUPS 64(DX), Y0
-	VMOVUPS Y0, (SP)
-	VXORPS  Y0, Y0, Y0
-	VXORPS  Y1, Y1, Y1
-	MOVQ    terms+24(FP), CX
-	MOVQ    termCount+32(FP), DX
-	MOVQ    DX, 32(SP)
-	CMPQ    32(SP), $0x01
-	JLT     termDone
-
-term:
-	MOVQ (CX), DX
-	SHLQ $0x02, DX
-	ADDQ a+0(FP), DX
-	MOVQ 8(CX), BX
-	SHLQ $0x02, BX
-	ADDQ b+8(FP), BX
-	MOVQ BX, BX
 	MOVQ AX, SI
 	CMPQ SI, $0x20
 	JLT  sweepDone
 
 sweep:
+	VMOVUPS     (DX), Y1
 	VMOVUPS     (BX), Y2
-	VMOVUPS     (BX)(AX*1), Y3
-	VMOVUPS     (DX), Y4
-	VFMADD231PS Y2, Y4, Y0
-	VFMADD231PS Y3, Y4, Y1
-	ADDQ        $0x20, DX
+	VFMADD231PS Y2, Y1, Y0
 	ADDQ        $0x20, BX
-	SUBQ        $0x20, SI
-	CMPQ        SI, $0x20
-	JGE         sweep
-
-sweepDone:
-	TESTQ       SI, SI
-	JZ          sweepEnd
-	VMOVUPS     (SP), Y2
-	VMASKMOVPS  (BX), Y2, Y2
-	VMOVUPS     (SP), Y3
-	VMASKMOVPS  (BX)(AX*1), Y3, Y3
-	VMOVUPS     (SP), Y4
-	VMASKMOVPS  (DX), Y4, Y4
-	VFMADD231PS Y2, Y4, Y0
-	VFMADD231PS Y3, Y4, Y1
 	ADDQ        $0x20, DX
-	ADDQ        $0x20, BX
-
-sweepEnd:
-	ADDQ $0x10, CX
-	SUBQ $0x01, 32(SP)
-	CMPQ 32(SP), $0x01
-	JGE  term
-
-termDone:
-	MOVQ      c+40(FP), AX
-	VMOVAPS   Y0, Y0
-	VPERMPD   $0x0e, Y0, Y2
-	VADDPS    X2, X0, X0
-	VUNPCKHPD X0, X0, X2
-	VADDPS    X2, X0, X0
-	VMOVSHDUP X0, X2
-	VADDPS    X2, X0, X0
-	VADDSS    (AX), X0, X0
-	VMOVSS    X0, (AX)
-	VMOVAPS   Y1, Y0
-	VPERMPD   $0x0e, Y0, Y1
-	VADDPS    X1, X0, X0
-	VUNPCKHPD X0, X0, X1
-	VADDPS    X1, X0, X0
-	VMOVSHDUP X0, X1
-	VADDPS    X1, X0, X0
-	VADDSS    4(AX), X0, X0
-	VMOVSS    X0, 4(AX)
-	ADDQ      cRow+48(FP), AX
-	VZEROUPPER
-	RET
-
-// func dotTile1x1AVX2F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·dotTile1x1AVX2F32(SB), NOSPLIT, $40-56
-	MOVQ    size+16(FP), AX
-	MOVQ    size+16(FP), CX
-	ANDQ    $0x1f, CX
-	LEAQ    masks<>+0(SB), DX
-	SUBQ    CX, DX
-	VMOVUPS 64(DX), Y0
-	VMOVUPS Y0, (SP)
-	VXORPS  Y0, Y0, Y0
-	MOVQ    terms+24(FP), CX
-	MOVQ    termCount+32(FP), DX
-	MOVQ    DX, 32(SP)
-	CMPQ    32(SP), $0x01
-	JLT     termDone
-
-term:
-	MOVQ (CX), DX
-	SHLQ $0x02, DX
-	ADDQ a+0(FP), DX
-	MOVQ 8(CX), BX
-	SHLQ $0x02, BX
-	ADDQ b+8(FP), BX
-	MOVQ BX, BX
-	MOVQ AX, SI
-	CMPQ SI, $0x20
-	JLT  sweepDone
-
-sweep:
-	VMOVUPS     (BX), Y1
-	VMOVUPS     (DX), Y2
-	VFMADD231PS Y1, Y2, Y0
-	ADDQ        $0x20, DX
-	ADDQ        $0x20, BX
 	SUBQ        $0x20, SI
 	CMPQ        SI, $0x20
 	JGE         sweep
@@ -3290,12 +3090,12 @@ sweepDone:
 	TESTQ       SI, SI
 	JZ          sweepEnd
 	VMOVUPS     (SP), Y1
-	VMASKMOVPS  (BX), Y1, Y1
+	VMASKMOVPS  (DX), Y1, Y1
 	VMOVUPS     (SP), Y2
-	VMASKMOVPS  (DX), Y2, Y2
-	VFMADD231PS Y1, Y2, Y0
-	ADDQ        $0x20, DX
+	VMASKMOVPS  (BX), Y2, Y2
+	VFMADD231PS Y2, Y1, Y0
 	ADDQ        $0x20, BX
+	ADDQ        $0x20, DX
 
 sweepEnd:
 	ADDQ $0x10, CX
@@ -3314,7 +3114,6 @@ termDone:
 	VADDPS    X1, X0, X0
 	VADDSS    (AX), X0, X0
 	VMOVSS    X0, (AX)
-	ADDQ      cRow+48(FP), AX
 	VZEROUPPER
 	RET
 
@@ -9032,9 +8831,9 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func dotTile4x4AVX512F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
+// func dotTile8AVX512F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F
-TEXT ·dotTile4x4AVX512F32(SB), NOSPLIT, $8-56
+TEXT ·dotTile8AVX512F32(SB), NOSPLIT, $8-48
 	MOVQ     size+16(FP), AX
 	MOVQ     size+16(FP), CX
 	ANDQ     $0x3f, CX
@@ -9050,14 +8849,6 @@ TEXT ·dotTile4x4AVX512F32(SB), NOSPLIT, $8-56
 	VXORPS   Z5, Z5, Z5
 	VXORPS   Z6, Z6, Z6
 	VXORPS   Z7, Z7, Z7
-	VXORPS   Z8, Z8, Z8
-	VXORPS   Z9, Z9, Z9
-	VXORPS   Z10, Z10, Z10
-	VXORPS   Z11, Z11, Z11
-	VXORPS   Z12, Z12, Z12
-	VXORPS   Z13, Z13, Z13
-	VXORPS   Z14, Z14, Z14
-	VXORPS   Z15, Z15, Z15
 	MOVQ     terms+24(FP), CX
 	MOVQ     termCount+32(FP), DX
 	MOVQ     DX, (SP)
@@ -9071,43 +8862,36 @@ term:
 	MOVQ 8(CX), BX
 	SHLQ $0x02, BX
 	ADDQ b+8(FP), BX
-	LEAQ (DX)(AX*2), SI
+	LEAQ (BX)(AX*2), SI
 	ADDQ AX, SI
-	LEAQ (BX)(AX*2), DI
+	LEAQ (SI)(AX*2), DI
 	ADDQ AX, DI
 	MOVQ AX, R8
 	CMPQ R8, $0x40
 	JLT  sweepDone
 
 sweep:
-	VMOVUPS     (BX), Z16
-	VMOVUPS     (BX)(AX*1), Z17
-	VMOVUPS     (BX)(AX*2), Z18
-	VMOVUPS     (DI), Z19
-	VMOVUPS     (DX), Z20
-	VFMADD231PS Z16, Z20, Z0
-	VFMADD231PS Z17, Z20, Z1
-	VFMADD231PS Z18, Z20, Z2
-	VFMADD231PS Z19, Z20, Z3
-	VMOVUPS     (DX)(AX*1), Z20
-	VFMADD231PS Z16, Z20, Z4
-	VFMADD231PS Z17, Z20, Z5
-	VFMADD231PS Z18, Z20, Z6
-	VFMADD231PS Z19, Z20, Z7
-	VMOVUPS     (DX)(AX*2), Z20
-	VFMADD231PS Z16, Z20, Z8
-	VFMADD231PS Z17, Z20, Z9
-	VFMADD231PS Z18, Z20, Z10
-	VFMADD231PS Z19, Z20, Z11
-	VMOVUPS     (SI), Z20
-	VFMADD231PS Z16, Z20, Z12
-	VFMADD231PS Z17, Z20, Z13
-	VFMADD231PS Z18, Z20, Z14
-	VFMADD231PS Z19, Z20, Z15
-	ADDQ        $0x40, DX
-	ADDQ        $0x40, SI
+	VMOVUPS     (DX), Z8
+	VMOVUPS     (BX), Z9
+	VFMADD231PS Z9, Z8, Z0
+	VMOVUPS     (BX)(AX*1), Z9
+	VFMADD231PS Z9, Z8, Z1
+	VMOVUPS     (BX)(AX*2), Z9
+	VFMADD231PS Z9, Z8, Z2
+	VMOVUPS     (SI), Z9
+	VFMADD231PS Z9, Z8, Z3
+	VMOVUPS     (SI)(AX*1), Z9
+	VFMADD231PS Z9, Z8, Z4
+	VMOVUPS     (SI)(AX*2), Z9
+	VFMADD231PS Z9, Z8, Z5
+	VMOVUPS     (DI), Z9
+	VFMADD231PS Z9, Z8, Z6
+	VMOVUPS     (DI)(AX*1), Z9
+	VFMADD231PS Z9, Z8, Z7
 	ADDQ        $0x40, BX
+	ADDQ        $0x40, SI
 	ADDQ        $0x40, DI
+	ADDQ        $0x40, DX
 	SUBQ        $0x40, R8
 	CMPQ        R8, $0x40
 	JGE         sweep
@@ -9115,34 +8899,27 @@ sweep:
 sweepDone:
 	TESTQ       R8, R8
 	JZ          sweepEnd
-	VMOVUPS.Z   (BX), K1, Z16
-	VMOVUPS.Z   (BX)(AX*1), K1, Z17
-	VMOVUPS.Z   (BX)(AX*2), K1, Z18
-	VMOVUPS.Z   (DI), K1, Z19
-	VMOVUPS.Z   (DX), K1, Z20
-	VFMADD231PS Z16, Z20, Z0
-	VFMADD231PS Z17, Z20, Z1
-	VFMADD231PS Z18, Z20, Z2
-	VFMADD231PS Z19, Z20, Z3
-	VMOVUPS.Z   (DX)(AX*1), K1, Z20
-	VFMADD231PS Z16, Z20, Z4
-	VFMADD231PS Z17, Z20, Z5
-	VFMADD231PS Z18, Z20, Z6
-	VFMADD231PS Z19, Z20, Z7
-	VMOVUPS.Z   (DX)(AX*2), K1, Z20
-	VFMADD231PS Z16, Z20, Z8
-	VFMADD231PS Z17, Z20, Z9
-	VFMADD231PS Z18, Z20, Z10
-	VFMADD231PS Z19, Z20, Z11
-	VMOVUPS.Z   (SI), K1, Z20
-	VFMADD231PS Z16, Z20, Z12
-	VFMADD231PS Z17, Z20, Z13
-	VFMADD231PS Z18, Z20, Z14
-	VFMADD231PS Z19, Z20, Z15
-	ADDQ        $0x40, DX
-	ADDQ        $0x40, SI
+	VMOVUPS.Z   (DX), K1, Z8
+	VMOVUPS.Z   (BX), K1, Z9
+	VFMADD231PS Z9, Z8, Z0
+	VMOVUPS.Z   (BX)(AX*1), K1, Z9
+	VFMADD231PS Z9, Z8, Z1
+	VMOVUPS.Z   (BX)(AX*2), K1, Z9
+	VFMADD231PS Z9, Z8, Z2
+	VMOVUPS.Z   (SI), K1, Z9
+	VFMADD231PS Z9, Z8, Z3
+	VMOVUPS.Z   (SI)(AX*1), K1, Z9
+	VFMADD231PS Z9, Z8, Z4
+	VMOVUPS.Z   (SI)(AX*2), K1, Z9
+	VFMADD231PS Z9, Z8, Z5
+	VMOVUPS.Z   (DI), K1, Z9
+	VFMADD231PS Z9, Z8, Z6
+	VMOVUPS.Z   (DI)(AX*1), K1, Z9
+	VFMADD231PS Z9, Z8, Z7
 	ADDQ        $0x40, BX
+	ADDQ        $0x40, SI
 	ADDQ        $0x40, DI
+	ADDQ        $0x40, DX
 
 sweepEnd:
 	ADDQ $0x10, CX
@@ -9152,17 +8929,17 @@ sweepEnd:
 
 termDone:
 	MOVQ          c+40(FP), AX
-	VMOVAPS       Z0, Z16
+	VMOVAPS       Z0, Z8
 	VEXTRACTF64X4 $0x01, Z0, Y0
-	VADDPS        Y0, Y16, Y16
-	VPERMPD       $0x0e, Y16, Y0
-	VADDPS        X0, X16, X16
-	VUNPCKHPD     X16, X16, X0
-	VADDPS        X0, X16, X16
-	VMOVSHDUP     X16, X0
-	VADDPS        X0, X16, X16
-	VADDSS        (AX), X16, X16
-	VMOVSS        X16, (AX)
+	VADDPS        Y0, Y8, Y8
+	VPERMPD       $0x0e, Y8, Y0
+	VADDPS        X0, X8, X8
+	VUNPCKHPD     X8, X8, X0
+	VADDPS        X0, X8, X8
+	VMOVSHDUP     X8, X0
+	VADDPS        X0, X8, X8
+	VADDSS        (AX), X8, X8
+	VMOVSS        X8, (AX)
 	VMOVAPS       Z1, Z0
 	VEXTRACTF64X4 $0x01, Z1, Y1
 	VADDPS        Y1, Y0, Y0
@@ -9196,7 +8973,6 @@ termDone:
 	VADDPS        X1, X0, X0
 	VADDSS        12(AX), X0, X0
 	VMOVSS        X0, 12(AX)
-	ADDQ          cRow+48(FP), AX
 	VMOVAPS       Z4, Z0
 	VEXTRACTF64X4 $0x01, Z4, Y1
 	VADDPS        Y1, Y0, Y0
@@ -9206,8 +8982,8 @@ termDone:
 	VADDPS        X1, X0, X0
 	VMOVSHDUP     X0, X1
 	VADDPS        X1, X0, X0
-	VADDSS        (AX), X0, X0
-	VMOVSS        X0, (AX)
+	VADDSS        16(AX), X0, X0
+	VMOVSS        X0, 16(AX)
 	VMOVAPS       Z5, Z0
 	VEXTRACTF64X4 $0x01, Z5, Y1
 	VADDPS        Y1, Y0, Y0
@@ -9217,8 +8993,8 @@ termDone:
 	VADDPS        X1, X0, X0
 	VMOVSHDUP     X0, X1
 	VADDPS        X1, X0, X0
-	VADDSS        4(AX), X0, X0
-	VMOVSS        X0, 4(AX)
+	VADDSS        20(AX), X0, X0
+	VMOVSS        X0, 20(AX)
 	VMOVAPS       Z6, Z0
 	VEXTRACTF64X4 $0x01, Z6, Y1
 	VADDPS        Y1, Y0, Y0
@@ -9228,8 +9004,8 @@ termDone:
 	VADDPS        X1, X0, X0
 	VMOVSHDUP     X0, X1
 	VADDPS        X1, X0, X0
-	VADDSS        8(AX), X0, X0
-	VMOVSS        X0, 8(AX)
+	VADDSS        24(AX), X0, X0
+	VMOVSS        X0, 24(AX)
 	VMOVAPS       Z7, Z0
 	VEXTRACTF64X4 $0x01, Z7, Y1
 	VADDPS        Y1, Y0, Y0
@@ -9239,353 +9015,14 @@ termDone:
 	VADDPS        X1, X0, X0
 	VMOVSHDUP     X0, X1
 	VADDPS        X1, X0, X0
-	VADDSS        12(AX), X0, X0
-	VMOVSS        X0, 12(AX)
-	ADDQ          cRow+48(FP), AX
-	VMOVAPS       Z8, Z0
-	VEXTRACTF64X4 $0x01, Z8, Y1
-	VADDPS        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPS        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPS        X1, X0, X0
-	VMOVSHDUP     X0, X1
-	VADDPS        X1, X0, X0
-	VADDSS        (AX), X0, X0
-	VMOVSS        X0, (AX)
-	VMOVAPS       Z9, Z0
-	VEXTRACTF64X4 $0x01, Z9, Y1
-	VADDPS        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPS        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPS        X1, X0, X0
-	VMOVSHDUP     X0, X1
-	VADDPS        X1, X0, X0
-	VADDSS        4(AX), X0, X0
-	VMOVSS        X0, 4(AX)
-	VMOVAPS       Z10, Z0
-	VEXTRACTF64X4 $0x01, Z10, Y1
-	VADDPS        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPS        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPS        X1, X0, X0
-	VMOVSHDUP     X0, X1
-	VADDPS        X1, X0, X0
-	VADDSS        8(AX), X0, X0
-	VMOVSS        X0, 8(AX)
-	VMOVAPS       Z11, Z0
-	VEXTRACTF64X4 $0x01, Z11, Y1
-	VADDPS        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPS        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPS        X1, X0, X0
-	VMOVSHDUP     X0, X1
-	VADDPS        X1, X0, X0
-	VADDSS        12(AX), X0, X0
-	VMOVSS        X0, 12(AX)
-	ADDQ          cRow+48(FP), AX
-	VMOVAPS       Z12, Z0
-	VEXTRACTF64X4 $0x01, Z12, Y1
-	VADDPS        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPS        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPS        X1, X0, X0
-	VMOVSHDUP     X0, X1
-	VADDPS        X1, X0, X0
-	VADDSS        (AX), X0, X0
-	VMOVSS        X0, (AX)
-	VMOVAPS       Z13, Z0
-	VEXTRACTF64X4 $0x01, Z13, Y1
-	VADDPS        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPS        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPS        X1, X0, X0
-	VMOVSHDUP     X0, X1
-	VADDPS        X1, X0, X0
-	VADDSS        4(AX), X0, X0
-	VMOVSS        X0, 4(AX)
-	VMOVAPS       Z14, Z0
-	VEXTRACTF64X4 $0x01, Z14, Y1
-	VADDPS        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPS        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPS        X1, X0, X0
-	VMOVSHDUP     X0, X1
-	VADDPS        X1, X0, X0
-	VADDSS        8(AX), X0, X0
-	VMOVSS        X0, 8(AX)
-	VMOVAPS       Z15, Z0
-	VEXTRACTF64X4 $0x01, Z15, Y1
-	VADDPS        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPS        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPS        X1, X0, X0
-	VMOVSHDUP     X0, X1
-	VADDPS        X1, X0, X0
-	VADDSS        12(AX), X0, X0
-	VMOVSS        X0, 12(AX)
-	ADDQ          cRow+48(FP), AX
+	VADDSS        28(AX), X0, X0
+	VMOVSS        X0, 28(AX)
 	VZEROUPPER
 	RET
 
-// func dotTile4x1AVX512F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
+// func dotTile1AVX512F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F
-TEXT ·dotTile4x1AVX512F32(SB), NOSPLIT, $8-56
-	MOVQ     size+16(FP), AX
-	MOVQ     size+16(FP), CX
-	ANDQ     $0x3f, CX
-	LEAQ     masks<>+0(SB), DX
-	SUBQ     CX, DX
-	VMOVUPS  64(DX), Z0
-	VPMOVD2M Z0, K1
-	VXORPS   Z0, Z0, Z0
-	VXORPS   Z1, Z1, Z1
-	VXORPS   Z2, Z2, Z2
-	VXORPS   Z3, Z3, Z3
-	MOVQ     terms+24(FP), CX
-	MOVQ     termCount+32(FP), DX
-	MOVQ     DX, (SP)
-	CMPQ     (SP), $0x01
-	JLT      termDone
-
-term:
-	MOVQ (CX), DX
-	SHLQ $0x02, DX
-	ADDQ a+0(FP), DX
-	MOVQ 8(CX), BX
-	SHLQ $0x02, BX
-	ADDQ b+8(FP), BX
-	LEAQ (DX)(AX*2), SI
-	ADDQ AX, SI
-	MOVQ AX, DI
-	CMPQ DI, $0x40
-	JLT  sweepDone
-
-sweep:
-	VMOVUPS     (BX), Z4
-	VMOVUPS     (DX), Z5
-	VFMADD231PS Z4, Z5, Z0
-	VMOVUPS     (DX)(AX*1), Z5
-	VFMADD231PS Z4, Z5, Z1
-	VMOVUPS     (DX)(AX*2), Z5
-	VFMADD231PS Z4, Z5, Z2
-	VMOVUPS     (SI), Z5
-	VFMADD231PS Z4, Z5, Z3
-	ADDQ        $0x40, DX
-	ADDQ        $0x40, SI
-	ADDQ        $0x40, BX
-	SUBQ        $0x40, DI
-	CMPQ        DI, $0x40
-	JGE         sweep
-
-sweepDone:
-	TESTQ       DI, DI
-	JZ          sweepEnd
-	VMOVUPS.Z   (BX), K1, Z4
-	VMOVUPS.Z   (DX), K1, Z5
-	VFMADD231PS Z4, Z5, Z0
-	VMOVUPS.Z   (DX)(AX*1), K1, Z5
-	VFMADD231PS Z4, Z5, Z1
-	VMOVUPS.Z   (DX)(AX*2), K1, Z5
-	VFMADD231PS Z4, Z5, Z2
-	VMOVUPS.Z   (SI), K1, Z5
-	VFMADD231PS Z4, Z5, Z3
-	ADDQ        $0x40, DX
-	ADDQ        $0x40, SI
-	ADDQ        $0x40, BX
-
-sweepEnd:
-	ADDQ $0x10, CX
-	SUBQ $0x01, (SP)
-	CMPQ (SP), $0x01
-	JGE  term
-
-termDone:
-	MOVQ          c+40(FP), AX
-	VMOVAPS       Z0, Z4
-	VEXTRACTF64X4 $0x01, Z0, Y0
-	VADDPS        Y0, Y4, Y4
-	VPERMPD       $0x0e, Y4, Y0
-	VADDPS        X0, X4, X4
-	VUNPCKHPD     X4, X4, X0
-	VADDPS        X0, X4, X4
-	VMOVSHDUP     X4, X0
-	VADDPS        X0, X4, X4
-	VADDSS        (AX), X4, X4
-	VMOVSS        X4, (AX)
-	ADDQ          cRow+48(FP), AX
-	VMOVAPS       Z1, Z0
-	VEXTRACTF64X4 $0x01, Z1, Y1
-	VADDPS        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPS        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPS        X1, X0, X0
-	VMOVSHDUP     X0, X1
-	VADDPS        X1, X0, X0
-	VADDSS        (AX), X0, X0
-	VMOVSS        X0, (AX)
-	ADDQ          cRow+48(FP), AX
-	VMOVAPS       Z2, Z0
-	VEXTRACTF64X4 $0x01, Z2, Y1
-	VADDPS        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPS        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPS        X1, X0, X0
-	VMOVSHDUP     X0, X1
-	VADDPS        X1, X0, X0
-	VADDSS        (AX), X0, X0
-	VMOVSS        X0, (AX)
-	ADDQ          cRow+48(FP), AX
-	VMOVAPS       Z3, Z0
-	VEXTRACTF64X4 $0x01, Z3, Y1
-	VADDPS        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPS        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPS        X1, X0, X0
-	VMOVSHDUP     X0, X1
-	VADDPS        X1, X0, X0
-	VADDSS        (AX), X0, X0
-	VMOVSS        X0, (AX)
-	ADDQ          cRow+48(FP), AX
-	VZEROUPPER
-	RET
-
-// func dotTile1x4AVX512F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F
-TEXT ·dotTile1x4AVX512F32(SB), NOSPLIT, $8-56
-	MOVQ     size+16(FP), AX
-	MOVQ     size+16(FP), CX
-	ANDQ     $0x3f, CX
-	LEAQ     masks<>+0(SB), DX
-	SUBQ     CX, DX
-	VMOVUPS  64(DX), Z0
-	VPMOVD2M Z0, K1
-	VXORPS   Z0, Z0, Z0
-	VXORPS   Z1, Z1, Z1
-	VXORPS   Z2, Z2, Z2
-	VXORPS   Z3, Z3, Z3
-	MOVQ     terms+24(FP), CX
-	MOVQ     termCount+32(FP), DX
-	MOVQ     DX, (SP)
-	CMPQ     (SP), $0x01
-	JLT      termDone
-
-term:
-	MOVQ (CX), DX
-	SHLQ $0x02, DX
-	ADDQ a+0(FP), DX
-	MOVQ 8(CX), BX
-	SHLQ $0x02, BX
-	ADDQ b+8(FP), BX
-	MOVQ BX, BX
-	LEAQ (BX)(AX*2), SI
-	ADDQ AX, SI
-	MOVQ AX, DI
-	CMPQ DI, $0x40
-	JLT  sweepDone
-
-sweep:
-	VMOVUPS     (BX), Z4
-	VMOVUPS     (BX)(AX*1), Z5
-	VMOVUPS     (BX)(AX*2), Z6
-	VMOVUPS     (SI), Z7
-	VMOVUPS     (DX), Z8
-	VFMADD231PS Z4, Z8, Z0
-	VFMADD231PS Z5, Z8, Z1
-	VFMADD231PS Z6, Z8, Z2
-	VFMADD231PS Z7, Z8, Z3
-	ADDQ        $0x40, DX
-	ADDQ        $0x40, BX
-	ADDQ        $0x40, SI
-	SUBQ        $0x40, DI
-	CMPQ        DI, $0x40
-	JGE         sweep
-
-sweepDone:
-	TESTQ       DI, DI
-	JZ          sweepEnd
-	VMOVUPS.Z   (BX), K1, Z4
-	VMOVUPS.Z   (BX)(AX*1), K1, Z5
-	VMOVUPS.Z   (BX)(AX*2), K1, Z6
-	VMOVUPS.Z   (SI), K1, Z7
-	VMOVUPS.Z   (DX), K1, Z8
-	VFMADD231PS Z4, Z8, Z0
-	VFMADD231PS Z5, Z8, Z1
-	VFMADD231PS Z6, Z8, Z2
-	VFMADD231PS Z7, Z8, Z3
-	ADDQ        $0x40, DX
-	ADDQ        $0x40, BX
-	ADDQ        $0x40, SI
-
-sweepEnd:
-	ADDQ $0x10, CX
-	SUBQ $0x01, (SP)
-	CMPQ (SP), $0x01
-	JGE  term
-
-termDone:
-	MOVQ          c+40(FP), AX
-	VMOVAPS       Z0, Z4
-	VEXTRACTF64X4 $0x01, Z0, Y0
-	VADDPS        Y0, Y4, Y4
-	VPERMPD       $0x0e, Y4, Y0
-	VADDPS        X0, X4, X4
-	VUNPCKHPD     X4, X4, X0
-	VADDPS        X0, X4, X4
-	VMOVSHDUP     X4, X0
-	VADDPS        X0, X4, X4
-	VADDSS        (AX), X4, X4
-	VMOVSS        X4, (AX)
-	VMOVAPS       Z1, Z0
-	VEXTRACTF64X4 $0x01, Z1, Y1
-	VADDPS        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPS        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPS        X1, X0, X0
-	VMOVSHDUP     X0, X1
-	VADDPS        X1, X0, X0
-	VADDSS        4(AX), X0, X0
-	VMOVSS        X0, 4(AX)
-	VMOVAPS       Z2, Z0
-	VEXTRACTF64X4 $0x01, Z2, Y1
-	VADDPS        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPS        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPS        X1, X0, X0
-	VMOVSHDUP     X0, X1
-	VADDPS        X1, X0, X0
-	VADDSS        8(AX), X0, X0
-	VMOVSS        X0, 8(AX)
-	VMOVAPS       Z3, Z0
-	VEXTRACTF64X4 $0x01, Z3, Y1
-	VADDPS        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPS        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPS        X1, X0, X0
-	VMOVSHDUP     X0, X1
-	VADDPS        X1, X0, X0
-	VADDSS        12(AX), X0, X0
-	VMOVSS        X0, 12(AX)
-	ADDQ          cRow+48(FP), AX
-	VZEROUPPER
-	RET
-
-// func dotTile1x1AVX512F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F
-TEXT ·dotTile1x1AVX512F32(SB), NOSPLIT, $8-56
+TEXT ·dotTile1AVX512F32(SB), NOSPLIT, $8-48
 	MOVQ     size+16(FP), AX
 	MOVQ     size+16(FP), CX
 	ANDQ     $0x3f, CX
@@ -9607,17 +9044,16 @@ term:
 	MOVQ 8(CX), BX
 	SHLQ $0x02, BX
 	ADDQ b+8(FP), BX
-	MOVQ BX, BX
 	MOVQ AX, SI
 	CMPQ SI, $0x40
 	JLT  sweepDone
 
 sweep:
-	VMOVUPS     (BX), Z1
-	VMOVUPS     (DX), Z2
-	VFMADD231PS Z1, Z2, Z0
-	ADDQ        $0x40, DX
+	VMOVUPS     (DX), Z1
+	VMOVUPS     (BX), Z2
+	VFMADD231PS Z2, Z1, Z0
 	ADDQ        $0x40, BX
+	ADDQ        $0x40, DX
 	SUBQ        $0x40, SI
 	CMPQ        SI, $0x40
 	JGE         sweep
@@ -9625,11 +9061,11 @@ sweep:
 sweepDone:
 	TESTQ       SI, SI
 	JZ          sweepEnd
-	VMOVUPS.Z   (BX), K1, Z1
-	VMOVUPS.Z   (DX), K1, Z2
-	VFMADD231PS Z1, Z2, Z0
-	ADDQ        $0x40, DX
+	VMOVUPS.Z   (DX), K1, Z1
+	VMOVUPS.Z   (BX), K1, Z2
+	VFMADD231PS Z2, Z1, Z0
 	ADDQ        $0x40, BX
+	ADDQ        $0x40, DX
 
 sweepEnd:
 	ADDQ $0x10, CX
@@ -9650,7 +9086,6 @@ termDone:
 	VADDPS        X0, X1, X1
 	VADDSS        (AX), X1, X1
 	VMOVSS        X1, (AX)
-	ADDQ          cRow+48(FP), AX
 	VZEROUPPER
 	RET
 
@@ -10805,7 +10240,8 @@ sweep:
 	VMOVUPS   (R8), Y3
 	ADDQ      $0x20, R8
 	VCMPPS    $0x00, Y2, Y1, Y1
-	VBLENDVPS Y1, Y0, Y3, Y3
+	VMINPS    Y3, Y0, Y2
+	VBLENDVPS Y1, Y2, Y3, Y3
 	VMOVUPS   Y3, (AX)
 	ADDQ      $0x20, AX
 	SUBQ      $0x20, CX
@@ -10825,6 +10261,7 @@ sweepDone:
 	VMASKMOVPS (R8), Y3, Y3
 	ADDQ       $0x20, R8
 	VCMPPS     $0x00, Y2, Y1, Y1
+	VMINPS     Y3, Y0, Y0
 	VBLENDVPS  Y1, Y0, Y3, Y3
 	VMOVUPS    64(SP), Y0
 	VMASKMOVPS Y3, Y0, (AX)
@@ -14933,9 +14370,9 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func dotTile4x2AVX2F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
+// func dotTile8AVX2F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 // Requires: AVX, AVX2, FMA3
-TEXT ·dotTile4x2AVX2F64(SB), NOSPLIT, $40-56
+TEXT ·dotTile8AVX2F64(SB), NOSPLIT, $40-48
 	MOVQ    size+16(FP), AX
 	MOVQ    size+16(FP), CX
 	ANDQ    $0x1f, CX
@@ -14964,60 +14401,73 @@ term:
 	MOVQ 8(CX), BX
 	SHLQ $0x03, BX
 	ADDQ b+8(FP), BX
-	LEAQ (DX)(AX*2), SI
+	LEAQ (BX)(AX*2), SI
 	ADDQ AX, SI
-	MOVQ AX, DI
-	CMPQ DI, $0x20
+	LEAQ (SI)(AX*2), DI
+	ADDQ AX, DI
+	MOVQ AX, R8
+	CMPQ R8, $0x20
 	JLT  sweepDone
 
 sweep:
-	VMOVUPS     (BX), Y8
+	VMOVUPS     (DX), Y8
+	VMOVUPS     (BX), Y9
+	VFMADD231PD Y9, Y8, Y0
 	VMOVUPS     (BX)(AX*1), Y9
-	VMOVUPS     (DX), Y10
-	VFMADD231PD Y8, Y10, Y0
-	VFMADD231PD Y9, Y10, Y1
-	VMOVUPS     (DX)(AX*1), Y10
-	VFMADD231PD Y8, Y10, Y2
-	VFMADD231PD Y9, Y10, Y3
-	VMOVUPS     (DX)(AX*2), Y10
-	VFMADD231PD Y8, Y10, Y4
-	VFMADD231PD Y9, Y10, Y5
-	VMOVUPS     (SI), Y10
-	VFMADD231PD Y8, Y10, Y6
-	VFMADD231PD Y9, Y10, Y7
-	ADDQ        $0x20, DX
-	ADDQ        $0x20, SI
+	VFMADD231PD Y9, Y8, Y1
+	VMOVUPS     (BX)(AX*2), Y9
+	VFMADD231PD Y9, Y8, Y2
+	VMOVUPS     (SI), Y9
+	VFMADD231PD Y9, Y8, Y3
+	VMOVUPS     (SI)(AX*1), Y9
+	VFMADD231PD Y9, Y8, Y4
+	VMOVUPS     (SI)(AX*2), Y9
+	VFMADD231PD Y9, Y8, Y5
+	VMOVUPS     (DI), Y9
+	VFMADD231PD Y9, Y8, Y6
+	VMOVUPS     (DI)(AX*1), Y9
+	VFMADD231PD Y9, Y8, Y7
 	ADDQ        $0x20, BX
-	SUBQ        $0x20, DI
-	CMPQ        DI, $0x20
+	ADDQ        $0x20, SI
+	ADDQ        $0x20, DI
+	ADDQ        $0x20, DX
+	SUBQ        $0x20, R8
+	CMPQ        R8, $0x20
 	JGE         sweep
 
 sweepDone:
-	TESTQ       DI, DI
+	TESTQ       R8, R8
 	JZ          sweepEnd
 	VMOVUPS     (SP), Y8
-	VMASKMOVPS  (BX), Y8, Y8
+	VMASKMOVPS  (DX), Y8, Y8
+	VMOVUPS     (SP), Y9
+	VMASKMOVPS  (BX), Y9, Y9
+	VFMADD231PD Y9, Y8, Y0
 	VMOVUPS     (SP), Y9
 	VMASKMOVPS  (BX)(AX*1), Y9, Y9
-	VMOVUPS     (SP), Y10
-	VMASKMOVPS  (DX), Y10, Y10
-	VFMADD231PD Y8, Y10, Y0
-	VFMADD231PD Y9, Y10, Y1
-	VMOVUPS     (SP), Y10
-	VMASKMOVPS  (DX)(AX*1), Y10, Y10
-	VFMADD231PD Y8, Y10, Y2
-	VFMADD231PD Y9, Y10, Y3
-	VMOVUPS     (SP), Y10
-	VMASKMOVPS  (DX)(AX*2), Y10, Y10
-	VFMADD231PD Y8, Y10, Y4
-	VFMADD231PD Y9, Y10, Y5
-	VMOVUPS     (SP), Y10
-	VMASKMOVPS  (SI), Y10, Y10
-	VFMADD231PD Y8, Y10, Y6
-	VFMADD231PD Y9, Y10, Y7
-	ADDQ        $0x20, DX
-	ADDQ        $0x20, SI
+	VFMADD231PD Y9, Y8, Y1
+	VMOVUPS     (SP), Y9
+	VMASKMOVPS  (BX)(AX*2), Y9, Y9
+	VFMADD231PD Y9, Y8, Y2
+	VMOVUPS     (SP), Y9
+	VMASKMOVPS  (SI), Y9, Y9
+	VFMADD231PD Y9, Y8, Y3
+	VMOVUPS     (SP), Y9
+	VMASKMOVPS  (SI)(AX*1), Y9, Y9
+	VFMADD231PD Y9, Y8, Y4
+	VMOVUPS     (SP), Y9
+	VMASKMOVPS  (SI)(AX*2), Y9, Y9
+	VFMADD231PD Y9, Y8, Y5
+	VMOVUPS     (SP), Y9
+	VMASKMOVPS  (DI), Y9, Y9
+	VFMADD231PD Y9, Y8, Y6
+	VMOVUPS     (SP), Y9
+	VMASKMOVPS  (DI)(AX*1), Y9, Y9
+	VFMADD231PD Y9, Y8, Y7
 	ADDQ        $0x20, BX
+	ADDQ        $0x20, SI
+	ADDQ        $0x20, DI
+	ADDQ        $0x20, DX
 
 sweepEnd:
 	ADDQ $0x10, CX
@@ -15041,58 +14491,54 @@ termDone:
 	VADDPD    X1, X0, X0
 	VADDSD    8(AX), X0, X0
 	VMOVSD    X0, 8(AX)
-	ADDQ      cRow+48(FP), AX
 	VMOVAPS   Y2, Y0
 	VPERMPD   $0x0e, Y0, Y1
 	VADDPD    X1, X0, X0
 	VUNPCKHPD X0, X0, X1
 	VADDPD    X1, X0, X0
-	VADDSD    (AX), X0, X0
-	VMOVSD    X0, (AX)
+	VADDSD    16(AX), X0, X0
+	VMOVSD    X0, 16(AX)
 	VMOVAPS   Y3, Y0
 	VPERMPD   $0x0e, Y0, Y1
 	VADDPD    X1, X0, X0
 	VUNPCKHPD X0, X0, X1
 	VADDPD    X1, X0, X0
-	VADDSD    8(AX), X0, X0
-	VMOVSD    X0, 8(AX)
-	ADDQ      cRow+48(FP), AX
+	VADDSD    24(AX), X0, X0
+	VMOVSD    X0, 24(AX)
 	VMOVAPS   Y4, Y0
 	VPERMPD   $0x0e, Y0, Y1
 	VADDPD    X1, X0, X0
 	VUNPCKHPD X0, X0, X1
 	VADDPD    X1, X0, X0
-	VADDSD    (AX), X0, X0
-	VMOVSD    X0, (AX)
+	VADDSD    32(AX), X0, X0
+	VMOVSD    X0, 32(AX)
 	VMOVAPS   Y5, Y0
 	VPERMPD   $0x0e, Y0, Y1
 	VADDPD    X1, X0, X0
 	VUNPCKHPD X0, X0, X1
 	VADDPD    X1, X0, X0
-	VADDSD    8(AX), X0, X0
-	VMOVSD    X0, 8(AX)
-	ADDQ      cRow+48(FP), AX
+	VADDSD    40(AX), X0, X0
+	VMOVSD    X0, 40(AX)
 	VMOVAPS   Y6, Y0
 	VPERMPD   $0x0e, Y0, Y1
 	VADDPD    X1, X0, X0
 	VUNPCKHPD X0, X0, X1
 	VADDPD    X1, X0, X0
-	VADDSD    (AX), X0, X0
-	VMOVSD    X0, (AX)
+	VADDSD    48(AX), X0, X0
+	VMOVSD    X0, 48(AX)
 	VMOVAPS   Y7, Y0
 	VPERMPD   $0x0e, Y0, Y1
 	VADDPD    X1, X0, X0
 	VUNPCKHPD X0, X0, X1
 	VADDPD    X1, X0, X0
-	VADDSD    8(AX), X0, X0
-	VMOVSD    X0, 8(AX)
-	ADDQ      cRow+48(FP), AX
+	VADDSD    56(AX), X0, X0
+	VMOVSD    X0, 56(AX)
 	VZEROUPPER
 	RET
 
-// func dotTile4x1AVX2F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
+// func dotTile1AVX2F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 // Requires: AVX, AVX2, FMA3
-TEXT ·dotTile4x1AVX2F64(SB), NOSPLIT, $40-56
+TEXT ·dotTile1AVX2F64(SB), NOSPLIT, $40-48
 	MOVQ    size+16(FP), AX
 	MOVQ    size+16(FP), CX
 	ANDQ    $0x1f, CX
@@ -15101,9 +14547,6 @@ TEXT ·dotTile4x1AVX2F64(SB), NOSPLIT, $40-56
 	VMOVUPS 64(DX), Y0
 	VMOVUPS Y0, (SP)
 	VXORPS  Y0, Y0, Y0
-	VXORPS  Y1, Y1, Y1
-	VXORPS  Y2, Y2, Y2
-	VXORPS  Y3, Y3, Y3
 	MOVQ    terms+24(FP), CX
 	MOVQ    termCount+32(FP), DX
 	MOVQ    DX, 32(SP)
@@ -15117,210 +14560,16 @@ term:
 	MOVQ 8(CX), BX
 	SHLQ $0x03, BX
 	ADDQ b+8(FP), BX
-	LEAQ (DX)(AX*2), SI
-	ADDQ AX, SI
-	MOVQ AX, DI
-	CMPQ DI, $0x20
-	JLT  sweepDone
-
-sweep:
-	VMOVUPS     (BX), Y4
-	VMOVUPS     (DX), Y5
-	VFMADD231PD Y4, Y5, Y0
-	VMOVUPS     (DX)(AX*1), Y5
-	VFMADD231PD Y4, Y5, Y1
-	VMOVUPS     (DX)(AX*2), Y5
-	VFMADD231PD Y4, Y5, Y2
-	VMOVUPS     (SI), Y5
-	VFMADD231PD Y4, Y5, Y3
-	ADDQ        $0x20, DX
-	ADDQ        $0x20, SI
-	ADDQ        $0x20, BX
-	SUBQ        $0x20, DI
-	CMPQ        DI, $0x20
-	JGE         sweep
-
-sweepDone:
-	TESTQ       DI, DI
-	JZ          sweepEnd
-	VMOVUPS     (SP), Y4
-	VMASKMOVPS  (BX), Y4, Y4
-	VMOVUPS     (SP), Y5
-	VMASKMOVPS  (DX), Y5, Y5
-	VFMADD231PD Y4, Y5, Y0
-	VMOVUPS     (SP), Y5
-	VMASKMOVPS  (DX)(AX*1), Y5, Y5
-	VFMADD231PD Y4, Y5, Y1
-	VMOVUPS     (SP), Y5
-	VMASKMOVPS  (DX)(AX*2), Y5, Y5
-	VFMADD231PD Y4, Y5, Y2
-	VMOVUPS     (SP), Y5
-	VMASKMOVPS  (SI), Y5, Y5
-	VFMADD231PD Y4, Y5, Y3
-	ADDQ        $0x20, DX
-	ADDQ        $0x20, SI
-	ADDQ        $0x20, BX
-
-sweepEnd:
-	ADDQ $0x10, CX
-	SUBQ $0x01, 32(SP)
-	CMPQ 32(SP), $0x01
-	JGE  term
-
-termDone:
-	MOVQ      c+40(FP), AX
-	VMOVAPS   Y0, Y0
-	VPERMPD   $0x0e, Y0, Y4
-	VADDPD    X4, X0, X0
-	VUNPCKHPD X0, X0, X4
-	VADDPD    X4, X0, X0
-	VADDSD    (AX), X0, X0
-	VMOVSD    X0, (AX)
-	ADDQ      cRow+48(FP), AX
-	VMOVAPS   Y1, Y0
-	VPERMPD   $0x0e, Y0, Y1
-	VADDPD    X1, X0, X0
-	VUNPCKHPD X0, X0, X1
-	VADDPD    X1, X0, X0
-	VADDSD    (AX), X0, X0
-	VMOVSD    X0, (AX)
-	ADDQ      cRow+48(FP), AX
-	VMOVAPS   Y2, Y0
-	VPERMPD   $0x0e, Y0, Y1
-	VADDPD    X1, X0, X0
-	VUNPCKHPD X0, X0, X1
-	VADDPD    X1, X0, X0
-	VADDSD    (AX), X0, X0
-	VMOVSD    X0, (AX)
-	ADDQ      cRow+48(FP), AX
-	VMOVAPS   Y3, Y0
-	VPERMPD   $0x0e, Y0, Y1
-	VADDPD    X1, X0, X0
-	VUNPCKHPD X0, X0, X1
-	VADDPD    X1, X0, X0
-	VADDSD    (AX), X0, X0
-	VMOVSD    X0, (AX)
-	ADDQ      cRow+48(FP), AX
-	VZEROUPPER
-	RET
-
-// func dotTile1x2AVX2F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·dotTile1x2AVX2F64(SB), NOSPLIT, $40-56
-	MOVQ    size+16(FP), AX
-	MOVQ    size+16(FP), CX
-	ANDQ    $0x1f, CX
-	LEAQ    masks<>+0(SB), DX
-	SUBQ    CX, DX
-	VMOVUPS 64(DX), Y0
-	VMOVUPS Y0, (SP)
-	VXORPS  Y0, Y0, Y0
-	VXORPS  Y1, Y1, Y1
-	MOVQ    terms+24(FP), CX
-	MOVQ    termCount+32(FP), DX
-	MOVQ    DX, 32(SP)
-	CMPQ    32(SP), $0x01
-	JLT     termDone
-
-term:
-	MOVQ (CX), DX
-	SHLQ $0x03, DX
-	ADDQ a+0(FP), DX
-	MOVQ 8(CX), BX
-	SHLQ $0x03, BX
-	ADDQ b+8(FP), BX
-	MOVQ BX, BX
 	MOVQ AX, SI
 	CMPQ SI, $0x20
 	JLT  sweepDone
 
 sweep:
+	VMOVUPS     (DX), Y1
 	VMOVUPS     (BX), Y2
-	VMOVUPS     (BX)(AX*1), Y3
-	VMOVUPS     (DX), Y4
-	VFMADD231PD Y2, Y4, Y0
-	VFMADD231PD Y3, Y4, Y1
-	ADDQ        $0x20, DX
+	VFMADD231PD Y2, Y1, Y0
 	ADDQ        $0x20, BX
-	SUBQ        $0x20, SI
-	CMPQ        SI, $0x20
-	JGE         sweep
-
-sweepDone:
-	TESTQ       SI, SI
-	JZ          sweepEnd
-	VMOVUPS     (SP), Y2
-	VMASKMOVPS  (BX), Y2, Y2
-	VMOVUPS     (SP), Y3
-	VMASKMOVPS  (BX)(AX*1), Y3, Y3
-	VMOVUPS     (SP), Y4
-	VMASKMOVPS  (DX), Y4, Y4
-	VFMADD231PD Y2, Y4, Y0
-	VFMADD231PD Y3, Y4, Y1
 	ADDQ        $0x20, DX
-	ADDQ        $0x20, BX
-
-sweepEnd:
-	ADDQ $0x10, CX
-	SUBQ $0x01, 32(SP)
-	CMPQ 32(SP), $0x01
-	JGE  term
-
-termDone:
-	MOVQ      c+40(FP), AX
-	VMOVAPS   Y0, Y0
-	VPERMPD   $0x0e, Y0, Y2
-	VADDPD    X2, X0, X0
-	VUNPCKHPD X0, X0, X2
-	VADDPD    X2, X0, X0
-	VADDSD    (AX), X0, X0
-	VMOVSD    X0, (AX)
-	VMOVAPS   Y1, Y0
-	VPERMPD   $0x0e, Y0, Y1
-	VADDPD    X1, X0, X0
-	VUNPCKHPD X0, X0, X1
-	VADDPD    X1, X0, X0
-	VADDSD    8(AX), X0, X0
-	VMOVSD    X0, 8(AX)
-	ADDQ      cRow+48(FP), AX
-	VZEROUPPER
-	RET
-
-// func dotTile1x1AVX2F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·dotTile1x1AVX2F64(SB), NOSPLIT, $40-56
-	MOVQ    size+16(FP), AX
-	MOVQ    size+16(FP), CX
-	ANDQ    $0x1f, CX
-	LEAQ    masks<>+0(SB), DX
-	SUBQ    CX, DX
-	VMOVUPS 64(DX), Y0
-	VMOVUPS Y0, (SP)
-	VXORPS  Y0, Y0, Y0
-	MOVQ    terms+24(FP), CX
-	MOVQ    termCount+32(FP), DX
-	MOVQ    DX, 32(SP)
-	CMPQ    32(SP), $0x01
-	JLT     termDone
-
-term:
-	MOVQ (CX), DX
-	SHLQ $0x03, DX
-	ADDQ a+0(FP), DX
-	MOVQ 8(CX), BX
-	SHLQ $0x03, BX
-	ADDQ b+8(FP), BX
-	MOVQ BX, BX
-	MOVQ AX, SI
-	CMPQ SI, $0x20
-	JLT  sweepDone
-
-sweep:
-	VMOVUPS     (BX), Y1
-	VMOVUPS     (DX), Y2
-	VFMADD231PD Y1, Y2, Y0
-	ADDQ        $0x20, DX
-	ADDQ        $0x20, BX
 	SUBQ        $0x20, SI
 	CMPQ        SI, $0x20
 	JGE         sweep
@@ -15329,12 +14578,12 @@ sweepDone:
 	TESTQ       SI, SI
 	JZ          sweepEnd
 	VMOVUPS     (SP), Y1
-	VMASKMOVPS  (BX), Y1, Y1
+	VMASKMOVPS  (DX), Y1, Y1
 	VMOVUPS     (SP), Y2
-	VMASKMOVPS  (DX), Y2, Y2
-	VFMADD231PD Y1, Y2, Y0
-	ADDQ        $0x20, DX
+	VMASKMOVPS  (BX), Y2, Y2
+	VFMADD231PD Y2, Y1, Y0
 	ADDQ        $0x20, BX
+	ADDQ        $0x20, DX
 
 sweepEnd:
 	ADDQ $0x10, CX
@@ -15351,7 +14600,6 @@ termDone:
 	VADDPD    X1, X0, X0
 	VADDSD    (AX), X0, X0
 	VMOVSD    X0, (AX)
-	ADDQ      cRow+48(FP), AX
 	VZEROUPPER
 	RET
 
@@ -21127,9 +20375,9 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func dotTile4x4AVX512F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
+// func dotTile8AVX512F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F
-TEXT ·dotTile4x4AVX512F64(SB), NOSPLIT, $8-56
+TEXT ·dotTile8AVX512F64(SB), NOSPLIT, $8-48
 	MOVQ     size+16(FP), AX
 	MOVQ     size+16(FP), CX
 	ANDQ     $0x3f, CX
@@ -21145,14 +20393,6 @@ TEXT ·dotTile4x4AVX512F64(SB), NOSPLIT, $8-56
 	VXORPS   Z5, Z5, Z5
 	VXORPS   Z6, Z6, Z6
 	VXORPS   Z7, Z7, Z7
-	VXORPS   Z8, Z8, Z8
-	VXORPS   Z9, Z9, Z9
-	VXORPS   Z10, Z10, Z10
-	VXORPS   Z11, Z11, Z11
-	VXORPS   Z12, Z12, Z12
-	VXORPS   Z13, Z13, Z13
-	VXORPS   Z14, Z14, Z14
-	VXORPS   Z15, Z15, Z15
 	MOVQ     terms+24(FP), CX
 	MOVQ     termCount+32(FP), DX
 	MOVQ     DX, (SP)
@@ -21166,43 +20406,36 @@ term:
 	MOVQ 8(CX), BX
 	SHLQ $0x03, BX
 	ADDQ b+8(FP), BX
-	LEAQ (DX)(AX*2), SI
+	LEAQ (BX)(AX*2), SI
 	ADDQ AX, SI
-	LEAQ (BX)(AX*2), DI
+	LEAQ (SI)(AX*2), DI
 	ADDQ AX, DI
 	MOVQ AX, R8
 	CMPQ R8, $0x40
 	JLT  sweepDone
 
 sweep:
-	VMOVUPS     (BX), Z16
-	VMOVUPS     (BX)(AX*1), Z17
-	VMOVUPS     (BX)(AX*2), Z18
-	VMOVUPS     (DI), Z19
-	VMOVUPS     (DX), Z20
-	VFMADD231PD Z16, Z20, Z0
-	VFMADD231PD Z17, Z20, Z1
-	VFMADD231PD Z18, Z20, Z2
-	VFMADD231PD Z19, Z20, Z3
-	VMOVUPS     (DX)(AX*1), Z20
-	VFMADD231PD Z16, Z20, Z4
-	VFMADD231PD Z17, Z20, Z5
-	VFMADD231PD Z18, Z20, Z6
-	VFMADD231PD Z19, Z20, Z7
-	VMOVUPS     (DX)(AX*2), Z20
-	VFMADD231PD Z16, Z20, Z8
-	VFMADD231PD Z17, Z20, Z9
-	VFMADD231PD Z18, Z20, Z10
-	VFMADD231PD Z19, Z20, Z11
-	VMOVUPS     (SI), Z20
-	VFMADD231PD Z16, Z20, Z12
-	VFMADD231PD Z17, Z20, Z13
-	VFMADD231PD Z18, Z20, Z14
-	VFMADD231PD Z19, Z20, Z15
-	ADDQ        $0x40, DX
-	ADDQ        $0x40, SI
+	VMOVUPS     (DX), Z8
+	VMOVUPS     (BX), Z9
+	VFMADD231PD Z9, Z8, Z0
+	VMOVUPS     (BX)(AX*1), Z9
+	VFMADD231PD Z9, Z8, Z1
+	VMOVUPS     (BX)(AX*2), Z9
+	VFMADD231PD Z9, Z8, Z2
+	VMOVUPS     (SI), Z9
+	VFMADD231PD Z9, Z8, Z3
+	VMOVUPS     (SI)(AX*1), Z9
+	VFMADD231PD Z9, Z8, Z4
+	VMOVUPS     (SI)(AX*2), Z9
+	VFMADD231PD Z9, Z8, Z5
+	VMOVUPS     (DI), Z9
+	VFMADD231PD Z9, Z8, Z6
+	VMOVUPS     (DI)(AX*1), Z9
+	VFMADD231PD Z9, Z8, Z7
 	ADDQ        $0x40, BX
+	ADDQ        $0x40, SI
 	ADDQ        $0x40, DI
+	ADDQ        $0x40, DX
 	SUBQ        $0x40, R8
 	CMPQ        R8, $0x40
 	JGE         sweep
@@ -21210,34 +20443,27 @@ sweep:
 sweepDone:
 	TESTQ       R8, R8
 	JZ          sweepEnd
-	VMOVUPS.Z   (BX), K1, Z16
-	VMOVUPS.Z   (BX)(AX*1), K1, Z17
-	VMOVUPS.Z   (BX)(AX*2), K1, Z18
-	VMOVUPS.Z   (DI), K1, Z19
-	VMOVUPS.Z   (DX), K1, Z20
-	VFMADD231PD Z16, Z20, Z0
-	VFMADD231PD Z17, Z20, Z1
-	VFMADD231PD Z18, Z20, Z2
-	VFMADD231PD Z19, Z20, Z3
-	VMOVUPS.Z   (DX)(AX*1), K1, Z20
-	VFMADD231PD Z16, Z20, Z4
-	VFMADD231PD Z17, Z20, Z5
-	VFMADD231PD Z18, Z20, Z6
-	VFMADD231PD Z19, Z20, Z7
-	VMOVUPS.Z   (DX)(AX*2), K1, Z20
-	VFMADD231PD Z16, Z20, Z8
-	VFMADD231PD Z17, Z20, Z9
-	VFMADD231PD Z18, Z20, Z10
-	VFMADD231PD Z19, Z20, Z11
-	VMOVUPS.Z   (SI), K1, Z20
-	VFMADD231PD Z16, Z20, Z12
-	VFMADD231PD Z17, Z20, Z13
-	VFMADD231PD Z18, Z20, Z14
-	VFMADD231PD Z19, Z20, Z15
-	ADDQ        $0x40, DX
-	ADDQ        $0x40, SI
+	VMOVUPS.Z   (DX), K1, Z8
+	VMOVUPS.Z   (BX), K1, Z9
+	VFMADD231PD Z9, Z8, Z0
+	VMOVUPS.Z   (BX)(AX*1), K1, Z9
+	VFMADD231PD Z9, Z8, Z1
+	VMOVUPS.Z   (BX)(AX*2), K1, Z9
+	VFMADD231PD Z9, Z8, Z2
+	VMOVUPS.Z   (SI), K1, Z9
+	VFMADD231PD Z9, Z8, Z3
+	VMOVUPS.Z   (SI)(AX*1), K1, Z9
+	VFMADD231PD Z9, Z8, Z4
+	VMOVUPS.Z   (SI)(AX*2), K1, Z9
+	VFMADD231PD Z9, Z8, Z5
+	VMOVUPS.Z   (DI), K1, Z9
+	VFMADD231PD Z9, Z8, Z6
+	VMOVUPS.Z   (DI)(AX*1), K1, Z9
+	VFMADD231PD Z9, Z8, Z7
 	ADDQ        $0x40, BX
+	ADDQ        $0x40, SI
 	ADDQ        $0x40, DI
+	ADDQ        $0x40, DX
 
 sweepEnd:
 	ADDQ $0x10, CX
@@ -21247,15 +20473,15 @@ sweepEnd:
 
 termDone:
 	MOVQ          c+40(FP), AX
-	VMOVAPS       Z0, Z16
+	VMOVAPS       Z0, Z8
 	VEXTRACTF64X4 $0x01, Z0, Y0
-	VADDPD        Y0, Y16, Y16
-	VPERMPD       $0x0e, Y16, Y0
-	VADDPD        X0, X16, X16
-	VUNPCKHPD     X16, X16, X0
-	VADDPD        X0, X16, X16
-	VADDSD        (AX), X16, X16
-	VMOVSD        X16, (AX)
+	VADDPD        Y0, Y8, Y8
+	VPERMPD       $0x0e, Y8, Y0
+	VADDPD        X0, X8, X8
+	VUNPCKHPD     X8, X8, X0
+	VADDPD        X0, X8, X8
+	VADDSD        (AX), X8, X8
+	VMOVSD        X8, (AX)
 	VMOVAPS       Z1, Z0
 	VEXTRACTF64X4 $0x01, Z1, Y1
 	VADDPD        Y1, Y0, Y0
@@ -21283,7 +20509,6 @@ termDone:
 	VADDPD        X1, X0, X0
 	VADDSD        24(AX), X0, X0
 	VMOVSD        X0, 24(AX)
-	ADDQ          cRow+48(FP), AX
 	VMOVAPS       Z4, Z0
 	VEXTRACTF64X4 $0x01, Z4, Y1
 	VADDPD        Y1, Y0, Y0
@@ -21291,8 +20516,8 @@ termDone:
 	VADDPD        X1, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDPD        X1, X0, X0
-	VADDSD        (AX), X0, X0
-	VMOVSD        X0, (AX)
+	VADDSD        32(AX), X0, X0
+	VMOVSD        X0, 32(AX)
 	VMOVAPS       Z5, Z0
 	VEXTRACTF64X4 $0x01, Z5, Y1
 	VADDPD        Y1, Y0, Y0
@@ -21300,8 +20525,8 @@ termDone:
 	VADDPD        X1, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDPD        X1, X0, X0
-	VADDSD        8(AX), X0, X0
-	VMOVSD        X0, 8(AX)
+	VADDSD        40(AX), X0, X0
+	VMOVSD        X0, 40(AX)
 	VMOVAPS       Z6, Z0
 	VEXTRACTF64X4 $0x01, Z6, Y1
 	VADDPD        Y1, Y0, Y0
@@ -21309,8 +20534,8 @@ termDone:
 	VADDPD        X1, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDPD        X1, X0, X0
-	VADDSD        16(AX), X0, X0
-	VMOVSD        X0, 16(AX)
+	VADDSD        48(AX), X0, X0
+	VMOVSD        X0, 48(AX)
 	VMOVAPS       Z7, Z0
 	VEXTRACTF64X4 $0x01, Z7, Y1
 	VADDPD        Y1, Y0, Y0
@@ -21318,321 +20543,14 @@ termDone:
 	VADDPD        X1, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDPD        X1, X0, X0
-	VADDSD        24(AX), X0, X0
-	VMOVSD        X0, 24(AX)
-	ADDQ          cRow+48(FP), AX
-	VMOVAPS       Z8, Z0
-	VEXTRACTF64X4 $0x01, Z8, Y1
-	VADDPD        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPD        X1, X0, X0
-	VADDSD        (AX), X0, X0
-	VMOVSD        X0, (AX)
-	VMOVAPS       Z9, Z0
-	VEXTRACTF64X4 $0x01, Z9, Y1
-	VADDPD        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPD        X1, X0, X0
-	VADDSD        8(AX), X0, X0
-	VMOVSD        X0, 8(AX)
-	VMOVAPS       Z10, Z0
-	VEXTRACTF64X4 $0x01, Z10, Y1
-	VADDPD        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPD        X1, X0, X0
-	VADDSD        16(AX), X0, X0
-	VMOVSD        X0, 16(AX)
-	VMOVAPS       Z11, Z0
-	VEXTRACTF64X4 $0x01, Z11, Y1
-	VADDPD        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPD        X1, X0, X0
-	VADDSD        24(AX), X0, X0
-	VMOVSD        X0, 24(AX)
-	ADDQ          cRow+48(FP), AX
-	VMOVAPS       Z12, Z0
-	VEXTRACTF64X4 $0x01, Z12, Y1
-	VADDPD        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPD        X1, X0, X0
-	VADDSD        (AX), X0, X0
-	VMOVSD        X0, (AX)
-	VMOVAPS       Z13, Z0
-	VEXTRACTF64X4 $0x01, Z13, Y1
-	VADDPD        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPD        X1, X0, X0
-	VADDSD        8(AX), X0, X0
-	VMOVSD        X0, 8(AX)
-	VMOVAPS       Z14, Z0
-	VEXTRACTF64X4 $0x01, Z14, Y1
-	VADDPD        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPD        X1, X0, X0
-	VADDSD        16(AX), X0, X0
-	VMOVSD        X0, 16(AX)
-	VMOVAPS       Z15, Z0
-	VEXTRACTF64X4 $0x01, Z15, Y1
-	VADDPD        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPD        X1, X0, X0
-	VADDSD        24(AX), X0, X0
-	VMOVSD        X0, 24(AX)
-	ADDQ          cRow+48(FP), AX
+	VADDSD        56(AX), X0, X0
+	VMOVSD        X0, 56(AX)
 	VZEROUPPER
 	RET
 
-// func dotTile4x1AVX512F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
+// func dotTile1AVX512F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F
-TEXT ·dotTile4x1AVX512F64(SB), NOSPLIT, $8-56
-	MOVQ     size+16(FP), AX
-	MOVQ     size+16(FP), CX
-	ANDQ     $0x3f, CX
-	LEAQ     masks<>+0(SB), DX
-	SUBQ     CX, DX
-	VMOVUPS  64(DX), Z0
-	VPMOVD2M Z0, K1
-	VXORPS   Z0, Z0, Z0
-	VXORPS   Z1, Z1, Z1
-	VXORPS   Z2, Z2, Z2
-	VXORPS   Z3, Z3, Z3
-	MOVQ     terms+24(FP), CX
-	MOVQ     termCount+32(FP), DX
-	MOVQ     DX, (SP)
-	CMPQ     (SP), $0x01
-	JLT      termDone
-
-term:
-	MOVQ (CX), DX
-	SHLQ $0x03, DX
-	ADDQ a+0(FP), DX
-	MOVQ 8(CX), BX
-	SHLQ $0x03, BX
-	ADDQ b+8(FP), BX
-	LEAQ (DX)(AX*2), SI
-	ADDQ AX, SI
-	MOVQ AX, DI
-	CMPQ DI, $0x40
-	JLT  sweepDone
-
-sweep:
-	VMOVUPS     (BX), Z4
-	VMOVUPS     (DX), Z5
-	VFMADD231PD Z4, Z5, Z0
-	VMOVUPS     (DX)(AX*1), Z5
-	VFMADD231PD Z4, Z5, Z1
-	VMOVUPS     (DX)(AX*2), Z5
-	VFMADD231PD Z4, Z5, Z2
-	VMOVUPS     (SI), Z5
-	VFMADD231PD Z4, Z5, Z3
-	ADDQ        $0x40, DX
-	ADDQ        $0x40, SI
-	ADDQ        $0x40, BX
-	SUBQ        $0x40, DI
-	CMPQ        DI, $0x40
-	JGE         sweep
-
-sweepDone:
-	TESTQ       DI, DI
-	JZ          sweepEnd
-	VMOVUPS.Z   (BX), K1, Z4
-	VMOVUPS.Z   (DX), K1, Z5
-	VFMADD231PD Z4, Z5, Z0
-	VMOVUPS.Z   (DX)(AX*1), K1, Z5
-	VFMADD231PD Z4, Z5, Z1
-	VMOVUPS.Z   (DX)(AX*2), K1, Z5
-	VFMADD231PD Z4, Z5, Z2
-	VMOVUPS.Z   (SI), K1, Z5
-	VFMADD231PD Z4, Z5, Z3
-	ADDQ        $0x40, DX
-	ADDQ        $0x40, SI
-	ADDQ        $0x40, BX
-
-sweepEnd:
-	ADDQ $0x10, CX
-	SUBQ $0x01, (SP)
-	CMPQ (SP), $0x01
-	JGE  term
-
-termDone:
-	MOVQ          c+40(FP), AX
-	VMOVAPS       Z0, Z4
-	VEXTRACTF64X4 $0x01, Z0, Y0
-	VADDPD        Y0, Y4, Y4
-	VPERMPD       $0x0e, Y4, Y0
-	VADDPD        X0, X4, X4
-	VUNPCKHPD     X4, X4, X0
-	VADDPD        X0, X4, X4
-	VADDSD        (AX), X4, X4
-	VMOVSD        X4, (AX)
-	ADDQ          cRow+48(FP), AX
-	VMOVAPS       Z1, Z0
-	VEXTRACTF64X4 $0x01, Z1, Y1
-	VADDPD        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPD        X1, X0, X0
-	VADDSD        (AX), X0, X0
-	VMOVSD        X0, (AX)
-	ADDQ          cRow+48(FP), AX
-	VMOVAPS       Z2, Z0
-	VEXTRACTF64X4 $0x01, Z2, Y1
-	VADDPD        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPD        X1, X0, X0
-	VADDSD        (AX), X0, X0
-	VMOVSD        X0, (AX)
-	ADDQ          cRow+48(FP), AX
-	VMOVAPS       Z3, Z0
-	VEXTRACTF64X4 $0x01, Z3, Y1
-	VADDPD        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPD        X1, X0, X0
-	VADDSD        (AX), X0, X0
-	VMOVSD        X0, (AX)
-	ADDQ          cRow+48(FP), AX
-	VZEROUPPER
-	RET
-
-// func dotTile1x4AVX512F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F
-TEXT ·dotTile1x4AVX512F64(SB), NOSPLIT, $8-56
-	MOVQ     size+16(FP), AX
-	MOVQ     size+16(FP), CX
-	ANDQ     $0x3f, CX
-	LEAQ     masks<>+0(SB), DX
-	SUBQ     CX, DX
-	VMOVUPS  64(DX), Z0
-	VPMOVD2M Z0, K1
-	VXORPS   Z0, Z0, Z0
-	VXORPS   Z1, Z1, Z1
-	VXORPS   Z2, Z2, Z2
-	VXORPS   Z3, Z3, Z3
-	MOVQ     terms+24(FP), CX
-	MOVQ     termCount+32(FP), DX
-	MOVQ     DX, (SP)
-	CMPQ     (SP), $0x01
-	JLT      termDone
-
-term:
-	MOVQ (CX), DX
-	SHLQ $0x03, DX
-	ADDQ a+0(FP), DX
-	MOVQ 8(CX), BX
-	SHLQ $0x03, BX
-	ADDQ b+8(FP), BX
-	MOVQ BX, BX
-	LEAQ (BX)(AX*2), SI
-	ADDQ AX, SI
-	MOVQ AX, DI
-	CMPQ DI, $0x40
-	JLT  sweepDone
-
-sweep:
-	VMOVUPS     (BX), Z4
-	VMOVUPS     (BX)(AX*1), Z5
-	VMOVUPS     (BX)(AX*2), Z6
-	VMOVUPS     (SI), Z7
-	VMOVUPS     (DX), Z8
-	VFMADD231PD Z4, Z8, Z0
-	VFMADD231PD Z5, Z8, Z1
-	VFMADD231PD Z6, Z8, Z2
-	VFMADD231PD Z7, Z8, Z3
-	ADDQ        $0x40, DX
-	ADDQ        $0x40, BX
-	ADDQ        $0x40, SI
-	SUBQ        $0x40, DI
-	CMPQ        DI, $0x40
-	JGE         sweep
-
-sweepDone:
-	TESTQ       DI, DI
-	JZ          sweepEnd
-	VMOVUPS.Z   (BX), K1, Z4
-	VMOVUPS.Z   (BX)(AX*1), K1, Z5
-	VMOVUPS.Z   (BX)(AX*2), K1, Z6
-	VMOVUPS.Z   (SI), K1, Z7
-	VMOVUPS.Z   (DX), K1, Z8
-	VFMADD231PD Z4, Z8, Z0
-	VFMADD231PD Z5, Z8, Z1
-	VFMADD231PD Z6, Z8, Z2
-	VFMADD231PD Z7, Z8, Z3
-	ADDQ        $0x40, DX
-	ADDQ        $0x40, BX
-	ADDQ        $0x40, SI
-
-sweepEnd:
-	ADDQ $0x10, CX
-	SUBQ $0x01, (SP)
-	CMPQ (SP), $0x01
-	JGE  term
-
-termDone:
-	MOVQ          c+40(FP), AX
-	VMOVAPS       Z0, Z4
-	VEXTRACTF64X4 $0x01, Z0, Y0
-	VADDPD        Y0, Y4, Y4
-	VPERMPD       $0x0e, Y4, Y0
-	VADDPD        X0, X4, X4
-	VUNPCKHPD     X4, X4, X0
-	VADDPD        X0, X4, X4
-	VADDSD        (AX), X4, X4
-	VMOVSD        X4, (AX)
-	VMOVAPS       Z1, Z0
-	VEXTRACTF64X4 $0x01, Z1, Y1
-	VADDPD        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPD        X1, X0, X0
-	VADDSD        8(AX), X0, X0
-	VMOVSD        X0, 8(AX)
-	VMOVAPS       Z2, Z0
-	VEXTRACTF64X4 $0x01, Z2, Y1
-	VADDPD        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPD        X1, X0, X0
-	VADDSD        16(AX), X0, X0
-	VMOVSD        X0, 16(AX)
-	VMOVAPS       Z3, Z0
-	VEXTRACTF64X4 $0x01, Z3, Y1
-	VADDPD        Y1, Y0, Y0
-	VPERMPD       $0x0e, Y0, Y1
-	VADDPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDPD        X1, X0, X0
-	VADDSD        24(AX), X0, X0
-	VMOVSD        X0, 24(AX)
-	ADDQ          cRow+48(FP), AX
-	VZEROUPPER
-	RET
-
-// func dotTile1x1AVX512F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F
-TEXT ·dotTile1x1AVX512F64(SB), NOSPLIT, $8-56
+TEXT ·dotTile1AVX512F64(SB), NOSPLIT, $8-48
 	MOVQ     size+16(FP), AX
 	MOVQ     size+16(FP), CX
 	ANDQ     $0x3f, CX
@@ -21654,17 +20572,16 @@ term:
 	MOVQ 8(CX), BX
 	SHLQ $0x03, BX
 	ADDQ b+8(FP), BX
-	MOVQ BX, BX
 	MOVQ AX, SI
 	CMPQ SI, $0x40
 	JLT  sweepDone
 
 sweep:
-	VMOVUPS     (BX), Z1
-	VMOVUPS     (DX), Z2
-	VFMADD231PD Z1, Z2, Z0
-	ADDQ        $0x40, DX
+	VMOVUPS     (DX), Z1
+	VMOVUPS     (BX), Z2
+	VFMADD231PD Z2, Z1, Z0
 	ADDQ        $0x40, BX
+	ADDQ        $0x40, DX
 	SUBQ        $0x40, SI
 	CMPQ        SI, $0x40
 	JGE         sweep
@@ -21672,11 +20589,11 @@ sweep:
 sweepDone:
 	TESTQ       SI, SI
 	JZ          sweepEnd
-	VMOVUPS.Z   (BX), K1, Z1
-	VMOVUPS.Z   (DX), K1, Z2
-	VFMADD231PD Z1, Z2, Z0
-	ADDQ        $0x40, DX
+	VMOVUPS.Z   (DX), K1, Z1
+	VMOVUPS.Z   (BX), K1, Z2
+	VFMADD231PD Z2, Z1, Z0
 	ADDQ        $0x40, BX
+	ADDQ        $0x40, DX
 
 sweepEnd:
 	ADDQ $0x10, CX
@@ -21695,7 +20612,6 @@ termDone:
 	VADDPD        X0, X1, X1
 	VADDSD        (AX), X1, X1
 	VMOVSD        X1, (AX)
-	ADDQ          cRow+48(FP), AX
 	VZEROUPPER
 	RET
 
@@ -22809,7 +21725,8 @@ sweep:
 	VMOVUPS   (R8), Y3
 	ADDQ      $0x20, R8
 	VCMPPD    $0x00, Y2, Y1, Y1
-	VBLENDVPD Y1, Y0, Y3, Y3
+	VMINPD    Y3, Y0, Y2
+	VBLENDVPD Y1, Y2, Y3, Y3
 	VMOVUPS   Y3, (AX)
 	ADDQ      $0x20, AX
 	SUBQ      $0x20, CX
@@ -22829,6 +21746,7 @@ sweepDone:
 	VMASKMOVPS (R8), Y3, Y3
 	ADDQ       $0x20, R8
 	VCMPPD     $0x00, Y2, Y1, Y1
+	VMINPD     Y3, Y0, Y0
 	VBLENDVPD  Y1, Y0, Y3, Y3
 	VMOVUPS    64(SP), Y0
 	VMASKMOVPS Y3, Y0, (AX)

@@ -5,7 +5,7 @@
 package kernel
 
 var tilerAVX2F32 = tiler{
-	vector: 32, depth: 256, dotRows: 4, dotColumns: 2,
+	vector: 32, depth: 256,
 	tiles: [][4]tileKernel{
 		{tile6x1AVX2F32, tile4x1AVX2F32, tile2x1AVX2F32, tile1x1AVX2F32},
 		{tile6x2AVX2F32, tile4x2AVX2F32, tile2x2AVX2F32, tile1x2AVX2F32},
@@ -15,14 +15,11 @@ var tilerAVX2F32 = tiler{
 		7: sparseTile7AVX2F32,
 		8: sparseTile8AVX2F32,
 	},
-	dotTiles: [2][2]dotKernel{
-		{dotTile4x2AVX2F32, dotTile4x1AVX2F32},
-		{dotTile1x2AVX2F32, dotTile1x1AVX2F32},
-	},
+	dotTiles: [2]dotKernel{dotTile8AVX2F32, dotTile1AVX2F32},
 }
 
 var tilerAVX512F32 = tiler{
-	vector: 64, depth: 128, dotRows: 4, dotColumns: 4,
+	vector: 64, depth: 128,
 	tiles: [][4]tileKernel{
 		{tile6x1AVX512F32, tile4x1AVX512F32, tile2x1AVX512F32, tile1x1AVX512F32},
 		{tile6x2AVX512F32, tile4x2AVX512F32, tile2x2AVX512F32, tile1x2AVX512F32},
@@ -34,10 +31,7 @@ var tilerAVX512F32 = tiler{
 		7: sparseTile7AVX512F32,
 		8: sparseTile8AVX512F32,
 	},
-	dotTiles: [2][2]dotKernel{
-		{dotTile4x4AVX512F32, dotTile4x1AVX512F32},
-		{dotTile1x4AVX512F32, dotTile1x1AVX512F32},
-	},
+	dotTiles: [2]dotKernel{dotTile8AVX512F32, dotTile1AVX512F32},
 }
 
 var passesAVX2F32 = passes{
@@ -77,7 +71,7 @@ var passesAVX2F32 = passes{
 }
 
 var tilerAVX2F64 = tiler{
-	vector: 32, depth: 256, dotRows: 4, dotColumns: 2,
+	vector: 32, depth: 256,
 	tiles: [][4]tileKernel{
 		{tile6x1AVX2F64, tile4x1AVX2F64, tile2x1AVX2F64, tile1x1AVX2F64},
 		{tile6x2AVX2F64, tile4x2AVX2F64, tile2x2AVX2F64, tile1x2AVX2F64},
@@ -87,14 +81,11 @@ var tilerAVX2F64 = tiler{
 		7: sparseTile7AVX2F64,
 		8: sparseTile8AVX2F64,
 	},
-	dotTiles: [2][2]dotKernel{
-		{dotTile4x2AVX2F64, dotTile4x1AVX2F64},
-		{dotTile1x2AVX2F64, dotTile1x1AVX2F64},
-	},
+	dotTiles: [2]dotKernel{dotTile8AVX2F64, dotTile1AVX2F64},
 }
 
 var tilerAVX512F64 = tiler{
-	vector: 64, depth: 128, dotRows: 4, dotColumns: 4,
+	vector: 64, depth: 128,
 	tiles: [][4]tileKernel{
 		{tile6x1AVX512F64, tile4x1AVX512F64, tile2x1AVX512F64, tile1x1AVX512F64},
 		{tile6x2AVX512F64, tile4x2AVX512F64, tile2x2AVX512F64, tile1x2AVX512F64},
@@ -106,10 +97,7 @@ var tilerAVX512F64 = tiler{
 		7: sparseTile7AVX512F64,
 		8: sparseTile8AVX512F64,
 	},
-	dotTiles: [2][2]dotKernel{
-		{dotTile4x4AVX512F64, dotTile4x1AVX512F64},
-		{dotTile1x4AVX512F64, dotTile1x1AVX512F64},
-	},
+	dotTiles: [2]dotKernel{dotTile8AVX512F64, dotTile1AVX512F64},
 }
 
 var passesAVX2F64 = passes{

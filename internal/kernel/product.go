@@ -124,11 +124,16 @@ func (p *Product[T]) complete(rows, columns span) {
 				c[j] += addend[j]
 			}
 		}
-		if op := finishOps[p.finish()]; p.ReLU {
-			Map(op, c, c, c, c, p.Slope, 0)
-		} else if p.Gate != nil {
-			Map(op, c, c, p.Gate[at:at+run], c, p.Slope, 0)
-		}
+		p.finishRun(at, run)
+	}
+}
+
+// finishRun applies the finish to n elements of C.
+func (p *Product[T]) finishRun(at, n int) {
+	if c, op := p.C[at:at+n], finishOps[p.finish()]; p.ReLU {
+		Map(op, c, c, c, c, p.Slope, 0)
+	} else if p.Gate != nil {
+		Map(op, c, c, p.Gate[at:at+n], c, p.Slope, 0)
 	}
 }
 

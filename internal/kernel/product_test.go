@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -13,13 +14,13 @@ func TestProductMatchesDefinition(t *testing.T) {
 
 func testProduct[T Float](t *testing.T) {
 	rng, scratch := rand.New(rand.NewPCG(2, 2)), NewScratch[T]()
-	sizes := []int{1, 1, 2, 3, 4, 5, 7, 11, 16, 17, 32, 63, 64, 67, 130, 257, 301, 2100}
+	sizes := []int{1, 1, 2, 3, 4, 5, 7, 11, 16, 17, 32, 50, 63, 64, 67, 90, 100, 130, 257, 301, 2100}
 	for range 600 {
 		m, n, k := sizes[rng.IntN(len(sizes))], sizes[rng.IntN(len(sizes))], sizes[rng.IntN(len(sizes))]
 		if m*n*k > 2e6 {
 			continue
 		}
-		p := Product[T]{M: m, N: n, K: k, A: randomMatrix[T](rng, m, k), B: randomMatrix[T](rng, k, n), Threads: rng.IntN(5)}
+		p := Product[T]{M: m, N: n, K: k, A: randomMatrix[T](rng, m, k), B: randomMatrix[T](rng, k, n), Threads: rng.IntN(5), Slope: float64(rng.IntN(2)) / 4}
 		if p.Sparse = rng.IntN(2) == 0; p.Sparse {
 			Unary(ReLU, p.A.Data, p.A.Data)
 		}
@@ -68,12 +69,65 @@ func definition[T Float](p *Product[T], i, j int) (value, scale float64) {
 		value, scale = value+term, scale+math.Abs(term)
 	}
 	if p.Gate != nil && p.Gate[i*p.N+j] < 0 {
-		return 0, 0
+		if p.Slope == 0 {
+			return 0, 0
+		}
+		value *= p.Slope
 	}
 	if p.ReLU {
-		value = max(value, 0)
+		value = max(value, p.Slope*value)
 	}
 	return value, scale
+}
+
+func TestSumsOfTermsMatchDefinition(t *testing.T) { eachSet(t, testTerms[float32], testTerms[float64]) }
+
+func testTerms[T Float](t *testing.T) {
+	rng, scratch := rand.New(rand.NewPCG(4, 4)), NewScratch[T]()
+	for range 300 {
+		m, n, k := 1+rng.IntN(14), 1+rng.IntN(100), 1+rng.IntN(40)
+		a, _ := fenced[T](rng, m*k+50)
+		b, _ := fenced[T](rng, k*n+50+Overread)
+		c, intact := fenced[T](rng, m*n)
+		p := Product[T]{M: m, N: n, K: k, C: c, A: Matrix[T]{a, k, 1}, B: []Matrix[T]{{b, n, 1}, {b, 1, k}}[rng.IntN(2)]}
+		terms, want := make([]Term, rng.IntN(5)), make([]float64, m*n)
+		for at := range want {
+			want[at] = float64(c[at])
+		}
+		for i := range terms {
+			terms[i] = Term{rng.IntN(50), rng.IntN(50)}
+			moved := p
+			moved.A.Data, moved.B.Data = a[terms[i].A:], b[terms[i].B:]
+			for at := range want {
+				value, _ := definition(&moved, at/n, at%n)
+				want[at] += value
+			}
+		}
+		p.AddTerms(terms, scratch)
+		for at, got := range c {
+			if !near(float64(got), want[at], 500*Epsilon[T]()) || !intact() {
+				t.Fatalf("%d×%d×%d, B's strides %d,%d: C[%d] = %v, want %v", m, n, k, p.B.Row, p.B.Col, at, got, want[at])
+			}
+		}
+	}
+}
+
+func TestCopyMovesOnlyItsElements(t *testing.T) { eachSet(t, testCopy[float32], testCopy[float64]) }
+
+func testCopy[T Float](t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 5))
+	for range 300 {
+		rows, columns := 1+rng.IntN(20), 1+rng.IntN(40)
+		src := randomMatrix[T](rng, rows, columns)
+		got, intact := fenced[T](rng, rows*(columns+2))
+		want := slices.Clone(got)
+		for i := range rows * columns {
+			want[i+i/columns*2] = src.at(i/columns, i%columns)
+		}
+		if Copy(Matrix[T]{got, columns + 2, 1}, src, rows, columns); !slices.Equal(got, want) || !intact() {
+			t.Fatalf("%d×%d with strides %d,%d is copied wrongly", rows, columns, src.Row, src.Col)
+		}
+	}
 }
 
 func TestDot(t *testing.T) { eachSet(t, testDot[float32], testDot[float64]) }

@@ -15,7 +15,6 @@ func (p *Product[T]) Sum(terms []Term, s *Scratch[T]) {
 	rows := span{0, p.M}
 	if setFor[T]() == portable {
 		p.sumPortable(terms)
-		p.complete(rows, span{0, p.N})
 		return
 	}
 	for left := (span{0, p.N}); left.len() > 0; {
@@ -32,13 +31,18 @@ func (p *Product[T]) checkTerms(terms []Term, overread int) {
 	}
 }
 
-type dotKernel func(a, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)
+type dotKernel func(a, b *byte, size int, terms *byte, termCount int, c *byte)
 
-// DotRows is the number of rows of A that AddDots takes at once.
-const DotRows = 4
+const dotColumns = 8
 
-// AddDots adds the sum of the terms to C. A's rows and B's columns must each be runs of K elements that follow one another.
-func (p *Product[T]) AddDots(terms []Term) {
+// AddTerms adds the sum of the terms to C. If B.Col is not 1, then A's rows and
+// B's columns must each be runs of K elements that follow one another.
+func (p *Product[T]) AddTerms(terms []Term, s *Scratch[T]) {
+	if p.B.Col == 1 && p.N > 1 {
+		p.Addend = Matrix[T]{p.C, p.N, 1}
+		p.Sum(terms, s)
+		return
+	}
 	p.checkBounds()
 	p.checkTerms(terms, 0)
 	set, size := setFor[T](), sizeOf[T]()
@@ -46,28 +50,26 @@ func (p *Product[T]) AddDots(terms []Term) {
 		p.addDotsPortable(terms)
 		return
 	}
-	// next returns which kernel takes the next of so many rows or columns, and how many it takes.
-	next := func(left, most int) (kind, count int) {
-		if left < most {
-			return 1, 1
-		}
-		return 0, most
-	}
-	for i := 0; i < p.M; {
-		short, height := next(p.M-i, set.dotRows)
+	for i := range p.M {
 		for j := 0; j < p.N; {
-			narrow, width := next(p.N-j, set.dotColumns)
-			set.dotTiles[short][narrow](address(p.A.Data[i*p.K:]), address(p.B.Data[j*p.K:]), p.K*size, address(terms), len(terms), address(p.C[i*p.N+j:]), p.N*size)
+			tile, width := set.dotTiles[0], dotColumns
+			if p.N-j < width {
+				tile, width = set.dotTiles[1], 1
+			}
+			tile(address(p.A.Data[i*p.K:]), address(p.B.Data[j*p.K:]), p.K*size, address(terms), len(terms), address(p.C[i*p.N+j:]))
 			j += width
 		}
-		i += height
 	}
 }
 
 func (p *Product[T]) sumPortable(terms []Term) {
 	for i := range p.M {
 		c := p.C[i*p.N:][:p.N]
-		clear(c)
+		if p.Addend.Data == nil {
+			clear(c)
+		} else {
+			copy(c, p.Addend.from(i, 0))
+		}
 		for _, term := range terms {
 			a, b, k := Matrix[T]{p.A.Data[term.A:], p.A.Row, p.A.Col}, Matrix[T]{p.B.Data[term.B:], p.B.Row, 1}, 0
 			for ; k+4 <= p.K; k += 4 {
@@ -78,6 +80,7 @@ func (p *Product[T]) sumPortable(terms []Term) {
 			}
 		}
 	}
+	p.finishRun(0, p.M*p.N)
 }
 
 func (p *Product[T]) addDotsPortable(terms []Term) {

@@ -8,9 +8,7 @@ type tiler struct {
 	vector, depth int
 	tiles         [][len(tileRows)]tileKernel // by the number of vectors, from 1
 	sparse        []tileKernel                // by the number of vectors; nil where a dense tile is as fast
-
-	dotRows, dotColumns int
-	dotTiles            [2][2]dotKernel // of those sizes, and then of 1
+	dotTiles      [2]dotKernel                // of dotColumns, and of 1
 }
 
 var tileRows = [...]int{6, 4, 2, 1}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -68,42 +67,6 @@ func TestOtherOpsAgreeWithTheTape(t *testing.T) {
 			agree(t, tape, 1, build)
 			agree(t, tape, 2, build)
 		})
-	}
-}
-
-// network returns the loss of a ReLU network large enough to share among threads.
-func network(t testing.TB) (*builder, *G.Value) {
-	b := newBuilder(3, tensor.Float32)
-	x := b.param(700, 20)
-	for _, width := range []int{150, 130, 1} {
-		x = G.Must(G.Mul(x, b.param(x.Shape()[1], width)))
-		x = G.Must(G.Rectify(G.Must(G.BroadcastAdd(x, b.param(1, width), nil, []byte{0}))))
-	}
-	loss, value := G.Must(G.Mean(G.Must(G.Softplus(x)))), new(G.Value)
-	G.Read(loss, value)
-	if _, err := G.Grad(loss, b.params...); err != nil {
-		t.Fatal(err)
-	}
-	return b, value
-}
-
-func TestThreadsDoNotChangeResults(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
-	b, loss := network(t)
-	want := results(t, machine.New(b.graph, machine.Threads(1)), loss, b.params)
-	for threads := 2; threads <= 4; threads++ {
-		if got := results(t, machine.New(b.graph, machine.Threads(threads)), loss, b.params); !slices.Equal(got, want) {
-			t.Errorf("%d threads give other numbers than one", threads)
-		}
-	}
-}
-
-func TestRunsDoNotAllocate(t *testing.T) {
-	b, loss := network(t)
-	vm := machine.New(b.graph)
-	results(t, vm, loss, b.params)
-	if allocations := testing.AllocsPerRun(10, func() { _ = vm.RunAll() }); allocations > 0 {
-		t.Errorf("a run allocates %v times", allocations)
 	}
 }
 

@@ -42,7 +42,7 @@ var formulas = []formula{
 		return u.apply(VORPS, u.apply(u.max, v.x, v.y), u.compare(unordered, v.x, v.x))
 	}},
 	{"Mark", 3, func(u unit, v operands) vector {
-		u.whereNegative(v.w, u.compare(equal, v.x, v.y), v.a)
+		u.whereNegative(v.w, u.compare(equal, v.x, v.y), u.apply(u.min, v.a, v.w))
 		return v.w
 	}},
 	{"AddMarked", 3, func(u unit, v operands) vector {

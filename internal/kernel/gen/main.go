@@ -22,7 +22,7 @@ func main() {
 	copier := copyRows()
 	for _, p := range []precision{single(), double()} {
 		avx2, avx512 := unit{p, 32}, unit{p, 64}
-		source.WriteString(avx2.tiler(2, 256, 4, 2) + avx512.tiler(4, 128, 4, 4))
+		source.WriteString(avx2.tiler(2, 256) + avx512.tiler(4, 128))
 		fmt.Fprintf(&source, "\nvar %s = passes{\ncopyRows: %s,\ntranspose: %s,\ndots: %s,\naxpys: %s,\nelementwise: [opCount]mapKernel{\n",
 			avx2.named("passes"), copier, avx2.transpose(), avx2.dots(), avx2.axpys())
 		for _, f := range formulas {
@@ -41,17 +41,14 @@ func main() {
 }
 
 // tiler emits a unit's product kernels, and returns the Go that lists them.
-func (u unit) tiler(widest, depth, dotRows, dotColumns int) string {
-	var tiles, sparse, dots string
+func (u unit) tiler(widest, depth int) string {
+	var tiles, sparse string
 	for vectors := 1; vectors <= widest; vectors++ {
 		tiles += fmt.Sprintf("{%s, %s, %s, %s},\n", u.tile(6, vectors), u.tile(4, vectors), u.tile(2, vectors), u.tile(1, vectors))
 	}
 	for vectors := 6; vectors <= sparseVectors; vectors++ {
 		sparse += fmt.Sprintf("%d: %s,\n", vectors, u.sparseTile(vectors))
 	}
-	for _, rows := range []int{dotRows, 1} {
-		dots += fmt.Sprintf("{%s, %s},\n", u.dotTile(rows, dotColumns), u.dotTile(rows, 1))
-	}
-	return fmt.Sprintf("\nvar %s = tiler{\nvector: %d, depth: %d, dotRows: %d, dotColumns: %d,\ntiles: [][4]tileKernel{\n%s},\nsparse: []tileKernel{\n%s},\ndotTiles: [2][2]dotKernel{\n%s},\n}\n",
-		u.named("tiler"), u.bytes, depth, dotRows, dotColumns, tiles, sparse, dots)
+	return fmt.Sprintf("\nvar %s = tiler{\nvector: %d, depth: %d,\ntiles: [][4]tileKernel{\n%s},\nsparse: []tileKernel{\n%s},\ndotTiles: [2]dotKernel{%s, %s},\n}\n",
+		u.named("tiler"), u.bytes, depth, tiles, sparse, u.dotTile(8), u.dotTile(1))
 }

@@ -197,37 +197,27 @@ func (u unit) outerProduct(sums [][]vector, a []Mem, b Mem) {
 	}
 }
 
-// dotTile emits C += Σ A·Bᵀ over some terms, for rows of A and B of size bytes that follow one another.
-func (u unit) dotTile(rows, columns int) string {
-	name := u.function(fmt.Sprintf("dotTile%dx%d", rows, columns), "func(a, b *byte, size int, terms *byte, termCount int, c *byte, cRow int)")
+// dotTile emits c[j] += Σ a · row j of B over some terms, for rows of size bytes that follow one another.
+func (u unit) dotTile(rows int) string {
+	name := u.function(fmt.Sprint("dotTile", rows), "func(a, b *byte, size int, terms *byte, termCount int, c *byte)")
 	stride, tail := argument("size"), u.tail(slot("size"))
-	sums := make([]vector, rows*columns)
+	sums := make([]vector, rows)
 	for i := range sums {
 		sums[i] = u.zero()
 	}
-	u.eachTerm(slot("a"), slot("b"), func(firstA, firstB reg.Register) {
-		a, aPointers := rowAddresses(firstA, stride, rows)
-		b, bPointers := rowAddresses(firstB, stride, columns)
+	u.eachTerm(slot("a"), slot("b"), func(a, first reg.Register) {
+		b, pointers := rowAddresses(first, stride, rows)
 		u.sweep("sweep", clone(stride), tail, func(load loader, _ bool) {
-			var right []vector
-			for _, at := range b {
-				right = append(right, load(at))
+			factor := load(Mem{Base: a})
+			for j, sum := range sums {
+				u.fma231(load(b[j]), factor, sum)
 			}
-			for i, at := range a {
-				left := load(at)
-				for j := range right {
-					u.fma231(right[j], left, sums[i*columns+j])
-				}
-			}
-			advance(U8(u.bytes), append(aPointers, bPointers...)...)
+			advance(U8(u.bytes), append(pointers, a)...)
 		})
 	})
 	c := argument("c")
-	for row := range slices.Chunk(sums, columns) {
-		for j, sum := range row {
-			u.addTotal(sum, Mem{Base: c, Disp: j * u.size})
-		}
-		ADDQ(slot("cRow"), c)
+	for j, sum := range sums {
+		u.addTotal(sum, Mem{Base: c, Disp: j * u.size})
 	}
 	finish()
 	return name

@@ -47,6 +47,14 @@ func TestArithmeticMatchesDifferencesAtRandomShapes(t *testing.T) {
 		{"Sum", 0, along(G.Sum)}, {"Mean", 0, along(G.Mean)}, {"Max", 0, along(G.Max)}, {"Ravel", 0, G.Ravel},
 		{"Max of all", 0, func(x *G.Node) (*G.Node, error) { return G.HadamardProd(x, G.Must(G.Max(x))) }},
 		{"Max of ties", 0, func(x *G.Node) (*G.Node, error) { return G.Max(G.Must(G.Concat(1, x, x)), 1) }},
+		{"Sparsemax", 2, func(x *G.Node) (*G.Node, error) { return G.Sparsemax(x) }},
+		{"KeepDims", 0, func(x *G.Node) (*G.Node, error) {
+			return G.KeepDims(x, false, func(x *G.Node) (*G.Node, error) { return G.Sum(x, 1) })
+		}},
+		{"Floor, Ceil and Sign", 0, func(x *G.Node) (*G.Node, error) {
+			return G.HadamardProd(x, G.Must(G.ReduceAdd(G.Nodes{G.Must(G.Floor(x)), G.Must(G.Ceil(x)), G.Must(G.Sign(x))})))
+		}},
+		{"Div", 0, binary(G.Div)},
 		{"Norm", 2, func(x *G.Node) (*G.Node, error) { return G.Norm(x, rng.IntN(2), 2+rng.IntN(2)) }},
 		{"Transpose", 0, func(x *G.Node) (*G.Node, error) { return G.Transpose(x, rng.Perm(x.Dims())...) }},
 		{"OuterProd", 1, binary(G.OuterProd)},

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"gorgonia.org/gorgonia"
 
@@ -33,7 +32,8 @@ func Gradients(scalar *gorgonia.Node, wrt ...*gorgonia.Node) (gradients gorgonia
 	nodes := values.Ancestry(scalar)
 	depends := map[*gorgonia.Node]bool{}
 	for _, n := range nodes {
-		depends[n] = slices.Contains(wrt, n) || slices.ContainsFunc(values.Children(n), func(c *gorgonia.Node) bool { return depends[c] })
+		isSize := values.Inspect(n.Op()).Name == "sizeOp" // the tape machine fails on gradients that reach one
+		depends[n] = slices.Contains(wrt, n) || !isSize && slices.ContainsFunc(values.Children(n), func(c *gorgonia.Node) bool { return depends[c] })
 	}
 	adjoint := map[*gorgonia.Node]*gorgonia.Node{scalar: Constant(scalar, 1)}
 	for _, n := range slices.Backward(nodes) {
@@ -68,9 +68,8 @@ func pullBack(n *gorgonia.Node, children gorgonia.Nodes, adjoint *gorgonia.Node)
 	if term := compiler.PullBack(n, adjoint); term != nil {
 		return gorgonia.Nodes{term}, nil
 	}
-	// Gorgonia's gradient ops inherit the rule of the op that they are the gradient of.
-	if name, isGradient := strings.CutSuffix(values.Inspect(n.Op()).Name, "DiffOp"); isGradient {
-		return nil, fmt.Errorf("the gradient that Gorgonia gives %s has no derivative", name)
+	if builtin := values.Inspect(n.Op()); builtin.Name != "" && !trusted[builtin.Name] {
+		return nil, fmt.Errorf("the op %s has no derivative that can be trusted", nameOf(builtin))
 	}
 	op, ok := n.Op().(gorgonia.SDOp)
 	if !ok {

@@ -83,6 +83,19 @@ func TestLayersMatchDifferencesAtRandomShapes(t *testing.T) {
 		{"AveragePool2D", true, func(x *G.Node) (*G.Node, error) {
 			return G.AveragePool2D(x, pair(2, 3), append(pair(0, 1), pair(0, 1)...), pair(1, 3))
 		}},
+		{"GlobalAveragePool2D", true, G.GlobalAveragePool2D},
+		{"Conv1d", true, func(x *G.Node) (*G.Node, error) {
+			return G.Conv1d(x, input(x.Graph(), rng, 9, x.Shape()[1], 1, 3), 3, 1, 2, 1)
+		}},
+		{"MaxPool1D", true, func(x *G.Node) (*G.Node, error) { return G.MaxPool1D(x, 3, 1, 2) }},
+		{"Im2Col", true, func(x *G.Node) (*G.Node, error) { return G.Im2Col(x, pair(1, 3), pair(0, 2), pair(1, 3), pair(1, 2)) }},
+		{"Conv2d of its own filter", true, func(x *G.Node) (*G.Node, error) {
+			return G.Conv2d(x, x, x.Shape()[2:].Clone(), pair(0, 2), pair(1, 2), nil)
+		}},
+		{"Unconcat", true, func(x *G.Node) (*G.Node, error) {
+			parts, err := G.Unconcat(G.Must(G.Concat(2, x, G.Must(G.Exp(x)))), 2, 2)
+			return G.HadamardProd(G.Must(parts[0], err), parts[1])
+		}},
 		{"Upsample2D", true, func(x *G.Node) (*G.Node, error) { return G.Upsample2D(x, 1+rng.IntN(3)) }},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -135,12 +148,24 @@ func TestBatchNormsDerivativesFollowTheMode(t *testing.T) {
 	holdToSecondOrder(t, rng, x, y, machine.EvalMode())
 }
 
-func TestAMissingDerivativeIsNamed(t *testing.T) {
-	x := input(G.NewGraph(), rand.New(rand.NewPCG(3, 3)), 4, 3)
-	first, _ := autodiff.Gradients(G.Must(G.Sum(G.Must(G.Sin(G.Must(G.Sparsemax(x)))))), x)
-	pooled := G.Must(G.GlobalAveragePool2D(G.Must(G.Reshape(x, []int{1, 2, 2, 3}))))
-	for name, y := range map[string]*G.Node{"sparsemax": first[0], "GlobalAveragePool": pooled} {
-		if _, err := autodiff.Gradients(G.Must(G.Sum(y)), x); err == nil || !strings.Contains(err.Error(), name) {
+func TestAnUntrustedOpIsRefusedByName(t *testing.T) {
+	g, rng := G.NewGraph(), rand.New(rand.NewPCG(3, 3))
+	x, cube := input(g, rng, 4, 3), input(g, rng, 4, 1, 3)
+	integers := func(numbers ...int) *G.Node {
+		return G.NodeFromAny(g, tensor.New(tensor.WithShape(len(numbers)), tensor.WithBacking(numbers)), G.WithName(fmt.Sprint(numbers)))
+	}
+	stock, _ := G.Grad(G.Must(G.Sum(G.Must(G.Sin(G.Must(G.SoftMax(x)))))), x)
+	for name, y := range map[string]*G.Node{
+		"Sparsemax":     G.Must(G.Sparsemax(x, 0)),
+		"ConvType":      G.Must(G.ConvType(G.Must(G.ConvType(x, G.Float64, G.Int)), G.Int, G.Float64)),
+		"CTCLoss":       G.Must(G.CTCLoss(G.Must(G.HadamardProd(cube, G.Must(G.Mean(x)))), integers(1, 2), integers(4), integers(2), G.ReductionSum)),
+		"YOLOv3":        G.Must(G.YOLOv3(G.Must(G.HadamardProd(input(g, rng, 1, 6, 2, 2), G.Must(G.Mean(x)))), []float32{1, 1}, []int{0}, 8, 1, 0.5)),
+		"gorgonia.Grad": stock[0],
+	} {
+		if !y.IsScalar() {
+			y = G.Must(G.Sum(y))
+		}
+		if _, err := autodiff.Gradients(y, x); err == nil || !strings.Contains(err.Error(), name) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}

@@ -25,7 +25,10 @@ func softmax(_ gorgonia.Nodes, y, adjoint *gorgonia.Node) gorgonia.Nodes {
 
 // sparsemax is a projection on the simplex, which moves only within the face that it is on.
 func sparsemax(_ gorgonia.Nodes, y, adjoint *gorgonia.Node) gorgonia.Nodes {
-	axis := (values.Inspect(y.Op()).Integer("axis") + y.Dims()) % y.Dims()
+	axis := y.Dims() - 1
+	if given := values.Inspect(y.Op()).Integer("axis"); axis > 1 || given != -1 && given != axis {
+		panic("Gorgonia's Sparsemax is right only along the last axis of a vector or a matrix")
+	}
 	face := must(gorgonia.Gt(y, Constant(y, 0), true))
 	return gorgonia.Nodes{times(face, minus(adjoint, must(gorgonia.HadamardDiv(total(times(face, adjoint), axis), total(face, axis)))))}
 }

@@ -1,6 +1,7 @@
 package autodiff
 
 import (
+	"cmp"
 	"math"
 
 	"gorgonia.org/gorgonia"
@@ -17,6 +18,21 @@ func ruleOf(op gorgonia.Op) rule {
 		name = op.String()
 	}
 	return rules[name]
+}
+
+// trusted lists the ops of Gorgonia's whose own rules the tests hold against differences. Any other without a rule is refused.
+var trusted = map[string]bool{
+	"elemUnaryOp": true, "elemBinOp": true, "linAlgBinOp": true, "tensordotOp": true, "minBetween": true, "maxBetween": true, "sumOp": true,
+	"Iop": true, "sizeOp": true, "repeatOp": true, "reshapeOp": true, "transposeOp": true, "concatOp": true, "sliceOp": true, "im2colOp": true,
+}
+
+// nameOf returns the name of the function that makes an op.
+func nameOf(op values.Builtin) string {
+	name := cmp.Or(map[string]string{"ctcLossOp": "CTCLoss", "dtConvOp": "ConvType", "yoloOp": "YOLOv3", "atOp": "At", "diagFlatOp": "DiagFlat"}[op.Name], op.Name)
+	if op.Forward() != op.Name {
+		return name + ", which gorgonia.Grad has added,"
+	}
+	return name
 }
 
 // rules replace those of Gorgonia's that are wrong, or that have no derivative themselves.

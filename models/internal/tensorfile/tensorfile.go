@@ -29,24 +29,32 @@ type Tensor struct {
 func Of(v gorgonia.Value) Tensor { return Tensor{v.Dtype(), v.Shape().Clone(), values.Floats(v)} }
 
 // Encode returns the file's bytes.
-func (f File) Encode() (_ []byte, err error) {
-	views := map[string]safetensors.TensorView{}
+func (f File) Encode() ([]byte, error) {
+	views := map[string]view{}
 	for name, t := range f.Tensors {
-		shape := converted[uint64](t.Shape)
-		switch t.Dtype {
+		switch shape := converted[uint64](t.Shape); t.Dtype {
 		case tensor.Float32:
-			views[name], err = safetensors.NewTensorView(safetensors.F32, shape, encode[float32](t.Numbers))
+			views[name] = view{safetensors.F32, shape, encode[float32](t.Numbers)}
 		case tensor.Int64:
-			views[name], err = safetensors.NewTensorView(safetensors.I64, shape, encode[int64](t.Numbers))
+			views[name] = view{safetensors.I64, shape, encode[int64](t.Numbers)}
 		default:
-			views[name], err = safetensors.NewTensorView(safetensors.F64, shape, encode[float64](t.Numbers))
-		}
-		if err != nil {
-			return nil, err
+			views[name] = view{safetensors.F64, shape, encode[float64](t.Numbers)}
 		}
 	}
 	return safetensors.Serialize(views, f.Metadata)
 }
+
+// view is a safetensors.View. The library's own cannot be a scalar.
+type view struct {
+	dtype safetensors.DType
+	shape []uint64
+	data  []byte
+}
+
+func (v view) DType() safetensors.DType { return v.dtype }
+func (v view) Shape() []uint64          { return v.shape }
+func (v view) Data() []byte             { return v.data }
+func (v view) DataLen() uint64          { return uint64(len(v.data)) }
 
 // Decode reads a file's bytes.
 func Decode(data []byte) (f File, err error) {
