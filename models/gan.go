@@ -34,6 +34,9 @@ type GAN struct {
 	Generator, Discriminator Network
 	Hidden                   []int        // default 64, 64
 	Dtype                    tensor.Dtype // of those networks; default float32
+	// Channels puts convolutions into them, for a table of images. In the discriminator each
+	// halves the image and has a leaky ReLU, and the dense layers follow. The generator mirrors it.
+	Channels []int
 
 	Latent int // default 2
 	Batch  int // real samples in a call, and as many generated; default 128
@@ -73,18 +76,20 @@ const generatorFile = "generator.safetensors"
 // maxActivations bounds the batch times the summed widths of a network.
 const maxActivations = 1 << 28
 
+var errTooWide = errors.New("the batch times the summed layer widths may be at most 2^28")
+
 // Game builds the graph.
 func (c GAN) Game() (game *Game, err error) {
 	defer expr.Catch(&err)
 	if err := c.fillDefaults(); err != nil {
 		return nil, err
 	}
-	rng, perceptron := random.New(c.Seed).At(random.Problem, 0), c.Generator.Apply == nil
+	rng, builtIn := random.New(c.Seed).At(random.Problem, 0), c.Generator.Apply == nil
 	data, err := gan.Prepare(c.Data, rng)
 	if err != nil {
 		return nil, err
 	}
-	b, err := c.networks(rng)
+	b, export, err := c.networks(data, rng)
 	if err != nil {
 		return nil, err
 	}
@@ -109,10 +114,10 @@ func (c GAN) Game() (game *Game, err error) {
 		}
 	}
 	game = &Game{Players: c.players(batch, fake), Fingerprint: data.Fingerprint, Draw: withNoise(data.Draw)}
-	if perceptron { // another network may mix the rows of a batch, and so need them independent
+	if builtIn { // another network may mix the rows of a batch, and so need them independent
 		game.DrawEvenly = withNoise(data.DrawEvenly)
 	}
-	c.judge(game, gan.NewJudge(c.Seed, data, generator), func() ([]byte, error) { return generator.Marshal(perceptron) })
+	c.judge(game, gan.NewJudge(c.Seed, data, generator), func() ([]byte, error) { return export(generator) })
 	return game, nil
 }
 
@@ -198,7 +203,7 @@ func (c *GAN) fillDefaults() error {
 	case c.Latent < 1 || c.Batch < 2:
 		return fmt.Errorf("the latent size must be at least 1 and the batch at least 2, not %d and %d", c.Latent, c.Batch)
 	case float64(c.Batch)*units > maxActivations:
-		return errors.New("the batch times the summed layer widths may be at most 2^28")
+		return errTooWide
 	case c.Loss == "wasserstein" && c.L1Discriminator > 0:
 		return errors.New("the wasserstein loss clips the discriminator, which then takes no ℓ1 penalty")
 	}
@@ -207,22 +212,53 @@ func (c *GAN) fillDefaults() error {
 		check.NonNegative("the noise", c.Noise), check.NonNegative("the noise span", c.NoiseSpan), check.NonNegative("the discriminator's step", c.DiscriminatorStep))
 }
 
+// An exporter writes a generator's file.
+type exporter func(*gan.Generator) ([]byte, error)
+
 // networks makes the default networks if none were given, and returns a builder for their graph.
-func (c *GAN) networks(rng *rand.Rand) (b expr.Builder, err error) {
-	if c.Generator.Apply == nil && c.Discriminator.Apply == nil {
-		b = expr.NewBuilder(cmp.Or(c.Dtype, tensor.Float32))
+func (c *GAN) networks(data *gan.Data, rng *rand.Rand) (b expr.Builder, export exporter, err error) {
+	builtIn := c.Generator.Apply == nil && c.Discriminator.Apply == nil
+	b, export = expr.NewBuilder(cmp.Or(c.Dtype, tensor.Float32)), func(g *gan.Generator) ([]byte, error) { return g.Marshal(builtIn) }
+	switch {
+	case builtIn && len(c.Channels) > 0:
+		export, err = c.convolutional(b, data, rng)
+		return b, export, err
+	case builtIn:
 		// A generator that starts smooth ends with fewer samples between modes.
 		generator, err := gan.Perceptron(b, "generator", slices.Concat([]int{c.Latent}, c.Hidden, []int{c.Data.Width()}), 0.5, rng)
 		discriminator, other := gan.Perceptron(b, "discriminator", slices.Concat([]int{c.Data.Width()}, c.Hidden, []int{1}), 1, rng)
 		c.Generator, c.Discriminator = Network(generator), Network(discriminator)
-		return b, cmp.Or(err, other)
+		return b, export, cmp.Or(err, other)
+	case len(c.Channels) > 0:
+		return b, nil, errors.New("give channels or your own networks, not both")
 	}
 	for _, network := range []Network{c.Generator, c.Discriminator} {
 		if network.Apply == nil || len(network.Params) == 0 || slices.Contains(network.Params, nil) {
-			return b, errors.New("give both networks, each with parameters and an Apply, or neither")
+			return b, nil, errors.New("give both networks, each with parameters and an Apply, or neither")
 		}
 	}
-	return expr.Builder{Graph: c.Generator.Params[0].Graph(), Dtype: c.Generator.Params[0].Dtype()}, nil
+	return expr.Builder{Graph: c.Generator.Params[0].Graph(), Dtype: c.Generator.Params[0].Dtype()}, export, nil
+}
+
+func (c *GAN) convolutional(b expr.Builder, data *gan.Data, rng *rand.Rand) (exporter, error) {
+	pair := gan.Convolutional{Latent: c.Latent, Hidden: c.Hidden, Channels: c.Channels, Shape: data.Shape()}
+	if pair.Shape[0] == 0 {
+		return nil, errors.New("convolutions need images, and the data's rows have no height and width")
+	}
+	units := 0.0
+	for depth := range c.Channels {
+		units += float64(pair.SizeAt(depth + 1))
+	}
+	if float64(c.Batch)*units > maxActivations {
+		return nil, errTooWide
+	}
+	generator, layers, err := pair.Generator(b, rng)
+	if err != nil {
+		return nil, err
+	}
+	discriminator, err := pair.Discriminator(b, rng)
+	c.Generator, c.Discriminator = Network(generator), Network(discriminator)
+	return func(g *gan.Generator) ([]byte, error) { return g.MarshalConvolutional(pair, layers) }, err
 }
 
 // Generator draws samples from a GAN's generator. It is not safe for concurrent use.
@@ -239,6 +275,10 @@ func LoadGenerator(data []byte) (*Generator, error) {
 
 // Columns returns the names of the data's columns.
 func (g *Generator) Columns() []string { return g.own.Columns() }
+
+// Image returns the height and width of the samples, and the data's darkest and
+// lightest values. All are zero unless the data were images.
+func (g *Generator) Image() (size [2]int, darkest, lightest float64) { return g.own.Image() }
 
 // Sample fills dst with rows in the data's own units.
 func (g *Generator) Sample(dst []float64, rng *rand.Rand) error { return g.own.Sample(dst, rng) }

@@ -48,3 +48,15 @@ func BenchmarkRegressionStep(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkConvGANStep is on 28 × 28 images: zero-sum, and with the losses of the preset.
+func BenchmarkConvGANStep(b *testing.B) {
+	images := datasets.Outliers(100, 28*28-1, 1)
+	images.Image = [2]int{28, 28}
+	for loss, r1 := range map[string]float64{"zero-sum": 0, "non-saturating": 1} {
+		gan := models.GAN{Data: images, Channels: []int{16, 32}, Hidden: []int{256}, Latent: 64, Batch: 64, Loss: loss, R1: r1}
+		b.Run(loss, func(b *testing.B) {
+			benchmarkSteps(b, gan.Game, optim.ARG(optim.WithRMSScaling(0.99), optim.WithRestartEvery(20)), train.Options{Threads: 1, MeasureBatches: 2})
+		})
+	}
+}

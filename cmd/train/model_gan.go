@@ -12,6 +12,7 @@ import (
 
 var (
 	hiddenFlag          = define("hidden", "N,N", listOf(whole(1, 1<<20), 0), "widths of the hidden layers of both networks").or([]int{64, 64})
+	channelsFlag        = define("channels", "N,N", wordOr(listOf(whole(1, 4096), 0), "none"), "convolutions in both networks, for images; each halves the image").only("a GAN on a file", nil)
 	latentFlag          = define("latent", "N", whole(1, 1<<20), "size of the generator's input").or(2)
 	batchFlag           = define("batch", "N", whole(2, 1<<24), "real samples in a call, and as many generated; gaussian-gan is exact without it").or(128)
 	sameBatchFlag       = define("same-batch", "", boolean, "one minibatch for both calls of a two-call method").or(false).only("two-call methods on a GAN", nil)
@@ -29,11 +30,11 @@ var (
 
 var ganModel = model{
 	name: "gan", summary: "a GAN on the ring, the grid, a table or images", losses: models.GANLosses(), builtIn: []string{"ring", "grid"},
-	own: group{"GAN", listed(hiddenFlag, latentFlag, batchFlag, sameBatchFlag, dStepFlag, noiseFlag, noiseSpanFlag,
+	own: group{"GAN", listed(hiddenFlag, channelsFlag, latentFlag, batchFlag, sameBatchFlag, dStepFlag, noiseFlag, noiseSpanFlag,
 		r1Flag, gpFlag, clipFlag, l1GeneratorFlag, l1DiscriminatorFlag, imageFlag, measureBatchesFlag)},
 	takes: map[*setting]condition{
 		dataFlag.setting: always, lossFlag.setting: always, tuningSeedsFlag.setting: always, sameBatchFlag.setting: twoCalls,
-		imageFlag.setting: onFile, featuresFlag.setting: onFile, dropIncompleteFlag.setting: onFile,
+		imageFlag.setting: onFile, channelsFlag.setting: onFile, featuresFlag.setting: onFile, dropIncompleteFlag.setting: onFile,
 	},
 	defaults: lossFlag.is("zero-sum").with(dtypeFlag.is("float32"), tolerance(0)),
 	former:   measureBatchesFlag.is(8),
@@ -68,7 +69,7 @@ func loadGAN(v values) (problem, error) {
 func ganOn(data datasets.Source) func(values) (*models.Game, error) {
 	return func(v values) (*models.Game, error) {
 		return models.GAN{
-			Data: data, Hidden: hiddenFlag.of(v), Dtype: dtype(v), Latent: latentFlag.of(v), Batch: batchFlag.of(v),
+			Data: data, Hidden: hiddenFlag.of(v), Channels: channelsFlag.of(v).number, Dtype: dtype(v), Latent: latentFlag.of(v), Batch: batchFlag.of(v),
 			Loss: lossFlag.of(v), Clip: clipFlag.of(v), GradientPenalty: gpFlag.of(v), R1: r1Flag.of(v),
 			L1Generator: l1GeneratorFlag.of(v), L1Discriminator: l1DiscriminatorFlag.of(v),
 			Noise: noiseFlag.of(v), NoiseSpan: noiseSpanFlag.of(v), DiscriminatorStep: dStepFlag.of(v), Seed: seed(v),

@@ -23,6 +23,13 @@ func Spread(x node, narrow, to []int) node { return spreading(shapeOf(x), narrow
 // Reshape differs from Gorgonia's in that the tape machine never overwrites what it shares.
 func Reshape(x node, shape []int) node { return Spread(x, shape, shape) }
 
+// Permute reorders the axes of x. Unlike Gorgonia's Transpose, it takes any lengths.
+func Permute(x node, order ...int) node {
+	return linearMap(fmt.Sprint("permute ", order), shapeOf(x), permuted(x.Shape(), order),
+		func(_ *lowering, x []view) view { return x[0].permute(order...) },
+		func(_ *lowering, y []view) view { return y[0].unpermute(order) }).result(x)
+}
+
 // Sum adds x up along some axes, which it keeps with length 1.
 func Sum(x node, axes ...int) node {
 	narrow := collapsed(x.Shape(), axes)

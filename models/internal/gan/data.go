@@ -41,6 +41,14 @@ func (f format) restore(rows []float64) {
 	}
 }
 
+// Shape returns the channels, height and width of an image, or zeros for other data.
+func (f format) Shape() [3]int {
+	if f.image == [2]int{} {
+		return [3]int{}
+	}
+	return [3]int{len(f.columns) / f.image[0] / f.image[1], f.image[0], f.image[1]}
+}
+
 func (f format) table(rows []float64) *datasets.Table {
 	return &datasets.Table{Columns: f.columns, Rows: len(rows) / len(f.columns), Values: rows, Image: f.image}
 }

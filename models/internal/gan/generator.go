@@ -43,6 +43,14 @@ func NewGenerator(b expr.Builder, network Network, batch, latent int, d *Data) (
 // Columns returns the names of the data's columns.
 func (g *Generator) Columns() []string { return slices.Clone(g.columns) }
 
+// Image returns the height and width of its samples, and the range of their pixels. They are zeros for other data.
+func (g *Generator) Image() (size [2]int, darkest, lightest float64) {
+	if g.image == [2]int{} {
+		return size, 0, 0
+	}
+	return g.image, g.shift[0] - g.scale[0], g.shift[0] + g.scale[0]
+}
+
 // Sample fills dst with rows in the data's own units.
 func (g *Generator) Sample(dst []float64, rng *rand.Rand) error {
 	for len(dst) > 0 {

@@ -1,9 +1,14 @@
 package gan
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math/rand/v2"
+
+	"github.com/saddle/saddle/models/internal/dense"
+	"github.com/saddle/saddle/models/nn"
 
 	"gorgonia.org/gorgonia"
 
@@ -13,16 +18,45 @@ import (
 
 // description is the JSON under the key "saddle" in a generator file's metadata.
 type description struct {
-	Network string   `json:"network"` // "relu-mlp" or "custom"
+	Network string   `json:"network"` // "relu-mlp", "conv" or "custom"
 	Output  string   `json:"output"`  // "tanh" or "linear", before the scale and shift
 	Columns []string `json:"columns"`
 	Image   [2]int   `json:"image"`
+
+	// The tensors of a convolutional generator are only those that PyTorch expects, so the rest is here.
+	*Convolutional
+	Scale float64 `json:"scale,omitempty"`
+	Shift float64 `json:"shift,omitempty"`
 }
 
-// Marshal returns the generator in the safetensors format: its parameters by
+// MarshalConvolutional returns the state of a convolutional generator's layers.
+func (g *Generator) MarshalConvolutional(c Convolutional, layers *nn.Sequential) ([]byte, error) {
+	state, err := layers.MarshalBinary()
+	file, other := tensorfile.Decode(state)
+	text, third := json.Marshal(description{"conv", "tanh", g.columns, g.image, &c, g.scale[0], g.shift[0]})
+	if err := cmp.Or(err, other, third); err != nil {
+		return nil, err
+	}
+	file.Metadata["saddle"], file.Metadata["torch"] = string(text), c.torch()
+	return file.Encode()
+}
+
+func loadConvolutional(data []byte, d description, b expr.Builder) (*Generator, error) {
+	network, layers, err := d.Generator(b, rand.New(rand.NewPCG(0, 0)))
+	if err == nil {
+		err = layers.UnmarshalBinary(data)
+	}
+	if err != nil {
+		return nil, err
+	}
+	f := format{d.Columns, d.Image, dense.Filled(len(d.Columns), d.Shift), dense.Filled(len(d.Columns), d.Scale)}
+	return NewGenerator(b, network, 64, d.Latent, &Data{format: f})
+}
+
+// Marshal returns any other generator in the safetensors format: its parameters by
 // name, "output.scale" and "output.shift".
 func (g *Generator) Marshal(perceptron bool) ([]byte, error) {
-	d := description{"custom", "linear", g.columns, g.image}
+	d := description{Network: "custom", Output: "linear", Columns: g.columns, Image: g.image}
 	if perceptron {
 		d.Network = "relu-mlp"
 	}
@@ -46,7 +80,7 @@ func (g *Generator) Marshal(perceptron bool) ([]byte, error) {
 	return file.Encode()
 }
 
-// Load reads what Marshal returns for a perceptron.
+// Load reads the file of a perceptron or of a convolutional generator.
 func Load(data []byte) (_ *Generator, err error) {
 	defer expr.Catch(&err)
 	var d description
@@ -54,7 +88,9 @@ func Load(data []byte) (_ *Generator, err error) {
 	if err != nil || json.Unmarshal([]byte(file.Metadata["saddle"]), &d) != nil {
 		return nil, errors.New("the model is not a GAN's generator")
 	}
-	if d.Network != "relu-mlp" {
+	if d.Network == "conv" && d.Convolutional != nil {
+		return loadConvolutional(data, d, expr.NewBuilder(file.Tensors["0.weight"].Dtype))
+	} else if d.Network != "relu-mlp" {
 		return nil, errors.New("the generator is a custom network: load its weights into your own graph")
 	}
 	b := expr.NewBuilder(file.Tensors["generator.0.weight"].Dtype)
