@@ -1,4 +1,4 @@
-# A GAN on images, such as Fashion-MNIST. It is the default for IDX and 3-D .npy files.
+# A perceptron GAN on images. It is the default for a file of grey images.
 model: gan
 calls: 20000
 steps: 2000

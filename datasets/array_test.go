@@ -23,6 +23,8 @@ func packed[T any](order binary.ByteOrder, values ...T) string {
 
 const idxImages = "\x00\x00\x08\x03" + "\x00\x00\x00\x02\x00\x00\x00\x01\x00\x00\x00\x02" + "\x00\x01\x02\xff"
 
+const twelve = "\x00\x01\x02\x03\x04\x05\x06\x07\x08\x09\x0a\x0b"
+
 var withNaN = npyFile("'<f8'", "False", "2, 2", packed(binary.LittleEndian, 1, 2, 3, math.NaN()))
 
 var arrays = []struct {
@@ -37,6 +39,13 @@ var arrays = []struct {
 	{npyFile("'<i8'", "False", "1L, 3L", packed[int64](binary.LittleEndian, 1, 2, -3)), only("C3", "c1"), "[c3 c1] [-3 1]"},
 	{npyFile("'|b1'", "False", "2,", "\x01\x00"), ReadOptions{}, "[1 0]"},
 	{npyFile("'|u1'", "True", "2, 2, 3", "\x00\x06\x03\x09\x01\x07\x04\x0a\x02\x08\x05\x0b"), ReadOptions{}, "[0 1 2 3 4 5 6 7 8 9 10 11] [2 3]"},
+	{npyFile("'|u1'", "False", "1, 2, 2, 3", twelve), ReadOptions{}, "[0 1 2 3 4 5 6 7 8 9 10 11] [2 2]"},
+	{npyFile("'|u1'", "False", "1, 3, 2, 2", twelve), ReadOptions{}, "[0 4 8 1 5 9 2 6 10 3 7 11] [2 2]"},
+	{npyFile("'|u1'", "True", "1, 3, 2, 2", twelve), ReadOptions{}, "[0 1 2 6 7 8 3 4 5 9 10 11] [2 2]"},
+	{npyFile("'|u1'", "True", "1, 2, 2, 3", twelve), ReadOptions{}, "[0 4 8 2 6 10 1 5 9 3 7 11] [2 2]"},
+	{npyFile("'|u1'", "False", "1, 1, 2, 6", twelve), ReadOptions{}, "[0 1 2 3 4 5 6 7 8 9 10 11] [2 6]"},
+	{npyFile("'|u1'", "False", "2, 2, 3, 1", twelve), ReadOptions{}, "[0 1 2 3 4 5 6 7 8 9 10 11] [2 3]"},
+	{npyFile("'|u1'", "False", "1, 2, 2, 4", ""), ReadOptions{}, "neither 1 nor 3 channels"},
 	{withNaN, ReadOptions{DropIncomplete: true}, "[1 2] dropped 1"},
 	{withNaN, only("c1"), "[c1] [1 3]"},
 	{idxImages, ReadOptions{}, "[c1 c2] [0 1 2 255] [1 2]"},

@@ -23,7 +23,7 @@ type Table struct {
 	Rows    int       // not counting dropped ones
 	Values  []float64 // row-major
 	Dropped int       // incomplete rows left out
-	Image   [2]int    // height and width when rows are images, else zero
+	Image   [2]int    // height and width when rows are images, else zero; a row is height × width × 1 or 3 channels
 	Notes   []string  // what was decided for the user and is worth logging
 }
 

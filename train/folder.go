@@ -2,6 +2,7 @@ package train
 
 import (
 	"cmp"
+	"encoding/csv"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -23,7 +24,7 @@ type folder struct {
 	lock            *flock.Flock
 	metrics, events *journal
 	line            []byte
-	width           int // of the metrics that a resumed run found, to which later versions have only added columns
+	names           []string // of the columns that a resumed run began with
 	saved, flushed  time.Time
 }
 
@@ -77,8 +78,7 @@ func (f *folder) begin(config string, saved header) (err error) {
 		return err
 	}
 	if saved.MetricsBytes > 0 {
-		m, _ := report.ReadMetrics(f.dir) // the report tells if they are damaged
-		f.width = len(m)
+		f.names = namesIn(filepath.Join(f.dir, files.Metrics))
 	}
 	events := filepath.Join(f.dir, eventsFile)
 	if f.events, err = openJournal(events, saved.EventsBytes); errors.Is(err, errCutShort) {
@@ -96,6 +96,17 @@ func (f *folder) begin(config string, saved header) (err error) {
 	return files.Write(f.dir, "config.yaml", []byte(config))
 }
 
+// namesIn returns the header of a CSV file, or nil. The report tells if the file is damaged.
+func namesIn(path string) []string {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer func() { _ = file.Close() }()
+	names, _ := csv.NewReader(file).Read()
+	return names
+}
+
 // record appends an epoch to the logs, which are flushed a few times a second.
 func (f *folder) record(calls int, columns []column) error {
 	names := make([]string, len(columns))
@@ -103,7 +114,7 @@ func (f *folder) record(calls int, columns []column) error {
 	f.line = f.line[:0]
 	for i, c := range columns {
 		names[i], scalars[i] = c.Name, tfevents.Scalar{Tag: c.Name, Value: c.Value}
-		if f.width > 0 && i >= f.width {
+		if f.names != nil && !slices.Contains(f.names, c.Name) && !slices.Contains(f.names, "'"+c.Name) {
 			continue
 		}
 		if !notFinite(c.Value) { // an empty cell reads as missing everywhere

@@ -7,10 +7,10 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/saddle/saddle/internal/progress"
 	"github.com/saddle/saddle/internal/random"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
-	"github.com/saddle/saddle/train/internal/progress"
 	"github.com/saddle/saddle/train/internal/report"
 )
 

@@ -3,22 +3,18 @@ package main
 import (
 	"bufio"
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strconv"
 
 	"github.com/saddle/saddle/internal/files"
-	"github.com/saddle/saddle/internal/random"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/train"
 )
 
-var (
-	fromFlag  = define("from", "DIR", anyText, "a run's folder")
-	countFlag = define("n", "N", whole(0, 1e12), "samples to write; default 100").or(100)
-)
+var fromFlag = define("from", "DIR", anyText, "a run's folder")
 
 // loadModel parses the flags of sample or predict, and opens the model of the run that they name.
 func loadModel[M any](in *invocation, known settings, open func([]byte) (M, error)) (v values, model M, err error) {
@@ -41,26 +37,6 @@ func loadModel[M any](in *invocation, known settings, open func([]byte) (M, erro
 	return v, model, nil
 }
 
-func (in *invocation) sample(ctx context.Context) error {
-	v, generator, err := loadModel(in, listed(seedFlag, countFlag), models.LoadGenerator)
-	if err != nil {
-		return err
-	}
-	const rowsAtOnce = 1024
-	columns, rng := generator.Columns(), random.New(seed(v)).At(random.Sampling, 0)
-	out, buffer := in.newCSV(columns), make([]float64, rowsAtOnce*len(columns))
-	for left := countFlag.of(v); left > 0; left -= rowsAtOnce {
-		rows := buffer[:min(left, rowsAtOnce)*len(columns)]
-		if err := cmp.Or(ctx.Err(), generator.Sample(rows, rng)); err != nil {
-			return err
-		}
-		if err := writeRows(out, rows, len(columns)); err != nil {
-			return err
-		}
-	}
-	return out.Flush()
-}
-
 func (in *invocation) predict() error {
 	v, fit, err := loadModel(in, append(listed(dataFlag), reading...), models.LoadFit)
 	if err != nil {
@@ -80,11 +56,11 @@ func (in *invocation) predict() error {
 	if err != nil {
 		return badInput{err}
 	}
-	return writeRows(in.newCSV([]string{fit.Target}), predictions, 1)
+	return writeRows(newCSV(in.stdout, []string{fit.Target}), predictions, 1)
 }
 
-func (in *invocation) newCSV(columns []string) *bufio.Writer {
-	out := bufio.NewWriter(in.stdout)
+func newCSV(w io.Writer, columns []string) *bufio.Writer {
+	out := bufio.NewWriter(w)
 	_, _ = out.Write(files.CSV(columns)) // Flush reports any error
 	return out
 }

@@ -135,6 +135,20 @@ func listOf[T any](item codec[T], count int) codec[[]T] {
 	}, func(items []T) string { return joinList(items, item.format) }}
 }
 
+// imageShape is a height and a width, and channels if they are given.
+var imageShape = codec[[3]int]{func(text string) (shape [3]int, err error) {
+	parts := strings.Split(strings.ReplaceAll(strings.ToLower(text), "×", "x"), "x")
+	for i := 0; i < min(len(parts), 3) && err == nil; i++ {
+		shape[i], err = whole(1, 1e6).parse(parts[i])
+	}
+	if err != nil || len(parts) < 2 || len(parts) > 3 || shape[2] == 2 || shape[2] > 3 {
+		return shape, errors.New("it must have the form 28x28, or 32x32x3 for colour")
+	}
+	return shape, nil
+}, func(shape [3]int) string {
+	return strings.TrimSuffix(fmt.Sprintf("%dx%dx%d", shape[0], shape[1], shape[2]), "x0")
+}}
+
 // pair accepts two whole numbers around a separator, as in the example.
 func pair(separator, example string) codec[[2]int] {
 	return codec[[2]int]{func(text string) ([2]int, error) {

@@ -17,12 +17,13 @@ const synopsis = `Min-max training with one gradient a step.
 Usage:
   train [flags]                          one run; with no flags, ARG on the ring GAN
   train compare [flags]                  several methods on one model
-  train sample -from DIR -n N [-seed S]  a GAN's samples, as CSV
+  train sample -from DIR -n N [-seed S]  a GAN's samples, as CSV; -out DIR gives PNG files, and -out FILE.npy an array
   train predict -from DIR -data FILE     a regression's predictions, as CSV
   train list                             methods, models, losses, proxes and presets
 
 Examples:
   train -opt arg -data grid
+  train -data photos/ -image 32x32
   train -model regression -data houses.csv -target price -loss lad
   train -model matrixgame -data payoff.csv
   train compare -model l1game -opts arg,og,rg,eg,feg

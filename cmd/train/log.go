@@ -30,10 +30,14 @@ func (in *invocation) reporters(v values, notes []string) (log *logrus.Logger, p
 	for _, note := range notes {
 		log.Warn(note)
 	}
-	if !quietFlag.of(v) && !in.jsonLog {
-		progress = in.stderr
+	return log, in.bar(v)
+}
+
+func (in *invocation) bar(v values) io.Writer {
+	if quietFlag.of(v) || in.jsonLog {
+		return nil
 	}
-	return log, progress
+	return in.stderr
 }
 
 // lineFormatter writes a message and its fields, the most telling first.

@@ -3,6 +3,8 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -34,14 +36,16 @@ type model struct {
 	sampled condition                 // whether it runs on minibatches; default: never
 	implies func(layer values) values // what a source's settings bring with them
 	check   func(values) error
-	load    func(values) (problem, error)
+	load    func(v values, bar io.Writer) (problem, error) // bar is where to show progress, or nil
 }
 
 // A problem is a model with its data, which is read once and shared by all runs.
 type problem struct {
-	game   func(values) (*models.Game, error)
-	preset string   // that its training starts from; default "exact"
-	notes  []string // on what was decided in reading
+	game     func(values) (*models.Game, error)
+	preset   string   // that its training starts from; default "exact"
+	defaults values   // that its data calls for
+	notes    []string // on what was decided in reading
+	hint     string   // for the log
 }
 
 func modelOf(v values) model {
@@ -59,6 +63,13 @@ func sampled(v values) bool { return modelOf(v).sampled != nil && modelOf(v).sam
 func onFile(v values) bool {
 	return dataFlag.in(v) && !slices.Contains(modelOf(v).builtIn, dataFlag.of(v))
 }
+
+func onFolder(v values) bool {
+	info, err := os.Stat(dataFlag.of(v))
+	return onFile(v) && err == nil && info.IsDir()
+}
+
+func onOneFile(v values) bool { return onFile(v) && !onFolder(v) }
 
 func generated(v values) bool { return !onFile(v) }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim/prox"
@@ -20,7 +21,7 @@ var affineModel = model{
 		}
 		return nil
 	},
-	load: func(v values) (p problem, err error) {
+	load: func(v values, _ io.Writer) (p problem, err error) {
 		var file struct {
 			Matrix        [][]float64
 			Offset, Start []float64

@@ -1,10 +1,13 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
+	"strings"
+
+	"github.com/saddle/saddle/internal/progress"
 
 	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/models"
@@ -24,7 +27,7 @@ var (
 	clipFlag            = define("clip", "C", positive, "box on the discriminator's weights under wasserstein").or(0.1).only(lossIs("wasserstein"))
 	l1GeneratorFlag     = define("l1-generator", "λ", nonNegative, "ℓ1 penalty on the generator's weights").or(0)
 	l1DiscriminatorFlag = define("l1-discriminator", "λ", nonNegative, "ℓ1 penalty on the discriminator's weights").or(0)
-	imageFlag           = define("image", "HxW", pair("x", "28x28"), "treat each row of the file as an image").only("a GAN on a file", nil)
+	imageFlag           = define("image", "HxW", imageShape, "resize a folder's pictures, or treat a table's rows as images; HxWx3 for colour").only("a GAN on a file", nil)
 	measureBatchesFlag  = define("measure-batches", "N", whole(1, 1e6), "fixed minibatches that the residual is measured on; default: a tenth of the calls in all, and as many at the end").only("models on minibatches", nil)
 )
 
@@ -34,7 +37,7 @@ var ganModel = model{
 		r1Flag, gpFlag, clipFlag, l1GeneratorFlag, l1DiscriminatorFlag, imageFlag, measureBatchesFlag)},
 	takes: map[*setting]condition{
 		dataFlag.setting: always, lossFlag.setting: always, tuningSeedsFlag.setting: always, sameBatchFlag.setting: twoCalls,
-		imageFlag.setting: onFile, channelsFlag.setting: onFile, featuresFlag.setting: onFile, dropIncompleteFlag.setting: onFile,
+		imageFlag.setting: onFile, channelsFlag.setting: onFile, featuresFlag.setting: onOneFile, dropIncompleteFlag.setting: onOneFile,
 	},
 	defaults: lossFlag.is("zero-sum").with(dtypeFlag.is("float32"), tolerance(0)),
 	former:   measureBatchesFlag.is(8),
@@ -48,22 +51,57 @@ var ganModel = model{
 	load: loadGAN,
 }
 
-func loadGAN(v values) (problem, error) {
+func loadGAN(v values, bar io.Writer) (problem, error) {
 	if dataFlag.of(v) == "grid" {
 		return problem{game: ganOn(datasets.Grid()), preset: "grid"}, nil
 	} else if !onFile(v) {
 		return problem{game: ganOn(datasets.Ring()), preset: "ring"}, nil
 	}
-	table, err := readSamples(v, featuresFlag.of(v), false)
-	if errors.Is(err, fs.ErrNotExist) {
+	table, err := readImagesOrRows(v, bar)
+	if errors.Is(err, fs.ErrNotExist) && !onFolder(v) {
 		return problem{}, fmt.Errorf("%w; the built-in data are ring and grid", err)
 	} else if err != nil {
 		return problem{}, err
 	}
-	if table.Image = cmp.Or(imageFlag.of(v), table.Image); table.Image != [2]int{} {
-		return problem{ganOn(table), "images", notesOn(table)}, nil
+	p, convolves := problem{game: ganOn(table), preset: "images", notes: notesOn(table)}, channelsFlag.of(v).number != nil
+	switch greyFile := !onFolder(v) && table.Width() == table.Image[0]*table.Image[1]; {
+	case table.Image == [2]int{} && convolves:
+		return p, fmt.Errorf("convolutions need images, and %s has rows of %d numbers; give their size with -image", dataFlag.of(v), table.Width())
+	case table.Image == [2]int{}:
+		p.preset = "table"
+	case convolves || !greyFile && !presetFlag.in(v) && !channelsFlag.in(v):
+		p.preset = "conv"
+	case !greyFile: // config.yaml must say so
+		p.defaults = channelsFlag.is(either[[]int]{word: "none"})
+	case !channelsFlag.in(v):
+		p.hint = "these networks are perceptrons; -preset conv gives sharper images"
 	}
-	return problem{ganOn(table), "table", notesOn(table)}, nil
+	return p, nil
+}
+
+func readImagesOrRows(v values, bar io.Writer) (*datasets.Table, error) {
+	shape := imageFlag.of(v)
+	size := [2]int(shape[:2])
+	if onFolder(v) {
+		var shown *progress.Bar
+		defer func() { shown.Clear() }()
+		return datasets.ReadPictures(dataFlag.of(v), datasets.PictureOptions{Size: size, Channels: shape[2], Progress: func(done, total int) {
+			if done == 1 {
+				shown = progress.New(bar, total, "pictures")
+			}
+			shown.Show(done)
+		}})
+	}
+	table, err := readSamples(v, featuresFlag.of(v), false)
+	if err != nil || !imageFlag.in(v) {
+		return table, err
+	}
+	if numbers := size[0] * size[1] * max(shape[2], 1); numbers != table.Width() && size != table.Image {
+		hint := map[bool]string{true: "; for colour, give -image " + imageShape.format([3]int{size[0], size[1], 3})}[3*numbers == table.Width()]
+		return nil, fmt.Errorf("%s: images of %s do not fit rows of %d numbers%s", dataFlag.of(v), strings.ReplaceAll(imageFlag.text(v), "x", "×"), table.Width(), hint)
+	}
+	table.Image = size
+	return table, nil
 }
 
 func ganOn(data datasets.Source) func(values) (*models.Game, error) {

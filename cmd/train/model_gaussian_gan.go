@@ -1,6 +1,8 @@
 package main
 
 import (
+	"io"
+
 	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/models"
 )
@@ -21,7 +23,7 @@ var gaussianGANModel = model{
 		return opts.with(callsFlag.is(10_000), stepsFlag.is(2)) // often enough to draw paths
 	},
 	sampled: batchFlag.in,
-	load: func(v values) (p problem, err error) {
+	load: func(v values, _ io.Writer) (p problem, err error) {
 		var table *datasets.Table
 		if p.preset = "gaussian"; batchFlag.in(v) {
 			p.preset = "gaussian-sampled"

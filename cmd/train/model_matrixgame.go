@@ -1,6 +1,10 @@
 package main
 
-import "github.com/saddle/saddle/models"
+import (
+	"io"
+
+	"github.com/saddle/saddle/models"
+)
 
 var rowsMaximizeFlag = define("rows-maximize", "", boolean, "the payoff is what the row player wins, not what it pays")
 
@@ -10,7 +14,7 @@ var matrixGameModel = model{
 	takes:    map[*setting]condition{dataFlag.setting: always, finishFlag.setting: always, dimFlag.setting: generated},
 	defaults: dimFlag.is(50).with(scaleFlag.is("data"), tolFlag.is(auto)),
 	former:   tolerance(1e-6),
-	load: func(v values) (p problem, err error) {
+	load: func(v values, _ io.Writer) (p problem, err error) {
 		var file struct{ Payoff [][]float64 }
 		p.notes, err = readProblem(v, &file, &file.Payoff)
 		p.game = func(v values) (*models.Game, error) {

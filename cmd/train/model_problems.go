@@ -1,10 +1,14 @@
 package main
 
-import "github.com/saddle/saddle/models"
+import (
+	"io"
+
+	"github.com/saddle/saddle/models"
+)
 
 func testProblemModels() []model {
 	return each(models.TestProblems(), func(name string) model {
-		m := model{name: name, summary: "a test problem with a known solution", load: func(values) (problem, error) {
+		m := model{name: name, summary: "a test problem with a known solution", load: func(values, io.Writer) (problem, error) {
 			return problem{game: func(v values) (*models.Game, error) {
 				return models.TestProblem{Name: name, Dim: dimFlag.of(v), Rho: rhoFlag.of(v), Dtype: dtype(v)}.Game()
 			}}, nil

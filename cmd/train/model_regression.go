@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
@@ -30,7 +31,7 @@ var regressionModel = model{
 	load:     loadRegression,
 }
 
-func loadRegression(v values) (p problem, err error) {
+func loadRegression(v values, _ io.Writer) (p problem, err error) {
 	var table *datasets.Table
 	if onFile(v) {
 		if table, err = readWithTarget(v); err != nil {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"path/filepath"
 	"slices"
@@ -21,7 +22,7 @@ type sources struct {
 var choosing = listed(modelFlag, dataFlag, optFlag, lossFlag, presetFlag, optsFlag)
 
 // gather reads the presets and the data that flags and a config file name.
-func gather(flags values, file config) (s *sources, err error) {
+func gather(flags values, file config, bar io.Writer) (s *sources, err error) {
 	s = &sources{flags: flags, file: file}
 	if name := presetFlag.of(file.values.with(flags)); name != "" {
 		if s.preset, err = readPreset(name); err != nil {
@@ -30,7 +31,7 @@ func gather(flags values, file config) (s *sources, err error) {
 	}
 	v := s.resolve("")
 	paceCollector(v)
-	if s.problem, err = modelOf(v).load(v); err != nil {
+	if s.problem, err = modelOf(v).load(v, bar); err != nil {
 		return nil, err
 	}
 	s.base, err = readPreset(cmp.Or(s.problem.preset, "exact"))
@@ -42,7 +43,7 @@ func (s *sources) merge(opt string) values {
 	v := allSettings().fallbacks()
 	chosen := v.with(s.preset.values, s.file.values, s.flags)
 	opt, m := cmp.Or(opt, optFlag.of(chosen)), modelOf(chosen)
-	for _, layer := range slices.Concat([]values{m.defaults}, s.base.layers(opt), s.preset.layers(opt), s.file.layers(opt), []values{s.flags}) {
+	for _, layer := range slices.Concat([]values{m.defaults, s.problem.defaults}, s.base.layers(opt), s.preset.layers(opt), s.file.layers(opt), []values{s.flags}) {
 		for setting := range v {
 			if plainFlag.of(layer) && setting.plain != nil {
 				v[setting] = setting.plain
@@ -116,7 +117,7 @@ func checkValues(v values) error {
 		}
 	}
 	switch preset := presetFlag.of(v); {
-	case slices.Contains([]string{"images", "digits", "table"}, preset) && !onFile(v):
+	case slices.Contains([]string{"images", "conv", "digits", "table"}, preset) && !onFile(v):
 		return fmt.Errorf("-preset %s needs a file: give -data", preset)
 	case lossFlag.in(v) && !slices.Contains(m.losses, lossFlag.of(v)):
 		return fmt.Errorf("-loss %s does not apply to -model %s; see train list", lossFlag.of(v), m.name)

@@ -76,6 +76,9 @@ func (in *invocation) prepare(flags values) (game *models.Game, v values, o trai
 	}
 	o.Command = "train -config " + shellQuote(filepath.Join(o.Dir, "config.yaml"))
 	o.Logger, o.Progress = in.reporters(v, s.problem.notes)
+	if s.problem.hint != "" {
+		o.Logger.Info(s.problem.hint)
+	}
 	return game, v, o, nil
 }
 
@@ -101,7 +104,7 @@ func (in *invocation) sources(flags values) (_ *sources, err error) {
 	in.jsonLog = logFormatFlag.of(given) == "json"
 	dir := resumeFlag.of(given)
 	if dir == "" {
-		return gather(flags, file)
+		return gather(flags, file, in.bar(given))
 	}
 
 	saved, err := train.Load(dir)
@@ -121,7 +124,7 @@ func (in *invocation) sources(flags values) (_ *sources, err error) {
 		}
 		delete(given, s)
 	}
-	return gather(given, file)
+	return gather(given, file, in.bar(given))
 }
 
 // outFolder returns the folder that the user named, or makes a new one under runs.

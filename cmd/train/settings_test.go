@@ -69,7 +69,7 @@ func TestBadInputGetsOneLineAndStatus2(t *testing.T) {
 func TestEveryPresetServesEveryMethod(t *testing.T) {
 	for _, name := range presetNames() {
 		for _, method := range optim.Methods() {
-			s := must(gather(presetFlag.is(name), config{}))
+			s := must(gather(presetFlag.is(name), config{}, nil))
 			v := s.resolve(method.Traits().Name)
 			delete(v, presetFlag.setting) // some need a file
 			if m := newMethod(v); checkValues(v) != nil || m.Traits().Name != method.Traits().Name {

@@ -24,12 +24,14 @@ var (
 // onTable reports whether -data is a file, and no problem file.
 func onTable(v values) bool {
 	extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(dataFlag.of(v)), ".gz"))
-	return onFile(v) && !slices.Contains([]string{".yaml", ".yml", ".json"}, extension)
+	return onOneFile(v) && !slices.Contains([]string{".yaml", ".yml", ".json"}, extension)
 }
 
 // readSamples reads the file of a model that takes only tables.
 func readSamples(v values, columns []string, withLast bool) (*datasets.Table, error) {
-	if !onTable(v) {
+	if onFolder(v) {
+		return nil, fmt.Errorf("%s is a folder, and -model %s takes a table", dataFlag.of(v), modelFlag.of(v))
+	} else if !onTable(v) {
 		return nil, fmt.Errorf("-model %s takes a table, not the problem file %s", modelFlag.of(v), dataFlag.of(v))
 	}
 	table, err := readTable(v, columns, withLast)

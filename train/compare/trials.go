@@ -14,11 +14,11 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/saddle/saddle/internal/files"
+	"github.com/saddle/saddle/internal/progress"
 	"github.com/saddle/saddle/internal/values"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/train"
-	"github.com/saddle/saddle/train/internal/progress"
 )
 
 // trials lists every run, in an order that depends only on the settings.

@@ -67,26 +67,43 @@ func halfFromBits(bits uint16) float64 {
 	return math.NaN()
 }
 
-// dimensions checks the shape against the limits and pads it to three axes.
-func (h arrayHeader) dimensions() (rows, height, width int, err error) {
-	if len(h.shape) < 1 || len(h.shape) > 3 {
-		return 0, 0, 0, fmt.Errorf("has %d dimensions; want 1 (a column), 2 (a table) or 3 (grey images)", len(h.shape))
+// An axis has a length, and a stride in the file's elements.
+type axis struct{ length, stride int }
+
+// axes checks the shape against the limits, and returns the rows, height, width and channels.
+func (h arrayHeader) axes() (axes [4]axis, err error) {
+	if len(h.shape) < 1 || len(h.shape) > 4 {
+		return axes, fmt.Errorf("has %d dimensions; want 1 (a column), 2 (a table), 3 (grey images) or 4 (images with channels)", len(h.shape))
 	}
-	size := [3]float64{1, 1, 1} // floats, so that products cannot overflow
-	for axis, length := range h.shape {
-		size[axis] = float64(length)
+	size := [4]float64{1, 1, 1, 1} // floats, so that products cannot overflow
+	for i, length := range h.shape {
+		size[i] = float64(length)
 	}
-	switch columns := size[1] * size[2]; {
+	isChannels := func(length float64) bool { return length == 1 || length == 3 }
+	switch columns := size[1] * size[2] * size[3]; {
 	case size[0]*columns == 0:
 		err = tabular.ErrNoRows
+	case !isChannels(size[3]) && !isChannels(size[1]):
+		err = errors.New("has neither 1 nor 3 channels, first or last")
 	case columns > tabular.MaxColumns:
 		err = tabular.ErrTooWide
 	case size[0]*columns > tabular.MaxValues:
 		err = tabular.ErrTooLarge
-	default:
-		return int(size[0]), int(size[1]), int(size[2]), nil
 	}
-	return 0, 0, 0, fmt.Errorf("shape %v %w", h.shape, err)
+	if err != nil {
+		return axes, fmt.Errorf("shape %v %w", h.shape, err)
+	}
+	for k, stride := 0, 1; k < len(axes); k++ {
+		i := len(axes) - 1 - k
+		if h.columnMajor {
+			i = k
+		}
+		axes[i], stride = axis{int(size[i]), stride}, stride*int(size[i])
+	}
+	if !isChannels(size[3]) {
+		axes = [4]axis{axes[0], axes[2], axes[3], axes[1]}
+	}
+	return axes, nil
 }
 
 // Is reports whether r begins as an array does.
@@ -103,15 +120,16 @@ func Read(r *bufio.Reader, fileBytes int64, opts tabular.Options) (*tabular.Tabl
 	if err != nil {
 		return nil, err
 	}
-	rows, height, width, err := header.dimensions()
+	axes, err := header.axes()
 	if err != nil {
 		return nil, err
 	}
-	all, err := header.readElements(r, rows*height*width, fileBytes)
+	rows, height, width, channels := axes[0].length, axes[1].length, axes[2].length, axes[3].length
+	all, err := header.readElements(r, rows*height*width*channels, fileBytes)
 	if err != nil {
 		return nil, err
 	}
-	columns := make([]string, height*width)
+	columns := make([]string, height*width*channels)
 	for i := range columns {
 		columns[i] = tabular.DefaultName(i)
 	}
@@ -121,16 +139,16 @@ func Read(r *bufio.Reader, fileBytes int64, opts tabular.Options) (*tabular.Tabl
 	}
 
 	table := &tabular.Table{Columns: names, Values: all[:0]}
-	if len(header.shape) == 3 && len(opts.Columns) == 0 {
+	if len(header.shape) >= 3 && len(opts.Columns) == 0 {
 		table.Image = [2]int{height, width}
 	}
+	if len(header.shape) == 4 && header.shape[3] == uint64(channels) && (height == 1 || height == 3) {
+		table.Notes = []string{fmt.Sprintf("the shape %v is read with the channels last", header.shape)}
+	}
 	// The element of a row and the i-th chosen column is number row*stride + offsets[i].
-	stride, offsets := len(columns), slices.Clone(places)
-	if header.columnMajor {
-		stride = 1
-		for i, place := range places {
-			offsets[i] = rows * (place/width + place%width*height)
-		}
+	stride, offsets := axes[0].stride, make([]int, len(places))
+	for i, place := range places {
+		offsets[i] = place/channels/width*axes[1].stride + place/channels%width*axes[2].stride + place%channels*axes[3].stride
 	}
 	if header.columnMajor || len(places) < len(columns) {
 		table.Values = make([]float64, 0, rows*len(places))

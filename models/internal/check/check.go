@@ -61,7 +61,7 @@ func Table(t *datasets.Table) error {
 	if t == nil || t.Rows < 1 || t.Width() < 1 {
 		return errors.New("the table is empty")
 	}
-	if height, width := t.Image[0], t.Image[1]; t.Image != [2]int{} && (height < 1 || width < 1 || t.Width()%height != 0 || t.Width()/height != width) {
+	if height, width := t.Image[0], t.Image[1]; t.Image != [2]int{} && (height < 1 || width < 1 || !slices.Contains([]float64{1, 3}, float64(t.Width())/(float64(height)*float64(width)))) {
 		return fmt.Errorf("images of %d×%d do not fit rows of %d numbers", height, width, t.Width())
 	}
 	return Vector("the table", t.Values, t.Rows*t.Width())

@@ -10,6 +10,10 @@ import (
 	"strconv"
 	"strings"
 
+	raster "golang.org/x/image/draw"
+
+	"github.com/saddle/saddle/internal/pixels"
+
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg/draw"
@@ -112,28 +116,24 @@ func histogram(numbers []float64, lo, hi float64, bins int) *plotter.Line {
 	return &plotter.Line{XYs: outline, StepStyle: plotter.PostStep}
 }
 
-// sheet tiles up to 100 samples, ten to a row, in the grey range of the data.
+// sheet tiles up to 100 samples, ten to a row.
 func sheet(samples, data *datasets.Table) ([]byte, error) {
-	const across, gap = 10, 2
-	height, width, count := samples.Image[0], samples.Image[1], min(samples.Rows, 100)
-	zoom := max(1, 64/max(height, width))
-	cell := image.Pt(width*zoom+gap, height*zoom+gap)
-	picture := image.NewGray(image.Rect(0, 0, min(count, across)*cell.X+gap, (count+across-1)/across*cell.Y+gap))
-	for i := range picture.Pix {
-		picture.Pix[i] = 96
-	}
-	darkest, lightest := slices.Min(data.Values), slices.Max(data.Values)
-	for i := range count {
-		for y := range height * zoom {
-			for x := range width * zoom {
-				level := (samples.Row(i)[y/zoom*width+x/zoom] - darkest) / (lightest - darkest)
-				picture.SetGray(i%across*cell.X+gap+x, i/across*cell.Y+gap+y, color.Gray{uint8(255 * min(max(level, 0), 1))})
-			}
-		}
-	}
+	zoom := max(1, 64/max(samples.Image[0], samples.Image[1]))
 	var file bytes.Buffer
-	err := png.Encode(&file, picture)
+	err := png.Encode(&file, tile(samples, data, min(samples.Rows, 100), 10, image.Pt(samples.Image[1], samples.Image[0]).Mul(zoom), 2))
 	return file.Bytes(), err
+}
+
+// tile draws the first samples at a size, so many across, with grey lines between them.
+func tile(samples, data *datasets.Table, count, across int, size image.Point, gap int) *image.RGBA {
+	painter, cell := pixels.NewPainter(samples.Image, slices.Min(data.Values), slices.Max(data.Values)), size.Add(image.Pt(gap, gap))
+	picture := image.NewRGBA(image.Rect(0, 0, min(count, across)*cell.X+gap, (count+across-1)/across*cell.Y+gap))
+	raster.Draw(picture, picture.Rect, image.NewUniform(color.Gray{96}), image.Point{}, raster.Src)
+	for i := range count {
+		sample, place := painter.Paint(samples.Row(i%samples.Rows)), image.Pt(i%across*cell.X+gap, i/across*cell.Y+gap)
+		raster.NearestNeighbor.Scale(picture, image.Rectangle{place, place.Add(size)}, sample, sample.Bounds(), raster.Src, nil)
+	}
+	return picture
 }
 
 // entries draws the first vectors entry by entry, side by side.

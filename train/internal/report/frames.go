@@ -12,6 +12,11 @@ import (
 	"math"
 	"slices"
 
+	"golang.org/x/image/draw"
+
+	"github.com/saddle/saddle/internal/pixels"
+	"github.com/saddle/saddle/internal/values"
+
 	"golang.org/x/image/font"
 	"golang.org/x/image/font/basicfont"
 	"golang.org/x/image/math/fixed"
@@ -46,13 +51,11 @@ func excerpt(t, data *datasets.Table) (numbers []float32) {
 		return func(x float64) float32 { return float32((x - lo) / cmp.Or(hi-lo, 1)) }
 	}
 	if height, width := t.Image[0], t.Image[1]; height > 0 {
-		side, scale := min(max(height, width)+1, frameSide/frameImages), scaler(data.Values) // of a cell, with a line around it
-		for pixel := range frameImages * side * frameImages * side {
-			y, x, level := pixel/(frameImages*side), pixel%(frameImages*side), float32(0.4)
-			if row := t.Row((y/side*frameImages + x/side) % t.Rows); y%side > 0 && x%side > 0 {
-				level = scale(row[(y%side-1)*height/(side-1)*width+(x%side-1)*width/(side-1)])
+		side := min(max(height, width), frameSide/frameImages-1)
+		for i, level := range tile(t, data, frameImages*frameImages, frameImages, image.Pt(side, side), 1).Pix {
+			if i%4 < channelsOf(data) {
+				numbers = append(numbers, float32(level)/255)
 			}
-			numbers = append(numbers, level)
 		}
 		return numbers
 	}
@@ -72,49 +75,43 @@ func excerpt(t, data *datasets.Table) (numbers []float32) {
 	return numbers
 }
 
-// The palette has 250 greys, from black to white, and then the colours of the data and of the samples.
-const white, dataInk, sampleInk = 249, 250, 251
+var dataInk = color.NRGBA{170, 205, 230, 255}
 
-var framePalette = func() (p color.Palette) {
-	for i := range white + 1 {
-		p = append(p, color.Gray{uint8(i * 255 / white)})
-	}
-	return append(p, color.NRGBA{170, 205, 230, 255}, vermilion)
-}()
+func channelsOf(t *datasets.Table) int { return t.Width() / (t.Image[0] * t.Image[1]) }
 
 // draw paints the frame pixel by pixel, which is a hundred times as fast as plotting it.
-func (f Frame) draw(data *datasets.Table, zoom int) *image.Paletted {
+func (f Frame) draw(data *datasets.Table, zoom int) *image.RGBA {
 	side := zoom * frameSide
 	picture := blank(side, side+labelHeight)
 	samples := make([]float32, len(f.Samples)/4)
 	_, _ = binary.Decode(f.Samples, binary.LittleEndian, samples) // the length fits
-	dots := func(points []float32, ink uint8, size int) {
+	dots := func(points []float32, ink color.Color, size int) {
 		place := func(x float32) int { return int(min(max(0.15+0.7*x, -1), 2)*float32(side)) - size/2 }
 		for i := 0; i+1 < len(points); i += 2 {
 			for pixel := range size * size {
 				if y := side - 1 - place(points[i+1]) - pixel/size; y < side {
-					picture.SetColorIndex(place(points[i])+pixel%size, y, ink)
+					picture.Set(place(points[i])+pixel%size, y, ink)
 				}
 			}
 		}
 	}
-	if across := int(math.Sqrt(float64(len(samples)))); data.Image != [2]int{} {
-		for pixel := 0; across > 0 && pixel < side*side; pixel++ {
-			picture.Pix[pixel] = uint8(white * min(max(samples[pixel/side*across/side*across+pixel%side*across/side], 0), 1))
-		}
+	if data.Image != [2]int{} {
+		across := int(math.Sqrt(float64(len(samples) / channelsOf(data))))
+		levels := make([]float64, across*across*channelsOf(data))
+		values.Convert(levels, samples[:len(levels)])
+		sheet := pixels.NewPainter([2]int{across, across}, 0, 1).Paint(levels)
+		draw.NearestNeighbor.Scale(picture, image.Rect(0, 0, side, side), sheet, sheet.Bounds(), draw.Src, nil)
 	} else {
 		dots(excerpt(data, data), dataInk, 3*zoom+1)
-		dots(samples, sampleInk, zoom+1)
+		dots(samples, vermilion, zoom+1)
 	}
 	label := font.Drawer{Dst: picture, Src: image.Black, Face: basicfont.Face7x13, Dot: fixed.P(side/2-35, side+14)}
 	label.DrawString(fmt.Sprint("call ", f.Calls))
 	return picture
 }
 
-func blank(width, height int) *image.Paletted {
-	picture := image.NewPaletted(image.Rect(0, 0, width, height), framePalette)
-	copy(picture.Pix, bytes.Repeat([]byte{white}, len(picture.Pix)))
-	return picture
+func blank(width, height int) *image.RGBA {
+	return &image.RGBA{Pix: bytes.Repeat([]byte{255}, 4*width*height), Stride: 4 * width, Rect: image.Rect(0, 0, width, height)}
 }
 
 // filmstrip returns a PNG of up to eight of the frames, evenly spread.
@@ -124,20 +121,21 @@ func filmstrip(frames []Frame, data *datasets.Table) ([]byte, error) {
 	strip := blank(min(count, across)*width, (count+across-1)/across*height)
 	for i := range count {
 		frame := frames[i*(len(frames)-1)/max(count-1, 1)].draw(data, 1)
-		for y := range frame.Rect.Dy() {
-			copy(strip.Pix[strip.PixOffset(i%across*width, i/across*height+y):], frame.Pix[y*frame.Stride:][:frame.Stride])
-		}
+		draw.Draw(strip, frame.Rect.Add(image.Pt(i%across*width, i/across*height)), frame, image.Point{}, draw.Src)
 	}
 	var file bytes.Buffer
 	err := png.Encode(&file, strip)
 	return file.Bytes(), err
 }
 
-// animation returns a GIF of all the frames, which rests on the last.
+// animation returns a GIF of all the frames of points, which rests on the last.
 func animation(frames []Frame, data *datasets.Table) ([]byte, error) {
 	film := &gif.GIF{}
 	for _, f := range frames {
-		film.Image, film.Delay = append(film.Image, f.draw(data, 2)), append(film.Delay, 40)
+		frame := f.draw(data, 2)
+		inked := image.NewPaletted(frame.Rect, color.Palette{color.White, color.Black, dataInk, vermilion})
+		draw.Draw(inked, inked.Rect, frame, image.Point{}, draw.Src)
+		film.Image, film.Delay = append(film.Image, inked), append(film.Delay, 40)
 	}
 	film.Delay[len(frames)-1] = 200
 	var file bytes.Buffer
