@@ -163,7 +163,9 @@ func (l *lowering) slice(op gorgonia.Op, x view, size int) (view, bool) {
 		return view{}, false
 	}
 	count, step := size/(x.size()/x.shape[axis]), max(r.step, 1)
-	return x.narrow(axis, r.start, step, count), r.start >= 0 && r.start+(count-1)*step < min(r.end, x.shape[axis])
+	// Off the first axis, Gorgonia may declare one element fewer than its Do gives. That is left to fail.
+	end := min(r.end, x.shape[axis])
+	return x.narrow(axis, r.start, step, count), r.start >= 0 && r.start+(count-1)*step < end && (axis == 0 || r.start+count*step >= end)
 }
 
 // symbol returns an op's sign or name, such as "+", "tanh" or "×".

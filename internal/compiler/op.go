@@ -116,6 +116,7 @@ func (op *primitive) Hashcode() uint32 {
 	return h.Sum32()
 }
 
+func (op *primitive) Training() *bool         { return op.training }
 func (op *primitive) State() []gorgonia.Value { return op.state }
 func (op *primitive) Arity() int              { return len(op.operands) }
 func (op *primitive) ReturnsPtr() bool        { return false }

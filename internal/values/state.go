@@ -11,8 +11,9 @@ import (
 
 // Stateful is an op that changes some tensors of its own when it runs.
 type Stateful interface {
-	gorgonia.TrainModeOp
 	State() []gorgonia.Value
+	// Training returns the memory of its mode, or nil.
+	Training() *bool
 }
 
 // State is the memory that runs of a graph change: running statistics, and where dropouts have got to.

@@ -34,11 +34,17 @@ func along(axis int, v, like node) node {
 
 func times(a, b node) node { return expr.Must(gorgonia.HadamardProd(a, b)) }
 
-// Func is a layer without weights, such as Func(gorgonia.Softplus).
+// Func is a layer without weights, such as Func(gorgonia.Softplus). Any weights
+// that it uses are in neither Params nor the file.
 type Func func(x *gorgonia.Node) (*gorgonia.Node, error)
 
 func (f Func) build(*builder) func(node) node {
-	return func(x node) node { return expr.Must(f(x)) }
+	return func(x node) node {
+		y, err := f(x)
+		require(err == nil, "%v", err)
+		require(y != nil, "its function returned no node")
+		return y
+	}
 }
 
 // ReLU is max(x, 0).

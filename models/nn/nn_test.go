@@ -122,6 +122,10 @@ func TestMeasuringLeavesTheLayersAsTheyWere(t *testing.T) {
 	if run(t, training); bytes.Equal(before, must(n.MarshalBinary())) {
 		t.Error("the machine for training has left it")
 	}
+	tape := G.NewTapeMachine(n.graph)
+	if run(t, evaluating); slices.Equal(n.next(t, tape), n.next(t, tape)) {
+		t.Error("the machine for evaluating has changed the tape's mode")
+	}
 }
 
 // ⟨y, Ax⟩ = ⟨Aᵀy, x⟩, at sizes that take each of the kernels.
@@ -173,6 +177,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		"sizes must be positive, not 0": nn.Dense{In: 3},
 		"more than 2^28":                nn.Dense{In: 1 << 20, Out: 1 << 20},
 		"Rate must be":                  nn.Dropout{Rate: 1},
+		"a layer is nil":                (*nn.Dense)(nil),
 		"leaves nothing":                nn.ConvTranspose{In: 3, Out: 1, Kernel: []int{1}, Pad: []int{2}},
 	} {
 		g := G.NewGraph()

@@ -4,7 +4,7 @@
 // samples × channels × height × width.
 //
 // Dropout and batch normalisation are in training, except on a machine made with
-// machine.EvalMode or gorgonia.EvalMode.
+// machine.EvalMode. Tape machines share one mode, which the last to be made sets.
 package nn
 
 import (
@@ -48,7 +48,7 @@ type Sequential struct {
 // The initial weights and the dropout masks all come from rng.
 func New(g *gorgonia.ExprGraph, dtype tensor.Dtype, name string, rng *rand.Rand, layers ...Layer) (*Sequential, error) {
 	switch {
-	case g == nil || rng == nil || slices.Contains(layers, nil):
+	case g == nil || rng == nil || slices.ContainsFunc(layers, isNil):
 		return nil, errors.New("nn: the graph, the random source or a layer is nil")
 	case dtype != tensor.Float32 && dtype != tensor.Float64:
 		return nil, fmt.Errorf("nn: the dtype must be float32 or float64, not %v", dtype)
@@ -65,8 +65,10 @@ func New(g *gorgonia.ExprGraph, dtype tensor.Dtype, name string, rng *rand.Rand,
 
 // Apply adds the network's result for a batch x to the graph. It may be called many times, on batches of any size.
 func (s *Sequential) Apply(x *gorgonia.Node) (*gorgonia.Node, error) {
-	if x == nil || x.Graph() != s.inputs.Graph || x.Type() == nil || x.Dtype() != s.inputs.Dtype || len(x.Shape()) == 0 || x.Shape().TotalSize() < 1 {
-		return nil, fmt.Errorf("nn: the input must be a tensor of %v with a shape, on the network's graph", s.inputs.Dtype)
+	if x == nil || x.Graph() != s.inputs.Graph || x.Type() == nil {
+		return nil, errors.New("nn: the input is nil, or is not on the network's graph")
+	} else if x.Dtype() != s.inputs.Dtype || len(x.Shape()) == 0 || x.Shape().TotalSize() < 1 {
+		return nil, fmt.Errorf("nn: the input must be a batch of %v, not %v of shape %v", s.inputs.Dtype, x.Dtype(), x.Shape())
 	}
 	for i, f := range s.functions {
 		if err := attempt(s.titles[i], func() { x = f(x) }); err != nil {
@@ -84,6 +86,11 @@ func (s *Sequential) Network() (n struct {
 ) {
 	n.Params, n.Apply = s.Params, s.Apply
 	return n
+}
+
+func isNil(layer Layer) bool {
+	v := reflect.ValueOf(layer)
+	return layer == nil || v.Kind() != reflect.Struct && v.IsNil()
 }
 
 func attempt(title string, f func()) (err error) {

@@ -193,7 +193,8 @@ func TestRunsDoNotAllocate(t *testing.T) {
 
 func TestIndicesOutOfRangeAreAnError(t *testing.T) {
 	for want, build := range map[string]func(b *builder, indices *G.Node) (*G.Node, error){
-		"outside 0 to 2": func(b *builder, indices *G.Node) (*G.Node, error) { return G.ByIndices(b.param(3, 2), indices, 0) },
+		"outside 0 to 2":   func(b *builder, indices *G.Node) (*G.Node, error) { return G.ByIndices(b.param(3, 2), indices, 0) },
+		"but its value is": func(b *builder, _ *G.Node) (*G.Node, error) { return G.Slice(b.param(2, 5), nil, G.S(0, 5, 2)) },
 		"CTCLoss": func(b *builder, indices *G.Node) (*G.Node, error) {
 			lengths := G.NodeFromAny(b.graph, tensor.New(tensor.WithBacking([]int{4, 4})), G.WithName("lengths"))
 			return G.CTCLoss(b.param(9, 2, 3), indices, lengths, lengths, G.ReductionSum)

@@ -39,7 +39,7 @@ type Machine struct {
 	err     error // of setUp
 	results []result
 	program compiler.Program
-	layers  []values.Stateful
+	modes   []*bool // of the layers of package nn
 }
 
 var _ gorgonia.VM = (*Machine)(nil)
@@ -95,7 +95,8 @@ func (m *Machine) setUp() error {
 	}
 	for _, n := range m.graph.AllNodes() {
 		m.newest = max(m.newest, n.ID())
-		if op, ok := n.Op().(gorgonia.TrainModeOp); ok {
+		_, own := n.Op().(values.Stateful)
+		if op, ok := n.Op().(gorgonia.TrainModeOp); ok && !own {
 			if err := op.SetTraining(!m.eval); err != nil {
 				return err
 			}
@@ -124,12 +125,7 @@ func (m *Machine) run() error {
 			return err
 		}
 	}
-	for _, layer := range m.layers {
-		if err := layer.SetTraining(!m.eval); err != nil {
-			return err
-		}
-	}
-	if err := m.program.Run(); err != nil {
+	if err := m.runInMode(m.modes); err != nil {
 		return err
 	}
 	for i, r := range m.results {
@@ -140,6 +136,16 @@ func (m *Machine) run() error {
 	return nil
 }
 
+// runInMode leaves the layers' modes as it found them, for the sake of any tape machine.
+func (m *Machine) runInMode(modes []*bool) error {
+	if len(modes) == 0 {
+		return m.program.Run()
+	}
+	defer func(was bool) { *modes[0] = was }(*modes[0])
+	*modes[0] = !m.eval
+	return m.runInMode(modes[1:])
+}
+
 func (m *Machine) compile() (err error) {
 	if m.results = resultsOf(m.graph, m.only, m.first); m.only == nil && len(m.first) > 0 {
 		m.putOffUnbound()
@@ -148,10 +154,10 @@ func (m *Machine) compile() (err error) {
 	for i, r := range m.results {
 		outputs[i] = r.node
 	}
-	m.layers = nil
+	m.modes = nil
 	for _, n := range values.Ancestry(outputs...) {
-		if op, ok := n.Op().(values.Stateful); ok && op.State() != nil {
-			m.layers = append(m.layers, op)
+		if op, ok := n.Op().(values.Stateful); ok && op.Training() != nil {
+			m.modes = append(m.modes, op.Training())
 		}
 	}
 	m.program, err = compiler.Compile(outputs, compiler.Options{Threads: min(m.threads, runtime.GOMAXPROCS(0)), MovingSlices: m.program != nil})
