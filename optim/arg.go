@@ -10,6 +10,9 @@ import "math"
 //
 // On comonotone problems with ρ ≥ −1/(60L), its last iterate's residual falls as
 // 1/T (their Theorem 2). F is called at points that can be infeasible.
+//
+// Without restarts it never converges faster than that, even on easy problems.
+// For practical use, take ARG().ForExactGradients() or ARG().ForMinibatches().
 func ARG(options ...Option) Method { return arg.with(options) }
 
 var arg = rule{

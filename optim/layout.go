@@ -32,9 +32,27 @@ type block struct {
 	player, size int
 	segments     []int
 	exact        bool      // op knows its tangent residual
+	varies       bool      // op may change between steps
 	piecewise    bool      // op is applied along with the queue's other passes
 	z, scale     []float64 // scratch, unless piecewise
 	before       []float64 // scratch, unless exact
+}
+
+type varying interface {
+	prox.Validator
+	Varies() bool
+}
+
+// validate checks the proxes that may have changed.
+func (l *layout) validate() error {
+	for i := range l.blocks {
+		if b := &l.blocks[i]; b.varies {
+			if err := b.op.(varying).Validate(b.size); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // addPlayer adds a player with segments of the given sizes, and returns the index of the first.
@@ -79,6 +97,9 @@ func (l *layout) addBlock(op prox.Operator, segments ...int) error {
 		if err := v.Validate(b.size); err != nil {
 			return err
 		}
+	}
+	if v, ok := op.(varying); ok {
+		b.varies = v.Varies()
 	}
 	_, b.exact = op.(prox.Exact)
 	_, separable := op.(prox.Separable)

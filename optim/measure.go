@@ -1,6 +1,7 @@
 package optim
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -37,24 +38,32 @@ func (s *Solver) SampledResidual(batches int, run func() error) (Residual, error
 		return Residual{}, err
 	}
 	defer resume()
-	if g := s.params[0].Graph(); g != nil {
+	if g := s.whole.params[0].Graph(); g != nil {
 		defer values.StateOf(g).Keep()()
 	}
-	if s.bindAll() == nil {
-		s.clearDuals()
+	st := s.whole.stepper
+	if err := st.validate(); err != nil {
+		return Residual{}, err
 	}
-	st := s.stepper
+	if s.whole.bindAll() == nil {
+		s.whole.clearDuals()
+	}
 	s.batches.reset(batches, st.size)
 	for range batches {
-		if err := run(); err != nil {
+		for _, t := range s.teams {
+			t.spent.Put(t.params)
+		}
+		if err := cmp.Or(run(), s.whole.bindAll()); err != nil {
 			return Residual{}, err
 		}
-		if err := s.bindAll(); err != nil {
-			return Residual{}, err
+		for _, t := range s.teams {
+			if t.spent.Intact() {
+				return Residual{}, fmt.Errorf("the run did not compute the gradient of %s: its machine is of another graph or a part of it, or was not Reset", values.NameOf(t.params[0]))
+			}
 		}
 		s.sample = st.readField(s.sample)
 		s.batches.add(s.sample)
-		s.clearDuals()
+		s.whole.clearDuals()
 	}
 	s.z = st.readAll(s.z, Query)
 	r, err := st.residual(s.batches.mean, s.z)

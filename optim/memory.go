@@ -2,6 +2,7 @@ package optim
 
 import (
 	"encoding/binary"
+	"unsafe"
 
 	"gorgonia.org/gorgonia"
 
@@ -23,6 +24,7 @@ type memory interface {
 	// bind makes a value the memory of a segment of query or gradient, if it fits.
 	bind(v Vector, segment int, value gorgonia.Value) bool
 	zero(v Vector, segment int)
+	bytes(v Vector, segment int) []byte
 	encode(b []byte, v Vector) []byte
 	decode(v Vector, b []byte) (rest []byte)
 }
@@ -85,6 +87,11 @@ func (m *memoryOf[T]) write(v Vector, segment int, src []float64) {
 }
 
 func (m *memoryOf[T]) zero(v Vector, segment int) { clear(m.parts[v][segment]) }
+
+func (m *memoryOf[T]) bytes(v Vector, segment int) []byte {
+	part := m.parts[v][segment]
+	return unsafe.Slice((*byte)(unsafe.Pointer(&part[0])), len(part)*int(unsafe.Sizeof(part[0])))
+}
 
 func (m *memoryOf[T]) encode(b []byte, v Vector) []byte {
 	for _, part := range m.parts[v] {

@@ -73,6 +73,10 @@ func WithRMSScaling(decay float64) Option {
 	return option(decay > 0 && decay < 1, "the RMS decay must lie between 0 and 1", decay, func(s *given) { s.RMSDecay = decay })
 }
 
+// WithSign gives the method the sign of each coordinate of the field in place of
+// the field. With GDA and a box, that is the attack known as PGD. It needs WithStep.
+func WithSign() Option { return Option{func(s *given) { s.Sign = true }} }
+
 // WithRestartEvery moves the anchor of ARG, FEG or EAG to the current point every n iterations.
 func WithRestartEvery(n int) Option {
 	return option(n > 0, "the restart period must be positive", float64(n), func(s *given) { s.RestartEvery, s.AdaptiveRestart = n, false })

@@ -15,6 +15,7 @@ type Player struct {
 	params gorgonia.Nodes
 	role   role
 	proxes []placedProx
+	method *Method // nil for the solver's
 }
 
 type placedProx struct {
@@ -54,6 +55,13 @@ func (p Player) WithStepFactor(factor float64) Player {
 // player's parameters in order. RMS scaling and the Adam methods replace it.
 func (p Player) WithStepScales(scales []float64) Player {
 	p.role.scales = slices.Clone(scales)
+	return p
+}
+
+// Following gives the player a method of its own, which may be the solver's. The player
+// can then take turns, by a Step that names only its parameters, and be restarted alone.
+func (p Player) Following(method Method) Player {
+	p.method = &method
 	return p
 }
 

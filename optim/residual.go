@@ -113,10 +113,11 @@ func (s *stepper) gather(v []float64, b *block) (out []float64) {
 func (s *stepper) tangent(b *block, f, z, scratch []float64) float64 {
 	if exact, ok := b.op.(prox.Exact); ok {
 		r := exact.Residual(f, z, s.memory.epsilon())
-		if math.IsInf(r, 1) && s.reported() != Point { // rounding has carried a mean of feasible points out of the set
+		if math.IsInf(r, 1) && (s.reported() != Point || s.measuresMeans) { // rounding has carried a mean of feasible points out of the set
 			copy(scratch, z)
-			b.op.Apply(scratch, prox.Step{Size: 1e-100})
-			r = exact.Residual(f, scratch, s.memory.epsilon())
+			if b.op.Apply(scratch, prox.Step{Size: 1e-100}); floats.Distance(scratch, z, 2) <= math.Sqrt(s.memory.epsilon())*floats.Norm(z, 2) || !b.varies {
+				r = exact.Residual(f, scratch, s.memory.epsilon())
+			}
 		}
 		return r
 	}

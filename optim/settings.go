@@ -25,6 +25,7 @@ type Settings struct {
 	RestartEvery    int     `json:"restart_every,omitzero"`
 	RMSDecay        float64 `json:"rms_decay,omitzero"`     // 0 without RMS scaling
 	AverageDecay    float64 `json:"average_decay,omitzero"` // 0 without averaging, 1 for the uniform mean
+	Sign            bool    `json:"sign,omitzero"`
 	Scheduled       bool    `json:"scheduled,omitzero"`
 }
 
@@ -76,6 +77,7 @@ func (s Settings) Extras() (names []string) {
 		{s.RMSDecay > 0, "rms scaling"},
 		{s.AdaptiveStep && s.StepMultiple == 1, "adaptive step"},
 		{s.AdaptiveStep && s.StepMultiple != 1, fmt.Sprint("adaptive step ×", s.StepMultiple)},
+		{s.Sign, "sign of the field"},
 		{s.Balancing, "balancing"},
 		{s.Scheduled, "step schedule"},
 		{s.AverageDecay == 1, "uniform average"},
@@ -103,6 +105,8 @@ func (m Method) check() error {
 		refused = "scales coordinates itself, so it takes no RMS scaling"
 	case s.AdaptiveStep && !t.Adaptive:
 		refused = "adapts its own step, so it takes no adaptive step"
+	case s.Sign && (s.GivenStep == 0 || s.AdaptiveStep || !t.Adaptive):
+		refused = "can follow the sign of the field only at a step that is given, and not adapted"
 	case s.Relaxation != 0 && !t.Relaxation:
 		refused = "takes no relaxation"
 	case s.hasBetas && !t.Betas:

@@ -3,24 +3,27 @@ package optim
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"gorgonia.org/gorgonia"
 
 	"github.com/saddle/saddle/internal/values"
 )
 
-// Solver is a gorgonia.Solver that runs a Method. It starts from the values that
-// the parameters have at its first Step, and from then on only it may change them.
+// Solver is a gorgonia.Solver that runs a Method. It starts from the values that the
+// parameters have at its first Step. To go on from other values later, call Restart.
 //
 // Each Step takes one call of F, so a two-call method needs two for an iteration.
 // Between steps the parameters hold the point where F is wanted next, which for
 // most methods is not the iterate: see ShowIterate. A Solver is not safe for
 // concurrent use.
 type Solver struct {
-	stepper *stepper
-	params  gorgonia.Nodes
-	index   map[*gorgonia.Node]bool
-	showing bool // the parameters hold the iterate, and field holds the query
+	teams   []*team // first the players who share the solver's method, if any do
+	whole   *team   // all the players, for measuring
+	players []Player
+	owners  map[*gorgonia.Node]int // a parameter's player
+	teamOf  []*team                // by player
+	named   []bool                 // scratch, by player
 
 	z, sample []float64 // scratch for residuals
 	batches   batchMeans
@@ -30,149 +33,169 @@ var _ gorgonia.Solver = (*Solver)(nil)
 
 // NewSolver returns a solver for a game of one or more players, whose parameters
 // are all float32 or all float64.
-func NewSolver(method Method, players ...Player) (*Solver, error) {
+func NewSolver(method Method, players ...Player) (s *Solver, err error) {
 	if err := method.check(); err != nil {
 		return nil, err
 	}
 	if len(players) == 0 {
 		return nil, errors.New("a solver needs at least one player")
 	}
-	s, l := &Solver{index: map[*gorgonia.Node]bool{}}, &layout{}
-	for i, p := range players {
-		if err := p.addTo(l); err != nil {
-			return nil, fmt.Errorf("player %d: %w", i+1, err)
-		}
-		s.params = append(s.params, p.params...)
+	s = &Solver{players: slices.Clone(players), owners: map[*gorgonia.Node]int{}, teamOf: make([]*team, len(players)), named: make([]bool, len(players))}
+	sharers, measuring := slices.DeleteFunc(slices.Clone(players), func(p Player) bool { return p.method != nil }), method
+	if len(sharers) < len(players) {
+		measuring = GDA()
 	}
-	first := s.params[0]
-	for _, n := range s.params {
-		if s.index[n] {
-			return nil, fmt.Errorf("parameter %s is given twice; note that Gorgonia merges inputs with the same name and shape", n.Name())
-		}
-		if n.Dtype() != first.Dtype() {
-			return nil, fmt.Errorf("parameter %s is %v, but %s is %v", n.Name(), n.Dtype(), first.Name(), first.Dtype())
-		}
-		s.index[n] = true
-	}
-	var mem memory
-	switch first.Dtype() {
-	case gorgonia.Float32:
-		mem = newMemory[float32](l)
-	case gorgonia.Float64:
-		mem = newMemory[float64](l)
-	default:
-		return nil, fmt.Errorf("parameter %s is %v, not float32 or float64", first.Name(), first.Dtype())
-	}
-	var err error
-	if s.stepper, err = newStepper(method, l, mem); err != nil {
+	if s.whole, err = newTeam(measuring, players...); err != nil {
 		return nil, err
+	}
+	shared := s.whole
+	if len(sharers) > 0 && len(sharers) < len(players) {
+		if shared, err = newTeam(method, sharers...); err != nil {
+			return nil, err
+		}
+	}
+	if len(sharers) > 0 {
+		s.teams = []*team{shared}
+	}
+	for i, p := range players {
+		for _, n := range p.params {
+			s.owners[n] = i
+		}
+		if s.teamOf[i] = shared; p.method != nil {
+			if s.teamOf[i], err = newTeam(*p.method, p); err != nil {
+				return nil, fmt.Errorf("player %d: %w", i+1, err)
+			}
+			s.teams = append(s.teams, s.teamOf[i])
+		}
+		s.whole.stepper.measuresMeans = s.whole.stepper.measuresMeans || s.teamOf[i].stepper.set.AverageDecay > 0
 	}
 	return s, nil
 }
 
-// Step takes the gradients of the last run and moves the parameters. It does not
-// allocate. model is checked to hold only the players' parameters, and may be nil.
+// Step takes the gradients of the last run and moves the players whose parameters model
+// holds, or all if it is empty. Players who share a method move together: see
+// Player.Following for taking turns. Step does not allocate.
 //
-// Step works with and without BindDualValues. If a gradient is not finite, it
-// returns ErrDiverged and changes nothing.
+// Step works with and without BindDualValues. If a gradient is not finite, it returns
+// ErrDiverged, and those who share that player's method have not moved. It refuses a
+// gradient that an earlier Step has seen, and a parameter that was written to since then.
 func (s *Solver) Step(model []gorgonia.ValueGrad) error {
+	clear(s.named)
 	for i, item := range model {
-		if n, ok := item.(*gorgonia.Node); !ok || n == nil {
+		n, ok := item.(*gorgonia.Node)
+		if !ok || n == nil {
 			return fmt.Errorf("item %d of the model is not a node", i+1)
-		} else if (i >= len(s.params) || n != s.params[i]) && !s.index[n] {
-			return fmt.Errorf("parameter %s belongs to no player", n.Name())
+		} else if err := s.name(n); err != nil {
+			return err
 		}
 	}
-	if err := s.bindAll(); err != nil {
+	if err := s.choose(len(model) == 0, "move"); err != nil {
 		return err
 	}
-	defer s.clearDuals()
-	if s.showing { // these gradients are of the iterate, not of the query
-		s.hide()
-		return nil
+	for _, t := range s.teams {
+		if t.chosen {
+			if err := t.ready(); err != nil {
+				return err
+			}
+		}
 	}
-	return s.stepper.advance()
+	var err error
+	for _, t := range s.teams {
+		if t.chosen && err == nil {
+			err = t.step()
+		}
+		t.spendGradients() // also of those who wait, or their dual values would add up
+	}
+	return err
 }
 
-// Calls returns the number of gradients that Step has taken.
-func (s *Solver) Calls() int { return s.stepper.calls }
+// Restart starts the players who own these parameters, or all if none is named, afresh
+// from the values that they now hold. They forget everything, as in a new solver.
+func (s *Solver) Restart(params ...*gorgonia.Node) error {
+	clear(s.named)
+	for _, n := range params {
+		if err := s.name(n); err != nil {
+			return err
+		}
+	}
+	if err := s.choose(len(params) == 0, "restart"); err != nil {
+		return err
+	}
+	for _, t := range s.teams {
+		if t.chosen {
+			t.stepper.forget()
+			t.showing, t.dropped = false, false
+		}
+	}
+	return nil
+}
+
+// name notes the player of a parameter.
+func (s *Solver) name(n *gorgonia.Node) error {
+	player, ok := s.owners[n]
+	if !ok {
+		return fmt.Errorf("parameter %s belongs to no player", values.NameOf(n))
+	}
+	s.named[player] = true
+	return nil
+}
+
+// choose marks the teams of the named players, which must be whole, or all teams.
+func (s *Solver) choose(all bool, verb string) error {
+	for _, t := range s.teams {
+		t.chosen = all
+	}
+	for i, t := range s.teamOf {
+		t.chosen = t.chosen || s.named[i]
+	}
+	for i, t := range s.teamOf {
+		if !all && t.chosen && !s.named[i] {
+			return fmt.Errorf("players who share a method %s together, and the player of %s was left out; name all or none, or give a player a method of its own with Following",
+				verb, values.NameOf(s.players[i].params[0]))
+		}
+	}
+	return nil
+}
+
+// Calls returns the number of gradients that Step has taken. Like Iterations, StepSize
+// and Correcting, it is of the players who share the solver's method, or else of the first.
+func (s *Solver) Calls() int { return s.teams[0].stepper.calls }
 
 // Iterations returns the number of whole iterations so far.
-func (s *Solver) Iterations() int { return s.stepper.iterations }
+func (s *Solver) Iterations() int { return s.teams[0].stepper.iterations }
 
 // StepSize returns η as it is now, before any schedule and player's factor.
 // It is 0 until the first Step if that must find it.
-func (s *Solver) StepSize() float64 { return s.stepper.step }
+func (s *Solver) StepSize() float64 { return s.teams[0].stepper.step }
 
 // Correcting reports whether the next call of a two-call method corrects an
 // extrapolation that the last call made. Keep the minibatch when it does to get
 // the same-sample form of the method; draw one for every call to get the
 // independent-sample form.
 func (s *Solver) Correcting() bool {
-	st := s.stepper
+	st := s.teams[0].stepper
 	return st.rule.calls == 2 && !st.Fresh() && (st.turn == 0) == st.rule.correctFirst
 }
 
 // ShowIterate puts the method's answer so far in the parameters, to use, sample
 // from or save. Call resume to go on training exactly as if it had not been shown.
-// If Step comes first, it drops that one gradient and resumes.
+// If Step comes first, it drops that one gradient and resumes; twice in a row is an error.
 func (s *Solver) ShowIterate() (resume func(), err error) {
-	if err := s.bindParams(); err != nil {
+	if err := s.whole.bindParams(); err != nil {
 		return func() {}, err
 	}
-	if s.showing {
-		return func() {}, nil
+	var shown []*team
+	for _, t := range s.teams {
+		if t.show() {
+			shown = append(shown, t)
+		}
 	}
-	st := s.stepper
-	st.begin()
-	st.Copy(Field, Query)
-	st.Copy(Query, st.reported())
-	st.flush()
-	s.showing = true
 	return func() {
-		if s.showing && s.bindAll() == nil {
-			s.clearDuals()
+		for _, t := range shown {
+			if t.showing && t.bindAll() == nil {
+				t.clearDuals()
+			}
+			t.hide()
 		}
-		s.hide()
 	}, nil
-}
-
-func (s *Solver) hide() {
-	if s.showing && s.bindParams() == nil {
-		s.stepper.Copy(Query, Field)
-		s.stepper.flush()
-		s.showing = false
-	}
-}
-
-// bindParams looks the values up again, since Let replaces them.
-func (s *Solver) bindParams() error {
-	for i, n := range s.params {
-		if !s.stepper.memory.bind(Query, i, n.Value()) {
-			return fmt.Errorf("parameter %s needs a contiguous %v value of shape %v", n.Name(), n.Dtype(), n.Shape())
-		}
-	}
-	return nil
-}
-
-func (s *Solver) bindAll() error {
-	if err := s.bindParams(); err != nil {
-		return err
-	}
-	for i, n := range s.params {
-		if value, err := n.Grad(); err != nil || !s.stepper.memory.bind(gradient, i, value) {
-			return fmt.Errorf("parameter %s has no gradient; call gorgonia.Grad on it, and run the machine before each step", n.Name())
-		}
-	}
-	return nil
-}
-
-// clearDuals zeroes the gradients that BindDualValues sums over runs. Any other
-// gradient may be shared or a global constant, and must not be written to.
-func (s *Solver) clearDuals() {
-	for i, n := range s.params {
-		if values.HasDual(n) {
-			s.stepper.memory.zero(gradient, i)
-		}
-	}
 }

@@ -16,6 +16,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/saddle/saddle/internal/testing/reference"
+	"github.com/saddle/saddle/internal/values"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/optim/prox"
 )
@@ -104,8 +105,11 @@ func TestStepDoesNotAllocate(t *testing.T) {
 	for i, method := range variants() {
 		l := newLoop[float32](hardest(t, method), method, []engine{dual, tape, compiled}[i%3])
 		check(t, l.vm.RunAll())
-		model := G.NodesToValueGrads(l.params)
-		if allocations := testing.AllocsPerRun(20, func() { check(t, l.solver.Step(model)) }); allocations > 0 {
+		model, computed := G.NodesToValueGrads(l.params), l.params[0].Deriv().Value()
+		if allocations := testing.AllocsPerRun(20, func() {
+			check(t, values.Rebind(l.params[0].Deriv(), computed)) // as a run does, without the tape's allocations
+			check(t, l.solver.Step(model))
+		}); allocations > 0 {
 			t.Errorf("%v allocates %v times a step", method, allocations)
 		}
 	}

@@ -16,6 +16,8 @@ import (
 // the query and, after the first call, every later vector in the parameters'
 // precision, and a CRC-32 of all before it.
 //
+// Each player who follows a method of its own has such a state, after that of the others.
+//
 // Version 1 has all its vectors from the start. Of the balancer it has only the
 // factors and the visited point, and the last query and field only under an adaptive step.
 const (
@@ -28,10 +30,17 @@ func (s *Solver) MarshalBinary() ([]byte, error) { return s.AppendBinary(nil) }
 
 // AppendBinary appends what MarshalBinary returns to b.
 func (s *Solver) AppendBinary(b []byte) ([]byte, error) {
-	if err := s.bindParams(); err != nil {
-		return nil, err
+	for _, t := range s.teams {
+		if err := t.bindParams(); err != nil {
+			return nil, err
+		}
+		b = t.appendState(b)
 	}
-	st, start := s.stepper, len(b)
+	return b, nil
+}
+
+func (t *team) appendState(b []byte) []byte {
+	st, start := t.stepper, len(b)
 	vectors := st.savedVectors(stateVersion, st.calls)
 	b = slices.Grow(b, len(vectors)*st.size*st.memory.elementSize()+1024)
 	b = binary.LittleEndian.AppendUint32(append(b, stateMagic...), stateVersion)
@@ -43,12 +52,12 @@ func (s *Solver) AppendBinary(b []byte) ([]byte, error) {
 		b = binary.LittleEndian.AppendUint64(b, math.Float64bits(*number))
 	}
 	for _, v := range vectors {
-		if v == Query && s.showing {
+		if v == Query && t.showing {
 			v = Field
 		}
 		b = st.memory.encode(b, v)
 	}
-	return binary.LittleEndian.AppendUint32(b, crc32.ChecksumIEEE(b[start:])), nil
+	return binary.LittleEndian.AppendUint32(b, crc32.ChecksumIEEE(b[start:]))
 }
 
 // UnmarshalBinary restores a state into a solver that was made with the same
@@ -56,52 +65,61 @@ func (s *Solver) AppendBinary(b []byte) ([]byte, error) {
 // for bit as it would have. A fixed step, the step factors and the proxes are not
 // state: the new solver's own apply. After an error, nothing has changed.
 func (s *Solver) UnmarshalBinary(data []byte) error {
+	loads := make([]func(), len(s.teams))
+	for i, t := range s.teams {
+		var err error
+		if loads[i], data, err = t.parseState(data); err != nil {
+			return err
+		}
+	}
+	if len(data) > 0 {
+		return errors.New("the state is damaged, or of another solver, in which more players follow methods of their own")
+	}
+	for _, load := range loads {
+		load()
+	}
+	return nil
+}
+
+// parseState checks the state at the start of data, and returns the function that loads it.
+func (t *team) parseState(data []byte) (load func(), rest []byte, err error) {
 	body, isState := bytes.CutPrefix(data, []byte(stateMagic))
 	if !isState || len(body) < 8 {
-		return errors.New("this is not a solver's state")
+		return nil, nil, errors.New("this is not a solver's state")
 	}
 	version := binary.LittleEndian.Uint32(body)
 	if version > stateVersion {
-		return fmt.Errorf("the solver's state has format %d, and this version reads up to %d", version, stateVersion)
+		return nil, nil, fmt.Errorf("the solver's state has format %d, and this version reads up to %d", version, stateVersion)
 	}
-	if end := len(data) - 4; crc32.ChecksumIEEE(data[:end]) != binary.LittleEndian.Uint32(data[end:]) {
-		return errors.New("the solver's state is damaged: its checksum is wrong")
-	}
-	if err := s.bindParams(); err != nil {
-		return err
-	}
-	st := s.stepper
+	st := t.stepper
 	saved, _, _ := bytes.Cut(body[4:], []byte("\n"))
 	body, matches := bytes.CutPrefix(body[4:], []byte(st.signature(version)))
-	words := len(st.counters()) + len(st.allNumbers(version))
-	var vectors []Vector
-	if len(body) >= 8 {
-		vectors = st.savedVectors(version, int(binary.LittleEndian.Uint64(body)))
+	if !matches || len(body) < 8 {
+		return nil, nil, fmt.Errorf("the state is damaged, or of another solver: %.200q, not %.200q", saved, strings.TrimSpace(st.signature(version)))
 	}
-	if !matches || len(body) != 8*words+len(vectors)*st.size*st.memory.elementSize()+4 {
-		return fmt.Errorf("the state is of another solver: %.200q, not %.200q", saved, strings.TrimSpace(st.signature(version)))
+	vectors := st.savedVectors(version, int(binary.LittleEndian.Uint64(body)))
+	end := len(data) - len(body) + 8*(len(st.counters())+len(st.allNumbers(version))) + len(vectors)*st.size*st.memory.elementSize()
+	if len(data) < end+4 || crc32.ChecksumIEEE(data[:end]) != binary.LittleEndian.Uint32(data[end:]) {
+		return nil, nil, errors.New("the solver's state is damaged: its checksum is wrong")
 	}
-
-	next := func() (word uint64) {
-		word, body = binary.LittleEndian.Uint64(body), body[8:]
-		return word
-	}
-	for _, counter := range st.counters() {
-		*counter = int(next())
-	}
-	for _, number := range st.allNumbers(version) {
-		*number = math.Float64frombits(next())
-	}
-	for v := Point; int(v) < st.memory.vectors(); v++ { // those that the state leaves out are as new
-		for i := 0; i < len(st.segments) && v != st.scale; i++ {
-			st.memory.zero(v, i)
+	return func() {
+		st.forget() // what the state leaves out is as new
+		next := func() (word uint64) {
+			word, body = binary.LittleEndian.Uint64(body), body[8:]
+			return word
 		}
-	}
-	for _, v := range vectors {
-		body = st.memory.decode(v, body)
-	}
-	st.queue, s.showing = st.queue[:0], false
-	return nil
+		for _, counter := range st.counters() {
+			*counter = int(next())
+		}
+		for _, number := range st.allNumbers(version) {
+			*number = math.Float64frombits(next())
+		}
+		for _, v := range vectors {
+			body = st.memory.decode(v, body)
+		}
+		t.showing, t.dropped = false, false
+		t.watch()
+	}, data[end+4:], t.bindParams()
 }
 
 // signature names what must match for a state to mean the same to two solvers.

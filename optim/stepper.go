@@ -24,6 +24,9 @@ type stepper struct {
 	tuner
 	balancer
 	meanSquare, average Vector
+	measuresMeans       bool       // of other steppers
+	kept                []*float64 // all the numbers of its state
+	first               []float64  // and their values at the start
 }
 
 // newStepper returns a stepper that starts from whatever the query holds at its first use.
@@ -51,7 +54,27 @@ func newStepper(m Method, l *layout, mem memory) (*stepper, error) {
 	}
 	s.reserveBalancer()
 	s.next = m.rule.build(&s.Workspace)
+	s.kept = s.allNumbers(stateVersion)
+	for _, number := range s.kept {
+		s.first = append(s.first, *number)
+	}
 	return s, s.fault
+}
+
+// forget makes the stepper as new.
+func (s *stepper) forget() {
+	for _, counter := range s.counters() {
+		*counter = 0
+	}
+	for i, number := range s.kept {
+		*number = s.first[i]
+	}
+	for v := Point; int(v) < s.memory.vectors(); v++ {
+		for i := 0; i < len(s.segments) && v != s.scale; i++ {
+			s.memory.zero(v, i)
+		}
+	}
+	s.queue = s.queue[:0]
 }
 
 // begin takes the start from the query, until the first step.
@@ -81,6 +104,9 @@ func (s *stepper) advance() error {
 			return fmt.Errorf("the schedule gives %v at iteration %d", factor, s.iterations)
 		}
 	}
+	if err := s.validate(); err != nil {
+		return err
+	}
 	s.begin()
 	s.queue = append(s.queue, pass{signedPass, kernel.Scale, Field, gradient, gradient, gradient, 1, 0})
 	fieldNorm := s.fieldDistance(Field, none, none)
@@ -88,6 +114,9 @@ func (s *stepper) advance() error {
 		return fmt.Errorf("%w: the field is not finite at call %d", ErrDiverged, s.calls+1)
 	}
 	s.calls++
+	if s.set.Sign {
+		s.apply(kernel.Sign, Field, Field, Field, 0, 0)
+	}
 	s.rescale()
 	s.tune(fieldNorm)
 	s.eta = s.step * max(factor, 1e-12) // a prox needs a positive step

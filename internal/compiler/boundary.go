@@ -21,7 +21,7 @@ func (p *program[T]) load(in *instruction) step {
 			value = in.source.Value()
 		}
 		if value == nil {
-			return fmt.Errorf("no value is bound to %s", in.source.Name())
+			return fmt.Errorf("no value is bound to %s", values.NameOf(in.source))
 		}
 		if in.boxed {
 			p.boxes[in.slot] = value
@@ -104,5 +104,5 @@ func safeForCTC(args []gorgonia.Value) bool {
 }
 
 func mismatch(n *gorgonia.Node, v gorgonia.Value) error {
-	return fmt.Errorf("%s is declared %v of shape %v, but its value is %v of shape %v", n.Name(), n.Dtype(), n.Shape(), v.Dtype(), v.Shape())
+	return fmt.Errorf("%s is declared %v of shape %v, but its value is %v of shape %v", values.NameOf(n), n.Dtype(), n.Shape(), v.Dtype(), v.Shape())
 }

@@ -170,6 +170,9 @@ func reLUAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, ySte
 func leakyReLUAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 
 //go:noescape
+func signAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+
+//go:noescape
 func sqrtAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 
 //go:noescape
@@ -360,6 +363,9 @@ func reLUAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, ySte
 
 //go:noescape
 func leakyReLUAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+
+//go:noescape
+func signAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 
 //go:noescape
 func sqrtAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)

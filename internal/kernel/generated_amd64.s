@@ -10543,6 +10543,63 @@ sweepEnd:
 	VZEROUPPER
 	RET
 
+// func signAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// Requires: AVX, AVX2
+TEXT ·signAVX2F32(SB), NOSPLIT, $32-72
+	MOVQ         dst+0(FP), AX
+	MOVQ         size+32(FP), CX
+	VMOVSD       a+56(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	VMOVSD       b+64(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         x+8(FP), DX
+	MOVQ         CX, BX
+	ANDQ         $0x1f, BX
+	LEAQ         masks<>+0(SB), SI
+	SUBQ         BX, SI
+	VMOVUPS      64(SI), Y0
+	VMOVUPS      Y0, (SP)
+	CMPQ         CX, $0x20
+	JLT          sweepDone
+
+sweep:
+	VMOVUPS      (DX), Y0
+	ADDQ         $0x20, DX
+	VXORPS       Y1, Y1, Y1
+	VCMPPS       $0x0c, Y1, Y0, Y1
+	VBROADCASTSS bits80000000<>+0(SB), Y2
+	VANDPS       Y2, Y0, Y2
+	VBROADCASTSS bits3f800000<>+0(SB), Y3
+	VORPS        Y3, Y2, Y2
+	VBLENDVPS    Y1, Y2, Y0, Y0
+	VMOVUPS      Y0, (AX)
+	ADDQ         $0x20, AX
+	SUBQ         $0x20, CX
+	CMPQ         CX, $0x20
+	JGE          sweep
+
+sweepDone:
+	TESTQ        CX, CX
+	JZ           sweepEnd
+	VMOVUPS      (SP), Y0
+	VMASKMOVPS   (DX), Y0, Y0
+	ADDQ         $0x20, DX
+	VXORPS       Y1, Y1, Y1
+	VCMPPS       $0x0c, Y1, Y0, Y1
+	VBROADCASTSS bits80000000<>+0(SB), Y2
+	VANDPS       Y2, Y0, Y2
+	VBROADCASTSS bits3f800000<>+0(SB), Y3
+	VORPS        Y3, Y2, Y2
+	VBLENDVPS    Y1, Y2, Y0, Y0
+	VMOVUPS      (SP), Y1
+	VMASKMOVPS   Y0, Y1, (AX)
+
+sweepEnd:
+	VZEROUPPER
+	RET
+
 // func sqrtAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
 TEXT ·sqrtAVX2F32(SB), NOSPLIT, $32-72
@@ -22013,6 +22070,61 @@ sweepDone:
 	VMAXPD     Y1, Y0, Y0
 	VMOVUPS    (SP), Y1
 	VMASKMOVPS Y0, Y1, (AX)
+
+sweepEnd:
+	VZEROUPPER
+	RET
+
+// func signAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// Requires: AVX, AVX2
+TEXT ·signAVX2F64(SB), NOSPLIT, $32-72
+	MOVQ         dst+0(FP), AX
+	MOVQ         size+32(FP), CX
+	VMOVSD       a+56(FP), X0
+	VBROADCASTSD X0, Y0
+	VMOVSD       b+64(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         x+8(FP), DX
+	MOVQ         CX, BX
+	ANDQ         $0x1f, BX
+	LEAQ         masks<>+0(SB), SI
+	SUBQ         BX, SI
+	VMOVUPS      64(SI), Y0
+	VMOVUPS      Y0, (SP)
+	CMPQ         CX, $0x20
+	JLT          sweepDone
+
+sweep:
+	VMOVUPS      (DX), Y0
+	ADDQ         $0x20, DX
+	VXORPS       Y1, Y1, Y1
+	VCMPPD       $0x0c, Y1, Y0, Y1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y2
+	VANDPS       Y2, Y0, Y2
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y3
+	VORPS        Y3, Y2, Y2
+	VBLENDVPD    Y1, Y2, Y0, Y0
+	VMOVUPS      Y0, (AX)
+	ADDQ         $0x20, AX
+	SUBQ         $0x20, CX
+	CMPQ         CX, $0x20
+	JGE          sweep
+
+sweepDone:
+	TESTQ        CX, CX
+	JZ           sweepEnd
+	VMOVUPS      (SP), Y0
+	VMASKMOVPS   (DX), Y0, Y0
+	ADDQ         $0x20, DX
+	VXORPS       Y1, Y1, Y1
+	VCMPPD       $0x0c, Y1, Y0, Y1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y2
+	VANDPS       Y2, Y0, Y2
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y3
+	VORPS        Y3, Y2, Y2
+	VBLENDVPD    Y1, Y2, Y0, Y0
+	VMOVUPS      (SP), Y1
+	VMASKMOVPS   Y0, Y1, (AX)
 
 sweepEnd:
 	VZEROUPPER

@@ -1,6 +1,7 @@
 package values
 
 import (
+	"fmt"
 	"reflect"
 	"slices"
 	"strings"
@@ -79,12 +80,30 @@ func (b Builtin) Integers(field string) []int {
 // Start, End and Step must not be called.
 func (b Builtin) SlicesAll() bool { return b.fields.FieldByName("Slice").IsNil() }
 
-var childrenField, _ = reflect.TypeFor[gorgonia.Node]().FieldByName("children")
+func nodeField(name string) (offset uintptr) {
+	field, ok := reflect.TypeFor[gorgonia.Node]().FieldByName(name)
+	if !ok {
+		panic("this version of Gorgonia has no Node." + name)
+	}
+	return field.Offset
+}
+
+var childrenField, nameField = nodeField("children"), nodeField("name")
+
+// NameOf describes a node in a message. Gorgonia's Name garbles an input that has none.
+func NameOf(n *gorgonia.Node) string {
+	if n == nil {
+		return "nil"
+	} else if n.Op() == nil && *(*string)(unsafe.Add(unsafe.Pointer(n), nameField)) == "" {
+		return fmt.Sprintf("[unnamed, of shape %v]", n.Shape())
+	}
+	return n.Name()
+}
 
 // Children returns the operands of n in order. The graph's own From answers for
 // the wrong node once one has been removed, as Gorgonia does in rewriting log(1 − x).
 func Children(n *gorgonia.Node) gorgonia.Nodes {
-	return slices.Clone(*(*gorgonia.Nodes)(unsafe.Add(unsafe.Pointer(n), childrenField.Offset)))
+	return slices.Clone(*(*gorgonia.Nodes)(unsafe.Add(unsafe.Pointer(n), childrenField)))
 }
 
 // ReadTarget returns where a Read statement stores, or nil for any other node.

@@ -36,8 +36,13 @@ func (b box) Apply(z []float64, _ Step) {
 }
 
 func (b box) Residual(f, z []float64, eps float64) float64 {
+	return boxResidual(f, z, eps, func(int) box { return b })
+}
+
+func boxResidual(f, z []float64, eps float64, boxAt func(i int) box) float64 {
 	return residual(f, z, func(v []float64) bool {
 		for i, x := range z {
+			b := boxAt(i)
 			if !b.contains(x, eps) {
 				return false
 			}

@@ -7,7 +7,7 @@
 package prox
 
 // An Operator is the resolvent of A = ∂g for a closed convex function g.
-// The operators of this package hold no state and are safe for concurrent use.
+// The operators of this package change no state of their own, and are safe for concurrent use.
 type Operator interface {
 	// Apply replaces z with the x that minimises g(x) + Σ (x[i] − z[i])² / (2·step.At(i)).
 	Apply(z []float64, step Step)
@@ -42,7 +42,7 @@ type Exact interface {
 }
 
 // A Validator is an Operator that can reject its parameters or a vector length.
-// Solvers call Validate once, before any other method.
+// Solvers call Validate once, before any other method. Only [Bounds], which may change, is validated at every step.
 type Validator interface {
 	Operator
 	Validate(size int) error

@@ -1,6 +1,7 @@
 package machine
 
 import (
+	"cmp"
 	"slices"
 
 	"gorgonia.org/gorgonia"
@@ -28,7 +29,7 @@ func resultsOf(g *gorgonia.ExprGraph, only gorgonia.Nodes, first map[*gorgonia.N
 		}
 		// Solvers write to gradients, so none may be shared, or be an input or a constant.
 		if shown[deriv] || values.IsLeaf(deriv) || values.HasDual(n) {
-			results = append(results, ownGradient(n))
+			results = append(results, ownGradient(n, shown[deriv]))
 		} else {
 			results, shown[deriv] = append(results, nodeValue(deriv)), true
 		}
@@ -62,16 +63,11 @@ func visibleNodes(g *gorgonia.ExprGraph, also map[*gorgonia.Node]bool) (nodes go
 }
 
 func nodeValue(n *gorgonia.Node) result {
-	return result{n, func(v gorgonia.Value) error {
-		if n.Value() == v {
-			return nil
-		}
-		return gorgonia.UnsafeLet(n, v)
-	}}
+	return result{n, func(v gorgonia.Value) error { return values.Rebind(n, v) }}
 }
 
 // ownGradient copies a gradient to a dual value, as BindDualValues would hold it.
-func ownGradient(parameter *gorgonia.Node) result {
+func ownGradient(parameter *gorgonia.Node, shared bool) result {
 	return result{parameter.Deriv(), func(v gorgonia.Value) error {
 		if !values.HasDual(parameter) {
 			dual, err := gorgonia.CloneValue(parameter.Value())
@@ -84,7 +80,10 @@ func ownGradient(parameter *gorgonia.Node) result {
 		if err != nil {
 			return err
 		}
-		return copyValue(dual, v)
+		if !values.IsLeaf(parameter.Deriv()) && !shared { // so that solvers see that it was computed
+			err = values.Rebind(parameter.Deriv(), v)
+		}
+		return cmp.Or(err, copyValue(dual, v))
 	}}
 }
 

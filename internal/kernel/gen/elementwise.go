@@ -19,7 +19,7 @@ type formula struct {
 }
 
 // Predicates of VCMPPS.
-const equal, unordered, notEqual, atLeast, greater = 0x00, 0x03, 0x04, 0x1d, 0x1e
+const equal, unordered, notEqual, apart, atLeast, greater = 0x00, 0x03, 0x04, 0x0c, 0x1d, 0x1e
 
 var formulas = []formula{
 	{"Add", 2, func(u unit, v operands) vector { return u.apply(u.add, v.x, v.y) }},
@@ -56,6 +56,10 @@ var formulas = []formula{
 	{"LeakyReLU", 1, func(u unit, v operands) vector {
 		x := u.apply(u.add, v.x, u.zero())
 		return u.apply(u.max, u.apply(u.mul, v.a, x), x)
+	}},
+	{"Sign", 1, func(u unit, v operands) vector {
+		u.whereNegative(v.x, u.compare(apart, v.x, u.zero()), u.apply(VORPS, u.apply(VANDPS, v.x, u.signBit()), u.constant(1)))
+		return v.x
 	}},
 	{"Sqrt", 1, func(u unit, v operands) vector { return u.root(v.x) }},
 	{"Exp", 1, func(u unit, v operands) vector { return u.exp(v.x) }},

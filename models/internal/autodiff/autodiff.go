@@ -25,7 +25,7 @@ func Gradients(scalar *gorgonia.Node, wrt ...*gorgonia.Node) (gradients gorgonia
 	}
 	defer func() {
 		if cause := recover(); cause != nil {
-			gradients, err = nil, fmt.Errorf("differentiating %s: %v", scalar.Name(), cause)
+			gradients, err = nil, fmt.Errorf("differentiating %s: %v", values.NameOf(scalar), cause)
 		}
 	}()
 
@@ -53,7 +53,7 @@ func Gradients(scalar *gorgonia.Node, wrt ...*gorgonia.Node) (gradients gorgonia
 	}
 	for _, n := range wrt {
 		if adjoint[n] == nil {
-			return nil, fmt.Errorf("the loss has no gradient with respect to %s", n.Name())
+			return nil, fmt.Errorf("the loss has no gradient with respect to %s", values.NameOf(n))
 		}
 		gradients = append(gradients, adjoint[n])
 	}

@@ -1,0 +1,158 @@
+package optim
+
+import (
+	"errors"
+	"fmt"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/saddle/saddle/internal/values"
+)
+
+// A team is the players who move together under one method, bound to their nodes.
+type team struct {
+	stepper *stepper
+	params  gorgonia.Nodes
+	showing bool // the parameters hold the iterate, and field holds the query
+	dropped bool // the last step's gradient was of the iterate
+	chosen  bool // by the present Step or Restart
+
+	left  []witness // of the parameters as the last step left them
+	spent values.Seal
+}
+
+func newTeam(method Method, players ...Player) (*team, error) {
+	if err := method.check(); err != nil {
+		return nil, err
+	}
+	t, l, seen := &team{}, &layout{}, map[*gorgonia.Node]bool{}
+	for i, p := range players {
+		if err := p.addTo(l); err != nil {
+			return nil, fmt.Errorf("player %d: %w", i+1, err)
+		}
+		t.params = append(t.params, p.params...)
+	}
+	first := t.params[0]
+	for _, n := range t.params {
+		if seen[n] {
+			return nil, fmt.Errorf("parameter %s is given twice; note that Gorgonia merges inputs with the same name and shape", values.NameOf(n))
+		}
+		if seen[n] = true; n.Dtype() != first.Dtype() {
+			return nil, fmt.Errorf("parameter %s is %v, but %s is %v", values.NameOf(n), n.Dtype(), values.NameOf(first), first.Dtype())
+		}
+	}
+	var mem memory
+	switch first.Dtype() {
+	case gorgonia.Float32:
+		mem = newMemory[float32](l)
+	case gorgonia.Float64:
+		mem = newMemory[float64](l)
+	default:
+		return nil, fmt.Errorf("parameter %s is %v, not float32 or float64", values.NameOf(first), first.Dtype())
+	}
+	for _, s := range l.segments {
+		t.left = append(t.left, newWitness(s.size*mem.elementSize()))
+	}
+	var err error
+	t.stepper, err = newStepper(method, l, mem)
+	return t, err
+}
+
+// ready binds the values and gradients, and refuses the slips that would train nothing.
+func (t *team) ready() error {
+	if err := t.bindAll(); err != nil {
+		return err
+	}
+	switch {
+	case t.spent.Intact():
+		return errors.New("the gradients have not been computed since the last Step: run the machine before each, and Reset a tape machine between its runs")
+	case t.showing && t.dropped:
+		return errors.New("the iterate was shown before two Steps in a row, so training stands still: call the resume that ShowIterate returns")
+	}
+	for i := 0; i < len(t.left) && !t.showing && t.stepper.calls > 0; i++ {
+		if !t.left[i].matches(t.stepper.memory.bytes(Query, i)) {
+			return fmt.Errorf("parameter %s was changed since the last Step: call Restart to go on from its new values, or clip it with a prox", values.NameOf(t.params[i]))
+		}
+	}
+	return nil
+}
+
+func (t *team) step() error {
+	if t.dropped = t.showing; t.showing { // these gradients are of the iterate, not of the query
+		t.hide()
+		return nil
+	}
+	defer t.watch()
+	return t.stepper.advance()
+}
+
+func (t *team) watch() {
+	for i := range t.left {
+		t.left[i].record(t.stepper.memory.bytes(Query, i))
+	}
+}
+
+// spendGradients makes sure that the present gradients count in no later step.
+func (t *team) spendGradients() {
+	if t.chosen || t.bindAll() == nil {
+		t.clearDuals()
+	}
+	t.spent.Put(t.params)
+}
+
+// show reports whether it was not showing already.
+func (t *team) show() bool {
+	if t.showing || t.bindParams() != nil {
+		return false
+	}
+	st := t.stepper
+	st.begin()
+	st.Copy(Field, Query)
+	st.Copy(Query, st.reported())
+	st.flush()
+	t.showing = true
+	return true
+}
+
+func (t *team) hide() {
+	if t.showing && t.bindParams() == nil {
+		t.stepper.Copy(Query, Field)
+		t.stepper.flush()
+		t.showing = false
+	}
+}
+
+// bindParams looks the values up again, since Let replaces them.
+func (t *team) bindParams() error {
+	for i, n := range t.params {
+		if !t.stepper.memory.bind(Query, i, n.Value()) {
+			return fmt.Errorf("parameter %s needs a contiguous %v value of shape %v", values.NameOf(n), n.Dtype(), n.Shape())
+		}
+	}
+	return nil
+}
+
+func (t *team) bindAll() error {
+	if err := t.bindParams(); err != nil {
+		return err
+	}
+	for i, n := range t.params {
+		if value, err := n.Grad(); err == nil && t.stepper.memory.bind(gradient, i, value) {
+			continue
+		} else if n.Deriv() == nil {
+			return fmt.Errorf("parameter %s has no gradient: call gorgonia.Grad on it, or after models.Gradients call gorgonia.SetDerivOf(gradient, parameter)", values.NameOf(n))
+		}
+		return fmt.Errorf("parameter %s has no gradient yet: run a machine of its graph before each step", values.NameOf(n))
+	}
+	return nil
+}
+
+// clearDuals zeroes the gradients that BindDualValues sums over runs. Any other
+// gradient may be shared or a global constant, and must not be written to.
+func (t *team) clearDuals() {
+	for i, n := range t.params {
+		if values.HasDual(n) {
+			t.stepper.memory.zero(gradient, i)
+		}
+	}
+}
