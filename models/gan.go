@@ -26,6 +26,7 @@ import (
 type GAN struct {
 	// Data is what to imitate. A *datasets.Mixture is scored by its modes, and any
 	// other source by the sliced Wasserstein distance to rows that training does not see.
+	// Images are also scored by a Fréchet distance.
 	Data datasets.Source
 
 	// Generator and Discriminator are your own networks, on one graph. The first
@@ -165,6 +166,9 @@ func (c *GAN) judge(game *Game, judge *gan.Judge, export func() ([]byte, error))
 	game.Badness = func(scores []Score) float64 {
 		if judge.Mixture != nil { // modes come before quality
 			return -scores[0].Value - scores[1].Value
+		}
+		if len(c.Channels) > 0 { // the Fréchet distance, which a perceptron's stored runs may lack
+			return scores[2].Value
 		}
 		return scores[0].Value
 	}

@@ -79,6 +79,22 @@ func TestEveryPresetServesEveryMethod(t *testing.T) {
 	}
 }
 
+func TestTheLibrarysDefaultsAreTheCommands(t *testing.T) {
+	for flags, extend := range map[string]func(optim.Method) optim.Method{
+		"-model l1game":               optim.Method.ForExactGradients,
+		"-model l1game -eta 0.1":      func(m optim.Method) optim.Method { return m.With(optim.WithStep(0.1)).ForExactGradients() },
+		"-preset table -average none": optim.Method.ForMinibatches,
+	} {
+		s := must(gather(must(parseFlags(strings.Fields(flags), runSettings())), config{}, nil))
+		for _, method := range optim.Methods() {
+			known := optim.WithLipschitz(1)
+			if got, want := extend(method.With(known)).String(), newMethod(s.resolve(method.Traits().Name)).With(known).String(); got != want {
+				t.Errorf("%s: got %s, want %s", flags, got, want)
+			}
+		}
+	}
+}
+
 func TestEverySettingIsDocumented(t *testing.T) {
 	manual := string(must(os.ReadFile("../../docs/command.md")))
 	for _, s := range allSettings() {

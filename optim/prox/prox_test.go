@@ -75,6 +75,39 @@ func TestOperators(t *testing.T) {
 	}
 }
 
+func TestEachRowOfAnyOperator(t *testing.T) {
+	for _, row := range cases {
+		t.Run(fmt.Sprintf("%v/%d", row.Op, row.Size), func(t *testing.T) {
+			op := prox.EachRow(row.Op, row.Size)
+			_, isotropic := op.(prox.Isotropic)
+			if _, want := row.Op.(prox.Isotropic); isotropic != want || op.(prox.Validator).Validate(row.Size+1) == nil && row.Size > 1 {
+				t.Error("it has the wrong marker, or takes a broken row")
+			}
+			proxtest.Run(t, proxtest.Case{Op: op.(prox.Exact), Size: 2 * row.Size, Allocates: row.Allocates, Value: func(z []float64) float64 {
+				return row.Value(z[:row.Size]) + row.Value(z[row.Size:])
+			}})
+		})
+	}
+	if _, exact := prox.EachRow(struct{ prox.Operator }{prox.Simplex()}, 2).(prox.Exact); exact {
+		t.Error("it claims a residual that its rows lack")
+	}
+}
+
+func TestBounds(t *testing.T) {
+	lo, hi := []float64{-0.3, 0, -inf, 0.1, -2}, []float64{0.01, inf, 0.5, 0.1, -1}
+	proxtest.Run(t, proxtest.Case{Op: prox.Bounds(lo, hi).(prox.Exact), Size: 5, Value: func(z []float64) (total float64) {
+		for i, x := range z {
+			total += proxtest.Indicator(lo[i]-x, x-hi[i])
+		}
+		return total
+	}})
+	for _, bad := range [][2]float64{{1, 0}, {inf, inf}, {-inf, -inf}, {math.NaN(), 1}} {
+		if prox.Bounds(bad[:1], bad[1:]).(prox.Validator).Validate(1) == nil {
+			t.Errorf("%v is taken", bad)
+		}
+	}
+}
+
 func name(spec string) string {
 	name, _, _ := strings.Cut(spec, "(")
 	return name

@@ -16,15 +16,17 @@ const mixtureSamples = 10_000
 
 // Judge scores a generator, always on the same latent points, which training never sees.
 type Judge struct {
-	data        *Data
-	generator   *Generator
-	streams     *random.Streams
-	samples     []float64
-	Mixture     *datasets.Mixture // nil for other data
-	slicer      *slicer
-	floor       float64
-	variety     float64 // of the last samples, as a share of the data's variance
-	missesModes bool
+	data         *Data
+	generator    *Generator
+	streams      *random.Streams
+	samples      []float64
+	Mixture      *datasets.Mixture // nil for other data
+	slicer       *slicer
+	floor        float64
+	frechet      *frechet // nil but for images
+	frechetFloor float64
+	variety      float64 // of the last samples, as a share of the data's variance
+	missesModes  bool
 }
 
 func NewJudge(seed uint64, data *Data, generator *Generator) *Judge {
@@ -36,6 +38,10 @@ func NewJudge(seed uint64, data *Data, generator *Generator) *Judge {
 	j.samples = make([]float64, len(data.heldOut))
 	j.slicer = newSlicer(j.standardised(data.heldOut), data.source.Width(), j.streams.At(random.Scoring, 1))
 	j.floor = j.slicer.distance(j.standardised(data.seen))
+	if data.image != [2]int{} {
+		j.frechet = newFrechet(j.standardised(data.heldOut), data.Shape())
+		j.frechetFloor = j.frechet.distance(j.standardised(data.seen))
+	}
 	return j
 }
 
@@ -51,7 +57,12 @@ func (j *Judge) Score() (names []string, values []float64, err error) {
 		return nil, nil, err
 	}
 	if j.variety = j.variance(j.samples) / j.variance(j.data.heldOut); j.Mixture == nil {
-		return []string{"sliced_wasserstein", "sliced_wasserstein_floor"}, []float64{j.slicer.distance(j.standardised(j.samples)), j.floor}, nil
+		samples := j.standardised(j.samples)
+		names, values = []string{"sliced_wasserstein", "sliced_wasserstein_floor"}, []float64{j.slicer.distance(samples), j.floor}
+		if j.frechet != nil {
+			names, values = append(names, "frechet", "frechet_floor"), append(values, j.frechet.distance(samples), j.frechetFloor)
+		}
+		return names, values, nil
 	}
 	c := j.Mixture.Score(j.samples)
 	// A mode that is only blurred for now still has its share of the samples.
