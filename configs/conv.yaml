@@ -13,3 +13,5 @@ restart: 20
 decay: 0.5
 average: 0.995
 r1: 2
+per-method:
+  eg: {eta: 4e-3}
