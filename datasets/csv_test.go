@@ -15,6 +15,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/saddle/saddle/datasets/internal/source"
+
 	"github.com/saddle/saddle/datasets/internal/tabular"
 )
 
@@ -27,7 +29,8 @@ func gzipped(content string) string {
 }
 
 func readString(content string, opts ReadOptions) (*Table, error) {
-	return readTable(strings.NewReader(content), opts)
+	table, err := source.Read(strings.NewReader(content), tabular.Options(opts), nil)
+	return (*Table)(table), err
 }
 
 // sameTable holds one table in the forms that people save it in.

@@ -1,25 +1,20 @@
 package datasets
 
 import (
-	"fmt"
-	"io"
-	"slices"
+	"github.com/saddle/saddle/datasets/internal/source"
 
-	"github.com/saddle/saddle/datasets/internal/array"
-	"github.com/saddle/saddle/datasets/internal/delimited"
 	"github.com/saddle/saddle/datasets/internal/tabular"
-	"github.com/saddle/saddle/internal/suggest"
 	"github.com/saddle/saddle/internal/text"
 )
-
-const maxFileBytes = 4 << 30 // after gzip
 
 // An error from [ReadTable] wraps one of these when a field of [ReadOptions] deals with it.
 var (
 	ErrIncomplete = tabular.ErrIncomplete // a missing value or a ragged row: DropIncomplete
-	ErrNotNumeric = tabular.ErrNotNumeric // text or a date: Columns
+	ErrNotNumeric = tabular.ErrNotNumeric // text or a date: Columns, Mixed or Categorical
 	ErrDecimal    = tabular.ErrDecimal    // Decimal
 	ErrHeader     = tabular.ErrHeader     // Header
+	ErrNotDate    = tabular.ErrNotDate    // a stray word among dates: Exclude
+	ErrDateOrder  = tabular.ErrDateOrder  // Dates
 	ErrEncoding   = text.ErrEncoding      // Encoding
 )
 
@@ -38,16 +33,26 @@ type ReadOptions struct {
 	Encoding string // of text with no byte-order mark, such as "windows-1251"
 	Decimal  string // "point" or "comma"
 	Header   string // "yes" or "no"
-}
 
-func (o ReadOptions) check() error {
-	if marks := []string{"point", "comma"}; o.Decimal != "" && !slices.Contains(marks, o.Decimal) {
-		return suggest.Unknown("decimal mark", o.Decimal, marks)
-	}
-	if answers := []string{"yes", "no"}; o.Header != "" && !slices.Contains(answers, o.Header) {
-		return suggest.Unknown("header setting", o.Header, answers)
-	}
-	return nil
+	// Exclude leaves columns out. Row numbers are left out anyway, as is a closing row of
+	// totals, and under Mixed so are empty columns and text that differs in nearly every row.
+	Exclude []string
+	// Keep names columns that are never left out unasked. Those in Columns are not either.
+	Keep []string
+	// Verbatim leaves nothing out unasked.
+	Verbatim bool
+
+	// Mixed also reads categories, flags, dates and amounts such as $1,200, and sets Table.Kinds.
+	Mixed bool
+	// Categorical names columns that are categories under Mixed, whatever they hold.
+	Categorical []string
+	// KeepGaps reads a missing value as NaN, unless DropIncomplete is set.
+	KeepGaps bool
+	// Dates is "dmy" or "mdy", for a column that does not settle whether its day or its month comes first.
+	Dates string
+
+	// Matrix reads a table of payoffs, whose rows and columns may have labels, and sets Table.Labels.
+	Matrix bool
 }
 
 // ReadTable reads the file at path, or standard input if path is "-". The file
@@ -56,32 +61,8 @@ func (o ReadOptions) check() error {
 //
 // What cannot be read with confidence is refused in one line that names the
 // place and the cause. docs/data.md lists the accepted forms and the limits.
+// Package sheets reads .xlsx and Parquet files too.
 func ReadTable(path string, opts ReadOptions) (*Table, error) {
-	if err := opts.check(); err != nil {
-		return nil, err
-	}
-	file, err := text.Open(path)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	defer func() { _ = file.Close() }()
-	table, err := readTable(file, opts)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", text.Name(path), err)
-	}
-	return table, nil
-}
-
-func readTable(file io.Reader, opts ReadOptions) (*Table, error) {
-	r, err := text.Unpack(file, maxFileBytes)
-	if err != nil {
-		return nil, err
-	}
-	var table *tabular.Table
-	if array.Is(r) {
-		table, err = array.Read(r, text.Size(file), tabular.Options(opts))
-	} else {
-		table, err = delimited.Read(r, tabular.Options(opts))
-	}
+	table, err := source.Open(path, tabular.Options(opts), nil)
 	return (*Table)(table), err
 }

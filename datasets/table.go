@@ -5,6 +5,8 @@ package datasets
 import (
 	"math/rand/v2"
 
+	"github.com/saddle/saddle/datasets/column"
+
 	"github.com/saddle/saddle/datasets/internal/tabular"
 )
 
@@ -17,7 +19,7 @@ type Source interface {
 	Sample(dst []float64, rng *rand.Rand)
 }
 
-// A Table is a matrix of finite numbers with named columns.
+// A Table is a matrix of numbers with named columns. They are finite, unless ReadOptions.KeepGaps asked for gaps.
 type Table struct {
 	Columns []string  // as the file spells them; one with no name is c1, c2, ... by its place
 	Rows    int       // not counting dropped ones
@@ -25,6 +27,9 @@ type Table struct {
 	Dropped int       // incomplete rows left out
 	Image   [2]int    // height and width when rows are images, else zero; a row is height × width × 1 or 3 channels
 	Notes   []string  // what was decided for the user and is worth logging
+
+	Kinds  []column.Kind // what each column's numbers stand for; nil means that all are plain numbers
+	Labels [2][]string   // of a matrix's rows and columns, where it has them
 }
 
 // Index returns the place of the named column, in any letter case; an exact
@@ -36,6 +41,14 @@ func (t *Table) Width() int { return len(t.Columns) }
 
 // Row returns row i, which shares the table's memory.
 func (t *Table) Row(i int) []float64 { return t.Values[i*t.Width():][:t.Width()] }
+
+// Kind returns the kind of column j, also where Kinds is nil.
+func (t *Table) Kind(j int) column.Kind {
+	if j >= len(t.Kinds) {
+		return column.Kind{Type: column.Number}
+	}
+	return t.Kinds[j]
+}
 
 // Sample fills dst with rows drawn with replacement.
 func (t *Table) Sample(dst []float64, rng *rand.Rand) {

@@ -119,7 +119,8 @@ type Vector struct {
 	Name   string
 	Labels []string // one for each value; optional
 	Values []float64
-	Width  int // if it is a matrix, the length of a row
+	Listed bool // summary.json has the values as a list even so, and the labels as NAME_labels
+	Width  int  // if it is a matrix, the length of a row
 }
 
 // Gradients adds to the graph the gradient of a scalar with respect to each of
@@ -148,13 +149,16 @@ func constrain(players []Player, ops ...prox.Operator) []Player {
 }
 
 // listAnswer sets Answer to list some of the scores, a vector for each player, and any further rows.
-func (g *Game) listAnswer(scores int, footer ...[]string) *Game {
+func (g *Game) listAnswer(scores int, labels [2][]string, footer ...[]string) *Game {
 	g.Answer = func() (a Answer, err error) {
 		all, err := g.Scores()
 		rows := scoreRows(all[:scores], 10)
-		for _, p := range g.Players {
-			a.Vectors = append(a.Vectors, Vector{Name: p.Name, Values: expr.Read(p.Params...)})
-			rows = append(rows, listing.Entries(p.Name, expr.Read(p.Params...))...)
+		for i, p := range g.Players {
+			v := Vector{Name: p.Name, Values: expr.Read(p.Params...)}
+			if i < len(labels) && len(labels[i]) == len(v.Values) {
+				v.Labels, v.Listed = labels[i], true
+			}
+			a.Vectors, rows = append(a.Vectors, v), append(rows, listing.Entries(v.Name, v.Values, v.Labels...)...)
 		}
 		a.Text = listing.Aligned(append(rows, footer...))
 		return a, err

@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/saddle/saddle/datasets/column"
+
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
@@ -23,6 +25,7 @@ import (
 
 // GAN describes a generative adversarial network. Only Data is required.
 // The networks see standardised data; samples are in the data's own units.
+// A table with Kinds may have categories and gaps, and its samples are valid rows.
 type GAN struct {
 	// Data is what to imitate. A *datasets.Mixture is scored by its modes, and any
 	// other source by the sliced Wasserstein distance to rows that training does not see.
@@ -86,7 +89,7 @@ func (c GAN) Game() (game *Game, err error) {
 		return nil, err
 	}
 	rng, builtIn := random.New(c.Seed).At(random.Problem, 0), c.Generator.Apply == nil
-	data, err := gan.Prepare(c.Data, rng)
+	data, err := gan.Prepare(c.Data, builtIn, rng)
 	if err != nil {
 		return nil, err
 	}
@@ -99,9 +102,9 @@ func (c GAN) Game() (game *Game, err error) {
 		return nil, err
 	}
 
-	batch, fake := &gan.Batch{Latent: generator.Latent, Real: b.Zeros("real", c.Batch, c.Data.Width())}, generator.Output
+	batch, fake := &gan.Batch{Latent: generator.Latent, Chances: generator.Chances, Real: b.Zeros("real", c.Batch, data.Width())}, generator.Output
 	if c.Noise > 0 {
-		batch.Noise = b.Zeros("noise", c.Batch, c.Data.Width())
+		batch.Noise = b.Zeros("noise", c.Batch, data.Width())
 		fake = expr.Add(fake, batch.Noise)
 	}
 	if c.Loss == "wgan-gp" {
@@ -229,8 +232,8 @@ func (c *GAN) networks(data *gan.Data, rng *rand.Rand) (b expr.Builder, export e
 		return b, export, err
 	case builtIn:
 		// A generator that starts smooth ends with fewer samples between modes.
-		generator, err := gan.Perceptron(b, "generator", slices.Concat([]int{c.Latent}, c.Hidden, []int{c.Data.Width()}), 0.5, rng)
-		discriminator, other := gan.Perceptron(b, "discriminator", slices.Concat([]int{c.Data.Width()}, c.Hidden, []int{1}), 1, rng)
+		generator, err := gan.Perceptron(b, "generator", slices.Concat([]int{c.Latent}, c.Hidden, []int{data.Width()}), 0.5, rng)
+		discriminator, other := gan.Perceptron(b, "discriminator", slices.Concat([]int{data.Width()}, c.Hidden, []int{1}), 1, rng)
 		c.Generator, c.Discriminator = Network(generator), Network(discriminator)
 		return b, export, cmp.Or(err, other)
 	case len(c.Channels) > 0:
@@ -279,6 +282,9 @@ func LoadGenerator(data []byte) (*Generator, error) {
 
 // Columns returns the names of the data's columns.
 func (g *Generator) Columns() []string { return g.own.Columns() }
+
+// Kinds says what the samples' numbers stand for, and formats them. It is nil unless the data had Kinds.
+func (g *Generator) Kinds() []column.Kind { return g.own.Kinds() }
 
 // Image returns the height and width of the samples, and the data's darkest and
 // lightest values. All are zero unless the data were images.

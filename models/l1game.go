@@ -21,8 +21,9 @@ import (
 // from a start at 0. Its answer has the vectors "x" and "y".
 type L1Game struct {
 	Payoff [][]float64
-	B, C   []float64 // nil means zeros
-	L1     float64   // λ
+	Labels [2][]string // of the rows and the columns, for the answer; optional
+	B, C   []float64   // nil means zeros
+	L1     float64     // λ
 
 	// Scale gives each coordinate a step to suit the size of its row or column.
 	Scale bool
@@ -65,5 +66,5 @@ func (c L1Game) Game() (*Game, error) {
 		value := floats.Dot(x, a.TimesVector(y)) + floats.Dot(c.B, x) - floats.Dot(c.C, y) + c.L1*(floats.Norm(x, 1)-floats.Norm(y, 1))
 		return []Score{{"value", value}, {"sparsity_x", dense.Sparsity(x)}, {"sparsity_y", dense.Sparsity(y)}}, nil
 	}
-	return game.listAnswer(3), nil
+	return game.listAnswer(3, c.Labels), nil
 }

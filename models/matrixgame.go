@@ -23,6 +23,7 @@ import (
 // entries, such as those that forbid a move, has a Game.Finish.
 type MatrixGame struct {
 	Payoff [][]float64 // what the row player pays the column player
+	Labels [2][]string // of the rows and the columns, for the answer; optional
 	// RowsMaximize makes it what the row player is paid: max over x and min over y.
 	RowsMaximize bool
 
@@ -75,7 +76,7 @@ func (c MatrixGame) Game() (*Game, error) {
 			return pivots, bestX != nil
 		}
 	}
-	return game.listAnswer(2, []string{"rows", convention}), nil
+	return game.listAnswer(2, c.Labels, []string{"rows", convention}), nil
 }
 
 // form poses the game of costs that are without their constant.

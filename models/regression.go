@@ -2,20 +2,16 @@ package models
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
 	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/models/internal/check"
-	"github.com/saddle/saddle/models/internal/dense"
 	"github.com/saddle/saddle/models/internal/dual"
-	"github.com/saddle/saddle/models/internal/listing"
 )
 
 // Regression fits target ≈ intercept + features·w by minimising, with r the
@@ -33,7 +29,7 @@ import (
 // in units of its typical error, so its residual has none. The objective and the
 // coefficients are in the data's own. "lad" and "quantile" have a Game.Finish.
 type Regression struct {
-	Data   *datasets.Table // every column but the target is a feature
+	Data   *datasets.Table // every column but the target is a feature; categories are dummy-coded
 	Target string          // default: the last column
 
 	Loss   string  // one of RegressionLosses; default "lad"
@@ -59,12 +55,15 @@ func (c Regression) Game() (*Game, error) {
 			return nil, err
 		}
 	}
+	names, coded, target, err := newFit(c.Data, target)
+	if err != nil {
+		return nil, err
+	}
 	if c.Loss != "worstcase" {
 		c.Radius = 0
 	}
-	game := &Game{Fingerprint: check.Fingerprint(c.Data.Values, []float64{float64(target)}), Tolerance: c.Tolerance(), Revision: 1}
-	g := dual.New(c.Data, target, dual.Objective{Loss: c.Loss, Tau: c.Tau, Delta: c.Delta, Radius: c.Radius, L1: c.L1}, c.ShowLeastSquares, c.Dtype)
-	names := Fit{Target: c.Data.Columns[target], Features: slices.Delete(slices.Clone(c.Data.Columns), target, target+1)}
+	game := &Game{Fingerprint: check.Fingerprint(coded.Values, []float64{float64(target)}), Tolerance: c.Tolerance(), Revision: 1}
+	g := dual.New(coded, target, dual.Objective{Loss: c.Loss, Tau: c.Tau, Delta: c.Delta, Radius: c.Radius, L1: c.L1}, c.ShowLeastSquares, c.Dtype)
 	adversary := Player{Name: "adversary", Loss: g.Payoff, Maximize: true}
 	for _, u := range g.Duals {
 		adversary.Params, adversary.Proxes = append(adversary.Params, u.Node), append(adversary.Proxes, Prox{u.Op, gorgonia.Nodes{u.Node}})
@@ -111,63 +110,4 @@ func (c Regression) Tolerance() float64 {
 		return 1e-5
 	}
 	return min(max(1e-5*math.Pow(float64(c.Data.Rows)/1e5, 5), 1e-10), 1e-5)
-}
-
-// Fit is a fitted regression.
-type Fit struct {
-	Target       string    `json:"target"`
-	Features     []string  `json:"features"`
-	Intercept    float64   `json:"intercept"`
-	Coefficients []float64 `json:"coefficients"`
-}
-
-// LoadFit reads the Answer.Model of a Regression.
-func LoadFit(data []byte) (*Fit, error) {
-	var f Fit
-	if json.Unmarshal(data, &f) != nil || f.Target == "" || len(f.Features) != len(f.Coefficients) {
-		return nil, errors.New("the model is not a regression")
-	}
-	return &f, nil
-}
-
-// Predict returns a prediction for each row. It finds the features by name.
-func (f *Fit) Predict(t *datasets.Table) ([]float64, error) {
-	if err := check.Table(t); err != nil {
-		return nil, err
-	}
-	if err := check.Vector("the coefficients", f.Coefficients, len(f.Features)); err != nil {
-		return nil, err
-	}
-	predictions := dense.Filled(t.Rows, f.Intercept)
-	for k, name := range f.Features {
-		j, err := t.Index(name)
-		if err != nil {
-			return nil, err
-		}
-		for i := range predictions {
-			predictions[i] += f.Coefficients[k] * t.Row(i)[j]
-		}
-	}
-	return predictions, nil
-}
-
-// answer lays out a game's fit under f's names, and any others beside it.
-func (f Fit) answer(g *dual.Game) (a Answer, err error) {
-	fits := append([]dual.Fit{g.Current()}, g.Compared...)
-	rows := [][]string{[]string{"term", g.Loss, "least squares"}[:1+len(fits)]}
-	for _, name := range slices.Concat([]string{"intercept"}, f.Features, []string{"objective"}) {
-		rows = append(rows, []string{name})
-	}
-	for i, fit := range fits {
-		for row, x := range slices.Concat([]float64{fit.Intercept}, fit.Coefficients, []float64{fit.Objective}) {
-			rows[row+1] = append(rows[row+1], listing.Number(x, 10))
-		}
-		a.Vectors = append(a.Vectors, Vector{Name: []string{"coefficients", "least_squares"}[i], Labels: f.Features, Values: fit.Coefficients})
-	}
-	f.Intercept, f.Coefficients = fits[0].Intercept, fits[0].Coefficients
-	if a.Text, a.Numbers = listing.Aligned(rows), []Score{{"intercept", f.Intercept}}; g.Loss == "huber" {
-		a.Numbers = append(a.Numbers, Score{"delta", g.Delta})
-	}
-	a.Model, err = json.Marshal(f)
-	return a, err
 }

@@ -56,7 +56,7 @@ func (c TestProblem) Game() (*Game, error) {
 		}
 		return scores, nil
 	}}
-	return game.listAnswer(1), nil
+	return game.listAnswer(1, [2][]string{}), nil
 }
 
 // maxEntries is the size of the largest vector or matrix of a problem.

@@ -114,7 +114,7 @@ func (f *folder) record(calls int, columns []column) error {
 	f.line = f.line[:0]
 	for i, c := range columns {
 		names[i], scalars[i] = c.Name, tfevents.Scalar{Tag: c.Name, Value: c.Value}
-		if f.names != nil && !slices.Contains(f.names, c.Name) && !slices.Contains(f.names, "'"+c.Name) {
+		if f.names != nil && !slices.Contains(f.names, files.Escaped(c.Name)) {
 			continue
 		}
 		if !notFinite(c.Value) { // an empty cell reads as missing everywhere

@@ -62,7 +62,7 @@ func jsonVector(v models.Vector) []byte {
 			labelled.set(v.Labels[i], numbers[i])
 		}
 	}
-	if v.Labels != nil && len(v.Labels) == len(v.Values) {
+	if v.Labels != nil && !v.Listed && len(v.Labels) == len(v.Values) {
 		return labelled.json()
 	}
 	return enclose('[', numbers, ']')
@@ -88,6 +88,10 @@ func (t *trainer) summary(r Result, steps, calls int, cause error) []byte {
 	}
 	for _, v := range r.Answer.Vectors {
 		o.set(v.Name, jsonVector(v))
+		if v.Listed {
+			labels, _ := json.Marshal(v.Labels) // strings always encode
+			o.set(v.Name+"_labels", labels)
+		}
 	}
 	if r.Last.Residual.UpperBound {
 		o.set("residual_is_upper_bound", []byte("true"))

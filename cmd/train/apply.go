@@ -3,11 +3,16 @@ package main
 import (
 	"bufio"
 	"cmp"
+	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strconv"
+	"strings"
+
+	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/datasets/column"
 
 	"github.com/saddle/saddle/internal/files"
 	"github.com/saddle/saddle/models"
@@ -45,7 +50,7 @@ func (in *invocation) predict() error {
 	if !dataFlag.in(v) {
 		return badInput{errors.New("give the file to predict for with -data")}
 	}
-	table, err := readTable(v, fit.Features, false)
+	table, err := readTable(v, optionsFor(fit))
 	if err != nil {
 		return badInput{err}
 	}
@@ -56,7 +61,20 @@ func (in *invocation) predict() error {
 	if err != nil {
 		return badInput{err}
 	}
-	return writeRows(newCSV(in.stdout, []string{fit.Target}), predictions, 1)
+	return writeRows(newCSV(in.stdout, []string{fit.Target}), predictions, make([]column.Kind, 1))
+}
+
+// optionsFor reads a file's columns as the fit's own were read.
+func optionsFor(fit *models.Fit) datasets.ReadOptions {
+	opts := datasets.ReadOptions{Columns: fit.Features, Mixed: true}
+	for j, kind := range fit.Kinds {
+		if opts.Columns = fit.Columns; kind.HasLevels() {
+			opts.Categorical = append(opts.Categorical, fit.Columns[j])
+		} else if first := strings.TrimPrefix(kind.Layout, "0"); len(first) > 1 && strings.ContainsRune("/.-", rune(first[1])) {
+			opts.Dates = map[byte]string{'1': "mdy", '2': "dmy"}[first[0]]
+		}
+	}
+	return opts
 }
 
 func newCSV(w io.Writer, columns []string) *bufio.Writer {
@@ -65,15 +83,22 @@ func newCSV(w io.Writer, columns []string) *bufio.Writer {
 	return out
 }
 
-func writeRows(out *bufio.Writer, numbers []float64, width int) error {
-	var line []byte
-	for row := range slices.Chunk(numbers, width) {
-		line = line[:0]
-		for _, x := range row {
-			line = append(strconv.AppendFloat(line, x, 'g', -1, 64), ',')
+// writeRows writes a column that has no type in the shortest form that keeps its digits.
+func writeRows(out *bufio.Writer, numbers []float64, kinds []column.Kind) error {
+	w, cells := csv.NewWriter(out), make([]string, len(kinds))
+	for row := range slices.Chunk(numbers, len(kinds)) {
+		for j, x := range row {
+			if kinds[j].Type == "" {
+				cells[j] = strconv.FormatFloat(x, 'g', -1, 64)
+			} else if cells[j] = kinds[j].Format(x); kinds[j].HasLevels() {
+				cells[j] = files.Escaped(cells[j])
+			}
 		}
-		line[len(line)-1] = '\n'
-		_, _ = out.Write(line) // Flush reports any error
+		if len(cells) == 1 && cells[0] == "" {
+			cells[0] = "NA" // an empty line would be no row
+		}
+		_ = w.Write(cells) // Flush reports any error
 	}
+	w.Flush()
 	return out.Flush()
 }

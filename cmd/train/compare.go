@@ -95,7 +95,7 @@ func newSweep(s *sources) (sweep compare.Sweep, err error) {
 		}
 		sweep.Entries = append(sweep.Entries, newEntry(all[i], s.problem, sweep))
 	}
-	sweep.Config = sweepConfig(all)
+	sweep.Config = sweepConfig(all, s.file.aged)
 
 	if sweep.Shard, sweep.Shards, err = shard(v, os.Getenv); err != nil {
 		return sweep, err
@@ -131,10 +131,13 @@ func newEntry(v values, p problem, sweep compare.Sweep) compare.Entry {
 }
 
 // sweepConfig writes the settings that all methods share, and then each one's own.
-func sweepConfig(all []values) string {
+func sweepConfig(all []values, aged bool) string {
 	written := allSettings().without(slices.Concat(running, sharing, listed(optFlag, etaTimesFlag, everyEtaFlag))) // the last changes only what is shown
 	if !slices.ContainsFunc(all, finishFlag.of) {
 		written = written.without(listed(finishFlag)) // as in folders from before there was one
+	}
+	if aged {
+		written = written.without(listed(verbatimFlag))
 	}
 	shared := slices.DeleteFunc(slices.Clone(written), func(s *setting) bool {
 		return slices.ContainsFunc(all, func(v values) bool { return s.text(v) != s.text(all[0]) })

@@ -22,6 +22,8 @@ type config struct {
 	values    values
 	perMethod map[string]values
 	format    int // of the checkpoint that it is from, if it is from one
+	// aged marks a run or a sweep that was stored before columns had kinds, and so reads its table verbatim.
+	aged bool
 }
 
 const perMethodKey = "per-method"

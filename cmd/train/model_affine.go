@@ -30,7 +30,7 @@ var affineModel = model{
 				Prox string
 			}
 		}
-		if p.notes, err = readProblem(v, &file, &file.Matrix); err != nil {
+		if _, p.notes, err = readProblem(v, &file, &file.Matrix); err != nil {
 			return p, err
 		}
 		var blocks []models.Block

@@ -37,7 +37,8 @@ var ganModel = model{
 		r1Flag, gpFlag, clipFlag, l1GeneratorFlag, l1DiscriminatorFlag, imageFlag, measureBatchesFlag)},
 	takes: map[*setting]condition{
 		dataFlag.setting: always, lossFlag.setting: always, tuningSeedsFlag.setting: always, sameBatchFlag.setting: twoCalls,
-		imageFlag.setting: onFile, channelsFlag.setting: onFile, featuresFlag.setting: onOneFile, dropIncompleteFlag.setting: onOneFile,
+		imageFlag.setting: onFile, channelsFlag.setting: onFile, featuresFlag.setting: onOneFile, excludeFlag.setting: onOneFile, categoricalFlag.setting: onOneFile,
+		dropIncompleteFlag.setting: onOneFile,
 	},
 	defaults: lossFlag.is("zero-sum").with(dtypeFlag.is("float32"), tolerance(0)),
 	former:   measureBatchesFlag.is(8),
@@ -68,7 +69,7 @@ func loadGAN(v values, bar io.Writer) (problem, error) {
 	case table.Image == [2]int{} && convolves:
 		return p, fmt.Errorf("convolutions need images, and %s has rows of %d numbers; give their size with -image", dataFlag.of(v), table.Width())
 	case table.Image == [2]int{}:
-		p.preset = "table"
+		p.preset, p.hint = "table", kindsOf(table)
 	case convolves || !greyFile && !presetFlag.in(v) && !channelsFlag.in(v):
 		p.preset = "conv"
 	case !greyFile: // config.yaml must say so
@@ -92,7 +93,7 @@ func readImagesOrRows(v values, bar io.Writer) (*datasets.Table, error) {
 			shown.Show(done)
 		}})
 	}
-	table, err := readSamples(v, featuresFlag.of(v), false)
+	table, err := readSamples(v, datasets.ReadOptions{Columns: featuresFlag.of(v), Mixed: !imageFlag.in(v), KeepGaps: !imageFlag.in(v)})
 	if err != nil || !imageFlag.in(v) {
 		return table, err
 	}

@@ -10,7 +10,7 @@ import (
 var gaussianGANModel = model{
 	name: "gaussian-gan", summary: "a linear generator against a quadratic discriminator",
 	takes: map[*setting]condition{
-		dataFlag.setting: always, dimFlag.setting: generated, featuresFlag.setting: onFile, dropIncompleteFlag.setting: onFile,
+		dataFlag.setting: always, dimFlag.setting: generated, featuresFlag.setting: onFile, excludeFlag.setting: onFile, dropIncompleteFlag.setting: onFile,
 		batchFlag.setting: always, measureBatchesFlag.setting: batchFlag.in, tuningSeedsFlag.setting: batchFlag.in,
 		sameBatchFlag.setting: func(v values) bool { return batchFlag.in(v) && twoCalls(v) },
 	},
@@ -29,7 +29,7 @@ var gaussianGANModel = model{
 			p.preset = "gaussian-sampled"
 		}
 		if onFile(v) {
-			if table, err = readSamples(v, featuresFlag.of(v), false); err != nil {
+			if table, err = readSamples(v, datasets.ReadOptions{Columns: featuresFlag.of(v)}); err != nil {
 				return p, err
 			}
 			p.notes = notesOn(table)

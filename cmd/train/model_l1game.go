@@ -16,9 +16,10 @@ var l1GameModel = model{
 			Payoff [][]float64
 			B, C   []float64
 		}
-		p.notes, err = readProblem(v, &file, &file.Payoff)
+		labels, notes, err := readProblem(v, &file, &file.Payoff)
+		p.notes = notes
 		p.game = func(v values) (*models.Game, error) {
-			c, n := models.L1Game{Payoff: file.Payoff, B: file.B, C: file.C}, dimFlag.of(v)
+			c, n := models.L1Game{Payoff: file.Payoff, B: file.B, C: file.C, Labels: labels}, dimFlag.of(v)
 			if err := checkGenerated(n, n); err != nil {
 				return nil, err
 			} else if n > 0 {

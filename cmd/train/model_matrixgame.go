@@ -16,9 +16,10 @@ var matrixGameModel = model{
 	former:   tolerance(1e-6),
 	load: func(v values, _ io.Writer) (p problem, err error) {
 		var file struct{ Payoff [][]float64 }
-		p.notes, err = readProblem(v, &file, &file.Payoff)
+		labels, notes, err := readProblem(v, &file, &file.Payoff)
+		p.notes = notes
 		p.game = func(v values) (*models.Game, error) {
-			c, n := models.MatrixGame{Payoff: file.Payoff}, dimFlag.of(v)
+			c, n := models.MatrixGame{Payoff: file.Payoff, Labels: labels}, dimFlag.of(v)
 			if err := checkGenerated(n, n); err != nil {
 				return nil, err
 			} else if n > 0 {

@@ -24,8 +24,9 @@ var regressionModel = model{
 	own: group{"Regression", listed(targetFlag, tauFlag, deltaFlag, radiusFlag, rowsFlag)},
 	takes: map[*setting]condition{
 		dataFlag.setting: always, lossFlag.setting: always, l1Flag.setting: always,
-		dimFlag.setting: generated, rowsFlag.setting: generated, featuresFlag.setting: onFile, dropIncompleteFlag.setting: onFile,
-		finishFlag.setting: func(v values) bool { return lossFlag.of(v) == "lad" || lossFlag.of(v) == "quantile" },
+		dimFlag.setting: generated, rowsFlag.setting: generated, featuresFlag.setting: onFile, excludeFlag.setting: onFile, categoricalFlag.setting: onFile,
+		dropIncompleteFlag.setting: onFile,
+		finishFlag.setting:         func(v values) bool { return lossFlag.of(v) == "lad" || lossFlag.of(v) == "quantile" },
 	},
 	defaults: lossFlag.is("lad").with(dimFlag.is(4), tolFlag.is(auto)),
 	load:     loadRegression,
@@ -37,7 +38,7 @@ func loadRegression(v values, _ io.Writer) (p problem, err error) {
 		if table, err = readWithTarget(v); err != nil {
 			return p, err
 		}
-		p.notes = notesOn(table)
+		p.notes, p.hint = notesOn(table), kindsOf(table)
 	}
 	p.game = func(v values) (*models.Game, error) {
 		c := models.Regression{
@@ -62,7 +63,11 @@ func readWithTarget(v values) (*datasets.Table, error) {
 		}
 		columns = append(slices.Clip(columns), target)
 	}
-	table, err := readSamples(v, columns, target == "")
+	opts := datasets.ReadOptions{Columns: columns, WithLast: target == "", Mixed: true}
+	if target != "" {
+		opts.Keep = []string{target}
+	}
+	table, err := readSamples(v, opts)
 	if err == nil && target == "" && table.Width() == len(columns) {
 		return nil, errors.New("the last column is the default target, and -features names it too; give -target")
 	}

@@ -43,7 +43,7 @@ func (s *sources) merge(opt string) values {
 	v := allSettings().fallbacks()
 	chosen := v.with(s.preset.values, s.file.values, s.flags)
 	opt, m := cmp.Or(opt, optFlag.of(chosen)), modelOf(chosen)
-	for _, layer := range slices.Concat([]values{m.defaults, s.problem.defaults}, s.base.layers(opt), s.preset.layers(opt), s.file.layers(opt), []values{s.flags}) {
+	for _, layer := range slices.Concat([]values{m.defaults, s.problem.defaults, verbatimFlag.is(s.file.aged)}, s.base.layers(opt), s.preset.layers(opt), s.file.layers(opt), []values{s.flags}) {
 		for setting := range v {
 			if plainFlag.of(layer) && setting.plain != nil {
 				v[setting] = setting.plain

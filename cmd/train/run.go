@@ -104,6 +104,8 @@ func (in *invocation) sources(flags values) (_ *sources, err error) {
 	in.jsonLog = logFormatFlag.of(given) == "json"
 	dir := resumeFlag.of(given)
 	if dir == "" {
+		stored, err := readConfig(filepath.Join(outFlag.of(given), "config.yaml"))
+		file.aged = outFlag.in(given) && err == nil && !verbatimFlag.in(stored.values)
 		return gather(flags, file, in.bar(given))
 	}
 
@@ -117,7 +119,7 @@ func (in *invocation) sources(flags values) (_ *sources, err error) {
 	if file, err = decodeConfig(dir, []byte(saved.Config)); err != nil {
 		return nil, err
 	}
-	file.format = saved.Format
+	file.format, file.aged = saved.Format, !verbatimFlag.in(file.values)
 	for _, s := range slices.SortedFunc(slices.Values(allSettings().without(resumable)), func(a, b *setting) int { return cmp.Compare(a.key, b.key) }) {
 		if s.in(given) && s != configFlag.setting && s.text(given) != s.text(file.values) {
 			return nil, fmt.Errorf("-%s cannot change when a run is resumed; only -%s can", s.key, strings.Join(resumable[1:].keys(), ", -"))

@@ -15,6 +15,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/saddle/saddle/datasets/column"
+
 	"github.com/saddle/saddle/internal/pixels"
 	"github.com/saddle/saddle/internal/random"
 	"github.com/saddle/saddle/models"
@@ -42,6 +44,8 @@ func (in *invocation) sample(ctx context.Context) error {
 		return s.writeCSV(ctx, in.stdout)
 	case extension == ".csv":
 		return create(out, func(w io.Writer) error { return s.writeCSV(ctx, w) })
+	case extension == ".npy" && slices.ContainsFunc(s.Kinds(), func(k column.Kind) bool { return k.HasLevels() || k.Type == column.Date }):
+		return badInput{errors.New("these samples have text or dates, so -out must end in .csv")}
 	case extension == ".npy":
 		return create(out, func(w io.Writer) error { return s.writeNPY(ctx, w) })
 	case size == [2]int{}:
@@ -70,8 +74,9 @@ func (s sampler) each(ctx context.Context, use func(rows []float64) error) error
 }
 
 func (s sampler) writeCSV(ctx context.Context, w io.Writer) error {
-	out, width := newCSV(w, s.Columns()), len(s.Columns())
-	return cmp.Or(s.each(ctx, func(rows []float64) error { return writeRows(out, rows, width) }), out.Flush())
+	out, kinds := newCSV(w, s.Columns()), make([]column.Kind, len(s.Columns()))
+	copy(kinds, s.Kinds())
+	return cmp.Or(s.each(ctx, func(rows []float64) error { return writeRows(out, rows, kinds) }), out.Flush())
 }
 
 func (s sampler) writeNPY(ctx context.Context, w io.Writer) error {

@@ -87,7 +87,7 @@ func groups() []group {
 			plainFlag, restartFlag, scaleFlag, rmsDecayFlag, adaptFlag, balanceFlag, finishFlag, decayFlag, averageFlag)},
 		{"Budget and measuring", listed(epochsFlag, callsFlag, stepsFlag, tolFlag, gapRadiusFlag)},
 	}, each(allModels, func(m model) group { return m.own }), []group{
-		{"Reading tables", append(listed(featuresFlag), reading...)},
+		{"Reading tables", slices.Concat(choosingColumns, reading, listed(verbatimFlag))},
 		{"Running", append(slices.Clip(running), engineFlag.setting)},
 		{"train compare, beside the flags of a run", slices.Concat(comparing, sharing)},
 	})

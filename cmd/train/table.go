@@ -1,24 +1,34 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/saddle/saddle/datasets/column"
+	"github.com/saddle/saddle/datasets/sheets"
+
 	"github.com/saddle/saddle/cmd/train/internal/yamlfile"
 	"github.com/saddle/saddle/datasets"
 )
 
 var (
-	featuresFlag       = define("features", "A,B", listOf(anyText, 0), "the columns to use; default: all").only("a regression or GAN on a file", nil)
+	featuresFlag       = define("features", "A,B", listOf(anyText, 0), "the columns to use; default: all but row numbers and identifiers").only("a regression or GAN on a file", nil)
+	excludeFlag        = define("exclude", "A,B", listOf(anyText, 0), "columns to leave out").only(featuresFlag.purpose, nil)
+	categoricalFlag    = define("categorical", "A,B", listOf(anyText, 0), "columns whose numbers are codes").only(featuresFlag.purpose, nil)
 	dropIncompleteFlag = define("drop-incomplete", "", boolean, "leave out rows with a missing value, and say how many").or(false).only(featuresFlag.purpose, nil)
 	headerFlag         = define("header", "yes|no", choice("header", "yes", "no"), "whether the first row names the columns; default: detected").only("a table given to -data", onTable)
 	decimalFlag        = define("decimal", "MARK", choice("decimal mark", "point", "comma"), "point or comma; default: detected").only(headerFlag.purpose, onTable)
+	datesFlag          = define("dates", "ORDER", choice("order of dates", "dmy", "mdy"), "dmy or mdy, where a column does not settle it").only(headerFlag.purpose, onTable)
 	encodingFlag       = define("encoding", "NAME", anyText, "such as windows-1251; default: detected").only(headerFlag.purpose, onTable)
+	sheetFlag          = define("sheet", "NAME", anyText, "of an .xlsx workbook; default: the first").only(headerFlag.purpose, onTable)
+	verbatimFlag       = define("verbatim", "", boolean, "take every row and column, as continuous numbers").or(false).only(headerFlag.purpose, onTable)
 
-	reading = listed(dropIncompleteFlag, headerFlag, decimalFlag, encodingFlag)
+	choosingColumns = listed(featuresFlag, excludeFlag, categoricalFlag)
+	reading         = listed(dropIncompleteFlag, headerFlag, decimalFlag, datesFlag, encodingFlag, sheetFlag)
 )
 
 // onTable reports whether -data is a file, and no problem file.
@@ -28,45 +38,56 @@ func onTable(v values) bool {
 }
 
 // readSamples reads the file of a model that takes only tables.
-func readSamples(v values, columns []string, withLast bool) (*datasets.Table, error) {
+func readSamples(v values, opts datasets.ReadOptions) (*datasets.Table, error) {
 	if onFolder(v) {
 		return nil, fmt.Errorf("%s is a folder, and -model %s takes a table", dataFlag.of(v), modelFlag.of(v))
 	} else if !onTable(v) {
 		return nil, fmt.Errorf("-model %s takes a table, not the problem file %s", modelFlag.of(v), dataFlag.of(v))
 	}
-	table, err := readTable(v, columns, withLast)
-	if errors.Is(err, datasets.ErrNotNumeric) {
+	if opts.Exclude, opts.Categorical = excludeFlag.of(v), categoricalFlag.of(v); verbatimFlag.of(v) {
+		opts.Mixed, opts.KeepGaps = false, false
+	}
+	if opts.Categorical != nil && !opts.Mixed {
+		return nil, errors.New("-categorical does not apply under -verbatim or -image")
+	}
+	table, err := readTable(v, opts)
+	if errors.Is(err, datasets.ErrNotNumeric) && opts.Mixed {
+		err = fmt.Errorf("%w; mend the cell, or give the column to -categorical or -exclude", err)
+	} else if errors.Is(err, datasets.ErrNotDate) {
+		err = fmt.Errorf("%w; mend the cell, or give the column to -exclude", err)
+	} else if errors.Is(err, datasets.ErrNotNumeric) {
 		err = fmt.Errorf("%w; -features chooses the columns to use", err)
 	}
 	return table, err
 }
 
 // readProblem reads -data, if it is given: a problem file into file, or a table into matrix.
-func readProblem[T any](v values, file *T, matrix *[][]float64) (notes []string, err error) {
+func readProblem[T any](v values, file *T, matrix *[][]float64) (labels [2][]string, notes []string, err error) {
 	if !onFile(v) {
-		return nil, nil
+		return labels, nil, nil
 	} else if !onTable(v) {
-		return nil, yamlfile.Read(dataFlag.of(v), file)
+		return labels, nil, yamlfile.Read(dataFlag.of(v), file)
 	}
-	table, err := readTable(v, nil, false)
+	table, err := readTable(v, datasets.ReadOptions{Matrix: true})
 	if err != nil {
-		return nil, err
+		return labels, nil, err
 	}
 	*matrix = slices.Collect(slices.Chunk(table.Values, table.Width()))
-	return notesOn(table), nil
+	return table.Labels, notesOn(table), nil
 }
 
-// readTable adds to an error the flag that deals with it.
-func readTable(v values, columns []string, withLast bool) (*datasets.Table, error) {
-	table, err := datasets.ReadTable(dataFlag.of(v), datasets.ReadOptions{
-		Columns: columns, WithLast: withLast, DropIncomplete: dropIncompleteFlag.of(v),
-		Encoding: encodingFlag.of(v), Decimal: decimalFlag.of(v), Header: headerFlag.of(v),
-	})
+// readTable adds to the options what the flags say of the file, and to an error the flag that deals with it.
+func readTable(v values, opts datasets.ReadOptions) (*datasets.Table, error) {
+	opts.DropIncomplete, opts.Verbatim, opts.Dates = dropIncompleteFlag.of(v), verbatimFlag.of(v), cmp.Or(datesFlag.of(v), opts.Dates)
+	opts.Encoding, opts.Decimal, opts.Header = encodingFlag.of(v), decimalFlag.of(v), headerFlag.of(v)
+	table, err := sheets.ReadTable(dataFlag.of(v), sheetFlag.of(v), opts)
 	switch {
 	case errors.Is(err, datasets.ErrIncomplete) && dropIncompleteFlag.in(v):
 		err = fmt.Errorf("%w; -drop-incomplete leaves such rows out", err)
 	case errors.Is(err, datasets.ErrDecimal):
 		err = fmt.Errorf("%w; give -decimal point or -decimal comma", err)
+	case errors.Is(err, datasets.ErrDateOrder):
+		err = fmt.Errorf("%w; give -dates dmy or -dates mdy", err)
 	case errors.Is(err, datasets.ErrHeader):
 		err = fmt.Errorf("%w; give -header yes or -header no", err)
 	case errors.Is(err, datasets.ErrEncoding):
@@ -77,8 +98,38 @@ func readTable(v values, columns []string, withLast bool) (*datasets.Table, erro
 
 // notesOn says what was decided for the user in reading a table.
 func notesOn(table *datasets.Table) []string {
+	notes := each(table.Notes, func(note string) string {
+		if strings.HasPrefix(note, "left out, as row") || strings.HasPrefix(note, "left out, as text") {
+			note += "; -features brings a column back"
+		}
+		return note
+	})
 	if table.Dropped == 0 {
-		return table.Notes
+		return notes
 	}
-	return append(table.Notes, fmt.Sprintf("dropped %d of %d rows as incomplete", table.Dropped, table.Dropped+table.Rows))
+	return append(notes, fmt.Sprintf("dropped %d of %d rows as incomplete", table.Dropped, table.Dropped+table.Rows))
+}
+
+// kindsOf lists a table's columns by their type, in a line.
+func kindsOf(table *datasets.Table) string {
+	const mostNames = 8
+	var parts []string
+	for _, typ := range []column.Type{column.Number, column.Whole, column.Flag, column.Category, column.Date} {
+		var names []string
+		for j, kind := range table.Kinds {
+			if detail := kind.Prefix + kind.Suffix; kind.Type == typ {
+				if typ == column.Category {
+					detail = fmt.Sprint(len(kind.Levels), " levels")
+				}
+				names = append(names, strings.TrimSuffix(table.Columns[j]+" ("+detail+")", " ()"))
+			}
+		}
+		if len(names) > mostNames {
+			names = append(names[:mostNames-1], fmt.Sprint("and ", len(names)-mostNames+1, " more"))
+		}
+		if names != nil {
+			parts = append(parts, string(typ)+": "+strings.Join(names, ", "))
+		}
+	}
+	return strings.Join(parts, "; ")
 }

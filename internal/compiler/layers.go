@@ -20,11 +20,11 @@ func (l *lowering) layer(op values.Builtin, args []view, shape []int) (view, boo
 	case "softmaxOp":
 		return l.softmax(x, SoftmaxAxis(op, shape), op.Flag("isLog")), true
 	case "softmaxDiffOp":
-		y, g, axes := args[1], last, []int{SoftmaxAxis(op, shape)}
+		y, g, axis := args[1], last, SoftmaxAxis(op, shape)
 		if op.Flag("isLog") {
-			return l.minus(g, l.product(l.elementwise(kernel.Exp, y), l.sum(g, axes))), true
+			return l.minus(g, l.product(l.elementwise(kernel.Exp, y), l.sum(g, []int{axis}))), true
 		}
-		return l.product(y, l.minus(g, l.sum(l.product(y, g), axes))), true
+		return l.softmaxBack(y, g, axis), true
 	case "BatchNormOp", "GroupNormOp":
 		y, _ := l.standardise(NormalisationOf(op, shape), x)
 		return y, true
@@ -80,6 +80,10 @@ func (l *lowering) softmax(x view, axis int, logarithm bool) view {
 		return l.minus(shifted, l.elementwise(kernel.Log, total))
 	}
 	return l.elementwise(kernel.Div, powers, total.repeat(x.shape))
+}
+
+func (l *lowering) softmaxBack(y, g view, axis int) view {
+	return l.product(y, l.minus(g, l.sum(l.product(y, g), []int{axis})))
 }
 
 // Normalisation is (x − mean) / √(variance + Epsilon) along some Axes of x in a Shape.

@@ -44,20 +44,22 @@ func pooling(k *linkage, weight float64) *form {
 		func(l *lowering, y []view) view { return l.gather(k.transpose(), kernel.Add, l.times(weight, y[0])) })
 }
 
+// choices returns the first tap at which a guide is largest.
+func (l *lowering) choices(k *linkage, guide view) view {
+	return l.gather(k, kernel.Mark, guide, l.gather(k, kernel.Max, guide))
+}
+
 // routing takes, of what each place is linked to, the element at which its guide is first largest.
 func routing(k *linkage) *form {
-	choices := func(l *lowering, guide view) view {
-		return l.gather(k, kernel.Mark, guide, l.gather(k, kernel.Max, guide))
-	}
 	return linearMap("max "+k.name, k.from, k.to,
 		func(l *lowering, x []view) view {
 			if x[0].equal(x[1]) {
 				return l.gather(k, kernel.Max, x[0])
 			}
-			return l.gather(k, kernel.AddMarked, x[0], choices(l, x[1]))
+			return l.gather(k, kernel.AddMarked, x[0], l.choices(k, x[1]))
 		},
 		func(l *lowering, y []view) view {
-			return l.gather(k.transpose(), kernel.AddMarked, y[0], choices(l, y[1]))
+			return l.gather(k.transpose(), kernel.AddMarked, y[0], l.choices(k, y[1]))
 		})
 }
 

@@ -29,13 +29,26 @@ func CSV(rows ...[]string) []byte {
 	for _, row := range rows {
 		cells := make([]string, len(row))
 		for i, cell := range row {
-			cells[i] = cell
-			if _, err := strconv.ParseFloat(cell, 64); err != nil && cell != "" && strings.ContainsRune("=+-@\t\r", rune(cell[0])) {
-				cells[i] = "'" + cell
-			}
+			cells[i] = Escaped(cell)
 		}
 		_ = w.Write(cells) // a Buffer cannot fail
 	}
 	w.Flush()
 	return text.Bytes()
+}
+
+// Escaped puts an apostrophe before text that a spreadsheet would run as a formula.
+func Escaped(cell string) string {
+	if _, err := strconv.ParseFloat(cell, 64); err != nil && cell != "" && strings.ContainsRune("=+-@\t\r", rune(cell[0])) {
+		return "'" + cell
+	}
+	return cell
+}
+
+// Unescaped undoes Escaped.
+func Unescaped(cell string) string {
+	if rest, ok := strings.CutPrefix(cell, "'"); ok && Escaped(rest) == cell {
+		return rest
+	}
+	return cell
 }

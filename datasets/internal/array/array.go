@@ -3,12 +3,15 @@ package array
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
+
+	"github.com/saddle/saddle/datasets/column"
 
 	"github.com/saddle/saddle/datasets/internal/tabular"
 	"github.com/saddle/saddle/internal/text"
@@ -139,7 +142,7 @@ func Read(r *bufio.Reader, fileBytes int64, opts tabular.Options) (*tabular.Tabl
 	}
 
 	table := &tabular.Table{Columns: names, Values: all[:0]}
-	if len(header.shape) >= 3 && len(opts.Columns) == 0 {
+	if len(header.shape) >= 3 && len(opts.Columns)+len(opts.Exclude) == 0 {
 		table.Image = [2]int{height, width}
 	}
 	if len(header.shape) == 4 && header.shape[3] == uint64(channels) && (height == 1 || height == 3) {
@@ -161,7 +164,7 @@ func Read(r *bufio.Reader, fileBytes int64, opts tabular.Options) (*tabular.Tabl
 			poison += 0 * values[i]
 		}
 		switch {
-		case poison == 0:
+		case poison == 0 || opts.KeepGaps && !opts.DropIncomplete && table.Image == [2]int{} && !slices.ContainsFunc(values, func(x float64) bool { return math.IsInf(x, 0) }):
 			table.Values, table.Rows = append(table.Values, values...), table.Rows+1
 		case opts.DropIncomplete:
 			table.Dropped++
@@ -170,7 +173,36 @@ func Read(r *bufio.Reader, fileBytes int64, opts tabular.Options) (*tabular.Tabl
 			return nil, fmt.Errorf("row %d, column %q: %w: the value is %v", row+1, names[i], tabular.ErrIncomplete, values[i])
 		}
 	}
-	return table, table.CheckFilled()
+	if opts.Mixed && table.Image == [2]int{} {
+		err = giveKinds(table, opts.Categorical)
+	}
+	return table, cmp.Or(table.CheckFilled(), err)
+}
+
+// giveKinds makes a level of each distinct number in the columns that are categorical.
+func giveKinds(t *tabular.Table, categorical []string) error {
+	places, err := tabular.FindColumns(t.Columns, categorical)
+	t.Kinds = slices.Repeat([]column.Kind{{Type: column.Number}}, len(t.Columns))
+	for j := range places {
+		var codes []float64
+		for i := j; i < len(t.Values); i += len(t.Columns) {
+			if !math.IsNaN(t.Values[i]) {
+				codes = append(codes, t.Values[i])
+			}
+		}
+		slices.Sort(codes)
+		codes, t.Kinds[j].Type = slices.Compact(codes), column.Category
+		for _, code := range codes {
+			t.Kinds[j].Levels = append(t.Kinds[j].Levels, column.Kind{}.Format(code))
+		}
+		for i := j; i < len(t.Values); i += len(t.Columns) {
+			if level, found := slices.BinarySearch(codes, t.Values[i]); found {
+				t.Values[i] = float64(level)
+			}
+		}
+	}
+	t.Refine()
+	return err
 }
 
 // readElements reads the rest of r, which must hold so many.

@@ -4,6 +4,7 @@ package delimited
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -14,7 +15,8 @@ import (
 )
 
 // Read works out the layout from the head of the text, then streams all of it.
-func Read(raw *bufio.Reader, opts tabular.Options) (*tabular.Table, error) {
+// The separator is given, or is 0 to have it found.
+func Read(raw *bufio.Reader, opts tabular.Options, separator byte) (*tabular.Table, error) {
 	decoded, err := text.NewReader(raw, opts.Encoding)
 	if err != nil {
 		return nil, err
@@ -24,11 +26,7 @@ func Read(raw *bufio.Reader, opts tabular.Options) (*tabular.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	preview, err := splitHead(head, opts.Decimal)
-	if err != nil {
-		return nil, err
-	}
-	layout, err := findLayout(preview, opts.Header)
+	preview, layout, err := surveyHead(head, opts, separator)
 	if err != nil {
 		return nil, err
 	}
@@ -45,14 +43,21 @@ func Read(raw *bufio.Reader, opts tabular.Options) (*tabular.Table, error) {
 
 	rows := rowReader{
 		records: recordReader{r: bufio.NewReader(io.MultiReader(bytes.NewReader(head), rest)), separator: preview.separator},
-		numbers: newNumberReader(opts.Decimal, preview.separator),
-		layout:  layout,
-		places:  places,
+		grid:    grid{numbers: newNumberReader(opts.Decimal, preview.separator), notes: layout.notes},
+		layout:  layout, places: places, opts: opts,
 	}
-	rows.learnDecimalMark(preview)
-	table := &tabular.Table{Columns: names, Notes: layout.notes}
-	if err := rows.fill(table, opts.DropIncomplete); err != nil {
+	if err := rows.prepare(names, preview); err != nil {
 		return nil, err
+	}
+	if err := rows.readAll(); err != nil {
+		return nil, err
+	}
+	table, err := rows.table(opts)
+	if err != nil {
+		return nil, err
+	}
+	if table.Labels[0] = rows.labels; opts.Matrix && layout.headerLine > 0 {
+		table.Labels[1] = table.Columns
 	}
 	if rows.numbers.note != "" {
 		table.Notes = append(table.Notes, rows.numbers.note)
@@ -60,35 +65,71 @@ func Read(raw *bufio.Reader, opts tabular.Options) (*tabular.Table, error) {
 	if decoded.AssumedCodePage() {
 		table.Notes = append(table.Notes, "the text is not UTF-8, so Windows-1252 is assumed")
 	}
-	return table, table.CheckFilled()
+	return table, nil
 }
 
-// A rowReader turns records into the values of the chosen columns.
-type rowReader struct {
-	records recordReader
-	numbers *numberReader
-	layout  *layout
-	places  []int // of the chosen columns in layout.columns
-}
-
-// learnDecimalMark looks ahead, so that a later 0,5 explains an earlier 1,234.
-func (r *rowReader) learnDecimalMark(p preview) {
-	for _, row := range p.rows {
-		if row.line >= r.layout.dataLine && !r.isRagged(row.cells) {
-			for _, place := range r.places {
-				r.numbers.learn(row.cells[r.layout.skip+place], row.line)
-			}
+func surveyHead(head []byte, opts tabular.Options, separator byte) (p preview, l *layout, err error) {
+	if separator != 0 {
+		p = newPreview(head, separator)
+	} else if p, err = splitHead(head, opts.Decimal); err != nil {
+		return p, nil, err
+	}
+	labelled := opts.Matrix && !opts.Verbatim
+	if labelled {
+		if opts.Header, err = matrixHeader(p, opts); err != nil {
+			return p, nil, err
 		}
 	}
+	if l, err = findLayout(p, opts.Header); err == nil && labelled {
+		l.takeLabels(p)
+	}
+	return p, l, err
 }
 
-// fill reads every row into table. Values gather in blocks that are joined
-// once, which holds the heap to twice the result where a growing slice would not.
-func (r *rowReader) fill(table *tabular.Table, dropIncomplete bool) error {
+// A rowReader fills a grid with the chosen cells of each record.
+type rowReader struct {
+	grid
+	records recordReader
+	layout  *layout
+	places  []int // of the chosen columns in layout.columns
+	opts    tabular.Options
+	labels  []string
+	label   []byte // the first text in the last row
+}
+
+// prepare makes the fields. It looks ahead, so that a later 0,5 explains an earlier 1,234, and to see which columns have text.
+func (r *rowReader) prepare(names []string, p preview) error {
+	all := r.layout.columns
+	kept, err := tabular.FindColumns(all, r.opts.Keep)
+	categorical, other := tabular.FindColumns(all, r.opts.Categorical)
+	if err := cmp.Or(err, other); err != nil {
+		return err
+	}
+	data := slices.DeleteFunc(slices.Clone(p.rows), func(row previewRow) bool { return row.line < r.layout.dataLine || r.isRagged(row.cells) })
+	for i, place := range r.places {
+		has := func(kind cellKind) bool {
+			return slices.ContainsFunc(data, func(row previewRow) bool { return row.kinds[r.layout.skip+place] == kind })
+		}
+		f := &field{
+			name: names[i], place: i, named: names[i] != tabular.DefaultName(place), asked: len(r.opts.Columns) > 0,
+			kept: kept[place] || r.opts.WithLast && i == len(r.places)-1, categorical: r.opts.Mixed && categorical[place],
+		}
+		f.spelt = r.opts.Mixed && (f.categorical || has(textCell) || !has(numberCell))
+		for j := 0; j < len(data) && !f.spelt; j++ {
+			r.numbers.learn(data[j].cells[r.layout.skip+place], data[j].line)
+		}
+		r.columns = append(r.columns, f)
+	}
+	return nil
+}
+
+// readAll reads every row. Values gather in blocks that are joined once,
+// which holds the heap to twice the result where a growing slice would not.
+func (r *rowReader) readAll() error {
 	const blockValues = 16 << 10
 	var blocks [][]float64
 	var block []float64
-	var lastLine, emptyLines int
+	var rows, lastLine, emptyLines int
 	row := make([]float64, len(r.places))
 	for {
 		if err := r.records.next(); err == io.EOF {
@@ -103,13 +144,13 @@ func (r *rowReader) fill(table *tabular.Table, dropIncomplete bool) error {
 			emptyLines += r.records.line - lastLine - 1
 		}
 		lastLine = r.records.linesRead
-		if err := r.parse(row); dropIncomplete && errors.Is(err, tabular.ErrIncomplete) {
-			table.Dropped++
+		if err := r.parse(row); r.opts.DropIncomplete && errors.Is(err, tabular.ErrIncomplete) {
+			r.ragged++
 			continue
 		} else if err != nil {
 			return err
 		}
-		if table.Rows++; table.Rows*len(row) > tabular.MaxValues {
+		if rows++; rows*len(row) > tabular.MaxValues {
 			return tabular.ErrTooLarge
 		}
 		if len(block)+len(row) > cap(block) {
@@ -117,9 +158,9 @@ func (r *rowReader) fill(table *tabular.Table, dropIncomplete bool) error {
 		}
 		block = append(block, row...)
 	}
-	table.Values = slices.Concat(append(blocks, block)...)
+	r.cells, r.lastLabel = slices.Concat(append(blocks, block)...), string(r.label)
 	if emptyLines > 0 {
-		table.Notes = append(table.Notes, fmt.Sprintf("empty rows skipped within the table: %d", emptyLines))
+		r.note("empty rows skipped within the table: %d", emptyLines)
 	}
 	return nil
 }
@@ -128,28 +169,34 @@ func (r *rowReader) isRagged(cells [][]byte) bool {
 	return len(cells) < r.layout.width() || filledWidth(cells) > r.layout.width()
 }
 
-// parse stores the chosen cells of the current record in row. Text outranks a
-// missing value, so that dropping incomplete rows cannot hide a wrong column.
+// parse stores the chosen cells of the current record in row.
 func (r *rowReader) parse(row []float64) error {
 	cells, line := r.records.cells, r.records.line
 	if r.isRagged(cells) {
 		return r.raggedError()
 	}
-	var incomplete error
-	for i, place := range r.places {
-		cell := cells[r.layout.skip+place]
-		value, err := r.numbers.read(cell, line)
-		switch {
-		case err == nil:
-			row[i] = value
-		case !errors.Is(err, tabular.ErrIncomplete):
-			return fmt.Errorf("line %d, column %.60q: %w", line, r.layout.columns[place], err)
-		case incomplete == nil:
-			incomplete = fmt.Errorf("line %d, column %.60q: %w: the value is %q", line, r.layout.columns[place], err, cell)
+	for i, f := range r.columns {
+		cell, err := cells[r.layout.skip+r.places[i]], error(nil)
+		if !f.spelt {
+			row[i], err = r.numbers.read(cell, line)
+		}
+		if err != nil && !errors.Is(err, tabular.ErrIncomplete) && (!r.opts.Mixed || !errors.Is(err, tabular.ErrNotNumeric)) {
+			return fmt.Errorf("line %d, column %.60q: %w", line, f.name, err)
+		} else if f.spelt || err != nil {
+			row[i] = f.intern(cell, line)
 		}
 	}
-	return incomplete
+	r.lastLine, r.label = line, r.label[:0]
+	if i := slices.IndexFunc(cells, startsWithLetter); i >= 0 && !isMissing(cells[i]) {
+		r.label = append(r.label, cells[i]...)
+	}
+	if r.opts.Matrix && r.layout.skip == 1 {
+		r.labels = append(r.labels, string(cells[0]))
+	}
+	return nil
 }
+
+func startsWithLetter(cell []byte) bool { return len(cell) > 0 && cell[0] >= 'A' }
 
 func (r *rowReader) raggedError() error {
 	record := &r.records

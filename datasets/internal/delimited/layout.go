@@ -127,6 +127,9 @@ func findLayout(p preview, wish string) (*layout, error) {
 	if header >= 0 {
 		l.headerLine = v.rows[header].line
 		l.nameColumns(v.headerNames(v.rows[header], v.rows[start:]))
+		if l.width() < len(v.textColumn) {
+			l.note("empty cells after column %d ignored", l.width())
+		}
 		return l, nil
 	}
 	for i := range v.width {
@@ -255,10 +258,12 @@ func (v survey) namesRows(header previewRow, data []previewRow) bool {
 	return quoted || v.width > 2 && (v.textColumn[0] || len(data) > 2 && isCounter(data))
 }
 
+const indexNote = "the unnamed first column is ignored as an index"
+
 func (l *layout) nameColumns(names [][]byte) {
 	if first := string(names[0]); len(names) > 1 && (first == "" || first == "Unnamed: 0") {
 		l.skip, names = 1, names[1:]
-		l.note("the unnamed first column is ignored as an index")
+		l.notes = append(l.notes, indexNote)
 	}
 	for i, name := range names {
 		l.columns = append(l.columns, cmp.Or(strings.ReplaceAll(string(name), "\n", " "), tabular.DefaultName(i)))

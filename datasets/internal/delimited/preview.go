@@ -22,14 +22,14 @@ const (
 func readHead(r *bufio.Reader) ([]byte, error) {
 	var head []byte
 	lines := recordReader{r: r}
-	for filled := 0; filled < headLines && (len(head) < headBytes || filled < 4 && len(head) < tabular.MaxLineBytes); {
+	for filled, quotes := 0, 0; filled < headLines && (len(head) < headBytes || filled < 4 && len(head) < tabular.MaxLineBytes); {
 		lines.line, lines.text = lines.linesRead+1, lines.text[:0]
 		if err := lines.appendLine(); err == io.EOF {
 			break
 		} else if err != nil {
 			return nil, err
 		}
-		if len(trim(lines.text)) > 0 {
+		if quotes += bytes.Count(lines.text, []byte(`"`)); len(trim(lines.text)) > 0 && quotes%2 == 0 { // a quoted cell may span lines
 			filled++
 		}
 		head = append(append(head, lines.text...), '\n')

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"regexp"
 	"unicode/utf8"
 
 	"github.com/saddle/saddle/datasets/internal/tabular"
@@ -25,8 +26,15 @@ type recordReader struct {
 	text  []byte
 	cells [][]byte
 
-	linesRead int
+	linesRead     int
+	filled, empty int // records
 }
+
+// mostEmpty allows for a spreadsheet that is saved with all its rows.
+const mostEmpty = 1 << 21
+
+// fence is a line that only opens or closes a Markdown block.
+var fence = regexp.MustCompile("^```+(?i:csv|tsv|text|txt|plain|plaintext)?\\s*$")
 
 // next moves to the next record that has something in it, or returns io.EOF.
 func (r *recordReader) next() error {
@@ -35,11 +43,15 @@ func (r *recordReader) next() error {
 		if err := r.appendLine(); err != nil {
 			return err
 		}
-		if bytes.HasPrefix(r.text, []byte("```")) { // pasted with its Markdown fence
+		if bytes.HasPrefix(r.text, []byte("```")) && fence.Match(r.text) {
 			continue
 		}
 		if err := r.split(); err != nil || filledWidth(r.cells) > 0 {
+			r.filled++
 			return err
+		}
+		if r.empty++; r.empty > mostEmpty+4*r.filled {
+			return fmt.Errorf("line %d: more than the limit of %d empty lines", r.line, mostEmpty)
 		}
 	}
 }

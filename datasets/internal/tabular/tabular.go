@@ -2,11 +2,16 @@
 package tabular
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/saddle/saddle/datasets/column"
+	"github.com/saddle/saddle/internal/files"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -26,6 +31,8 @@ var (
 	ErrIncomplete = errors.New("incomplete row")
 	ErrNotNumeric = errors.New("not a number")
 	ErrDecimal    = errors.New("unclear decimal mark")
+	ErrNotDate    = errors.New("not a date")
+	ErrDateOrder  = errors.New("unclear date")
 	ErrHeader     = errors.New("unclear header")
 )
 
@@ -37,6 +44,8 @@ type Table struct {
 	Dropped int
 	Image   [2]int
 	Notes   []string
+	Kinds   []column.Kind
+	Labels  [2][]string
 }
 
 // Options is datasets.ReadOptions.
@@ -44,12 +53,29 @@ type Options struct {
 	Columns                   []string
 	WithLast, DropIncomplete  bool
 	Encoding, Decimal, Header string
+	Exclude, Keep             []string
+	Verbatim, Mixed           bool
+	Categorical               []string
+	KeepGaps                  bool
+	Dates                     string
+	Matrix                    bool
+}
+
+// Check refuses a setting that is none of its choices.
+func (o Options) Check() error {
+	check := func(name, given string, choices ...string) error {
+		if given != "" && !slices.Contains(choices, given) {
+			return suggest.Unknown(name, given, choices)
+		}
+		return nil
+	}
+	return cmp.Or(check("decimal mark", o.Decimal, "point", "comma"), check("header setting", o.Header, "yes", "no"), check("order of dates", o.Dates, "dmy", "mdy"))
 }
 
 func FindColumn(columns []string, name string) (int, error) {
-	exact := func(column string) bool { return column == name }
-	loose := func(column string) bool {
-		return strings.EqualFold(norm.NFC.String(column), norm.NFC.String(strings.TrimSpace(name)))
+	exact := func(own string) bool { return own == name }
+	loose := func(own string) bool {
+		return strings.EqualFold(norm.NFC.String(files.Unescaped(own)), norm.NFC.String(files.Unescaped(strings.TrimSpace(name))))
 	}
 	for _, matches := range []func(string) bool{exact, loose} {
 		i := slices.IndexFunc(columns, matches)
@@ -64,11 +90,24 @@ func FindColumn(columns []string, name string) (int, error) {
 	return -1, suggest.Unknown("column", name, columns)
 }
 
+// FindColumns returns the set of the named columns' places.
+func FindColumns(columns, names []string) (map[int]bool, error) {
+	places := map[int]bool{}
+	for _, name := range names {
+		place, err := FindColumn(columns, name)
+		if err != nil {
+			return nil, err
+		}
+		places[place] = true
+	}
+	return places, nil
+}
+
 func sharedName(name string) error {
 	return fmt.Errorf("more than one column is called %.60q", name)
 }
 
-func DefaultName(column int) string { return "c" + strconv.Itoa(column+1) }
+func DefaultName(place int) string { return "c" + strconv.Itoa(place+1) }
 
 // ChooseColumns returns the places and names of the columns that opts asks for.
 func ChooseColumns(columns []string, opts Options) (places []int, names []string, err error) {
@@ -89,6 +128,13 @@ func ChooseColumns(columns []string, opts Options) (places []int, names []string
 	} else if opts.WithLast && !slices.Contains(places, last) {
 		places = append(places, last)
 	}
+	excluded, err := FindColumns(columns, opts.Exclude)
+	if places = slices.DeleteFunc(places, func(place int) bool { return excluded[place] }); err == nil && len(places) == 0 {
+		err = errors.New("every column is excluded")
+	}
+	if err != nil {
+		return nil, nil, err
+	}
 	taken := make(map[string]bool, len(places))
 	for _, place := range places {
 		name := columns[place]
@@ -99,6 +145,40 @@ func ChooseColumns(columns []string, opts Options) (places []int, names []string
 		names = append(names, name)
 	}
 	return places, names, nil
+}
+
+// Refine tells whole numbers from others, and drops the levels that no row has.
+func (t *Table) Refine() {
+	for j := range t.Kinds {
+		kind, width := &t.Kinds[j], len(t.Kinds)
+		switch kind.Type {
+		case column.Number:
+			kind.Type = column.Whole
+			for i := j; i < len(t.Values) && kind.Type == column.Whole; i += width {
+				if math.Abs(t.Values[i]-math.Trunc(t.Values[i])) > 0 {
+					kind.Type = column.Number
+				}
+			}
+		case column.Category:
+			used, places, all := make([]bool, len(kind.Levels)), make([]float64, len(kind.Levels)), kind.Levels
+			for i := j; i < len(t.Values); i += width {
+				if !math.IsNaN(t.Values[i]) {
+					used[int(t.Values[i])] = true
+				}
+			}
+			kind.Levels = nil
+			for level, name := range all {
+				if places[level] = float64(len(kind.Levels)); used[level] {
+					kind.Levels = append(kind.Levels, name)
+				}
+			}
+			for i := j; i < len(t.Values); i += width {
+				if !math.IsNaN(t.Values[i]) {
+					t.Values[i] = places[int(t.Values[i])]
+				}
+			}
+		}
+	}
 }
 
 // CheckFilled refuses a table with no rows.

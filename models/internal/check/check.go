@@ -2,12 +2,15 @@
 package check
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/saddle/saddle/datasets/column"
 
 	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/internal/suggest"
@@ -57,14 +60,47 @@ func Matrix(name string, rows [][]float64) (dense.Matrix, error) {
 	return dense.New(len(rows), len(rows[0]), slices.Concat(rows...)), nil
 }
 
-func Table(t *datasets.Table) error {
+// Table refuses gaps.
+func Table(t *datasets.Table) error { return cmp.Or(TableWithGaps(t), gapless(t)) }
+
+func gapless(t *datasets.Table) error {
+	if t == nil || t.Kinds == nil || !slices.ContainsFunc(t.Values, math.IsNaN) {
+		return nil
+	}
+	return errors.New("the table has missing values")
+}
+
+// mostLevels is the most that a category may have.
+const mostLevels = 1000
+
+func Levels(name string, kind column.Kind) error {
+	if len(kind.Levels) > mostLevels {
+		return fmt.Errorf("the column %.60q has %d levels, and a category may have %d; exclude it, or merge its rare levels", name, len(kind.Levels), mostLevels)
+	}
+	return nil
+}
+
+// TableWithGaps allows them in a table that has Kinds.
+func TableWithGaps(t *datasets.Table) error {
 	if t == nil || t.Rows < 1 || t.Width() < 1 {
 		return errors.New("the table is empty")
 	}
 	if height, width := t.Image[0], t.Image[1]; t.Image != [2]int{} && (height < 1 || width < 1 || !slices.Contains([]float64{1, 3}, float64(t.Width())/(float64(height)*float64(width)))) {
 		return fmt.Errorf("images of %d×%d do not fit rows of %d numbers", height, width, t.Width())
 	}
-	return Vector("the table", t.Values, t.Rows*t.Width())
+	if t.Kinds != nil && len(t.Kinds) != t.Width() {
+		return fmt.Errorf("the table has %d kinds for %d columns", len(t.Kinds), t.Width())
+	}
+	values := t.Values
+	if t.Kinds != nil && slices.ContainsFunc(values, math.IsNaN) {
+		values = slices.Clone(values)
+		for i, x := range values {
+			if math.IsNaN(x) {
+				values[i] = 0
+			}
+		}
+	}
+	return Vector("the table", values, t.Rows*t.Width())
 }
 
 // Fingerprint identifies data.

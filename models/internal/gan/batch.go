@@ -11,10 +11,10 @@ import (
 	"github.com/saddle/saddle/models/internal/expr"
 )
 
-// Batch holds the inputs of a call. Noise and Blend may be nil.
+// Batch holds the inputs of a call. Noise, Blend and Chances may be nil.
 type Batch struct {
-	Latent, Real, Noise, Blend expr.Node
-	buffer                     []float64
+	Latent, Real, Noise, Blend, Chances expr.Node
+	buffer                              []float64
 }
 
 // Draw fills a batch, with noise of that standard deviation on all that the discriminator sees.
@@ -23,12 +23,20 @@ func (d *Data) Draw(b *Batch, sigma float64, rng *rand.Rand) {
 		b.buffer = make([]float64, max(b.Latent.Shape().TotalSize(), b.Real.Shape().TotalSize()))
 	}
 	rows := b.buffer[:b.Real.Shape().TotalSize()]
-	d.training.Sample(rows, rng)
-	d.standardise(rows)
+	if d.encoder != nil {
+		d.encoder.Sample(rows, rng)
+	} else {
+		d.training.Sample(rows, rng)
+		d.standardise(rows)
+	}
 	drawInto(b.Real, rows, sigma, rng)
 	drawInto(b.Latent, b.buffer[:b.Latent.Shape().TotalSize()], 1, rng)
 	if b.Noise != nil {
 		drawInto(b.Noise, rows, sigma, rng)
+	}
+	if b.Chances != nil {
+		d.codec.drawChances(rows, rng)
+		drawInto(b.Chances, rows, 0, rng)
 	}
 	if b.Blend != nil {
 		for i := range b.Blend.Shape()[0] {

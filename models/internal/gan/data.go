@@ -8,6 +8,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/saddle/saddle/datasets/column"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
@@ -21,6 +23,23 @@ type format struct {
 	columns      []string
 	image        [2]int
 	shift, scale []float64
+	codec        *codec // if set, the networks' rows are its, and the scaling serves only to score
+}
+
+// Width is that of the networks' rows.
+func (f format) Width() int {
+	if f.codec != nil {
+		return len(f.codec.Prior)
+	}
+	return len(f.columns)
+}
+
+// Kinds is nil unless the data was a table that had them.
+func (f format) Kinds() []column.Kind {
+	if f.codec == nil {
+		return nil
+	}
+	return slices.Clone(f.codec.Kinds)
 }
 
 func (f format) standardise(rows []float64) {
@@ -28,6 +47,9 @@ func (f format) standardise(rows []float64) {
 		for j, scale := range f.scale {
 			if row[j] -= f.shift[j]; scale != 0 {
 				row[j] /= scale
+			}
+			if f.codec != nil && math.IsNaN(row[j]) {
+				row[j] = 0
 			}
 		}
 	}
@@ -50,13 +72,14 @@ func (f format) Shape() [3]int {
 }
 
 func (f format) table(rows []float64) *datasets.Table {
-	return &datasets.Table{Columns: f.columns, Rows: len(rows) / len(f.columns), Values: rows, Image: f.image}
+	return &datasets.Table{Columns: f.columns, Rows: len(rows) / len(f.columns), Values: rows, Image: f.image, Kinds: f.Kinds()}
 }
 
 // Data is a source made ready for training and scoring.
 type Data struct {
 	format
 	source, training datasets.Source
+	encoder          *encoder
 	// heldOut rows are never trained on. seen holds as many rows of the training data.
 	heldOut, seen []float64
 	Fingerprint   string
@@ -68,13 +91,17 @@ const (
 	minRows      = 10
 )
 
-func Prepare(source datasets.Source, rng *rand.Rand) (*Data, error) {
+// Prepare encodes a table that has Kinds, if asked to, and otherwise standardises the source.
+func Prepare(source datasets.Source, encode bool, rng *rand.Rand) (_ *Data, err error) {
 	width := source.Width()
 	d := &Data{source: source, training: source}
 	var rows []float64 // to take the scaling from
 	if table, ok := source.(*datasets.Table); ok {
-		if err := check.Table(table); err != nil {
+		if err := check.TableWithGaps(table); err != nil {
 			return nil, err
+		}
+		if encode = encode && table.Kinds != nil && table.Image == [2]int{}; !encode && (slices.ContainsFunc(table.Kinds, column.Kind.HasLevels) || check.Table(table) != nil) {
+			return nil, errors.New("only the built-in networks take categories and gaps, and only in a table that is no image")
 		}
 		if table.Rows < minRows {
 			return nil, fmt.Errorf("a GAN needs at least %d rows, and the data has %d", minRows, table.Rows)
@@ -84,7 +111,12 @@ func Prepare(source datasets.Source, rng *rand.Rand) (*Data, error) {
 			d.heldOut, d.seen = append(d.heldOut, table.Row(order[i])...), append(d.seen, table.Row(order[n+i])...)
 		}
 		d.training, d.columns, d.image, rows = subset{table, order[n:]}, table.Columns, table.Image, table.Values
-		d.Fingerprint = check.Fingerprint(rows)
+		if d.Fingerprint = check.Fingerprint(rows); encode {
+			if d.encoder, err = newEncoder(table, order[n:], rng); err != nil {
+				return nil, err
+			}
+			d.codec = d.encoder.codec
+		}
 	} else {
 		if mixture, ok := source.(*datasets.Mixture); ok && (len(mixture.Centers) == 0 || !(mixture.Sigma > 0)) {
 			return nil, errors.New("a mixture needs centers and a positive σ")
@@ -113,19 +145,24 @@ func (f *format) fitScaling(rows []float64) {
 		return
 	}
 	f.shift, f.scale = make([]float64, width), make([]float64, width)
-	column := make([]float64, len(rows)/width)
+	values := make([]float64, 0, len(rows)/width)
 	for j := range width {
-		for i := range column {
-			column[i] = rows[i*width+j]
+		values = values[:0]
+		for i := j; i < len(rows); i += width {
+			if !math.IsNaN(rows[i]) {
+				values = append(values, rows[i])
+			}
 		}
-		if f.shift[j] = column[0]; slices.Min(column) == slices.Max(column) {
+		if len(values) == 0 {
+			continue
+		} else if f.shift[j] = values[0]; slices.Min(values) == slices.Max(values) {
 			continue
 		}
-		_, power := math.Frexp(floats.Norm(column, math.Inf(1))) // so that no square overflows or vanishes
-		for i, x := range column {
-			column[i] = math.Ldexp(x, -power)
+		_, power := math.Frexp(floats.Norm(values, math.Inf(1))) // so that no square overflows or vanishes
+		for i, x := range values {
+			values[i] = math.Ldexp(x, -power)
 		}
-		mean, deviation := stat.PopMeanStdDev(column, nil)
+		mean, deviation := stat.PopMeanStdDev(values, nil)
 		f.shift[j], f.scale[j] = math.Ldexp(mean, power), math.Ldexp(deviation, power)
 	}
 }

@@ -15,26 +15,32 @@ import (
 // Generator is a network with its input, and the way back to the data's units.
 type Generator struct {
 	format
-	network        Network
-	Latent, Output expr.Node
-	program        compiler.Program
-	noise, rows    []float64
+	network              Network
+	Latent, Output       expr.Node
+	Chances              expr.Node // the noise that decides a table's choices, if it has any
+	program              compiler.Program
+	noise, rows, decoded []float64
 }
 
 func NewGenerator(b expr.Builder, network Network, batch, latent int, d *Data) (*Generator, error) {
 	g := &Generator{
 		format: d.format, network: network, Latent: b.Zeros("latent", batch, latent),
-		noise: make([]float64, batch*latent), rows: make([]float64, batch*len(d.columns)),
+		noise: make([]float64, batch*latent), rows: make([]float64, batch*d.Width()), decoded: make([]float64, batch*len(d.columns)),
 	}
 	var err error
 	if g.Output, err = network.Apply(g.Latent); err != nil {
 		return nil, err
 	}
-	if shape := g.Output.Shape(); !slices.Equal(shape, []int{batch, len(d.columns)}) {
-		return nil, fmt.Errorf("the generator gives shape %v, but the data needs (%d, %d)", shape, batch, len(d.columns))
+	if shape := g.Output.Shape(); !slices.Equal(shape, []int{batch, d.Width()}) {
+		return nil, fmt.Errorf("the generator gives shape %v, but the data needs (%d, %d)", shape, batch, d.Width())
 	}
 	if d.image != [2]int{} {
 		g.Output = expr.Must(gorgonia.Tanh(g.Output))
+	}
+	if d.codec != nil && d.codec.sizes != nil {
+		const temperature = 0.5
+		g.Chances = b.Zeros("chances", batch, d.Width())
+		g.Output = compiler.Choose(expr.Add(g.Output, g.Chances), d.codec.sizes, temperature)
 	}
 	g.program, err = compiler.Compile(gorgonia.Nodes{g.Output}, compiler.Options{})
 	return g, err
@@ -58,12 +64,20 @@ func (g *Generator) Sample(dst []float64, rng *rand.Rand) error {
 			g.noise[i] = rng.NormFloat64()
 		}
 		values.Write(g.Latent.Value(), g.noise)
+		if g.Chances != nil {
+			g.codec.drawChances(g.rows, rng)
+			values.Write(g.Chances.Value(), g.rows)
+		}
 		if err := g.program.Run(); err != nil {
 			return err
 		}
-		values.Read(g.rows, g.program.Output(0))
-		g.restore(g.rows)
-		dst = dst[copy(dst, g.rows):]
+		if values.Read(g.rows, g.program.Output(0)); g.codec != nil {
+			g.codec.decode(g.decoded, g.rows)
+		} else {
+			copy(g.decoded, g.rows)
+			g.restore(g.decoded)
+		}
+		dst = dst[copy(dst, g.decoded):]
 	}
 	return nil
 }

@@ -23,7 +23,9 @@ type Judge struct {
 	Mixture      *datasets.Mixture // nil for other data
 	slicer       *slicer
 	floor        float64
-	frechet      *frechet // nil but for images
+	frechet      *frechet       // nil but for images
+	neighbours   *neighbourhood // nil but for an encoded table
+	copies       bool
 	frechetFloor float64
 	variety      float64 // of the last samples, as a share of the data's variance
 	missesModes  bool
@@ -38,6 +40,9 @@ func NewJudge(seed uint64, data *Data, generator *Generator) *Judge {
 	j.samples = make([]float64, len(data.heldOut))
 	j.slicer = newSlicer(j.standardised(data.heldOut), data.source.Width(), j.streams.At(random.Scoring, 1))
 	j.floor = j.slicer.distance(j.standardised(data.seen))
+	if data.codec != nil {
+		j.neighbours = newNeighbourhood(data)
+	}
 	if data.image != [2]int{} {
 		j.frechet = newFrechet(j.standardised(data.heldOut), data.Shape())
 		j.frechetFloor = j.frechet.distance(j.standardised(data.seen))
@@ -62,6 +67,10 @@ func (j *Judge) Score() (names []string, values []float64, err error) {
 		if j.frechet != nil {
 			names, values = append(names, "frechet", "frechet_floor"), append(values, j.frechet.distance(samples), j.frechetFloor)
 		}
+		if j.neighbours != nil {
+			closeness := j.neighbours.closeness(j.samples)
+			names, values, j.copies = append(names, "closeness"), append(values, closeness), j.neighbours.copies(closeness)
+		}
 		return names, values, nil
 	}
 	c := j.Mixture.Score(j.samples)
@@ -85,6 +94,8 @@ func (j *Judge) variance(rows []float64) float64 {
 func (j *Judge) Warnings() []string {
 	if j.variety < 0.1 {
 		return []string{"the generator has collapsed: its samples have under a tenth of the data's variance"}
+	} else if j.copies {
+		return []string{"the generator copies: its samples lie closer to the training rows than held-out rows do; train it for fewer calls, or on more rows"}
 	} else if j.missesModes {
 		return []string{"the generator has collapsed in part: its samples are sharp but miss some modes"}
 	}

@@ -22,12 +22,16 @@ func Aligned(rows [][]string) string {
 func Number(x float64, digits int) string { return strconv.FormatFloat(x+0, 'g', digits, 64) }
 
 // Entries returns a row for each entry of a vector, unless it is long.
-func Entries(name string, values []float64) (rows [][]string) {
+func Entries(name string, values []float64, labels ...string) (rows [][]string) {
 	if len(values) > 1000 {
 		return [][]string{{name, fmt.Sprint(len(values), " entries, too many to list")}}
 	}
 	for i, x := range values {
-		rows = append(rows, []string{fmt.Sprintf("%s[%d]", name, i+1), Number(x, 10)})
+		label := fmt.Sprint(i + 1)
+		if i < len(labels) {
+			label = labels[i]
+		}
+		rows = append(rows, []string{name + "[" + label + "]", Number(x, 10)})
 	}
 	return rows
 }

@@ -27,7 +27,7 @@ func answerPicture(a models.Answer) (name string, picture []byte, err error) {
 	switch {
 	case a.Samples != nil && a.Real != nil && a.Samples.Image != [2]int{}:
 		picture, err = sheet(a.Samples, a.Real)
-	case a.Samples != nil && a.Real != nil && (a.Samples.Width() == 2 || a.Outlines[0] != nil):
+	case a.Samples != nil && a.Real != nil && (isPlane(a.Real) || a.Outlines[0] != nil):
 		picture, err = scatter(a.Samples, a.Real, a.Outlines).PNG()
 	case a.Samples != nil && a.Real != nil:
 		picture, err = marginals(a.Samples, a.Real).PNG()
@@ -38,6 +38,21 @@ func answerPicture(a models.Answer) (name string, picture []byte, err error) {
 		return "", nil, nil
 	}
 	return "samples.png", picture, err
+}
+
+// isPlane reports whether a table is two columns of plain numbers.
+func isPlane(t *datasets.Table) bool {
+	return t.Width() == 2 && t.Image == [2]int{} && len(numberColumns(t)) == 2 && t.Kind(0).Layout+t.Kind(1).Layout == ""
+}
+
+// numberColumns lists those that have neither levels nor gaps.
+func numberColumns(t *datasets.Table) (columns []int) {
+	for j := range t.Width() {
+		if !t.Kind(j).HasLevels() && !slices.ContainsFunc(columnOf(t, j), math.IsNaN) {
+			columns = append(columns, j)
+		}
+	}
+	return columns
 }
 
 func scatter(samples, data *datasets.Table, outlines [2][][2]float64) Figure {
@@ -66,54 +81,6 @@ func scatter(samples, data *datasets.Table, outlines [2][][2]float64) Figure {
 	fit(&p.X, false)
 	fit(&p.Y, false)
 	return withLegend(p, legend, 350, 340)
-}
-
-// mostMarginals is the number of columns that are drawn.
-const mostMarginals = 24
-
-func marginals(samples, data *datasets.Table) Figure {
-	var panels []Figure
-	for j, name := range data.Columns[:min(data.Width(), mostMarginals)] {
-		seen, made := columnOf(data, j), columnOf(samples, j)
-		lo, hi := min(slices.Min(seen), slices.Min(made)), max(slices.Max(seen), slices.Max(made))
-		bins := min(max(int(math.Sqrt(float64(len(seen)))), 5), 40)
-		p := newPlot(label(name), "", "")
-		backdrop, outline := histogram(seen, lo, hi, bins), histogram(made, lo, hi, bins)
-		backdrop.FillColor, outline.LineStyle = faded(blue, 80), Style("arg")
-		p.Add(backdrop, outline)
-		fit(&p.X, false)
-		p.Y.Min, p.Y.Max = 0, 1.4*p.Y.Max
-		if j == 0 {
-			p.Legend.Left, p.Legend.Padding = false, 0
-			p.Legend.Add("real", &plotter.Polygon{Color: backdrop.FillColor})
-			p.Legend.Add("generated", outline)
-		}
-		panels = append(panels, Figure{215, 150, p.Draw})
-	}
-	return tiled(panels, 4)
-}
-
-func columnOf(t *datasets.Table, j int) []float64 {
-	column := make([]float64, t.Rows)
-	for i := range column {
-		column[i] = t.Row(i)[j]
-	}
-	return column
-}
-
-// histogram returns the outline of the share of numbers in each bin.
-func histogram(numbers []float64, lo, hi float64, bins int) *plotter.Line {
-	if hi == lo {
-		lo, hi = lo-1, hi+1
-	}
-	outline := make(plotter.XYs, bins+1)
-	for i := range outline {
-		outline[i].X = lo + (hi-lo)*float64(i)/float64(bins)
-	}
-	for _, x := range numbers {
-		outline[min(max(int((x-lo)/(hi-lo)*float64(bins)), 0), bins-1)].Y += 1 / float64(len(numbers))
-	}
-	return &plotter.Line{XYs: outline, StepStyle: plotter.PostStep}
 }
 
 // sheet tiles up to 100 samples, ten to a row.
@@ -172,10 +139,12 @@ func entries(vectors []models.Vector) Figure {
 }
 
 // label shortens a name from the user's file to one line that fits.
-func label(name string) string {
+func label(name string) string { return shortened(name, 18) }
+
+func shortened(name string, most int) string {
 	letters := []rune(strings.Join(strings.Fields(name), " "))
-	if len(letters) > 18 {
-		letters = append(letters[:17], '…')
+	if len(letters) > most {
+		letters = append(letters[:most-1], '…')
 	}
 	return string(letters)
 }

@@ -38,10 +38,21 @@ const (
 	labelHeight = 20
 )
 
-// NewFrame keeps a few of an answer's images, or else some points in the first two columns that vary.
+// NewFrame keeps a few of an answer's images, or else some points in two of its columns.
 func NewFrame(calls int, a models.Answer) Frame {
 	samples, _ := binary.Append(nil, binary.LittleEndian, excerpt(a.Samples, a.Real)) // floats always encode
 	return Frame{calls, samples}
+}
+
+// shownColumns returns up to two columns of numbers, and prefers those with many values.
+func shownColumns(data *datasets.Table) []int {
+	columns := numberColumns(data)
+	variety := func(j int) int { return min(len(slices.Compact(slices.Sorted(slices.Values(columnOf(data, j))))), 20) }
+	if len(columns) > 2 {
+		columns = columns[:min(len(columns), mostColumns)]
+		slices.SortStableFunc(columns, func(a, b int) int { return cmp.Compare(variety(b), variety(a)) })
+	}
+	return columns[:min(len(columns), 2)]
 }
 
 // excerpt returns pairs of coordinates, or a square sheet of pixels, scaled by the data's range.
@@ -59,11 +70,9 @@ func excerpt(t, data *datasets.Table) (numbers []float32) {
 		}
 		return numbers
 	}
-	var shown []int
-	for j := 0; j < t.Width() && len(shown) < 2; j++ {
-		if column := columnOf(data, j); t.Width() == 2 || slices.Min(column) < slices.Max(column) || j == t.Width()-1 && shown == nil {
-			shown = append(shown, j)
-		}
+	shown := shownColumns(data)
+	if shown == nil {
+		return nil
 	}
 	first, second := shown[0], shown[len(shown)-1]
 	x, y := scaler(columnOf(data, first)), scaler(columnOf(data, second))

@@ -58,16 +58,20 @@ func (r Run) Write(dir string) error {
 		caption += " It lies in the band, which reaches the axis where it may be 0. Dots mark where it is resolved. A wide band shows noise in measuring, not a rise."
 	}
 	add(&page.Pictures, "residual.png", caption, r.residualChart(m).Figure().PNG)
-	if data := r.Answer.Real; data != nil && len(r.Frames) > 1 {
+	if a := r.Answer; a.Samples != nil && a.Real != nil && a.Real.Image == [2]int{} && a.Real.Width() > 1 && !isPlane(a.Real) && a.Outlines[0] == nil {
+		add(&page.Pictures, "associations.png", "How strongly each pair of columns is associated, by Cramér's V: white is not at all, and blue wholly.", associations(a.Samples, a.Real).PNG)
+	}
+	if data := r.Answer.Real; data != nil && len(r.Frames) > 1 && len(r.Frames[0].Samples) > 0 {
 		caption := "Samples from the same latent points, as the run went on."
 		if data.Image == [2]int{} {
 			caption += " The data is in blue."
 		}
 		if data.Image == [2]int{} && data.Width() > 2 {
-			caption += " These are the first two columns that vary."
+			shown := shownColumns(data)
+			caption += fmt.Sprintf(" These are the columns %q and %q.", data.Columns[shown[0]], data.Columns[shown[len(shown)-1]])
 		}
 		add(&page.Pictures, "training.png", caption, func() ([]byte, error) { return filmstrip(r.Frames, data) })
-		if data.Image == [2]int{} && data.Width() == 2 {
+		if isPlane(data) {
 			add(&page.Pictures, "training.gif", "The same, as a film.", func() ([]byte, error) { return animation(r.Frames, data) })
 		}
 	}

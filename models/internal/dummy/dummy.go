@@ -1,0 +1,86 @@
+// Package dummy codes categories as columns of 0 and 1.
+package dummy
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/datasets/column"
+	"github.com/saddle/saddle/internal/files"
+	"github.com/saddle/saddle/models/internal/check"
+)
+
+const mostValues = 200_000_000
+
+// Code returns the named columns of t, with a column for each level but the first of those whose kinds have levels.
+// Levels are matched by name. If withTarget is set, the last column stays as it is.
+func Code(t *datasets.Table, names []string, kinds []column.Kind, withTarget bool) (*datasets.Table, error) {
+	coded := &datasets.Table{Rows: t.Rows}
+	sources, starts, levels := make([]int, len(names)), make([]int, len(names)), make([]map[float64]int, len(names))
+	for k, name := range names {
+		j, err := t.Index(name)
+		if err != nil {
+			return nil, err
+		}
+		sources[k], starts[k] = j, coded.Width()
+		if kind, own := kinds[k], t.Kind(j); withTarget && k == len(names)-1 || !kind.HasLevels() {
+			if own.HasLevels() != kind.HasLevels() || (own.Type == column.Date) != (kind.Type == column.Date) {
+				return nil, fmt.Errorf("the column %.60q is a %s here, and was a %s in the fit", name, own.Type, kind.Type)
+			}
+			coded.Columns = append(coded.Columns, name)
+			continue
+		}
+		if levels[k], err = match(t, j, kinds[k]); err != nil {
+			return nil, err
+		}
+		for _, level := range kinds[k].Levels[min(1, len(kinds[k].Levels)):] {
+			coded.Columns = append(coded.Columns, name+"="+level)
+		}
+	}
+	if float64(coded.Rows)*float64(coded.Width()) > mostValues {
+		return nil, fmt.Errorf("its categories make %d terms for %d rows, and the limit is %d values; leave out one with many levels", coded.Width(), coded.Rows, mostValues)
+	}
+	coded.Values = make([]float64, coded.Rows*coded.Width())
+	for i := range t.Rows {
+		for k, j := range sources {
+			if x := t.Row(i)[j]; levels[k] == nil {
+				coded.Row(i)[starts[k]] = x
+			} else if level := levels[k][x]; level > 0 {
+				coded.Row(i)[starts[k]+level-1] = 1
+			}
+		}
+	}
+	return coded, nil
+}
+
+// match maps each value in a column to the place of its level in a kind.
+func match(t *datasets.Table, j int, kind column.Kind) (map[float64]int, error) {
+	if err := check.Levels(t.Columns[j], kind); err != nil {
+		return nil, err
+	}
+	places := map[float64]int{}
+	for i := range t.Rows {
+		x := t.Row(i)[j]
+		if _, known := places[x]; known {
+			continue
+		}
+		text := t.Kind(j).Format(x)
+		if places[x] = slices.Index(kind.Levels, text); places[x] < 0 {
+			places[x] = slices.IndexFunc(kind.Levels, func(level string) bool { return same(level, files.Unescaped(text), kind.Type == column.Flag) })
+		}
+		if places[x] < 0 {
+			return nil, fmt.Errorf("row %d, column %.60q: the fit has not seen the level %.60q", i+1, t.Columns[j], text)
+		}
+	}
+	return places, nil
+}
+
+// same allows for 1.0 in place of 1, and for TRUE in place of True.
+func same(a, b string, flag bool) bool {
+	x, notNumber := strconv.ParseFloat(a, 64)
+	y, otherNot := strconv.ParseFloat(b, 64)
+	return a == b || flag && strings.EqualFold(a, b) || notNumber == nil && otherNot == nil && x == y
+}
