@@ -1,7 +1,7 @@
 # A convolutional GAN on images. It is the default for a folder of pictures, and for colour.
 model: gan
-calls: 15000
-steps: 1500
+calls: 30000
+steps: 3000
 channels: [16, 32]
 hidden: [128]
 latent: 64

@@ -34,6 +34,9 @@ var (
 
 const batch, replays = 100, 4
 
+// margin widens the radius in training, since a few steps find less than a full attack does.
+const margin = 1.25
+
 func main() {
 	flag.Parse()
 	clean, attacked := run()
@@ -82,10 +85,10 @@ func run() (clean, attacked float64) {
 
 	method := must(optim.ByName(*opt, optim.WithStep(*eta))).ForMinibatches()
 	iterations := method.Traits().Iterations(*gradients)
-	solver := must(optim.NewSolver(method.With(optim.WithSchedule(optim.LinearDecay(iterations/2, iterations))), optim.Minimize(net.Params...), adversary(*epsilon)))
+	solver := must(optim.NewSolver(method.With(optim.WithSchedule(optim.LinearDecay(iterations/2, iterations))), optim.Minimize(net.Params...), adversary(margin**epsilon)))
 	for call := range *gradients {
 		if call%replays == 0 {
-			load(solver, images, labels, *epsilon, func(int) int { return rng.IntN(images.Rows) })
+			load(solver, images, labels, margin**epsilon, func(int) int { return rng.IntN(images.Rows) })
 		}
 		check(vm.RunAll())
 		check(solver.Step(nil))
