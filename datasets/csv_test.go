@@ -279,6 +279,8 @@ func FuzzCSV(f *testing.F) {
 			Decimal:        []string{"", "point", "comma"}[choice%3],
 			Header:         []string{"", "yes", "no"}[choice/3%3],
 			DropIncomplete: choice/9%2 == 1,
+			Mixed:          choice/18%3 == 1,
+			Matrix:         choice/18%3 == 2,
 		})
 	})
 }

@@ -74,6 +74,9 @@ func surveyHead(head []byte, opts tabular.Options, separator byte) (p preview, l
 	} else if p, err = splitHead(head, opts.Decimal); err != nil {
 		return p, nil, err
 	}
+	if opts.Mixed {
+		p.countAmountsAndDates()
+	}
 	labelled := opts.Matrix && !opts.Verbatim
 	if labelled {
 		if opts.Header, err = matrixHeader(p, opts); err != nil {
@@ -107,14 +110,14 @@ func (r *rowReader) prepare(names []string, p preview) error {
 	}
 	data := slices.DeleteFunc(slices.Clone(p.rows), func(row previewRow) bool { return row.line < r.layout.dataLine || r.isRagged(row.cells) })
 	for i, place := range r.places {
-		has := func(kind cellKind) bool {
-			return slices.ContainsFunc(data, func(row previewRow) bool { return row.kinds[r.layout.skip+place] == kind })
+		has := func(holds func([]byte) bool) bool {
+			return slices.ContainsFunc(data, func(row previewRow) bool { return holds(row.cells[r.layout.skip+place]) })
 		}
 		f := &field{
 			name: names[i], place: i, named: names[i] != tabular.DefaultName(place), asked: len(r.opts.Columns) > 0,
 			kept: kept[place] || r.opts.WithLast && i == len(r.places)-1, categorical: r.opts.Mixed && categorical[place],
 		}
-		f.spelt = r.opts.Mixed && (f.categorical || has(textCell) || !has(numberCell))
+		f.spelt = r.opts.Mixed && (f.categorical || has(func(cell []byte) bool { return !isNumber(cell) && !isMissing(cell) }) || !has(isNumber))
 		for j := 0; j < len(data) && !f.spelt; j++ {
 			r.numbers.learn(data[j].cells[r.layout.skip+place], data[j].line)
 		}

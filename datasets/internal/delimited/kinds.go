@@ -53,9 +53,10 @@ func (g *grid) settle(f *field, opts tabular.Options) error {
 		return f.errorAt(other[0], fmt.Errorf("%.40q is %w, as most of its column is", other[0].text, tabular.ErrNotNumeric))
 	case plain > 0:
 		return f.errorAt(other[0], fmt.Errorf("%.40q is %w, as those above it are", other[0].text, tabular.ErrNotNumeric))
+	case f.makeFlag(present):
 	case !f.asked && !f.kept && nearlyAllDiffer(len(present), total(present)):
 		f.why = "text that differs in nearly every row"
-	case !f.makeFlag(present):
+	default:
 		f.makeLevels(present)
 	}
 	return nil

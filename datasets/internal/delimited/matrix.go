@@ -22,7 +22,7 @@ func matrixHeader(p preview, opts tabular.Options) (string, error) {
 		return opts.Header, nil
 	}
 	if last := p.rows[len(p.rows)-1]; opts.Decimal == "" && len(last.cells) > 1 && holdsPairs(p, last) {
-		return "", fmt.Errorf("line %d: %q is a pair of payoffs, and a zero-sum game has one number in a cell (%w)", last.line, last.cells[1], tabular.ErrDecimal)
+		return "", fmt.Errorf("line %d: %q is a pair of payoffs, and a zero-sum game has one number in a cell; if it is one number, the file has an %w", last.line, last.cells[1], tabular.ErrDecimal)
 	}
 	v := newSurvey(p)
 	start := v.dataStart()
@@ -50,10 +50,11 @@ func holdsPairs(p preview, row previewRow) bool {
 func (l *layout) takeLabels(p preview) {
 	data := slices.DeleteFunc(slices.Clone(p.rows), func(row previewRow) bool { return row.line < l.dataLine })
 	text := !slices.ContainsFunc(data, func(row previewRow) bool { return row.kinds[0] != textCell })
+	isWord := func(name string) bool { return !isNumber([]byte(name)) }
 	switch {
 	case l.skip == 1:
 		l.notes = slices.DeleteFunc(l.notes, func(note string) bool { return note == indexNote })
-	case len(l.columns) > 1 && (text || l.headerLine > 0 && cornerName.MatchString(l.columns[0])):
+	case len(l.columns) > 1 && (text || l.headerLine > 0 && (cornerName.MatchString(l.columns[0]) || isWord(l.columns[0]) && !slices.ContainsFunc(l.columns[1:], isWord))):
 		l.skip, l.columns = 1, l.columns[1:]
 	case l.headerLine > 0 && len(data) > 2 && isCounter(data):
 		l.note("the column %.40q is taken as payoffs, though it counts the rows; if it labels them, clear its name", l.columns[0])

@@ -87,6 +87,19 @@ func newPreview(head []byte, separator byte) preview {
 	return p
 }
 
+// countAmountsAndDates takes those for numbers, below the first full row, which may well have such names.
+func (p preview) countAmountsAndDates() {
+	length := usualLength(p.rows)
+	first := slices.IndexFunc(p.rows, func(row previewRow) bool { return filledWidth(row.cells) >= length })
+	for _, row := range p.rows[first+1:] {
+		for i, cell := range row.cells {
+			if row.kinds[i] == textCell && (isAmount(string(cell)) || cell[0] <= '9' && isDate(string(cell))) {
+				row.kinds[i] = numberCell
+			}
+		}
+	}
+}
+
 // body returns the rows with a number in them, or all rows if none has one.
 func (p preview) body() []previewRow {
 	body := slices.DeleteFunc(slices.Clone(p.rows), func(row previewRow) bool { return !row.has(numberCell) })
