@@ -1,4 +1,4 @@
-# A GAN on the rows of a table. It is the default for a CSV file.
+# A GAN on a table of continuous numbers. It is the default under -verbatim.
 model: gan
 calls: 20000
 steps: 1000

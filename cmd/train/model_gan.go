@@ -68,8 +68,10 @@ func loadGAN(v values, bar io.Writer) (problem, error) {
 	switch greyFile := !onFolder(v) && table.Width() == table.Image[0]*table.Image[1]; {
 	case table.Image == [2]int{} && convolves:
 		return p, fmt.Errorf("convolutions need images, and %s has rows of %d numbers; give their size with -image", dataFlag.of(v), table.Width())
+	case table.Kinds != nil:
+		p.preset, p.hint = "mixed", kindsOf(table)
 	case table.Image == [2]int{}:
-		p.preset, p.hint = "table", kindsOf(table)
+		p.preset = "table"
 	case convolves || !greyFile && !presetFlag.in(v) && !channelsFlag.in(v):
 		p.preset = "conv"
 	case !greyFile: // config.yaml must say so

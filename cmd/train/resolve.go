@@ -117,7 +117,7 @@ func checkValues(v values) error {
 		}
 	}
 	switch preset := presetFlag.of(v); {
-	case slices.Contains([]string{"images", "conv", "digits", "table"}, preset) && !onFile(v):
+	case slices.Contains([]string{"images", "conv", "digits", "table", "mixed"}, preset) && !onFile(v):
 		return fmt.Errorf("-preset %s needs a file: give -data", preset)
 	case lossFlag.in(v) && !slices.Contains(m.losses, lossFlag.of(v)):
 		return fmt.Errorf("-loss %s does not apply to -model %s; see train list", lossFlag.of(v), m.name)
