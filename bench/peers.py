@@ -75,6 +75,26 @@ def classifier() -> None:
     print(classifier_seconds([*features, nn.Flatten(), nn.Linear(1568, 100), nn.ReLU(), nn.Linear(100, 10)], 100, attacked=True))
 
 
+def convgan() -> None:
+    """The time of the joint gradient and an Adam step of a zero-sum convolutional GAN on 28 × 28 images."""
+    import torch
+    from torch import nn
+
+    dense = [nn.Linear(64, 256), nn.ReLU(), nn.Linear(256, 1568), nn.ReLU(), nn.Unflatten(1, (32, 7, 7))]
+    generator = nn.Sequential(*dense, nn.ConvTranspose2d(32, 16, 4, 2, 1), nn.ReLU(), nn.ConvTranspose2d(16, 1, 4, 2, 1), nn.Tanh())
+    features = [nn.Conv2d(1, 16, 4, 2, 1), nn.LeakyReLU(0.2), nn.Conv2d(16, 32, 4, 2, 1), nn.LeakyReLU(0.2)]
+    discriminator = nn.Sequential(*features, nn.Flatten(), nn.Linear(1568, 256), nn.LeakyReLU(0.2), nn.Linear(256, 1))
+    optimizer = torch.optim.Adam([dict(params=discriminator.parameters()), dict(params=generator.parameters(), maximize=True)], lr=1e-5)
+    images, loss = torch.rand(64, 1, 28, 28), nn.functional.softplus
+
+    def step() -> None:
+        optimizer.zero_grad(set_to_none=True)
+        (loss(discriminator(generator(torch.randn(64, 64)))) + loss(-discriminator(images))).mean().backward()
+        optimizer.step()
+
+    print(median_seconds(step, 2))
+
+
 def gemm(layout, m, n, k):
     """OpenBLAS's GFLOP/s on a float32 product, less the time that NumPy takes for an empty one."""
     import numpy as np
