@@ -44,6 +44,8 @@ func TestKinds(t *testing.T) {
 		{"d,y\n1/2/2024,1\n2/3/2024,5\n", mixed.but(func(o *ReadOptions) { o.Dates = "mdy" }), "1/2/2024|1|2/3/2024|5 [19724 1 19756 5]"},
 		{"d,y\n1970-01-02T12:00:00Z,1\n1970-01-02T12:00:00+06:00,5\n", mixed, "[1.5 1 1.25 5]"},
 		{"t,y\n6:00 AM,1\n6:00 PM,5\n", mixed, "6:00 AM|1|6:00 PM|5 [0.25 1 0.75 5]"},
+		{"zip,y\n02139,1\n94110,5\n", mixed, "loses its leading zeros"},
+		{"x\n1.200\n2.500\n", mixed, "the point is taken as a decimal point"},
 		{"a,b\nx,p\ny,p\nx,q\n", mixed, "a:category[x y]|b:category[p q]"},
 		{"g,x\na,1\nb,\nc,5\na,2\n", mixed.but(func(o *ReadOptions) { o.DropIncomplete = true }), "g:category[a c]"},
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/saddle/saddle/datasets/internal/picture"
 	"github.com/saddle/saddle/datasets/internal/tabular"
+	"github.com/saddle/saddle/internal/memory"
 )
 
 // PictureOptions says what to make of a folder's pictures. The zero value decides by what it finds.
@@ -88,7 +89,7 @@ func (t *Table) checkRoom(dir string, channels int) error {
 	} else if width*float64(t.Rows) > tabular.MaxValues {
 		err = tabular.ErrTooLarge
 	} else {
-		return nil
+		return memory.Check(8 * width * float64(t.Rows))
 	}
 	return fmt.Errorf("%s: a table of %d pictures of %d×%d×%d %w; choose a smaller size", dir, t.Rows, t.Image[0], t.Image[1], channels, err)
 }

@@ -50,7 +50,7 @@ type Game struct {
 	Notes []string
 
 	Theory Theory
-	// Fingerprint identifies the data, so that a run is not resumed on other data.
+	// Fingerprint identifies the data, so that a run is not resumed on other data. An empty one matches any.
 	Fingerprint string
 	// Revision counts the changes in how a model poses its problem, such as its units.
 	// A run stored under another one goes on from its answer, with the method begun anew.

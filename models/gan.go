@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/datasets/column"
+	"github.com/saddle/saddle/internal/memory"
 
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
@@ -203,8 +204,11 @@ func (c *GAN) fillDefaults() error {
 		return errors.New("a GAN needs data")
 	}
 	units := float64(c.Latent) + float64(c.Data.Width())
-	for _, width := range c.Hidden {
-		units += float64(width)
+	weights := 0.0 // between hidden layers, in both networks
+	for i, width := range c.Hidden {
+		if units += float64(width); i > 0 {
+			weights += 2 * float64(width) * float64(c.Hidden[i-1])
+		}
 	}
 	switch {
 	case c.Latent < 1 || c.Batch < 2:
@@ -213,6 +217,10 @@ func (c *GAN) fillDefaults() error {
 		return errTooWide
 	case c.Loss == "wasserstein" && c.L1Discriminator > 0:
 		return errors.New("the wasserstein loss clips the discriminator, which then takes no ℓ1 penalty")
+	case c.Generator.Apply == nil && weights <= 2*gan.MaxParameters: // more are refused on any machine
+		if err := memory.Check(memory.ToTrain(weights*float64(cmp.Or(c.Dtype, tensor.Float32).Size()), 0)); err != nil {
+			return err
+		}
 	}
 	return cmp.Or(check.OneOf("GAN loss", c.Loss, GANLosses()), check.NonNegative("the clip", c.Clip), check.NonNegative("the gradient penalty", c.GradientPenalty), check.NonNegative("R1", c.R1),
 		check.NonNegative("the ℓ1 weight", c.L1Generator), check.NonNegative("the ℓ1 weight", c.L1Discriminator),

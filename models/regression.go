@@ -10,6 +10,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/internal/memory"
 	"github.com/saddle/saddle/models/internal/check"
 	"github.com/saddle/saddle/models/internal/dual"
 )
@@ -42,6 +43,9 @@ type Regression struct {
 	Dtype            tensor.Dtype // default float64
 }
 
+// matrixCopies is how many times its table a regression allocates, at its peak.
+const matrixCopies = 2.4
+
 // Game builds the graph.
 func (c Regression) Game() (*Game, error) {
 	c.Loss = cmp.Or(c.Loss, "lad")
@@ -57,6 +61,9 @@ func (c Regression) Game() (*Game, error) {
 	}
 	names, coded, target, err := newFit(c.Data, target)
 	if err != nil {
+		return nil, err
+	}
+	if err := memory.Check(matrixCopies * 8 * float64(len(coded.Values))); err != nil {
 		return nil, err
 	}
 	if c.Loss != "worstcase" {

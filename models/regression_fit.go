@@ -33,7 +33,7 @@ func newFit(t *datasets.Table, target int) (f Fit, coded *datasets.Table, place 
 	if t.Kind(target).Type == column.Category {
 		return f, nil, 0, fmt.Errorf("the target %.60q is a category, and a regression needs a number", f.Target)
 	}
-	if slices.ContainsFunc(t.Kinds, func(k column.Kind) bool { return k.HasLevels() || k.Type == column.Date }) {
+	if slices.ContainsFunc(t.Kinds, func(k column.Kind) bool { return k.HasLevels() || k.Type == column.Date || k.Prefix+k.Suffix != "" }) {
 		f.Columns, f.Kinds = slices.Delete(slices.Clone(t.Columns), target, target+1), slices.Delete(slices.Clone(t.Kinds), target, target+1)
 		if coded, err = dummy.Code(t, append(slices.Clip(f.Columns), f.Target), append(slices.Clip(f.Kinds), t.Kinds[target]), true); err != nil {
 			return f, nil, 0, err

@@ -11,6 +11,7 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/saddle/saddle/internal/memory"
 	"github.com/saddle/saddle/models/internal/check"
 	"github.com/saddle/saddle/models/internal/dense"
 	"github.com/saddle/saddle/models/internal/expr"
@@ -68,6 +69,9 @@ func malitsky(c TestProblem, b expr.Builder) ([]Player, []float64, Theory, error
 	n := cmp.Or(c.Dim, 1000)
 	if n < 2 || n%2 != 0 || n > maxEntries {
 		return nil, nil, Theory{}, fmt.Errorf("the dimension must be even and from 2 to 2^26, not %d", n)
+	}
+	if err := memory.Check(memory.ToTrain(float64(n)*float64(b.Dtype.Size()), 0)); err != nil {
+		return nil, nil, Theory{}, err
 	}
 	x, y := b.Vector("x", dense.Filled(n/2, 1)), b.Vector("y", dense.Filled(n/2, 1))
 	return zeroSum(expr.Dot(x, y), x, y), make([]float64, n), Theory{Lipschitz: 1}, nil

@@ -37,7 +37,7 @@ type header struct {
 	Revision    int    `json:"revision"`
 	Recipe      string `json:"recipe"`
 	Layers      []byte `json:"layers,omitempty"` // running statistics, and where dropouts have got to
-	// The lengths of the logs at the checkpoint. A resumed run drops what came later.
+	// The lengths of the logs at the checkpoint. A resumed run drops what came later, which in the metrics it counts by rows.
 	MetricsBytes int64 `json:"metrics_bytes"`
 	EventsBytes  int64 `json:"events_bytes"`
 }

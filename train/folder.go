@@ -2,7 +2,6 @@ package train
 
 import (
 	"cmp"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -24,20 +23,17 @@ type folder struct {
 	lock            *flock.Flock
 	metrics, events *journal
 	line            []byte
-	names           []string // of the columns that a resumed run began with
+	names           []string // of the columns that the run began with
 	saved, flushed  time.Time
 }
 
-const (
-	lockFile   = ".lock"
-	eventsFile = "events.out.tfevents.saddle"
-)
+const eventsFile = "events.out.tfevents.saddle"
 
 func lockFolder(dir string, resume bool) (*folder, error) {
 	// free is asked before the lock, to leave other people's folders alone, and again under it.
 	free := func() error {
 		entries, err := os.ReadDir(dir)
-		entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return e.Name() == lockFile })
+		entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return e.Name() == files.Lock })
 		if err != nil || len(entries) == 0 || neverBegan(dir) || resume && exists(dir, checkpointFile) {
 			return err
 		}
@@ -49,7 +45,7 @@ func lockFolder(dir string, resume bool) (*folder, error) {
 	if err := cmp.Or(os.MkdirAll(dir, 0o777), free()); err != nil {
 		return nil, err
 	}
-	f := &folder{dir: dir, lock: flock.New(filepath.Join(dir, lockFile)), saved: time.Now()}
+	f := &folder{dir: dir, lock: files.NewLock(dir), saved: time.Now()}
 	if locked, err := f.lock.TryLock(); err != nil {
 		return nil, fmt.Errorf("locking %s: %w", dir, err)
 	} else if !locked {
@@ -65,7 +61,7 @@ func exists(dir, name string) bool {
 
 // neverBegan reports whether dir is of a run that was stopped before its first checkpoint, and so holds nothing of worth.
 func neverBegan(dir string) bool {
-	if !exists(dir, lockFile) || !exists(dir, files.Metrics) || exists(dir, checkpointFile) {
+	if !exists(dir, files.Lock) || !exists(dir, files.Metrics) || exists(dir, checkpointFile) {
 		return false
 	}
 	m, err := report.ReadMetrics(dir)
@@ -74,11 +70,15 @@ func neverBegan(dir string) bool {
 
 // begin opens the logs where a checkpoint left them. A summary stands only for a run that has ended.
 func (f *folder) begin(config string, saved header) (err error) {
-	if f.metrics, err = openJournal(filepath.Join(f.dir, files.Metrics), saved.MetricsBytes); err != nil {
-		return err
-	}
+	files.RemoveDrafts(f.dir)
+	var kept int64
 	if saved.MetricsBytes > 0 {
-		f.names = namesIn(filepath.Join(f.dir, files.Metrics))
+		if f.names, kept, err = report.KeepMetrics(f.dir, saved.Measured); err != nil {
+			return err
+		}
+	}
+	if f.metrics, err = openJournal(filepath.Join(f.dir, files.Metrics), kept); err != nil {
+		return err
 	}
 	events := filepath.Join(f.dir, eventsFile)
 	if f.events, err = openJournal(events, saved.EventsBytes); errors.Is(err, errCutShort) {
@@ -96,36 +96,26 @@ func (f *folder) begin(config string, saved header) (err error) {
 	return files.Write(f.dir, "config.yaml", []byte(config))
 }
 
-// namesIn returns the header of a CSV file, or nil. The report tells if the file is damaged.
-func namesIn(path string) []string {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil
-	}
-	defer func() { _ = file.Close() }()
-	names, _ := csv.NewReader(file).Read()
-	return names
-}
-
 // record appends an epoch to the logs, which are flushed a few times a second.
 func (f *folder) record(calls int, columns []column) error {
-	names := make([]string, len(columns))
 	scalars := make([]tfevents.Scalar, len(columns))
-	f.line = f.line[:0]
 	for i, c := range columns {
-		names[i], scalars[i] = c.Name, tfevents.Scalar{Tag: c.Name, Value: c.Value}
-		if f.names != nil && !slices.Contains(f.names, files.Escaped(c.Name)) {
-			continue
+		if scalars[i] = (tfevents.Scalar{Tag: c.Name, Value: c.Value}); f.metrics.size == 0 {
+			f.names = append(f.names, c.Name)
 		}
-		if !notFinite(c.Value) { // an empty cell reads as missing everywhere
-			f.line = appendNumber(f.line, c.Value, -1)
+	}
+	if f.metrics.size == 0 {
+		f.metrics.write(files.CSV(f.names))
+	}
+	f.line = f.line[:0]
+	for _, name := range f.names {
+		i := slices.IndexFunc(columns, func(c column) bool { return c.Name == name })
+		if i >= 0 && !notFinite(columns[i].Value) { // an empty cell reads as missing everywhere
+			f.line = appendNumber(f.line, columns[i].Value, -1)
 		}
 		f.line = append(f.line, ',')
 	}
 	f.line[len(f.line)-1] = '\n'
-	if f.metrics.size == 0 {
-		f.metrics.write(files.CSV(names))
-	}
 	f.metrics.write(f.line)
 
 	now := time.Now()
@@ -159,7 +149,10 @@ func (f *folder) conclude(summary []byte, page report.Run) error {
 			return err
 		}
 	}
-	return errors.Join(page.Write(f.dir), files.Write(f.dir, files.Summary, summary))
+	if err := page.Write(f.dir); err != nil {
+		return err
+	}
+	return files.Write(f.dir, files.Summary, summary)
 }
 
 func (f *folder) close() error {

@@ -5,7 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
+	"path/filepath"
+
+	"github.com/saddle/saddle/internal/files"
 )
 
 // journal is a file that only grows. Its buffer keeps the first error for Flush.
@@ -23,6 +27,11 @@ func openJournal(path string, size int64) (*journal, error) {
 		return nil, fmt.Errorf("%s %w", path, errCutShort)
 	}
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
+	if errors.Is(err, fs.ErrPermission) { // a colleague's, in a shared folder, so it is replaced by a copy
+		if data, unread := os.ReadFile(path); unread == nil && files.Write(filepath.Dir(path), filepath.Base(path), data) == nil {
+			file, err = os.OpenFile(path, os.O_WRONLY, 0)
+		}
+	}
 	if err != nil {
 		return nil, err
 	}

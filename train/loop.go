@@ -7,10 +7,12 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/saddle/saddle/internal/memory"
 	"github.com/saddle/saddle/internal/progress"
 	"github.com/saddle/saddle/internal/random"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
+	"github.com/saddle/saddle/train/internal/footprint"
 	"github.com/saddle/saddle/train/internal/report"
 )
 
@@ -71,6 +73,10 @@ type snapshot struct {
 func newTrainer(game *models.Game, method optim.Method, o Options) (*trainer, error) {
 	players, err := checkPlayers(game)
 	if err = errors.Join(err, o.fillDefaults()); err != nil {
+		return nil, err
+	}
+	_, added := footprint.Of(game, method)
+	if err := memory.Check(added); err != nil {
 		return nil, err
 	}
 	t := &trainer{Options: o, plan: newPlan(game, method, o), game: game, players: players, streams: random.New(o.Seed)}

@@ -37,7 +37,7 @@ func (t *trainer) open() (err error) {
 
 func (t *trainer) restore(saved checkpoint) (err error) {
 	switch {
-	case saved.Fingerprint != t.game.Fingerprint:
+	case saved.Fingerprint != t.game.Fingerprint && t.game.Fingerprint != "":
 		return fmt.Errorf("the data has changed since the checkpoint in %s was written", t.Dir)
 	case saved.Recipe != t.recipe():
 		return fmt.Errorf("the run in %s has %s, not %s", t.Dir, saved.Recipe, t.recipe())

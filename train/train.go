@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"runtime"
 	"syscall"
 	"time"
@@ -144,7 +145,7 @@ func (o *Options) fillDefaults() error {
 		value, most float64
 	}{
 		{"epochs", float64(o.Epochs), maxCount}, {"steps", float64(o.Steps), maxCount}, {"calls", float64(o.Calls), maxCount},
-		{"epochs times steps", float64(o.Epochs) * float64(o.Steps), 1 << 60},
+		{"epochs times steps", float64(o.Epochs) * float64(o.Steps), min(1<<60, math.MaxInt)},
 		{"the tolerance", o.Tolerance, 1e300}, {"the decay", o.Decay, 1}, {"the gap radius", o.GapRadius, 1e150},
 		{"the batches to measure on", float64(o.MeasureBatches), 1e6}, {"threads", float64(o.Threads), 1e6},
 	} {

@@ -177,7 +177,7 @@ func TestNoMethodDivergesUnderTheDefaults(t *testing.T) {
 					flags := fmt.Sprintf("-model %s -opt %s -tol 0 %s", problem, method.Traits().Name, more)
 					s := must(gather(must(parseFlags(strings.Fields(flags), runSettings())), config{}, nil))
 					game, v, _ := s.problem.build(s.resolve(""))
-					_, err := train.Run(t.Context(), game, newMethod(v), trainOptions(v))
+					_, err := train.Run(t.Context(), game, newMethod(v), trainOptions(v, ""))
 					if err != nil && !strings.Contains(err.Error(), "cannot take a prox") {
 						t.Errorf("%s: %v", flags, err)
 					}

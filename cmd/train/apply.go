@@ -68,7 +68,7 @@ func (in *invocation) predict() error {
 func optionsFor(fit *models.Fit) datasets.ReadOptions {
 	opts := datasets.ReadOptions{Columns: fit.Features, Mixed: true}
 	for j, kind := range fit.Kinds {
-		if opts.Columns = fit.Columns; kind.HasLevels() {
+		if opts.Columns = fit.Columns; kind.Type == column.Category {
 			opts.Categorical = append(opts.Categorical, fit.Columns[j])
 		} else if first := strings.TrimPrefix(kind.Layout, "0"); len(first) > 1 && strings.ContainsRune("/.-", rune(first[1])) {
 			opts.Dates = map[byte]string{'1': "mdy", '2': "dmy"}[first[0]]

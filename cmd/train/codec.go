@@ -57,6 +57,7 @@ func numeric[T int | uint64 | float64](want string, valid func(float64) bool) co
 }
 
 func whole(least, most float64) codec[int] {
+	most = min(most, math.MaxInt)
 	return numeric[int](fmt.Sprintf("a whole number from %.0f to %.0f", least, most), func(x float64) bool {
 		return x >= least && x <= most && x == math.Trunc(x)
 	})

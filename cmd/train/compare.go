@@ -6,15 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/sirupsen/logrus"
-	"golang.org/x/term"
 
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/train"
@@ -35,11 +34,20 @@ func (in *invocation) compare(ctx context.Context) error {
 		return badInput{err}
 	}
 	sweep.Logger, sweep.Progress = in.reporters(s.resolve(""), s.problem.notes)
+	steps := cmp.Or(len(sweep.Entries[0].Steps), sweep.Grid)
+	warnOfSize(sweep.Logger, float64(len(sweep.Entries))*float64(steps)*float64(sweep.Seeds)*float64(sweep.Calls/sweep.Every))
 
 	in.training.Store(true)
 	results, err := compare.Run(ctx, sweep)
 	if errors.Is(err, context.Canceled) {
-		return interrupted(sweep.Command + " -out " + shellQuote(sweep.Dir))
+		command := strings.Replace(sweep.Command, "config.yaml", shellQuote(filepath.Join(sweep.Dir, "config.yaml")), 1) + " -out " + shellQuote(sweep.Dir)
+		if sweep.Shards > 0 {
+			command += fmt.Sprintf(" -shard %d/%d", sweep.Shard, sweep.Shards)
+		}
+		return interrupted(command)
+	}
+	if err != nil && strings.Contains(err.Error(), "jobs at once") {
+		err = fmt.Errorf("%w; -jobs sets how many", err)
 	}
 	if err != nil || sweep.Shards > 0 {
 		_ = os.Remove(sweep.Dir) // only if it is still empty
@@ -79,7 +87,7 @@ func newSweep(s *sources) (sweep compare.Sweep, err error) {
 		return sweep, errors.New("-etas lists every step to try, so it takes no -grid or -eta")
 	}
 	budget := func(v values) int {
-		return cmp.Or(callsFlag.of(v), int(min(float64(epochsFlag.of(v))*float64(stepsFlag.of(v)), 1e15)))
+		return cmp.Or(callsFlag.of(v), int(min(float64(epochsFlag.of(v))*float64(stepsFlag.of(v)), 1e15, math.MaxInt)))
 	}
 	all := each(opts, s.resolve)
 	sweep = compare.Sweep{
@@ -93,25 +101,28 @@ func newSweep(s *sources) (sweep compare.Sweep, err error) {
 		if budget(all[i]) != sweep.Calls || stepsFlag.of(all[i]) != sweep.Every {
 			return sweep, fmt.Errorf("%s has another budget or epoch than %s, which would not be fair", opts[i], opts[0])
 		}
-		sweep.Entries = append(sweep.Entries, newEntry(all[i], s.problem, sweep))
+		sweep.Entries = append(sweep.Entries, newEntry(all[i], s.problem, &sweep))
 	}
-	sweep.Config = sweepConfig(all, s.file.aged)
 
-	if sweep.Shard, sweep.Shards, err = shard(v, os.Getenv); err != nil {
+	stored, _ := os.ReadFile(filepath.Join(outFlag.of(v), "config.yaml")) // a new folder has none
+	var array string
+	if sweep.Shard, sweep.Shards, array, err = shard(v, os.Getenv, string(stored)); err != nil {
 		return sweep, err
 	}
 	if sweep.Shards > 0 && !outFlag.in(v) {
 		return sweep, errors.New("shards need a common folder: give -out")
 	}
 	sweep.Dir, err = outFolder(v, "compare")
-	sweep.Command = "train compare -config " + shellQuote(filepath.Join(sweep.Dir, "config.yaml"))
+	sweep.Config = array + sweepConfig(each(all, func(v values) values { return storedIn(sweep.Dir, v) }))
+	sweep.CheckConfig = func(stored string) error { return checkSame(stored, all) }
+	sweep.Command = "train compare -config config.yaml"
 	if sweep.EveryStep {
 		sweep.Command += " -every-eta"
 	}
 	return sweep, err
 }
 
-func newEntry(v values, p problem, sweep compare.Sweep) compare.Entry {
+func newEntry(v values, p problem, sweep *compare.Sweep) compare.Entry {
 	return compare.Entry{
 		Method: newMethod(v), Steps: etasFlag.of(v), Tolerance: tolFlag.of(v).number,
 		Game: func(seed uint64) (*models.Game, error) {
@@ -123,22 +134,39 @@ func newEntry(v values, p problem, sweep compare.Sweep) compare.Entry {
 			if delete(run, epochsFlag.setting); t.Step > 0 {
 				run = run.with(etaFlag.is(either[float64]{number: t.Step}))
 			}
-			options := trainOptions(run)
-			options.Command = "train -config config.yaml"
-			return options
+			return trainOptions(run, filepath.Join(sweep.Dir, t.Dir))
 		},
 	}
 }
 
+// sweepSettings are those that bear on a sweep's results.
+func sweepSettings() settings {
+	return allSettings().without(slices.Concat(running, sharing, listed(optFlag, etaTimesFlag, everyEtaFlag))) // the last changes only what is shown
+}
+
+// checkSame compares each method's settings with those that a sweep began with. A setting that is newer
+// than the sweep had its weakest value. A file of data is known by its fingerprint, wherever it is.
+func checkSame(stored string, all []values) error {
+	c, err := decodeConfig("its config", []byte(stored))
+	if err != nil {
+		return err
+	}
+	for _, now := range all {
+		unwritten := allSettings().fallbacks().with(verbatimFlag.is(true))
+		maps.DeleteFunc(unwritten, func(s *setting, _ value) bool { return !s.in(now) })
+		before := unwritten.with(c.layers(optFlag.of(now))...)
+		for _, s := range sweepSettings().without(listed(presetFlag)) {
+			if s.text(before) != s.text(now) && (s != dataFlag.setting || !onFile(before) || !onFile(now)) {
+				return fmt.Errorf("its config has %q where this one has %q", s.key+": "+s.text(before), s.key+": "+s.text(now))
+			}
+		}
+	}
+	return nil
+}
+
 // sweepConfig writes the settings that all methods share, and then each one's own.
-func sweepConfig(all []values, aged bool) string {
-	written := allSettings().without(slices.Concat(running, sharing, listed(optFlag, etaTimesFlag, everyEtaFlag))) // the last changes only what is shown
-	if !slices.ContainsFunc(all, finishFlag.of) {
-		written = written.without(listed(finishFlag)) // as in folders from before there was one
-	}
-	if aged {
-		written = written.without(listed(verbatimFlag))
-	}
+func sweepConfig(all []values) string {
+	written := sweepSettings()
 	shared := slices.DeleteFunc(slices.Clone(written), func(s *setting) bool {
 		return slices.ContainsFunc(all, func(v values) bool { return s.text(v) != s.text(all[0]) })
 	})
@@ -156,11 +184,10 @@ func sweepConfig(all []values, aged bool) string {
 
 // printTable keeps timings off standard output unless that is a terminal, so that it is the same on every run.
 func (in *invocation) printTable(table [][]string, log logrus.FieldLogger) error {
-	file, isFile := in.stdout.(*os.File)
 	seconds := slices.Index(table[0], "seconds")
 	w := tabwriter.NewWriter(in.stdout, 0, 0, 2, ' ', 0)
 	for i, row := range table {
-		if !isFile || !term.IsTerminal(int(file.Fd())) {
+		if !in.terminal {
 			if i > 0 {
 				log.WithFields(logrus.Fields{"opt": row[0], "eta": row[1], "seconds": row[seconds]}).Info("timing")
 			}
@@ -171,23 +198,4 @@ func (in *invocation) printTable(table [][]string, log logrus.FieldLogger) error
 		}
 	}
 	return w.Flush()
-}
-
-// shard returns the share of a sweep that -shard or a Slurm job array gives this process, or 0 of 0 for all of it.
-func shard(v values, getenv func(string) string) (index, count int, err error) {
-	if given := shardFlag.of(v); shardFlag.in(v) {
-		return given[0], given[1], nil
-	}
-	if getenv("SLURM_ARRAY_TASK_ID") == "" {
-		return 0, 0, nil
-	}
-	task := func(name string) int {
-		n, _ := strconv.Atoi(getenv("SLURM_ARRAY_TASK_" + name)) // 0 if it is not set
-		return n
-	}
-	first, step, count := task("MIN"), cmp.Or(task("STEP"), 1), task("COUNT")
-	if last := cmp.Or(task("MAX"), first+(count-1)*step); count < 1 || last != first+(count-1)*step {
-		return 0, 0, errors.New("this Slurm array's tasks are not an even range such as 0-7; give each one its -shard I/N")
-	}
-	return (task("ID") - first) / step, count, nil
 }

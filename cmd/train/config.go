@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -18,10 +19,10 @@ import (
 // A config is a file of settings. Under the key "per-method" it may hold more
 // that count only for one method.
 type config struct {
-	name      string
-	values    values
-	perMethod map[string]values
-	format    int // of the checkpoint that it is from, if it is from one
+	name, folder string
+	values       values
+	perMethod    map[string]values
+	format       int // of the checkpoint that it is from, if it is from one
 	// aged marks a run or a sweep that was stored before columns had kinds, and so reads its table verbatim.
 	aged bool
 }
@@ -32,7 +33,9 @@ const perMethodKey = "per-method"
 func (c config) layers(opt string) []values { return []values{c.values, c.perMethod[opt]} }
 
 func readConfig(path string) (config, error) {
-	return newConfig(path, func(nodes *map[string]yaml.Node) error { return yamlfile.Read(path, nodes) })
+	c, err := newConfig(path, func(nodes *map[string]yaml.Node) error { return yamlfile.Read(path, nodes) })
+	c.folder = filepath.Dir(path)
+	return c, err
 }
 
 func decodeConfig(name string, data []byte) (config, error) {

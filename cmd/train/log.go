@@ -1,10 +1,12 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"io"
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,7 +16,7 @@ import (
 
 func (in *invocation) logger(quiet bool) *logrus.Logger {
 	log := logrus.New()
-	log.Out, log.Formatter = in.stderr, lineFormatter{}
+	log.Out, log.Formatter = inert{in.stderr}, lineFormatter{}
 	if in.jsonLog {
 		log.Formatter = &logrus.JSONFormatter{}
 	}
@@ -38,6 +40,24 @@ func (in *invocation) bar(v values) io.Writer {
 		return nil
 	}
 	return in.stderr
+}
+
+// inert spells out the characters that a terminal would obey, in a way that JSON reads too.
+type inert struct{ io.Writer }
+
+var controls = regexp.MustCompile(`[\x00-\x08\x0b-\x1f\x7f-\x{9f}\x{202a}-\x{202e}\x{2066}-\x{2069}]`)
+
+func (w inert) Write(text []byte) (int, error) {
+	_, err := w.Writer.Write(controls.ReplaceAllFunc(text, func(char []byte) []byte { return fmt.Appendf(nil, `\u%04x`, bytes.Runes(char)[0]) }))
+	return len(text), err
+}
+
+// warnOfSize tells of a budget whose logs would take much of a disk.
+func warnOfSize(log logrus.FieldLogger, epochs float64) {
+	const bytesAnEpoch = 600
+	if size := epochs * bytesAnEpoch; size >= 3e8 {
+		log.Warnf("the budget allows %.0f epochs, whose logs would take about %.0f MB; a larger -steps makes fewer epochs of it", epochs, size/1e6)
+	}
 }
 
 // lineFormatter writes a message and its fields, the most telling first.

@@ -14,7 +14,11 @@ import (
 	"strings"
 	"sync/atomic"
 	"syscall"
+	"time"
 
+	"golang.org/x/term"
+
+	"github.com/saddle/saddle/internal/memory"
 	"github.com/saddle/saddle/internal/suggest"
 	"github.com/saddle/saddle/train"
 )
@@ -27,21 +31,35 @@ const (
 )
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	in := &invocation{args: os.Args[1:], stdout: os.Stdout, stderr: os.Stderr}
-	context.AfterFunc(ctx, func() {
-		stop() // a second signal ends the process at once
-		if !in.training.Load() {
-			os.Exit(exitInterrupted)
+	ctx, interrupt := context.WithCancel(context.Background())
+	in := &invocation{args: os.Args[1:], stdout: os.Stdout, stderr: os.Stderr, terminal: term.IsTerminal(int(os.Stdout.Fd()))}
+	if limit := memory.Available().Bytes; os.Getenv("GOMEMLIMIT") == "" && limit < 1<<60 {
+		debug.SetMemoryLimit(int64(0.8 * limit)) // so that garbage does not take the room that an estimate counted on
+	}
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		<-signals
+		if interrupt(); in.training.Load() {
+			awaitImpatience(signals)
 		}
-	})
+		os.Exit(exitInterrupted)
+	}()
 	os.Exit(in.execute(ctx))
+}
+
+// awaitImpatience returns at a person's further Ctrl-C. Tools such as timeout repeat their signal at once, which is no such thing.
+func awaitImpatience(signals <-chan os.Signal) {
+	const echo = 250 * time.Millisecond
+	for first := time.Now(); <-signals != os.Interrupt || time.Since(first) < echo; {
+	}
 }
 
 // invocation is one run of the command.
 type invocation struct {
 	args           []string
 	stdout, stderr io.Writer
+	terminal       bool // stdout is one
 	jsonLog        bool
 	training       atomic.Bool // so an interruption has something to save
 }
@@ -52,6 +70,9 @@ type badInput struct{ error }
 func (e badInput) Unwrap() error { return e.error }
 
 func (in *invocation) execute(ctx context.Context) (status int) {
+	if in.terminal {
+		in.stdout = inert{in.stdout}
+	}
 	err := in.dispatch(ctx)
 	switch {
 	case err == nil:
@@ -72,7 +93,7 @@ func (in *invocation) execute(ctx context.Context) (status int) {
 	if in.jsonLog {
 		in.logger(false).Error(message)
 	} else {
-		_, _ = fmt.Fprintln(in.stderr, "train:", message) // there is nowhere else to report to
+		_, _ = fmt.Fprintln(inert{in.stderr}, "train:", message) // there is nowhere else to report to
 	}
 	return status
 }
@@ -99,7 +120,7 @@ func (in *invocation) dispatch(ctx context.Context) error {
 }
 
 func (in *invocation) print(text string) error {
-	_, err := io.WriteString(in.stdout, text)
+	_, err := io.WriteString(inert{in.stdout}, text)
 	return err
 }
 

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/saddle/saddle/internal/memory"
 	"github.com/saddle/saddle/internal/text"
 	"github.com/saddle/saddle/models"
 )
@@ -104,6 +105,9 @@ func (p problem) build(v values) (*models.Game, values, error) {
 	} else if err != nil {
 		return nil, nil, err
 	}
+	if !dataFlag.in(v) && modelOf(v).builtIn == nil {
+		game.Fingerprint = "" // the settings decide the data, but for last digits in which processors differ
+	}
 	if rho := rhoFlag.of(v); rhoFlag.in(v) {
 		if rho > game.Theory.Rho { // the theorems' bounds would be wrong
 			game.Theory.Distance = nil
@@ -134,5 +138,6 @@ func checkGenerated(rows, columns int) error {
 	if float64(rows)*float64(columns) > 1<<26 {
 		return errors.New("a generated problem may have at most 2^26 entries; lower -dim or -rows")
 	}
-	return nil
+	const copies = 3 // as drawn, scaled, and in the graph
+	return memory.Check(copies * 8 * float64(rows) * float64(columns))
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"path/filepath"
 	"slices"
 )
 
@@ -29,11 +28,18 @@ func gather(flags values, file config, bar io.Writer) (s *sources, err error) {
 			return nil, err
 		}
 	}
+	var moved []string
+	if !dataFlag.in(flags) {
+		if moved, err = file.locateData(); err != nil {
+			return nil, err
+		}
+	}
 	v := s.resolve("")
 	paceCollector(v)
 	if s.problem, err = modelOf(v).load(v, bar); err != nil {
 		return nil, err
 	}
+	s.problem.notes = append(moved, s.problem.notes...)
 	s.base, err = readPreset(cmp.Or(s.problem.preset, "exact"))
 	return s, err
 }
@@ -79,9 +85,6 @@ func (s *sources) resolve(opt string) values {
 	all := s.merge(opt)
 	v := maps.Clone(all)
 	maps.DeleteFunc(v, func(setting *setting, x value) bool { return x == nil || !setting.applies(all) })
-	if path, err := filepath.Abs(dataFlag.of(v)); err == nil && onFile(v) && dataFlag.of(v) != "-" {
-		return v.with(dataFlag.is(path)) // so that config.yaml serves from any folder
-	}
 	return v
 }
 

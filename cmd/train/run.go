@@ -68,17 +68,19 @@ func (in *invocation) prepare(flags values) (game *models.Game, v values, o trai
 		v = v.with(tolerance(game.Tolerance))
 	}
 
-	o = trainOptions(v)
-	if o.Dir, o.Resume = resumeFlag.of(v), resumeFlag.in(v); !o.Resume {
-		if o.Dir, err = outFolder(v, optFlag.of(v)); err != nil {
+	dir := resumeFlag.of(v)
+	if dir == "" {
+		if dir, err = outFolder(v, optFlag.of(v)); err != nil {
 			return nil, nil, o, err
 		}
 	}
-	o.Command = "train -config " + shellQuote(filepath.Join(o.Dir, "config.yaml"))
+	o = trainOptions(v, dir)
+	o.Resume = resumeFlag.in(v)
 	o.Logger, o.Progress = in.reporters(v, s.problem.notes)
 	if s.problem.hint != "" {
 		o.Logger.Info(s.problem.hint)
 	}
+	warnOfSize(o.Logger, float64(cmp.Or(o.Epochs, o.Calls/traits(v).Calls/o.Steps)))
 	return game, v, o, nil
 }
 
@@ -119,7 +121,7 @@ func (in *invocation) sources(flags values) (_ *sources, err error) {
 	if file, err = decodeConfig(dir, []byte(saved.Config)); err != nil {
 		return nil, err
 	}
-	file.format, file.aged = saved.Format, !verbatimFlag.in(file.values)
+	file.folder, file.format, file.aged = dir, saved.Format, !verbatimFlag.in(file.values)
 	for _, s := range slices.SortedFunc(slices.Values(allSettings().without(resumable)), func(a, b *setting) int { return cmp.Compare(a.key, b.key) }) {
 		if s.in(given) && s != configFlag.setting && s.text(given) != s.text(file.values) {
 			return nil, fmt.Errorf("-%s cannot change when a run is resumed; only -%s can", s.key, strings.Join(resumable[1:].keys(), ", -"))

@@ -106,14 +106,21 @@ func TestEverySettingIsDocumented(t *testing.T) {
 
 func TestSlurmSetsTheShard(t *testing.T) {
 	for variables, want := range map[string]string{
-		"": "0 0 false", "ID=2 MIN=0 MAX=3 COUNT=4": "2 4 false", "ID=7 MIN=1 MAX=7 COUNT=3 STEP=3": "2 3 false", "ID=5 MIN=1 MAX=9 COUNT=3": "0 0 true",
+		"": "0 0 false", "ID=2 MIN=0 MAX=3 COUNT=4": "2 4 false", "ID=7 MIN=1 MAX=7 COUNT=3 STEP=3": "2 3 false", "ID=0 MIN=0 MAX=0 COUNT=1": "0 1 false",
+		"ID=8 MIN=0 MAX=12 COUNT=4 STEP=4": "2 4 false", "ID=8 MIN=0 MAX=15 COUNT=4 STEP=4": "2 4 false",
+		// Lists and lone tasks tell nothing of the whole.
+		"ID=3 MIN=1 MAX=7 COUNT=3 STEP=2": "0 0 true", "ID=3 MIN=0 MAX=6 COUNT=4 STEP=2": "0 0 true", "ID=3 MIN=3 MAX=3 COUNT=1": "0 0 true",
+		// After an array of 0-7, they are parts of it.
+		"ID=3 MIN=3 MAX=3 COUNT=1 again": "3 8 false", "ID=0 MIN=0 MAX=0 COUNT=1 again": "0 8 false", "ID=3 MIN=1 MAX=7 COUNT=3 again": "3 8 false",
+		"ID=4 MIN=0 MAX=4 COUNT=2 STEP=4 again": "4 8 false", "ID=9 MIN=9 MAX=9 COUNT=1 again": "0 0 true", "ID=3 MIN=0 MAX=3 COUNT=4 again": "3 4 false",
 	} {
+		stored := map[bool]string{true: fmt.Sprintf(arrayNote, 0, 1, 8)}[strings.HasSuffix(variables, "again")]
 		env := map[string]string{}
 		for assignment := range strings.FieldsSeq(variables) {
 			name, value, _ := strings.Cut(assignment, "=")
 			env["SLURM_ARRAY_TASK_"+name] = value
 		}
-		index, count, err := shard(values{}, func(name string) string { return env[name] })
+		index, count, _, err := shard(values{}, func(name string) string { return env[name] }, stored)
 		if got := fmt.Sprint(index, count, err != nil); got != want {
 			t.Errorf("%q: got %s, want %s", variables, got, want)
 		}

@@ -1,6 +1,7 @@
 package sheets_test
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -9,6 +10,7 @@ import (
 	"time"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/xuri/excelize/v2"
 
 	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/datasets/sheets"
@@ -35,6 +37,20 @@ func TestWorkbook(t *testing.T) {
 	}
 	if _, err := sheets.ReadTable("testdata/sales.xlsx", "sale", mixed); err == nil || !strings.Contains(err.Error(), `did you mean "Sales"`) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestDurationsAreDays(t *testing.T) {
+	for format, want := range map[string]string{"[hh]:mm:ss": "worked|0.25|1.5", "[m]": "worked|0.25|1.5", "h:mm": "not a date"} {
+		book, path := excelize.NewFile(), filepath.Join(t.TempDir(), "hours.xlsx")
+		style, err := book.NewStyle(&excelize.Style{CustomNumFmt: &format})
+		err = errors.Join(err, book.SetSheetCol("Sheet1", "A2", &[]float64{0.25, 1.5}), book.SetCellStr("Sheet1", "A1", "worked"))
+		if err = errors.Join(err, book.SetCellStyle("Sheet1", "A2", "A3", style), book.SaveAs(path)); err != nil {
+			t.Fatal(err)
+		}
+		if table, err := sheets.ReadTable(path, "", mixed); !strings.Contains(fmt.Sprint(err), want) && (err != nil || spelt(table) != want) {
+			t.Errorf("%s: got %v, %v", format, table, err)
+		}
 	}
 }
 

@@ -100,16 +100,20 @@ func writeRectangle(rows [][]string, w *rowWriter) error {
 
 var literals = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].|General`)
 
+var elapsed = regexp.MustCompile(`(?i)\[(h+|m+|s+)\]`)
+
 // markDates gives every style of a date or a time one format, with a colon, and every other none.
 func markDates(book *excelize.File) {
-	const general, dateAndTime = 0, 22
+	const general, dateAndTime, duration = 0, 22, 46
 	for i := 0; ; i++ {
 		style, err := book.GetStyle(i)
 		if err != nil {
 			return
 		}
 		id, format := style.NumFmt, general
-		if id >= 14 && id <= 22 || id >= 27 && id <= 36 || id >= 45 && id <= 47 || id >= 50 && id <= 58 ||
+		if id == duration || style.CustomNumFmt != nil && elapsed.MatchString(*style.CustomNumFmt) {
+			format = general // a number of days
+		} else if id >= 14 && id <= 22 || id >= 27 && id <= 36 || id >= 45 && id <= 47 || id >= 50 && id <= 58 ||
 			style.CustomNumFmt != nil && strings.ContainsAny(literals.ReplaceAllString(*style.CustomNumFmt, ""), "dmyhsDMYHS") {
 			format = dateAndTime
 		}

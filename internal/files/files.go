@@ -3,23 +3,58 @@ package files
 
 import (
 	"bytes"
+	"cmp"
+	"crypto/rand"
 	"encoding/csv"
+	"errors"
+	"fmt"
+	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
 
-	"github.com/google/renameio/v2/maybe"
+	"github.com/gofrs/flock"
 )
 
 // The files of a run that comparisons and reports read.
 const (
 	Metrics = "metrics.csv"
 	Summary = "summary.json"
+	Lock    = ".lock"
 )
 
-// Write replaces a file in one step, so that a crash or a full disk leaves the old one whole.
+const draftPrefix = ".saddle-draft-"
+
+// Write replaces a file by renaming a whole new one over it, so that a crash or a full disk leaves the old one whole.
 func Write(dir, name string, data []byte) error {
-	return maybe.WriteFile(filepath.Join(dir, name), data, 0o666)
+	draft := filepath.Join(dir, draftPrefix+rand.Text())
+	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err == nil {
+		_, err = file.Write(data)
+		if err = cmp.Or(err, file.Sync(), file.Close()); err == nil {
+			err = os.Rename(draft, filepath.Join(dir, name))
+		}
+	}
+	if err != nil {
+		_ = os.Remove(draft) // the first error is the one to report
+		return fmt.Errorf("writing %s: %w", filepath.Join(dir, name), errors.Unwrap(err))
+	}
+	return nil
+}
+
+// RemoveDrafts deletes what a killed Write left in a folder. No other process may be writing there.
+func RemoveDrafts(dir string) {
+	entries, _ := os.ReadDir(dir) // drafts only waste space
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), draftPrefix) {
+			_ = os.Remove(filepath.Join(dir, entry.Name()))
+		}
+	}
+}
+
+// NewLock returns the lock of a folder, which all who may write there can take.
+func NewLock(dir string) *flock.Flock {
+	return flock.New(filepath.Join(dir, Lock), flock.SetPermissions(0o666))
 }
 
 // CSV returns rows as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe.

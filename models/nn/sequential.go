@@ -19,6 +19,7 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/saddle/saddle/internal/memory"
 	"github.com/saddle/saddle/models/internal/expr"
 )
 
@@ -145,6 +146,8 @@ func filled(shape []int, next func() float64) []float64 {
 		size *= float64(length)
 	}
 	require(size <= mostNumbers, "its weights of shape %s are more than 2^28 numbers", spell(shape))
+	tooMuch := memory.Check(16 * size)
+	require(tooMuch == nil, "%v", tooMuch)
 	numbers := make([]float64, int(size))
 	for i := range numbers {
 		numbers[i] = next()

@@ -20,9 +20,11 @@ import (
 
 	"github.com/sirupsen/logrus"
 
+	"github.com/saddle/saddle/internal/memory"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/train"
+	"github.com/saddle/saddle/train/internal/footprint"
 	"github.com/saddle/saddle/train/internal/refusal"
 )
 
@@ -57,6 +59,8 @@ type Sweep struct {
 	// Config is kept as config.yaml and must match when a sweep is completed. The
 	// report shows it, with Command, which should repeat the sweep.
 	Config, Command string
+	// CheckConfig, if set, decides in place of the text whether the Config that Dir began with matches.
+	CheckConfig func(stored string) error
 	// Title names the model and the data in the report.
 	Title string
 }
@@ -181,6 +185,7 @@ func (s *sweeper) candidates(e Entry) int { return cmp.Or(len(e.Steps), s.Grid) 
 func (s *sweeper) probe() error {
 	stopped, stop := context.WithCancel(context.Background())
 	stop()
+	jobs := min(s.Jobs, (len(s.trials())-1)/max(s.Shards, 1)+1)
 	for i, e := range s.Entries {
 		game, err := build(e, s.Seed)
 		if err != nil {
@@ -194,6 +199,11 @@ func (s *sweeper) probe() error {
 				return fmt.Errorf("%s: a step must be positive and finite, not %v", e.Name, step)
 			}
 			e.Method = e.Method.With(optim.WithStep(step))
+		}
+		if held, added := footprint.Of(game, e.Method); jobs > 1 {
+			if err := memory.Check(float64(jobs)*(held+added) - held); err != nil {
+				return fmt.Errorf("with %d jobs at once, %w", jobs, err)
+			}
 		}
 		// A run that is stopped at once makes every check that a real one would.
 		if _, err := train.Run(stopped, game, e.Method, train.Options{Calls: s.Calls, Threads: 1}); errors.Is(err, train.ErrInvalid) {

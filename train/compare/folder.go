@@ -12,8 +12,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gofrs/flock"
-
 	"github.com/saddle/saddle/internal/files"
 	"github.com/saddle/saddle/train"
 )
@@ -21,7 +19,6 @@ import (
 const (
 	manifestFile    = "sweep.json"
 	manifestVersion = 2 // of the same form as 1, whose runs had other units and extras
-	lockFile        = ".lock"
 )
 
 // manifest is what all who work on one folder must agree on, as named lines.
@@ -53,10 +50,10 @@ func (s *sweeper) manifest() manifest {
 func (s *sweeper) claimFolder() (err error) {
 	// A stranger's folder is refused before a lock file is put in it.
 	entries, _ := os.ReadDir(s.Dir)
-	if len(entries) > 0 && !slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == lockFile || e.Name() == manifestFile }) {
+	if len(entries) > 0 && !slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == files.Lock || e.Name() == manifestFile }) {
 		return fmt.Errorf("%s is not empty, and holds no comparison", s.Dir)
 	}
-	lock := flock.New(filepath.Join(s.Dir, lockFile))
+	lock := files.NewLock(s.Dir)
 	if _, err := os.Stat(filepath.Join(s.Dir, files.Metrics)); err == nil {
 		return fmt.Errorf("%s holds a run, not a comparison", s.Dir)
 	}
@@ -84,6 +81,15 @@ func (s *sweeper) claimFolder() (err error) {
 	}
 	if theirs.Version > manifestVersion {
 		return fmt.Errorf("the comparison in %s is from a newer version", s.Dir)
+	}
+	if s.CheckConfig != nil {
+		if err := s.CheckConfig(theirs.Settings["config"]); err != nil {
+			return fmt.Errorf("%s holds a comparison with other settings: %w", s.Dir, err)
+		}
+		mine.Settings["config"] = theirs.Settings["config"]
+	}
+	if strings.TrimSpace(s.fingerprint) == "" { // as for a run, an empty one matches any
+		mine.Settings["data"] = theirs.Settings["data"]
 	}
 	for _, key := range []string{"config", "data", "methods", "finish", "calls", "interval", "seeds", "grid"} {
 		if before, now := firstDifference(theirs.Settings[key], mine.Settings[key]); before != now && key == "data" {

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/datasets/column"
+	"github.com/saddle/saddle/internal/memory"
 
 	"github.com/saddle/saddle/datasets/internal/tabular"
 	"github.com/saddle/saddle/internal/text"
@@ -95,6 +96,8 @@ func (h arrayHeader) axes() (axes [4]axis, err error) {
 	}
 	if err != nil {
 		return axes, fmt.Errorf("shape %v %w", h.shape, err)
+	} else if err := memory.Check(8 * size[0] * size[1] * size[2] * size[3]); err != nil {
+		return axes, err
 	}
 	for k, stride := 0, 1; k < len(axes); k++ {
 		i := len(axes) - 1 - k

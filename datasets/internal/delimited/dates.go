@@ -73,15 +73,19 @@ type reading struct {
 
 func readIn(order string, words []*word) (r reading) {
 	c := calendar{layouts: layouts[order]}
-	for _, w := range words {
+	var timesAlone bool
+	for i, w := range words {
 		t, ok := c.read(w.text)
-		if !ok {
+		if i == 0 {
+			timesAlone = t.Year() == 0
+		}
+		if !ok || timesAlone != (t.Year() == 0) {
 			break
 		}
 		if layout := c.layouts[c.last]; len(layout) > len(r.layout) {
 			r.layout = layout
 		}
-		if t.Year() == 0 { // a time alone
+		if timesAlone {
 			t = t.AddDate(1970, 0, 0)
 		}
 		r.days = append(r.days, (float64(t.Unix())+float64(t.Nanosecond())/1e9)/(24*60*60))

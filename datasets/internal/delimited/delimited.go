@@ -8,9 +8,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 
 	"github.com/saddle/saddle/datasets/internal/tabular"
+	"github.com/saddle/saddle/internal/memory"
 	"github.com/saddle/saddle/internal/text"
 )
 
@@ -46,6 +48,7 @@ func Read(raw *bufio.Reader, opts tabular.Options, separator byte) (*tabular.Tab
 		grid:    grid{numbers: newNumberReader(opts.Decimal, preview.separator), notes: layout.notes},
 		layout:  layout, places: places, opts: opts,
 	}
+	rows.numbers.amongCommas = preview.separator == ',' && layout.width() > 1
 	if err := rows.prepare(names, preview); err != nil {
 		return nil, err
 	}
@@ -100,6 +103,9 @@ type rowReader struct {
 	label   []byte // the first text in the last row
 }
 
+// code matches whole numbers that a float64 does not give back.
+var code = regexp.MustCompile(`^(0\d{2,}|\d{17,})$`)
+
 // prepare makes the fields. It looks ahead, so that a later 0,5 explains an earlier 1,234, and to see which columns have text.
 func (r *rowReader) prepare(names []string, p preview) error {
 	all := r.layout.columns
@@ -120,6 +126,9 @@ func (r *rowReader) prepare(names []string, p preview) error {
 		f.spelt = r.opts.Mixed && (f.categorical || has(func(cell []byte) bool { return !isNumber(cell) && !isMissing(cell) }) || !has(isNumber))
 		for j := 0; j < len(data) && !f.spelt; j++ {
 			r.numbers.learn(data[j].cells[r.layout.skip+place], data[j].line)
+		}
+		if r.opts.Mixed && !f.spelt && !r.opts.Verbatim && has(code.Match) {
+			r.note("%.40q is read as numbers, which loses its leading zeros or last digits; if they are codes, make it categorical", f.name)
 		}
 		r.columns = append(r.columns, f)
 	}
@@ -157,6 +166,9 @@ func (r *rowReader) readAll() error {
 			return tabular.ErrTooLarge
 		}
 		if len(block)+len(row) > cap(block) {
+			if err := memory.Check(8 * float64(rows*len(row))); err != nil { // for joining the blocks
+				return err
+			}
 			blocks, block = append(blocks, block), make([]float64, 0, max(1, blockValues/len(row))*len(row))
 		}
 		block = append(block, row...)

@@ -112,10 +112,11 @@ func isMissing(cell []byte) bool {
 
 // A numberReader reads the cells of one file, which has one decimal mark.
 type numberReader struct {
-	mark      byte   // zero until known
-	reason    string // for the mark
-	separator byte
-	note      string // set if the mark was assumed where another was plausible
+	mark        byte   // zero until known
+	reason      string // for the mark
+	separator   byte
+	amongCommas bool   // which speaks for a decimal point
+	note        string // set if the mark was assumed where another was plausible
 }
 
 var markNames = map[byte]string{'.': "point", ',': "comma"}
@@ -175,7 +176,7 @@ func (n *numberReader) decide(cell []byte, line int) error {
 		return fmt.Errorf("%w: %q may be %v or %v", tabular.ErrDecimal, cell, point, comma)
 	}
 	n.settle('.', cell, line)
-	if n.separator != ',' {
+	if !n.amongCommas {
 		n.note = fmt.Sprintf("the point is taken as a decimal point, %s", n.reason)
 	}
 	return nil

@@ -30,6 +30,9 @@ func Code(t *datasets.Table, names []string, kinds []column.Kind, withTarget boo
 			if own.HasLevels() != kind.HasLevels() || (own.Type == column.Date) != (kind.Type == column.Date) {
 				return nil, fmt.Errorf("the column %.60q is a %s here, and was a %s in the fit", name, own.Type, kind.Type)
 			}
+			if a, b := own.Prefix+own.Suffix, kind.Prefix+kind.Suffix; a != b && t.Kinds != nil && (a != "" || b == "%") {
+				return nil, fmt.Errorf("the column %.60q has the unit %q here, and had %q in the fit", name, a, b)
+			}
 			coded.Columns = append(coded.Columns, name)
 			continue
 		}
@@ -65,6 +68,10 @@ func match(t *datasets.Table, j int, kind column.Kind) (map[float64]int, error) 
 	for i := range t.Rows {
 		x := t.Row(i)[j]
 		if _, known := places[x]; known {
+			continue
+		}
+		if kind.Type == column.Flag && t.Kind(j).Type == column.Flag { // in any spelling
+			places[x] = int(x)
 			continue
 		}
 		text := t.Kind(j).Format(x)

@@ -9,6 +9,7 @@ import (
 
 	"gorgonia.org/gorgonia"
 
+	"github.com/saddle/saddle/internal/memory"
 	"github.com/saddle/saddle/models/internal/expr"
 )
 
@@ -18,8 +19,8 @@ type Network struct {
 	Apply  func(x expr.Node) (expr.Node, error)
 }
 
-// maxParameters is the largest network that the constructors build.
-const maxParameters = 1 << 28
+// MaxParameters is the largest network that the constructors build.
+const MaxParameters = 1 << 28
 
 // Perceptron returns dense layers of the given widths with ReLU between them.
 // Layer i has the parameters "name.i.weight", inputs × outputs, and "name.i.bias".
@@ -32,8 +33,11 @@ func Perceptron(b expr.Builder, name string, widths []int, firstGain float64, rn
 		}
 		total += float64(widths[max(i-1, 0)]+1) * float64(width)
 	}
-	if total > maxParameters || len(widths) > 100 {
+	if total > MaxParameters || len(widths) > 100 {
 		return Network{}, errors.New("a network may have at most 100 layers and 2^28 parameters")
+	}
+	if err := memory.Check(16 * total); err != nil {
+		return Network{}, err
 	}
 	var params gorgonia.Nodes
 	for i, inputs := range widths[:len(widths)-1] {

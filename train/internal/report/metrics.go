@@ -1,7 +1,6 @@
 package report
 
 import (
-	"bufio"
 	"bytes"
 	"encoding/csv"
 	"errors"
@@ -10,7 +9,12 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
+	"strings"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 
 	"github.com/saddle/saddle/internal/files"
 )
@@ -18,55 +22,107 @@ import (
 // Metrics holds columns of a run's metrics.csv. An empty cell is NaN.
 type Metrics map[string][]float64
 
-// ReadMetrics keeps some two thousand rows of a long run: some evenly spaced, some
-// spaced evenly on a log scale, and the last.
-func ReadMetrics(dir string) (Metrics, error) {
-	path := filepath.Join(dir, files.Metrics)
-	file, err := os.Open(path)
+// metricsReader reads metrics.csv, also as an editor or a spreadsheet has saved it again.
+type metricsReader struct {
+	csv   *csv.Reader
+	path  string
+	names []string
+	lines int
+}
+
+func openMetrics(dir string) (*metricsReader, error) {
+	r := &metricsReader{path: filepath.Join(dir, files.Metrics)}
+	text, err := os.ReadFile(r.path)
+	if err == nil && !bytes.HasPrefix(text, []byte("epoch")) {
+		text, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), text)
+	}
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = file.Close() }()
-	rows, err := countLines(file)
-	if _, seekErr := file.Seek(0, io.SeekStart); err != nil || seekErr != nil {
-		return nil, errors.Join(err, seekErr)
+	if bytes.Contains(text, []byte("\r")) {
+		text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
 	}
+	if bytes.HasPrefix(text, []byte("sep=")) {
+		_, text, _ = bytes.Cut(text, []byte("\n"))
+	}
+	r.csv, r.lines = csv.NewReader(bytes.NewReader(text)), bytes.Count(text, []byte("\n"))
+	if i := bytes.IndexAny(text, ",;\t"); i >= 0 {
+		r.csv.Comma = rune(text[i])
+	}
+	if r.names, err = r.csv.Read(); err != nil && !errors.Is(err, io.EOF) {
+		return nil, fmt.Errorf("%s: %w", r.path, err)
+	}
+	for i, name := range r.names {
+		r.names[i] = files.Unescaped(strings.TrimSpace(name))
+	}
+	r.csv.ReuseRecord = true
+	return r, nil
+}
 
-	lines := bufio.NewReader(file)
-	names, err := csv.NewReader(lines).Read()
-	m, stride, next := Metrics{}, max(rows/1500, 1), 0
-	for row := 0; err == nil; row++ {
-		var line []byte
-		if line, err = lines.ReadBytes('\n'); err != nil || row%stride != 0 && row < next && row != rows-2 {
+// next returns a row with decimal points, or io.EOF.
+func (r *metricsReader) next() ([]string, error) {
+	cells, err := r.csv.Read()
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", r.path, err)
+	}
+	for i, cell := range cells {
+		if r.csv.Comma != ',' {
+			cell = strings.Replace(cell, ",", ".", 1)
+		}
+		cells[i] = strings.TrimSpace(cell)
+	}
+	return cells, nil
+}
+
+// ReadMetrics keeps some two thousand rows of a long run: some evenly spaced, some
+// spaced evenly on a log scale, and the last.
+func ReadMetrics(dir string) (Metrics, error) {
+	r, err := openMetrics(dir)
+	if err != nil {
+		return nil, err
+	}
+	m, stride, next := Metrics{}, max(r.lines/1500, 1), 0
+	for row := 0; ; row++ {
+		cells, err := r.next()
+		if errors.Is(err, io.EOF) {
+			return m, nil
+		} else if err != nil {
+			return nil, err
+		} else if row%stride != 0 && row < next && row < r.lines-2 {
 			continue
 		}
 		next = row + 1 + row/50
-		cells := bytes.Split(bytes.TrimSpace(line), []byte(","))
-		if len(cells) != len(names) {
-			return nil, fmt.Errorf("%s: line %d has %d cells, not %d", path, row+2, len(cells), len(names))
-		}
-		for i, name := range names {
-			x, err := strconv.ParseFloat(string(cells[i]), 64)
+		for i, name := range r.names {
+			x, err := strconv.ParseFloat(cells[i], 64)
 			if err != nil {
 				x = math.NaN()
 			}
 			m[name] = append(m[name], x)
 		}
 	}
-	if !errors.Is(err, io.EOF) {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return m, nil
 }
 
-func countLines(r io.Reader) (lines int, err error) {
-	for buffer := make([]byte, 1<<16); err == nil; {
-		var n int
-		n, err = r.Read(buffer)
-		lines += bytes.Count(buffer[:n], []byte("\n"))
+// KeepMetrics writes the first epochs of metrics.csv again, in its own form, and returns its columns and
+// its size. If one is missing, it leaves the file as it is.
+func KeepMetrics(dir string, epochs int) (names []string, size int64, err error) {
+	r, err := openMetrics(dir)
+	if err != nil {
+		return nil, 0, err
 	}
-	if errors.Is(err, io.EOF) {
-		err = nil
+	column := slices.Index(r.names, "epoch")
+	text := bytes.NewBuffer(files.CSV(r.names))
+	w := csv.NewWriter(text)
+	for epoch := range epochs {
+		cells, err := r.next()
+		if column < 0 || errors.Is(err, io.EOF) {
+			return nil, 0, fmt.Errorf("%s is shorter than when the checkpoint was written, or lacks its header", r.path)
+		} else if err != nil {
+			return nil, 0, err
+		} else if x, err := strconv.ParseFloat(cells[column], 64); err != nil || x != float64(epoch) {
+			return nil, 0, fmt.Errorf("%s has %q where epoch %d belongs; restore the order of its rows", r.path, cells[column], epoch)
+		}
+		_ = w.Write(cells) // a Buffer cannot fail
 	}
-	return lines, err
+	w.Flush()
+	return r.names, int64(text.Len()), files.Write(dir, files.Metrics, text.Bytes())
 }

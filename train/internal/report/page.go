@@ -5,6 +5,7 @@ import (
 	_ "embed"
 	"encoding/base64"
 	"html/template"
+	"regexp"
 	"strings"
 
 	"github.com/saddle/saddle/internal/files"
@@ -51,8 +52,12 @@ func parts(cell string) []string {
 	return []string{cell}
 }
 
-// Write saves the page as report.html.
+// dataFolders matches the folders in a config's path of data, and the quote before them.
+var dataFolders = regexp.MustCompile(`(?m)^(data: ["']?).*[/\\]`)
+
+// Write saves the page as report.html. Since that is passed around, it names the data without its folders.
 func (p Page) Write(dir string) error {
+	p.Config = dataFolders.ReplaceAllString(p.Config, "$1")
 	var file bytes.Buffer
 	if err := pageTemplate.Execute(&file, p); err != nil {
 		return err

@@ -14,6 +14,9 @@ import (
 
 var errTooManyItems = fmt.Errorf("has more than the limit of %d items", maxItems)
 
+// version12 matches the directive of YAML 1.2, which the parser reads but accepts only under the name 1.1.
+var version12 = regexp.MustCompile(`(?m)^(%YAML[ \t]+)1\.2\b`)
+
 // parse returns the root of the one document in source, or nil if it has only comments.
 func parse(source []byte) (*yaml.Node, error) {
 	if len(bytes.TrimSpace(source)) == 0 {
@@ -25,6 +28,7 @@ func parse(source []byte) (*yaml.Node, error) {
 	if json.Valid(source) {
 		source = jsonAsYAML(source)
 	}
+	source = version12.ReplaceAll(source, []byte("${1}1.1"))
 	var root *yaml.Node
 	for decoder := yaml.NewDecoder(bytes.NewReader(source)); ; {
 		var document yaml.Node

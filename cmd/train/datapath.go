@@ -1,0 +1,67 @@
+package main
+
+import (
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// here begins a path that is taken from the folder of the config that has it.
+const here = "$HERE/"
+
+// storedIn returns v with the path of its data taken from a folder, so that the two can move together.
+func storedIn(dir string, v values) values {
+	if !onFile(v) || dataFlag.of(v) == "-" {
+		return v
+	}
+	path := absolute(dataFlag.of(v))
+	if relative, err := filepath.Rel(absolute(dir), path); err == nil { // there is none between drives
+		path = here + filepath.ToSlash(relative)
+	}
+	return v.with(dataFlag.is(path))
+}
+
+func exists(path ...string) bool {
+	_, err := os.Stat(filepath.Join(path...))
+	return err == nil
+}
+
+func absolute(path string) string {
+	if whole, err := filepath.Abs(path); err == nil {
+		return whole
+	}
+	return path
+}
+
+// locateData gives a config's data a path that serves from the working folder. If the file is not where a
+// run stored it, it looks for ever less of the path, from the config's and the working folder upwards.
+func (c config) locateData() (notes []string, err error) {
+	stored := dataFlag.of(c.values)
+	rest, relative := strings.CutPrefix(stored, here)
+	if ofRun := exists(c.folder, "checkpoint") || exists(c.folder, "sweep.json"); !relative && !(ofRun && filepath.IsAbs(stored)) {
+		return nil, nil
+	}
+	found := func(path string) bool {
+		maps.Copy(c.values, dataFlag.is(path))
+		return exists(path)
+	}
+	expected := stored
+	if relative {
+		expected = filepath.Join(absolute(c.folder), rest)
+	}
+	if found(expected) {
+		return nil, nil
+	}
+	for more := true; more; _, rest, more = strings.Cut(rest, "/") {
+		for _, dir := range []string{absolute(c.folder), absolute(".")} {
+			for below := ""; dir != below && !strings.HasPrefix(rest, "../"); dir, below = filepath.Dir(dir), dir {
+				if path := filepath.Join(dir, rest); found(path) {
+					return []string{"the data is not where " + c.name + " has it, so " + path + " is taken"}, nil
+				}
+			}
+		}
+	}
+	return nil, fmt.Errorf("the data of %s is not at %s; give its place with -data", c.name, expected)
+}
