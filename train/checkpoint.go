@@ -42,18 +42,18 @@ type header struct {
 	EventsBytes  int64 `json:"events_bytes"`
 }
 
-func (c checkpoint) encode() ([]byte, error) {
+// encode returns the file in parts, since joining them would copy the solver's whole state.
+func (c checkpoint) encode() ([][]byte, error) {
 	head, err := json.Marshal(c.header)
-	if err != nil {
-		return nil, err
-	}
-	b := make([]byte, 0, len(head)+len(c.solver)+len(c.model)+128)
-	b = binary.LittleEndian.AppendUint32(append(b, checkpointMagic...), checkpointVersion)
+	parts := [][]byte{binary.LittleEndian.AppendUint32([]byte(checkpointMagic), checkpointVersion)}
 	for _, section := range [][]byte{head, c.solver, c.model} {
-		b = append(binary.LittleEndian.AppendUint64(b, uint64(len(section))), section...)
+		parts = append(parts, binary.LittleEndian.AppendUint64(nil, uint64(len(section))), section)
 	}
-	sum := sha256.Sum256(b)
-	return append(b, sum[:]...), nil
+	sum := sha256.New()
+	for _, part := range parts {
+		sum.Write(part)
+	}
+	return append(parts, sum.Sum(nil)), err
 }
 
 func decodeCheckpoint(data []byte) (c checkpoint, err error) {

@@ -199,12 +199,12 @@ func TestFoldersAreRefusedClearly(t *testing.T) {
 
 // The fuzzer cannot guess a checksum, so it gets a right one for free.
 func FuzzCheckpoint(f *testing.F) {
-	seed := must(checkpoint{header{Config: "seed: 1"}, []byte("solver"), []byte("model"), checkpointVersion}.encode())
+	seed := slices.Concat(must(checkpoint{header{Config: "seed: 1"}, []byte("solver"), []byte("model"), checkpointVersion}.encode())...)
 	f.Add(seed[:len(seed)-sha256.Size])
 	f.Add([]byte(checkpointMagic + "\x01\x00\x00\x00\xff\xff\xff\xff\xff\xff\xff\xff"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		sum := sha256.Sum256(data)
-		if c, err := decodeCheckpoint(append(slices.Clone(data), sum[:]...)); err == nil && !reflect.DeepEqual(c, must(decodeCheckpoint(must(c.encode())))) {
+		if c, err := decodeCheckpoint(append(slices.Clone(data), sum[:]...)); err == nil && !reflect.DeepEqual(c, must(decodeCheckpoint(slices.Concat(must(c.encode())...)))) {
 			t.Errorf("%+v does not survive a round trip", c)
 		}
 	})

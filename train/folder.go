@@ -139,7 +139,7 @@ func (f *folder) save(c checkpoint) error {
 		return err
 	}
 	defer func() { f.saved = time.Now() }()
-	return files.Write(f.dir, checkpointFile, data)
+	return files.Write(f.dir, checkpointFile, data...)
 }
 
 // conclude writes the summary last, so that a folder that has one is complete.

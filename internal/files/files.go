@@ -26,11 +26,13 @@ const (
 const draftPrefix = ".saddle-draft-"
 
 // Write replaces a file by renaming a whole new one over it, so that a crash or a full disk leaves the old one whole.
-func Write(dir, name string, data []byte) error {
+func Write(dir, name string, parts ...[]byte) error {
 	draft := filepath.Join(dir, draftPrefix+rand.Text())
 	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err == nil {
-		_, err = file.Write(data)
+		for i := 0; i < len(parts) && err == nil; i++ {
+			_, err = file.Write(parts[i])
+		}
 		if err = cmp.Or(err, file.Sync(), file.Close()); err == nil {
 			err = os.Rename(draft, filepath.Join(dir, name))
 		}

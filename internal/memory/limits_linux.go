@@ -14,10 +14,10 @@ func processLimits() []Limit {
 	if text, err := os.ReadFile("/proc/self/statm"); err == nil {
 		_, _ = fmt.Sscan(string(text), &pages)
 	}
-	// Go reserves much address space that the heap never gets.
+	// Go reserves much address space that the heap never gets, and gaps between large blocks waste some more.
 	reserved := max(pages*float64(os.Getpagesize())-metric("/memory/classes/total:bytes"), 0)
 	return []Limit{
-		{float64(space.Cur) - reserved, fmt.Sprintf("what Go leaves of its ulimit -v of %.2f GB", float64(space.Cur)/1e9)},
+		{0.9 * (float64(space.Cur) - reserved), fmt.Sprintf("what Go leaves of its ulimit -v of %.2f GB", float64(space.Cur)/1e9)},
 		{float64(data.Cur), "its ulimit -d"},
 	}
 }
