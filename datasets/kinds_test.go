@@ -46,6 +46,7 @@ func TestKinds(t *testing.T) {
 		{"t,y\n6:00 AM,1\n6:00 PM,5\n", mixed, "6:00 AM|1|6:00 PM|5 [0.25 1 0.75 5]"},
 		{"zip,y\n02139,1\n94110,5\n", mixed, "loses its leading zeros"},
 		{"x\n1.200\n2.500\n", mixed, "the point is taken as a decimal point"},
+		{"g,y\nMale,1\nmale.,5\nMale,2\n", mixed, `has both "Male" and "male."`},
 		{"a,b\nx,p\ny,p\nx,q\n", mixed, "a:category[x y]|b:category[p q]"},
 		{"g,x\na,1\nb,\nc,5\na,2\n", mixed.but(func(o *ReadOptions) { o.DropIncomplete = true }), "g:category[a c]"},
 

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/saddle/saddle/datasets/column"
 	"github.com/saddle/saddle/datasets/internal/tabular"
 )
@@ -59,7 +61,21 @@ func (g *grid) settle(f *field, opts tabular.Options) error {
 	default:
 		f.makeLevels(present)
 	}
+	g.noteLookalikes(f)
 	return nil
+}
+
+// noteLookalikes tells of two levels that differ only in case, in Unicode form or by a full stop, and so may be one.
+func (g *grid) noteLookalikes(f *field) {
+	seen := map[string]string{}
+	for _, level := range f.kind.Levels {
+		key := strings.ToLower(strings.TrimRight(norm.NFKC.String(level), "."))
+		if other, found := seen[key]; found {
+			g.note("%.40q has both %+.40q and %+.40q, which count as different levels", f.name, other, level)
+			return
+		}
+		seen[key] = level
+	}
 }
 
 func total(words []*word) (cells int) {
