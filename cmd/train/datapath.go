@@ -6,6 +6,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/saddle/saddle/internal/files"
 )
 
 // here begins a path that is taken from the folder of the config that has it.
@@ -16,23 +18,25 @@ func storedIn(dir string, v values) values {
 	if !onFile(v) || dataFlag.of(v) == "-" {
 		return v
 	}
-	path := absolute(dataFlag.of(v))
+	parent, name := filepath.Split(filepath.Clean(dataFlag.of(v)))
+	path := filepath.Join(absolute(parent), name)
 	if relative, err := filepath.Rel(absolute(dir), path); err == nil { // there is none between drives
 		path = here + filepath.ToSlash(relative)
 	}
 	return v.with(dataFlag.is(path))
 }
 
-func exists(path ...string) bool {
-	_, err := os.Stat(filepath.Join(path...))
-	return err == nil
-}
-
-func absolute(path string) string {
-	if whole, err := filepath.Abs(path); err == nil {
-		return whole
+// absolute follows the links in as much of a folder's path as exists, since ".." does.
+func absolute(dir string) string {
+	if whole, err := filepath.Abs(dir); err == nil {
+		dir = whole
 	}
-	return path
+	if target, err := filepath.EvalSymlinks(dir); err == nil {
+		return target
+	} else if parent := filepath.Dir(dir); parent != dir {
+		return filepath.Join(absolute(parent), filepath.Base(dir))
+	}
+	return dir
 }
 
 // locateData gives a config's data a path that serves from the working folder. If the file is not where a
@@ -40,12 +44,13 @@ func absolute(path string) string {
 func (c config) locateData() (notes []string, err error) {
 	stored := dataFlag.of(c.values)
 	rest, relative := strings.CutPrefix(stored, here)
-	if ofRun := exists(c.folder, "checkpoint") || exists(c.folder, "sweep.json"); !relative && !(ofRun && filepath.IsAbs(stored)) {
+	if older := filepath.IsAbs(stored) && files.OfRun(c.folder); !relative && !older {
 		return nil, nil
 	}
 	found := func(path string) bool {
 		maps.Copy(c.values, dataFlag.is(path))
-		return exists(path)
+		_, err := os.Stat(path)
+		return err == nil
 	}
 	expected := stored
 	if relative {

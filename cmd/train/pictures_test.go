@@ -39,6 +39,13 @@ func succeed(t *testing.T, command string) (stdout, stderr string) {
 	return stdout, stderr
 }
 
+func TestARunAmongItsPicturesIsNotOneOfThem(t *testing.T) {
+	pictures := pictureFolder(t)
+	t.Chdir(pictures)
+	succeed(t, "-image 4x4 -calls 2 -out run -data "+pictures+"/")
+	succeed(t, "-resume run -calls 4")
+}
+
 func TestSamplesOfAFolderAreTheSameInEveryForm(t *testing.T) {
 	pictures := pictureFolder(t)
 	t.Chdir(t.TempDir())

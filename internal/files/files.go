@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -24,6 +25,14 @@ const (
 )
 
 const draftPrefix = ".saddle-draft-"
+
+// OfRun reports whether a folder is a run's or a sweep's.
+func OfRun(dir string) bool {
+	return slices.ContainsFunc([]string{"checkpoint", "sweep.json"}, func(name string) bool {
+		_, err := os.Stat(filepath.Join(dir, name))
+		return err == nil
+	})
+}
 
 // Write replaces a file by renaming a whole new one over it, so that a crash or a full disk leaves the old one whole.
 func Write(dir, name string, parts ...[]byte) error {

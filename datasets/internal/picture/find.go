@@ -5,6 +5,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/saddle/saddle/internal/files"
 )
 
 var extensions = []string{".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".gif", ".bmp", ".webp"}
@@ -15,7 +17,7 @@ type Listing struct {
 	entered           map[string]bool
 }
 
-// Find lists a folder. It follows links, but enters no folder twice.
+// Find lists a folder. It follows links, but enters no folder twice, nor that of a run, whose figures are no data.
 func Find(dir string) (Listing, error) {
 	l := Listing{entered: map[string]bool{}}
 	err := l.enter(dir)
@@ -39,7 +41,7 @@ func (l *Listing) enter(dir string) error {
 		path := filepath.Join(dir, entry.Name())
 		info, broken := os.Stat(path)
 		switch hidden := strings.HasPrefix(entry.Name(), "."); {
-		case !hidden && broken == nil && info.IsDir():
+		case !hidden && broken == nil && info.IsDir() && !files.OfRun(path):
 			if err := l.enter(path); err != nil {
 				return err
 			}

@@ -28,6 +28,7 @@ type metricsReader struct {
 	path  string
 	names []string
 	lines int
+	epoch int // of the next row
 }
 
 func openMetrics(dir string) (*metricsReader, error) {
@@ -71,6 +72,12 @@ func (r *metricsReader) next() ([]string, error) {
 		}
 		cells[i] = strings.TrimSpace(cell)
 	}
+	if i := slices.Index(r.names, "epoch"); i >= 0 {
+		if x, err := strconv.ParseFloat(cells[i], 64); err != nil || x != float64(r.epoch) {
+			return nil, fmt.Errorf("%s has %q where epoch %d belongs; restore the order of its rows", r.path, cells[i], r.epoch)
+		}
+	}
+	r.epoch++
 	return cells, nil
 }
 
@@ -109,17 +116,14 @@ func KeepMetrics(dir string, epochs int) (names []string, size int64, err error)
 	if err != nil {
 		return nil, 0, err
 	}
-	column := slices.Index(r.names, "epoch")
 	text := bytes.NewBuffer(files.CSV(r.names))
 	w := csv.NewWriter(text)
-	for epoch := range epochs {
+	for range epochs {
 		cells, err := r.next()
-		if column < 0 || errors.Is(err, io.EOF) {
+		if !slices.Contains(r.names, "epoch") || errors.Is(err, io.EOF) {
 			return nil, 0, fmt.Errorf("%s is shorter than when the checkpoint was written, or lacks its header", r.path)
 		} else if err != nil {
 			return nil, 0, err
-		} else if x, err := strconv.ParseFloat(cells[column], 64); err != nil || x != float64(epoch) {
-			return nil, 0, fmt.Errorf("%s has %q where epoch %d belongs; restore the order of its rows", r.path, cells[column], epoch)
 		}
 		_ = w.Write(cells) // a Buffer cannot fail
 	}
