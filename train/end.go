@@ -49,6 +49,7 @@ func (t *trainer) end(cause error) (result Result, err error) {
 	if _, err := t.solver.ShowIterate(); err != nil {
 		return result, err
 	}
+	t.good = snapshot{} // makes room for the summary
 	t.logEnd(result)
 	if t.folder != nil {
 		err = t.folder.conclude(t.summary(result, steps, calls, cause), t.page(result, cause))

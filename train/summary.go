@@ -17,13 +17,17 @@ import (
 type object struct{ members [][]byte }
 
 func (o *object) set(key string, value []byte) {
-	o.members = append(o.members, append(append(jsonString(key), ':'), value...))
+	o.members = append(o.members, slices.Concat(jsonString(key), []byte(":"), value))
 }
 
 func (o *object) json() []byte { return enclose('{', o.members, '}') }
 
 func enclose(open byte, items [][]byte, closing byte) []byte {
-	return append(append([]byte{open}, bytes.Join(items, []byte(","))...), closing)
+	parts := [][]byte{{open}}
+	for i, item := range items {
+		parts = append(parts, []byte(",")[:min(i, 1)], item)
+	}
+	return slices.Concat(append(parts, []byte{closing})...)
 }
 
 func jsonString(s string) []byte {
@@ -55,17 +59,19 @@ func jsonVector(v models.Vector) []byte {
 		}
 		return enclose('[', rows, ']')
 	}
-	var labelled object
-	numbers := make([][]byte, len(v.Values))
-	for i, x := range v.Values {
-		if numbers[i] = jsonNumber(x); len(v.Labels) == len(v.Values) {
-			labelled.set(v.Labels[i], numbers[i])
-		}
-	}
 	if v.Labels != nil && !v.Listed && len(v.Labels) == len(v.Values) {
+		var labelled object
+		for i, x := range v.Values {
+			labelled.set(v.Labels[i], jsonNumber(x))
+		}
 		return labelled.json()
 	}
-	return enclose('[', numbers, ']')
+	const longestNumber = 25
+	text := append(make([]byte, 0, longestNumber*len(v.Values)+2), '[') // in one piece, since there may be millions
+	for i, x := range v.Values {
+		text = append(append(text, ","[:min(i, 1)]...), jsonNumber(x)...)
+	}
+	return append(text, ']')
 }
 
 // summary returns summary.json. After a divergence, steps and calls say when it
@@ -115,8 +121,8 @@ func (t *trainer) summary(r Result, steps, calls int, cause error) []byte {
 		o.set("message", jsonString(cause.Error()))
 	}
 	var text bytes.Buffer
-	_ = json.Indent(&text, append(o.json(), '\n'), "", "  ") // it is valid
-	return text.Bytes()
+	_ = json.Indent(&text, o.json(), "", "  ") // it is valid
+	return append(text.Bytes(), '\n')
 }
 
 // page returns what the run's report shows.
