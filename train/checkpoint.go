@@ -11,6 +11,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"github.com/saddle/saddle/internal/files"
 )
 
 // A checkpoint file is the magic, the version as a uint32, three sections that
@@ -18,7 +20,7 @@ import (
 // The sections are the header as JSON, the solver's state and the model.
 // Integers are little-endian. Version 1 lacks some of the header's numbers, which are 0.
 const (
-	checkpointFile    = "checkpoint"
+	checkpointFile    = files.Checkpoint
 	checkpointMagic   = "saddle checkpoint\n"
 	checkpointVersion = 2
 )

@@ -100,11 +100,12 @@ func (f *folder) begin(config string, saved header) (err error) {
 func (f *folder) record(calls int, columns []column) error {
 	scalars := make([]tfevents.Scalar, len(columns))
 	for i, c := range columns {
-		if scalars[i] = (tfevents.Scalar{Tag: c.Name, Value: c.Value}); f.metrics.size == 0 {
-			f.names = append(f.names, c.Name)
-		}
+		scalars[i] = tfevents.Scalar{Tag: c.Name, Value: c.Value}
 	}
 	if f.metrics.size == 0 {
+		for _, c := range columns {
+			f.names = append(f.names, c.Name)
+		}
 		f.metrics.write(files.CSV(f.names))
 	}
 	f.line = f.line[:0]

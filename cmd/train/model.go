@@ -66,8 +66,11 @@ func onFile(v values) bool {
 }
 
 func onFolder(v values) bool {
+	if !onFile(v) {
+		return false
+	}
 	info, err := os.Stat(dataFlag.of(v))
-	return onFile(v) && err == nil && info.IsDir()
+	return err == nil && info.IsDir()
 }
 
 func onOneFile(v values) bool { return onFile(v) && !onFolder(v) }

@@ -17,18 +17,20 @@ import (
 	"github.com/gofrs/flock"
 )
 
-// The files of a run that comparisons and reports read.
+// The files of a run or a sweep that several packages know.
 const (
-	Metrics = "metrics.csv"
-	Summary = "summary.json"
-	Lock    = ".lock"
+	Metrics    = "metrics.csv"
+	Summary    = "summary.json"
+	Lock       = ".lock"
+	Checkpoint = "checkpoint"
+	Manifest   = "sweep.json"
 )
 
 const draftPrefix = ".saddle-draft-"
 
 // OfRun reports whether a folder is a run's or a sweep's.
 func OfRun(dir string) bool {
-	return slices.ContainsFunc([]string{"checkpoint", "sweep.json"}, func(name string) bool {
+	return slices.ContainsFunc([]string{Checkpoint, Manifest}, func(name string) bool {
 		_, err := os.Stat(filepath.Join(dir, name))
 		return err == nil
 	})

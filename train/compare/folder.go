@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	manifestFile    = "sweep.json"
+	manifestFile    = files.Manifest
 	manifestVersion = 2 // of the same form as 1, whose runs had other units and extras
 )
 

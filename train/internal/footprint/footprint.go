@@ -11,15 +11,20 @@ import (
 
 // Of returns the bytes that a game holds, and those that training it adds. The game must not have been differentiated yet.
 func Of(game *models.Game, method optim.Method) (held, added float64) {
-	var nodes gorgonia.Nodes
+	var g *gorgonia.ExprGraph
+	var parameters float64
 	for _, p := range game.Players {
 		for _, param := range p.Params {
 			if param != nil {
-				added, nodes = added+memory.ToTrain(size(param), len(method.Settings().Extras())), param.Graph().AllNodes()
+				g, parameters = param.Graph(), parameters+size(param)
 			}
 		}
 	}
-	for _, n := range nodes {
+	if g == nil {
+		return 0, 0
+	}
+	added = memory.ToTrain(parameters, len(method.Settings().Extras()))
+	for _, n := range g.AllNodes() {
 		if n.IsVar() {
 			held += size(n)
 		} else {

@@ -31,6 +31,7 @@ type metricsReader struct {
 	epoch int // of the next row
 }
 
+// openMetrics does not decode through package text, which refuses the zero bytes that a crash can leave after the last checkpoint.
 func openMetrics(dir string) (*metricsReader, error) {
 	r := &metricsReader{path: filepath.Join(dir, files.Metrics)}
 	text, err := os.ReadFile(r.path)
