@@ -1,10 +1,13 @@
 package kernel
 
+// copyBytes is the least that copyRows and transpose write to a row.
+const copyBytes = 32
+
 // Copy copies a matrix, fastest if dst.Col is 1 and so is one of src's strides. The two must not overlap.
 func Copy[T Float](dst, src Matrix[T], rows, columns int) {
 	_, _ = &dst.from(rows-1, columns-1)[0], src.at(rows-1, columns-1)
 	set, size := setFor[T](), sizeOf[T]()
-	lanes := vectorBytes / size
+	lanes := copyBytes / size
 	vectorised := set != portable && dst.Col == 1 && columns >= lanes
 	switch height := lanes / 2; {
 	case vectorised && src.Col == 1:

@@ -75,8 +75,8 @@ func Map[T Float](op Op, dst, x, y, w []T, a, b float64) {
 		xStep, yStep, y, w = 1, 1, x, x
 	}
 	_, _, _ = x[(n-1)*xStep], y[(n-1)*yStep], w[n-1]
-	if asm := setFor[T]().elementwise[op]; asm != nil && n >= shortest {
-		asm(address(dst), address(x), address(y), address(w), n*sizeOf[T](), xStep*vectorBytes, yStep*vectorBytes, a, b)
+	if set := setFor[T](); set.elementwise[op] != nil && n >= shortest {
+		set.elementwise[op](address(dst), address(x), address(y), address(w), n*sizeOf[T](), xStep*set.step, yStep*set.step, a, b)
 	} else if op >= Scale {
 		mapUnary(op, dst, x[:n], T(a), T(b))
 	} else {

@@ -5,7 +5,7 @@ package kernel
 
 import "unsafe"
 
-//go:generate go -C gen run . -out ../generated_amd64.s -stubs ../generated_amd64.go -tables ../generated_tables_amd64.go -pkg kernel
+//go:generate go -C gen run .
 
 // Float is an element type.
 type Float interface{ float32 | float64 }
@@ -20,6 +20,7 @@ type instructionSet struct {
 
 // passes are the kernels that memory bounds, and that gain nothing from wider vectors.
 type passes struct {
+	step        int // the width of their vectors
 	copyRows    func(dst *byte, dstRow int, src *byte, srcRow, rows, size int)
 	transpose   func(dst *byte, dstRow int, src *byte, srcRow, count int)
 	dots        func(y, a *byte, aRow int, x *byte, rows, size int)
@@ -27,15 +28,12 @@ type passes struct {
 	elementwise [opCount]mapKernel
 }
 
-// vectorBytes is the width of the vectors of passes.
-const vectorBytes = 32
-
 var portable = &instructionSet{name: "portable"}
 
 // active holds the best set for float32 and for float64.
 var active = supported()[0]
 
-// InstructionSet names the kernels in use: "avx512", "avx2" or "portable".
+// InstructionSet names the kernels in use: "avx512", "avx2", "neon" or "portable".
 func InstructionSet() string { return active[0].name }
 
 func setFor[T Float]() *instructionSet { return active[sizeOf[T]()/8] }

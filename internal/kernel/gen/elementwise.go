@@ -1,14 +1,8 @@
 package main
 
-import (
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
-)
+import "github.com/saddle/saddle/internal/kernel/gen/isa"
 
-type vector = reg.VecVirtual
-
-// operands are the vectors x, y and w and the coefficients a and b of a formula.
+// operands are the vectors x, y and w, which a formula may change, and its coefficients a and b.
 type operands struct{ x, y, w, a, b vector }
 
 // formula is an elementwise kernel. Package kernel's Op documents each one.
@@ -18,151 +12,105 @@ type formula struct {
 	emit   func(u unit, v operands) vector
 }
 
-// Predicates of VCMPPS.
-const equal, unordered, notEqual, apart, atLeast, greater = 0x00, 0x03, 0x04, 0x0c, 0x1d, 0x1e
-
 var formulas = []formula{
-	{"Add", 2, func(u unit, v operands) vector { return u.apply(u.add, v.x, v.y) }},
-	{"Sub", 2, func(u unit, v operands) vector { return u.apply(u.sub, v.x, v.y) }},
-	{"Mul", 2, func(u unit, v operands) vector { return u.apply(u.mul, v.x, v.y) }},
-	{"Div", 2, func(u unit, v operands) vector { return u.apply(u.div, v.x, v.y) }},
-	{"Equal", 2, comparison(equal)},
-	{"NotEqual", 2, comparison(notEqual)},
-	{"AtLeast", 2, comparison(atLeast)},
-	{"Greater", 2, comparison(greater)},
+	{"Add", 2, arithmetic(isa.Add)},
+	{"Sub", 2, arithmetic(isa.Sub)},
+	{"Mul", 2, arithmetic(isa.Mul)},
+	{"Div", 2, arithmetic(isa.Div)},
+	{"Equal", 2, comparison(isa.Equal)},
+	{"NotEqual", 2, comparison(isa.NotEqual)},
+	{"AtLeast", 2, comparison(isa.AtLeast)},
+	{"Greater", 2, comparison(isa.Greater)},
 	{"Gate", 2, func(u unit, v operands) vector {
-		u.whereNegative(v.x, v.y, u.zero())
+		u.WhereNegative(v.x, v.y, u.Zero())
 		return v.x
 	}},
 	{"LeakyGate", 2, func(u unit, v operands) vector {
-		u.whereNegative(v.x, v.y, u.apply(u.mul, v.a, v.x))
+		u.WhereNegative(v.x, v.y, u.apply(isa.Mul, v.a, v.x))
 		return v.x
 	}},
 	{"Max", 2, func(u unit, v operands) vector {
-		return u.apply(VORPS, u.apply(u.max, v.x, v.y), u.compare(unordered, v.x, v.x))
+		return u.apply(isa.Or, u.apply(isa.Max, v.x, v.y), u.apply(isa.NotEqual, v.x, v.x))
 	}},
 	{"Mark", 3, func(u unit, v operands) vector {
-		u.whereNegative(v.w, u.compare(equal, v.x, v.y), u.apply(u.min, v.a, v.w))
+		u.WhereNegative(v.w, u.apply(isa.Equal, v.x, v.y), u.apply(isa.Min, v.a, v.w))
 		return v.w
 	}},
 	{"AddMarked", 3, func(u unit, v operands) vector {
-		return u.apply(u.add, v.x, u.apply(VANDPS, v.y, u.compare(equal, v.w, v.a)))
+		return u.apply(isa.Add, v.x, u.apply(isa.And, v.y, u.apply(isa.Equal, v.w, v.a)))
 	}},
-	{"Neg", 1, func(u unit, v operands) vector { return u.apply(VXORPS, v.x, u.signBit()) }},
-	{"Abs", 1, func(u unit, v operands) vector { return u.apply(VANDNPS, u.signBit(), v.x) }},
+	{"Neg", 1, func(u unit, v operands) vector { return u.apply(isa.Xor, v.x, u.signBit()) }},
+	{"Abs", 1, func(u unit, v operands) vector { return u.apply(isa.Xor, v.x, u.apply(isa.And, v.x, u.signBit())) }},
 	{"ReLU", 1, func(u unit, v operands) vector {
-		return u.apply(u.max, u.signBit(), u.apply(u.add, v.x, u.zero()))
+		return u.apply(isa.Max, u.signBit(), u.apply(isa.Add, v.x, u.Zero()))
 	}},
 	{"LeakyReLU", 1, func(u unit, v operands) vector {
-		x := u.apply(u.add, v.x, u.zero())
-		return u.apply(u.max, u.apply(u.mul, v.a, x), x)
+		x := u.apply(isa.Add, v.x, u.Zero())
+		return u.apply(isa.Max, u.apply(isa.Mul, v.a, x), x)
 	}},
 	{"Sign", 1, func(u unit, v operands) vector {
-		u.whereNegative(v.x, u.compare(apart, v.x, u.zero()), u.apply(VORPS, u.apply(VANDPS, v.x, u.signBit()), u.constant(1)))
+		sign := u.apply(isa.And, v.x, u.signBit())
+		u.WhereNegative(v.x, u.apply(isa.Greater, u.apply(isa.Xor, v.x, sign), u.Zero()), u.apply(isa.Or, sign, u.Constant(1)))
 		return v.x
 	}},
-	{"Sqrt", 1, func(u unit, v operands) vector { return u.root(v.x) }},
+	{"Sqrt", 1, func(u unit, v operands) vector { return u.Sqrt(v.x) }},
 	{"Exp", 1, func(u unit, v operands) vector { return u.exp(v.x) }},
 	{"Sigmoid", 1, func(u unit, v operands) vector { return u.sigmoid(v.x) }},
 	{"Tanh", 1, func(u unit, v operands) vector { return u.tanh(v.x) }},
-	{"Scale", 1, func(u unit, v operands) vector { return u.apply(u.mul, v.a, v.x) }},
+	{"Scale", 1, func(u unit, v operands) vector { return u.apply(isa.Mul, v.a, v.x) }},
 	{"Axpy", 2, func(u unit, v operands) vector { return u.mulAdd(v.a, v.y, v.x) }},
-	{"AxpyProduct", 3, func(u unit, v operands) vector { return u.mulAdd(v.a, u.apply(u.mul, v.y, v.w), v.x) }},
-	{"AxpyDifference", 3, func(u unit, v operands) vector { return u.mulAdd(v.a, u.apply(u.sub, v.y, v.w), v.x) }},
+	{"AxpyProduct", 3, func(u unit, v operands) vector { return u.mulAdd(v.a, u.apply(isa.Mul, v.y, v.w), v.x) }},
+	{"AxpyDifference", 3, func(u unit, v operands) vector { return u.mulAdd(v.a, u.apply(isa.Sub, v.y, v.w), v.x) }},
 	{"MeanSquare", 2, func(u unit, v operands) vector {
-		return u.mulAdd(v.a, u.apply(u.sub, u.mulAdd(v.y, v.y, v.b), v.x), v.x)
+		copyOfB := u.apply(isa.Or, v.b, v.b)
+		return u.mulAdd(v.a, u.apply(isa.Sub, u.mulAdd(v.y, v.y, copyOfB), v.x), v.x)
 	}},
 	{"InverseRoot", 1, func(u unit, v operands) vector {
-		return u.apply(u.div, v.a, u.apply(u.add, u.root(v.x), v.b))
+		return u.apply(isa.Div, v.a, u.apply(isa.Add, u.Sqrt(v.x), v.b))
 	}},
 }
 
-func comparison(predicate uint64) func(unit, operands) vector {
-	return func(u unit, v operands) vector {
-		return u.apply(VANDPS, u.compare(predicate, v.x, v.y), u.constant(1))
-	}
+func arithmetic(op isa.Op) func(unit, operands) vector {
+	return func(u unit, v operands) vector { return u.apply(op, v.x, v.y) }
 }
 
-// compare sets every bit of the lanes in which a predicate holds.
-func (u unit) compare(predicate uint64, x, y vector) vector {
-	out := u.vector()
-	u.cmp(Imm(predicate), y, x, out)
-	return out
-}
-
-// apply returns x op y in a new register.
-func (u unit) apply(op instruction, x, y vector) vector {
-	out := u.vector()
-	op(y, x, out)
-	return out
-}
-
-// mulAdd returns x·y + sum in a new register.
-func (u unit) mulAdd(x, y, sum vector) vector {
-	out := u.vector()
-	VMOVAPS(sum, out)
-	u.fma231(y, x, out)
-	return out
-}
-
-func (u unit) root(x vector) vector {
-	out := u.vector()
-	u.sqrt(x, out)
-	return out
+func comparison(op isa.Op) func(unit, operands) vector {
+	return func(u unit, v operands) vector { return u.apply(isa.And, u.apply(op, v.x, v.y), u.Constant(1)) }
 }
 
 // elementwise emits dst = f(x, y, w, a, b) over size bytes. A step of 0 repeats
 // the first element of x or y; any other step is the width of a vector.
 func (u unit) elementwise(f formula) string {
-	name := u.function(f.name, "func(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)")
-	dst, size := argument("dst"), argument("size")
-	var v operands
-	v.a, v.b = u.coefficient("a"), u.coefficient("b")
-	var pointers []reg.Register
-	var steps []Op
-	for _, name := range []string{"x", "y", "w"}[:f.inputs] {
-		pointer, step := argument(name), Op(U8(u.bytes))
-		if name != "w" && f.inputs > 1 {
-			step = u.repeatIfStill(name, pointer)
+	return u.kernel(f.name, "dst, x, y, w *byte, size, xStep, yStep int, a, b float64", func() {
+		dst, size := u.argument("dst"), u.argument("size")
+		v := operands{a: u.Coefficient(u.Slot("a")), b: u.Coefficient(u.Slot("b"))}
+		var pointers []register
+		var steps []isa.Operand
+		for _, name := range []string{"x", "y", "w"}[:f.inputs] {
+			pointer, step := u.argument(name), isa.Operand(number(u.Bytes))
+			if name != "w" && f.inputs > 1 {
+				step = u.repeatIfStill(name, pointer)
+			}
+			pointers, steps = append(pointers, pointer), append(steps, step)
 		}
-		pointers, steps = append(pointers, pointer), append(steps, step)
-	}
-	mask := u.tail(size)
-	u.sweep("sweep", size, mask, func(load loader, masked bool) {
-		for i, input := range []*vector{&v.x, &v.y, &v.w}[:f.inputs] {
-			*input = load(Mem{Base: pointers[i]})
-			ADDQ(steps[i], pointers[i])
-		}
-		if result := f.emit(u, v); masked {
-			mask.store(result, Mem{Base: dst})
-		} else {
-			VMOVUPS(result, Mem{Base: dst})
-			ADDQ(U8(u.bytes), dst)
-		}
+		u.sweep("sweep", size, u.tail(size), func(access isa.Access, _ int) {
+			for i, input := range []*vector{&v.x, &v.y, &v.w}[:f.inputs] {
+				*input = access.Load(mem{Base: pointers[i]})
+				u.Advance(steps[i], pointers[i])
+			}
+			access.Store(f.emit(u, v), mem{Base: dst})
+			u.Advance(number(u.Bytes), dst)
+		})
 	})
-	finish()
-	return name
-}
-
-func (u unit) coefficient(name string) vector {
-	v := u.vector()
-	VMOVSD(slot(name), v.AsX())
-	if u.size == 4 {
-		VCVTSD2SS(v.AsX(), v.AsX(), v.AsX())
-	}
-	u.broadcast(v.AsX(), v)
-	return v
 }
 
 // repeatIfStill loads an input's step and, if that is 0, points the input at a
 // vector full of its first element.
-func (u unit) repeatIfStill(name string, pointer reg.Register) reg.Register {
-	step, repeated, v := argument(name+"Step"), AllocLocal(u.bytes), u.vector()
-	TESTQ(step, step)
-	JNZ(LabelRef(name + "Moves"))
-	u.broadcast(Mem{Base: pointer}, v)
-	VMOVUPS(v, repeated)
-	LEAQ(repeated, pointer)
-	Label(name + "Moves")
+func (u unit) repeatIfStill(name string, pointer register) register {
+	step, repeated := u.argument(name+"Step"), u.Local(u.Bytes)
+	u.unless(step, isa.IsNot, 0, name+"Moves", func() {
+		u.Store(u.Broadcast(mem{Base: pointer}), repeated)
+		u.Point(pointer, repeated)
+	})
 	return step
 }

@@ -3,8 +3,7 @@ package main
 import (
 	"math"
 
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
+	"github.com/saddle/saddle/internal/kernel/gen/isa"
 )
 
 // exponentFormat is what computing eˣ needs to know of a precision.
@@ -15,7 +14,7 @@ type exponentFormat struct {
 }
 
 func (u unit) format() exponentFormat {
-	if u.size == 4 {
+	if u.Element == 4 {
 		return exponentFormat{mantissa: 23, bias: 127, degree: 7, limit: 110}
 	}
 	return exponentFormat{mantissa: 52, bias: 1023, degree: 13, limit: 760}
@@ -25,51 +24,51 @@ func (u unit) format() exponentFormat {
 func (u unit) rounder() float64 { return math.Ldexp(1.5, u.format().mantissa) }
 
 func (u unit) round(x vector) vector {
-	rounder := u.constant(u.rounder())
-	return u.apply(u.sub, u.apply(u.add, x, rounder), rounder)
+	rounder := u.Constant(u.rounder())
+	return u.apply(isa.Sub, u.apply(isa.Add, x, rounder), rounder)
 }
 
 // powerOfTwo returns 2ⁿ for a whole n in the range of normal exponents.
 func (u unit) powerOfTwo(n vector) vector {
 	f := u.format()
-	bits := u.apply(u.add, n, u.constant(u.rounder()+float64(f.bias)))
-	u.shiftLeft(U8(f.mantissa), bits, bits)
+	bits := u.apply(isa.Add, n, u.Constant(u.rounder()+float64(f.bias)))
+	u.ShiftLanes(f.mantissa, bits)
 	return bits
 }
 
 // reduce splits eˣ into 2ⁿ(1 + p) for |x| up to limit. NaN stays NaN.
 func (u unit) reduce(x vector, limit float64) (n, p vector) {
 	const ln2High = 0x1.62e4p-1 // n·ln2High is exact in both precisions
-	x = u.apply(u.min, u.constant(limit), u.apply(u.max, u.constant(-limit), x))
-	n = u.round(u.apply(u.mul, x, u.constant(math.Log2E)))
-	u.fma231(n, u.constant(-ln2High), x)
-	u.fma231(n, u.constant(ln2High-math.Ln2), x)
+	x = u.apply(isa.Min, u.Constant(limit), u.apply(isa.Max, u.Constant(-limit), x))
+	n = u.round(u.apply(isa.Mul, x, u.Constant(math.Log2E)))
+	u.AddProduct(x, n, u.Constant(-ln2High))
+	u.AddProduct(x, n, u.Constant(ln2High-math.Ln2))
 
 	degree := u.format().degree
-	p = u.constant(1 / math.Gamma(float64(degree+1)))
+	p = u.Constant(1 / math.Gamma(float64(degree+1)))
 	for k := degree - 1; k >= 1; k-- {
-		u.fma213(u.constant(1/math.Gamma(float64(k+1))), x, p)
+		p = u.mulAdd(p, x, u.Constant(1/math.Gamma(float64(k+1))))
 	}
-	return n, u.apply(u.mul, p, x)
+	return n, u.apply(isa.Mul, p, x)
 }
 
 // exp applies 2ⁿ in two halves, so that it overflows and underflows as eˣ does.
 func (u unit) exp(x vector) vector {
 	n, p := u.reduce(x, u.format().limit)
-	half := u.round(u.apply(u.mul, n, u.constant(0.5)))
+	half := u.round(u.apply(isa.Mul, n, u.Constant(0.5)))
 	first := u.powerOfTwo(half)
-	return u.apply(u.mul, u.mulAdd(first, p, first), u.powerOfTwo(u.apply(u.sub, n, half)))
+	return u.apply(isa.Mul, u.mulAdd(first, p, first), u.powerOfTwo(u.apply(isa.Sub, n, half)))
 }
 
 func (u unit) sigmoid(x vector) vector {
-	e, one := u.exp(u.apply(VXORPS, x, u.signBit())), u.constant(1)
-	return u.apply(u.div, one, u.apply(u.add, one, e))
+	e, one := u.exp(u.apply(isa.Xor, x, u.signBit())), u.Constant(1)
+	return u.apply(isa.Div, one, u.apply(isa.Add, one, e))
 }
 
 // tanh is m/(m + 2) with m = e²ˣ − 1, which keeps its accuracy near 0.
 func (u unit) tanh(x vector) vector {
-	n, p := u.reduce(u.apply(u.add, x, x), 40)
+	n, p := u.reduce(u.apply(isa.Add, x, x), 40)
 	power := u.powerOfTwo(n)
-	m := u.mulAdd(power, p, u.apply(u.sub, power, u.constant(1)))
-	return u.apply(u.div, m, u.apply(u.add, m, u.constant(2)))
+	m := u.mulAdd(power, p, u.apply(isa.Sub, power, u.Constant(1)))
+	return u.apply(isa.Div, m, u.apply(isa.Add, m, u.Constant(2)))
 }

@@ -3,104 +3,107 @@ package main
 import (
 	"fmt"
 
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
+	"github.com/saddle/saddle/internal/kernel/gen/isa"
 )
+
+// dotSums are the running sums of some rows' inner products, for each turn of a sweep.
+type dotSums [][]vector
+
+func (u unit) newDotSums(rows int) dotSums {
+	sums := make(dotSums, u.unroll)
+	for turn := range sums {
+		for range rows {
+			sums[turn] = append(sums[turn], u.Zero())
+		}
+	}
+	return sums
+}
+
+// addDots adds each row times x to its sums.
+func (u unit) addDots(label string, sums dotSums, rows []mem, advance func(isa.Operand), x, size register, tail isa.Access) {
+	u.sweep(label, size, tail, func(access isa.Access, turn int) {
+		factor := access.Load(mem{Base: x})
+		for i, sum := range sums[turn] {
+			u.AddProduct(sum, access.Load(rows[i]), factor)
+		}
+		advance(number(u.Bytes))
+		u.Advance(number(u.Bytes), x)
+	})
+}
+
+// merged returns one sum for each row.
+func (u unit) merged(sums dotSums) []vector {
+	for _, turn := range sums[1:] {
+		for i, sum := range sums[0] {
+			u.Apply(isa.Add, sum, sum, turn[i])
+		}
+	}
+	return sums[0]
+}
+
+// dotTile emits c[j] += Σ a · row j of B over some terms, for rows of size bytes that follow one another.
+func (u unit) dotTile(rows int) string {
+	return u.kernel(fmt.Sprint("dotTile", rows), "a, b *byte, size int, terms *byte, termCount int, c *byte", func() {
+		size, tail, sums := u.argument("size"), u.tail(u.Slot("size")), u.newDotSums(rows)
+		u.eachTerm(u.Slot("a"), u.Slot("b"), func(a, first register) {
+			b, advance := u.Rows(first, size, rows)
+			u.addDots("sweep", sums, b, advance, a, u.Clone(size), tail)
+		})
+		c := u.argument("c")
+		for j, sum := range u.merged(sums) {
+			u.AddTotal(sum, mem{Base: c, Disp: j * u.Element})
+		}
+	})
+}
+
+// eachGroup emits body for the rows of A, so many at a time and then singly.
+func (u unit) eachGroup(most int, body func(label string, a []mem, advance func(isa.Operand), tail isa.Access)) {
+	next, aRow, rows, tail := u.argument("a"), u.argument("aRow"), u.argument("rows"), u.tail(u.Slot("size"))
+	for _, group := range []int{most, 1} {
+		label := fmt.Sprint("rows", group)
+		u.while(label, rows, group, func() {
+			a, advance := u.Rows(next, aRow, group)
+			u.Point(next, a[group-1])
+			u.Advance(aRow, next)
+			body(label+"Sweep", a, advance, tail)
+		})
+	}
+}
 
 // dots emits y[i] = row i of A · x, for rows of size bytes.
 func (u unit) dots() string {
-	name := u.function("dots", "func(y, a *byte, aRow int, x *byte, rows, size int)")
-	y, next, aRow, rows := argument("y"), argument("a"), argument("aRow"), argument("rows")
-	mask := u.tail(slot("size"))
-	for _, group := range []int{4, 1} {
-		label := fmt.Sprintf("rows%d", group)
-		while(label, rows, group, func() {
-			a, pointers := rowAddresses(next, aRow, group)
-			LEAQ(a[group-1], next)
-			ADDQ(aRow, next)
-			x := argument("x")
-			sums := make([]reg.VecVirtual, group)
-			for i := range sums {
-				sums[i] = u.zero()
-			}
-			u.sweep(label+"Sweep", argument("size"), mask, func(load loader, _ bool) {
-				factor := load(Mem{Base: x})
-				for i, sum := range sums {
-					u.fma231(load(a[i]), factor, sum)
-				}
-				advance(U8(u.bytes), append(pointers, x)...)
-			})
-			u.storeTotals(sums, Mem{Base: y})
-			ADDQ(U8(group*u.size), y)
+	return u.kernel("dots", "y, a *byte, aRow int, x *byte, rows, size int", func() {
+		y := u.argument("y")
+		u.eachGroup(4, func(label string, a []mem, advance func(isa.Operand), tail isa.Access) {
+			sums := u.newDotSums(len(a))
+			u.addDots(label, sums, a, advance, u.argument("x"), u.argument("size"), tail)
+			u.StoreTotals(u.merged(sums), mem{Base: y})
+			u.Advance(number(len(a)*u.Element), y)
 		})
-	}
-	finish()
-	return name
-}
-
-// storeTotals adds up the lanes of one or four sums, in the same order either way.
-func (u unit) storeTotals(sums []reg.VecVirtual, to Mem) {
-	fold := func(v reg.VecVirtual) reg.Register {
-		upper := XMM()
-		VEXTRACTF128(Imm(1), v, upper)
-		u.add(upper, v.AsX(), upper)
-		return upper
-	}
-	first, second, third, fourth := sums[0], sums[1%len(sums)], sums[2%len(sums)], sums[3%len(sums)]
-	front, back := YMM(), YMM()
-	switch {
-	case u.size == 4:
-		VHADDPS(second, first, front)
-		VHADDPS(fourth, third, back)
-		VHADDPS(back, front, front)
-		if len(sums) == 1 {
-			VMOVSS(fold(front), to)
-		} else {
-			VMOVUPS(fold(front), to)
-		}
-	case len(sums) == 1:
-		VHADDPD(first, first, front)
-		VMOVSD(fold(front), to)
-	default:
-		VHADDPD(second, first, front)
-		VHADDPD(fourth, third, back)
-		VMOVUPS(fold(front), to)
-		VMOVUPS(fold(back), to.Offset(16))
-	}
+	})
 }
 
 // axpys emits y += Σ x[i] · row i of A, for rows of size bytes. It reads and
 // writes y in whole vectors.
 func (u unit) axpys() string {
-	name := u.function("axpys", "func(y, a *byte, aRow int, x *byte, xStep, rows, size int)")
-	next, aRow, x, rows := argument("a"), argument("aRow"), argument("x"), argument("rows")
-	mask := u.tail(slot("size"))
-	for _, group := range []int{8, 1} {
-		label := fmt.Sprintf("rows%d", group)
-		while(label, rows, group, func() {
-			a, pointers := rowAddresses(next, aRow, group)
-			LEAQ(a[group-1], next)
-			ADDQ(aRow, next)
-			factors := make([]reg.VecVirtual, group)
+	return u.kernel("axpys", "y, a *byte, aRow int, x *byte, xStep, rows, size int", func() {
+		x := u.argument("x")
+		u.eachGroup(8, func(label string, a []mem, advance func(isa.Operand), tail isa.Access) {
+			factors := make([]vector, len(a))
 			for i := range factors {
-				factors[i] = u.vector()
-				u.broadcast(Mem{Base: x}, factors[i])
-				ADDQ(slot("xStep"), x)
+				factors[i] = u.Broadcast(mem{Base: x})
+				u.Advance(u.Slot("xStep"), x)
 			}
-			y := argument("y")
-			u.sweep(label+"Sweep", argument("size"), mask, func(load loader, _ bool) {
-				sum := u.vector()
-				u.mul(load(a[0]), factors[0], sum)
-				for i := 1; i < group; i++ {
-					u.fma231(load(a[i]), factors[i], sum)
+			y := mem{Base: u.argument("y")}
+			u.sweep(label, u.argument("size"), tail, func(access isa.Access, _ int) {
+				sum := u.apply(isa.Mul, factors[0], access.Load(a[0]))
+				for i := 1; i < len(a); i++ {
+					u.AddProduct(sum, access.Load(a[i]), factors[i])
 				}
-				u.add(Mem{Base: y}, sum, sum)
-				VMOVUPS(sum, Mem{Base: y})
-				advance(U8(u.bytes), append(pointers, y)...)
+				u.Store(u.apply(isa.Add, sum, u.Load(y)), y)
+				advance(number(u.Bytes))
+				u.Advance(number(u.Bytes), y.Base)
 			})
 		})
-	}
-	finish()
-	return name
+	})
 }

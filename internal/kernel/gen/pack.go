@@ -2,81 +2,86 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
+	"github.com/saddle/saddle/internal/kernel/gen/isa"
 )
 
-// copyRows emits a copy of rows of 32 bytes or more. A row's last vector may overlap the one before it.
-func copyRows() string {
-	const name = "copyRowsAVX2"
-	TEXT(name, NOSPLIT, "func(dst *byte, dstRow int, src *byte, srcRow, rows, size int)")
-	Pragma("noescape")
-	dst, src := argument("dst"), argument("src")
-	move := func(at reg.Register, offset int) {
-		v := YMM()
-		VMOVUPS(Mem{Base: src, Index: at, Scale: 1, Disp: offset}, v)
-		VMOVUPS(v, Mem{Base: dst, Index: at, Scale: 1, Disp: offset})
-	}
-	while("row", argument("rows"), 1, func() {
-		at, left := GP64(), argument("size")
-		XORQ(at, at)
-		for _, size := range []int{64, 32} {
-			while(fmt.Sprint("by", size), left, size, func() {
-				for offset := 0; offset < size; offset += 32 {
-					move(at, offset)
+// copyBytes is the least that these kernels write to a row, as in package kernel.
+const copyBytes = 32
+
+// copyRows emits a copy of rows. A row's last piece may overlap the one before it.
+func (u unit) copyRows() string {
+	return u.kernel("copyRows", "dst *byte, dstRow int, src *byte, srcRow, rows, size int", func() {
+		dst, src := u.argument("dst"), u.argument("src")
+		u.while("row", u.argument("rows"), 1, func() {
+			to, from, left := u.Clone(dst), u.Clone(src), u.argument("size")
+			// step moves on by some bytes, and copies the size before that place.
+			step := func(by isa.Operand, size int) {
+				u.Advance(by, from)
+				u.Advance(by, to)
+				piece := make([]vector, size/u.Bytes)
+				for i := range piece {
+					piece[i] = u.Load(mem{Base: from, Disp: i*u.Bytes - size})
 				}
-				ADDQ(U8(size), at)
-			})
-		}
-		TESTQ(left, left)
-		JZ(LabelRef("copied"))
-		move(argument("size"), -32)
-		Label("copied")
-		ADDQ(slot("srcRow"), src)
-		ADDQ(slot("dstRow"), dst)
+				for i, v := range piece {
+					u.Store(v, mem{Base: to, Disp: i*u.Bytes - size})
+				}
+			}
+			for _, size := range []int{2 * copyBytes, copyBytes} {
+				u.while(fmt.Sprint("by", size), left, size, func() { step(number(size), size) })
+			}
+			u.unless(left, isa.Is, 0, "copied", func() { step(left, copyBytes) })
+			u.Advance(u.Slot("srcRow"), src)
+			u.Advance(u.Slot("dstRow"), dst)
+		})
 	})
-	finish()
-	return name
 }
 
-// transpose emits a copy of as many rows as a vector has lanes into columns.
+// transpose emits a copy of as many rows as fill copyBytes into columns.
 // It moves 16 bytes of every row at a time, count times.
 func (u unit) transpose() string {
-	name := u.function("transpose", "func(dst *byte, dstRow int, src *byte, srcRow, count int)")
-	dst, dstRow := argument("dst"), argument("dstRow")
-	src, pointers := rowAddresses(argument("src"), argument("srcRow"), u.lanes())
-	while("block", argument("count"), 1, func() {
-		// A register holds row i in its lower half and row i+half in its upper half.
-		half := u.lanes() / 2
-		v := make([]reg.VecVirtual, half)
-		for i := range v {
-			v[i] = YMM()
-			VMOVUPS(src[i], v[i].AsX())
-			VINSERTF128(Imm(1), src[i+half], v[i], v[i])
-		}
-		if u.size == 4 {
-			v = interleave(VUNPCKLPS, VUNPCKHPS, v[0], v[1], v[2], v[3])
-			v = []reg.VecVirtual{v[0], v[2], v[1], v[3]}
-		}
-		for _, column := range interleave(VUNPCKLPD, VUNPCKHPD, v...) {
-			VMOVUPS(column, Mem{Base: dst})
-			ADDQ(dstRow, dst)
-		}
-		advance(Imm(16), pointers...)
+	return u.kernel("transpose", "dst *byte, dstRow int, src *byte, srcRow, count int", func() {
+		dst, dstRow := u.argument("dst"), u.argument("dstRow")
+		src, advance := u.Rows(u.Slot("src"), u.argument("srcRow"), copyBytes/u.Element)
+		u.while("block", u.argument("count"), 1, func() {
+			var parts [][]vector
+			for rows := range slices.Chunk(src, u.Lanes()) {
+				parts = append(parts, u.columns(rows))
+			}
+			for i := range parts[0] {
+				for j, part := range parts {
+					u.Store(part[i], mem{Base: dst, Disp: j * u.Bytes})
+				}
+				u.Advance(dstRow, dst)
+			}
+			advance(number(16))
+		})
 	})
-	finish()
-	return name
+}
+
+// columns returns the columns in 16 bytes of as many rows as a vector has lanes.
+// Those rows make squares, each of which is turned in its own 16 bytes of the vectors.
+func (u unit) columns(rows []mem) []vector {
+	v := make([]vector, 16/u.Element)
+	for i := range v {
+		var sides []mem
+		for row := i; row < len(rows); row += len(v) {
+			sides = append(sides, rows[row])
+		}
+		v[i] = u.Gather(sides...)
+	}
+	if u.Element == 4 {
+		v = u.interleave(isa.ZipLow4, isa.ZipHigh4, v)
+		v[1], v[2] = v[2], v[1]
+	}
+	return u.interleave(isa.ZipLow8, isa.ZipHigh8, v)
 }
 
 // interleave applies low and high to each pair of v.
-func interleave(low, high instruction, v ...reg.VecVirtual) []reg.VecVirtual {
-	out := make([]reg.VecVirtual, len(v))
-	for i := 0; i < len(v); i += 2 {
-		out[i], out[i+1] = YMM(), YMM()
-		low(v[i+1], v[i], out[i])
-		high(v[i+1], v[i], out[i+1])
+func (u unit) interleave(low, high isa.Op, v []vector) (out []vector) {
+	for pair := range slices.Chunk(v, 2) {
+		out = append(out, u.apply(low, pair[0], pair[1]), u.apply(high, pair[0], pair[1]))
 	}
 	return out
 }

@@ -3,148 +3,93 @@ package main
 import (
 	"fmt"
 	"math"
+	"math/bits"
 	"strings"
 
-	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/saddle/saddle/internal/kernel/gen/isa"
 )
 
-type instruction func(...Op)
+type (
+	vector   = isa.Vector
+	register = isa.Register
+	mem      = isa.Mem
+	number   = operand.I8
+)
 
-// precision holds the instructions of one element type.
-type precision struct {
-	size                                    int // bytes an element
-	add, sub, mul, div, max, min, sqrt, cmp instruction
-	fma213, fma231, broadcast, shiftLeft    instruction
-	signBits                                func(from, to Op)
-	signMask                                func(from, to Op)
-	blend                                   func(bySign, ifSet, ifClear, to Op)
-}
-
-func single() precision {
-	return precision{
-		4, VADDPS, VSUBPS, VMULPS, VDIVPS, VMAXPS, VMINPS, VSQRTPS, VCMPPS,
-		VFMADD213PS, VFMADD231PS, VBROADCASTSS, VPSLLD, VMOVMSKPS, VPMOVD2M, VBLENDVPS,
-	}
-}
-
-func double() precision {
-	return precision{
-		8, VADDPD, VSUBPD, VMULPD, VDIVPD, VMAXPD, VMINPD, VSQRTPD, VCMPPD,
-		VFMADD213PD, VFMADD231PD, VBROADCASTSD, VPSLLQ, VMOVMSKPD, VPMOVQ2M, VBLENDVPD,
-	}
-}
-
-// unit is a precision on vectors of one width.
+// unit emits the kernels of one target and element type.
 type unit struct {
-	precision
-	bytes int
-}
-
-func (u unit) lanes() int { return u.bytes / u.size }
-
-func (u unit) vector() reg.VecVirtual {
-	if u.bytes == 64 {
-		return ZMM()
-	}
-	return YMM()
-}
-
-func (u unit) zero() reg.VecVirtual {
-	v := u.vector()
-	VXORPS(v, v, v)
-	return v
+	isa.Set
+	isa.Shape
+	target
+	stubs *strings.Builder
 }
 
 // named adds the instruction set and the precision to a name.
 func (u unit) named(name string) string {
-	return fmt.Sprintf("%s%sF%d", strings.ToLower(name[:1])+name[1:], map[int]string{32: "AVX2", 64: "AVX512"}[u.bytes], 8*u.size)
+	return fmt.Sprintf("%s%sF%d", strings.ToLower(name[:1])+name[1:], u.name, 8*u.Element)
 }
 
-// function starts a kernel and returns its full name.
-func (u unit) function(name, signature string) string {
-	TEXT(u.named(name), NOSPLIT, signature)
-	Pragma("noescape")
+// kernel emits a function and returns its full name.
+func (u unit) kernel(name, parameters string, body func()) string {
+	fmt.Fprintf(u.stubs, "\n//go:noescape\nfunc %s(%s)\n", u.named(name), parameters)
+	u.Function(u.named(name), "func("+parameters+")", body)
 	return u.named(name)
 }
 
-func finish() {
-	VZEROUPPER()
-	RET()
+func (u unit) argument(name string) register { return u.Clone(u.Slot(name)) }
+
+// multiplyBy multiplies by a power of two.
+func (u unit) multiplyBy(power int, r register) { u.ShiftLeft(bits.TrailingZeros(uint(power)), r) }
+
+func (u unit) signBit() vector { return u.Constant(math.Copysign(0, -1)) }
+
+// apply returns x op y in a new register.
+func (u unit) apply(op isa.Op, x, y vector) vector {
+	out := u.Vector()
+	u.Apply(op, out, x, y)
+	return out
 }
 
-var constants = map[string]Mem{}
-
-// constant returns a register that holds value in every lane.
-func (u unit) constant(value float64) reg.VecVirtual {
-	var data Constant = U64(math.Float64bits(value))
-	if u.size == 4 {
-		data = U32(math.Float32bits(float32(value)))
-	}
-	name := "bits" + data.Asm()[3:]
-	if _, ok := constants[name]; !ok {
-		constants[name] = ConstData(name, data)
-	}
-	v := u.vector()
-	u.broadcast(constants[name], v)
-	return v
-}
-
-func (u unit) signBit() reg.VecVirtual { return u.constant(math.Copysign(0, -1)) }
-
-func argument(name string) reg.Register { return Load(Param(name), GP64()) }
-
-// slot is an argument's place on the stack, for values that need no register.
-func slot(name string) Mem {
-	component, err := Param(name).Resolve()
-	if err != nil {
-		panic(err)
-	}
-	return component.Addr
-}
-
-func clone(r Op) reg.Register {
-	c := GP64()
-	MOVQ(r, c)
-	return c
-}
-
-// rowAddresses addresses n rows that lie stride bytes apart. It needs a pointer
-// for every three rows, which it returns too.
-func rowAddresses(first Op, stride reg.Register, n int) (rows []Mem, pointers []reg.Register) {
-	for i := range n {
-		if i%3 != 0 {
-			rows = append(rows, Mem{Base: pointers[i/3], Index: stride, Scale: uint8(i % 3)})
-			continue
-		}
-		pointer := GP64()
-		if i == 0 {
-			MOVQ(first, pointer)
-		} else {
-			LEAQ(rows[i-1], pointer)
-			ADDQ(stride, pointer)
-		}
-		pointers = append(pointers, pointer)
-		rows = append(rows, Mem{Base: pointer})
-	}
-	return rows, pointers
+// mulAdd returns x·y + sum, in the register of sum.
+func (u unit) mulAdd(x, y, sum vector) vector {
+	u.AddProduct(sum, x, y)
+	return sum
 }
 
 // while emits a loop that takes count down by step for as long as it holds that much.
-func while(label string, count Op, step int, body func()) {
-	CMPQ(count, U8(step))
-	JLT(LabelRef(label + "Done"))
-	Label(label)
+func (u unit) while(label string, count isa.Operand, step int, body func()) {
+	u.JumpIf(count, isa.Below, step, label+"Done")
+	u.Label(label)
 	body()
-	SUBQ(U8(step), count)
-	CMPQ(count, U8(step))
-	JGE(LabelRef(label))
-	Label(label + "Done")
+	u.Advance(number(-step), count)
+	u.JumpIf(count, isa.NotBelow, step, label)
+	u.Label(label + "Done")
 }
 
-func advance(by Op, pointers ...reg.Register) {
-	for _, p := range pointers {
-		ADDQ(by, p)
+// unless emits a body that is skipped if a relation holds.
+func (u unit) unless(x isa.Operand, holds isa.Relation, n int, label string, body func()) {
+	u.JumpIf(x, holds, n, label)
+	body()
+	u.Label(label)
+}
+
+// tail reaches what is left of size bytes after whole vectors.
+func (u unit) tail(size isa.Operand) isa.Access {
+	rest := u.Clone(size)
+	u.KeepBits(number(u.Bytes-1), rest)
+	return u.FirstBytes(rest)
+}
+
+// sweep emits body for each whole vector in size bytes, and once more for the tail.
+// The body advances its own pointers. Its turn is its place in the unrolled loop.
+func (u unit) sweep(label string, size register, tail isa.Access, body func(access isa.Access, turn int)) {
+	for turns := u.unroll; turns > 0; turns /= 2 {
+		u.while(fmt.Sprint(label, turns), size, turns*u.Bytes, func() {
+			for turn := range turns {
+				body(u, turn)
+			}
+		})
 	}
+	u.unless(size, isa.Is, 0, label+"End", func() { body(tail, 0) })
 }
