@@ -225,6 +225,115 @@ term:
 	ADD R1, R17, R19
 	ADD R1, R19, R20
 	MOVD k+8(FP), R21
+	CMP $+4, R2
+	BNE notRows
+	CMP $+4, R21
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69e6 // ldr q6, [x15, x14]
+	WORD $0x3cee6987 // ldr q7, [x12, x14]
+	WORD $0x3cee6a08 // ldr q8, [x16, x14]
+	WORD $0x3cee6a29 // ldr q9, [x17, x14]
+	WORD $0x3cee6a6a // ldr q10, [x19, x14]
+	WORD $0x3cee6a8b // ldr q11, [x20, x14]
+	ADD $+16, R14
+	FMOVQ 0(R13), F12
+	WORD $0x4f861180 // fmla v0.4s, v12.4s, v6.s[0]
+	WORD $0x4f871181 // fmla v1.4s, v12.4s, v7.s[0]
+	WORD $0x4f881182 // fmla v2.4s, v12.4s, v8.s[0]
+	WORD $0x4f891183 // fmla v3.4s, v12.4s, v9.s[0]
+	WORD $0x4f8a1184 // fmla v4.4s, v12.4s, v10.s[0]
+	WORD $0x4f8b1185 // fmla v5.4s, v12.4s, v11.s[0]
+	ADD R3, R13
+	FMOVQ 0(R13), F12
+	WORD $0x4fa61180 // fmla v0.4s, v12.4s, v6.s[1]
+	WORD $0x4fa71181 // fmla v1.4s, v12.4s, v7.s[1]
+	WORD $0x4fa81182 // fmla v2.4s, v12.4s, v8.s[1]
+	WORD $0x4fa91183 // fmla v3.4s, v12.4s, v9.s[1]
+	WORD $0x4faa1184 // fmla v4.4s, v12.4s, v10.s[1]
+	WORD $0x4fab1185 // fmla v5.4s, v12.4s, v11.s[1]
+	ADD R3, R13
+	FMOVQ 0(R13), F12
+	WORD $0x4f861980 // fmla v0.4s, v12.4s, v6.s[2]
+	WORD $0x4f871981 // fmla v1.4s, v12.4s, v7.s[2]
+	WORD $0x4f881982 // fmla v2.4s, v12.4s, v8.s[2]
+	WORD $0x4f891983 // fmla v3.4s, v12.4s, v9.s[2]
+	WORD $0x4f8a1984 // fmla v4.4s, v12.4s, v10.s[2]
+	WORD $0x4f8b1985 // fmla v5.4s, v12.4s, v11.s[2]
+	ADD R3, R13
+	FMOVQ 0(R13), F12
+	WORD $0x4fa61980 // fmla v0.4s, v12.4s, v6.s[3]
+	WORD $0x4fa71981 // fmla v1.4s, v12.4s, v7.s[3]
+	WORD $0x4fa81982 // fmla v2.4s, v12.4s, v8.s[3]
+	WORD $0x4fa91983 // fmla v3.4s, v12.4s, v9.s[3]
+	WORD $0x4faa1984 // fmla v4.4s, v12.4s, v10.s[3]
+	WORD $0x4fab1985 // fmla v5.4s, v12.4s, v11.s[3]
+	ADD R3, R13
+	ADD $-4, R21
+	CMP $+4, R21
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R1
+	BNE notColumns
+	CMP $+4, R21
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69e6 // ldr q6, [x15, x14]
+	FMOVD (R19)(R14), F7
+	ADD R2, R14
+	FMOVQ 0(R13), F8
+	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
+	WORD $0x4fa61101 // fmla v1.4s, v8.4s, v6.s[1]
+	WORD $0x4f861902 // fmla v2.4s, v8.4s, v6.s[2]
+	WORD $0x4fa61903 // fmla v3.4s, v8.4s, v6.s[3]
+	WORD $0x4f871104 // fmla v4.4s, v8.4s, v7.s[0]
+	WORD $0x4fa71105 // fmla v5.4s, v8.4s, v7.s[1]
+	ADD R3, R13
+	WORD $0x3cee69e6 // ldr q6, [x15, x14]
+	FMOVD (R19)(R14), F7
+	ADD R2, R14
+	FMOVQ 0(R13), F8
+	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
+	WORD $0x4fa61101 // fmla v1.4s, v8.4s, v6.s[1]
+	WORD $0x4f861902 // fmla v2.4s, v8.4s, v6.s[2]
+	WORD $0x4fa61903 // fmla v3.4s, v8.4s, v6.s[3]
+	WORD $0x4f871104 // fmla v4.4s, v8.4s, v7.s[0]
+	WORD $0x4fa71105 // fmla v5.4s, v8.4s, v7.s[1]
+	ADD R3, R13
+	WORD $0x3cee69e6 // ldr q6, [x15, x14]
+	FMOVD (R19)(R14), F7
+	ADD R2, R14
+	FMOVQ 0(R13), F8
+	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
+	WORD $0x4fa61101 // fmla v1.4s, v8.4s, v6.s[1]
+	WORD $0x4f861902 // fmla v2.4s, v8.4s, v6.s[2]
+	WORD $0x4fa61903 // fmla v3.4s, v8.4s, v6.s[3]
+	WORD $0x4f871104 // fmla v4.4s, v8.4s, v7.s[0]
+	WORD $0x4fa71105 // fmla v5.4s, v8.4s, v7.s[1]
+	ADD R3, R13
+	WORD $0x3cee69e6 // ldr q6, [x15, x14]
+	FMOVD (R19)(R14), F7
+	ADD R2, R14
+	FMOVQ 0(R13), F8
+	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
+	WORD $0x4fa61101 // fmla v1.4s, v8.4s, v6.s[1]
+	WORD $0x4f861902 // fmla v2.4s, v8.4s, v6.s[2]
+	WORD $0x4fa61903 // fmla v3.4s, v8.4s, v6.s[3]
+	WORD $0x4f871104 // fmla v4.4s, v8.4s, v7.s[0]
+	WORD $0x4fa71105 // fmla v5.4s, v8.4s, v7.s[1]
+	ADD R3, R13
+	ADD $-4, R21
+	CMP $+4, R21
+	BGE columns
+
+columnsDone:
+
+notColumns:
 	CMP $+4, R21
 	BLT by4Done
 
@@ -242,8 +351,8 @@ by4:
 	WORD $0x4f8710c4 // fmla v4.4s, v6.4s, v7.s[0]
 	FMOVS (R20)(R14), F7
 	WORD $0x4f8710c5 // fmla v5.4s, v6.4s, v7.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FMOVQ 0(R13), F6
 	FMOVS (R15)(R14), F7
 	WORD $0x4f8710c0 // fmla v0.4s, v6.4s, v7.s[0]
@@ -257,8 +366,8 @@ by4:
 	WORD $0x4f8710c4 // fmla v4.4s, v6.4s, v7.s[0]
 	FMOVS (R20)(R14), F7
 	WORD $0x4f8710c5 // fmla v5.4s, v6.4s, v7.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FMOVQ 0(R13), F6
 	FMOVS (R15)(R14), F7
 	WORD $0x4f8710c0 // fmla v0.4s, v6.4s, v7.s[0]
@@ -272,8 +381,8 @@ by4:
 	WORD $0x4f8710c4 // fmla v4.4s, v6.4s, v7.s[0]
 	FMOVS (R20)(R14), F7
 	WORD $0x4f8710c5 // fmla v5.4s, v6.4s, v7.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FMOVQ 0(R13), F6
 	FMOVS (R15)(R14), F7
 	WORD $0x4f8710c0 // fmla v0.4s, v6.4s, v7.s[0]
@@ -287,8 +396,8 @@ by4:
 	WORD $0x4f8710c4 // fmla v4.4s, v6.4s, v7.s[0]
 	FMOVS (R20)(R14), F7
 	WORD $0x4f8710c5 // fmla v5.4s, v6.4s, v7.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R21
 	CMP $+4, R21
 	BGE by4
@@ -311,8 +420,8 @@ by1:
 	WORD $0x4f8710c4 // fmla v4.4s, v6.4s, v7.s[0]
 	FMOVS (R20)(R14), F7
 	WORD $0x4f8710c5 // fmla v5.4s, v6.4s, v7.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R21
 	CMP $+1, R21
 	BGE by1
@@ -359,110 +468,110 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e406 // movi v6.2d, #0
-	TBZ $4, R8, part243
+	TBZ $4, R8, part346
 	FMOVQ 0(R7), F7
-	B moved243
+	B moved346
 
-part243:
+part346:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved243
+	TBZ $3, R8, moved346
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved243
+	TBZ $2, R8, moved346
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved243:
+moved346:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc0 // bit v0.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part259
+	TBZ $4, R8, part362
 	FMOVQ 0(R7), F7
-	B moved259
+	B moved362
 
-part259:
+part362:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved259
+	TBZ $3, R8, moved362
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved259
+	TBZ $2, R8, moved362
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved259:
+moved362:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc1 // bit v1.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part275
+	TBZ $4, R8, part378
 	FMOVQ 0(R7), F7
-	B moved275
+	B moved378
 
-part275:
+part378:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved275
+	TBZ $3, R8, moved378
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved275
+	TBZ $2, R8, moved378
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved275:
+moved378:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part291
+	TBZ $4, R8, part394
 	FMOVQ 0(R7), F7
-	B moved291
+	B moved394
 
-part291:
+part394:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved291
+	TBZ $3, R8, moved394
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved291
+	TBZ $2, R8, moved394
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved291:
+moved394:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc3 // bit v3.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part307
+	TBZ $4, R8, part410
 	FMOVQ 0(R7), F7
-	B moved307
+	B moved410
 
-part307:
+part410:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved307
+	TBZ $3, R8, moved410
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved307
+	TBZ $2, R8, moved410
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved307:
+moved410:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc4 // bit v4.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part323
+	TBZ $4, R8, part426
 	FMOVQ 0(R7), F7
-	B moved323
+	B moved426
 
-part323:
+part426:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved323
+	TBZ $3, R8, moved426
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved323
+	TBZ $2, R8, moved426
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved323:
+moved426:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -497,115 +606,115 @@ not3:
 	FMOVD slope+128(FP), F6
 	FCVTDS F6, F6
 	VDUP V6.S[0], V6.S4
-	TBZ $4, R8, part367
+	TBZ $4, R8, part470
 	FMOVQ 0(R7), F7
-	B moved367
+	B moved470
 
-part367:
+part470:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved367
+	TBZ $3, R8, moved470
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved367
+	TBZ $2, R8, moved470
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved367:
+moved470:
 	WORD $0x6e26dc08 // fmul v8.4s, v0.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d00 // bit v0.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part384
+	TBZ $4, R8, part487
 	FMOVQ 0(R7), F7
-	B moved384
+	B moved487
 
-part384:
+part487:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved384
+	TBZ $3, R8, moved487
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved384
+	TBZ $2, R8, moved487
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved384:
+moved487:
 	WORD $0x6e26dc28 // fmul v8.4s, v1.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d01 // bit v1.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part401
+	TBZ $4, R8, part504
 	FMOVQ 0(R7), F7
-	B moved401
+	B moved504
 
-part401:
+part504:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved401
+	TBZ $3, R8, moved504
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved401
+	TBZ $2, R8, moved504
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved401:
+moved504:
 	WORD $0x6e26dc48 // fmul v8.4s, v2.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part418
+	TBZ $4, R8, part521
 	FMOVQ 0(R7), F7
-	B moved418
+	B moved521
 
-part418:
+part521:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved418
+	TBZ $3, R8, moved521
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved418
+	TBZ $2, R8, moved521
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved418:
+moved521:
 	WORD $0x6e26dc68 // fmul v8.4s, v3.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d03 // bit v3.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part435
+	TBZ $4, R8, part538
 	FMOVQ 0(R7), F7
-	B moved435
+	B moved538
 
-part435:
+part538:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved435
+	TBZ $3, R8, moved538
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved435
+	TBZ $2, R8, moved538
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved435:
+moved538:
 	WORD $0x6e26dc88 // fmul v8.4s, v4.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d04 // bit v4.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part452
+	TBZ $4, R8, part555
 	FMOVQ 0(R7), F7
-	B moved452
+	B moved555
 
-part452:
+part555:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved452
+	TBZ $3, R8, moved555
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved452
+	TBZ $2, R8, moved555
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved452:
+moved555:
 	WORD $0x6e26dca8 // fmul v8.4s, v5.4s, v6.4s
 	WORD $0x4ea0a8e6 // cmlt v6.4s, v7.4s, #0
 	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
@@ -640,100 +749,100 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part495
+	TBZ $4, R8, part598
 	FMOVQ F0, 0(R5)
-	B moved495
+	B moved598
 
-part495:
+part598:
 	FMOVS F0, 0(R5)
-	TBZ $3, R8, moved495
+	TBZ $3, R8, moved598
 	FMOVD F0, 0(R5)
-	TBZ $2, R8, moved495
+	TBZ $2, R8, moved598
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V0.S[2], (R10)
 
-moved495:
+moved598:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part509
+	TBZ $4, R8, part612
 	FMOVQ F1, 0(R5)
-	B moved509
+	B moved612
 
-part509:
+part612:
 	FMOVS F1, 0(R5)
-	TBZ $3, R8, moved509
+	TBZ $3, R8, moved612
 	FMOVD F1, 0(R5)
-	TBZ $2, R8, moved509
+	TBZ $2, R8, moved612
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved509:
+moved612:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part523
+	TBZ $4, R8, part626
 	FMOVQ F2, 0(R5)
-	B moved523
+	B moved626
 
-part523:
+part626:
 	FMOVS F2, 0(R5)
-	TBZ $3, R8, moved523
+	TBZ $3, R8, moved626
 	FMOVD F2, 0(R5)
-	TBZ $2, R8, moved523
+	TBZ $2, R8, moved626
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved523:
+moved626:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part537
+	TBZ $4, R8, part640
 	FMOVQ F3, 0(R5)
-	B moved537
+	B moved640
 
-part537:
+part640:
 	FMOVS F3, 0(R5)
-	TBZ $3, R8, moved537
+	TBZ $3, R8, moved640
 	FMOVD F3, 0(R5)
-	TBZ $2, R8, moved537
+	TBZ $2, R8, moved640
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved537:
+moved640:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part551
+	TBZ $4, R8, part654
 	FMOVQ F4, 0(R5)
-	B moved551
+	B moved654
 
-part551:
+part654:
 	FMOVS F4, 0(R5)
-	TBZ $3, R8, moved551
+	TBZ $3, R8, moved654
 	FMOVD F4, 0(R5)
-	TBZ $2, R8, moved551
+	TBZ $2, R8, moved654
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V4.S[2], (R10)
 
-moved551:
+moved654:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part565
+	TBZ $4, R8, part668
 	FMOVQ F5, 0(R5)
-	B moved565
+	B moved668
 
-part565:
+part668:
 	FMOVS F5, 0(R5)
-	TBZ $3, R8, moved565
+	TBZ $3, R8, moved668
 	FMOVD F5, 0(R5)
-	TBZ $2, R8, moved565
+	TBZ $2, R8, moved668
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved565:
+moved668:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -844,6 +953,93 @@ term:
 	ADD R1, R12, R16
 	ADD R1, R16, R17
 	MOVD k+8(FP), R19
+	CMP $+4, R2
+	BNE notRows
+	CMP $+4, R19
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	WORD $0x3cee6985 // ldr q5, [x12, x14]
+	WORD $0x3cee6a06 // ldr q6, [x16, x14]
+	WORD $0x3cee6a27 // ldr q7, [x17, x14]
+	ADD $+16, R14
+	FMOVQ 0(R13), F8
+	WORD $0x4f841100 // fmla v0.4s, v8.4s, v4.s[0]
+	WORD $0x4f851101 // fmla v1.4s, v8.4s, v5.s[0]
+	WORD $0x4f861102 // fmla v2.4s, v8.4s, v6.s[0]
+	WORD $0x4f871103 // fmla v3.4s, v8.4s, v7.s[0]
+	ADD R3, R13
+	FMOVQ 0(R13), F8
+	WORD $0x4fa41100 // fmla v0.4s, v8.4s, v4.s[1]
+	WORD $0x4fa51101 // fmla v1.4s, v8.4s, v5.s[1]
+	WORD $0x4fa61102 // fmla v2.4s, v8.4s, v6.s[1]
+	WORD $0x4fa71103 // fmla v3.4s, v8.4s, v7.s[1]
+	ADD R3, R13
+	FMOVQ 0(R13), F8
+	WORD $0x4f841900 // fmla v0.4s, v8.4s, v4.s[2]
+	WORD $0x4f851901 // fmla v1.4s, v8.4s, v5.s[2]
+	WORD $0x4f861902 // fmla v2.4s, v8.4s, v6.s[2]
+	WORD $0x4f871903 // fmla v3.4s, v8.4s, v7.s[2]
+	ADD R3, R13
+	FMOVQ 0(R13), F8
+	WORD $0x4fa41900 // fmla v0.4s, v8.4s, v4.s[3]
+	WORD $0x4fa51901 // fmla v1.4s, v8.4s, v5.s[3]
+	WORD $0x4fa61902 // fmla v2.4s, v8.4s, v6.s[3]
+	WORD $0x4fa71903 // fmla v3.4s, v8.4s, v7.s[3]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R1
+	BNE notColumns
+	CMP $+4, R19
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F5
+	WORD $0x4f8410a0 // fmla v0.4s, v5.4s, v4.s[0]
+	WORD $0x4fa410a1 // fmla v1.4s, v5.4s, v4.s[1]
+	WORD $0x4f8418a2 // fmla v2.4s, v5.4s, v4.s[2]
+	WORD $0x4fa418a3 // fmla v3.4s, v5.4s, v4.s[3]
+	ADD R3, R13
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F5
+	WORD $0x4f8410a0 // fmla v0.4s, v5.4s, v4.s[0]
+	WORD $0x4fa410a1 // fmla v1.4s, v5.4s, v4.s[1]
+	WORD $0x4f8418a2 // fmla v2.4s, v5.4s, v4.s[2]
+	WORD $0x4fa418a3 // fmla v3.4s, v5.4s, v4.s[3]
+	ADD R3, R13
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F5
+	WORD $0x4f8410a0 // fmla v0.4s, v5.4s, v4.s[0]
+	WORD $0x4fa410a1 // fmla v1.4s, v5.4s, v4.s[1]
+	WORD $0x4f8418a2 // fmla v2.4s, v5.4s, v4.s[2]
+	WORD $0x4fa418a3 // fmla v3.4s, v5.4s, v4.s[3]
+	ADD R3, R13
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F5
+	WORD $0x4f8410a0 // fmla v0.4s, v5.4s, v4.s[0]
+	WORD $0x4fa410a1 // fmla v1.4s, v5.4s, v4.s[1]
+	WORD $0x4f8418a2 // fmla v2.4s, v5.4s, v4.s[2]
+	WORD $0x4fa418a3 // fmla v3.4s, v5.4s, v4.s[3]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE columns
+
+columnsDone:
+
+notColumns:
 	CMP $+4, R19
 	BLT by4Done
 
@@ -857,8 +1053,8 @@ by4:
 	WORD $0x4f851082 // fmla v2.4s, v4.4s, v5.s[0]
 	FMOVS (R17)(R14), F5
 	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FMOVQ 0(R13), F4
 	FMOVS (R15)(R14), F5
 	WORD $0x4f851080 // fmla v0.4s, v4.4s, v5.s[0]
@@ -868,8 +1064,8 @@ by4:
 	WORD $0x4f851082 // fmla v2.4s, v4.4s, v5.s[0]
 	FMOVS (R17)(R14), F5
 	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FMOVQ 0(R13), F4
 	FMOVS (R15)(R14), F5
 	WORD $0x4f851080 // fmla v0.4s, v4.4s, v5.s[0]
@@ -879,8 +1075,8 @@ by4:
 	WORD $0x4f851082 // fmla v2.4s, v4.4s, v5.s[0]
 	FMOVS (R17)(R14), F5
 	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FMOVQ 0(R13), F4
 	FMOVS (R15)(R14), F5
 	WORD $0x4f851080 // fmla v0.4s, v4.4s, v5.s[0]
@@ -890,8 +1086,8 @@ by4:
 	WORD $0x4f851082 // fmla v2.4s, v4.4s, v5.s[0]
 	FMOVS (R17)(R14), F5
 	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R19
 	CMP $+4, R19
 	BGE by4
@@ -910,8 +1106,8 @@ by1:
 	WORD $0x4f851082 // fmla v2.4s, v4.4s, v5.s[0]
 	FMOVS (R17)(R14), F5
 	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R19
 	CMP $+1, R19
 	BGE by1
@@ -952,74 +1148,74 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e404 // movi v4.2d, #0
-	TBZ $4, R8, part187
+	TBZ $4, R8, part268
 	FMOVQ 0(R7), F5
-	B moved187
+	B moved268
 
-part187:
+part268:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved187
+	TBZ $3, R8, moved268
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved187
+	TBZ $2, R8, moved268
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved187:
+moved268:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c80 // bit v0.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part203
+	TBZ $4, R8, part284
 	FMOVQ 0(R7), F5
-	B moved203
+	B moved284
 
-part203:
+part284:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved203
+	TBZ $3, R8, moved284
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved203
+	TBZ $2, R8, moved284
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved203:
+moved284:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part219
+	TBZ $4, R8, part300
 	FMOVQ 0(R7), F5
-	B moved219
+	B moved300
 
-part219:
+part300:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved219
+	TBZ $3, R8, moved300
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved219
+	TBZ $2, R8, moved300
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved219:
+moved300:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part235
+	TBZ $4, R8, part316
 	FMOVQ 0(R7), F5
-	B moved235
+	B moved316
 
-part235:
+part316:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved235
+	TBZ $3, R8, moved316
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved235
+	TBZ $2, R8, moved316
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved235:
+moved316:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
@@ -1050,77 +1246,77 @@ not3:
 	FMOVD slope+128(FP), F4
 	FCVTDS F4, F4
 	VDUP V4.S[0], V4.S4
-	TBZ $4, R8, part275
+	TBZ $4, R8, part356
 	FMOVQ 0(R7), F5
-	B moved275
+	B moved356
 
-part275:
+part356:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved275
+	TBZ $3, R8, moved356
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved275
+	TBZ $2, R8, moved356
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved275:
+moved356:
 	WORD $0x6e24dc06 // fmul v6.4s, v0.4s, v4.4s
 	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
 	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part292
+	TBZ $4, R8, part373
 	FMOVQ 0(R7), F5
-	B moved292
+	B moved373
 
-part292:
+part373:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved292
+	TBZ $3, R8, moved373
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved292
+	TBZ $2, R8, moved373
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved292:
+moved373:
 	WORD $0x6e24dc26 // fmul v6.4s, v1.4s, v4.4s
 	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
 	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part309
+	TBZ $4, R8, part390
 	FMOVQ 0(R7), F5
-	B moved309
+	B moved390
 
-part309:
+part390:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved309
+	TBZ $3, R8, moved390
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved309
+	TBZ $2, R8, moved390
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved309:
+moved390:
 	WORD $0x6e24dc46 // fmul v6.4s, v2.4s, v4.4s
 	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
 	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part326
+	TBZ $4, R8, part407
 	FMOVQ 0(R7), F5
-	B moved326
+	B moved407
 
-part326:
+part407:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved326
+	TBZ $3, R8, moved407
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved326
+	TBZ $2, R8, moved407
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved326:
+moved407:
 	WORD $0x6e24dc66 // fmul v6.4s, v3.4s, v4.4s
 	WORD $0x4ea0a8a4 // cmlt v4.4s, v5.4s, #0
 	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
@@ -1149,68 +1345,68 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part363
+	TBZ $4, R8, part444
 	FMOVQ F0, 0(R5)
-	B moved363
+	B moved444
 
-part363:
+part444:
 	FMOVS F0, 0(R5)
-	TBZ $3, R8, moved363
+	TBZ $3, R8, moved444
 	FMOVD F0, 0(R5)
-	TBZ $2, R8, moved363
+	TBZ $2, R8, moved444
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V0.S[2], (R10)
 
-moved363:
+moved444:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part377
+	TBZ $4, R8, part458
 	FMOVQ F1, 0(R5)
-	B moved377
+	B moved458
 
-part377:
+part458:
 	FMOVS F1, 0(R5)
-	TBZ $3, R8, moved377
+	TBZ $3, R8, moved458
 	FMOVD F1, 0(R5)
-	TBZ $2, R8, moved377
+	TBZ $2, R8, moved458
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved377:
+moved458:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part391
+	TBZ $4, R8, part472
 	FMOVQ F2, 0(R5)
-	B moved391
+	B moved472
 
-part391:
+part472:
 	FMOVS F2, 0(R5)
-	TBZ $3, R8, moved391
+	TBZ $3, R8, moved472
 	FMOVD F2, 0(R5)
-	TBZ $2, R8, moved391
+	TBZ $2, R8, moved472
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved391:
+moved472:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part405
+	TBZ $4, R8, part486
 	FMOVQ F3, 0(R5)
-	B moved405
+	B moved486
 
-part405:
+part486:
 	FMOVS F3, 0(R5)
-	TBZ $3, R8, moved405
+	TBZ $3, R8, moved486
 	FMOVD F3, 0(R5)
-	TBZ $2, R8, moved405
+	TBZ $2, R8, moved486
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved405:
+moved486:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -1296,29 +1492,29 @@ by4:
 	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
 	FMOVS (R12)(R14), F3
 	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FMOVQ 0(R13), F2
 	FMOVS (R15)(R14), F3
 	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
 	FMOVS (R12)(R14), F3
 	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FMOVQ 0(R13), F2
 	FMOVS (R15)(R14), F3
 	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
 	FMOVS (R12)(R14), F3
 	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FMOVQ 0(R13), F2
 	FMOVS (R15)(R14), F3
 	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
 	FMOVS (R12)(R14), F3
 	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R16
 	CMP $+4, R16
 	BGE by4
@@ -1333,8 +1529,8 @@ by1:
 	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
 	FMOVS (R12)(R14), F3
 	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R16
 	CMP $+1, R16
 	BGE by1
@@ -1578,23 +1774,23 @@ by4:
 	FMOVQ 0(R12), F1
 	FMOVS (R14)(R13), F2
 	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FMOVQ 0(R12), F1
 	FMOVS (R14)(R13), F2
 	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FMOVQ 0(R12), F1
 	FMOVS (R14)(R13), F2
 	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FMOVQ 0(R12), F1
 	FMOVS (R14)(R13), F2
 	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	ADD $-4, R11
 	CMP $+4, R11
 	BGE by4
@@ -1607,8 +1803,8 @@ by1:
 	FMOVQ 0(R12), F1
 	FMOVS (R14)(R13), F2
 	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	ADD $-1, R11
 	CMP $+1, R11
 	BGE by1
@@ -1875,6 +2071,163 @@ term:
 	ADD R1, R17, R19
 	ADD R1, R19, R20
 	MOVD k+8(FP), R21
+	CMP $+4, R2
+	BNE notRows
+	CMP $+4, R21
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee698d // ldr q13, [x12, x14]
+	WORD $0x3cee6a0e // ldr q14, [x16, x14]
+	WORD $0x3cee6a2f // ldr q15, [x17, x14]
+	WORD $0x3cee6a70 // ldr q16, [x19, x14]
+	WORD $0x3cee6a91 // ldr q17, [x20, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F18, F19)
+	WORD $0x4f8c1240 // fmla v0.4s, v18.4s, v12.s[0]
+	WORD $0x4f8d1242 // fmla v2.4s, v18.4s, v13.s[0]
+	WORD $0x4f8e1244 // fmla v4.4s, v18.4s, v14.s[0]
+	WORD $0x4f8f1246 // fmla v6.4s, v18.4s, v15.s[0]
+	WORD $0x4f901248 // fmla v8.4s, v18.4s, v16.s[0]
+	WORD $0x4f91124a // fmla v10.4s, v18.4s, v17.s[0]
+	WORD $0x4f8c1261 // fmla v1.4s, v19.4s, v12.s[0]
+	WORD $0x4f8d1263 // fmla v3.4s, v19.4s, v13.s[0]
+	WORD $0x4f8e1265 // fmla v5.4s, v19.4s, v14.s[0]
+	WORD $0x4f8f1267 // fmla v7.4s, v19.4s, v15.s[0]
+	WORD $0x4f901269 // fmla v9.4s, v19.4s, v16.s[0]
+	WORD $0x4f91126b // fmla v11.4s, v19.4s, v17.s[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F18, F19)
+	WORD $0x4fac1240 // fmla v0.4s, v18.4s, v12.s[1]
+	WORD $0x4fad1242 // fmla v2.4s, v18.4s, v13.s[1]
+	WORD $0x4fae1244 // fmla v4.4s, v18.4s, v14.s[1]
+	WORD $0x4faf1246 // fmla v6.4s, v18.4s, v15.s[1]
+	WORD $0x4fb01248 // fmla v8.4s, v18.4s, v16.s[1]
+	WORD $0x4fb1124a // fmla v10.4s, v18.4s, v17.s[1]
+	WORD $0x4fac1261 // fmla v1.4s, v19.4s, v12.s[1]
+	WORD $0x4fad1263 // fmla v3.4s, v19.4s, v13.s[1]
+	WORD $0x4fae1265 // fmla v5.4s, v19.4s, v14.s[1]
+	WORD $0x4faf1267 // fmla v7.4s, v19.4s, v15.s[1]
+	WORD $0x4fb01269 // fmla v9.4s, v19.4s, v16.s[1]
+	WORD $0x4fb1126b // fmla v11.4s, v19.4s, v17.s[1]
+	ADD R3, R13
+	FLDPQ 0(R13), (F18, F19)
+	WORD $0x4f8c1a40 // fmla v0.4s, v18.4s, v12.s[2]
+	WORD $0x4f8d1a42 // fmla v2.4s, v18.4s, v13.s[2]
+	WORD $0x4f8e1a44 // fmla v4.4s, v18.4s, v14.s[2]
+	WORD $0x4f8f1a46 // fmla v6.4s, v18.4s, v15.s[2]
+	WORD $0x4f901a48 // fmla v8.4s, v18.4s, v16.s[2]
+	WORD $0x4f911a4a // fmla v10.4s, v18.4s, v17.s[2]
+	WORD $0x4f8c1a61 // fmla v1.4s, v19.4s, v12.s[2]
+	WORD $0x4f8d1a63 // fmla v3.4s, v19.4s, v13.s[2]
+	WORD $0x4f8e1a65 // fmla v5.4s, v19.4s, v14.s[2]
+	WORD $0x4f8f1a67 // fmla v7.4s, v19.4s, v15.s[2]
+	WORD $0x4f901a69 // fmla v9.4s, v19.4s, v16.s[2]
+	WORD $0x4f911a6b // fmla v11.4s, v19.4s, v17.s[2]
+	ADD R3, R13
+	FLDPQ 0(R13), (F18, F19)
+	WORD $0x4fac1a40 // fmla v0.4s, v18.4s, v12.s[3]
+	WORD $0x4fad1a42 // fmla v2.4s, v18.4s, v13.s[3]
+	WORD $0x4fae1a44 // fmla v4.4s, v18.4s, v14.s[3]
+	WORD $0x4faf1a46 // fmla v6.4s, v18.4s, v15.s[3]
+	WORD $0x4fb01a48 // fmla v8.4s, v18.4s, v16.s[3]
+	WORD $0x4fb11a4a // fmla v10.4s, v18.4s, v17.s[3]
+	WORD $0x4fac1a61 // fmla v1.4s, v19.4s, v12.s[3]
+	WORD $0x4fad1a63 // fmla v3.4s, v19.4s, v13.s[3]
+	WORD $0x4fae1a65 // fmla v5.4s, v19.4s, v14.s[3]
+	WORD $0x4faf1a67 // fmla v7.4s, v19.4s, v15.s[3]
+	WORD $0x4fb01a69 // fmla v9.4s, v19.4s, v16.s[3]
+	WORD $0x4fb11a6b // fmla v11.4s, v19.4s, v17.s[3]
+	ADD R3, R13
+	ADD $-4, R21
+	CMP $+4, R21
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R1
+	BNE notColumns
+	CMP $+4, R21
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	FMOVD (R19)(R14), F13
+	ADD R2, R14
+	FLDPQ 0(R13), (F14, F15)
+	WORD $0x4f8c11c0 // fmla v0.4s, v14.4s, v12.s[0]
+	WORD $0x4f8c11e1 // fmla v1.4s, v15.4s, v12.s[0]
+	WORD $0x4fac11c2 // fmla v2.4s, v14.4s, v12.s[1]
+	WORD $0x4fac11e3 // fmla v3.4s, v15.4s, v12.s[1]
+	WORD $0x4f8c19c4 // fmla v4.4s, v14.4s, v12.s[2]
+	WORD $0x4f8c19e5 // fmla v5.4s, v15.4s, v12.s[2]
+	WORD $0x4fac19c6 // fmla v6.4s, v14.4s, v12.s[3]
+	WORD $0x4fac19e7 // fmla v7.4s, v15.4s, v12.s[3]
+	WORD $0x4f8d11c8 // fmla v8.4s, v14.4s, v13.s[0]
+	WORD $0x4f8d11e9 // fmla v9.4s, v15.4s, v13.s[0]
+	WORD $0x4fad11ca // fmla v10.4s, v14.4s, v13.s[1]
+	WORD $0x4fad11eb // fmla v11.4s, v15.4s, v13.s[1]
+	ADD R3, R13
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	FMOVD (R19)(R14), F13
+	ADD R2, R14
+	FLDPQ 0(R13), (F14, F15)
+	WORD $0x4f8c11c0 // fmla v0.4s, v14.4s, v12.s[0]
+	WORD $0x4f8c11e1 // fmla v1.4s, v15.4s, v12.s[0]
+	WORD $0x4fac11c2 // fmla v2.4s, v14.4s, v12.s[1]
+	WORD $0x4fac11e3 // fmla v3.4s, v15.4s, v12.s[1]
+	WORD $0x4f8c19c4 // fmla v4.4s, v14.4s, v12.s[2]
+	WORD $0x4f8c19e5 // fmla v5.4s, v15.4s, v12.s[2]
+	WORD $0x4fac19c6 // fmla v6.4s, v14.4s, v12.s[3]
+	WORD $0x4fac19e7 // fmla v7.4s, v15.4s, v12.s[3]
+	WORD $0x4f8d11c8 // fmla v8.4s, v14.4s, v13.s[0]
+	WORD $0x4f8d11e9 // fmla v9.4s, v15.4s, v13.s[0]
+	WORD $0x4fad11ca // fmla v10.4s, v14.4s, v13.s[1]
+	WORD $0x4fad11eb // fmla v11.4s, v15.4s, v13.s[1]
+	ADD R3, R13
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	FMOVD (R19)(R14), F13
+	ADD R2, R14
+	FLDPQ 0(R13), (F14, F15)
+	WORD $0x4f8c11c0 // fmla v0.4s, v14.4s, v12.s[0]
+	WORD $0x4f8c11e1 // fmla v1.4s, v15.4s, v12.s[0]
+	WORD $0x4fac11c2 // fmla v2.4s, v14.4s, v12.s[1]
+	WORD $0x4fac11e3 // fmla v3.4s, v15.4s, v12.s[1]
+	WORD $0x4f8c19c4 // fmla v4.4s, v14.4s, v12.s[2]
+	WORD $0x4f8c19e5 // fmla v5.4s, v15.4s, v12.s[2]
+	WORD $0x4fac19c6 // fmla v6.4s, v14.4s, v12.s[3]
+	WORD $0x4fac19e7 // fmla v7.4s, v15.4s, v12.s[3]
+	WORD $0x4f8d11c8 // fmla v8.4s, v14.4s, v13.s[0]
+	WORD $0x4f8d11e9 // fmla v9.4s, v15.4s, v13.s[0]
+	WORD $0x4fad11ca // fmla v10.4s, v14.4s, v13.s[1]
+	WORD $0x4fad11eb // fmla v11.4s, v15.4s, v13.s[1]
+	ADD R3, R13
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	FMOVD (R19)(R14), F13
+	ADD R2, R14
+	FLDPQ 0(R13), (F14, F15)
+	WORD $0x4f8c11c0 // fmla v0.4s, v14.4s, v12.s[0]
+	WORD $0x4f8c11e1 // fmla v1.4s, v15.4s, v12.s[0]
+	WORD $0x4fac11c2 // fmla v2.4s, v14.4s, v12.s[1]
+	WORD $0x4fac11e3 // fmla v3.4s, v15.4s, v12.s[1]
+	WORD $0x4f8c19c4 // fmla v4.4s, v14.4s, v12.s[2]
+	WORD $0x4f8c19e5 // fmla v5.4s, v15.4s, v12.s[2]
+	WORD $0x4fac19c6 // fmla v6.4s, v14.4s, v12.s[3]
+	WORD $0x4fac19e7 // fmla v7.4s, v15.4s, v12.s[3]
+	WORD $0x4f8d11c8 // fmla v8.4s, v14.4s, v13.s[0]
+	WORD $0x4f8d11e9 // fmla v9.4s, v15.4s, v13.s[0]
+	WORD $0x4fad11ca // fmla v10.4s, v14.4s, v13.s[1]
+	WORD $0x4fad11eb // fmla v11.4s, v15.4s, v13.s[1]
+	ADD R3, R13
+	ADD $-4, R21
+	CMP $+4, R21
+	BGE columns
+
+columnsDone:
+
+notColumns:
 	CMP $+4, R21
 	BLT by4Done
 
@@ -1898,8 +2251,8 @@ by4:
 	FMOVS (R20)(R14), F14
 	WORD $0x4f8e118a // fmla v10.4s, v12.4s, v14.s[0]
 	WORD $0x4f8e11ab // fmla v11.4s, v13.4s, v14.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F12, F13)
 	FMOVS (R15)(R14), F14
 	WORD $0x4f8e1180 // fmla v0.4s, v12.4s, v14.s[0]
@@ -1919,8 +2272,8 @@ by4:
 	FMOVS (R20)(R14), F14
 	WORD $0x4f8e118a // fmla v10.4s, v12.4s, v14.s[0]
 	WORD $0x4f8e11ab // fmla v11.4s, v13.4s, v14.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F12, F13)
 	FMOVS (R15)(R14), F14
 	WORD $0x4f8e1180 // fmla v0.4s, v12.4s, v14.s[0]
@@ -1940,8 +2293,8 @@ by4:
 	FMOVS (R20)(R14), F14
 	WORD $0x4f8e118a // fmla v10.4s, v12.4s, v14.s[0]
 	WORD $0x4f8e11ab // fmla v11.4s, v13.4s, v14.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F12, F13)
 	FMOVS (R15)(R14), F14
 	WORD $0x4f8e1180 // fmla v0.4s, v12.4s, v14.s[0]
@@ -1961,8 +2314,8 @@ by4:
 	FMOVS (R20)(R14), F14
 	WORD $0x4f8e118a // fmla v10.4s, v12.4s, v14.s[0]
 	WORD $0x4f8e11ab // fmla v11.4s, v13.4s, v14.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R21
 	CMP $+4, R21
 	BGE by4
@@ -1991,8 +2344,8 @@ by1:
 	FMOVS (R20)(R14), F14
 	WORD $0x4f8e118a // fmla v10.4s, v12.4s, v14.s[0]
 	WORD $0x4f8e11ab // fmla v11.4s, v13.4s, v14.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R21
 	CMP $+1, R21
 	BGE by1
@@ -2048,20 +2401,20 @@ not1:
 	FMOVQ 0(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d80 // bit v0.16b, v12.16b, v14.16b
-	TBZ $4, R8, part288
+	TBZ $4, R8, part439
 	FMOVQ 16(R7), F13
-	B moved288
+	B moved439
 
-part288:
+part439:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved288
+	TBZ $3, R8, moved439
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved288
+	TBZ $2, R8, moved439
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved288:
+moved439:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d81 // bit v1.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -2069,20 +2422,20 @@ moved288:
 	FMOVQ 0(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
-	TBZ $4, R8, part307
+	TBZ $4, R8, part458
 	FMOVQ 16(R7), F13
-	B moved307
+	B moved458
 
-part307:
+part458:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved307
+	TBZ $3, R8, moved458
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved307
+	TBZ $2, R8, moved458
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved307:
+moved458:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d83 // bit v3.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -2090,20 +2443,20 @@ moved307:
 	FMOVQ 0(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d84 // bit v4.16b, v12.16b, v14.16b
-	TBZ $4, R8, part326
+	TBZ $4, R8, part477
 	FMOVQ 16(R7), F13
-	B moved326
+	B moved477
 
-part326:
+part477:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved326
+	TBZ $3, R8, moved477
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved326
+	TBZ $2, R8, moved477
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved326:
+moved477:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d85 // bit v5.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -2111,20 +2464,20 @@ moved326:
 	FMOVQ 0(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d86 // bit v6.16b, v12.16b, v14.16b
-	TBZ $4, R8, part345
+	TBZ $4, R8, part496
 	FMOVQ 16(R7), F13
-	B moved345
+	B moved496
 
-part345:
+part496:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved345
+	TBZ $3, R8, moved496
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved345
+	TBZ $2, R8, moved496
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved345:
+moved496:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d87 // bit v7.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -2132,20 +2485,20 @@ moved345:
 	FMOVQ 0(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d88 // bit v8.16b, v12.16b, v14.16b
-	TBZ $4, R8, part364
+	TBZ $4, R8, part515
 	FMOVQ 16(R7), F13
-	B moved364
+	B moved515
 
-part364:
+part515:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved364
+	TBZ $3, R8, moved515
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved364
+	TBZ $2, R8, moved515
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved364:
+moved515:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d89 // bit v9.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -2153,20 +2506,20 @@ moved364:
 	FMOVQ 0(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d8a // bit v10.16b, v12.16b, v14.16b
-	TBZ $4, R8, part383
+	TBZ $4, R8, part534
 	FMOVQ 16(R7), F13
-	B moved383
+	B moved534
 
-part383:
+part534:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved383
+	TBZ $3, R8, moved534
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved383
+	TBZ $2, R8, moved534
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved383:
+moved534:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -2217,20 +2570,20 @@ not3:
 	WORD $0x6e2cdc0e // fmul v14.4s, v0.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc0 // bit v0.16b, v14.16b, v15.16b
-	TBZ $4, R8, part443
+	TBZ $4, R8, part594
 	FMOVQ 16(R7), F13
-	B moved443
+	B moved594
 
-part443:
+part594:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved443
+	TBZ $3, R8, moved594
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved443
+	TBZ $2, R8, moved594
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved443:
+moved594:
 	WORD $0x6e2cdc2e // fmul v14.4s, v1.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc1 // bit v1.16b, v14.16b, v15.16b
@@ -2240,20 +2593,20 @@ moved443:
 	WORD $0x6e2cdc4e // fmul v14.4s, v2.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
-	TBZ $4, R8, part464
+	TBZ $4, R8, part615
 	FMOVQ 16(R7), F13
-	B moved464
+	B moved615
 
-part464:
+part615:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved464
+	TBZ $3, R8, moved615
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved464
+	TBZ $2, R8, moved615
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved464:
+moved615:
 	WORD $0x6e2cdc6e // fmul v14.4s, v3.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc3 // bit v3.16b, v14.16b, v15.16b
@@ -2263,20 +2616,20 @@ moved464:
 	WORD $0x6e2cdc8e // fmul v14.4s, v4.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc4 // bit v4.16b, v14.16b, v15.16b
-	TBZ $4, R8, part485
+	TBZ $4, R8, part636
 	FMOVQ 16(R7), F13
-	B moved485
+	B moved636
 
-part485:
+part636:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved485
+	TBZ $3, R8, moved636
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved485
+	TBZ $2, R8, moved636
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved485:
+moved636:
 	WORD $0x6e2cdcae // fmul v14.4s, v5.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc5 // bit v5.16b, v14.16b, v15.16b
@@ -2286,20 +2639,20 @@ moved485:
 	WORD $0x6e2cdcce // fmul v14.4s, v6.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc6 // bit v6.16b, v14.16b, v15.16b
-	TBZ $4, R8, part506
+	TBZ $4, R8, part657
 	FMOVQ 16(R7), F13
-	B moved506
+	B moved657
 
-part506:
+part657:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved506
+	TBZ $3, R8, moved657
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved506
+	TBZ $2, R8, moved657
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved506:
+moved657:
 	WORD $0x6e2cdcee // fmul v14.4s, v7.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc7 // bit v7.16b, v14.16b, v15.16b
@@ -2309,20 +2662,20 @@ moved506:
 	WORD $0x6e2cdd0e // fmul v14.4s, v8.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc8 // bit v8.16b, v14.16b, v15.16b
-	TBZ $4, R8, part527
+	TBZ $4, R8, part678
 	FMOVQ 16(R7), F13
-	B moved527
+	B moved678
 
-part527:
+part678:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved527
+	TBZ $3, R8, moved678
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved527
+	TBZ $2, R8, moved678
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved527:
+moved678:
 	WORD $0x6e2cdd2e // fmul v14.4s, v9.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc9 // bit v9.16b, v14.16b, v15.16b
@@ -2332,20 +2685,20 @@ moved527:
 	WORD $0x6e2cdd4e // fmul v14.4s, v10.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dca // bit v10.16b, v14.16b, v15.16b
-	TBZ $4, R8, part548
+	TBZ $4, R8, part699
 	FMOVQ 16(R7), F13
-	B moved548
+	B moved699
 
-part548:
+part699:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved548
+	TBZ $3, R8, moved699
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved548
+	TBZ $2, R8, moved699
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved548:
+moved699:
 	WORD $0x6e2cdd6e // fmul v14.4s, v11.4s, v12.4s
 	WORD $0x4ea0a9ac // cmlt v12.4s, v13.4s, #0
 	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
@@ -2387,105 +2740,105 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part598
+	TBZ $4, R8, part749
 	FMOVQ F1, 16(R5)
-	B moved598
+	B moved749
 
-part598:
+part749:
 	FMOVS F1, 16(R5)
-	TBZ $3, R8, moved598
+	TBZ $3, R8, moved749
 	FMOVD F1, 16(R5)
-	TBZ $2, R8, moved598
+	TBZ $2, R8, moved749
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved598:
+moved749:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part613
+	TBZ $4, R8, part764
 	FMOVQ F3, 16(R5)
-	B moved613
+	B moved764
 
-part613:
+part764:
 	FMOVS F3, 16(R5)
-	TBZ $3, R8, moved613
+	TBZ $3, R8, moved764
 	FMOVD F3, 16(R5)
-	TBZ $2, R8, moved613
+	TBZ $2, R8, moved764
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved613:
+moved764:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part628
+	TBZ $4, R8, part779
 	FMOVQ F5, 16(R5)
-	B moved628
+	B moved779
 
-part628:
+part779:
 	FMOVS F5, 16(R5)
-	TBZ $3, R8, moved628
+	TBZ $3, R8, moved779
 	FMOVD F5, 16(R5)
-	TBZ $2, R8, moved628
+	TBZ $2, R8, moved779
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved628:
+moved779:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
-	TBZ $4, R8, part643
+	TBZ $4, R8, part794
 	FMOVQ F7, 16(R5)
-	B moved643
+	B moved794
 
-part643:
+part794:
 	FMOVS F7, 16(R5)
-	TBZ $3, R8, moved643
+	TBZ $3, R8, moved794
 	FMOVD F7, 16(R5)
-	TBZ $2, R8, moved643
+	TBZ $2, R8, moved794
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved643:
+moved794:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
-	TBZ $4, R8, part658
+	TBZ $4, R8, part809
 	FMOVQ F9, 16(R5)
-	B moved658
+	B moved809
 
-part658:
+part809:
 	FMOVS F9, 16(R5)
-	TBZ $3, R8, moved658
+	TBZ $3, R8, moved809
 	FMOVD F9, 16(R5)
-	TBZ $2, R8, moved658
+	TBZ $2, R8, moved809
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V9.S[2], (R10)
 
-moved658:
+moved809:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F10, 0(R5)
-	TBZ $4, R8, part673
+	TBZ $4, R8, part824
 	FMOVQ F11, 16(R5)
-	B moved673
+	B moved824
 
-part673:
+part824:
 	FMOVS F11, 16(R5)
-	TBZ $3, R8, moved673
+	TBZ $3, R8, moved824
 	FMOVD F11, 16(R5)
-	TBZ $2, R8, moved673
+	TBZ $2, R8, moved824
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved673:
+moved824:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -2600,6 +2953,125 @@ term:
 	ADD R1, R12, R16
 	ADD R1, R16, R17
 	MOVD k+8(FP), R19
+	CMP $+4, R2
+	BNE notRows
+	CMP $+4, R19
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	WORD $0x3cee6989 // ldr q9, [x12, x14]
+	WORD $0x3cee6a0a // ldr q10, [x16, x14]
+	WORD $0x3cee6a2b // ldr q11, [x17, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F12, F13)
+	WORD $0x4f881180 // fmla v0.4s, v12.4s, v8.s[0]
+	WORD $0x4f891182 // fmla v2.4s, v12.4s, v9.s[0]
+	WORD $0x4f8a1184 // fmla v4.4s, v12.4s, v10.s[0]
+	WORD $0x4f8b1186 // fmla v6.4s, v12.4s, v11.s[0]
+	WORD $0x4f8811a1 // fmla v1.4s, v13.4s, v8.s[0]
+	WORD $0x4f8911a3 // fmla v3.4s, v13.4s, v9.s[0]
+	WORD $0x4f8a11a5 // fmla v5.4s, v13.4s, v10.s[0]
+	WORD $0x4f8b11a7 // fmla v7.4s, v13.4s, v11.s[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F12, F13)
+	WORD $0x4fa81180 // fmla v0.4s, v12.4s, v8.s[1]
+	WORD $0x4fa91182 // fmla v2.4s, v12.4s, v9.s[1]
+	WORD $0x4faa1184 // fmla v4.4s, v12.4s, v10.s[1]
+	WORD $0x4fab1186 // fmla v6.4s, v12.4s, v11.s[1]
+	WORD $0x4fa811a1 // fmla v1.4s, v13.4s, v8.s[1]
+	WORD $0x4fa911a3 // fmla v3.4s, v13.4s, v9.s[1]
+	WORD $0x4faa11a5 // fmla v5.4s, v13.4s, v10.s[1]
+	WORD $0x4fab11a7 // fmla v7.4s, v13.4s, v11.s[1]
+	ADD R3, R13
+	FLDPQ 0(R13), (F12, F13)
+	WORD $0x4f881980 // fmla v0.4s, v12.4s, v8.s[2]
+	WORD $0x4f891982 // fmla v2.4s, v12.4s, v9.s[2]
+	WORD $0x4f8a1984 // fmla v4.4s, v12.4s, v10.s[2]
+	WORD $0x4f8b1986 // fmla v6.4s, v12.4s, v11.s[2]
+	WORD $0x4f8819a1 // fmla v1.4s, v13.4s, v8.s[2]
+	WORD $0x4f8919a3 // fmla v3.4s, v13.4s, v9.s[2]
+	WORD $0x4f8a19a5 // fmla v5.4s, v13.4s, v10.s[2]
+	WORD $0x4f8b19a7 // fmla v7.4s, v13.4s, v11.s[2]
+	ADD R3, R13
+	FLDPQ 0(R13), (F12, F13)
+	WORD $0x4fa81980 // fmla v0.4s, v12.4s, v8.s[3]
+	WORD $0x4fa91982 // fmla v2.4s, v12.4s, v9.s[3]
+	WORD $0x4faa1984 // fmla v4.4s, v12.4s, v10.s[3]
+	WORD $0x4fab1986 // fmla v6.4s, v12.4s, v11.s[3]
+	WORD $0x4fa819a1 // fmla v1.4s, v13.4s, v8.s[3]
+	WORD $0x4fa919a3 // fmla v3.4s, v13.4s, v9.s[3]
+	WORD $0x4faa19a5 // fmla v5.4s, v13.4s, v10.s[3]
+	WORD $0x4fab19a7 // fmla v7.4s, v13.4s, v11.s[3]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R1
+	BNE notColumns
+	CMP $+4, R19
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F9, F10)
+	WORD $0x4f881120 // fmla v0.4s, v9.4s, v8.s[0]
+	WORD $0x4f881141 // fmla v1.4s, v10.4s, v8.s[0]
+	WORD $0x4fa81122 // fmla v2.4s, v9.4s, v8.s[1]
+	WORD $0x4fa81143 // fmla v3.4s, v10.4s, v8.s[1]
+	WORD $0x4f881924 // fmla v4.4s, v9.4s, v8.s[2]
+	WORD $0x4f881945 // fmla v5.4s, v10.4s, v8.s[2]
+	WORD $0x4fa81926 // fmla v6.4s, v9.4s, v8.s[3]
+	WORD $0x4fa81947 // fmla v7.4s, v10.4s, v8.s[3]
+	ADD R3, R13
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F9, F10)
+	WORD $0x4f881120 // fmla v0.4s, v9.4s, v8.s[0]
+	WORD $0x4f881141 // fmla v1.4s, v10.4s, v8.s[0]
+	WORD $0x4fa81122 // fmla v2.4s, v9.4s, v8.s[1]
+	WORD $0x4fa81143 // fmla v3.4s, v10.4s, v8.s[1]
+	WORD $0x4f881924 // fmla v4.4s, v9.4s, v8.s[2]
+	WORD $0x4f881945 // fmla v5.4s, v10.4s, v8.s[2]
+	WORD $0x4fa81926 // fmla v6.4s, v9.4s, v8.s[3]
+	WORD $0x4fa81947 // fmla v7.4s, v10.4s, v8.s[3]
+	ADD R3, R13
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F9, F10)
+	WORD $0x4f881120 // fmla v0.4s, v9.4s, v8.s[0]
+	WORD $0x4f881141 // fmla v1.4s, v10.4s, v8.s[0]
+	WORD $0x4fa81122 // fmla v2.4s, v9.4s, v8.s[1]
+	WORD $0x4fa81143 // fmla v3.4s, v10.4s, v8.s[1]
+	WORD $0x4f881924 // fmla v4.4s, v9.4s, v8.s[2]
+	WORD $0x4f881945 // fmla v5.4s, v10.4s, v8.s[2]
+	WORD $0x4fa81926 // fmla v6.4s, v9.4s, v8.s[3]
+	WORD $0x4fa81947 // fmla v7.4s, v10.4s, v8.s[3]
+	ADD R3, R13
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F9, F10)
+	WORD $0x4f881120 // fmla v0.4s, v9.4s, v8.s[0]
+	WORD $0x4f881141 // fmla v1.4s, v10.4s, v8.s[0]
+	WORD $0x4fa81122 // fmla v2.4s, v9.4s, v8.s[1]
+	WORD $0x4fa81143 // fmla v3.4s, v10.4s, v8.s[1]
+	WORD $0x4f881924 // fmla v4.4s, v9.4s, v8.s[2]
+	WORD $0x4f881945 // fmla v5.4s, v10.4s, v8.s[2]
+	WORD $0x4fa81926 // fmla v6.4s, v9.4s, v8.s[3]
+	WORD $0x4fa81947 // fmla v7.4s, v10.4s, v8.s[3]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE columns
+
+columnsDone:
+
+notColumns:
 	CMP $+4, R19
 	BLT by4Done
 
@@ -2617,8 +3089,8 @@ by4:
 	FMOVS (R17)(R14), F10
 	WORD $0x4f8a1106 // fmla v6.4s, v8.4s, v10.s[0]
 	WORD $0x4f8a1127 // fmla v7.4s, v9.4s, v10.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F8, F9)
 	FMOVS (R15)(R14), F10
 	WORD $0x4f8a1100 // fmla v0.4s, v8.4s, v10.s[0]
@@ -2632,8 +3104,8 @@ by4:
 	FMOVS (R17)(R14), F10
 	WORD $0x4f8a1106 // fmla v6.4s, v8.4s, v10.s[0]
 	WORD $0x4f8a1127 // fmla v7.4s, v9.4s, v10.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F8, F9)
 	FMOVS (R15)(R14), F10
 	WORD $0x4f8a1100 // fmla v0.4s, v8.4s, v10.s[0]
@@ -2647,8 +3119,8 @@ by4:
 	FMOVS (R17)(R14), F10
 	WORD $0x4f8a1106 // fmla v6.4s, v8.4s, v10.s[0]
 	WORD $0x4f8a1127 // fmla v7.4s, v9.4s, v10.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F8, F9)
 	FMOVS (R15)(R14), F10
 	WORD $0x4f8a1100 // fmla v0.4s, v8.4s, v10.s[0]
@@ -2662,8 +3134,8 @@ by4:
 	FMOVS (R17)(R14), F10
 	WORD $0x4f8a1106 // fmla v6.4s, v8.4s, v10.s[0]
 	WORD $0x4f8a1127 // fmla v7.4s, v9.4s, v10.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R19
 	CMP $+4, R19
 	BGE by4
@@ -2686,8 +3158,8 @@ by1:
 	FMOVS (R17)(R14), F10
 	WORD $0x4f8a1106 // fmla v6.4s, v8.4s, v10.s[0]
 	WORD $0x4f8a1127 // fmla v7.4s, v9.4s, v10.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R19
 	CMP $+1, R19
 	BGE by1
@@ -2735,20 +3207,20 @@ not1:
 	FMOVQ 0(R7), F9
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d00 // bit v0.16b, v8.16b, v10.16b
-	TBZ $4, R8, part218
+	TBZ $4, R8, part331
 	FMOVQ 16(R7), F9
-	B moved218
+	B moved331
 
-part218:
+part331:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved218
+	TBZ $3, R8, moved331
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved218
+	TBZ $2, R8, moved331
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved218:
+moved331:
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d01 // bit v1.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -2756,20 +3228,20 @@ moved218:
 	FMOVQ 0(R7), F9
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
-	TBZ $4, R8, part237
+	TBZ $4, R8, part350
 	FMOVQ 16(R7), F9
-	B moved237
+	B moved350
 
-part237:
+part350:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved237
+	TBZ $3, R8, moved350
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved237
+	TBZ $2, R8, moved350
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved237:
+moved350:
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -2777,20 +3249,20 @@ moved237:
 	FMOVQ 0(R7), F9
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d04 // bit v4.16b, v8.16b, v10.16b
-	TBZ $4, R8, part256
+	TBZ $4, R8, part369
 	FMOVQ 16(R7), F9
-	B moved256
+	B moved369
 
-part256:
+part369:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved256
+	TBZ $3, R8, moved369
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved256
+	TBZ $2, R8, moved369
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved256:
+moved369:
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d05 // bit v5.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -2798,20 +3270,20 @@ moved256:
 	FMOVQ 0(R7), F9
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
-	TBZ $4, R8, part275
+	TBZ $4, R8, part388
 	FMOVQ 16(R7), F9
-	B moved275
+	B moved388
 
-part275:
+part388:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved275
+	TBZ $3, R8, moved388
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved275
+	TBZ $2, R8, moved388
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved275:
+moved388:
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -2854,20 +3326,20 @@ not3:
 	WORD $0x6e28dc0a // fmul v10.4s, v0.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d40 // bit v0.16b, v10.16b, v11.16b
-	TBZ $4, R8, part327
+	TBZ $4, R8, part440
 	FMOVQ 16(R7), F9
-	B moved327
+	B moved440
 
-part327:
+part440:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved327
+	TBZ $3, R8, moved440
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved327
+	TBZ $2, R8, moved440
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved327:
+moved440:
 	WORD $0x6e28dc2a // fmul v10.4s, v1.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d41 // bit v1.16b, v10.16b, v11.16b
@@ -2877,20 +3349,20 @@ moved327:
 	WORD $0x6e28dc4a // fmul v10.4s, v2.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
-	TBZ $4, R8, part348
+	TBZ $4, R8, part461
 	FMOVQ 16(R7), F9
-	B moved348
+	B moved461
 
-part348:
+part461:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved348
+	TBZ $3, R8, moved461
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved348
+	TBZ $2, R8, moved461
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved348:
+moved461:
 	WORD $0x6e28dc6a // fmul v10.4s, v3.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d43 // bit v3.16b, v10.16b, v11.16b
@@ -2900,20 +3372,20 @@ moved348:
 	WORD $0x6e28dc8a // fmul v10.4s, v4.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d44 // bit v4.16b, v10.16b, v11.16b
-	TBZ $4, R8, part369
+	TBZ $4, R8, part482
 	FMOVQ 16(R7), F9
-	B moved369
+	B moved482
 
-part369:
+part482:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved369
+	TBZ $3, R8, moved482
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved369
+	TBZ $2, R8, moved482
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved369:
+moved482:
 	WORD $0x6e28dcaa // fmul v10.4s, v5.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d45 // bit v5.16b, v10.16b, v11.16b
@@ -2923,20 +3395,20 @@ moved369:
 	WORD $0x6e28dcca // fmul v10.4s, v6.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
-	TBZ $4, R8, part390
+	TBZ $4, R8, part503
 	FMOVQ 16(R7), F9
-	B moved390
+	B moved503
 
-part390:
+part503:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved390
+	TBZ $3, R8, moved503
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved390
+	TBZ $2, R8, moved503
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved390:
+moved503:
 	WORD $0x6e28dcea // fmul v10.4s, v7.4s, v8.4s
 	WORD $0x4ea0a928 // cmlt v8.4s, v9.4s, #0
 	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
@@ -2970,71 +3442,71 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part432
+	TBZ $4, R8, part545
 	FMOVQ F1, 16(R5)
-	B moved432
+	B moved545
 
-part432:
+part545:
 	FMOVS F1, 16(R5)
-	TBZ $3, R8, moved432
+	TBZ $3, R8, moved545
 	FMOVD F1, 16(R5)
-	TBZ $2, R8, moved432
+	TBZ $2, R8, moved545
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved432:
+moved545:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part447
+	TBZ $4, R8, part560
 	FMOVQ F3, 16(R5)
-	B moved447
+	B moved560
 
-part447:
+part560:
 	FMOVS F3, 16(R5)
-	TBZ $3, R8, moved447
+	TBZ $3, R8, moved560
 	FMOVD F3, 16(R5)
-	TBZ $2, R8, moved447
+	TBZ $2, R8, moved560
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved447:
+moved560:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part462
+	TBZ $4, R8, part575
 	FMOVQ F5, 16(R5)
-	B moved462
+	B moved575
 
-part462:
+part575:
 	FMOVS F5, 16(R5)
-	TBZ $3, R8, moved462
+	TBZ $3, R8, moved575
 	FMOVD F5, 16(R5)
-	TBZ $2, R8, moved462
+	TBZ $2, R8, moved575
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved462:
+moved575:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
-	TBZ $4, R8, part477
+	TBZ $4, R8, part590
 	FMOVQ F7, 16(R5)
-	B moved477
+	B moved590
 
-part477:
+part590:
 	FMOVS F7, 16(R5)
-	TBZ $3, R8, moved477
+	TBZ $3, R8, moved590
 	FMOVD F7, 16(R5)
-	TBZ $2, R8, moved477
+	TBZ $2, R8, moved590
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved477:
+moved590:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -3124,8 +3596,8 @@ by4:
 	FMOVS (R12)(R14), F6
 	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
 	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F4, F5)
 	FMOVS (R15)(R14), F6
 	WORD $0x4f861080 // fmla v0.4s, v4.4s, v6.s[0]
@@ -3133,8 +3605,8 @@ by4:
 	FMOVS (R12)(R14), F6
 	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
 	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F4, F5)
 	FMOVS (R15)(R14), F6
 	WORD $0x4f861080 // fmla v0.4s, v4.4s, v6.s[0]
@@ -3142,8 +3614,8 @@ by4:
 	FMOVS (R12)(R14), F6
 	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
 	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F4, F5)
 	FMOVS (R15)(R14), F6
 	WORD $0x4f861080 // fmla v0.4s, v4.4s, v6.s[0]
@@ -3151,8 +3623,8 @@ by4:
 	FMOVS (R12)(R14), F6
 	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
 	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R16
 	CMP $+4, R16
 	BGE by4
@@ -3169,8 +3641,8 @@ by1:
 	FMOVS (R12)(R14), F6
 	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
 	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R16
 	CMP $+1, R16
 	BGE by1
@@ -3440,26 +3912,26 @@ by4:
 	FMOVS (R14)(R13), F4
 	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
 	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FLDPQ 0(R12), (F2, F3)
 	FMOVS (R14)(R13), F4
 	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
 	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FLDPQ 0(R12), (F2, F3)
 	FMOVS (R14)(R13), F4
 	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
 	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FLDPQ 0(R12), (F2, F3)
 	FMOVS (R14)(R13), F4
 	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
 	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	ADD $-4, R11
 	CMP $+4, R11
 	BGE by4
@@ -3473,8 +3945,8 @@ by1:
 	FMOVS (R14)(R13), F4
 	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
 	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	ADD $-1, R11
 	CMP $+1, R11
 	BGE by1
@@ -3753,6 +4225,219 @@ term:
 	ADD R1, R17, R19
 	ADD R1, R19, R20
 	MOVD k+8(FP), R21
+	CMP $+4, R2
+	BNE notRows
+	CMP $+4, R21
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69f2 // ldr q18, [x15, x14]
+	WORD $0x3cee6993 // ldr q19, [x12, x14]
+	WORD $0x3cee6a14 // ldr q20, [x16, x14]
+	WORD $0x3cee6a35 // ldr q21, [x17, x14]
+	WORD $0x3cee6a76 // ldr q22, [x19, x14]
+	WORD $0x3cee6a97 // ldr q23, [x20, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F24, F25)
+	WORD $0x4f921300 // fmla v0.4s, v24.4s, v18.s[0]
+	WORD $0x4f931303 // fmla v3.4s, v24.4s, v19.s[0]
+	WORD $0x4f941306 // fmla v6.4s, v24.4s, v20.s[0]
+	WORD $0x4f951309 // fmla v9.4s, v24.4s, v21.s[0]
+	WORD $0x4f96130c // fmla v12.4s, v24.4s, v22.s[0]
+	WORD $0x4f97130f // fmla v15.4s, v24.4s, v23.s[0]
+	WORD $0x4f921321 // fmla v1.4s, v25.4s, v18.s[0]
+	WORD $0x4f931324 // fmla v4.4s, v25.4s, v19.s[0]
+	WORD $0x4f941327 // fmla v7.4s, v25.4s, v20.s[0]
+	WORD $0x4f95132a // fmla v10.4s, v25.4s, v21.s[0]
+	WORD $0x4f96132d // fmla v13.4s, v25.4s, v22.s[0]
+	WORD $0x4f971330 // fmla v16.4s, v25.4s, v23.s[0]
+	FMOVQ 32(R13), F24
+	WORD $0x4f921302 // fmla v2.4s, v24.4s, v18.s[0]
+	WORD $0x4f931305 // fmla v5.4s, v24.4s, v19.s[0]
+	WORD $0x4f941308 // fmla v8.4s, v24.4s, v20.s[0]
+	WORD $0x4f95130b // fmla v11.4s, v24.4s, v21.s[0]
+	WORD $0x4f96130e // fmla v14.4s, v24.4s, v22.s[0]
+	WORD $0x4f971311 // fmla v17.4s, v24.4s, v23.s[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F24, F25)
+	WORD $0x4fb21300 // fmla v0.4s, v24.4s, v18.s[1]
+	WORD $0x4fb31303 // fmla v3.4s, v24.4s, v19.s[1]
+	WORD $0x4fb41306 // fmla v6.4s, v24.4s, v20.s[1]
+	WORD $0x4fb51309 // fmla v9.4s, v24.4s, v21.s[1]
+	WORD $0x4fb6130c // fmla v12.4s, v24.4s, v22.s[1]
+	WORD $0x4fb7130f // fmla v15.4s, v24.4s, v23.s[1]
+	WORD $0x4fb21321 // fmla v1.4s, v25.4s, v18.s[1]
+	WORD $0x4fb31324 // fmla v4.4s, v25.4s, v19.s[1]
+	WORD $0x4fb41327 // fmla v7.4s, v25.4s, v20.s[1]
+	WORD $0x4fb5132a // fmla v10.4s, v25.4s, v21.s[1]
+	WORD $0x4fb6132d // fmla v13.4s, v25.4s, v22.s[1]
+	WORD $0x4fb71330 // fmla v16.4s, v25.4s, v23.s[1]
+	FMOVQ 32(R13), F24
+	WORD $0x4fb21302 // fmla v2.4s, v24.4s, v18.s[1]
+	WORD $0x4fb31305 // fmla v5.4s, v24.4s, v19.s[1]
+	WORD $0x4fb41308 // fmla v8.4s, v24.4s, v20.s[1]
+	WORD $0x4fb5130b // fmla v11.4s, v24.4s, v21.s[1]
+	WORD $0x4fb6130e // fmla v14.4s, v24.4s, v22.s[1]
+	WORD $0x4fb71311 // fmla v17.4s, v24.4s, v23.s[1]
+	ADD R3, R13
+	FLDPQ 0(R13), (F24, F25)
+	WORD $0x4f921b00 // fmla v0.4s, v24.4s, v18.s[2]
+	WORD $0x4f931b03 // fmla v3.4s, v24.4s, v19.s[2]
+	WORD $0x4f941b06 // fmla v6.4s, v24.4s, v20.s[2]
+	WORD $0x4f951b09 // fmla v9.4s, v24.4s, v21.s[2]
+	WORD $0x4f961b0c // fmla v12.4s, v24.4s, v22.s[2]
+	WORD $0x4f971b0f // fmla v15.4s, v24.4s, v23.s[2]
+	WORD $0x4f921b21 // fmla v1.4s, v25.4s, v18.s[2]
+	WORD $0x4f931b24 // fmla v4.4s, v25.4s, v19.s[2]
+	WORD $0x4f941b27 // fmla v7.4s, v25.4s, v20.s[2]
+	WORD $0x4f951b2a // fmla v10.4s, v25.4s, v21.s[2]
+	WORD $0x4f961b2d // fmla v13.4s, v25.4s, v22.s[2]
+	WORD $0x4f971b30 // fmla v16.4s, v25.4s, v23.s[2]
+	FMOVQ 32(R13), F24
+	WORD $0x4f921b02 // fmla v2.4s, v24.4s, v18.s[2]
+	WORD $0x4f931b05 // fmla v5.4s, v24.4s, v19.s[2]
+	WORD $0x4f941b08 // fmla v8.4s, v24.4s, v20.s[2]
+	WORD $0x4f951b0b // fmla v11.4s, v24.4s, v21.s[2]
+	WORD $0x4f961b0e // fmla v14.4s, v24.4s, v22.s[2]
+	WORD $0x4f971b11 // fmla v17.4s, v24.4s, v23.s[2]
+	ADD R3, R13
+	FLDPQ 0(R13), (F24, F25)
+	WORD $0x4fb21b00 // fmla v0.4s, v24.4s, v18.s[3]
+	WORD $0x4fb31b03 // fmla v3.4s, v24.4s, v19.s[3]
+	WORD $0x4fb41b06 // fmla v6.4s, v24.4s, v20.s[3]
+	WORD $0x4fb51b09 // fmla v9.4s, v24.4s, v21.s[3]
+	WORD $0x4fb61b0c // fmla v12.4s, v24.4s, v22.s[3]
+	WORD $0x4fb71b0f // fmla v15.4s, v24.4s, v23.s[3]
+	WORD $0x4fb21b21 // fmla v1.4s, v25.4s, v18.s[3]
+	WORD $0x4fb31b24 // fmla v4.4s, v25.4s, v19.s[3]
+	WORD $0x4fb41b27 // fmla v7.4s, v25.4s, v20.s[3]
+	WORD $0x4fb51b2a // fmla v10.4s, v25.4s, v21.s[3]
+	WORD $0x4fb61b2d // fmla v13.4s, v25.4s, v22.s[3]
+	WORD $0x4fb71b30 // fmla v16.4s, v25.4s, v23.s[3]
+	FMOVQ 32(R13), F24
+	WORD $0x4fb21b02 // fmla v2.4s, v24.4s, v18.s[3]
+	WORD $0x4fb31b05 // fmla v5.4s, v24.4s, v19.s[3]
+	WORD $0x4fb41b08 // fmla v8.4s, v24.4s, v20.s[3]
+	WORD $0x4fb51b0b // fmla v11.4s, v24.4s, v21.s[3]
+	WORD $0x4fb61b0e // fmla v14.4s, v24.4s, v22.s[3]
+	WORD $0x4fb71b11 // fmla v17.4s, v24.4s, v23.s[3]
+	ADD R3, R13
+	ADD $-4, R21
+	CMP $+4, R21
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R1
+	BNE notColumns
+	CMP $+4, R21
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69f2 // ldr q18, [x15, x14]
+	FMOVD (R19)(R14), F19
+	ADD R2, R14
+	FLDPQ 0(R13), (F20, F21)
+	FMOVQ 32(R13), F22
+	WORD $0x4f921280 // fmla v0.4s, v20.4s, v18.s[0]
+	WORD $0x4f9212a1 // fmla v1.4s, v21.4s, v18.s[0]
+	WORD $0x4f9212c2 // fmla v2.4s, v22.4s, v18.s[0]
+	WORD $0x4fb21283 // fmla v3.4s, v20.4s, v18.s[1]
+	WORD $0x4fb212a4 // fmla v4.4s, v21.4s, v18.s[1]
+	WORD $0x4fb212c5 // fmla v5.4s, v22.4s, v18.s[1]
+	WORD $0x4f921a86 // fmla v6.4s, v20.4s, v18.s[2]
+	WORD $0x4f921aa7 // fmla v7.4s, v21.4s, v18.s[2]
+	WORD $0x4f921ac8 // fmla v8.4s, v22.4s, v18.s[2]
+	WORD $0x4fb21a89 // fmla v9.4s, v20.4s, v18.s[3]
+	WORD $0x4fb21aaa // fmla v10.4s, v21.4s, v18.s[3]
+	WORD $0x4fb21acb // fmla v11.4s, v22.4s, v18.s[3]
+	WORD $0x4f93128c // fmla v12.4s, v20.4s, v19.s[0]
+	WORD $0x4f9312ad // fmla v13.4s, v21.4s, v19.s[0]
+	WORD $0x4f9312ce // fmla v14.4s, v22.4s, v19.s[0]
+	WORD $0x4fb3128f // fmla v15.4s, v20.4s, v19.s[1]
+	WORD $0x4fb312b0 // fmla v16.4s, v21.4s, v19.s[1]
+	WORD $0x4fb312d1 // fmla v17.4s, v22.4s, v19.s[1]
+	ADD R3, R13
+	WORD $0x3cee69f2 // ldr q18, [x15, x14]
+	FMOVD (R19)(R14), F19
+	ADD R2, R14
+	FLDPQ 0(R13), (F20, F21)
+	FMOVQ 32(R13), F22
+	WORD $0x4f921280 // fmla v0.4s, v20.4s, v18.s[0]
+	WORD $0x4f9212a1 // fmla v1.4s, v21.4s, v18.s[0]
+	WORD $0x4f9212c2 // fmla v2.4s, v22.4s, v18.s[0]
+	WORD $0x4fb21283 // fmla v3.4s, v20.4s, v18.s[1]
+	WORD $0x4fb212a4 // fmla v4.4s, v21.4s, v18.s[1]
+	WORD $0x4fb212c5 // fmla v5.4s, v22.4s, v18.s[1]
+	WORD $0x4f921a86 // fmla v6.4s, v20.4s, v18.s[2]
+	WORD $0x4f921aa7 // fmla v7.4s, v21.4s, v18.s[2]
+	WORD $0x4f921ac8 // fmla v8.4s, v22.4s, v18.s[2]
+	WORD $0x4fb21a89 // fmla v9.4s, v20.4s, v18.s[3]
+	WORD $0x4fb21aaa // fmla v10.4s, v21.4s, v18.s[3]
+	WORD $0x4fb21acb // fmla v11.4s, v22.4s, v18.s[3]
+	WORD $0x4f93128c // fmla v12.4s, v20.4s, v19.s[0]
+	WORD $0x4f9312ad // fmla v13.4s, v21.4s, v19.s[0]
+	WORD $0x4f9312ce // fmla v14.4s, v22.4s, v19.s[0]
+	WORD $0x4fb3128f // fmla v15.4s, v20.4s, v19.s[1]
+	WORD $0x4fb312b0 // fmla v16.4s, v21.4s, v19.s[1]
+	WORD $0x4fb312d1 // fmla v17.4s, v22.4s, v19.s[1]
+	ADD R3, R13
+	WORD $0x3cee69f2 // ldr q18, [x15, x14]
+	FMOVD (R19)(R14), F19
+	ADD R2, R14
+	FLDPQ 0(R13), (F20, F21)
+	FMOVQ 32(R13), F22
+	WORD $0x4f921280 // fmla v0.4s, v20.4s, v18.s[0]
+	WORD $0x4f9212a1 // fmla v1.4s, v21.4s, v18.s[0]
+	WORD $0x4f9212c2 // fmla v2.4s, v22.4s, v18.s[0]
+	WORD $0x4fb21283 // fmla v3.4s, v20.4s, v18.s[1]
+	WORD $0x4fb212a4 // fmla v4.4s, v21.4s, v18.s[1]
+	WORD $0x4fb212c5 // fmla v5.4s, v22.4s, v18.s[1]
+	WORD $0x4f921a86 // fmla v6.4s, v20.4s, v18.s[2]
+	WORD $0x4f921aa7 // fmla v7.4s, v21.4s, v18.s[2]
+	WORD $0x4f921ac8 // fmla v8.4s, v22.4s, v18.s[2]
+	WORD $0x4fb21a89 // fmla v9.4s, v20.4s, v18.s[3]
+	WORD $0x4fb21aaa // fmla v10.4s, v21.4s, v18.s[3]
+	WORD $0x4fb21acb // fmla v11.4s, v22.4s, v18.s[3]
+	WORD $0x4f93128c // fmla v12.4s, v20.4s, v19.s[0]
+	WORD $0x4f9312ad // fmla v13.4s, v21.4s, v19.s[0]
+	WORD $0x4f9312ce // fmla v14.4s, v22.4s, v19.s[0]
+	WORD $0x4fb3128f // fmla v15.4s, v20.4s, v19.s[1]
+	WORD $0x4fb312b0 // fmla v16.4s, v21.4s, v19.s[1]
+	WORD $0x4fb312d1 // fmla v17.4s, v22.4s, v19.s[1]
+	ADD R3, R13
+	WORD $0x3cee69f2 // ldr q18, [x15, x14]
+	FMOVD (R19)(R14), F19
+	ADD R2, R14
+	FLDPQ 0(R13), (F20, F21)
+	FMOVQ 32(R13), F22
+	WORD $0x4f921280 // fmla v0.4s, v20.4s, v18.s[0]
+	WORD $0x4f9212a1 // fmla v1.4s, v21.4s, v18.s[0]
+	WORD $0x4f9212c2 // fmla v2.4s, v22.4s, v18.s[0]
+	WORD $0x4fb21283 // fmla v3.4s, v20.4s, v18.s[1]
+	WORD $0x4fb212a4 // fmla v4.4s, v21.4s, v18.s[1]
+	WORD $0x4fb212c5 // fmla v5.4s, v22.4s, v18.s[1]
+	WORD $0x4f921a86 // fmla v6.4s, v20.4s, v18.s[2]
+	WORD $0x4f921aa7 // fmla v7.4s, v21.4s, v18.s[2]
+	WORD $0x4f921ac8 // fmla v8.4s, v22.4s, v18.s[2]
+	WORD $0x4fb21a89 // fmla v9.4s, v20.4s, v18.s[3]
+	WORD $0x4fb21aaa // fmla v10.4s, v21.4s, v18.s[3]
+	WORD $0x4fb21acb // fmla v11.4s, v22.4s, v18.s[3]
+	WORD $0x4f93128c // fmla v12.4s, v20.4s, v19.s[0]
+	WORD $0x4f9312ad // fmla v13.4s, v21.4s, v19.s[0]
+	WORD $0x4f9312ce // fmla v14.4s, v22.4s, v19.s[0]
+	WORD $0x4fb3128f // fmla v15.4s, v20.4s, v19.s[1]
+	WORD $0x4fb312b0 // fmla v16.4s, v21.4s, v19.s[1]
+	WORD $0x4fb312d1 // fmla v17.4s, v22.4s, v19.s[1]
+	ADD R3, R13
+	ADD $-4, R21
+	CMP $+4, R21
+	BGE columns
+
+columnsDone:
+
+notColumns:
 	CMP $+4, R21
 	BLT by4Done
 
@@ -3783,8 +4468,8 @@ by4:
 	WORD $0x4f95124f // fmla v15.4s, v18.4s, v21.s[0]
 	WORD $0x4f951270 // fmla v16.4s, v19.4s, v21.s[0]
 	WORD $0x4f951291 // fmla v17.4s, v20.4s, v21.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F18, F19)
 	FMOVQ 32(R13), F20
 	FMOVS (R15)(R14), F21
@@ -3811,8 +4496,8 @@ by4:
 	WORD $0x4f95124f // fmla v15.4s, v18.4s, v21.s[0]
 	WORD $0x4f951270 // fmla v16.4s, v19.4s, v21.s[0]
 	WORD $0x4f951291 // fmla v17.4s, v20.4s, v21.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F18, F19)
 	FMOVQ 32(R13), F20
 	FMOVS (R15)(R14), F21
@@ -3839,8 +4524,8 @@ by4:
 	WORD $0x4f95124f // fmla v15.4s, v18.4s, v21.s[0]
 	WORD $0x4f951270 // fmla v16.4s, v19.4s, v21.s[0]
 	WORD $0x4f951291 // fmla v17.4s, v20.4s, v21.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F18, F19)
 	FMOVQ 32(R13), F20
 	FMOVS (R15)(R14), F21
@@ -3867,8 +4552,8 @@ by4:
 	WORD $0x4f95124f // fmla v15.4s, v18.4s, v21.s[0]
 	WORD $0x4f951270 // fmla v16.4s, v19.4s, v21.s[0]
 	WORD $0x4f951291 // fmla v17.4s, v20.4s, v21.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R21
 	CMP $+4, R21
 	BGE by4
@@ -3904,8 +4589,8 @@ by1:
 	WORD $0x4f95124f // fmla v15.4s, v18.4s, v21.s[0]
 	WORD $0x4f951270 // fmla v16.4s, v19.4s, v21.s[0]
 	WORD $0x4f951291 // fmla v17.4s, v20.4s, v21.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R21
 	CMP $+1, R21
 	BGE by1
@@ -3969,20 +4654,20 @@ not1:
 	WORD $0x6eb51e40 // bit v0.16b, v18.16b, v21.16b
 	WORD $0x4ea0aa93 // cmlt v19.4s, v20.4s, #0
 	WORD $0x6eb31e41 // bit v1.16b, v18.16b, v19.16b
-	TBZ $4, R8, part331
+	TBZ $4, R8, part538
 	FMOVQ 32(R7), F19
-	B moved331
+	B moved538
 
-part331:
+part538:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved331
+	TBZ $3, R8, moved538
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved331
+	TBZ $2, R8, moved538
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved331:
+moved538:
 	WORD $0x4ea0aa74 // cmlt v20.4s, v19.4s, #0
 	WORD $0x6eb41e42 // bit v2.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -3992,20 +4677,20 @@ moved331:
 	WORD $0x6eb51e43 // bit v3.16b, v18.16b, v21.16b
 	WORD $0x4ea0aa93 // cmlt v19.4s, v20.4s, #0
 	WORD $0x6eb31e44 // bit v4.16b, v18.16b, v19.16b
-	TBZ $4, R8, part352
+	TBZ $4, R8, part559
 	FMOVQ 32(R7), F19
-	B moved352
+	B moved559
 
-part352:
+part559:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved352
+	TBZ $3, R8, moved559
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved352
+	TBZ $2, R8, moved559
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved352:
+moved559:
 	WORD $0x4ea0aa74 // cmlt v20.4s, v19.4s, #0
 	WORD $0x6eb41e45 // bit v5.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -4015,20 +4700,20 @@ moved352:
 	WORD $0x6eb51e46 // bit v6.16b, v18.16b, v21.16b
 	WORD $0x4ea0aa93 // cmlt v19.4s, v20.4s, #0
 	WORD $0x6eb31e47 // bit v7.16b, v18.16b, v19.16b
-	TBZ $4, R8, part373
+	TBZ $4, R8, part580
 	FMOVQ 32(R7), F19
-	B moved373
+	B moved580
 
-part373:
+part580:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved373
+	TBZ $3, R8, moved580
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved373
+	TBZ $2, R8, moved580
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved373:
+moved580:
 	WORD $0x4ea0aa74 // cmlt v20.4s, v19.4s, #0
 	WORD $0x6eb41e48 // bit v8.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -4038,20 +4723,20 @@ moved373:
 	WORD $0x6eb51e49 // bit v9.16b, v18.16b, v21.16b
 	WORD $0x4ea0aa93 // cmlt v19.4s, v20.4s, #0
 	WORD $0x6eb31e4a // bit v10.16b, v18.16b, v19.16b
-	TBZ $4, R8, part394
+	TBZ $4, R8, part601
 	FMOVQ 32(R7), F19
-	B moved394
+	B moved601
 
-part394:
+part601:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved394
+	TBZ $3, R8, moved601
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved394
+	TBZ $2, R8, moved601
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved394:
+moved601:
 	WORD $0x4ea0aa74 // cmlt v20.4s, v19.4s, #0
 	WORD $0x6eb41e4b // bit v11.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -4061,20 +4746,20 @@ moved394:
 	WORD $0x6eb51e4c // bit v12.16b, v18.16b, v21.16b
 	WORD $0x4ea0aa93 // cmlt v19.4s, v20.4s, #0
 	WORD $0x6eb31e4d // bit v13.16b, v18.16b, v19.16b
-	TBZ $4, R8, part415
+	TBZ $4, R8, part622
 	FMOVQ 32(R7), F19
-	B moved415
+	B moved622
 
-part415:
+part622:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved415
+	TBZ $3, R8, moved622
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved415
+	TBZ $2, R8, moved622
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved415:
+moved622:
 	WORD $0x4ea0aa74 // cmlt v20.4s, v19.4s, #0
 	WORD $0x6eb41e4e // bit v14.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -4084,20 +4769,20 @@ moved415:
 	WORD $0x6eb51e4f // bit v15.16b, v18.16b, v21.16b
 	WORD $0x4ea0aa93 // cmlt v19.4s, v20.4s, #0
 	WORD $0x6eb31e50 // bit v16.16b, v18.16b, v19.16b
-	TBZ $4, R8, part436
+	TBZ $4, R8, part643
 	FMOVQ 32(R7), F19
-	B moved436
+	B moved643
 
-part436:
+part643:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved436
+	TBZ $3, R8, moved643
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved436
+	TBZ $2, R8, moved643
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved436:
+moved643:
 	WORD $0x4ea0aa74 // cmlt v20.4s, v19.4s, #0
 	WORD $0x6eb41e51 // bit v17.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -4163,20 +4848,20 @@ not3:
 	WORD $0x6e32dc33 // fmul v19.4s, v1.4s, v18.4s
 	WORD $0x4ea0aa95 // cmlt v21.4s, v20.4s, #0
 	WORD $0x6eb51e61 // bit v1.16b, v19.16b, v21.16b
-	TBZ $4, R8, part511
+	TBZ $4, R8, part718
 	FMOVQ 32(R7), F19
-	B moved511
+	B moved718
 
-part511:
+part718:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved511
+	TBZ $3, R8, moved718
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved511
+	TBZ $2, R8, moved718
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved511:
+moved718:
 	WORD $0x6e32dc54 // fmul v20.4s, v2.4s, v18.4s
 	WORD $0x4ea0aa75 // cmlt v21.4s, v19.4s, #0
 	WORD $0x6eb51e82 // bit v2.16b, v20.16b, v21.16b
@@ -4189,20 +4874,20 @@ moved511:
 	WORD $0x6e32dc93 // fmul v19.4s, v4.4s, v18.4s
 	WORD $0x4ea0aa95 // cmlt v21.4s, v20.4s, #0
 	WORD $0x6eb51e64 // bit v4.16b, v19.16b, v21.16b
-	TBZ $4, R8, part535
+	TBZ $4, R8, part742
 	FMOVQ 32(R7), F19
-	B moved535
+	B moved742
 
-part535:
+part742:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved535
+	TBZ $3, R8, moved742
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved535
+	TBZ $2, R8, moved742
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved535:
+moved742:
 	WORD $0x6e32dcb4 // fmul v20.4s, v5.4s, v18.4s
 	WORD $0x4ea0aa75 // cmlt v21.4s, v19.4s, #0
 	WORD $0x6eb51e85 // bit v5.16b, v20.16b, v21.16b
@@ -4215,20 +4900,20 @@ moved535:
 	WORD $0x6e32dcf3 // fmul v19.4s, v7.4s, v18.4s
 	WORD $0x4ea0aa95 // cmlt v21.4s, v20.4s, #0
 	WORD $0x6eb51e67 // bit v7.16b, v19.16b, v21.16b
-	TBZ $4, R8, part559
+	TBZ $4, R8, part766
 	FMOVQ 32(R7), F19
-	B moved559
+	B moved766
 
-part559:
+part766:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved559
+	TBZ $3, R8, moved766
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved559
+	TBZ $2, R8, moved766
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved559:
+moved766:
 	WORD $0x6e32dd14 // fmul v20.4s, v8.4s, v18.4s
 	WORD $0x4ea0aa75 // cmlt v21.4s, v19.4s, #0
 	WORD $0x6eb51e88 // bit v8.16b, v20.16b, v21.16b
@@ -4241,20 +4926,20 @@ moved559:
 	WORD $0x6e32dd53 // fmul v19.4s, v10.4s, v18.4s
 	WORD $0x4ea0aa95 // cmlt v21.4s, v20.4s, #0
 	WORD $0x6eb51e6a // bit v10.16b, v19.16b, v21.16b
-	TBZ $4, R8, part583
+	TBZ $4, R8, part790
 	FMOVQ 32(R7), F19
-	B moved583
+	B moved790
 
-part583:
+part790:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved583
+	TBZ $3, R8, moved790
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved583
+	TBZ $2, R8, moved790
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved583:
+moved790:
 	WORD $0x6e32dd74 // fmul v20.4s, v11.4s, v18.4s
 	WORD $0x4ea0aa75 // cmlt v21.4s, v19.4s, #0
 	WORD $0x6eb51e8b // bit v11.16b, v20.16b, v21.16b
@@ -4267,20 +4952,20 @@ moved583:
 	WORD $0x6e32ddb3 // fmul v19.4s, v13.4s, v18.4s
 	WORD $0x4ea0aa95 // cmlt v21.4s, v20.4s, #0
 	WORD $0x6eb51e6d // bit v13.16b, v19.16b, v21.16b
-	TBZ $4, R8, part607
+	TBZ $4, R8, part814
 	FMOVQ 32(R7), F19
-	B moved607
+	B moved814
 
-part607:
+part814:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved607
+	TBZ $3, R8, moved814
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved607
+	TBZ $2, R8, moved814
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved607:
+moved814:
 	WORD $0x6e32ddd4 // fmul v20.4s, v14.4s, v18.4s
 	WORD $0x4ea0aa75 // cmlt v21.4s, v19.4s, #0
 	WORD $0x6eb51e8e // bit v14.16b, v20.16b, v21.16b
@@ -4293,20 +4978,20 @@ moved607:
 	WORD $0x6e32de13 // fmul v19.4s, v16.4s, v18.4s
 	WORD $0x4ea0aa95 // cmlt v21.4s, v20.4s, #0
 	WORD $0x6eb51e70 // bit v16.16b, v19.16b, v21.16b
-	TBZ $4, R8, part631
+	TBZ $4, R8, part838
 	FMOVQ 32(R7), F19
-	B moved631
+	B moved838
 
-part631:
+part838:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved631
+	TBZ $3, R8, moved838
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved631
+	TBZ $2, R8, moved838
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved631:
+moved838:
 	WORD $0x6e32de34 // fmul v20.4s, v17.4s, v18.4s
 	WORD $0x4ea0aa72 // cmlt v18.4s, v19.4s, #0
 	WORD $0x6eb21e91 // bit v17.16b, v20.16b, v18.16b
@@ -4355,110 +5040,110 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part688
+	TBZ $4, R8, part895
 	FMOVQ F2, 32(R5)
-	B moved688
+	B moved895
 
-part688:
+part895:
 	FMOVS F2, 32(R5)
-	TBZ $3, R8, moved688
+	TBZ $3, R8, moved895
 	FMOVD F2, 32(R5)
-	TBZ $2, R8, moved688
+	TBZ $2, R8, moved895
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved688:
+moved895:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part704
+	TBZ $4, R8, part911
 	FMOVQ F5, 32(R5)
-	B moved704
+	B moved911
 
-part704:
+part911:
 	FMOVS F5, 32(R5)
-	TBZ $3, R8, moved704
+	TBZ $3, R8, moved911
 	FMOVD F5, 32(R5)
-	TBZ $2, R8, moved704
+	TBZ $2, R8, moved911
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved704:
+moved911:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part720
+	TBZ $4, R8, part927
 	FMOVQ F8, 32(R5)
-	B moved720
+	B moved927
 
-part720:
+part927:
 	FMOVS F8, 32(R5)
-	TBZ $3, R8, moved720
+	TBZ $3, R8, moved927
 	FMOVD F8, 32(R5)
-	TBZ $2, R8, moved720
+	TBZ $2, R8, moved927
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V8.S[2], (R10)
 
-moved720:
+moved927:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F9, 0(R5)
 	FMOVQ F10, 16(R5)
-	TBZ $4, R8, part736
+	TBZ $4, R8, part943
 	FMOVQ F11, 32(R5)
-	B moved736
+	B moved943
 
-part736:
+part943:
 	FMOVS F11, 32(R5)
-	TBZ $3, R8, moved736
+	TBZ $3, R8, moved943
 	FMOVD F11, 32(R5)
-	TBZ $2, R8, moved736
+	TBZ $2, R8, moved943
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved736:
+moved943:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
-	TBZ $4, R8, part752
+	TBZ $4, R8, part959
 	FMOVQ F14, 32(R5)
-	B moved752
+	B moved959
 
-part752:
+part959:
 	FMOVS F14, 32(R5)
-	TBZ $3, R8, moved752
+	TBZ $3, R8, moved959
 	FMOVD F14, 32(R5)
-	TBZ $2, R8, moved752
+	TBZ $2, R8, moved959
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V14.S[2], (R10)
 
-moved752:
+moved959:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F15, 0(R5)
 	FMOVQ F16, 16(R5)
-	TBZ $4, R8, part768
+	TBZ $4, R8, part975
 	FMOVQ F17, 32(R5)
-	B moved768
+	B moved975
 
-part768:
+part975:
 	FMOVS F17, 32(R5)
-	TBZ $3, R8, moved768
+	TBZ $3, R8, moved975
 	FMOVD F17, 32(R5)
-	TBZ $2, R8, moved768
+	TBZ $2, R8, moved975
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V17.S[2], (R10)
 
-moved768:
+moved975:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -4573,6 +5258,165 @@ term:
 	ADD R1, R12, R16
 	ADD R1, R16, R17
 	MOVD k+8(FP), R19
+	CMP $+4, R2
+	BNE notRows
+	CMP $+4, R19
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee698d // ldr q13, [x12, x14]
+	WORD $0x3cee6a0e // ldr q14, [x16, x14]
+	WORD $0x3cee6a2f // ldr q15, [x17, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F16, F17)
+	WORD $0x4f8c1200 // fmla v0.4s, v16.4s, v12.s[0]
+	WORD $0x4f8d1203 // fmla v3.4s, v16.4s, v13.s[0]
+	WORD $0x4f8e1206 // fmla v6.4s, v16.4s, v14.s[0]
+	WORD $0x4f8f1209 // fmla v9.4s, v16.4s, v15.s[0]
+	WORD $0x4f8c1221 // fmla v1.4s, v17.4s, v12.s[0]
+	WORD $0x4f8d1224 // fmla v4.4s, v17.4s, v13.s[0]
+	WORD $0x4f8e1227 // fmla v7.4s, v17.4s, v14.s[0]
+	WORD $0x4f8f122a // fmla v10.4s, v17.4s, v15.s[0]
+	FMOVQ 32(R13), F16
+	WORD $0x4f8c1202 // fmla v2.4s, v16.4s, v12.s[0]
+	WORD $0x4f8d1205 // fmla v5.4s, v16.4s, v13.s[0]
+	WORD $0x4f8e1208 // fmla v8.4s, v16.4s, v14.s[0]
+	WORD $0x4f8f120b // fmla v11.4s, v16.4s, v15.s[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F16, F17)
+	WORD $0x4fac1200 // fmla v0.4s, v16.4s, v12.s[1]
+	WORD $0x4fad1203 // fmla v3.4s, v16.4s, v13.s[1]
+	WORD $0x4fae1206 // fmla v6.4s, v16.4s, v14.s[1]
+	WORD $0x4faf1209 // fmla v9.4s, v16.4s, v15.s[1]
+	WORD $0x4fac1221 // fmla v1.4s, v17.4s, v12.s[1]
+	WORD $0x4fad1224 // fmla v4.4s, v17.4s, v13.s[1]
+	WORD $0x4fae1227 // fmla v7.4s, v17.4s, v14.s[1]
+	WORD $0x4faf122a // fmla v10.4s, v17.4s, v15.s[1]
+	FMOVQ 32(R13), F16
+	WORD $0x4fac1202 // fmla v2.4s, v16.4s, v12.s[1]
+	WORD $0x4fad1205 // fmla v5.4s, v16.4s, v13.s[1]
+	WORD $0x4fae1208 // fmla v8.4s, v16.4s, v14.s[1]
+	WORD $0x4faf120b // fmla v11.4s, v16.4s, v15.s[1]
+	ADD R3, R13
+	FLDPQ 0(R13), (F16, F17)
+	WORD $0x4f8c1a00 // fmla v0.4s, v16.4s, v12.s[2]
+	WORD $0x4f8d1a03 // fmla v3.4s, v16.4s, v13.s[2]
+	WORD $0x4f8e1a06 // fmla v6.4s, v16.4s, v14.s[2]
+	WORD $0x4f8f1a09 // fmla v9.4s, v16.4s, v15.s[2]
+	WORD $0x4f8c1a21 // fmla v1.4s, v17.4s, v12.s[2]
+	WORD $0x4f8d1a24 // fmla v4.4s, v17.4s, v13.s[2]
+	WORD $0x4f8e1a27 // fmla v7.4s, v17.4s, v14.s[2]
+	WORD $0x4f8f1a2a // fmla v10.4s, v17.4s, v15.s[2]
+	FMOVQ 32(R13), F16
+	WORD $0x4f8c1a02 // fmla v2.4s, v16.4s, v12.s[2]
+	WORD $0x4f8d1a05 // fmla v5.4s, v16.4s, v13.s[2]
+	WORD $0x4f8e1a08 // fmla v8.4s, v16.4s, v14.s[2]
+	WORD $0x4f8f1a0b // fmla v11.4s, v16.4s, v15.s[2]
+	ADD R3, R13
+	FLDPQ 0(R13), (F16, F17)
+	WORD $0x4fac1a00 // fmla v0.4s, v16.4s, v12.s[3]
+	WORD $0x4fad1a03 // fmla v3.4s, v16.4s, v13.s[3]
+	WORD $0x4fae1a06 // fmla v6.4s, v16.4s, v14.s[3]
+	WORD $0x4faf1a09 // fmla v9.4s, v16.4s, v15.s[3]
+	WORD $0x4fac1a21 // fmla v1.4s, v17.4s, v12.s[3]
+	WORD $0x4fad1a24 // fmla v4.4s, v17.4s, v13.s[3]
+	WORD $0x4fae1a27 // fmla v7.4s, v17.4s, v14.s[3]
+	WORD $0x4faf1a2a // fmla v10.4s, v17.4s, v15.s[3]
+	FMOVQ 32(R13), F16
+	WORD $0x4fac1a02 // fmla v2.4s, v16.4s, v12.s[3]
+	WORD $0x4fad1a05 // fmla v5.4s, v16.4s, v13.s[3]
+	WORD $0x4fae1a08 // fmla v8.4s, v16.4s, v14.s[3]
+	WORD $0x4faf1a0b // fmla v11.4s, v16.4s, v15.s[3]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R1
+	BNE notColumns
+	CMP $+4, R19
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F13, F14)
+	FMOVQ 32(R13), F15
+	WORD $0x4f8c11a0 // fmla v0.4s, v13.4s, v12.s[0]
+	WORD $0x4f8c11c1 // fmla v1.4s, v14.4s, v12.s[0]
+	WORD $0x4f8c11e2 // fmla v2.4s, v15.4s, v12.s[0]
+	WORD $0x4fac11a3 // fmla v3.4s, v13.4s, v12.s[1]
+	WORD $0x4fac11c4 // fmla v4.4s, v14.4s, v12.s[1]
+	WORD $0x4fac11e5 // fmla v5.4s, v15.4s, v12.s[1]
+	WORD $0x4f8c19a6 // fmla v6.4s, v13.4s, v12.s[2]
+	WORD $0x4f8c19c7 // fmla v7.4s, v14.4s, v12.s[2]
+	WORD $0x4f8c19e8 // fmla v8.4s, v15.4s, v12.s[2]
+	WORD $0x4fac19a9 // fmla v9.4s, v13.4s, v12.s[3]
+	WORD $0x4fac19ca // fmla v10.4s, v14.4s, v12.s[3]
+	WORD $0x4fac19eb // fmla v11.4s, v15.4s, v12.s[3]
+	ADD R3, R13
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F13, F14)
+	FMOVQ 32(R13), F15
+	WORD $0x4f8c11a0 // fmla v0.4s, v13.4s, v12.s[0]
+	WORD $0x4f8c11c1 // fmla v1.4s, v14.4s, v12.s[0]
+	WORD $0x4f8c11e2 // fmla v2.4s, v15.4s, v12.s[0]
+	WORD $0x4fac11a3 // fmla v3.4s, v13.4s, v12.s[1]
+	WORD $0x4fac11c4 // fmla v4.4s, v14.4s, v12.s[1]
+	WORD $0x4fac11e5 // fmla v5.4s, v15.4s, v12.s[1]
+	WORD $0x4f8c19a6 // fmla v6.4s, v13.4s, v12.s[2]
+	WORD $0x4f8c19c7 // fmla v7.4s, v14.4s, v12.s[2]
+	WORD $0x4f8c19e8 // fmla v8.4s, v15.4s, v12.s[2]
+	WORD $0x4fac19a9 // fmla v9.4s, v13.4s, v12.s[3]
+	WORD $0x4fac19ca // fmla v10.4s, v14.4s, v12.s[3]
+	WORD $0x4fac19eb // fmla v11.4s, v15.4s, v12.s[3]
+	ADD R3, R13
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F13, F14)
+	FMOVQ 32(R13), F15
+	WORD $0x4f8c11a0 // fmla v0.4s, v13.4s, v12.s[0]
+	WORD $0x4f8c11c1 // fmla v1.4s, v14.4s, v12.s[0]
+	WORD $0x4f8c11e2 // fmla v2.4s, v15.4s, v12.s[0]
+	WORD $0x4fac11a3 // fmla v3.4s, v13.4s, v12.s[1]
+	WORD $0x4fac11c4 // fmla v4.4s, v14.4s, v12.s[1]
+	WORD $0x4fac11e5 // fmla v5.4s, v15.4s, v12.s[1]
+	WORD $0x4f8c19a6 // fmla v6.4s, v13.4s, v12.s[2]
+	WORD $0x4f8c19c7 // fmla v7.4s, v14.4s, v12.s[2]
+	WORD $0x4f8c19e8 // fmla v8.4s, v15.4s, v12.s[2]
+	WORD $0x4fac19a9 // fmla v9.4s, v13.4s, v12.s[3]
+	WORD $0x4fac19ca // fmla v10.4s, v14.4s, v12.s[3]
+	WORD $0x4fac19eb // fmla v11.4s, v15.4s, v12.s[3]
+	ADD R3, R13
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F13, F14)
+	FMOVQ 32(R13), F15
+	WORD $0x4f8c11a0 // fmla v0.4s, v13.4s, v12.s[0]
+	WORD $0x4f8c11c1 // fmla v1.4s, v14.4s, v12.s[0]
+	WORD $0x4f8c11e2 // fmla v2.4s, v15.4s, v12.s[0]
+	WORD $0x4fac11a3 // fmla v3.4s, v13.4s, v12.s[1]
+	WORD $0x4fac11c4 // fmla v4.4s, v14.4s, v12.s[1]
+	WORD $0x4fac11e5 // fmla v5.4s, v15.4s, v12.s[1]
+	WORD $0x4f8c19a6 // fmla v6.4s, v13.4s, v12.s[2]
+	WORD $0x4f8c19c7 // fmla v7.4s, v14.4s, v12.s[2]
+	WORD $0x4f8c19e8 // fmla v8.4s, v15.4s, v12.s[2]
+	WORD $0x4fac19a9 // fmla v9.4s, v13.4s, v12.s[3]
+	WORD $0x4fac19ca // fmla v10.4s, v14.4s, v12.s[3]
+	WORD $0x4fac19eb // fmla v11.4s, v15.4s, v12.s[3]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE columns
+
+columnsDone:
+
+notColumns:
 	CMP $+4, R19
 	BLT by4Done
 
@@ -4595,8 +5439,8 @@ by4:
 	WORD $0x4f8f1189 // fmla v9.4s, v12.4s, v15.s[0]
 	WORD $0x4f8f11aa // fmla v10.4s, v13.4s, v15.s[0]
 	WORD $0x4f8f11cb // fmla v11.4s, v14.4s, v15.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F12, F13)
 	FMOVQ 32(R13), F14
 	FMOVS (R15)(R14), F15
@@ -4615,8 +5459,8 @@ by4:
 	WORD $0x4f8f1189 // fmla v9.4s, v12.4s, v15.s[0]
 	WORD $0x4f8f11aa // fmla v10.4s, v13.4s, v15.s[0]
 	WORD $0x4f8f11cb // fmla v11.4s, v14.4s, v15.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F12, F13)
 	FMOVQ 32(R13), F14
 	FMOVS (R15)(R14), F15
@@ -4635,8 +5479,8 @@ by4:
 	WORD $0x4f8f1189 // fmla v9.4s, v12.4s, v15.s[0]
 	WORD $0x4f8f11aa // fmla v10.4s, v13.4s, v15.s[0]
 	WORD $0x4f8f11cb // fmla v11.4s, v14.4s, v15.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F12, F13)
 	FMOVQ 32(R13), F14
 	FMOVS (R15)(R14), F15
@@ -4655,8 +5499,8 @@ by4:
 	WORD $0x4f8f1189 // fmla v9.4s, v12.4s, v15.s[0]
 	WORD $0x4f8f11aa // fmla v10.4s, v13.4s, v15.s[0]
 	WORD $0x4f8f11cb // fmla v11.4s, v14.4s, v15.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R19
 	CMP $+4, R19
 	BGE by4
@@ -4684,8 +5528,8 @@ by1:
 	WORD $0x4f8f1189 // fmla v9.4s, v12.4s, v15.s[0]
 	WORD $0x4f8f11aa // fmla v10.4s, v13.4s, v15.s[0]
 	WORD $0x4f8f11cb // fmla v11.4s, v14.4s, v15.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R19
 	CMP $+1, R19
 	BGE by1
@@ -4739,20 +5583,20 @@ not1:
 	WORD $0x6eaf1d80 // bit v0.16b, v12.16b, v15.16b
 	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
 	WORD $0x6ead1d81 // bit v1.16b, v12.16b, v13.16b
-	TBZ $4, R8, part249
+	TBZ $4, R8, part402
 	FMOVQ 32(R7), F13
-	B moved249
+	B moved402
 
-part249:
+part402:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved249
+	TBZ $3, R8, moved402
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved249
+	TBZ $2, R8, moved402
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved249:
+moved402:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -4762,20 +5606,20 @@ moved249:
 	WORD $0x6eaf1d83 // bit v3.16b, v12.16b, v15.16b
 	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
 	WORD $0x6ead1d84 // bit v4.16b, v12.16b, v13.16b
-	TBZ $4, R8, part270
+	TBZ $4, R8, part423
 	FMOVQ 32(R7), F13
-	B moved270
+	B moved423
 
-part270:
+part423:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved270
+	TBZ $3, R8, moved423
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved270
+	TBZ $2, R8, moved423
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved270:
+moved423:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d85 // bit v5.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -4785,20 +5629,20 @@ moved270:
 	WORD $0x6eaf1d86 // bit v6.16b, v12.16b, v15.16b
 	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
 	WORD $0x6ead1d87 // bit v7.16b, v12.16b, v13.16b
-	TBZ $4, R8, part291
+	TBZ $4, R8, part444
 	FMOVQ 32(R7), F13
-	B moved291
+	B moved444
 
-part291:
+part444:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved291
+	TBZ $3, R8, moved444
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved291
+	TBZ $2, R8, moved444
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved291:
+moved444:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d88 // bit v8.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -4808,20 +5652,20 @@ moved291:
 	WORD $0x6eaf1d89 // bit v9.16b, v12.16b, v15.16b
 	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
 	WORD $0x6ead1d8a // bit v10.16b, v12.16b, v13.16b
-	TBZ $4, R8, part312
+	TBZ $4, R8, part465
 	FMOVQ 32(R7), F13
-	B moved312
+	B moved465
 
-part312:
+part465:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved312
+	TBZ $3, R8, moved465
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved312
+	TBZ $2, R8, moved465
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved312:
+moved465:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -4875,20 +5719,20 @@ not3:
 	WORD $0x6e2cdc2d // fmul v13.4s, v1.4s, v12.4s
 	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
 	WORD $0x6eaf1da1 // bit v1.16b, v13.16b, v15.16b
-	TBZ $4, R8, part375
+	TBZ $4, R8, part528
 	FMOVQ 32(R7), F13
-	B moved375
+	B moved528
 
-part375:
+part528:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved375
+	TBZ $3, R8, moved528
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved375
+	TBZ $2, R8, moved528
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved375:
+moved528:
 	WORD $0x6e2cdc4e // fmul v14.4s, v2.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
@@ -4901,20 +5745,20 @@ moved375:
 	WORD $0x6e2cdc8d // fmul v13.4s, v4.4s, v12.4s
 	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
 	WORD $0x6eaf1da4 // bit v4.16b, v13.16b, v15.16b
-	TBZ $4, R8, part399
+	TBZ $4, R8, part552
 	FMOVQ 32(R7), F13
-	B moved399
+	B moved552
 
-part399:
+part552:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved399
+	TBZ $3, R8, moved552
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved399
+	TBZ $2, R8, moved552
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved399:
+moved552:
 	WORD $0x6e2cdcae // fmul v14.4s, v5.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc5 // bit v5.16b, v14.16b, v15.16b
@@ -4927,20 +5771,20 @@ moved399:
 	WORD $0x6e2cdced // fmul v13.4s, v7.4s, v12.4s
 	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
 	WORD $0x6eaf1da7 // bit v7.16b, v13.16b, v15.16b
-	TBZ $4, R8, part423
+	TBZ $4, R8, part576
 	FMOVQ 32(R7), F13
-	B moved423
+	B moved576
 
-part423:
+part576:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved423
+	TBZ $3, R8, moved576
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved423
+	TBZ $2, R8, moved576
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved423:
+moved576:
 	WORD $0x6e2cdd0e // fmul v14.4s, v8.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc8 // bit v8.16b, v14.16b, v15.16b
@@ -4953,20 +5797,20 @@ moved423:
 	WORD $0x6e2cdd4d // fmul v13.4s, v10.4s, v12.4s
 	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
 	WORD $0x6eaf1daa // bit v10.16b, v13.16b, v15.16b
-	TBZ $4, R8, part447
+	TBZ $4, R8, part600
 	FMOVQ 32(R7), F13
-	B moved447
+	B moved600
 
-part447:
+part600:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved447
+	TBZ $3, R8, moved600
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved447
+	TBZ $2, R8, moved600
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved447:
+moved600:
 	WORD $0x6e2cdd6e // fmul v14.4s, v11.4s, v12.4s
 	WORD $0x4ea0a9ac // cmlt v12.4s, v13.4s, #0
 	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
@@ -5005,74 +5849,74 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part494
+	TBZ $4, R8, part647
 	FMOVQ F2, 32(R5)
-	B moved494
+	B moved647
 
-part494:
+part647:
 	FMOVS F2, 32(R5)
-	TBZ $3, R8, moved494
+	TBZ $3, R8, moved647
 	FMOVD F2, 32(R5)
-	TBZ $2, R8, moved494
+	TBZ $2, R8, moved647
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved494:
+moved647:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part510
+	TBZ $4, R8, part663
 	FMOVQ F5, 32(R5)
-	B moved510
+	B moved663
 
-part510:
+part663:
 	FMOVS F5, 32(R5)
-	TBZ $3, R8, moved510
+	TBZ $3, R8, moved663
 	FMOVD F5, 32(R5)
-	TBZ $2, R8, moved510
+	TBZ $2, R8, moved663
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved510:
+moved663:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part526
+	TBZ $4, R8, part679
 	FMOVQ F8, 32(R5)
-	B moved526
+	B moved679
 
-part526:
+part679:
 	FMOVS F8, 32(R5)
-	TBZ $3, R8, moved526
+	TBZ $3, R8, moved679
 	FMOVD F8, 32(R5)
-	TBZ $2, R8, moved526
+	TBZ $2, R8, moved679
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V8.S[2], (R10)
 
-moved526:
+moved679:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F9, 0(R5)
 	FMOVQ F10, 16(R5)
-	TBZ $4, R8, part542
+	TBZ $4, R8, part695
 	FMOVQ F11, 32(R5)
-	B moved542
+	B moved695
 
-part542:
+part695:
 	FMOVS F11, 32(R5)
-	TBZ $3, R8, moved542
+	TBZ $3, R8, moved695
 	FMOVD F11, 32(R5)
-	TBZ $2, R8, moved542
+	TBZ $2, R8, moved695
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved542:
+moved695:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -5165,8 +6009,8 @@ by4:
 	WORD $0x4f8910c3 // fmla v3.4s, v6.4s, v9.s[0]
 	WORD $0x4f8910e4 // fmla v4.4s, v7.4s, v9.s[0]
 	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F6, F7)
 	FMOVQ 32(R13), F8
 	FMOVS (R15)(R14), F9
@@ -5177,8 +6021,8 @@ by4:
 	WORD $0x4f8910c3 // fmla v3.4s, v6.4s, v9.s[0]
 	WORD $0x4f8910e4 // fmla v4.4s, v7.4s, v9.s[0]
 	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F6, F7)
 	FMOVQ 32(R13), F8
 	FMOVS (R15)(R14), F9
@@ -5189,8 +6033,8 @@ by4:
 	WORD $0x4f8910c3 // fmla v3.4s, v6.4s, v9.s[0]
 	WORD $0x4f8910e4 // fmla v4.4s, v7.4s, v9.s[0]
 	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F6, F7)
 	FMOVQ 32(R13), F8
 	FMOVS (R15)(R14), F9
@@ -5201,8 +6045,8 @@ by4:
 	WORD $0x4f8910c3 // fmla v3.4s, v6.4s, v9.s[0]
 	WORD $0x4f8910e4 // fmla v4.4s, v7.4s, v9.s[0]
 	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R16
 	CMP $+4, R16
 	BGE by4
@@ -5222,8 +6066,8 @@ by1:
 	WORD $0x4f8910c3 // fmla v3.4s, v6.4s, v9.s[0]
 	WORD $0x4f8910e4 // fmla v4.4s, v7.4s, v9.s[0]
 	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R16
 	CMP $+1, R16
 	BGE by1
@@ -5515,32 +6359,32 @@ by4:
 	WORD $0x4f861060 // fmla v0.4s, v3.4s, v6.s[0]
 	WORD $0x4f861081 // fmla v1.4s, v4.4s, v6.s[0]
 	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FLDPQ 0(R12), (F3, F4)
 	FMOVQ 32(R12), F5
 	FMOVS (R14)(R13), F6
 	WORD $0x4f861060 // fmla v0.4s, v3.4s, v6.s[0]
 	WORD $0x4f861081 // fmla v1.4s, v4.4s, v6.s[0]
 	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FLDPQ 0(R12), (F3, F4)
 	FMOVQ 32(R12), F5
 	FMOVS (R14)(R13), F6
 	WORD $0x4f861060 // fmla v0.4s, v3.4s, v6.s[0]
 	WORD $0x4f861081 // fmla v1.4s, v4.4s, v6.s[0]
 	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FLDPQ 0(R12), (F3, F4)
 	FMOVQ 32(R12), F5
 	FMOVS (R14)(R13), F6
 	WORD $0x4f861060 // fmla v0.4s, v3.4s, v6.s[0]
 	WORD $0x4f861081 // fmla v1.4s, v4.4s, v6.s[0]
 	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	ADD $-4, R11
 	CMP $+4, R11
 	BGE by4
@@ -5556,8 +6400,8 @@ by1:
 	WORD $0x4f861060 // fmla v0.4s, v3.4s, v6.s[0]
 	WORD $0x4f861081 // fmla v1.4s, v4.4s, v6.s[0]
 	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	ADD $-1, R11
 	CMP $+1, R11
 	BGE by1
@@ -5852,6 +6696,267 @@ term:
 	ADD R1, R17, R19
 	ADD R1, R19, R20
 	MOVD k+8(FP), R21
+	CMP $+4, R2
+	BNE notRows
+	CMP $+4, R21
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69f8 // ldr q24, [x15, x14]
+	WORD $0x3cee6999 // ldr q25, [x12, x14]
+	WORD $0x3cee6a1a // ldr q26, [x16, x14]
+	WORD $0x3cee6a3b // ldr q27, [x17, x14]
+	WORD $0x3cee6a7c // ldr q28, [x19, x14]
+	WORD $0x3cee6a9d // ldr q29, [x20, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F30, F31)
+	WORD $0x4f9813c0 // fmla v0.4s, v30.4s, v24.s[0]
+	WORD $0x4f9913c4 // fmla v4.4s, v30.4s, v25.s[0]
+	WORD $0x4f9a13c8 // fmla v8.4s, v30.4s, v26.s[0]
+	WORD $0x4f9b13cc // fmla v12.4s, v30.4s, v27.s[0]
+	WORD $0x4f9c13d0 // fmla v16.4s, v30.4s, v28.s[0]
+	WORD $0x4f9d13d4 // fmla v20.4s, v30.4s, v29.s[0]
+	WORD $0x4f9813e1 // fmla v1.4s, v31.4s, v24.s[0]
+	WORD $0x4f9913e5 // fmla v5.4s, v31.4s, v25.s[0]
+	WORD $0x4f9a13e9 // fmla v9.4s, v31.4s, v26.s[0]
+	WORD $0x4f9b13ed // fmla v13.4s, v31.4s, v27.s[0]
+	WORD $0x4f9c13f1 // fmla v17.4s, v31.4s, v28.s[0]
+	WORD $0x4f9d13f5 // fmla v21.4s, v31.4s, v29.s[0]
+	FLDPQ 32(R13), (F30, F31)
+	WORD $0x4f9813c2 // fmla v2.4s, v30.4s, v24.s[0]
+	WORD $0x4f9913c6 // fmla v6.4s, v30.4s, v25.s[0]
+	WORD $0x4f9a13ca // fmla v10.4s, v30.4s, v26.s[0]
+	WORD $0x4f9b13ce // fmla v14.4s, v30.4s, v27.s[0]
+	WORD $0x4f9c13d2 // fmla v18.4s, v30.4s, v28.s[0]
+	WORD $0x4f9d13d6 // fmla v22.4s, v30.4s, v29.s[0]
+	WORD $0x4f9813e3 // fmla v3.4s, v31.4s, v24.s[0]
+	WORD $0x4f9913e7 // fmla v7.4s, v31.4s, v25.s[0]
+	WORD $0x4f9a13eb // fmla v11.4s, v31.4s, v26.s[0]
+	WORD $0x4f9b13ef // fmla v15.4s, v31.4s, v27.s[0]
+	WORD $0x4f9c13f3 // fmla v19.4s, v31.4s, v28.s[0]
+	WORD $0x4f9d13f7 // fmla v23.4s, v31.4s, v29.s[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F30, F31)
+	WORD $0x4fb813c0 // fmla v0.4s, v30.4s, v24.s[1]
+	WORD $0x4fb913c4 // fmla v4.4s, v30.4s, v25.s[1]
+	WORD $0x4fba13c8 // fmla v8.4s, v30.4s, v26.s[1]
+	WORD $0x4fbb13cc // fmla v12.4s, v30.4s, v27.s[1]
+	WORD $0x4fbc13d0 // fmla v16.4s, v30.4s, v28.s[1]
+	WORD $0x4fbd13d4 // fmla v20.4s, v30.4s, v29.s[1]
+	WORD $0x4fb813e1 // fmla v1.4s, v31.4s, v24.s[1]
+	WORD $0x4fb913e5 // fmla v5.4s, v31.4s, v25.s[1]
+	WORD $0x4fba13e9 // fmla v9.4s, v31.4s, v26.s[1]
+	WORD $0x4fbb13ed // fmla v13.4s, v31.4s, v27.s[1]
+	WORD $0x4fbc13f1 // fmla v17.4s, v31.4s, v28.s[1]
+	WORD $0x4fbd13f5 // fmla v21.4s, v31.4s, v29.s[1]
+	FLDPQ 32(R13), (F30, F31)
+	WORD $0x4fb813c2 // fmla v2.4s, v30.4s, v24.s[1]
+	WORD $0x4fb913c6 // fmla v6.4s, v30.4s, v25.s[1]
+	WORD $0x4fba13ca // fmla v10.4s, v30.4s, v26.s[1]
+	WORD $0x4fbb13ce // fmla v14.4s, v30.4s, v27.s[1]
+	WORD $0x4fbc13d2 // fmla v18.4s, v30.4s, v28.s[1]
+	WORD $0x4fbd13d6 // fmla v22.4s, v30.4s, v29.s[1]
+	WORD $0x4fb813e3 // fmla v3.4s, v31.4s, v24.s[1]
+	WORD $0x4fb913e7 // fmla v7.4s, v31.4s, v25.s[1]
+	WORD $0x4fba13eb // fmla v11.4s, v31.4s, v26.s[1]
+	WORD $0x4fbb13ef // fmla v15.4s, v31.4s, v27.s[1]
+	WORD $0x4fbc13f3 // fmla v19.4s, v31.4s, v28.s[1]
+	WORD $0x4fbd13f7 // fmla v23.4s, v31.4s, v29.s[1]
+	ADD R3, R13
+	FLDPQ 0(R13), (F30, F31)
+	WORD $0x4f981bc0 // fmla v0.4s, v30.4s, v24.s[2]
+	WORD $0x4f991bc4 // fmla v4.4s, v30.4s, v25.s[2]
+	WORD $0x4f9a1bc8 // fmla v8.4s, v30.4s, v26.s[2]
+	WORD $0x4f9b1bcc // fmla v12.4s, v30.4s, v27.s[2]
+	WORD $0x4f9c1bd0 // fmla v16.4s, v30.4s, v28.s[2]
+	WORD $0x4f9d1bd4 // fmla v20.4s, v30.4s, v29.s[2]
+	WORD $0x4f981be1 // fmla v1.4s, v31.4s, v24.s[2]
+	WORD $0x4f991be5 // fmla v5.4s, v31.4s, v25.s[2]
+	WORD $0x4f9a1be9 // fmla v9.4s, v31.4s, v26.s[2]
+	WORD $0x4f9b1bed // fmla v13.4s, v31.4s, v27.s[2]
+	WORD $0x4f9c1bf1 // fmla v17.4s, v31.4s, v28.s[2]
+	WORD $0x4f9d1bf5 // fmla v21.4s, v31.4s, v29.s[2]
+	FLDPQ 32(R13), (F30, F31)
+	WORD $0x4f981bc2 // fmla v2.4s, v30.4s, v24.s[2]
+	WORD $0x4f991bc6 // fmla v6.4s, v30.4s, v25.s[2]
+	WORD $0x4f9a1bca // fmla v10.4s, v30.4s, v26.s[2]
+	WORD $0x4f9b1bce // fmla v14.4s, v30.4s, v27.s[2]
+	WORD $0x4f9c1bd2 // fmla v18.4s, v30.4s, v28.s[2]
+	WORD $0x4f9d1bd6 // fmla v22.4s, v30.4s, v29.s[2]
+	WORD $0x4f981be3 // fmla v3.4s, v31.4s, v24.s[2]
+	WORD $0x4f991be7 // fmla v7.4s, v31.4s, v25.s[2]
+	WORD $0x4f9a1beb // fmla v11.4s, v31.4s, v26.s[2]
+	WORD $0x4f9b1bef // fmla v15.4s, v31.4s, v27.s[2]
+	WORD $0x4f9c1bf3 // fmla v19.4s, v31.4s, v28.s[2]
+	WORD $0x4f9d1bf7 // fmla v23.4s, v31.4s, v29.s[2]
+	ADD R3, R13
+	FLDPQ 0(R13), (F30, F31)
+	WORD $0x4fb81bc0 // fmla v0.4s, v30.4s, v24.s[3]
+	WORD $0x4fb91bc4 // fmla v4.4s, v30.4s, v25.s[3]
+	WORD $0x4fba1bc8 // fmla v8.4s, v30.4s, v26.s[3]
+	WORD $0x4fbb1bcc // fmla v12.4s, v30.4s, v27.s[3]
+	WORD $0x4fbc1bd0 // fmla v16.4s, v30.4s, v28.s[3]
+	WORD $0x4fbd1bd4 // fmla v20.4s, v30.4s, v29.s[3]
+	WORD $0x4fb81be1 // fmla v1.4s, v31.4s, v24.s[3]
+	WORD $0x4fb91be5 // fmla v5.4s, v31.4s, v25.s[3]
+	WORD $0x4fba1be9 // fmla v9.4s, v31.4s, v26.s[3]
+	WORD $0x4fbb1bed // fmla v13.4s, v31.4s, v27.s[3]
+	WORD $0x4fbc1bf1 // fmla v17.4s, v31.4s, v28.s[3]
+	WORD $0x4fbd1bf5 // fmla v21.4s, v31.4s, v29.s[3]
+	FLDPQ 32(R13), (F30, F31)
+	WORD $0x4fb81bc2 // fmla v2.4s, v30.4s, v24.s[3]
+	WORD $0x4fb91bc6 // fmla v6.4s, v30.4s, v25.s[3]
+	WORD $0x4fba1bca // fmla v10.4s, v30.4s, v26.s[3]
+	WORD $0x4fbb1bce // fmla v14.4s, v30.4s, v27.s[3]
+	WORD $0x4fbc1bd2 // fmla v18.4s, v30.4s, v28.s[3]
+	WORD $0x4fbd1bd6 // fmla v22.4s, v30.4s, v29.s[3]
+	WORD $0x4fb81be3 // fmla v3.4s, v31.4s, v24.s[3]
+	WORD $0x4fb91be7 // fmla v7.4s, v31.4s, v25.s[3]
+	WORD $0x4fba1beb // fmla v11.4s, v31.4s, v26.s[3]
+	WORD $0x4fbb1bef // fmla v15.4s, v31.4s, v27.s[3]
+	WORD $0x4fbc1bf3 // fmla v19.4s, v31.4s, v28.s[3]
+	WORD $0x4fbd1bf7 // fmla v23.4s, v31.4s, v29.s[3]
+	ADD R3, R13
+	ADD $-4, R21
+	CMP $+4, R21
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R1
+	BNE notColumns
+	CMP $+4, R21
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69f8 // ldr q24, [x15, x14]
+	FMOVD (R19)(R14), F25
+	ADD R2, R14
+	FLDPQ 0(R13), (F26, F27)
+	FLDPQ 32(R13), (F28, F29)
+	WORD $0x4f981340 // fmla v0.4s, v26.4s, v24.s[0]
+	WORD $0x4f981361 // fmla v1.4s, v27.4s, v24.s[0]
+	WORD $0x4f981382 // fmla v2.4s, v28.4s, v24.s[0]
+	WORD $0x4f9813a3 // fmla v3.4s, v29.4s, v24.s[0]
+	WORD $0x4fb81344 // fmla v4.4s, v26.4s, v24.s[1]
+	WORD $0x4fb81365 // fmla v5.4s, v27.4s, v24.s[1]
+	WORD $0x4fb81386 // fmla v6.4s, v28.4s, v24.s[1]
+	WORD $0x4fb813a7 // fmla v7.4s, v29.4s, v24.s[1]
+	WORD $0x4f981b48 // fmla v8.4s, v26.4s, v24.s[2]
+	WORD $0x4f981b69 // fmla v9.4s, v27.4s, v24.s[2]
+	WORD $0x4f981b8a // fmla v10.4s, v28.4s, v24.s[2]
+	WORD $0x4f981bab // fmla v11.4s, v29.4s, v24.s[2]
+	WORD $0x4fb81b4c // fmla v12.4s, v26.4s, v24.s[3]
+	WORD $0x4fb81b6d // fmla v13.4s, v27.4s, v24.s[3]
+	WORD $0x4fb81b8e // fmla v14.4s, v28.4s, v24.s[3]
+	WORD $0x4fb81baf // fmla v15.4s, v29.4s, v24.s[3]
+	WORD $0x4f991350 // fmla v16.4s, v26.4s, v25.s[0]
+	WORD $0x4f991371 // fmla v17.4s, v27.4s, v25.s[0]
+	WORD $0x4f991392 // fmla v18.4s, v28.4s, v25.s[0]
+	WORD $0x4f9913b3 // fmla v19.4s, v29.4s, v25.s[0]
+	WORD $0x4fb91354 // fmla v20.4s, v26.4s, v25.s[1]
+	WORD $0x4fb91375 // fmla v21.4s, v27.4s, v25.s[1]
+	WORD $0x4fb91396 // fmla v22.4s, v28.4s, v25.s[1]
+	WORD $0x4fb913b7 // fmla v23.4s, v29.4s, v25.s[1]
+	ADD R3, R13
+	WORD $0x3cee69f8 // ldr q24, [x15, x14]
+	FMOVD (R19)(R14), F25
+	ADD R2, R14
+	FLDPQ 0(R13), (F26, F27)
+	FLDPQ 32(R13), (F28, F29)
+	WORD $0x4f981340 // fmla v0.4s, v26.4s, v24.s[0]
+	WORD $0x4f981361 // fmla v1.4s, v27.4s, v24.s[0]
+	WORD $0x4f981382 // fmla v2.4s, v28.4s, v24.s[0]
+	WORD $0x4f9813a3 // fmla v3.4s, v29.4s, v24.s[0]
+	WORD $0x4fb81344 // fmla v4.4s, v26.4s, v24.s[1]
+	WORD $0x4fb81365 // fmla v5.4s, v27.4s, v24.s[1]
+	WORD $0x4fb81386 // fmla v6.4s, v28.4s, v24.s[1]
+	WORD $0x4fb813a7 // fmla v7.4s, v29.4s, v24.s[1]
+	WORD $0x4f981b48 // fmla v8.4s, v26.4s, v24.s[2]
+	WORD $0x4f981b69 // fmla v9.4s, v27.4s, v24.s[2]
+	WORD $0x4f981b8a // fmla v10.4s, v28.4s, v24.s[2]
+	WORD $0x4f981bab // fmla v11.4s, v29.4s, v24.s[2]
+	WORD $0x4fb81b4c // fmla v12.4s, v26.4s, v24.s[3]
+	WORD $0x4fb81b6d // fmla v13.4s, v27.4s, v24.s[3]
+	WORD $0x4fb81b8e // fmla v14.4s, v28.4s, v24.s[3]
+	WORD $0x4fb81baf // fmla v15.4s, v29.4s, v24.s[3]
+	WORD $0x4f991350 // fmla v16.4s, v26.4s, v25.s[0]
+	WORD $0x4f991371 // fmla v17.4s, v27.4s, v25.s[0]
+	WORD $0x4f991392 // fmla v18.4s, v28.4s, v25.s[0]
+	WORD $0x4f9913b3 // fmla v19.4s, v29.4s, v25.s[0]
+	WORD $0x4fb91354 // fmla v20.4s, v26.4s, v25.s[1]
+	WORD $0x4fb91375 // fmla v21.4s, v27.4s, v25.s[1]
+	WORD $0x4fb91396 // fmla v22.4s, v28.4s, v25.s[1]
+	WORD $0x4fb913b7 // fmla v23.4s, v29.4s, v25.s[1]
+	ADD R3, R13
+	WORD $0x3cee69f8 // ldr q24, [x15, x14]
+	FMOVD (R19)(R14), F25
+	ADD R2, R14
+	FLDPQ 0(R13), (F26, F27)
+	FLDPQ 32(R13), (F28, F29)
+	WORD $0x4f981340 // fmla v0.4s, v26.4s, v24.s[0]
+	WORD $0x4f981361 // fmla v1.4s, v27.4s, v24.s[0]
+	WORD $0x4f981382 // fmla v2.4s, v28.4s, v24.s[0]
+	WORD $0x4f9813a3 // fmla v3.4s, v29.4s, v24.s[0]
+	WORD $0x4fb81344 // fmla v4.4s, v26.4s, v24.s[1]
+	WORD $0x4fb81365 // fmla v5.4s, v27.4s, v24.s[1]
+	WORD $0x4fb81386 // fmla v6.4s, v28.4s, v24.s[1]
+	WORD $0x4fb813a7 // fmla v7.4s, v29.4s, v24.s[1]
+	WORD $0x4f981b48 // fmla v8.4s, v26.4s, v24.s[2]
+	WORD $0x4f981b69 // fmla v9.4s, v27.4s, v24.s[2]
+	WORD $0x4f981b8a // fmla v10.4s, v28.4s, v24.s[2]
+	WORD $0x4f981bab // fmla v11.4s, v29.4s, v24.s[2]
+	WORD $0x4fb81b4c // fmla v12.4s, v26.4s, v24.s[3]
+	WORD $0x4fb81b6d // fmla v13.4s, v27.4s, v24.s[3]
+	WORD $0x4fb81b8e // fmla v14.4s, v28.4s, v24.s[3]
+	WORD $0x4fb81baf // fmla v15.4s, v29.4s, v24.s[3]
+	WORD $0x4f991350 // fmla v16.4s, v26.4s, v25.s[0]
+	WORD $0x4f991371 // fmla v17.4s, v27.4s, v25.s[0]
+	WORD $0x4f991392 // fmla v18.4s, v28.4s, v25.s[0]
+	WORD $0x4f9913b3 // fmla v19.4s, v29.4s, v25.s[0]
+	WORD $0x4fb91354 // fmla v20.4s, v26.4s, v25.s[1]
+	WORD $0x4fb91375 // fmla v21.4s, v27.4s, v25.s[1]
+	WORD $0x4fb91396 // fmla v22.4s, v28.4s, v25.s[1]
+	WORD $0x4fb913b7 // fmla v23.4s, v29.4s, v25.s[1]
+	ADD R3, R13
+	WORD $0x3cee69f8 // ldr q24, [x15, x14]
+	FMOVD (R19)(R14), F25
+	ADD R2, R14
+	FLDPQ 0(R13), (F26, F27)
+	FLDPQ 32(R13), (F28, F29)
+	WORD $0x4f981340 // fmla v0.4s, v26.4s, v24.s[0]
+	WORD $0x4f981361 // fmla v1.4s, v27.4s, v24.s[0]
+	WORD $0x4f981382 // fmla v2.4s, v28.4s, v24.s[0]
+	WORD $0x4f9813a3 // fmla v3.4s, v29.4s, v24.s[0]
+	WORD $0x4fb81344 // fmla v4.4s, v26.4s, v24.s[1]
+	WORD $0x4fb81365 // fmla v5.4s, v27.4s, v24.s[1]
+	WORD $0x4fb81386 // fmla v6.4s, v28.4s, v24.s[1]
+	WORD $0x4fb813a7 // fmla v7.4s, v29.4s, v24.s[1]
+	WORD $0x4f981b48 // fmla v8.4s, v26.4s, v24.s[2]
+	WORD $0x4f981b69 // fmla v9.4s, v27.4s, v24.s[2]
+	WORD $0x4f981b8a // fmla v10.4s, v28.4s, v24.s[2]
+	WORD $0x4f981bab // fmla v11.4s, v29.4s, v24.s[2]
+	WORD $0x4fb81b4c // fmla v12.4s, v26.4s, v24.s[3]
+	WORD $0x4fb81b6d // fmla v13.4s, v27.4s, v24.s[3]
+	WORD $0x4fb81b8e // fmla v14.4s, v28.4s, v24.s[3]
+	WORD $0x4fb81baf // fmla v15.4s, v29.4s, v24.s[3]
+	WORD $0x4f991350 // fmla v16.4s, v26.4s, v25.s[0]
+	WORD $0x4f991371 // fmla v17.4s, v27.4s, v25.s[0]
+	WORD $0x4f991392 // fmla v18.4s, v28.4s, v25.s[0]
+	WORD $0x4f9913b3 // fmla v19.4s, v29.4s, v25.s[0]
+	WORD $0x4fb91354 // fmla v20.4s, v26.4s, v25.s[1]
+	WORD $0x4fb91375 // fmla v21.4s, v27.4s, v25.s[1]
+	WORD $0x4fb91396 // fmla v22.4s, v28.4s, v25.s[1]
+	WORD $0x4fb913b7 // fmla v23.4s, v29.4s, v25.s[1]
+	ADD R3, R13
+	ADD $-4, R21
+	CMP $+4, R21
+	BGE columns
+
+columnsDone:
+
+notColumns:
 	CMP $+4, R21
 	BLT by4Done
 
@@ -5888,8 +6993,8 @@ by4:
 	WORD $0x4f9c1335 // fmla v21.4s, v25.4s, v28.s[0]
 	WORD $0x4f9c1356 // fmla v22.4s, v26.4s, v28.s[0]
 	WORD $0x4f9c1377 // fmla v23.4s, v27.4s, v28.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F24, F25)
 	FLDPQ 32(R13), (F26, F27)
 	FMOVS (R15)(R14), F28
@@ -5922,8 +7027,8 @@ by4:
 	WORD $0x4f9c1335 // fmla v21.4s, v25.4s, v28.s[0]
 	WORD $0x4f9c1356 // fmla v22.4s, v26.4s, v28.s[0]
 	WORD $0x4f9c1377 // fmla v23.4s, v27.4s, v28.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F24, F25)
 	FLDPQ 32(R13), (F26, F27)
 	FMOVS (R15)(R14), F28
@@ -5956,8 +7061,8 @@ by4:
 	WORD $0x4f9c1335 // fmla v21.4s, v25.4s, v28.s[0]
 	WORD $0x4f9c1356 // fmla v22.4s, v26.4s, v28.s[0]
 	WORD $0x4f9c1377 // fmla v23.4s, v27.4s, v28.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F24, F25)
 	FLDPQ 32(R13), (F26, F27)
 	FMOVS (R15)(R14), F28
@@ -5990,8 +7095,8 @@ by4:
 	WORD $0x4f9c1335 // fmla v21.4s, v25.4s, v28.s[0]
 	WORD $0x4f9c1356 // fmla v22.4s, v26.4s, v28.s[0]
 	WORD $0x4f9c1377 // fmla v23.4s, v27.4s, v28.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R21
 	CMP $+4, R21
 	BGE by4
@@ -6033,8 +7138,8 @@ by1:
 	WORD $0x4f9c1335 // fmla v21.4s, v25.4s, v28.s[0]
 	WORD $0x4f9c1356 // fmla v22.4s, v26.4s, v28.s[0]
 	WORD $0x4f9c1377 // fmla v23.4s, v27.4s, v28.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R21
 	CMP $+1, R21
 	BGE by1
@@ -6107,20 +7212,20 @@ not1:
 	FMOVQ 32(R7), F25
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f02 // bit v2.16b, v24.16b, v26.16b
-	TBZ $4, R8, part376
+	TBZ $4, R8, part631
 	FMOVQ 48(R7), F25
-	B moved376
+	B moved631
 
-part376:
+part631:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved376
+	TBZ $3, R8, moved631
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved376
+	TBZ $2, R8, moved631
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved376:
+moved631:
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f03 // bit v3.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -6133,20 +7238,20 @@ moved376:
 	FMOVQ 32(R7), F25
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f06 // bit v6.16b, v24.16b, v26.16b
-	TBZ $4, R8, part400
+	TBZ $4, R8, part655
 	FMOVQ 48(R7), F25
-	B moved400
+	B moved655
 
-part400:
+part655:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved400
+	TBZ $3, R8, moved655
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved400
+	TBZ $2, R8, moved655
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved400:
+moved655:
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f07 // bit v7.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -6159,20 +7264,20 @@ moved400:
 	FMOVQ 32(R7), F25
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f0a // bit v10.16b, v24.16b, v26.16b
-	TBZ $4, R8, part424
+	TBZ $4, R8, part679
 	FMOVQ 48(R7), F25
-	B moved424
+	B moved679
 
-part424:
+part679:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved424
+	TBZ $3, R8, moved679
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved424
+	TBZ $2, R8, moved679
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved424:
+moved679:
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f0b // bit v11.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -6185,20 +7290,20 @@ moved424:
 	FMOVQ 32(R7), F25
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f0e // bit v14.16b, v24.16b, v26.16b
-	TBZ $4, R8, part448
+	TBZ $4, R8, part703
 	FMOVQ 48(R7), F25
-	B moved448
+	B moved703
 
-part448:
+part703:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved448
+	TBZ $3, R8, moved703
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved448
+	TBZ $2, R8, moved703
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved448:
+moved703:
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f0f // bit v15.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -6211,20 +7316,20 @@ moved448:
 	FMOVQ 32(R7), F25
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f12 // bit v18.16b, v24.16b, v26.16b
-	TBZ $4, R8, part472
+	TBZ $4, R8, part727
 	FMOVQ 48(R7), F25
-	B moved472
+	B moved727
 
-part472:
+part727:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved472
+	TBZ $3, R8, moved727
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved472
+	TBZ $2, R8, moved727
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved472:
+moved727:
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f13 // bit v19.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -6237,20 +7342,20 @@ moved472:
 	FMOVQ 32(R7), F25
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f16 // bit v22.16b, v24.16b, v26.16b
-	TBZ $4, R8, part496
+	TBZ $4, R8, part751
 	FMOVQ 48(R7), F25
-	B moved496
+	B moved751
 
-part496:
+part751:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved496
+	TBZ $3, R8, moved751
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved496
+	TBZ $2, R8, moved751
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved496:
+moved751:
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f17 // bit v23.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -6332,20 +7437,20 @@ not3:
 	WORD $0x6e38dc5a // fmul v26.4s, v2.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f42 // bit v2.16b, v26.16b, v27.16b
-	TBZ $4, R8, part587
+	TBZ $4, R8, part842
 	FMOVQ 48(R7), F25
-	B moved587
+	B moved842
 
-part587:
+part842:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved587
+	TBZ $3, R8, moved842
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved587
+	TBZ $2, R8, moved842
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved587:
+moved842:
 	WORD $0x6e38dc7a // fmul v26.4s, v3.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f43 // bit v3.16b, v26.16b, v27.16b
@@ -6362,20 +7467,20 @@ moved587:
 	WORD $0x6e38dcda // fmul v26.4s, v6.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f46 // bit v6.16b, v26.16b, v27.16b
-	TBZ $4, R8, part615
+	TBZ $4, R8, part870
 	FMOVQ 48(R7), F25
-	B moved615
+	B moved870
 
-part615:
+part870:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved615
+	TBZ $3, R8, moved870
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved615
+	TBZ $2, R8, moved870
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved615:
+moved870:
 	WORD $0x6e38dcfa // fmul v26.4s, v7.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f47 // bit v7.16b, v26.16b, v27.16b
@@ -6392,20 +7497,20 @@ moved615:
 	WORD $0x6e38dd5a // fmul v26.4s, v10.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f4a // bit v10.16b, v26.16b, v27.16b
-	TBZ $4, R8, part643
+	TBZ $4, R8, part898
 	FMOVQ 48(R7), F25
-	B moved643
+	B moved898
 
-part643:
+part898:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved643
+	TBZ $3, R8, moved898
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved643
+	TBZ $2, R8, moved898
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved643:
+moved898:
 	WORD $0x6e38dd7a // fmul v26.4s, v11.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f4b // bit v11.16b, v26.16b, v27.16b
@@ -6422,20 +7527,20 @@ moved643:
 	WORD $0x6e38ddda // fmul v26.4s, v14.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f4e // bit v14.16b, v26.16b, v27.16b
-	TBZ $4, R8, part671
+	TBZ $4, R8, part926
 	FMOVQ 48(R7), F25
-	B moved671
+	B moved926
 
-part671:
+part926:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved671
+	TBZ $3, R8, moved926
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved671
+	TBZ $2, R8, moved926
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved671:
+moved926:
 	WORD $0x6e38ddfa // fmul v26.4s, v15.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f4f // bit v15.16b, v26.16b, v27.16b
@@ -6452,20 +7557,20 @@ moved671:
 	WORD $0x6e38de5a // fmul v26.4s, v18.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f52 // bit v18.16b, v26.16b, v27.16b
-	TBZ $4, R8, part699
+	TBZ $4, R8, part954
 	FMOVQ 48(R7), F25
-	B moved699
+	B moved954
 
-part699:
+part954:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved699
+	TBZ $3, R8, moved954
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved699
+	TBZ $2, R8, moved954
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved699:
+moved954:
 	WORD $0x6e38de7a // fmul v26.4s, v19.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f53 // bit v19.16b, v26.16b, v27.16b
@@ -6482,20 +7587,20 @@ moved699:
 	WORD $0x6e38deda // fmul v26.4s, v22.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f56 // bit v22.16b, v26.16b, v27.16b
-	TBZ $4, R8, part727
+	TBZ $4, R8, part982
 	FMOVQ 48(R7), F25
-	B moved727
+	B moved982
 
-part727:
+part982:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved727
+	TBZ $3, R8, moved982
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved727
+	TBZ $2, R8, moved982
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved727:
+moved982:
 	WORD $0x6e38defa // fmul v26.4s, v23.4s, v24.4s
 	WORD $0x4ea0ab38 // cmlt v24.4s, v25.4s, #0
 	WORD $0x6eb81f57 // bit v23.16b, v26.16b, v24.16b
@@ -6551,115 +7656,115 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part791
+	TBZ $4, R8, part1046
 	FMOVQ F3, 48(R5)
-	B moved791
+	B moved1046
 
-part791:
+part1046:
 	FMOVS F3, 48(R5)
-	TBZ $3, R8, moved791
+	TBZ $3, R8, moved1046
 	FMOVD F3, 48(R5)
-	TBZ $2, R8, moved791
+	TBZ $2, R8, moved1046
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved791:
+moved1046:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part808
+	TBZ $4, R8, part1063
 	FMOVQ F7, 48(R5)
-	B moved808
+	B moved1063
 
-part808:
+part1063:
 	FMOVS F7, 48(R5)
-	TBZ $3, R8, moved808
+	TBZ $3, R8, moved1063
 	FMOVD F7, 48(R5)
-	TBZ $2, R8, moved808
+	TBZ $2, R8, moved1063
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved808:
+moved1063:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part825
+	TBZ $4, R8, part1080
 	FMOVQ F11, 48(R5)
-	B moved825
+	B moved1080
 
-part825:
+part1080:
 	FMOVS F11, 48(R5)
-	TBZ $3, R8, moved825
+	TBZ $3, R8, moved1080
 	FMOVD F11, 48(R5)
-	TBZ $2, R8, moved825
+	TBZ $2, R8, moved1080
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved825:
+moved1080:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
 	FMOVQ F14, 32(R5)
-	TBZ $4, R8, part842
+	TBZ $4, R8, part1097
 	FMOVQ F15, 48(R5)
-	B moved842
+	B moved1097
 
-part842:
+part1097:
 	FMOVS F15, 48(R5)
-	TBZ $3, R8, moved842
+	TBZ $3, R8, moved1097
 	FMOVD F15, 48(R5)
-	TBZ $2, R8, moved842
+	TBZ $2, R8, moved1097
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V15.S[2], (R10)
 
-moved842:
+moved1097:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F16, 0(R5)
 	FMOVQ F17, 16(R5)
 	FMOVQ F18, 32(R5)
-	TBZ $4, R8, part859
+	TBZ $4, R8, part1114
 	FMOVQ F19, 48(R5)
-	B moved859
+	B moved1114
 
-part859:
+part1114:
 	FMOVS F19, 48(R5)
-	TBZ $3, R8, moved859
+	TBZ $3, R8, moved1114
 	FMOVD F19, 48(R5)
-	TBZ $2, R8, moved859
+	TBZ $2, R8, moved1114
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V19.S[2], (R10)
 
-moved859:
+moved1114:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F20, 0(R5)
 	FMOVQ F21, 16(R5)
 	FMOVQ F22, 32(R5)
-	TBZ $4, R8, part876
+	TBZ $4, R8, part1131
 	FMOVQ F23, 48(R5)
-	B moved876
+	B moved1131
 
-part876:
+part1131:
 	FMOVS F23, 48(R5)
-	TBZ $3, R8, moved876
+	TBZ $3, R8, moved1131
 	FMOVD F23, 48(R5)
-	TBZ $2, R8, moved876
+	TBZ $2, R8, moved1131
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V23.S[2], (R10)
 
-moved876:
+moved1131:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -6778,6 +7883,197 @@ term:
 	ADD R1, R12, R16
 	ADD R1, R16, R17
 	MOVD k+8(FP), R19
+	CMP $+4, R2
+	BNE notRows
+	CMP $+4, R19
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	WORD $0x3cee6991 // ldr q17, [x12, x14]
+	WORD $0x3cee6a12 // ldr q18, [x16, x14]
+	WORD $0x3cee6a33 // ldr q19, [x17, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4f901280 // fmla v0.4s, v20.4s, v16.s[0]
+	WORD $0x4f911284 // fmla v4.4s, v20.4s, v17.s[0]
+	WORD $0x4f921288 // fmla v8.4s, v20.4s, v18.s[0]
+	WORD $0x4f93128c // fmla v12.4s, v20.4s, v19.s[0]
+	WORD $0x4f9012a1 // fmla v1.4s, v21.4s, v16.s[0]
+	WORD $0x4f9112a5 // fmla v5.4s, v21.4s, v17.s[0]
+	WORD $0x4f9212a9 // fmla v9.4s, v21.4s, v18.s[0]
+	WORD $0x4f9312ad // fmla v13.4s, v21.4s, v19.s[0]
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4f901282 // fmla v2.4s, v20.4s, v16.s[0]
+	WORD $0x4f911286 // fmla v6.4s, v20.4s, v17.s[0]
+	WORD $0x4f92128a // fmla v10.4s, v20.4s, v18.s[0]
+	WORD $0x4f93128e // fmla v14.4s, v20.4s, v19.s[0]
+	WORD $0x4f9012a3 // fmla v3.4s, v21.4s, v16.s[0]
+	WORD $0x4f9112a7 // fmla v7.4s, v21.4s, v17.s[0]
+	WORD $0x4f9212ab // fmla v11.4s, v21.4s, v18.s[0]
+	WORD $0x4f9312af // fmla v15.4s, v21.4s, v19.s[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4fb01280 // fmla v0.4s, v20.4s, v16.s[1]
+	WORD $0x4fb11284 // fmla v4.4s, v20.4s, v17.s[1]
+	WORD $0x4fb21288 // fmla v8.4s, v20.4s, v18.s[1]
+	WORD $0x4fb3128c // fmla v12.4s, v20.4s, v19.s[1]
+	WORD $0x4fb012a1 // fmla v1.4s, v21.4s, v16.s[1]
+	WORD $0x4fb112a5 // fmla v5.4s, v21.4s, v17.s[1]
+	WORD $0x4fb212a9 // fmla v9.4s, v21.4s, v18.s[1]
+	WORD $0x4fb312ad // fmla v13.4s, v21.4s, v19.s[1]
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fb01282 // fmla v2.4s, v20.4s, v16.s[1]
+	WORD $0x4fb11286 // fmla v6.4s, v20.4s, v17.s[1]
+	WORD $0x4fb2128a // fmla v10.4s, v20.4s, v18.s[1]
+	WORD $0x4fb3128e // fmla v14.4s, v20.4s, v19.s[1]
+	WORD $0x4fb012a3 // fmla v3.4s, v21.4s, v16.s[1]
+	WORD $0x4fb112a7 // fmla v7.4s, v21.4s, v17.s[1]
+	WORD $0x4fb212ab // fmla v11.4s, v21.4s, v18.s[1]
+	WORD $0x4fb312af // fmla v15.4s, v21.4s, v19.s[1]
+	ADD R3, R13
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4f901a80 // fmla v0.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a84 // fmla v4.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a88 // fmla v8.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a8c // fmla v12.4s, v20.4s, v19.s[2]
+	WORD $0x4f901aa1 // fmla v1.4s, v21.4s, v16.s[2]
+	WORD $0x4f911aa5 // fmla v5.4s, v21.4s, v17.s[2]
+	WORD $0x4f921aa9 // fmla v9.4s, v21.4s, v18.s[2]
+	WORD $0x4f931aad // fmla v13.4s, v21.4s, v19.s[2]
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4f901a82 // fmla v2.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a86 // fmla v6.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a8a // fmla v10.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a8e // fmla v14.4s, v20.4s, v19.s[2]
+	WORD $0x4f901aa3 // fmla v3.4s, v21.4s, v16.s[2]
+	WORD $0x4f911aa7 // fmla v7.4s, v21.4s, v17.s[2]
+	WORD $0x4f921aab // fmla v11.4s, v21.4s, v18.s[2]
+	WORD $0x4f931aaf // fmla v15.4s, v21.4s, v19.s[2]
+	ADD R3, R13
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4fb01a80 // fmla v0.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a84 // fmla v4.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a88 // fmla v8.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a8c // fmla v12.4s, v20.4s, v19.s[3]
+	WORD $0x4fb01aa1 // fmla v1.4s, v21.4s, v16.s[3]
+	WORD $0x4fb11aa5 // fmla v5.4s, v21.4s, v17.s[3]
+	WORD $0x4fb21aa9 // fmla v9.4s, v21.4s, v18.s[3]
+	WORD $0x4fb31aad // fmla v13.4s, v21.4s, v19.s[3]
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fb01a82 // fmla v2.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a86 // fmla v6.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a8a // fmla v10.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a8e // fmla v14.4s, v20.4s, v19.s[3]
+	WORD $0x4fb01aa3 // fmla v3.4s, v21.4s, v16.s[3]
+	WORD $0x4fb11aa7 // fmla v7.4s, v21.4s, v17.s[3]
+	WORD $0x4fb21aab // fmla v11.4s, v21.4s, v18.s[3]
+	WORD $0x4fb31aaf // fmla v15.4s, v21.4s, v19.s[3]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R1
+	BNE notColumns
+	CMP $+4, R19
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F17, F18)
+	FLDPQ 32(R13), (F19, F20)
+	WORD $0x4f901220 // fmla v0.4s, v17.4s, v16.s[0]
+	WORD $0x4f901241 // fmla v1.4s, v18.4s, v16.s[0]
+	WORD $0x4f901262 // fmla v2.4s, v19.4s, v16.s[0]
+	WORD $0x4f901283 // fmla v3.4s, v20.4s, v16.s[0]
+	WORD $0x4fb01224 // fmla v4.4s, v17.4s, v16.s[1]
+	WORD $0x4fb01245 // fmla v5.4s, v18.4s, v16.s[1]
+	WORD $0x4fb01266 // fmla v6.4s, v19.4s, v16.s[1]
+	WORD $0x4fb01287 // fmla v7.4s, v20.4s, v16.s[1]
+	WORD $0x4f901a28 // fmla v8.4s, v17.4s, v16.s[2]
+	WORD $0x4f901a49 // fmla v9.4s, v18.4s, v16.s[2]
+	WORD $0x4f901a6a // fmla v10.4s, v19.4s, v16.s[2]
+	WORD $0x4f901a8b // fmla v11.4s, v20.4s, v16.s[2]
+	WORD $0x4fb01a2c // fmla v12.4s, v17.4s, v16.s[3]
+	WORD $0x4fb01a4d // fmla v13.4s, v18.4s, v16.s[3]
+	WORD $0x4fb01a6e // fmla v14.4s, v19.4s, v16.s[3]
+	WORD $0x4fb01a8f // fmla v15.4s, v20.4s, v16.s[3]
+	ADD R3, R13
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F17, F18)
+	FLDPQ 32(R13), (F19, F20)
+	WORD $0x4f901220 // fmla v0.4s, v17.4s, v16.s[0]
+	WORD $0x4f901241 // fmla v1.4s, v18.4s, v16.s[0]
+	WORD $0x4f901262 // fmla v2.4s, v19.4s, v16.s[0]
+	WORD $0x4f901283 // fmla v3.4s, v20.4s, v16.s[0]
+	WORD $0x4fb01224 // fmla v4.4s, v17.4s, v16.s[1]
+	WORD $0x4fb01245 // fmla v5.4s, v18.4s, v16.s[1]
+	WORD $0x4fb01266 // fmla v6.4s, v19.4s, v16.s[1]
+	WORD $0x4fb01287 // fmla v7.4s, v20.4s, v16.s[1]
+	WORD $0x4f901a28 // fmla v8.4s, v17.4s, v16.s[2]
+	WORD $0x4f901a49 // fmla v9.4s, v18.4s, v16.s[2]
+	WORD $0x4f901a6a // fmla v10.4s, v19.4s, v16.s[2]
+	WORD $0x4f901a8b // fmla v11.4s, v20.4s, v16.s[2]
+	WORD $0x4fb01a2c // fmla v12.4s, v17.4s, v16.s[3]
+	WORD $0x4fb01a4d // fmla v13.4s, v18.4s, v16.s[3]
+	WORD $0x4fb01a6e // fmla v14.4s, v19.4s, v16.s[3]
+	WORD $0x4fb01a8f // fmla v15.4s, v20.4s, v16.s[3]
+	ADD R3, R13
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F17, F18)
+	FLDPQ 32(R13), (F19, F20)
+	WORD $0x4f901220 // fmla v0.4s, v17.4s, v16.s[0]
+	WORD $0x4f901241 // fmla v1.4s, v18.4s, v16.s[0]
+	WORD $0x4f901262 // fmla v2.4s, v19.4s, v16.s[0]
+	WORD $0x4f901283 // fmla v3.4s, v20.4s, v16.s[0]
+	WORD $0x4fb01224 // fmla v4.4s, v17.4s, v16.s[1]
+	WORD $0x4fb01245 // fmla v5.4s, v18.4s, v16.s[1]
+	WORD $0x4fb01266 // fmla v6.4s, v19.4s, v16.s[1]
+	WORD $0x4fb01287 // fmla v7.4s, v20.4s, v16.s[1]
+	WORD $0x4f901a28 // fmla v8.4s, v17.4s, v16.s[2]
+	WORD $0x4f901a49 // fmla v9.4s, v18.4s, v16.s[2]
+	WORD $0x4f901a6a // fmla v10.4s, v19.4s, v16.s[2]
+	WORD $0x4f901a8b // fmla v11.4s, v20.4s, v16.s[2]
+	WORD $0x4fb01a2c // fmla v12.4s, v17.4s, v16.s[3]
+	WORD $0x4fb01a4d // fmla v13.4s, v18.4s, v16.s[3]
+	WORD $0x4fb01a6e // fmla v14.4s, v19.4s, v16.s[3]
+	WORD $0x4fb01a8f // fmla v15.4s, v20.4s, v16.s[3]
+	ADD R3, R13
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F17, F18)
+	FLDPQ 32(R13), (F19, F20)
+	WORD $0x4f901220 // fmla v0.4s, v17.4s, v16.s[0]
+	WORD $0x4f901241 // fmla v1.4s, v18.4s, v16.s[0]
+	WORD $0x4f901262 // fmla v2.4s, v19.4s, v16.s[0]
+	WORD $0x4f901283 // fmla v3.4s, v20.4s, v16.s[0]
+	WORD $0x4fb01224 // fmla v4.4s, v17.4s, v16.s[1]
+	WORD $0x4fb01245 // fmla v5.4s, v18.4s, v16.s[1]
+	WORD $0x4fb01266 // fmla v6.4s, v19.4s, v16.s[1]
+	WORD $0x4fb01287 // fmla v7.4s, v20.4s, v16.s[1]
+	WORD $0x4f901a28 // fmla v8.4s, v17.4s, v16.s[2]
+	WORD $0x4f901a49 // fmla v9.4s, v18.4s, v16.s[2]
+	WORD $0x4f901a6a // fmla v10.4s, v19.4s, v16.s[2]
+	WORD $0x4f901a8b // fmla v11.4s, v20.4s, v16.s[2]
+	WORD $0x4fb01a2c // fmla v12.4s, v17.4s, v16.s[3]
+	WORD $0x4fb01a4d // fmla v13.4s, v18.4s, v16.s[3]
+	WORD $0x4fb01a6e // fmla v14.4s, v19.4s, v16.s[3]
+	WORD $0x4fb01a8f // fmla v15.4s, v20.4s, v16.s[3]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE columns
+
+columnsDone:
+
+notColumns:
 	CMP $+4, R19
 	BLT by4Done
 
@@ -6804,8 +8100,8 @@ by4:
 	WORD $0x4f94122d // fmla v13.4s, v17.4s, v20.s[0]
 	WORD $0x4f94124e // fmla v14.4s, v18.4s, v20.s[0]
 	WORD $0x4f94126f // fmla v15.4s, v19.4s, v20.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F16, F17)
 	FLDPQ 32(R13), (F18, F19)
 	FMOVS (R15)(R14), F20
@@ -6828,8 +8124,8 @@ by4:
 	WORD $0x4f94122d // fmla v13.4s, v17.4s, v20.s[0]
 	WORD $0x4f94124e // fmla v14.4s, v18.4s, v20.s[0]
 	WORD $0x4f94126f // fmla v15.4s, v19.4s, v20.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F16, F17)
 	FLDPQ 32(R13), (F18, F19)
 	FMOVS (R15)(R14), F20
@@ -6852,8 +8148,8 @@ by4:
 	WORD $0x4f94122d // fmla v13.4s, v17.4s, v20.s[0]
 	WORD $0x4f94124e // fmla v14.4s, v18.4s, v20.s[0]
 	WORD $0x4f94126f // fmla v15.4s, v19.4s, v20.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F16, F17)
 	FLDPQ 32(R13), (F18, F19)
 	FMOVS (R15)(R14), F20
@@ -6876,8 +8172,8 @@ by4:
 	WORD $0x4f94122d // fmla v13.4s, v17.4s, v20.s[0]
 	WORD $0x4f94124e // fmla v14.4s, v18.4s, v20.s[0]
 	WORD $0x4f94126f // fmla v15.4s, v19.4s, v20.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R19
 	CMP $+4, R19
 	BGE by4
@@ -6909,8 +8205,8 @@ by1:
 	WORD $0x4f94122d // fmla v13.4s, v17.4s, v20.s[0]
 	WORD $0x4f94124e // fmla v14.4s, v18.4s, v20.s[0]
 	WORD $0x4f94126f // fmla v15.4s, v19.4s, v20.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R19
 	CMP $+1, R19
 	BGE by1
@@ -6971,20 +8267,20 @@ not1:
 	FMOVQ 32(R7), F17
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e02 // bit v2.16b, v16.16b, v18.16b
-	TBZ $4, R8, part280
+	TBZ $4, R8, part465
 	FMOVQ 48(R7), F17
-	B moved280
+	B moved465
 
-part280:
+part465:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved280
+	TBZ $3, R8, moved465
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved280
+	TBZ $2, R8, moved465
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved280:
+moved465:
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e03 // bit v3.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -6997,20 +8293,20 @@ moved280:
 	FMOVQ 32(R7), F17
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e06 // bit v6.16b, v16.16b, v18.16b
-	TBZ $4, R8, part304
+	TBZ $4, R8, part489
 	FMOVQ 48(R7), F17
-	B moved304
+	B moved489
 
-part304:
+part489:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved304
+	TBZ $3, R8, moved489
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved304
+	TBZ $2, R8, moved489
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved304:
+moved489:
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e07 // bit v7.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -7023,20 +8319,20 @@ moved304:
 	FMOVQ 32(R7), F17
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e0a // bit v10.16b, v16.16b, v18.16b
-	TBZ $4, R8, part328
+	TBZ $4, R8, part513
 	FMOVQ 48(R7), F17
-	B moved328
+	B moved513
 
-part328:
+part513:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved328
+	TBZ $3, R8, moved513
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved328
+	TBZ $2, R8, moved513
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved328:
+moved513:
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e0b // bit v11.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -7049,20 +8345,20 @@ moved328:
 	FMOVQ 32(R7), F17
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e0e // bit v14.16b, v16.16b, v18.16b
-	TBZ $4, R8, part352
+	TBZ $4, R8, part537
 	FMOVQ 48(R7), F17
-	B moved352
+	B moved537
 
-part352:
+part537:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved352
+	TBZ $3, R8, moved537
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved352
+	TBZ $2, R8, moved537
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved352:
+moved537:
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e0f // bit v15.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -7128,20 +8424,20 @@ not3:
 	WORD $0x6e30dc52 // fmul v18.4s, v2.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e42 // bit v2.16b, v18.16b, v19.16b
-	TBZ $4, R8, part427
+	TBZ $4, R8, part612
 	FMOVQ 48(R7), F17
-	B moved427
+	B moved612
 
-part427:
+part612:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved427
+	TBZ $3, R8, moved612
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved427
+	TBZ $2, R8, moved612
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved427:
+moved612:
 	WORD $0x6e30dc72 // fmul v18.4s, v3.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e43 // bit v3.16b, v18.16b, v19.16b
@@ -7158,20 +8454,20 @@ moved427:
 	WORD $0x6e30dcd2 // fmul v18.4s, v6.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e46 // bit v6.16b, v18.16b, v19.16b
-	TBZ $4, R8, part455
+	TBZ $4, R8, part640
 	FMOVQ 48(R7), F17
-	B moved455
+	B moved640
 
-part455:
+part640:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved455
+	TBZ $3, R8, moved640
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved455
+	TBZ $2, R8, moved640
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved455:
+moved640:
 	WORD $0x6e30dcf2 // fmul v18.4s, v7.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e47 // bit v7.16b, v18.16b, v19.16b
@@ -7188,20 +8484,20 @@ moved455:
 	WORD $0x6e30dd52 // fmul v18.4s, v10.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e4a // bit v10.16b, v18.16b, v19.16b
-	TBZ $4, R8, part483
+	TBZ $4, R8, part668
 	FMOVQ 48(R7), F17
-	B moved483
+	B moved668
 
-part483:
+part668:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved483
+	TBZ $3, R8, moved668
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved483
+	TBZ $2, R8, moved668
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved483:
+moved668:
 	WORD $0x6e30dd72 // fmul v18.4s, v11.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e4b // bit v11.16b, v18.16b, v19.16b
@@ -7218,20 +8514,20 @@ moved483:
 	WORD $0x6e30ddd2 // fmul v18.4s, v14.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e4e // bit v14.16b, v18.16b, v19.16b
-	TBZ $4, R8, part511
+	TBZ $4, R8, part696
 	FMOVQ 48(R7), F17
-	B moved511
+	B moved696
 
-part511:
+part696:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved511
+	TBZ $3, R8, moved696
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved511
+	TBZ $2, R8, moved696
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved511:
+moved696:
 	WORD $0x6e30ddf2 // fmul v18.4s, v15.4s, v16.4s
 	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
 	WORD $0x6eb01e4f // bit v15.16b, v18.16b, v16.16b
@@ -7275,77 +8571,77 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part563
+	TBZ $4, R8, part748
 	FMOVQ F3, 48(R5)
-	B moved563
+	B moved748
 
-part563:
+part748:
 	FMOVS F3, 48(R5)
-	TBZ $3, R8, moved563
+	TBZ $3, R8, moved748
 	FMOVD F3, 48(R5)
-	TBZ $2, R8, moved563
+	TBZ $2, R8, moved748
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved563:
+moved748:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part580
+	TBZ $4, R8, part765
 	FMOVQ F7, 48(R5)
-	B moved580
+	B moved765
 
-part580:
+part765:
 	FMOVS F7, 48(R5)
-	TBZ $3, R8, moved580
+	TBZ $3, R8, moved765
 	FMOVD F7, 48(R5)
-	TBZ $2, R8, moved580
+	TBZ $2, R8, moved765
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved580:
+moved765:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part597
+	TBZ $4, R8, part782
 	FMOVQ F11, 48(R5)
-	B moved597
+	B moved782
 
-part597:
+part782:
 	FMOVS F11, 48(R5)
-	TBZ $3, R8, moved597
+	TBZ $3, R8, moved782
 	FMOVD F11, 48(R5)
-	TBZ $2, R8, moved597
+	TBZ $2, R8, moved782
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved597:
+moved782:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
 	FMOVQ F14, 32(R5)
-	TBZ $4, R8, part614
+	TBZ $4, R8, part799
 	FMOVQ F15, 48(R5)
-	B moved614
+	B moved799
 
-part614:
+part799:
 	FMOVS F15, 48(R5)
-	TBZ $3, R8, moved614
+	TBZ $3, R8, moved799
 	FMOVD F15, 48(R5)
-	TBZ $2, R8, moved614
+	TBZ $2, R8, moved799
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V15.S[2], (R10)
 
-moved614:
+moved799:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -7442,8 +8738,8 @@ by4:
 	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
 	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
 	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F8, F9)
 	FLDPQ 32(R13), (F10, F11)
 	FMOVS (R15)(R14), F12
@@ -7456,8 +8752,8 @@ by4:
 	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
 	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
 	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F8, F9)
 	FLDPQ 32(R13), (F10, F11)
 	FMOVS (R15)(R14), F12
@@ -7470,8 +8766,8 @@ by4:
 	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
 	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
 	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F8, F9)
 	FLDPQ 32(R13), (F10, F11)
 	FMOVS (R15)(R14), F12
@@ -7484,8 +8780,8 @@ by4:
 	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
 	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
 	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R16
 	CMP $+4, R16
 	BGE by4
@@ -7507,8 +8803,8 @@ by1:
 	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
 	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
 	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R16
 	CMP $+1, R16
 	BGE by1
@@ -7826,8 +9122,8 @@ by4:
 	WORD $0x4f8810a1 // fmla v1.4s, v5.4s, v8.s[0]
 	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
 	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FLDPQ 0(R12), (F4, F5)
 	FLDPQ 32(R12), (F6, F7)
 	FMOVS (R14)(R13), F8
@@ -7835,8 +9131,8 @@ by4:
 	WORD $0x4f8810a1 // fmla v1.4s, v5.4s, v8.s[0]
 	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
 	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FLDPQ 0(R12), (F4, F5)
 	FLDPQ 32(R12), (F6, F7)
 	FMOVS (R14)(R13), F8
@@ -7844,8 +9140,8 @@ by4:
 	WORD $0x4f8810a1 // fmla v1.4s, v5.4s, v8.s[0]
 	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
 	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FLDPQ 0(R12), (F4, F5)
 	FLDPQ 32(R12), (F6, F7)
 	FMOVS (R14)(R13), F8
@@ -7853,8 +9149,8 @@ by4:
 	WORD $0x4f8810a1 // fmla v1.4s, v5.4s, v8.s[0]
 	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
 	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	ADD $-4, R11
 	CMP $+4, R11
 	BGE by4
@@ -7871,8 +9167,8 @@ by1:
 	WORD $0x4f8810a1 // fmla v1.4s, v5.4s, v8.s[0]
 	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
 	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	ADD $-1, R11
 	CMP $+1, R11
 	BGE by1
@@ -15218,6 +16514,126 @@ term:
 	ADD R1, R17, R19
 	ADD R1, R19, R20
 	MOVD k+8(FP), R21
+	CMP $+8, R2
+	BNE notRows
+	CMP $+4, R21
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69e6 // ldr q6, [x15, x14]
+	WORD $0x3cee6987 // ldr q7, [x12, x14]
+	WORD $0x3cee6a08 // ldr q8, [x16, x14]
+	WORD $0x3cee6a29 // ldr q9, [x17, x14]
+	WORD $0x3cee6a6a // ldr q10, [x19, x14]
+	WORD $0x3cee6a8b // ldr q11, [x20, x14]
+	ADD $+16, R14
+	FMOVQ 0(R13), F12
+	WORD $0x4fc61180 // fmla v0.2d, v12.2d, v6.d[0]
+	WORD $0x4fc71181 // fmla v1.2d, v12.2d, v7.d[0]
+	WORD $0x4fc81182 // fmla v2.2d, v12.2d, v8.d[0]
+	WORD $0x4fc91183 // fmla v3.2d, v12.2d, v9.d[0]
+	WORD $0x4fca1184 // fmla v4.2d, v12.2d, v10.d[0]
+	WORD $0x4fcb1185 // fmla v5.2d, v12.2d, v11.d[0]
+	ADD R3, R13
+	FMOVQ 0(R13), F12
+	WORD $0x4fc61980 // fmla v0.2d, v12.2d, v6.d[1]
+	WORD $0x4fc71981 // fmla v1.2d, v12.2d, v7.d[1]
+	WORD $0x4fc81982 // fmla v2.2d, v12.2d, v8.d[1]
+	WORD $0x4fc91983 // fmla v3.2d, v12.2d, v9.d[1]
+	WORD $0x4fca1984 // fmla v4.2d, v12.2d, v10.d[1]
+	WORD $0x4fcb1985 // fmla v5.2d, v12.2d, v11.d[1]
+	ADD R3, R13
+	WORD $0x3cee69e6 // ldr q6, [x15, x14]
+	WORD $0x3cee6987 // ldr q7, [x12, x14]
+	WORD $0x3cee6a08 // ldr q8, [x16, x14]
+	WORD $0x3cee6a29 // ldr q9, [x17, x14]
+	WORD $0x3cee6a6a // ldr q10, [x19, x14]
+	WORD $0x3cee6a8b // ldr q11, [x20, x14]
+	ADD $+16, R14
+	FMOVQ 0(R13), F12
+	WORD $0x4fc61180 // fmla v0.2d, v12.2d, v6.d[0]
+	WORD $0x4fc71181 // fmla v1.2d, v12.2d, v7.d[0]
+	WORD $0x4fc81182 // fmla v2.2d, v12.2d, v8.d[0]
+	WORD $0x4fc91183 // fmla v3.2d, v12.2d, v9.d[0]
+	WORD $0x4fca1184 // fmla v4.2d, v12.2d, v10.d[0]
+	WORD $0x4fcb1185 // fmla v5.2d, v12.2d, v11.d[0]
+	ADD R3, R13
+	FMOVQ 0(R13), F12
+	WORD $0x4fc61980 // fmla v0.2d, v12.2d, v6.d[1]
+	WORD $0x4fc71981 // fmla v1.2d, v12.2d, v7.d[1]
+	WORD $0x4fc81982 // fmla v2.2d, v12.2d, v8.d[1]
+	WORD $0x4fc91983 // fmla v3.2d, v12.2d, v9.d[1]
+	WORD $0x4fca1984 // fmla v4.2d, v12.2d, v10.d[1]
+	WORD $0x4fcb1985 // fmla v5.2d, v12.2d, v11.d[1]
+	ADD R3, R13
+	ADD $-4, R21
+	CMP $+4, R21
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+8, R1
+	BNE notColumns
+	CMP $+4, R21
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69e6 // ldr q6, [x15, x14]
+	WORD $0x3cee6a07 // ldr q7, [x16, x14]
+	WORD $0x3cee6a68 // ldr q8, [x19, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F9
+	WORD $0x4fc61120 // fmla v0.2d, v9.2d, v6.d[0]
+	WORD $0x4fc61921 // fmla v1.2d, v9.2d, v6.d[1]
+	WORD $0x4fc71122 // fmla v2.2d, v9.2d, v7.d[0]
+	WORD $0x4fc71923 // fmla v3.2d, v9.2d, v7.d[1]
+	WORD $0x4fc81124 // fmla v4.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
+	ADD R3, R13
+	WORD $0x3cee69e6 // ldr q6, [x15, x14]
+	WORD $0x3cee6a07 // ldr q7, [x16, x14]
+	WORD $0x3cee6a68 // ldr q8, [x19, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F9
+	WORD $0x4fc61120 // fmla v0.2d, v9.2d, v6.d[0]
+	WORD $0x4fc61921 // fmla v1.2d, v9.2d, v6.d[1]
+	WORD $0x4fc71122 // fmla v2.2d, v9.2d, v7.d[0]
+	WORD $0x4fc71923 // fmla v3.2d, v9.2d, v7.d[1]
+	WORD $0x4fc81124 // fmla v4.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
+	ADD R3, R13
+	WORD $0x3cee69e6 // ldr q6, [x15, x14]
+	WORD $0x3cee6a07 // ldr q7, [x16, x14]
+	WORD $0x3cee6a68 // ldr q8, [x19, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F9
+	WORD $0x4fc61120 // fmla v0.2d, v9.2d, v6.d[0]
+	WORD $0x4fc61921 // fmla v1.2d, v9.2d, v6.d[1]
+	WORD $0x4fc71122 // fmla v2.2d, v9.2d, v7.d[0]
+	WORD $0x4fc71923 // fmla v3.2d, v9.2d, v7.d[1]
+	WORD $0x4fc81124 // fmla v4.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
+	ADD R3, R13
+	WORD $0x3cee69e6 // ldr q6, [x15, x14]
+	WORD $0x3cee6a07 // ldr q7, [x16, x14]
+	WORD $0x3cee6a68 // ldr q8, [x19, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F9
+	WORD $0x4fc61120 // fmla v0.2d, v9.2d, v6.d[0]
+	WORD $0x4fc61921 // fmla v1.2d, v9.2d, v6.d[1]
+	WORD $0x4fc71122 // fmla v2.2d, v9.2d, v7.d[0]
+	WORD $0x4fc71923 // fmla v3.2d, v9.2d, v7.d[1]
+	WORD $0x4fc81124 // fmla v4.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
+	ADD R3, R13
+	ADD $-4, R21
+	CMP $+4, R21
+	BGE columns
+
+columnsDone:
+
+notColumns:
 	CMP $+4, R21
 	BLT by4Done
 
@@ -15235,8 +16651,8 @@ by4:
 	WORD $0x4fc710c4 // fmla v4.2d, v6.2d, v7.d[0]
 	FMOVD (R20)(R14), F7
 	WORD $0x4fc710c5 // fmla v5.2d, v6.2d, v7.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FMOVQ 0(R13), F6
 	FMOVD (R15)(R14), F7
 	WORD $0x4fc710c0 // fmla v0.2d, v6.2d, v7.d[0]
@@ -15250,8 +16666,8 @@ by4:
 	WORD $0x4fc710c4 // fmla v4.2d, v6.2d, v7.d[0]
 	FMOVD (R20)(R14), F7
 	WORD $0x4fc710c5 // fmla v5.2d, v6.2d, v7.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FMOVQ 0(R13), F6
 	FMOVD (R15)(R14), F7
 	WORD $0x4fc710c0 // fmla v0.2d, v6.2d, v7.d[0]
@@ -15265,8 +16681,8 @@ by4:
 	WORD $0x4fc710c4 // fmla v4.2d, v6.2d, v7.d[0]
 	FMOVD (R20)(R14), F7
 	WORD $0x4fc710c5 // fmla v5.2d, v6.2d, v7.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FMOVQ 0(R13), F6
 	FMOVD (R15)(R14), F7
 	WORD $0x4fc710c0 // fmla v0.2d, v6.2d, v7.d[0]
@@ -15280,8 +16696,8 @@ by4:
 	WORD $0x4fc710c4 // fmla v4.2d, v6.2d, v7.d[0]
 	FMOVD (R20)(R14), F7
 	WORD $0x4fc710c5 // fmla v5.2d, v6.2d, v7.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R21
 	CMP $+4, R21
 	BGE by4
@@ -15304,8 +16720,8 @@ by1:
 	WORD $0x4fc710c4 // fmla v4.2d, v6.2d, v7.d[0]
 	FMOVD (R20)(R14), F7
 	WORD $0x4fc710c5 // fmla v5.2d, v6.2d, v7.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R21
 	CMP $+1, R21
 	BGE by1
@@ -15352,74 +16768,74 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e406 // movi v6.2d, #0
-	TBZ $4, R8, part207
+	TBZ $4, R8, part321
 	FMOVQ 0(R7), F7
-	B moved207
+	B moved321
 
-part207:
+part321:
 	FMOVD 0(R7), F7
 
-moved207:
+moved321:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc0 // bit v0.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part217
+	TBZ $4, R8, part331
 	FMOVQ 0(R7), F7
-	B moved217
+	B moved331
 
-part217:
+part331:
 	FMOVD 0(R7), F7
 
-moved217:
+moved331:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc1 // bit v1.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part227
+	TBZ $4, R8, part341
 	FMOVQ 0(R7), F7
-	B moved227
+	B moved341
 
-part227:
+part341:
 	FMOVD 0(R7), F7
 
-moved227:
+moved341:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part237
+	TBZ $4, R8, part351
 	FMOVQ 0(R7), F7
-	B moved237
+	B moved351
 
-part237:
+part351:
 	FMOVD 0(R7), F7
 
-moved237:
+moved351:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc3 // bit v3.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part247
+	TBZ $4, R8, part361
 	FMOVQ 0(R7), F7
-	B moved247
+	B moved361
 
-part247:
+part361:
 	FMOVD 0(R7), F7
 
-moved247:
+moved361:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc4 // bit v4.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part257
+	TBZ $4, R8, part371
 	FMOVQ 0(R7), F7
-	B moved257
+	B moved371
 
-part257:
+part371:
 	FMOVD 0(R7), F7
 
-moved257:
+moved371:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -15452,79 +16868,79 @@ not3:
 	BNE not4
 	FMOVD slope+128(FP), F6
 	VDUP V6.D[0], V6.D2
-	TBZ $4, R8, part293
+	TBZ $4, R8, part407
 	FMOVQ 0(R7), F7
-	B moved293
+	B moved407
 
-part293:
+part407:
 	FMOVD 0(R7), F7
 
-moved293:
+moved407:
 	WORD $0x6e66dc08 // fmul v8.2d, v0.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d00 // bit v0.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part304
+	TBZ $4, R8, part418
 	FMOVQ 0(R7), F7
-	B moved304
+	B moved418
 
-part304:
+part418:
 	FMOVD 0(R7), F7
 
-moved304:
+moved418:
 	WORD $0x6e66dc28 // fmul v8.2d, v1.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d01 // bit v1.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part315
+	TBZ $4, R8, part429
 	FMOVQ 0(R7), F7
-	B moved315
+	B moved429
 
-part315:
+part429:
 	FMOVD 0(R7), F7
 
-moved315:
+moved429:
 	WORD $0x6e66dc48 // fmul v8.2d, v2.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part326
+	TBZ $4, R8, part440
 	FMOVQ 0(R7), F7
-	B moved326
+	B moved440
 
-part326:
+part440:
 	FMOVD 0(R7), F7
 
-moved326:
+moved440:
 	WORD $0x6e66dc68 // fmul v8.2d, v3.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d03 // bit v3.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part337
+	TBZ $4, R8, part451
 	FMOVQ 0(R7), F7
-	B moved337
+	B moved451
 
-part337:
+part451:
 	FMOVD 0(R7), F7
 
-moved337:
+moved451:
 	WORD $0x6e66dc88 // fmul v8.2d, v4.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d04 // bit v4.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part348
+	TBZ $4, R8, part462
 	FMOVQ 0(R7), F7
-	B moved348
+	B moved462
 
-part348:
+part462:
 	FMOVD 0(R7), F7
 
-moved348:
+moved462:
 	WORD $0x6e66dca8 // fmul v8.2d, v5.2d, v6.2d
 	WORD $0x4ee0a8e6 // cmlt v6.2d, v7.2d, #0
 	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
@@ -15559,64 +16975,64 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part385
+	TBZ $4, R8, part499
 	FMOVQ F0, 0(R5)
-	B moved385
+	B moved499
 
-part385:
+part499:
 	FMOVD F0, 0(R5)
 
-moved385:
+moved499:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part393
+	TBZ $4, R8, part507
 	FMOVQ F1, 0(R5)
-	B moved393
+	B moved507
 
-part393:
+part507:
 	FMOVD F1, 0(R5)
 
-moved393:
+moved507:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part401
+	TBZ $4, R8, part515
 	FMOVQ F2, 0(R5)
-	B moved401
+	B moved515
 
-part401:
+part515:
 	FMOVD F2, 0(R5)
 
-moved401:
+moved515:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part409
+	TBZ $4, R8, part523
 	FMOVQ F3, 0(R5)
-	B moved409
+	B moved523
 
-part409:
+part523:
 	FMOVD F3, 0(R5)
 
-moved409:
+moved523:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part417
+	TBZ $4, R8, part531
 	FMOVQ F4, 0(R5)
-	B moved417
+	B moved531
 
-part417:
+part531:
 	FMOVD F4, 0(R5)
 
-moved417:
+moved531:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part425
+	TBZ $4, R8, part539
 	FMOVQ F5, 0(R5)
-	B moved425
+	B moved539
 
-part425:
+part539:
 	FMOVD F5, 0(R5)
 
-moved425:
+moved539:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -15703,6 +17119,102 @@ term:
 	ADD R1, R12, R16
 	ADD R1, R16, R17
 	MOVD k+8(FP), R19
+	CMP $+8, R2
+	BNE notRows
+	CMP $+4, R19
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	WORD $0x3cee6985 // ldr q5, [x12, x14]
+	WORD $0x3cee6a06 // ldr q6, [x16, x14]
+	WORD $0x3cee6a27 // ldr q7, [x17, x14]
+	ADD $+16, R14
+	FMOVQ 0(R13), F8
+	WORD $0x4fc41100 // fmla v0.2d, v8.2d, v4.d[0]
+	WORD $0x4fc51101 // fmla v1.2d, v8.2d, v5.d[0]
+	WORD $0x4fc61102 // fmla v2.2d, v8.2d, v6.d[0]
+	WORD $0x4fc71103 // fmla v3.2d, v8.2d, v7.d[0]
+	ADD R3, R13
+	FMOVQ 0(R13), F8
+	WORD $0x4fc41900 // fmla v0.2d, v8.2d, v4.d[1]
+	WORD $0x4fc51901 // fmla v1.2d, v8.2d, v5.d[1]
+	WORD $0x4fc61902 // fmla v2.2d, v8.2d, v6.d[1]
+	WORD $0x4fc71903 // fmla v3.2d, v8.2d, v7.d[1]
+	ADD R3, R13
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	WORD $0x3cee6985 // ldr q5, [x12, x14]
+	WORD $0x3cee6a06 // ldr q6, [x16, x14]
+	WORD $0x3cee6a27 // ldr q7, [x17, x14]
+	ADD $+16, R14
+	FMOVQ 0(R13), F8
+	WORD $0x4fc41100 // fmla v0.2d, v8.2d, v4.d[0]
+	WORD $0x4fc51101 // fmla v1.2d, v8.2d, v5.d[0]
+	WORD $0x4fc61102 // fmla v2.2d, v8.2d, v6.d[0]
+	WORD $0x4fc71103 // fmla v3.2d, v8.2d, v7.d[0]
+	ADD R3, R13
+	FMOVQ 0(R13), F8
+	WORD $0x4fc41900 // fmla v0.2d, v8.2d, v4.d[1]
+	WORD $0x4fc51901 // fmla v1.2d, v8.2d, v5.d[1]
+	WORD $0x4fc61902 // fmla v2.2d, v8.2d, v6.d[1]
+	WORD $0x4fc71903 // fmla v3.2d, v8.2d, v7.d[1]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+8, R1
+	BNE notColumns
+	CMP $+4, R19
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	WORD $0x3cee6a05 // ldr q5, [x16, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F6
+	WORD $0x4fc410c0 // fmla v0.2d, v6.2d, v4.d[0]
+	WORD $0x4fc418c1 // fmla v1.2d, v6.2d, v4.d[1]
+	WORD $0x4fc510c2 // fmla v2.2d, v6.2d, v5.d[0]
+	WORD $0x4fc518c3 // fmla v3.2d, v6.2d, v5.d[1]
+	ADD R3, R13
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	WORD $0x3cee6a05 // ldr q5, [x16, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F6
+	WORD $0x4fc410c0 // fmla v0.2d, v6.2d, v4.d[0]
+	WORD $0x4fc418c1 // fmla v1.2d, v6.2d, v4.d[1]
+	WORD $0x4fc510c2 // fmla v2.2d, v6.2d, v5.d[0]
+	WORD $0x4fc518c3 // fmla v3.2d, v6.2d, v5.d[1]
+	ADD R3, R13
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	WORD $0x3cee6a05 // ldr q5, [x16, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F6
+	WORD $0x4fc410c0 // fmla v0.2d, v6.2d, v4.d[0]
+	WORD $0x4fc418c1 // fmla v1.2d, v6.2d, v4.d[1]
+	WORD $0x4fc510c2 // fmla v2.2d, v6.2d, v5.d[0]
+	WORD $0x4fc518c3 // fmla v3.2d, v6.2d, v5.d[1]
+	ADD R3, R13
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	WORD $0x3cee6a05 // ldr q5, [x16, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F6
+	WORD $0x4fc410c0 // fmla v0.2d, v6.2d, v4.d[0]
+	WORD $0x4fc418c1 // fmla v1.2d, v6.2d, v4.d[1]
+	WORD $0x4fc510c2 // fmla v2.2d, v6.2d, v5.d[0]
+	WORD $0x4fc518c3 // fmla v3.2d, v6.2d, v5.d[1]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE columns
+
+columnsDone:
+
+notColumns:
 	CMP $+4, R19
 	BLT by4Done
 
@@ -15716,8 +17228,8 @@ by4:
 	WORD $0x4fc51082 // fmla v2.2d, v4.2d, v5.d[0]
 	FMOVD (R17)(R14), F5
 	WORD $0x4fc51083 // fmla v3.2d, v4.2d, v5.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FMOVQ 0(R13), F4
 	FMOVD (R15)(R14), F5
 	WORD $0x4fc51080 // fmla v0.2d, v4.2d, v5.d[0]
@@ -15727,8 +17239,8 @@ by4:
 	WORD $0x4fc51082 // fmla v2.2d, v4.2d, v5.d[0]
 	FMOVD (R17)(R14), F5
 	WORD $0x4fc51083 // fmla v3.2d, v4.2d, v5.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FMOVQ 0(R13), F4
 	FMOVD (R15)(R14), F5
 	WORD $0x4fc51080 // fmla v0.2d, v4.2d, v5.d[0]
@@ -15738,8 +17250,8 @@ by4:
 	WORD $0x4fc51082 // fmla v2.2d, v4.2d, v5.d[0]
 	FMOVD (R17)(R14), F5
 	WORD $0x4fc51083 // fmla v3.2d, v4.2d, v5.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FMOVQ 0(R13), F4
 	FMOVD (R15)(R14), F5
 	WORD $0x4fc51080 // fmla v0.2d, v4.2d, v5.d[0]
@@ -15749,8 +17261,8 @@ by4:
 	WORD $0x4fc51082 // fmla v2.2d, v4.2d, v5.d[0]
 	FMOVD (R17)(R14), F5
 	WORD $0x4fc51083 // fmla v3.2d, v4.2d, v5.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R19
 	CMP $+4, R19
 	BGE by4
@@ -15769,8 +17281,8 @@ by1:
 	WORD $0x4fc51082 // fmla v2.2d, v4.2d, v5.d[0]
 	FMOVD (R17)(R14), F5
 	WORD $0x4fc51083 // fmla v3.2d, v4.2d, v5.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R19
 	CMP $+1, R19
 	BGE by1
@@ -15811,50 +17323,50 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e404 // movi v4.2d, #0
-	TBZ $4, R8, part163
+	TBZ $4, R8, part253
 	FMOVQ 0(R7), F5
-	B moved163
+	B moved253
 
-part163:
+part253:
 	FMOVD 0(R7), F5
 
-moved163:
+moved253:
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c80 // bit v0.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part173
+	TBZ $4, R8, part263
 	FMOVQ 0(R7), F5
-	B moved173
+	B moved263
 
-part173:
+part263:
 	FMOVD 0(R7), F5
 
-moved173:
+moved263:
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part183
+	TBZ $4, R8, part273
 	FMOVQ 0(R7), F5
-	B moved183
+	B moved273
 
-part183:
+part273:
 	FMOVD 0(R7), F5
 
-moved183:
+moved273:
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part193
+	TBZ $4, R8, part283
 	FMOVQ 0(R7), F5
-	B moved193
+	B moved283
 
-part193:
+part283:
 	FMOVD 0(R7), F5
 
-moved193:
+moved283:
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
@@ -15883,53 +17395,53 @@ not3:
 	BNE not4
 	FMOVD slope+128(FP), F4
 	VDUP V4.D[0], V4.D2
-	TBZ $4, R8, part225
+	TBZ $4, R8, part315
 	FMOVQ 0(R7), F5
-	B moved225
+	B moved315
 
-part225:
+part315:
 	FMOVD 0(R7), F5
 
-moved225:
+moved315:
 	WORD $0x6e64dc06 // fmul v6.2d, v0.2d, v4.2d
 	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
 	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part236
+	TBZ $4, R8, part326
 	FMOVQ 0(R7), F5
-	B moved236
+	B moved326
 
-part236:
+part326:
 	FMOVD 0(R7), F5
 
-moved236:
+moved326:
 	WORD $0x6e64dc26 // fmul v6.2d, v1.2d, v4.2d
 	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
 	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part247
+	TBZ $4, R8, part337
 	FMOVQ 0(R7), F5
-	B moved247
+	B moved337
 
-part247:
+part337:
 	FMOVD 0(R7), F5
 
-moved247:
+moved337:
 	WORD $0x6e64dc46 // fmul v6.2d, v2.2d, v4.2d
 	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
 	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part258
+	TBZ $4, R8, part348
 	FMOVQ 0(R7), F5
-	B moved258
+	B moved348
 
-part258:
+part348:
 	FMOVD 0(R7), F5
 
-moved258:
+moved348:
 	WORD $0x6e64dc66 // fmul v6.2d, v3.2d, v4.2d
 	WORD $0x4ee0a8a4 // cmlt v4.2d, v5.2d, #0
 	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
@@ -15958,44 +17470,44 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part289
+	TBZ $4, R8, part379
 	FMOVQ F0, 0(R5)
-	B moved289
+	B moved379
 
-part289:
+part379:
 	FMOVD F0, 0(R5)
 
-moved289:
+moved379:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part297
+	TBZ $4, R8, part387
 	FMOVQ F1, 0(R5)
-	B moved297
+	B moved387
 
-part297:
+part387:
 	FMOVD F1, 0(R5)
 
-moved297:
+moved387:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part305
+	TBZ $4, R8, part395
 	FMOVQ F2, 0(R5)
-	B moved305
+	B moved395
 
-part305:
+part395:
 	FMOVD F2, 0(R5)
 
-moved305:
+moved395:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part313
+	TBZ $4, R8, part403
 	FMOVQ F3, 0(R5)
-	B moved313
+	B moved403
 
-part313:
+part403:
 	FMOVD F3, 0(R5)
 
-moved313:
+moved403:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -16069,29 +17581,29 @@ by4:
 	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
 	FMOVD (R12)(R14), F3
 	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FMOVQ 0(R13), F2
 	FMOVD (R15)(R14), F3
 	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
 	FMOVD (R12)(R14), F3
 	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FMOVQ 0(R13), F2
 	FMOVD (R15)(R14), F3
 	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
 	FMOVD (R12)(R14), F3
 	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FMOVQ 0(R13), F2
 	FMOVD (R15)(R14), F3
 	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
 	FMOVD (R12)(R14), F3
 	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R16
 	CMP $+4, R16
 	BGE by4
@@ -16106,8 +17618,8 @@ by1:
 	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
 	FMOVD (R12)(R14), F3
 	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R16
 	CMP $+1, R16
 	BGE by1
@@ -16307,23 +17819,23 @@ by4:
 	FMOVQ 0(R12), F1
 	FMOVD (R14)(R13), F2
 	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FMOVQ 0(R12), F1
 	FMOVD (R14)(R13), F2
 	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FMOVQ 0(R12), F1
 	FMOVD (R14)(R13), F2
 	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FMOVQ 0(R12), F1
 	FMOVD (R14)(R13), F2
 	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	ADD $-4, R11
 	CMP $+4, R11
 	BGE by4
@@ -16336,8 +17848,8 @@ by1:
 	FMOVQ 0(R12), F1
 	FMOVD (R14)(R13), F2
 	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	ADD $-1, R11
 	CMP $+1, R11
 	BGE by1
@@ -16548,6 +18060,174 @@ term:
 	ADD R1, R17, R19
 	ADD R1, R19, R20
 	MOVD k+8(FP), R21
+	CMP $+8, R2
+	BNE notRows
+	CMP $+4, R21
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee698d // ldr q13, [x12, x14]
+	WORD $0x3cee6a0e // ldr q14, [x16, x14]
+	WORD $0x3cee6a2f // ldr q15, [x17, x14]
+	WORD $0x3cee6a70 // ldr q16, [x19, x14]
+	WORD $0x3cee6a91 // ldr q17, [x20, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F18, F19)
+	WORD $0x4fcc1240 // fmla v0.2d, v18.2d, v12.d[0]
+	WORD $0x4fcd1242 // fmla v2.2d, v18.2d, v13.d[0]
+	WORD $0x4fce1244 // fmla v4.2d, v18.2d, v14.d[0]
+	WORD $0x4fcf1246 // fmla v6.2d, v18.2d, v15.d[0]
+	WORD $0x4fd01248 // fmla v8.2d, v18.2d, v16.d[0]
+	WORD $0x4fd1124a // fmla v10.2d, v18.2d, v17.d[0]
+	WORD $0x4fcc1261 // fmla v1.2d, v19.2d, v12.d[0]
+	WORD $0x4fcd1263 // fmla v3.2d, v19.2d, v13.d[0]
+	WORD $0x4fce1265 // fmla v5.2d, v19.2d, v14.d[0]
+	WORD $0x4fcf1267 // fmla v7.2d, v19.2d, v15.d[0]
+	WORD $0x4fd01269 // fmla v9.2d, v19.2d, v16.d[0]
+	WORD $0x4fd1126b // fmla v11.2d, v19.2d, v17.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F18, F19)
+	WORD $0x4fcc1a40 // fmla v0.2d, v18.2d, v12.d[1]
+	WORD $0x4fcd1a42 // fmla v2.2d, v18.2d, v13.d[1]
+	WORD $0x4fce1a44 // fmla v4.2d, v18.2d, v14.d[1]
+	WORD $0x4fcf1a46 // fmla v6.2d, v18.2d, v15.d[1]
+	WORD $0x4fd01a48 // fmla v8.2d, v18.2d, v16.d[1]
+	WORD $0x4fd11a4a // fmla v10.2d, v18.2d, v17.d[1]
+	WORD $0x4fcc1a61 // fmla v1.2d, v19.2d, v12.d[1]
+	WORD $0x4fcd1a63 // fmla v3.2d, v19.2d, v13.d[1]
+	WORD $0x4fce1a65 // fmla v5.2d, v19.2d, v14.d[1]
+	WORD $0x4fcf1a67 // fmla v7.2d, v19.2d, v15.d[1]
+	WORD $0x4fd01a69 // fmla v9.2d, v19.2d, v16.d[1]
+	WORD $0x4fd11a6b // fmla v11.2d, v19.2d, v17.d[1]
+	ADD R3, R13
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee698d // ldr q13, [x12, x14]
+	WORD $0x3cee6a0e // ldr q14, [x16, x14]
+	WORD $0x3cee6a2f // ldr q15, [x17, x14]
+	WORD $0x3cee6a70 // ldr q16, [x19, x14]
+	WORD $0x3cee6a91 // ldr q17, [x20, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F18, F19)
+	WORD $0x4fcc1240 // fmla v0.2d, v18.2d, v12.d[0]
+	WORD $0x4fcd1242 // fmla v2.2d, v18.2d, v13.d[0]
+	WORD $0x4fce1244 // fmla v4.2d, v18.2d, v14.d[0]
+	WORD $0x4fcf1246 // fmla v6.2d, v18.2d, v15.d[0]
+	WORD $0x4fd01248 // fmla v8.2d, v18.2d, v16.d[0]
+	WORD $0x4fd1124a // fmla v10.2d, v18.2d, v17.d[0]
+	WORD $0x4fcc1261 // fmla v1.2d, v19.2d, v12.d[0]
+	WORD $0x4fcd1263 // fmla v3.2d, v19.2d, v13.d[0]
+	WORD $0x4fce1265 // fmla v5.2d, v19.2d, v14.d[0]
+	WORD $0x4fcf1267 // fmla v7.2d, v19.2d, v15.d[0]
+	WORD $0x4fd01269 // fmla v9.2d, v19.2d, v16.d[0]
+	WORD $0x4fd1126b // fmla v11.2d, v19.2d, v17.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F18, F19)
+	WORD $0x4fcc1a40 // fmla v0.2d, v18.2d, v12.d[1]
+	WORD $0x4fcd1a42 // fmla v2.2d, v18.2d, v13.d[1]
+	WORD $0x4fce1a44 // fmla v4.2d, v18.2d, v14.d[1]
+	WORD $0x4fcf1a46 // fmla v6.2d, v18.2d, v15.d[1]
+	WORD $0x4fd01a48 // fmla v8.2d, v18.2d, v16.d[1]
+	WORD $0x4fd11a4a // fmla v10.2d, v18.2d, v17.d[1]
+	WORD $0x4fcc1a61 // fmla v1.2d, v19.2d, v12.d[1]
+	WORD $0x4fcd1a63 // fmla v3.2d, v19.2d, v13.d[1]
+	WORD $0x4fce1a65 // fmla v5.2d, v19.2d, v14.d[1]
+	WORD $0x4fcf1a67 // fmla v7.2d, v19.2d, v15.d[1]
+	WORD $0x4fd01a69 // fmla v9.2d, v19.2d, v16.d[1]
+	WORD $0x4fd11a6b // fmla v11.2d, v19.2d, v17.d[1]
+	ADD R3, R13
+	ADD $-4, R21
+	CMP $+4, R21
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+8, R1
+	BNE notColumns
+	CMP $+4, R21
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee6a0d // ldr q13, [x16, x14]
+	WORD $0x3cee6a6e // ldr q14, [x19, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F15, F16)
+	WORD $0x4fcc11e0 // fmla v0.2d, v15.2d, v12.d[0]
+	WORD $0x4fcc1201 // fmla v1.2d, v16.2d, v12.d[0]
+	WORD $0x4fcc19e2 // fmla v2.2d, v15.2d, v12.d[1]
+	WORD $0x4fcc1a03 // fmla v3.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd11e4 // fmla v4.2d, v15.2d, v13.d[0]
+	WORD $0x4fcd1205 // fmla v5.2d, v16.2d, v13.d[0]
+	WORD $0x4fcd19e6 // fmla v6.2d, v15.2d, v13.d[1]
+	WORD $0x4fcd1a07 // fmla v7.2d, v16.2d, v13.d[1]
+	WORD $0x4fce11e8 // fmla v8.2d, v15.2d, v14.d[0]
+	WORD $0x4fce1209 // fmla v9.2d, v16.2d, v14.d[0]
+	WORD $0x4fce19ea // fmla v10.2d, v15.2d, v14.d[1]
+	WORD $0x4fce1a0b // fmla v11.2d, v16.2d, v14.d[1]
+	ADD R3, R13
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee6a0d // ldr q13, [x16, x14]
+	WORD $0x3cee6a6e // ldr q14, [x19, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F15, F16)
+	WORD $0x4fcc11e0 // fmla v0.2d, v15.2d, v12.d[0]
+	WORD $0x4fcc1201 // fmla v1.2d, v16.2d, v12.d[0]
+	WORD $0x4fcc19e2 // fmla v2.2d, v15.2d, v12.d[1]
+	WORD $0x4fcc1a03 // fmla v3.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd11e4 // fmla v4.2d, v15.2d, v13.d[0]
+	WORD $0x4fcd1205 // fmla v5.2d, v16.2d, v13.d[0]
+	WORD $0x4fcd19e6 // fmla v6.2d, v15.2d, v13.d[1]
+	WORD $0x4fcd1a07 // fmla v7.2d, v16.2d, v13.d[1]
+	WORD $0x4fce11e8 // fmla v8.2d, v15.2d, v14.d[0]
+	WORD $0x4fce1209 // fmla v9.2d, v16.2d, v14.d[0]
+	WORD $0x4fce19ea // fmla v10.2d, v15.2d, v14.d[1]
+	WORD $0x4fce1a0b // fmla v11.2d, v16.2d, v14.d[1]
+	ADD R3, R13
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee6a0d // ldr q13, [x16, x14]
+	WORD $0x3cee6a6e // ldr q14, [x19, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F15, F16)
+	WORD $0x4fcc11e0 // fmla v0.2d, v15.2d, v12.d[0]
+	WORD $0x4fcc1201 // fmla v1.2d, v16.2d, v12.d[0]
+	WORD $0x4fcc19e2 // fmla v2.2d, v15.2d, v12.d[1]
+	WORD $0x4fcc1a03 // fmla v3.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd11e4 // fmla v4.2d, v15.2d, v13.d[0]
+	WORD $0x4fcd1205 // fmla v5.2d, v16.2d, v13.d[0]
+	WORD $0x4fcd19e6 // fmla v6.2d, v15.2d, v13.d[1]
+	WORD $0x4fcd1a07 // fmla v7.2d, v16.2d, v13.d[1]
+	WORD $0x4fce11e8 // fmla v8.2d, v15.2d, v14.d[0]
+	WORD $0x4fce1209 // fmla v9.2d, v16.2d, v14.d[0]
+	WORD $0x4fce19ea // fmla v10.2d, v15.2d, v14.d[1]
+	WORD $0x4fce1a0b // fmla v11.2d, v16.2d, v14.d[1]
+	ADD R3, R13
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee6a0d // ldr q13, [x16, x14]
+	WORD $0x3cee6a6e // ldr q14, [x19, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F15, F16)
+	WORD $0x4fcc11e0 // fmla v0.2d, v15.2d, v12.d[0]
+	WORD $0x4fcc1201 // fmla v1.2d, v16.2d, v12.d[0]
+	WORD $0x4fcc19e2 // fmla v2.2d, v15.2d, v12.d[1]
+	WORD $0x4fcc1a03 // fmla v3.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd11e4 // fmla v4.2d, v15.2d, v13.d[0]
+	WORD $0x4fcd1205 // fmla v5.2d, v16.2d, v13.d[0]
+	WORD $0x4fcd19e6 // fmla v6.2d, v15.2d, v13.d[1]
+	WORD $0x4fcd1a07 // fmla v7.2d, v16.2d, v13.d[1]
+	WORD $0x4fce11e8 // fmla v8.2d, v15.2d, v14.d[0]
+	WORD $0x4fce1209 // fmla v9.2d, v16.2d, v14.d[0]
+	WORD $0x4fce19ea // fmla v10.2d, v15.2d, v14.d[1]
+	WORD $0x4fce1a0b // fmla v11.2d, v16.2d, v14.d[1]
+	ADD R3, R13
+	ADD $-4, R21
+	CMP $+4, R21
+	BGE columns
+
+columnsDone:
+
+notColumns:
 	CMP $+4, R21
 	BLT by4Done
 
@@ -16571,8 +18251,8 @@ by4:
 	FMOVD (R20)(R14), F14
 	WORD $0x4fce118a // fmla v10.2d, v12.2d, v14.d[0]
 	WORD $0x4fce11ab // fmla v11.2d, v13.2d, v14.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F12, F13)
 	FMOVD (R15)(R14), F14
 	WORD $0x4fce1180 // fmla v0.2d, v12.2d, v14.d[0]
@@ -16592,8 +18272,8 @@ by4:
 	FMOVD (R20)(R14), F14
 	WORD $0x4fce118a // fmla v10.2d, v12.2d, v14.d[0]
 	WORD $0x4fce11ab // fmla v11.2d, v13.2d, v14.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F12, F13)
 	FMOVD (R15)(R14), F14
 	WORD $0x4fce1180 // fmla v0.2d, v12.2d, v14.d[0]
@@ -16613,8 +18293,8 @@ by4:
 	FMOVD (R20)(R14), F14
 	WORD $0x4fce118a // fmla v10.2d, v12.2d, v14.d[0]
 	WORD $0x4fce11ab // fmla v11.2d, v13.2d, v14.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F12, F13)
 	FMOVD (R15)(R14), F14
 	WORD $0x4fce1180 // fmla v0.2d, v12.2d, v14.d[0]
@@ -16634,8 +18314,8 @@ by4:
 	FMOVD (R20)(R14), F14
 	WORD $0x4fce118a // fmla v10.2d, v12.2d, v14.d[0]
 	WORD $0x4fce11ab // fmla v11.2d, v13.2d, v14.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R21
 	CMP $+4, R21
 	BGE by4
@@ -16664,8 +18344,8 @@ by1:
 	FMOVD (R20)(R14), F14
 	WORD $0x4fce118a // fmla v10.2d, v12.2d, v14.d[0]
 	WORD $0x4fce11ab // fmla v11.2d, v13.2d, v14.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R21
 	CMP $+1, R21
 	BGE by1
@@ -16721,14 +18401,14 @@ not1:
 	FMOVQ 0(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d80 // bit v0.16b, v12.16b, v14.16b
-	TBZ $4, R8, part252
+	TBZ $4, R8, part414
 	FMOVQ 16(R7), F13
-	B moved252
+	B moved414
 
-part252:
+part414:
 	FMOVD 16(R7), F13
 
-moved252:
+moved414:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d81 // bit v1.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -16736,14 +18416,14 @@ moved252:
 	FMOVQ 0(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
-	TBZ $4, R8, part265
+	TBZ $4, R8, part427
 	FMOVQ 16(R7), F13
-	B moved265
+	B moved427
 
-part265:
+part427:
 	FMOVD 16(R7), F13
 
-moved265:
+moved427:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d83 // bit v3.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -16751,14 +18431,14 @@ moved265:
 	FMOVQ 0(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d84 // bit v4.16b, v12.16b, v14.16b
-	TBZ $4, R8, part278
+	TBZ $4, R8, part440
 	FMOVQ 16(R7), F13
-	B moved278
+	B moved440
 
-part278:
+part440:
 	FMOVD 16(R7), F13
 
-moved278:
+moved440:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d85 // bit v5.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -16766,14 +18446,14 @@ moved278:
 	FMOVQ 0(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d86 // bit v6.16b, v12.16b, v14.16b
-	TBZ $4, R8, part291
+	TBZ $4, R8, part453
 	FMOVQ 16(R7), F13
-	B moved291
+	B moved453
 
-part291:
+part453:
 	FMOVD 16(R7), F13
 
-moved291:
+moved453:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d87 // bit v7.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -16781,14 +18461,14 @@ moved291:
 	FMOVQ 0(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d88 // bit v8.16b, v12.16b, v14.16b
-	TBZ $4, R8, part304
+	TBZ $4, R8, part466
 	FMOVQ 16(R7), F13
-	B moved304
+	B moved466
 
-part304:
+part466:
 	FMOVD 16(R7), F13
 
-moved304:
+moved466:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d89 // bit v9.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -16796,14 +18476,14 @@ moved304:
 	FMOVQ 0(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d8a // bit v10.16b, v12.16b, v14.16b
-	TBZ $4, R8, part317
+	TBZ $4, R8, part479
 	FMOVQ 16(R7), F13
-	B moved317
+	B moved479
 
-part317:
+part479:
 	FMOVD 16(R7), F13
 
-moved317:
+moved479:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -16852,14 +18532,14 @@ not3:
 	WORD $0x6e6cdc0e // fmul v14.2d, v0.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc0 // bit v0.16b, v14.16b, v15.16b
-	TBZ $4, R8, part369
+	TBZ $4, R8, part531
 	FMOVQ 16(R7), F13
-	B moved369
+	B moved531
 
-part369:
+part531:
 	FMOVD 16(R7), F13
 
-moved369:
+moved531:
 	WORD $0x6e6cdc2e // fmul v14.2d, v1.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc1 // bit v1.16b, v14.16b, v15.16b
@@ -16869,14 +18549,14 @@ moved369:
 	WORD $0x6e6cdc4e // fmul v14.2d, v2.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
-	TBZ $4, R8, part384
+	TBZ $4, R8, part546
 	FMOVQ 16(R7), F13
-	B moved384
+	B moved546
 
-part384:
+part546:
 	FMOVD 16(R7), F13
 
-moved384:
+moved546:
 	WORD $0x6e6cdc6e // fmul v14.2d, v3.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc3 // bit v3.16b, v14.16b, v15.16b
@@ -16886,14 +18566,14 @@ moved384:
 	WORD $0x6e6cdc8e // fmul v14.2d, v4.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc4 // bit v4.16b, v14.16b, v15.16b
-	TBZ $4, R8, part399
+	TBZ $4, R8, part561
 	FMOVQ 16(R7), F13
-	B moved399
+	B moved561
 
-part399:
+part561:
 	FMOVD 16(R7), F13
 
-moved399:
+moved561:
 	WORD $0x6e6cdcae // fmul v14.2d, v5.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc5 // bit v5.16b, v14.16b, v15.16b
@@ -16903,14 +18583,14 @@ moved399:
 	WORD $0x6e6cdcce // fmul v14.2d, v6.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc6 // bit v6.16b, v14.16b, v15.16b
-	TBZ $4, R8, part414
+	TBZ $4, R8, part576
 	FMOVQ 16(R7), F13
-	B moved414
+	B moved576
 
-part414:
+part576:
 	FMOVD 16(R7), F13
 
-moved414:
+moved576:
 	WORD $0x6e6cdcee // fmul v14.2d, v7.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc7 // bit v7.16b, v14.16b, v15.16b
@@ -16920,14 +18600,14 @@ moved414:
 	WORD $0x6e6cdd0e // fmul v14.2d, v8.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc8 // bit v8.16b, v14.16b, v15.16b
-	TBZ $4, R8, part429
+	TBZ $4, R8, part591
 	FMOVQ 16(R7), F13
-	B moved429
+	B moved591
 
-part429:
+part591:
 	FMOVD 16(R7), F13
 
-moved429:
+moved591:
 	WORD $0x6e6cdd2e // fmul v14.2d, v9.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc9 // bit v9.16b, v14.16b, v15.16b
@@ -16937,14 +18617,14 @@ moved429:
 	WORD $0x6e6cdd4e // fmul v14.2d, v10.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dca // bit v10.16b, v14.16b, v15.16b
-	TBZ $4, R8, part444
+	TBZ $4, R8, part606
 	FMOVQ 16(R7), F13
-	B moved444
+	B moved606
 
-part444:
+part606:
 	FMOVD 16(R7), F13
 
-moved444:
+moved606:
 	WORD $0x6e6cdd6e // fmul v14.2d, v11.2d, v12.2d
 	WORD $0x4ee0a9ac // cmlt v12.2d, v13.2d, #0
 	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
@@ -16986,69 +18666,69 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part488
+	TBZ $4, R8, part650
 	FMOVQ F1, 16(R5)
-	B moved488
+	B moved650
 
-part488:
+part650:
 	FMOVD F1, 16(R5)
 
-moved488:
+moved650:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part497
+	TBZ $4, R8, part659
 	FMOVQ F3, 16(R5)
-	B moved497
+	B moved659
 
-part497:
+part659:
 	FMOVD F3, 16(R5)
 
-moved497:
+moved659:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part506
+	TBZ $4, R8, part668
 	FMOVQ F5, 16(R5)
-	B moved506
+	B moved668
 
-part506:
+part668:
 	FMOVD F5, 16(R5)
 
-moved506:
+moved668:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
-	TBZ $4, R8, part515
+	TBZ $4, R8, part677
 	FMOVQ F7, 16(R5)
-	B moved515
+	B moved677
 
-part515:
+part677:
 	FMOVD F7, 16(R5)
 
-moved515:
+moved677:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
-	TBZ $4, R8, part524
+	TBZ $4, R8, part686
 	FMOVQ F9, 16(R5)
-	B moved524
+	B moved686
 
-part524:
+part686:
 	FMOVD F9, 16(R5)
 
-moved524:
+moved686:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F10, 0(R5)
-	TBZ $4, R8, part533
+	TBZ $4, R8, part695
 	FMOVQ F11, 16(R5)
-	B moved533
+	B moved695
 
-part533:
+part695:
 	FMOVD F11, 16(R5)
 
-moved533:
+moved695:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -17139,6 +18819,134 @@ term:
 	ADD R1, R12, R16
 	ADD R1, R16, R17
 	MOVD k+8(FP), R19
+	CMP $+8, R2
+	BNE notRows
+	CMP $+4, R19
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	WORD $0x3cee6989 // ldr q9, [x12, x14]
+	WORD $0x3cee6a0a // ldr q10, [x16, x14]
+	WORD $0x3cee6a2b // ldr q11, [x17, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F12, F13)
+	WORD $0x4fc81180 // fmla v0.2d, v12.2d, v8.d[0]
+	WORD $0x4fc91182 // fmla v2.2d, v12.2d, v9.d[0]
+	WORD $0x4fca1184 // fmla v4.2d, v12.2d, v10.d[0]
+	WORD $0x4fcb1186 // fmla v6.2d, v12.2d, v11.d[0]
+	WORD $0x4fc811a1 // fmla v1.2d, v13.2d, v8.d[0]
+	WORD $0x4fc911a3 // fmla v3.2d, v13.2d, v9.d[0]
+	WORD $0x4fca11a5 // fmla v5.2d, v13.2d, v10.d[0]
+	WORD $0x4fcb11a7 // fmla v7.2d, v13.2d, v11.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F12, F13)
+	WORD $0x4fc81980 // fmla v0.2d, v12.2d, v8.d[1]
+	WORD $0x4fc91982 // fmla v2.2d, v12.2d, v9.d[1]
+	WORD $0x4fca1984 // fmla v4.2d, v12.2d, v10.d[1]
+	WORD $0x4fcb1986 // fmla v6.2d, v12.2d, v11.d[1]
+	WORD $0x4fc819a1 // fmla v1.2d, v13.2d, v8.d[1]
+	WORD $0x4fc919a3 // fmla v3.2d, v13.2d, v9.d[1]
+	WORD $0x4fca19a5 // fmla v5.2d, v13.2d, v10.d[1]
+	WORD $0x4fcb19a7 // fmla v7.2d, v13.2d, v11.d[1]
+	ADD R3, R13
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	WORD $0x3cee6989 // ldr q9, [x12, x14]
+	WORD $0x3cee6a0a // ldr q10, [x16, x14]
+	WORD $0x3cee6a2b // ldr q11, [x17, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F12, F13)
+	WORD $0x4fc81180 // fmla v0.2d, v12.2d, v8.d[0]
+	WORD $0x4fc91182 // fmla v2.2d, v12.2d, v9.d[0]
+	WORD $0x4fca1184 // fmla v4.2d, v12.2d, v10.d[0]
+	WORD $0x4fcb1186 // fmla v6.2d, v12.2d, v11.d[0]
+	WORD $0x4fc811a1 // fmla v1.2d, v13.2d, v8.d[0]
+	WORD $0x4fc911a3 // fmla v3.2d, v13.2d, v9.d[0]
+	WORD $0x4fca11a5 // fmla v5.2d, v13.2d, v10.d[0]
+	WORD $0x4fcb11a7 // fmla v7.2d, v13.2d, v11.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F12, F13)
+	WORD $0x4fc81980 // fmla v0.2d, v12.2d, v8.d[1]
+	WORD $0x4fc91982 // fmla v2.2d, v12.2d, v9.d[1]
+	WORD $0x4fca1984 // fmla v4.2d, v12.2d, v10.d[1]
+	WORD $0x4fcb1986 // fmla v6.2d, v12.2d, v11.d[1]
+	WORD $0x4fc819a1 // fmla v1.2d, v13.2d, v8.d[1]
+	WORD $0x4fc919a3 // fmla v3.2d, v13.2d, v9.d[1]
+	WORD $0x4fca19a5 // fmla v5.2d, v13.2d, v10.d[1]
+	WORD $0x4fcb19a7 // fmla v7.2d, v13.2d, v11.d[1]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+8, R1
+	BNE notColumns
+	CMP $+4, R19
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	WORD $0x3cee6a09 // ldr q9, [x16, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F10, F11)
+	WORD $0x4fc81140 // fmla v0.2d, v10.2d, v8.d[0]
+	WORD $0x4fc81161 // fmla v1.2d, v11.2d, v8.d[0]
+	WORD $0x4fc81942 // fmla v2.2d, v10.2d, v8.d[1]
+	WORD $0x4fc81963 // fmla v3.2d, v11.2d, v8.d[1]
+	WORD $0x4fc91144 // fmla v4.2d, v10.2d, v9.d[0]
+	WORD $0x4fc91165 // fmla v5.2d, v11.2d, v9.d[0]
+	WORD $0x4fc91946 // fmla v6.2d, v10.2d, v9.d[1]
+	WORD $0x4fc91967 // fmla v7.2d, v11.2d, v9.d[1]
+	ADD R3, R13
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	WORD $0x3cee6a09 // ldr q9, [x16, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F10, F11)
+	WORD $0x4fc81140 // fmla v0.2d, v10.2d, v8.d[0]
+	WORD $0x4fc81161 // fmla v1.2d, v11.2d, v8.d[0]
+	WORD $0x4fc81942 // fmla v2.2d, v10.2d, v8.d[1]
+	WORD $0x4fc81963 // fmla v3.2d, v11.2d, v8.d[1]
+	WORD $0x4fc91144 // fmla v4.2d, v10.2d, v9.d[0]
+	WORD $0x4fc91165 // fmla v5.2d, v11.2d, v9.d[0]
+	WORD $0x4fc91946 // fmla v6.2d, v10.2d, v9.d[1]
+	WORD $0x4fc91967 // fmla v7.2d, v11.2d, v9.d[1]
+	ADD R3, R13
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	WORD $0x3cee6a09 // ldr q9, [x16, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F10, F11)
+	WORD $0x4fc81140 // fmla v0.2d, v10.2d, v8.d[0]
+	WORD $0x4fc81161 // fmla v1.2d, v11.2d, v8.d[0]
+	WORD $0x4fc81942 // fmla v2.2d, v10.2d, v8.d[1]
+	WORD $0x4fc81963 // fmla v3.2d, v11.2d, v8.d[1]
+	WORD $0x4fc91144 // fmla v4.2d, v10.2d, v9.d[0]
+	WORD $0x4fc91165 // fmla v5.2d, v11.2d, v9.d[0]
+	WORD $0x4fc91946 // fmla v6.2d, v10.2d, v9.d[1]
+	WORD $0x4fc91967 // fmla v7.2d, v11.2d, v9.d[1]
+	ADD R3, R13
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	WORD $0x3cee6a09 // ldr q9, [x16, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F10, F11)
+	WORD $0x4fc81140 // fmla v0.2d, v10.2d, v8.d[0]
+	WORD $0x4fc81161 // fmla v1.2d, v11.2d, v8.d[0]
+	WORD $0x4fc81942 // fmla v2.2d, v10.2d, v8.d[1]
+	WORD $0x4fc81963 // fmla v3.2d, v11.2d, v8.d[1]
+	WORD $0x4fc91144 // fmla v4.2d, v10.2d, v9.d[0]
+	WORD $0x4fc91165 // fmla v5.2d, v11.2d, v9.d[0]
+	WORD $0x4fc91946 // fmla v6.2d, v10.2d, v9.d[1]
+	WORD $0x4fc91967 // fmla v7.2d, v11.2d, v9.d[1]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE columns
+
+columnsDone:
+
+notColumns:
 	CMP $+4, R19
 	BLT by4Done
 
@@ -17156,8 +18964,8 @@ by4:
 	FMOVD (R17)(R14), F10
 	WORD $0x4fca1106 // fmla v6.2d, v8.2d, v10.d[0]
 	WORD $0x4fca1127 // fmla v7.2d, v9.2d, v10.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F8, F9)
 	FMOVD (R15)(R14), F10
 	WORD $0x4fca1100 // fmla v0.2d, v8.2d, v10.d[0]
@@ -17171,8 +18979,8 @@ by4:
 	FMOVD (R17)(R14), F10
 	WORD $0x4fca1106 // fmla v6.2d, v8.2d, v10.d[0]
 	WORD $0x4fca1127 // fmla v7.2d, v9.2d, v10.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F8, F9)
 	FMOVD (R15)(R14), F10
 	WORD $0x4fca1100 // fmla v0.2d, v8.2d, v10.d[0]
@@ -17186,8 +18994,8 @@ by4:
 	FMOVD (R17)(R14), F10
 	WORD $0x4fca1106 // fmla v6.2d, v8.2d, v10.d[0]
 	WORD $0x4fca1127 // fmla v7.2d, v9.2d, v10.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F8, F9)
 	FMOVD (R15)(R14), F10
 	WORD $0x4fca1100 // fmla v0.2d, v8.2d, v10.d[0]
@@ -17201,8 +19009,8 @@ by4:
 	FMOVD (R17)(R14), F10
 	WORD $0x4fca1106 // fmla v6.2d, v8.2d, v10.d[0]
 	WORD $0x4fca1127 // fmla v7.2d, v9.2d, v10.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R19
 	CMP $+4, R19
 	BGE by4
@@ -17225,8 +19033,8 @@ by1:
 	FMOVD (R17)(R14), F10
 	WORD $0x4fca1106 // fmla v6.2d, v8.2d, v10.d[0]
 	WORD $0x4fca1127 // fmla v7.2d, v9.2d, v10.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R19
 	CMP $+1, R19
 	BGE by1
@@ -17274,14 +19082,14 @@ not1:
 	FMOVQ 0(R7), F9
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d00 // bit v0.16b, v8.16b, v10.16b
-	TBZ $4, R8, part194
+	TBZ $4, R8, part316
 	FMOVQ 16(R7), F9
-	B moved194
+	B moved316
 
-part194:
+part316:
 	FMOVD 16(R7), F9
 
-moved194:
+moved316:
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d01 // bit v1.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -17289,14 +19097,14 @@ moved194:
 	FMOVQ 0(R7), F9
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
-	TBZ $4, R8, part207
+	TBZ $4, R8, part329
 	FMOVQ 16(R7), F9
-	B moved207
+	B moved329
 
-part207:
+part329:
 	FMOVD 16(R7), F9
 
-moved207:
+moved329:
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -17304,14 +19112,14 @@ moved207:
 	FMOVQ 0(R7), F9
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d04 // bit v4.16b, v8.16b, v10.16b
-	TBZ $4, R8, part220
+	TBZ $4, R8, part342
 	FMOVQ 16(R7), F9
-	B moved220
+	B moved342
 
-part220:
+part342:
 	FMOVD 16(R7), F9
 
-moved220:
+moved342:
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d05 // bit v5.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -17319,14 +19127,14 @@ moved220:
 	FMOVQ 0(R7), F9
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
-	TBZ $4, R8, part233
+	TBZ $4, R8, part355
 	FMOVQ 16(R7), F9
-	B moved233
+	B moved355
 
-part233:
+part355:
 	FMOVD 16(R7), F9
 
-moved233:
+moved355:
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -17367,14 +19175,14 @@ not3:
 	WORD $0x6e68dc0a // fmul v10.2d, v0.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d40 // bit v0.16b, v10.16b, v11.16b
-	TBZ $4, R8, part277
+	TBZ $4, R8, part399
 	FMOVQ 16(R7), F9
-	B moved277
+	B moved399
 
-part277:
+part399:
 	FMOVD 16(R7), F9
 
-moved277:
+moved399:
 	WORD $0x6e68dc2a // fmul v10.2d, v1.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d41 // bit v1.16b, v10.16b, v11.16b
@@ -17384,14 +19192,14 @@ moved277:
 	WORD $0x6e68dc4a // fmul v10.2d, v2.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
-	TBZ $4, R8, part292
+	TBZ $4, R8, part414
 	FMOVQ 16(R7), F9
-	B moved292
+	B moved414
 
-part292:
+part414:
 	FMOVD 16(R7), F9
 
-moved292:
+moved414:
 	WORD $0x6e68dc6a // fmul v10.2d, v3.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d43 // bit v3.16b, v10.16b, v11.16b
@@ -17401,14 +19209,14 @@ moved292:
 	WORD $0x6e68dc8a // fmul v10.2d, v4.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d44 // bit v4.16b, v10.16b, v11.16b
-	TBZ $4, R8, part307
+	TBZ $4, R8, part429
 	FMOVQ 16(R7), F9
-	B moved307
+	B moved429
 
-part307:
+part429:
 	FMOVD 16(R7), F9
 
-moved307:
+moved429:
 	WORD $0x6e68dcaa // fmul v10.2d, v5.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d45 // bit v5.16b, v10.16b, v11.16b
@@ -17418,14 +19226,14 @@ moved307:
 	WORD $0x6e68dcca // fmul v10.2d, v6.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
-	TBZ $4, R8, part322
+	TBZ $4, R8, part444
 	FMOVQ 16(R7), F9
-	B moved322
+	B moved444
 
-part322:
+part444:
 	FMOVD 16(R7), F9
 
-moved322:
+moved444:
 	WORD $0x6e68dcea // fmul v10.2d, v7.2d, v8.2d
 	WORD $0x4ee0a928 // cmlt v8.2d, v9.2d, #0
 	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
@@ -17459,47 +19267,47 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part358
+	TBZ $4, R8, part480
 	FMOVQ F1, 16(R5)
-	B moved358
+	B moved480
 
-part358:
+part480:
 	FMOVD F1, 16(R5)
 
-moved358:
+moved480:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part367
+	TBZ $4, R8, part489
 	FMOVQ F3, 16(R5)
-	B moved367
+	B moved489
 
-part367:
+part489:
 	FMOVD F3, 16(R5)
 
-moved367:
+moved489:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part376
+	TBZ $4, R8, part498
 	FMOVQ F5, 16(R5)
-	B moved376
+	B moved498
 
-part376:
+part498:
 	FMOVD F5, 16(R5)
 
-moved376:
+moved498:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
-	TBZ $4, R8, part385
+	TBZ $4, R8, part507
 	FMOVQ F7, 16(R5)
-	B moved385
+	B moved507
 
-part385:
+part507:
 	FMOVD F7, 16(R5)
 
-moved385:
+moved507:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -17577,8 +19385,8 @@ by4:
 	FMOVD (R12)(R14), F6
 	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
 	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F4, F5)
 	FMOVD (R15)(R14), F6
 	WORD $0x4fc61080 // fmla v0.2d, v4.2d, v6.d[0]
@@ -17586,8 +19394,8 @@ by4:
 	FMOVD (R12)(R14), F6
 	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
 	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F4, F5)
 	FMOVD (R15)(R14), F6
 	WORD $0x4fc61080 // fmla v0.2d, v4.2d, v6.d[0]
@@ -17595,8 +19403,8 @@ by4:
 	FMOVD (R12)(R14), F6
 	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
 	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F4, F5)
 	FMOVD (R15)(R14), F6
 	WORD $0x4fc61080 // fmla v0.2d, v4.2d, v6.d[0]
@@ -17604,8 +19412,8 @@ by4:
 	FMOVD (R12)(R14), F6
 	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
 	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R16
 	CMP $+4, R16
 	BGE by4
@@ -17622,8 +19430,8 @@ by1:
 	FMOVD (R12)(R14), F6
 	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
 	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R16
 	CMP $+1, R16
 	BGE by1
@@ -17849,26 +19657,26 @@ by4:
 	FMOVD (R14)(R13), F4
 	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
 	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FLDPQ 0(R12), (F2, F3)
 	FMOVD (R14)(R13), F4
 	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
 	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FLDPQ 0(R12), (F2, F3)
 	FMOVD (R14)(R13), F4
 	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
 	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FLDPQ 0(R12), (F2, F3)
 	FMOVD (R14)(R13), F4
 	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
 	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	ADD $-4, R11
 	CMP $+4, R11
 	BGE by4
@@ -17882,8 +19690,8 @@ by1:
 	FMOVD (R14)(R13), F4
 	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
 	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	ADD $-1, R11
 	CMP $+1, R11
 	BGE by1
@@ -18106,6 +19914,230 @@ term:
 	ADD R1, R17, R19
 	ADD R1, R19, R20
 	MOVD k+8(FP), R21
+	CMP $+8, R2
+	BNE notRows
+	CMP $+4, R21
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69f2 // ldr q18, [x15, x14]
+	WORD $0x3cee6993 // ldr q19, [x12, x14]
+	WORD $0x3cee6a14 // ldr q20, [x16, x14]
+	WORD $0x3cee6a35 // ldr q21, [x17, x14]
+	WORD $0x3cee6a76 // ldr q22, [x19, x14]
+	WORD $0x3cee6a97 // ldr q23, [x20, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F24, F25)
+	WORD $0x4fd21300 // fmla v0.2d, v24.2d, v18.d[0]
+	WORD $0x4fd31303 // fmla v3.2d, v24.2d, v19.d[0]
+	WORD $0x4fd41306 // fmla v6.2d, v24.2d, v20.d[0]
+	WORD $0x4fd51309 // fmla v9.2d, v24.2d, v21.d[0]
+	WORD $0x4fd6130c // fmla v12.2d, v24.2d, v22.d[0]
+	WORD $0x4fd7130f // fmla v15.2d, v24.2d, v23.d[0]
+	WORD $0x4fd21321 // fmla v1.2d, v25.2d, v18.d[0]
+	WORD $0x4fd31324 // fmla v4.2d, v25.2d, v19.d[0]
+	WORD $0x4fd41327 // fmla v7.2d, v25.2d, v20.d[0]
+	WORD $0x4fd5132a // fmla v10.2d, v25.2d, v21.d[0]
+	WORD $0x4fd6132d // fmla v13.2d, v25.2d, v22.d[0]
+	WORD $0x4fd71330 // fmla v16.2d, v25.2d, v23.d[0]
+	FMOVQ 32(R13), F24
+	WORD $0x4fd21302 // fmla v2.2d, v24.2d, v18.d[0]
+	WORD $0x4fd31305 // fmla v5.2d, v24.2d, v19.d[0]
+	WORD $0x4fd41308 // fmla v8.2d, v24.2d, v20.d[0]
+	WORD $0x4fd5130b // fmla v11.2d, v24.2d, v21.d[0]
+	WORD $0x4fd6130e // fmla v14.2d, v24.2d, v22.d[0]
+	WORD $0x4fd71311 // fmla v17.2d, v24.2d, v23.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F24, F25)
+	WORD $0x4fd21b00 // fmla v0.2d, v24.2d, v18.d[1]
+	WORD $0x4fd31b03 // fmla v3.2d, v24.2d, v19.d[1]
+	WORD $0x4fd41b06 // fmla v6.2d, v24.2d, v20.d[1]
+	WORD $0x4fd51b09 // fmla v9.2d, v24.2d, v21.d[1]
+	WORD $0x4fd61b0c // fmla v12.2d, v24.2d, v22.d[1]
+	WORD $0x4fd71b0f // fmla v15.2d, v24.2d, v23.d[1]
+	WORD $0x4fd21b21 // fmla v1.2d, v25.2d, v18.d[1]
+	WORD $0x4fd31b24 // fmla v4.2d, v25.2d, v19.d[1]
+	WORD $0x4fd41b27 // fmla v7.2d, v25.2d, v20.d[1]
+	WORD $0x4fd51b2a // fmla v10.2d, v25.2d, v21.d[1]
+	WORD $0x4fd61b2d // fmla v13.2d, v25.2d, v22.d[1]
+	WORD $0x4fd71b30 // fmla v16.2d, v25.2d, v23.d[1]
+	FMOVQ 32(R13), F24
+	WORD $0x4fd21b02 // fmla v2.2d, v24.2d, v18.d[1]
+	WORD $0x4fd31b05 // fmla v5.2d, v24.2d, v19.d[1]
+	WORD $0x4fd41b08 // fmla v8.2d, v24.2d, v20.d[1]
+	WORD $0x4fd51b0b // fmla v11.2d, v24.2d, v21.d[1]
+	WORD $0x4fd61b0e // fmla v14.2d, v24.2d, v22.d[1]
+	WORD $0x4fd71b11 // fmla v17.2d, v24.2d, v23.d[1]
+	ADD R3, R13
+	WORD $0x3cee69f2 // ldr q18, [x15, x14]
+	WORD $0x3cee6993 // ldr q19, [x12, x14]
+	WORD $0x3cee6a14 // ldr q20, [x16, x14]
+	WORD $0x3cee6a35 // ldr q21, [x17, x14]
+	WORD $0x3cee6a76 // ldr q22, [x19, x14]
+	WORD $0x3cee6a97 // ldr q23, [x20, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F24, F25)
+	WORD $0x4fd21300 // fmla v0.2d, v24.2d, v18.d[0]
+	WORD $0x4fd31303 // fmla v3.2d, v24.2d, v19.d[0]
+	WORD $0x4fd41306 // fmla v6.2d, v24.2d, v20.d[0]
+	WORD $0x4fd51309 // fmla v9.2d, v24.2d, v21.d[0]
+	WORD $0x4fd6130c // fmla v12.2d, v24.2d, v22.d[0]
+	WORD $0x4fd7130f // fmla v15.2d, v24.2d, v23.d[0]
+	WORD $0x4fd21321 // fmla v1.2d, v25.2d, v18.d[0]
+	WORD $0x4fd31324 // fmla v4.2d, v25.2d, v19.d[0]
+	WORD $0x4fd41327 // fmla v7.2d, v25.2d, v20.d[0]
+	WORD $0x4fd5132a // fmla v10.2d, v25.2d, v21.d[0]
+	WORD $0x4fd6132d // fmla v13.2d, v25.2d, v22.d[0]
+	WORD $0x4fd71330 // fmla v16.2d, v25.2d, v23.d[0]
+	FMOVQ 32(R13), F24
+	WORD $0x4fd21302 // fmla v2.2d, v24.2d, v18.d[0]
+	WORD $0x4fd31305 // fmla v5.2d, v24.2d, v19.d[0]
+	WORD $0x4fd41308 // fmla v8.2d, v24.2d, v20.d[0]
+	WORD $0x4fd5130b // fmla v11.2d, v24.2d, v21.d[0]
+	WORD $0x4fd6130e // fmla v14.2d, v24.2d, v22.d[0]
+	WORD $0x4fd71311 // fmla v17.2d, v24.2d, v23.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F24, F25)
+	WORD $0x4fd21b00 // fmla v0.2d, v24.2d, v18.d[1]
+	WORD $0x4fd31b03 // fmla v3.2d, v24.2d, v19.d[1]
+	WORD $0x4fd41b06 // fmla v6.2d, v24.2d, v20.d[1]
+	WORD $0x4fd51b09 // fmla v9.2d, v24.2d, v21.d[1]
+	WORD $0x4fd61b0c // fmla v12.2d, v24.2d, v22.d[1]
+	WORD $0x4fd71b0f // fmla v15.2d, v24.2d, v23.d[1]
+	WORD $0x4fd21b21 // fmla v1.2d, v25.2d, v18.d[1]
+	WORD $0x4fd31b24 // fmla v4.2d, v25.2d, v19.d[1]
+	WORD $0x4fd41b27 // fmla v7.2d, v25.2d, v20.d[1]
+	WORD $0x4fd51b2a // fmla v10.2d, v25.2d, v21.d[1]
+	WORD $0x4fd61b2d // fmla v13.2d, v25.2d, v22.d[1]
+	WORD $0x4fd71b30 // fmla v16.2d, v25.2d, v23.d[1]
+	FMOVQ 32(R13), F24
+	WORD $0x4fd21b02 // fmla v2.2d, v24.2d, v18.d[1]
+	WORD $0x4fd31b05 // fmla v5.2d, v24.2d, v19.d[1]
+	WORD $0x4fd41b08 // fmla v8.2d, v24.2d, v20.d[1]
+	WORD $0x4fd51b0b // fmla v11.2d, v24.2d, v21.d[1]
+	WORD $0x4fd61b0e // fmla v14.2d, v24.2d, v22.d[1]
+	WORD $0x4fd71b11 // fmla v17.2d, v24.2d, v23.d[1]
+	ADD R3, R13
+	ADD $-4, R21
+	CMP $+4, R21
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+8, R1
+	BNE notColumns
+	CMP $+4, R21
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69f2 // ldr q18, [x15, x14]
+	WORD $0x3cee6a13 // ldr q19, [x16, x14]
+	WORD $0x3cee6a74 // ldr q20, [x19, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F21, F22)
+	FMOVQ 32(R13), F23
+	WORD $0x4fd212a0 // fmla v0.2d, v21.2d, v18.d[0]
+	WORD $0x4fd212c1 // fmla v1.2d, v22.2d, v18.d[0]
+	WORD $0x4fd212e2 // fmla v2.2d, v23.2d, v18.d[0]
+	WORD $0x4fd21aa3 // fmla v3.2d, v21.2d, v18.d[1]
+	WORD $0x4fd21ac4 // fmla v4.2d, v22.2d, v18.d[1]
+	WORD $0x4fd21ae5 // fmla v5.2d, v23.2d, v18.d[1]
+	WORD $0x4fd312a6 // fmla v6.2d, v21.2d, v19.d[0]
+	WORD $0x4fd312c7 // fmla v7.2d, v22.2d, v19.d[0]
+	WORD $0x4fd312e8 // fmla v8.2d, v23.2d, v19.d[0]
+	WORD $0x4fd31aa9 // fmla v9.2d, v21.2d, v19.d[1]
+	WORD $0x4fd31aca // fmla v10.2d, v22.2d, v19.d[1]
+	WORD $0x4fd31aeb // fmla v11.2d, v23.2d, v19.d[1]
+	WORD $0x4fd412ac // fmla v12.2d, v21.2d, v20.d[0]
+	WORD $0x4fd412cd // fmla v13.2d, v22.2d, v20.d[0]
+	WORD $0x4fd412ee // fmla v14.2d, v23.2d, v20.d[0]
+	WORD $0x4fd41aaf // fmla v15.2d, v21.2d, v20.d[1]
+	WORD $0x4fd41ad0 // fmla v16.2d, v22.2d, v20.d[1]
+	WORD $0x4fd41af1 // fmla v17.2d, v23.2d, v20.d[1]
+	ADD R3, R13
+	WORD $0x3cee69f2 // ldr q18, [x15, x14]
+	WORD $0x3cee6a13 // ldr q19, [x16, x14]
+	WORD $0x3cee6a74 // ldr q20, [x19, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F21, F22)
+	FMOVQ 32(R13), F23
+	WORD $0x4fd212a0 // fmla v0.2d, v21.2d, v18.d[0]
+	WORD $0x4fd212c1 // fmla v1.2d, v22.2d, v18.d[0]
+	WORD $0x4fd212e2 // fmla v2.2d, v23.2d, v18.d[0]
+	WORD $0x4fd21aa3 // fmla v3.2d, v21.2d, v18.d[1]
+	WORD $0x4fd21ac4 // fmla v4.2d, v22.2d, v18.d[1]
+	WORD $0x4fd21ae5 // fmla v5.2d, v23.2d, v18.d[1]
+	WORD $0x4fd312a6 // fmla v6.2d, v21.2d, v19.d[0]
+	WORD $0x4fd312c7 // fmla v7.2d, v22.2d, v19.d[0]
+	WORD $0x4fd312e8 // fmla v8.2d, v23.2d, v19.d[0]
+	WORD $0x4fd31aa9 // fmla v9.2d, v21.2d, v19.d[1]
+	WORD $0x4fd31aca // fmla v10.2d, v22.2d, v19.d[1]
+	WORD $0x4fd31aeb // fmla v11.2d, v23.2d, v19.d[1]
+	WORD $0x4fd412ac // fmla v12.2d, v21.2d, v20.d[0]
+	WORD $0x4fd412cd // fmla v13.2d, v22.2d, v20.d[0]
+	WORD $0x4fd412ee // fmla v14.2d, v23.2d, v20.d[0]
+	WORD $0x4fd41aaf // fmla v15.2d, v21.2d, v20.d[1]
+	WORD $0x4fd41ad0 // fmla v16.2d, v22.2d, v20.d[1]
+	WORD $0x4fd41af1 // fmla v17.2d, v23.2d, v20.d[1]
+	ADD R3, R13
+	WORD $0x3cee69f2 // ldr q18, [x15, x14]
+	WORD $0x3cee6a13 // ldr q19, [x16, x14]
+	WORD $0x3cee6a74 // ldr q20, [x19, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F21, F22)
+	FMOVQ 32(R13), F23
+	WORD $0x4fd212a0 // fmla v0.2d, v21.2d, v18.d[0]
+	WORD $0x4fd212c1 // fmla v1.2d, v22.2d, v18.d[0]
+	WORD $0x4fd212e2 // fmla v2.2d, v23.2d, v18.d[0]
+	WORD $0x4fd21aa3 // fmla v3.2d, v21.2d, v18.d[1]
+	WORD $0x4fd21ac4 // fmla v4.2d, v22.2d, v18.d[1]
+	WORD $0x4fd21ae5 // fmla v5.2d, v23.2d, v18.d[1]
+	WORD $0x4fd312a6 // fmla v6.2d, v21.2d, v19.d[0]
+	WORD $0x4fd312c7 // fmla v7.2d, v22.2d, v19.d[0]
+	WORD $0x4fd312e8 // fmla v8.2d, v23.2d, v19.d[0]
+	WORD $0x4fd31aa9 // fmla v9.2d, v21.2d, v19.d[1]
+	WORD $0x4fd31aca // fmla v10.2d, v22.2d, v19.d[1]
+	WORD $0x4fd31aeb // fmla v11.2d, v23.2d, v19.d[1]
+	WORD $0x4fd412ac // fmla v12.2d, v21.2d, v20.d[0]
+	WORD $0x4fd412cd // fmla v13.2d, v22.2d, v20.d[0]
+	WORD $0x4fd412ee // fmla v14.2d, v23.2d, v20.d[0]
+	WORD $0x4fd41aaf // fmla v15.2d, v21.2d, v20.d[1]
+	WORD $0x4fd41ad0 // fmla v16.2d, v22.2d, v20.d[1]
+	WORD $0x4fd41af1 // fmla v17.2d, v23.2d, v20.d[1]
+	ADD R3, R13
+	WORD $0x3cee69f2 // ldr q18, [x15, x14]
+	WORD $0x3cee6a13 // ldr q19, [x16, x14]
+	WORD $0x3cee6a74 // ldr q20, [x19, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F21, F22)
+	FMOVQ 32(R13), F23
+	WORD $0x4fd212a0 // fmla v0.2d, v21.2d, v18.d[0]
+	WORD $0x4fd212c1 // fmla v1.2d, v22.2d, v18.d[0]
+	WORD $0x4fd212e2 // fmla v2.2d, v23.2d, v18.d[0]
+	WORD $0x4fd21aa3 // fmla v3.2d, v21.2d, v18.d[1]
+	WORD $0x4fd21ac4 // fmla v4.2d, v22.2d, v18.d[1]
+	WORD $0x4fd21ae5 // fmla v5.2d, v23.2d, v18.d[1]
+	WORD $0x4fd312a6 // fmla v6.2d, v21.2d, v19.d[0]
+	WORD $0x4fd312c7 // fmla v7.2d, v22.2d, v19.d[0]
+	WORD $0x4fd312e8 // fmla v8.2d, v23.2d, v19.d[0]
+	WORD $0x4fd31aa9 // fmla v9.2d, v21.2d, v19.d[1]
+	WORD $0x4fd31aca // fmla v10.2d, v22.2d, v19.d[1]
+	WORD $0x4fd31aeb // fmla v11.2d, v23.2d, v19.d[1]
+	WORD $0x4fd412ac // fmla v12.2d, v21.2d, v20.d[0]
+	WORD $0x4fd412cd // fmla v13.2d, v22.2d, v20.d[0]
+	WORD $0x4fd412ee // fmla v14.2d, v23.2d, v20.d[0]
+	WORD $0x4fd41aaf // fmla v15.2d, v21.2d, v20.d[1]
+	WORD $0x4fd41ad0 // fmla v16.2d, v22.2d, v20.d[1]
+	WORD $0x4fd41af1 // fmla v17.2d, v23.2d, v20.d[1]
+	ADD R3, R13
+	ADD $-4, R21
+	CMP $+4, R21
+	BGE columns
+
+columnsDone:
+
+notColumns:
 	CMP $+4, R21
 	BLT by4Done
 
@@ -18136,8 +20168,8 @@ by4:
 	WORD $0x4fd5124f // fmla v15.2d, v18.2d, v21.d[0]
 	WORD $0x4fd51270 // fmla v16.2d, v19.2d, v21.d[0]
 	WORD $0x4fd51291 // fmla v17.2d, v20.2d, v21.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F18, F19)
 	FMOVQ 32(R13), F20
 	FMOVD (R15)(R14), F21
@@ -18164,8 +20196,8 @@ by4:
 	WORD $0x4fd5124f // fmla v15.2d, v18.2d, v21.d[0]
 	WORD $0x4fd51270 // fmla v16.2d, v19.2d, v21.d[0]
 	WORD $0x4fd51291 // fmla v17.2d, v20.2d, v21.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F18, F19)
 	FMOVQ 32(R13), F20
 	FMOVD (R15)(R14), F21
@@ -18192,8 +20224,8 @@ by4:
 	WORD $0x4fd5124f // fmla v15.2d, v18.2d, v21.d[0]
 	WORD $0x4fd51270 // fmla v16.2d, v19.2d, v21.d[0]
 	WORD $0x4fd51291 // fmla v17.2d, v20.2d, v21.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F18, F19)
 	FMOVQ 32(R13), F20
 	FMOVD (R15)(R14), F21
@@ -18220,8 +20252,8 @@ by4:
 	WORD $0x4fd5124f // fmla v15.2d, v18.2d, v21.d[0]
 	WORD $0x4fd51270 // fmla v16.2d, v19.2d, v21.d[0]
 	WORD $0x4fd51291 // fmla v17.2d, v20.2d, v21.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R21
 	CMP $+4, R21
 	BGE by4
@@ -18257,8 +20289,8 @@ by1:
 	WORD $0x4fd5124f // fmla v15.2d, v18.2d, v21.d[0]
 	WORD $0x4fd51270 // fmla v16.2d, v19.2d, v21.d[0]
 	WORD $0x4fd51291 // fmla v17.2d, v20.2d, v21.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R21
 	CMP $+1, R21
 	BGE by1
@@ -18322,14 +20354,14 @@ not1:
 	WORD $0x6eb51e40 // bit v0.16b, v18.16b, v21.16b
 	WORD $0x4ee0aa93 // cmlt v19.2d, v20.2d, #0
 	WORD $0x6eb31e41 // bit v1.16b, v18.16b, v19.16b
-	TBZ $4, R8, part295
+	TBZ $4, R8, part513
 	FMOVQ 32(R7), F19
-	B moved295
+	B moved513
 
-part295:
+part513:
 	FMOVD 32(R7), F19
 
-moved295:
+moved513:
 	WORD $0x4ee0aa74 // cmlt v20.2d, v19.2d, #0
 	WORD $0x6eb41e42 // bit v2.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -18339,14 +20371,14 @@ moved295:
 	WORD $0x6eb51e43 // bit v3.16b, v18.16b, v21.16b
 	WORD $0x4ee0aa93 // cmlt v19.2d, v20.2d, #0
 	WORD $0x6eb31e44 // bit v4.16b, v18.16b, v19.16b
-	TBZ $4, R8, part310
+	TBZ $4, R8, part528
 	FMOVQ 32(R7), F19
-	B moved310
+	B moved528
 
-part310:
+part528:
 	FMOVD 32(R7), F19
 
-moved310:
+moved528:
 	WORD $0x4ee0aa74 // cmlt v20.2d, v19.2d, #0
 	WORD $0x6eb41e45 // bit v5.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -18356,14 +20388,14 @@ moved310:
 	WORD $0x6eb51e46 // bit v6.16b, v18.16b, v21.16b
 	WORD $0x4ee0aa93 // cmlt v19.2d, v20.2d, #0
 	WORD $0x6eb31e47 // bit v7.16b, v18.16b, v19.16b
-	TBZ $4, R8, part325
+	TBZ $4, R8, part543
 	FMOVQ 32(R7), F19
-	B moved325
+	B moved543
 
-part325:
+part543:
 	FMOVD 32(R7), F19
 
-moved325:
+moved543:
 	WORD $0x4ee0aa74 // cmlt v20.2d, v19.2d, #0
 	WORD $0x6eb41e48 // bit v8.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -18373,14 +20405,14 @@ moved325:
 	WORD $0x6eb51e49 // bit v9.16b, v18.16b, v21.16b
 	WORD $0x4ee0aa93 // cmlt v19.2d, v20.2d, #0
 	WORD $0x6eb31e4a // bit v10.16b, v18.16b, v19.16b
-	TBZ $4, R8, part340
+	TBZ $4, R8, part558
 	FMOVQ 32(R7), F19
-	B moved340
+	B moved558
 
-part340:
+part558:
 	FMOVD 32(R7), F19
 
-moved340:
+moved558:
 	WORD $0x4ee0aa74 // cmlt v20.2d, v19.2d, #0
 	WORD $0x6eb41e4b // bit v11.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -18390,14 +20422,14 @@ moved340:
 	WORD $0x6eb51e4c // bit v12.16b, v18.16b, v21.16b
 	WORD $0x4ee0aa93 // cmlt v19.2d, v20.2d, #0
 	WORD $0x6eb31e4d // bit v13.16b, v18.16b, v19.16b
-	TBZ $4, R8, part355
+	TBZ $4, R8, part573
 	FMOVQ 32(R7), F19
-	B moved355
+	B moved573
 
-part355:
+part573:
 	FMOVD 32(R7), F19
 
-moved355:
+moved573:
 	WORD $0x4ee0aa74 // cmlt v20.2d, v19.2d, #0
 	WORD $0x6eb41e4e // bit v14.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -18407,14 +20439,14 @@ moved355:
 	WORD $0x6eb51e4f // bit v15.16b, v18.16b, v21.16b
 	WORD $0x4ee0aa93 // cmlt v19.2d, v20.2d, #0
 	WORD $0x6eb31e50 // bit v16.16b, v18.16b, v19.16b
-	TBZ $4, R8, part370
+	TBZ $4, R8, part588
 	FMOVQ 32(R7), F19
-	B moved370
+	B moved588
 
-part370:
+part588:
 	FMOVD 32(R7), F19
 
-moved370:
+moved588:
 	WORD $0x4ee0aa74 // cmlt v20.2d, v19.2d, #0
 	WORD $0x6eb41e51 // bit v17.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -18478,14 +20510,14 @@ not3:
 	WORD $0x6e72dc33 // fmul v19.2d, v1.2d, v18.2d
 	WORD $0x4ee0aa95 // cmlt v21.2d, v20.2d, #0
 	WORD $0x6eb51e61 // bit v1.16b, v19.16b, v21.16b
-	TBZ $4, R8, part437
+	TBZ $4, R8, part655
 	FMOVQ 32(R7), F19
-	B moved437
+	B moved655
 
-part437:
+part655:
 	FMOVD 32(R7), F19
 
-moved437:
+moved655:
 	WORD $0x6e72dc54 // fmul v20.2d, v2.2d, v18.2d
 	WORD $0x4ee0aa75 // cmlt v21.2d, v19.2d, #0
 	WORD $0x6eb51e82 // bit v2.16b, v20.16b, v21.16b
@@ -18498,14 +20530,14 @@ moved437:
 	WORD $0x6e72dc93 // fmul v19.2d, v4.2d, v18.2d
 	WORD $0x4ee0aa95 // cmlt v21.2d, v20.2d, #0
 	WORD $0x6eb51e64 // bit v4.16b, v19.16b, v21.16b
-	TBZ $4, R8, part455
+	TBZ $4, R8, part673
 	FMOVQ 32(R7), F19
-	B moved455
+	B moved673
 
-part455:
+part673:
 	FMOVD 32(R7), F19
 
-moved455:
+moved673:
 	WORD $0x6e72dcb4 // fmul v20.2d, v5.2d, v18.2d
 	WORD $0x4ee0aa75 // cmlt v21.2d, v19.2d, #0
 	WORD $0x6eb51e85 // bit v5.16b, v20.16b, v21.16b
@@ -18518,14 +20550,14 @@ moved455:
 	WORD $0x6e72dcf3 // fmul v19.2d, v7.2d, v18.2d
 	WORD $0x4ee0aa95 // cmlt v21.2d, v20.2d, #0
 	WORD $0x6eb51e67 // bit v7.16b, v19.16b, v21.16b
-	TBZ $4, R8, part473
+	TBZ $4, R8, part691
 	FMOVQ 32(R7), F19
-	B moved473
+	B moved691
 
-part473:
+part691:
 	FMOVD 32(R7), F19
 
-moved473:
+moved691:
 	WORD $0x6e72dd14 // fmul v20.2d, v8.2d, v18.2d
 	WORD $0x4ee0aa75 // cmlt v21.2d, v19.2d, #0
 	WORD $0x6eb51e88 // bit v8.16b, v20.16b, v21.16b
@@ -18538,14 +20570,14 @@ moved473:
 	WORD $0x6e72dd53 // fmul v19.2d, v10.2d, v18.2d
 	WORD $0x4ee0aa95 // cmlt v21.2d, v20.2d, #0
 	WORD $0x6eb51e6a // bit v10.16b, v19.16b, v21.16b
-	TBZ $4, R8, part491
+	TBZ $4, R8, part709
 	FMOVQ 32(R7), F19
-	B moved491
+	B moved709
 
-part491:
+part709:
 	FMOVD 32(R7), F19
 
-moved491:
+moved709:
 	WORD $0x6e72dd74 // fmul v20.2d, v11.2d, v18.2d
 	WORD $0x4ee0aa75 // cmlt v21.2d, v19.2d, #0
 	WORD $0x6eb51e8b // bit v11.16b, v20.16b, v21.16b
@@ -18558,14 +20590,14 @@ moved491:
 	WORD $0x6e72ddb3 // fmul v19.2d, v13.2d, v18.2d
 	WORD $0x4ee0aa95 // cmlt v21.2d, v20.2d, #0
 	WORD $0x6eb51e6d // bit v13.16b, v19.16b, v21.16b
-	TBZ $4, R8, part509
+	TBZ $4, R8, part727
 	FMOVQ 32(R7), F19
-	B moved509
+	B moved727
 
-part509:
+part727:
 	FMOVD 32(R7), F19
 
-moved509:
+moved727:
 	WORD $0x6e72ddd4 // fmul v20.2d, v14.2d, v18.2d
 	WORD $0x4ee0aa75 // cmlt v21.2d, v19.2d, #0
 	WORD $0x6eb51e8e // bit v14.16b, v20.16b, v21.16b
@@ -18578,14 +20610,14 @@ moved509:
 	WORD $0x6e72de13 // fmul v19.2d, v16.2d, v18.2d
 	WORD $0x4ee0aa95 // cmlt v21.2d, v20.2d, #0
 	WORD $0x6eb51e70 // bit v16.16b, v19.16b, v21.16b
-	TBZ $4, R8, part527
+	TBZ $4, R8, part745
 	FMOVQ 32(R7), F19
-	B moved527
+	B moved745
 
-part527:
+part745:
 	FMOVD 32(R7), F19
 
-moved527:
+moved745:
 	WORD $0x6e72de34 // fmul v20.2d, v17.2d, v18.2d
 	WORD $0x4ee0aa72 // cmlt v18.2d, v19.2d, #0
 	WORD $0x6eb21e91 // bit v17.16b, v20.16b, v18.16b
@@ -18634,74 +20666,74 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part578
+	TBZ $4, R8, part796
 	FMOVQ F2, 32(R5)
-	B moved578
+	B moved796
 
-part578:
+part796:
 	FMOVD F2, 32(R5)
 
-moved578:
+moved796:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part588
+	TBZ $4, R8, part806
 	FMOVQ F5, 32(R5)
-	B moved588
+	B moved806
 
-part588:
+part806:
 	FMOVD F5, 32(R5)
 
-moved588:
+moved806:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part598
+	TBZ $4, R8, part816
 	FMOVQ F8, 32(R5)
-	B moved598
+	B moved816
 
-part598:
+part816:
 	FMOVD F8, 32(R5)
 
-moved598:
+moved816:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F9, 0(R5)
 	FMOVQ F10, 16(R5)
-	TBZ $4, R8, part608
+	TBZ $4, R8, part826
 	FMOVQ F11, 32(R5)
-	B moved608
+	B moved826
 
-part608:
+part826:
 	FMOVD F11, 32(R5)
 
-moved608:
+moved826:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
-	TBZ $4, R8, part618
+	TBZ $4, R8, part836
 	FMOVQ F14, 32(R5)
-	B moved618
+	B moved836
 
-part618:
+part836:
 	FMOVD F14, 32(R5)
 
-moved618:
+moved836:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F15, 0(R5)
 	FMOVQ F16, 16(R5)
-	TBZ $4, R8, part628
+	TBZ $4, R8, part846
 	FMOVQ F17, 32(R5)
-	B moved628
+	B moved846
 
-part628:
+part846:
 	FMOVD F17, 32(R5)
 
-moved628:
+moved846:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -18792,6 +20824,174 @@ term:
 	ADD R1, R12, R16
 	ADD R1, R16, R17
 	MOVD k+8(FP), R19
+	CMP $+8, R2
+	BNE notRows
+	CMP $+4, R19
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee698d // ldr q13, [x12, x14]
+	WORD $0x3cee6a0e // ldr q14, [x16, x14]
+	WORD $0x3cee6a2f // ldr q15, [x17, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F16, F17)
+	WORD $0x4fcc1200 // fmla v0.2d, v16.2d, v12.d[0]
+	WORD $0x4fcd1203 // fmla v3.2d, v16.2d, v13.d[0]
+	WORD $0x4fce1206 // fmla v6.2d, v16.2d, v14.d[0]
+	WORD $0x4fcf1209 // fmla v9.2d, v16.2d, v15.d[0]
+	WORD $0x4fcc1221 // fmla v1.2d, v17.2d, v12.d[0]
+	WORD $0x4fcd1224 // fmla v4.2d, v17.2d, v13.d[0]
+	WORD $0x4fce1227 // fmla v7.2d, v17.2d, v14.d[0]
+	WORD $0x4fcf122a // fmla v10.2d, v17.2d, v15.d[0]
+	FMOVQ 32(R13), F16
+	WORD $0x4fcc1202 // fmla v2.2d, v16.2d, v12.d[0]
+	WORD $0x4fcd1205 // fmla v5.2d, v16.2d, v13.d[0]
+	WORD $0x4fce1208 // fmla v8.2d, v16.2d, v14.d[0]
+	WORD $0x4fcf120b // fmla v11.2d, v16.2d, v15.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F16, F17)
+	WORD $0x4fcc1a00 // fmla v0.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd1a03 // fmla v3.2d, v16.2d, v13.d[1]
+	WORD $0x4fce1a06 // fmla v6.2d, v16.2d, v14.d[1]
+	WORD $0x4fcf1a09 // fmla v9.2d, v16.2d, v15.d[1]
+	WORD $0x4fcc1a21 // fmla v1.2d, v17.2d, v12.d[1]
+	WORD $0x4fcd1a24 // fmla v4.2d, v17.2d, v13.d[1]
+	WORD $0x4fce1a27 // fmla v7.2d, v17.2d, v14.d[1]
+	WORD $0x4fcf1a2a // fmla v10.2d, v17.2d, v15.d[1]
+	FMOVQ 32(R13), F16
+	WORD $0x4fcc1a02 // fmla v2.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd1a05 // fmla v5.2d, v16.2d, v13.d[1]
+	WORD $0x4fce1a08 // fmla v8.2d, v16.2d, v14.d[1]
+	WORD $0x4fcf1a0b // fmla v11.2d, v16.2d, v15.d[1]
+	ADD R3, R13
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee698d // ldr q13, [x12, x14]
+	WORD $0x3cee6a0e // ldr q14, [x16, x14]
+	WORD $0x3cee6a2f // ldr q15, [x17, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F16, F17)
+	WORD $0x4fcc1200 // fmla v0.2d, v16.2d, v12.d[0]
+	WORD $0x4fcd1203 // fmla v3.2d, v16.2d, v13.d[0]
+	WORD $0x4fce1206 // fmla v6.2d, v16.2d, v14.d[0]
+	WORD $0x4fcf1209 // fmla v9.2d, v16.2d, v15.d[0]
+	WORD $0x4fcc1221 // fmla v1.2d, v17.2d, v12.d[0]
+	WORD $0x4fcd1224 // fmla v4.2d, v17.2d, v13.d[0]
+	WORD $0x4fce1227 // fmla v7.2d, v17.2d, v14.d[0]
+	WORD $0x4fcf122a // fmla v10.2d, v17.2d, v15.d[0]
+	FMOVQ 32(R13), F16
+	WORD $0x4fcc1202 // fmla v2.2d, v16.2d, v12.d[0]
+	WORD $0x4fcd1205 // fmla v5.2d, v16.2d, v13.d[0]
+	WORD $0x4fce1208 // fmla v8.2d, v16.2d, v14.d[0]
+	WORD $0x4fcf120b // fmla v11.2d, v16.2d, v15.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F16, F17)
+	WORD $0x4fcc1a00 // fmla v0.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd1a03 // fmla v3.2d, v16.2d, v13.d[1]
+	WORD $0x4fce1a06 // fmla v6.2d, v16.2d, v14.d[1]
+	WORD $0x4fcf1a09 // fmla v9.2d, v16.2d, v15.d[1]
+	WORD $0x4fcc1a21 // fmla v1.2d, v17.2d, v12.d[1]
+	WORD $0x4fcd1a24 // fmla v4.2d, v17.2d, v13.d[1]
+	WORD $0x4fce1a27 // fmla v7.2d, v17.2d, v14.d[1]
+	WORD $0x4fcf1a2a // fmla v10.2d, v17.2d, v15.d[1]
+	FMOVQ 32(R13), F16
+	WORD $0x4fcc1a02 // fmla v2.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd1a05 // fmla v5.2d, v16.2d, v13.d[1]
+	WORD $0x4fce1a08 // fmla v8.2d, v16.2d, v14.d[1]
+	WORD $0x4fcf1a0b // fmla v11.2d, v16.2d, v15.d[1]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+8, R1
+	BNE notColumns
+	CMP $+4, R19
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee6a0d // ldr q13, [x16, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F14, F15)
+	FMOVQ 32(R13), F16
+	WORD $0x4fcc11c0 // fmla v0.2d, v14.2d, v12.d[0]
+	WORD $0x4fcc11e1 // fmla v1.2d, v15.2d, v12.d[0]
+	WORD $0x4fcc1202 // fmla v2.2d, v16.2d, v12.d[0]
+	WORD $0x4fcc19c3 // fmla v3.2d, v14.2d, v12.d[1]
+	WORD $0x4fcc19e4 // fmla v4.2d, v15.2d, v12.d[1]
+	WORD $0x4fcc1a05 // fmla v5.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd11c6 // fmla v6.2d, v14.2d, v13.d[0]
+	WORD $0x4fcd11e7 // fmla v7.2d, v15.2d, v13.d[0]
+	WORD $0x4fcd1208 // fmla v8.2d, v16.2d, v13.d[0]
+	WORD $0x4fcd19c9 // fmla v9.2d, v14.2d, v13.d[1]
+	WORD $0x4fcd19ea // fmla v10.2d, v15.2d, v13.d[1]
+	WORD $0x4fcd1a0b // fmla v11.2d, v16.2d, v13.d[1]
+	ADD R3, R13
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee6a0d // ldr q13, [x16, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F14, F15)
+	FMOVQ 32(R13), F16
+	WORD $0x4fcc11c0 // fmla v0.2d, v14.2d, v12.d[0]
+	WORD $0x4fcc11e1 // fmla v1.2d, v15.2d, v12.d[0]
+	WORD $0x4fcc1202 // fmla v2.2d, v16.2d, v12.d[0]
+	WORD $0x4fcc19c3 // fmla v3.2d, v14.2d, v12.d[1]
+	WORD $0x4fcc19e4 // fmla v4.2d, v15.2d, v12.d[1]
+	WORD $0x4fcc1a05 // fmla v5.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd11c6 // fmla v6.2d, v14.2d, v13.d[0]
+	WORD $0x4fcd11e7 // fmla v7.2d, v15.2d, v13.d[0]
+	WORD $0x4fcd1208 // fmla v8.2d, v16.2d, v13.d[0]
+	WORD $0x4fcd19c9 // fmla v9.2d, v14.2d, v13.d[1]
+	WORD $0x4fcd19ea // fmla v10.2d, v15.2d, v13.d[1]
+	WORD $0x4fcd1a0b // fmla v11.2d, v16.2d, v13.d[1]
+	ADD R3, R13
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee6a0d // ldr q13, [x16, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F14, F15)
+	FMOVQ 32(R13), F16
+	WORD $0x4fcc11c0 // fmla v0.2d, v14.2d, v12.d[0]
+	WORD $0x4fcc11e1 // fmla v1.2d, v15.2d, v12.d[0]
+	WORD $0x4fcc1202 // fmla v2.2d, v16.2d, v12.d[0]
+	WORD $0x4fcc19c3 // fmla v3.2d, v14.2d, v12.d[1]
+	WORD $0x4fcc19e4 // fmla v4.2d, v15.2d, v12.d[1]
+	WORD $0x4fcc1a05 // fmla v5.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd11c6 // fmla v6.2d, v14.2d, v13.d[0]
+	WORD $0x4fcd11e7 // fmla v7.2d, v15.2d, v13.d[0]
+	WORD $0x4fcd1208 // fmla v8.2d, v16.2d, v13.d[0]
+	WORD $0x4fcd19c9 // fmla v9.2d, v14.2d, v13.d[1]
+	WORD $0x4fcd19ea // fmla v10.2d, v15.2d, v13.d[1]
+	WORD $0x4fcd1a0b // fmla v11.2d, v16.2d, v13.d[1]
+	ADD R3, R13
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee6a0d // ldr q13, [x16, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F14, F15)
+	FMOVQ 32(R13), F16
+	WORD $0x4fcc11c0 // fmla v0.2d, v14.2d, v12.d[0]
+	WORD $0x4fcc11e1 // fmla v1.2d, v15.2d, v12.d[0]
+	WORD $0x4fcc1202 // fmla v2.2d, v16.2d, v12.d[0]
+	WORD $0x4fcc19c3 // fmla v3.2d, v14.2d, v12.d[1]
+	WORD $0x4fcc19e4 // fmla v4.2d, v15.2d, v12.d[1]
+	WORD $0x4fcc1a05 // fmla v5.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd11c6 // fmla v6.2d, v14.2d, v13.d[0]
+	WORD $0x4fcd11e7 // fmla v7.2d, v15.2d, v13.d[0]
+	WORD $0x4fcd1208 // fmla v8.2d, v16.2d, v13.d[0]
+	WORD $0x4fcd19c9 // fmla v9.2d, v14.2d, v13.d[1]
+	WORD $0x4fcd19ea // fmla v10.2d, v15.2d, v13.d[1]
+	WORD $0x4fcd1a0b // fmla v11.2d, v16.2d, v13.d[1]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE columns
+
+columnsDone:
+
+notColumns:
 	CMP $+4, R19
 	BLT by4Done
 
@@ -18814,8 +21014,8 @@ by4:
 	WORD $0x4fcf1189 // fmla v9.2d, v12.2d, v15.d[0]
 	WORD $0x4fcf11aa // fmla v10.2d, v13.2d, v15.d[0]
 	WORD $0x4fcf11cb // fmla v11.2d, v14.2d, v15.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F12, F13)
 	FMOVQ 32(R13), F14
 	FMOVD (R15)(R14), F15
@@ -18834,8 +21034,8 @@ by4:
 	WORD $0x4fcf1189 // fmla v9.2d, v12.2d, v15.d[0]
 	WORD $0x4fcf11aa // fmla v10.2d, v13.2d, v15.d[0]
 	WORD $0x4fcf11cb // fmla v11.2d, v14.2d, v15.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F12, F13)
 	FMOVQ 32(R13), F14
 	FMOVD (R15)(R14), F15
@@ -18854,8 +21054,8 @@ by4:
 	WORD $0x4fcf1189 // fmla v9.2d, v12.2d, v15.d[0]
 	WORD $0x4fcf11aa // fmla v10.2d, v13.2d, v15.d[0]
 	WORD $0x4fcf11cb // fmla v11.2d, v14.2d, v15.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F12, F13)
 	FMOVQ 32(R13), F14
 	FMOVD (R15)(R14), F15
@@ -18874,8 +21074,8 @@ by4:
 	WORD $0x4fcf1189 // fmla v9.2d, v12.2d, v15.d[0]
 	WORD $0x4fcf11aa // fmla v10.2d, v13.2d, v15.d[0]
 	WORD $0x4fcf11cb // fmla v11.2d, v14.2d, v15.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R19
 	CMP $+4, R19
 	BGE by4
@@ -18903,8 +21103,8 @@ by1:
 	WORD $0x4fcf1189 // fmla v9.2d, v12.2d, v15.d[0]
 	WORD $0x4fcf11aa // fmla v10.2d, v13.2d, v15.d[0]
 	WORD $0x4fcf11cb // fmla v11.2d, v14.2d, v15.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R19
 	CMP $+1, R19
 	BGE by1
@@ -18958,14 +21158,14 @@ not1:
 	WORD $0x6eaf1d80 // bit v0.16b, v12.16b, v15.16b
 	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
 	WORD $0x6ead1d81 // bit v1.16b, v12.16b, v13.16b
-	TBZ $4, R8, part225
+	TBZ $4, R8, part387
 	FMOVQ 32(R7), F13
-	B moved225
+	B moved387
 
-part225:
+part387:
 	FMOVD 32(R7), F13
 
-moved225:
+moved387:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -18975,14 +21175,14 @@ moved225:
 	WORD $0x6eaf1d83 // bit v3.16b, v12.16b, v15.16b
 	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
 	WORD $0x6ead1d84 // bit v4.16b, v12.16b, v13.16b
-	TBZ $4, R8, part240
+	TBZ $4, R8, part402
 	FMOVQ 32(R7), F13
-	B moved240
+	B moved402
 
-part240:
+part402:
 	FMOVD 32(R7), F13
 
-moved240:
+moved402:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d85 // bit v5.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -18992,14 +21192,14 @@ moved240:
 	WORD $0x6eaf1d86 // bit v6.16b, v12.16b, v15.16b
 	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
 	WORD $0x6ead1d87 // bit v7.16b, v12.16b, v13.16b
-	TBZ $4, R8, part255
+	TBZ $4, R8, part417
 	FMOVQ 32(R7), F13
-	B moved255
+	B moved417
 
-part255:
+part417:
 	FMOVD 32(R7), F13
 
-moved255:
+moved417:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d88 // bit v8.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -19009,14 +21209,14 @@ moved255:
 	WORD $0x6eaf1d89 // bit v9.16b, v12.16b, v15.16b
 	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
 	WORD $0x6ead1d8a // bit v10.16b, v12.16b, v13.16b
-	TBZ $4, R8, part270
+	TBZ $4, R8, part432
 	FMOVQ 32(R7), F13
-	B moved270
+	B moved432
 
-part270:
+part432:
 	FMOVD 32(R7), F13
 
-moved270:
+moved432:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -19068,14 +21268,14 @@ not3:
 	WORD $0x6e6cdc2d // fmul v13.2d, v1.2d, v12.2d
 	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
 	WORD $0x6eaf1da1 // bit v1.16b, v13.16b, v15.16b
-	TBZ $4, R8, part325
+	TBZ $4, R8, part487
 	FMOVQ 32(R7), F13
-	B moved325
+	B moved487
 
-part325:
+part487:
 	FMOVD 32(R7), F13
 
-moved325:
+moved487:
 	WORD $0x6e6cdc4e // fmul v14.2d, v2.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
@@ -19088,14 +21288,14 @@ moved325:
 	WORD $0x6e6cdc8d // fmul v13.2d, v4.2d, v12.2d
 	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
 	WORD $0x6eaf1da4 // bit v4.16b, v13.16b, v15.16b
-	TBZ $4, R8, part343
+	TBZ $4, R8, part505
 	FMOVQ 32(R7), F13
-	B moved343
+	B moved505
 
-part343:
+part505:
 	FMOVD 32(R7), F13
 
-moved343:
+moved505:
 	WORD $0x6e6cdcae // fmul v14.2d, v5.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc5 // bit v5.16b, v14.16b, v15.16b
@@ -19108,14 +21308,14 @@ moved343:
 	WORD $0x6e6cdced // fmul v13.2d, v7.2d, v12.2d
 	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
 	WORD $0x6eaf1da7 // bit v7.16b, v13.16b, v15.16b
-	TBZ $4, R8, part361
+	TBZ $4, R8, part523
 	FMOVQ 32(R7), F13
-	B moved361
+	B moved523
 
-part361:
+part523:
 	FMOVD 32(R7), F13
 
-moved361:
+moved523:
 	WORD $0x6e6cdd0e // fmul v14.2d, v8.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc8 // bit v8.16b, v14.16b, v15.16b
@@ -19128,14 +21328,14 @@ moved361:
 	WORD $0x6e6cdd4d // fmul v13.2d, v10.2d, v12.2d
 	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
 	WORD $0x6eaf1daa // bit v10.16b, v13.16b, v15.16b
-	TBZ $4, R8, part379
+	TBZ $4, R8, part541
 	FMOVQ 32(R7), F13
-	B moved379
+	B moved541
 
-part379:
+part541:
 	FMOVD 32(R7), F13
 
-moved379:
+moved541:
 	WORD $0x6e6cdd6e // fmul v14.2d, v11.2d, v12.2d
 	WORD $0x4ee0a9ac // cmlt v12.2d, v13.2d, #0
 	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
@@ -19174,50 +21374,50 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part420
+	TBZ $4, R8, part582
 	FMOVQ F2, 32(R5)
-	B moved420
+	B moved582
 
-part420:
+part582:
 	FMOVD F2, 32(R5)
 
-moved420:
+moved582:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part430
+	TBZ $4, R8, part592
 	FMOVQ F5, 32(R5)
-	B moved430
+	B moved592
 
-part430:
+part592:
 	FMOVD F5, 32(R5)
 
-moved430:
+moved592:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part440
+	TBZ $4, R8, part602
 	FMOVQ F8, 32(R5)
-	B moved440
+	B moved602
 
-part440:
+part602:
 	FMOVD F8, 32(R5)
 
-moved440:
+moved602:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F9, 0(R5)
 	FMOVQ F10, 16(R5)
-	TBZ $4, R8, part450
+	TBZ $4, R8, part612
 	FMOVQ F11, 32(R5)
-	B moved450
+	B moved612
 
-part450:
+part612:
 	FMOVD F11, 32(R5)
 
-moved450:
+moved612:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -19298,8 +21498,8 @@ by4:
 	WORD $0x4fc910c3 // fmla v3.2d, v6.2d, v9.d[0]
 	WORD $0x4fc910e4 // fmla v4.2d, v7.2d, v9.d[0]
 	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F6, F7)
 	FMOVQ 32(R13), F8
 	FMOVD (R15)(R14), F9
@@ -19310,8 +21510,8 @@ by4:
 	WORD $0x4fc910c3 // fmla v3.2d, v6.2d, v9.d[0]
 	WORD $0x4fc910e4 // fmla v4.2d, v7.2d, v9.d[0]
 	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F6, F7)
 	FMOVQ 32(R13), F8
 	FMOVD (R15)(R14), F9
@@ -19322,8 +21522,8 @@ by4:
 	WORD $0x4fc910c3 // fmla v3.2d, v6.2d, v9.d[0]
 	WORD $0x4fc910e4 // fmla v4.2d, v7.2d, v9.d[0]
 	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F6, F7)
 	FMOVQ 32(R13), F8
 	FMOVD (R15)(R14), F9
@@ -19334,8 +21534,8 @@ by4:
 	WORD $0x4fc910c3 // fmla v3.2d, v6.2d, v9.d[0]
 	WORD $0x4fc910e4 // fmla v4.2d, v7.2d, v9.d[0]
 	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R16
 	CMP $+4, R16
 	BGE by4
@@ -19355,8 +21555,8 @@ by1:
 	WORD $0x4fc910c3 // fmla v3.2d, v6.2d, v9.d[0]
 	WORD $0x4fc910e4 // fmla v4.2d, v7.2d, v9.d[0]
 	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R16
 	CMP $+1, R16
 	BGE by1
@@ -19604,32 +21804,32 @@ by4:
 	WORD $0x4fc61060 // fmla v0.2d, v3.2d, v6.d[0]
 	WORD $0x4fc61081 // fmla v1.2d, v4.2d, v6.d[0]
 	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FLDPQ 0(R12), (F3, F4)
 	FMOVQ 32(R12), F5
 	FMOVD (R14)(R13), F6
 	WORD $0x4fc61060 // fmla v0.2d, v3.2d, v6.d[0]
 	WORD $0x4fc61081 // fmla v1.2d, v4.2d, v6.d[0]
 	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FLDPQ 0(R12), (F3, F4)
 	FMOVQ 32(R12), F5
 	FMOVD (R14)(R13), F6
 	WORD $0x4fc61060 // fmla v0.2d, v3.2d, v6.d[0]
 	WORD $0x4fc61081 // fmla v1.2d, v4.2d, v6.d[0]
 	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FLDPQ 0(R12), (F3, F4)
 	FMOVQ 32(R12), F5
 	FMOVD (R14)(R13), F6
 	WORD $0x4fc61060 // fmla v0.2d, v3.2d, v6.d[0]
 	WORD $0x4fc61081 // fmla v1.2d, v4.2d, v6.d[0]
 	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	ADD $-4, R11
 	CMP $+4, R11
 	BGE by4
@@ -19645,8 +21845,8 @@ by1:
 	WORD $0x4fc61060 // fmla v0.2d, v3.2d, v6.d[0]
 	WORD $0x4fc61081 // fmla v1.2d, v4.2d, v6.d[0]
 	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	ADD $-1, R11
 	CMP $+1, R11
 	BGE by1
@@ -19885,6 +22085,278 @@ term:
 	ADD R1, R17, R19
 	ADD R1, R19, R20
 	MOVD k+8(FP), R21
+	CMP $+8, R2
+	BNE notRows
+	CMP $+4, R21
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69f8 // ldr q24, [x15, x14]
+	WORD $0x3cee6999 // ldr q25, [x12, x14]
+	WORD $0x3cee6a1a // ldr q26, [x16, x14]
+	WORD $0x3cee6a3b // ldr q27, [x17, x14]
+	WORD $0x3cee6a7c // ldr q28, [x19, x14]
+	WORD $0x3cee6a9d // ldr q29, [x20, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F30, F31)
+	WORD $0x4fd813c0 // fmla v0.2d, v30.2d, v24.d[0]
+	WORD $0x4fd913c4 // fmla v4.2d, v30.2d, v25.d[0]
+	WORD $0x4fda13c8 // fmla v8.2d, v30.2d, v26.d[0]
+	WORD $0x4fdb13cc // fmla v12.2d, v30.2d, v27.d[0]
+	WORD $0x4fdc13d0 // fmla v16.2d, v30.2d, v28.d[0]
+	WORD $0x4fdd13d4 // fmla v20.2d, v30.2d, v29.d[0]
+	WORD $0x4fd813e1 // fmla v1.2d, v31.2d, v24.d[0]
+	WORD $0x4fd913e5 // fmla v5.2d, v31.2d, v25.d[0]
+	WORD $0x4fda13e9 // fmla v9.2d, v31.2d, v26.d[0]
+	WORD $0x4fdb13ed // fmla v13.2d, v31.2d, v27.d[0]
+	WORD $0x4fdc13f1 // fmla v17.2d, v31.2d, v28.d[0]
+	WORD $0x4fdd13f5 // fmla v21.2d, v31.2d, v29.d[0]
+	FLDPQ 32(R13), (F30, F31)
+	WORD $0x4fd813c2 // fmla v2.2d, v30.2d, v24.d[0]
+	WORD $0x4fd913c6 // fmla v6.2d, v30.2d, v25.d[0]
+	WORD $0x4fda13ca // fmla v10.2d, v30.2d, v26.d[0]
+	WORD $0x4fdb13ce // fmla v14.2d, v30.2d, v27.d[0]
+	WORD $0x4fdc13d2 // fmla v18.2d, v30.2d, v28.d[0]
+	WORD $0x4fdd13d6 // fmla v22.2d, v30.2d, v29.d[0]
+	WORD $0x4fd813e3 // fmla v3.2d, v31.2d, v24.d[0]
+	WORD $0x4fd913e7 // fmla v7.2d, v31.2d, v25.d[0]
+	WORD $0x4fda13eb // fmla v11.2d, v31.2d, v26.d[0]
+	WORD $0x4fdb13ef // fmla v15.2d, v31.2d, v27.d[0]
+	WORD $0x4fdc13f3 // fmla v19.2d, v31.2d, v28.d[0]
+	WORD $0x4fdd13f7 // fmla v23.2d, v31.2d, v29.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F30, F31)
+	WORD $0x4fd81bc0 // fmla v0.2d, v30.2d, v24.d[1]
+	WORD $0x4fd91bc4 // fmla v4.2d, v30.2d, v25.d[1]
+	WORD $0x4fda1bc8 // fmla v8.2d, v30.2d, v26.d[1]
+	WORD $0x4fdb1bcc // fmla v12.2d, v30.2d, v27.d[1]
+	WORD $0x4fdc1bd0 // fmla v16.2d, v30.2d, v28.d[1]
+	WORD $0x4fdd1bd4 // fmla v20.2d, v30.2d, v29.d[1]
+	WORD $0x4fd81be1 // fmla v1.2d, v31.2d, v24.d[1]
+	WORD $0x4fd91be5 // fmla v5.2d, v31.2d, v25.d[1]
+	WORD $0x4fda1be9 // fmla v9.2d, v31.2d, v26.d[1]
+	WORD $0x4fdb1bed // fmla v13.2d, v31.2d, v27.d[1]
+	WORD $0x4fdc1bf1 // fmla v17.2d, v31.2d, v28.d[1]
+	WORD $0x4fdd1bf5 // fmla v21.2d, v31.2d, v29.d[1]
+	FLDPQ 32(R13), (F30, F31)
+	WORD $0x4fd81bc2 // fmla v2.2d, v30.2d, v24.d[1]
+	WORD $0x4fd91bc6 // fmla v6.2d, v30.2d, v25.d[1]
+	WORD $0x4fda1bca // fmla v10.2d, v30.2d, v26.d[1]
+	WORD $0x4fdb1bce // fmla v14.2d, v30.2d, v27.d[1]
+	WORD $0x4fdc1bd2 // fmla v18.2d, v30.2d, v28.d[1]
+	WORD $0x4fdd1bd6 // fmla v22.2d, v30.2d, v29.d[1]
+	WORD $0x4fd81be3 // fmla v3.2d, v31.2d, v24.d[1]
+	WORD $0x4fd91be7 // fmla v7.2d, v31.2d, v25.d[1]
+	WORD $0x4fda1beb // fmla v11.2d, v31.2d, v26.d[1]
+	WORD $0x4fdb1bef // fmla v15.2d, v31.2d, v27.d[1]
+	WORD $0x4fdc1bf3 // fmla v19.2d, v31.2d, v28.d[1]
+	WORD $0x4fdd1bf7 // fmla v23.2d, v31.2d, v29.d[1]
+	ADD R3, R13
+	WORD $0x3cee69f8 // ldr q24, [x15, x14]
+	WORD $0x3cee6999 // ldr q25, [x12, x14]
+	WORD $0x3cee6a1a // ldr q26, [x16, x14]
+	WORD $0x3cee6a3b // ldr q27, [x17, x14]
+	WORD $0x3cee6a7c // ldr q28, [x19, x14]
+	WORD $0x3cee6a9d // ldr q29, [x20, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F30, F31)
+	WORD $0x4fd813c0 // fmla v0.2d, v30.2d, v24.d[0]
+	WORD $0x4fd913c4 // fmla v4.2d, v30.2d, v25.d[0]
+	WORD $0x4fda13c8 // fmla v8.2d, v30.2d, v26.d[0]
+	WORD $0x4fdb13cc // fmla v12.2d, v30.2d, v27.d[0]
+	WORD $0x4fdc13d0 // fmla v16.2d, v30.2d, v28.d[0]
+	WORD $0x4fdd13d4 // fmla v20.2d, v30.2d, v29.d[0]
+	WORD $0x4fd813e1 // fmla v1.2d, v31.2d, v24.d[0]
+	WORD $0x4fd913e5 // fmla v5.2d, v31.2d, v25.d[0]
+	WORD $0x4fda13e9 // fmla v9.2d, v31.2d, v26.d[0]
+	WORD $0x4fdb13ed // fmla v13.2d, v31.2d, v27.d[0]
+	WORD $0x4fdc13f1 // fmla v17.2d, v31.2d, v28.d[0]
+	WORD $0x4fdd13f5 // fmla v21.2d, v31.2d, v29.d[0]
+	FLDPQ 32(R13), (F30, F31)
+	WORD $0x4fd813c2 // fmla v2.2d, v30.2d, v24.d[0]
+	WORD $0x4fd913c6 // fmla v6.2d, v30.2d, v25.d[0]
+	WORD $0x4fda13ca // fmla v10.2d, v30.2d, v26.d[0]
+	WORD $0x4fdb13ce // fmla v14.2d, v30.2d, v27.d[0]
+	WORD $0x4fdc13d2 // fmla v18.2d, v30.2d, v28.d[0]
+	WORD $0x4fdd13d6 // fmla v22.2d, v30.2d, v29.d[0]
+	WORD $0x4fd813e3 // fmla v3.2d, v31.2d, v24.d[0]
+	WORD $0x4fd913e7 // fmla v7.2d, v31.2d, v25.d[0]
+	WORD $0x4fda13eb // fmla v11.2d, v31.2d, v26.d[0]
+	WORD $0x4fdb13ef // fmla v15.2d, v31.2d, v27.d[0]
+	WORD $0x4fdc13f3 // fmla v19.2d, v31.2d, v28.d[0]
+	WORD $0x4fdd13f7 // fmla v23.2d, v31.2d, v29.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F30, F31)
+	WORD $0x4fd81bc0 // fmla v0.2d, v30.2d, v24.d[1]
+	WORD $0x4fd91bc4 // fmla v4.2d, v30.2d, v25.d[1]
+	WORD $0x4fda1bc8 // fmla v8.2d, v30.2d, v26.d[1]
+	WORD $0x4fdb1bcc // fmla v12.2d, v30.2d, v27.d[1]
+	WORD $0x4fdc1bd0 // fmla v16.2d, v30.2d, v28.d[1]
+	WORD $0x4fdd1bd4 // fmla v20.2d, v30.2d, v29.d[1]
+	WORD $0x4fd81be1 // fmla v1.2d, v31.2d, v24.d[1]
+	WORD $0x4fd91be5 // fmla v5.2d, v31.2d, v25.d[1]
+	WORD $0x4fda1be9 // fmla v9.2d, v31.2d, v26.d[1]
+	WORD $0x4fdb1bed // fmla v13.2d, v31.2d, v27.d[1]
+	WORD $0x4fdc1bf1 // fmla v17.2d, v31.2d, v28.d[1]
+	WORD $0x4fdd1bf5 // fmla v21.2d, v31.2d, v29.d[1]
+	FLDPQ 32(R13), (F30, F31)
+	WORD $0x4fd81bc2 // fmla v2.2d, v30.2d, v24.d[1]
+	WORD $0x4fd91bc6 // fmla v6.2d, v30.2d, v25.d[1]
+	WORD $0x4fda1bca // fmla v10.2d, v30.2d, v26.d[1]
+	WORD $0x4fdb1bce // fmla v14.2d, v30.2d, v27.d[1]
+	WORD $0x4fdc1bd2 // fmla v18.2d, v30.2d, v28.d[1]
+	WORD $0x4fdd1bd6 // fmla v22.2d, v30.2d, v29.d[1]
+	WORD $0x4fd81be3 // fmla v3.2d, v31.2d, v24.d[1]
+	WORD $0x4fd91be7 // fmla v7.2d, v31.2d, v25.d[1]
+	WORD $0x4fda1beb // fmla v11.2d, v31.2d, v26.d[1]
+	WORD $0x4fdb1bef // fmla v15.2d, v31.2d, v27.d[1]
+	WORD $0x4fdc1bf3 // fmla v19.2d, v31.2d, v28.d[1]
+	WORD $0x4fdd1bf7 // fmla v23.2d, v31.2d, v29.d[1]
+	ADD R3, R13
+	ADD $-4, R21
+	CMP $+4, R21
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+8, R1
+	BNE notColumns
+	CMP $+4, R21
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69f8 // ldr q24, [x15, x14]
+	WORD $0x3cee6a19 // ldr q25, [x16, x14]
+	WORD $0x3cee6a7a // ldr q26, [x19, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F27, F28)
+	FLDPQ 32(R13), (F29, F30)
+	WORD $0x4fd81360 // fmla v0.2d, v27.2d, v24.d[0]
+	WORD $0x4fd81381 // fmla v1.2d, v28.2d, v24.d[0]
+	WORD $0x4fd813a2 // fmla v2.2d, v29.2d, v24.d[0]
+	WORD $0x4fd813c3 // fmla v3.2d, v30.2d, v24.d[0]
+	WORD $0x4fd81b64 // fmla v4.2d, v27.2d, v24.d[1]
+	WORD $0x4fd81b85 // fmla v5.2d, v28.2d, v24.d[1]
+	WORD $0x4fd81ba6 // fmla v6.2d, v29.2d, v24.d[1]
+	WORD $0x4fd81bc7 // fmla v7.2d, v30.2d, v24.d[1]
+	WORD $0x4fd91368 // fmla v8.2d, v27.2d, v25.d[0]
+	WORD $0x4fd91389 // fmla v9.2d, v28.2d, v25.d[0]
+	WORD $0x4fd913aa // fmla v10.2d, v29.2d, v25.d[0]
+	WORD $0x4fd913cb // fmla v11.2d, v30.2d, v25.d[0]
+	WORD $0x4fd91b6c // fmla v12.2d, v27.2d, v25.d[1]
+	WORD $0x4fd91b8d // fmla v13.2d, v28.2d, v25.d[1]
+	WORD $0x4fd91bae // fmla v14.2d, v29.2d, v25.d[1]
+	WORD $0x4fd91bcf // fmla v15.2d, v30.2d, v25.d[1]
+	WORD $0x4fda1370 // fmla v16.2d, v27.2d, v26.d[0]
+	WORD $0x4fda1391 // fmla v17.2d, v28.2d, v26.d[0]
+	WORD $0x4fda13b2 // fmla v18.2d, v29.2d, v26.d[0]
+	WORD $0x4fda13d3 // fmla v19.2d, v30.2d, v26.d[0]
+	WORD $0x4fda1b74 // fmla v20.2d, v27.2d, v26.d[1]
+	WORD $0x4fda1b95 // fmla v21.2d, v28.2d, v26.d[1]
+	WORD $0x4fda1bb6 // fmla v22.2d, v29.2d, v26.d[1]
+	WORD $0x4fda1bd7 // fmla v23.2d, v30.2d, v26.d[1]
+	ADD R3, R13
+	WORD $0x3cee69f8 // ldr q24, [x15, x14]
+	WORD $0x3cee6a19 // ldr q25, [x16, x14]
+	WORD $0x3cee6a7a // ldr q26, [x19, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F27, F28)
+	FLDPQ 32(R13), (F29, F30)
+	WORD $0x4fd81360 // fmla v0.2d, v27.2d, v24.d[0]
+	WORD $0x4fd81381 // fmla v1.2d, v28.2d, v24.d[0]
+	WORD $0x4fd813a2 // fmla v2.2d, v29.2d, v24.d[0]
+	WORD $0x4fd813c3 // fmla v3.2d, v30.2d, v24.d[0]
+	WORD $0x4fd81b64 // fmla v4.2d, v27.2d, v24.d[1]
+	WORD $0x4fd81b85 // fmla v5.2d, v28.2d, v24.d[1]
+	WORD $0x4fd81ba6 // fmla v6.2d, v29.2d, v24.d[1]
+	WORD $0x4fd81bc7 // fmla v7.2d, v30.2d, v24.d[1]
+	WORD $0x4fd91368 // fmla v8.2d, v27.2d, v25.d[0]
+	WORD $0x4fd91389 // fmla v9.2d, v28.2d, v25.d[0]
+	WORD $0x4fd913aa // fmla v10.2d, v29.2d, v25.d[0]
+	WORD $0x4fd913cb // fmla v11.2d, v30.2d, v25.d[0]
+	WORD $0x4fd91b6c // fmla v12.2d, v27.2d, v25.d[1]
+	WORD $0x4fd91b8d // fmla v13.2d, v28.2d, v25.d[1]
+	WORD $0x4fd91bae // fmla v14.2d, v29.2d, v25.d[1]
+	WORD $0x4fd91bcf // fmla v15.2d, v30.2d, v25.d[1]
+	WORD $0x4fda1370 // fmla v16.2d, v27.2d, v26.d[0]
+	WORD $0x4fda1391 // fmla v17.2d, v28.2d, v26.d[0]
+	WORD $0x4fda13b2 // fmla v18.2d, v29.2d, v26.d[0]
+	WORD $0x4fda13d3 // fmla v19.2d, v30.2d, v26.d[0]
+	WORD $0x4fda1b74 // fmla v20.2d, v27.2d, v26.d[1]
+	WORD $0x4fda1b95 // fmla v21.2d, v28.2d, v26.d[1]
+	WORD $0x4fda1bb6 // fmla v22.2d, v29.2d, v26.d[1]
+	WORD $0x4fda1bd7 // fmla v23.2d, v30.2d, v26.d[1]
+	ADD R3, R13
+	WORD $0x3cee69f8 // ldr q24, [x15, x14]
+	WORD $0x3cee6a19 // ldr q25, [x16, x14]
+	WORD $0x3cee6a7a // ldr q26, [x19, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F27, F28)
+	FLDPQ 32(R13), (F29, F30)
+	WORD $0x4fd81360 // fmla v0.2d, v27.2d, v24.d[0]
+	WORD $0x4fd81381 // fmla v1.2d, v28.2d, v24.d[0]
+	WORD $0x4fd813a2 // fmla v2.2d, v29.2d, v24.d[0]
+	WORD $0x4fd813c3 // fmla v3.2d, v30.2d, v24.d[0]
+	WORD $0x4fd81b64 // fmla v4.2d, v27.2d, v24.d[1]
+	WORD $0x4fd81b85 // fmla v5.2d, v28.2d, v24.d[1]
+	WORD $0x4fd81ba6 // fmla v6.2d, v29.2d, v24.d[1]
+	WORD $0x4fd81bc7 // fmla v7.2d, v30.2d, v24.d[1]
+	WORD $0x4fd91368 // fmla v8.2d, v27.2d, v25.d[0]
+	WORD $0x4fd91389 // fmla v9.2d, v28.2d, v25.d[0]
+	WORD $0x4fd913aa // fmla v10.2d, v29.2d, v25.d[0]
+	WORD $0x4fd913cb // fmla v11.2d, v30.2d, v25.d[0]
+	WORD $0x4fd91b6c // fmla v12.2d, v27.2d, v25.d[1]
+	WORD $0x4fd91b8d // fmla v13.2d, v28.2d, v25.d[1]
+	WORD $0x4fd91bae // fmla v14.2d, v29.2d, v25.d[1]
+	WORD $0x4fd91bcf // fmla v15.2d, v30.2d, v25.d[1]
+	WORD $0x4fda1370 // fmla v16.2d, v27.2d, v26.d[0]
+	WORD $0x4fda1391 // fmla v17.2d, v28.2d, v26.d[0]
+	WORD $0x4fda13b2 // fmla v18.2d, v29.2d, v26.d[0]
+	WORD $0x4fda13d3 // fmla v19.2d, v30.2d, v26.d[0]
+	WORD $0x4fda1b74 // fmla v20.2d, v27.2d, v26.d[1]
+	WORD $0x4fda1b95 // fmla v21.2d, v28.2d, v26.d[1]
+	WORD $0x4fda1bb6 // fmla v22.2d, v29.2d, v26.d[1]
+	WORD $0x4fda1bd7 // fmla v23.2d, v30.2d, v26.d[1]
+	ADD R3, R13
+	WORD $0x3cee69f8 // ldr q24, [x15, x14]
+	WORD $0x3cee6a19 // ldr q25, [x16, x14]
+	WORD $0x3cee6a7a // ldr q26, [x19, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F27, F28)
+	FLDPQ 32(R13), (F29, F30)
+	WORD $0x4fd81360 // fmla v0.2d, v27.2d, v24.d[0]
+	WORD $0x4fd81381 // fmla v1.2d, v28.2d, v24.d[0]
+	WORD $0x4fd813a2 // fmla v2.2d, v29.2d, v24.d[0]
+	WORD $0x4fd813c3 // fmla v3.2d, v30.2d, v24.d[0]
+	WORD $0x4fd81b64 // fmla v4.2d, v27.2d, v24.d[1]
+	WORD $0x4fd81b85 // fmla v5.2d, v28.2d, v24.d[1]
+	WORD $0x4fd81ba6 // fmla v6.2d, v29.2d, v24.d[1]
+	WORD $0x4fd81bc7 // fmla v7.2d, v30.2d, v24.d[1]
+	WORD $0x4fd91368 // fmla v8.2d, v27.2d, v25.d[0]
+	WORD $0x4fd91389 // fmla v9.2d, v28.2d, v25.d[0]
+	WORD $0x4fd913aa // fmla v10.2d, v29.2d, v25.d[0]
+	WORD $0x4fd913cb // fmla v11.2d, v30.2d, v25.d[0]
+	WORD $0x4fd91b6c // fmla v12.2d, v27.2d, v25.d[1]
+	WORD $0x4fd91b8d // fmla v13.2d, v28.2d, v25.d[1]
+	WORD $0x4fd91bae // fmla v14.2d, v29.2d, v25.d[1]
+	WORD $0x4fd91bcf // fmla v15.2d, v30.2d, v25.d[1]
+	WORD $0x4fda1370 // fmla v16.2d, v27.2d, v26.d[0]
+	WORD $0x4fda1391 // fmla v17.2d, v28.2d, v26.d[0]
+	WORD $0x4fda13b2 // fmla v18.2d, v29.2d, v26.d[0]
+	WORD $0x4fda13d3 // fmla v19.2d, v30.2d, v26.d[0]
+	WORD $0x4fda1b74 // fmla v20.2d, v27.2d, v26.d[1]
+	WORD $0x4fda1b95 // fmla v21.2d, v28.2d, v26.d[1]
+	WORD $0x4fda1bb6 // fmla v22.2d, v29.2d, v26.d[1]
+	WORD $0x4fda1bd7 // fmla v23.2d, v30.2d, v26.d[1]
+	ADD R3, R13
+	ADD $-4, R21
+	CMP $+4, R21
+	BGE columns
+
+columnsDone:
+
+notColumns:
 	CMP $+4, R21
 	BLT by4Done
 
@@ -19921,8 +22393,8 @@ by4:
 	WORD $0x4fdc1335 // fmla v21.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1356 // fmla v22.2d, v26.2d, v28.d[0]
 	WORD $0x4fdc1377 // fmla v23.2d, v27.2d, v28.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F24, F25)
 	FLDPQ 32(R13), (F26, F27)
 	FMOVD (R15)(R14), F28
@@ -19955,8 +22427,8 @@ by4:
 	WORD $0x4fdc1335 // fmla v21.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1356 // fmla v22.2d, v26.2d, v28.d[0]
 	WORD $0x4fdc1377 // fmla v23.2d, v27.2d, v28.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F24, F25)
 	FLDPQ 32(R13), (F26, F27)
 	FMOVD (R15)(R14), F28
@@ -19989,8 +22461,8 @@ by4:
 	WORD $0x4fdc1335 // fmla v21.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1356 // fmla v22.2d, v26.2d, v28.d[0]
 	WORD $0x4fdc1377 // fmla v23.2d, v27.2d, v28.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F24, F25)
 	FLDPQ 32(R13), (F26, F27)
 	FMOVD (R15)(R14), F28
@@ -20023,8 +22495,8 @@ by4:
 	WORD $0x4fdc1335 // fmla v21.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1356 // fmla v22.2d, v26.2d, v28.d[0]
 	WORD $0x4fdc1377 // fmla v23.2d, v27.2d, v28.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R21
 	CMP $+4, R21
 	BGE by4
@@ -20066,8 +22538,8 @@ by1:
 	WORD $0x4fdc1335 // fmla v21.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1356 // fmla v22.2d, v26.2d, v28.d[0]
 	WORD $0x4fdc1377 // fmla v23.2d, v27.2d, v28.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R21
 	CMP $+1, R21
 	BGE by1
@@ -20140,14 +22612,14 @@ not1:
 	FMOVQ 32(R7), F25
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f02 // bit v2.16b, v24.16b, v26.16b
-	TBZ $4, R8, part340
+	TBZ $4, R8, part606
 	FMOVQ 48(R7), F25
-	B moved340
+	B moved606
 
-part340:
+part606:
 	FMOVD 48(R7), F25
 
-moved340:
+moved606:
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f03 // bit v3.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -20160,14 +22632,14 @@ moved340:
 	FMOVQ 32(R7), F25
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f06 // bit v6.16b, v24.16b, v26.16b
-	TBZ $4, R8, part358
+	TBZ $4, R8, part624
 	FMOVQ 48(R7), F25
-	B moved358
+	B moved624
 
-part358:
+part624:
 	FMOVD 48(R7), F25
 
-moved358:
+moved624:
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f07 // bit v7.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -20180,14 +22652,14 @@ moved358:
 	FMOVQ 32(R7), F25
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f0a // bit v10.16b, v24.16b, v26.16b
-	TBZ $4, R8, part376
+	TBZ $4, R8, part642
 	FMOVQ 48(R7), F25
-	B moved376
+	B moved642
 
-part376:
+part642:
 	FMOVD 48(R7), F25
 
-moved376:
+moved642:
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f0b // bit v11.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -20200,14 +22672,14 @@ moved376:
 	FMOVQ 32(R7), F25
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f0e // bit v14.16b, v24.16b, v26.16b
-	TBZ $4, R8, part394
+	TBZ $4, R8, part660
 	FMOVQ 48(R7), F25
-	B moved394
+	B moved660
 
-part394:
+part660:
 	FMOVD 48(R7), F25
 
-moved394:
+moved660:
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f0f // bit v15.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -20220,14 +22692,14 @@ moved394:
 	FMOVQ 32(R7), F25
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f12 // bit v18.16b, v24.16b, v26.16b
-	TBZ $4, R8, part412
+	TBZ $4, R8, part678
 	FMOVQ 48(R7), F25
-	B moved412
+	B moved678
 
-part412:
+part678:
 	FMOVD 48(R7), F25
 
-moved412:
+moved678:
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f13 // bit v19.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -20240,14 +22712,14 @@ moved412:
 	FMOVQ 32(R7), F25
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f16 // bit v22.16b, v24.16b, v26.16b
-	TBZ $4, R8, part430
+	TBZ $4, R8, part696
 	FMOVQ 48(R7), F25
-	B moved430
+	B moved696
 
-part430:
+part696:
 	FMOVD 48(R7), F25
 
-moved430:
+moved696:
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f17 // bit v23.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -20327,14 +22799,14 @@ not3:
 	WORD $0x6e78dc5a // fmul v26.2d, v2.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f42 // bit v2.16b, v26.16b, v27.16b
-	TBZ $4, R8, part513
+	TBZ $4, R8, part779
 	FMOVQ 48(R7), F25
-	B moved513
+	B moved779
 
-part513:
+part779:
 	FMOVD 48(R7), F25
 
-moved513:
+moved779:
 	WORD $0x6e78dc7a // fmul v26.2d, v3.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f43 // bit v3.16b, v26.16b, v27.16b
@@ -20351,14 +22823,14 @@ moved513:
 	WORD $0x6e78dcda // fmul v26.2d, v6.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f46 // bit v6.16b, v26.16b, v27.16b
-	TBZ $4, R8, part535
+	TBZ $4, R8, part801
 	FMOVQ 48(R7), F25
-	B moved535
+	B moved801
 
-part535:
+part801:
 	FMOVD 48(R7), F25
 
-moved535:
+moved801:
 	WORD $0x6e78dcfa // fmul v26.2d, v7.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f47 // bit v7.16b, v26.16b, v27.16b
@@ -20375,14 +22847,14 @@ moved535:
 	WORD $0x6e78dd5a // fmul v26.2d, v10.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f4a // bit v10.16b, v26.16b, v27.16b
-	TBZ $4, R8, part557
+	TBZ $4, R8, part823
 	FMOVQ 48(R7), F25
-	B moved557
+	B moved823
 
-part557:
+part823:
 	FMOVD 48(R7), F25
 
-moved557:
+moved823:
 	WORD $0x6e78dd7a // fmul v26.2d, v11.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f4b // bit v11.16b, v26.16b, v27.16b
@@ -20399,14 +22871,14 @@ moved557:
 	WORD $0x6e78ddda // fmul v26.2d, v14.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f4e // bit v14.16b, v26.16b, v27.16b
-	TBZ $4, R8, part579
+	TBZ $4, R8, part845
 	FMOVQ 48(R7), F25
-	B moved579
+	B moved845
 
-part579:
+part845:
 	FMOVD 48(R7), F25
 
-moved579:
+moved845:
 	WORD $0x6e78ddfa // fmul v26.2d, v15.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f4f // bit v15.16b, v26.16b, v27.16b
@@ -20423,14 +22895,14 @@ moved579:
 	WORD $0x6e78de5a // fmul v26.2d, v18.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f52 // bit v18.16b, v26.16b, v27.16b
-	TBZ $4, R8, part601
+	TBZ $4, R8, part867
 	FMOVQ 48(R7), F25
-	B moved601
+	B moved867
 
-part601:
+part867:
 	FMOVD 48(R7), F25
 
-moved601:
+moved867:
 	WORD $0x6e78de7a // fmul v26.2d, v19.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f53 // bit v19.16b, v26.16b, v27.16b
@@ -20447,14 +22919,14 @@ moved601:
 	WORD $0x6e78deda // fmul v26.2d, v22.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f56 // bit v22.16b, v26.16b, v27.16b
-	TBZ $4, R8, part623
+	TBZ $4, R8, part889
 	FMOVQ 48(R7), F25
-	B moved623
+	B moved889
 
-part623:
+part889:
 	FMOVD 48(R7), F25
 
-moved623:
+moved889:
 	WORD $0x6e78defa // fmul v26.2d, v23.2d, v24.2d
 	WORD $0x4ee0ab38 // cmlt v24.2d, v25.2d, #0
 	WORD $0x6eb81f57 // bit v23.16b, v26.16b, v24.16b
@@ -20510,79 +22982,79 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part681
+	TBZ $4, R8, part947
 	FMOVQ F3, 48(R5)
-	B moved681
+	B moved947
 
-part681:
+part947:
 	FMOVD F3, 48(R5)
 
-moved681:
+moved947:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part692
+	TBZ $4, R8, part958
 	FMOVQ F7, 48(R5)
-	B moved692
+	B moved958
 
-part692:
+part958:
 	FMOVD F7, 48(R5)
 
-moved692:
+moved958:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part703
+	TBZ $4, R8, part969
 	FMOVQ F11, 48(R5)
-	B moved703
+	B moved969
 
-part703:
+part969:
 	FMOVD F11, 48(R5)
 
-moved703:
+moved969:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
 	FMOVQ F14, 32(R5)
-	TBZ $4, R8, part714
+	TBZ $4, R8, part980
 	FMOVQ F15, 48(R5)
-	B moved714
+	B moved980
 
-part714:
+part980:
 	FMOVD F15, 48(R5)
 
-moved714:
+moved980:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F16, 0(R5)
 	FMOVQ F17, 16(R5)
 	FMOVQ F18, 32(R5)
-	TBZ $4, R8, part725
+	TBZ $4, R8, part991
 	FMOVQ F19, 48(R5)
-	B moved725
+	B moved991
 
-part725:
+part991:
 	FMOVD F19, 48(R5)
 
-moved725:
+moved991:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F20, 0(R5)
 	FMOVQ F21, 16(R5)
 	FMOVQ F22, 32(R5)
-	TBZ $4, R8, part736
+	TBZ $4, R8, part1002
 	FMOVQ F23, 48(R5)
-	B moved736
+	B moved1002
 
-part736:
+part1002:
 	FMOVD F23, 48(R5)
 
-moved736:
+moved1002:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -20677,6 +23149,206 @@ term:
 	ADD R1, R12, R16
 	ADD R1, R16, R17
 	MOVD k+8(FP), R19
+	CMP $+8, R2
+	BNE notRows
+	CMP $+4, R19
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	WORD $0x3cee6991 // ldr q17, [x12, x14]
+	WORD $0x3cee6a12 // ldr q18, [x16, x14]
+	WORD $0x3cee6a33 // ldr q19, [x17, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4fd01280 // fmla v0.2d, v20.2d, v16.d[0]
+	WORD $0x4fd11284 // fmla v4.2d, v20.2d, v17.d[0]
+	WORD $0x4fd21288 // fmla v8.2d, v20.2d, v18.d[0]
+	WORD $0x4fd3128c // fmla v12.2d, v20.2d, v19.d[0]
+	WORD $0x4fd012a1 // fmla v1.2d, v21.2d, v16.d[0]
+	WORD $0x4fd112a5 // fmla v5.2d, v21.2d, v17.d[0]
+	WORD $0x4fd212a9 // fmla v9.2d, v21.2d, v18.d[0]
+	WORD $0x4fd312ad // fmla v13.2d, v21.2d, v19.d[0]
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fd01282 // fmla v2.2d, v20.2d, v16.d[0]
+	WORD $0x4fd11286 // fmla v6.2d, v20.2d, v17.d[0]
+	WORD $0x4fd2128a // fmla v10.2d, v20.2d, v18.d[0]
+	WORD $0x4fd3128e // fmla v14.2d, v20.2d, v19.d[0]
+	WORD $0x4fd012a3 // fmla v3.2d, v21.2d, v16.d[0]
+	WORD $0x4fd112a7 // fmla v7.2d, v21.2d, v17.d[0]
+	WORD $0x4fd212ab // fmla v11.2d, v21.2d, v18.d[0]
+	WORD $0x4fd312af // fmla v15.2d, v21.2d, v19.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4fd01a80 // fmla v0.2d, v20.2d, v16.d[1]
+	WORD $0x4fd11a84 // fmla v4.2d, v20.2d, v17.d[1]
+	WORD $0x4fd21a88 // fmla v8.2d, v20.2d, v18.d[1]
+	WORD $0x4fd31a8c // fmla v12.2d, v20.2d, v19.d[1]
+	WORD $0x4fd01aa1 // fmla v1.2d, v21.2d, v16.d[1]
+	WORD $0x4fd11aa5 // fmla v5.2d, v21.2d, v17.d[1]
+	WORD $0x4fd21aa9 // fmla v9.2d, v21.2d, v18.d[1]
+	WORD $0x4fd31aad // fmla v13.2d, v21.2d, v19.d[1]
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fd01a82 // fmla v2.2d, v20.2d, v16.d[1]
+	WORD $0x4fd11a86 // fmla v6.2d, v20.2d, v17.d[1]
+	WORD $0x4fd21a8a // fmla v10.2d, v20.2d, v18.d[1]
+	WORD $0x4fd31a8e // fmla v14.2d, v20.2d, v19.d[1]
+	WORD $0x4fd01aa3 // fmla v3.2d, v21.2d, v16.d[1]
+	WORD $0x4fd11aa7 // fmla v7.2d, v21.2d, v17.d[1]
+	WORD $0x4fd21aab // fmla v11.2d, v21.2d, v18.d[1]
+	WORD $0x4fd31aaf // fmla v15.2d, v21.2d, v19.d[1]
+	ADD R3, R13
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	WORD $0x3cee6991 // ldr q17, [x12, x14]
+	WORD $0x3cee6a12 // ldr q18, [x16, x14]
+	WORD $0x3cee6a33 // ldr q19, [x17, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4fd01280 // fmla v0.2d, v20.2d, v16.d[0]
+	WORD $0x4fd11284 // fmla v4.2d, v20.2d, v17.d[0]
+	WORD $0x4fd21288 // fmla v8.2d, v20.2d, v18.d[0]
+	WORD $0x4fd3128c // fmla v12.2d, v20.2d, v19.d[0]
+	WORD $0x4fd012a1 // fmla v1.2d, v21.2d, v16.d[0]
+	WORD $0x4fd112a5 // fmla v5.2d, v21.2d, v17.d[0]
+	WORD $0x4fd212a9 // fmla v9.2d, v21.2d, v18.d[0]
+	WORD $0x4fd312ad // fmla v13.2d, v21.2d, v19.d[0]
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fd01282 // fmla v2.2d, v20.2d, v16.d[0]
+	WORD $0x4fd11286 // fmla v6.2d, v20.2d, v17.d[0]
+	WORD $0x4fd2128a // fmla v10.2d, v20.2d, v18.d[0]
+	WORD $0x4fd3128e // fmla v14.2d, v20.2d, v19.d[0]
+	WORD $0x4fd012a3 // fmla v3.2d, v21.2d, v16.d[0]
+	WORD $0x4fd112a7 // fmla v7.2d, v21.2d, v17.d[0]
+	WORD $0x4fd212ab // fmla v11.2d, v21.2d, v18.d[0]
+	WORD $0x4fd312af // fmla v15.2d, v21.2d, v19.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4fd01a80 // fmla v0.2d, v20.2d, v16.d[1]
+	WORD $0x4fd11a84 // fmla v4.2d, v20.2d, v17.d[1]
+	WORD $0x4fd21a88 // fmla v8.2d, v20.2d, v18.d[1]
+	WORD $0x4fd31a8c // fmla v12.2d, v20.2d, v19.d[1]
+	WORD $0x4fd01aa1 // fmla v1.2d, v21.2d, v16.d[1]
+	WORD $0x4fd11aa5 // fmla v5.2d, v21.2d, v17.d[1]
+	WORD $0x4fd21aa9 // fmla v9.2d, v21.2d, v18.d[1]
+	WORD $0x4fd31aad // fmla v13.2d, v21.2d, v19.d[1]
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fd01a82 // fmla v2.2d, v20.2d, v16.d[1]
+	WORD $0x4fd11a86 // fmla v6.2d, v20.2d, v17.d[1]
+	WORD $0x4fd21a8a // fmla v10.2d, v20.2d, v18.d[1]
+	WORD $0x4fd31a8e // fmla v14.2d, v20.2d, v19.d[1]
+	WORD $0x4fd01aa3 // fmla v3.2d, v21.2d, v16.d[1]
+	WORD $0x4fd11aa7 // fmla v7.2d, v21.2d, v17.d[1]
+	WORD $0x4fd21aab // fmla v11.2d, v21.2d, v18.d[1]
+	WORD $0x4fd31aaf // fmla v15.2d, v21.2d, v19.d[1]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+8, R1
+	BNE notColumns
+	CMP $+4, R19
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	WORD $0x3cee6a11 // ldr q17, [x16, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F18, F19)
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fd01240 // fmla v0.2d, v18.2d, v16.d[0]
+	WORD $0x4fd01261 // fmla v1.2d, v19.2d, v16.d[0]
+	WORD $0x4fd01282 // fmla v2.2d, v20.2d, v16.d[0]
+	WORD $0x4fd012a3 // fmla v3.2d, v21.2d, v16.d[0]
+	WORD $0x4fd01a44 // fmla v4.2d, v18.2d, v16.d[1]
+	WORD $0x4fd01a65 // fmla v5.2d, v19.2d, v16.d[1]
+	WORD $0x4fd01a86 // fmla v6.2d, v20.2d, v16.d[1]
+	WORD $0x4fd01aa7 // fmla v7.2d, v21.2d, v16.d[1]
+	WORD $0x4fd11248 // fmla v8.2d, v18.2d, v17.d[0]
+	WORD $0x4fd11269 // fmla v9.2d, v19.2d, v17.d[0]
+	WORD $0x4fd1128a // fmla v10.2d, v20.2d, v17.d[0]
+	WORD $0x4fd112ab // fmla v11.2d, v21.2d, v17.d[0]
+	WORD $0x4fd11a4c // fmla v12.2d, v18.2d, v17.d[1]
+	WORD $0x4fd11a6d // fmla v13.2d, v19.2d, v17.d[1]
+	WORD $0x4fd11a8e // fmla v14.2d, v20.2d, v17.d[1]
+	WORD $0x4fd11aaf // fmla v15.2d, v21.2d, v17.d[1]
+	ADD R3, R13
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	WORD $0x3cee6a11 // ldr q17, [x16, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F18, F19)
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fd01240 // fmla v0.2d, v18.2d, v16.d[0]
+	WORD $0x4fd01261 // fmla v1.2d, v19.2d, v16.d[0]
+	WORD $0x4fd01282 // fmla v2.2d, v20.2d, v16.d[0]
+	WORD $0x4fd012a3 // fmla v3.2d, v21.2d, v16.d[0]
+	WORD $0x4fd01a44 // fmla v4.2d, v18.2d, v16.d[1]
+	WORD $0x4fd01a65 // fmla v5.2d, v19.2d, v16.d[1]
+	WORD $0x4fd01a86 // fmla v6.2d, v20.2d, v16.d[1]
+	WORD $0x4fd01aa7 // fmla v7.2d, v21.2d, v16.d[1]
+	WORD $0x4fd11248 // fmla v8.2d, v18.2d, v17.d[0]
+	WORD $0x4fd11269 // fmla v9.2d, v19.2d, v17.d[0]
+	WORD $0x4fd1128a // fmla v10.2d, v20.2d, v17.d[0]
+	WORD $0x4fd112ab // fmla v11.2d, v21.2d, v17.d[0]
+	WORD $0x4fd11a4c // fmla v12.2d, v18.2d, v17.d[1]
+	WORD $0x4fd11a6d // fmla v13.2d, v19.2d, v17.d[1]
+	WORD $0x4fd11a8e // fmla v14.2d, v20.2d, v17.d[1]
+	WORD $0x4fd11aaf // fmla v15.2d, v21.2d, v17.d[1]
+	ADD R3, R13
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	WORD $0x3cee6a11 // ldr q17, [x16, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F18, F19)
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fd01240 // fmla v0.2d, v18.2d, v16.d[0]
+	WORD $0x4fd01261 // fmla v1.2d, v19.2d, v16.d[0]
+	WORD $0x4fd01282 // fmla v2.2d, v20.2d, v16.d[0]
+	WORD $0x4fd012a3 // fmla v3.2d, v21.2d, v16.d[0]
+	WORD $0x4fd01a44 // fmla v4.2d, v18.2d, v16.d[1]
+	WORD $0x4fd01a65 // fmla v5.2d, v19.2d, v16.d[1]
+	WORD $0x4fd01a86 // fmla v6.2d, v20.2d, v16.d[1]
+	WORD $0x4fd01aa7 // fmla v7.2d, v21.2d, v16.d[1]
+	WORD $0x4fd11248 // fmla v8.2d, v18.2d, v17.d[0]
+	WORD $0x4fd11269 // fmla v9.2d, v19.2d, v17.d[0]
+	WORD $0x4fd1128a // fmla v10.2d, v20.2d, v17.d[0]
+	WORD $0x4fd112ab // fmla v11.2d, v21.2d, v17.d[0]
+	WORD $0x4fd11a4c // fmla v12.2d, v18.2d, v17.d[1]
+	WORD $0x4fd11a6d // fmla v13.2d, v19.2d, v17.d[1]
+	WORD $0x4fd11a8e // fmla v14.2d, v20.2d, v17.d[1]
+	WORD $0x4fd11aaf // fmla v15.2d, v21.2d, v17.d[1]
+	ADD R3, R13
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	WORD $0x3cee6a11 // ldr q17, [x16, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F18, F19)
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fd01240 // fmla v0.2d, v18.2d, v16.d[0]
+	WORD $0x4fd01261 // fmla v1.2d, v19.2d, v16.d[0]
+	WORD $0x4fd01282 // fmla v2.2d, v20.2d, v16.d[0]
+	WORD $0x4fd012a3 // fmla v3.2d, v21.2d, v16.d[0]
+	WORD $0x4fd01a44 // fmla v4.2d, v18.2d, v16.d[1]
+	WORD $0x4fd01a65 // fmla v5.2d, v19.2d, v16.d[1]
+	WORD $0x4fd01a86 // fmla v6.2d, v20.2d, v16.d[1]
+	WORD $0x4fd01aa7 // fmla v7.2d, v21.2d, v16.d[1]
+	WORD $0x4fd11248 // fmla v8.2d, v18.2d, v17.d[0]
+	WORD $0x4fd11269 // fmla v9.2d, v19.2d, v17.d[0]
+	WORD $0x4fd1128a // fmla v10.2d, v20.2d, v17.d[0]
+	WORD $0x4fd112ab // fmla v11.2d, v21.2d, v17.d[0]
+	WORD $0x4fd11a4c // fmla v12.2d, v18.2d, v17.d[1]
+	WORD $0x4fd11a6d // fmla v13.2d, v19.2d, v17.d[1]
+	WORD $0x4fd11a8e // fmla v14.2d, v20.2d, v17.d[1]
+	WORD $0x4fd11aaf // fmla v15.2d, v21.2d, v17.d[1]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE columns
+
+columnsDone:
+
+notColumns:
 	CMP $+4, R19
 	BLT by4Done
 
@@ -20703,8 +23375,8 @@ by4:
 	WORD $0x4fd4122d // fmla v13.2d, v17.2d, v20.d[0]
 	WORD $0x4fd4124e // fmla v14.2d, v18.2d, v20.d[0]
 	WORD $0x4fd4126f // fmla v15.2d, v19.2d, v20.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F16, F17)
 	FLDPQ 32(R13), (F18, F19)
 	FMOVD (R15)(R14), F20
@@ -20727,8 +23399,8 @@ by4:
 	WORD $0x4fd4122d // fmla v13.2d, v17.2d, v20.d[0]
 	WORD $0x4fd4124e // fmla v14.2d, v18.2d, v20.d[0]
 	WORD $0x4fd4126f // fmla v15.2d, v19.2d, v20.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F16, F17)
 	FLDPQ 32(R13), (F18, F19)
 	FMOVD (R15)(R14), F20
@@ -20751,8 +23423,8 @@ by4:
 	WORD $0x4fd4122d // fmla v13.2d, v17.2d, v20.d[0]
 	WORD $0x4fd4124e // fmla v14.2d, v18.2d, v20.d[0]
 	WORD $0x4fd4126f // fmla v15.2d, v19.2d, v20.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F16, F17)
 	FLDPQ 32(R13), (F18, F19)
 	FMOVD (R15)(R14), F20
@@ -20775,8 +23447,8 @@ by4:
 	WORD $0x4fd4122d // fmla v13.2d, v17.2d, v20.d[0]
 	WORD $0x4fd4124e // fmla v14.2d, v18.2d, v20.d[0]
 	WORD $0x4fd4126f // fmla v15.2d, v19.2d, v20.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R19
 	CMP $+4, R19
 	BGE by4
@@ -20808,8 +23480,8 @@ by1:
 	WORD $0x4fd4122d // fmla v13.2d, v17.2d, v20.d[0]
 	WORD $0x4fd4124e // fmla v14.2d, v18.2d, v20.d[0]
 	WORD $0x4fd4126f // fmla v15.2d, v19.2d, v20.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R19
 	CMP $+1, R19
 	BGE by1
@@ -20870,14 +23542,14 @@ not1:
 	FMOVQ 32(R7), F17
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e02 // bit v2.16b, v16.16b, v18.16b
-	TBZ $4, R8, part256
+	TBZ $4, R8, part450
 	FMOVQ 48(R7), F17
-	B moved256
+	B moved450
 
-part256:
+part450:
 	FMOVD 48(R7), F17
 
-moved256:
+moved450:
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e03 // bit v3.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -20890,14 +23562,14 @@ moved256:
 	FMOVQ 32(R7), F17
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e06 // bit v6.16b, v16.16b, v18.16b
-	TBZ $4, R8, part274
+	TBZ $4, R8, part468
 	FMOVQ 48(R7), F17
-	B moved274
+	B moved468
 
-part274:
+part468:
 	FMOVD 48(R7), F17
 
-moved274:
+moved468:
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e07 // bit v7.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -20910,14 +23582,14 @@ moved274:
 	FMOVQ 32(R7), F17
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e0a // bit v10.16b, v16.16b, v18.16b
-	TBZ $4, R8, part292
+	TBZ $4, R8, part486
 	FMOVQ 48(R7), F17
-	B moved292
+	B moved486
 
-part292:
+part486:
 	FMOVD 48(R7), F17
 
-moved292:
+moved486:
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e0b // bit v11.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -20930,14 +23602,14 @@ moved292:
 	FMOVQ 32(R7), F17
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e0e // bit v14.16b, v16.16b, v18.16b
-	TBZ $4, R8, part310
+	TBZ $4, R8, part504
 	FMOVQ 48(R7), F17
-	B moved310
+	B moved504
 
-part310:
+part504:
 	FMOVD 48(R7), F17
 
-moved310:
+moved504:
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e0f // bit v15.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -21001,14 +23673,14 @@ not3:
 	WORD $0x6e70dc52 // fmul v18.2d, v2.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e42 // bit v2.16b, v18.16b, v19.16b
-	TBZ $4, R8, part377
+	TBZ $4, R8, part571
 	FMOVQ 48(R7), F17
-	B moved377
+	B moved571
 
-part377:
+part571:
 	FMOVD 48(R7), F17
 
-moved377:
+moved571:
 	WORD $0x6e70dc72 // fmul v18.2d, v3.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e43 // bit v3.16b, v18.16b, v19.16b
@@ -21025,14 +23697,14 @@ moved377:
 	WORD $0x6e70dcd2 // fmul v18.2d, v6.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e46 // bit v6.16b, v18.16b, v19.16b
-	TBZ $4, R8, part399
+	TBZ $4, R8, part593
 	FMOVQ 48(R7), F17
-	B moved399
+	B moved593
 
-part399:
+part593:
 	FMOVD 48(R7), F17
 
-moved399:
+moved593:
 	WORD $0x6e70dcf2 // fmul v18.2d, v7.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e47 // bit v7.16b, v18.16b, v19.16b
@@ -21049,14 +23721,14 @@ moved399:
 	WORD $0x6e70dd52 // fmul v18.2d, v10.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e4a // bit v10.16b, v18.16b, v19.16b
-	TBZ $4, R8, part421
+	TBZ $4, R8, part615
 	FMOVQ 48(R7), F17
-	B moved421
+	B moved615
 
-part421:
+part615:
 	FMOVD 48(R7), F17
 
-moved421:
+moved615:
 	WORD $0x6e70dd72 // fmul v18.2d, v11.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e4b // bit v11.16b, v18.16b, v19.16b
@@ -21073,14 +23745,14 @@ moved421:
 	WORD $0x6e70ddd2 // fmul v18.2d, v14.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e4e // bit v14.16b, v18.16b, v19.16b
-	TBZ $4, R8, part443
+	TBZ $4, R8, part637
 	FMOVQ 48(R7), F17
-	B moved443
+	B moved637
 
-part443:
+part637:
 	FMOVD 48(R7), F17
 
-moved443:
+moved637:
 	WORD $0x6e70ddf2 // fmul v18.2d, v15.2d, v16.2d
 	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
 	WORD $0x6eb01e4f // bit v15.16b, v18.16b, v16.16b
@@ -21124,53 +23796,53 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part489
+	TBZ $4, R8, part683
 	FMOVQ F3, 48(R5)
-	B moved489
+	B moved683
 
-part489:
+part683:
 	FMOVD F3, 48(R5)
 
-moved489:
+moved683:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part500
+	TBZ $4, R8, part694
 	FMOVQ F7, 48(R5)
-	B moved500
+	B moved694
 
-part500:
+part694:
 	FMOVD F7, 48(R5)
 
-moved500:
+moved694:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part511
+	TBZ $4, R8, part705
 	FMOVQ F11, 48(R5)
-	B moved511
+	B moved705
 
-part511:
+part705:
 	FMOVD F11, 48(R5)
 
-moved511:
+moved705:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
 	FMOVQ F14, 32(R5)
-	TBZ $4, R8, part522
+	TBZ $4, R8, part716
 	FMOVQ F15, 48(R5)
-	B moved522
+	B moved716
 
-part522:
+part716:
 	FMOVD F15, 48(R5)
 
-moved522:
+moved716:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -21255,8 +23927,8 @@ by4:
 	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
 	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
 	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F8, F9)
 	FLDPQ 32(R13), (F10, F11)
 	FMOVD (R15)(R14), F12
@@ -21269,8 +23941,8 @@ by4:
 	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
 	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
 	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F8, F9)
 	FLDPQ 32(R13), (F10, F11)
 	FMOVD (R15)(R14), F12
@@ -21283,8 +23955,8 @@ by4:
 	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
 	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
 	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	FLDPQ 0(R13), (F8, F9)
 	FLDPQ 32(R13), (F10, F11)
 	FMOVD (R15)(R14), F12
@@ -21297,8 +23969,8 @@ by4:
 	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
 	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
 	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-4, R16
 	CMP $+4, R16
 	BGE by4
@@ -21320,8 +23992,8 @@ by1:
 	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
 	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
 	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
-	ADD R2, R14
 	ADD R3, R13
+	ADD R2, R14
 	ADD $-1, R16
 	CMP $+1, R16
 	BGE by1
@@ -21595,8 +24267,8 @@ by4:
 	WORD $0x4fc810a1 // fmla v1.2d, v5.2d, v8.d[0]
 	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
 	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FLDPQ 0(R12), (F4, F5)
 	FLDPQ 32(R12), (F6, F7)
 	FMOVD (R14)(R13), F8
@@ -21604,8 +24276,8 @@ by4:
 	WORD $0x4fc810a1 // fmla v1.2d, v5.2d, v8.d[0]
 	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
 	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FLDPQ 0(R12), (F4, F5)
 	FLDPQ 32(R12), (F6, F7)
 	FMOVD (R14)(R13), F8
@@ -21613,8 +24285,8 @@ by4:
 	WORD $0x4fc810a1 // fmla v1.2d, v5.2d, v8.d[0]
 	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
 	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	FLDPQ 0(R12), (F4, F5)
 	FLDPQ 32(R12), (F6, F7)
 	FMOVD (R14)(R13), F8
@@ -21622,8 +24294,8 @@ by4:
 	WORD $0x4fc810a1 // fmla v1.2d, v5.2d, v8.d[0]
 	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
 	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	ADD $-4, R11
 	CMP $+4, R11
 	BGE by4
@@ -21640,8 +24312,8 @@ by1:
 	WORD $0x4fc810a1 // fmla v1.2d, v5.2d, v8.d[0]
 	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
 	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
-	ADD R1, R13
 	ADD R2, R12
+	ADD R1, R13
 	ADD $-1, R11
 	CMP $+1, R11
 	BGE by1

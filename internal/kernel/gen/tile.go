@@ -97,33 +97,15 @@ func (u unit) tile(rows, vectors int) string {
 		u.panelLoop(rows, vectors, func(sums [][]vector, first, _ register) {
 			u.eachTerm(first, u.Slot("b"), func(first, b register) {
 				a, advance := u.Rows(first, aRow, rows)
-				k := u.argument("k")
-				for _, unroll := range []int{4, 1} {
-					u.while(fmt.Sprint("by", unroll), k, unroll, func() {
-						for range unroll {
-							u.outerProduct(sums, a, mem{Base: b})
-							advance(aCol)
-							u.Advance(bRow, b)
-						}
-					})
+				t := tiling{u, sums, a, advance, aRow, aCol, b, bRow, u.argument("k")}
+				if lanes, ok := u.Set.(isa.ByLane); ok && rows >= 4 { // shorter tiles wait on B instead
+					t.alongRows(lanes)
+					t.downColumns(lanes)
 				}
+				t.atAnyStrides()
 			})
 		})
 	})
-}
-
-// outerProduct adds a column of A times a row of B to sums.
-func (u unit) outerProduct(sums [][]vector, a []mem, b mem) {
-	row := make([]vector, len(sums[0]))
-	for j := range row {
-		row[j] = u.Load(b.Offset(j * u.Bytes))
-	}
-	for i := range sums {
-		factor := u.Factor(a[i])
-		for j, sum := range sums[i] {
-			u.AddTimes(sum, row[j], factor)
-		}
-	}
 }
 
 // sparseTile emits a product that skips the zeros of A. It takes one row of 64 neighbouring

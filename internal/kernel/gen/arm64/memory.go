@@ -51,16 +51,16 @@ func (s set) Gather(from ...isa.Mem) isa.Vector { return s.Load(from[0]) }
 func (s set) Constant(value float64) isa.Vector { return s.Load(s.constant(s.Bits(value))) }
 func (s set) Broadcast(from isa.Mem) isa.Vector { return s.spread(s.Factor(from)) }
 
-// Factor loads the first lane.
-func (s set) Factor(from isa.Mem) isa.Vector {
+func (s set) Factor(from isa.Mem) isa.Vector { return s.Factors(s.Element, from) }
+
+func (s set) Factors(bytes int, from isa.Mem) isa.Vector {
 	v := s.Vector()
-	s.loadFirst(s.Element, v, from)
+	s.loadFirst(bytes, v, from)
 	return v
 }
 
 func (s set) Coefficient(from isa.Mem) isa.Vector {
-	v := s.Vector()
-	s.loadFirst(8, v, from)
+	v := s.Factors(8, from)
 	if s.Element == 4 {
 		s.emit("FCVTDS F%d, F%d", v, v)
 	}

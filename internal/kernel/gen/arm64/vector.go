@@ -50,7 +50,6 @@ var instructions = map[isa.Op]instruction{
 
 var (
 	mulAdd       = instruction{0x4e20cc00, "fmla" + threeVectors, 0}
-	mulAddLane   = instruction{0x4f801000, "fmla v%d.T, v%d.T, v%d.E[0]", 0}
 	addPairs     = instruction{0x6e20d400, "faddp" + threeVectors, 0}
 	squareRoot   = instruction{0x6ea1f800, "fsqrt v%d.T, v%d.T", 0}
 	isZero       = instruction{0x4ea0d800, "fcmeq v%d.T, v%d.T, #0.0", 0}
@@ -111,7 +110,12 @@ func (s set) AddTimes(sum isa.Vector, x isa.Operand, factor isa.Vector) {
 	if from, ok := x.(isa.Mem); ok {
 		x = s.Load(from)
 	}
-	s.run(mulAddLane, sum, x.(isa.Vector), factor)
+	s.AddTimesLane(sum, x.(isa.Vector), factor, 0)
+}
+
+func (s set) AddTimesLane(sum, x, factors isa.Vector, lane int) {
+	quarter := uint32(lane * s.Element / 4)
+	s.run(instruction{0x4f801000 | quarter/2<<11 | quarter%2<<21, "fmla v%d.T, v%d.T, v%d.E[" + strconv.Itoa(lane) + "]", 0}, sum, x, factors)
 }
 
 func (s set) Apply(op isa.Op, dst, x, y isa.Vector) {

@@ -51,6 +51,13 @@ type Set interface {
 	AddTotal(v Vector, to Mem)
 }
 
+// ByLane is a Set that can multiply by any lane of a vector, so that one load brings several factors.
+type ByLane interface {
+	// Factors loads the first 8 or 16 bytes of a vector.
+	Factors(bytes int, from Mem) Vector
+	AddTimesLane(sum, x, factors Vector, lane int)
+}
+
 // Access moves a vector, or a part of one.
 type Access interface {
 	Load(from Mem) Vector
