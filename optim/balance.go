@@ -110,7 +110,7 @@ func (s *stepper) balance() {
 		return
 	}
 	for i, moved := range s.sums {
-		if moved == 0 && shift(i) < -2 { // so long a drift shows that the given factors are no measure of harm
+		if moved == 0 && len(s.players) == 2 { // the other only drifts, and its residual will rise when this one is set free
 			s.firstSpeed = 0
 		}
 		s.sums[i] = math.Log(cmp.Or(moved, stillShare*farthest))

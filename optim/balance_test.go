@@ -70,3 +70,36 @@ func TestBalancingHelpsOrBacksOff(t *testing.T) {
 		}
 	}
 }
+
+// deviations returns a random ℓ1-regularised fit of least absolute deviations, as a game.
+func deviations(rng *rand.Rand, units, start float64) optim.Problem[float64] {
+	n := 2 + rng.IntN(6)
+	k := n + 1 + rng.IntN(8)
+	matrix, offset := make([][]float64, n+k), make([]float64, n+k)
+	for i := range matrix {
+		matrix[i] = make([]float64, n+k)
+	}
+	for j := n; j < n+k; j++ {
+		offset[j] = units * rng.NormFloat64()
+		for i := range n {
+			matrix[i][j] = rng.NormFloat64()
+			matrix[j][i] = -matrix[i][j]
+		}
+	}
+	return optim.Problem[float64]{Field: affineField[float64](matrix, offset), Start: append(slices.Repeat([]float64{start}, n), make([]float64, k)...),
+		Blocks: []optim.Block{{Size: n, Prox: prox.L1(0.5)}, {Size: k, Prox: prox.Box(-1, 1)}}}
+}
+
+func TestDefaultsCopeWithUnitsAndFarStarts(t *testing.T) {
+	for _, c := range []struct{ units, start float64 }{{1e-6, 0}, {1e-3, 0}, {1e6, 0}, {1, 1e4}} {
+		for _, method := range []optim.Method{optim.ARG(), optim.OG(), optim.RG(), optim.EG(), optim.FEG()} {
+			for seed := range uint64(5) {
+				control := optim.Control[float64]{Tolerance: min(1e-5*c.units, 0.1), Every: 20, Iterations: 20_000}
+				result := must(optim.Solve(t.Context(), method.ForExactGradients(), deviations(rand.New(rand.NewPCG(seed, 2)), c.units, c.start), control))
+				if result.Residual.Tangent > control.Tolerance {
+					t.Errorf("%v, %+v, seed %d: the residual is %g after %d calls", method, c, seed, result.Residual.Tangent, result.Calls)
+				}
+			}
+		}
+	}
+}

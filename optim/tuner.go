@@ -46,15 +46,20 @@ func (s *stepper) tune(fieldNorm float64) {
 
 // watchSlope takes in ‖ΔF‖/‖Δz‖ between the last two calls, unless the move is
 // lost in rounding. Coordinates that a prox holds still cannot make the method
-// unstable, and are left out.
+// unstable, and are left out. The first slope counts them: a player that has
+// yet to move looks the same, and would be thrown far by the growing step.
 func (s *stepper) watchSlope() {
 	s.Add(s.lastQuery, s.lastQuery, -1, Query)
 	s.Add(s.lastField, s.lastField, -1, Field)
 	noise, moved, slope := s.resolution(), s.distance(s.lastQuery, none), 0.0
 	s.noteSpeed()
 	if s.set.AdaptiveStep {
+		counted := s.lastQuery
+		if s.ceiling == 0 {
+			counted = none
+		}
 		if moved > noise {
-			slope = s.fieldDistance(s.lastField, none, s.lastQuery) / moved
+			slope = s.fieldDistance(s.lastField, none, counted) / moved
 		}
 		s.limitStep(slope)
 	}
