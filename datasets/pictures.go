@@ -66,7 +66,9 @@ func ReadPictures(dir string, opts PictureOptions) (*Table, error) {
 	if err := t.checkRoom(dir, channels); err != nil {
 		return nil, err
 	}
-	t.fill(rows, channels)
+	if t.fill(rows, channels); t.Rows > 1 && slices.Equal(t.Values[t.Width():], t.Values[:len(t.Values)-t.Width()]) {
+		t.Notes = append(t.Notes, "the pictures all come out the same; whatever is transparent is put on white")
+	}
 	return t, nil
 }
 

@@ -147,3 +147,16 @@ func FuzzReadPictures(f *testing.F) {
 		}
 	})
 }
+
+func TestPicturesThatComeOutTheSameGetANote(t *testing.T) {
+	for shade, notes := range map[uint8]int{255: 1, 0: 0} {
+		icon := func(row int) []byte {
+			return painted(4, 4, func(y, _ int) color.Color {
+				return color.NRGBA{shade, shade, shade, map[bool]uint8{true: 255}[y == row]}
+			})
+		}
+		if table := picturesIn(t, map[string][]byte{"a.png": icon(0), "b.png": icon(1)}, PictureOptions{}); len(table.Notes) != notes {
+			t.Errorf("icons of level %d get the notes %q", shade, table.Notes)
+		}
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,11 +20,14 @@ import (
 	"github.com/saddle/saddle/train"
 )
 
-var fromFlag = define("from", "DIR", anyText, "a run's folder")
+var (
+	fromFlag = define("from", "DIR", anyText, "a run's folder")
+	toFlag   = define("out", "PATH", anyText, "a new FILE.csv, or for samples FILE.npy or a folder for PNG files; default: standard output")
+)
 
 // loadModel parses the flags of sample or predict, and opens the model of the run that they name.
 func loadModel[M any](in *invocation, known settings, open func([]byte) (M, error)) (v values, model M, err error) {
-	if v, err = parseFlags(in.args, append(known, fromFlag.setting)); err != nil {
+	if v, err = parseFlags(in.args, append(listed(fromFlag, toFlag), known...)); err != nil {
 		return nil, model, err
 	}
 	if v = known.fallbacks().with(v); !fromFlag.in(v) {
@@ -54,19 +58,28 @@ func (in *invocation) predict() error {
 	if err != nil {
 		return badInput{err}
 	}
-	if log, _ := in.reporters(v, notesOn(table)); table.Dropped > 0 {
-		log.Warn("dropped rows get no prediction, so the output does not line up with the file")
+	skipped := slices.ContainsFunc(table.Notes, func(note string) bool { return strings.HasPrefix(note, "empty rows") })
+	if log, _ := in.reporters(v, notesOn(table)); skipped || table.Dropped > 0 {
+		log.Warn("rows that are left out get no prediction, so the output does not line up with the file")
 	}
 	predictions, err := fit.Predict(table)
 	if err != nil {
 		return badInput{err}
 	}
-	return writeRows(newCSV(in.stdout, []string{fit.Target}), predictions, make([]column.Kind, 1))
+	write := func(w io.Writer) error {
+		return writeRows(newCSV(w, []string{fit.Target}), predictions, make([]column.Kind, 1))
+	}
+	if out := toFlag.of(v); strings.EqualFold(filepath.Ext(out), ".csv") {
+		return create(out, write)
+	} else if out != "" {
+		return badInput{errors.New("predictions are CSV, so -out must end in .csv")}
+	}
+	return write(in.stdout)
 }
 
-// optionsFor reads a file's columns as the fit's own were read.
+// optionsFor reads a file's columns as the fit's own were read, and takes no row for one of totals.
 func optionsFor(fit *models.Fit) datasets.ReadOptions {
-	opts := datasets.ReadOptions{Columns: fit.Features, Mixed: true}
+	opts := datasets.ReadOptions{Columns: fit.Features, Mixed: true, Verbatim: true}
 	for j, kind := range fit.Kinds {
 		if opts.Columns = fit.Columns; kind.Type == column.Category {
 			opts.Categorical = append(opts.Categorical, fit.Columns[j])

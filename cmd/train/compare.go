@@ -15,6 +15,7 @@ import (
 
 	"github.com/sirupsen/logrus"
 
+	"github.com/saddle/saddle/internal/memory"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/train"
 	"github.com/saddle/saddle/train/compare"
@@ -33,7 +34,7 @@ func (in *invocation) compare(ctx context.Context) error {
 	if err != nil {
 		return badInput{err}
 	}
-	sweep.Logger, sweep.Progress = in.reporters(s.resolve(""), s.problem.notes)
+	sweep.Logger, sweep.Progress = in.reporters(s.resolve(""), s.moved)
 	steps := cmp.Or(len(sweep.Entries[0].Steps), sweep.Grid)
 	warnOfSize(sweep.Logger, float64(len(sweep.Entries))*float64(steps)*float64(sweep.Seeds)*float64(sweep.Calls/sweep.Every))
 
@@ -46,7 +47,7 @@ func (in *invocation) compare(ctx context.Context) error {
 		}
 		return interrupted(command)
 	}
-	if err != nil && strings.Contains(err.Error(), "jobs at once") {
+	if errors.Is(err, memory.ErrAtOnce) {
 		err = fmt.Errorf("%w; -jobs sets how many", err)
 	}
 	if err != nil || sweep.Shards > 0 {

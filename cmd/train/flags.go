@@ -12,13 +12,17 @@ import (
 	"github.com/saddle/saddle/internal/suggest"
 )
 
-// parseFlags returns the settings that the command line gives.
+// parseFlags returns the settings that the command line gives. Its error is a helpWanted if that has -h.
 func parseFlags(args []string, known settings) (values, error) {
 	given, set := values{}, flag.NewFlagSet("train", flag.ContinueOnError)
 	set.SetOutput(io.Discard)
 	var problem error // clearer than the flag package's own account of it
 	for _, s := range known {
+		var earlier string
 		take := func(text string) (err error) {
+			if slices.Contains(choosingColumns, s) && text != "" { // their lists add up
+				text, earlier = earlier+text, earlier+text+","
+			}
 			if given[s], err = s.parse(text); err == nil && text == "" {
 				err = errors.New("it must not be empty")
 			}
@@ -33,10 +37,13 @@ func parseFlags(args []string, known settings) (values, error) {
 			set.Func(s.key, "", take)
 		}
 	}
+	var help bool
+	set.BoolVar(&help, "h", false, "")
+	set.BoolVar(&help, "help", false, "")
 	err := set.Parse(args)
 	switch name, unknown := strings.CutPrefix(fmt.Sprint(err), "flag provided but not defined: -"); {
-	case errors.Is(err, flag.ErrHelp):
-		return nil, err
+	case help:
+		return nil, helpWanted{known, given}
 	case unknown && slices.Contains(allSettings().keys(), name):
 		problem = fmt.Errorf("-%s does not apply to this command; see train -h", name)
 	case unknown:

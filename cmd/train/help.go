@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/saddle/saddle/configs"
 	"github.com/saddle/saddle/internal/kernel"
@@ -12,15 +14,18 @@ import (
 	"github.com/saddle/saddle/optim/prox"
 )
 
-const synopsis = `Min-max training with one gradient a step.
+const synopsis = "Min-max training with one gradient a step.\n\n"
 
-Usage:
-  train [flags]                          one run; with no flags, ARG on the ring GAN
-  train compare [flags]                  several methods on one model
-  train sample -from DIR -n N [-seed S]  a GAN's samples, as CSV; -out DIR gives PNG files, and -out FILE.npy an array
-  train predict -from DIR -data FILE     a regression's predictions, as CSV
-  train list                             methods, models, losses, proxes and presets
+const commands = `Usage:
+  train [flags]                       one run; with no flags, ARG on the ring GAN
+  train compare [flags]               several methods on one model
+  train sample -from DIR -n N         a GAN's samples, as CSV, an array or PNG files
+  train predict -from DIR -data FILE  a regression's predictions, as CSV
+  train list                          methods, models, losses, proxes and presets
+  train -model NAME -h                only the flags that apply to a model
+`
 
+const examples = `
 Examples:
   train -opt arg -data grid
   train -data photos/ -image 32x32
@@ -36,18 +41,52 @@ The result goes to standard output, and logs to standard error. The exit status 
 flags or input, and 130 if it was interrupted.
 `
 
-func usage() string {
+// helpWanted is the error of a command line with -h.
+type helpWanted struct {
+	known settings // to the command
+	given values
+}
+
+func (helpWanted) Error() string { return "help is wanted" }
+
+// text lists every flag, unless the command is for a finished run or a model is named.
+func (h helpWanted) text() string {
+	if slices.Contains(h.known, fromFlag.setting) {
+		return commands + flagList([]group{{"Flags", h.known}}, h.known) + epilogue
+	} else if !modelFlag.in(h.given) {
+		using := listed(fromFlag, toFlag, countFlag)
+		return synopsis + commands + examples + flagList(append(groups(), group{"train sample and train predict", using}), append(allSettings(), using...)) + epilogue
+	}
+	m := modelOf(h.given)
+	text := fmt.Sprintf("-model %s: %s.\n", m.name, m.summary)
+	if m.losses != nil {
+		text += fmt.Sprintf("Losses: %s; default %s.\n", strings.Join(m.losses, ", "), lossFlag.of(m.defaults))
+	}
+	return text + flagList(groups(), h.known.without(m.refuses()).without(listed(modelFlag))) + epilogue
+}
+
+// flagList describes some settings in their groups.
+func flagList(groups []group, shown settings) string {
+	const indent, width = 28, 110
 	var text strings.Builder
-	text.WriteString(synopsis)
-	for _, g := range groups() {
-		if g.title != "" {
+	for _, g := range groups {
+		members := g.without(g.without(shown))
+		if len(members) > 0 {
 			fmt.Fprintf(&text, "\n%s:\n", g.title)
 		}
-		for _, s := range g.settings {
-			fmt.Fprintf(&text, "  %-26s %s\n", "-"+s.key+" "+s.argument, s.help)
+		for _, s := range members {
+			line := fmt.Sprintf("  %-*s", indent-2, "-"+s.key+" "+s.argument)
+			for word := range strings.FieldsSeq(s.help) {
+				if utf8.RuneCountInString(line+word) >= width {
+					text.WriteString(line + "\n")
+					line = strings.Repeat(" ", indent)
+				}
+				line += " " + word
+			}
+			text.WriteString(line + "\n")
 		}
 	}
-	return text.String() + epilogue
+	return text.String()
 }
 
 func (in *invocation) list() error {

@@ -5,7 +5,6 @@ package main
 import (
 	"context"
 	"errors"
-	"flag"
 	"fmt"
 	"io"
 	"os"
@@ -74,11 +73,12 @@ func (in *invocation) execute(ctx context.Context) (status int) {
 		in.stdout = inert{in.stdout}
 	}
 	err := in.dispatch(ctx)
+	var help helpWanted
 	switch {
 	case err == nil:
 		return 0
-	case errors.Is(err, flag.ErrHelp):
-		if in.print(usage()) != nil {
+	case errors.As(err, &help):
+		if in.print(help.text()) != nil {
 			return exitFailed
 		}
 		return 0
@@ -114,7 +114,7 @@ func (in *invocation) dispatch(ctx context.Context) error {
 	case "list":
 		return in.list()
 	case "help":
-		return flag.ErrHelp
+		return helpWanted{}
 	}
 	return badInput{suggest.Unknown("command", name, []string{"compare", "sample", "predict", "list", "help"})}
 }

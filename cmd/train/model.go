@@ -12,6 +12,7 @@ import (
 	"github.com/saddle/saddle/internal/memory"
 	"github.com/saddle/saddle/internal/text"
 	"github.com/saddle/saddle/models"
+	"github.com/saddle/saddle/optim"
 )
 
 // allModels are the values of -model, of which the first is the default. To add one, write its file and list it here.
@@ -89,6 +90,19 @@ func (m model) lists(s *setting) condition {
 	return m.takes[s]
 }
 
+// refuses lists the settings that apply to m on no data, and under no loss or method.
+func (m model) refuses() settings {
+	choices := append(each(m.losses, lossFlag.is), each(optim.Methods(), func(method optim.Method) values { return optFlag.is(method.Traits().Name) })...)
+	refused := allSettings()
+	for _, data := range []values{nil, dataFlag.is("-"), batchFlag.is(2)} {
+		for _, choice := range choices {
+			v := (&sources{flags: modelFlag.is(m.name).with(scaleFlag.is("rms"), data, choice)}).resolve("")
+			refused = slices.DeleteFunc(refused, func(s *setting) bool { return s.applies(v) })
+		}
+	}
+	return refused
+}
+
 // modelsThat names the models of which something holds.
 func modelsThat(holds func(model) bool) string {
 	names := each(slices.DeleteFunc(slices.Clone(allModels), func(m model) bool { return !holds(m) }), func(m model) string { return m.name })
@@ -108,6 +122,7 @@ func (p problem) build(v values) (*models.Game, values, error) {
 	} else if err != nil {
 		return nil, nil, err
 	}
+	game.Notes = slices.Concat(p.notes, game.Notes)
 	if !dataFlag.in(v) && modelOf(v).builtIn == nil {
 		game.Fingerprint = "" // the settings decide the data, but for last digits in which processors differ
 	}

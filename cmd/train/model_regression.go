@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -38,7 +39,8 @@ func loadRegression(v values, _ io.Writer) (p problem, err error) {
 		if table, err = readWithTarget(v); err != nil {
 			return p, err
 		}
-		p.notes, p.hint = notesOn(table), kindsOf(table)
+		target := cmp.Or(targetFlag.of(v), table.Columns[table.Width()-1])
+		p.notes, p.hint = notesOn(table), strings.TrimSuffix("target: "+target+"; "+kindsOf(table), "; ")
 	}
 	p.game = func(v values) (*models.Game, error) {
 		c := models.Regression{

@@ -15,6 +15,7 @@ type sources struct {
 	base, preset, file config
 	flags              values
 	problem            problem
+	moved              []string // notes on where the data was found, which name folders and so stay out of reports
 }
 
 // choosing settings decide which others apply, and cannot be set for one method alone.
@@ -28,9 +29,8 @@ func gather(flags values, file config, bar io.Writer) (s *sources, err error) {
 			return nil, err
 		}
 	}
-	var moved []string
 	if !dataFlag.in(flags) {
-		if moved, err = file.locateData(); err != nil {
+		if s.moved, err = file.locateData(); err != nil {
 			return nil, err
 		}
 	}
@@ -39,7 +39,6 @@ func gather(flags values, file config, bar io.Writer) (s *sources, err error) {
 	if s.problem, err = modelOf(v).load(v, bar); err != nil {
 		return nil, err
 	}
-	s.problem.notes = append(moved, s.problem.notes...)
 	s.base, err = readPreset(cmp.Or(s.problem.preset, "exact"))
 	return s, err
 }

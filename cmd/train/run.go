@@ -76,7 +76,7 @@ func (in *invocation) prepare(flags values) (game *models.Game, v values, o trai
 	}
 	o = trainOptions(v, dir)
 	o.Resume = resumeFlag.in(v)
-	o.Logger, o.Progress = in.reporters(v, s.problem.notes)
+	o.Logger, o.Progress = in.reporters(v, s.moved)
 	if s.problem.hint != "" {
 		o.Logger.Info(s.problem.hint)
 	}
@@ -113,6 +113,10 @@ func (in *invocation) sources(flags values) (_ *sources, err error) {
 
 	saved, err := train.Load(dir)
 	if err != nil {
+		path := filepath.Join(dir, "config.yaml")
+		if stored, _ := readConfig(path); optsFlag.in(stored.values) {
+			return nil, fmt.Errorf("%s is a comparison; go on with: train compare -config %s -out %s", dir, shellQuote(path), shellQuote(dir))
+		}
 		return nil, err
 	}
 	if saved.Config == "" {

@@ -32,11 +32,11 @@ type sampler struct {
 }
 
 func (in *invocation) sample(ctx context.Context) error {
-	v, generator, err := loadModel(in, listed(seedFlag, countFlag, outFlag), models.LoadGenerator)
+	v, generator, err := loadModel(in, listed(countFlag, seedFlag), models.LoadGenerator)
 	if err != nil {
 		return err
 	}
-	s, out := sampler{generator, countFlag.of(v), seed(v)}, outFlag.of(v)
+	s, out := sampler{generator, countFlag.of(v), seed(v)}, toFlag.of(v)
 	size, _, _ := s.Image()
 	in.training.Store(out != "") // so that an interruption leaves no file cut short
 	switch extension := strings.ToLower(filepath.Ext(out)); {

@@ -8,7 +8,7 @@ import (
 
 var (
 	modelFlag = define("model", "NAME", choiceOf("model", modelNames), "gan, gaussian-gan, regression, l1game, matrixgame, affine, or a test problem")
-	dataFlag  = define("data", "FILE", anyText, "ring, grid, a file, a folder of pictures, or - for standard input; default: the model's own")
+	dataFlag  = define("data", "FILE", anyText, "a file, or - for standard input; for gan also ring, grid or a folder of pictures; default: generated")
 	dimFlag   = define("dim", "N", whole(1, 1<<26), "size of a generated problem").only("generated problems, malitsky and ouyang-xu", nil)
 	lossFlag  = define("loss", "NAME", choiceOf("loss", lossNames), "see train list")
 	l1Flag    = define("l1", "λ", nonNegative, "weight of the ℓ1 penalty of a regression or an l1game").or(0)

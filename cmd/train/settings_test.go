@@ -98,7 +98,7 @@ func TestTheLibrarysDefaultsAreTheCommands(t *testing.T) {
 func TestEverySettingIsDocumented(t *testing.T) {
 	manual := string(must(os.ReadFile("../../docs/command.md")))
 	for _, s := range allSettings() {
-		if !strings.Contains(manual, "`-"+s.key+"`") && !strings.Contains(manual, "`-"+s.key+" ") || !strings.Contains(usage(), "-"+s.key+" ") {
+		if !strings.Contains(manual, "`-"+s.key+"`") && !strings.Contains(manual, "`-"+s.key+" ") || !strings.Contains(helpWanted{}.text(), "-"+s.key+" ") {
 			t.Errorf("-%s is missing from docs/command.md or from the help", s.key)
 		}
 	}

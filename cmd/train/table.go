@@ -78,7 +78,7 @@ func readProblem[T any](v values, file *T, matrix *[][]float64) (labels [2][]str
 
 // readTable adds to the options what the flags say of the file, and to an error the flag that deals with it.
 func readTable(v values, opts datasets.ReadOptions) (*datasets.Table, error) {
-	opts.DropIncomplete, opts.Verbatim, opts.Dates = dropIncompleteFlag.of(v), verbatimFlag.of(v), cmp.Or(datesFlag.of(v), opts.Dates)
+	opts.DropIncomplete, opts.Verbatim, opts.Dates = dropIncompleteFlag.of(v), opts.Verbatim || verbatimFlag.of(v), cmp.Or(datesFlag.of(v), opts.Dates)
 	opts.Encoding, opts.Decimal, opts.Header = encodingFlag.of(v), decimalFlag.of(v), headerFlag.of(v)
 	table, err := sheets.ReadTable(dataFlag.of(v), sheetFlag.of(v), opts)
 	switch {

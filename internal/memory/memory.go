@@ -2,6 +2,7 @@
 package memory
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"runtime"
@@ -10,6 +11,9 @@ import (
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
 )
+
+// ErrAtOnce marks a shortage that fewer jobs would cure.
+var ErrAtOnce = errors.New("jobs at once")
 
 // A Limit is the most that the heap may take, and what decides that.
 type Limit struct {

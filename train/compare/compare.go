@@ -202,7 +202,7 @@ func (s *sweeper) probe() error {
 		}
 		if held, added := footprint.Of(game, e.Method); jobs > 1 {
 			if err := memory.Check(float64(jobs)*(held+added) - held); err != nil {
-				return fmt.Errorf("with %d jobs at once, %w", jobs, err)
+				return fmt.Errorf("with %d %w, %w", jobs, memory.ErrAtOnce, err)
 			}
 		}
 		// A run that is stopped at once makes every check that a real one would.

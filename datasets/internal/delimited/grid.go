@@ -105,7 +105,7 @@ func (g *grid) table(opts tabular.Options) (*tabular.Table, error) {
 		}
 	}
 	if !opts.Verbatim && !opts.Matrix {
-		g.markRowNumbers()
+		g.markRowNumbers(opts.WithLast)
 	}
 	t, fields := &tabular.Table{Dropped: g.ragged}, slices.DeleteFunc(slices.Clone(g.columns), func(f *field) bool { return f.why != "" })
 	if err := g.noteLeftOut(len(fields)); err != nil {

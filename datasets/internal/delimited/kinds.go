@@ -50,7 +50,11 @@ func (g *grid) settle(f *field, opts tabular.Options) error {
 	case !opts.Mixed || len(other) == 0 && (numbers > 0 || len(present) < 2):
 		return g.readAmounts(f, numeric)
 	case plain == 0 && mostlyDates(filled):
-		return f.readDates(filled, opts.Dates)
+		err := f.readDates(filled, opts.Dates)
+		if strings.Contains(strings.ReplaceAll(f.kind.Layout, "2006", ""), "06") {
+			g.note("%.40q is read as dates with two-digit years, such as %.40q, and so from 1969 to 2068", f.name, filled[0].text)
+		}
+		return err
 	case plain > 0 && total(other) < numbers || numbers >= total(other) && numbers > 0 && len(other) <= max(3, len(numeric)/20):
 		return f.errorAt(other[0], fmt.Errorf("%.40q is %w, as most of its column is", other[0].text, tabular.ErrNotNumeric))
 	case plain > 0:

@@ -22,6 +22,9 @@ func matrixHeader(p preview, opts tabular.Options) (string, error) {
 		return opts.Header, nil
 	}
 	if last := p.rows[len(p.rows)-1]; opts.Decimal == "" && len(last.cells) > 1 && holdsPairs(p, last) {
+		if bytes.Contains(last.cells[1], []byte("/")) {
+			return "", fmt.Errorf("line %d: %q is a fraction or a pair of payoffs, and a cell must have one decimal number", last.line, last.cells[1])
+		}
 		return "", fmt.Errorf("line %d: %q is a pair of payoffs, and a zero-sum game has one number in a cell; if it is one number, the file has an %w", last.line, last.cells[1], tabular.ErrDecimal)
 	}
 	v := newSurvey(p)

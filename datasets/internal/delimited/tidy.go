@@ -68,16 +68,19 @@ var (
 	timeName  = regexp.MustCompile(`^x$|(?i:^t$|(^|[._ (])(time|day|week|month|quarter|year|yr|hour|minute|second|date|period|step|epoch|iter|iteration|trial|round|age|dose|rank|wave|season|session|lag)s?($|[._ )]))`)
 )
 
-// markRowNumbers leaves out the columns that only number or name the rows.
-func (g *grid) markRowNumbers() {
+// markRowNumbers leaves out the columns that only number or name the rows. One that is kept for being the last gets a note.
+func (g *grid) markRowNumbers(withLast bool) {
 	left := slices.DeleteFunc(slices.Clone(g.columns), func(f *field) bool { return f.why != "" })
 	for count, i := len(left), 0; i < len(left); i++ {
 		f := left[i]
-		if f.asked || f.kept || f.categorical || !f.named || timeName.MatchString(f.name) || count == 1 {
+		last := withLast && f.place == len(g.columns)-1
+		if (f.asked || f.kept) && !last || f.categorical || !f.named || timeName.MatchString(f.name) || count == 1 {
 			continue
 		}
 		// A count is a variable if nothing else could explain the other column.
-		if rowName.MatchString(f.name) || count > 2 && g.numbersRows(f) {
+		if numbers := rowName.MatchString(f.name) || count > 2 && g.numbersRows(f); numbers && last {
+			g.note("the last column, %.40q, is the target, though it seems only to number the rows", f.name)
+		} else if numbers {
 			f.why, count = "row numbers", count-1
 		}
 	}

@@ -27,8 +27,8 @@ func Code(t *datasets.Table, names []string, kinds []column.Kind, withTarget boo
 		}
 		sources[k], starts[k] = j, coded.Width()
 		if kind, own := kinds[k], t.Kind(j); withTarget && k == len(names)-1 || !kind.HasLevels() {
-			if own.HasLevels() != kind.HasLevels() || (own.Type == column.Date) != (kind.Type == column.Date) {
-				return nil, fmt.Errorf("the column %.60q is a %s here, and was a %s in the fit", name, own.Type, kind.Type)
+			if family(own) != family(kind) {
+				return nil, fmt.Errorf("the column %.60q is a %s here, and was a %s in the fit", name, family(own), family(kind))
 			}
 			if a, b := own.Prefix+own.Suffix, kind.Prefix+kind.Suffix; a != b && t.Kinds != nil && (a != "" || b == "%") {
 				return nil, fmt.Errorf("the column %.60q has the unit %q here, and had %q in the fit", name, a, b)
@@ -57,6 +57,19 @@ func Code(t *datasets.Table, names []string, kinds []column.Kind, withTarget boo
 		}
 	}
 	return coded, nil
+}
+
+// family names the kinds whose values can stand for one another.
+func family(k column.Kind) string {
+	switch {
+	case k.HasLevels():
+		return "category"
+	case k.Type == column.Date && strings.Contains(k.Layout, ":") && !strings.Contains(k.Layout, "06"):
+		return "time of day"
+	case k.Type == column.Date:
+		return "date"
+	}
+	return "number"
 }
 
 // match maps each value in a column to the place of its level in a kind.
