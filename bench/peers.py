@@ -121,9 +121,13 @@ def table(path: str, rows: str, columns: str) -> None:
 def versions():
     import torch
 
-    openblas = ctypes.CDLL("libopenblas.so.0").openblas_get_config
-    openblas.restype = ctypes.c_char_p
-    print(f"PyTorch {torch.__version__}, {openblas().decode()}")
+    try:
+        openblas = ctypes.CDLL("libopenblas.so.0").openblas_get_config
+        openblas.restype = ctypes.c_char_p
+        blas = openblas().decode()
+    except OSError:
+        blas = "with the BLAS that it and NumPy came with"
+    print(f"PyTorch {torch.__version__}, {blas}")
 
 
 if __name__ == "__main__":

@@ -16,8 +16,8 @@ func (m Method) ForExactGradients() Method {
 	return m.With(WithBalancing())
 }
 
-// ForMinibatches adds the extras that the train command gives m for a GAN on your own data, as far
-// as m takes them: RMS scaling, and a restart every 20 iterations. The step is 1e-3 unless it is given.
+// ForMinibatches adds RMS scaling and a restart every 20 iterations, as far as m takes them. The step is 1e-3
+// unless it is given. The train command's GANs have these too, and also a falling step and often an average.
 func (m Method) ForMinibatches() Method {
 	if m.Traits().Restarts {
 		m = m.With(WithRestartEvery(20))

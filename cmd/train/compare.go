@@ -34,7 +34,7 @@ func (in *invocation) compare(ctx context.Context) error {
 	if err != nil {
 		return badInput{err}
 	}
-	sweep.Logger, sweep.Progress = in.reporters(s.resolve(""), s.moved)
+	sweep.Logger, sweep.Progress = in.reporters(s.resolve(""), s.warnings)
 	steps := cmp.Or(len(sweep.Entries[0].Steps), sweep.Grid)
 	warnOfSize(sweep.Logger, float64(len(sweep.Entries))*float64(steps)*float64(sweep.Seeds)*float64(sweep.Calls/sweep.Every))
 

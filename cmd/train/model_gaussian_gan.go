@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"io"
 
 	"github.com/saddle/saddle/datasets"
@@ -23,6 +24,12 @@ var gaussianGANModel = model{
 		return opts.with(callsFlag.is(10_000), stepsFlag.is(2)) // often enough to draw paths
 	},
 	sampled: batchFlag.in,
+	check: func(v values) error {
+		if etaFlag.of(v).number == 0 && !etasFlag.in(v) && adaptFlag.in(v) && !adaptFlag.of(v) && scaleFlag.of(v) != "rms" && !batchFlag.in(v) {
+			return errors.New("this game has no L to take a fixed step from, so -plain and -adapt=false need a step, such as -eta 0.05")
+		}
+		return nil
+	},
 	load: func(v values, _ io.Writer) (p problem, err error) {
 		var table *datasets.Table
 		if p.preset = "gaussian"; batchFlag.in(v) {

@@ -15,7 +15,7 @@ type sources struct {
 	base, preset, file config
 	flags              values
 	problem            problem
-	moved              []string // notes on where the data was found, which name folders and so stay out of reports
+	warnings           []string // about the settings; they may name folders, and so stay out of reports
 }
 
 // choosing settings decide which others apply, and cannot be set for one method alone.
@@ -30,7 +30,7 @@ func gather(flags values, file config, bar io.Writer) (s *sources, err error) {
 		}
 	}
 	if !dataFlag.in(flags) {
-		if s.moved, err = file.locateData(); err != nil {
+		if s.warnings, err = file.locateData(); err != nil {
 			return nil, err
 		}
 	}
@@ -40,6 +40,9 @@ func gather(flags values, file config, bar io.Writer) (s *sources, err error) {
 		return nil, err
 	}
 	s.base, err = readPreset(cmp.Or(s.problem.preset, "exact"))
+	if adaptFlag.of(flags) && scaleFlag.of(s.resolve("")) == "rms" {
+		s.warnings = append(s.warnings, "-adapt has no effect under -scale rms")
+	}
 	return s, err
 }
 

@@ -76,7 +76,7 @@ func (in *invocation) prepare(flags values) (game *models.Game, v values, o trai
 	}
 	o = trainOptions(v, dir)
 	o.Resume = resumeFlag.in(v)
-	o.Logger, o.Progress = in.reporters(v, s.moved)
+	o.Logger, o.Progress = in.reporters(v, s.warnings)
 	if s.problem.hint != "" {
 		o.Logger.Info(s.problem.hint)
 	}

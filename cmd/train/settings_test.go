@@ -31,6 +31,7 @@ func TestBadInputGetsOneLineAndStatus2(t *testing.T) {
 		"-plain true":                         "unexpected argument",
 		"-hidden 64,,64":                      "none of them empty",
 		"-hidden 99999,99999":                 "2^28",
+		"-model gaussian-gan -plain":          "need a step",
 		"-epochs 1 -calls 1":                  "not both",
 		"-opts arg,eg":                        "does not apply to this command",
 		"-tau 0.5":                            "-tau does not apply here: it is for -loss quantile or cvar",
