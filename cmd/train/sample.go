@@ -37,7 +37,7 @@ func (in *invocation) sample(ctx context.Context) error {
 		return err
 	}
 	s, out := sampler{generator, countFlag.of(v), seed(v)}, toFlag.of(v)
-	size, _, _ := s.Image()
+	size, darkest, lightest := s.Image()
 	in.training.Store(out != "") // so that an interruption leaves no file cut short
 	switch extension := strings.ToLower(filepath.Ext(out)); {
 	case out == "":
@@ -53,7 +53,11 @@ func (in *invocation) sample(ctx context.Context) error {
 	case slices.Contains([]string{".png", ".jpg", ".jpeg", ".npz", ".gz"}, extension):
 		return badInput{errors.New("-out must end in .npy or .csv, or be a folder for PNG files")}
 	}
-	return s.writePictures(ctx, out)
+	painter := pixels.NewPainter(size, darkest, lightest)
+	if !painter.KeepsLevels() {
+		in.logger(false).Infof("the data's range, %.4g to %.4g, is drawn from black to white; -out FILE.npy keeps the numbers", darkest, lightest)
+	}
+	return s.writePictures(ctx, out, painter)
 }
 
 // each draws the rows, a block at a time.
@@ -94,7 +98,7 @@ func (s sampler) writeNPY(ctx context.Context, w io.Writer) error {
 	return s.each(ctx, func(rows []float64) error { return binary.Write(w, binary.LittleEndian, rows) })
 }
 
-func (s sampler) writePictures(ctx context.Context, dir string) error {
+func (s sampler) writePictures(ctx context.Context, dir string, painter pixels.Painter) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return badInput{err}
 	}
@@ -107,7 +111,7 @@ func (s sampler) writePictures(ctx context.Context, dir string) error {
 			return badInput{fmt.Errorf("%s already holds samples, such as %s; give another -out", dir, entry.Name())}
 		}
 	}
-	painter, written := pixels.NewPainter(s.Image()), 0
+	written := 0
 	return s.each(ctx, func(rows []float64) error {
 		for row := range slices.Chunk(rows, len(s.Columns())) {
 			written++

@@ -12,7 +12,7 @@ var (
 	dimFlag   = define("dim", "N", whole(1, 1<<26), "size of a generated problem").only("generated problems, malitsky and ouyang-xu", nil)
 	lossFlag  = define("loss", "NAME", choiceOf("loss", lossNames), "see train list")
 	l1Flag    = define("l1", "λ", nonNegative, "weight of the ℓ1 penalty of a regression or an l1game").or(0)
-	seedFlag  = define("seed", "N", whole(0, 1<<52), "of generated data, initial weights and minibatches").or(1)
+	seedFlag  = define("seed", "N", whole(0, 1<<52), "of generated data, initial weights, minibatches and samples").or(1)
 	dtypeFlag = define("dtype", "TYPE", choice("dtype", "float32", "float64"), "float32 or float64; default: float32 for a GAN").or("float64")
 
 	optFlag      = define("opt", "NAME", methodName, "arg (default), og, rg, eg, feg, gda and more: see train list").or("arg")

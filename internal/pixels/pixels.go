@@ -21,6 +21,9 @@ func NewPainter(size [2]int, darkest, lightest float64) Painter {
 	return Painter{size, darkest, lightest}
 }
 
+// KeepsLevels reports whether a number is drawn as that 8-bit level.
+func (p Painter) KeepsLevels() bool { return p.black == 0 && p.white == 255 }
+
 // Paint returns a row as a picture.
 func (p Painter) Paint(row []float64) image.Image {
 	level := func(x float64) uint8 {
