@@ -19,7 +19,7 @@ var og = rule{
 	theorem: &theorem{
 		assumes: "weak MVI", bestIterate: true,
 		step:  func(_, _ float64) float64 { return 1 / math.Sqrt(12) },
-		holds: func(h, r, _ float64) bool { return ogMargin(h, r) > 0 },
+		holds: func(h, r, _ float64) bool { return ogMargin(h, r) > rounding-1 },
 		// The theorem's H² = ‖z₁ − z*‖² + ‖z_½ − z₀‖²/4, bounded through the first residual.
 		bound: func(c constants, k float64) float64 {
 			first := c.h * c.residual
