@@ -175,7 +175,7 @@ func TestNoMethodDivergesUnderTheDefaults(t *testing.T) {
 				}
 				for _, more := range []string{"-calls 1000", "-calls 10000", "-calls 3000 -dtype float32"} {
 					flags := fmt.Sprintf("-model %s -opt %s -tol 0 %s", problem, method.Traits().Name, more)
-					s := must(gather(must(parseFlags(strings.Fields(flags), runSettings())), config{}, nil))
+					s := sourcesOf(flags)
 					game, v, _ := s.problem.build(s.resolve(""))
 					_, err := train.Run(t.Context(), game, newMethod(v), trainOptions(v, ""))
 					if err != nil && !strings.Contains(err.Error(), "cannot take a prox") {

@@ -27,7 +27,7 @@ var (
 
 // loadModel parses the flags of sample or predict, and opens the model of the run that they name.
 func loadModel[M any](in *invocation, known settings, open func([]byte) (M, error)) (v values, model M, err error) {
-	if v, err = parseFlags(in.args, append(listed(fromFlag, toFlag), known...)); err != nil {
+	if v, err = in.parseFlags(append(listed(fromFlag, toFlag), known...)); err != nil {
 		return nil, model, err
 	}
 	if v = known.fallbacks().with(v); !fromFlag.in(v) {

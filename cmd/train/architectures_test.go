@@ -18,18 +18,11 @@ func TestRunsMoveBetweenArchitectures(t *testing.T) {
 	if len(other) == 0 {
 		t.Skip("set SADDLE_OTHER to run this test, as .ci/arm64 does")
 	}
-	here := func(t *testing.T, command string) string {
-		stdout, _ := succeed(t, command)
-		return stdout
-	}
-	there := func(t *testing.T, command string) string {
-		process := exec.Command(other[0], slices.Concat(other[1:], strings.Fields(command))...)
-		process.Stderr = t.Output()
-		stdout, err := process.Output()
-		if err != nil {
-			t.Fatalf("train %s: %v", command, err)
+	here := func(t *testing.T, command string) { succeed(t, command) }
+	there := func(t *testing.T, command string) {
+		if output, err := exec.Command(other[0], slices.Concat(other[1:], strings.Fields(command))...).CombinedOutput(); err != nil {
+			t.Fatalf("train %s: %v: %s", command, err, output)
 		}
-		return string(stdout)
 	}
 	for _, flags := range []string{
 		"-hidden 24,24 -batch 32",
@@ -43,7 +36,7 @@ func TestRunsMoveBetweenArchitectures(t *testing.T) {
 	} {
 		t.Run(flags, func(t *testing.T) {
 			var stayed float64
-			for i, legs := range [][2]func(*testing.T, string) string{{here, here}, {here, there}, {there, here}} {
+			for i, legs := range [][2]func(*testing.T, string){{here, here}, {here, there}, {there, here}} {
 				dir := filepath.Join(t.TempDir(), "run")
 				legs[0](t, flags+" -steps 5 -epochs 2 -tol 0 -quiet -out "+dir)
 				legs[1](t, "-epochs 4 -quiet -resume "+dir)

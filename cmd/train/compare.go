@@ -22,7 +22,7 @@ import (
 )
 
 func (in *invocation) compare(ctx context.Context) error {
-	flags, err := parseFlags(in.args, allSettings().without(listed(optFlag, etaTimesFlag, resumeFlag, versionFlag)))
+	flags, err := in.parseFlags(allSettings().without(listed(optFlag, etaTimesFlag, resumeFlag, versionFlag)))
 	if err != nil {
 		return err
 	}

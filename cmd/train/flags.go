@@ -13,15 +13,15 @@ import (
 )
 
 // parseFlags returns the settings that the command line gives. Its error is a helpWanted if that has -h.
-func parseFlags(args []string, known settings) (values, error) {
+func (in *invocation) parseFlags(known settings) (values, error) {
 	given, set := values{}, flag.NewFlagSet("train", flag.ContinueOnError)
 	set.SetOutput(io.Discard)
+	var repeated settings
 	var problem error // clearer than the flag package's own account of it
 	for _, s := range known {
-		var earlier string
 		take := func(text string) (err error) {
-			if slices.Contains(choosingColumns, s) && text != "" { // their lists add up
-				text, earlier = earlier+text, earlier+text+","
+			if s.in(given) && slices.Contains(choosingColumns, s) {
+				repeated = append(repeated, s)
 			}
 			if given[s], err = s.parse(text); err == nil && text == "" {
 				err = errors.New("it must not be empty")
@@ -40,7 +40,7 @@ func parseFlags(args []string, known settings) (values, error) {
 	var help bool
 	set.BoolVar(&help, "h", false, "")
 	set.BoolVar(&help, "help", false, "")
-	err := set.Parse(args)
+	err := set.Parse(in.args)
 	switch name, unknown := strings.CutPrefix(fmt.Sprint(err), "flag provided but not defined: -"); {
 	case help:
 		return nil, helpWanted{known, given}
@@ -53,6 +53,10 @@ func parseFlags(args []string, known settings) (values, error) {
 	}
 	if err = cmp.Or(problem, err); err != nil {
 		return nil, badInput{err}
+	}
+	in.jsonLog = logFormatFlag.of(given) == "json"
+	for _, s := range repeated {
+		in.logger(true).Warnf("only the last -%s counts; write a list as -%[1]s a,b", s.key)
 	}
 	return given, nil
 }

@@ -90,7 +90,7 @@ func flagList(groups []group, shown settings) string {
 }
 
 func (in *invocation) list() error {
-	if _, err := parseFlags(in.args, nil); err != nil {
+	if _, err := in.parseFlags(nil); err != nil {
 		return err
 	}
 	var text strings.Builder

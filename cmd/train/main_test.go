@@ -45,6 +45,11 @@ func call(t *testing.T, args ...string) (status int, stdout, stderr string) {
 	return status, out.String(), log.String()
 }
 
+func sourcesOf(flags string) *sources {
+	in := &invocation{args: strings.Fields(flags)}
+	return must(gather(must(in.parseFlags(runSettings())), config{}, nil))
+}
+
 type summary struct {
 	Status                         string
 	Steps, Calls, Modes            int

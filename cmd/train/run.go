@@ -19,7 +19,7 @@ import (
 
 // train is the command with no name: one run.
 func (in *invocation) train(ctx context.Context) error {
-	flags, err := parseFlags(in.args, runSettings())
+	flags, err := in.parseFlags(runSettings())
 	if err != nil {
 		return err
 	}
@@ -95,7 +95,6 @@ var resumable = listed(resumeFlag, epochsFlag, callsFlag, tolFlag, dataFlag, thr
 
 // sources reads the config file, or the config in the checkpoint of a run that resumes.
 func (in *invocation) sources(flags values) (_ *sources, err error) {
-	in.jsonLog = logFormatFlag.of(flags) == "json"
 	var file config
 	if configFlag.in(flags) {
 		if file, err = readConfig(configFlag.of(flags)); err != nil {

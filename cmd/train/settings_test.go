@@ -86,7 +86,7 @@ func TestTheLibrarysDefaultsAreTheCommands(t *testing.T) {
 		"-model l1game -eta 0.1":      func(m optim.Method) optim.Method { return m.With(optim.WithStep(0.1)).ForExactGradients() },
 		"-preset table -average none": optim.Method.ForMinibatches,
 	} {
-		s := must(gather(must(parseFlags(strings.Fields(flags), runSettings())), config{}, nil))
+		s := sourcesOf(flags)
 		for _, method := range optim.Methods() {
 			known := optim.WithLipschitz(1)
 			if got, want := extend(method.With(known)).String(), newMethod(s.resolve(method.Traits().Name)).With(known).String(); got != want {
