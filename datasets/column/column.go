@@ -3,9 +3,10 @@ package column
 
 import (
 	"math"
-	"slices"
 	"strconv"
 	"time"
+
+	"github.com/saddle/saddle/internal/text"
 )
 
 // Type is one of the constants below.
@@ -29,12 +30,8 @@ type Kind struct {
 	Suffix string   `json:"suffix,omitempty"` // likewise; 5% is held as 0.05
 }
 
-const (
-	// MaxLevels is the most levels that every model takes in a category. A GAN has an output for each.
-	MaxLevels = 1000
-	// MaxDummyLevels is the most that a linear model takes, whose terms for them are sparse.
-	MaxDummyLevels = 1_000_000
-)
+// MaxLevels is the most levels that every model takes in a category. A GAN has an output for each.
+const MaxLevels = 1000
 
 // Notation is how a file writes its cells, as far as the kinds of its columns do not say.
 type Notation struct {
@@ -46,7 +43,7 @@ type Notation struct {
 
 // LooksMissing reports whether a cell in a column of text is a missing value, unless it is in quotes.
 func LooksMissing(cell string) bool {
-	return slices.Contains([]string{"", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "<NA>", "#N/A", `\N`, "NaT"}, cell)
+	return text.LooksMissing(cell)
 }
 
 // HasLevels reports whether the column is a category or a flag.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/saddle/saddle/datasets/column"
 	"github.com/saddle/saddle/datasets/internal/tabular"
+	"github.com/saddle/saddle/internal/text"
 )
 
 // A grid holds the chosen cells of a file, row by row. A cell that is not yet a
@@ -58,7 +59,7 @@ const wordBits = 0x7ffc << 48
 // intern returns what stands for a cell. NA and its like are different words with and without quotes.
 func (f *field) intern(cell []byte, line int, quoted bool) float64 {
 	key := cell
-	if quoted && len(cell) > 0 && column.LooksMissing(string(cell)) {
+	if quoted && len(cell) > 0 && text.LooksMissing(string(cell)) {
 		key = append([]byte{0}, cell...) // decoded text has no zero bytes
 	}
 	id, ok := f.ids[string(key)]

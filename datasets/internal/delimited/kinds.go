@@ -13,6 +13,7 @@ import (
 
 	"github.com/saddle/saddle/datasets/column"
 	"github.com/saddle/saddle/datasets/internal/tabular"
+	"github.com/saddle/saddle/internal/text"
 )
 
 // A census sorts the distinct cells of a column, without those that the user calls missing.
@@ -36,7 +37,7 @@ func (g *grid) takeCensus(f *field) (c census) {
 		if w.count == 0 || g.isListed([]byte(w.text)) {
 			continue
 		}
-		if !column.LooksMissing(w.text) {
+		if !text.LooksMissing(w.text) {
 			c.present = append(c.present, w)
 		}
 		if isMissing([]byte(w.text)) {

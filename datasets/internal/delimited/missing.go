@@ -7,8 +7,8 @@ import (
 
 	"golang.org/x/text/language"
 
-	"github.com/saddle/saddle/datasets/column"
 	"github.com/saddle/saddle/datasets/internal/tabular"
+	"github.com/saddle/saddle/internal/text"
 )
 
 // This file decides which cells are missing values.
@@ -60,7 +60,7 @@ func (p preview) markMissing(m missingList) {
 func (g *grid) withGapLevels(f *field, levels []*word) []*word {
 	all := slices.Clone(levels)
 	for i := range f.words {
-		if w := &f.words[i]; w.count > 0 && w.text != "" && column.LooksMissing(w.text) && !g.missing.hasText([]byte(w.text)) && g.isLevel(f, w, levels) {
+		if w := &f.words[i]; w.count > 0 && w.text != "" && text.LooksMissing(w.text) && !g.missing.hasText([]byte(w.text)) && g.isLevel(f, w, levels) {
 			all = append(all, w)
 		}
 	}

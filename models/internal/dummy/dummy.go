@@ -19,6 +19,9 @@ import (
 // MostValues is the most that a table may have with its zeros written out, as in a file.
 const MostValues = 200_000_000
 
+// mostLevels is the most that a category may have. It can far exceed a GAN's, since the terms are sparse.
+const mostLevels = 1_000_000
+
 // A Cell is one that cannot be coded.
 type Cell struct {
 	Row          int
@@ -180,7 +183,7 @@ func family(k column.Kind) string {
 
 // match maps each value in a column to the place of its level in a kind, or to −1.
 func match(t *datasets.Table, j int, kind column.Kind) (map[float64]int, error) {
-	if err := check.Levels(t.Columns[j], kind, column.MaxDummyLevels); err != nil {
+	if err := check.Levels(t.Columns[j], kind, mostLevels); err != nil {
 		return nil, err
 	}
 	places, exact, loose := map[float64]int{}, placesOf(kind.Levels), map[string]int(nil)
