@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/gorgonia"
 
 	"github.com/saddle/saddle/internal/values"
@@ -39,7 +38,17 @@ func (s *Solver) SampledResidual(batches int, run func() error) (Residual, error
 	}
 	st := s.whole.stepper
 	s.batches.reset(batches, st.size)
-	if err := s.runAtIterate(batches, func(int) error { return run() }, s.batches.add); err != nil {
+	err := s.atIterate(func() error {
+		for range batches {
+			field, err := s.fieldAfter(run)
+			if err != nil {
+				return err
+			}
+			s.batches.add(field)
+		}
+		return nil
+	})
+	if err != nil {
 		return Residual{}, err
 	}
 	r, err := st.residual(s.batches.mean, s.z)
@@ -58,27 +67,29 @@ func (s *Solver) FullResidual(run func(rows []int, weight float64) error) (Resid
 	if st.sampler == nil || run == nil {
 		return Residual{}, errors.New("a full residual needs a function to run, and a method with WithFiniteSum")
 	}
-	sum := st.set.Sum
-	rows, mean, weight := make([]int, sum.Batch), make([]float64, st.size), 0.0
-	runBatch := func(call int) error {
-		weight = sum.passRows(rows, call)
-		return run(rows, weight)
-	}
-	if err := s.runAtIterate(sum.passCalls(), runBatch, func(f []float64) { floats.AddScaled(mean, weight, f) }); err != nil {
+	var mean []float64
+	err := s.atIterate(func() (err error) {
+		mean, err = st.set.Sum.exactField(st.size, func(rows []int, weight float64) ([]float64, error) {
+			return s.fieldAfter(func() error { return run(rows, weight) })
+		})
+		return err
+	})
+	if err != nil {
 		return Residual{}, err
 	}
 	return st.residual(mean, s.z)
 }
 
-// runAtIterate computes the field at the iterate some times, and hands each to take. It leaves the iterate in s.z.
-func (s *Solver) runAtIterate(times int, run func(call int) error, take func(field []float64)) error {
+// atIterate calls measure while the parameters hold the iterate, and then puts back them and the layers' state. It leaves the iterate in s.z.
+func (s *Solver) atIterate(measure func() error) error {
 	resume, err := s.ShowIterate()
 	if err != nil {
 		return err
 	}
 	defer resume()
 	if g := s.whole.params[0].Graph(); g != nil {
-		defer values.StateOf(g).Keep()()
+		restoreLayers := values.StateOf(g).Keep()
+		defer restoreLayers()
 	}
 	st := s.whole.stepper
 	if err := st.validate(); err != nil {
@@ -87,22 +98,27 @@ func (s *Solver) runAtIterate(times int, run func(call int) error, take func(fie
 	if s.whole.bindAll() == nil {
 		s.whole.clearDuals()
 	}
-	for call := range times {
-		for _, t := range s.teams {
-			t.seal()
-		}
-		if err := cmp.Or(run(call), s.whole.bindAll()); err != nil {
-			return err
-		}
-		for _, t := range s.teams {
-			if n := t.stale(); n != nil {
-				return fmt.Errorf("the run did not compute the gradient of %s: its machine is of another graph or a part of it, or was not Reset", values.NameOf(n))
-			}
-		}
-		s.sample = st.readField(s.sample)
-		take(s.sample)
-		s.whole.clearDuals()
+	if err := measure(); err != nil {
+		return err
 	}
 	s.z = st.readAll(s.z, Query)
 	return nil
+}
+
+// fieldAfter returns the field that run computes, in memory that its next use overwrites.
+func (s *Solver) fieldAfter(run func() error) ([]float64, error) {
+	for _, t := range s.teams {
+		t.seal()
+	}
+	if err := cmp.Or(run(), s.whole.bindAll()); err != nil {
+		return nil, err
+	}
+	for _, t := range s.teams {
+		if n := t.stale(); n != nil {
+			return nil, fmt.Errorf("the run did not compute the gradient of %s: its machine is of another graph or a part of it, or was not Reset", values.NameOf(n))
+		}
+	}
+	s.sample = s.whole.stepper.readField(s.sample)
+	s.whole.clearDuals()
+	return s.sample, nil
 }

@@ -6,18 +6,21 @@ import "github.com/saddle/saddle/internal/random"
 // Its random batches depend only on the seed and the call, so it stores no order of the rows.
 type sampler struct {
 	FiniteSum
-	streams *random.Streams
-	rows    []int
-	told    bool // the caller has asked for the rows of the next call
+	streams  *random.Streams
+	rows     []int
+	drawnFor int  // the call whose random batch is in rows, or notDrawn
+	told     bool // the caller has asked for the rows of the next call
 
 	calls  int    // taken so far
 	summed int    // calls of the present pass that are in mean
 	mean   Vector // none if there are no passes
 }
 
+const notDrawn = -1
+
 func newSampler(w *Workspace) *sampler {
 	sum := w.set.Sum
-	s := &sampler{FiniteSum: sum, streams: random.New(sum.Seed), rows: make([]int, sum.Batch), mean: none}
+	s := &sampler{FiniteSum: sum, streams: random.New(sum.Seed), rows: make([]int, sum.Batch), drawnFor: notDrawn, mean: none}
 	if w.set.Estimator.combinesBatches() {
 		s.mean = w.NewVector()
 	}
@@ -34,9 +37,9 @@ func (s *sampler) declare(st *state) {
 
 // drawn returns the random batch of a call, in which a row may come twice.
 func (s *sampler) drawn(call int) []int {
-	rng := s.streams.At(random.Training, call)
-	for i := range s.rows {
-		s.rows[i] = rng.IntN(s.Rows)
+	if s.drawnFor != call {
+		s.streams.DrawRows(s.rows, s.Rows, random.Training, call)
+		s.drawnFor = call
 	}
 	return s.rows
 }
@@ -44,12 +47,13 @@ func (s *sampler) drawn(call int) []int {
 // inOrder returns the next batch of a pass.
 func (s *sampler) inOrder() []int {
 	s.passRows(s.rows, s.summed)
+	s.drawnFor = notDrawn
 	return s.rows
 }
 
 // add takes that batch's gradient into the mean, and reports whether the pass is complete. It overwrites Field.
 func (s *sampler) add(w *Workspace) (complete bool) {
-	weight := s.passRows(nil, s.summed)
+	weight := s.passWeight(s.summed)
 	w.takeGradient(Field)
 	if s.summed == 0 {
 		w.Times(s.mean, weight, Field)
@@ -76,16 +80,20 @@ func (s *stepper) nextRows() []int {
 func (s *stepper) takeBatch() (complete bool) {
 	s.sampler.calls++
 	s.sampler.told = false
-	switch {
-	case !s.set.Estimator.combinesBatches():
-		return true
-	case s.reducer != nil && s.reducer.take(&s.Workspace):
+	switch s.set.Estimator {
+	case VarianceReduced:
+		if !s.reducer.take(&s.Workspace) {
+			return false
+		}
 		if s.reducer.atSnapshot() && s.reducer.fallback != nil {
 			s.vetSnapshot()
 		}
 		s.estimated = s.reducer.estimate
-	case s.reducer == nil && s.sampler.add(&s.Workspace):
+	case FullBatch:
+		if !s.sampler.add(&s.Workspace) {
+			return false
+		}
 		s.estimated = s.sampler.mean
 	}
-	return s.estimated != none
+	return true
 }

@@ -7,8 +7,6 @@ import (
 	"fmt"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/saddle/saddle/optim/prox"
 )
 
@@ -49,74 +47,110 @@ type Result[T float32 | float64] struct {
 	Measurements int // further calls of Field, for residuals
 }
 
+// The defaults of a Control.
+const defaultIterations, defaultEvery = 100_000, 100
+
 // Solve runs a method on a problem. With an error from ctx, ErrDiverged or ErrNoisy, it
 // returns the last result that was finite.
 func Solve[T float32 | float64](ctx context.Context, method Method, problem Problem[T], control Control[T]) (Result[T], error) {
-	l, err := problem.layout()
-	if err = cmp.Or(method.check(), err); err != nil {
+	d, err := newDriver(method, problem)
+	if err != nil {
 		return Result[T]{}, err
-	}
-	if method.isOnSum() != (problem.BatchField != nil) {
-		return Result[T]{}, errors.New("a problem's BatchField and a method's WithFiniteSum go together, and here only one is given")
 	}
 	if control.Iterations < 0 || control.Every < 0 || !(control.Tolerance >= 0) {
 		return Result[T]{}, errors.New("the iterations, tolerance and interval must not be negative")
 	}
-	mem, z, f := newMemory[T](l), slices.Clone(problem.Start), make([]T, l.size)
-	mem.parts[Query], mem.parts[gradient] = mem.split(z), mem.split(f)
-	s, err := newStepper(method, l, mem)
-	if err != nil {
-		return Result[T]{}, err
-	}
-	s.begin()
-	s.flush()
-
+	last, every := cmp.Or(control.Iterations, defaultIterations), cmp.Or(control.Every, defaultEvery)
 	var result Result[T]
-	for last := cmp.Or(control.Iterations, 100_000); ; {
-		answer := slices.Concat(mem.parts[s.reported()]...)
-		field, calls := problem.exactField(s, f, answer)
-		residual, err := s.residual(field, s.readAll(nil, s.reported()))
+	for {
+		measured, err := d.measure()
 		if err != nil {
 			return result, err
 		}
-		converged := control.Tolerance > 0 && residual.Tangent <= control.Tolerance
-		result = Result[T]{answer, residual, converged, s.budgetIterations(), s.gradients(), result.Measurements + calls}
+		result = measured
+		result.Converged = control.Tolerance > 0 && result.Residual.Tangent <= control.Tolerance
 		if control.Observe != nil {
 			control.Observe(result)
 		}
-		if converged || s.budgetIterations() == last {
+		if result.Converged || result.Iterations == last {
 			return result, nil
 		}
-		for end := s.budgetIterations() + min(cmp.Or(control.Every, 100), last-s.budgetIterations()); s.budgetIterations() < end; {
-			if err := ctx.Err(); err != nil {
-				return result, err
-			}
-			if s.sampler != nil {
-				problem.BatchField(f, z, s.nextRows())
-			} else {
-				problem.Field(f, z)
-			}
-			if err := s.advance(); err != nil {
-				return result, err
-			}
+		if err := d.iterate(ctx, min(every, last-result.Iterations)); err != nil {
+			return result, err
 		}
 	}
 }
 
-// exactField returns F(z), and the calls that it took. f is the stepper's gradient.
-func (p Problem[T]) exactField(s *stepper, f, z []T) (field []float64, calls int) {
+// A driver makes the calls of a problem that a stepper asks for.
+type driver[T float32 | float64] struct {
+	problem         Problem[T]
+	stepper         *stepper
+	memory          *memoryOf[T]
+	query, gradient []T // the memory of those two vectors
+	measurements    int
+}
+
+func newDriver[T float32 | float64](method Method, problem Problem[T]) (*driver[T], error) {
+	l, err := problem.layout()
+	if err = cmp.Or(method.check(), err); err != nil {
+		return nil, err
+	}
+	if method.isOnSum() != (problem.BatchField != nil) {
+		return nil, errors.New("a problem's BatchField and a method's WithFiniteSum go together, and here only one is given")
+	}
+	mem := newMemory[T](l)
+	d := &driver[T]{problem: problem, memory: mem, query: slices.Clone(problem.Start), gradient: make([]T, l.size)}
+	mem.parts[Query], mem.parts[gradient] = mem.split(d.query), mem.split(d.gradient)
+	if d.stepper, err = newStepper(method, l, mem); err != nil {
+		return nil, err
+	}
+	d.stepper.begin()
+	d.stepper.flush()
+	return d, nil
+}
+
+// iterate goes on for so many iterations.
+func (d *driver[T]) iterate(ctx context.Context, iterations int) error {
+	s := d.stepper
+	for end := s.budgetIterations() + iterations; s.budgetIterations() < end; {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if s.sampler != nil {
+			d.problem.BatchField(d.gradient, d.query, s.nextRows())
+		} else {
+			d.problem.Field(d.gradient, d.query)
+		}
+		if err := s.advance(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// measure returns the result so far, but for whether it has converged.
+func (d *driver[T]) measure() (Result[T], error) {
+	s := d.stepper
+	answer := slices.Concat(d.memory.parts[s.reported()]...)
+	residual, err := s.residual(d.fieldAt(answer), s.readAll(nil, s.reported()))
+	return Result[T]{Point: answer, Residual: residual, Iterations: s.budgetIterations(), Calls: s.gradients(), Measurements: d.measurements}, err
+}
+
+// fieldAt returns the exact F(z), and counts its calls as measurements.
+func (d *driver[T]) fieldAt(z []T) []float64 {
+	s := d.stepper
 	if s.sampler == nil {
-		p.Field(f, z)
-		return s.readField(nil), 1
+		d.measurements++
+		d.problem.Field(d.gradient, z)
+		return s.readField(nil)
 	}
-	sum := s.set.Sum
-	field, rows, batch := make([]float64, len(z)), make([]int, sum.Batch), make([]float64, len(z))
-	for call := range sum.passCalls() {
-		weight := sum.passRows(rows, call)
-		p.BatchField(f, z, rows)
-		floats.AddScaled(field, weight, s.readField(batch))
-	}
-	return field, sum.passCalls()
+	batch := make([]float64, len(z))
+	field, _ := s.set.Sum.exactField(len(z), func(rows []int, _ float64) ([]float64, error) { // which cannot fail
+		d.measurements++
+		d.problem.BatchField(d.gradient, z, rows)
+		return s.readField(batch), nil
+	})
+	return field
 }
 
 func (p Problem[T]) layout() (*layout, error) {

@@ -3,6 +3,8 @@ package optim
 import (
 	"cmp"
 	"fmt"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // FiniteSum says that F is a mean over the rows of a data set, and that each call computes
@@ -33,17 +35,35 @@ func (s FiniteSum) passCalls() int {
 	return s.Rows/s.Batch + 2
 }
 
-// passRows sets the rows of one of those calls, and returns its weight in the mean. Every batch is full, so that the
-// graph needs no mask. Copies of the last row fill the last batch, and a batch of nothing else takes them out again.
-func (s FiniteSum) passRows(rows []int, call int) (weight float64) {
-	first := call * s.Batch
+// passRows sets the rows of one of those calls. Every batch is full, so that the graph needs
+// no mask. Copies of the last row fill the last batch, and a batch of nothing else takes them out again.
+func (s FiniteSum) passRows(rows []int, call int) {
 	for i := range rows {
-		rows[i] = min(first+i, s.Rows-1)
+		rows[i] = min(call*s.Batch+i, s.Rows-1)
 	}
-	if first >= s.Rows {
+}
+
+// passWeight returns that call's weight in the mean.
+func (s FiniteSum) passWeight(call int) float64 {
+	if first := call * s.Batch; first >= s.Rows {
 		return float64(s.Rows-first) / float64(s.Rows)
 	}
 	return float64(s.Batch) / float64(s.Rows)
+}
+
+// exactField returns the mean of a field of some size over all the rows, from one pass.
+func (s FiniteSum) exactField(size int, batchField func(rows []int, weight float64) ([]float64, error)) ([]float64, error) {
+	mean, rows := make([]float64, size), make([]int, s.Batch)
+	for call := range s.passCalls() {
+		s.passRows(rows, call)
+		weight := s.passWeight(call)
+		field, err := batchField(rows, weight)
+		if err != nil {
+			return nil, err
+		}
+		floats.AddScaled(mean, weight, field)
+	}
+	return mean, nil
 }
 
 // An Estimator is how the batches of a finite sum are made into the value of F that a method is given.
@@ -65,14 +85,18 @@ func (e Estimator) combinesBatches() bool { return e == VarianceReduced || e == 
 // WithFiniteSum gives the shape of a problem that is a mean over rows. Variance reduction is then on, unless
 // WithEstimator turns it off. The options for exact gradients suit it, so it needs no step size.
 func WithFiniteSum(sum FiniteSum) Option {
-	return Option{func(s *given) { s.Sum, s.err = sum, cmp.Or(s.err, sum.check()) }}
+	return Option{func(s *given) {
+		s.Sum = sum
+		s.err = cmp.Or(s.err, sum.check())
+	}}
 }
 
 // WithEstimator chooses how F is estimated on a finite sum, and does nothing on any other problem. The default is
-// VarianceReduced, or FullBatch if a batch has half the rows or more, where that costs no more and has no noise.
+// VarianceReduced. FullBatch takes its place if a batch has half the rows or more, where that costs no more and has no noise.
 func WithEstimator(e Estimator) Option {
 	return Option{func(s *given) {
-		if s.Estimator = e; e != VarianceReduced && e != Minibatch && e != FullBatch {
+		s.Estimator = e
+		if e != VarianceReduced && e != Minibatch && e != FullBatch {
 			s.err = cmp.Or(s.err, fmt.Errorf("there is no estimator %q", e))
 		}
 	}}

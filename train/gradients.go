@@ -40,6 +40,7 @@ func checkData(game *models.Game) error {
 func (t *trainer) prepareData() error {
 	sum := t.game.Sum
 	if t.gradients == fit.FiniteSum {
+		t.rows = make([]int, sum.Batch)
 		return t.checkIsMean()
 	}
 	if sum == nil || sum.Load == nil {
@@ -131,11 +132,7 @@ func (t *trainer) draw(purpose random.Purpose, batch int, progress float64) erro
 	case t.gradients == fit.Exact:
 		return nil
 	case t.gradients == fit.FiniteSum:
-		rng := t.streams.At(purpose, batch)
-		t.rows = t.rows[:0]
-		for range t.game.Sum.Batch {
-			t.rows = append(t.rows, rng.IntN(t.game.Sum.Rows))
-		}
+		t.streams.DrawRows(t.rows, t.game.Sum.Rows, purpose, batch)
 		return t.game.Sum.Load(t.rows)
 	case purpose == random.Measuring && t.game.DrawEvenly != nil:
 		return t.game.DrawEvenly(t.streams.At(purpose, batch), progress)

@@ -25,7 +25,7 @@ type trainer struct {
 	engine  *engine
 	solver  *optim.Solver
 	streams *random.Streams
-	rows    []int // scratch, for a finite sum's plain minibatches
+	rows    []int // scratch, for a finite sum's random batches
 	total   int   // iterations in the budget
 
 	position
