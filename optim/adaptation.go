@@ -70,18 +70,16 @@ func (a *adaptation) judge(w *Workspace, finite bool) (accepted bool, err error)
 		w.Copy(a.last.field, a.this.field)
 	}
 	a.measure(w, a.last, a.this)
-	accepted = true
-	if a.hasLast {
-		accepted = a.control.judge(a.motions)
-	}
-	if !accepted || !finite {
+	rejected := a.hasLast && !a.control.judge(a.motions)
+	if rejected || !finite {
 		return false, nil
 	}
 	if a.control.adapts && !(sum(a.motions).speed() <= math.MaxFloat64) {
 		return false, fmt.Errorf("%w: the iterate has run off beyond the range of its numbers, as it does where a problem has no solution", ErrDiverged)
 	}
 	a.noise.note(a.motions, a.control.steps)
-	a.last, a.this, a.hasLast = a.this, a.last, true
+	a.last, a.this = a.this, a.last
+	a.hasLast = true
 	return true, nil
 }
 

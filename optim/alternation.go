@@ -40,7 +40,10 @@ func (a *alternation) accept() { a.first, a.lastFirst = a.lastFirst, a.first }
 
 // showsCurvature reports whether the field has changed along a move, which a bilinear game's does only by rounding.
 func (m motion) showsCurvature() bool {
-	const leastCosine, longMove = 0.01, 1e6 // the latter is a ratio of squares
+	const (
+		leastCosine = 0.01 // of the angle between the move and the change in the field
+		longMove    = 1e6  // times one that is lost in rounding, squared here
+	)
 	return m.moved > longMove*m.rounding && math.Abs(m.bent) > leastCosine*math.Sqrt(m.moved*m.changed)
 }
 
@@ -102,7 +105,8 @@ func (s *stepper) sitOut(mover int) error {
 	} else {
 		w.forPlayer(0, func() { w.Copy(a.last.field, s.alternation.lastFirst.field) })
 		w.forPlayer(1, func() { w.Copy(a.last.field, Field) }) // that half was not taken at this query
-		if err := a.confirm(w, true); a.waiting {
+		err := a.confirm(w, true)
+		if a.waiting {
 			s.alternation.accept()
 			return err
 		}

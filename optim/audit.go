@@ -48,7 +48,8 @@ func (a *audit) endTurn(w *Workspace, endsIteration bool) (mistake string) {
 		return ""
 	}
 	a.iterations++
-	a.judged = a.iterations > 1 && w.Iteration() > 0 || a.iterations == mostAudited
+	pastSetup := a.iterations > 1 && w.Iteration() > 0
+	a.judged = pastSetup || a.iterations == mostAudited
 	switch point := a.origins[Point]; {
 	case !a.judged:
 		return ""

@@ -26,7 +26,10 @@ func boundByProx(op prox.Operator, f, z []float64, eta, rounding float64) float6
 // boundAtStep looks for an x with J(x) = z, but for rounding. Then c = (x − J(x))/η is in A(z), and ‖f + c‖ is a bound.
 // It begins with the forward step from z, which is such an x at a solution, and corrects x by what J(x) misses.
 func boundAtStep(op prox.Operator, f, z []float64, eta, rounding float64) float64 {
-	const tries, fewErrors = 4, 8
+	const (
+		tries     = 4 // of x, each corrected from the last
+		fewErrors = 8 // of rounding, that a prox is allowed to make
+	)
 	x := floats.AddScaledTo(make([]float64, len(z)), z, -eta, f)
 	for range tries {
 		resolved, size := slices.Clone(x), floats.Norm(x, 2)

@@ -89,7 +89,8 @@ func (t *trend) lookAhead(w *Workspace, best candidate, previous Vector, size, m
 	change := w.distance(w.move, t.lastMove)
 	decline := (t.lastSize*t.lastSize - size*size - change*change) / 2 // −⟨move, move − lastMove⟩
 	strides := min(decline/(change*change), mostStrides)
-	promising := strides > 0 && size*size-2*strides*decline+strides*strides*change*change < wanted*wanted
+	predicted := size*size - 2*strides*decline + strides*strides*change*change // the squared move there
+	promising := strides > 0 && predicted < wanted*wanted
 	if !promising {
 		return best
 	}

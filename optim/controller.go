@@ -38,12 +38,16 @@ type aim struct{ slope, curvature, rejected float64 }
 // aimOf returns a rule's aim. The long step of a two-call method suits a rotation, and makes little headway
 // where the field is a gradient's: extragradient at ηL = 1 does not move at all.
 func aimOf(r *rule, multiple float64) aim {
-	const steepestCurvature = 0.6
-	rejected := 2 * r.fastStep
-	if r.alternating { // just beyond its long step, one iteration multiplies the error severalfold
-		rejected = 1.2 * r.bilinearStep
+	const (
+		steepestCurvature = 0.6
+		overshoot         = 2   // times the aim, up to which a cut is enough
+		overshootInTurn   = 1.2 // just beyond its long step, an alternating rule multiplies the error severalfold in one iteration
+	)
+	rejected := overshoot * r.fastStep
+	if r.alternating {
+		rejected = overshootInTurn * r.bilinearStep
 	}
-	return aim{r.fastStep * multiple, min(r.fastStep, steepestCurvature) * multiple, rejected * multiple}
+	return aim{slope: r.fastStep * multiple, curvature: min(r.fastStep, steepestCurvature) * multiple, rejected: rejected * multiple}
 }
 
 func newController(steps blockSteps, aim aim) *controller {
@@ -70,8 +74,7 @@ func (c *controller) declare(s *state) {
 }
 
 const (
-	deepestCut = 0.1 // of a step at one rejection
-	atLimit    = 0.7 // of the aim
+	atLimit = 0.7 // of the aim
 
 	// Noise looks like a slope that no shorter step lessens. These signs of it are worth a call to check.
 	doubtfulSlope  = 0.02 // on a first move, which is short
@@ -97,14 +100,6 @@ func (c *controller) judge(motions []motion) (accepted bool) {
 	doubtful := c.guessed && slope > doubtfulSlope || c.shrunk < doubtfulShrink
 	c.guessed = false
 	return !doubtful || c.othersMoved
-}
-
-// boundedCut returns a factor for a step, or the deepest cut if that is milder or the factor is NaN.
-func boundedCut(factor float64) float64 {
-	if factor > deepestCut {
-		return factor
-	}
-	return deepestCut
 }
 
 // reject cuts the steps of the blocks that are to blame for a slope, which may be NaN.

@@ -29,11 +29,12 @@ func (m Method) ForExactGradients() Method {
 // A step size, a restart or an RMS decay that m already has is kept. The train command's GANs have these extras too,
 // and also a falling step size and often a moving average.
 func (m Method) ForMinibatches() Method {
+	const restartPeriod, rmsDecay = 20, 0.99
 	if m.anchored() && !m.restarts() {
-		m = m.With(WithRestartEvery(20))
+		m = m.With(WithRestartEvery(restartPeriod))
 	}
 	if m.Traits().Scaling && m.given.RMSDecay == 0 {
-		m = m.With(WithRMSScaling(0.99))
+		m = m.With(WithRMSScaling(rmsDecay))
 	}
 	return m
 }

@@ -7,8 +7,12 @@ type fallback struct {
 	kept bool
 }
 
-// harmlessRise of the residual from the best snapshot can come from noise in directions that the next cycle soon mends.
-const harmlessRise = 4
+const (
+	// harmlessRise of the residual from the best snapshot can come from noise in directions that the next cycle soon mends.
+	harmlessRise = 4
+	// foreseenShare of a snapshot's residual, if the cycle's estimates showed it, means that the batches missed nothing.
+	foreseenShare = 0.5
+)
 
 func (f *fallback) declare(s *state) {
 	s.vector("fallback.query", &f.best.query)
@@ -32,8 +36,9 @@ func (s *stepper) vetSnapshot() {
 		return
 	}
 	w.eta = w.step
-	residual, best := w.forwardBackward(r.jump, snapshot), w.forwardBackward(r.jump, f.best)
-	foreseen := w.set.AdaptiveRestart && w.forwardBackward(r.jump, r.cycle.mean) > residual/2
+	residualAt := func(at call) float64 { return w.forwardBackward(r.jump, at) } // the jump is not needed at a snapshot
+	residual, best := residualAt(snapshot), residualAt(f.best)
+	foreseen := w.set.AdaptiveRestart && residualAt(r.cycle.mean) > foreseenShare*residual
 	atRounding := residual*w.step <= roundingUnits*w.memory.epsilon()*w.distance(snapshot.query, none)
 	switch {
 	case residual <= best || foreseen || atRounding:

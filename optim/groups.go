@@ -12,10 +12,11 @@ type span struct{ start, end, group int }
 // mostSplit returns the size of the largest game in which each coordinate gets a step size of its own. That costs
 // time, and on a problem in like units it also costs calls. One whose L is known has often been scaled already.
 func mostSplit(set Settings) int {
+	const unscaled, scaled = 32, 16
 	if set.Lipschitz > 0 {
-		return 16
+		return scaled
 	}
-	return 32
+	return unscaled
 }
 
 // groupByPlayer gives each player a group, and the controller one block for them all.

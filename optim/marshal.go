@@ -20,6 +20,8 @@ const (
 	stateMagic   = "saddle solver\n"
 	stateVersion = 3
 	queryEntry   = "query"
+
+	versionSize, lengthSize, checksumSize = 4, 8, 4 // bytes
 )
 
 // MarshalBinary returns the solver's whole state, the parameters' values included.
@@ -39,28 +41,39 @@ func (s *Solver) AppendBinary(b []byte) ([]byte, error) {
 func (t *team) appendState(b []byte) []byte {
 	const framing = 64 // bytes that suffice for an entry's name and length
 	st, start := t.stepper, len(b)
-	entries := slices.DeleteFunc(slices.Clone(st.state.entries), func(e entry) bool { return e.vector != nil && st.gradients() == 0 })
+	entries := st.state.entries
+	if st.gradients() == 0 {
+		entries = slices.DeleteFunc(slices.Clone(entries), func(e entry) bool { return e.vector != nil })
+	}
 	signature := st.signature()
 	size := len(signature) + st.memory.vectorSize() + 2*framing
 	for _, e := range entries {
 		size += st.state.size(e) + framing
 	}
-	b = binary.LittleEndian.AppendUint32(append(slices.Grow(b, size), stateMagic...), stateVersion)
+	b = slices.Grow(b, size)
+	b = append(b, stateMagic...)
+	b = binary.LittleEndian.AppendUint32(b, stateVersion)
 	b = append(b, signature...)
 
-	heading := func(name string, size int) []byte {
-		return binary.LittleEndian.AppendUint64(append(append(b, name...), '\n'), uint64(size))
-	}
 	query := Query
 	if t.showing {
 		query = Field
 	}
-	b = st.memory.encode(heading(queryEntry, st.memory.vectorSize()), query)
+	b = appendHeading(b, queryEntry, st.memory.vectorSize())
+	b = st.memory.encode(b, query)
 	for _, e := range entries {
-		b = e.encode(heading(e.name, st.state.size(e)))
+		b = appendHeading(b, e.name, st.state.size(e))
+		b = e.encode(b)
 	}
 	b = append(b, '\n')
 	return binary.LittleEndian.AppendUint32(b, crc32.ChecksumIEEE(b[start:]))
+}
+
+// appendHeading appends what comes before an entry's value.
+func appendHeading(b []byte, name string, size int) []byte {
+	b = append(b, name...)
+	b = append(b, '\n')
+	return binary.LittleEndian.AppendUint64(b, uint64(size))
 }
 
 // UnmarshalBinary restores a state into a solver that was made with the same
@@ -118,10 +131,10 @@ func (s *stepper) load(values saved) {
 // parseState checks and reads the state at the start of data.
 func (s *stepper) parseState(data []byte) (values saved, rest []byte, err error) {
 	body, isState := bytes.CutPrefix(data, []byte(stateMagic))
-	if !isState || len(body) < 8 {
+	if !isState || len(body) < versionSize+checksumSize {
 		return nil, nil, errors.New("this is not a solver's state")
 	}
-	version := binary.LittleEndian.Uint32(body)
+	version, body := binary.LittleEndian.Uint32(body), body[versionSize:]
 	if version > stateVersion {
 		return nil, nil, fmt.Errorf("the solver's state has format %d, and this version reads up to %d", version, stateVersion)
 	}
@@ -130,13 +143,13 @@ func (s *stepper) parseState(data []byte) (values saved, rest []byte, err error)
 		old := newPositional(s, version)
 		signature, parse = old.signature(), old.parse
 	}
-	theirs, _, _ := bytes.Cut(body[4:], []byte("\n"))
-	body, matches := bytes.CutPrefix(body[4:], []byte(signature))
+	theirs, _, _ := bytes.Cut(body, []byte("\n"))
+	body, matches := bytes.CutPrefix(body, []byte(signature))
 	if !matches {
 		return nil, nil, fmt.Errorf("the state is damaged, or of another solver: %.200q, not %.200q", theirs, strings.TrimSpace(signature))
 	}
 	values, rest = parse(body)
-	if len(rest) < 4 || crc32.ChecksumIEEE(data[:len(data)-len(rest)]) != binary.LittleEndian.Uint32(rest) {
+	if len(rest) < checksumSize || crc32.ChecksumIEEE(data[:len(data)-len(rest)]) != binary.LittleEndian.Uint32(rest) {
 		return nil, nil, errors.New("the solver's state is damaged: its checksum is wrong")
 	}
 	if len(values[queryEntry]) != s.memory.vectorSize() {
@@ -147,7 +160,7 @@ func (s *stepper) parseState(data []byte) (values saved, rest []byte, err error)
 			return nil, nil, fmt.Errorf("the state is of another solver: its %s has %d bytes, not %d", e.name, len(value), s.state.size(e))
 		}
 	}
-	return values, rest[4:], nil
+	return values, rest[checksumSize:], nil
 }
 
 // parseEntries reads up to the checksum. If the data is cut short, there is no rest.
@@ -158,11 +171,14 @@ func parseEntries(data []byte) (values saved, rest []byte) {
 		if len(name) == 0 {
 			return values, rest
 		}
-		if len(rest) < 8 || binary.LittleEndian.Uint64(rest) > uint64(len(rest)-8) {
+		if len(rest) < lengthSize {
 			return nil, nil
 		}
-		end := 8 + binary.LittleEndian.Uint64(rest)
-		values[string(name)], data = rest[8:end], rest[end:]
+		length, rest := binary.LittleEndian.Uint64(rest), rest[lengthSize:]
+		if length > uint64(len(rest)) {
+			return nil, nil
+		}
+		values[string(name)], data = rest[:length], rest[length:]
 	}
 }
 

@@ -56,7 +56,7 @@ func newPacer(w *Workspace, r *rule, length float64) *pacer {
 	blocks := w.controlledBlocks()
 	noiseWeight := 1 / float64(r.calls)
 	if w.set.Halpern { // the reflection doubles each move
-		noiseWeight *= 4
+		noiseWeight *= 2 * 2
 	}
 	return &pacer{
 		blockSteps: newBlockSteps(w), aim: aimOf(r, w.set.StepMultiple), length: length, noiseWeight: noiseWeight,
@@ -91,7 +91,9 @@ func (p *pacer) slope(m motion) float64 {
 func (p *pacer) judge(w *Workspace, snapshot, query call, jump Vector, finite bool) (accepted bool) {
 	w.squares(p.jumps, dual, jump, none)
 	w.memory.measure(p.motions, w, snapshot, query)
-	if slope := p.slope(sum(p.motions)); p.adapts && !(finite && slope <= p.aim.rejected) {
+	slope := p.slope(sum(p.motions))
+	overshot := !finite || !(slope <= p.aim.rejected)
+	if p.adapts && overshot {
 		p.cut(w, p.motions, slope)
 		return false
 	}
@@ -108,14 +110,15 @@ func (p *pacer) judge(w *Workspace, snapshot, query call, jump Vector, finite bo
 
 // cut shortens the steps of the blocks that are to blame for a slope, which may be NaN.
 func (p *pacer) cut(w *Workspace, motions []motion, slope float64) {
+	const muchToBlame = 0.5 // of the largest part in the slope
 	cut := boundedCut(cutShare * min(p.aim.slope/slope, 1))
 	for b, share := range p.blame(motions, sum(motions)) {
 		p.multiply(b, math.Pow(cut, share))
-		if share > 0.5 {
+		if share > muchToBlame {
 			p.mostGrowth[b] = growthAfterCut
 		}
 	}
-	p.apply(w)
+	p.commit(w)
 }
 
 // retreat shortens all steps after a cycle that raised the residual. The old one is some share of the new, or that is NaN.
@@ -126,11 +129,11 @@ func (p *pacer) retreat(w *Workspace, share float64) {
 		p.mostGrowth[b] = growthAfterCut
 	}
 	p.searching = false
-	p.apply(w)
+	p.commit(w)
 }
 
-// apply sets the steps, and forgets what was measured at the old ones.
-func (p *pacer) apply(w *Workspace) {
+// commit sets the steps, and forgets what was measured at the old ones.
+func (p *pacer) commit(w *Workspace) {
 	if p.adapts {
 		p.setSteps(w)
 	}
@@ -142,12 +145,17 @@ func (p *pacer) apply(w *Workspace) {
 // windowIsFull gives a search short windows. Those of a cycle double in length up to an eighth
 // of it, since its first moves, before the iterate drifts off along a shallow direction, show the steepest slopes.
 func (p *pacer) windowIsFull() bool {
-	const shortest, longestInSearch, inSearch, inCycle = 2, 100, 50, 8
+	const (
+		shortest, longestInSearch = 2, 100 // estimates
+		inSearch, inCycle         = 50, 8  // windows in a cycle's length
+	)
 	size, total := float64(p.inWindow), float64(p.inTotal)
 	if p.searching {
 		return size >= min(max(p.length/inSearch, shortest), longestInSearch)
 	}
-	return size >= shortest && (size >= max(p.length, total)/inCycle || 2*size >= total && total < p.length/inCycle)
+	fullLength := size >= max(p.length, total)/inCycle
+	doubled := total < p.length/inCycle && 2*size >= total
+	return size >= shortest && (fullLength || doubled)
 }
 
 // noiseRate returns an estimate's squared noise, over the squared distance from the snapshot.
@@ -194,8 +202,10 @@ func (p *pacer) endWindow(w *Workspace, decay float64) windowVerdict {
 	const suspectRise = 1.5 // on a monotone problem, only noise makes the mean's residual rise at all
 	slope := p.slope(sum(p.window))
 	p.steepest = max(p.steepest, slope)
+	tooSteep := slope > p.aim.slope
+	rising := slope > p.aim.slope/2 && decay > suspectRise
 	switch {
-	case p.adapts && (slope > p.aim.slope || slope > p.aim.slope/2 && decay > suspectRise || p.isWornOut()):
+	case p.adapts && (tooSteep || rising || p.isWornOut()):
 		p.cut(w, p.window, slope)
 		return unstableWindow
 	case p.searching:
@@ -219,29 +229,36 @@ func (p *pacer) search(w *Workspace) {
 		if fastest > 0 && m.drifts() {
 			lag = max(min(fastest/m.next/lagging, largestGrowth), 1)
 		}
-		p.searching = p.grow(b, room*lag) > worthwhileGrowth || p.searching
+		grown := p.grow(b, room*lag)
+		p.searching = p.searching || grown > worthwhileGrowth
 	}
-	p.apply(w)
+	p.commit(w)
 }
 
 // endCycle sets the steps of the next one.
 func (p *pacer) endCycle(w *Workspace, decay float64) {
 	progress := max(1-decay*decay, 0)
-	p.bearable = math.Sqrt(p.bearable * (leastBearable + progress*(mostBearable-leastBearable)))
+	suggested := leastBearable + progress*(mostBearable-leastBearable)
+	p.bearable = math.Sqrt(p.bearable * suggested)
 	if p.adapts && !p.searching {
-		room := min(p.room(), usualGrowth)
-		for b := range p.total {
-			switch excess := p.excessRestlessness(b); {
-			case excess > 1:
-				yielded := min(excess, usualGrowth, p.mayYield[b])
-				p.mayYield[b] /= yielded
-				p.grow(b, min(room, 1)/yielded)
-			case room < 1 || p.leads(b):
-				p.grow(b, room)
-			}
+		p.shareRoom()
+	}
+	p.commit(w)
+}
+
+// shareRoom gives any room to the blocks that lead, and takes a lack of it from all. A restless block yields some of its step.
+func (p *pacer) shareRoom() {
+	room := min(p.room(), usualGrowth)
+	for b := range p.total {
+		switch excess := p.excessRestlessness(b); {
+		case excess > 1:
+			yielded := min(excess, usualGrowth, p.mayYield[b])
+			p.mayYield[b] /= yielded
+			p.grow(b, min(room, 1)/yielded)
+		case room < 1 || p.leads(b):
+			p.grow(b, room)
 		}
 	}
-	p.apply(w)
 }
 
 // leads reports whether a block has a fair part in the distance from the snapshot. One that has not can hide its slope.
@@ -277,7 +294,8 @@ func (p *pacer) excessRestlessness(block int) float64 {
 // grow multiplies a step by a factor, as far as its last cut allows, and returns how far that was.
 func (p *pacer) grow(block int, factor float64) float64 {
 	if most := p.mostGrowth[block]; factor > most {
-		factor, p.mostGrowth[block] = most, min(math.Pow(most, emboldening), math.MaxFloat64)
+		factor = most
+		p.mostGrowth[block] = min(math.Pow(most, emboldening), math.MaxFloat64)
 	}
 	p.multiply(block, factor)
 	return factor

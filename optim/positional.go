@@ -61,7 +61,8 @@ func (p positional) parse(data []byte) (values saved, rest []byte) {
 		}
 		return true
 	}
-	if !take(p.words, 8) {
+	const wordSize = 8
+	if !take(p.words, wordSize) {
 		return nil, nil
 	}
 	count := func(name string) uint64 { return binary.LittleEndian.Uint64(values[name]) }
@@ -73,7 +74,9 @@ func (p positional) parse(data []byte) (values saved, rest []byte) {
 		return nil, nil
 	}
 	values["restart.length"] = binary.LittleEndian.AppendUint64(nil, count("iterations")-count("cycle_start"))
-	values["certified"] = []byte{byte(min(count("iterations"), 1))}
+	if count("iterations") > 0 {
+		values["certified"] = []byte{1}
+	}
 	if p.stepper.adaptation != nil && count("calls") > 0 {
 		keepIterate(values)
 	}

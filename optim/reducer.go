@@ -14,7 +14,7 @@ type reducer struct {
 	jump            Vector // to the estimate from the one before
 }
 
-// A wantedCall says what the next gradient is for.
+// A wantedCall says what the next gradient is for. It is saved as a count, so the values are part of the format.
 type wantedCall = int
 
 const (
@@ -94,7 +94,8 @@ func (r *reducer) atSnapshot() bool { return r.cycle.age == 0 }
 func (s *stepper) pace(finite bool) {
 	w, r := &s.Workspace, s.reducer
 	pacer, cycle := r.pacer, r.cycle
-	if !r.atSnapshot() && !pacer.judge(w, r.snapshot, r.query, r.jump, finite) {
+	accepted := r.atSnapshot() || pacer.judge(w, r.snapshot, r.query, r.jump, finite)
+	if !accepted {
 		s.returnToAnswer()
 		return
 	}

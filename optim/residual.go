@@ -125,11 +125,9 @@ func (s *stepper) tangent(b *block, f, z, scratch []float64) float64 {
 	rounding := s.memory.epsilon() * max(s.meanRounding, 1)
 	if exact, ok := b.op.(prox.Exact); ok {
 		r := exact.Residual(f, z, rounding)
-		if math.IsInf(r, 1) && (s.reported() != Point || s.meanRounding > 0) { // rounding has carried a mean of feasible points out of the set
-			copy(scratch, z)
-			if b.op.Apply(scratch, prox.Step{Size: 1e-100}); floats.Distance(scratch, z, 2) <= math.Sqrt(s.memory.epsilon())*floats.Norm(z, 2) || !b.varies {
-				r = exact.Residual(f, scratch, rounding)
-			}
+		isMean := s.reported() != Point || s.meanRounding > 0
+		if math.IsInf(r, 1) && isMean && s.projectMean(b, scratch, z) {
+			r = exact.Residual(f, scratch, rounding)
 		}
 		return r
 	}
@@ -139,4 +137,12 @@ func (s *stepper) tangent(b *block, f, z, scratch []float64) float64 {
 		return floats.Norm(scratch, 2)
 	}
 	return boundByProx(b.op, f, z, s.measuringStep(), rounding)
+}
+
+// projectMean returns a mean of feasible points to the set, and reports whether only rounding had carried it out. A set that varies may have moved instead.
+func (s *stepper) projectMean(b *block, dst, mean []float64) bool {
+	const vanishingStep = 1e-100 // at which a prox only projects
+	copy(dst, mean)
+	b.op.Apply(dst, prox.Step{Size: vanishingStep})
+	return !b.varies || floats.Distance(dst, mean, 2) <= math.Sqrt(s.memory.epsilon())*floats.Norm(mean, 2)
 }

@@ -35,7 +35,10 @@ func isLong(length, iterations int) bool { return float64(length) >= longestShar
 // come with an adaptive one, which can take back a restart that lands badly.
 func newRestarter(w *Workspace, anchored bool, settling int) *restarter {
 	set := w.set
-	r := &restarter{every: set.RestartEvery, settling: settling, anchored: anchored, patient: set.AdaptiveStep, wary: set.Rho < 0, previous: none}
+	r := &restarter{
+		every: set.RestartEvery, settling: settling, anchored: anchored,
+		patient: set.AdaptiveStep, wary: set.Rho < 0, previous: none,
+	}
 	if !anchored || set.MeanRestart {
 		r.mean = newCycleMean(w)
 	}

@@ -37,20 +37,23 @@ const (
 // reviews reports whether the present iteration is one at which a window may end:
 // where it is due, and early at iterations 4, 8, 16 and so on, or at 2 until the limit is found.
 func (c *controller) reviews(due bool) bool {
-	if c.window < 2 {
+	switch powerOfTwo := c.window&(c.window-1) == 0; {
+	case c.window < 2:
+		return false
+	case due:
+		return true
+	case !c.adapts || !powerOfTwo:
 		return false
 	}
-	powerOfTwo := c.window&(c.window-1) == 0
-	if !c.foundLimit() {
-		return due || c.adapts && powerOfTwo
-	}
-	return due || c.adapts && powerOfTwo && c.window > 2 && !c.othersMoved
+	return !c.foundLimit() || c.window > 2 && !c.othersMoved
 }
 
+// unstable reports whether the moves have blown up in this window.
 func (c *controller) unstable(motions []motion) bool {
 	return c.window > 1 && sum(motions).speed() > unstableGrowth*c.firstSpeed
 }
 
+// foundLimit reports whether any block has been at the limit.
 func (c *controller) foundLimit() bool { return !math.IsInf(slices.Min(c.sinceLimit), 1) }
 
 // crowd returns the ratio between blocks that is put down to chance.
@@ -142,7 +145,7 @@ func (c *controller) growth(travel []float64, motions []motion) (growth []float6
 	together := !c.foundLimit() && steepest < atLimit*c.aim && farthest > 0
 	// Steps that L has shown to be safe do not grow while the run converges quickly. It may do so
 	// through a prox alone, with no slope to show that longer steps would amplify rounding errors.
-	if together && c.fromLipschitz && sum(motions).speed() <= c.firstSpeed*math.Pow(quickDecay, float64(c.window-1)) {
+	if together && c.fromLipschitz && c.convergesQuickly(motions) {
 		return growth, false
 	}
 	for b, m := range motions {
@@ -161,11 +164,17 @@ func (c *controller) growth(travel []float64, motions []motion) (growth []float6
 			room = min(room, timidGrowth)
 		}
 		leads := travel[b] >= farthest/2
-		growth[b] = math.Log(room) * math.Exp2(min(c.sinceLimit[b]-c.caution(b, leads), 0))
+		windowsToWait := max(c.caution(b, leads)-c.sinceLimit[b], 0)
+		growth[b] = math.Log(room) * math.Exp2(-windowsToWait)
 		heldBack := math.IsInf(c.sinceLimit[b], 1) || leads
 		urgent = urgent || heldBack && growth[b] >= urgentGrowth
 	}
 	return growth, urgent
+}
+
+// convergesQuickly reports whether the moves have shrunk by quickDecay in each iteration of this window, on average.
+func (c *controller) convergesQuickly(motions []motion) bool {
+	return sum(motions).speed() <= c.firstSpeed*math.Pow(quickDecay, float64(c.window-1))
 }
 
 // caution returns for how many windows after it was at the limit a block grows slowly. A block that is nearly solved shows

@@ -15,7 +15,10 @@ type snapshotCycle struct {
 
 // cycleLength returns how many estimates a cycle should have. At two calls each, they cost about twice as much as its pass.
 // Anything from once to three times as much does about as well.
-func cycleLength(sum FiniteSum) float64 { return max(0.9*float64(sum.passCalls()), 2) }
+func cycleLength(sum FiniteSum) float64 {
+	const perPassCall, shortest = 0.9, 2
+	return max(perPassCall*float64(sum.passCalls()), shortest)
+}
 
 // anchoredPower favours the late iterates of an anchored rule. Each is already much like a mean of a path from the anchor.
 const anchoredPower = 2

@@ -1,6 +1,7 @@
 package optim
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -33,49 +34,73 @@ var _ gorgonia.Solver = (*Solver)(nil)
 
 // NewSolver returns a solver for a game of one or more players, whose parameters
 // are all float32 or all float64.
-func NewSolver(method Method, players ...Player) (s *Solver, err error) {
-	if err := values.CheckGorgonia(); err != nil {
+func NewSolver(method Method, players ...Player) (*Solver, error) {
+	if err := cmp.Or(values.CheckGorgonia(), method.check(), checkPlayers(method, players)); err != nil {
 		return nil, err
 	}
-	if err := method.check(); err != nil {
-		return nil, err
-	}
-	if len(players) == 0 {
-		return nil, errors.New("a solver needs at least one player")
-	}
-	s = &Solver{players: slices.Clone(players), owners: map[*gorgonia.Node]int{}, teamOf: make([]*team, len(players)), named: make([]bool, len(players))}
-	sharers, measuring := slices.DeleteFunc(slices.Clone(players), func(p Player) bool { return p.method != nil }), method
-	if len(sharers) < len(players) && (method.isOnSum() || slices.ContainsFunc(players, func(p Player) bool { return p.method != nil && p.method.isOnSum() })) {
-		return nil, errors.New("on a finite sum, all players share the solver's method, so none can be Following another")
-	}
-	if len(sharers) < len(players) {
-		measuring = GDA()
-	}
-	if s.whole, err = newTeam(measuring, players...); err != nil {
-		return nil, err
-	}
-	shared := s.whole
-	if len(sharers) > 0 && len(sharers) < len(players) {
-		if shared, err = newTeam(method, sharers...); err != nil {
-			return nil, err
-		}
-	}
-	if len(sharers) > 0 {
-		s.teams = []*team{shared}
+	s := &Solver{
+		players: slices.Clone(players), owners: map[*gorgonia.Node]int{},
+		teamOf: make([]*team, len(players)), named: make([]bool, len(players)),
 	}
 	for i, p := range players {
 		for _, n := range p.params {
 			s.owners[n] = i
 		}
-		if s.teamOf[i] = shared; p.method != nil {
-			if s.teamOf[i], err = newTeam(*p.method, p); err != nil {
-				return nil, fmt.Errorf("player %d: %w", i+1, err)
-			}
-			s.teams = append(s.teams, s.teamOf[i])
-		}
-		s.whole.stepper.meanRounding = max(s.whole.stepper.meanRounding, s.teamOf[i].stepper.meanRounding)
+	}
+	if err := s.formTeams(method); err != nil {
+		return nil, err
+	}
+	measuring := s.whole.stepper
+	for _, t := range s.teams {
+		measuring.meanRounding = max(measuring.meanRounding, t.stepper.meanRounding)
 	}
 	return s, nil
+}
+
+func hasOwnMethod(p Player) bool { return p.method != nil }
+
+func checkPlayers(method Method, players []Player) error {
+	if len(players) == 0 {
+		return errors.New("a solver needs at least one player")
+	}
+	for _, p := range players {
+		if hasOwnMethod(p) && (method.isOnSum() || p.method.isOnSum()) {
+			return errors.New("on a finite sum, all players share the solver's method, so none can be Following another")
+		}
+	}
+	return nil
+}
+
+// formTeams makes one of the players who share the solver's method, and one of each other player.
+func (s *Solver) formTeams(method Method) (err error) {
+	sharers := slices.DeleteFunc(slices.Clone(s.players), hasOwnMethod)
+	if len(sharers) == len(s.players) {
+		s.whole, err = newTeam(method, s.players...)
+		s.teams = []*team{s.whole}
+		s.teamOf = slices.Repeat(s.teams, len(s.players))
+		return err
+	}
+	if s.whole, err = newTeam(GDA(), s.players...); err != nil { // it never moves
+		return err
+	}
+	var shared *team
+	if len(sharers) > 0 {
+		if shared, err = newTeam(method, sharers...); err != nil {
+			return err
+		}
+		s.teams = append(s.teams, shared)
+	}
+	for i, p := range s.players {
+		if !hasOwnMethod(p) {
+			s.teamOf[i] = shared
+			continue
+		}
+		if s.teamOf[i], err = newTeam(*p.method, p); err != nil {
+			return fmt.Errorf("player %d: %w", i+1, err)
+		}
+		s.teams = append(s.teams, s.teamOf[i])
+	}
+	return nil
 }
 
 // Step takes the gradients of the last run and moves the players whose parameters model

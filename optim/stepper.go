@@ -56,72 +56,6 @@ func newStepper(m Method, l *layout, mem memory) (*stepper, error) {
 	return s, s.fault
 }
 
-func (s *stepper) addExtras() {
-	w := &s.Workspace
-	if s.rule.alternating {
-		s.alternation = newAlternation(w)
-	}
-	switch {
-	case s.rule.adam:
-		s.rms = newRMSScaling(w, s.set.Betas[1])
-	case s.set.RMSDecay > 0:
-		s.rms = newRMSScaling(w, s.set.RMSDecay)
-	default:
-		w.takeGivenScales()
-	}
-	if s.set.Sum.Rows > 0 {
-		s.sampler = newSampler(w)
-	}
-	switch {
-	case s.set.Estimator == VarianceReduced:
-		s.reducer = newReducer(w, s.sampler, s.rule, s.anchored)
-	case s.set.AdaptiveStep:
-		s.adaptation = newAdaptation(w, aimOf(s.rule, s.set.StepMultiple))
-	case s.set.Balancing && s.rms != nil: // RMS scaling keeps the slope at the edge of stability, so none is too steep
-		s.adaptation = newAdaptation(w, aim{math.MaxFloat32, math.MaxFloat32, math.MaxFloat32})
-	case s.set.Balancing:
-		s.adaptation = newAdaptation(w, aimOf(s.rule, 1))
-	}
-	if s.set.AdaptiveRestart && s.reducer == nil || s.set.RestartEvery > 0 { // a reducer restarts at its snapshots
-		s.restarter = newRestarter(w, s.anchored, s.rule.settling)
-	}
-	if s.set.AverageDecay > 0 {
-		s.average = &average{s.set.AverageDecay, w.NewVector()}
-		s.meanRounding = s.average.roundingErrors()
-	}
-}
-
-// declare names all that must be saved.
-func (s *stepper) declare() {
-	s.state.memory = s.memory
-	s.state.count("calls", &s.calls)
-	s.Workspace.declare(&s.state, s.set.AdaptiveStep || s.rule.ownStep)
-	for i := range s.own {
-		s.state.vector(fmt.Sprint("rule.vector", i+1), &s.own[i])
-	}
-	if s.sampler != nil {
-		s.sampler.declare(&s.state)
-	}
-	if s.reducer != nil {
-		s.reducer.declare(&s.state)
-	}
-	if s.alternation != nil {
-		s.alternation.declare(&s.state)
-	}
-	if s.rms != nil {
-		s.rms.declare(&s.state)
-	}
-	if s.adaptation != nil {
-		s.adaptation.declare(&s.state)
-	}
-	if s.restarter != nil {
-		s.restarter.declare(&s.state)
-	}
-	if s.average != nil {
-		s.average.declare(&s.state)
-	}
-}
-
 // forget makes the stepper as new.
 func (s *stepper) forget() {
 	s.queue = s.queue[:0]
@@ -167,10 +101,11 @@ func (s *stepper) reported() Vector {
 // advance takes the gradients at the query and sets the next query. After ErrDiverged, the iterate is still finite.
 func (s *stepper) advance() error {
 	factor := 1.0
-	if iteration := s.budgetIterations(); s.schedule != nil {
-		if factor = s.schedule(iteration); factor != 0 && !positive(factor) {
-			return fmt.Errorf("the schedule gives %v at iteration %d", factor, iteration)
-		}
+	if s.schedule != nil {
+		factor = s.schedule(s.budgetIterations())
+	}
+	if factor != 0 && !positive(factor) {
+		return fmt.Errorf("the schedule gives %v at iteration %d", factor, s.budgetIterations())
 	}
 	if err := s.validate(); err != nil {
 		return err
@@ -201,7 +136,7 @@ func (s *stepper) answer(factor float64) error {
 	}
 	s.calls++
 	s.rescale(mover, finite)
-	err := s.respond(mover, finite, max(factor, 1e-12)) // a prox needs a positive step
+	err := s.respond(mover, finite, max(factor, projectionStep)) // a prox needs a positive step
 	if s.adaptation != nil {
 		s.adaptation.control.othersMoved = false
 	}
@@ -320,7 +255,8 @@ func (s *stepper) guessStep() {
 }
 
 func (s *stepper) beginTurn() {
-	if s.Fresh() && s.calls > 1 && (s.adaptation != nil || s.restarter != nil && s.restarter.mean != nil) {
+	restartsElsewhere := s.adaptation != nil || s.restarter != nil && s.restarter.mean != nil // than at the iterate
+	if s.Fresh() && s.calls > 1 && restartsElsewhere {
 		s.Copy(Point, Query) // not sooner, since the iterate is a better answer than a mean, which is seldom on a boundary
 		s.certified = false
 	}
@@ -333,30 +269,18 @@ func (s *stepper) beginTurn() {
 }
 
 // endIteration changes the steps and restarts the rule, where those are due.
-// An adaptive restart ends the controller's window, and a window that ends early brings one with it.
 func (s *stepper) endIteration() {
-	w, a := &s.Workspace, s.adaptation
 	s.turn = 0
 	s.t++
 	// One player's mean is no guide to a game in which others move by other methods.
-	othersMove := a != nil && a.control.othersMoved
+	othersMove := s.adaptation != nil && s.adaptation.control.othersMoved
 	mayRestart := s.restarter != nil && (s.anchored || !othersMove)
 	from, restarts := Point, false
 	if mayRestart {
-		from, restarts = s.restarter.endIteration(w, s.iterations(), othersMove)
+		from, restarts = s.restarter.endIteration(&s.Workspace, s.iterations(), othersMove)
 	}
-	if a != nil {
-		long := isLong(a.control.window+1, s.iterations())
-		var result outcome
-		if mayRestart && s.set.AdaptiveRestart {
-			result = a.endIteration(w, from, restarts || long)
-			restarts = restarts || result != windowGoesOn && !long
-		} else {
-			result = a.endIteration(w, Point, long)
-		}
-		if result == betLost {
-			from, restarts = a.betStart, true
-		}
+	if s.adaptation != nil {
+		from, restarts = s.adaptSteps(from, restarts, mayRestart && s.set.AdaptiveRestart)
 	}
 	switch {
 	case !restarts:
@@ -368,6 +292,25 @@ func (s *stepper) endIteration() {
 		s.restartFrom(from)
 		s.forgetRule()
 	}
+}
+
+// adaptSteps ends the controller's iteration. It takes the restarter's choice, and returns that or one that overrules it.
+// If windows are restart cycles, a restart ends the window, and a window that ends early brings a restart with it.
+func (s *stepper) adaptSteps(from Vector, restarts, windowIsCycle bool) (Vector, bool) {
+	w, a := &s.Workspace, s.adaptation
+	long := isLong(a.control.window+1, s.iterations())
+	var result outcome
+	if windowIsCycle {
+		result = a.endIteration(w, from, restarts || long)
+		endedEarly := result != windowGoesOn && !long
+		restarts = restarts || endedEarly
+	} else {
+		result = a.endIteration(w, Point, long)
+	}
+	if result == betLost {
+		return a.betStart, true
+	}
+	return from, restarts
 }
 
 // restartFrom makes the rule begin anew at its next call.

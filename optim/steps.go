@@ -18,7 +18,10 @@ type blockSteps struct {
 // newBlockSteps begins at the workspace's step size, if it has one and that is to adapt.
 func newBlockSteps(w *Workspace) blockSteps {
 	blocks := w.controlledBlocks()
-	s := blockSteps{steps: slices.Repeat([]float64{1}, blocks), adapts: w.set.AdaptiveStep, smallest: w.memory.smallestStep(), scratch: make([]float64, blocks), shifts: make([]float64, blocks)}
+	s := blockSteps{
+		steps: slices.Repeat([]float64{1}, blocks), adapts: w.set.AdaptiveStep, smallest: w.memory.smallestStep(),
+		scratch: make([]float64, blocks), shifts: make([]float64, blocks),
+	}
 	if s.adapts && w.step > 0 {
 		for b := range blocks {
 			s.multiply(b, w.step)
@@ -99,6 +102,16 @@ func unitsRatio(ratio float64) float64 {
 
 func (s *blockSteps) multiply(block int, factor float64) {
 	s.steps[block] = min(max(s.steps[block]*factor, s.smallest), 1/s.smallest)
+}
+
+const deepestCut = 0.1 // of a step at one rejection
+
+// boundedCut returns a factor for a step, or the deepest cut if that is milder or the factor is NaN.
+func boundedCut(factor float64) float64 {
+	if factor > deepestCut {
+		return factor
+	}
+	return deepestCut
 }
 
 // meanStep returns the geometric mean of the steps.

@@ -53,7 +53,7 @@ func newTeam(method Method, players ...Player) (*team, error) {
 	if err := method.check(); err != nil {
 		return nil, err
 	}
-	t, l, seen := &team{}, &layout{}, map[*gorgonia.Node]bool{}
+	t, l := &team{}, &layout{}
 	for i, p := range players {
 		if err := p.addTo(l); err != nil {
 			return nil, fmt.Errorf("player %d: %w", i+1, err)
@@ -65,30 +65,36 @@ func newTeam(method Method, players ...Player) (*team, error) {
 		t.parts = []part{{params: t.params}}
 	}
 	t.wrappers = make([]wrapper, len(t.params))
-	first := t.params[0]
-	for _, n := range t.params {
-		if seen[n] {
-			return nil, fmt.Errorf("parameter %s is given twice; note that Gorgonia merges inputs with the same name and shape", values.NameOf(n))
-		}
-		if seen[n] = true; n.Dtype() != first.Dtype() {
-			return nil, fmt.Errorf("parameter %s is %v, but %s is %v", values.NameOf(n), n.Dtype(), values.NameOf(first), first.Dtype())
-		}
-	}
-	var mem memory
-	switch first.Dtype() {
-	case gorgonia.Float32:
-		mem = newMemory[float32](l)
-	case gorgonia.Float64:
-		mem = newMemory[float64](l)
-	default:
-		return nil, fmt.Errorf("parameter %s is %v, not float32 or float64", values.NameOf(first), first.Dtype())
+	mem, err := memoryFor(t.params, l)
+	if err != nil {
+		return nil, err
 	}
 	for _, s := range l.segments {
 		t.left = append(t.left, newWitness(s.size*mem.elementSize()))
 	}
-	var err error
 	t.stepper, err = newStepper(method, l, mem)
 	return t, err
+}
+
+// memoryFor returns memory in the precision of some parameters, which must be distinct and all have the same.
+func memoryFor(params gorgonia.Nodes, l *layout) (memory, error) {
+	first, seen := params[0], map[*gorgonia.Node]bool{}
+	for _, n := range params {
+		if seen[n] {
+			return nil, fmt.Errorf("parameter %s is given twice; note that Gorgonia merges inputs with the same name and shape", values.NameOf(n))
+		}
+		if n.Dtype() != first.Dtype() {
+			return nil, fmt.Errorf("parameter %s is %v, but %s is %v", values.NameOf(n), n.Dtype(), values.NameOf(first), first.Dtype())
+		}
+		seen[n] = true
+	}
+	switch first.Dtype() {
+	case gorgonia.Float32:
+		return newMemory[float32](l), nil
+	case gorgonia.Float64:
+		return newMemory[float64](l), nil
+	}
+	return nil, fmt.Errorf("parameter %s is %v, not float32 or float64", values.NameOf(first), first.Dtype())
 }
 
 // ready binds the values and gradients, and refuses the slips that would train nothing.
@@ -104,8 +110,10 @@ func (t *team) ready() error {
 		return errors.New("the solver chooses the rows of a finite sum: load those that Solver.Rows returns before each run")
 	case t.showing && t.dropped:
 		return errors.New("the iterate was shown before two Steps in a row, so training stands still: call the resume that ShowIterate returns")
+	case t.showing || t.stepper.gradients() == 0: // the parameters are not as a step left them
+		return nil
 	}
-	for i := 0; i < len(t.left) && !t.showing && t.stepper.gradients() > 0; i++ {
+	for i := range t.left {
 		if !t.left[i].matches(t.stepper.memory.bytes(Query, i)) {
 			return fmt.Errorf("parameter %s was changed since the last Step: call Restart to go on from its new values, or clip it with a prox", values.NameOf(t.params[i]))
 		}
@@ -114,7 +122,8 @@ func (t *team) ready() error {
 }
 
 func (t *team) step() error {
-	if t.dropped = t.showing; t.showing { // these gradients are of the iterate, not of the query
+	t.dropped = t.showing
+	if t.showing { // these gradients are of the iterate, not of the query
 		t.hide()
 		return nil
 	}
@@ -183,14 +192,19 @@ func (t *team) bind(needed gorgonia.Nodes) error {
 				return fmt.Errorf("the model's item for parameter %s: %w", values.NameOf(n), err)
 			}
 		}
-		if t.stepper.memory.bind(gradient, i, value) || !slices.Contains(needed, n) {
-			continue
-		} else if n.Deriv() == nil {
-			return fmt.Errorf("parameter %s has no gradient: call gorgonia.Grad on it, or after models.Gradients call gorgonia.SetDerivOf(gradient, parameter)", values.NameOf(n))
+		bound := t.stepper.memory.bind(gradient, i, value)
+		if !bound && slices.Contains(needed, n) {
+			return missingGradient(n)
 		}
-		return fmt.Errorf("parameter %s has no gradient yet: run a machine of its graph before each step", values.NameOf(n))
 	}
 	return nil
+}
+
+func missingGradient(n *gorgonia.Node) error {
+	if n.Deriv() == nil {
+		return fmt.Errorf("parameter %s has no gradient: call gorgonia.Grad on it, or after models.Gradients call gorgonia.SetDerivOf(gradient, parameter)", values.NameOf(n))
+	}
+	return fmt.Errorf("parameter %s has no gradient yet: run a machine of its graph before each step", values.NameOf(n))
 }
 
 // clearDuals zeroes the gradients that BindDualValues sums over runs. Any other

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/gorgonia"
@@ -121,13 +122,13 @@ func (r *run) iterate() ([]float64, error) {
 
 // converge runs a method until the iterate is within a distance of the solution. It must be feasible all the way.
 func (r *run) converge(method optim.Method, distance float64) error {
-	const mostIterations = 10_000
+	const mostIterations, longestStride = 10_000, 50 // the first iterates are checked the most closely
 	traits, off := method.Traits(), math.Inf(1)
 	err := r.begin(method)
 	if err == nil {
 		err = r.advance(traits.FirstCalls)
 	}
-	for iterations := 1; err == nil && r.solver.Iterations() < mostIterations; iterations = min(iterations+1, 50) {
+	for iterations := 1; err == nil && r.solver.Iterations() < mostIterations; iterations = min(iterations+1, longestStride) {
 		if err := r.advance(iterations * traits.Calls); err != nil {
 			return err
 		}
@@ -139,7 +140,8 @@ func (r *run) converge(method optim.Method, distance float64) error {
 		if math.IsInf(residual.Tangent, 1) && !math.IsInf(residual.Field, 1) {
 			return fmt.Errorf("after %d calls the iterate %.4g is infeasible; Point must be a result of Resolve", r.solver.Calls(), z)
 		}
-		if off = floats.Distance(z, append(r.solution[0], r.solution[1]...), math.Inf(1)); off <= distance {
+		off = floats.Distance(z, slices.Concat(r.solution[0], r.solution[1]), math.Inf(1))
+		if off <= distance {
 			return nil
 		}
 	}

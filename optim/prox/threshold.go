@@ -60,7 +60,7 @@ func (b budget) headStart(z []float64, weight Step) (t float64) {
 // excess returns by how much threshold t overspends, and how fast that falls with t.
 func (b budget) excess(z []float64, weight Step, t float64) (excess, descent float64) {
 	spent := sum{rounded: -b.total}
-	most := kernel.Threshold{T: t, Ceiling: b.cap, Magnitudes: b.signed}.Sums(z, weight.Scale)
+	most := kernel.Threshold{T: t, Ceiling: b.cap, Magnitudes: b.signed}.Sums(z, weight.Scale) // it leaves a few coordinates to the loop below
 	for _, part := range most.Values {
 		spent = spent.plus(part)
 	}
