@@ -19,7 +19,9 @@ var migrations = []migration{
 	ifStored(measureBatchesFlag.is(8), "gan"),
 	ifStored(scaleFlag.is("none"), "affine"),
 	ifStored(fixedTolerance, fixedToleranceModels...),
+	ifStored(restartFlag.is(either[int]{number: 30}), "gaussian-gan"), // for feg
 	unrestarted,
+	unfinished,
 }
 
 // In format 1, the tolerance of these models did not depend on their data.
@@ -82,6 +84,17 @@ func unrestarted(old oldConfig) values {
 	}
 	if sweepGoesOn := old.resumed && optsFlag.in(old.values); sweepGoesOn || !adaptFlag.of(old.settings()) {
 		return values{restartFlag.setting: nil}
+	}
+	return nil
+}
+
+// unfinished is for the time when l1game and the lasso had no crossover. It stays off
+// in a run that goes on, and at a fixed step size, where a config repeats its run exactly.
+func unfinished(old oldConfig) values {
+	stored := old.settings()
+	hadNone := modelFlag.of(stored) == "l1game" || lossFlag.of(stored) == "squared" && l1Flag.of(stored) > 0
+	if hadNone && !finishFlag.in(stored) && (old.resumed || !adaptFlag.of(stored)) {
+		return finishFlag.is(false)
 	}
 	return nil
 }

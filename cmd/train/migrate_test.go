@@ -24,6 +24,14 @@ func TestFormerDefaultsServeOnlyWhatWasStoredWithThem(t *testing.T) {
 		{"model: l1game\nopts: [eg]\nadapt: true", "eg", false, restartFlag, "adaptive"},
 		{"model: l1game\nopt: eg\nadapt: true", "eg", true, restartFlag, "adaptive"},
 		{"model: l1game\nopt: eg\nadapt: false", "eg", false, restartFlag, ""},
+		{"model: gaussian-gan\nper-method: {feg: {restart: 30}}", "feg", true, restartFlag, "30"},
+		{"model: gaussian-gan\nper-method: {feg: {restart: 30}}", "arg", true, restartFlag, "adaptive"},
+		{"model: l1game\nadapt: true", "arg", true, finishFlag, "false"},
+		{"model: l1game\nadapt: false", "arg", false, finishFlag, "false"},
+		{"model: l1game\nadapt: true", "arg", false, finishFlag, "true"},
+		{"model: l1game\nfinish: true", "arg", true, finishFlag, "true"},
+		{"model: regression\nloss: squared\nl1: 1", "arg", true, finishFlag, "false"},
+		{"model: regression\nloss: lad", "arg", true, finishFlag, "true"},
 	} {
 		stored := must(decodeConfig("stored", []byte(old+c.stored)))
 		s := sources{
