@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 	"runtime/debug"
@@ -88,7 +89,22 @@ func (h helpWanted) modelText() string {
 	}
 	finder := newDefaultFinder(slices.Contains(h.known, optsFlag.setting))
 	defaultOf := func(s *setting) string { return finder.modelDefault(s, h.given) }
-	return text + flagList(groups(), h.known.without(m.refuses()).without(hidden), defaultOf) + epilogue
+	ofModels := group{cmp.Or(m.own.title, "The model"), settingsOf(modelGroups())} // it may take another model's flags
+	return text + flagList(groupsAround(ofModels), h.known.without(m.refuses()).without(hidden), defaultOf) + epilogue
+}
+
+// refuses lists the settings that apply to m on no data, and under no loss or method.
+func (m model) refuses() settings {
+	extrasOn := scaleFlag.is("rms").with(restartFlag.is(either[int]{word: "adaptive"})) // some settings need them
+	choices := append(each(m.losses, lossFlag.is), each(methodNames(), optFlag.is)...)
+	refused := allSettings()
+	for _, data := range kindsOfData() {
+		for _, choice := range choices {
+			v := (&sources{flags: m.chosen().with(extrasOn, data, choice)}).resolve("")
+			refused = slices.DeleteFunc(refused, func(s *setting) bool { return s.applies(v) })
+		}
+	}
+	return refused
 }
 
 // flagList describes some settings in their groups.

@@ -15,6 +15,9 @@ const dependsOnData = "depends on the data"
 // unread are the flags that bring in settings from files, which the help does not open.
 var unread = listed(configFlag, resumeFlag, outFlag)
 
+// kindsOfData returns flags that stand for a model's own data, for a file, and for minibatches.
+func kindsOfData() []values { return []values{nil, dataFlag.is("-"), batchFlag.is(2)} }
+
 // A variant is a change to the flags. Its name, such as that of a method, tells it from the others.
 type variant struct {
 	name  string
@@ -120,7 +123,7 @@ func commonDefaults() func(*setting) string {
 	run, comparison := newDefaultFinder(false), newDefaultFinder(true)
 	runs := comparison.possibleRuns(suiteModel.chosen())
 	for _, m := range allModels {
-		for _, data := range []values{nil, dataFlag.is("-"), batchFlag.is(2)} {
+		for _, data := range kindsOfData() {
 			flags := m.chosen().with(data)
 			runs = slices.Concat(runs, run.possibleRuns(flags), comparison.possibleRuns(flags))
 		}

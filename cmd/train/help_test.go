@@ -50,6 +50,17 @@ func TestHelpListsTheFlagsThatApply(t *testing.T) {
 	}
 }
 
+func TestAModelsHelpHasNoHeadingOfAnother(t *testing.T) {
+	for _, m := range []model{ganModel, gaussianGANModel, aucModel, bilinearSumModel} {
+		help, _ := succeed(t, "-h -model "+m.name)
+		for _, other := range allModels {
+			if title := other.own.title; title != "" && strings.Contains(help, "\n"+title+":\n") != (other.name == m.name) {
+				t.Errorf("the heading %q is wrong in, or missing from, the help of %s", title, m.name)
+			}
+		}
+	}
+}
+
 // defaultsInHelp returns the default that a command line's help gives for each key.
 func defaultsInHelp(t *testing.T, line string) map[string]string {
 	status, help, stderr := call(t, append(strings.Fields(line), "-h")...)

@@ -111,19 +111,6 @@ func (m model) lists(s *setting) condition {
 	return m.takes[s]
 }
 
-// refuses lists the settings that apply to m on no data, and under no loss or method.
-func (m model) refuses() settings {
-	choices := append(each(m.losses, lossFlag.is), each(methodNames(), optFlag.is)...)
-	refused := allSettings()
-	for _, data := range []values{nil, dataFlag.is("-"), batchFlag.is(2)} {
-		for _, choice := range choices {
-			v := (&sources{flags: m.chosen().with(scaleFlag.is("rms"), restartFlag.is(either[int]{word: "adaptive"}), data, choice)}).resolve("")
-			refused = slices.DeleteFunc(refused, func(s *setting) bool { return s.applies(v) })
-		}
-	}
-	return refused
-}
-
 // modelsThat names the models of which something holds.
 func modelsThat(holds func(model) bool) string {
 	names := each(slices.DeleteFunc(slices.Clone(allModels), func(m model) bool { return !holds(m) }), func(m model) string { return m.name })

@@ -55,7 +55,8 @@ func (s *sources) merge(opt string) values {
 	given := slices.Concat(s.preset.layers(opt), s.file.layers(opt), []values{s.flags})
 	defaults := slices.Concat([]values{m.defaults, s.problem.defaults}, s.base.layers(opt))
 	forSums := sumDefaults(stack(m, slices.Concat(defaults, given)))
-	v := stack(m, slices.Concat(defaults, []values{forSums, s.sweep, former}, given)).with(optFlag.is(opt), modelFlag.is(m.name))
+	defaults = append(defaults, forSums, s.sweep, former)
+	v := stack(m, slices.Concat(defaults, given)).with(optFlag.is(opt), modelFlag.is(m.name))
 	if !traits(v).Anchored && !restartFlag.in(s.flags) && !s.file.restartsAnchorless(opt) {
 		maps.Copy(v, anchorlessRestart(v, former))
 	}
@@ -66,16 +67,14 @@ func (s *sources) merge(opt string) values {
 func stack(m model, layers []values) values {
 	v := allSettings().fallbacks()
 	for _, layer := range layers {
-		for setting := range v {
-			if plainFlag.of(layer) && setting.plain != nil {
-				v[setting] = setting.plain
-			}
+		if plainFlag.of(layer) {
+			v.turnOffExtras()
 		}
 		if hasBudget(layer) {
 			maps.DeleteFunc(v, func(s *setting, _ value) bool { return slices.Contains(budgets, s) })
 		}
 		if etasFlag.in(layer) || etaFlag.of(layer).number > 0 { // a step that is given is taken as it is
-			v = v.with(adaptFlag.is(false), balanceFlag.is(false))
+			maps.Copy(v, adaptFlag.is(false).with(balanceFlag.is(false)))
 		}
 		if m.implies != nil {
 			maps.Copy(v, m.implies(layer))
@@ -83,6 +82,14 @@ func stack(m model, layers []values) values {
 		maps.Copy(v, layer)
 	}
 	return v
+}
+
+func (v values) turnOffExtras() {
+	for s := range v {
+		if s.plain != nil {
+			v[s] = s.plain
+		}
+	}
 }
 
 // restartsAnchorless reports whether a config sets the restart of a method with no anchor.
@@ -110,19 +117,19 @@ func (s *setting) applies(v values) bool {
 	if when := modelOf(v).lists(s); when != nil {
 		return when(v)
 	}
-	return s.takers() == "" && (s.needs == nil || s.needs(v))
+	return !s.isForSomeModels() && (s.needs == nil || s.needs(v))
 }
 
-func (s *setting) takers() string {
-	return modelsThat(func(m model) bool { return m.lists(s) != nil })
-}
+func (s *setting) isListedBy(m model) bool { return m.lists(s) != nil }
+
+func (s *setting) isForSomeModels() bool { return slices.ContainsFunc(allModels, s.isListedBy) }
 
 // misplaced says where a setting does not apply, and why.
 func (s *setting) misplaced(v values) string {
-	if suiteFlag.in(v) && (s == modelFlag.setting || s.takers() != "") {
+	if suiteFlag.in(v) && (s == modelFlag.setting || s.isForSomeModels()) {
 		return "to a suite, which has its own problems; leave out either this setting or -suite"
 	}
-	return "here: it is for " + cmp.Or(s.purpose, s.takers())
+	return "here: it is for " + cmp.Or(s.purpose, modelsThat(s.isListedBy))
 }
 
 // resolve is merge without the settings that do not apply.

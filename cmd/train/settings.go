@@ -40,7 +40,7 @@ var (
 	balanceFlag = define("balance", "", boolean, "give each player and parameter a step size of its own").extra(false).
 			only("models with exact gradients", func(v values) bool { return !noisy(v) })
 	finishFlag = define("finish", "", boolean, "crossover: end lad, quantile, a wide lasso, matrixgame or l1game exactly").extra(false).
-			only("-loss lad or quantile, matrixgame and l1game", nil)
+			only("-loss lad or quantile, -loss squared with -l1, matrixgame and l1game", nil)
 	decayFlag   = define("decay", "SHARE", share, "lower the step size linearly to 0 over this last share of the run").extra(0)
 	averageFlag = define("average", "HOW", wordOr(decayRate, "none", "uniform"), "report an average of the iterates: none, uniform, or the decay rate of an exponential moving average, such as 0.999").extra(either[float64]{word: "none"})
 
@@ -86,22 +86,29 @@ type group struct {
 }
 
 // groups lists every setting, in the order of the help and of config.yaml.
-func groups() []group {
+func groups() []group { return groupsAround(modelGroups()...) }
+
+func modelGroups() []group { return each(allModels, func(m model) group { return m.own }) }
+
+// groupsAround puts the groups of the models' settings in their place among the others.
+func groupsAround(ofModels ...group) []group {
 	return slices.Concat([]group{
 		{"The problem", listed(modelFlag, suiteFlag, problemFlag, dataFlag, dimFlag, lossFlag, l1Flag, seedFlag, dtypeFlag)},
 		{"The method", listed(optFlag, etaFlag, etaTimesFlag, rhoFlag, relaxFlag, betasFlag,
 			plainFlag, restartFlag, estimatorFlag, meanRestartFlag, halpernFlag, scaleFlag, rmsDecayFlag, adaptFlag, balanceFlag, finishFlag, decayFlag, averageFlag)},
 		{"Budget and measuring", listed(epochsFlag, callsFlag, passesFlag, stepsFlag, stretchFlag, tolFlag, gapRadiusFlag)},
-	}, each(allModels, func(m model) group { return m.own }), []group{
+	}, ofModels, []group{
 		{"Reading tables", slices.Concat(choosingColumns, reading, listed(rowLabelsFlag, marginsFlag, verbatimFlag, tableRulesFlag))},
 		{"Running", append(slices.Clip(running), engineFlag.setting)},
 		{"train compare, in addition to the flags of a run", slices.Concat(comparing, sharing)},
 	})
 }
 
-func allSettings() settings {
-	return slices.Concat(each(groups(), func(g group) settings { return g.settings })...)
+func settingsOf(groups []group) settings {
+	return slices.Concat(each(groups, func(g group) settings { return g.settings })...)
 }
+
+func allSettings() settings { return settingsOf(groups()) }
 
 func runSettings() settings { return allSettings().without(comparing).without(sharing) }
 
