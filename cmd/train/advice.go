@@ -33,6 +33,21 @@ func withReadingAdvice(v values, err error) error {
 	return err
 }
 
+// withPayoffAdvice adds to an error the flag that deals with it.
+func withPayoffAdvice(v values, err error) error {
+	switch {
+	case errors.Is(err, datasets.ErrRowLabels) && errors.Is(err, datasets.ErrNotNumeric):
+		return fmt.Errorf("%w; correct the cell, or give -row-labels yes", err)
+	case errors.Is(err, datasets.ErrRowLabels):
+		return fmt.Errorf("%w; give -row-labels yes or -row-labels no", err)
+	case errors.Is(err, datasets.ErrMargins):
+		return fmt.Errorf("%w; give -margins yes to leave them out, or -margins no to play them", err)
+	case errors.Is(err, datasets.ErrLayout):
+		return fmt.Errorf("%w, and otherwise give -verbatim", err)
+	}
+	return withReadingAdvice(v, err)
+}
+
 // withRemedies lists the flags that get past a cell, ready to be added to the command line.
 func withRemedies(v values, err error, remedies []datasets.Remedy) error {
 	var choices []string
@@ -79,23 +94,27 @@ func flagsFor(v values, remedy datasets.Remedy) string {
 }
 
 // noteAdvice holds what to add to a note of the reader's that has some words.
-var noteAdvice = [][2]string{
+var noteAdvice = []struct{ words, advice string }{
 	{"left out, as row", "-features brings a column back"},
 	{"left out, as text", "-features brings a column back"},
 	{", which is no missing value since", "-missing makes it one"},
 	{", which is taken as a missing value, though", "-not-missing NA makes it a level"},
+	{"left out, as margins", "-margins no plays them"},
+	{"taken as the rows' labels", "-row-labels no plays it"},
+}
+
+func withNoteAdvice(note string) string {
+	for _, known := range noteAdvice {
+		if strings.Contains(note, known.words) {
+			return note + "; " + known.advice
+		}
+	}
+	return note
 }
 
 // notesOn says what was decided for the user in reading a table.
 func notesOn(table *datasets.Table) []string {
-	notes := each(table.Notes, func(note string) string {
-		for _, advice := range noteAdvice {
-			if strings.Contains(note, advice[0]) {
-				return note + "; " + advice[1]
-			}
-		}
-		return note
-	})
+	notes := each(table.Notes, withNoteAdvice)
 	if table.Dropped == 0 {
 		return notes
 	}

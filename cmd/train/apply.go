@@ -13,7 +13,6 @@ import (
 	"strings"
 
 	"github.com/saddle/saddle/datasets/column"
-
 	"github.com/saddle/saddle/internal/files"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/train"

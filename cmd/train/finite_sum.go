@@ -1,10 +1,6 @@
 package main
 
-import (
-	"slices"
-
-	"github.com/saddle/saddle/optim"
-)
+import "github.com/saddle/saddle/optim"
 
 // The values of -estimator.
 const svrg, minibatch, fullBatch = "svrg", "minibatch", "full"
@@ -18,8 +14,6 @@ var (
 	estimatorsFlag = define("estimators", "A,B", listOf(estimatorName, 0), "compare every method under each of these; beside others, full is run for the first method only").
 			otherwise("only -estimator").only(estimatorFlag.purpose, summed)
 	passesFlag = define("passes", "N", positive, "a budget of passes over the rows, in place of -epochs").only(estimatorFlag.purpose, summed)
-
-	budgets = listed(epochsFlag, callsFlag, passesFlag)
 )
 
 // summed reports whether the problem is a finite sum that is trained on batches of its rows.
@@ -37,7 +31,7 @@ func sumDefaults(v values) values {
 	}
 	defaults := passesFlag.is(5000).with(values{stepsFlag.setting: nil})
 	if suiteFlag.in(v) {
-		defaults = defaults.with(tolerance(1e-8))
+		defaults = defaults.with(tolerance(stochasticTolerance))
 	}
 	if noisy(v) {
 		return defaults.with(minibatchDefaults, passesFlag.is(100))
@@ -46,8 +40,14 @@ func sumDefaults(v values) values {
 }
 
 // minibatchDefaults are for a finite sum with no variance reduction, where only an average of the iterates beats the noise.
-var minibatchDefaults = etaFlag.is(either[float64]{number: 0.03}).with(
-	adaptFlag.is(false), balanceFlag.is(false), scaleFlag.is("rms"), restartFlag.is(either[int]{number: 20}), averageFlag.is(either[float64]{word: "uniform"}))
+var minibatchDefaults = values{}.with(
+	etaFlag.is(either[float64]{number: 0.03}),
+	adaptFlag.is(false),
+	balanceFlag.is(false),
+	scaleFlag.is("rms"),
+	restartFlag.is(either[int]{number: 20}),
+	averageFlag.is(either[float64]{word: "uniform"}),
+)
 
 // underEstimators returns the settings and the name of each entry of a sweep, given each method's settings.
 func (s *sources) underEstimators(all []values) (entries []values, names []string) {
@@ -64,7 +64,8 @@ func (s *sources) underEstimators(all []values) (entries []values, names []strin
 			if estimator != svrg {
 				name += " " + estimator
 			}
-			entries, names = append(entries, s.underEstimator(v, estimator)), append(names, name)
+			entries = append(entries, s.underEstimator(v, estimator))
+			names = append(names, name)
 		}
 	}
 	return entries, names
@@ -83,8 +84,4 @@ func (s *sources) underEstimator(v values, estimator string) values {
 		}
 	}
 	return applicable(s.merge(optFlag.of(v)).with(v, changes))
-}
-
-func hasBudget(v values) bool {
-	return slices.ContainsFunc(budgets, func(s *setting) bool { return s.in(v) })
 }

@@ -29,7 +29,7 @@ func (in *invocation) parseFlags(known settings) (values, error) {
 				problem = fmt.Errorf("-%s %q: %w", name, text, err)
 				return err
 			}
-			if byName[name] != nil && (slices.Contains(choosingColumns, s) || s == missingFlag.setting || s == notMissingFlag.setting) {
+			if byName[name] != nil && slices.Contains(tableLists, s) {
 				repeated = append(repeated, s)
 			}
 			byName[name] = x

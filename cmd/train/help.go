@@ -84,7 +84,7 @@ func (h helpWanted) modelText() string {
 		text += fmt.Sprintf("Losses: %s.\n", strings.Join(m.losses, ", "))
 	}
 	text += modelDefaultsNote
-	if slices.ContainsFunc(unread, func(s *setting) bool { return s.in(h.given) }) {
+	if unread.anyIn(h.given) {
 		text += unreadNote
 	}
 	finder := newDefaultFinder(slices.Contains(h.known, optsFlag.setting))

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -51,24 +50,6 @@ var controls = regexp.MustCompile(`[\x00-\x08\x0b-\x1f\x7f-\x{9f}\x{202a}-\x{202
 func (w inert) Write(text []byte) (int, error) {
 	_, err := w.Writer.Write(controls.ReplaceAllFunc(text, func(char []byte) []byte { return fmt.Appendf(nil, `\u%04x`, bytes.Runes(char)[0]) }))
 	return len(text), err
-}
-
-// About what an epoch adds to each log. Most runs of a sweep have no events.
-const metricsBytes, eventsBytes = 250, 350
-
-// epochsOf returns about how many epochs a budget allows, given how many it would without a stretch.
-func epochsOf(even, stretch int) float64 {
-	if stretch == 0 {
-		return float64(even)
-	}
-	return min(float64(even), math.Sqrt(2*float64(even)*float64(stretch)))
-}
-
-// warnOfSize tells of a budget whose logs would take much of a disk.
-func warnOfSize(log logrus.FieldLogger, epochs, bytesAnEpoch float64) {
-	if size := epochs * bytesAnEpoch; size >= 3e8 {
-		log.Warnf("the budget allows %.0f epochs, whose logs would take about %.0f MB; raise -steps for fewer, longer epochs", epochs, size/1e6)
-	}
 }
 
 // lineFormatter writes a message and its fields, the most telling first.

@@ -60,7 +60,8 @@ func newMethod(v values) optim.Method {
 // trainOptions returns all of a run's options that its settings and its folder decide.
 func trainOptions(v values, dir string) train.Options {
 	return train.Options{
-		Epochs: epochsFlag.of(v), Steps: stepsFlag.of(v), Stretch: stretchFlag.of(v), Calls: callsFlag.of(v), Passes: passesFlag.of(v), Tolerance: tolFlag.of(v).number, Decay: decayFlag.of(v), Finish: finishFlag.of(v),
+		Epochs: epochsFlag.of(v), Steps: stepsFlag.of(v), Stretch: stretchFlag.of(v), Calls: callsFlag.of(v), Passes: passesFlag.of(v),
+		Tolerance: tolFlag.of(v).number, Decay: decayFlag.of(v), Finish: finishFlag.of(v),
 		Seed: seed(v), SameBatch: sameBatchFlag.of(v), MeasureBatches: measureBatchesFlag.of(v), GapRadius: gapRadiusFlag.of(v),
 		Tape: engineFlag.of(v) == "tape", Threads: threadsFlag.of(v),
 		CheckpointEvery: time.Duration(checkpointFlag.of(v) * float64(time.Second)),

@@ -29,7 +29,7 @@ var affineModel = model{
 				Prox string
 			}
 		}
-		if _, p.notes, err = readProblem(v, &file, &file.Matrix); err != nil {
+		if p.notes, err = readDense(v, &file, &file.Matrix); err != nil {
 			return p, err
 		}
 		var blocks []models.Block

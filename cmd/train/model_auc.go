@@ -1,11 +1,9 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/models"
@@ -48,7 +46,7 @@ func loadAUC(v values, _ io.Writer) (p problem, err error) {
 	return p, nil
 }
 
-// describeClasses returns the line of the log that says how a table was understood.
+// describeClasses is describeTable with the two classes, or an error if the target has not two.
 func describeClasses(v values, table *datasets.Table) (string, error) {
 	negative, positive, err := models.AUC{Data: table, Target: targetFlag.of(v)}.Classes()
 	if err != nil && !targetFlag.in(v) {
@@ -56,6 +54,5 @@ func describeClasses(v values, table *datasets.Table) (string, error) {
 	} else if err != nil {
 		return "", fmt.Errorf("%s: %w", dataFlag.of(v), err)
 	}
-	target := cmp.Or(targetFlag.of(v), table.Columns[table.Width()-1])
-	return strings.TrimSuffix(fmt.Sprintf("target: %s; positive class: %s; negative class: %s; %s", target, positive, negative, kindsOf(table)), "; "), nil
+	return describeTable(v, table, "positive class: "+positive, "negative class: "+negative), nil
 }

@@ -7,9 +7,8 @@ import (
 	"io/fs"
 	"strings"
 
-	"github.com/saddle/saddle/internal/progress"
-
 	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/internal/progress"
 	"github.com/saddle/saddle/models"
 )
 

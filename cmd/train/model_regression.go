@@ -1,12 +1,7 @@
 package main
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
 	"io"
-	"slices"
-	"strings"
 
 	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/models"
@@ -48,11 +43,7 @@ func loadRegression(v values, _ io.Writer) (p problem, err error) {
 		if table, err = readWithTarget(v); err != nil {
 			return p, err
 		}
-		target := cmp.Or(targetFlag.of(v), table.Columns[table.Width()-1])
-		if targetFlag.of(v) == "" && isLast(table, weightsFlag.of(v)) && table.Width() > 1 {
-			target = table.Columns[table.Width()-2]
-		}
-		p.notes, p.hint = notesOn(table), strings.TrimSuffix("target: "+target+"; "+kindsOf(table), "; ")
+		p.notes, p.hint = notesOn(table), describeTable(v, table)
 	}
 	p.game = func(v values) (*models.Game, error) {
 		c := models.Regression{
@@ -67,47 +58,4 @@ func loadRegression(v values, _ io.Writer) (p problem, err error) {
 		return c.Game()
 	}
 	return p, nil
-}
-
-func readWithTarget(v values) (*datasets.Table, error) {
-	target, weights := targetFlag.of(v), weightsFlag.of(v)
-	if weights != "" && strings.EqualFold(target, weights) {
-		return nil, fmt.Errorf("%s is both the target and the weights", target)
-	}
-	opts := datasets.ReadOptions{Columns: featuresFlag.of(v), WithLast: target == "", Mixed: true, Sparse: true}
-	if err := cmp.Or(readAlso(&opts, v, weights, "the weights"), readAlso(&opts, v, target, "the target")); err != nil {
-		return nil, err
-	}
-	table, err := readSamples(v, opts)
-	if err != nil || target != "" || opts.Columns == nil {
-		return table, err
-	}
-	if slices.ContainsFunc(featuresFlag.of(v), func(name string) bool { return isLast(table, name) }) {
-		return nil, errors.New("the last column is the default target, and -features names it too; give -target")
-	}
-	if isLast(table, weights) {
-		return nil, errors.New("the last column is the default target, and -weights names it too; give -target")
-	}
-	return table, nil
-}
-
-// readAlso makes the options read a column that has a role and is no feature, if one is named.
-func readAlso(opts *datasets.ReadOptions, v values, name, role string) error {
-	switch {
-	case name == "":
-		return nil
-	case slices.ContainsFunc(featuresFlag.of(v), func(feature string) bool { return strings.EqualFold(feature, name) }):
-		return fmt.Errorf("%s is both %s and a feature", name, role)
-	case slices.Contains(excludeFlag.of(v), name):
-		return fmt.Errorf("%s is %s, so -exclude cannot name it", name, role)
-	case opts.Columns != nil:
-		opts.Columns = append(slices.Clip(opts.Columns), name)
-	}
-	opts.Keep = append(opts.Keep, name)
-	return nil
-}
-
-func isLast(table *datasets.Table, name string) bool {
-	place, unknown := table.Index(name)
-	return name != "" && unknown == nil && place == table.Width()-1
 }

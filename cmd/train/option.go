@@ -113,6 +113,10 @@ func (all settings) without(some settings) settings {
 	return slices.DeleteFunc(slices.Clone(all), func(s *setting) bool { return slices.Contains(some, s) })
 }
 
+func (all settings) anyIn(v values) bool {
+	return slices.ContainsFunc(all, func(s *setting) bool { return s.in(v) })
+}
+
 func (all settings) keys() []string { return each(all, func(s *setting) string { return s.key }) }
 
 // fallbacks returns the weakest layer.

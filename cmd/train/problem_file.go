@@ -1,11 +1,9 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/saddle/saddle/cmd/train/internal/yamlfile"
 	"github.com/saddle/saddle/datasets"
@@ -51,34 +49,8 @@ func readPayoff(v values) (datasets.Payoff, error) {
 	if err != nil {
 		return datasets.Payoff{}, withPayoffAdvice(v, err)
 	}
-	payoff.Notes = each(payoff.Notes, withWayBack)
+	payoff.Notes = each(payoff.Notes, withNoteAdvice)
 	return *payoff, nil
-}
-
-// withWayBack adds to a note on what was left out the flag that brings it back.
-func withWayBack(note string) string {
-	switch {
-	case strings.HasPrefix(note, "left out, as margins"):
-		return note + "; -margins no plays them"
-	case strings.HasPrefix(note, "taken as the rows' labels"):
-		return note + "; -row-labels no plays it"
-	}
-	return note
-}
-
-// withPayoffAdvice adds to an error the flag that deals with it.
-func withPayoffAdvice(v values, err error) error {
-	switch {
-	case errors.Is(err, datasets.ErrRowLabels) && errors.Is(err, datasets.ErrNotNumeric):
-		return fmt.Errorf("%w; correct the cell, or give -row-labels yes", err)
-	case errors.Is(err, datasets.ErrRowLabels):
-		return fmt.Errorf("%w; give -row-labels yes or -row-labels no", err)
-	case errors.Is(err, datasets.ErrMargins):
-		return fmt.Errorf("%w; give -margins yes to leave them out, or -margins no to play them", err)
-	case errors.Is(err, datasets.ErrLayout):
-		return fmt.Errorf("%w, and otherwise give -verbatim", err)
-	}
-	return withReadingAdvice(v, err)
 }
 
 // readNamedPayoff reads the payoff file that a problem file names, in place of the rows that it may list.
@@ -104,23 +76,23 @@ func refusePairs(v values, payoff datasets.Payoff) error {
 	return nil
 }
 
-// readProblem is readGame for a model that needs every entry of its matrix in rows.
-func readProblem[T any](v values, file *T, rows *[][]float64) (labels [2][]string, notes []string, err error) {
+// readDense is readGame for a model that needs every entry of its matrix in rows.
+func readDense[T any](v values, file *T, rows *[][]float64) (notes []string, err error) {
 	payoff, err := readGame(v, file, rows)
 	if err != nil || payoff.Matrix == nil {
-		return payoff.Labels, payoff.Notes, err
+		return payoff.Notes, err
 	}
 	if err := refusePairs(v, payoff); err != nil {
-		return labels, nil, err
+		return nil, err
 	}
 	height, width := payoff.Matrix.Dims()
 	if err := linear.CheckDense(height, width); err != nil {
-		return labels, nil, fmt.Errorf("%s: -model %s stores the zeros too: %w", dataFlag.of(v), modelFlag.of(v), err)
+		return nil, fmt.Errorf("%s: -model %s stores the zeros too: %w", dataFlag.of(v), modelFlag.of(v), err)
 	}
 	for i := range height {
 		row := make([]float64, width)
 		(*linear.Matrix)(payoff.Matrix).Row(i).AddTo(row, 1)
 		*rows = append(*rows, row)
 	}
-	return payoff.Labels, payoff.Notes, nil
+	return payoff.Notes, nil
 }

@@ -22,6 +22,9 @@ type sources struct {
 // choosing settings decide which others apply, and cannot be set for one method alone.
 var choosing = listed(modelFlag, suiteFlag, problemFlag, dataFlag, optFlag, lossFlag, presetFlag, optsFlag)
 
+// Of the budgets, only the strongest source's counts.
+var budgets = listed(epochsFlag, callsFlag, passesFlag)
+
 // gather reads the presets and the data that flags and a config file name.
 func gather(flags values, file config, bar io.Writer) (s *sources, err error) {
 	s = &sources{flags: flags, file: file}
@@ -70,7 +73,7 @@ func stack(m model, layers []values) values {
 		if plainFlag.of(layer) {
 			v.turnOffExtras()
 		}
-		if hasBudget(layer) {
+		if budgets.anyIn(layer) {
 			maps.DeleteFunc(v, func(s *setting, _ value) bool { return slices.Contains(budgets, s) })
 		}
 		if etasFlag.in(layer) || etaFlag.of(layer).number > 0 { // a step that is given is taken as it is
@@ -145,7 +148,7 @@ func applicable(all values) values {
 func (s *sources) check(opts ...string) error {
 	layers := map[string]values{"-": s.flags}
 	// A file is let off when a flag changes the choice that it was written for.
-	if !slices.ContainsFunc(append(listed(plainFlag, scaleFlag), choosing...), func(c *setting) bool { return c.in(s.flags) }) {
+	if !choosing.anyIn(s.flags) && !listed(plainFlag, scaleFlag).anyIn(s.flags) {
 		layers[s.file.name+": "] = s.file.values
 	}
 	merged := each(opts, s.merge)

@@ -76,11 +76,7 @@ func (in *invocation) prepare(flags values) (game *models.Game, v values, o trai
 	if s.problem.hint != "" {
 		o.Logger.Info(s.problem.hint)
 	}
-	epochs := cmp.Or(o.Epochs, int(o.Passes))
-	if o.Calls > 0 {
-		epochs = o.Calls / traits(v).Calls / cmp.Or(o.Steps, 100)
-	}
-	warnOfSize(o.Logger, epochsOf(epochs, o.Stretch), metricsBytes+eventsBytes)
+	warnOfSize(o.Logger, epochsOfRun(o, traits(v).Calls), metricsBytes+eventsBytes)
 	return game, v, o, nil
 }
 
@@ -103,12 +99,15 @@ func (in *invocation) sources(flags values) (_ *sources, err error) {
 	}
 	given := file.values.with(flags)
 	in.jsonLog = logFormatFlag.of(given) == "json"
-	dir := resumeFlag.of(given)
-	if dir == "" {
-		file.legacy = legacyOfFolders(file, given)
-		return gather(flags, file, in.bar(given))
+	if resumeFlag.in(given) {
+		return in.sourcesOfStoredRun(resumeFlag.of(given), given)
 	}
+	file.legacy = legacyOfFolders(file, given)
+	return gather(flags, file, in.bar(given))
+}
 
+// sourcesOfStoredRun reads the config in a run's checkpoint, and refuses a given setting that would change the run.
+func (in *invocation) sourcesOfStoredRun(dir string, given values) (*sources, error) {
 	saved, err := train.Load(dir)
 	if err != nil {
 		if _, isSweep := storedSweep(dir); isSweep {
@@ -119,11 +118,14 @@ func (in *invocation) sources(flags values) (_ *sources, err error) {
 	if saved.Config == "" {
 		return nil, fmt.Errorf("the run in %s was made by another program, which must resume it", dir)
 	}
-	if file, err = decodeConfig(dir, []byte(saved.Config)); err != nil {
+	file, err := decodeConfig(dir, []byte(saved.Config))
+	if err != nil {
 		return nil, err
 	}
 	file.folder, file.legacy = dir, legacyOfRun(file, saved.Format)
-	for _, s := range slices.SortedFunc(slices.Values(allSettings().without(resumable)), func(a, b *setting) int { return cmp.Compare(a.key, b.key) }) {
+	fixed := allSettings().without(resumable)
+	slices.SortFunc(fixed, func(a, b *setting) int { return cmp.Compare(a.key, b.key) })
+	for _, s := range fixed {
 		if s.in(given) && s != configFlag.setting && s.text(given) != s.text(file.values) {
 			return nil, fmt.Errorf("-%s cannot change when a run is resumed; only -%s can", s.key, strings.Join(resumable[1:].keys(), ", -"))
 		}

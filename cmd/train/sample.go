@@ -16,7 +16,6 @@ import (
 	"strings"
 
 	"github.com/saddle/saddle/datasets/column"
-
 	"github.com/saddle/saddle/internal/pixels"
 	"github.com/saddle/saddle/internal/random"
 	"github.com/saddle/saddle/models"

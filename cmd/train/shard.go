@@ -28,6 +28,11 @@ func (a jobArray) has(task int) bool {
 	return a.count > 0 && a.step > 0 && task >= a.first && (task-a.first)%a.step == 0 && (task-a.first)/a.step < a.count
 }
 
+func (a jobArray) last() int { return a.first + (a.count-1)*a.step }
+
+// spans reports whether a number is below where the array's next task would be. Slurm's highest may lie between two tasks.
+func (a jobArray) spans(highest int) bool { return highest < a.last()+a.step }
+
 // shard returns the share of a sweep that -shard or a Slurm job array gives this process, or 0 of 0 if neither
 // does, and a note for the sweep's config. By the note in the stored config, resubmitted tasks keep their shares.
 func shard(v values, getenv func(string) string, stored string) (index, count int, note string, err error) {
@@ -42,16 +47,16 @@ func shard(v values, getenv func(string) string, stored string) (index, count in
 		return n
 	}
 	id, a := task("ID"), jobArray{task("MIN"), cmp.Or(task("STEP"), 1), task("COUNT")}
-	last := a.first + (a.count-1)*a.step
-	most := cmp.Or(task("MAX"), last)
-	even := a.has(id) && most >= last && most < last+a.step
+	highest := cmp.Or(task("MAX"), a.last())
+	even := a.has(id) && highest >= a.last() && a.spans(highest)
 
 	var original jobArray
 	_, _ = fmt.Sscanf(stored, arrayNote, &original.first, &original.step, &original.count) // without a note it has no tasks
-	anew := even && a.count > 1 && a.first == original.first && a.step == original.step
+	sharedAnew := even && a.count > 1 && a.first == original.first && a.step == original.step
+	withinOriginal := original.has(a.first) && original.has(id) && original.spans(highest)
 	arrayOfOne := id <= 1 && original.count <= 1 // as 0-0 or 1-1, from a script that counts its tasks
 	switch {
-	case !anew && original.has(a.first) && original.has(id) && most < original.first+original.count*original.step:
+	case withinOriginal && !sharedAnew:
 		a = original
 	case !even:
 		return 0, 0, "", errors.New("this Slurm array's tasks are not an even range such as 0-7, so give each one its -shard I/N; " + ownSweepAdvice)
@@ -75,15 +80,6 @@ func takeShare(sweep *compare.Sweep, v values) (note string, err error) {
 	}
 	sweep.Shard, sweep.Shards = index, count
 	return note, nil
-}
-
-// resumeCommand returns the command that goes on with the sweep in a folder.
-func resumeCommand(dir string, v values) string {
-	command := "train compare -config " + shellQuote(filepath.Join(dir, "config.yaml"))
-	if everyEtaFlag.of(v) {
-		command += " -every-eta"
-	}
-	return command + " -out " + shellQuote(dir)
 }
 
 // resumeShareCommand is resumeCommand for this process's share.

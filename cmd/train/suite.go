@@ -16,7 +16,10 @@ import (
 
 var suites = map[string]func() []compare.Problem{"monotone": compare.Monotone, "nonmonotone": compare.Nonmonotone, stochasticSuite: compare.Stochastic}
 
-const stochasticSuite = "stochastic"
+const (
+	stochasticSuite     = "stochastic"
+	stochasticTolerance = 1e-8 // far below where the noise of plain minibatches stops a method
+)
 
 func suiteNames() []string { return slices.Sorted(maps.Keys(suites)) }
 
@@ -41,7 +44,7 @@ var suiteModel = model{
 			return errors.New("-rho does not apply here: each problem of a suite has its own")
 		case dtypeFlag.of(v) != "float64":
 			return errors.New("-dtype float32 does not apply here: a suite's tolerance needs float64")
-		case tolFlag.of(v) == either[float64]{}:
+		case tolFlag.of(v) == either[float64]{number: 0}:
 			return errors.New("-tol 0 does not apply here: a suite counts the calls to the tolerance")
 		}
 		_, err := suiteProblems(v)

@@ -8,10 +8,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/datasets/column"
 	"github.com/saddle/saddle/datasets/sheets"
-
-	"github.com/saddle/saddle/datasets"
 )
 
 var (
@@ -33,6 +32,8 @@ var (
 
 	choosingColumns = listed(featuresFlag, excludeFlag, categoricalFlag)
 	reading         = listed(dropIncompleteFlag, missingFlag, notMissingFlag, headerFlag, decimalFlag, datesFlag, encodingFlag, sheetFlag)
+	// tableLists are those that a user may repeat, in the hope of adding an item.
+	tableLists = slices.Concat(choosingColumns, listed(missingFlag, notMissingFlag))
 )
 
 // onTable reports whether -data is a file, and no problem file.
@@ -48,7 +49,8 @@ func readSamples(v values, opts datasets.ReadOptions) (*datasets.Table, error) {
 	} else if !onTable(v) {
 		return nil, fmt.Errorf("-model %s takes a table, not the problem file %s", modelFlag.of(v), dataFlag.of(v))
 	}
-	if opts.Exclude, opts.Categorical = excludeFlag.of(v), categoricalFlag.of(v); verbatimFlag.of(v) {
+	opts.Exclude, opts.Categorical = excludeFlag.of(v), categoricalFlag.of(v)
+	if verbatimFlag.of(v) {
 		opts.Mixed, opts.KeepGaps = false, false
 	}
 	if opts.Categorical != nil && !opts.Mixed {
@@ -59,9 +61,13 @@ func readSamples(v values, opts datasets.ReadOptions) (*datasets.Table, error) {
 
 // readTable adds to the options what the flags say of the file, and to an error the flag that deals with it.
 func readTable(v values, opts datasets.ReadOptions) (*datasets.Table, error) {
-	opts.DropIncomplete, opts.Verbatim, opts.Rules = dropIncompleteFlag.of(v), opts.Verbatim || verbatimFlag.of(v), cmp.Or(opts.Rules, tableRulesFlag.of(v))
 	opts.Encoding, opts.Decimal, opts.Header, opts.Dates = encodingFlag.of(v), decimalFlag.of(v), headerFlag.of(v), datesFlag.of(v)
-	opts.Missing, opts.NotMissing = overruled(opts.Missing, missingFlag.of(v), notMissingFlag.of(v)), overruled(opts.NotMissing, notMissingFlag.of(v), missingFlag.of(v))
+	opts.DropIncomplete = dropIncompleteFlag.of(v)
+	// The options of a fit come with these, as they were in its training.
+	opts.Verbatim = opts.Verbatim || verbatimFlag.of(v)
+	opts.Rules = cmp.Or(opts.Rules, tableRulesFlag.of(v))
+	opts.Missing = overruled(opts.Missing, missingFlag.of(v), notMissingFlag.of(v))
+	opts.NotMissing = overruled(opts.NotMissing, notMissingFlag.of(v), missingFlag.of(v))
 	table, err := sheets.ReadTable(dataFlag.of(v), sheetFlag.of(v), opts)
 	return table, withReadingAdvice(v, err)
 }
