@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -35,12 +34,15 @@ func TestReferenceIterates(t *testing.T) {
 	}
 }
 
+// At a step size of 0.5, arg and feg need 200·√n iterations, rounded up.
 func TestThePapersExperiment(t *testing.T) {
 	t.Parallel()
-	for dim, want := range map[string]string{
-		"1000": "eg 0.4 144, eg 0.7 73, rg 0.4 96, rg 0.7 missed, feg 0.5 6325, feg 1 4, arg 0.5 6325",
-		"4000": "eg 0.4 154, eg 0.7 77, rg 0.4 102, rg 0.7 missed, feg 0.5 12650, feg 1 4, arg 0.5 12650",
-	} {
+	callsByDim := map[string]string{"10": "eg 0.4 112, eg 0.7 57, rg 0.4 75, rg 0.7 missed, feg 0.5 633, feg 1 4, arg 0.5 633"}
+	if long() {
+		callsByDim["1000"] = "eg 0.4 144, eg 0.7 73, rg 0.4 96, rg 0.7 missed, feg 0.5 6325, feg 1 4, arg 0.5 6325"
+		callsByDim["4000"] = "eg 0.4 154, eg 0.7 77, rg 0.4 102, rg 0.7 missed, feg 0.5 12650, feg 1 4, arg 0.5 12650"
+	}
+	for dim, want := range callsByDim {
 		_, table, stderr := call(t, "compare", "-preset", "paper", "-dim", dim, "-out", t.TempDir())
 		var got []string
 		for line := range strings.Lines(table) {
@@ -133,13 +135,19 @@ func TestDefaultRunCoversTheRing(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it takes minutes under the race detector")
 	}
+	if s := summaryOf(t, "-calls 3000 -threads 1"); s.Modes != 8 || s.HighQuality < 0.6 {
+		t.Errorf("%+v", s)
+	}
+	if !long() {
+		return
+	}
 	if s := summaryOf(t, "-opt arg -calls 10000 -threads 1"); s.Modes != 8 || s.HighQuality < 0.9 || s.Calls > 10_000 || !(s.High < 0.3) { // the residual starts at 0.5
 		t.Errorf("%+v", s)
 	}
 }
 
 func TestGANQuality(t *testing.T) {
-	if os.Getenv("SADDLE_LONG") == "" {
+	if !long() {
 		t.Skip("set SADDLE_LONG=1 to run this slow test")
 	}
 	for seed := 1; seed <= 10; seed++ {
@@ -165,6 +173,7 @@ func TestGANQuality(t *testing.T) {
 }
 
 // A budget that ends midway and one that outlasts the residual's underflow each have their own ways to fail.
+// In the quick version the budgets take turns, so that every problem and every method meets each.
 func TestNoMethodDivergesUnderTheDefaults(t *testing.T) {
 	affine := writeFile(t, "affine.yaml", []byte("matrix: [[0, 1, 0], [-1, 0, 2], [0, -2, 0.1]]\noffset: [1, 0, -1]\nblocks: [{size: 2}, {size: 1}]\n"))
 	problems := []string{"affine -data " + affine, "l1game -dim 8", "matrixgame -dim 8", "malitsky -dim 8", "ouyang-xu -dim 60"}
@@ -177,14 +186,18 @@ func TestNoMethodDivergesUnderTheDefaults(t *testing.T) {
 			problems = append(problems, name)
 		}
 	}
-	for _, problem := range problems {
+	budgets := []string{"-calls 1000", "-calls 10000", "-calls 3000 -dtype float32"}
+	for i, problem := range problems {
 		t.Run(strings.Fields(problem)[0], func(t *testing.T) {
 			t.Parallel()
-			for _, method := range optim.Methods() {
+			for j, method := range optim.Methods() {
 				if _, err := method.Guarantee(1, 0); err != nil {
 					continue
 				}
-				for _, more := range []string{"-calls 1000", "-calls 10000", "-calls 3000 -dtype float32"} {
+				for k, more := range budgets {
+					if !long() && k != (i+j)%len(budgets) {
+						continue
+					}
 					flags := fmt.Sprintf("-model %s -opt %s -tol 0 %s", problem, method.Traits().Name, more)
 					s := sourcesOf(flags)
 					game, v, _ := s.problem.build(s.resolve(""))

@@ -1,10 +1,7 @@
 package main
 
 import (
-	"context"
 	"io"
-	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -75,18 +72,18 @@ func defaultsInHelp(t *testing.T, line string) map[string]string {
 	return shown
 }
 
-// configWritten returns the config.yaml of a run or a comparison, which is interrupted as soon as it begins.
+// configWritten returns the config.yaml that the command hands to a run or a comparison, which is not made.
 func configWritten(t *testing.T, line string) string {
-	ctx, interrupt := context.WithCancel(t.Context())
-	interrupt()
-	var log strings.Builder
-	dir := t.TempDir()
-	(&invocation{args: append(strings.Fields(line), "-out", dir), stdout: io.Discard, stderr: &log}).execute(ctx)
-	written, err := os.ReadFile(filepath.Join(dir, "config.yaml"))
-	if err != nil {
-		t.Fatalf("%s: %v: %s", line, err, log.String())
+	flags, compares := strings.CutPrefix(line, "compare ")
+	in := &invocation{args: append(strings.Fields(flags), "-out", t.TempDir()), stderr: io.Discard}
+	if compares {
+		return must(newSweep(must(in.sources(must(in.parseSweepFlags()))))).Config
 	}
-	return string(written)
+	_, _, options, err := in.prepare(must(in.parseFlags(runSettings())))
+	if err != nil {
+		t.Fatalf("%s: %v", line, err)
+	}
+	return options.Config
 }
 
 // defaultFor picks one method's value from a default such as "1 for arg, og; 2 for eg".

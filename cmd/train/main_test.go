@@ -31,6 +31,9 @@ func await(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Fatalf("%s never appeared", args[0])
 }
 
+// long reports whether SADDLE_LONG asks for the slow tests, and for the full size of those that have a quick one.
+func long() bool { return os.Getenv("SADDLE_LONG") != "" }
+
 func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)

@@ -24,13 +24,12 @@ func TestTheLibrarysSuiteIsTheCommands(t *testing.T) {
 }
 
 func TestTheGaussianSweepIsSmall(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it makes 54 runs")
+	flags, mostBytes := "-opts gda -grid 1 -seeds 2", int64(3e6) // gda spends its whole budget, and so has the longest logs
+	if long() {
+		flags, mostBytes = "", 19e6
 	}
 	dir := t.TempDir()
-	if status, _, stderr := call(t, "compare", "-model", "gaussian-gan", "-out", dir); status != 0 {
-		t.Fatal(stderr)
-	}
+	succeed(t, "compare -model gaussian-gan "+flags+" -out "+dir)
 	var size int64
 	err := filepath.WalkDir(dir, func(_ string, entry fs.DirEntry, err error) error {
 		if err == nil {
@@ -38,7 +37,7 @@ func TestTheGaussianSweepIsSmall(t *testing.T) {
 		}
 		return err
 	})
-	if err != nil || size > 19e6 {
+	if err != nil || size > mostBytes {
 		t.Errorf("the folder has %d bytes (%v)", size, err)
 	}
 }
