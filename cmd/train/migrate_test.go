@@ -35,6 +35,7 @@ func TestFormerDefaultsServeOnlyWhatWasStoredWithThem(t *testing.T) {
 	} {
 		stored := must(decodeConfig("stored", []byte(old+c.stored)))
 		s := sources{
+			base:  must(readPreset("exact")),
 			flags: modelFlag.is(modelFlag.of(stored.values)).with(dataFlag.is("-")),
 			file:  config{legacy: migrate(stored, c.resumed)},
 		}
