@@ -14,6 +14,7 @@ import (
 
 	"github.com/saddle/saddle/datasets/column"
 	"github.com/saddle/saddle/internal/files"
+	"github.com/saddle/saddle/internal/text"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/train"
 )
@@ -108,7 +109,7 @@ func spellCell(x float64, kind column.Kind) string {
 	if kind.HasLevels() {
 		cell = files.Escaped(cell)
 	}
-	if cell != "" && column.LooksMissing(cell) || strings.ContainsAny(cell, ",\"\r\n") {
+	if cell != "" && text.LooksMissing(cell) || strings.ContainsAny(cell, ",\"\r\n") {
 		return `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
 	}
 	return cell

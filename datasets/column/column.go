@@ -5,8 +5,6 @@ import (
 	"math"
 	"strconv"
 	"time"
-
-	"github.com/saddle/saddle/internal/text"
 )
 
 // Type is one of the constants below.
@@ -39,11 +37,6 @@ type Notation struct {
 	Missing    []string `json:"missing,omitempty"`     // as in datasets.ReadOptions
 	NotMissing []string `json:"not_missing,omitempty"` // likewise
 	Rules      int      `json:"rules,omitempty"`       // the edition by which it was read; zero if that was not recorded
-}
-
-// LooksMissing reports whether a cell in a column of text is a missing value, unless it is in quotes.
-func LooksMissing(cell string) bool {
-	return text.LooksMissing(cell)
 }
 
 // HasLevels reports whether the column is a category or a flag.
