@@ -68,6 +68,10 @@ type Game struct {
 	// Answer reads the result from the parameters.
 	Answer func() (Answer, error)
 
+	// ColdStart, if set, says that the parameters hold a warm start, which the model has found by other means
+	// than the method. It moves them to a start that owes nothing to those. See train.Options.ColdStart.
+	ColdStart func()
+
 	// Finish, if the game has one, tries to move the parameters from near a solution
 	// to an exact one. If it fails, it leaves them as they were. In a run it may
 	// decline, where pivots would cost far more than the calls so far. See train.Options.Finish.

@@ -33,8 +33,8 @@ import (
 // no L1, and has one player, whose start is an S-estimate. Answer.Rows says which rows it sets aside.
 //
 // Each of the others is a bilinear game between the model and an adversary who weighs the
-// rows. The game is played on standardised features, from a rough first fit and
-// in units of its typical error, so its residual has none. The objective and the
+// rows. The game is played on standardised features, from a warm start (see Game.ColdStart)
+// and in units of its typical error, so its residual has none. The objective and the
 // coefficients are in the data's own. "lad" and "quantile" have a Game.Finish, as has "squared"
 // with L1 on a large or wide table. Data that is mostly zeros stays sparse: see docs/scale.md.
 type Regression struct {
@@ -128,8 +128,14 @@ func (c Regression) convexGame(game *Game, names Fit, coded *datasets.Table, tar
 	if game.Theory.Lipschitz = 1; !g.Orthonormal() {
 		game.Theory.Lipschitz, game.Theory.Calls = g.Q.Norm()
 	}
+	if g.ModelProx == nil { // a prox needs the coefficients themselves, which start at 0
+		game.ColdStart = g.ColdStart
+	}
 	if g.HasFinish() {
 		game.Finish = g.Finish
+	}
+	if g.PenaltyChooses() {
+		game.Solved = func(residual float64) bool { return residual <= game.Tolerance && g.Balanced() }
 	}
 	game.Scores = func() ([]Score, error) { return []Score{{"objective", g.Current().Objective}}, nil }
 	game.Answer = func() (Answer, error) {

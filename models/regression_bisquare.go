@@ -55,6 +55,7 @@ func (c Regression) bisquareGame(game *Game, names Fit, data observations, targe
 		return err
 	}
 	game.Players, game.Notes = []Player{{Name: "model", Params: gorgonia.Nodes{g.Model}, Loss: g.Loss}}, bisquareNotes(g, data, target)
+	game.ColdStart = g.ColdStart
 	game.Scores = func() ([]Score, error) { return []Score{{"objective", g.Objective()}}, nil }
 	game.Solved = func(residual float64) bool { return residual <= game.Tolerance && !g.Strayed() }
 	game.Answer = func() (Answer, error) {

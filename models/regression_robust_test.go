@@ -208,18 +208,34 @@ func TestSmallTermsAreNotTakenForZero(t *testing.T) {
 	}
 }
 
-// Once a wide fit passes through every row, a smaller penalty leaves it as it is, and only scales the objective.
+// Once a wide fit passes through every row, a smaller penalty leaves it as it is. A run may fail to find it, but must not then converge.
 func TestATinyPenaltyOnAWideTableStillChoosesTheFit(t *testing.T) {
-	objective := func(l1 float64) float64 {
-		game := must(models.Regression{Data: datasets.Outliers(20, 180, 3), Loss: "lad", L1: l1}.Game())
-		result := must(train.Run(t.Context(), game, tuned, train.Options{Calls: 5000, Tolerance: game.Tolerance, Finish: true}))
-		return result.Last.Scores[0].Value / l1
+	for _, features := range []int{60, 1400} { // the second is too wide for the simplex method
+		data := datasets.Outliers(8, features, 3)
+		run := func(loss string, l1 float64, finish bool) (norm float64, converged bool) {
+			game := must(models.Regression{Data: data, Loss: loss, Tau: 0.3, L1: l1}.Game())
+			r := must(train.Run(t.Context(), game, tuned, train.Options{Calls: 1200, Tolerance: game.Tolerance, Finish: finish}))
+			return floats.Norm(r.Answer.Vectors[0].Values, 1), r.Status == train.Converged
+		}
+		want, _ := run("lad", 1e-3, true)
+		for _, loss := range []string{"lad", "quantile", "squared", "huber"} {
+			for _, l1 := range []float64{1e-8, 1e-14} {
+				for _, finish := range []bool{false, true} {
+					got, converged := run(loss, l1, finish)
+					mustConverge := finish && (loss == "lad" || loss == "quantile")
+					if converged && math.Abs(got/want-1) > 1e-4 || mustConverge && !converged {
+						t.Errorf("%s on %d features, ℓ1 %v, finish %v: converged is %v, with the norm %v for %v", loss, features, l1, finish, converged, got, want)
+					}
+				}
+			}
+		}
 	}
-	if usual, tiny := objective(1e-4), objective(1e-11); math.Abs(tiny/usual-1) > 1e-3 {
-		t.Errorf("the coefficients' ℓ1 norm is %v under a small penalty, and %v under a tiny one", usual, tiny)
-	}
-	for l1, warns := range map[float64]bool{1e-3: false, 1e-11: true} { // too wide for the simplex method
-		notes := must(models.Regression{Data: datasets.Outliers(20, 1500, 3), Loss: "lad", L1: l1}.Game()).Notes
+}
+
+func TestATinyPenaltyIsNamedWhateverOneFeaturesUnit(t *testing.T) {
+	data := edited(8, 1400, func(x []float64) { x[0] *= 1e-9 })
+	for l1, warns := range map[float64]bool{1e-3: false, 1e-11: true} {
+		notes := must(models.Regression{Data: data, L1: l1}.Game()).Notes
 		if strings.Contains(strings.Join(notes, ""), "the penalty is so small") != warns {
 			t.Errorf("a penalty of %v gets the notes %q", l1, notes)
 		}

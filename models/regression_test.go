@@ -10,6 +10,7 @@ import (
 
 	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/models"
+	"github.com/saddle/saddle/train"
 )
 
 // objective is each loss as the documentation defines it, with τ = 0.25, δ = 2 and a radius of 3.
@@ -107,5 +108,27 @@ func TestHuberWithASmallDelta(t *testing.T) {
 	huber := models.Regression{Data: lad.Data, Loss: "huber", Delta: 1e-6}
 	if got, want := solve(t, huber, 1e-12).Answer.Vectors[0].Values, solve(t, lad, 1e-10).Answer.Vectors[0].Values; !floats.EqualApprox(got, want, 1e-4) {
 		t.Errorf("got %v, but lad gives %v", got, want)
+	}
+}
+
+func TestAColdStartLeadsToTheSameFit(t *testing.T) {
+	for _, loss := range models.RegressionLosses() {
+		for _, l1 := range []float64{0, 0.1} {
+			if loss == "bisquare" && l1 > 0 {
+				continue
+			}
+			c := models.Regression{Data: datasets.Outliers(41, 3, 5), Loss: loss, L1: l1, Tau: 0.25, Radius: 1}
+			game := must(c.Game())
+			warm := must(game.Scores())[0].Value
+			game.ColdStart()
+			start := must(game.Answer()).Vectors[0].Values
+			if cold := must(game.Scores())[0].Value; cold <= warm || loss != "bisquare" && floats.Norm(start, 1) > 1e-12 {
+				t.Errorf("%s starts at %v, with the objective %v where the warm start has %v", loss, start, cold, warm)
+			}
+			r := must(train.Run(t.Context(), game, tuned, train.Options{Calls: 100_000, Tolerance: game.Tolerance}))
+			if got, want := r.Answer.Vectors[0].Values, fitOf(t, c, true)[1:]; r.Status != train.Converged || !floats.EqualApprox(got, want, 1e-7) {
+				t.Errorf("%s, ℓ1 %v: the run is %s at %v, want %v", loss, l1, r.Status, got, want)
+			}
+		}
 	}
 }

@@ -49,9 +49,10 @@ type Estimator struct {
 	Scale float64
 	Exact bool // about half of the rows or more lie on the fit, so the scale is only their rounding
 
-	problem *rowfit.Problem // of the distinct rows
-	places  []int           // of the table's rows in it
-	start   []float64
+	problem   *rowfit.Problem // of the distinct rows
+	places    []int           // of the table's rows in it
+	sEstimate []float64
+	start     []float64
 }
 
 // New finds the scale and the start. Nil weights are all 1. The result does not depend on the order of the rows.
@@ -83,7 +84,7 @@ func New(t *datasets.Table, target int, weights []float64, seed uint64) (*Estima
 	s := search{p, (1 - float64(rankOf(p))/floats.Sum(counts)) / 2, p.Resolution()}
 	first := p.Minimise(rowfit.Median, near, make([]float64, terms), 0)
 	best := s.estimate(s.relevelled(first, Limit*p.TypicalError(near, p.Errors(first))), rand.New(rand.NewPCG(seed, 0)))
-	e := &Estimator{Scale: best.scale, Exact: best.scale <= s.floor, problem: p, places: places, start: best.fit}
+	e := &Estimator{Scale: best.scale, Exact: best.scale <= s.floor, problem: p, places: places, sEstimate: best.fit, start: slices.Clone(best.fit)}
 	e.approach()
 	return e, nil
 }

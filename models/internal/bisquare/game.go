@@ -10,6 +10,7 @@ import (
 
 	"github.com/saddle/saddle/internal/compiler"
 	"github.com/saddle/saddle/internal/linear"
+	"github.com/saddle/saddle/internal/values"
 	"github.com/saddle/saddle/models/internal/dense"
 	"github.com/saddle/saddle/models/internal/expr"
 	"github.com/saddle/saddle/models/internal/rowfit"
@@ -23,7 +24,8 @@ type Game struct {
 
 	factor rowfit.Factor
 	basis  dense.Matrix
-	first  float64 // the objective at the start
+	origin []float64 // the Model at which the method began
+	first  float64   // the objective there
 }
 
 // Game builds the graph.
@@ -50,7 +52,7 @@ func (e *Estimator) Game(dtype tensor.Dtype) (*Game, error) {
 	}
 
 	b := expr.NewBuilder(dtype)
-	g.Model = b.Zeros("model", p.Terms())
+	g.Model, g.origin = b.Zeros("model", p.Terms()), make([]float64, p.Terms())
 	u := expr.Sub(b.Vector("errors", errors), compiler.Apply(terms, compiler.Apply(basis, g.Model)))
 	inside := expr.ReLU(expr.Plus(1, expr.Neg(expr.Square(u))))
 	g.Loss = expr.Times(Limit*Limit/6, expr.Plus(1, expr.Neg(expr.Dot(expr.Must(gorgonia.HadamardProd(b.Vector("shares", shares), inside)), expr.Square(inside)))))
@@ -78,6 +80,14 @@ func (g *Game) terms(errors []float64) (*linear.Matrix, error) {
 	return linear.FromEntries(p.Rows(), p.Terms(), entries)
 }
 
+// ColdStart moves the model back to the S-estimate.
+func (g *Game) ColdStart() {
+	g.origin = g.factor.Times(floats.SubTo(g.origin, g.sEstimate, g.start))
+	floats.Scale(1/g.Scale, g.origin)
+	values.Write(g.Model.Value(), g.origin)
+	g.first = g.Objective()
+}
+
 func (g *Game) current() []float64 {
 	return floats.AddScaledTo(make([]float64, len(g.start)), g.start, g.Scale, g.basis.TimesVector(expr.Read(g.Model)))
 }
@@ -89,8 +99,11 @@ func (g *Game) Objective() float64 { return g.objective(g.problem.Errors(g.curre
 // far from the data, where every row is set aside, so a small one alone proves nothing.
 func (g *Game) Strayed() bool {
 	const slack = 1e-4 // of the loss's range, which is more than a fit near the start can lose
+	if g.Exact {       // the loss is then mostly rounding
+		return floats.Distance(expr.Read(g.Model), g.origin, 2) > Limit
+	}
 	limit := Limit * g.Scale
-	return !g.Exact && g.Objective() > g.first+slack*limit*limit/6 || g.Exact && floats.Norm(expr.Read(g.Model), 2) > Limit
+	return g.Objective() > g.first+slack*limit*limit/6
 }
 
 // Errors returns the error of each of the table's rows, in scales.

@@ -136,8 +136,17 @@ func (d *Design) Place(intercept float64, coefficients []float64) []float64 {
 		v[0] += coefficients[j] * d.shifts[k]
 		v = append(v, coefficients[j]*d.spreads[k])
 	}
+	return d.place(v)
+}
+
+// Constant returns the v of the fit that predicts the target's τ-quantile for every row.
+func (d *Design) Constant() []float64 { return d.place(make([]float64, len(d.base))) }
+
+// place returns the v nearest a fit that is written as base is, and overwrites that.
+func (d *Design) place(v []float64) []float64 {
 	floats.Sub(v, d.base)
-	if floats.Scale(1/d.Unit, v); d.basis == nil || d.Q.Basis != nil {
+	floats.Scale(1/d.Unit, v)
+	if d.basis == nil || d.Q.Basis != nil {
 		return d.Q.FromStored(v)
 	}
 	var nearest mat.VecDense

@@ -30,7 +30,7 @@ type Game struct {
 	Objective
 	*design.Design
 	Model, Payoff expr.Node
-	ModelProx     prox.Operator // nil unless a penalty has no rows
+	ModelProx     prox.Exact // nil unless a penalty has no rows
 	Duals         []Dual
 	Compared      []Fit // shown beside the answer
 
@@ -179,6 +179,9 @@ func (g *Game) Adopt(intercept float64, coefficients []float64) {
 	}
 	g.moveTo(v, duals)
 }
+
+// ColdStart moves the model from the first fit to the constant fit that it began with.
+func (g *Game) ColdStart() { values.Write(g.Model.Value(), g.Constant()) }
 
 func (g *Game) moveTo(v, duals []float64) {
 	values.Write(g.Model.Value(), v)

@@ -14,7 +14,6 @@ import (
 	"github.com/saddle/saddle/internal/effort"
 	"github.com/saddle/saddle/models/internal/dense"
 	"github.com/saddle/saddle/models/internal/expr"
-	"github.com/saddle/saddle/optim/prox"
 )
 
 // table has features in unlike units, of which some share are not 0, and then a target with heavy tails.
@@ -47,7 +46,7 @@ func (g *Game) residual() float64 {
 	}
 	field := g.Q.TransposeTimes(duals)
 	if floats.Scale(-1, field); g.ModelProx != nil {
-		return math.Sqrt(squares + math.Pow(g.ModelProx.(prox.Exact).Residual(field, v, 1e-15), 2))
+		return math.Sqrt(squares + math.Pow(g.ModelProx.Residual(field, v, 1e-15), 2))
 	}
 	return math.Sqrt(squares + floats.Dot(field, field))
 }

@@ -80,6 +80,9 @@ func (f Factor) Rank() (rank int) {
 	return rank
 }
 
+// Times returns R·x.
+func (f Factor) Times(x []float64) []float64 { return f.r.TimesVector(x) }
+
 // whiten replaces x by R⁻ᵀx.
 func (f Factor) whiten(x []float64) {
 	for k := range x {

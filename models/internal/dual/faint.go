@@ -1,0 +1,94 @@
+package dual
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/floats"
+	"gorgonia.org/tensor"
+
+	"github.com/saddle/saddle/models/internal/expr"
+	"github.com/saddle/saddle/models/internal/robust"
+)
+
+// A wide table has many fits that pass through every row, and a small penalty alone chooses among them.
+// The duals are then as small as the penalty, so each of those fits has a small residual. This file tells them apart.
+
+const (
+	// mostImbalance is the share of the duals' length that the model's own part of the residual may be. The
+	// penalty is then minimised to about that share. A float32 coefficient stops moving before it is reached, and has a larger one.
+	mostImbalance, mostSingleImbalance = 1e-4, 1e-2
+	// faint is the penalty, in the game's units, below which the default tolerance does not imply that share.
+	faint = 1e-6
+	// clearPenalty is one that the interior-point method resolves, and that as a rule still lets the fit pass through every row.
+	clearPenalty = 1e-4
+)
+
+// Balanced reports whether the duals balance the penalty to a small share of their own size, if it takes that to choose the fit.
+func (g *Game) Balanced() bool {
+	var duals []float64
+	for _, u := range g.Duals {
+		duals = append(duals, expr.Read(u.Node)...)
+	}
+	share := mostImbalance
+	if g.Model.Dtype() == tensor.Float32 {
+		share = mostSingleImbalance
+	}
+	return g.balances(expr.Read(g.Model), duals, share)
+}
+
+// PenaltyChooses reports whether there is a penalty, and many fits pass through every row.
+func (g *Game) PenaltyChooses() bool { return g.Wide() && g.L1+g.Radius > 0 }
+
+func (g *Game) balances(v, duals []float64, share float64) bool {
+	if !g.PenaltyChooses() {
+		return true
+	}
+	field := g.Q.TransposeTimes(duals)
+	floats.Scale(-1, field)
+	imbalance := floats.Norm(field, 2)
+	if g.ModelProx != nil {
+		imbalance = g.ModelProx.Residual(field, v, 0)
+	}
+	return imbalance <= share*floats.Norm(duals, 2)
+}
+
+// decidingPenalty returns the ℓ1 penalty, in the game's units, up to which a wide table has as many features as rows.
+func (g *Game) decidingPenalty() float64 {
+	return robust.Nth(g.Weights(g.L1, g.loss.Loss, g.Unit), g.Rows-1)
+}
+
+// noteFaintPenalty warns of a penalty that a method is unlikely to resolve.
+func (g *Game) noteFaintPenalty() {
+	if g.Wide() && g.L1 > 0 && g.decidingPenalty() < faint {
+		g.Notes = append(g.Notes, "the penalty is so small beside the features that a small residual does not show that it is minimised; "+
+			"if the run does not converge, its fit may be far from the sparsest, so raise the penalty")
+	}
+}
+
+// finishLinearLasso solves under a larger penalty, if the true one is small. Should that fit
+// pass through every row, then it is optimal under any smaller penalty too, with its duals in proportion.
+func (g *Game) finishLinearLasso(ctx context.Context, start []float64, mostWork float64) solution {
+	var raised solution
+	if g.Wide() && g.decidingPenalty() < clearPenalty {
+		share := g.decidingPenalty() / clearPenalty
+		raised = g.onActiveSet(ctx, g.L1/share, start, mostWork, g.solveLinearLasso)
+		if raised.solved && g.withinBounds(raised.dual) {
+			floats.Scale(share, raised.dual)
+			return raised
+		}
+	}
+	s := g.onActiveSet(ctx, g.L1, start, mostWork, g.solveLinearLasso)
+	s.pivots += raised.pivots
+	return s
+}
+
+// withinBounds reports whether no row's dual is at a bound, so that no row has an error.
+func (g *Game) withinBounds(duals []float64) bool {
+	p := g.linearProblem(g.Q.Stored, g.Y, nil)
+	for i, u := range duals {
+		if u <= p.Lo[i] || u >= p.Hi[i] {
+			return false
+		}
+	}
+	return true
+}
