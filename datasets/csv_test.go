@@ -29,7 +29,7 @@ func gzipped(content string) string {
 }
 
 func readString(content string, opts ReadOptions) (*Table, error) {
-	table, err := source.Read(strings.NewReader(content), tabular.Options(opts), nil)
+	table, err := source.Tables(tabular.Options(opts)).From(strings.NewReader(content))
 	return (*Table)(table), err
 }
 

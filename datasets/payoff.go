@@ -45,7 +45,10 @@ type PayoffOptions struct {
 // What cannot be read with confidence is refused in one line that names the place and the
 // cause. docs/payoffs.md describes the formats. Package sheets reads .xlsx and Parquet files too.
 func ReadPayoff(path string, opts PayoffOptions) (*Payoff, error) {
-	p, err := source.OpenPayoff(path, payoff.Options(opts), nil)
+	if err := payoff.Options(opts).Check(); err != nil {
+		return nil, err
+	}
+	p, err := source.Payoffs(payoff.Options(opts)).Open(path)
 	if err != nil {
 		return nil, err
 	}

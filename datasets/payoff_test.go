@@ -13,7 +13,7 @@ import (
 )
 
 func readPayoffString(content string, opts PayoffOptions) (*payoff.Payoff, error) {
-	return source.ReadPayoff(strings.NewReader(content), payoff.Options(opts), nil)
+	return source.Payoffs(payoff.Options(opts)).From(strings.NewReader(content))
 }
 
 func entriesOf(p *payoff.Payoff) [][]float64 {

@@ -94,6 +94,9 @@ type ReadOptions struct {
 // place and the cause. docs/data.md lists the accepted forms and the limits.
 // Package sheets reads .xlsx and Parquet files too.
 func ReadTable(path string, opts ReadOptions) (*Table, error) {
-	table, err := source.Open(path, tabular.Options(opts), nil)
+	if err := tabular.Options(opts).Check(); err != nil {
+		return nil, err
+	}
+	table, err := source.Tables(tabular.Options(opts)).Open(path)
 	return (*Table)(table), err
 }

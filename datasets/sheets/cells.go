@@ -2,8 +2,6 @@ package sheets
 
 import (
 	"bufio"
-	"errors"
-	"io"
 	"strings"
 
 	"github.com/saddle/saddle/datasets/internal/tabular"
@@ -47,31 +45,6 @@ func (w rowWriter) write(row []cell) error {
 		_, _ = w.out.WriteString(text)
 	}
 	return w.out.WriteByte('\n')
-}
-
-// readRows streams rows to a reader of text.
-func readRows(opts tabular.Options, writeRows func(rowWriter) error, read textReader) (*tabular.Table, error) {
-	text, pipe := io.Pipe()
-	w := rowWriter{out: bufio.NewWriter(pipe), decimalComma: opts.Decimal == "comma" && !opts.FirstRules()}
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		defer func() {
-			pipe.CloseWithError(err)
-			done <- err
-		}()
-		defer catchDamage(&err)
-		if err = writeRows(w); err == nil {
-			err = w.out.Flush()
-		}
-	}()
-	opts.Encoding = "utf-8"
-	table, err := read(bufio.NewReader(text), opts)
-	_ = text.Close() // stops the writer
-	if cause := <-done; cause != nil && !errors.Is(cause, io.ErrClosedPipe) {
-		return nil, cause
-	}
-	return table, err
 }
 
 // printable replaces zero bytes, which would get the whole file refused as no text.

@@ -2,6 +2,7 @@ package sheets
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -10,7 +11,6 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
 
-	"github.com/saddle/saddle/datasets/column"
 	"github.com/saddle/saddle/datasets/internal/tabular"
 	"github.com/saddle/saddle/internal/memory"
 )
@@ -22,12 +22,10 @@ var null = cell{text: "<NA>"}
 
 // A parquetReader turns the flat columns of a file into rows.
 type parquetReader struct {
-	file       *parquet.File
-	firstRules bool // which go by Parquet's older types alone
-	pandas     pandasMetadata
-	columns    []parquetColumn
-	leftOut    []leftOutColumn
-	notes      []string
+	conversion
+	file    *parquet.File
+	columns []parquetColumn
+	leftOut []leftOutColumn
 }
 
 type parquetColumn struct {
@@ -40,7 +38,12 @@ type leftOutColumn struct{ name, holds string }
 
 func damagedParquet(cause error) error { return fmt.Errorf("is a damaged Parquet file: %w", cause) }
 
-func readParquet(data []byte, opts tabular.Options, read textReader) (*tabular.Table, error) {
+func convertParquet(in io.Reader, opts tabular.Options) (_ *conversion, err error) {
+	defer catchDamage(&err)
+	data, err := readWhole(in, maxParquetBytes)
+	if err != nil {
+		return nil, err
+	}
 	file, err := parquet.OpenFile(bytes.NewReader(data), int64(len(data)), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 	if err != nil {
 		return nil, damagedParquet(err)
@@ -48,37 +51,20 @@ func readParquet(data []byte, opts tabular.Options, read textReader) (*tabular.T
 	if float64(file.NumRows())*float64(len(file.Root().Columns())) > maxCells {
 		return nil, tabular.ErrTooLarge
 	}
-	r := parquetReader{file: file, firstRules: opts.FirstRules()}
+	r := &parquetReader{file: file}
+	r.opts, r.writeRows = opts, r.writeGroups
+	r.opts.Header = "yes"
 	if err := r.findColumns(); err != nil {
 		return nil, err
 	}
-	r.moveIndexFirst(opts.Matrix)
-	if opts, err = r.withoutLeftOut(opts); err != nil {
-		return nil, err
-	}
-	if err := r.checkSize(opts); err != nil {
-		return nil, err
-	}
-	opts.Header = "yes"
-	table, err := readRows(opts, r.writeRows, read)
-	if err != nil {
-		return nil, err
-	}
-	r.noteCategories(table)
-	table.Notes = append(r.notes, table.Notes...)
-	return table, nil
-}
-
-func (r *parquetReader) note(format string, args ...any) {
-	if note := fmt.Sprintf(format, args...); !slices.Contains(r.notes, note) {
-		r.notes = append(r.notes, note)
-	}
+	r.moveIndexFirst()
+	return &r.conversion, cmp.Or(r.checkLeftOut(), r.checkSize())
 }
 
 // findColumns works out what each column holds.
 func (r *parquetReader) findColumns() (err error) {
 	var arrow map[string]timeType
-	if !r.firstRules {
+	if !r.opts.FirstRules() { // which go by Parquet's older types alone
 		if arrow, err = arrowTimes(r.file); err != nil {
 			return damagedParquet(err)
 		}
@@ -98,7 +84,7 @@ func (r *parquetReader) findColumns() (err error) {
 		}
 		t := columnType{
 			name: c.Name(), Type: c.Type(), element: leaves[c.Index()], arrow: arrow[c.Name()],
-			numpy: r.pandas.numpyType(c.Name()), firstRules: r.firstRules, note: r.note,
+			numpy: r.pandas.numpyType(c.Name()), firstRules: r.opts.FirstRules(), note: r.note,
 		}
 		r.columns = append(r.columns, parquetColumn{c.Name(), c.Index(), t.speller()})
 	}
@@ -142,12 +128,12 @@ func (r *parquetReader) hasBinaryValue(leaf int) (bool, error) {
 }
 
 func (r *parquetReader) isText(value []byte) bool {
-	return bytes.IndexByte(value, 0) < 0 && (r.firstRules || utf8.Valid(value))
+	return bytes.IndexByte(value, 0) < 0 && (r.opts.FirstRules() || utf8.Valid(value))
 }
 
 // moveIndexFirst puts pandas' index, which is stored last, where pandas shows it, so that it is not taken for the target.
 // Beside a matrix it loses its name, which marks it as the rows' labels.
-func (r *parquetReader) moveIndexFirst(matrix bool) {
+func (r *parquetReader) moveIndexFirst() {
 	var index, others []parquetColumn
 	for _, c := range r.columns {
 		if r.pandas.isIndex(c.name) {
@@ -156,7 +142,7 @@ func (r *parquetReader) moveIndexFirst(matrix bool) {
 			others = append(others, c)
 		}
 	}
-	if matrix && len(index) == 1 {
+	if r.opts.Matrix && len(index) == 1 {
 		index[0].name = ""
 	}
 	r.columns = append(index, others...)
@@ -169,26 +155,26 @@ func (r *parquetReader) names() (names []string) {
 	return names
 }
 
-// withoutLeftOut lets the options exclude a column that is left out anyway, and refuses those that ask for one.
-func (r *parquetReader) withoutLeftOut(opts tabular.Options) (tabular.Options, error) {
-	names := r.names()
+// checkLeftOut lets the options exclude a column that is left out anyway, and refuses those that ask for one.
+func (r *parquetReader) checkLeftOut() error {
+	names, asked := r.names(), slices.Concat(r.opts.Columns, r.opts.Keep, r.opts.Categorical)
 	for _, c := range r.leftOut {
 		isIt := func(name string) bool {
 			place, _ := tabular.FindColumn(append(names, c.name), name)
 			return place == len(names)
 		}
-		if slices.ContainsFunc(slices.Concat(opts.Columns, opts.Keep, opts.Categorical), isIt) {
-			return opts, fmt.Errorf("column %.60q cannot be used, since it holds %s", c.name, c.holds)
+		if slices.ContainsFunc(asked, isIt) {
+			return fmt.Errorf("column %.60q cannot be used, since it holds %s", c.name, c.holds)
 		}
-		opts.Exclude = slices.DeleteFunc(slices.Clone(opts.Exclude), isIt)
+		r.opts.Exclude = slices.DeleteFunc(slices.Clone(r.opts.Exclude), isIt)
 	}
-	return opts, nil
+	return nil
 }
 
 // checkSize refuses by the footer what would otherwise be refused after a long read.
-func (r *parquetReader) checkSize(opts tabular.Options) error {
+func (r *parquetReader) checkSize() error {
 	const bytesAValue = 2 * 8 // the reader of rows holds a table twice at its end
-	chosen, _, err := tabular.ChooseColumns(r.names(), opts)
+	chosen, _, err := tabular.ChooseColumns(r.names(), r.opts)
 	if err != nil {
 		return nil // the reader of rows words this error
 	}
@@ -199,15 +185,7 @@ func (r *parquetReader) checkSize(opts tabular.Options) error {
 	return memory.Check(bytesAValue * values)
 }
 
-func (r *parquetReader) noteCategories(table *tabular.Table) {
-	for j, kind := range table.Kinds {
-		if name := table.Columns[j]; r.pandas.isCategory(name) && (kind.Type == column.Whole || kind.Type == column.Number) {
-			r.note("%.40q is read as numbers, though pandas stored it as a category; if they are codes, make it categorical", name)
-		}
-	}
-}
-
-func (r *parquetReader) writeRows(w rowWriter) error {
+func (r *parquetReader) writeGroups(w rowWriter) error {
 	row := make([]cell, len(r.columns))
 	for j, c := range r.columns {
 		row[j] = cell{text: printable(c.name)}
@@ -235,12 +213,15 @@ func (r *parquetReader) writeGroup(w rowWriter, group parquet.RowGroup, row []ce
 	}
 	for range group.NumRows() {
 		for j, c := range r.columns {
-			if row[j] = null; c.spell == nil {
+			row[j] = null
+			if c.spell == nil {
 				continue
 			}
-			if v, err := readers[j].next(); err != nil {
+			v, err := readers[j].next()
+			if err != nil {
 				return err
-			} else if !v.IsNull() {
+			}
+			if !v.IsNull() {
 				row[j] = c.spell(v)
 			}
 		}
@@ -250,33 +231,3 @@ func (r *parquetReader) writeGroup(w rowWriter, group parquet.RowGroup, row []ce
 	}
 	return nil
 }
-
-// A valueReader reads one column, so that those left out are never decoded.
-type valueReader struct {
-	chunk  parquet.ColumnChunkValueReader
-	buffer [64]parquet.Value
-	unread []parquet.Value
-}
-
-func newValueReader(chunk parquet.ColumnChunk) *valueReader {
-	return &valueReader{chunk: parquet.NewColumnChunkValueReader(chunk)}
-}
-
-// next returns a value that is valid until the next call.
-func (r *valueReader) next() (parquet.Value, error) {
-	if len(r.unread) == 0 {
-		n, err := r.chunk.ReadValues(r.buffer[:])
-		if n == 0 && (err == nil || err == io.EOF) {
-			err = io.ErrUnexpectedEOF
-		}
-		if n == 0 {
-			return parquet.Value{}, damagedParquet(err)
-		}
-		r.unread = r.buffer[:n]
-	}
-	v := r.unread[0]
-	r.unread = r.unread[1:]
-	return v, nil
-}
-
-func (r *valueReader) close() { _ = r.chunk.Close() }

@@ -4,7 +4,6 @@ package sheets
 
 import (
 	"bufio"
-	"cmp"
 	"fmt"
 	"io"
 
@@ -13,92 +12,94 @@ import (
 	"github.com/saddle/saddle/datasets/internal/payoff"
 	"github.com/saddle/saddle/datasets/internal/source"
 	"github.com/saddle/saddle/datasets/internal/tabular"
+	"github.com/saddle/saddle/internal/text"
 )
 
 // ReadTable is [datasets.ReadTable] for .xlsx and Parquet files too. sheet names the
 // sheet of a workbook, in any letter case; if it is empty, the first with anything in it is read.
 func ReadTable(path, sheet string, opts datasets.ReadOptions) (*datasets.Table, error) {
-	c := converter{sheet: sheet, opts: tabular.Options(opts), read: readCSV}
-	table, err := source.Open(path, c.opts, c.formats())
-	if err := cmp.Or(err, c.checkSheet(path)); err != nil {
+	own := tabular.Options(opts)
+	if err := own.Check(); err != nil {
 		return nil, err
 	}
-	return (*datasets.Table)(table), nil
+	table, err := withSheets(source.Tables(own), sheet, own, tableOf).Open(path)
+	return (*datasets.Table)(table), err
 }
 
 // ReadPayoff is [datasets.ReadPayoff] for .xlsx and Parquet files too. sheet is as in [ReadTable].
 func ReadPayoff(path, sheet string, opts datasets.PayoffOptions) (*datasets.Payoff, error) {
-	var converted *payoff.Payoff
-	c := converter{sheet: sheet, opts: tabular.Options{Matrix: true, Decimal: opts.Decimal, Header: opts.Header}}
-	c.read = func(r *bufio.Reader, ofText tabular.Options) (_ *tabular.Table, err error) {
-		own := payoff.Options(opts)
-		own.Encoding, own.Decimal, own.Header = ofText.Encoding, ofText.Decimal, ofText.Header
-		converted, err = delimited.ReadPayoff(r, own, ',')
-		return new(tabular.Table), err // for the notes on the conversion
+	own := payoff.Options(opts)
+	if err := own.Check(); err != nil {
+		return nil, err
 	}
-	formats := source.PayoffFormats{}
-	for magic, convert := range c.formats() {
-		formats[magic] = func(r *bufio.Reader) (*payoff.Payoff, error) {
-			table, err := convert(r)
-			if err != nil {
-				return nil, err
-			}
-			converted.Notes = append(table.Notes, converted.Notes...)
-			return converted, nil
-		}
-	}
-	p, err := source.OpenPayoff(path, payoff.Options(opts), formats)
-	if err := cmp.Or(err, c.checkSheet(path)); err != nil {
+	ofCells := tabular.Options{Matrix: true, Decimal: own.Decimal, Header: own.Header, Verbatim: own.Verbatim}
+	read := func(c *conversion) (*payoff.Payoff, error) { return payoffOf(c, own) }
+	p, err := withSheets(source.Payoffs(own), sheet, ofCells, read).Open(path)
+	if err != nil {
 		return nil, err
 	}
 	return &datasets.Payoff{Matrix: (*datasets.Matrix)(p.Matrix), Labels: p.Labels, RowsMaximize: p.RowsMaximize, Notes: p.Notes}, nil
 }
 
-// A textReader reads the CSV that a workbook or a Parquet file is turned into, so that every format gets the same care.
-type textReader func(*bufio.Reader, tabular.Options) (*tabular.Table, error)
-
-func readCSV(r *bufio.Reader, opts tabular.Options) (*tabular.Table, error) {
-	return delimited.Read(r, opts, ',')
-}
-
-// A converter hands the cells of a workbook or a Parquet file to read.
-type converter struct {
-	sheet       string
-	opts        tabular.Options
-	read        textReader
-	sawWorkbook bool
-}
-
-func (c *converter) formats() source.Formats {
-	return source.Formats{
-		"PK\x03\x04": func(r *bufio.Reader) (*tabular.Table, error) {
-			c.sawWorkbook = true
-			return readWhole(r, maxWorkbookBytes, func(file []byte) (*tabular.Table, error) { return readWorkbook(file, c.sheet, c.opts, c.read) })
-		},
-		"PAR1\x15": func(r *bufio.Reader) (*tabular.Table, error) {
-			return readWhole(r, maxParquetBytes, func(file []byte) (*tabular.Table, error) { return readParquet(file, c.opts, c.read) })
-		},
+func tableOf(c *conversion) (table *tabular.Table, err error) {
+	c.opts.Encoding = csvEncoding
+	err = c.stream(func(csv *bufio.Reader) (err error) {
+		table, err = delimited.Read(csv, c.opts, ',')
+		return err
+	})
+	if err != nil {
+		return nil, err
 	}
+	c.noteCategories(table)
+	table.Notes = append(c.notes, table.Notes...)
+	return table, nil
 }
 
-// checkSheet refuses a sheet's name once the file has proved to be no workbook.
-func (c *converter) checkSheet(path string) error {
-	if c.sheet != "" && !c.sawWorkbook {
-		return fmt.Errorf("%s: is no .xlsx workbook, so it has no sheet %q", path, c.sheet)
+func payoffOf(c *conversion, opts payoff.Options) (p *payoff.Payoff, err error) {
+	opts.Encoding, opts.Header = csvEncoding, c.opts.Header
+	err = c.stream(func(csv *bufio.Reader) (err error) {
+		p, err = delimited.ReadPayoff(csv, opts, ',')
+		return err
+	})
+	if err != nil {
+		return nil, err
 	}
-	return nil
+	p.Notes = append(c.notes, p.Notes...)
+	return p, nil
+}
+
+// The bytes with which the two formats begin.
+const workbookMagic, parquetMagic = "PK\x03\x04", "PAR1\x15"
+
+// withSheets adds workbooks and Parquet to the formats of a reader. It hands their cells to read.
+func withSheets[T source.Content](others source.Reader[T], sheet string, opts tabular.Options, read func(*conversion) (*T, error)) source.Reader[T] {
+	return func(r *bufio.Reader, fileBytes int64) (*T, error) {
+		var c *conversion
+		var err error
+		switch {
+		case text.HasPrefix(r, workbookMagic):
+			c, err = convertWorkbook(r, sheet, opts)
+		case sheet != "":
+			err = fmt.Errorf("is no .xlsx workbook, so it has no sheet %q", sheet)
+		case text.HasPrefix(r, parquetMagic):
+			c, err = convertParquet(r, opts)
+		default:
+			return others(r, fileBytes)
+		}
+		if err != nil {
+			return nil, err
+		}
+		return read(c)
+	}
 }
 
 // readWhole holds a file in memory, since both formats keep their contents at the end.
-func readWhole(r io.Reader, limit int64, read func([]byte) (*tabular.Table, error)) (_ *tabular.Table, err error) {
+func readWhole(r io.Reader, limit int64) ([]byte, error) {
 	file, err := io.ReadAll(io.LimitReader(r, limit+1))
-	if err != nil {
-		return nil, err
-	} else if int64(len(file)) > limit {
+	if err == nil && int64(len(file)) > limit {
 		return nil, fmt.Errorf("is larger than the limit of %d MiB for its format", limit>>20)
 	}
-	defer catchDamage(&err)
-	return read(file)
+	return file, err
 }
 
 // catchDamage turns a panic into an error, because the decoders of Parquet and FlatBuffers trust a file's offsets.

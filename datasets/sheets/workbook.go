@@ -2,6 +2,7 @@ package sheets
 
 import (
 	"fmt"
+	"io"
 	"maps"
 	"math"
 	"slices"
@@ -19,47 +20,36 @@ const maxWorkbookBytes = 512 << 20 // also once it is unzipped
 
 // A workbookReader turns one sheet into rows.
 type workbookReader struct {
-	book       *xlsx.Workbook
-	sheet      *xlsx.Sheet
-	firstRules bool
-	notes      []string
-
-	keepsEmptyRows bool
-	inPercent      map[int]bool // the columns that a fit had as percentages
+	conversion
+	book      *xlsx.Workbook
+	sheet     *xlsx.Sheet
+	inPercent map[int]bool // the columns that a fit had as percentages
 }
 
-func readWorkbook(file []byte, sheet string, opts tabular.Options, read textReader) (*tabular.Table, error) {
+func convertWorkbook(in io.Reader, sheet string, opts tabular.Options) (_ *conversion, err error) {
+	defer catchDamage(&err)
+	file, err := readWhole(in, maxWorkbookBytes)
+	if err != nil {
+		return nil, err
+	}
 	book, err := xlsx.Open(file, maxWorkbookBytes)
 	if err != nil {
 		return nil, err
 	}
-	r := workbookReader{book: book, firstRules: opts.FirstRules(), keepsEmptyRows: opts.KeepsEmptyRows()}
+	r := &workbookReader{book: book}
+	r.opts, r.writeRows = opts, r.writeSheet
 	if err := r.chooseSheet(sheet); err != nil {
 		return nil, err
 	}
-	uncalculated := r.clearUncalculated()
-	if uncalculated != "" {
-		r.notes = append(r.notes, uncalculated)
-	}
+	r.clearUncalculated()
 	r.noteHidden()
-	if !r.firstRules {
+	if !opts.FirstRules() {
 		if err := r.fillMerged(); err != nil {
 			return nil, err
 		}
 	}
-	r.findPercentages(opts)
-	table, err := readRows(opts, r.writeRows, read)
-	if err != nil && uncalculated != "" {
-		return nil, fmt.Errorf("%w (%s)", err, uncalculated)
-	} else if err != nil {
-		return nil, err
-	}
-	table.Notes = append(r.notes, table.Notes...)
-	return table, nil
-}
-
-func (r *workbookReader) note(format string, args ...any) {
-	r.notes = append(r.notes, fmt.Sprintf(format, args...))
+	r.findPercentages()
+	return &r.conversion, nil
 }
 
 // chooseSheet reads the named sheet, or else the first visible one that is not empty.
@@ -92,35 +82,41 @@ func (r *workbookReader) chooseSheet(name string) error {
 
 func (r *workbookReader) readSheet(tab xlsx.Tab) (err error) {
 	r.sheet, err = r.book.Read(tab)
-	if err != nil && r.firstRules && len(r.sheet.Rows) > 0 {
+	if err != nil && r.opts.FirstRules() && len(r.sheet.Rows) > 0 {
 		r.note("only the rows before the damage are read, as when the run was stored: the file %v", err)
 		return nil
 	}
 	return err
 }
 
-// clearUncalculated empties the formulas that were never calculated, and returns a message if there are any.
-// Libraries store nothing for a formula, or store 0 for every one and ask that they be calculated on opening.
-func (r *workbookReader) clearUncalculated() string {
-	placeholders := r.book.Stale && !r.firstRules && !slices.ContainsFunc(r.sheet.Rows, func(row xlsx.Row) bool {
-		return slices.ContainsFunc(row.Cells, func(c xlsx.Cell) bool { return c.IsFormula && c.Value != "0" && c.Value != "" })
-	})
+// clearUncalculated empties the formulas that were never calculated.
+func (r *workbookReader) clearUncalculated() {
+	placeholders := r.hasPlaceholders()
 	count, first := 0, ""
 	for i, row := range r.sheet.Rows {
 		for j, c := range row.Cells {
 			if c.IsFormula && (placeholders || c.IsNumber && c.Value == "") {
 				row.Cells[j].Value = ""
-				if count++; count == 1 {
+				count++
+				if first == "" {
 					first = xlsx.PlaceName(i, c.Column)
 				}
 			}
 		}
 		r.sheet.Rows[i].Cells = slices.DeleteFunc(row.Cells, func(c xlsx.Cell) bool { return c.Value == "" })
 	}
-	if count == 0 {
-		return ""
+	if count > 0 {
+		r.caveat = fmt.Sprintf("formulas with no stored value count as empty cells: %d, the first in %s; "+
+			"to store their values, recalculate the workbook in a spreadsheet program and save it", count, first)
+		r.note("%s", r.caveat)
 	}
-	return fmt.Sprintf("formulas with no stored value count as empty cells: %d, the first in %s; to store their values, recalculate the workbook in a spreadsheet program and save it", count, first)
+}
+
+// hasPlaceholders reports whether a library has stored 0 for every formula, and asks that they be calculated on opening.
+func (r *workbookReader) hasPlaceholders() bool {
+	isCalculated := func(c xlsx.Cell) bool { return c.IsFormula && c.Value != "0" && c.Value != "" }
+	hasCalculated := func(row xlsx.Row) bool { return slices.ContainsFunc(row.Cells, isCalculated) }
+	return r.book.Stale && !r.opts.FirstRules() && !slices.ContainsFunc(r.sheet.Rows, hasCalculated)
 }
 
 func (r *workbookReader) noteHidden() {
@@ -157,7 +153,8 @@ func (r *workbookReader) fillMerged() error {
 		}
 		place, found := rows[merged.Top].Find(merged.Left)
 		for i := merged.Top + 1; found && i <= min(merged.Bottom, len(rows)-1); i++ {
-			if covered++; covered > tabular.MaxValues {
+			covered++
+			if covered > tabular.MaxValues {
 				return tabular.ErrTooLarge
 			}
 			if len(rows[i].Cells) > 0 {
@@ -173,13 +170,13 @@ func (r *workbookReader) fillMerged() error {
 }
 
 // findPercentages finds the columns that are headed by the name of one that a fit had as percentages.
-func (r *workbookReader) findPercentages(opts tabular.Options) {
+func (r *workbookReader) findPercentages() {
 	r.inPercent = map[int]bool{}
-	for j, kind := range opts.Expected {
+	for j, kind := range r.opts.Expected {
 		if kind.Suffix != "%" {
 			continue
 		}
-		isName := func(c xlsx.Cell) bool { return strings.EqualFold(strings.TrimSpace(c.Value), opts.Columns[j]) }
+		isName := func(c xlsx.Cell) bool { return strings.EqualFold(strings.TrimSpace(c.Value), r.opts.Columns[j]) }
 		for _, row := range r.sheet.Rows {
 			if k := slices.IndexFunc(row.Cells, isName); k >= 0 {
 				r.inPercent[row.Cells[k].Column] = true
@@ -189,12 +186,13 @@ func (r *workbookReader) findPercentages(opts tabular.Options) {
 	}
 }
 
-// writeRows writes the smallest rectangle that has all the cells, with a line for each row from the first.
-func (r *workbookReader) writeRows(w rowWriter) error {
+// writeSheet writes the smallest rectangle that has all the cells, with a line for each row from the first.
+func (r *workbookReader) writeSheet(w rowWriter) error {
 	left, right, filled := math.MaxInt, 0, 0
 	for _, row := range r.sheet.Rows {
 		if n := len(row.Cells); n > 0 {
-			left, right, filled = min(left, row.Cells[0].Column), max(right, row.Cells[n-1].Column), filled+1
+			left, right = min(left, row.Cells[0].Column), max(right, row.Cells[n-1].Column)
+			filled++
 		}
 	}
 	cells := make([]cell, max(right-left+1, 0))
@@ -208,7 +206,7 @@ func (r *workbookReader) writeRows(w rowWriter) error {
 			line = cells
 			clear(line)
 			written++
-		} else if r.keepsEmptyRows && 0 < written && written < filled {
+		} else if r.opts.KeepsEmptyRows() && 0 < written && written < filled {
 			line = make([]cell, 2) // a blank line is no row, but a line of empty cells is
 		}
 		for _, c := range row.Cells {
@@ -227,7 +225,7 @@ func (r *workbookReader) spell(c xlsx.Cell) cell {
 		return cell{text: printable(c.Value)}
 	}
 	isDate := c.Format.IsDate
-	if r.firstRules {
+	if r.opts.FirstRules() {
 		isDate = c.Format.HasDateLetters
 	}
 	if isDate {
@@ -254,7 +252,7 @@ func (r *workbookReader) spellDate(days float64) string {
 	}
 	whole, fraction := math.Modf(days)
 	clock := time.Duration(fraction * float64(day))
-	if r.firstRules && whole > leapDay1900+1 {
+	if r.opts.FirstRules() && whole > leapDay1900+1 {
 		clock = wholeSeconds(clock)
 	}
 	t := epoch.AddDate(0, 0, int(whole)).Add(clock.Round(time.Millisecond))

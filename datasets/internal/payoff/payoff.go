@@ -5,11 +5,9 @@ package payoff
 import (
 	"cmp"
 	"errors"
-	"slices"
 
 	"github.com/saddle/saddle/datasets/internal/tabular"
 	"github.com/saddle/saddle/internal/linear"
-	"github.com/saddle/saddle/internal/suggest"
 )
 
 var (
@@ -26,6 +24,19 @@ type Payoff struct {
 	Notes        []string
 }
 
+// Unlabelled returns the payoff that is just a matrix, or passes on the error of making that.
+func Unlabelled(matrix *linear.Matrix, err error) (*Payoff, error) {
+	if err != nil {
+		return nil, err
+	}
+	return &Payoff{Matrix: matrix}, nil
+}
+
+// byColumns returns the payoff whose entries are listed column after column.
+func byColumns(rows, columns int, values []float64) (*Payoff, error) {
+	return Unlabelled(linear.FromValues(rows, columns, linear.View(columns, rows, values).T().Values()))
+}
+
 // Options is datasets.PayoffOptions.
 type Options struct {
 	Encoding, Decimal, Header string
@@ -35,12 +46,10 @@ type Options struct {
 
 // Check refuses a setting that is none of its choices.
 func (o Options) Check() error {
-	yesOrNo := func(name, given string) error {
-		if choices := []string{"yes", "no"}; given != "" && !slices.Contains(choices, given) {
-			return suggest.Unknown(name, given, choices)
-		}
-		return nil
-	}
 	ofText := tabular.Options{Decimal: o.Decimal, Header: o.Header}
-	return cmp.Or(ofText.Check(), yesOrNo("row labels setting", o.RowLabels), yesOrNo("margins setting", o.Margins))
+	return cmp.Or(
+		ofText.Check(),
+		tabular.CheckChoice("row labels setting", o.RowLabels, "yes", "no"),
+		tabular.CheckChoice("margins setting", o.Margins, "yes", "no"),
+	)
 }

@@ -7,7 +7,6 @@ import (
 	"fmt"
 
 	"github.com/saddle/saddle/datasets/internal/tabular"
-	"github.com/saddle/saddle/internal/linear"
 	"github.com/saddle/saddle/internal/text"
 )
 
@@ -58,13 +57,4 @@ func (s *scanner) badNumber(word []byte) error {
 // capacity returns how many of the items that a header claims to make room for: no more than the file can hold.
 func capacity(claimed int, fileBytes int64, leastBytesEach int) int {
 	return int(min(int64(claimed), fileBytes/int64(leastBytesEach)))
-}
-
-// byColumns returns the payoff whose entries are listed column after column.
-func byColumns(rows, columns int, values []float64) (*Payoff, error) {
-	matrix, err := linear.FromValues(rows, columns, linear.View(columns, rows, values).T().Values())
-	if err != nil {
-		return nil, err
-	}
-	return &Payoff{Matrix: matrix}, nil
 }

@@ -8,10 +8,11 @@ import (
 	"regexp"
 	"sync"
 
+	"github.com/saddle/saddle/datasets/internal/array"
 	"github.com/saddle/saddle/internal/text"
 )
 
-// This file recognises the formats that are no tables. Parts of many would pass for one, and give an answer to another problem.
+// This file recognises the formats that are no delimited text. Parts of many would pass for one, and give an answer to another problem.
 
 // A format is known by how its files begin.
 type format struct {
@@ -31,6 +32,7 @@ const (
 )
 
 var (
+	numberArray   = &format{name: "a NumPy or IDX array"} // which every reader takes
 	matrixMarket  = &format{"a Matrix Market file", forGames, matches(`(?i)^(\s*%.*\n)*?\s*\S*%+ ?MatrixMarket\b`)}
 	strategicForm = &format{"a Gambit .nfg game", forGames, matches(`^\s*NFG\s+\d+\s+[A-Z]\s`)}
 	svmLight      = &format{"a LIBSVM file", "it holds samples, and cannot be the payoff of a game", isLIBSVM}
@@ -67,25 +69,35 @@ var binaryFormats = []*format{
 	{"a tar archive", "unpack it first", hasAt(257, "ustar\x00", "ustar  \x00")},
 }
 
-// recognise returns the format of r, or nil if it may be a table. It consumes nothing.
+// recognise returns the format of r, or nil if it may be delimited text. It consumes nothing.
 func recognise(r *bufio.Reader, encoding string) *format {
+	if array.Is(r) {
+		return numberArray
+	}
 	raw, _ := r.Peek(r.Size()) // an error comes again when r is read
 	for _, f := range binaryFormats {
 		if f.begins(raw) {
 			return f
 		}
 	}
-	decoded, err := text.NewReader(bufio.NewReader(bytes.NewReader(raw)), encoding)
-	if err != nil {
-		return nil
-	}
-	head, _ := io.ReadAll(decoded)
+	head := decodedHead(r, encoding)
 	for _, f := range textFormats {
 		if f.begins(head) {
 			return f
 		}
 	}
 	return nil
+}
+
+// decodedHead returns the text with which r begins, or nil if it is no text. It consumes nothing.
+func decodedHead(r *bufio.Reader, encoding string) []byte {
+	raw, _ := r.Peek(r.Size()) // an error comes again when r is read
+	decoded, err := text.NewReader(bufio.NewReader(bytes.NewReader(raw)), encoding)
+	if err != nil {
+		return nil
+	}
+	head, _ := io.ReadAll(decoded)
+	return head
 }
 
 // matches compiles its pattern when it is first needed, since many runs read no file.

@@ -95,14 +95,20 @@ func (o Options) Check() error {
 	if i := slices.IndexFunc(o.NotMissing, func(cell string) bool { return slices.Contains(o.Missing, cell) }); i >= 0 {
 		return fmt.Errorf("%.40q cannot be both missing and not missing", o.NotMissing[i])
 	}
-	check := func(name, given string, choices ...string) error {
-		if given != "" && !slices.Contains(choices, given) {
-			return suggest.Unknown(name, given, choices)
-		}
-		return nil
+	return cmp.Or(
+		CheckChoice("decimal mark", o.Decimal, "point", "comma"),
+		CheckChoice("decimal mark", o.UsualDecimal, "point", "comma"),
+		CheckChoice("header setting", o.Header, "yes", "no"),
+		CheckChoice("order of dates", o.Dates, "dmy", "mdy"),
+	)
+}
+
+// CheckChoice refuses a setting that is neither empty nor one of its choices.
+func CheckChoice(name, given string, choices ...string) error {
+	if given != "" && !slices.Contains(choices, given) {
+		return suggest.Unknown(name, given, choices)
 	}
-	return cmp.Or(check("decimal mark", o.Decimal, "point", "comma"), check("decimal mark", o.UsualDecimal, "point", "comma"),
-		check("header setting", o.Header, "yes", "no"), check("order of dates", o.Dates, "dmy", "mdy"))
+	return nil
 }
 
 func FindColumn(columns []string, name string) (int, error) {
