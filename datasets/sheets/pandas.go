@@ -3,6 +3,7 @@ package sheets
 import (
 	"cmp"
 	"encoding/json"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -47,6 +48,14 @@ func (m pandasMetadata) isCategory(name string) bool {
 }
 
 func (m pandasMetadata) numpyType(name string) string { return m.columns[name].NumpyType }
+
+// notATime is pandas' NaT as a count of ticks. fastparquet stores it as it is in a column that allows no nulls.
+const notATime = math.MinInt64
+
+func isPandasTime(numpyType string) bool {
+	family, _, _ := strings.Cut(numpyType, "[")
+	return family == "datetime64" || family == "timedelta64" || family == "period"
+}
 
 // typeParameter returns the M of period[M].
 func typeParameter(numpyType, family string) (string, bool) {

@@ -11,6 +11,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
 
+	"github.com/saddle/saddle/datasets/internal/payoff"
 	"github.com/saddle/saddle/datasets/internal/tabular"
 	"github.com/saddle/saddle/internal/memory"
 )
@@ -23,6 +24,7 @@ var null = cell{text: "<NA>"}
 // A parquetReader turns the flat columns of a file into rows.
 type parquetReader struct {
 	conversion
+	data    []byte
 	file    *parquet.File
 	columns []parquetColumn
 	leftOut []leftOutColumn
@@ -30,7 +32,7 @@ type parquetReader struct {
 
 type parquetColumn struct {
 	name  string
-	leaf  int
+	leaf  *parquet.Column
 	spell speller // nil if the column's type has no value but null
 }
 
@@ -51,14 +53,14 @@ func convertParquet(in io.Reader, opts tabular.Options) (_ *conversion, err erro
 	if float64(file.NumRows())*float64(len(file.Root().Columns())) > maxCells {
 		return nil, tabular.ErrTooLarge
 	}
-	r := &parquetReader{file: file}
+	r := &parquetReader{data: data, file: file}
 	r.opts, r.writeRows = opts, r.writeGroups
 	r.opts.Header = "yes"
 	if err := r.findColumns(); err != nil {
 		return nil, err
 	}
 	r.moveIndexFirst()
-	return &r.conversion, cmp.Or(r.checkLeftOut(), r.checkSize())
+	return &r.conversion, cmp.Or(r.checkIndex(), r.checkLeftOut(), r.checkSize())
 }
 
 // findColumns works out what each column holds.
@@ -84,9 +86,9 @@ func (r *parquetReader) findColumns() (err error) {
 		}
 		t := columnType{
 			name: c.Name(), Type: c.Type(), element: leaves[c.Index()], arrow: arrow[c.Name()],
-			numpy: r.pandas.numpyType(c.Name()), firstRules: r.opts.FirstRules(), note: r.note,
+			numpy: r.pandas.numpyType(c.Name()), fromFastparquet: isFromFastparquet(r.file), firstRules: r.opts.FirstRules(), note: r.note,
 		}
-		r.columns = append(r.columns, parquetColumn{c.Name(), c.Index(), t.speller()})
+		r.columns = append(r.columns, parquetColumn{c.Name(), c, t.speller()})
 	}
 	if len(r.columns) == 0 {
 		return fmt.Errorf("has no column of data; %s", someOf(r.notes))
@@ -106,15 +108,15 @@ func (r *parquetReader) isBinary(c *parquet.Column) (binary bool, err error) {
 		return true, nil
 	case nil:
 		if c.Type().Kind() == parquet.ByteArray {
-			return r.hasBinaryValue(c.Index())
+			return r.hasBinaryValue(c)
 		}
 	}
 	return false, nil
 }
 
-func (r *parquetReader) hasBinaryValue(leaf int) (bool, error) {
-	for _, group := range r.file.RowGroups() {
-		values := newValueReader(group.ColumnChunks()[leaf])
+func (r *parquetReader) hasBinaryValue(c *parquet.Column) (bool, error) {
+	for k, group := range r.file.RowGroups() {
+		values := r.values(k, c)
 		for range group.NumRows() {
 			v, err := values.next()
 			if err != nil || !r.isText(v.ByteArray()) {
@@ -146,6 +148,14 @@ func (r *parquetReader) moveIndexFirst() {
 		index[0].name = ""
 	}
 	r.columns = append(index, others...)
+}
+
+// checkIndex refuses a payoff whose rows have several levels of labels, since the later ones would pass for moves.
+func (r *parquetReader) checkIndex() error {
+	if r.opts.Matrix && !r.opts.Verbatim && len(r.columns) > 1 && r.pandas.isIndex(r.columns[1].name) {
+		return fmt.Errorf("%w: pandas' index has more than one level; if they label the rows, join them into one", payoff.ErrLayout)
+	}
+	return nil
 }
 
 func (r *parquetReader) names() (names []string) {
@@ -193,22 +203,22 @@ func (r *parquetReader) writeGroups(w rowWriter) error {
 	if err := w.write(row); err != nil {
 		return err
 	}
-	for _, group := range r.file.RowGroups() {
-		if err := r.writeGroup(w, group, row); err != nil {
+	for k := range r.file.RowGroups() {
+		if err := r.writeGroup(w, k, row); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (r *parquetReader) writeGroup(w rowWriter, group parquet.RowGroup, row []cell) error {
-	readers := make([]*valueReader, len(r.columns))
+func (r *parquetReader) writeGroup(w rowWriter, k int, row []cell) error {
+	group, readers := r.file.RowGroups()[k], make([]valueReader, len(r.columns))
 	for j, c := range r.columns {
-		chunk := group.ColumnChunks()[c.leaf]
+		chunk := group.ColumnChunks()[c.leaf.Index()]
 		if chunk.NumValues() != group.NumRows() && c.spell != nil {
 			return damagedParquet(fmt.Errorf("column %.60q has %d values for %d rows", c.name, chunk.NumValues(), group.NumRows()))
 		}
-		readers[j] = newValueReader(chunk)
+		readers[j] = r.values(k, c.leaf)
 		defer readers[j].close()
 	}
 	for range group.NumRows() {

@@ -28,12 +28,13 @@ type speller func(parquet.Value) cell
 // A columnType is all that a file says of the values in one column.
 type columnType struct {
 	parquet.Type
-	name       string
-	element    format.SchemaElement // which has the annotations that Type lacks
-	arrow      timeType
-	numpy      string
-	firstRules bool
-	note       func(format string, args ...any)
+	name            string
+	element         format.SchemaElement // which has the annotations that Type lacks
+	arrow           timeType
+	numpy           string
+	fromFastparquet bool
+	firstRules      bool
+	note            func(format string, args ...any)
 }
 
 func logicalType(t parquet.Type) format.LogicalTypeValue {
@@ -45,6 +46,19 @@ func logicalType(t parquet.Type) format.LogicalTypeValue {
 
 // speller returns nil for the type that has only nulls.
 func (t columnType) speller() speller {
+	spell := t.typeSpeller()
+	if spell == nil || t.Kind() != parquet.Int64 || !isPandasTime(t.numpy) {
+		return spell
+	}
+	return func(v parquet.Value) cell {
+		if v.Int64() == notATime {
+			return null
+		}
+		return spell(v)
+	}
+}
+
+func (t columnType) typeSpeller() speller {
 	switch logical := logicalType(t.Type).(type) {
 	case *format.NullType:
 		return nil
@@ -71,7 +85,7 @@ func (t columnType) speller() speller {
 	case parquet.Int32, parquet.Int64:
 		return t.integerSpeller()
 	case parquet.Int96:
-		return spellInt96
+		return t.int96Speller()
 	case parquet.Double:
 		return func(v parquet.Value) cell { return spellFloat(v.Double(), 64) }
 	case parquet.Float:
@@ -145,12 +159,25 @@ func (t timeType) spell(v parquet.Value) cell {
 	return cell{text: midnight.Add(time.Duration(ticks%perDay) * t.tick).Format(t.layout)}
 }
 
-// spellInt96 reads the timestamps of Impala and Spark, which are nanoseconds and then a Julian day.
-func spellInt96(v parquet.Value) cell {
+// int96Speller reads the timestamps of Impala and Spark, which are nanoseconds and then a Julian day.
+func (t columnType) int96Speller() speller {
 	const julian1970 = 2440588
-	parts := v.Int96()
-	t := time.Unix(int64(day/time.Second)*(int64(parts[2])-julian1970), int64(parts[1])<<32|int64(parts[0]))
-	return cell{text: t.UTC().Format(stampLayout)}
+	// fastparquet stores coarser ticks as if they were nanoseconds, which brings the dates of 1,000 years into one.
+	unit, _ := typeParameter(t.numpy, "datetime64")
+	mayBeShrunk := t.fromFastparquet && unit != "" && !strings.HasPrefix(unit, "ns")
+	return func(v parquet.Value) cell {
+		parts := v.Int96()
+		stamp := time.Unix(int64(day/time.Second)*(int64(parts[2])-julian1970), int64(parts[1])<<32|int64(parts[0])).UTC()
+		if stamp.Equal(time.Unix(0, notATime)) {
+			return null
+		}
+		if mayBeShrunk && stamp.Year() == 1970 {
+			mayBeShrunk = false
+			t.note("%.40q has dates in 1970, which are probably wrong, since fastparquet miswrites INT96 unless the column is in nanoseconds; "+
+				"save the file without times='int96'", t.name)
+		}
+		return cell{text: stamp.Format(stampLayout)}
+	}
 }
 
 func spellFloat(x float64, bits int) cell {

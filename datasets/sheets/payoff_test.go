@@ -34,5 +34,7 @@ func TestPayoffs(t *testing.T) {
 	type row struct{ Left, Right, Bid int }
 	indexed := parquetOf(t, []row{{3, -1, 10}, {-2, 4, 20}}, parquet.KeyValueMetadata("pandas", `{"index_columns": ["Bid"]}`))
 	expect(t, payoffIn(t, indexed, ""), "3 -1 [[10 20] [Left Right]] false []")
+	twoLevels := parquetOf(t, []row{{3, 7, 10}, {-2, 4, 20}}, parquet.KeyValueMetadata("pandas", `{"index_columns": ["Right", "Bid"]}`))
+	expect(t, payoffIn(t, twoLevels, ""), "error", "more than one level")
 	expect(t, payoffIn(t, []byte("3,-1\n-2,4\n"), "S"), "error", "has no sheet")
 }
