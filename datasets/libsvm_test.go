@@ -56,6 +56,11 @@ func TestLIBSVMOptions(t *testing.T) {
 		{"7 1:1\n8 1:inf\n9 1:-9\n", ReadOptions{DropIncomplete: true, Missing: []string{"-9"}}, "[f1 label] [1 7] 2 []"},
 		{"7 1:5\n8\n", ReadOptions{Mixed: true, Categorical: []string{"f1"}}, "[f1 label] [1 7 0 8] 0 []"},
 		{"0 1:1\n0 2:nan\n", fit, "[f1 f2 f3] [1 0 0 0 NaN 0] 0 []"},
+		{"0\n", fit, "[f1 f2 f3] [0 0 0] 0 [each line has only one number"},
+		{"# none\r\n+1 \r\n\r\n-2.5e3 # either", fit, "[f1 f2 f3] [0 0 0 0 0 0] 0 [each line has only one number"},
+		{"0\n0 2:0\n", fit, "[f1 f2 f3] [0 0 0 0 0 0] 0 []"},
+		{"0 2:30\n", fit, "[f1 f2 f3] [0 30 0] 0 []"},
+		{"f3,f2,f1\n1,2,3\n", fit, "[f1 f2 f3] [3 2 1] 0 []"},
 		{"0 1:1 5:1\n", fit, "[f1 f2 f3] [1 0 0] 0 [the file has indices up to 5"},
 		{"0 0:1 2:1\n", fit, "[f1 f2 f3] [0 1 0] 0 [the file has the index 0"},
 	} {
@@ -64,6 +69,18 @@ func TestLIBSVMOptions(t *testing.T) {
 			t.Errorf("%q: %v", c.content, err)
 		} else if got := fmt.Sprint(table.Columns, table.Values, table.Dropped, table.Notes); !strings.HasPrefix(got, c.want) {
 			t.Errorf("%q: got %s, want %s", c.content, got, c.want)
+		}
+	}
+}
+
+func TestLoneNumbersForAFitOfOneFeature(t *testing.T) {
+	fit := ReadOptions{Columns: []string{"f1"}, Expected: make([]column.Kind, 1), Mixed: true, KeepGaps: true}
+	if _, err := readString("5\n7\n", fit); !strings.Contains(fmt.Sprint(err), "write f1 on a line above") {
+		t.Errorf("got %v", err)
+	}
+	for content, want := range map[string][]float64{"f1\n5\n7\n": {5, 7}, "# F1\n5\n7\n": {5, 7}, "5 1:0\n7\n": {0, 0}} {
+		if table, err := readString(content, fit); err != nil || !slices.Equal(table.Values, want) {
+			t.Errorf("%q: got %v, %v", content, table, err)
 		}
 	}
 }

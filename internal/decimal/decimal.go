@@ -20,7 +20,8 @@ var powersOfFive = func() (powers [28]divisor) {
 	for i := range powers {
 		shift := bits.LeadingZeros64(power)
 		reciprocal, _ := bits.Div64(1<<63-1, math.MaxUint64, power<<shift)
-		powers[i], power = divisor{power << shift, reciprocal, shift}, 5*power
+		powers[i] = divisor{power << shift, reciprocal, shift}
+		power *= 5
 	}
 	return powers
 }()
@@ -81,7 +82,8 @@ func parseExponent(s []byte) (exponent, length int) {
 	const mostDigits = 3
 	sign := 1
 	if len(s) > 0 && (s[0] == '-' || s[0] == '+') {
-		if length = 1; s[0] == '-' {
+		length = 1
+		if s[0] == '-' {
 			sign = -1
 		}
 	}
@@ -127,10 +129,13 @@ func divideByPowerOfTen(m uint64, k int) float64 {
 	d, shift := &powersOfFive[k], bits.LeadingZeros64(m)
 	m <<= shift & 63
 	quotient, _ := bits.Mul64(m, d.reciprocal)
-	if quotient >>= 1; (quotient+1)&0xff <= 1 {
+	quotient >>= 1
+	if (quotient+1)&0xff <= 1 {
 		var remainder uint64
 		quotient, remainder = bits.Div64(m>>2, m<<62, d.value)
 		quotient |= min(remainder, 1)
 	}
-	return float64(int64(quotient)) * math.Float64frombits(uint64(1023-62-shift+d.shift-k)<<52)
+	const exponentBias, fractionBits = 1023, 52 // of a float64
+	exponent := d.shift - shift - k - 62        // the quotient is 2⁶² times that of the shifted numbers
+	return float64(int64(quotient)) * math.Float64frombits(uint64(exponentBias+exponent)<<fractionBits)
 }

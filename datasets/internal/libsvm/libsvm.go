@@ -41,6 +41,9 @@ func Read(raw *bufio.Reader, opts tabular.Options) (*tabular.Table, error) {
 		table.Notes = append(table.Notes, "the query numbers (qid) are ignored")
 	}
 	if opts.Expected != nil {
+		if err := s.checkLabelsAlone(table, opts.Columns); err != nil {
+			return nil, err
+		}
 		table.Notes = append(table.Notes, s.widenTo(opts.Columns)...)
 	}
 	if err := memory.Check(columnBytes * float64(s.last)); err != nil {
@@ -52,10 +55,13 @@ func Read(raw *bufio.Reader, opts tabular.Options) (*tabular.Table, error) {
 	}
 	table.Columns = names
 	chosen, err := s.choose(table, places, opts)
-	if err == nil {
-		err = cmp.Or(table.CheckFilled(), store(table, chosen, opts))
+	if err != nil {
+		return nil, err
 	}
-	return table, err
+	if err := table.CheckFilled(); err != nil {
+		return nil, err
+	}
+	return table, store(table, chosen, opts)
 }
 
 func (s *samples) names() []string {
@@ -66,12 +72,41 @@ func (s *samples) names() []string {
 	return append(names, labelName)
 }
 
+// indexOf returns the index that a feature's name stands for.
+func indexOf(name string) (index int, ok bool) {
+	digits, found := strings.CutPrefix(name, featurePrefix)
+	index, err := strconv.Atoi(digits)
+	return index, found && err == nil && 0 <= index && index <= mostIndex
+}
+
+// AreFeatures reports whether there are some names, and all are those that Read gives to features.
+func AreFeatures(names []string) bool {
+	for _, name := range names {
+		if _, ok := indexOf(name); !ok {
+			return false
+		}
+	}
+	return len(names) > 0
+}
+
+// checkLabelsAlone deals with a file that has no pair, and so may as well be a column of a table.
+func (s *samples) checkLabelsAlone(table *tabular.Table, features []string) error {
+	if s.hasPairs || s.hasQueries || len(s.labels) == 0 {
+		return nil
+	}
+	if len(features) == 1 {
+		return fmt.Errorf("has one number on each line, and no header; if they are values, write %s on a line above them, "+
+			"and if they are the labels of LIBSVM rows of zeros, add the pair 1:0 to the first", features[0])
+	}
+	table.Notes = append(table.Notes, "each line has only one number, which is read as the label of a LIBSVM row whose features are all 0")
+	return nil
+}
+
 // widenTo takes in a fit's features, which are 0 where the file never mentions them. It warns of indices that lie beyond those.
 func (s *samples) widenTo(features []string) (notes []string) {
 	var indices []int
 	for _, name := range features {
-		digits, found := strings.CutPrefix(name, featurePrefix)
-		if index, err := strconv.Atoi(digits); found && err == nil && 0 <= index && index <= mostIndex {
+		if index, ok := indexOf(name); ok {
 			indices = append(indices, index)
 		}
 	}
@@ -101,7 +136,9 @@ func (s *samples) choose(table *tabular.Table, places []int, opts tabular.Option
 		columns[place] = column
 	}
 	features, chosen := s.features.Sparse(s.last+1), linear.NewBuilder(len(s.labels), s.features.Entries()+len(s.labels))
-	isGap := func(e linear.Entry) bool { return 0*e.Value != 0 || slices.Contains(missing, e.Value) }
+	isGap := func(e linear.Entry) bool {
+		return math.IsNaN(e.Value) || math.IsInf(e.Value, 0) || slices.Contains(missing, e.Value)
+	}
 	var row []linear.Entry
 	add := func(place int, value float64) {
 		if column := columns[place]; column >= 0 {
@@ -130,7 +167,8 @@ func (s *samples) choose(table *tabular.Table, places []int, opts tabular.Option
 			chosen.Add(e.Column, e.Value)
 		}
 		chosen.EndRow()
-		table.Rows, table.Lines = table.Rows+1, append(table.Lines, s.lines[i])
+		table.Rows++
+		table.Lines = append(table.Lines, s.lines[i])
 	}
 	return chosen.Sparse(len(places)), nil
 }
@@ -146,7 +184,8 @@ func store(table *tabular.Table, m *linear.Matrix, opts tabular.Options) error {
 	values := float64(rows) * float64(columns)
 	if values > tabular.MaxValues {
 		return fmt.Errorf("with its zeros written out, it %w", tabular.ErrTooLarge)
-	} else if err := memory.Check(8 * values); err != nil {
+	}
+	if err := memory.Check(8 * values); err != nil {
 		return err
 	}
 	table.Values = m.Dense().Values()

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
 
 	"github.com/saddle/saddle/internal/decimal"
 	"github.com/saddle/saddle/internal/linear"
@@ -28,6 +27,7 @@ type samples struct {
 	lines       []int
 	features    linear.Builder // by index
 	first, last int            // index: the first is 1, unless some row has a 0
+	hasPairs    bool
 	hasQueries  bool
 }
 
@@ -48,7 +48,7 @@ func parse(r io.Reader) (*samples, error) {
 			return nil, fmt.Errorf("line %d: %w", line, err)
 		}
 		s.lines = append(s.lines, line)
-		if entries := s.features.Entries() + len(s.lines); entries > checked+checked/4 {
+		if entries := s.features.Entries() + len(s.lines); entries > checked+checked/4 { // so that checks are few
 			checked = entries
 			if err := memory.Check(entryBytes * float64(entries)); err != nil {
 				return nil, err
@@ -62,7 +62,7 @@ func parse(r io.Reader) (*samples, error) {
 }
 
 func (s *samples) addRow(label, pairs []byte) error {
-	value, ok := parseNumber(label)
+	value, ok := decimal.Parse(label)
 	switch {
 	case ok:
 	case bytes.ContainsRune(label, ':'):
@@ -75,7 +75,7 @@ func (s *samples) addRow(label, pairs []byte) error {
 	s.labels = append(s.labels, value)
 
 	pair, pairs := nextWord(pairs)
-	if query, found := bytes.CutPrefix(pair, []byte("qid:")); found && isDigits(query) {
+	if query, found := bytes.CutPrefix(pair, []byte("qid:")); found && decimal.IsDigits(query) {
 		s.hasQueries = true
 		pair, pairs = nextWord(pairs)
 	}
@@ -88,7 +88,8 @@ func (s *samples) addRow(label, pairs []byte) error {
 			return fmt.Errorf("the index %d follows %d, and in a LIBSVM file they must rise along a line", index, previous)
 		}
 		s.features.Add(index, value)
-		s.first, s.last, previous = min(s.first, index), max(s.last, index), index
+		s.first, s.last = min(s.first, index), max(s.last, index)
+		s.hasPairs, previous = true, index
 	}
 	s.features.EndRow()
 	return nil
@@ -96,7 +97,7 @@ func (s *samples) addRow(label, pairs []byte) error {
 
 func parsePair(pair []byte) (index int, value float64, err error) {
 	digits, number, found := bytes.Cut(pair, []byte(":"))
-	if !found || !isDigits(digits) {
+	if !found || !decimal.IsDigits(digits) {
 		return 0, 0, fmt.Errorf("%.40q is no pair index:value, as a LIBSVM file has after its label", pair)
 	}
 	for _, digit := range digits {
@@ -104,29 +105,11 @@ func parsePair(pair []byte) (index int, value float64, err error) {
 			return 0, 0, fmt.Errorf("the index %.40s is past the limit of %d", digits, mostIndex)
 		}
 	}
-	value, ok := parseNumber(number)
+	value, ok := decimal.Parse(number)
 	if !ok {
 		return 0, 0, fmt.Errorf("the value in %.40q is not a number as a LIBSVM file writes it, such as -1.5 or 2e-3", pair)
 	}
 	return index, value, nil
-}
-
-// parseNumber takes decimal numbers as C writes them, with nan and inf. One that is too large is infinite.
-func parseNumber(word []byte) (float64, bool) {
-	if x, ok := decimal.ParseCommon(word, '.'); ok {
-		return x, true
-	}
-	x, err := strconv.ParseFloat(string(word), 64)
-	return x, (err == nil || errors.Is(err, strconv.ErrRange)) && !bytes.ContainsAny(word, "_xX")
-}
-
-func isDigits(word []byte) bool {
-	for _, b := range word {
-		if b < '0' || b > '9' {
-			return false
-		}
-	}
-	return len(word) > 0
 }
 
 // nextWord splits off what comes before the next space or tab. It is empty only at the end of the text.

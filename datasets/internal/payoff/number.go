@@ -4,24 +4,20 @@ import (
 	"bytes"
 	"math"
 	"math/big"
-	"strconv"
+	"slices"
 
 	"github.com/saddle/saddle/internal/decimal"
 )
 
 // parseDecimal reads a finite number as programs write it, with Fortran's exponent as in 1.5D+02 too.
 func parseDecimal(word []byte) (float64, bool) {
-	if value, ok := decimal.ParseCommon(word, '.'); ok {
-		return value, true
-	}
-	value, err := strconv.ParseFloat(string(word), 64)
-	if err != nil {
+	value, ok := decimal.Parse(word)
+	if !ok {
 		if at := bytes.IndexAny(word, "dD"); at > 0 {
-			value, err = strconv.ParseFloat(string(word[:at])+"e"+string(word[at+1:]), 64)
+			value, ok = decimal.Parse(slices.Concat(word[:at], []byte("e"), word[at+1:]))
 		}
 	}
-	hexadecimal := bytes.IndexByte(word, 'x') >= 0 || bytes.IndexByte(word, 'X') >= 0
-	return value, err == nil && 0*value == 0 && !hexadecimal && bytes.IndexByte(word, '_') < 0
+	return value, ok && !math.IsNaN(value) && !math.IsInf(value, 0)
 }
 
 // parseCount reads a whole number with no sign.
@@ -29,10 +25,10 @@ func parseCount(word []byte) (int, bool) {
 	const mostDigits = 18 // that always fit an int64
 	var count int64
 	for _, digit := range word {
-		if digit -= '0'; digit > 9 {
+		if digit < '0' || digit > '9' {
 			return 0, false
 		}
-		count = 10*count + int64(digit)
+		count = 10*count + int64(digit-'0')
 	}
 	return int(count), len(word) > 0 && len(word) <= mostDigits && count <= math.MaxInt
 }
@@ -52,7 +48,7 @@ func ParseFraction(word []byte) (float64, bool) {
 	if aboveFits && belowFits && float64(max(numerator, denominator)) < 1<<53 {
 		return sign * float64(numerator) / float64(denominator), denominator != 0
 	}
-	if len(word) > mostBytes || !isDigits(above) || !isDigits(below) {
+	if len(word) > mostBytes || !decimal.IsDigits(above) || !decimal.IsDigits(below) {
 		return 0, false
 	}
 	bigAbove, _ := new(big.Int).SetString(string(above), 10)
@@ -63,5 +59,3 @@ func ParseFraction(word []byte) (float64, bool) {
 	value, _ := new(big.Rat).SetFrac(bigAbove, bigBelow).Float64()
 	return sign * value, !math.IsInf(value, 0)
 }
-
-func isDigits(word []byte) bool { return len(word) > 0 && len(bytes.Trim(word, "0123456789")) == 0 }

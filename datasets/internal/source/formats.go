@@ -116,21 +116,3 @@ func hasAt(offset int, magics ...string) func([]byte) bool {
 		return false
 	}
 }
-
-var (
-	// Comments and rows of zeros, which are a label alone, may come first. A line with no label or several is refused by the reader.
-	beginsAsLIBSVM = matches(`^([ \t]*([-+\d.,eE]+[ \t]*)?(#.*)?\n)*[ \t]*([-+\d.,eE]+|\d+:[-+\d.eE]+)[ \t]+(qid:\d+\s|\d+:[-+\d.eE]+([\s#]|$))`)
-	// Minutes and seconds have two digits, up to 59, and a number before a time has no plus sign.
-	hasNonTime = matches(`(?m)\s\d+:([-+.]|\d([\s.eE#]|$)|[6-9]\d|\d{3})|\sqid:|^\+1\s`)
-)
-
-// isLIBSVM tells a label and its index:value pairs from a number and some times.
-func isLIBSVM(head []byte) bool {
-	if end := bytes.LastIndexAny(head, " \t\n"); end >= 0 && len(head) > shortHead { // its last word may be cut short
-		head = head[:end+1]
-	}
-	return beginsAsLIBSVM(head) && hasNonTime(head)
-}
-
-// shortHead is a length below which a head is surely the whole file, in any encoding.
-const shortHead = 8 << 10

@@ -51,10 +51,12 @@ func Tables(opts tabular.Options) Reader[tabular.Table] {
 		switch format := recognise(r, opts.Encoding); {
 		case format == numberArray:
 			return array.Read(r, fileBytes, opts)
-		case format == nil || opts.FirstRules():
+		case opts.FirstRules():
 			return delimited.ReadFile(r, fileBytes, opts)
-		case format == svmLight && !opts.Matrix:
+		case format == svmLight && !opts.Matrix, format == nil && isLIBSVMForFit(r, opts):
 			return libsvm.Read(r, opts)
+		case format == nil:
+			return delimited.ReadFile(r, fileBytes, opts)
 		default:
 			return nil, format.refusal()
 		}
