@@ -66,7 +66,8 @@ func Unpack(r io.Reader, limit int64) (*bufio.Reader, error) {
 	switch {
 	case HasPrefix(packed, "\x1f\x8b"):
 		gunzip, err := gzip.NewReader(packed)
-		if expanded = (expander{gunzip, "gzip"}); err != nil {
+		expanded = expander{gunzip, "gzip"}
+		if err != nil {
 			return nil, expanded.explain(err)
 		}
 	case isBzip2(packed):

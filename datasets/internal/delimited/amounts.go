@@ -89,7 +89,9 @@ func amountUnder(opts tabular.Options, text string) amount {
 // read takes the comma of $1,200 or £1,200 for thousands, unless the file has a decimal comma.
 func (a amount) read(numbers *numberReader, line int) (value float64, err error) {
 	value, ok := parseNumber(a.digits, '.')
-	if english := strings.ContainsAny(a.prefix, "$£¥₹") && a.prefix != "R$"; !ok || !english || numbers.mark != 0 || numbers.usual == ',' {
+	isEnglish := strings.ContainsAny(a.prefix, "$£¥₹") && a.prefix != "R$"
+	markIsOpen := numbers.mark == 0 && numbers.usual != ','
+	if !ok || !isEnglish || !markIsOpen {
 		value, err = numbers.read(a.digits, line)
 	}
 	power := a.power
@@ -115,8 +117,10 @@ func (g *grid) amountsOf(f *field, words []*word) []amount {
 		units[f.expected.Prefix+f.expected.Suffix] = true
 	}
 	delete(units, "")
-	for i := 0; i < len(words) && len(units) > 1 && !g.opts.FirstRules(); i++ {
-		amounts[i] = largeAmountOf(words[i].text)
+	if len(units) > 1 && !g.opts.FirstRules() {
+		for i, w := range words {
+			amounts[i] = largeAmountOf(w.text)
+		}
 	}
 	return amounts
 }
@@ -133,14 +137,17 @@ func (g *grid) readAmounts(f *field, words []*word) (err error) {
 	}
 	g.noteDurations(f, words)
 	unit := f.kind.Prefix + f.kind.Suffix
+	needsUnit := unit == "%" || large
 	var strays []*word
 	for i, w := range words {
 		if w.value, err = amounts[i].read(g.numbers, w.line); err != nil {
 			return g.numberError(f, w.line, err)
 		}
 		own := amounts[i].unit()
-		needsUnit := unit == "%" || large
-		if own != unit && (own != "" || needsUnit && w.value != 0) || !f.spelt && own != "" && needsUnit {
+		lacksUnit := own == "" && needsUnit && w.value != 0
+		hasOtherUnit := own != "" && own != unit
+		amongBareNumbers := own != "" && needsUnit && !f.spelt
+		if lacksUnit || hasOtherUnit || amongBareNumbers {
 			strays = append(strays, w)
 		}
 	}

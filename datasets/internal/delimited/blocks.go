@@ -16,14 +16,16 @@ type blocks struct {
 
 func (b *blocks) add(row []float64) error {
 	const blockValues = 16 << 10
-	if b.values += len(row); b.values > tabular.MaxValues {
+	b.values += len(row)
+	if b.values > tabular.MaxValues {
 		return tabular.ErrTooLarge
 	}
 	if len(b.last)+len(row) > cap(b.last) {
 		if err := memory.Check(8 * float64(b.values)); err != nil { // for joining the blocks
 			return err
 		}
-		b.full, b.last = append(b.full, b.last), make([]float64, 0, max(1, blockValues/len(row))*len(row))
+		b.full = append(b.full, b.last)
+		b.last = make([]float64, 0, max(1, blockValues/len(row))*len(row))
 	}
 	b.last = append(b.last, row...)
 	return nil
@@ -39,8 +41,9 @@ func roomFor(head preview, width int, fileBytes int64) blocks {
 		length += len(row.text) + 1
 	}
 	rows := (1 + spareShare) * float64(fileBytes) * float64(len(later)) / float64(max(length, 1))
-	values := min(rows*float64(width), float64(fileBytes)/4, tabular.MaxValues)
-	if memory.Check(2*8*values) != nil {
+	mostValues := 2 * float64(fileBytes) / 8
+	values := min(rows*float64(width), mostValues, tabular.MaxValues)
+	if memory.Check(2*8*values) != nil { // twice, in case they must be joined
 		return blocks{}
 	}
 	return blocks{last: make([]float64, 0, int(values))}
@@ -48,7 +51,8 @@ func roomFor(head preview, width int, fileBytes int64) blocks {
 
 // joined returns all the rows. It copies them unless one block holds them with little to spare.
 func (b *blocks) joined() []float64 {
-	if b.full == nil && float64(cap(b.last)) <= (1+4*spareShare)*float64(len(b.last)) {
+	const mostUnusedShare = 4 * spareShare
+	if b.full == nil && float64(cap(b.last)) <= (1+mostUnusedShare)*float64(len(b.last)) {
 		return b.last
 	}
 	return slices.Concat(append(b.full, b.last)...)

@@ -115,7 +115,8 @@ func (g *grid) readDates(f *field, words []*word) error {
 		return g.strayError(f, r.strays(words), "%.40q is %w, as most of its column is", tabular.ErrNotDate)
 	}
 	for i, w := range words {
-		if w.value = r.days[i]; order == "" && len(other.days) == len(words) && other.days[i] != w.value {
+		w.value = r.days[i]
+		if order == "" && len(other.days) == len(words) && other.days[i] != w.value {
 			err := fmt.Errorf("%w: %q may have its day or its month first", tabular.ErrDateOrder, w.text)
 			return f.errorAt(w.line, err, tabular.Remedy{Dates: "dmy"}, tabular.Remedy{Dates: "mdy"})
 		}

@@ -41,51 +41,67 @@ func read(raw *bufio.Reader, fileBytes int64, opts tabular.Options, separator by
 		return nil, err
 	}
 	places, names, err := tabular.ChooseColumns(layout.columns, opts)
-	switch {
-	case err == nil:
-	case layout.headerLine == 0 && opts.Header == "":
-		return nil, fmt.Errorf("%w (%w: line %d is read as data)", err, tabular.ErrHeader, layout.dataLine)
-	case decoded.AssumedCodePage():
-		return nil, fmt.Errorf("%w (%w: Windows-1252 is assumed)", err, text.ErrEncoding)
-	default:
-		return nil, err
+	if err != nil {
+		return nil, explainUnknownColumn(err, layout, opts, decoded)
 	}
 
-	rows := rowReader{
-		records: recordReader{r: bufio.NewReader(io.MultiReader(bytes.NewReader(head), rest)), separator: preview.separator},
-		grid:    grid{numbers: newNumberReader(opts.Decimal, preview.separator), notes: layout.notes, opts: opts, missing: newMissingList(opts.Missing)},
-		layout:  layout, places: places,
-	}
+	numbers := newNumberReader(opts.Decimal, preview.separator)
+	numbers.usual, numbers.waits = marks[opts.UsualDecimal], opts.UsualDecimal != ""
+	numbers.amongCommas = preview.separator == ',' && layout.width() > 1
 	if pointIsAssumed {
-		rows.numbers.reason = "which is assumed for text in a workbook or a Parquet file"
+		numbers.reason = "which is assumed for text in a workbook or a Parquet file"
 	}
-	rows.records.keepEmpty = opts.KeepsEmptyRows()
-	rows.numbers.usual, rows.numbers.waits = marks[opts.UsualDecimal], opts.UsualDecimal != ""
-	rows.numbers.amongCommas = preview.separator == ',' && layout.width() > 1
+	all := bufio.NewReader(io.MultiReader(bytes.NewReader(head), rest))
+	rows := rowReader{
+		grid:    grid{numbers: numbers, notes: layout.notes, opts: opts, missing: newMissingList(opts.Missing)},
+		records: recordReader{r: all, separator: preview.separator, keepEmpty: opts.KeepsEmptyRows()},
+		layout:  layout,
+		places:  places,
+		values:  roomFor(preview, len(places), fileBytes),
+	}
 	if err := rows.prepare(names, preview); err != nil {
 		return nil, err
 	}
-	if err := rows.readAll(roomFor(preview, len(places), fileBytes)); err != nil {
+	if err := rows.readAll(); err != nil {
 		return nil, err
 	}
 	table, err := rows.table()
 	if err != nil {
 		return nil, err
 	}
-	if table.Labels[0] = rows.labels; opts.Matrix && layout.headerLine > 0 {
+
+	table.Labels[0] = rows.labels
+	if opts.Matrix && layout.headerLine > 0 {
 		table.Labels[1] = table.Columns
 	}
 	table.Notation = opts.Notation()
 	if separator == 0 { // text that was made from a sheet says nothing of its owner's habits
-		table.Notation.Decimal = markNames[rows.numbers.mark]
+		table.Notation.Decimal = markNames[numbers.mark]
 	}
-	if rows.numbers.note != "" {
-		table.Notes = append(table.Notes, rows.numbers.note)
+	table.Notes = append(table.Notes, assumptions(numbers, decoded)...)
+	return table, nil
+}
+
+// explainUnknownColumn adds the guess that may have kept a name from being found.
+func explainUnknownColumn(err error, l *layout, opts tabular.Options, decoded *text.Reader) error {
+	switch {
+	case l.headerLine == 0 && opts.Header == "":
+		return fmt.Errorf("%w (%w: line %d is read as data)", err, tabular.ErrHeader, l.dataLine)
+	case decoded.AssumedCodePage():
+		return fmt.Errorf("%w (%w: Windows-1252 is assumed)", err, text.ErrEncoding)
+	}
+	return err
+}
+
+// assumptions returns the notes on a decimal mark and an encoding that the file did not show.
+func assumptions(numbers *numberReader, decoded *text.Reader) (notes []string) {
+	if numbers.note != "" {
+		notes = append(notes, numbers.note)
 	}
 	if decoded.AssumedCodePage() {
-		table.Notes = append(table.Notes, "the text is not UTF-8, so Windows-1252 is assumed")
+		notes = append(notes, "the text is not UTF-8, so Windows-1252 is assumed")
 	}
-	return table, nil
+	return notes
 }
 
 func surveyHead(head []byte, opts tabular.Options, separator byte) (p preview, l *layout, err error) {

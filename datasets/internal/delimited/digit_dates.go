@@ -35,7 +35,8 @@ var hump = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
 // parseDigitDate reads a date from 1800 to 2199. pandas adds .0 to whole numbers in a column with missing values.
 func parseDigitDate(layout, text string) (time.Time, bool) {
 	const firstYear, lastYear = 1800, 2199
-	if text = strings.TrimSuffix(text, ".0"); len(text) != len(layout) {
+	text = strings.TrimSuffix(text, ".0")
+	if len(text) != len(layout) {
 		return time.Time{}, false
 	}
 	t, err := time.Parse(layout, text)
@@ -80,13 +81,14 @@ func (g *grid) readDigitDates(f *field, words []*word) (isDates bool, err error)
 			strays = append(strays, w)
 		}
 	}
-	switch dates := len(words) - len(strays); {
-	case dates == 0:
+	dates := len(words) - len(strays)
+	hasSeparators := countDigits([]byte(f.digitLayout)) < len(f.digitLayout)
+	isSure := f.expected != nil || dateName(f.name) || f.digitLayout == monthLayout || hasSeparators // months were found by their name
+	hasOtherNumbers := slices.ContainsFunc(strays, func(w *word) bool { return isNumber([]byte(w.text)) })
+	switch {
+	case dates == 0 || !isSure && keyName.MatchString(f.name):
 		return false, nil
-	case f.expected != nil || dateName(f.name) || f.digitLayout == monthLayout || len(f.digitLayout) > countDigits([]byte(f.digitLayout)):
-	case keyName.MatchString(f.name):
-		return false, nil
-	case dates < leastDates || len(months) < leastMonths || slices.ContainsFunc(strays, func(w *word) bool { return isNumber([]byte(w.text)) }):
+	case !isSure && (dates < leastDates || len(months) < leastMonths || hasOtherNumbers):
 		g.note("%.40q is read as numbers, though %.40q may be a date; if they are dates, put the word date in its name", f.name, words[0].text)
 		return false, nil
 	}
@@ -105,13 +107,13 @@ func (g *grid) readDigitDates(f *field, words []*word) (isDates bool, err error)
 
 // noteUnreadDates tells of numbers such as 31012024 or 240131 under the name of a date, whose order no rule settles.
 func (g *grid) noteUnreadDates(f *field, cells [][]byte) {
-	isOther := func(cell []byte) bool {
-		return !slices.ContainsFunc([]string{"02012006", "01022006", "060102", "020106", "010206"}, func(layout string) bool {
+	mayBeDate := func(cell []byte) bool {
+		return slices.ContainsFunc([]string{"02012006", "01022006", "060102", "020106", "010206"}, func(layout string) bool {
 			_, ok := parseDigitDate(layout, string(cell))
 			return ok
 		})
 	}
-	if len(cells) > 0 && !slices.ContainsFunc(cells, isOther) && dateName(f.name) {
+	if len(cells) > 0 && allAre(cells, mayBeDate) && dateName(f.name) {
 		g.note("%.40q is read as numbers, though %q may be a date; if they are dates, write them as 2024-01-31", f.name, cells[0])
 	}
 }

@@ -67,9 +67,10 @@ func (f *field) intern(cell []byte, line int, quoted bool) float64 {
 		if f.ids == nil {
 			f.ids = map[string]int{}
 		}
-		text := string(key)
-		id, f.ids[text] = len(f.words), len(f.words)
-		f.words = append(f.words, word{text: text[len(key)-len(cell):], line: line, value: math.NaN(), quoted: quoted})
+		stored := string(key)
+		id = len(f.words)
+		f.ids[stored] = id
+		f.words = append(f.words, word{text: stored[len(key)-len(cell):], line: line, value: math.NaN(), quoted: quoted})
 	}
 	return math.Float64frombits(wordBits | uint64(id))
 }
@@ -120,7 +121,8 @@ func (g *grid) table() (*tabular.Table, error) {
 	if !opts.Verbatim && !opts.Matrix {
 		g.markRowNumbers()
 	}
-	t, fields := &tabular.Table{Dropped: g.ragged}, slices.DeleteFunc(slices.Clone(g.columns), func(f *field) bool { return f.why != "" })
+	t := &tabular.Table{Dropped: g.ragged}
+	fields := slices.DeleteFunc(slices.Clone(g.columns), func(f *field) bool { return f.why != "" })
 	if err := g.noteLeftOut(len(fields)); err != nil {
 		return nil, err
 	}
@@ -128,7 +130,8 @@ func (g *grid) table() (*tabular.Table, error) {
 		return nil, err
 	}
 	for _, f := range fields {
-		if t.Columns = append(t.Columns, f.name); opts.Mixed {
+		t.Columns = append(t.Columns, f.name)
+		if opts.Mixed {
 			t.Kinds = append(t.Kinds, f.kind)
 		}
 	}
@@ -140,8 +143,11 @@ func (g *grid) table() (*tabular.Table, error) {
 // learnFromWords gives every column of numbers its say on the decimal mark, before any falls back on the usual one.
 func (g *grid) learnFromWords() {
 	for _, f := range g.columns {
-		for i := 0; i < len(f.words) && g.numbers.waits && g.numbers.mark == 0 && !f.categorical; i++ {
-			if w := f.words[i]; !g.missing.hasText([]byte(w.text)) {
+		for _, w := range f.words {
+			if f.categorical || !g.numbers.seeksMark() {
+				break
+			}
+			if !g.missing.hasText([]byte(w.text)) {
 				g.numbers.learn(g.amountOf(w.text).digits, w.line)
 			}
 		}

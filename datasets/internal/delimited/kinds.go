@@ -53,9 +53,16 @@ func (g *grid) takeCensus(f *field) (c census) {
 	return c
 }
 
+// hasFewOthers reports whether the words that are no numbers are so few as to be mistakes, and not levels.
+func (c census) hasFewOthers() bool {
+	const alwaysFew, numbersForEach = 3, 20
+	return len(c.other) <= max(alwaysFew, len(c.numeric)/numbersForEach)
+}
+
 // settle gives a field its kind and its words their values, or a reason to leave it out.
 func (g *grid) settle(f *field) error {
-	if f.kind.Type = column.Number; f.words == nil {
+	f.kind.Type = column.Number
+	if f.words == nil {
 		return nil
 	}
 	c, opts := g.takeCensus(f), g.opts
@@ -79,7 +86,7 @@ func (g *grid) settle(f *field) error {
 		return g.readAmounts(f, c.numeric)
 	case c.plain == 0 && mostlyDates(c.filled):
 		return g.readDates(f, c.filled)
-	case c.plain > 0 && others < numbers || numbers >= others && numbers > 0 && len(c.other) <= max(3, len(c.numeric)/20):
+	case c.plain > 0 && others < numbers || numbers >= others && numbers > 0 && c.hasFewOthers():
 		return g.strayError(f, c.other, "%.40q is %w, as most of its column is", tabular.ErrNotNumeric)
 	case c.plain > 0:
 		return g.strayError(f, c.other, "%.40q is %w, as those above it are", tabular.ErrNotNumeric)
@@ -99,9 +106,10 @@ var withUnit = regexp.MustCompile(`^[-+−]?\d[\d.,]*\s*[\pL°][\pL/²³]{0,7}$`
 func (g *grid) settleText(f *field, c census) {
 	const fewLevels = 10 // so many, such as 1st and 2nd or 4K and 8K, are likely meant as a category
 	allDiffer := nearlyAllDiffer(len(c.present), total(c.present))
-	measures := len(c.other) > 0 && !slices.ContainsFunc(c.other, func(w *word) bool { return !withUnit.MatchString(w.text) })
+	measures := len(c.other) > 0 && allAre(c.other, func(w *word) bool { return withUnit.MatchString(w.text) })
 	if allDiffer && !f.asked && !f.kept && !f.makeFlag(c.present) {
-		if f.why = "text that differs in nearly every row"; measures {
+		f.why = "text that differs in nearly every row"
+		if measures {
 			f.why = fmt.Sprintf("numbers with letters after them, such as %.40q, which must be written as plain numbers", c.other[0].text)
 		}
 		return

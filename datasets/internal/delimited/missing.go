@@ -60,7 +60,9 @@ func (p preview) markMissing(m missingList) {
 func (g *grid) withGapLevels(f *field, levels []*word) []*word {
 	all := slices.Clone(levels)
 	for i := range f.words {
-		if w := &f.words[i]; w.count > 0 && w.text != "" && text.LooksMissing(w.text) && !g.missing.hasText([]byte(w.text)) && g.isLevel(f, w, levels) {
+		w := &f.words[i]
+		onlyLooksMissing := w.text != "" && text.LooksMissing(w.text) && !g.missing.hasText([]byte(w.text))
+		if w.count > 0 && onlyLooksMissing && g.isLevel(f, w, levels) {
 			all = append(all, w)
 		}
 	}
@@ -70,8 +72,8 @@ func (g *grid) withGapLevels(f *field, levels []*word) []*word {
 // isLevel decides a word such as NA, among the undoubted levels of its column.
 func (g *grid) isLevel(f *field, w *word, others []*word) bool {
 	// R quotes all text and leaves a missing value bare, and samples quote just the levels that need it.
-	quotesLevels := slices.ContainsFunc(f.words, func(other word) bool { return other.quoted && other.text == w.text }) ||
-		len(others) > 0 && !slices.ContainsFunc(others, func(other *word) bool { return !other.quoted })
+	isEverQuoted := slices.ContainsFunc(f.words, func(other word) bool { return other.quoted && other.text == w.text })
+	quotesLevels := isEverQuoted || len(others) > 0 && allAre(others, func(other *word) bool { return other.quoted })
 	switch {
 	case slices.Contains(g.opts.NotMissing, w.text):
 		return true
@@ -87,7 +89,7 @@ func (g *grid) isLevel(f *field, w *word, others []*word) bool {
 	case areCountries(others) && !g.hasNAAmongNumbers():
 		g.note("%.40q has the level %q, which is no missing value since the other levels are countries' codes too", f.name, w.text)
 		return true
-	case !slices.ContainsFunc(others, func(other *word) bool { return !capitalCode.MatchString(other.text) }):
+	case allAre(others, func(other *word) bool { return capitalCode.MatchString(other.text) }):
 		g.note("%.40q has %q, which is taken as a missing value, though it looks like its levels", f.name, w.text)
 	}
 	return false
@@ -97,9 +99,9 @@ var capitalCode = regexp.MustCompile(`^[A-Z]{2,5}$`)
 
 // areCountries reports whether there are several words, and all are two-letter codes of ISO 3166, in which NA is Namibia.
 func areCountries(words []*word) bool {
-	return len(words) > 1 && !slices.ContainsFunc(words, func(w *word) bool {
+	return len(words) > 1 && allAre(words, func(w *word) bool {
 		region, err := language.ParseRegion(w.text)
-		return err != nil || !region.IsCountry() || region.String() != w.text
+		return err == nil && region.IsCountry() && region.String() == w.text
 	})
 }
 

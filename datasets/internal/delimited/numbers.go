@@ -146,6 +146,9 @@ func newNumberReader(mark string, separator byte) *numberReader {
 	return &numberReader{mark: marks[mark], reason: "as asked", separator: separator}
 }
 
+// seeksMark reports whether the rest of the file may still show the mark, in place of the usual one.
+func (n *numberReader) seeksMark() bool { return n.waits && n.mark == 0 }
+
 // learn settles the mark, if it is still open and cell is a number with only one.
 func (n *numberReader) learn(cell []byte, line int) {
 	if n.mark != 0 {

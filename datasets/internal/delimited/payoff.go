@@ -30,10 +30,11 @@ func ReadPayoff(raw *bufio.Reader, opts payoff.Options, separator byte) (*payoff
 	if opts.Verbatim && opts.Margins == "" {
 		opts.Margins = "no"
 	}
-	_, end := rest.Peek(1)
+	_, err = rest.Peek(1) // another error comes again with the rows
+	headIsAll := err == io.EOF
 	lines := bytes.Split(head, []byte("\n"))
 	if rule := findMarkdownRule(lines); rule >= 0 && separator == 0 {
-		if end != io.EOF {
+		if !headIsAll {
 			return nil, fmt.Errorf("is a Markdown table of more than %d lines; save it as CSV", headLines)
 		}
 		var header string
@@ -41,7 +42,7 @@ func ReadPayoff(raw *bufio.Reader, opts payoff.Options, separator byte) (*payoff
 		separator, opts.Header = '|', cmp.Or(opts.Header, header)
 	}
 	surveyed := firstLines(head)
-	plan, err := planPayoff(surveyed, end == io.EOF && len(surveyed) == len(head), opts, separator)
+	plan, err := planPayoff(surveyed, headIsAll && len(surveyed) == len(head), opts, separator)
 	if err != nil {
 		return nil, err
 	}
@@ -54,12 +55,7 @@ func ReadPayoff(raw *bufio.Reader, opts payoff.Options, separator byte) (*payoff
 	if err != nil {
 		return nil, err
 	}
-	if r.cells.numbers.note != "" {
-		table.Notes = append(table.Notes, r.cells.numbers.note)
-	}
-	if decoded.AssumedCodePage() {
-		table.Notes = append(table.Notes, "the text is not UTF-8, so Windows-1252 is assumed")
-	}
+	table.Notes = append(table.Notes, assumptions(r.cells.numbers, decoded)...)
 	if opts.Margins != "no" {
 		if err := table.DropMargins(opts.Margins == "yes"); err != nil {
 			return nil, err

@@ -39,20 +39,20 @@ func (c *cellReader) read(cell []byte, line int) (pair [2]float64, err error) {
 	case !ok:
 		return pair, fmt.Errorf("%.40q is %w for each player, as other cells are", cell, tabular.ErrNotNumeric)
 	}
-	if pair[0], err = c.readOne(first, line); err == nil {
-		pair[1], err = c.readOne(second, line)
+	if pair[0], err = c.readOne(first, line); err != nil {
+		return pair, err
 	}
+	pair[1], err = c.readOne(second, line)
 	return pair, err
 }
 
 func (c *cellReader) readOne(cell []byte, line int) (float64, error) {
 	value, err := c.numbers.read(cell, line)
-	if err != nil && errors.Is(err, tabular.ErrNotNumeric) {
-		fraction, ok := parseFraction(cell)
-		if !ok && hasUnit(cell) {
-			return c.readAmount(cell, line)
-		} else if ok {
+	if err != nil && errors.Is(err, tabular.ErrNotNumeric) { // the first test saves a call for each cell
+		if fraction, ok := parseFraction(cell); ok {
 			value, err = fraction, nil
+		} else if hasUnit(cell) {
+			return c.readAmount(cell, line)
 		}
 	}
 	if err != nil {
@@ -158,7 +158,8 @@ func joinPairs(line []byte, cells [][]byte, separator byte) [][]byte {
 	for i := 0; i < len(cells); i++ {
 		cell := cells[i]
 		if bytes.HasSuffix(cell, []byte(",")) { // as in 3, -3
-			if i++; i == len(cells) || bytes.HasSuffix(cells[i], []byte(",")) {
+			i++
+			if i == len(cells) || bytes.HasSuffix(cells[i], []byte(",")) {
 				return cells // the commas separate all cells
 			}
 			cell = slices.Concat(cell, []byte(" "), cells[i])

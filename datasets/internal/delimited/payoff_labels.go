@@ -66,19 +66,21 @@ func (p *payoffPlan) findRowLabels() error {
 	if len(p.columns) == 1 || p.opts.RowLabels == "no" {
 		return nil
 	}
-	isLabels := p.opts.RowLabels == "yes" || p.firstColumnIsText() || !p.opts.Verbatim && p.headerNamesLabels()
-	if !isLabels && !p.opts.Verbatim {
-		var err error
-		if isLabels, err = p.numbersAreLabels(); err != nil {
+	switch {
+	case p.opts.RowLabels == "yes" || p.firstColumnIsText():
+	case p.opts.Verbatim:
+		return nil
+	case p.headerNamesLabels():
+	default:
+		areLabels, err := p.numbersAreLabels()
+		if err != nil {
 			return err
 		}
-		if !isLabels {
+		if !areLabels {
 			return p.checkSkippedLines()
 		}
 	}
-	if isLabels {
-		p.skip, p.columns = 1, p.columns[1:]
-	}
+	p.skip, p.columns = 1, p.columns[1:]
 	return nil
 }
 

@@ -17,6 +17,7 @@ func (p *payoffPlan) refuseOtherLayouts() error {
 	line := cmp.Or(p.headerLine, p.dataLine)
 	switch {
 	case p.opts.Verbatim:
+		return nil
 	case len(p.columns) == 2 && p.beginsWithShape():
 		return fmt.Errorf("line %d: %w: it seems to give the numbers of rows and columns; if it does, remove it", line, payoff.ErrLayout)
 	case len(p.columns) == 3 && (entryListHeader.MatchString(strings.Join(p.columns, ",")) || p.beginsWithCounts() || p.listsPlaces()):

@@ -57,6 +57,10 @@ func kindsOf(cells [][]byte) []cellKind {
 	return kinds
 }
 
+func allAre[T []byte | *word | string](items []T, fits func(T) bool) bool {
+	return !slices.ContainsFunc(items, func(item T) bool { return !fits(item) })
+}
+
 // A previewRow is a record of the head.
 type previewRow struct {
 	line, lastLine int

@@ -44,7 +44,8 @@ func (g *grid) strayError(f *field, strays []*word, format string, cause error) 
 	if f.isOptional() && g.opts.Mixed && g.fitsCategory(f) {
 		remedies = append(remedies, tabular.Remedy{Categorical: []string{f.name}})
 	}
-	return f.errorAt(strays[0].line, fmt.Errorf(format, strays[0].text, cause), append(remedies, g.exclusion(f)...)...)
+	remedies = append(remedies, g.exclusion(f)...)
+	return f.errorAt(strays[0].line, fmt.Errorf(format, strays[0].text, cause), remedies...)
 }
 
 // gapError is for a missing value where none is allowed.
@@ -56,7 +57,8 @@ func (g *grid) gapError(f *field, gap *word, anyRowIsComplete bool) error {
 	if f.kind.HasLevels() && gap.text != "" && !g.isListed([]byte(gap.text)) {
 		remedies = append(remedies, tabular.Remedy{NotMissing: []string{gap.text}})
 	}
-	return f.errorAt(gap.line, fmt.Errorf("%w: the value is %q", tabular.ErrIncomplete, gap.text), append(remedies, g.exclusion(f)...)...)
+	remedies = append(remedies, g.exclusion(f)...)
+	return f.errorAt(gap.line, fmt.Errorf("%w: the value is %q", tabular.ErrIncomplete, gap.text), remedies...)
 }
 
 // isOptional reports whether the column is neither a target nor one that a fit needs.
@@ -64,7 +66,8 @@ func (f *field) isOptional() bool { return !f.kept && f.expected == nil }
 
 // exclusion returns the remedy of leaving a column out, if another is left that is no target.
 func (g *grid) exclusion(f *field) []tabular.Remedy {
-	if f.isOptional() && !g.standsForLast(f) && slices.ContainsFunc(g.columns, func(other *field) bool { return other != f && !other.kept && other.why == "" }) {
+	remains := func(other *field) bool { return other != f && !other.kept && other.why == "" }
+	if f.isOptional() && !g.standsForLast(f) && slices.ContainsFunc(g.columns, remains) {
 		return []tabular.Remedy{{Exclude: []string{f.name}}}
 	}
 	return nil
@@ -74,7 +77,8 @@ func (g *grid) exclusion(f *field) []tabular.Remedy {
 func (g *grid) fitsCategory(f *field) bool {
 	distinct := map[uint64]bool{}
 	for _, cell := range g.cellsOf(f) {
-		if distinct[math.Float64bits(cell)] = true; len(distinct) > column.MaxLevels {
+		distinct[math.Float64bits(cell)] = true
+		if len(distinct) > column.MaxLevels {
 			return false
 		}
 	}

@@ -1,7 +1,6 @@
 package delimited
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -17,7 +16,8 @@ type rowReader struct {
 	grid
 	records recordReader
 	layout  *layout
-	places  []int // of the chosen columns in layout.columns
+	places  []int  // of the chosen columns in layout.columns
+	values  blocks // which become the grid's cells
 	labels  []string
 	label   []byte // the first text in the last row
 
@@ -34,16 +34,24 @@ func isCode(cell []byte) bool {
 func (r *rowReader) prepare(names []string, p preview) error {
 	all := r.layout.columns
 	kept, err := tabular.FindColumns(all, r.opts.Keep)
-	categorical, other := tabular.FindColumns(all, r.opts.Categorical)
-	if err := cmp.Or(err, other); err != nil {
+	if err != nil {
+		return err
+	}
+	categorical, err := tabular.FindColumns(all, r.opts.Categorical)
+	if err != nil {
 		return err
 	}
 	data := slices.DeleteFunc(slices.Clone(p.rows), func(row previewRow) bool { return row.line < r.layout.dataLine || r.isRagged(row.cells) })
 	r.allRagged = len(data) == 0 && p.rows[len(p.rows)-1].line > r.layout.dataLine
 	for i, place := range r.places {
 		f := &field{
-			name: names[i], place: i, named: names[i] != tabular.DefaultName(place), first: r.layout.skip+place == 0, asked: len(r.opts.Columns) > 0,
-			kept: kept[place] || r.opts.WithLast && i == len(r.places)-1, categorical: r.opts.Mixed && categorical[place],
+			name:        names[i],
+			place:       i,
+			named:       names[i] != tabular.DefaultName(place),
+			first:       r.layout.skip+place == 0,
+			asked:       len(r.opts.Columns) > 0,
+			kept:        kept[place] || r.opts.WithLast && i == len(r.places)-1,
+			categorical: r.opts.Mixed && categorical[place],
 		}
 		if r.opts.Expected != nil {
 			f.expected = &r.opts.Expected[i]
@@ -81,12 +89,15 @@ func (r *rowReader) filledCells(rows []previewRow, place int) (cells [][]byte, l
 }
 
 func areNumbers(cells [][]byte) bool {
-	return len(cells) > 0 && !slices.ContainsFunc(cells, func(cell []byte) bool { return !isNumber(cell) })
+	return len(cells) > 0 && allAre(cells, isNumber)
 }
 
 // learnFromOtherColumns lets numbers that are not chosen, such as a fit's target, show the decimal mark before the usual one is assumed.
 func (r *rowReader) learnFromOtherColumns(rows []previewRow) {
-	for place := 0; place < len(r.layout.columns) && r.numbers.waits && r.numbers.mark == 0; place++ {
+	for place := range r.layout.columns {
+		if !r.numbers.seeksMark() {
+			return
+		}
 		if cells, lines := r.filledCells(rows, place); !slices.Contains(r.places, place) && areNumbers(cells) {
 			for j, cell := range cells {
 				r.numbers.learn(cell, lines[j])
@@ -96,8 +107,8 @@ func (r *rowReader) learnFromOtherColumns(rows []previewRow) {
 	}
 }
 
-// readAll reads every row into some blocks.
-func (r *rowReader) readAll(all blocks) error {
+// readAll fills the grid.
+func (r *rowReader) readAll() error {
 	var lastLine, skipped int
 	row := make([]float64, len(r.places))
 	if r.wantsOnlyNumbers() {
@@ -115,43 +126,54 @@ func (r *rowReader) readAll(all blocks) error {
 		if line <= r.layout.headerLine || line < r.layout.dataLine && !isEmpty {
 			continue
 		}
-		emptyRows := 0
 		if r.records.keepEmpty && r.layout.width() == 1 { // a blank line is its empty cell
-			emptyRows = blankLines
+			for blank := line - blankLines; blank < line; blank++ {
+				if err := r.addEmptyRow(blank); err != nil {
+					return err
+				}
+			}
 		} else if !isFirst {
 			skipped += blankLines
 		}
-		firstEmpty := line - emptyRows
+		var err error
 		if isEmpty {
-			emptyRows++
-		}
-		for k := range emptyRows {
-			r.lines = append(r.lines, firstEmpty+k)
-			for i, f := range r.columns {
-				row[i] = f.intern(nil, line, false)
-			}
-			if err := all.add(row); err != nil {
-				return err
-			}
-		}
-		if isEmpty {
-			continue
-		}
-		if err := r.parse(row); r.opts.DropIncomplete && errors.Is(err, tabular.ErrIncomplete) {
-			r.ragged++
-		} else if err != nil {
-			return err
-		} else if err := all.add(row); err != nil {
-			return err
+			err = r.addEmptyRow(line)
 		} else {
-			r.lines = append(r.lines, line)
+			err = r.addRecord(row)
+		}
+		if err != nil {
+			return err
 		}
 	}
-	r.cells, r.lastLabel = all.joined(), string(r.label)
+	r.cells, r.lastLabel = r.values.joined(), string(r.label)
 	if skipped > 0 {
 		r.note("empty rows skipped within the table: %d", skipped)
 	}
 	return nil
+}
+
+// addEmptyRow adds a row of missing values, which the current record is or follows.
+func (r *rowReader) addEmptyRow(line int) error {
+	row := make([]float64, len(r.columns))
+	for i, f := range r.columns {
+		row[i] = f.intern(nil, r.records.line, false)
+	}
+	r.lines = append(r.lines, line)
+	return r.values.add(row)
+}
+
+// addRecord adds the current record, or drops it if it is ragged and that is allowed.
+func (r *rowReader) addRecord(row []float64) error {
+	err := r.parse(row)
+	if r.opts.DropIncomplete && errors.Is(err, tabular.ErrIncomplete) {
+		r.ragged++
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	r.lines = append(r.lines, r.records.line)
+	return r.values.add(row)
 }
 
 func (r *rowReader) isRagged(cells [][]byte) bool {
@@ -160,8 +182,10 @@ func (r *rowReader) isRagged(cells [][]byte) bool {
 
 // wantsOnlyNumbers reports whether every column is chosen, in the file's order, and is read as numbers.
 func (r *rowReader) wantsOnlyNumbers() bool {
-	return strings.IndexByte(usualSeparators, r.records.separator) >= 0 && len(r.places) == r.layout.width() && slices.IsSorted(r.places) && r.missing.texts == nil &&
-		!slices.ContainsFunc(r.columns, func(f *field) bool { return f.spelt })
+	isSeparated := strings.IndexByte(usualSeparators, r.records.separator) >= 0
+	allInOrder := len(r.places) == r.layout.width() && slices.IsSorted(r.places)
+	anySpelt := slices.ContainsFunc(r.columns, func(f *field) bool { return f.spelt })
+	return isSeparated && allInOrder && !anySpelt && r.missing.texts == nil
 }
 
 // parsePlain fills a row in one pass, if its line has only common numbers and single separators. It gives what parse would.
@@ -172,9 +196,11 @@ func (r *rowReader) parsePlain(row []float64, line []byte) bool {
 	}
 	for i := range row {
 		value, length := decimal.ParseStart(line, mark)
-		if row[i] = value; length == 0 || length == len(line) {
+		row[i] = value
+		if length == 0 || length == len(line) {
 			return length > 0 && i == len(row)-1
-		} else if line[length] != separator {
+		}
+		if line[length] != separator {
 			return false
 		}
 		line = line[length+1:]
@@ -198,9 +224,9 @@ func (r *rowReader) parse(row []float64) error {
 			row[i] = f.intern(cells[place], line, r.records.isQuoted(place))
 			continue
 		}
-		var err error
-		switch row[i], err = r.numbers.read(cells[place], line); {
+		switch value, err := r.numbers.read(cells[place], line); {
 		case err == nil:
+			row[i] = value
 		case errors.Is(err, tabular.ErrDecimal):
 			return r.numberError(f, line, err)
 		case errors.Is(err, tabular.ErrNotNumeric) && !r.opts.Mixed:

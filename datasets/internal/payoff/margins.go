@@ -76,13 +76,9 @@ func (t *Table) DropMargins(confirmed bool) error {
 			names = append(names, t.nameOf(side, line))
 		}
 	}
-	for side := range margins {
-		for _, line := range margins[side] {
-			wanted, held := statisticsFor(t.Labels[side][line]), t.statisticsIn(side, line, moves[side], moves[1-side])
-			if !confirmed && !slices.ContainsFunc(held, func(name string) bool { return slices.Contains(wanted, name) }) {
-				return fmt.Errorf("%w: by their labels, these are margins: %s; but %s does not hold the %s of the moves, to its last digit",
-					ErrMargins, list(names), t.nameOf(side, line), strings.Replace(strings.Join(wanted, ", "), ", maxima", " or maxima", 1))
-			}
+	if !confirmed {
+		if err := t.checkMargins(moves, margins); err != nil {
+			return fmt.Errorf("%w: by their labels, these are margins: %s; but %w", ErrMargins, list(names), err)
 		}
 	}
 	if names != nil {
@@ -93,6 +89,28 @@ func (t *Table) DropMargins(confirmed bool) error {
 		t.noteUnnamedMargin(side)
 	}
 	return nil
+}
+
+// checkMargins names the first margin that holds none of the statistics that its label allows.
+func (t *Table) checkMargins(moves, margins [2][]int) error {
+	for side := range margins {
+		for _, line := range margins[side] {
+			allowed := statisticsFor(t.Labels[side][line])
+			held := t.statisticsIn(side, line, moves[side], moves[1-side])
+			if !slices.ContainsFunc(held, func(name string) bool { return slices.Contains(allowed, name) }) {
+				return fmt.Errorf("%s does not hold the %s of the moves, to its last digit", t.nameOf(side, line), alternatives(allowed))
+			}
+		}
+	}
+	return nil
+}
+
+func alternatives(words []string) string {
+	last := len(words) - 1
+	if last == 0 {
+		return words[0]
+	}
+	return strings.Join(words[:last], ", ") + " or " + words[last]
 }
 
 func list(names []string) string {
@@ -163,7 +181,9 @@ func (t *Table) statisticsIn(side, line int, moves, across []int) []string {
 		sum, size, least, most := 0.0, 0.0, math.Inf(1), math.Inf(-1)
 		for _, move := range moves {
 			x := t.at(side, move, k)
-			sum, size, least, most = sum+x, size+math.Abs(x), min(least, x), max(most, x)
+			sum += x
+			size += math.Abs(x)
+			least, most = min(least, x), max(most, x)
 		}
 		sizes := [...]float64{size, size / count, math.Abs(least), math.Abs(most)}
 		for s, statistic := range [...]float64{sum, sum / count, least, most} {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/saddle/saddle/datasets"
 	"github.com/saddle/saddle/datasets/column"
@@ -46,16 +47,19 @@ func Code(t *datasets.Table, names []string, kinds []column.Kind, withTarget boo
 			return nil, Unknown{}, err
 		}
 		sources[k] = source{place: j, first: coded.Width()}
-		if withTarget && k == len(names)-1 || !kinds[k].HasLevels() {
-			coded.Columns, err = append(coded.Columns, name), checkAlike(t, j, name, kinds[k])
-		} else {
-			sources[k].levels, err = match(t, j, kinds[k])
-			for _, level := range kinds[k].Levels[min(1, len(kinds[k].Levels)):] {
-				coded.Columns = append(coded.Columns, name+"="+level)
+		isTarget := withTarget && k == len(names)-1
+		if isTarget || !kinds[k].HasLevels() {
+			if err := checkAlike(t, j, name, kinds[k]); err != nil {
+				return nil, Unknown{}, err
 			}
+			coded.Columns = append(coded.Columns, name)
+			continue
 		}
-		if err != nil {
+		if sources[k].levels, err = match(t, j, kinds[k]); err != nil {
 			return nil, Unknown{}, err
+		}
+		for _, level := range kinds[k].Levels[min(1, len(kinds[k].Levels)):] {
+			coded.Columns = append(coded.Columns, name+"="+level)
 		}
 	}
 	m, unknown, err := fill(t, sources, coded.Width())
@@ -128,7 +132,8 @@ func Dense(t *datasets.Table) (*datasets.Table, error) {
 	values := float64(t.Rows) * float64(t.Width())
 	if values > MostValues {
 		return nil, fmt.Errorf("there are %d terms for %d rows, and the limit is %d values; leave out a column with many levels", t.Width(), t.Rows, MostValues)
-	} else if err := memory.Check(8 * values); err != nil {
+	}
+	if err := memory.Check(8 * values); err != nil {
 		return nil, err
 	}
 	written := *t
@@ -186,29 +191,35 @@ func match(t *datasets.Table, j int, kind column.Kind) (map[float64]int, error) 
 	if err := check.Levels(t.Columns[j], kind, mostLevels); err != nil {
 		return nil, err
 	}
-	places, exact, loose := map[float64]int{}, placesOf(kind.Levels), map[string]int(nil)
+	places, placeOf := map[float64]int{}, levelFinder(kind)
+	areFlags := kind.Type == column.Flag && t.Kind(j).Type == column.Flag
 	for i := range t.Rows {
 		x := t.Row(i)[j]
 		if _, known := places[x]; known || math.IsNaN(x) {
 			continue
 		}
-		if kind.Type == column.Flag && t.Kind(j).Type == column.Flag { // in any spelling
+		if areFlags { // in any spelling
 			places[x] = int(x)
-			continue
+		} else {
+			places[x] = placeOf(t.Kind(j).Format(x))
 		}
-		text := t.Kind(j).Format(x)
-		place, found := exact[text]
-		if !found {
-			if loose == nil {
-				loose = placesOf(spellings(kind, kind.Levels...))
-			}
-			if place, found = loose[spellings(kind, files.Unescaped(text))[0]]; !found {
-				place = -1
-			}
-		}
-		places[x] = place
 	}
 	return places, nil
+}
+
+// levelFinder returns a function that gives the place of a level in a kind, or −1. An exact match comes first.
+func levelFinder(kind column.Kind) func(level string) int {
+	exact := placesOf(kind.Levels)
+	loose := sync.OnceValue(func() map[string]int { return placesOf(spellings(kind, kind.Levels...)) })
+	return func(level string) int {
+		if place, found := exact[level]; found {
+			return place
+		}
+		if place, found := loose()[spellings(kind, files.Unescaped(level))[0]]; found {
+			return place
+		}
+		return -1
+	}
 }
 
 // spellings returns one for each level, which 1.0 shares with 1, and in a flag TRUE with True.
