@@ -1,6 +1,7 @@
 package datasets
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/saddle/saddle/datasets/column"
@@ -41,6 +42,16 @@ func TestArraysRecordTheirRules(t *testing.T) {
 	for given, want := range map[int]int{0: LatestRules, 1: 1} {
 		if table, err := readString(content, ReadOptions{Mixed: true, Rules: given}); err != nil || table.Notation.Rules != want {
 			t.Errorf("under the rules %d: got %v, %v", given, table, err)
+		}
+	}
+}
+
+func TestANumberAfterABlankLineIsKept(t *testing.T) {
+	fit := ReadOptions{Columns: []string{"c1"}, Expected: []column.Kind{{Type: column.Number}}, Mixed: true, KeepGaps: true}
+	for _, header := range []string{"c1\n", ""} {
+		table, err := readString(header+"1\n\n2\n\n\n3.5\n", fit)
+		if err != nil || fmt.Sprint(table.Values) != "[1 NaN 2 NaN NaN 3.5]" {
+			t.Errorf("under %q: got %v, %v", header, table, err)
 		}
 	}
 }

@@ -52,6 +52,49 @@ func TestHeadersOfSeveralRows(t *testing.T) {
 	checkRefusals(t, ErrIncomplete, []payoffCase{{"move,L,R\nA,,\nT,30,15\nB,25,40\n", detect, "line 2"}})
 }
 
+func TestASecondColumnOfLabels(t *testing.T) {
+	const played = "[the column \"bid\" is played as a move"
+	for _, separator := range []string{",", ";", "\t"} {
+		for _, content := range []string{
+			"side,bid,left,right\nx,10,30,15\nx,20,25,40\n",
+			"side,bid,L,R\nx,1,3,5\ny,1,2,0\nx,2,-1,4\ny,2,7,1\nTotal,,11,10\n",
+			"side,bid,L,R\nx,1,3,5\n,2,2,0\ny,1,-1,4\n,2,7,1\n",
+			"x,10,30,15\nx,20,25,40\n",
+		} {
+			content = strings.ReplaceAll(content, ",", separator)
+			checkRefusals(t, ErrLayout, []payoffCase{{content, detect, "tells those rows apart"}})
+		}
+		for content, want := range map[string]string{
+			"name,bid,L,R\nlow,10,30,15\nhigh,25,25,40\n":                        played,
+			"name,bid,10,20\nhigh,20,30,15\nlow,10,25,40\n":                      played,
+			",bid,left,right\n0,10,3,1\n1,20,2,4\n2,30,5,0\n":                    played,
+			",bid,left,right\na,40,3,1\nb,30,2,4\nc,20,5,0\nd,10,1,1\n":          played,
+			"side,bid,left,right\nx,2,3,5\nx,1,2,0\ny,2,-1,4\ny,1,7,1\n":         played,
+			"name,id,left,right\nT,7,30,15\nB,2,25,40\n":                         `[the column "id" is played`,
+			"price,bid,left,right\n1,10,3,5\n1,20,2,0\n2,10,-1,4\n2,20,7,1\n":    `[the columns "price" and "bid" are played`,
+			",left,right\nT,1,5\nB,2,0\n":                                        "] []",
+			",L,M,R\nT,1,5,0\nM,2,0,4\nB,3,1,1\n":                                "] []",
+			",low,mid,high\nT,10,5,0\nM,20,15,10\nB,30,25,20\n":                  "] []",
+			",rock,paper,scissors\nrock,0,-1,1\npaper,1,0,-1\nscissors,-1,1,0\n": "] []",
+			",Move left,Move right\nT,3,-1\nB,-2,1\n":                            "] []",
+		} {
+			p, err := readPayoffString(strings.ReplaceAll(content, ",", separator), detect)
+			if err != nil || !strings.Contains(fmt.Sprint(p.Labels, p.Notes), want) {
+				t.Errorf("%q: got %v, %v", content, p, err)
+			}
+		}
+	}
+	checkPayoffs(t, []payoffCase{{"side,bid,L\nx,10,30\nx,20,25\n", PayoffOptions{Verbatim: true}, "[[10 30] [20 25]] [[x x] [bid L]] []"}})
+}
+
+func TestAMoveThatIsNamedLikeLabelsIsNotLost(t *testing.T) {
+	for _, header := range []string{"Move left,Move right", "Strategy hawk,Strategy dove", "Action up,Action down"} {
+		content := header + "\n3,-1\n-2,1\n"
+		checkRefusals(t, ErrRowLabels, []payoffCase{{content, detect, "or a move"}})
+		checkPayoffs(t, []payoffCase{{content, PayoffOptions{RowLabels: "no"}, "[[3 -1] [-2 1]]"}})
+	}
+}
+
 // A mean that is rounded is a margin, and one that is off in its last digit is not, in any offset and unit.
 func TestMarginsHoldToTheirLastDigit(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))

@@ -70,7 +70,10 @@ func (p *payoffPlan) findRowLabels() error {
 	case p.opts.RowLabels == "yes" || p.firstColumnIsText():
 	case p.opts.Verbatim:
 		return nil
-	case p.headerNamesLabels():
+	case p.headerLine > 0 && namesLabels(p.columns[0], movesIn(p.columns[1:])):
+		if beginAlike(movesIn(p.columns)) {
+			return fmt.Errorf("%w: %.40q may name a column of labels, or a move as the names beside it do", payoff.ErrRowLabels, p.columns[0])
+		}
 	default:
 		areLabels, err := p.numbersAreLabels()
 		if err != nil {
@@ -92,14 +95,19 @@ func (p *payoffPlan) firstColumnIsText() bool {
 	return has(textCell) && (!has(numberCell) || slices.ContainsFunc(asStrings(firstCells(p.data)), payoff.NamesMargin))
 }
 
-// headerNamesLabels reports whether the first name is one such as Strategy, or is the only one that is a word.
-func (p *payoffPlan) headerNamesLabels() bool {
-	isWord := func(name string) bool {
+// namesLabels reports whether a column's name is one such as Strategy, or is the only one that is a word.
+func namesLabels(name string, others []string) bool {
+	isPayoff := func(name string) bool {
 		cell := []byte(name)
-		return !isNumber(cell) && !isFraction(cell) && !hasUnit(cell) && !isPair(cell)
+		return isNumber(cell) || isFraction(cell) || hasUnit(cell) || isPair(cell)
 	}
-	corner, others := p.columns[0], movesIn(p.columns[1:])
-	return p.headerLine > 0 && (isCorner(corner, others) || isWord(corner) && !slices.ContainsFunc(others, isWord))
+	return isCorner(name, others) || !isPayoff(name) && allAre(others, isPayoff)
+}
+
+// beginAlike reports whether all names have several words and the same first one, as Move left and Move right do.
+func beginAlike(names []string) bool {
+	first, _, _ := strings.Cut(names[0], " ")
+	return allAre(names, func(name string) bool { return strings.HasPrefix(name, first+" ") })
 }
 
 // numbersAreLabels judges a first column of numbers. It is an error if they may well be labels, but nothing confirms that.

@@ -51,6 +51,7 @@ func planPayoff(head []byte, whole bool, opts payoff.Options, separator byte) (*
 		plan.findRowLabels,
 		plan.checkColumnLabels,
 		plan.refuseFurtherLabels,
+		plan.checkSecondLabels,
 	}
 	for _, step := range steps {
 		if err := step(); err != nil {
