@@ -5,10 +5,16 @@
 package kernel
 
 var tilerAVX2F32 = tiler{
-	vector: 32, depth: 256,
-	tiles: [][4]tileKernel{
-		{tile6x1AVX2F32, tile4x1AVX2F32, tile2x1AVX2F32, tile1x1AVX2F32},
-		{tile6x2AVX2F32, tile4x2AVX2F32, tile2x2AVX2F32, tile1x2AVX2F32},
+	vector: 32, widest: 3, depth: 256,
+	tiles: [][]tileKernel{
+		{tile1x1AVX2F32, tile2x1AVX2F32, tile3x1AVX2F32, tile4x1AVX2F32, tile5x1AVX2F32, tile6x1AVX2F32},
+		{tile1x2AVX2F32, tile2x2AVX2F32, tile3x2AVX2F32, tile4x2AVX2F32, tile5x2AVX2F32, tile6x2AVX2F32},
+		{tile1x3AVX2F32, tile2x3AVX2F32, tile3x3AVX2F32, tile4x3AVX2F32},
+		{tile1x4AVX2F32},
+		{tile1x5AVX2F32},
+		{tile1x6AVX2F32},
+		{tile1x7AVX2F32},
+		{tile1x8AVX2F32},
 	},
 	sparse: []tileKernel{
 		6: sparseTile6AVX2F32,
@@ -58,10 +64,16 @@ var passesAVX2F32 = passes{
 }
 
 var tilerAVX2F64 = tiler{
-	vector: 32, depth: 256,
-	tiles: [][4]tileKernel{
-		{tile6x1AVX2F64, tile4x1AVX2F64, tile2x1AVX2F64, tile1x1AVX2F64},
-		{tile6x2AVX2F64, tile4x2AVX2F64, tile2x2AVX2F64, tile1x2AVX2F64},
+	vector: 32, widest: 3, depth: 256,
+	tiles: [][]tileKernel{
+		{tile1x1AVX2F64, tile2x1AVX2F64, tile3x1AVX2F64, tile4x1AVX2F64, tile5x1AVX2F64, tile6x1AVX2F64},
+		{tile1x2AVX2F64, tile2x2AVX2F64, tile3x2AVX2F64, tile4x2AVX2F64, tile5x2AVX2F64, tile6x2AVX2F64},
+		{tile1x3AVX2F64, tile2x3AVX2F64, tile3x3AVX2F64, tile4x3AVX2F64},
+		{tile1x4AVX2F64},
+		{tile1x5AVX2F64},
+		{tile1x6AVX2F64},
+		{tile1x7AVX2F64},
+		{tile1x8AVX2F64},
 	},
 	sparse: []tileKernel{
 		6: sparseTile6AVX2F64,
@@ -111,12 +123,16 @@ var passesAVX2F64 = passes{
 }
 
 var tilerAVX512F32 = tiler{
-	vector: 64, depth: 128,
-	tiles: [][4]tileKernel{
-		{tile6x1AVX512F32, tile4x1AVX512F32, tile2x1AVX512F32, tile1x1AVX512F32},
-		{tile6x2AVX512F32, tile4x2AVX512F32, tile2x2AVX512F32, tile1x2AVX512F32},
-		{tile6x3AVX512F32, tile4x3AVX512F32, tile2x3AVX512F32, tile1x3AVX512F32},
-		{tile6x4AVX512F32, tile4x4AVX512F32, tile2x4AVX512F32, tile1x4AVX512F32},
+	vector: 64, widest: 4, depth: 128,
+	tiles: [][]tileKernel{
+		{tile1x1AVX512F32, tile2x1AVX512F32, tile3x1AVX512F32, tile4x1AVX512F32, tile5x1AVX512F32, tile6x1AVX512F32},
+		{tile1x2AVX512F32, tile2x2AVX512F32, tile3x2AVX512F32, tile4x2AVX512F32, tile5x2AVX512F32, tile6x2AVX512F32},
+		{tile1x3AVX512F32, tile2x3AVX512F32, tile3x3AVX512F32, tile4x3AVX512F32, tile5x3AVX512F32, tile6x3AVX512F32},
+		{tile1x4AVX512F32, tile2x4AVX512F32, tile3x4AVX512F32, tile4x4AVX512F32, tile5x4AVX512F32, tile6x4AVX512F32},
+		{tile1x5AVX512F32},
+		{tile1x6AVX512F32},
+		{tile1x7AVX512F32},
+		{tile1x8AVX512F32},
 	},
 	sparse: []tileKernel{
 		6: sparseTile6AVX512F32,
@@ -127,12 +143,16 @@ var tilerAVX512F32 = tiler{
 }
 
 var tilerAVX512F64 = tiler{
-	vector: 64, depth: 128,
-	tiles: [][4]tileKernel{
-		{tile6x1AVX512F64, tile4x1AVX512F64, tile2x1AVX512F64, tile1x1AVX512F64},
-		{tile6x2AVX512F64, tile4x2AVX512F64, tile2x2AVX512F64, tile1x2AVX512F64},
-		{tile6x3AVX512F64, tile4x3AVX512F64, tile2x3AVX512F64, tile1x3AVX512F64},
-		{tile6x4AVX512F64, tile4x4AVX512F64, tile2x4AVX512F64, tile1x4AVX512F64},
+	vector: 64, widest: 4, depth: 128,
+	tiles: [][]tileKernel{
+		{tile1x1AVX512F64, tile2x1AVX512F64, tile3x1AVX512F64, tile4x1AVX512F64, tile5x1AVX512F64, tile6x1AVX512F64},
+		{tile1x2AVX512F64, tile2x2AVX512F64, tile3x2AVX512F64, tile4x2AVX512F64, tile5x2AVX512F64, tile6x2AVX512F64},
+		{tile1x3AVX512F64, tile2x3AVX512F64, tile3x3AVX512F64, tile4x3AVX512F64, tile5x3AVX512F64, tile6x3AVX512F64},
+		{tile1x4AVX512F64, tile2x4AVX512F64, tile3x4AVX512F64, tile4x4AVX512F64, tile5x4AVX512F64, tile6x4AVX512F64},
+		{tile1x5AVX512F64},
+		{tile1x6AVX512F64},
+		{tile1x7AVX512F64},
+		{tile1x8AVX512F64},
 	},
 	sparse: []tileKernel{
 		6: sparseTile6AVX512F64,
@@ -143,28 +163,67 @@ var tilerAVX512F64 = tiler{
 }
 
 //go:noescape
-func tile6x1AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
-
-//go:noescape
-func tile4x1AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile1x1AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile2x1AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile1x1AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x1AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile6x2AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile4x1AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile4x2AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile5x1AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile6x1AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x2AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile2x2AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile1x2AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x2AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile4x2AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile5x2AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile6x2AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x3AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile2x3AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile3x3AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile4x3AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x4AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x5AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x6AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x7AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x8AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func sparseTile6AVX2F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
@@ -281,28 +340,67 @@ func axpysAVX2F32(y, a *byte, aRow int, x *byte, xStep, rows, size int)
 func dotsAndAxpysAVX2F32(ay, sum, a *byte, aRow int, y, x *byte, rows, size int)
 
 //go:noescape
-func tile6x1AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
-
-//go:noescape
-func tile4x1AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile1x1AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile2x1AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile1x1AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x1AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile6x2AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile4x1AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile4x2AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile5x1AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile6x1AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x2AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile2x2AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile1x2AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x2AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile4x2AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile5x2AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile6x2AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x3AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile2x3AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile3x3AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile4x3AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x4AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x5AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x6AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x7AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x8AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func sparseTile6AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
@@ -422,52 +520,88 @@ func dotsAndAxpysAVX2F64(ay, sum, a *byte, aRow int, y, x *byte, rows, size int)
 func thresholdSumsAVX2F64(totals, z, w *byte, size, wStep int, t, ceiling, signs float64)
 
 //go:noescape
-func tile6x1AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
-
-//go:noescape
-func tile4x1AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile1x1AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile2x1AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile1x1AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x1AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile6x2AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile4x1AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile4x2AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile5x1AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile2x2AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile6x1AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile1x2AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile6x3AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile2x2AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile4x3AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x2AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile2x3AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile4x2AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile5x2AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile6x2AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile1x3AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile6x4AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile2x3AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile4x4AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x3AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile4x3AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile5x3AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile6x3AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x4AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile2x4AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile1x4AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x4AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile4x4AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile5x4AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile6x4AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x5AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x6AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x7AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x8AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func sparseTile6AVX512F32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
@@ -485,52 +619,88 @@ func dotTile8AVX512F32(a, b *byte, size int, terms *byte, termCount int, c *byte
 func dotTile1AVX512F32(a, b *byte, size int, terms *byte, termCount int, c *byte)
 
 //go:noescape
-func tile6x1AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
-
-//go:noescape
-func tile4x1AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile1x1AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile2x1AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile1x1AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x1AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile6x2AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile4x1AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile4x2AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile5x1AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile2x2AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile6x1AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile1x2AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile6x3AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile2x2AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile4x3AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x2AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile2x3AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile4x2AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile5x2AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile6x2AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile1x3AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile6x4AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile2x3AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile4x4AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x3AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile4x3AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile5x3AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile6x3AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x4AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile2x4AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile1x4AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x4AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile4x4AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile5x4AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile6x4AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x5AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x6AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x7AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x8AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func sparseTile6AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)

@@ -4,9 +4,210 @@
 
 #include "textflag.h"
 
-// func tile6x1AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile1x1AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·tile6x1AVX2F32(SB), NOSPLIT, $40-136
+TEXT ·tile1x1AVX2F32(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), AX
+	MOVQ    bRow+48(FP), CX
+	MOVQ    a+16(FP), DX
+	MOVQ    c+72(FP), BX
+	MOVQ    addend+88(FP), SI
+	MOVQ    gate+104(FP), DI
+	LEAQ    masks<>+0(SB), R8
+	SUBQ    last+112(FP), R8
+	VMOVUPS 64(R8), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R8
+	MOVQ    R8, 32(SP)
+	MOVQ    count+0(FP), R8
+	CMPQ    R8, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (SI), Y0, Y0
+	ADDQ       addendRow+96(FP), SI
+	MOVQ       terms+56(FP), R9
+	MOVQ       termCount+64(FP), R10
+	MOVQ       R10, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x02, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x02, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Y1
+	VBROADCASTSS (R10), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y1
+	VBROADCASTSS (R10), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y1
+	VBROADCASTSS (R10), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y1
+	VBROADCASTSS (R10), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Y1
+	VBROADCASTSS (R10), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Y1
+	VMAXPS       Y0, Y1, Y0
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y1, Y1, Y1
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS (DI), Y2, Y2
+	VBLENDVPS  Y2, Y1, Y0, Y0
+	ADDQ       cRow+80(FP), DI
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Y1
+	VMULPS       Y1, Y0, Y1
+	VMAXPS       Y0, Y1, Y0
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Y1
+	VMOVUPS      (SP), Y2
+	VMASKMOVPS   (DI), Y2, Y2
+	VMULPS       Y1, Y0, Y1
+	VBLENDVPS    Y2, Y1, Y0, Y0
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	LEAQ    (BX), R9
+	VMOVAPS Y0, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece1
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece1:
+	TESTB   $0x10, 32(SP)
+	JZ      piece2
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece2:
+	TESTB     $0x08, 32(SP)
+	JZ        piece3
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece3:
+	TESTB  $0x04, 32(SP)
+	JZ     piece4
+	VMOVSS X0, (R9)
+	ADDQ   $0x04, R9
+
+piece4:
+	ADDQ cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+DATA masks<>+0(SB)/8, $0xffffffffffffffff
+DATA masks<>+8(SB)/8, $0xffffffffffffffff
+DATA masks<>+16(SB)/8, $0xffffffffffffffff
+DATA masks<>+24(SB)/8, $0xffffffffffffffff
+DATA masks<>+32(SB)/8, $0xffffffffffffffff
+DATA masks<>+40(SB)/8, $0xffffffffffffffff
+DATA masks<>+48(SB)/8, $0xffffffffffffffff
+DATA masks<>+56(SB)/8, $0xffffffffffffffff
+DATA masks<>+64(SB)/8, $0x0000000000000000
+DATA masks<>+72(SB)/8, $0x0000000000000000
+DATA masks<>+80(SB)/8, $0x0000000000000000
+DATA masks<>+88(SB)/8, $0x0000000000000000
+DATA masks<>+96(SB)/8, $0x0000000000000000
+DATA masks<>+104(SB)/8, $0x0000000000000000
+DATA masks<>+112(SB)/8, $0x0000000000000000
+DATA masks<>+120(SB)/8, $0x0000000000000000
+GLOBL masks<>(SB), RODATA|NOPTR, $128
+
+DATA bits8000000080000000<>+0(SB)/8, $0x8000000080000000
+GLOBL bits8000000080000000<>(SB), RODATA|NOPTR, $8
+
+// func tile2x1AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile2x1AVX2F32(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
 	MOVQ    bRow+48(FP), DX
@@ -18,6 +219,1312 @@ TEXT ·tile6x1AVX2F32(SB), NOSPLIT, $40-136
 	SUBQ    last+112(FP), R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
+	MOVQ    count+0(FP), R9
+	CMPQ    R9, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (DI), Y0, Y0
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (DI), Y1, Y1
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x02, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x02, R12
+	ADDQ b+40(FP), R12
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Y2
+	VBROADCASTSS (R11), Y3
+	VFMADD231PS  Y2, Y3, Y0
+	VBROADCASTSS (R11)(AX*1), Y3
+	VFMADD231PS  Y2, Y3, Y1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y2
+	VBROADCASTSS (R11), Y3
+	VFMADD231PS  Y2, Y3, Y0
+	VBROADCASTSS (R11)(AX*1), Y3
+	VFMADD231PS  Y2, Y3, Y1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y2
+	VBROADCASTSS (R11), Y3
+	VFMADD231PS  Y2, Y3, Y0
+	VBROADCASTSS (R11)(AX*1), Y3
+	VFMADD231PS  Y2, Y3, Y1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y2
+	VBROADCASTSS (R11), Y3
+	VFMADD231PS  Y2, Y3, Y0
+	VBROADCASTSS (R11)(AX*1), Y3
+	VFMADD231PS  Y2, Y3, Y1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R13, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Y2
+	VBROADCASTSS (R11), Y3
+	VFMADD231PS  Y2, Y3, Y0
+	VBROADCASTSS (R11)(AX*1), Y3
+	VFMADD231PS  Y2, Y3, Y1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Y2
+	VMAXPS       Y0, Y2, Y0
+	VMAXPS       Y1, Y2, Y1
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y2, Y2, Y2
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS (R8), Y3, Y3
+	VBLENDVPS  Y3, Y2, Y0, Y0
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS (R8), Y3, Y3
+	VBLENDVPS  Y3, Y2, Y1, Y1
+	ADDQ       cRow+80(FP), R8
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Y2
+	VMULPS       Y2, Y0, Y3
+	VMAXPS       Y0, Y3, Y0
+	VMULPS       Y2, Y1, Y2
+	VMAXPS       Y1, Y2, Y1
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Y2
+	VMOVUPS      (SP), Y3
+	VMASKMOVPS   (R8), Y3, Y3
+	VMULPS       Y2, Y0, Y4
+	VBLENDVPS    Y3, Y4, Y0, Y0
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y3
+	VMASKMOVPS   (R8), Y3, Y3
+	VMULPS       Y2, Y1, Y2
+	VBLENDVPS    Y3, Y2, Y1, Y1
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y1, (SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	LEAQ    (SI), R10
+	VMOVAPS Y0, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece5
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece5:
+	TESTB   $0x10, 32(SP)
+	JZ      piece6
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece6:
+	TESTB     $0x08, 32(SP)
+	JZ        piece7
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece7:
+	TESTB  $0x04, 32(SP)
+	JZ     piece8
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece8:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece9
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece9:
+	TESTB   $0x10, 32(SP)
+	JZ      piece10
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece10:
+	TESTB     $0x08, 32(SP)
+	JZ        piece11
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece11:
+	TESTB  $0x04, 32(SP)
+	JZ     piece12
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece12:
+	ADDQ cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile3x1AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile3x1AVX2F32(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), CX
+	MOVQ    bRow+48(FP), DX
+	MOVQ    a+16(FP), BX
+	MOVQ    c+72(FP), SI
+	MOVQ    addend+88(FP), DI
+	MOVQ    gate+104(FP), R8
+	LEAQ    masks<>+0(SB), R9
+	SUBQ    last+112(FP), R9
+	VMOVUPS 64(R9), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
+	MOVQ    count+0(FP), R9
+	CMPQ    R9, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (DI), Y0, Y0
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (DI), Y1, Y1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS (DI), Y2, Y2
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x02, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x02, R12
+	ADDQ b+40(FP), R12
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Y3
+	VBROADCASTSS (R11), Y4
+	VFMADD231PS  Y3, Y4, Y0
+	VBROADCASTSS (R11)(AX*1), Y4
+	VFMADD231PS  Y3, Y4, Y1
+	VBROADCASTSS (R11)(AX*2), Y4
+	VFMADD231PS  Y3, Y4, Y2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y3
+	VBROADCASTSS (R11), Y4
+	VFMADD231PS  Y3, Y4, Y0
+	VBROADCASTSS (R11)(AX*1), Y4
+	VFMADD231PS  Y3, Y4, Y1
+	VBROADCASTSS (R11)(AX*2), Y4
+	VFMADD231PS  Y3, Y4, Y2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y3
+	VBROADCASTSS (R11), Y4
+	VFMADD231PS  Y3, Y4, Y0
+	VBROADCASTSS (R11)(AX*1), Y4
+	VFMADD231PS  Y3, Y4, Y1
+	VBROADCASTSS (R11)(AX*2), Y4
+	VFMADD231PS  Y3, Y4, Y2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y3
+	VBROADCASTSS (R11), Y4
+	VFMADD231PS  Y3, Y4, Y0
+	VBROADCASTSS (R11)(AX*1), Y4
+	VFMADD231PS  Y3, Y4, Y1
+	VBROADCASTSS (R11)(AX*2), Y4
+	VFMADD231PS  Y3, Y4, Y2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R13, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Y3
+	VBROADCASTSS (R11), Y4
+	VFMADD231PS  Y3, Y4, Y0
+	VBROADCASTSS (R11)(AX*1), Y4
+	VFMADD231PS  Y3, Y4, Y1
+	VBROADCASTSS (R11)(AX*2), Y4
+	VFMADD231PS  Y3, Y4, Y2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Y3
+	VMAXPS       Y0, Y3, Y0
+	VMAXPS       Y1, Y3, Y1
+	VMAXPS       Y2, Y3, Y2
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y3, Y3, Y3
+	VMOVUPS    (SP), Y4
+	VMASKMOVPS (R8), Y4, Y4
+	VBLENDVPS  Y4, Y3, Y0, Y0
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y4
+	VMASKMOVPS (R8), Y4, Y4
+	VBLENDVPS  Y4, Y3, Y1, Y1
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y4
+	VMASKMOVPS (R8), Y4, Y4
+	VBLENDVPS  Y4, Y3, Y2, Y2
+	ADDQ       cRow+80(FP), R8
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X3
+	VCVTSD2SS    X3, X3, X3
+	VBROADCASTSS X3, Y3
+	VMULPS       Y3, Y0, Y4
+	VMAXPS       Y0, Y4, Y0
+	VMULPS       Y3, Y1, Y4
+	VMAXPS       Y1, Y4, Y1
+	VMULPS       Y3, Y2, Y3
+	VMAXPS       Y2, Y3, Y2
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X3
+	VCVTSD2SS    X3, X3, X3
+	VBROADCASTSS X3, Y3
+	VMOVUPS      (SP), Y4
+	VMASKMOVPS   (R8), Y4, Y4
+	VMULPS       Y3, Y0, Y5
+	VBLENDVPS    Y4, Y5, Y0, Y0
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y4
+	VMASKMOVPS   (R8), Y4, Y4
+	VMULPS       Y3, Y1, Y5
+	VBLENDVPS    Y4, Y5, Y1, Y1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y4
+	VMASKMOVPS   (R8), Y4, Y4
+	VMULPS       Y3, Y2, Y3
+	VBLENDVPS    Y4, Y3, Y2, Y2
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	LEAQ    (SI), R10
+	VMOVAPS Y0, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece13
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece13:
+	TESTB   $0x10, 32(SP)
+	JZ      piece14
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece14:
+	TESTB     $0x08, 32(SP)
+	JZ        piece15
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece15:
+	TESTB  $0x04, 32(SP)
+	JZ     piece16
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece16:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece17
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece17:
+	TESTB   $0x10, 32(SP)
+	JZ      piece18
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece18:
+	TESTB     $0x08, 32(SP)
+	JZ        piece19
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece19:
+	TESTB  $0x04, 32(SP)
+	JZ     piece20
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece20:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y2, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece21
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece21:
+	TESTB   $0x10, 32(SP)
+	JZ      piece22
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece22:
+	TESTB     $0x08, 32(SP)
+	JZ        piece23
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece23:
+	TESTB  $0x04, 32(SP)
+	JZ     piece24
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece24:
+	ADDQ cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile4x1AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile4x1AVX2F32(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), CX
+	MOVQ    bRow+48(FP), DX
+	MOVQ    a+16(FP), BX
+	MOVQ    c+72(FP), SI
+	MOVQ    addend+88(FP), DI
+	MOVQ    gate+104(FP), R8
+	LEAQ    masks<>+0(SB), R9
+	SUBQ    last+112(FP), R9
+	VMOVUPS 64(R9), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
+	MOVQ    count+0(FP), R9
+	CMPQ    R9, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (DI), Y0, Y0
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (DI), Y1, Y1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS (DI), Y2, Y2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS (DI), Y3, Y3
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x02, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x02, R12
+	ADDQ b+40(FP), R12
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Y4
+	VBROADCASTSS (R11), Y5
+	VFMADD231PS  Y4, Y5, Y0
+	VBROADCASTSS (R11)(AX*1), Y5
+	VFMADD231PS  Y4, Y5, Y1
+	VBROADCASTSS (R11)(AX*2), Y5
+	VFMADD231PS  Y4, Y5, Y2
+	VBROADCASTSS (R13), Y5
+	VFMADD231PS  Y4, Y5, Y3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y4
+	VBROADCASTSS (R11), Y5
+	VFMADD231PS  Y4, Y5, Y0
+	VBROADCASTSS (R11)(AX*1), Y5
+	VFMADD231PS  Y4, Y5, Y1
+	VBROADCASTSS (R11)(AX*2), Y5
+	VFMADD231PS  Y4, Y5, Y2
+	VBROADCASTSS (R13), Y5
+	VFMADD231PS  Y4, Y5, Y3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y4
+	VBROADCASTSS (R11), Y5
+	VFMADD231PS  Y4, Y5, Y0
+	VBROADCASTSS (R11)(AX*1), Y5
+	VFMADD231PS  Y4, Y5, Y1
+	VBROADCASTSS (R11)(AX*2), Y5
+	VFMADD231PS  Y4, Y5, Y2
+	VBROADCASTSS (R13), Y5
+	VFMADD231PS  Y4, Y5, Y3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y4
+	VBROADCASTSS (R11), Y5
+	VFMADD231PS  Y4, Y5, Y0
+	VBROADCASTSS (R11)(AX*1), Y5
+	VFMADD231PS  Y4, Y5, Y1
+	VBROADCASTSS (R11)(AX*2), Y5
+	VFMADD231PS  Y4, Y5, Y2
+	VBROADCASTSS (R13), Y5
+	VFMADD231PS  Y4, Y5, Y3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R14, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Y4
+	VBROADCASTSS (R11), Y5
+	VFMADD231PS  Y4, Y5, Y0
+	VBROADCASTSS (R11)(AX*1), Y5
+	VFMADD231PS  Y4, Y5, Y1
+	VBROADCASTSS (R11)(AX*2), Y5
+	VFMADD231PS  Y4, Y5, Y2
+	VBROADCASTSS (R13), Y5
+	VFMADD231PS  Y4, Y5, Y3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Y4
+	VMAXPS       Y0, Y4, Y0
+	VMAXPS       Y1, Y4, Y1
+	VMAXPS       Y2, Y4, Y2
+	VMAXPS       Y3, Y4, Y3
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y4, Y4, Y4
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS (R8), Y5, Y5
+	VBLENDVPS  Y5, Y4, Y0, Y0
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS (R8), Y5, Y5
+	VBLENDVPS  Y5, Y4, Y1, Y1
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS (R8), Y5, Y5
+	VBLENDVPS  Y5, Y4, Y2, Y2
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS (R8), Y5, Y5
+	VBLENDVPS  Y5, Y4, Y3, Y3
+	ADDQ       cRow+80(FP), R8
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X4
+	VCVTSD2SS    X4, X4, X4
+	VBROADCASTSS X4, Y4
+	VMULPS       Y4, Y0, Y5
+	VMAXPS       Y0, Y5, Y0
+	VMULPS       Y4, Y1, Y5
+	VMAXPS       Y1, Y5, Y1
+	VMULPS       Y4, Y2, Y5
+	VMAXPS       Y2, Y5, Y2
+	VMULPS       Y4, Y3, Y4
+	VMAXPS       Y3, Y4, Y3
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X4
+	VCVTSD2SS    X4, X4, X4
+	VBROADCASTSS X4, Y4
+	VMOVUPS      (SP), Y5
+	VMASKMOVPS   (R8), Y5, Y5
+	VMULPS       Y4, Y0, Y6
+	VBLENDVPS    Y5, Y6, Y0, Y0
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y5
+	VMASKMOVPS   (R8), Y5, Y5
+	VMULPS       Y4, Y1, Y6
+	VBLENDVPS    Y5, Y6, Y1, Y1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y5
+	VMASKMOVPS   (R8), Y5, Y5
+	VMULPS       Y4, Y2, Y6
+	VBLENDVPS    Y5, Y6, Y2, Y2
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y5
+	VMASKMOVPS   (R8), Y5, Y5
+	VMULPS       Y4, Y3, Y4
+	VBLENDVPS    Y5, Y4, Y3, Y3
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y3, (SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	LEAQ    (SI), R10
+	VMOVAPS Y0, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece25
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece25:
+	TESTB   $0x10, 32(SP)
+	JZ      piece26
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece26:
+	TESTB     $0x08, 32(SP)
+	JZ        piece27
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece27:
+	TESTB  $0x04, 32(SP)
+	JZ     piece28
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece28:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece29
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece29:
+	TESTB   $0x10, 32(SP)
+	JZ      piece30
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece30:
+	TESTB     $0x08, 32(SP)
+	JZ        piece31
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece31:
+	TESTB  $0x04, 32(SP)
+	JZ     piece32
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece32:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y2, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece33
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece33:
+	TESTB   $0x10, 32(SP)
+	JZ      piece34
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece34:
+	TESTB     $0x08, 32(SP)
+	JZ        piece35
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece35:
+	TESTB  $0x04, 32(SP)
+	JZ     piece36
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece36:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece37
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece37:
+	TESTB   $0x10, 32(SP)
+	JZ      piece38
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece38:
+	TESTB     $0x08, 32(SP)
+	JZ        piece39
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece39:
+	TESTB  $0x04, 32(SP)
+	JZ     piece40
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece40:
+	ADDQ cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile5x1AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile5x1AVX2F32(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), CX
+	MOVQ    bRow+48(FP), DX
+	MOVQ    a+16(FP), BX
+	MOVQ    c+72(FP), SI
+	MOVQ    addend+88(FP), DI
+	MOVQ    gate+104(FP), R8
+	LEAQ    masks<>+0(SB), R9
+	SUBQ    last+112(FP), R9
+	VMOVUPS 64(R9), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
+	MOVQ    count+0(FP), R9
+	CMPQ    R9, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (DI), Y0, Y0
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (DI), Y1, Y1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS (DI), Y2, Y2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS (DI), Y3, Y3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y4
+	VMASKMOVPS (DI), Y4, Y4
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x02, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x02, R12
+	ADDQ b+40(FP), R12
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Y5
+	VBROADCASTSS (R11), Y6
+	VFMADD231PS  Y5, Y6, Y0
+	VBROADCASTSS (R11)(AX*1), Y6
+	VFMADD231PS  Y5, Y6, Y1
+	VBROADCASTSS (R11)(AX*2), Y6
+	VFMADD231PS  Y5, Y6, Y2
+	VBROADCASTSS (R13), Y6
+	VFMADD231PS  Y5, Y6, Y3
+	VBROADCASTSS (R13)(AX*1), Y6
+	VFMADD231PS  Y5, Y6, Y4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y5
+	VBROADCASTSS (R11), Y6
+	VFMADD231PS  Y5, Y6, Y0
+	VBROADCASTSS (R11)(AX*1), Y6
+	VFMADD231PS  Y5, Y6, Y1
+	VBROADCASTSS (R11)(AX*2), Y6
+	VFMADD231PS  Y5, Y6, Y2
+	VBROADCASTSS (R13), Y6
+	VFMADD231PS  Y5, Y6, Y3
+	VBROADCASTSS (R13)(AX*1), Y6
+	VFMADD231PS  Y5, Y6, Y4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y5
+	VBROADCASTSS (R11), Y6
+	VFMADD231PS  Y5, Y6, Y0
+	VBROADCASTSS (R11)(AX*1), Y6
+	VFMADD231PS  Y5, Y6, Y1
+	VBROADCASTSS (R11)(AX*2), Y6
+	VFMADD231PS  Y5, Y6, Y2
+	VBROADCASTSS (R13), Y6
+	VFMADD231PS  Y5, Y6, Y3
+	VBROADCASTSS (R13)(AX*1), Y6
+	VFMADD231PS  Y5, Y6, Y4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y5
+	VBROADCASTSS (R11), Y6
+	VFMADD231PS  Y5, Y6, Y0
+	VBROADCASTSS (R11)(AX*1), Y6
+	VFMADD231PS  Y5, Y6, Y1
+	VBROADCASTSS (R11)(AX*2), Y6
+	VFMADD231PS  Y5, Y6, Y2
+	VBROADCASTSS (R13), Y6
+	VFMADD231PS  Y5, Y6, Y3
+	VBROADCASTSS (R13)(AX*1), Y6
+	VFMADD231PS  Y5, Y6, Y4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R14, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Y5
+	VBROADCASTSS (R11), Y6
+	VFMADD231PS  Y5, Y6, Y0
+	VBROADCASTSS (R11)(AX*1), Y6
+	VFMADD231PS  Y5, Y6, Y1
+	VBROADCASTSS (R11)(AX*2), Y6
+	VFMADD231PS  Y5, Y6, Y2
+	VBROADCASTSS (R13), Y6
+	VFMADD231PS  Y5, Y6, Y3
+	VBROADCASTSS (R13)(AX*1), Y6
+	VFMADD231PS  Y5, Y6, Y4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Y5
+	VMAXPS       Y0, Y5, Y0
+	VMAXPS       Y1, Y5, Y1
+	VMAXPS       Y2, Y5, Y2
+	VMAXPS       Y3, Y5, Y3
+	VMAXPS       Y4, Y5, Y4
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y5, Y5, Y5
+	VMOVUPS    (SP), Y6
+	VMASKMOVPS (R8), Y6, Y6
+	VBLENDVPS  Y6, Y5, Y0, Y0
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y6
+	VMASKMOVPS (R8), Y6, Y6
+	VBLENDVPS  Y6, Y5, Y1, Y1
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y6
+	VMASKMOVPS (R8), Y6, Y6
+	VBLENDVPS  Y6, Y5, Y2, Y2
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y6
+	VMASKMOVPS (R8), Y6, Y6
+	VBLENDVPS  Y6, Y5, Y3, Y3
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y6
+	VMASKMOVPS (R8), Y6, Y6
+	VBLENDVPS  Y6, Y5, Y4, Y4
+	ADDQ       cRow+80(FP), R8
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Y5
+	VMULPS       Y5, Y0, Y6
+	VMAXPS       Y0, Y6, Y0
+	VMULPS       Y5, Y1, Y6
+	VMAXPS       Y1, Y6, Y1
+	VMULPS       Y5, Y2, Y6
+	VMAXPS       Y2, Y6, Y2
+	VMULPS       Y5, Y3, Y6
+	VMAXPS       Y3, Y6, Y3
+	VMULPS       Y5, Y4, Y5
+	VMAXPS       Y4, Y5, Y4
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Y5
+	VMOVUPS      (SP), Y6
+	VMASKMOVPS   (R8), Y6, Y6
+	VMULPS       Y5, Y0, Y7
+	VBLENDVPS    Y6, Y7, Y0, Y0
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y6
+	VMASKMOVPS   (R8), Y6, Y6
+	VMULPS       Y5, Y1, Y7
+	VBLENDVPS    Y6, Y7, Y1, Y1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y6
+	VMASKMOVPS   (R8), Y6, Y6
+	VMULPS       Y5, Y2, Y7
+	VBLENDVPS    Y6, Y7, Y2, Y2
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y6
+	VMASKMOVPS   (R8), Y6, Y6
+	VMULPS       Y5, Y3, Y7
+	VBLENDVPS    Y6, Y7, Y3, Y3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y6
+	VMASKMOVPS   (R8), Y6, Y6
+	VMULPS       Y5, Y4, Y5
+	VBLENDVPS    Y6, Y5, Y4, Y4
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y3, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y4, (SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	LEAQ    (SI), R10
+	VMOVAPS Y0, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece41
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece41:
+	TESTB   $0x10, 32(SP)
+	JZ      piece42
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece42:
+	TESTB     $0x08, 32(SP)
+	JZ        piece43
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece43:
+	TESTB  $0x04, 32(SP)
+	JZ     piece44
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece44:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece45
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece45:
+	TESTB   $0x10, 32(SP)
+	JZ      piece46
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece46:
+	TESTB     $0x08, 32(SP)
+	JZ        piece47
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece47:
+	TESTB  $0x04, 32(SP)
+	JZ     piece48
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece48:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y2, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece49
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece49:
+	TESTB   $0x10, 32(SP)
+	JZ      piece50
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece50:
+	TESTB     $0x08, 32(SP)
+	JZ        piece51
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece51:
+	TESTB  $0x04, 32(SP)
+	JZ     piece52
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece52:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece53
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece53:
+	TESTB   $0x10, 32(SP)
+	JZ      piece54
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece54:
+	TESTB     $0x08, 32(SP)
+	JZ        piece55
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece55:
+	TESTB  $0x04, 32(SP)
+	JZ     piece56
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece56:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y4, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece57
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece57:
+	TESTB   $0x10, 32(SP)
+	JZ      piece58
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece58:
+	TESTB     $0x08, 32(SP)
+	JZ        piece59
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece59:
+	TESTB  $0x04, 32(SP)
+	JZ     piece60
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece60:
+	ADDQ cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile6x1AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile6x1AVX2F32(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), CX
+	MOVQ    bRow+48(FP), DX
+	MOVQ    a+16(FP), BX
+	MOVQ    c+72(FP), SI
+	MOVQ    addend+88(FP), DI
+	MOVQ    gate+104(FP), R8
+	LEAQ    masks<>+0(SB), R9
+	SUBQ    last+112(FP), R9
+	VMOVUPS 64(R9), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
 	MOVQ    count+0(FP), R9
 	CMPQ    R9, $0x01
 	JLT     tileDone
@@ -43,8 +1550,8 @@ tile:
 	ADDQ       addendRow+96(FP), DI
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 32(SP)
-	CMPQ       32(SP), $0x01
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
 	JLT        termDone
 
 term:
@@ -156,8 +1663,8 @@ by1:
 
 by1Done:
 	ADDQ $+16, R10
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
 	JGE  term
 
 termDone:
@@ -290,24 +1797,180 @@ store:
 	JMP     stored
 
 edge:
-	VMOVUPS    (SP), Y6
-	VMASKMOVPS Y0, Y6, (SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y1, Y0, (SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y2, Y0, (SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y3, Y0, (SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y4, Y0, (SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y5, Y0, (SI)
-	ADDQ       cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y0, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece61
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece61:
+	TESTB   $0x10, 32(SP)
+	JZ      piece62
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece62:
+	TESTB     $0x08, 32(SP)
+	JZ        piece63
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece63:
+	TESTB  $0x04, 32(SP)
+	JZ     piece64
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece64:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece65
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece65:
+	TESTB   $0x10, 32(SP)
+	JZ      piece66
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece66:
+	TESTB     $0x08, 32(SP)
+	JZ        piece67
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece67:
+	TESTB  $0x04, 32(SP)
+	JZ     piece68
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece68:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y2, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece69
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece69:
+	TESTB   $0x10, 32(SP)
+	JZ      piece70
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece70:
+	TESTB     $0x08, 32(SP)
+	JZ        piece71
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece71:
+	TESTB  $0x04, 32(SP)
+	JZ     piece72
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece72:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece73
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece73:
+	TESTB   $0x10, 32(SP)
+	JZ      piece74
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece74:
+	TESTB     $0x08, 32(SP)
+	JZ        piece75
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece75:
+	TESTB  $0x04, 32(SP)
+	JZ     piece76
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece76:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y4, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece77
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece77:
+	TESTB   $0x10, 32(SP)
+	JZ      piece78
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece78:
+	TESTB     $0x08, 32(SP)
+	JZ        piece79
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece79:
+	TESTB  $0x04, 32(SP)
+	JZ     piece80
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece80:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece81
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece81:
+	TESTB   $0x10, 32(SP)
+	JZ      piece82
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece82:
+	TESTB     $0x08, 32(SP)
+	JZ        piece83
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece83:
+	TESTB  $0x04, 32(SP)
+	JZ     piece84
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece84:
+	ADDQ cRow+80(FP), SI
 
 stored:
 	ADDQ $-1, R9
@@ -318,30 +1981,210 @@ tileDone:
 	VZEROUPPER
 	RET
 
-DATA masks<>+0(SB)/8, $0xffffffffffffffff
-DATA masks<>+8(SB)/8, $0xffffffffffffffff
-DATA masks<>+16(SB)/8, $0xffffffffffffffff
-DATA masks<>+24(SB)/8, $0xffffffffffffffff
-DATA masks<>+32(SB)/8, $0xffffffffffffffff
-DATA masks<>+40(SB)/8, $0xffffffffffffffff
-DATA masks<>+48(SB)/8, $0xffffffffffffffff
-DATA masks<>+56(SB)/8, $0xffffffffffffffff
-DATA masks<>+64(SB)/8, $0x0000000000000000
-DATA masks<>+72(SB)/8, $0x0000000000000000
-DATA masks<>+80(SB)/8, $0x0000000000000000
-DATA masks<>+88(SB)/8, $0x0000000000000000
-DATA masks<>+96(SB)/8, $0x0000000000000000
-DATA masks<>+104(SB)/8, $0x0000000000000000
-DATA masks<>+112(SB)/8, $0x0000000000000000
-DATA masks<>+120(SB)/8, $0x0000000000000000
-GLOBL masks<>(SB), RODATA|NOPTR, $128
-
-DATA bits8000000080000000<>+0(SB)/8, $0x8000000080000000
-GLOBL bits8000000080000000<>(SB), RODATA|NOPTR, $8
-
-// func tile4x1AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile1x2AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·tile4x1AVX2F32(SB), NOSPLIT, $40-136
+TEXT ·tile1x2AVX2F32(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), AX
+	MOVQ    bRow+48(FP), CX
+	MOVQ    a+16(FP), DX
+	MOVQ    c+72(FP), BX
+	MOVQ    addend+88(FP), SI
+	MOVQ    gate+104(FP), DI
+	LEAQ    masks<>+0(SB), R8
+	SUBQ    last+112(FP), R8
+	VMOVUPS 64(R8), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R8
+	MOVQ    R8, 32(SP)
+	MOVQ    count+0(FP), R8
+	CMPQ    R8, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SI), Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS 32(SI), Y1, Y1
+	ADDQ       addendRow+96(FP), SI
+	MOVQ       terms+56(FP), R9
+	MOVQ       termCount+64(FP), R10
+	MOVQ       R10, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x02, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x02, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Y2
+	VMOVUPS      32(R11), Y3
+	VBROADCASTSS (R10), Y4
+	VFMADD231PS  Y2, Y4, Y0
+	VFMADD231PS  Y3, Y4, Y1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y2
+	VMOVUPS      32(R11), Y3
+	VBROADCASTSS (R10), Y4
+	VFMADD231PS  Y2, Y4, Y0
+	VFMADD231PS  Y3, Y4, Y1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y2
+	VMOVUPS      32(R11), Y3
+	VBROADCASTSS (R10), Y4
+	VFMADD231PS  Y2, Y4, Y0
+	VFMADD231PS  Y3, Y4, Y1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y2
+	VMOVUPS      32(R11), Y3
+	VBROADCASTSS (R10), Y4
+	VFMADD231PS  Y2, Y4, Y0
+	VFMADD231PS  Y3, Y4, Y1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Y2
+	VMOVUPS      32(R11), Y3
+	VBROADCASTSS (R10), Y4
+	VFMADD231PS  Y2, Y4, Y0
+	VFMADD231PS  Y3, Y4, Y1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Y2
+	VMAXPS       Y0, Y2, Y0
+	VMAXPS       Y1, Y2, Y1
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y2, Y2, Y2
+	VMOVUPS    (DI), Y3
+	VBLENDVPS  Y3, Y2, Y0, Y0
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS 32(DI), Y3, Y3
+	VBLENDVPS  Y3, Y2, Y1, Y1
+	ADDQ       cRow+80(FP), DI
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Y2
+	VMULPS       Y2, Y0, Y3
+	VMAXPS       Y0, Y3, Y0
+	VMULPS       Y2, Y1, Y2
+	VMAXPS       Y1, Y2, Y1
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Y2
+	VMOVUPS      (DI), Y3
+	VMULPS       Y2, Y0, Y4
+	VBLENDVPS    Y3, Y4, Y0, Y0
+	VMOVUPS      (SP), Y3
+	VMASKMOVPS   32(DI), Y3, Y3
+	VMULPS       Y2, Y1, Y2
+	VBLENDVPS    Y3, Y2, Y1, Y1
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (BX)
+	LEAQ    32(BX), R9
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece85
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece85:
+	TESTB   $0x10, 32(SP)
+	JZ      piece86
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece86:
+	TESTB     $0x08, 32(SP)
+	JZ        piece87
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece87:
+	TESTB  $0x04, 32(SP)
+	JZ     piece88
+	VMOVSS X0, (R9)
+	ADDQ   $0x04, R9
+
+piece88:
+	ADDQ cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile2x2AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile2x2AVX2F32(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
 	MOVQ    bRow+48(FP), DX
@@ -353,27 +2196,25 @@ TEXT ·tile4x1AVX2F32(SB), NOSPLIT, $40-136
 	SUBQ    last+112(FP), R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
 	MOVQ    count+0(FP), R9
 	CMPQ    R9, $0x01
 	JLT     tileDone
 
 tile:
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS (DI), Y0, Y0
-	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y0
 	VMOVUPS    (SP), Y1
-	VMASKMOVPS (DI), Y1, Y1
+	VMASKMOVPS 32(DI), Y1, Y1
 	ADDQ       addendRow+96(FP), DI
-	VMOVUPS    (SP), Y2
-	VMASKMOVPS (DI), Y2, Y2
-	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y2
 	VMOVUPS    (SP), Y3
-	VMASKMOVPS (DI), Y3, Y3
+	VMASKMOVPS 32(DI), Y3, Y3
 	ADDQ       addendRow+96(FP), DI
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 32(SP)
-	CMPQ       32(SP), $0x01
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
 	JLT        termDone
 
 term:
@@ -383,95 +2224,81 @@ term:
 	MOVQ 8(R10), R12
 	SHLQ $0x02, R12
 	ADDQ b+40(FP), R12
-	LEAQ (R11)(AX*2), R13
-	ADDQ AX, R13
-	MOVQ k+8(FP), R14
-	CMPQ R14, $0x04
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
 	JLT  by4Done
 
 by4:
 	VMOVUPS      (R12), Y4
-	VBROADCASTSS (R11), Y5
-	VFMADD231PS  Y4, Y5, Y0
-	VBROADCASTSS (R11)(AX*1), Y5
-	VFMADD231PS  Y4, Y5, Y1
-	VBROADCASTSS (R11)(AX*2), Y5
-	VFMADD231PS  Y4, Y5, Y2
-	VBROADCASTSS (R13), Y5
-	VFMADD231PS  Y4, Y5, Y3
+	VMOVUPS      32(R12), Y5
+	VBROADCASTSS (R11), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VBROADCASTSS (R11)(AX*1), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
 	VMOVUPS      (R12), Y4
-	VBROADCASTSS (R11), Y5
-	VFMADD231PS  Y4, Y5, Y0
-	VBROADCASTSS (R11)(AX*1), Y5
-	VFMADD231PS  Y4, Y5, Y1
-	VBROADCASTSS (R11)(AX*2), Y5
-	VFMADD231PS  Y4, Y5, Y2
-	VBROADCASTSS (R13), Y5
-	VFMADD231PS  Y4, Y5, Y3
+	VMOVUPS      32(R12), Y5
+	VBROADCASTSS (R11), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VBROADCASTSS (R11)(AX*1), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
 	VMOVUPS      (R12), Y4
-	VBROADCASTSS (R11), Y5
-	VFMADD231PS  Y4, Y5, Y0
-	VBROADCASTSS (R11)(AX*1), Y5
-	VFMADD231PS  Y4, Y5, Y1
-	VBROADCASTSS (R11)(AX*2), Y5
-	VFMADD231PS  Y4, Y5, Y2
-	VBROADCASTSS (R13), Y5
-	VFMADD231PS  Y4, Y5, Y3
+	VMOVUPS      32(R12), Y5
+	VBROADCASTSS (R11), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VBROADCASTSS (R11)(AX*1), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
 	VMOVUPS      (R12), Y4
-	VBROADCASTSS (R11), Y5
-	VFMADD231PS  Y4, Y5, Y0
-	VBROADCASTSS (R11)(AX*1), Y5
-	VFMADD231PS  Y4, Y5, Y1
-	VBROADCASTSS (R11)(AX*2), Y5
-	VFMADD231PS  Y4, Y5, Y2
-	VBROADCASTSS (R13), Y5
-	VFMADD231PS  Y4, Y5, Y3
+	VMOVUPS      32(R12), Y5
+	VBROADCASTSS (R11), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VBROADCASTSS (R11)(AX*1), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	ADDQ         $-4, R14
-	CMPQ         R14, $0x04
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
 	JGE          by4
 
 by4Done:
-	CMPQ R14, $0x01
+	CMPQ R13, $0x01
 	JLT  by1Done
 
 by1:
 	VMOVUPS      (R12), Y4
-	VBROADCASTSS (R11), Y5
-	VFMADD231PS  Y4, Y5, Y0
-	VBROADCASTSS (R11)(AX*1), Y5
-	VFMADD231PS  Y4, Y5, Y1
-	VBROADCASTSS (R11)(AX*2), Y5
-	VFMADD231PS  Y4, Y5, Y2
-	VBROADCASTSS (R13), Y5
-	VFMADD231PS  Y4, Y5, Y3
+	VMOVUPS      32(R12), Y5
+	VBROADCASTSS (R11), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VBROADCASTSS (R11)(AX*1), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	ADDQ         $-1, R14
-	CMPQ         R14, $0x01
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
 	JGE          by1
 
 by1Done:
 	ADDQ $+16, R10
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
 	JGE  term
 
 termDone:
-	ADDQ aRow+24(FP), BX
-	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
 	CMPQ finish+120(FP), $0x00
@@ -492,20 +2319,16 @@ not1:
 	CMPQ       finish+120(FP), $0x02
 	JNE        not2
 	VXORPS     Y4, Y4, Y4
-	VMOVUPS    (SP), Y5
-	VMASKMOVPS (R8), Y5, Y5
+	VMOVUPS    (R8), Y5
 	VBLENDVPS  Y5, Y4, Y0, Y0
-	ADDQ       cRow+80(FP), R8
 	VMOVUPS    (SP), Y5
-	VMASKMOVPS (R8), Y5, Y5
+	VMASKMOVPS 32(R8), Y5, Y5
 	VBLENDVPS  Y5, Y4, Y1, Y1
 	ADDQ       cRow+80(FP), R8
-	VMOVUPS    (SP), Y5
-	VMASKMOVPS (R8), Y5, Y5
+	VMOVUPS    (R8), Y5
 	VBLENDVPS  Y5, Y4, Y2, Y2
-	ADDQ       cRow+80(FP), R8
 	VMOVUPS    (SP), Y5
-	VMASKMOVPS (R8), Y5, Y5
+	VMASKMOVPS 32(R8), Y5, Y5
 	VBLENDVPS  Y5, Y4, Y3, Y3
 	ADDQ       cRow+80(FP), R8
 	JMP        store
@@ -532,23 +2355,19 @@ not3:
 	VMOVSD       slope+128(FP), X4
 	VCVTSD2SS    X4, X4, X4
 	VBROADCASTSS X4, Y4
-	VMOVUPS      (SP), Y5
-	VMASKMOVPS   (R8), Y5, Y5
+	VMOVUPS      (R8), Y5
 	VMULPS       Y4, Y0, Y6
 	VBLENDVPS    Y5, Y6, Y0, Y0
-	ADDQ         cRow+80(FP), R8
 	VMOVUPS      (SP), Y5
-	VMASKMOVPS   (R8), Y5, Y5
+	VMASKMOVPS   32(R8), Y5, Y5
 	VMULPS       Y4, Y1, Y6
 	VBLENDVPS    Y5, Y6, Y1, Y1
 	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (SP), Y5
-	VMASKMOVPS   (R8), Y5, Y5
+	VMOVUPS      (R8), Y5
 	VMULPS       Y4, Y2, Y6
 	VBLENDVPS    Y5, Y6, Y2, Y2
-	ADDQ         cRow+80(FP), R8
 	VMOVUPS      (SP), Y5
-	VMASKMOVPS   (R8), Y5, Y5
+	VMASKMOVPS   32(R8), Y5, Y5
 	VMULPS       Y4, Y3, Y4
 	VBLENDVPS    Y5, Y4, Y3, Y3
 	ADDQ         cRow+80(FP), R8
@@ -559,28 +2378,74 @@ store:
 	CMPQ    last+112(FP), $0x20
 	JNE     edge
 	VMOVUPS Y0, (SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y1, (SI)
+	VMOVUPS Y1, 32(SI)
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y2, (SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y3, (SI)
+	VMOVUPS Y3, 32(SI)
 	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
-	VMOVUPS    (SP), Y4
-	VMASKMOVPS Y0, Y4, (SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y1, Y0, (SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y2, Y0, (SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y3, Y0, (SI)
-	ADDQ       cRow+80(FP), SI
+	VMOVUPS Y0, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece89
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece89:
+	TESTB   $0x10, 32(SP)
+	JZ      piece90
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece90:
+	TESTB     $0x08, 32(SP)
+	JZ        piece91
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece91:
+	TESTB  $0x04, 32(SP)
+	JZ     piece92
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece92:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece93
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece93:
+	TESTB   $0x10, 32(SP)
+	JZ      piece94
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece94:
+	TESTB     $0x08, 32(SP)
+	JZ        piece95
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece95:
+	TESTB  $0x04, 32(SP)
+	JZ     piece96
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece96:
+	ADDQ cRow+80(FP), SI
 
 stored:
 	ADDQ $-1, R9
@@ -591,9 +2456,9 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile2x1AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile3x2AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·tile2x1AVX2F32(SB), NOSPLIT, $40-136
+TEXT ·tile3x2AVX2F32(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
 	MOVQ    bRow+48(FP), DX
@@ -605,21 +2470,29 @@ TEXT ·tile2x1AVX2F32(SB), NOSPLIT, $40-136
 	SUBQ    last+112(FP), R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
 	MOVQ    count+0(FP), R9
 	CMPQ    R9, $0x01
 	JLT     tileDone
 
 tile:
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS (DI), Y0, Y0
-	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y0
 	VMOVUPS    (SP), Y1
-	VMASKMOVPS (DI), Y1, Y1
+	VMASKMOVPS 32(DI), Y1, Y1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y2
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS 32(DI), Y3, Y3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y4
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS 32(DI), Y5, Y5
 	ADDQ       addendRow+96(FP), DI
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 32(SP)
-	CMPQ       32(SP), $0x01
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
 	JLT        termDone
 
 term:
@@ -634,32 +2507,56 @@ term:
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R12), Y2
-	VBROADCASTSS (R11), Y3
-	VFMADD231PS  Y2, Y3, Y0
-	VBROADCASTSS (R11)(AX*1), Y3
-	VFMADD231PS  Y2, Y3, Y1
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VBROADCASTSS (R11), Y8
+	VFMADD231PS  Y6, Y8, Y0
+	VFMADD231PS  Y7, Y8, Y1
+	VBROADCASTSS (R11)(AX*1), Y8
+	VFMADD231PS  Y6, Y8, Y2
+	VFMADD231PS  Y7, Y8, Y3
+	VBROADCASTSS (R11)(AX*2), Y8
+	VFMADD231PS  Y6, Y8, Y4
+	VFMADD231PS  Y7, Y8, Y5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Y2
-	VBROADCASTSS (R11), Y3
-	VFMADD231PS  Y2, Y3, Y0
-	VBROADCASTSS (R11)(AX*1), Y3
-	VFMADD231PS  Y2, Y3, Y1
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VBROADCASTSS (R11), Y8
+	VFMADD231PS  Y6, Y8, Y0
+	VFMADD231PS  Y7, Y8, Y1
+	VBROADCASTSS (R11)(AX*1), Y8
+	VFMADD231PS  Y6, Y8, Y2
+	VFMADD231PS  Y7, Y8, Y3
+	VBROADCASTSS (R11)(AX*2), Y8
+	VFMADD231PS  Y6, Y8, Y4
+	VFMADD231PS  Y7, Y8, Y5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Y2
-	VBROADCASTSS (R11), Y3
-	VFMADD231PS  Y2, Y3, Y0
-	VBROADCASTSS (R11)(AX*1), Y3
-	VFMADD231PS  Y2, Y3, Y1
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VBROADCASTSS (R11), Y8
+	VFMADD231PS  Y6, Y8, Y0
+	VFMADD231PS  Y7, Y8, Y1
+	VBROADCASTSS (R11)(AX*1), Y8
+	VFMADD231PS  Y6, Y8, Y2
+	VFMADD231PS  Y7, Y8, Y3
+	VBROADCASTSS (R11)(AX*2), Y8
+	VFMADD231PS  Y6, Y8, Y4
+	VFMADD231PS  Y7, Y8, Y5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Y2
-	VBROADCASTSS (R11), Y3
-	VFMADD231PS  Y2, Y3, Y0
-	VBROADCASTSS (R11)(AX*1), Y3
-	VFMADD231PS  Y2, Y3, Y1
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VBROADCASTSS (R11), Y8
+	VFMADD231PS  Y6, Y8, Y0
+	VFMADD231PS  Y7, Y8, Y1
+	VBROADCASTSS (R11)(AX*1), Y8
+	VFMADD231PS  Y6, Y8, Y2
+	VFMADD231PS  Y7, Y8, Y3
+	VBROADCASTSS (R11)(AX*2), Y8
+	VFMADD231PS  Y6, Y8, Y4
+	VFMADD231PS  Y7, Y8, Y5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         $-4, R13
@@ -671,11 +2568,17 @@ by4Done:
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R12), Y2
-	VBROADCASTSS (R11), Y3
-	VFMADD231PS  Y2, Y3, Y0
-	VBROADCASTSS (R11)(AX*1), Y3
-	VFMADD231PS  Y2, Y3, Y1
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VBROADCASTSS (R11), Y8
+	VFMADD231PS  Y6, Y8, Y0
+	VFMADD231PS  Y7, Y8, Y1
+	VBROADCASTSS (R11)(AX*1), Y8
+	VFMADD231PS  Y6, Y8, Y2
+	VFMADD231PS  Y7, Y8, Y3
+	VBROADCASTSS (R11)(AX*2), Y8
+	VFMADD231PS  Y6, Y8, Y4
+	VFMADD231PS  Y7, Y8, Y5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         $-1, R13
@@ -684,11 +2587,12 @@ by1:
 
 by1Done:
 	ADDQ $+16, R10
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
 	JGE  term
 
 termDone:
+	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
 	CMPQ finish+120(FP), $0x00
@@ -698,52 +2602,88 @@ termDone:
 not0:
 	CMPQ         finish+120(FP), $0x01
 	JNE          not1
-	VBROADCASTSS bits8000000080000000<>+0(SB), Y2
-	VMAXPS       Y0, Y2, Y0
-	VMAXPS       Y1, Y2, Y1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Y6
+	VMAXPS       Y0, Y6, Y0
+	VMAXPS       Y1, Y6, Y1
+	VMAXPS       Y2, Y6, Y2
+	VMAXPS       Y3, Y6, Y3
+	VMAXPS       Y4, Y6, Y4
+	VMAXPS       Y5, Y6, Y5
 	JMP          store
 
 not1:
 	CMPQ       finish+120(FP), $0x02
 	JNE        not2
-	VXORPS     Y2, Y2, Y2
-	VMOVUPS    (SP), Y3
-	VMASKMOVPS (R8), Y3, Y3
-	VBLENDVPS  Y3, Y2, Y0, Y0
+	VXORPS     Y6, Y6, Y6
+	VMOVUPS    (R8), Y7
+	VBLENDVPS  Y7, Y6, Y0, Y0
+	VMOVUPS    (SP), Y7
+	VMASKMOVPS 32(R8), Y7, Y7
+	VBLENDVPS  Y7, Y6, Y1, Y1
 	ADDQ       cRow+80(FP), R8
-	VMOVUPS    (SP), Y3
-	VMASKMOVPS (R8), Y3, Y3
-	VBLENDVPS  Y3, Y2, Y1, Y1
+	VMOVUPS    (R8), Y7
+	VBLENDVPS  Y7, Y6, Y2, Y2
+	VMOVUPS    (SP), Y7
+	VMASKMOVPS 32(R8), Y7, Y7
+	VBLENDVPS  Y7, Y6, Y3, Y3
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y7
+	VBLENDVPS  Y7, Y6, Y4, Y4
+	VMOVUPS    (SP), Y7
+	VMASKMOVPS 32(R8), Y7, Y7
+	VBLENDVPS  Y7, Y6, Y5, Y5
 	ADDQ       cRow+80(FP), R8
 	JMP        store
 
 not2:
 	CMPQ         finish+120(FP), $0x03
 	JNE          not3
-	VMOVSD       slope+128(FP), X2
-	VCVTSD2SS    X2, X2, X2
-	VBROADCASTSS X2, Y2
-	VMULPS       Y2, Y0, Y3
-	VMAXPS       Y0, Y3, Y0
-	VMULPS       Y2, Y1, Y2
-	VMAXPS       Y1, Y2, Y1
+	VMOVSD       slope+128(FP), X6
+	VCVTSD2SS    X6, X6, X6
+	VBROADCASTSS X6, Y6
+	VMULPS       Y6, Y0, Y7
+	VMAXPS       Y0, Y7, Y0
+	VMULPS       Y6, Y1, Y7
+	VMAXPS       Y1, Y7, Y1
+	VMULPS       Y6, Y2, Y7
+	VMAXPS       Y2, Y7, Y2
+	VMULPS       Y6, Y3, Y7
+	VMAXPS       Y3, Y7, Y3
+	VMULPS       Y6, Y4, Y7
+	VMAXPS       Y4, Y7, Y4
+	VMULPS       Y6, Y5, Y6
+	VMAXPS       Y5, Y6, Y5
 	JMP          store
 
 not3:
 	CMPQ         finish+120(FP), $0x04
 	JNE          not4
-	VMOVSD       slope+128(FP), X2
-	VCVTSD2SS    X2, X2, X2
-	VBROADCASTSS X2, Y2
-	VMOVUPS      (SP), Y3
-	VMASKMOVPS   (R8), Y3, Y3
-	VMULPS       Y2, Y0, Y4
-	VBLENDVPS    Y3, Y4, Y0, Y0
+	VMOVSD       slope+128(FP), X6
+	VCVTSD2SS    X6, X6, X6
+	VBROADCASTSS X6, Y6
+	VMOVUPS      (R8), Y7
+	VMULPS       Y6, Y0, Y8
+	VBLENDVPS    Y7, Y8, Y0, Y0
+	VMOVUPS      (SP), Y7
+	VMASKMOVPS   32(R8), Y7, Y7
+	VMULPS       Y6, Y1, Y8
+	VBLENDVPS    Y7, Y8, Y1, Y1
 	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (SP), Y3
-	VMASKMOVPS   (R8), Y3, Y3
-	VMULPS       Y2, Y1, Y2
-	VBLENDVPS    Y3, Y2, Y1, Y1
+	VMOVUPS      (R8), Y7
+	VMULPS       Y6, Y2, Y8
+	VBLENDVPS    Y7, Y8, Y2, Y2
+	VMOVUPS      (SP), Y7
+	VMASKMOVPS   32(R8), Y7, Y7
+	VMULPS       Y6, Y3, Y8
+	VBLENDVPS    Y7, Y8, Y3, Y3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y7
+	VMULPS       Y6, Y4, Y8
+	VBLENDVPS    Y7, Y8, Y4, Y4
+	VMOVUPS      (SP), Y7
+	VMASKMOVPS   32(R8), Y7, Y7
+	VMULPS       Y6, Y5, Y6
+	VBLENDVPS    Y7, Y6, Y5, Y5
 	ADDQ         cRow+80(FP), R8
 	JMP          store
 
@@ -752,18 +2692,107 @@ store:
 	CMPQ    last+112(FP), $0x20
 	JNE     edge
 	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y1, (SI)
+	VMOVUPS Y2, (SI)
+	VMOVUPS Y3, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y4, (SI)
+	VMOVUPS Y5, 32(SI)
 	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
-	VMOVUPS    (SP), Y2
-	VMASKMOVPS Y0, Y2, (SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y1, Y0, (SI)
-	ADDQ       cRow+80(FP), SI
+	VMOVUPS Y0, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece97
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece97:
+	TESTB   $0x10, 32(SP)
+	JZ      piece98
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece98:
+	TESTB     $0x08, 32(SP)
+	JZ        piece99
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece99:
+	TESTB  $0x04, 32(SP)
+	JZ     piece100
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece100:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece101
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece101:
+	TESTB   $0x10, 32(SP)
+	JZ      piece102
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece102:
+	TESTB     $0x08, 32(SP)
+	JZ        piece103
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece103:
+	TESTB  $0x04, 32(SP)
+	JZ     piece104
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece104:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y4, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece105
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece105:
+	TESTB   $0x10, 32(SP)
+	JZ      piece106
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece106:
+	TESTB     $0x08, 32(SP)
+	JZ        piece107
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece107:
+	TESTB  $0x04, 32(SP)
+	JZ     piece108
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece108:
+	ADDQ cRow+80(FP), SI
 
 stored:
 	ADDQ $-1, R9
@@ -774,161 +2803,9 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile1x1AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile4x2AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·tile1x1AVX2F32(SB), NOSPLIT, $40-136
-	MOVQ    aRow+24(FP), AX
-	MOVQ    aCol+32(FP), AX
-	MOVQ    bRow+48(FP), CX
-	MOVQ    a+16(FP), DX
-	MOVQ    c+72(FP), BX
-	MOVQ    addend+88(FP), SI
-	MOVQ    gate+104(FP), DI
-	LEAQ    masks<>+0(SB), R8
-	SUBQ    last+112(FP), R8
-	VMOVUPS 64(R8), Y0
-	VMOVUPS Y0, (SP)
-	MOVQ    count+0(FP), R8
-	CMPQ    R8, $0x01
-	JLT     tileDone
-
-tile:
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS (SI), Y0, Y0
-	ADDQ       addendRow+96(FP), SI
-	MOVQ       terms+56(FP), R9
-	MOVQ       termCount+64(FP), R10
-	MOVQ       R10, 32(SP)
-	CMPQ       32(SP), $0x01
-	JLT        termDone
-
-term:
-	MOVQ (R9), R10
-	SHLQ $0x02, R10
-	ADDQ DX, R10
-	MOVQ 8(R9), R11
-	SHLQ $0x02, R11
-	ADDQ b+40(FP), R11
-	MOVQ k+8(FP), R12
-	CMPQ R12, $0x04
-	JLT  by4Done
-
-by4:
-	VMOVUPS      (R11), Y1
-	VBROADCASTSS (R10), Y2
-	VFMADD231PS  Y1, Y2, Y0
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Y1
-	VBROADCASTSS (R10), Y2
-	VFMADD231PS  Y1, Y2, Y0
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Y1
-	VBROADCASTSS (R10), Y2
-	VFMADD231PS  Y1, Y2, Y0
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Y1
-	VBROADCASTSS (R10), Y2
-	VFMADD231PS  Y1, Y2, Y0
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-4, R12
-	CMPQ         R12, $0x04
-	JGE          by4
-
-by4Done:
-	CMPQ R12, $0x01
-	JLT  by1Done
-
-by1:
-	VMOVUPS      (R11), Y1
-	VBROADCASTSS (R10), Y2
-	VFMADD231PS  Y1, Y2, Y0
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-1, R12
-	CMPQ         R12, $0x01
-	JGE          by1
-
-by1Done:
-	ADDQ $+16, R9
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
-	JGE  term
-
-termDone:
-	ADDQ aRow+24(FP), DX
-	CMPQ finish+120(FP), $0x00
-	JNE  not0
-	JMP  store
-
-not0:
-	CMPQ         finish+120(FP), $0x01
-	JNE          not1
-	VBROADCASTSS bits8000000080000000<>+0(SB), Y1
-	VMAXPS       Y0, Y1, Y0
-	JMP          store
-
-not1:
-	CMPQ       finish+120(FP), $0x02
-	JNE        not2
-	VXORPS     Y1, Y1, Y1
-	VMOVUPS    (SP), Y2
-	VMASKMOVPS (DI), Y2, Y2
-	VBLENDVPS  Y2, Y1, Y0, Y0
-	ADDQ       cRow+80(FP), DI
-	JMP        store
-
-not2:
-	CMPQ         finish+120(FP), $0x03
-	JNE          not3
-	VMOVSD       slope+128(FP), X1
-	VCVTSD2SS    X1, X1, X1
-	VBROADCASTSS X1, Y1
-	VMULPS       Y1, Y0, Y1
-	VMAXPS       Y0, Y1, Y0
-	JMP          store
-
-not3:
-	CMPQ         finish+120(FP), $0x04
-	JNE          not4
-	VMOVSD       slope+128(FP), X1
-	VCVTSD2SS    X1, X1, X1
-	VBROADCASTSS X1, Y1
-	VMOVUPS      (SP), Y2
-	VMASKMOVPS   (DI), Y2, Y2
-	VMULPS       Y1, Y0, Y1
-	VBLENDVPS    Y2, Y1, Y0, Y0
-	ADDQ         cRow+80(FP), DI
-	JMP          store
-
-not4:
-store:
-	CMPQ    last+112(FP), $0x20
-	JNE     edge
-	VMOVUPS Y0, (BX)
-	ADDQ    cRow+80(FP), BX
-	JMP     stored
-
-edge:
-	VMOVUPS    (SP), Y1
-	VMASKMOVPS Y0, Y1, (BX)
-	ADDQ       cRow+80(FP), BX
-
-stored:
-	ADDQ $-1, R8
-	CMPQ R8, $0x01
-	JGE  tile
-
-tileDone:
-	VZEROUPPER
-	RET
-
-// func tile6x2AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
-TEXT ·tile6x2AVX2F32(SB), NOSPLIT, $40-136
+TEXT ·tile4x2AVX2F32(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
 	MOVQ    bRow+48(FP), DX
@@ -940,6 +2817,935 @@ TEXT ·tile6x2AVX2F32(SB), NOSPLIT, $40-136
 	SUBQ    last+112(FP), R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
+	MOVQ    count+0(FP), R9
+	CMPQ    R9, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (DI), Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS 32(DI), Y1, Y1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y2
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS 32(DI), Y3, Y3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y4
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS 32(DI), Y5, Y5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y6
+	VMOVUPS    (SP), Y7
+	VMASKMOVPS 32(DI), Y7, Y7
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x02, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x02, R12
+	ADDQ b+40(FP), R12
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Y8
+	VMOVUPS      32(R12), Y9
+	VBROADCASTSS (R11), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y1
+	VBROADCASTSS (R11)(AX*1), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y3
+	VBROADCASTSS (R11)(AX*2), Y10
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VBROADCASTSS (R13), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y8
+	VMOVUPS      32(R12), Y9
+	VBROADCASTSS (R11), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y1
+	VBROADCASTSS (R11)(AX*1), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y3
+	VBROADCASTSS (R11)(AX*2), Y10
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VBROADCASTSS (R13), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y8
+	VMOVUPS      32(R12), Y9
+	VBROADCASTSS (R11), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y1
+	VBROADCASTSS (R11)(AX*1), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y3
+	VBROADCASTSS (R11)(AX*2), Y10
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VBROADCASTSS (R13), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y8
+	VMOVUPS      32(R12), Y9
+	VBROADCASTSS (R11), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y1
+	VBROADCASTSS (R11)(AX*1), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y3
+	VBROADCASTSS (R11)(AX*2), Y10
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VBROADCASTSS (R13), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R14, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Y8
+	VMOVUPS      32(R12), Y9
+	VBROADCASTSS (R11), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y1
+	VBROADCASTSS (R11)(AX*1), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y3
+	VBROADCASTSS (R11)(AX*2), Y10
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VBROADCASTSS (R13), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Y8
+	VMAXPS       Y0, Y8, Y0
+	VMAXPS       Y1, Y8, Y1
+	VMAXPS       Y2, Y8, Y2
+	VMAXPS       Y3, Y8, Y3
+	VMAXPS       Y4, Y8, Y4
+	VMAXPS       Y5, Y8, Y5
+	VMAXPS       Y6, Y8, Y6
+	VMAXPS       Y7, Y8, Y7
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y8, Y8, Y8
+	VMOVUPS    (R8), Y9
+	VBLENDVPS  Y9, Y8, Y0, Y0
+	VMOVUPS    (SP), Y9
+	VMASKMOVPS 32(R8), Y9, Y9
+	VBLENDVPS  Y9, Y8, Y1, Y1
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y9
+	VBLENDVPS  Y9, Y8, Y2, Y2
+	VMOVUPS    (SP), Y9
+	VMASKMOVPS 32(R8), Y9, Y9
+	VBLENDVPS  Y9, Y8, Y3, Y3
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y9
+	VBLENDVPS  Y9, Y8, Y4, Y4
+	VMOVUPS    (SP), Y9
+	VMASKMOVPS 32(R8), Y9, Y9
+	VBLENDVPS  Y9, Y8, Y5, Y5
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y9
+	VBLENDVPS  Y9, Y8, Y6, Y6
+	VMOVUPS    (SP), Y9
+	VMASKMOVPS 32(R8), Y9, Y9
+	VBLENDVPS  Y9, Y8, Y7, Y7
+	ADDQ       cRow+80(FP), R8
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X8
+	VCVTSD2SS    X8, X8, X8
+	VBROADCASTSS X8, Y8
+	VMULPS       Y8, Y0, Y9
+	VMAXPS       Y0, Y9, Y0
+	VMULPS       Y8, Y1, Y9
+	VMAXPS       Y1, Y9, Y1
+	VMULPS       Y8, Y2, Y9
+	VMAXPS       Y2, Y9, Y2
+	VMULPS       Y8, Y3, Y9
+	VMAXPS       Y3, Y9, Y3
+	VMULPS       Y8, Y4, Y9
+	VMAXPS       Y4, Y9, Y4
+	VMULPS       Y8, Y5, Y9
+	VMAXPS       Y5, Y9, Y5
+	VMULPS       Y8, Y6, Y9
+	VMAXPS       Y6, Y9, Y6
+	VMULPS       Y8, Y7, Y8
+	VMAXPS       Y7, Y8, Y7
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X8
+	VCVTSD2SS    X8, X8, X8
+	VBROADCASTSS X8, Y8
+	VMOVUPS      (R8), Y9
+	VMULPS       Y8, Y0, Y10
+	VBLENDVPS    Y9, Y10, Y0, Y0
+	VMOVUPS      (SP), Y9
+	VMASKMOVPS   32(R8), Y9, Y9
+	VMULPS       Y8, Y1, Y10
+	VBLENDVPS    Y9, Y10, Y1, Y1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y9
+	VMULPS       Y8, Y2, Y10
+	VBLENDVPS    Y9, Y10, Y2, Y2
+	VMOVUPS      (SP), Y9
+	VMASKMOVPS   32(R8), Y9, Y9
+	VMULPS       Y8, Y3, Y10
+	VBLENDVPS    Y9, Y10, Y3, Y3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y9
+	VMULPS       Y8, Y4, Y10
+	VBLENDVPS    Y9, Y10, Y4, Y4
+	VMOVUPS      (SP), Y9
+	VMASKMOVPS   32(R8), Y9, Y9
+	VMULPS       Y8, Y5, Y10
+	VBLENDVPS    Y9, Y10, Y5, Y5
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y9
+	VMULPS       Y8, Y6, Y10
+	VBLENDVPS    Y9, Y10, Y6, Y6
+	VMOVUPS      (SP), Y9
+	VMASKMOVPS   32(R8), Y9, Y9
+	VMULPS       Y8, Y7, Y8
+	VBLENDVPS    Y9, Y8, Y7, Y7
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	VMOVUPS Y3, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y4, (SI)
+	VMOVUPS Y5, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece109
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece109:
+	TESTB   $0x10, 32(SP)
+	JZ      piece110
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece110:
+	TESTB     $0x08, 32(SP)
+	JZ        piece111
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece111:
+	TESTB  $0x04, 32(SP)
+	JZ     piece112
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece112:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece113
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece113:
+	TESTB   $0x10, 32(SP)
+	JZ      piece114
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece114:
+	TESTB     $0x08, 32(SP)
+	JZ        piece115
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece115:
+	TESTB  $0x04, 32(SP)
+	JZ     piece116
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece116:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y4, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece117
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece117:
+	TESTB   $0x10, 32(SP)
+	JZ      piece118
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece118:
+	TESTB     $0x08, 32(SP)
+	JZ        piece119
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece119:
+	TESTB  $0x04, 32(SP)
+	JZ     piece120
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece120:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y7, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece121
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece121:
+	TESTB   $0x10, 32(SP)
+	JZ      piece122
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece122:
+	TESTB     $0x08, 32(SP)
+	JZ        piece123
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece123:
+	TESTB  $0x04, 32(SP)
+	JZ     piece124
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece124:
+	ADDQ cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile5x2AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile5x2AVX2F32(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), CX
+	MOVQ    bRow+48(FP), DX
+	MOVQ    a+16(FP), BX
+	MOVQ    c+72(FP), SI
+	MOVQ    addend+88(FP), DI
+	MOVQ    gate+104(FP), R8
+	LEAQ    masks<>+0(SB), R9
+	SUBQ    last+112(FP), R9
+	VMOVUPS 64(R9), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
+	MOVQ    count+0(FP), R9
+	CMPQ    R9, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (DI), Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS 32(DI), Y1, Y1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y2
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS 32(DI), Y3, Y3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y4
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS 32(DI), Y5, Y5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y6
+	VMOVUPS    (SP), Y7
+	VMASKMOVPS 32(DI), Y7, Y7
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y8
+	VMOVUPS    (SP), Y9
+	VMASKMOVPS 32(DI), Y9, Y9
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x02, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x02, R12
+	ADDQ b+40(FP), R12
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Y10
+	VMOVUPS      32(R12), Y11
+	VBROADCASTSS (R11), Y12
+	VFMADD231PS  Y10, Y12, Y0
+	VFMADD231PS  Y11, Y12, Y1
+	VBROADCASTSS (R11)(AX*1), Y12
+	VFMADD231PS  Y10, Y12, Y2
+	VFMADD231PS  Y11, Y12, Y3
+	VBROADCASTSS (R11)(AX*2), Y12
+	VFMADD231PS  Y10, Y12, Y4
+	VFMADD231PS  Y11, Y12, Y5
+	VBROADCASTSS (R13), Y12
+	VFMADD231PS  Y10, Y12, Y6
+	VFMADD231PS  Y11, Y12, Y7
+	VBROADCASTSS (R13)(AX*1), Y12
+	VFMADD231PS  Y10, Y12, Y8
+	VFMADD231PS  Y11, Y12, Y9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y10
+	VMOVUPS      32(R12), Y11
+	VBROADCASTSS (R11), Y12
+	VFMADD231PS  Y10, Y12, Y0
+	VFMADD231PS  Y11, Y12, Y1
+	VBROADCASTSS (R11)(AX*1), Y12
+	VFMADD231PS  Y10, Y12, Y2
+	VFMADD231PS  Y11, Y12, Y3
+	VBROADCASTSS (R11)(AX*2), Y12
+	VFMADD231PS  Y10, Y12, Y4
+	VFMADD231PS  Y11, Y12, Y5
+	VBROADCASTSS (R13), Y12
+	VFMADD231PS  Y10, Y12, Y6
+	VFMADD231PS  Y11, Y12, Y7
+	VBROADCASTSS (R13)(AX*1), Y12
+	VFMADD231PS  Y10, Y12, Y8
+	VFMADD231PS  Y11, Y12, Y9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y10
+	VMOVUPS      32(R12), Y11
+	VBROADCASTSS (R11), Y12
+	VFMADD231PS  Y10, Y12, Y0
+	VFMADD231PS  Y11, Y12, Y1
+	VBROADCASTSS (R11)(AX*1), Y12
+	VFMADD231PS  Y10, Y12, Y2
+	VFMADD231PS  Y11, Y12, Y3
+	VBROADCASTSS (R11)(AX*2), Y12
+	VFMADD231PS  Y10, Y12, Y4
+	VFMADD231PS  Y11, Y12, Y5
+	VBROADCASTSS (R13), Y12
+	VFMADD231PS  Y10, Y12, Y6
+	VFMADD231PS  Y11, Y12, Y7
+	VBROADCASTSS (R13)(AX*1), Y12
+	VFMADD231PS  Y10, Y12, Y8
+	VFMADD231PS  Y11, Y12, Y9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y10
+	VMOVUPS      32(R12), Y11
+	VBROADCASTSS (R11), Y12
+	VFMADD231PS  Y10, Y12, Y0
+	VFMADD231PS  Y11, Y12, Y1
+	VBROADCASTSS (R11)(AX*1), Y12
+	VFMADD231PS  Y10, Y12, Y2
+	VFMADD231PS  Y11, Y12, Y3
+	VBROADCASTSS (R11)(AX*2), Y12
+	VFMADD231PS  Y10, Y12, Y4
+	VFMADD231PS  Y11, Y12, Y5
+	VBROADCASTSS (R13), Y12
+	VFMADD231PS  Y10, Y12, Y6
+	VFMADD231PS  Y11, Y12, Y7
+	VBROADCASTSS (R13)(AX*1), Y12
+	VFMADD231PS  Y10, Y12, Y8
+	VFMADD231PS  Y11, Y12, Y9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R14, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Y10
+	VMOVUPS      32(R12), Y11
+	VBROADCASTSS (R11), Y12
+	VFMADD231PS  Y10, Y12, Y0
+	VFMADD231PS  Y11, Y12, Y1
+	VBROADCASTSS (R11)(AX*1), Y12
+	VFMADD231PS  Y10, Y12, Y2
+	VFMADD231PS  Y11, Y12, Y3
+	VBROADCASTSS (R11)(AX*2), Y12
+	VFMADD231PS  Y10, Y12, Y4
+	VFMADD231PS  Y11, Y12, Y5
+	VBROADCASTSS (R13), Y12
+	VFMADD231PS  Y10, Y12, Y6
+	VFMADD231PS  Y11, Y12, Y7
+	VBROADCASTSS (R13)(AX*1), Y12
+	VFMADD231PS  Y10, Y12, Y8
+	VFMADD231PS  Y11, Y12, Y9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Y10
+	VMAXPS       Y0, Y10, Y0
+	VMAXPS       Y1, Y10, Y1
+	VMAXPS       Y2, Y10, Y2
+	VMAXPS       Y3, Y10, Y3
+	VMAXPS       Y4, Y10, Y4
+	VMAXPS       Y5, Y10, Y5
+	VMAXPS       Y6, Y10, Y6
+	VMAXPS       Y7, Y10, Y7
+	VMAXPS       Y8, Y10, Y8
+	VMAXPS       Y9, Y10, Y9
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y10, Y10, Y10
+	VMOVUPS    (R8), Y11
+	VBLENDVPS  Y11, Y10, Y0, Y0
+	VMOVUPS    (SP), Y11
+	VMASKMOVPS 32(R8), Y11, Y11
+	VBLENDVPS  Y11, Y10, Y1, Y1
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y11
+	VBLENDVPS  Y11, Y10, Y2, Y2
+	VMOVUPS    (SP), Y11
+	VMASKMOVPS 32(R8), Y11, Y11
+	VBLENDVPS  Y11, Y10, Y3, Y3
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y11
+	VBLENDVPS  Y11, Y10, Y4, Y4
+	VMOVUPS    (SP), Y11
+	VMASKMOVPS 32(R8), Y11, Y11
+	VBLENDVPS  Y11, Y10, Y5, Y5
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y11
+	VBLENDVPS  Y11, Y10, Y6, Y6
+	VMOVUPS    (SP), Y11
+	VMASKMOVPS 32(R8), Y11, Y11
+	VBLENDVPS  Y11, Y10, Y7, Y7
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y11
+	VBLENDVPS  Y11, Y10, Y8, Y8
+	VMOVUPS    (SP), Y11
+	VMASKMOVPS 32(R8), Y11, Y11
+	VBLENDVPS  Y11, Y10, Y9, Y9
+	ADDQ       cRow+80(FP), R8
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X10
+	VCVTSD2SS    X10, X10, X10
+	VBROADCASTSS X10, Y10
+	VMULPS       Y10, Y0, Y11
+	VMAXPS       Y0, Y11, Y0
+	VMULPS       Y10, Y1, Y11
+	VMAXPS       Y1, Y11, Y1
+	VMULPS       Y10, Y2, Y11
+	VMAXPS       Y2, Y11, Y2
+	VMULPS       Y10, Y3, Y11
+	VMAXPS       Y3, Y11, Y3
+	VMULPS       Y10, Y4, Y11
+	VMAXPS       Y4, Y11, Y4
+	VMULPS       Y10, Y5, Y11
+	VMAXPS       Y5, Y11, Y5
+	VMULPS       Y10, Y6, Y11
+	VMAXPS       Y6, Y11, Y6
+	VMULPS       Y10, Y7, Y11
+	VMAXPS       Y7, Y11, Y7
+	VMULPS       Y10, Y8, Y11
+	VMAXPS       Y8, Y11, Y8
+	VMULPS       Y10, Y9, Y10
+	VMAXPS       Y9, Y10, Y9
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X10
+	VCVTSD2SS    X10, X10, X10
+	VBROADCASTSS X10, Y10
+	VMOVUPS      (R8), Y11
+	VMULPS       Y10, Y0, Y12
+	VBLENDVPS    Y11, Y12, Y0, Y0
+	VMOVUPS      (SP), Y11
+	VMASKMOVPS   32(R8), Y11, Y11
+	VMULPS       Y10, Y1, Y12
+	VBLENDVPS    Y11, Y12, Y1, Y1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y11
+	VMULPS       Y10, Y2, Y12
+	VBLENDVPS    Y11, Y12, Y2, Y2
+	VMOVUPS      (SP), Y11
+	VMASKMOVPS   32(R8), Y11, Y11
+	VMULPS       Y10, Y3, Y12
+	VBLENDVPS    Y11, Y12, Y3, Y3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y11
+	VMULPS       Y10, Y4, Y12
+	VBLENDVPS    Y11, Y12, Y4, Y4
+	VMOVUPS      (SP), Y11
+	VMASKMOVPS   32(R8), Y11, Y11
+	VMULPS       Y10, Y5, Y12
+	VBLENDVPS    Y11, Y12, Y5, Y5
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y11
+	VMULPS       Y10, Y6, Y12
+	VBLENDVPS    Y11, Y12, Y6, Y6
+	VMOVUPS      (SP), Y11
+	VMASKMOVPS   32(R8), Y11, Y11
+	VMULPS       Y10, Y7, Y12
+	VBLENDVPS    Y11, Y12, Y7, Y7
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y11
+	VMULPS       Y10, Y8, Y12
+	VBLENDVPS    Y11, Y12, Y8, Y8
+	VMOVUPS      (SP), Y11
+	VMASKMOVPS   32(R8), Y11, Y11
+	VMULPS       Y10, Y9, Y10
+	VBLENDVPS    Y11, Y10, Y9, Y9
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	VMOVUPS Y3, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y4, (SI)
+	VMOVUPS Y5, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y8, (SI)
+	VMOVUPS Y9, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece125
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece125:
+	TESTB   $0x10, 32(SP)
+	JZ      piece126
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece126:
+	TESTB     $0x08, 32(SP)
+	JZ        piece127
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece127:
+	TESTB  $0x04, 32(SP)
+	JZ     piece128
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece128:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece129
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece129:
+	TESTB   $0x10, 32(SP)
+	JZ      piece130
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece130:
+	TESTB     $0x08, 32(SP)
+	JZ        piece131
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece131:
+	TESTB  $0x04, 32(SP)
+	JZ     piece132
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece132:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y4, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece133
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece133:
+	TESTB   $0x10, 32(SP)
+	JZ      piece134
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece134:
+	TESTB     $0x08, 32(SP)
+	JZ        piece135
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece135:
+	TESTB  $0x04, 32(SP)
+	JZ     piece136
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece136:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y7, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece137
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece137:
+	TESTB   $0x10, 32(SP)
+	JZ      piece138
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece138:
+	TESTB     $0x08, 32(SP)
+	JZ        piece139
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece139:
+	TESTB  $0x04, 32(SP)
+	JZ     piece140
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece140:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y8, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y9, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece141
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece141:
+	TESTB   $0x10, 32(SP)
+	JZ      piece142
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece142:
+	TESTB     $0x08, 32(SP)
+	JZ        piece143
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece143:
+	TESTB  $0x04, 32(SP)
+	JZ     piece144
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece144:
+	ADDQ cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile6x2AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile6x2AVX2F32(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), CX
+	MOVQ    bRow+48(FP), DX
+	MOVQ    a+16(FP), BX
+	MOVQ    c+72(FP), SI
+	MOVQ    addend+88(FP), DI
+	MOVQ    gate+104(FP), R8
+	LEAQ    masks<>+0(SB), R9
+	SUBQ    last+112(FP), R9
+	VMOVUPS 64(R9), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
 	MOVQ    count+0(FP), R9
 	CMPQ    R9, $0x01
 	JLT     tileDone
@@ -971,8 +3777,8 @@ tile:
 	ADDQ       addendRow+96(FP), DI
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 32(SP)
-	CMPQ       32(SP), $0x01
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
 	JLT        termDone
 
 term:
@@ -1119,8 +3925,8 @@ by1:
 
 by1Done:
 	ADDQ $+16, R10
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
 	JGE  term
 
 termDone:
@@ -1307,30 +4113,186 @@ store:
 	JMP     stored
 
 edge:
-	VMOVUPS    Y0, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y1, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    Y2, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y3, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    Y4, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y5, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    Y6, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y7, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    Y8, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y9, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    Y10, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y11, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
+	VMOVUPS Y0, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece145
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece145:
+	TESTB   $0x10, 32(SP)
+	JZ      piece146
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece146:
+	TESTB     $0x08, 32(SP)
+	JZ        piece147
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece147:
+	TESTB  $0x04, 32(SP)
+	JZ     piece148
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece148:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece149
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece149:
+	TESTB   $0x10, 32(SP)
+	JZ      piece150
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece150:
+	TESTB     $0x08, 32(SP)
+	JZ        piece151
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece151:
+	TESTB  $0x04, 32(SP)
+	JZ     piece152
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece152:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y4, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece153
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece153:
+	TESTB   $0x10, 32(SP)
+	JZ      piece154
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece154:
+	TESTB     $0x08, 32(SP)
+	JZ        piece155
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece155:
+	TESTB  $0x04, 32(SP)
+	JZ     piece156
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece156:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y7, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece157
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece157:
+	TESTB   $0x10, 32(SP)
+	JZ      piece158
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece158:
+	TESTB     $0x08, 32(SP)
+	JZ        piece159
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece159:
+	TESTB  $0x04, 32(SP)
+	JZ     piece160
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece160:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y8, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y9, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece161
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece161:
+	TESTB   $0x10, 32(SP)
+	JZ      piece162
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece162:
+	TESTB     $0x08, 32(SP)
+	JZ        piece163
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece163:
+	TESTB  $0x04, 32(SP)
+	JZ     piece164
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece164:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y10, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y11, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece165
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece165:
+	TESTB   $0x10, 32(SP)
+	JZ      piece166
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece166:
+	TESTB     $0x08, 32(SP)
+	JZ        piece167
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece167:
+	TESTB  $0x04, 32(SP)
+	JZ     piece168
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece168:
+	ADDQ cRow+80(FP), SI
 
 stored:
 	ADDQ $-1, R9
@@ -1341,9 +4303,231 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile4x2AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile1x3AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·tile4x2AVX2F32(SB), NOSPLIT, $40-136
+TEXT ·tile1x3AVX2F32(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), AX
+	MOVQ    bRow+48(FP), CX
+	MOVQ    a+16(FP), DX
+	MOVQ    c+72(FP), BX
+	MOVQ    addend+88(FP), SI
+	MOVQ    gate+104(FP), DI
+	LEAQ    masks<>+0(SB), R8
+	SUBQ    last+112(FP), R8
+	VMOVUPS 64(R8), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R8
+	MOVQ    R8, 32(SP)
+	MOVQ    count+0(FP), R8
+	CMPQ    R8, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SI), Y0
+	VMOVUPS    32(SI), Y1
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS 64(SI), Y2, Y2
+	ADDQ       addendRow+96(FP), SI
+	MOVQ       terms+56(FP), R9
+	MOVQ       termCount+64(FP), R10
+	MOVQ       R10, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x02, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x02, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Y3
+	VMOVUPS      32(R11), Y4
+	VMOVUPS      64(R11), Y5
+	VBROADCASTSS (R10), Y6
+	VFMADD231PS  Y3, Y6, Y0
+	VFMADD231PS  Y4, Y6, Y1
+	VFMADD231PS  Y5, Y6, Y2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y3
+	VMOVUPS      32(R11), Y4
+	VMOVUPS      64(R11), Y5
+	VBROADCASTSS (R10), Y6
+	VFMADD231PS  Y3, Y6, Y0
+	VFMADD231PS  Y4, Y6, Y1
+	VFMADD231PS  Y5, Y6, Y2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y3
+	VMOVUPS      32(R11), Y4
+	VMOVUPS      64(R11), Y5
+	VBROADCASTSS (R10), Y6
+	VFMADD231PS  Y3, Y6, Y0
+	VFMADD231PS  Y4, Y6, Y1
+	VFMADD231PS  Y5, Y6, Y2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y3
+	VMOVUPS      32(R11), Y4
+	VMOVUPS      64(R11), Y5
+	VBROADCASTSS (R10), Y6
+	VFMADD231PS  Y3, Y6, Y0
+	VFMADD231PS  Y4, Y6, Y1
+	VFMADD231PS  Y5, Y6, Y2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Y3
+	VMOVUPS      32(R11), Y4
+	VMOVUPS      64(R11), Y5
+	VBROADCASTSS (R10), Y6
+	VFMADD231PS  Y3, Y6, Y0
+	VFMADD231PS  Y4, Y6, Y1
+	VFMADD231PS  Y5, Y6, Y2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Y3
+	VMAXPS       Y0, Y3, Y0
+	VMAXPS       Y1, Y3, Y1
+	VMAXPS       Y2, Y3, Y2
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y3, Y3, Y3
+	VMOVUPS    (DI), Y4
+	VBLENDVPS  Y4, Y3, Y0, Y0
+	VMOVUPS    32(DI), Y4
+	VBLENDVPS  Y4, Y3, Y1, Y1
+	VMOVUPS    (SP), Y4
+	VMASKMOVPS 64(DI), Y4, Y4
+	VBLENDVPS  Y4, Y3, Y2, Y2
+	ADDQ       cRow+80(FP), DI
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X3
+	VCVTSD2SS    X3, X3, X3
+	VBROADCASTSS X3, Y3
+	VMULPS       Y3, Y0, Y4
+	VMAXPS       Y0, Y4, Y0
+	VMULPS       Y3, Y1, Y4
+	VMAXPS       Y1, Y4, Y1
+	VMULPS       Y3, Y2, Y3
+	VMAXPS       Y2, Y3, Y2
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X3
+	VCVTSD2SS    X3, X3, X3
+	VBROADCASTSS X3, Y3
+	VMOVUPS      (DI), Y4
+	VMULPS       Y3, Y0, Y5
+	VBLENDVPS    Y4, Y5, Y0, Y0
+	VMOVUPS      32(DI), Y4
+	VMULPS       Y3, Y1, Y5
+	VBLENDVPS    Y4, Y5, Y1, Y1
+	VMOVUPS      (SP), Y4
+	VMASKMOVPS   64(DI), Y4, Y4
+	VMULPS       Y3, Y2, Y3
+	VBLENDVPS    Y4, Y3, Y2, Y2
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	LEAQ    64(BX), R9
+	VMOVAPS Y2, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece169
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece169:
+	TESTB   $0x10, 32(SP)
+	JZ      piece170
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece170:
+	TESTB     $0x08, 32(SP)
+	JZ        piece171
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece171:
+	TESTB  $0x04, 32(SP)
+	JZ     piece172
+	VMOVSS X0, (R9)
+	ADDQ   $0x04, R9
+
+piece172:
+	ADDQ cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile2x3AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile2x3AVX2F32(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
 	MOVQ    bRow+48(FP), DX
@@ -1355,31 +4539,748 @@ TEXT ·tile4x2AVX2F32(SB), NOSPLIT, $40-136
 	SUBQ    last+112(FP), R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
 	MOVQ    count+0(FP), R9
 	CMPQ    R9, $0x01
 	JLT     tileDone
 
 tile:
 	VMOVUPS    (DI), Y0
-	VMOVUPS    (SP), Y1
-	VMASKMOVPS 32(DI), Y1, Y1
+	VMOVUPS    32(DI), Y1
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS 64(DI), Y2, Y2
 	ADDQ       addendRow+96(FP), DI
-	VMOVUPS    (DI), Y2
-	VMOVUPS    (SP), Y3
-	VMASKMOVPS 32(DI), Y3, Y3
-	ADDQ       addendRow+96(FP), DI
-	VMOVUPS    (DI), Y4
+	VMOVUPS    (DI), Y3
+	VMOVUPS    32(DI), Y4
 	VMOVUPS    (SP), Y5
-	VMASKMOVPS 32(DI), Y5, Y5
-	ADDQ       addendRow+96(FP), DI
-	VMOVUPS    (DI), Y6
-	VMOVUPS    (SP), Y7
-	VMASKMOVPS 32(DI), Y7, Y7
+	VMASKMOVPS 64(DI), Y5, Y5
 	ADDQ       addendRow+96(FP), DI
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 32(SP)
-	CMPQ       32(SP), $0x01
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x02, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x02, R12
+	ADDQ b+40(FP), R12
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VMOVUPS      64(R12), Y8
+	VBROADCASTSS (R11), Y9
+	VFMADD231PS  Y6, Y9, Y0
+	VFMADD231PS  Y7, Y9, Y1
+	VFMADD231PS  Y8, Y9, Y2
+	VBROADCASTSS (R11)(AX*1), Y9
+	VFMADD231PS  Y6, Y9, Y3
+	VFMADD231PS  Y7, Y9, Y4
+	VFMADD231PS  Y8, Y9, Y5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VMOVUPS      64(R12), Y8
+	VBROADCASTSS (R11), Y9
+	VFMADD231PS  Y6, Y9, Y0
+	VFMADD231PS  Y7, Y9, Y1
+	VFMADD231PS  Y8, Y9, Y2
+	VBROADCASTSS (R11)(AX*1), Y9
+	VFMADD231PS  Y6, Y9, Y3
+	VFMADD231PS  Y7, Y9, Y4
+	VFMADD231PS  Y8, Y9, Y5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VMOVUPS      64(R12), Y8
+	VBROADCASTSS (R11), Y9
+	VFMADD231PS  Y6, Y9, Y0
+	VFMADD231PS  Y7, Y9, Y1
+	VFMADD231PS  Y8, Y9, Y2
+	VBROADCASTSS (R11)(AX*1), Y9
+	VFMADD231PS  Y6, Y9, Y3
+	VFMADD231PS  Y7, Y9, Y4
+	VFMADD231PS  Y8, Y9, Y5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VMOVUPS      64(R12), Y8
+	VBROADCASTSS (R11), Y9
+	VFMADD231PS  Y6, Y9, Y0
+	VFMADD231PS  Y7, Y9, Y1
+	VFMADD231PS  Y8, Y9, Y2
+	VBROADCASTSS (R11)(AX*1), Y9
+	VFMADD231PS  Y6, Y9, Y3
+	VFMADD231PS  Y7, Y9, Y4
+	VFMADD231PS  Y8, Y9, Y5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R13, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VMOVUPS      64(R12), Y8
+	VBROADCASTSS (R11), Y9
+	VFMADD231PS  Y6, Y9, Y0
+	VFMADD231PS  Y7, Y9, Y1
+	VFMADD231PS  Y8, Y9, Y2
+	VBROADCASTSS (R11)(AX*1), Y9
+	VFMADD231PS  Y6, Y9, Y3
+	VFMADD231PS  Y7, Y9, Y4
+	VFMADD231PS  Y8, Y9, Y5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Y6
+	VMAXPS       Y0, Y6, Y0
+	VMAXPS       Y1, Y6, Y1
+	VMAXPS       Y2, Y6, Y2
+	VMAXPS       Y3, Y6, Y3
+	VMAXPS       Y4, Y6, Y4
+	VMAXPS       Y5, Y6, Y5
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y6, Y6, Y6
+	VMOVUPS    (R8), Y7
+	VBLENDVPS  Y7, Y6, Y0, Y0
+	VMOVUPS    32(R8), Y7
+	VBLENDVPS  Y7, Y6, Y1, Y1
+	VMOVUPS    (SP), Y7
+	VMASKMOVPS 64(R8), Y7, Y7
+	VBLENDVPS  Y7, Y6, Y2, Y2
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y7
+	VBLENDVPS  Y7, Y6, Y3, Y3
+	VMOVUPS    32(R8), Y7
+	VBLENDVPS  Y7, Y6, Y4, Y4
+	VMOVUPS    (SP), Y7
+	VMASKMOVPS 64(R8), Y7, Y7
+	VBLENDVPS  Y7, Y6, Y5, Y5
+	ADDQ       cRow+80(FP), R8
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X6
+	VCVTSD2SS    X6, X6, X6
+	VBROADCASTSS X6, Y6
+	VMULPS       Y6, Y0, Y7
+	VMAXPS       Y0, Y7, Y0
+	VMULPS       Y6, Y1, Y7
+	VMAXPS       Y1, Y7, Y1
+	VMULPS       Y6, Y2, Y7
+	VMAXPS       Y2, Y7, Y2
+	VMULPS       Y6, Y3, Y7
+	VMAXPS       Y3, Y7, Y3
+	VMULPS       Y6, Y4, Y7
+	VMAXPS       Y4, Y7, Y4
+	VMULPS       Y6, Y5, Y6
+	VMAXPS       Y5, Y6, Y5
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X6
+	VCVTSD2SS    X6, X6, X6
+	VBROADCASTSS X6, Y6
+	VMOVUPS      (R8), Y7
+	VMULPS       Y6, Y0, Y8
+	VBLENDVPS    Y7, Y8, Y0, Y0
+	VMOVUPS      32(R8), Y7
+	VMULPS       Y6, Y1, Y8
+	VBLENDVPS    Y7, Y8, Y1, Y1
+	VMOVUPS      (SP), Y7
+	VMASKMOVPS   64(R8), Y7, Y7
+	VMULPS       Y6, Y2, Y8
+	VBLENDVPS    Y7, Y8, Y2, Y2
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y7
+	VMULPS       Y6, Y3, Y8
+	VBLENDVPS    Y7, Y8, Y3, Y3
+	VMOVUPS      32(R8), Y7
+	VMULPS       Y6, Y4, Y8
+	VBLENDVPS    Y7, Y8, Y4, Y4
+	VMOVUPS      (SP), Y7
+	VMASKMOVPS   64(R8), Y7, Y7
+	VMULPS       Y6, Y5, Y6
+	VBLENDVPS    Y7, Y6, Y5, Y5
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y3, (SI)
+	VMOVUPS Y4, 32(SI)
+	VMOVUPS Y5, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	LEAQ    64(SI), R10
+	VMOVAPS Y2, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece173
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece173:
+	TESTB   $0x10, 32(SP)
+	JZ      piece174
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece174:
+	TESTB     $0x08, 32(SP)
+	JZ        piece175
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece175:
+	TESTB  $0x04, 32(SP)
+	JZ     piece176
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece176:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y3, (SI)
+	VMOVUPS Y4, 32(SI)
+	LEAQ    64(SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece177
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece177:
+	TESTB   $0x10, 32(SP)
+	JZ      piece178
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece178:
+	TESTB     $0x08, 32(SP)
+	JZ        piece179
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece179:
+	TESTB  $0x04, 32(SP)
+	JZ     piece180
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece180:
+	ADDQ cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile3x3AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile3x3AVX2F32(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), CX
+	MOVQ    bRow+48(FP), DX
+	MOVQ    a+16(FP), BX
+	MOVQ    c+72(FP), SI
+	MOVQ    addend+88(FP), DI
+	MOVQ    gate+104(FP), R8
+	LEAQ    masks<>+0(SB), R9
+	SUBQ    last+112(FP), R9
+	VMOVUPS 64(R9), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
+	MOVQ    count+0(FP), R9
+	CMPQ    R9, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (DI), Y0
+	VMOVUPS    32(DI), Y1
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS 64(DI), Y2, Y2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y3
+	VMOVUPS    32(DI), Y4
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS 64(DI), Y5, Y5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y6
+	VMOVUPS    32(DI), Y7
+	VMOVUPS    (SP), Y8
+	VMASKMOVPS 64(DI), Y8, Y8
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x02, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x02, R12
+	ADDQ b+40(FP), R12
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Y9
+	VMOVUPS      32(R12), Y10
+	VMOVUPS      64(R12), Y11
+	VBROADCASTSS (R11), Y12
+	VFMADD231PS  Y9, Y12, Y0
+	VFMADD231PS  Y10, Y12, Y1
+	VFMADD231PS  Y11, Y12, Y2
+	VBROADCASTSS (R11)(AX*1), Y12
+	VFMADD231PS  Y9, Y12, Y3
+	VFMADD231PS  Y10, Y12, Y4
+	VFMADD231PS  Y11, Y12, Y5
+	VBROADCASTSS (R11)(AX*2), Y12
+	VFMADD231PS  Y9, Y12, Y6
+	VFMADD231PS  Y10, Y12, Y7
+	VFMADD231PS  Y11, Y12, Y8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y9
+	VMOVUPS      32(R12), Y10
+	VMOVUPS      64(R12), Y11
+	VBROADCASTSS (R11), Y12
+	VFMADD231PS  Y9, Y12, Y0
+	VFMADD231PS  Y10, Y12, Y1
+	VFMADD231PS  Y11, Y12, Y2
+	VBROADCASTSS (R11)(AX*1), Y12
+	VFMADD231PS  Y9, Y12, Y3
+	VFMADD231PS  Y10, Y12, Y4
+	VFMADD231PS  Y11, Y12, Y5
+	VBROADCASTSS (R11)(AX*2), Y12
+	VFMADD231PS  Y9, Y12, Y6
+	VFMADD231PS  Y10, Y12, Y7
+	VFMADD231PS  Y11, Y12, Y8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y9
+	VMOVUPS      32(R12), Y10
+	VMOVUPS      64(R12), Y11
+	VBROADCASTSS (R11), Y12
+	VFMADD231PS  Y9, Y12, Y0
+	VFMADD231PS  Y10, Y12, Y1
+	VFMADD231PS  Y11, Y12, Y2
+	VBROADCASTSS (R11)(AX*1), Y12
+	VFMADD231PS  Y9, Y12, Y3
+	VFMADD231PS  Y10, Y12, Y4
+	VFMADD231PS  Y11, Y12, Y5
+	VBROADCASTSS (R11)(AX*2), Y12
+	VFMADD231PS  Y9, Y12, Y6
+	VFMADD231PS  Y10, Y12, Y7
+	VFMADD231PS  Y11, Y12, Y8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y9
+	VMOVUPS      32(R12), Y10
+	VMOVUPS      64(R12), Y11
+	VBROADCASTSS (R11), Y12
+	VFMADD231PS  Y9, Y12, Y0
+	VFMADD231PS  Y10, Y12, Y1
+	VFMADD231PS  Y11, Y12, Y2
+	VBROADCASTSS (R11)(AX*1), Y12
+	VFMADD231PS  Y9, Y12, Y3
+	VFMADD231PS  Y10, Y12, Y4
+	VFMADD231PS  Y11, Y12, Y5
+	VBROADCASTSS (R11)(AX*2), Y12
+	VFMADD231PS  Y9, Y12, Y6
+	VFMADD231PS  Y10, Y12, Y7
+	VFMADD231PS  Y11, Y12, Y8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R13, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Y9
+	VMOVUPS      32(R12), Y10
+	VMOVUPS      64(R12), Y11
+	VBROADCASTSS (R11), Y12
+	VFMADD231PS  Y9, Y12, Y0
+	VFMADD231PS  Y10, Y12, Y1
+	VFMADD231PS  Y11, Y12, Y2
+	VBROADCASTSS (R11)(AX*1), Y12
+	VFMADD231PS  Y9, Y12, Y3
+	VFMADD231PS  Y10, Y12, Y4
+	VFMADD231PS  Y11, Y12, Y5
+	VBROADCASTSS (R11)(AX*2), Y12
+	VFMADD231PS  Y9, Y12, Y6
+	VFMADD231PS  Y10, Y12, Y7
+	VFMADD231PS  Y11, Y12, Y8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Y9
+	VMAXPS       Y0, Y9, Y0
+	VMAXPS       Y1, Y9, Y1
+	VMAXPS       Y2, Y9, Y2
+	VMAXPS       Y3, Y9, Y3
+	VMAXPS       Y4, Y9, Y4
+	VMAXPS       Y5, Y9, Y5
+	VMAXPS       Y6, Y9, Y6
+	VMAXPS       Y7, Y9, Y7
+	VMAXPS       Y8, Y9, Y8
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y9, Y9, Y9
+	VMOVUPS    (R8), Y10
+	VBLENDVPS  Y10, Y9, Y0, Y0
+	VMOVUPS    32(R8), Y10
+	VBLENDVPS  Y10, Y9, Y1, Y1
+	VMOVUPS    (SP), Y10
+	VMASKMOVPS 64(R8), Y10, Y10
+	VBLENDVPS  Y10, Y9, Y2, Y2
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y10
+	VBLENDVPS  Y10, Y9, Y3, Y3
+	VMOVUPS    32(R8), Y10
+	VBLENDVPS  Y10, Y9, Y4, Y4
+	VMOVUPS    (SP), Y10
+	VMASKMOVPS 64(R8), Y10, Y10
+	VBLENDVPS  Y10, Y9, Y5, Y5
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y10
+	VBLENDVPS  Y10, Y9, Y6, Y6
+	VMOVUPS    32(R8), Y10
+	VBLENDVPS  Y10, Y9, Y7, Y7
+	VMOVUPS    (SP), Y10
+	VMASKMOVPS 64(R8), Y10, Y10
+	VBLENDVPS  Y10, Y9, Y8, Y8
+	ADDQ       cRow+80(FP), R8
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X9
+	VCVTSD2SS    X9, X9, X9
+	VBROADCASTSS X9, Y9
+	VMULPS       Y9, Y0, Y10
+	VMAXPS       Y0, Y10, Y0
+	VMULPS       Y9, Y1, Y10
+	VMAXPS       Y1, Y10, Y1
+	VMULPS       Y9, Y2, Y10
+	VMAXPS       Y2, Y10, Y2
+	VMULPS       Y9, Y3, Y10
+	VMAXPS       Y3, Y10, Y3
+	VMULPS       Y9, Y4, Y10
+	VMAXPS       Y4, Y10, Y4
+	VMULPS       Y9, Y5, Y10
+	VMAXPS       Y5, Y10, Y5
+	VMULPS       Y9, Y6, Y10
+	VMAXPS       Y6, Y10, Y6
+	VMULPS       Y9, Y7, Y10
+	VMAXPS       Y7, Y10, Y7
+	VMULPS       Y9, Y8, Y9
+	VMAXPS       Y8, Y9, Y8
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X9
+	VCVTSD2SS    X9, X9, X9
+	VBROADCASTSS X9, Y9
+	VMOVUPS      (R8), Y10
+	VMULPS       Y9, Y0, Y11
+	VBLENDVPS    Y10, Y11, Y0, Y0
+	VMOVUPS      32(R8), Y10
+	VMULPS       Y9, Y1, Y11
+	VBLENDVPS    Y10, Y11, Y1, Y1
+	VMOVUPS      (SP), Y10
+	VMASKMOVPS   64(R8), Y10, Y10
+	VMULPS       Y9, Y2, Y11
+	VBLENDVPS    Y10, Y11, Y2, Y2
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y10
+	VMULPS       Y9, Y3, Y11
+	VBLENDVPS    Y10, Y11, Y3, Y3
+	VMOVUPS      32(R8), Y10
+	VMULPS       Y9, Y4, Y11
+	VBLENDVPS    Y10, Y11, Y4, Y4
+	VMOVUPS      (SP), Y10
+	VMASKMOVPS   64(R8), Y10, Y10
+	VMULPS       Y9, Y5, Y11
+	VBLENDVPS    Y10, Y11, Y5, Y5
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y10
+	VMULPS       Y9, Y6, Y11
+	VBLENDVPS    Y10, Y11, Y6, Y6
+	VMOVUPS      32(R8), Y10
+	VMULPS       Y9, Y7, Y11
+	VBLENDVPS    Y10, Y11, Y7, Y7
+	VMOVUPS      (SP), Y10
+	VMASKMOVPS   64(R8), Y10, Y10
+	VMULPS       Y9, Y8, Y9
+	VBLENDVPS    Y10, Y9, Y8, Y8
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y3, (SI)
+	VMOVUPS Y4, 32(SI)
+	VMOVUPS Y5, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	VMOVUPS Y8, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	LEAQ    64(SI), R10
+	VMOVAPS Y2, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece181
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece181:
+	TESTB   $0x10, 32(SP)
+	JZ      piece182
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece182:
+	TESTB     $0x08, 32(SP)
+	JZ        piece183
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece183:
+	TESTB  $0x04, 32(SP)
+	JZ     piece184
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece184:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y3, (SI)
+	VMOVUPS Y4, 32(SI)
+	LEAQ    64(SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece185
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece185:
+	TESTB   $0x10, 32(SP)
+	JZ      piece186
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece186:
+	TESTB     $0x08, 32(SP)
+	JZ        piece187
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece187:
+	TESTB  $0x04, 32(SP)
+	JZ     piece188
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece188:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	LEAQ    64(SI), R10
+	VMOVAPS Y8, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece189
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece189:
+	TESTB   $0x10, 32(SP)
+	JZ      piece190
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece190:
+	TESTB     $0x08, 32(SP)
+	JZ        piece191
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece191:
+	TESTB  $0x04, 32(SP)
+	JZ     piece192
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece192:
+	ADDQ cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile4x3AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile4x3AVX2F32(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), CX
+	MOVQ    bRow+48(FP), DX
+	MOVQ    a+16(FP), BX
+	MOVQ    c+72(FP), SI
+	MOVQ    addend+88(FP), DI
+	MOVQ    gate+104(FP), R8
+	LEAQ    masks<>+0(SB), R9
+	SUBQ    last+112(FP), R9
+	VMOVUPS 64(R9), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
+	MOVQ    count+0(FP), R9
+	CMPQ    R9, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (DI), Y0
+	VMOVUPS    32(DI), Y1
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS 64(DI), Y2, Y2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y3
+	VMOVUPS    32(DI), Y4
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS 64(DI), Y5, Y5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y6
+	VMOVUPS    32(DI), Y7
+	VMOVUPS    (SP), Y8
+	VMASKMOVPS 64(DI), Y8, Y8
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y9
+	VMOVUPS    32(DI), Y10
+	VMOVUPS    (SP), Y11
+	VMASKMOVPS 64(DI), Y11, Y11
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
 	JLT        termDone
 
 term:
@@ -1396,71 +5297,91 @@ term:
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R12), Y8
-	VMOVUPS      32(R12), Y9
-	VBROADCASTSS (R11), Y10
-	VFMADD231PS  Y8, Y10, Y0
-	VFMADD231PS  Y9, Y10, Y1
-	VBROADCASTSS (R11)(AX*1), Y10
-	VFMADD231PS  Y8, Y10, Y2
-	VFMADD231PS  Y9, Y10, Y3
-	VBROADCASTSS (R11)(AX*2), Y10
-	VFMADD231PS  Y8, Y10, Y4
-	VFMADD231PS  Y9, Y10, Y5
-	VBROADCASTSS (R13), Y10
-	VFMADD231PS  Y8, Y10, Y6
-	VFMADD231PS  Y9, Y10, Y7
+	VMOVUPS      (R12), Y12
+	VMOVUPS      32(R12), Y13
+	VMOVUPS      64(R12), Y14
+	VBROADCASTSS (R11), Y15
+	VFMADD231PS  Y12, Y15, Y0
+	VFMADD231PS  Y13, Y15, Y1
+	VFMADD231PS  Y14, Y15, Y2
+	VBROADCASTSS (R11)(AX*1), Y15
+	VFMADD231PS  Y12, Y15, Y3
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y5
+	VBROADCASTSS (R11)(AX*2), Y15
+	VFMADD231PS  Y12, Y15, Y6
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  Y14, Y15, Y8
+	VBROADCASTSS (R13), Y15
+	VFMADD231PS  Y12, Y15, Y9
+	VFMADD231PS  Y13, Y15, Y10
+	VFMADD231PS  Y14, Y15, Y11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
-	VMOVUPS      (R12), Y8
-	VMOVUPS      32(R12), Y9
-	VBROADCASTSS (R11), Y10
-	VFMADD231PS  Y8, Y10, Y0
-	VFMADD231PS  Y9, Y10, Y1
-	VBROADCASTSS (R11)(AX*1), Y10
-	VFMADD231PS  Y8, Y10, Y2
-	VFMADD231PS  Y9, Y10, Y3
-	VBROADCASTSS (R11)(AX*2), Y10
-	VFMADD231PS  Y8, Y10, Y4
-	VFMADD231PS  Y9, Y10, Y5
-	VBROADCASTSS (R13), Y10
-	VFMADD231PS  Y8, Y10, Y6
-	VFMADD231PS  Y9, Y10, Y7
+	VMOVUPS      (R12), Y12
+	VMOVUPS      32(R12), Y13
+	VMOVUPS      64(R12), Y14
+	VBROADCASTSS (R11), Y15
+	VFMADD231PS  Y12, Y15, Y0
+	VFMADD231PS  Y13, Y15, Y1
+	VFMADD231PS  Y14, Y15, Y2
+	VBROADCASTSS (R11)(AX*1), Y15
+	VFMADD231PS  Y12, Y15, Y3
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y5
+	VBROADCASTSS (R11)(AX*2), Y15
+	VFMADD231PS  Y12, Y15, Y6
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  Y14, Y15, Y8
+	VBROADCASTSS (R13), Y15
+	VFMADD231PS  Y12, Y15, Y9
+	VFMADD231PS  Y13, Y15, Y10
+	VFMADD231PS  Y14, Y15, Y11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
-	VMOVUPS      (R12), Y8
-	VMOVUPS      32(R12), Y9
-	VBROADCASTSS (R11), Y10
-	VFMADD231PS  Y8, Y10, Y0
-	VFMADD231PS  Y9, Y10, Y1
-	VBROADCASTSS (R11)(AX*1), Y10
-	VFMADD231PS  Y8, Y10, Y2
-	VFMADD231PS  Y9, Y10, Y3
-	VBROADCASTSS (R11)(AX*2), Y10
-	VFMADD231PS  Y8, Y10, Y4
-	VFMADD231PS  Y9, Y10, Y5
-	VBROADCASTSS (R13), Y10
-	VFMADD231PS  Y8, Y10, Y6
-	VFMADD231PS  Y9, Y10, Y7
+	VMOVUPS      (R12), Y12
+	VMOVUPS      32(R12), Y13
+	VMOVUPS      64(R12), Y14
+	VBROADCASTSS (R11), Y15
+	VFMADD231PS  Y12, Y15, Y0
+	VFMADD231PS  Y13, Y15, Y1
+	VFMADD231PS  Y14, Y15, Y2
+	VBROADCASTSS (R11)(AX*1), Y15
+	VFMADD231PS  Y12, Y15, Y3
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y5
+	VBROADCASTSS (R11)(AX*2), Y15
+	VFMADD231PS  Y12, Y15, Y6
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  Y14, Y15, Y8
+	VBROADCASTSS (R13), Y15
+	VFMADD231PS  Y12, Y15, Y9
+	VFMADD231PS  Y13, Y15, Y10
+	VFMADD231PS  Y14, Y15, Y11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
-	VMOVUPS      (R12), Y8
-	VMOVUPS      32(R12), Y9
-	VBROADCASTSS (R11), Y10
-	VFMADD231PS  Y8, Y10, Y0
-	VFMADD231PS  Y9, Y10, Y1
-	VBROADCASTSS (R11)(AX*1), Y10
-	VFMADD231PS  Y8, Y10, Y2
-	VFMADD231PS  Y9, Y10, Y3
-	VBROADCASTSS (R11)(AX*2), Y10
-	VFMADD231PS  Y8, Y10, Y4
-	VFMADD231PS  Y9, Y10, Y5
-	VBROADCASTSS (R13), Y10
-	VFMADD231PS  Y8, Y10, Y6
-	VFMADD231PS  Y9, Y10, Y7
+	VMOVUPS      (R12), Y12
+	VMOVUPS      32(R12), Y13
+	VMOVUPS      64(R12), Y14
+	VBROADCASTSS (R11), Y15
+	VFMADD231PS  Y12, Y15, Y0
+	VFMADD231PS  Y13, Y15, Y1
+	VFMADD231PS  Y14, Y15, Y2
+	VBROADCASTSS (R11)(AX*1), Y15
+	VFMADD231PS  Y12, Y15, Y3
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y5
+	VBROADCASTSS (R11)(AX*2), Y15
+	VFMADD231PS  Y12, Y15, Y6
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  Y14, Y15, Y8
+	VBROADCASTSS (R13), Y15
+	VFMADD231PS  Y12, Y15, Y9
+	VFMADD231PS  Y13, Y15, Y10
+	VFMADD231PS  Y14, Y15, Y11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
@@ -1473,20 +5394,25 @@ by4Done:
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R12), Y8
-	VMOVUPS      32(R12), Y9
-	VBROADCASTSS (R11), Y10
-	VFMADD231PS  Y8, Y10, Y0
-	VFMADD231PS  Y9, Y10, Y1
-	VBROADCASTSS (R11)(AX*1), Y10
-	VFMADD231PS  Y8, Y10, Y2
-	VFMADD231PS  Y9, Y10, Y3
-	VBROADCASTSS (R11)(AX*2), Y10
-	VFMADD231PS  Y8, Y10, Y4
-	VFMADD231PS  Y9, Y10, Y5
-	VBROADCASTSS (R13), Y10
-	VFMADD231PS  Y8, Y10, Y6
-	VFMADD231PS  Y9, Y10, Y7
+	VMOVUPS      (R12), Y12
+	VMOVUPS      32(R12), Y13
+	VMOVUPS      64(R12), Y14
+	VBROADCASTSS (R11), Y15
+	VFMADD231PS  Y12, Y15, Y0
+	VFMADD231PS  Y13, Y15, Y1
+	VFMADD231PS  Y14, Y15, Y2
+	VBROADCASTSS (R11)(AX*1), Y15
+	VFMADD231PS  Y12, Y15, Y3
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y5
+	VBROADCASTSS (R11)(AX*2), Y15
+	VFMADD231PS  Y12, Y15, Y6
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  Y14, Y15, Y8
+	VBROADCASTSS (R13), Y15
+	VFMADD231PS  Y12, Y15, Y9
+	VFMADD231PS  Y13, Y15, Y10
+	VFMADD231PS  Y14, Y15, Y11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
@@ -1496,8 +5422,8 @@ by1:
 
 by1Done:
 	ADDQ $+16, R10
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
 	JGE  term
 
 termDone:
@@ -1505,6 +5431,1605 @@ termDone:
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Y12
+	VMAXPS       Y0, Y12, Y0
+	VMAXPS       Y1, Y12, Y1
+	VMAXPS       Y2, Y12, Y2
+	VMAXPS       Y3, Y12, Y3
+	VMAXPS       Y4, Y12, Y4
+	VMAXPS       Y5, Y12, Y5
+	VMAXPS       Y6, Y12, Y6
+	VMAXPS       Y7, Y12, Y7
+	VMAXPS       Y8, Y12, Y8
+	VMAXPS       Y9, Y12, Y9
+	VMAXPS       Y10, Y12, Y10
+	VMAXPS       Y11, Y12, Y11
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y12, Y12, Y12
+	VMOVUPS    (R8), Y13
+	VBLENDVPS  Y13, Y12, Y0, Y0
+	VMOVUPS    32(R8), Y13
+	VBLENDVPS  Y13, Y12, Y1, Y1
+	VMOVUPS    (SP), Y13
+	VMASKMOVPS 64(R8), Y13, Y13
+	VBLENDVPS  Y13, Y12, Y2, Y2
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y13
+	VBLENDVPS  Y13, Y12, Y3, Y3
+	VMOVUPS    32(R8), Y13
+	VBLENDVPS  Y13, Y12, Y4, Y4
+	VMOVUPS    (SP), Y13
+	VMASKMOVPS 64(R8), Y13, Y13
+	VBLENDVPS  Y13, Y12, Y5, Y5
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y13
+	VBLENDVPS  Y13, Y12, Y6, Y6
+	VMOVUPS    32(R8), Y13
+	VBLENDVPS  Y13, Y12, Y7, Y7
+	VMOVUPS    (SP), Y13
+	VMASKMOVPS 64(R8), Y13, Y13
+	VBLENDVPS  Y13, Y12, Y8, Y8
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y13
+	VBLENDVPS  Y13, Y12, Y9, Y9
+	VMOVUPS    32(R8), Y13
+	VBLENDVPS  Y13, Y12, Y10, Y10
+	VMOVUPS    (SP), Y13
+	VMASKMOVPS 64(R8), Y13, Y13
+	VBLENDVPS  Y13, Y12, Y11, Y11
+	ADDQ       cRow+80(FP), R8
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X12
+	VCVTSD2SS    X12, X12, X12
+	VBROADCASTSS X12, Y12
+	VMULPS       Y12, Y0, Y13
+	VMAXPS       Y0, Y13, Y0
+	VMULPS       Y12, Y1, Y13
+	VMAXPS       Y1, Y13, Y1
+	VMULPS       Y12, Y2, Y13
+	VMAXPS       Y2, Y13, Y2
+	VMULPS       Y12, Y3, Y13
+	VMAXPS       Y3, Y13, Y3
+	VMULPS       Y12, Y4, Y13
+	VMAXPS       Y4, Y13, Y4
+	VMULPS       Y12, Y5, Y13
+	VMAXPS       Y5, Y13, Y5
+	VMULPS       Y12, Y6, Y13
+	VMAXPS       Y6, Y13, Y6
+	VMULPS       Y12, Y7, Y13
+	VMAXPS       Y7, Y13, Y7
+	VMULPS       Y12, Y8, Y13
+	VMAXPS       Y8, Y13, Y8
+	VMULPS       Y12, Y9, Y13
+	VMAXPS       Y9, Y13, Y9
+	VMULPS       Y12, Y10, Y13
+	VMAXPS       Y10, Y13, Y10
+	VMULPS       Y12, Y11, Y12
+	VMAXPS       Y11, Y12, Y11
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X12
+	VCVTSD2SS    X12, X12, X12
+	VBROADCASTSS X12, Y12
+	VMOVUPS      (R8), Y13
+	VMULPS       Y12, Y0, Y14
+	VBLENDVPS    Y13, Y14, Y0, Y0
+	VMOVUPS      32(R8), Y13
+	VMULPS       Y12, Y1, Y14
+	VBLENDVPS    Y13, Y14, Y1, Y1
+	VMOVUPS      (SP), Y13
+	VMASKMOVPS   64(R8), Y13, Y13
+	VMULPS       Y12, Y2, Y14
+	VBLENDVPS    Y13, Y14, Y2, Y2
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y13
+	VMULPS       Y12, Y3, Y14
+	VBLENDVPS    Y13, Y14, Y3, Y3
+	VMOVUPS      32(R8), Y13
+	VMULPS       Y12, Y4, Y14
+	VBLENDVPS    Y13, Y14, Y4, Y4
+	VMOVUPS      (SP), Y13
+	VMASKMOVPS   64(R8), Y13, Y13
+	VMULPS       Y12, Y5, Y14
+	VBLENDVPS    Y13, Y14, Y5, Y5
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y13
+	VMULPS       Y12, Y6, Y14
+	VBLENDVPS    Y13, Y14, Y6, Y6
+	VMOVUPS      32(R8), Y13
+	VMULPS       Y12, Y7, Y14
+	VBLENDVPS    Y13, Y14, Y7, Y7
+	VMOVUPS      (SP), Y13
+	VMASKMOVPS   64(R8), Y13, Y13
+	VMULPS       Y12, Y8, Y14
+	VBLENDVPS    Y13, Y14, Y8, Y8
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y13
+	VMULPS       Y12, Y9, Y14
+	VBLENDVPS    Y13, Y14, Y9, Y9
+	VMOVUPS      32(R8), Y13
+	VMULPS       Y12, Y10, Y14
+	VBLENDVPS    Y13, Y14, Y10, Y10
+	VMOVUPS      (SP), Y13
+	VMASKMOVPS   64(R8), Y13, Y13
+	VMULPS       Y12, Y11, Y12
+	VBLENDVPS    Y13, Y12, Y11, Y11
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y3, (SI)
+	VMOVUPS Y4, 32(SI)
+	VMOVUPS Y5, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	VMOVUPS Y8, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y9, (SI)
+	VMOVUPS Y10, 32(SI)
+	VMOVUPS Y11, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	LEAQ    64(SI), R10
+	VMOVAPS Y2, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece193
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece193:
+	TESTB   $0x10, 32(SP)
+	JZ      piece194
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece194:
+	TESTB     $0x08, 32(SP)
+	JZ        piece195
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece195:
+	TESTB  $0x04, 32(SP)
+	JZ     piece196
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece196:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y3, (SI)
+	VMOVUPS Y4, 32(SI)
+	LEAQ    64(SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece197
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece197:
+	TESTB   $0x10, 32(SP)
+	JZ      piece198
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece198:
+	TESTB     $0x08, 32(SP)
+	JZ        piece199
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece199:
+	TESTB  $0x04, 32(SP)
+	JZ     piece200
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece200:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	LEAQ    64(SI), R10
+	VMOVAPS Y8, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece201
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece201:
+	TESTB   $0x10, 32(SP)
+	JZ      piece202
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece202:
+	TESTB     $0x08, 32(SP)
+	JZ        piece203
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece203:
+	TESTB  $0x04, 32(SP)
+	JZ     piece204
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece204:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y9, (SI)
+	VMOVUPS Y10, 32(SI)
+	LEAQ    64(SI), R10
+	VMOVAPS Y11, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece205
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece205:
+	TESTB   $0x10, 32(SP)
+	JZ      piece206
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece206:
+	TESTB     $0x08, 32(SP)
+	JZ        piece207
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece207:
+	TESTB  $0x04, 32(SP)
+	JZ     piece208
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece208:
+	ADDQ cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile1x4AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile1x4AVX2F32(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), AX
+	MOVQ    bRow+48(FP), CX
+	MOVQ    a+16(FP), DX
+	MOVQ    c+72(FP), BX
+	MOVQ    addend+88(FP), SI
+	MOVQ    gate+104(FP), DI
+	LEAQ    masks<>+0(SB), R8
+	SUBQ    last+112(FP), R8
+	VMOVUPS 64(R8), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R8
+	MOVQ    R8, 32(SP)
+	MOVQ    count+0(FP), R8
+	CMPQ    R8, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SI), Y0
+	VMOVUPS    32(SI), Y1
+	VMOVUPS    64(SI), Y2
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS 96(SI), Y3, Y3
+	ADDQ       addendRow+96(FP), SI
+	MOVQ       terms+56(FP), R9
+	MOVQ       termCount+64(FP), R10
+	MOVQ       R10, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x02, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x02, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Y4
+	VMOVUPS      32(R11), Y5
+	VMOVUPS      64(R11), Y6
+	VBROADCASTSS (R10), Y7
+	VFMADD231PS  Y4, Y7, Y0
+	VFMADD231PS  Y5, Y7, Y1
+	VFMADD231PS  Y6, Y7, Y2
+	VMOVUPS      96(R11), Y4
+	VBROADCASTSS (R10), Y5
+	VFMADD231PS  Y4, Y5, Y3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y4
+	VMOVUPS      32(R11), Y5
+	VMOVUPS      64(R11), Y6
+	VBROADCASTSS (R10), Y7
+	VFMADD231PS  Y4, Y7, Y0
+	VFMADD231PS  Y5, Y7, Y1
+	VFMADD231PS  Y6, Y7, Y2
+	VMOVUPS      96(R11), Y4
+	VBROADCASTSS (R10), Y5
+	VFMADD231PS  Y4, Y5, Y3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y4
+	VMOVUPS      32(R11), Y5
+	VMOVUPS      64(R11), Y6
+	VBROADCASTSS (R10), Y7
+	VFMADD231PS  Y4, Y7, Y0
+	VFMADD231PS  Y5, Y7, Y1
+	VFMADD231PS  Y6, Y7, Y2
+	VMOVUPS      96(R11), Y4
+	VBROADCASTSS (R10), Y5
+	VFMADD231PS  Y4, Y5, Y3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y4
+	VMOVUPS      32(R11), Y5
+	VMOVUPS      64(R11), Y6
+	VBROADCASTSS (R10), Y7
+	VFMADD231PS  Y4, Y7, Y0
+	VFMADD231PS  Y5, Y7, Y1
+	VFMADD231PS  Y6, Y7, Y2
+	VMOVUPS      96(R11), Y4
+	VBROADCASTSS (R10), Y5
+	VFMADD231PS  Y4, Y5, Y3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Y4
+	VMOVUPS      32(R11), Y5
+	VMOVUPS      64(R11), Y6
+	VBROADCASTSS (R10), Y7
+	VFMADD231PS  Y4, Y7, Y0
+	VFMADD231PS  Y5, Y7, Y1
+	VFMADD231PS  Y6, Y7, Y2
+	VMOVUPS      96(R11), Y4
+	VBROADCASTSS (R10), Y5
+	VFMADD231PS  Y4, Y5, Y3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Y4
+	VMAXPS       Y0, Y4, Y0
+	VMAXPS       Y1, Y4, Y1
+	VMAXPS       Y2, Y4, Y2
+	VMAXPS       Y3, Y4, Y3
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y4, Y4, Y4
+	VMOVUPS    (DI), Y5
+	VBLENDVPS  Y5, Y4, Y0, Y0
+	VMOVUPS    32(DI), Y5
+	VBLENDVPS  Y5, Y4, Y1, Y1
+	VMOVUPS    64(DI), Y5
+	VBLENDVPS  Y5, Y4, Y2, Y2
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS 96(DI), Y5, Y5
+	VBLENDVPS  Y5, Y4, Y3, Y3
+	ADDQ       cRow+80(FP), DI
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X4
+	VCVTSD2SS    X4, X4, X4
+	VBROADCASTSS X4, Y4
+	VMULPS       Y4, Y0, Y5
+	VMAXPS       Y0, Y5, Y0
+	VMULPS       Y4, Y1, Y5
+	VMAXPS       Y1, Y5, Y1
+	VMULPS       Y4, Y2, Y5
+	VMAXPS       Y2, Y5, Y2
+	VMULPS       Y4, Y3, Y4
+	VMAXPS       Y3, Y4, Y3
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X4
+	VCVTSD2SS    X4, X4, X4
+	VBROADCASTSS X4, Y4
+	VMOVUPS      (DI), Y5
+	VMULPS       Y4, Y0, Y6
+	VBLENDVPS    Y5, Y6, Y0, Y0
+	VMOVUPS      32(DI), Y5
+	VMULPS       Y4, Y1, Y6
+	VBLENDVPS    Y5, Y6, Y1, Y1
+	VMOVUPS      64(DI), Y5
+	VMULPS       Y4, Y2, Y6
+	VBLENDVPS    Y5, Y6, Y2, Y2
+	VMOVUPS      (SP), Y5
+	VMASKMOVPS   96(DI), Y5, Y5
+	VMULPS       Y4, Y3, Y4
+	VBLENDVPS    Y5, Y4, Y3, Y3
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	LEAQ    96(BX), R9
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece209
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece209:
+	TESTB   $0x10, 32(SP)
+	JZ      piece210
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece210:
+	TESTB     $0x08, 32(SP)
+	JZ        piece211
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece211:
+	TESTB  $0x04, 32(SP)
+	JZ     piece212
+	VMOVSS X0, (R9)
+	ADDQ   $0x04, R9
+
+piece212:
+	ADDQ cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile1x5AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile1x5AVX2F32(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), AX
+	MOVQ    bRow+48(FP), CX
+	MOVQ    a+16(FP), DX
+	MOVQ    c+72(FP), BX
+	MOVQ    addend+88(FP), SI
+	MOVQ    gate+104(FP), DI
+	LEAQ    masks<>+0(SB), R8
+	SUBQ    last+112(FP), R8
+	VMOVUPS 64(R8), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R8
+	MOVQ    R8, 32(SP)
+	MOVQ    count+0(FP), R8
+	CMPQ    R8, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SI), Y0
+	VMOVUPS    32(SI), Y1
+	VMOVUPS    64(SI), Y2
+	VMOVUPS    96(SI), Y3
+	VMOVUPS    (SP), Y4
+	VMASKMOVPS 128(SI), Y4, Y4
+	ADDQ       addendRow+96(FP), SI
+	MOVQ       terms+56(FP), R9
+	MOVQ       termCount+64(FP), R10
+	MOVQ       R10, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x02, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x02, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Y5
+	VMOVUPS      32(R11), Y6
+	VMOVUPS      64(R11), Y7
+	VBROADCASTSS (R10), Y8
+	VFMADD231PS  Y5, Y8, Y0
+	VFMADD231PS  Y6, Y8, Y1
+	VFMADD231PS  Y7, Y8, Y2
+	VMOVUPS      96(R11), Y5
+	VMOVUPS      128(R11), Y6
+	VBROADCASTSS (R10), Y7
+	VFMADD231PS  Y5, Y7, Y3
+	VFMADD231PS  Y6, Y7, Y4
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y5
+	VMOVUPS      32(R11), Y6
+	VMOVUPS      64(R11), Y7
+	VBROADCASTSS (R10), Y8
+	VFMADD231PS  Y5, Y8, Y0
+	VFMADD231PS  Y6, Y8, Y1
+	VFMADD231PS  Y7, Y8, Y2
+	VMOVUPS      96(R11), Y5
+	VMOVUPS      128(R11), Y6
+	VBROADCASTSS (R10), Y7
+	VFMADD231PS  Y5, Y7, Y3
+	VFMADD231PS  Y6, Y7, Y4
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y5
+	VMOVUPS      32(R11), Y6
+	VMOVUPS      64(R11), Y7
+	VBROADCASTSS (R10), Y8
+	VFMADD231PS  Y5, Y8, Y0
+	VFMADD231PS  Y6, Y8, Y1
+	VFMADD231PS  Y7, Y8, Y2
+	VMOVUPS      96(R11), Y5
+	VMOVUPS      128(R11), Y6
+	VBROADCASTSS (R10), Y7
+	VFMADD231PS  Y5, Y7, Y3
+	VFMADD231PS  Y6, Y7, Y4
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y5
+	VMOVUPS      32(R11), Y6
+	VMOVUPS      64(R11), Y7
+	VBROADCASTSS (R10), Y8
+	VFMADD231PS  Y5, Y8, Y0
+	VFMADD231PS  Y6, Y8, Y1
+	VFMADD231PS  Y7, Y8, Y2
+	VMOVUPS      96(R11), Y5
+	VMOVUPS      128(R11), Y6
+	VBROADCASTSS (R10), Y7
+	VFMADD231PS  Y5, Y7, Y3
+	VFMADD231PS  Y6, Y7, Y4
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Y5
+	VMOVUPS      32(R11), Y6
+	VMOVUPS      64(R11), Y7
+	VBROADCASTSS (R10), Y8
+	VFMADD231PS  Y5, Y8, Y0
+	VFMADD231PS  Y6, Y8, Y1
+	VFMADD231PS  Y7, Y8, Y2
+	VMOVUPS      96(R11), Y5
+	VMOVUPS      128(R11), Y6
+	VBROADCASTSS (R10), Y7
+	VFMADD231PS  Y5, Y7, Y3
+	VFMADD231PS  Y6, Y7, Y4
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Y5
+	VMAXPS       Y0, Y5, Y0
+	VMAXPS       Y1, Y5, Y1
+	VMAXPS       Y2, Y5, Y2
+	VMAXPS       Y3, Y5, Y3
+	VMAXPS       Y4, Y5, Y4
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y5, Y5, Y5
+	VMOVUPS    (DI), Y6
+	VBLENDVPS  Y6, Y5, Y0, Y0
+	VMOVUPS    32(DI), Y6
+	VBLENDVPS  Y6, Y5, Y1, Y1
+	VMOVUPS    64(DI), Y6
+	VBLENDVPS  Y6, Y5, Y2, Y2
+	VMOVUPS    96(DI), Y6
+	VBLENDVPS  Y6, Y5, Y3, Y3
+	VMOVUPS    (SP), Y6
+	VMASKMOVPS 128(DI), Y6, Y6
+	VBLENDVPS  Y6, Y5, Y4, Y4
+	ADDQ       cRow+80(FP), DI
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Y5
+	VMULPS       Y5, Y0, Y6
+	VMAXPS       Y0, Y6, Y0
+	VMULPS       Y5, Y1, Y6
+	VMAXPS       Y1, Y6, Y1
+	VMULPS       Y5, Y2, Y6
+	VMAXPS       Y2, Y6, Y2
+	VMULPS       Y5, Y3, Y6
+	VMAXPS       Y3, Y6, Y3
+	VMULPS       Y5, Y4, Y5
+	VMAXPS       Y4, Y5, Y4
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Y5
+	VMOVUPS      (DI), Y6
+	VMULPS       Y5, Y0, Y7
+	VBLENDVPS    Y6, Y7, Y0, Y0
+	VMOVUPS      32(DI), Y6
+	VMULPS       Y5, Y1, Y7
+	VBLENDVPS    Y6, Y7, Y1, Y1
+	VMOVUPS      64(DI), Y6
+	VMULPS       Y5, Y2, Y7
+	VBLENDVPS    Y6, Y7, Y2, Y2
+	VMOVUPS      96(DI), Y6
+	VMULPS       Y5, Y3, Y7
+	VBLENDVPS    Y6, Y7, Y3, Y3
+	VMOVUPS      (SP), Y6
+	VMASKMOVPS   128(DI), Y6, Y6
+	VMULPS       Y5, Y4, Y5
+	VBLENDVPS    Y6, Y5, Y4, Y4
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	LEAQ    128(BX), R9
+	VMOVAPS Y4, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece213
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece213:
+	TESTB   $0x10, 32(SP)
+	JZ      piece214
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece214:
+	TESTB     $0x08, 32(SP)
+	JZ        piece215
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece215:
+	TESTB  $0x04, 32(SP)
+	JZ     piece216
+	VMOVSS X0, (R9)
+	ADDQ   $0x04, R9
+
+piece216:
+	ADDQ cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile1x6AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile1x6AVX2F32(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), AX
+	MOVQ    bRow+48(FP), CX
+	MOVQ    a+16(FP), DX
+	MOVQ    c+72(FP), BX
+	MOVQ    addend+88(FP), SI
+	MOVQ    gate+104(FP), DI
+	LEAQ    masks<>+0(SB), R8
+	SUBQ    last+112(FP), R8
+	VMOVUPS 64(R8), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R8
+	MOVQ    R8, 32(SP)
+	MOVQ    count+0(FP), R8
+	CMPQ    R8, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SI), Y0
+	VMOVUPS    32(SI), Y1
+	VMOVUPS    64(SI), Y2
+	VMOVUPS    96(SI), Y3
+	VMOVUPS    128(SI), Y4
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS 160(SI), Y5, Y5
+	ADDQ       addendRow+96(FP), SI
+	MOVQ       terms+56(FP), R9
+	MOVQ       termCount+64(FP), R10
+	MOVQ       R10, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x02, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x02, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Y6
+	VMOVUPS      32(R11), Y7
+	VMOVUPS      64(R11), Y8
+	VBROADCASTSS (R10), Y9
+	VFMADD231PS  Y6, Y9, Y0
+	VFMADD231PS  Y7, Y9, Y1
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      96(R11), Y6
+	VMOVUPS      128(R11), Y7
+	VMOVUPS      160(R11), Y8
+	VBROADCASTSS (R10), Y9
+	VFMADD231PS  Y6, Y9, Y3
+	VFMADD231PS  Y7, Y9, Y4
+	VFMADD231PS  Y8, Y9, Y5
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y6
+	VMOVUPS      32(R11), Y7
+	VMOVUPS      64(R11), Y8
+	VBROADCASTSS (R10), Y9
+	VFMADD231PS  Y6, Y9, Y0
+	VFMADD231PS  Y7, Y9, Y1
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      96(R11), Y6
+	VMOVUPS      128(R11), Y7
+	VMOVUPS      160(R11), Y8
+	VBROADCASTSS (R10), Y9
+	VFMADD231PS  Y6, Y9, Y3
+	VFMADD231PS  Y7, Y9, Y4
+	VFMADD231PS  Y8, Y9, Y5
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y6
+	VMOVUPS      32(R11), Y7
+	VMOVUPS      64(R11), Y8
+	VBROADCASTSS (R10), Y9
+	VFMADD231PS  Y6, Y9, Y0
+	VFMADD231PS  Y7, Y9, Y1
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      96(R11), Y6
+	VMOVUPS      128(R11), Y7
+	VMOVUPS      160(R11), Y8
+	VBROADCASTSS (R10), Y9
+	VFMADD231PS  Y6, Y9, Y3
+	VFMADD231PS  Y7, Y9, Y4
+	VFMADD231PS  Y8, Y9, Y5
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y6
+	VMOVUPS      32(R11), Y7
+	VMOVUPS      64(R11), Y8
+	VBROADCASTSS (R10), Y9
+	VFMADD231PS  Y6, Y9, Y0
+	VFMADD231PS  Y7, Y9, Y1
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      96(R11), Y6
+	VMOVUPS      128(R11), Y7
+	VMOVUPS      160(R11), Y8
+	VBROADCASTSS (R10), Y9
+	VFMADD231PS  Y6, Y9, Y3
+	VFMADD231PS  Y7, Y9, Y4
+	VFMADD231PS  Y8, Y9, Y5
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Y6
+	VMOVUPS      32(R11), Y7
+	VMOVUPS      64(R11), Y8
+	VBROADCASTSS (R10), Y9
+	VFMADD231PS  Y6, Y9, Y0
+	VFMADD231PS  Y7, Y9, Y1
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      96(R11), Y6
+	VMOVUPS      128(R11), Y7
+	VMOVUPS      160(R11), Y8
+	VBROADCASTSS (R10), Y9
+	VFMADD231PS  Y6, Y9, Y3
+	VFMADD231PS  Y7, Y9, Y4
+	VFMADD231PS  Y8, Y9, Y5
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Y6
+	VMAXPS       Y0, Y6, Y0
+	VMAXPS       Y1, Y6, Y1
+	VMAXPS       Y2, Y6, Y2
+	VMAXPS       Y3, Y6, Y3
+	VMAXPS       Y4, Y6, Y4
+	VMAXPS       Y5, Y6, Y5
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y6, Y6, Y6
+	VMOVUPS    (DI), Y7
+	VBLENDVPS  Y7, Y6, Y0, Y0
+	VMOVUPS    32(DI), Y7
+	VBLENDVPS  Y7, Y6, Y1, Y1
+	VMOVUPS    64(DI), Y7
+	VBLENDVPS  Y7, Y6, Y2, Y2
+	VMOVUPS    96(DI), Y7
+	VBLENDVPS  Y7, Y6, Y3, Y3
+	VMOVUPS    128(DI), Y7
+	VBLENDVPS  Y7, Y6, Y4, Y4
+	VMOVUPS    (SP), Y7
+	VMASKMOVPS 160(DI), Y7, Y7
+	VBLENDVPS  Y7, Y6, Y5, Y5
+	ADDQ       cRow+80(FP), DI
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X6
+	VCVTSD2SS    X6, X6, X6
+	VBROADCASTSS X6, Y6
+	VMULPS       Y6, Y0, Y7
+	VMAXPS       Y0, Y7, Y0
+	VMULPS       Y6, Y1, Y7
+	VMAXPS       Y1, Y7, Y1
+	VMULPS       Y6, Y2, Y7
+	VMAXPS       Y2, Y7, Y2
+	VMULPS       Y6, Y3, Y7
+	VMAXPS       Y3, Y7, Y3
+	VMULPS       Y6, Y4, Y7
+	VMAXPS       Y4, Y7, Y4
+	VMULPS       Y6, Y5, Y6
+	VMAXPS       Y5, Y6, Y5
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X6
+	VCVTSD2SS    X6, X6, X6
+	VBROADCASTSS X6, Y6
+	VMOVUPS      (DI), Y7
+	VMULPS       Y6, Y0, Y8
+	VBLENDVPS    Y7, Y8, Y0, Y0
+	VMOVUPS      32(DI), Y7
+	VMULPS       Y6, Y1, Y8
+	VBLENDVPS    Y7, Y8, Y1, Y1
+	VMOVUPS      64(DI), Y7
+	VMULPS       Y6, Y2, Y8
+	VBLENDVPS    Y7, Y8, Y2, Y2
+	VMOVUPS      96(DI), Y7
+	VMULPS       Y6, Y3, Y8
+	VBLENDVPS    Y7, Y8, Y3, Y3
+	VMOVUPS      128(DI), Y7
+	VMULPS       Y6, Y4, Y8
+	VBLENDVPS    Y7, Y8, Y4, Y4
+	VMOVUPS      (SP), Y7
+	VMASKMOVPS   160(DI), Y7, Y7
+	VMULPS       Y6, Y5, Y6
+	VBLENDVPS    Y7, Y6, Y5, Y5
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y5, 160(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	LEAQ    160(BX), R9
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece217
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece217:
+	TESTB   $0x10, 32(SP)
+	JZ      piece218
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece218:
+	TESTB     $0x08, 32(SP)
+	JZ        piece219
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece219:
+	TESTB  $0x04, 32(SP)
+	JZ     piece220
+	VMOVSS X0, (R9)
+	ADDQ   $0x04, R9
+
+piece220:
+	ADDQ cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile1x7AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile1x7AVX2F32(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), AX
+	MOVQ    bRow+48(FP), CX
+	MOVQ    a+16(FP), DX
+	MOVQ    c+72(FP), BX
+	MOVQ    addend+88(FP), SI
+	MOVQ    gate+104(FP), DI
+	LEAQ    masks<>+0(SB), R8
+	SUBQ    last+112(FP), R8
+	VMOVUPS 64(R8), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R8
+	MOVQ    R8, 32(SP)
+	MOVQ    count+0(FP), R8
+	CMPQ    R8, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SI), Y0
+	VMOVUPS    32(SI), Y1
+	VMOVUPS    64(SI), Y2
+	VMOVUPS    96(SI), Y3
+	VMOVUPS    128(SI), Y4
+	VMOVUPS    160(SI), Y5
+	VMOVUPS    (SP), Y6
+	VMASKMOVPS 192(SI), Y6, Y6
+	ADDQ       addendRow+96(FP), SI
+	MOVQ       terms+56(FP), R9
+	MOVQ       termCount+64(FP), R10
+	MOVQ       R10, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x02, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x02, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Y7
+	VMOVUPS      32(R11), Y8
+	VMOVUPS      64(R11), Y9
+	VBROADCASTSS (R10), Y10
+	VFMADD231PS  Y7, Y10, Y0
+	VFMADD231PS  Y8, Y10, Y1
+	VFMADD231PS  Y9, Y10, Y2
+	VMOVUPS      96(R11), Y7
+	VMOVUPS      128(R11), Y8
+	VMOVUPS      160(R11), Y9
+	VBROADCASTSS (R10), Y10
+	VFMADD231PS  Y7, Y10, Y3
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VMOVUPS      192(R11), Y7
+	VBROADCASTSS (R10), Y8
+	VFMADD231PS  Y7, Y8, Y6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y7
+	VMOVUPS      32(R11), Y8
+	VMOVUPS      64(R11), Y9
+	VBROADCASTSS (R10), Y10
+	VFMADD231PS  Y7, Y10, Y0
+	VFMADD231PS  Y8, Y10, Y1
+	VFMADD231PS  Y9, Y10, Y2
+	VMOVUPS      96(R11), Y7
+	VMOVUPS      128(R11), Y8
+	VMOVUPS      160(R11), Y9
+	VBROADCASTSS (R10), Y10
+	VFMADD231PS  Y7, Y10, Y3
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VMOVUPS      192(R11), Y7
+	VBROADCASTSS (R10), Y8
+	VFMADD231PS  Y7, Y8, Y6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y7
+	VMOVUPS      32(R11), Y8
+	VMOVUPS      64(R11), Y9
+	VBROADCASTSS (R10), Y10
+	VFMADD231PS  Y7, Y10, Y0
+	VFMADD231PS  Y8, Y10, Y1
+	VFMADD231PS  Y9, Y10, Y2
+	VMOVUPS      96(R11), Y7
+	VMOVUPS      128(R11), Y8
+	VMOVUPS      160(R11), Y9
+	VBROADCASTSS (R10), Y10
+	VFMADD231PS  Y7, Y10, Y3
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VMOVUPS      192(R11), Y7
+	VBROADCASTSS (R10), Y8
+	VFMADD231PS  Y7, Y8, Y6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y7
+	VMOVUPS      32(R11), Y8
+	VMOVUPS      64(R11), Y9
+	VBROADCASTSS (R10), Y10
+	VFMADD231PS  Y7, Y10, Y0
+	VFMADD231PS  Y8, Y10, Y1
+	VFMADD231PS  Y9, Y10, Y2
+	VMOVUPS      96(R11), Y7
+	VMOVUPS      128(R11), Y8
+	VMOVUPS      160(R11), Y9
+	VBROADCASTSS (R10), Y10
+	VFMADD231PS  Y7, Y10, Y3
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VMOVUPS      192(R11), Y7
+	VBROADCASTSS (R10), Y8
+	VFMADD231PS  Y7, Y8, Y6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Y7
+	VMOVUPS      32(R11), Y8
+	VMOVUPS      64(R11), Y9
+	VBROADCASTSS (R10), Y10
+	VFMADD231PS  Y7, Y10, Y0
+	VFMADD231PS  Y8, Y10, Y1
+	VFMADD231PS  Y9, Y10, Y2
+	VMOVUPS      96(R11), Y7
+	VMOVUPS      128(R11), Y8
+	VMOVUPS      160(R11), Y9
+	VBROADCASTSS (R10), Y10
+	VFMADD231PS  Y7, Y10, Y3
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VMOVUPS      192(R11), Y7
+	VBROADCASTSS (R10), Y8
+	VFMADD231PS  Y7, Y8, Y6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Y7
+	VMAXPS       Y0, Y7, Y0
+	VMAXPS       Y1, Y7, Y1
+	VMAXPS       Y2, Y7, Y2
+	VMAXPS       Y3, Y7, Y3
+	VMAXPS       Y4, Y7, Y4
+	VMAXPS       Y5, Y7, Y5
+	VMAXPS       Y6, Y7, Y6
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y7, Y7, Y7
+	VMOVUPS    (DI), Y8
+	VBLENDVPS  Y8, Y7, Y0, Y0
+	VMOVUPS    32(DI), Y8
+	VBLENDVPS  Y8, Y7, Y1, Y1
+	VMOVUPS    64(DI), Y8
+	VBLENDVPS  Y8, Y7, Y2, Y2
+	VMOVUPS    96(DI), Y8
+	VBLENDVPS  Y8, Y7, Y3, Y3
+	VMOVUPS    128(DI), Y8
+	VBLENDVPS  Y8, Y7, Y4, Y4
+	VMOVUPS    160(DI), Y8
+	VBLENDVPS  Y8, Y7, Y5, Y5
+	VMOVUPS    (SP), Y8
+	VMASKMOVPS 192(DI), Y8, Y8
+	VBLENDVPS  Y8, Y7, Y6, Y6
+	ADDQ       cRow+80(FP), DI
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X7
+	VCVTSD2SS    X7, X7, X7
+	VBROADCASTSS X7, Y7
+	VMULPS       Y7, Y0, Y8
+	VMAXPS       Y0, Y8, Y0
+	VMULPS       Y7, Y1, Y8
+	VMAXPS       Y1, Y8, Y1
+	VMULPS       Y7, Y2, Y8
+	VMAXPS       Y2, Y8, Y2
+	VMULPS       Y7, Y3, Y8
+	VMAXPS       Y3, Y8, Y3
+	VMULPS       Y7, Y4, Y8
+	VMAXPS       Y4, Y8, Y4
+	VMULPS       Y7, Y5, Y8
+	VMAXPS       Y5, Y8, Y5
+	VMULPS       Y7, Y6, Y7
+	VMAXPS       Y6, Y7, Y6
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X7
+	VCVTSD2SS    X7, X7, X7
+	VBROADCASTSS X7, Y7
+	VMOVUPS      (DI), Y8
+	VMULPS       Y7, Y0, Y9
+	VBLENDVPS    Y8, Y9, Y0, Y0
+	VMOVUPS      32(DI), Y8
+	VMULPS       Y7, Y1, Y9
+	VBLENDVPS    Y8, Y9, Y1, Y1
+	VMOVUPS      64(DI), Y8
+	VMULPS       Y7, Y2, Y9
+	VBLENDVPS    Y8, Y9, Y2, Y2
+	VMOVUPS      96(DI), Y8
+	VMULPS       Y7, Y3, Y9
+	VBLENDVPS    Y8, Y9, Y3, Y3
+	VMOVUPS      128(DI), Y8
+	VMULPS       Y7, Y4, Y9
+	VBLENDVPS    Y8, Y9, Y4, Y4
+	VMOVUPS      160(DI), Y8
+	VMULPS       Y7, Y5, Y9
+	VBLENDVPS    Y8, Y9, Y5, Y5
+	VMOVUPS      (SP), Y8
+	VMASKMOVPS   192(DI), Y8, Y8
+	VMULPS       Y7, Y6, Y7
+	VBLENDVPS    Y8, Y7, Y6, Y6
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y5, 160(BX)
+	VMOVUPS Y6, 192(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y5, 160(BX)
+	LEAQ    192(BX), R9
+	VMOVAPS Y6, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece221
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece221:
+	TESTB   $0x10, 32(SP)
+	JZ      piece222
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece222:
+	TESTB     $0x08, 32(SP)
+	JZ        piece223
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece223:
+	TESTB  $0x04, 32(SP)
+	JZ     piece224
+	VMOVSS X0, (R9)
+	ADDQ   $0x04, R9
+
+piece224:
+	ADDQ cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile1x8AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile1x8AVX2F32(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), AX
+	MOVQ    bRow+48(FP), CX
+	MOVQ    a+16(FP), DX
+	MOVQ    c+72(FP), BX
+	MOVQ    addend+88(FP), SI
+	MOVQ    gate+104(FP), DI
+	LEAQ    masks<>+0(SB), R8
+	SUBQ    last+112(FP), R8
+	VMOVUPS 64(R8), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R8
+	MOVQ    R8, 32(SP)
+	MOVQ    count+0(FP), R8
+	CMPQ    R8, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SI), Y0
+	VMOVUPS    32(SI), Y1
+	VMOVUPS    64(SI), Y2
+	VMOVUPS    96(SI), Y3
+	VMOVUPS    128(SI), Y4
+	VMOVUPS    160(SI), Y5
+	VMOVUPS    192(SI), Y6
+	VMOVUPS    (SP), Y7
+	VMASKMOVPS 224(SI), Y7, Y7
+	ADDQ       addendRow+96(FP), SI
+	MOVQ       terms+56(FP), R9
+	MOVQ       termCount+64(FP), R10
+	MOVQ       R10, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x02, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x02, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Y8
+	VMOVUPS      32(R11), Y9
+	VMOVUPS      64(R11), Y10
+	VBROADCASTSS (R10), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      96(R11), Y8
+	VMOVUPS      128(R11), Y9
+	VMOVUPS      160(R11), Y10
+	VBROADCASTSS (R10), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      192(R11), Y8
+	VMOVUPS      224(R11), Y9
+	VBROADCASTSS (R10), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y8
+	VMOVUPS      32(R11), Y9
+	VMOVUPS      64(R11), Y10
+	VBROADCASTSS (R10), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      96(R11), Y8
+	VMOVUPS      128(R11), Y9
+	VMOVUPS      160(R11), Y10
+	VBROADCASTSS (R10), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      192(R11), Y8
+	VMOVUPS      224(R11), Y9
+	VBROADCASTSS (R10), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y8
+	VMOVUPS      32(R11), Y9
+	VMOVUPS      64(R11), Y10
+	VBROADCASTSS (R10), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      96(R11), Y8
+	VMOVUPS      128(R11), Y9
+	VMOVUPS      160(R11), Y10
+	VBROADCASTSS (R10), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      192(R11), Y8
+	VMOVUPS      224(R11), Y9
+	VBROADCASTSS (R10), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y8
+	VMOVUPS      32(R11), Y9
+	VMOVUPS      64(R11), Y10
+	VBROADCASTSS (R10), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      96(R11), Y8
+	VMOVUPS      128(R11), Y9
+	VMOVUPS      160(R11), Y10
+	VBROADCASTSS (R10), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      192(R11), Y8
+	VMOVUPS      224(R11), Y9
+	VBROADCASTSS (R10), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Y8
+	VMOVUPS      32(R11), Y9
+	VMOVUPS      64(R11), Y10
+	VBROADCASTSS (R10), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      96(R11), Y8
+	VMOVUPS      128(R11), Y9
+	VMOVUPS      160(R11), Y10
+	VBROADCASTSS (R10), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      192(R11), Y8
+	VMOVUPS      224(R11), Y9
+	VBROADCASTSS (R10), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
 	CMPQ finish+120(FP), $0x00
 	JNE  not0
 	JMP  store
@@ -1527,30 +7052,24 @@ not1:
 	CMPQ       finish+120(FP), $0x02
 	JNE        not2
 	VXORPS     Y8, Y8, Y8
-	VMOVUPS    (R8), Y9
+	VMOVUPS    (DI), Y9
 	VBLENDVPS  Y9, Y8, Y0, Y0
-	VMOVUPS    (SP), Y9
-	VMASKMOVPS 32(R8), Y9, Y9
+	VMOVUPS    32(DI), Y9
 	VBLENDVPS  Y9, Y8, Y1, Y1
-	ADDQ       cRow+80(FP), R8
-	VMOVUPS    (R8), Y9
+	VMOVUPS    64(DI), Y9
 	VBLENDVPS  Y9, Y8, Y2, Y2
-	VMOVUPS    (SP), Y9
-	VMASKMOVPS 32(R8), Y9, Y9
+	VMOVUPS    96(DI), Y9
 	VBLENDVPS  Y9, Y8, Y3, Y3
-	ADDQ       cRow+80(FP), R8
-	VMOVUPS    (R8), Y9
+	VMOVUPS    128(DI), Y9
 	VBLENDVPS  Y9, Y8, Y4, Y4
-	VMOVUPS    (SP), Y9
-	VMASKMOVPS 32(R8), Y9, Y9
+	VMOVUPS    160(DI), Y9
 	VBLENDVPS  Y9, Y8, Y5, Y5
-	ADDQ       cRow+80(FP), R8
-	VMOVUPS    (R8), Y9
+	VMOVUPS    192(DI), Y9
 	VBLENDVPS  Y9, Y8, Y6, Y6
 	VMOVUPS    (SP), Y9
-	VMASKMOVPS 32(R8), Y9, Y9
+	VMASKMOVPS 224(DI), Y9, Y9
 	VBLENDVPS  Y9, Y8, Y7, Y7
-	ADDQ       cRow+80(FP), R8
+	ADDQ       cRow+80(FP), DI
 	JMP        store
 
 not2:
@@ -1583,451 +7102,31 @@ not3:
 	VMOVSD       slope+128(FP), X8
 	VCVTSD2SS    X8, X8, X8
 	VBROADCASTSS X8, Y8
-	VMOVUPS      (R8), Y9
+	VMOVUPS      (DI), Y9
 	VMULPS       Y8, Y0, Y10
 	VBLENDVPS    Y9, Y10, Y0, Y0
-	VMOVUPS      (SP), Y9
-	VMASKMOVPS   32(R8), Y9, Y9
+	VMOVUPS      32(DI), Y9
 	VMULPS       Y8, Y1, Y10
 	VBLENDVPS    Y9, Y10, Y1, Y1
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Y9
+	VMOVUPS      64(DI), Y9
 	VMULPS       Y8, Y2, Y10
 	VBLENDVPS    Y9, Y10, Y2, Y2
-	VMOVUPS      (SP), Y9
-	VMASKMOVPS   32(R8), Y9, Y9
+	VMOVUPS      96(DI), Y9
 	VMULPS       Y8, Y3, Y10
 	VBLENDVPS    Y9, Y10, Y3, Y3
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Y9
+	VMOVUPS      128(DI), Y9
 	VMULPS       Y8, Y4, Y10
 	VBLENDVPS    Y9, Y10, Y4, Y4
-	VMOVUPS      (SP), Y9
-	VMASKMOVPS   32(R8), Y9, Y9
+	VMOVUPS      160(DI), Y9
 	VMULPS       Y8, Y5, Y10
 	VBLENDVPS    Y9, Y10, Y5, Y5
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Y9
+	VMOVUPS      192(DI), Y9
 	VMULPS       Y8, Y6, Y10
 	VBLENDVPS    Y9, Y10, Y6, Y6
 	VMOVUPS      (SP), Y9
-	VMASKMOVPS   32(R8), Y9, Y9
+	VMASKMOVPS   224(DI), Y9, Y9
 	VMULPS       Y8, Y7, Y8
 	VBLENDVPS    Y9, Y8, Y7, Y7
-	ADDQ         cRow+80(FP), R8
-	JMP          store
-
-not4:
-store:
-	CMPQ    last+112(FP), $0x20
-	JNE     edge
-	VMOVUPS Y0, (SI)
-	VMOVUPS Y1, 32(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y2, (SI)
-	VMOVUPS Y3, 32(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y4, (SI)
-	VMOVUPS Y5, 32(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y6, (SI)
-	VMOVUPS Y7, 32(SI)
-	ADDQ    cRow+80(FP), SI
-	JMP     stored
-
-edge:
-	VMOVUPS    Y0, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y1, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    Y2, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y3, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    Y4, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y5, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    Y6, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y7, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-
-stored:
-	ADDQ $-1, R9
-	CMPQ R9, $0x01
-	JGE  tile
-
-tileDone:
-	VZEROUPPER
-	RET
-
-// func tile2x2AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
-TEXT ·tile2x2AVX2F32(SB), NOSPLIT, $40-136
-	MOVQ    aRow+24(FP), AX
-	MOVQ    aCol+32(FP), CX
-	MOVQ    bRow+48(FP), DX
-	MOVQ    a+16(FP), BX
-	MOVQ    c+72(FP), SI
-	MOVQ    addend+88(FP), DI
-	MOVQ    gate+104(FP), R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    last+112(FP), R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, (SP)
-	MOVQ    count+0(FP), R9
-	CMPQ    R9, $0x01
-	JLT     tileDone
-
-tile:
-	VMOVUPS    (DI), Y0
-	VMOVUPS    (SP), Y1
-	VMASKMOVPS 32(DI), Y1, Y1
-	ADDQ       addendRow+96(FP), DI
-	VMOVUPS    (DI), Y2
-	VMOVUPS    (SP), Y3
-	VMASKMOVPS 32(DI), Y3, Y3
-	ADDQ       addendRow+96(FP), DI
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 32(SP)
-	CMPQ       32(SP), $0x01
-	JLT        termDone
-
-term:
-	MOVQ (R10), R11
-	SHLQ $0x02, R11
-	ADDQ BX, R11
-	MOVQ 8(R10), R12
-	SHLQ $0x02, R12
-	ADDQ b+40(FP), R12
-	MOVQ k+8(FP), R13
-	CMPQ R13, $0x04
-	JLT  by4Done
-
-by4:
-	VMOVUPS      (R12), Y4
-	VMOVUPS      32(R12), Y5
-	VBROADCASTSS (R11), Y6
-	VFMADD231PS  Y4, Y6, Y0
-	VFMADD231PS  Y5, Y6, Y1
-	VBROADCASTSS (R11)(AX*1), Y6
-	VFMADD231PS  Y4, Y6, Y2
-	VFMADD231PS  Y5, Y6, Y3
-	ADDQ         DX, R12
-	ADDQ         CX, R11
-	VMOVUPS      (R12), Y4
-	VMOVUPS      32(R12), Y5
-	VBROADCASTSS (R11), Y6
-	VFMADD231PS  Y4, Y6, Y0
-	VFMADD231PS  Y5, Y6, Y1
-	VBROADCASTSS (R11)(AX*1), Y6
-	VFMADD231PS  Y4, Y6, Y2
-	VFMADD231PS  Y5, Y6, Y3
-	ADDQ         DX, R12
-	ADDQ         CX, R11
-	VMOVUPS      (R12), Y4
-	VMOVUPS      32(R12), Y5
-	VBROADCASTSS (R11), Y6
-	VFMADD231PS  Y4, Y6, Y0
-	VFMADD231PS  Y5, Y6, Y1
-	VBROADCASTSS (R11)(AX*1), Y6
-	VFMADD231PS  Y4, Y6, Y2
-	VFMADD231PS  Y5, Y6, Y3
-	ADDQ         DX, R12
-	ADDQ         CX, R11
-	VMOVUPS      (R12), Y4
-	VMOVUPS      32(R12), Y5
-	VBROADCASTSS (R11), Y6
-	VFMADD231PS  Y4, Y6, Y0
-	VFMADD231PS  Y5, Y6, Y1
-	VBROADCASTSS (R11)(AX*1), Y6
-	VFMADD231PS  Y4, Y6, Y2
-	VFMADD231PS  Y5, Y6, Y3
-	ADDQ         DX, R12
-	ADDQ         CX, R11
-	ADDQ         $-4, R13
-	CMPQ         R13, $0x04
-	JGE          by4
-
-by4Done:
-	CMPQ R13, $0x01
-	JLT  by1Done
-
-by1:
-	VMOVUPS      (R12), Y4
-	VMOVUPS      32(R12), Y5
-	VBROADCASTSS (R11), Y6
-	VFMADD231PS  Y4, Y6, Y0
-	VFMADD231PS  Y5, Y6, Y1
-	VBROADCASTSS (R11)(AX*1), Y6
-	VFMADD231PS  Y4, Y6, Y2
-	VFMADD231PS  Y5, Y6, Y3
-	ADDQ         DX, R12
-	ADDQ         CX, R11
-	ADDQ         $-1, R13
-	CMPQ         R13, $0x01
-	JGE          by1
-
-by1Done:
-	ADDQ $+16, R10
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
-	JGE  term
-
-termDone:
-	ADDQ aRow+24(FP), BX
-	ADDQ aRow+24(FP), BX
-	CMPQ finish+120(FP), $0x00
-	JNE  not0
-	JMP  store
-
-not0:
-	CMPQ         finish+120(FP), $0x01
-	JNE          not1
-	VBROADCASTSS bits8000000080000000<>+0(SB), Y4
-	VMAXPS       Y0, Y4, Y0
-	VMAXPS       Y1, Y4, Y1
-	VMAXPS       Y2, Y4, Y2
-	VMAXPS       Y3, Y4, Y3
-	JMP          store
-
-not1:
-	CMPQ       finish+120(FP), $0x02
-	JNE        not2
-	VXORPS     Y4, Y4, Y4
-	VMOVUPS    (R8), Y5
-	VBLENDVPS  Y5, Y4, Y0, Y0
-	VMOVUPS    (SP), Y5
-	VMASKMOVPS 32(R8), Y5, Y5
-	VBLENDVPS  Y5, Y4, Y1, Y1
-	ADDQ       cRow+80(FP), R8
-	VMOVUPS    (R8), Y5
-	VBLENDVPS  Y5, Y4, Y2, Y2
-	VMOVUPS    (SP), Y5
-	VMASKMOVPS 32(R8), Y5, Y5
-	VBLENDVPS  Y5, Y4, Y3, Y3
-	ADDQ       cRow+80(FP), R8
-	JMP        store
-
-not2:
-	CMPQ         finish+120(FP), $0x03
-	JNE          not3
-	VMOVSD       slope+128(FP), X4
-	VCVTSD2SS    X4, X4, X4
-	VBROADCASTSS X4, Y4
-	VMULPS       Y4, Y0, Y5
-	VMAXPS       Y0, Y5, Y0
-	VMULPS       Y4, Y1, Y5
-	VMAXPS       Y1, Y5, Y1
-	VMULPS       Y4, Y2, Y5
-	VMAXPS       Y2, Y5, Y2
-	VMULPS       Y4, Y3, Y4
-	VMAXPS       Y3, Y4, Y3
-	JMP          store
-
-not3:
-	CMPQ         finish+120(FP), $0x04
-	JNE          not4
-	VMOVSD       slope+128(FP), X4
-	VCVTSD2SS    X4, X4, X4
-	VBROADCASTSS X4, Y4
-	VMOVUPS      (R8), Y5
-	VMULPS       Y4, Y0, Y6
-	VBLENDVPS    Y5, Y6, Y0, Y0
-	VMOVUPS      (SP), Y5
-	VMASKMOVPS   32(R8), Y5, Y5
-	VMULPS       Y4, Y1, Y6
-	VBLENDVPS    Y5, Y6, Y1, Y1
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Y5
-	VMULPS       Y4, Y2, Y6
-	VBLENDVPS    Y5, Y6, Y2, Y2
-	VMOVUPS      (SP), Y5
-	VMASKMOVPS   32(R8), Y5, Y5
-	VMULPS       Y4, Y3, Y4
-	VBLENDVPS    Y5, Y4, Y3, Y3
-	ADDQ         cRow+80(FP), R8
-	JMP          store
-
-not4:
-store:
-	CMPQ    last+112(FP), $0x20
-	JNE     edge
-	VMOVUPS Y0, (SI)
-	VMOVUPS Y1, 32(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y2, (SI)
-	VMOVUPS Y3, 32(SI)
-	ADDQ    cRow+80(FP), SI
-	JMP     stored
-
-edge:
-	VMOVUPS    Y0, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y1, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    Y2, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y3, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-
-stored:
-	ADDQ $-1, R9
-	CMPQ R9, $0x01
-	JGE  tile
-
-tileDone:
-	VZEROUPPER
-	RET
-
-// func tile1x2AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
-TEXT ·tile1x2AVX2F32(SB), NOSPLIT, $40-136
-	MOVQ    aRow+24(FP), AX
-	MOVQ    aCol+32(FP), AX
-	MOVQ    bRow+48(FP), CX
-	MOVQ    a+16(FP), DX
-	MOVQ    c+72(FP), BX
-	MOVQ    addend+88(FP), SI
-	MOVQ    gate+104(FP), DI
-	LEAQ    masks<>+0(SB), R8
-	SUBQ    last+112(FP), R8
-	VMOVUPS 64(R8), Y0
-	VMOVUPS Y0, (SP)
-	MOVQ    count+0(FP), R8
-	CMPQ    R8, $0x01
-	JLT     tileDone
-
-tile:
-	VMOVUPS    (SI), Y0
-	VMOVUPS    (SP), Y1
-	VMASKMOVPS 32(SI), Y1, Y1
-	ADDQ       addendRow+96(FP), SI
-	MOVQ       terms+56(FP), R9
-	MOVQ       termCount+64(FP), R10
-	MOVQ       R10, 32(SP)
-	CMPQ       32(SP), $0x01
-	JLT        termDone
-
-term:
-	MOVQ (R9), R10
-	SHLQ $0x02, R10
-	ADDQ DX, R10
-	MOVQ 8(R9), R11
-	SHLQ $0x02, R11
-	ADDQ b+40(FP), R11
-	MOVQ k+8(FP), R12
-	CMPQ R12, $0x04
-	JLT  by4Done
-
-by4:
-	VMOVUPS      (R11), Y2
-	VMOVUPS      32(R11), Y3
-	VBROADCASTSS (R10), Y4
-	VFMADD231PS  Y2, Y4, Y0
-	VFMADD231PS  Y3, Y4, Y1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Y2
-	VMOVUPS      32(R11), Y3
-	VBROADCASTSS (R10), Y4
-	VFMADD231PS  Y2, Y4, Y0
-	VFMADD231PS  Y3, Y4, Y1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Y2
-	VMOVUPS      32(R11), Y3
-	VBROADCASTSS (R10), Y4
-	VFMADD231PS  Y2, Y4, Y0
-	VFMADD231PS  Y3, Y4, Y1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Y2
-	VMOVUPS      32(R11), Y3
-	VBROADCASTSS (R10), Y4
-	VFMADD231PS  Y2, Y4, Y0
-	VFMADD231PS  Y3, Y4, Y1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-4, R12
-	CMPQ         R12, $0x04
-	JGE          by4
-
-by4Done:
-	CMPQ R12, $0x01
-	JLT  by1Done
-
-by1:
-	VMOVUPS      (R11), Y2
-	VMOVUPS      32(R11), Y3
-	VBROADCASTSS (R10), Y4
-	VFMADD231PS  Y2, Y4, Y0
-	VFMADD231PS  Y3, Y4, Y1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-1, R12
-	CMPQ         R12, $0x01
-	JGE          by1
-
-by1Done:
-	ADDQ $+16, R9
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
-	JGE  term
-
-termDone:
-	ADDQ aRow+24(FP), DX
-	CMPQ finish+120(FP), $0x00
-	JNE  not0
-	JMP  store
-
-not0:
-	CMPQ         finish+120(FP), $0x01
-	JNE          not1
-	VBROADCASTSS bits8000000080000000<>+0(SB), Y2
-	VMAXPS       Y0, Y2, Y0
-	VMAXPS       Y1, Y2, Y1
-	JMP          store
-
-not1:
-	CMPQ       finish+120(FP), $0x02
-	JNE        not2
-	VXORPS     Y2, Y2, Y2
-	VMOVUPS    (DI), Y3
-	VBLENDVPS  Y3, Y2, Y0, Y0
-	VMOVUPS    (SP), Y3
-	VMASKMOVPS 32(DI), Y3, Y3
-	VBLENDVPS  Y3, Y2, Y1, Y1
-	ADDQ       cRow+80(FP), DI
-	JMP        store
-
-not2:
-	CMPQ         finish+120(FP), $0x03
-	JNE          not3
-	VMOVSD       slope+128(FP), X2
-	VCVTSD2SS    X2, X2, X2
-	VBROADCASTSS X2, Y2
-	VMULPS       Y2, Y0, Y3
-	VMAXPS       Y0, Y3, Y0
-	VMULPS       Y2, Y1, Y2
-	VMAXPS       Y1, Y2, Y1
-	JMP          store
-
-not3:
-	CMPQ         finish+120(FP), $0x04
-	JNE          not4
-	VMOVSD       slope+128(FP), X2
-	VCVTSD2SS    X2, X2, X2
-	VBROADCASTSS X2, Y2
-	VMOVUPS      (DI), Y3
-	VMULPS       Y2, Y0, Y4
-	VBLENDVPS    Y3, Y4, Y0, Y0
-	VMOVUPS      (SP), Y3
-	VMASKMOVPS   32(DI), Y3, Y3
-	VMULPS       Y2, Y1, Y2
-	VBLENDVPS    Y3, Y2, Y1, Y1
 	ADDQ         cRow+80(FP), DI
 	JMP          store
 
@@ -2037,14 +7136,52 @@ store:
 	JNE     edge
 	VMOVUPS Y0, (BX)
 	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y5, 160(BX)
+	VMOVUPS Y6, 192(BX)
+	VMOVUPS Y7, 224(BX)
 	ADDQ    cRow+80(FP), BX
 	JMP     stored
 
 edge:
-	VMOVUPS    Y0, (BX)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y1, Y0, 32(BX)
-	ADDQ       cRow+80(FP), BX
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y5, 160(BX)
+	VMOVUPS Y6, 192(BX)
+	LEAQ    224(BX), R9
+	VMOVAPS Y7, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece225
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece225:
+	TESTB   $0x10, 32(SP)
+	JZ      piece226
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece226:
+	TESTB     $0x08, 32(SP)
+	JZ        piece227
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece227:
+	TESTB  $0x04, 32(SP)
+	JZ     piece228
+	VMOVSS X0, (R9)
+	ADDQ   $0x04, R9
+
+piece228:
+	ADDQ cRow+80(FP), BX
 
 stored:
 	ADDQ $-1, R8
@@ -2057,7 +7194,7 @@ tileDone:
 
 // func sparseTile6AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX2, BMI, FMA3
-TEXT ·sparseTile6AVX2F32(SB), NOSPLIT, $32-136
+TEXT ·sparseTile6AVX2F32(SB), NOSPLIT, $40-136
 	MOVQ      k+8(FP), CX
 	NEGQ      CX
 	MOVQ      $-1, AX
@@ -2105,6 +7242,8 @@ TEXT ·sparseTile6AVX2F32(SB), NOSPLIT, $32-136
 	SUBQ      last+112(FP), R8
 	VMOVUPS   64(R8), Y0
 	VMOVUPS   Y0, (SP)
+	MOVQ      last+112(FP), R8
+	MOVQ      R8, 32(SP)
 	MOVQ      count+0(FP), R8
 	CMPQ      R8, $0x01
 	JLT       tileDone
@@ -2279,14 +7418,40 @@ store:
 	JMP     stored
 
 edge:
-	VMOVUPS    Y0, (BX)
-	VMOVUPS    Y1, 32(BX)
-	VMOVUPS    Y2, 64(BX)
-	VMOVUPS    Y3, 96(BX)
-	VMOVUPS    Y4, 128(BX)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y5, Y0, 160(BX)
-	ADDQ       cRow+80(FP), BX
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	LEAQ    160(BX), R9
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece229
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece229:
+	TESTB   $0x10, 32(SP)
+	JZ      piece230
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece230:
+	TESTB     $0x08, 32(SP)
+	JZ        piece231
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece231:
+	TESTB  $0x04, 32(SP)
+	JZ     piece232
+	VMOVSS X0, (R9)
+	ADDQ   $0x04, R9
+
+piece232:
+	ADDQ cRow+80(FP), BX
 
 stored:
 	ADDQ $-1, R8
@@ -2299,7 +7464,7 @@ tileDone:
 
 // func sparseTile7AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX2, BMI, FMA3
-TEXT ·sparseTile7AVX2F32(SB), NOSPLIT, $32-136
+TEXT ·sparseTile7AVX2F32(SB), NOSPLIT, $40-136
 	MOVQ      k+8(FP), CX
 	NEGQ      CX
 	MOVQ      $-1, AX
@@ -2347,6 +7512,8 @@ TEXT ·sparseTile7AVX2F32(SB), NOSPLIT, $32-136
 	SUBQ      last+112(FP), R8
 	VMOVUPS   64(R8), Y0
 	VMOVUPS   Y0, (SP)
+	MOVQ      last+112(FP), R8
+	MOVQ      R8, 32(SP)
 	MOVQ      count+0(FP), R8
 	CMPQ      R8, $0x01
 	JLT       tileDone
@@ -2532,15 +7699,41 @@ store:
 	JMP     stored
 
 edge:
-	VMOVUPS    Y0, (BX)
-	VMOVUPS    Y1, 32(BX)
-	VMOVUPS    Y2, 64(BX)
-	VMOVUPS    Y3, 96(BX)
-	VMOVUPS    Y4, 128(BX)
-	VMOVUPS    Y5, 160(BX)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y6, Y0, 192(BX)
-	ADDQ       cRow+80(FP), BX
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y5, 160(BX)
+	LEAQ    192(BX), R9
+	VMOVAPS Y6, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece233
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece233:
+	TESTB   $0x10, 32(SP)
+	JZ      piece234
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece234:
+	TESTB     $0x08, 32(SP)
+	JZ        piece235
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece235:
+	TESTB  $0x04, 32(SP)
+	JZ     piece236
+	VMOVSS X0, (R9)
+	ADDQ   $0x04, R9
+
+piece236:
+	ADDQ cRow+80(FP), BX
 
 stored:
 	ADDQ $-1, R8
@@ -2553,7 +7746,7 @@ tileDone:
 
 // func sparseTile8AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX2, BMI, FMA3
-TEXT ·sparseTile8AVX2F32(SB), NOSPLIT, $32-136
+TEXT ·sparseTile8AVX2F32(SB), NOSPLIT, $40-136
 	MOVQ      k+8(FP), CX
 	NEGQ      CX
 	MOVQ      $-1, AX
@@ -2601,6 +7794,8 @@ TEXT ·sparseTile8AVX2F32(SB), NOSPLIT, $32-136
 	SUBQ      last+112(FP), R8
 	VMOVUPS   64(R8), Y0
 	VMOVUPS   Y0, (SP)
+	MOVQ      last+112(FP), R8
+	MOVQ      R8, 32(SP)
 	MOVQ      count+0(FP), R8
 	CMPQ      R8, $0x01
 	JLT       tileDone
@@ -2797,16 +7992,42 @@ store:
 	JMP     stored
 
 edge:
-	VMOVUPS    Y0, (BX)
-	VMOVUPS    Y1, 32(BX)
-	VMOVUPS    Y2, 64(BX)
-	VMOVUPS    Y3, 96(BX)
-	VMOVUPS    Y4, 128(BX)
-	VMOVUPS    Y5, 160(BX)
-	VMOVUPS    Y6, 192(BX)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y7, Y0, 224(BX)
-	ADDQ       cRow+80(FP), BX
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y5, 160(BX)
+	VMOVUPS Y6, 192(BX)
+	LEAQ    224(BX), R9
+	VMOVAPS Y7, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece237
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece237:
+	TESTB   $0x10, 32(SP)
+	JZ      piece238
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece238:
+	TESTB     $0x08, 32(SP)
+	JZ        piece239
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece239:
+	TESTB  $0x04, 32(SP)
+	JZ     piece240
+	VMOVSS X0, (R9)
+	ADDQ   $0x04, R9
+
+piece240:
+	ADDQ cRow+80(FP), BX
 
 stored:
 	ADDQ $-1, R8
@@ -2819,7 +8040,7 @@ tileDone:
 
 // func dotTile8AVX2F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 // Requires: AVX, AVX2, FMA3
-TEXT ·dotTile8AVX2F32(SB), NOSPLIT, $40-48
+TEXT ·dotTile8AVX2F32(SB), NOSPLIT, $48-48
 	MOVQ    size+16(FP), AX
 	MOVQ    size+16(FP), CX
 	ANDQ    $+31, CX
@@ -2827,6 +8048,7 @@ TEXT ·dotTile8AVX2F32(SB), NOSPLIT, $40-48
 	SUBQ    CX, DX
 	VMOVUPS 64(DX), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    CX, 32(SP)
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
 	VXORPS  Y2, Y2, Y2
@@ -2837,8 +8059,8 @@ TEXT ·dotTile8AVX2F32(SB), NOSPLIT, $40-48
 	VXORPS  Y7, Y7, Y7
 	MOVQ    terms+24(FP), CX
 	MOVQ    termCount+32(FP), DX
-	MOVQ    DX, 32(SP)
-	CMPQ    32(SP), $0x01
+	MOVQ    DX, 40(SP)
+	CMPQ    40(SP), $0x01
 	JLT     termDone
 
 term:
@@ -2918,8 +8140,8 @@ sweep1Done:
 
 sweepEnd:
 	ADDQ $+16, CX
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
 	JGE  term
 
 termDone:
@@ -3001,7 +8223,7 @@ termDone:
 
 // func dotTile1AVX2F32(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 // Requires: AVX, AVX2, FMA3
-TEXT ·dotTile1AVX2F32(SB), NOSPLIT, $40-48
+TEXT ·dotTile1AVX2F32(SB), NOSPLIT, $48-48
 	MOVQ    size+16(FP), AX
 	MOVQ    size+16(FP), CX
 	ANDQ    $+31, CX
@@ -3009,11 +8231,12 @@ TEXT ·dotTile1AVX2F32(SB), NOSPLIT, $40-48
 	SUBQ    CX, DX
 	VMOVUPS 64(DX), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    CX, 32(SP)
 	VXORPS  Y0, Y0, Y0
 	MOVQ    terms+24(FP), CX
 	MOVQ    termCount+32(FP), DX
-	MOVQ    DX, 32(SP)
-	CMPQ    32(SP), $0x01
+	MOVQ    DX, 40(SP)
+	CMPQ    40(SP), $0x01
 	JLT     termDone
 
 term:
@@ -3050,8 +8273,8 @@ sweep1Done:
 
 sweepEnd:
 	ADDQ $+16, CX
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
 	JGE  term
 
 termDone:
@@ -3070,7 +8293,7 @@ termDone:
 
 // func addAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·addAVX2F32(SB), NOSPLIT, $96-72
+TEXT ·addAVX2F32(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -3103,6 +8326,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -3128,9 +8352,35 @@ sweep1Done:
 	VMASKMOVPS (SI), Y1, Y1
 	ADDQ       DI, SI
 	VADDPS     Y1, Y0, Y0
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 96(SP)
+	JZ         piece241
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece241:
+	TESTB   $0x10, 96(SP)
+	JZ      piece242
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece242:
+	TESTB     $0x08, 96(SP)
+	JZ        piece243
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece243:
+	TESTB  $0x04, 96(SP)
+	JZ     piece244
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece244:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -3138,7 +8388,7 @@ sweepEnd:
 
 // func subAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·subAVX2F32(SB), NOSPLIT, $96-72
+TEXT ·subAVX2F32(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -3171,6 +8421,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -3196,9 +8447,35 @@ sweep1Done:
 	VMASKMOVPS (SI), Y1, Y1
 	ADDQ       DI, SI
 	VSUBPS     Y1, Y0, Y0
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 96(SP)
+	JZ         piece245
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece245:
+	TESTB   $0x10, 96(SP)
+	JZ      piece246
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece246:
+	TESTB     $0x08, 96(SP)
+	JZ        piece247
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece247:
+	TESTB  $0x04, 96(SP)
+	JZ     piece248
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece248:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -3206,7 +8483,7 @@ sweepEnd:
 
 // func mulAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·mulAVX2F32(SB), NOSPLIT, $96-72
+TEXT ·mulAVX2F32(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -3239,6 +8516,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -3264,9 +8542,35 @@ sweep1Done:
 	VMASKMOVPS (SI), Y1, Y1
 	ADDQ       DI, SI
 	VMULPS     Y1, Y0, Y0
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 96(SP)
+	JZ         piece249
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece249:
+	TESTB   $0x10, 96(SP)
+	JZ      piece250
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece250:
+	TESTB     $0x08, 96(SP)
+	JZ        piece251
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece251:
+	TESTB  $0x04, 96(SP)
+	JZ     piece252
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece252:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -3274,7 +8578,7 @@ sweepEnd:
 
 // func divAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·divAVX2F32(SB), NOSPLIT, $96-72
+TEXT ·divAVX2F32(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -3307,6 +8611,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -3332,9 +8637,35 @@ sweep1Done:
 	VMASKMOVPS (SI), Y1, Y1
 	ADDQ       DI, SI
 	VDIVPS     Y1, Y0, Y0
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 96(SP)
+	JZ         piece253
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece253:
+	TESTB   $0x10, 96(SP)
+	JZ      piece254
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece254:
+	TESTB     $0x08, 96(SP)
+	JZ        piece255
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece255:
+	TESTB  $0x04, 96(SP)
+	JZ     piece256
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece256:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -3342,7 +8673,7 @@ sweepEnd:
 
 // func equalAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·equalAVX2F32(SB), NOSPLIT, $96-72
+TEXT ·equalAVX2F32(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -3375,6 +8706,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -3404,9 +8736,35 @@ sweep1Done:
 	VCMPPS       $0x00, Y1, Y0, Y0
 	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	VMOVUPS      64(SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 96(SP)
+	JZ           piece257
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece257:
+	TESTB   $0x10, 96(SP)
+	JZ      piece258
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece258:
+	TESTB     $0x08, 96(SP)
+	JZ        piece259
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece259:
+	TESTB  $0x04, 96(SP)
+	JZ     piece260
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece260:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -3417,7 +8775,7 @@ GLOBL bits3f8000003f800000<>(SB), RODATA|NOPTR, $8
 
 // func notEqualAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·notEqualAVX2F32(SB), NOSPLIT, $96-72
+TEXT ·notEqualAVX2F32(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -3450,6 +8808,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -3479,9 +8838,35 @@ sweep1Done:
 	VCMPPS       $0x04, Y1, Y0, Y0
 	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	VMOVUPS      64(SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 96(SP)
+	JZ           piece261
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece261:
+	TESTB   $0x10, 96(SP)
+	JZ      piece262
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece262:
+	TESTB     $0x08, 96(SP)
+	JZ        piece263
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece263:
+	TESTB  $0x04, 96(SP)
+	JZ     piece264
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece264:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -3489,7 +8874,7 @@ sweepEnd:
 
 // func atLeastAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·atLeastAVX2F32(SB), NOSPLIT, $96-72
+TEXT ·atLeastAVX2F32(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -3522,6 +8907,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -3551,9 +8937,35 @@ sweep1Done:
 	VCMPPS       $0x1d, Y1, Y0, Y0
 	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	VMOVUPS      64(SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 96(SP)
+	JZ           piece265
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece265:
+	TESTB   $0x10, 96(SP)
+	JZ      piece266
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece266:
+	TESTB     $0x08, 96(SP)
+	JZ        piece267
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece267:
+	TESTB  $0x04, 96(SP)
+	JZ     piece268
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece268:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -3561,7 +8973,7 @@ sweepEnd:
 
 // func greaterAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·greaterAVX2F32(SB), NOSPLIT, $96-72
+TEXT ·greaterAVX2F32(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -3594,6 +9006,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -3623,9 +9036,35 @@ sweep1Done:
 	VCMPPS       $0x1e, Y1, Y0, Y0
 	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	VMOVUPS      64(SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 96(SP)
+	JZ           piece269
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece269:
+	TESTB   $0x10, 96(SP)
+	JZ      piece270
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece270:
+	TESTB     $0x08, 96(SP)
+	JZ        piece271
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece271:
+	TESTB  $0x04, 96(SP)
+	JZ     piece272
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece272:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -3633,7 +9072,7 @@ sweepEnd:
 
 // func gateAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·gateAVX2F32(SB), NOSPLIT, $96-72
+TEXT ·gateAVX2F32(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -3666,6 +9105,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -3693,9 +9133,35 @@ sweep1Done:
 	ADDQ       DI, SI
 	VXORPS     Y2, Y2, Y2
 	VBLENDVPS  Y1, Y2, Y0, Y0
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 96(SP)
+	JZ         piece273
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece273:
+	TESTB   $0x10, 96(SP)
+	JZ      piece274
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece274:
+	TESTB     $0x08, 96(SP)
+	JZ        piece275
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece275:
+	TESTB  $0x04, 96(SP)
+	JZ     piece276
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece276:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -3703,7 +9169,7 @@ sweepEnd:
 
 // func leakyGateAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·leakyGateAVX2F32(SB), NOSPLIT, $96-72
+TEXT ·leakyGateAVX2F32(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -3736,6 +9202,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y1
 	VMOVUPS Y1, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -3763,9 +9230,35 @@ sweep1Done:
 	ADDQ       DI, SI
 	VMULPS     Y1, Y0, Y0
 	VBLENDVPS  Y2, Y0, Y1, Y1
-	VMOVUPS    64(SP), Y0
-	VMASKMOVPS Y1, Y0, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y1, Y0
+	TESTB      $0x20, 96(SP)
+	JZ         piece277
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece277:
+	TESTB   $0x10, 96(SP)
+	JZ      piece278
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece278:
+	TESTB     $0x08, 96(SP)
+	JZ        piece279
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece279:
+	TESTB  $0x04, 96(SP)
+	JZ     piece280
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece280:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -3773,7 +9266,7 @@ sweepEnd:
 
 // func maxAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·maxAVX2F32(SB), NOSPLIT, $96-72
+TEXT ·maxAVX2F32(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -3806,6 +9299,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -3835,9 +9329,35 @@ sweep1Done:
 	VMAXPS     Y1, Y0, Y1
 	VCMPPS     $0x04, Y0, Y0, Y0
 	VORPS      Y0, Y1, Y0
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 96(SP)
+	JZ         piece281
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece281:
+	TESTB   $0x10, 96(SP)
+	JZ      piece282
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece282:
+	TESTB     $0x08, 96(SP)
+	JZ        piece283
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece283:
+	TESTB  $0x04, 96(SP)
+	JZ     piece284
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece284:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -3845,7 +9365,7 @@ sweepEnd:
 
 // func markAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·markAVX2F32(SB), NOSPLIT, $96-72
+TEXT ·markAVX2F32(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -3879,6 +9399,7 @@ yMoves:
 	SUBQ    R9, R10
 	VMOVUPS 64(R10), Y1
 	VMOVUPS Y1, 64(SP)
+	MOVQ    R9, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -3913,9 +9434,35 @@ sweep1Done:
 	VCMPPS     $0x00, Y2, Y1, Y1
 	VMINPS     Y3, Y0, Y0
 	VBLENDVPS  Y1, Y0, Y3, Y3
-	VMOVUPS    64(SP), Y0
-	VMASKMOVPS Y3, Y0, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y3, Y0
+	TESTB      $0x20, 96(SP)
+	JZ         piece285
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece285:
+	TESTB   $0x10, 96(SP)
+	JZ      piece286
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece286:
+	TESTB     $0x08, 96(SP)
+	JZ        piece287
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece287:
+	TESTB  $0x04, 96(SP)
+	JZ     piece288
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece288:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -3923,7 +9470,7 @@ sweepEnd:
 
 // func addMarkedAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·addMarkedAVX2F32(SB), NOSPLIT, $96-72
+TEXT ·addMarkedAVX2F32(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -3957,6 +9504,7 @@ yMoves:
 	SUBQ    R9, R10
 	VMOVUPS 64(R10), Y1
 	VMOVUPS Y1, 64(SP)
+	MOVQ    R9, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -3991,9 +9539,35 @@ sweep1Done:
 	VCMPPS     $0x00, Y0, Y3, Y0
 	VANDPS     Y0, Y2, Y0
 	VADDPS     Y0, Y1, Y0
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 96(SP)
+	JZ         piece289
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece289:
+	TESTB   $0x10, 96(SP)
+	JZ      piece290
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece290:
+	TESTB     $0x08, 96(SP)
+	JZ        piece291
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece291:
+	TESTB  $0x04, 96(SP)
+	JZ     piece292
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece292:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -4001,7 +9575,7 @@ sweepEnd:
 
 // func negAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·negAVX2F32(SB), NOSPLIT, $32-72
+TEXT ·negAVX2F32(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -4017,6 +9591,7 @@ TEXT ·negAVX2F32(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y0
 	VMOVUPS      Y0, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -4039,9 +9614,35 @@ sweep1Done:
 	ADDQ         $+32, DX
 	VBROADCASTSS bits8000000080000000<>+0(SB), Y1
 	VXORPS       Y1, Y0, Y0
-	VMOVUPS      (SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 32(SP)
+	JZ           piece293
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece293:
+	TESTB   $0x10, 32(SP)
+	JZ      piece294
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece294:
+	TESTB     $0x08, 32(SP)
+	JZ        piece295
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece295:
+	TESTB  $0x04, 32(SP)
+	JZ     piece296
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece296:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -4049,7 +9650,7 @@ sweepEnd:
 
 // func absAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·absAVX2F32(SB), NOSPLIT, $32-72
+TEXT ·absAVX2F32(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -4065,6 +9666,7 @@ TEXT ·absAVX2F32(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y0
 	VMOVUPS      Y0, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -4089,9 +9691,35 @@ sweep1Done:
 	VBROADCASTSS bits8000000080000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y1
 	VXORPS       Y1, Y0, Y0
-	VMOVUPS      (SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 32(SP)
+	JZ           piece297
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece297:
+	TESTB   $0x10, 32(SP)
+	JZ      piece298
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece298:
+	TESTB     $0x08, 32(SP)
+	JZ        piece299
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece299:
+	TESTB  $0x04, 32(SP)
+	JZ     piece300
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece300:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -4099,7 +9727,7 @@ sweepEnd:
 
 // func reLUAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·reLUAVX2F32(SB), NOSPLIT, $32-72
+TEXT ·reLUAVX2F32(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -4115,6 +9743,7 @@ TEXT ·reLUAVX2F32(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y0
 	VMOVUPS      Y0, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -4141,9 +9770,35 @@ sweep1Done:
 	VXORPS       Y2, Y2, Y2
 	VADDPS       Y2, Y0, Y0
 	VMAXPS       Y0, Y1, Y0
-	VMOVUPS      (SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 32(SP)
+	JZ           piece301
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece301:
+	TESTB   $0x10, 32(SP)
+	JZ      piece302
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece302:
+	TESTB     $0x08, 32(SP)
+	JZ        piece303
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece303:
+	TESTB  $0x04, 32(SP)
+	JZ     piece304
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece304:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -4151,7 +9806,7 @@ sweepEnd:
 
 // func leakyReLUAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·leakyReLUAVX2F32(SB), NOSPLIT, $32-72
+TEXT ·leakyReLUAVX2F32(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -4167,6 +9822,7 @@ TEXT ·leakyReLUAVX2F32(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y1
 	VMOVUPS      Y1, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -4193,9 +9849,35 @@ sweep1Done:
 	VADDPS     Y2, Y1, Y1
 	VMULPS     Y1, Y0, Y0
 	VMAXPS     Y1, Y0, Y0
-	VMOVUPS    (SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 32(SP)
+	JZ         piece305
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece305:
+	TESTB   $0x10, 32(SP)
+	JZ      piece306
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece306:
+	TESTB     $0x08, 32(SP)
+	JZ        piece307
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece307:
+	TESTB  $0x04, 32(SP)
+	JZ     piece308
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece308:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -4203,7 +9885,7 @@ sweepEnd:
 
 // func signAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·signAVX2F32(SB), NOSPLIT, $32-72
+TEXT ·signAVX2F32(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -4219,6 +9901,7 @@ TEXT ·signAVX2F32(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y0
 	VMOVUPS      Y0, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -4253,9 +9936,35 @@ sweep1Done:
 	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y3
 	VORPS        Y3, Y1, Y1
 	VBLENDVPS    Y2, Y1, Y0, Y0
-	VMOVUPS      (SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 32(SP)
+	JZ           piece309
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece309:
+	TESTB   $0x10, 32(SP)
+	JZ      piece310
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece310:
+	TESTB     $0x08, 32(SP)
+	JZ        piece311
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece311:
+	TESTB  $0x04, 32(SP)
+	JZ     piece312
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece312:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -4263,7 +9972,7 @@ sweepEnd:
 
 // func sqrtAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·sqrtAVX2F32(SB), NOSPLIT, $32-72
+TEXT ·sqrtAVX2F32(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -4279,6 +9988,7 @@ TEXT ·sqrtAVX2F32(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y0
 	VMOVUPS      Y0, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -4299,9 +10009,35 @@ sweep1Done:
 	VMASKMOVPS (DX), Y0, Y0
 	ADDQ       $+32, DX
 	VSQRTPS    Y0, Y0
-	VMOVUPS    (SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 32(SP)
+	JZ         piece313
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece313:
+	TESTB   $0x10, 32(SP)
+	JZ      piece314
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece314:
+	TESTB     $0x08, 32(SP)
+	JZ        piece315
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece315:
+	TESTB  $0x04, 32(SP)
+	JZ     piece316
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece316:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -4309,7 +10045,7 @@ sweepEnd:
 
 // func expAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·expAVX2F32(SB), NOSPLIT, $32-72
+TEXT ·expAVX2F32(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -4325,6 +10061,7 @@ TEXT ·expAVX2F32(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y0
 	VMOVUPS      Y0, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -4425,9 +10162,35 @@ sweep1Done:
 	VADDPS       Y1, Y0, Y0
 	VPSLLD       $0x17, Y0, Y0
 	VMULPS       Y0, Y3, Y0
-	VMOVUPS      (SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 32(SP)
+	JZ           piece317
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece317:
+	TESTB   $0x10, 32(SP)
+	JZ      piece318
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece318:
+	TESTB     $0x08, 32(SP)
+	JZ        piece319
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece319:
+	TESTB  $0x04, 32(SP)
+	JZ     piece320
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece320:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -4474,7 +10237,7 @@ GLOBL bits4b40007f4b40007f<>(SB), RODATA|NOPTR, $8
 
 // func sigmoidAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·sigmoidAVX2F32(SB), NOSPLIT, $32-72
+TEXT ·sigmoidAVX2F32(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -4490,6 +10253,7 @@ TEXT ·sigmoidAVX2F32(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y0
 	VMOVUPS      Y0, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -4600,9 +10364,35 @@ sweep1Done:
 	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y1
 	VADDPS       Y0, Y1, Y0
 	VDIVPS       Y0, Y1, Y0
-	VMOVUPS      (SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 32(SP)
+	JZ           piece321
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece321:
+	TESTB   $0x10, 32(SP)
+	JZ      piece322
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece322:
+	TESTB     $0x08, 32(SP)
+	JZ        piece323
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece323:
+	TESTB  $0x04, 32(SP)
+	JZ     piece324
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece324:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -4610,7 +10400,7 @@ sweepEnd:
 
 // func tanhAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·tanhAVX2F32(SB), NOSPLIT, $32-72
+TEXT ·tanhAVX2F32(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -4626,6 +10416,7 @@ TEXT ·tanhAVX2F32(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y0
 	VMOVUPS      Y0, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -4718,9 +10509,35 @@ sweep1Done:
 	VBROADCASTSS bits4000000040000000<>+0(SB), Y0
 	VADDPS       Y0, Y2, Y0
 	VDIVPS       Y0, Y2, Y0
-	VMOVUPS      (SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 32(SP)
+	JZ           piece325
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece325:
+	TESTB   $0x10, 32(SP)
+	JZ      piece326
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece326:
+	TESTB     $0x08, 32(SP)
+	JZ        piece327
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece327:
+	TESTB  $0x04, 32(SP)
+	JZ     piece328
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece328:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -4737,7 +10554,7 @@ GLOBL bits4000000040000000<>(SB), RODATA|NOPTR, $8
 
 // func scaleAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·scaleAVX2F32(SB), NOSPLIT, $32-72
+TEXT ·scaleAVX2F32(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -4753,6 +10570,7 @@ TEXT ·scaleAVX2F32(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y1
 	VMOVUPS      Y1, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -4773,9 +10591,35 @@ sweep1Done:
 	VMASKMOVPS (DX), Y1, Y1
 	ADDQ       $+32, DX
 	VMULPS     Y1, Y0, Y0
-	VMOVUPS    (SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 32(SP)
+	JZ         piece329
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece329:
+	TESTB   $0x10, 32(SP)
+	JZ      piece330
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece330:
+	TESTB     $0x08, 32(SP)
+	JZ        piece331
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece331:
+	TESTB  $0x04, 32(SP)
+	JZ     piece332
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece332:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -4783,7 +10627,7 @@ sweepEnd:
 
 // func axpyAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·axpyAVX2F32(SB), NOSPLIT, $96-72
+TEXT ·axpyAVX2F32(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -4816,6 +10660,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y1
 	VMOVUPS Y1, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -4841,9 +10686,35 @@ sweep1Done:
 	VMASKMOVPS  (SI), Y2, Y2
 	ADDQ        DI, SI
 	VFMADD231PS Y0, Y2, Y1
-	VMOVUPS     64(SP), Y0
-	VMASKMOVPS  Y1, Y0, (AX)
-	ADDQ        $+32, AX
+	LEAQ        (AX), CX
+	VMOVAPS     Y1, Y0
+	TESTB       $0x20, 96(SP)
+	JZ          piece333
+	VMOVUPS     Y0, (CX)
+	ADDQ        $0x20, CX
+
+piece333:
+	TESTB   $0x10, 96(SP)
+	JZ      piece334
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece334:
+	TESTB     $0x08, 96(SP)
+	JZ        piece335
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece335:
+	TESTB  $0x04, 96(SP)
+	JZ     piece336
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece336:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -4851,7 +10722,7 @@ sweepEnd:
 
 // func axpyProductAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·axpyProductAVX2F32(SB), NOSPLIT, $96-72
+TEXT ·axpyProductAVX2F32(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -4885,6 +10756,7 @@ yMoves:
 	SUBQ    R9, R10
 	VMOVUPS 64(R10), Y1
 	VMOVUPS Y1, 64(SP)
+	MOVQ    R9, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -4917,9 +10789,35 @@ sweep1Done:
 	ADDQ        $+32, R8
 	VMULPS      Y3, Y2, Y2
 	VFMADD231PS Y0, Y2, Y1
-	VMOVUPS     64(SP), Y0
-	VMASKMOVPS  Y1, Y0, (AX)
-	ADDQ        $+32, AX
+	LEAQ        (AX), CX
+	VMOVAPS     Y1, Y0
+	TESTB       $0x20, 96(SP)
+	JZ          piece337
+	VMOVUPS     Y0, (CX)
+	ADDQ        $0x20, CX
+
+piece337:
+	TESTB   $0x10, 96(SP)
+	JZ      piece338
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece338:
+	TESTB     $0x08, 96(SP)
+	JZ        piece339
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece339:
+	TESTB  $0x04, 96(SP)
+	JZ     piece340
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece340:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -4927,7 +10825,7 @@ sweepEnd:
 
 // func axpyDifferenceAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·axpyDifferenceAVX2F32(SB), NOSPLIT, $96-72
+TEXT ·axpyDifferenceAVX2F32(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -4961,6 +10859,7 @@ yMoves:
 	SUBQ    R9, R10
 	VMOVUPS 64(R10), Y1
 	VMOVUPS Y1, 64(SP)
+	MOVQ    R9, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -4993,9 +10892,35 @@ sweep1Done:
 	ADDQ        $+32, R8
 	VSUBPS      Y3, Y2, Y2
 	VFMADD231PS Y0, Y2, Y1
-	VMOVUPS     64(SP), Y0
-	VMASKMOVPS  Y1, Y0, (AX)
-	ADDQ        $+32, AX
+	LEAQ        (AX), CX
+	VMOVAPS     Y1, Y0
+	TESTB       $0x20, 96(SP)
+	JZ          piece341
+	VMOVUPS     Y0, (CX)
+	ADDQ        $0x20, CX
+
+piece341:
+	TESTB   $0x10, 96(SP)
+	JZ      piece342
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece342:
+	TESTB     $0x08, 96(SP)
+	JZ        piece343
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece343:
+	TESTB  $0x04, 96(SP)
+	JZ     piece344
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece344:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -5003,7 +10928,7 @@ sweepEnd:
 
 // func meanSquareAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·meanSquareAVX2F32(SB), NOSPLIT, $96-72
+TEXT ·meanSquareAVX2F32(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -5036,6 +10961,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y2
 	VMOVUPS Y2, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -5067,9 +10993,35 @@ sweep1Done:
 	VFMADD231PS Y3, Y3, Y1
 	VSUBPS      Y2, Y1, Y1
 	VFMADD231PS Y0, Y1, Y2
-	VMOVUPS     64(SP), Y0
-	VMASKMOVPS  Y2, Y0, (AX)
-	ADDQ        $+32, AX
+	LEAQ        (AX), CX
+	VMOVAPS     Y2, Y0
+	TESTB       $0x20, 96(SP)
+	JZ          piece345
+	VMOVUPS     Y0, (CX)
+	ADDQ        $0x20, CX
+
+piece345:
+	TESTB   $0x10, 96(SP)
+	JZ      piece346
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece346:
+	TESTB     $0x08, 96(SP)
+	JZ        piece347
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece347:
+	TESTB  $0x04, 96(SP)
+	JZ     piece348
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece348:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -5077,7 +11029,7 @@ sweepEnd:
 
 // func inverseRootAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·inverseRootAVX2F32(SB), NOSPLIT, $32-72
+TEXT ·inverseRootAVX2F32(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -5093,6 +11045,7 @@ TEXT ·inverseRootAVX2F32(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y2
 	VMOVUPS      Y2, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -5117,9 +11070,35 @@ sweep1Done:
 	VSQRTPS    Y2, Y2
 	VADDPS     Y1, Y2, Y1
 	VDIVPS     Y1, Y0, Y0
-	VMOVUPS    (SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 32(SP)
+	JZ         piece349
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece349:
+	TESTB   $0x10, 32(SP)
+	JZ      piece350
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece350:
+	TESTB     $0x08, 32(SP)
+	JZ        piece351
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece351:
+	TESTB  $0x04, 32(SP)
+	JZ     piece352
+	VMOVSS X0, (CX)
+	ADDQ   $0x04, CX
+
+piece352:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -5237,7 +11216,7 @@ blockDone:
 
 // func dotsAVX2F32(y *byte, a *byte, aRow int, x *byte, rows int, size int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·dotsAVX2F32(SB), NOSPLIT, $32-48
+TEXT ·dotsAVX2F32(SB), NOSPLIT, $40-48
 	MOVQ    y+0(FP), AX
 	MOVQ    a+8(FP), CX
 	MOVQ    aRow+16(FP), DX
@@ -5248,6 +11227,7 @@ TEXT ·dotsAVX2F32(SB), NOSPLIT, $32-48
 	SUBQ    SI, DI
 	VMOVUPS 64(DI), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    SI, 32(SP)
 	CMPQ    BX, $0x04
 	JLT     rows4Done
 
@@ -5384,7 +11364,7 @@ rows1Done:
 
 // func axpysAVX2F32(y *byte, a *byte, aRow int, x *byte, xStep int, rows int, size int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·axpysAVX2F32(SB), NOSPLIT, $32-56
+TEXT ·axpysAVX2F32(SB), NOSPLIT, $40-56
 	MOVQ    x+24(FP), AX
 	MOVQ    a+8(FP), CX
 	MOVQ    aRow+16(FP), DX
@@ -5395,6 +11375,7 @@ TEXT ·axpysAVX2F32(SB), NOSPLIT, $32-56
 	SUBQ    SI, DI
 	VMOVUPS 64(DI), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    SI, 32(SP)
 	CMPQ    BX, $0x08
 	JLT     rows8Done
 
@@ -5564,7 +11545,7 @@ rows1Done:
 
 // func dotsAndAxpysAVX2F32(ay *byte, sum *byte, a *byte, aRow int, y *byte, x *byte, rows int, size int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·dotsAndAxpysAVX2F32(SB), NOSPLIT, $32-64
+TEXT ·dotsAndAxpysAVX2F32(SB), NOSPLIT, $40-64
 	MOVQ    ay+0(FP), AX
 	MOVQ    x+40(FP), CX
 	MOVQ    a+16(FP), DX
@@ -5576,6 +11557,7 @@ TEXT ·dotsAndAxpysAVX2F32(SB), NOSPLIT, $32-64
 	SUBQ    DI, R8
 	VMOVUPS 64(R8), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    DI, 32(SP)
 	CMPQ    SI, $0x04
 	JLT     rows4Done
 
@@ -5744,9 +11726,184 @@ rows1Done:
 	VZEROUPPER
 	RET
 
-// func tile6x1AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile1x1AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·tile6x1AVX2F64(SB), NOSPLIT, $40-136
+TEXT ·tile1x1AVX2F64(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), AX
+	MOVQ    bRow+48(FP), CX
+	MOVQ    a+16(FP), DX
+	MOVQ    c+72(FP), BX
+	MOVQ    addend+88(FP), SI
+	MOVQ    gate+104(FP), DI
+	LEAQ    masks<>+0(SB), R8
+	SUBQ    last+112(FP), R8
+	VMOVUPS 64(R8), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R8
+	MOVQ    R8, 32(SP)
+	MOVQ    count+0(FP), R8
+	CMPQ    R8, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (SI), Y0, Y0
+	ADDQ       addendRow+96(FP), SI
+	MOVQ       terms+56(FP), R9
+	MOVQ       termCount+64(FP), R10
+	MOVQ       R10, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x03, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x03, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Y1
+	VBROADCASTSD (R10), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y1
+	VBROADCASTSD (R10), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y1
+	VBROADCASTSD (R10), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y1
+	VBROADCASTSD (R10), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Y1
+	VBROADCASTSD (R10), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y1
+	VMAXPD       Y0, Y1, Y0
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y1, Y1, Y1
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS (DI), Y2, Y2
+	VBLENDVPD  Y2, Y1, Y0, Y0
+	ADDQ       cRow+80(FP), DI
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X1
+	VBROADCASTSD X1, Y1
+	VMULPD       Y1, Y0, Y1
+	VMAXPD       Y0, Y1, Y0
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X1
+	VBROADCASTSD X1, Y1
+	VMOVUPS      (SP), Y2
+	VMASKMOVPS   (DI), Y2, Y2
+	VMULPD       Y1, Y0, Y1
+	VBLENDVPD    Y2, Y1, Y0, Y0
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	LEAQ    (BX), R9
+	VMOVAPS Y0, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece353
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece353:
+	TESTB   $0x10, 32(SP)
+	JZ      piece354
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece354:
+	TESTB     $0x08, 32(SP)
+	JZ        piece355
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece355:
+	ADDQ cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+DATA bits8000000000000000<>+0(SB)/8, $0x8000000000000000
+GLOBL bits8000000000000000<>(SB), RODATA|NOPTR, $8
+
+// func tile2x1AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile2x1AVX2F64(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
 	MOVQ    bRow+48(FP), DX
@@ -5758,6 +11915,1220 @@ TEXT ·tile6x1AVX2F64(SB), NOSPLIT, $40-136
 	SUBQ    last+112(FP), R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
+	MOVQ    count+0(FP), R9
+	CMPQ    R9, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (DI), Y0, Y0
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (DI), Y1, Y1
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x03, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x03, R12
+	ADDQ b+40(FP), R12
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Y2
+	VBROADCASTSD (R11), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD (R11)(AX*1), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y2
+	VBROADCASTSD (R11), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD (R11)(AX*1), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y2
+	VBROADCASTSD (R11), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD (R11)(AX*1), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y2
+	VBROADCASTSD (R11), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD (R11)(AX*1), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R13, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Y2
+	VBROADCASTSD (R11), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD (R11)(AX*1), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y2
+	VMAXPD       Y0, Y2, Y0
+	VMAXPD       Y1, Y2, Y1
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y2, Y2, Y2
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS (R8), Y3, Y3
+	VBLENDVPD  Y3, Y2, Y0, Y0
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS (R8), Y3, Y3
+	VBLENDVPD  Y3, Y2, Y1, Y1
+	ADDQ       cRow+80(FP), R8
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X2
+	VBROADCASTSD X2, Y2
+	VMULPD       Y2, Y0, Y3
+	VMAXPD       Y0, Y3, Y0
+	VMULPD       Y2, Y1, Y2
+	VMAXPD       Y1, Y2, Y1
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X2
+	VBROADCASTSD X2, Y2
+	VMOVUPS      (SP), Y3
+	VMASKMOVPS   (R8), Y3, Y3
+	VMULPD       Y2, Y0, Y4
+	VBLENDVPD    Y3, Y4, Y0, Y0
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y3
+	VMASKMOVPS   (R8), Y3, Y3
+	VMULPD       Y2, Y1, Y2
+	VBLENDVPD    Y3, Y2, Y1, Y1
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y1, (SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	LEAQ    (SI), R10
+	VMOVAPS Y0, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece356
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece356:
+	TESTB   $0x10, 32(SP)
+	JZ      piece357
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece357:
+	TESTB     $0x08, 32(SP)
+	JZ        piece358
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece358:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece359
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece359:
+	TESTB   $0x10, 32(SP)
+	JZ      piece360
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece360:
+	TESTB     $0x08, 32(SP)
+	JZ        piece361
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece361:
+	ADDQ cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile3x1AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile3x1AVX2F64(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), CX
+	MOVQ    bRow+48(FP), DX
+	MOVQ    a+16(FP), BX
+	MOVQ    c+72(FP), SI
+	MOVQ    addend+88(FP), DI
+	MOVQ    gate+104(FP), R8
+	LEAQ    masks<>+0(SB), R9
+	SUBQ    last+112(FP), R9
+	VMOVUPS 64(R9), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
+	MOVQ    count+0(FP), R9
+	CMPQ    R9, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (DI), Y0, Y0
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (DI), Y1, Y1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS (DI), Y2, Y2
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x03, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x03, R12
+	ADDQ b+40(FP), R12
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Y3
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  Y3, Y4, Y0
+	VBROADCASTSD (R11)(AX*1), Y4
+	VFMADD231PD  Y3, Y4, Y1
+	VBROADCASTSD (R11)(AX*2), Y4
+	VFMADD231PD  Y3, Y4, Y2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y3
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  Y3, Y4, Y0
+	VBROADCASTSD (R11)(AX*1), Y4
+	VFMADD231PD  Y3, Y4, Y1
+	VBROADCASTSD (R11)(AX*2), Y4
+	VFMADD231PD  Y3, Y4, Y2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y3
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  Y3, Y4, Y0
+	VBROADCASTSD (R11)(AX*1), Y4
+	VFMADD231PD  Y3, Y4, Y1
+	VBROADCASTSD (R11)(AX*2), Y4
+	VFMADD231PD  Y3, Y4, Y2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y3
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  Y3, Y4, Y0
+	VBROADCASTSD (R11)(AX*1), Y4
+	VFMADD231PD  Y3, Y4, Y1
+	VBROADCASTSD (R11)(AX*2), Y4
+	VFMADD231PD  Y3, Y4, Y2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R13, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Y3
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  Y3, Y4, Y0
+	VBROADCASTSD (R11)(AX*1), Y4
+	VFMADD231PD  Y3, Y4, Y1
+	VBROADCASTSD (R11)(AX*2), Y4
+	VFMADD231PD  Y3, Y4, Y2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y3
+	VMAXPD       Y0, Y3, Y0
+	VMAXPD       Y1, Y3, Y1
+	VMAXPD       Y2, Y3, Y2
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y3, Y3, Y3
+	VMOVUPS    (SP), Y4
+	VMASKMOVPS (R8), Y4, Y4
+	VBLENDVPD  Y4, Y3, Y0, Y0
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y4
+	VMASKMOVPS (R8), Y4, Y4
+	VBLENDVPD  Y4, Y3, Y1, Y1
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y4
+	VMASKMOVPS (R8), Y4, Y4
+	VBLENDVPD  Y4, Y3, Y2, Y2
+	ADDQ       cRow+80(FP), R8
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X3
+	VBROADCASTSD X3, Y3
+	VMULPD       Y3, Y0, Y4
+	VMAXPD       Y0, Y4, Y0
+	VMULPD       Y3, Y1, Y4
+	VMAXPD       Y1, Y4, Y1
+	VMULPD       Y3, Y2, Y3
+	VMAXPD       Y2, Y3, Y2
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X3
+	VBROADCASTSD X3, Y3
+	VMOVUPS      (SP), Y4
+	VMASKMOVPS   (R8), Y4, Y4
+	VMULPD       Y3, Y0, Y5
+	VBLENDVPD    Y4, Y5, Y0, Y0
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y4
+	VMASKMOVPS   (R8), Y4, Y4
+	VMULPD       Y3, Y1, Y5
+	VBLENDVPD    Y4, Y5, Y1, Y1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y4
+	VMASKMOVPS   (R8), Y4, Y4
+	VMULPD       Y3, Y2, Y3
+	VBLENDVPD    Y4, Y3, Y2, Y2
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	LEAQ    (SI), R10
+	VMOVAPS Y0, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece362
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece362:
+	TESTB   $0x10, 32(SP)
+	JZ      piece363
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece363:
+	TESTB     $0x08, 32(SP)
+	JZ        piece364
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece364:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece365
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece365:
+	TESTB   $0x10, 32(SP)
+	JZ      piece366
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece366:
+	TESTB     $0x08, 32(SP)
+	JZ        piece367
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece367:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y2, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece368
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece368:
+	TESTB   $0x10, 32(SP)
+	JZ      piece369
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece369:
+	TESTB     $0x08, 32(SP)
+	JZ        piece370
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece370:
+	ADDQ cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile4x1AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile4x1AVX2F64(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), CX
+	MOVQ    bRow+48(FP), DX
+	MOVQ    a+16(FP), BX
+	MOVQ    c+72(FP), SI
+	MOVQ    addend+88(FP), DI
+	MOVQ    gate+104(FP), R8
+	LEAQ    masks<>+0(SB), R9
+	SUBQ    last+112(FP), R9
+	VMOVUPS 64(R9), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
+	MOVQ    count+0(FP), R9
+	CMPQ    R9, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (DI), Y0, Y0
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (DI), Y1, Y1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS (DI), Y2, Y2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS (DI), Y3, Y3
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x03, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x03, R12
+	ADDQ b+40(FP), R12
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD (R11)(AX*1), Y5
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD (R11)(AX*2), Y5
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD (R13), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD (R11)(AX*1), Y5
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD (R11)(AX*2), Y5
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD (R13), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD (R11)(AX*1), Y5
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD (R11)(AX*2), Y5
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD (R13), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD (R11)(AX*1), Y5
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD (R11)(AX*2), Y5
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD (R13), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R14, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD (R11)(AX*1), Y5
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD (R11)(AX*2), Y5
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD (R13), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y4
+	VMAXPD       Y0, Y4, Y0
+	VMAXPD       Y1, Y4, Y1
+	VMAXPD       Y2, Y4, Y2
+	VMAXPD       Y3, Y4, Y3
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y4, Y4, Y4
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS (R8), Y5, Y5
+	VBLENDVPD  Y5, Y4, Y0, Y0
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS (R8), Y5, Y5
+	VBLENDVPD  Y5, Y4, Y1, Y1
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS (R8), Y5, Y5
+	VBLENDVPD  Y5, Y4, Y2, Y2
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS (R8), Y5, Y5
+	VBLENDVPD  Y5, Y4, Y3, Y3
+	ADDQ       cRow+80(FP), R8
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X4
+	VBROADCASTSD X4, Y4
+	VMULPD       Y4, Y0, Y5
+	VMAXPD       Y0, Y5, Y0
+	VMULPD       Y4, Y1, Y5
+	VMAXPD       Y1, Y5, Y1
+	VMULPD       Y4, Y2, Y5
+	VMAXPD       Y2, Y5, Y2
+	VMULPD       Y4, Y3, Y4
+	VMAXPD       Y3, Y4, Y3
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X4
+	VBROADCASTSD X4, Y4
+	VMOVUPS      (SP), Y5
+	VMASKMOVPS   (R8), Y5, Y5
+	VMULPD       Y4, Y0, Y6
+	VBLENDVPD    Y5, Y6, Y0, Y0
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y5
+	VMASKMOVPS   (R8), Y5, Y5
+	VMULPD       Y4, Y1, Y6
+	VBLENDVPD    Y5, Y6, Y1, Y1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y5
+	VMASKMOVPS   (R8), Y5, Y5
+	VMULPD       Y4, Y2, Y6
+	VBLENDVPD    Y5, Y6, Y2, Y2
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y5
+	VMASKMOVPS   (R8), Y5, Y5
+	VMULPD       Y4, Y3, Y4
+	VBLENDVPD    Y5, Y4, Y3, Y3
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y3, (SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	LEAQ    (SI), R10
+	VMOVAPS Y0, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece371
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece371:
+	TESTB   $0x10, 32(SP)
+	JZ      piece372
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece372:
+	TESTB     $0x08, 32(SP)
+	JZ        piece373
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece373:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece374
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece374:
+	TESTB   $0x10, 32(SP)
+	JZ      piece375
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece375:
+	TESTB     $0x08, 32(SP)
+	JZ        piece376
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece376:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y2, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece377
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece377:
+	TESTB   $0x10, 32(SP)
+	JZ      piece378
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece378:
+	TESTB     $0x08, 32(SP)
+	JZ        piece379
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece379:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece380
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece380:
+	TESTB   $0x10, 32(SP)
+	JZ      piece381
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece381:
+	TESTB     $0x08, 32(SP)
+	JZ        piece382
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece382:
+	ADDQ cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile5x1AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile5x1AVX2F64(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), CX
+	MOVQ    bRow+48(FP), DX
+	MOVQ    a+16(FP), BX
+	MOVQ    c+72(FP), SI
+	MOVQ    addend+88(FP), DI
+	MOVQ    gate+104(FP), R8
+	LEAQ    masks<>+0(SB), R9
+	SUBQ    last+112(FP), R9
+	VMOVUPS 64(R9), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
+	MOVQ    count+0(FP), R9
+	CMPQ    R9, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (DI), Y0, Y0
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (DI), Y1, Y1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS (DI), Y2, Y2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS (DI), Y3, Y3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (SP), Y4
+	VMASKMOVPS (DI), Y4, Y4
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x03, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x03, R12
+	ADDQ b+40(FP), R12
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD (R11)(AX*1), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R11)(AX*2), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD (R13), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD (R13)(AX*1), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD (R11)(AX*1), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R11)(AX*2), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD (R13), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD (R13)(AX*1), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD (R11)(AX*1), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R11)(AX*2), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD (R13), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD (R13)(AX*1), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD (R11)(AX*1), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R11)(AX*2), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD (R13), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD (R13)(AX*1), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R14, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD (R11)(AX*1), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R11)(AX*2), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD (R13), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD (R13)(AX*1), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y5
+	VMAXPD       Y0, Y5, Y0
+	VMAXPD       Y1, Y5, Y1
+	VMAXPD       Y2, Y5, Y2
+	VMAXPD       Y3, Y5, Y3
+	VMAXPD       Y4, Y5, Y4
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y5, Y5, Y5
+	VMOVUPS    (SP), Y6
+	VMASKMOVPS (R8), Y6, Y6
+	VBLENDVPD  Y6, Y5, Y0, Y0
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y6
+	VMASKMOVPS (R8), Y6, Y6
+	VBLENDVPD  Y6, Y5, Y1, Y1
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y6
+	VMASKMOVPS (R8), Y6, Y6
+	VBLENDVPD  Y6, Y5, Y2, Y2
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y6
+	VMASKMOVPS (R8), Y6, Y6
+	VBLENDVPD  Y6, Y5, Y3, Y3
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (SP), Y6
+	VMASKMOVPS (R8), Y6, Y6
+	VBLENDVPD  Y6, Y5, Y4, Y4
+	ADDQ       cRow+80(FP), R8
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X5
+	VBROADCASTSD X5, Y5
+	VMULPD       Y5, Y0, Y6
+	VMAXPD       Y0, Y6, Y0
+	VMULPD       Y5, Y1, Y6
+	VMAXPD       Y1, Y6, Y1
+	VMULPD       Y5, Y2, Y6
+	VMAXPD       Y2, Y6, Y2
+	VMULPD       Y5, Y3, Y6
+	VMAXPD       Y3, Y6, Y3
+	VMULPD       Y5, Y4, Y5
+	VMAXPD       Y4, Y5, Y4
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X5
+	VBROADCASTSD X5, Y5
+	VMOVUPS      (SP), Y6
+	VMASKMOVPS   (R8), Y6, Y6
+	VMULPD       Y5, Y0, Y7
+	VBLENDVPD    Y6, Y7, Y0, Y0
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y6
+	VMASKMOVPS   (R8), Y6, Y6
+	VMULPD       Y5, Y1, Y7
+	VBLENDVPD    Y6, Y7, Y1, Y1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y6
+	VMASKMOVPS   (R8), Y6, Y6
+	VMULPD       Y5, Y2, Y7
+	VBLENDVPD    Y6, Y7, Y2, Y2
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y6
+	VMASKMOVPS   (R8), Y6, Y6
+	VMULPD       Y5, Y3, Y7
+	VBLENDVPD    Y6, Y7, Y3, Y3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (SP), Y6
+	VMASKMOVPS   (R8), Y6, Y6
+	VMULPD       Y5, Y4, Y5
+	VBLENDVPD    Y6, Y5, Y4, Y4
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y3, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y4, (SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	LEAQ    (SI), R10
+	VMOVAPS Y0, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece383
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece383:
+	TESTB   $0x10, 32(SP)
+	JZ      piece384
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece384:
+	TESTB     $0x08, 32(SP)
+	JZ        piece385
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece385:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece386
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece386:
+	TESTB   $0x10, 32(SP)
+	JZ      piece387
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece387:
+	TESTB     $0x08, 32(SP)
+	JZ        piece388
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece388:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y2, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece389
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece389:
+	TESTB   $0x10, 32(SP)
+	JZ      piece390
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece390:
+	TESTB     $0x08, 32(SP)
+	JZ        piece391
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece391:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece392
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece392:
+	TESTB   $0x10, 32(SP)
+	JZ      piece393
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece393:
+	TESTB     $0x08, 32(SP)
+	JZ        piece394
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece394:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y4, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece395
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece395:
+	TESTB   $0x10, 32(SP)
+	JZ      piece396
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece396:
+	TESTB     $0x08, 32(SP)
+	JZ        piece397
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece397:
+	ADDQ cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile6x1AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile6x1AVX2F64(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), CX
+	MOVQ    bRow+48(FP), DX
+	MOVQ    a+16(FP), BX
+	MOVQ    c+72(FP), SI
+	MOVQ    addend+88(FP), DI
+	MOVQ    gate+104(FP), R8
+	LEAQ    masks<>+0(SB), R9
+	SUBQ    last+112(FP), R9
+	VMOVUPS 64(R9), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
 	MOVQ    count+0(FP), R9
 	CMPQ    R9, $0x01
 	JLT     tileDone
@@ -5783,8 +13154,8 @@ tile:
 	ADDQ       addendRow+96(FP), DI
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 32(SP)
-	CMPQ       32(SP), $0x01
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
 	JLT        termDone
 
 term:
@@ -5896,8 +13267,8 @@ by1:
 
 by1Done:
 	ADDQ $+16, R10
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
 	JGE  term
 
 termDone:
@@ -6028,24 +13399,144 @@ store:
 	JMP     stored
 
 edge:
-	VMOVUPS    (SP), Y6
-	VMASKMOVPS Y0, Y6, (SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y1, Y0, (SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y2, Y0, (SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y3, Y0, (SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y4, Y0, (SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y5, Y0, (SI)
-	ADDQ       cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y0, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece398
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece398:
+	TESTB   $0x10, 32(SP)
+	JZ      piece399
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece399:
+	TESTB     $0x08, 32(SP)
+	JZ        piece400
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece400:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece401
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece401:
+	TESTB   $0x10, 32(SP)
+	JZ      piece402
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece402:
+	TESTB     $0x08, 32(SP)
+	JZ        piece403
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece403:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y2, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece404
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece404:
+	TESTB   $0x10, 32(SP)
+	JZ      piece405
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece405:
+	TESTB     $0x08, 32(SP)
+	JZ        piece406
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece406:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece407
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece407:
+	TESTB   $0x10, 32(SP)
+	JZ      piece408
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece408:
+	TESTB     $0x08, 32(SP)
+	JZ        piece409
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece409:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y4, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece410
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece410:
+	TESTB   $0x10, 32(SP)
+	JZ      piece411
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece411:
+	TESTB     $0x08, 32(SP)
+	JZ        piece412
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece412:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece413
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece413:
+	TESTB   $0x10, 32(SP)
+	JZ      piece414
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece414:
+	TESTB     $0x08, 32(SP)
+	JZ        piece415
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece415:
+	ADDQ cRow+80(FP), SI
 
 stored:
 	ADDQ $-1, R9
@@ -6056,12 +13547,202 @@ tileDone:
 	VZEROUPPER
 	RET
 
-DATA bits8000000000000000<>+0(SB)/8, $0x8000000000000000
-GLOBL bits8000000000000000<>(SB), RODATA|NOPTR, $8
-
-// func tile4x1AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile1x2AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·tile4x1AVX2F64(SB), NOSPLIT, $40-136
+TEXT ·tile1x2AVX2F64(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), AX
+	MOVQ    bRow+48(FP), CX
+	MOVQ    a+16(FP), DX
+	MOVQ    c+72(FP), BX
+	MOVQ    addend+88(FP), SI
+	MOVQ    gate+104(FP), DI
+	LEAQ    masks<>+0(SB), R8
+	SUBQ    last+112(FP), R8
+	VMOVUPS 64(R8), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R8
+	MOVQ    R8, 32(SP)
+	MOVQ    count+0(FP), R8
+	CMPQ    R8, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SI), Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS 32(SI), Y1, Y1
+	ADDQ       addendRow+96(FP), SI
+	MOVQ       terms+56(FP), R9
+	MOVQ       termCount+64(FP), R10
+	MOVQ       R10, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x03, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x03, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Y2
+	VMOVUPS      32(R11), Y3
+	VBROADCASTSD (R10), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y2
+	VMOVUPS      32(R11), Y3
+	VBROADCASTSD (R10), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y2
+	VMOVUPS      32(R11), Y3
+	VBROADCASTSD (R10), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y2
+	VMOVUPS      32(R11), Y3
+	VBROADCASTSD (R10), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Y2
+	VMOVUPS      32(R11), Y3
+	VBROADCASTSD (R10), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y2
+	VMAXPD       Y0, Y2, Y0
+	VMAXPD       Y1, Y2, Y1
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y2, Y2, Y2
+	VMOVUPS    (DI), Y3
+	VBLENDVPD  Y3, Y2, Y0, Y0
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS 32(DI), Y3, Y3
+	VBLENDVPD  Y3, Y2, Y1, Y1
+	ADDQ       cRow+80(FP), DI
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X2
+	VBROADCASTSD X2, Y2
+	VMULPD       Y2, Y0, Y3
+	VMAXPD       Y0, Y3, Y0
+	VMULPD       Y2, Y1, Y2
+	VMAXPD       Y1, Y2, Y1
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X2
+	VBROADCASTSD X2, Y2
+	VMOVUPS      (DI), Y3
+	VMULPD       Y2, Y0, Y4
+	VBLENDVPD    Y3, Y4, Y0, Y0
+	VMOVUPS      (SP), Y3
+	VMASKMOVPS   32(DI), Y3, Y3
+	VMULPD       Y2, Y1, Y2
+	VBLENDVPD    Y3, Y2, Y1, Y1
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (BX)
+	LEAQ    32(BX), R9
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece416
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece416:
+	TESTB   $0x10, 32(SP)
+	JZ      piece417
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece417:
+	TESTB     $0x08, 32(SP)
+	JZ        piece418
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece418:
+	ADDQ cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile2x2AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile2x2AVX2F64(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
 	MOVQ    bRow+48(FP), DX
@@ -6073,27 +13754,25 @@ TEXT ·tile4x1AVX2F64(SB), NOSPLIT, $40-136
 	SUBQ    last+112(FP), R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
 	MOVQ    count+0(FP), R9
 	CMPQ    R9, $0x01
 	JLT     tileDone
 
 tile:
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS (DI), Y0, Y0
-	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y0
 	VMOVUPS    (SP), Y1
-	VMASKMOVPS (DI), Y1, Y1
+	VMASKMOVPS 32(DI), Y1, Y1
 	ADDQ       addendRow+96(FP), DI
-	VMOVUPS    (SP), Y2
-	VMASKMOVPS (DI), Y2, Y2
-	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y2
 	VMOVUPS    (SP), Y3
-	VMASKMOVPS (DI), Y3, Y3
+	VMASKMOVPS 32(DI), Y3, Y3
 	ADDQ       addendRow+96(FP), DI
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 32(SP)
-	CMPQ       32(SP), $0x01
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
 	JLT        termDone
 
 term:
@@ -6103,95 +13782,81 @@ term:
 	MOVQ 8(R10), R12
 	SHLQ $0x03, R12
 	ADDQ b+40(FP), R12
-	LEAQ (R11)(AX*2), R13
-	ADDQ AX, R13
-	MOVQ k+8(FP), R14
-	CMPQ R14, $0x04
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
 	JLT  by4Done
 
 by4:
 	VMOVUPS      (R12), Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD (R11)(AX*1), Y5
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD (R11)(AX*2), Y5
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD (R13), Y5
-	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPS      32(R12), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R11)(AX*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
 	VMOVUPS      (R12), Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD (R11)(AX*1), Y5
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD (R11)(AX*2), Y5
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD (R13), Y5
-	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPS      32(R12), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R11)(AX*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
 	VMOVUPS      (R12), Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD (R11)(AX*1), Y5
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD (R11)(AX*2), Y5
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD (R13), Y5
-	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPS      32(R12), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R11)(AX*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
 	VMOVUPS      (R12), Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD (R11)(AX*1), Y5
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD (R11)(AX*2), Y5
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD (R13), Y5
-	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPS      32(R12), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R11)(AX*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	ADDQ         $-4, R14
-	CMPQ         R14, $0x04
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
 	JGE          by4
 
 by4Done:
-	CMPQ R14, $0x01
+	CMPQ R13, $0x01
 	JLT  by1Done
 
 by1:
 	VMOVUPS      (R12), Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD (R11)(AX*1), Y5
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD (R11)(AX*2), Y5
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD (R13), Y5
-	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPS      32(R12), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R11)(AX*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	ADDQ         $-1, R14
-	CMPQ         R14, $0x01
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
 	JGE          by1
 
 by1Done:
 	ADDQ $+16, R10
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
 	JGE  term
 
 termDone:
-	ADDQ aRow+24(FP), BX
-	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
 	CMPQ finish+120(FP), $0x00
@@ -6212,20 +13877,16 @@ not1:
 	CMPQ       finish+120(FP), $0x02
 	JNE        not2
 	VXORPS     Y4, Y4, Y4
-	VMOVUPS    (SP), Y5
-	VMASKMOVPS (R8), Y5, Y5
+	VMOVUPS    (R8), Y5
 	VBLENDVPD  Y5, Y4, Y0, Y0
-	ADDQ       cRow+80(FP), R8
 	VMOVUPS    (SP), Y5
-	VMASKMOVPS (R8), Y5, Y5
+	VMASKMOVPS 32(R8), Y5, Y5
 	VBLENDVPD  Y5, Y4, Y1, Y1
 	ADDQ       cRow+80(FP), R8
-	VMOVUPS    (SP), Y5
-	VMASKMOVPS (R8), Y5, Y5
+	VMOVUPS    (R8), Y5
 	VBLENDVPD  Y5, Y4, Y2, Y2
-	ADDQ       cRow+80(FP), R8
 	VMOVUPS    (SP), Y5
-	VMASKMOVPS (R8), Y5, Y5
+	VMASKMOVPS 32(R8), Y5, Y5
 	VBLENDVPD  Y5, Y4, Y3, Y3
 	ADDQ       cRow+80(FP), R8
 	JMP        store
@@ -6250,23 +13911,19 @@ not3:
 	JNE          not4
 	VMOVSD       slope+128(FP), X4
 	VBROADCASTSD X4, Y4
-	VMOVUPS      (SP), Y5
-	VMASKMOVPS   (R8), Y5, Y5
+	VMOVUPS      (R8), Y5
 	VMULPD       Y4, Y0, Y6
 	VBLENDVPD    Y5, Y6, Y0, Y0
-	ADDQ         cRow+80(FP), R8
 	VMOVUPS      (SP), Y5
-	VMASKMOVPS   (R8), Y5, Y5
+	VMASKMOVPS   32(R8), Y5, Y5
 	VMULPD       Y4, Y1, Y6
 	VBLENDVPD    Y5, Y6, Y1, Y1
 	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (SP), Y5
-	VMASKMOVPS   (R8), Y5, Y5
+	VMOVUPS      (R8), Y5
 	VMULPD       Y4, Y2, Y6
 	VBLENDVPD    Y5, Y6, Y2, Y2
-	ADDQ         cRow+80(FP), R8
 	VMOVUPS      (SP), Y5
-	VMASKMOVPS   (R8), Y5, Y5
+	VMASKMOVPS   32(R8), Y5, Y5
 	VMULPD       Y4, Y3, Y4
 	VBLENDVPD    Y5, Y4, Y3, Y3
 	ADDQ         cRow+80(FP), R8
@@ -6277,28 +13934,62 @@ store:
 	CMPQ    last+112(FP), $0x20
 	JNE     edge
 	VMOVUPS Y0, (SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y1, (SI)
+	VMOVUPS Y1, 32(SI)
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y2, (SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y3, (SI)
+	VMOVUPS Y3, 32(SI)
 	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
-	VMOVUPS    (SP), Y4
-	VMASKMOVPS Y0, Y4, (SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y1, Y0, (SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y2, Y0, (SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y3, Y0, (SI)
-	ADDQ       cRow+80(FP), SI
+	VMOVUPS Y0, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece419
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece419:
+	TESTB   $0x10, 32(SP)
+	JZ      piece420
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece420:
+	TESTB     $0x08, 32(SP)
+	JZ        piece421
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece421:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece422
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece422:
+	TESTB   $0x10, 32(SP)
+	JZ      piece423
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece423:
+	TESTB     $0x08, 32(SP)
+	JZ        piece424
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece424:
+	ADDQ cRow+80(FP), SI
 
 stored:
 	ADDQ $-1, R9
@@ -6309,9 +14000,9 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile2x1AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile3x2AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·tile2x1AVX2F64(SB), NOSPLIT, $40-136
+TEXT ·tile3x2AVX2F64(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
 	MOVQ    bRow+48(FP), DX
@@ -6323,21 +14014,29 @@ TEXT ·tile2x1AVX2F64(SB), NOSPLIT, $40-136
 	SUBQ    last+112(FP), R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
 	MOVQ    count+0(FP), R9
 	CMPQ    R9, $0x01
 	JLT     tileDone
 
 tile:
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS (DI), Y0, Y0
-	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y0
 	VMOVUPS    (SP), Y1
-	VMASKMOVPS (DI), Y1, Y1
+	VMASKMOVPS 32(DI), Y1, Y1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y2
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS 32(DI), Y3, Y3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y4
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS 32(DI), Y5, Y5
 	ADDQ       addendRow+96(FP), DI
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 32(SP)
-	CMPQ       32(SP), $0x01
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
 	JLT        termDone
 
 term:
@@ -6352,32 +14051,56 @@ term:
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R12), Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD (R11)(AX*1), Y3
-	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y6, Y8, Y0
+	VFMADD231PD  Y7, Y8, Y1
+	VBROADCASTSD (R11)(AX*1), Y8
+	VFMADD231PD  Y6, Y8, Y2
+	VFMADD231PD  Y7, Y8, Y3
+	VBROADCASTSD (R11)(AX*2), Y8
+	VFMADD231PD  Y6, Y8, Y4
+	VFMADD231PD  Y7, Y8, Y5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD (R11)(AX*1), Y3
-	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y6, Y8, Y0
+	VFMADD231PD  Y7, Y8, Y1
+	VBROADCASTSD (R11)(AX*1), Y8
+	VFMADD231PD  Y6, Y8, Y2
+	VFMADD231PD  Y7, Y8, Y3
+	VBROADCASTSD (R11)(AX*2), Y8
+	VFMADD231PD  Y6, Y8, Y4
+	VFMADD231PD  Y7, Y8, Y5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD (R11)(AX*1), Y3
-	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y6, Y8, Y0
+	VFMADD231PD  Y7, Y8, Y1
+	VBROADCASTSD (R11)(AX*1), Y8
+	VFMADD231PD  Y6, Y8, Y2
+	VFMADD231PD  Y7, Y8, Y3
+	VBROADCASTSD (R11)(AX*2), Y8
+	VFMADD231PD  Y6, Y8, Y4
+	VFMADD231PD  Y7, Y8, Y5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD (R11)(AX*1), Y3
-	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y6, Y8, Y0
+	VFMADD231PD  Y7, Y8, Y1
+	VBROADCASTSD (R11)(AX*1), Y8
+	VFMADD231PD  Y6, Y8, Y2
+	VFMADD231PD  Y7, Y8, Y3
+	VBROADCASTSD (R11)(AX*2), Y8
+	VFMADD231PD  Y6, Y8, Y4
+	VFMADD231PD  Y7, Y8, Y5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         $-4, R13
@@ -6389,11 +14112,17 @@ by4Done:
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R12), Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD (R11)(AX*1), Y3
-	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y6, Y8, Y0
+	VFMADD231PD  Y7, Y8, Y1
+	VBROADCASTSD (R11)(AX*1), Y8
+	VFMADD231PD  Y6, Y8, Y2
+	VFMADD231PD  Y7, Y8, Y3
+	VBROADCASTSD (R11)(AX*2), Y8
+	VFMADD231PD  Y6, Y8, Y4
+	VFMADD231PD  Y7, Y8, Y5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         $-1, R13
@@ -6402,11 +14131,12 @@ by1:
 
 by1Done:
 	ADDQ $+16, R10
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
 	JGE  term
 
 termDone:
+	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
 	CMPQ finish+120(FP), $0x00
@@ -6416,50 +14146,86 @@ termDone:
 not0:
 	CMPQ         finish+120(FP), $0x01
 	JNE          not1
-	VBROADCASTSD bits8000000000000000<>+0(SB), Y2
-	VMAXPD       Y0, Y2, Y0
-	VMAXPD       Y1, Y2, Y1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y6
+	VMAXPD       Y0, Y6, Y0
+	VMAXPD       Y1, Y6, Y1
+	VMAXPD       Y2, Y6, Y2
+	VMAXPD       Y3, Y6, Y3
+	VMAXPD       Y4, Y6, Y4
+	VMAXPD       Y5, Y6, Y5
 	JMP          store
 
 not1:
 	CMPQ       finish+120(FP), $0x02
 	JNE        not2
-	VXORPS     Y2, Y2, Y2
-	VMOVUPS    (SP), Y3
-	VMASKMOVPS (R8), Y3, Y3
-	VBLENDVPD  Y3, Y2, Y0, Y0
+	VXORPS     Y6, Y6, Y6
+	VMOVUPS    (R8), Y7
+	VBLENDVPD  Y7, Y6, Y0, Y0
+	VMOVUPS    (SP), Y7
+	VMASKMOVPS 32(R8), Y7, Y7
+	VBLENDVPD  Y7, Y6, Y1, Y1
 	ADDQ       cRow+80(FP), R8
-	VMOVUPS    (SP), Y3
-	VMASKMOVPS (R8), Y3, Y3
-	VBLENDVPD  Y3, Y2, Y1, Y1
+	VMOVUPS    (R8), Y7
+	VBLENDVPD  Y7, Y6, Y2, Y2
+	VMOVUPS    (SP), Y7
+	VMASKMOVPS 32(R8), Y7, Y7
+	VBLENDVPD  Y7, Y6, Y3, Y3
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y7
+	VBLENDVPD  Y7, Y6, Y4, Y4
+	VMOVUPS    (SP), Y7
+	VMASKMOVPS 32(R8), Y7, Y7
+	VBLENDVPD  Y7, Y6, Y5, Y5
 	ADDQ       cRow+80(FP), R8
 	JMP        store
 
 not2:
 	CMPQ         finish+120(FP), $0x03
 	JNE          not3
-	VMOVSD       slope+128(FP), X2
-	VBROADCASTSD X2, Y2
-	VMULPD       Y2, Y0, Y3
-	VMAXPD       Y0, Y3, Y0
-	VMULPD       Y2, Y1, Y2
-	VMAXPD       Y1, Y2, Y1
+	VMOVSD       slope+128(FP), X6
+	VBROADCASTSD X6, Y6
+	VMULPD       Y6, Y0, Y7
+	VMAXPD       Y0, Y7, Y0
+	VMULPD       Y6, Y1, Y7
+	VMAXPD       Y1, Y7, Y1
+	VMULPD       Y6, Y2, Y7
+	VMAXPD       Y2, Y7, Y2
+	VMULPD       Y6, Y3, Y7
+	VMAXPD       Y3, Y7, Y3
+	VMULPD       Y6, Y4, Y7
+	VMAXPD       Y4, Y7, Y4
+	VMULPD       Y6, Y5, Y6
+	VMAXPD       Y5, Y6, Y5
 	JMP          store
 
 not3:
 	CMPQ         finish+120(FP), $0x04
 	JNE          not4
-	VMOVSD       slope+128(FP), X2
-	VBROADCASTSD X2, Y2
-	VMOVUPS      (SP), Y3
-	VMASKMOVPS   (R8), Y3, Y3
-	VMULPD       Y2, Y0, Y4
-	VBLENDVPD    Y3, Y4, Y0, Y0
+	VMOVSD       slope+128(FP), X6
+	VBROADCASTSD X6, Y6
+	VMOVUPS      (R8), Y7
+	VMULPD       Y6, Y0, Y8
+	VBLENDVPD    Y7, Y8, Y0, Y0
+	VMOVUPS      (SP), Y7
+	VMASKMOVPS   32(R8), Y7, Y7
+	VMULPD       Y6, Y1, Y8
+	VBLENDVPD    Y7, Y8, Y1, Y1
 	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (SP), Y3
-	VMASKMOVPS   (R8), Y3, Y3
-	VMULPD       Y2, Y1, Y2
-	VBLENDVPD    Y3, Y2, Y1, Y1
+	VMOVUPS      (R8), Y7
+	VMULPD       Y6, Y2, Y8
+	VBLENDVPD    Y7, Y8, Y2, Y2
+	VMOVUPS      (SP), Y7
+	VMASKMOVPS   32(R8), Y7, Y7
+	VMULPD       Y6, Y3, Y8
+	VBLENDVPD    Y7, Y8, Y3, Y3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y7
+	VMULPD       Y6, Y4, Y8
+	VBLENDVPD    Y7, Y8, Y4, Y4
+	VMOVUPS      (SP), Y7
+	VMASKMOVPS   32(R8), Y7, Y7
+	VMULPD       Y6, Y5, Y6
+	VBLENDVPD    Y7, Y6, Y5, Y5
 	ADDQ         cRow+80(FP), R8
 	JMP          store
 
@@ -6468,18 +14234,89 @@ store:
 	CMPQ    last+112(FP), $0x20
 	JNE     edge
 	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y1, (SI)
+	VMOVUPS Y2, (SI)
+	VMOVUPS Y3, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y4, (SI)
+	VMOVUPS Y5, 32(SI)
 	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
-	VMOVUPS    (SP), Y2
-	VMASKMOVPS Y0, Y2, (SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y1, Y0, (SI)
-	ADDQ       cRow+80(FP), SI
+	VMOVUPS Y0, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece425
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece425:
+	TESTB   $0x10, 32(SP)
+	JZ      piece426
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece426:
+	TESTB     $0x08, 32(SP)
+	JZ        piece427
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece427:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece428
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece428:
+	TESTB   $0x10, 32(SP)
+	JZ      piece429
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece429:
+	TESTB     $0x08, 32(SP)
+	JZ        piece430
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece430:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y4, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece431
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece431:
+	TESTB   $0x10, 32(SP)
+	JZ      piece432
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece432:
+	TESTB     $0x08, 32(SP)
+	JZ        piece433
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece433:
+	ADDQ cRow+80(FP), SI
 
 stored:
 	ADDQ $-1, R9
@@ -6490,159 +14327,9 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile1x1AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile4x2AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·tile1x1AVX2F64(SB), NOSPLIT, $40-136
-	MOVQ    aRow+24(FP), AX
-	MOVQ    aCol+32(FP), AX
-	MOVQ    bRow+48(FP), CX
-	MOVQ    a+16(FP), DX
-	MOVQ    c+72(FP), BX
-	MOVQ    addend+88(FP), SI
-	MOVQ    gate+104(FP), DI
-	LEAQ    masks<>+0(SB), R8
-	SUBQ    last+112(FP), R8
-	VMOVUPS 64(R8), Y0
-	VMOVUPS Y0, (SP)
-	MOVQ    count+0(FP), R8
-	CMPQ    R8, $0x01
-	JLT     tileDone
-
-tile:
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS (SI), Y0, Y0
-	ADDQ       addendRow+96(FP), SI
-	MOVQ       terms+56(FP), R9
-	MOVQ       termCount+64(FP), R10
-	MOVQ       R10, 32(SP)
-	CMPQ       32(SP), $0x01
-	JLT        termDone
-
-term:
-	MOVQ (R9), R10
-	SHLQ $0x03, R10
-	ADDQ DX, R10
-	MOVQ 8(R9), R11
-	SHLQ $0x03, R11
-	ADDQ b+40(FP), R11
-	MOVQ k+8(FP), R12
-	CMPQ R12, $0x04
-	JLT  by4Done
-
-by4:
-	VMOVUPS      (R11), Y1
-	VBROADCASTSD (R10), Y2
-	VFMADD231PD  Y1, Y2, Y0
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Y1
-	VBROADCASTSD (R10), Y2
-	VFMADD231PD  Y1, Y2, Y0
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Y1
-	VBROADCASTSD (R10), Y2
-	VFMADD231PD  Y1, Y2, Y0
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Y1
-	VBROADCASTSD (R10), Y2
-	VFMADD231PD  Y1, Y2, Y0
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-4, R12
-	CMPQ         R12, $0x04
-	JGE          by4
-
-by4Done:
-	CMPQ R12, $0x01
-	JLT  by1Done
-
-by1:
-	VMOVUPS      (R11), Y1
-	VBROADCASTSD (R10), Y2
-	VFMADD231PD  Y1, Y2, Y0
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-1, R12
-	CMPQ         R12, $0x01
-	JGE          by1
-
-by1Done:
-	ADDQ $+16, R9
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
-	JGE  term
-
-termDone:
-	ADDQ aRow+24(FP), DX
-	CMPQ finish+120(FP), $0x00
-	JNE  not0
-	JMP  store
-
-not0:
-	CMPQ         finish+120(FP), $0x01
-	JNE          not1
-	VBROADCASTSD bits8000000000000000<>+0(SB), Y1
-	VMAXPD       Y0, Y1, Y0
-	JMP          store
-
-not1:
-	CMPQ       finish+120(FP), $0x02
-	JNE        not2
-	VXORPS     Y1, Y1, Y1
-	VMOVUPS    (SP), Y2
-	VMASKMOVPS (DI), Y2, Y2
-	VBLENDVPD  Y2, Y1, Y0, Y0
-	ADDQ       cRow+80(FP), DI
-	JMP        store
-
-not2:
-	CMPQ         finish+120(FP), $0x03
-	JNE          not3
-	VMOVSD       slope+128(FP), X1
-	VBROADCASTSD X1, Y1
-	VMULPD       Y1, Y0, Y1
-	VMAXPD       Y0, Y1, Y0
-	JMP          store
-
-not3:
-	CMPQ         finish+120(FP), $0x04
-	JNE          not4
-	VMOVSD       slope+128(FP), X1
-	VBROADCASTSD X1, Y1
-	VMOVUPS      (SP), Y2
-	VMASKMOVPS   (DI), Y2, Y2
-	VMULPD       Y1, Y0, Y1
-	VBLENDVPD    Y2, Y1, Y0, Y0
-	ADDQ         cRow+80(FP), DI
-	JMP          store
-
-not4:
-store:
-	CMPQ    last+112(FP), $0x20
-	JNE     edge
-	VMOVUPS Y0, (BX)
-	ADDQ    cRow+80(FP), BX
-	JMP     stored
-
-edge:
-	VMOVUPS    (SP), Y1
-	VMASKMOVPS Y0, Y1, (BX)
-	ADDQ       cRow+80(FP), BX
-
-stored:
-	ADDQ $-1, R8
-	CMPQ R8, $0x01
-	JGE  tile
-
-tileDone:
-	VZEROUPPER
-	RET
-
-// func tile6x2AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
-TEXT ·tile6x2AVX2F64(SB), NOSPLIT, $40-136
+TEXT ·tile4x2AVX2F64(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
 	MOVQ    bRow+48(FP), DX
@@ -6654,6 +14341,877 @@ TEXT ·tile6x2AVX2F64(SB), NOSPLIT, $40-136
 	SUBQ    last+112(FP), R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
+	MOVQ    count+0(FP), R9
+	CMPQ    R9, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (DI), Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS 32(DI), Y1, Y1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y2
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS 32(DI), Y3, Y3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y4
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS 32(DI), Y5, Y5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y6
+	VMOVUPS    (SP), Y7
+	VMASKMOVPS 32(DI), Y7, Y7
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x03, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x03, R12
+	ADDQ b+40(FP), R12
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Y8
+	VMOVUPS      32(R12), Y9
+	VBROADCASTSD (R11), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (R11)(AX*1), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (R11)(AX*2), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (R13), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y8
+	VMOVUPS      32(R12), Y9
+	VBROADCASTSD (R11), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (R11)(AX*1), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (R11)(AX*2), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (R13), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y8
+	VMOVUPS      32(R12), Y9
+	VBROADCASTSD (R11), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (R11)(AX*1), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (R11)(AX*2), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (R13), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y8
+	VMOVUPS      32(R12), Y9
+	VBROADCASTSD (R11), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (R11)(AX*1), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (R11)(AX*2), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (R13), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R14, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Y8
+	VMOVUPS      32(R12), Y9
+	VBROADCASTSD (R11), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (R11)(AX*1), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (R11)(AX*2), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (R13), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y8
+	VMAXPD       Y0, Y8, Y0
+	VMAXPD       Y1, Y8, Y1
+	VMAXPD       Y2, Y8, Y2
+	VMAXPD       Y3, Y8, Y3
+	VMAXPD       Y4, Y8, Y4
+	VMAXPD       Y5, Y8, Y5
+	VMAXPD       Y6, Y8, Y6
+	VMAXPD       Y7, Y8, Y7
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y8, Y8, Y8
+	VMOVUPS    (R8), Y9
+	VBLENDVPD  Y9, Y8, Y0, Y0
+	VMOVUPS    (SP), Y9
+	VMASKMOVPS 32(R8), Y9, Y9
+	VBLENDVPD  Y9, Y8, Y1, Y1
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y9
+	VBLENDVPD  Y9, Y8, Y2, Y2
+	VMOVUPS    (SP), Y9
+	VMASKMOVPS 32(R8), Y9, Y9
+	VBLENDVPD  Y9, Y8, Y3, Y3
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y9
+	VBLENDVPD  Y9, Y8, Y4, Y4
+	VMOVUPS    (SP), Y9
+	VMASKMOVPS 32(R8), Y9, Y9
+	VBLENDVPD  Y9, Y8, Y5, Y5
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y9
+	VBLENDVPD  Y9, Y8, Y6, Y6
+	VMOVUPS    (SP), Y9
+	VMASKMOVPS 32(R8), Y9, Y9
+	VBLENDVPD  Y9, Y8, Y7, Y7
+	ADDQ       cRow+80(FP), R8
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X8
+	VBROADCASTSD X8, Y8
+	VMULPD       Y8, Y0, Y9
+	VMAXPD       Y0, Y9, Y0
+	VMULPD       Y8, Y1, Y9
+	VMAXPD       Y1, Y9, Y1
+	VMULPD       Y8, Y2, Y9
+	VMAXPD       Y2, Y9, Y2
+	VMULPD       Y8, Y3, Y9
+	VMAXPD       Y3, Y9, Y3
+	VMULPD       Y8, Y4, Y9
+	VMAXPD       Y4, Y9, Y4
+	VMULPD       Y8, Y5, Y9
+	VMAXPD       Y5, Y9, Y5
+	VMULPD       Y8, Y6, Y9
+	VMAXPD       Y6, Y9, Y6
+	VMULPD       Y8, Y7, Y8
+	VMAXPD       Y7, Y8, Y7
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X8
+	VBROADCASTSD X8, Y8
+	VMOVUPS      (R8), Y9
+	VMULPD       Y8, Y0, Y10
+	VBLENDVPD    Y9, Y10, Y0, Y0
+	VMOVUPS      (SP), Y9
+	VMASKMOVPS   32(R8), Y9, Y9
+	VMULPD       Y8, Y1, Y10
+	VBLENDVPD    Y9, Y10, Y1, Y1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y9
+	VMULPD       Y8, Y2, Y10
+	VBLENDVPD    Y9, Y10, Y2, Y2
+	VMOVUPS      (SP), Y9
+	VMASKMOVPS   32(R8), Y9, Y9
+	VMULPD       Y8, Y3, Y10
+	VBLENDVPD    Y9, Y10, Y3, Y3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y9
+	VMULPD       Y8, Y4, Y10
+	VBLENDVPD    Y9, Y10, Y4, Y4
+	VMOVUPS      (SP), Y9
+	VMASKMOVPS   32(R8), Y9, Y9
+	VMULPD       Y8, Y5, Y10
+	VBLENDVPD    Y9, Y10, Y5, Y5
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y9
+	VMULPD       Y8, Y6, Y10
+	VBLENDVPD    Y9, Y10, Y6, Y6
+	VMOVUPS      (SP), Y9
+	VMASKMOVPS   32(R8), Y9, Y9
+	VMULPD       Y8, Y7, Y8
+	VBLENDVPD    Y9, Y8, Y7, Y7
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	VMOVUPS Y3, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y4, (SI)
+	VMOVUPS Y5, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece434
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece434:
+	TESTB   $0x10, 32(SP)
+	JZ      piece435
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece435:
+	TESTB     $0x08, 32(SP)
+	JZ        piece436
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece436:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece437
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece437:
+	TESTB   $0x10, 32(SP)
+	JZ      piece438
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece438:
+	TESTB     $0x08, 32(SP)
+	JZ        piece439
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece439:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y4, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece440
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece440:
+	TESTB   $0x10, 32(SP)
+	JZ      piece441
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece441:
+	TESTB     $0x08, 32(SP)
+	JZ        piece442
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece442:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y7, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece443
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece443:
+	TESTB   $0x10, 32(SP)
+	JZ      piece444
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece444:
+	TESTB     $0x08, 32(SP)
+	JZ        piece445
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece445:
+	ADDQ cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile5x2AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile5x2AVX2F64(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), CX
+	MOVQ    bRow+48(FP), DX
+	MOVQ    a+16(FP), BX
+	MOVQ    c+72(FP), SI
+	MOVQ    addend+88(FP), DI
+	MOVQ    gate+104(FP), R8
+	LEAQ    masks<>+0(SB), R9
+	SUBQ    last+112(FP), R9
+	VMOVUPS 64(R9), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
+	MOVQ    count+0(FP), R9
+	CMPQ    R9, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (DI), Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS 32(DI), Y1, Y1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y2
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS 32(DI), Y3, Y3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y4
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS 32(DI), Y5, Y5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y6
+	VMOVUPS    (SP), Y7
+	VMASKMOVPS 32(DI), Y7, Y7
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y8
+	VMOVUPS    (SP), Y9
+	VMASKMOVPS 32(DI), Y9, Y9
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x03, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x03, R12
+	ADDQ b+40(FP), R12
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Y10
+	VMOVUPS      32(R12), Y11
+	VBROADCASTSD (R11), Y12
+	VFMADD231PD  Y10, Y12, Y0
+	VFMADD231PD  Y11, Y12, Y1
+	VBROADCASTSD (R11)(AX*1), Y12
+	VFMADD231PD  Y10, Y12, Y2
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD (R11)(AX*2), Y12
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD (R13), Y12
+	VFMADD231PD  Y10, Y12, Y6
+	VFMADD231PD  Y11, Y12, Y7
+	VBROADCASTSD (R13)(AX*1), Y12
+	VFMADD231PD  Y10, Y12, Y8
+	VFMADD231PD  Y11, Y12, Y9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y10
+	VMOVUPS      32(R12), Y11
+	VBROADCASTSD (R11), Y12
+	VFMADD231PD  Y10, Y12, Y0
+	VFMADD231PD  Y11, Y12, Y1
+	VBROADCASTSD (R11)(AX*1), Y12
+	VFMADD231PD  Y10, Y12, Y2
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD (R11)(AX*2), Y12
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD (R13), Y12
+	VFMADD231PD  Y10, Y12, Y6
+	VFMADD231PD  Y11, Y12, Y7
+	VBROADCASTSD (R13)(AX*1), Y12
+	VFMADD231PD  Y10, Y12, Y8
+	VFMADD231PD  Y11, Y12, Y9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y10
+	VMOVUPS      32(R12), Y11
+	VBROADCASTSD (R11), Y12
+	VFMADD231PD  Y10, Y12, Y0
+	VFMADD231PD  Y11, Y12, Y1
+	VBROADCASTSD (R11)(AX*1), Y12
+	VFMADD231PD  Y10, Y12, Y2
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD (R11)(AX*2), Y12
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD (R13), Y12
+	VFMADD231PD  Y10, Y12, Y6
+	VFMADD231PD  Y11, Y12, Y7
+	VBROADCASTSD (R13)(AX*1), Y12
+	VFMADD231PD  Y10, Y12, Y8
+	VFMADD231PD  Y11, Y12, Y9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Y10
+	VMOVUPS      32(R12), Y11
+	VBROADCASTSD (R11), Y12
+	VFMADD231PD  Y10, Y12, Y0
+	VFMADD231PD  Y11, Y12, Y1
+	VBROADCASTSD (R11)(AX*1), Y12
+	VFMADD231PD  Y10, Y12, Y2
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD (R11)(AX*2), Y12
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD (R13), Y12
+	VFMADD231PD  Y10, Y12, Y6
+	VFMADD231PD  Y11, Y12, Y7
+	VBROADCASTSD (R13)(AX*1), Y12
+	VFMADD231PD  Y10, Y12, Y8
+	VFMADD231PD  Y11, Y12, Y9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R14, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Y10
+	VMOVUPS      32(R12), Y11
+	VBROADCASTSD (R11), Y12
+	VFMADD231PD  Y10, Y12, Y0
+	VFMADD231PD  Y11, Y12, Y1
+	VBROADCASTSD (R11)(AX*1), Y12
+	VFMADD231PD  Y10, Y12, Y2
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD (R11)(AX*2), Y12
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD (R13), Y12
+	VFMADD231PD  Y10, Y12, Y6
+	VFMADD231PD  Y11, Y12, Y7
+	VBROADCASTSD (R13)(AX*1), Y12
+	VFMADD231PD  Y10, Y12, Y8
+	VFMADD231PD  Y11, Y12, Y9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y10
+	VMAXPD       Y0, Y10, Y0
+	VMAXPD       Y1, Y10, Y1
+	VMAXPD       Y2, Y10, Y2
+	VMAXPD       Y3, Y10, Y3
+	VMAXPD       Y4, Y10, Y4
+	VMAXPD       Y5, Y10, Y5
+	VMAXPD       Y6, Y10, Y6
+	VMAXPD       Y7, Y10, Y7
+	VMAXPD       Y8, Y10, Y8
+	VMAXPD       Y9, Y10, Y9
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y10, Y10, Y10
+	VMOVUPS    (R8), Y11
+	VBLENDVPD  Y11, Y10, Y0, Y0
+	VMOVUPS    (SP), Y11
+	VMASKMOVPS 32(R8), Y11, Y11
+	VBLENDVPD  Y11, Y10, Y1, Y1
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y11
+	VBLENDVPD  Y11, Y10, Y2, Y2
+	VMOVUPS    (SP), Y11
+	VMASKMOVPS 32(R8), Y11, Y11
+	VBLENDVPD  Y11, Y10, Y3, Y3
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y11
+	VBLENDVPD  Y11, Y10, Y4, Y4
+	VMOVUPS    (SP), Y11
+	VMASKMOVPS 32(R8), Y11, Y11
+	VBLENDVPD  Y11, Y10, Y5, Y5
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y11
+	VBLENDVPD  Y11, Y10, Y6, Y6
+	VMOVUPS    (SP), Y11
+	VMASKMOVPS 32(R8), Y11, Y11
+	VBLENDVPD  Y11, Y10, Y7, Y7
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y11
+	VBLENDVPD  Y11, Y10, Y8, Y8
+	VMOVUPS    (SP), Y11
+	VMASKMOVPS 32(R8), Y11, Y11
+	VBLENDVPD  Y11, Y10, Y9, Y9
+	ADDQ       cRow+80(FP), R8
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X10
+	VBROADCASTSD X10, Y10
+	VMULPD       Y10, Y0, Y11
+	VMAXPD       Y0, Y11, Y0
+	VMULPD       Y10, Y1, Y11
+	VMAXPD       Y1, Y11, Y1
+	VMULPD       Y10, Y2, Y11
+	VMAXPD       Y2, Y11, Y2
+	VMULPD       Y10, Y3, Y11
+	VMAXPD       Y3, Y11, Y3
+	VMULPD       Y10, Y4, Y11
+	VMAXPD       Y4, Y11, Y4
+	VMULPD       Y10, Y5, Y11
+	VMAXPD       Y5, Y11, Y5
+	VMULPD       Y10, Y6, Y11
+	VMAXPD       Y6, Y11, Y6
+	VMULPD       Y10, Y7, Y11
+	VMAXPD       Y7, Y11, Y7
+	VMULPD       Y10, Y8, Y11
+	VMAXPD       Y8, Y11, Y8
+	VMULPD       Y10, Y9, Y10
+	VMAXPD       Y9, Y10, Y9
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X10
+	VBROADCASTSD X10, Y10
+	VMOVUPS      (R8), Y11
+	VMULPD       Y10, Y0, Y12
+	VBLENDVPD    Y11, Y12, Y0, Y0
+	VMOVUPS      (SP), Y11
+	VMASKMOVPS   32(R8), Y11, Y11
+	VMULPD       Y10, Y1, Y12
+	VBLENDVPD    Y11, Y12, Y1, Y1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y11
+	VMULPD       Y10, Y2, Y12
+	VBLENDVPD    Y11, Y12, Y2, Y2
+	VMOVUPS      (SP), Y11
+	VMASKMOVPS   32(R8), Y11, Y11
+	VMULPD       Y10, Y3, Y12
+	VBLENDVPD    Y11, Y12, Y3, Y3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y11
+	VMULPD       Y10, Y4, Y12
+	VBLENDVPD    Y11, Y12, Y4, Y4
+	VMOVUPS      (SP), Y11
+	VMASKMOVPS   32(R8), Y11, Y11
+	VMULPD       Y10, Y5, Y12
+	VBLENDVPD    Y11, Y12, Y5, Y5
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y11
+	VMULPD       Y10, Y6, Y12
+	VBLENDVPD    Y11, Y12, Y6, Y6
+	VMOVUPS      (SP), Y11
+	VMASKMOVPS   32(R8), Y11, Y11
+	VMULPD       Y10, Y7, Y12
+	VBLENDVPD    Y11, Y12, Y7, Y7
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y11
+	VMULPD       Y10, Y8, Y12
+	VBLENDVPD    Y11, Y12, Y8, Y8
+	VMOVUPS      (SP), Y11
+	VMASKMOVPS   32(R8), Y11, Y11
+	VMULPD       Y10, Y9, Y10
+	VBLENDVPD    Y11, Y10, Y9, Y9
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	VMOVUPS Y3, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y4, (SI)
+	VMOVUPS Y5, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y8, (SI)
+	VMOVUPS Y9, 32(SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece446
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece446:
+	TESTB   $0x10, 32(SP)
+	JZ      piece447
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece447:
+	TESTB     $0x08, 32(SP)
+	JZ        piece448
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece448:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece449
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece449:
+	TESTB   $0x10, 32(SP)
+	JZ      piece450
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece450:
+	TESTB     $0x08, 32(SP)
+	JZ        piece451
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece451:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y4, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece452
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece452:
+	TESTB   $0x10, 32(SP)
+	JZ      piece453
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece453:
+	TESTB     $0x08, 32(SP)
+	JZ        piece454
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece454:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y7, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece455
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece455:
+	TESTB   $0x10, 32(SP)
+	JZ      piece456
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece456:
+	TESTB     $0x08, 32(SP)
+	JZ        piece457
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece457:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y8, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y9, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece458
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece458:
+	TESTB   $0x10, 32(SP)
+	JZ      piece459
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece459:
+	TESTB     $0x08, 32(SP)
+	JZ        piece460
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece460:
+	ADDQ cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile6x2AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile6x2AVX2F64(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), CX
+	MOVQ    bRow+48(FP), DX
+	MOVQ    a+16(FP), BX
+	MOVQ    c+72(FP), SI
+	MOVQ    addend+88(FP), DI
+	MOVQ    gate+104(FP), R8
+	LEAQ    masks<>+0(SB), R9
+	SUBQ    last+112(FP), R9
+	VMOVUPS 64(R9), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
 	MOVQ    count+0(FP), R9
 	CMPQ    R9, $0x01
 	JLT     tileDone
@@ -6685,8 +15243,8 @@ tile:
 	ADDQ       addendRow+96(FP), DI
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 32(SP)
-	CMPQ       32(SP), $0x01
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
 	JLT        termDone
 
 term:
@@ -6833,8 +15391,8 @@ by1:
 
 by1Done:
 	ADDQ $+16, R10
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
 	JGE  term
 
 termDone:
@@ -7019,30 +15577,150 @@ store:
 	JMP     stored
 
 edge:
-	VMOVUPS    Y0, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y1, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    Y2, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y3, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    Y4, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y5, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    Y6, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y7, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    Y8, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y9, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    Y10, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y11, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
+	VMOVUPS Y0, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece461
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece461:
+	TESTB   $0x10, 32(SP)
+	JZ      piece462
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece462:
+	TESTB     $0x08, 32(SP)
+	JZ        piece463
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece463:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece464
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece464:
+	TESTB   $0x10, 32(SP)
+	JZ      piece465
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece465:
+	TESTB     $0x08, 32(SP)
+	JZ        piece466
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece466:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y4, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece467
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece467:
+	TESTB   $0x10, 32(SP)
+	JZ      piece468
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece468:
+	TESTB     $0x08, 32(SP)
+	JZ        piece469
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece469:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y7, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece470
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece470:
+	TESTB   $0x10, 32(SP)
+	JZ      piece471
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece471:
+	TESTB     $0x08, 32(SP)
+	JZ        piece472
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece472:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y8, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y9, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece473
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece473:
+	TESTB   $0x10, 32(SP)
+	JZ      piece474
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece474:
+	TESTB     $0x08, 32(SP)
+	JZ        piece475
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece475:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y10, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y11, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece476
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece476:
+	TESTB   $0x10, 32(SP)
+	JZ      piece477
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece477:
+	TESTB     $0x08, 32(SP)
+	JZ        piece478
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece478:
+	ADDQ cRow+80(FP), SI
 
 stored:
 	ADDQ $-1, R9
@@ -7053,9 +15731,223 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile4x2AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile1x3AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·tile4x2AVX2F64(SB), NOSPLIT, $40-136
+TEXT ·tile1x3AVX2F64(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), AX
+	MOVQ    bRow+48(FP), CX
+	MOVQ    a+16(FP), DX
+	MOVQ    c+72(FP), BX
+	MOVQ    addend+88(FP), SI
+	MOVQ    gate+104(FP), DI
+	LEAQ    masks<>+0(SB), R8
+	SUBQ    last+112(FP), R8
+	VMOVUPS 64(R8), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R8
+	MOVQ    R8, 32(SP)
+	MOVQ    count+0(FP), R8
+	CMPQ    R8, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SI), Y0
+	VMOVUPS    32(SI), Y1
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS 64(SI), Y2, Y2
+	ADDQ       addendRow+96(FP), SI
+	MOVQ       terms+56(FP), R9
+	MOVQ       termCount+64(FP), R10
+	MOVQ       R10, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x03, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x03, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Y3
+	VMOVUPS      32(R11), Y4
+	VMOVUPS      64(R11), Y5
+	VBROADCASTSD (R10), Y6
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y6, Y1
+	VFMADD231PD  Y5, Y6, Y2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y3
+	VMOVUPS      32(R11), Y4
+	VMOVUPS      64(R11), Y5
+	VBROADCASTSD (R10), Y6
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y6, Y1
+	VFMADD231PD  Y5, Y6, Y2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y3
+	VMOVUPS      32(R11), Y4
+	VMOVUPS      64(R11), Y5
+	VBROADCASTSD (R10), Y6
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y6, Y1
+	VFMADD231PD  Y5, Y6, Y2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y3
+	VMOVUPS      32(R11), Y4
+	VMOVUPS      64(R11), Y5
+	VBROADCASTSD (R10), Y6
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y6, Y1
+	VFMADD231PD  Y5, Y6, Y2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Y3
+	VMOVUPS      32(R11), Y4
+	VMOVUPS      64(R11), Y5
+	VBROADCASTSD (R10), Y6
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y6, Y1
+	VFMADD231PD  Y5, Y6, Y2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y3
+	VMAXPD       Y0, Y3, Y0
+	VMAXPD       Y1, Y3, Y1
+	VMAXPD       Y2, Y3, Y2
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y3, Y3, Y3
+	VMOVUPS    (DI), Y4
+	VBLENDVPD  Y4, Y3, Y0, Y0
+	VMOVUPS    32(DI), Y4
+	VBLENDVPD  Y4, Y3, Y1, Y1
+	VMOVUPS    (SP), Y4
+	VMASKMOVPS 64(DI), Y4, Y4
+	VBLENDVPD  Y4, Y3, Y2, Y2
+	ADDQ       cRow+80(FP), DI
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X3
+	VBROADCASTSD X3, Y3
+	VMULPD       Y3, Y0, Y4
+	VMAXPD       Y0, Y4, Y0
+	VMULPD       Y3, Y1, Y4
+	VMAXPD       Y1, Y4, Y1
+	VMULPD       Y3, Y2, Y3
+	VMAXPD       Y2, Y3, Y2
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X3
+	VBROADCASTSD X3, Y3
+	VMOVUPS      (DI), Y4
+	VMULPD       Y3, Y0, Y5
+	VBLENDVPD    Y4, Y5, Y0, Y0
+	VMOVUPS      32(DI), Y4
+	VMULPD       Y3, Y1, Y5
+	VBLENDVPD    Y4, Y5, Y1, Y1
+	VMOVUPS      (SP), Y4
+	VMASKMOVPS   64(DI), Y4, Y4
+	VMULPD       Y3, Y2, Y3
+	VBLENDVPD    Y4, Y3, Y2, Y2
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	LEAQ    64(BX), R9
+	VMOVAPS Y2, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece479
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece479:
+	TESTB   $0x10, 32(SP)
+	JZ      piece480
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece480:
+	TESTB     $0x08, 32(SP)
+	JZ        piece481
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece481:
+	ADDQ cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile2x3AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile2x3AVX2F64(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
 	MOVQ    bRow+48(FP), DX
@@ -7067,31 +15959,714 @@ TEXT ·tile4x2AVX2F64(SB), NOSPLIT, $40-136
 	SUBQ    last+112(FP), R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
 	MOVQ    count+0(FP), R9
 	CMPQ    R9, $0x01
 	JLT     tileDone
 
 tile:
 	VMOVUPS    (DI), Y0
-	VMOVUPS    (SP), Y1
-	VMASKMOVPS 32(DI), Y1, Y1
+	VMOVUPS    32(DI), Y1
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS 64(DI), Y2, Y2
 	ADDQ       addendRow+96(FP), DI
-	VMOVUPS    (DI), Y2
-	VMOVUPS    (SP), Y3
-	VMASKMOVPS 32(DI), Y3, Y3
-	ADDQ       addendRow+96(FP), DI
-	VMOVUPS    (DI), Y4
+	VMOVUPS    (DI), Y3
+	VMOVUPS    32(DI), Y4
 	VMOVUPS    (SP), Y5
-	VMASKMOVPS 32(DI), Y5, Y5
-	ADDQ       addendRow+96(FP), DI
-	VMOVUPS    (DI), Y6
-	VMOVUPS    (SP), Y7
-	VMASKMOVPS 32(DI), Y7, Y7
+	VMASKMOVPS 64(DI), Y5, Y5
 	ADDQ       addendRow+96(FP), DI
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 32(SP)
-	CMPQ       32(SP), $0x01
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x03, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x03, R12
+	ADDQ b+40(FP), R12
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VMOVUPS      64(R12), Y8
+	VBROADCASTSD (R11), Y9
+	VFMADD231PD  Y6, Y9, Y0
+	VFMADD231PD  Y7, Y9, Y1
+	VFMADD231PD  Y8, Y9, Y2
+	VBROADCASTSD (R11)(AX*1), Y9
+	VFMADD231PD  Y6, Y9, Y3
+	VFMADD231PD  Y7, Y9, Y4
+	VFMADD231PD  Y8, Y9, Y5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VMOVUPS      64(R12), Y8
+	VBROADCASTSD (R11), Y9
+	VFMADD231PD  Y6, Y9, Y0
+	VFMADD231PD  Y7, Y9, Y1
+	VFMADD231PD  Y8, Y9, Y2
+	VBROADCASTSD (R11)(AX*1), Y9
+	VFMADD231PD  Y6, Y9, Y3
+	VFMADD231PD  Y7, Y9, Y4
+	VFMADD231PD  Y8, Y9, Y5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VMOVUPS      64(R12), Y8
+	VBROADCASTSD (R11), Y9
+	VFMADD231PD  Y6, Y9, Y0
+	VFMADD231PD  Y7, Y9, Y1
+	VFMADD231PD  Y8, Y9, Y2
+	VBROADCASTSD (R11)(AX*1), Y9
+	VFMADD231PD  Y6, Y9, Y3
+	VFMADD231PD  Y7, Y9, Y4
+	VFMADD231PD  Y8, Y9, Y5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VMOVUPS      64(R12), Y8
+	VBROADCASTSD (R11), Y9
+	VFMADD231PD  Y6, Y9, Y0
+	VFMADD231PD  Y7, Y9, Y1
+	VFMADD231PD  Y8, Y9, Y2
+	VBROADCASTSD (R11)(AX*1), Y9
+	VFMADD231PD  Y6, Y9, Y3
+	VFMADD231PD  Y7, Y9, Y4
+	VFMADD231PD  Y8, Y9, Y5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R13, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Y6
+	VMOVUPS      32(R12), Y7
+	VMOVUPS      64(R12), Y8
+	VBROADCASTSD (R11), Y9
+	VFMADD231PD  Y6, Y9, Y0
+	VFMADD231PD  Y7, Y9, Y1
+	VFMADD231PD  Y8, Y9, Y2
+	VBROADCASTSD (R11)(AX*1), Y9
+	VFMADD231PD  Y6, Y9, Y3
+	VFMADD231PD  Y7, Y9, Y4
+	VFMADD231PD  Y8, Y9, Y5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y6
+	VMAXPD       Y0, Y6, Y0
+	VMAXPD       Y1, Y6, Y1
+	VMAXPD       Y2, Y6, Y2
+	VMAXPD       Y3, Y6, Y3
+	VMAXPD       Y4, Y6, Y4
+	VMAXPD       Y5, Y6, Y5
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y6, Y6, Y6
+	VMOVUPS    (R8), Y7
+	VBLENDVPD  Y7, Y6, Y0, Y0
+	VMOVUPS    32(R8), Y7
+	VBLENDVPD  Y7, Y6, Y1, Y1
+	VMOVUPS    (SP), Y7
+	VMASKMOVPS 64(R8), Y7, Y7
+	VBLENDVPD  Y7, Y6, Y2, Y2
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y7
+	VBLENDVPD  Y7, Y6, Y3, Y3
+	VMOVUPS    32(R8), Y7
+	VBLENDVPD  Y7, Y6, Y4, Y4
+	VMOVUPS    (SP), Y7
+	VMASKMOVPS 64(R8), Y7, Y7
+	VBLENDVPD  Y7, Y6, Y5, Y5
+	ADDQ       cRow+80(FP), R8
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X6
+	VBROADCASTSD X6, Y6
+	VMULPD       Y6, Y0, Y7
+	VMAXPD       Y0, Y7, Y0
+	VMULPD       Y6, Y1, Y7
+	VMAXPD       Y1, Y7, Y1
+	VMULPD       Y6, Y2, Y7
+	VMAXPD       Y2, Y7, Y2
+	VMULPD       Y6, Y3, Y7
+	VMAXPD       Y3, Y7, Y3
+	VMULPD       Y6, Y4, Y7
+	VMAXPD       Y4, Y7, Y4
+	VMULPD       Y6, Y5, Y6
+	VMAXPD       Y5, Y6, Y5
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X6
+	VBROADCASTSD X6, Y6
+	VMOVUPS      (R8), Y7
+	VMULPD       Y6, Y0, Y8
+	VBLENDVPD    Y7, Y8, Y0, Y0
+	VMOVUPS      32(R8), Y7
+	VMULPD       Y6, Y1, Y8
+	VBLENDVPD    Y7, Y8, Y1, Y1
+	VMOVUPS      (SP), Y7
+	VMASKMOVPS   64(R8), Y7, Y7
+	VMULPD       Y6, Y2, Y8
+	VBLENDVPD    Y7, Y8, Y2, Y2
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y7
+	VMULPD       Y6, Y3, Y8
+	VBLENDVPD    Y7, Y8, Y3, Y3
+	VMOVUPS      32(R8), Y7
+	VMULPD       Y6, Y4, Y8
+	VBLENDVPD    Y7, Y8, Y4, Y4
+	VMOVUPS      (SP), Y7
+	VMASKMOVPS   64(R8), Y7, Y7
+	VMULPD       Y6, Y5, Y6
+	VBLENDVPD    Y7, Y6, Y5, Y5
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y3, (SI)
+	VMOVUPS Y4, 32(SI)
+	VMOVUPS Y5, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	LEAQ    64(SI), R10
+	VMOVAPS Y2, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece482
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece482:
+	TESTB   $0x10, 32(SP)
+	JZ      piece483
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece483:
+	TESTB     $0x08, 32(SP)
+	JZ        piece484
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece484:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y3, (SI)
+	VMOVUPS Y4, 32(SI)
+	LEAQ    64(SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece485
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece485:
+	TESTB   $0x10, 32(SP)
+	JZ      piece486
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece486:
+	TESTB     $0x08, 32(SP)
+	JZ        piece487
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece487:
+	ADDQ cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile3x3AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile3x3AVX2F64(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), CX
+	MOVQ    bRow+48(FP), DX
+	MOVQ    a+16(FP), BX
+	MOVQ    c+72(FP), SI
+	MOVQ    addend+88(FP), DI
+	MOVQ    gate+104(FP), R8
+	LEAQ    masks<>+0(SB), R9
+	SUBQ    last+112(FP), R9
+	VMOVUPS 64(R9), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
+	MOVQ    count+0(FP), R9
+	CMPQ    R9, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (DI), Y0
+	VMOVUPS    32(DI), Y1
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS 64(DI), Y2, Y2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y3
+	VMOVUPS    32(DI), Y4
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS 64(DI), Y5, Y5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y6
+	VMOVUPS    32(DI), Y7
+	VMOVUPS    (SP), Y8
+	VMASKMOVPS 64(DI), Y8, Y8
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x03, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x03, R12
+	ADDQ b+40(FP), R12
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Y9
+	VMOVUPS      32(R12), Y10
+	VMOVUPS      64(R12), Y11
+	VBROADCASTSD (R11), Y12
+	VFMADD231PD  Y9, Y12, Y0
+	VFMADD231PD  Y10, Y12, Y1
+	VFMADD231PD  Y11, Y12, Y2
+	VBROADCASTSD (R11)(AX*1), Y12
+	VFMADD231PD  Y9, Y12, Y3
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD (R11)(AX*2), Y12
+	VFMADD231PD  Y9, Y12, Y6
+	VFMADD231PD  Y10, Y12, Y7
+	VFMADD231PD  Y11, Y12, Y8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y9
+	VMOVUPS      32(R12), Y10
+	VMOVUPS      64(R12), Y11
+	VBROADCASTSD (R11), Y12
+	VFMADD231PD  Y9, Y12, Y0
+	VFMADD231PD  Y10, Y12, Y1
+	VFMADD231PD  Y11, Y12, Y2
+	VBROADCASTSD (R11)(AX*1), Y12
+	VFMADD231PD  Y9, Y12, Y3
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD (R11)(AX*2), Y12
+	VFMADD231PD  Y9, Y12, Y6
+	VFMADD231PD  Y10, Y12, Y7
+	VFMADD231PD  Y11, Y12, Y8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y9
+	VMOVUPS      32(R12), Y10
+	VMOVUPS      64(R12), Y11
+	VBROADCASTSD (R11), Y12
+	VFMADD231PD  Y9, Y12, Y0
+	VFMADD231PD  Y10, Y12, Y1
+	VFMADD231PD  Y11, Y12, Y2
+	VBROADCASTSD (R11)(AX*1), Y12
+	VFMADD231PD  Y9, Y12, Y3
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD (R11)(AX*2), Y12
+	VFMADD231PD  Y9, Y12, Y6
+	VFMADD231PD  Y10, Y12, Y7
+	VFMADD231PD  Y11, Y12, Y8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Y9
+	VMOVUPS      32(R12), Y10
+	VMOVUPS      64(R12), Y11
+	VBROADCASTSD (R11), Y12
+	VFMADD231PD  Y9, Y12, Y0
+	VFMADD231PD  Y10, Y12, Y1
+	VFMADD231PD  Y11, Y12, Y2
+	VBROADCASTSD (R11)(AX*1), Y12
+	VFMADD231PD  Y9, Y12, Y3
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD (R11)(AX*2), Y12
+	VFMADD231PD  Y9, Y12, Y6
+	VFMADD231PD  Y10, Y12, Y7
+	VFMADD231PD  Y11, Y12, Y8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R13, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Y9
+	VMOVUPS      32(R12), Y10
+	VMOVUPS      64(R12), Y11
+	VBROADCASTSD (R11), Y12
+	VFMADD231PD  Y9, Y12, Y0
+	VFMADD231PD  Y10, Y12, Y1
+	VFMADD231PD  Y11, Y12, Y2
+	VBROADCASTSD (R11)(AX*1), Y12
+	VFMADD231PD  Y9, Y12, Y3
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD (R11)(AX*2), Y12
+	VFMADD231PD  Y9, Y12, Y6
+	VFMADD231PD  Y10, Y12, Y7
+	VFMADD231PD  Y11, Y12, Y8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y9
+	VMAXPD       Y0, Y9, Y0
+	VMAXPD       Y1, Y9, Y1
+	VMAXPD       Y2, Y9, Y2
+	VMAXPD       Y3, Y9, Y3
+	VMAXPD       Y4, Y9, Y4
+	VMAXPD       Y5, Y9, Y5
+	VMAXPD       Y6, Y9, Y6
+	VMAXPD       Y7, Y9, Y7
+	VMAXPD       Y8, Y9, Y8
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y9, Y9, Y9
+	VMOVUPS    (R8), Y10
+	VBLENDVPD  Y10, Y9, Y0, Y0
+	VMOVUPS    32(R8), Y10
+	VBLENDVPD  Y10, Y9, Y1, Y1
+	VMOVUPS    (SP), Y10
+	VMASKMOVPS 64(R8), Y10, Y10
+	VBLENDVPD  Y10, Y9, Y2, Y2
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y10
+	VBLENDVPD  Y10, Y9, Y3, Y3
+	VMOVUPS    32(R8), Y10
+	VBLENDVPD  Y10, Y9, Y4, Y4
+	VMOVUPS    (SP), Y10
+	VMASKMOVPS 64(R8), Y10, Y10
+	VBLENDVPD  Y10, Y9, Y5, Y5
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y10
+	VBLENDVPD  Y10, Y9, Y6, Y6
+	VMOVUPS    32(R8), Y10
+	VBLENDVPD  Y10, Y9, Y7, Y7
+	VMOVUPS    (SP), Y10
+	VMASKMOVPS 64(R8), Y10, Y10
+	VBLENDVPD  Y10, Y9, Y8, Y8
+	ADDQ       cRow+80(FP), R8
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X9
+	VBROADCASTSD X9, Y9
+	VMULPD       Y9, Y0, Y10
+	VMAXPD       Y0, Y10, Y0
+	VMULPD       Y9, Y1, Y10
+	VMAXPD       Y1, Y10, Y1
+	VMULPD       Y9, Y2, Y10
+	VMAXPD       Y2, Y10, Y2
+	VMULPD       Y9, Y3, Y10
+	VMAXPD       Y3, Y10, Y3
+	VMULPD       Y9, Y4, Y10
+	VMAXPD       Y4, Y10, Y4
+	VMULPD       Y9, Y5, Y10
+	VMAXPD       Y5, Y10, Y5
+	VMULPD       Y9, Y6, Y10
+	VMAXPD       Y6, Y10, Y6
+	VMULPD       Y9, Y7, Y10
+	VMAXPD       Y7, Y10, Y7
+	VMULPD       Y9, Y8, Y9
+	VMAXPD       Y8, Y9, Y8
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X9
+	VBROADCASTSD X9, Y9
+	VMOVUPS      (R8), Y10
+	VMULPD       Y9, Y0, Y11
+	VBLENDVPD    Y10, Y11, Y0, Y0
+	VMOVUPS      32(R8), Y10
+	VMULPD       Y9, Y1, Y11
+	VBLENDVPD    Y10, Y11, Y1, Y1
+	VMOVUPS      (SP), Y10
+	VMASKMOVPS   64(R8), Y10, Y10
+	VMULPD       Y9, Y2, Y11
+	VBLENDVPD    Y10, Y11, Y2, Y2
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y10
+	VMULPD       Y9, Y3, Y11
+	VBLENDVPD    Y10, Y11, Y3, Y3
+	VMOVUPS      32(R8), Y10
+	VMULPD       Y9, Y4, Y11
+	VBLENDVPD    Y10, Y11, Y4, Y4
+	VMOVUPS      (SP), Y10
+	VMASKMOVPS   64(R8), Y10, Y10
+	VMULPD       Y9, Y5, Y11
+	VBLENDVPD    Y10, Y11, Y5, Y5
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y10
+	VMULPD       Y9, Y6, Y11
+	VBLENDVPD    Y10, Y11, Y6, Y6
+	VMOVUPS      32(R8), Y10
+	VMULPD       Y9, Y7, Y11
+	VBLENDVPD    Y10, Y11, Y7, Y7
+	VMOVUPS      (SP), Y10
+	VMASKMOVPS   64(R8), Y10, Y10
+	VMULPD       Y9, Y8, Y9
+	VBLENDVPD    Y10, Y9, Y8, Y8
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y3, (SI)
+	VMOVUPS Y4, 32(SI)
+	VMOVUPS Y5, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	VMOVUPS Y8, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	LEAQ    64(SI), R10
+	VMOVAPS Y2, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece488
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece488:
+	TESTB   $0x10, 32(SP)
+	JZ      piece489
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece489:
+	TESTB     $0x08, 32(SP)
+	JZ        piece490
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece490:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y3, (SI)
+	VMOVUPS Y4, 32(SI)
+	LEAQ    64(SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece491
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece491:
+	TESTB   $0x10, 32(SP)
+	JZ      piece492
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece492:
+	TESTB     $0x08, 32(SP)
+	JZ        piece493
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece493:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	LEAQ    64(SI), R10
+	VMOVAPS Y8, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece494
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece494:
+	TESTB   $0x10, 32(SP)
+	JZ      piece495
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece495:
+	TESTB     $0x08, 32(SP)
+	JZ        piece496
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece496:
+	ADDQ cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile4x3AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile4x3AVX2F64(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), CX
+	MOVQ    bRow+48(FP), DX
+	MOVQ    a+16(FP), BX
+	MOVQ    c+72(FP), SI
+	MOVQ    addend+88(FP), DI
+	MOVQ    gate+104(FP), R8
+	LEAQ    masks<>+0(SB), R9
+	SUBQ    last+112(FP), R9
+	VMOVUPS 64(R9), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R9
+	MOVQ    R9, 32(SP)
+	MOVQ    count+0(FP), R9
+	CMPQ    R9, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (DI), Y0
+	VMOVUPS    32(DI), Y1
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS 64(DI), Y2, Y2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y3
+	VMOVUPS    32(DI), Y4
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS 64(DI), Y5, Y5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y6
+	VMOVUPS    32(DI), Y7
+	VMOVUPS    (SP), Y8
+	VMASKMOVPS 64(DI), Y8, Y8
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Y9
+	VMOVUPS    32(DI), Y10
+	VMOVUPS    (SP), Y11
+	VMASKMOVPS 64(DI), Y11, Y11
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, 40(SP)
+	CMPQ       40(SP), $0x01
 	JLT        termDone
 
 term:
@@ -7108,71 +16683,91 @@ term:
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R12), Y8
-	VMOVUPS      32(R12), Y9
-	VBROADCASTSD (R11), Y10
-	VFMADD231PD  Y8, Y10, Y0
-	VFMADD231PD  Y9, Y10, Y1
-	VBROADCASTSD (R11)(AX*1), Y10
-	VFMADD231PD  Y8, Y10, Y2
-	VFMADD231PD  Y9, Y10, Y3
-	VBROADCASTSD (R11)(AX*2), Y10
-	VFMADD231PD  Y8, Y10, Y4
-	VFMADD231PD  Y9, Y10, Y5
-	VBROADCASTSD (R13), Y10
-	VFMADD231PD  Y8, Y10, Y6
-	VFMADD231PD  Y9, Y10, Y7
+	VMOVUPS      (R12), Y12
+	VMOVUPS      32(R12), Y13
+	VMOVUPS      64(R12), Y14
+	VBROADCASTSD (R11), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD (R11)(AX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD (R11)(AX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VFMADD231PD  Y14, Y15, Y8
+	VBROADCASTSD (R13), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y14, Y15, Y11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
-	VMOVUPS      (R12), Y8
-	VMOVUPS      32(R12), Y9
-	VBROADCASTSD (R11), Y10
-	VFMADD231PD  Y8, Y10, Y0
-	VFMADD231PD  Y9, Y10, Y1
-	VBROADCASTSD (R11)(AX*1), Y10
-	VFMADD231PD  Y8, Y10, Y2
-	VFMADD231PD  Y9, Y10, Y3
-	VBROADCASTSD (R11)(AX*2), Y10
-	VFMADD231PD  Y8, Y10, Y4
-	VFMADD231PD  Y9, Y10, Y5
-	VBROADCASTSD (R13), Y10
-	VFMADD231PD  Y8, Y10, Y6
-	VFMADD231PD  Y9, Y10, Y7
+	VMOVUPS      (R12), Y12
+	VMOVUPS      32(R12), Y13
+	VMOVUPS      64(R12), Y14
+	VBROADCASTSD (R11), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD (R11)(AX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD (R11)(AX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VFMADD231PD  Y14, Y15, Y8
+	VBROADCASTSD (R13), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y14, Y15, Y11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
-	VMOVUPS      (R12), Y8
-	VMOVUPS      32(R12), Y9
-	VBROADCASTSD (R11), Y10
-	VFMADD231PD  Y8, Y10, Y0
-	VFMADD231PD  Y9, Y10, Y1
-	VBROADCASTSD (R11)(AX*1), Y10
-	VFMADD231PD  Y8, Y10, Y2
-	VFMADD231PD  Y9, Y10, Y3
-	VBROADCASTSD (R11)(AX*2), Y10
-	VFMADD231PD  Y8, Y10, Y4
-	VFMADD231PD  Y9, Y10, Y5
-	VBROADCASTSD (R13), Y10
-	VFMADD231PD  Y8, Y10, Y6
-	VFMADD231PD  Y9, Y10, Y7
+	VMOVUPS      (R12), Y12
+	VMOVUPS      32(R12), Y13
+	VMOVUPS      64(R12), Y14
+	VBROADCASTSD (R11), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD (R11)(AX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD (R11)(AX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VFMADD231PD  Y14, Y15, Y8
+	VBROADCASTSD (R13), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y14, Y15, Y11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
-	VMOVUPS      (R12), Y8
-	VMOVUPS      32(R12), Y9
-	VBROADCASTSD (R11), Y10
-	VFMADD231PD  Y8, Y10, Y0
-	VFMADD231PD  Y9, Y10, Y1
-	VBROADCASTSD (R11)(AX*1), Y10
-	VFMADD231PD  Y8, Y10, Y2
-	VFMADD231PD  Y9, Y10, Y3
-	VBROADCASTSD (R11)(AX*2), Y10
-	VFMADD231PD  Y8, Y10, Y4
-	VFMADD231PD  Y9, Y10, Y5
-	VBROADCASTSD (R13), Y10
-	VFMADD231PD  Y8, Y10, Y6
-	VFMADD231PD  Y9, Y10, Y7
+	VMOVUPS      (R12), Y12
+	VMOVUPS      32(R12), Y13
+	VMOVUPS      64(R12), Y14
+	VBROADCASTSD (R11), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD (R11)(AX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD (R11)(AX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VFMADD231PD  Y14, Y15, Y8
+	VBROADCASTSD (R13), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y14, Y15, Y11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
@@ -7185,20 +16780,25 @@ by4Done:
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R12), Y8
-	VMOVUPS      32(R12), Y9
-	VBROADCASTSD (R11), Y10
-	VFMADD231PD  Y8, Y10, Y0
-	VFMADD231PD  Y9, Y10, Y1
-	VBROADCASTSD (R11)(AX*1), Y10
-	VFMADD231PD  Y8, Y10, Y2
-	VFMADD231PD  Y9, Y10, Y3
-	VBROADCASTSD (R11)(AX*2), Y10
-	VFMADD231PD  Y8, Y10, Y4
-	VFMADD231PD  Y9, Y10, Y5
-	VBROADCASTSD (R13), Y10
-	VFMADD231PD  Y8, Y10, Y6
-	VFMADD231PD  Y9, Y10, Y7
+	VMOVUPS      (R12), Y12
+	VMOVUPS      32(R12), Y13
+	VMOVUPS      64(R12), Y14
+	VBROADCASTSD (R11), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD (R11)(AX*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD (R11)(AX*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VFMADD231PD  Y14, Y15, Y8
+	VBROADCASTSD (R13), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y14, Y15, Y11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
@@ -7208,8 +16808,8 @@ by1:
 
 by1Done:
 	ADDQ $+16, R10
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
 	JGE  term
 
 termDone:
@@ -7217,6 +16817,1547 @@ termDone:
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y12
+	VMAXPD       Y0, Y12, Y0
+	VMAXPD       Y1, Y12, Y1
+	VMAXPD       Y2, Y12, Y2
+	VMAXPD       Y3, Y12, Y3
+	VMAXPD       Y4, Y12, Y4
+	VMAXPD       Y5, Y12, Y5
+	VMAXPD       Y6, Y12, Y6
+	VMAXPD       Y7, Y12, Y7
+	VMAXPD       Y8, Y12, Y8
+	VMAXPD       Y9, Y12, Y9
+	VMAXPD       Y10, Y12, Y10
+	VMAXPD       Y11, Y12, Y11
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y12, Y12, Y12
+	VMOVUPS    (R8), Y13
+	VBLENDVPD  Y13, Y12, Y0, Y0
+	VMOVUPS    32(R8), Y13
+	VBLENDVPD  Y13, Y12, Y1, Y1
+	VMOVUPS    (SP), Y13
+	VMASKMOVPS 64(R8), Y13, Y13
+	VBLENDVPD  Y13, Y12, Y2, Y2
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y13
+	VBLENDVPD  Y13, Y12, Y3, Y3
+	VMOVUPS    32(R8), Y13
+	VBLENDVPD  Y13, Y12, Y4, Y4
+	VMOVUPS    (SP), Y13
+	VMASKMOVPS 64(R8), Y13, Y13
+	VBLENDVPD  Y13, Y12, Y5, Y5
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y13
+	VBLENDVPD  Y13, Y12, Y6, Y6
+	VMOVUPS    32(R8), Y13
+	VBLENDVPD  Y13, Y12, Y7, Y7
+	VMOVUPS    (SP), Y13
+	VMASKMOVPS 64(R8), Y13, Y13
+	VBLENDVPD  Y13, Y12, Y8, Y8
+	ADDQ       cRow+80(FP), R8
+	VMOVUPS    (R8), Y13
+	VBLENDVPD  Y13, Y12, Y9, Y9
+	VMOVUPS    32(R8), Y13
+	VBLENDVPD  Y13, Y12, Y10, Y10
+	VMOVUPS    (SP), Y13
+	VMASKMOVPS 64(R8), Y13, Y13
+	VBLENDVPD  Y13, Y12, Y11, Y11
+	ADDQ       cRow+80(FP), R8
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X12
+	VBROADCASTSD X12, Y12
+	VMULPD       Y12, Y0, Y13
+	VMAXPD       Y0, Y13, Y0
+	VMULPD       Y12, Y1, Y13
+	VMAXPD       Y1, Y13, Y1
+	VMULPD       Y12, Y2, Y13
+	VMAXPD       Y2, Y13, Y2
+	VMULPD       Y12, Y3, Y13
+	VMAXPD       Y3, Y13, Y3
+	VMULPD       Y12, Y4, Y13
+	VMAXPD       Y4, Y13, Y4
+	VMULPD       Y12, Y5, Y13
+	VMAXPD       Y5, Y13, Y5
+	VMULPD       Y12, Y6, Y13
+	VMAXPD       Y6, Y13, Y6
+	VMULPD       Y12, Y7, Y13
+	VMAXPD       Y7, Y13, Y7
+	VMULPD       Y12, Y8, Y13
+	VMAXPD       Y8, Y13, Y8
+	VMULPD       Y12, Y9, Y13
+	VMAXPD       Y9, Y13, Y9
+	VMULPD       Y12, Y10, Y13
+	VMAXPD       Y10, Y13, Y10
+	VMULPD       Y12, Y11, Y12
+	VMAXPD       Y11, Y12, Y11
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X12
+	VBROADCASTSD X12, Y12
+	VMOVUPS      (R8), Y13
+	VMULPD       Y12, Y0, Y14
+	VBLENDVPD    Y13, Y14, Y0, Y0
+	VMOVUPS      32(R8), Y13
+	VMULPD       Y12, Y1, Y14
+	VBLENDVPD    Y13, Y14, Y1, Y1
+	VMOVUPS      (SP), Y13
+	VMASKMOVPS   64(R8), Y13, Y13
+	VMULPD       Y12, Y2, Y14
+	VBLENDVPD    Y13, Y14, Y2, Y2
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y13
+	VMULPD       Y12, Y3, Y14
+	VBLENDVPD    Y13, Y14, Y3, Y3
+	VMOVUPS      32(R8), Y13
+	VMULPD       Y12, Y4, Y14
+	VBLENDVPD    Y13, Y14, Y4, Y4
+	VMOVUPS      (SP), Y13
+	VMASKMOVPS   64(R8), Y13, Y13
+	VMULPD       Y12, Y5, Y14
+	VBLENDVPD    Y13, Y14, Y5, Y5
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y13
+	VMULPD       Y12, Y6, Y14
+	VBLENDVPD    Y13, Y14, Y6, Y6
+	VMOVUPS      32(R8), Y13
+	VMULPD       Y12, Y7, Y14
+	VBLENDVPD    Y13, Y14, Y7, Y7
+	VMOVUPS      (SP), Y13
+	VMASKMOVPS   64(R8), Y13, Y13
+	VMULPD       Y12, Y8, Y14
+	VBLENDVPD    Y13, Y14, Y8, Y8
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Y13
+	VMULPD       Y12, Y9, Y14
+	VBLENDVPD    Y13, Y14, Y9, Y9
+	VMOVUPS      32(R8), Y13
+	VMULPD       Y12, Y10, Y14
+	VBLENDVPD    Y13, Y14, Y10, Y10
+	VMOVUPS      (SP), Y13
+	VMASKMOVPS   64(R8), Y13, Y13
+	VMULPD       Y12, Y11, Y12
+	VBLENDVPD    Y13, Y12, Y11, Y11
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y3, (SI)
+	VMOVUPS Y4, 32(SI)
+	VMOVUPS Y5, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	VMOVUPS Y8, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y9, (SI)
+	VMOVUPS Y10, 32(SI)
+	VMOVUPS Y11, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	LEAQ    64(SI), R10
+	VMOVAPS Y2, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece497
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece497:
+	TESTB   $0x10, 32(SP)
+	JZ      piece498
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece498:
+	TESTB     $0x08, 32(SP)
+	JZ        piece499
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece499:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y3, (SI)
+	VMOVUPS Y4, 32(SI)
+	LEAQ    64(SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece500
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece500:
+	TESTB   $0x10, 32(SP)
+	JZ      piece501
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece501:
+	TESTB     $0x08, 32(SP)
+	JZ        piece502
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece502:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	LEAQ    64(SI), R10
+	VMOVAPS Y8, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece503
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece503:
+	TESTB   $0x10, 32(SP)
+	JZ      piece504
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece504:
+	TESTB     $0x08, 32(SP)
+	JZ        piece505
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece505:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y9, (SI)
+	VMOVUPS Y10, 32(SI)
+	LEAQ    64(SI), R10
+	VMOVAPS Y11, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece506
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece506:
+	TESTB   $0x10, 32(SP)
+	JZ      piece507
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece507:
+	TESTB     $0x08, 32(SP)
+	JZ        piece508
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece508:
+	ADDQ cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile1x4AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile1x4AVX2F64(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), AX
+	MOVQ    bRow+48(FP), CX
+	MOVQ    a+16(FP), DX
+	MOVQ    c+72(FP), BX
+	MOVQ    addend+88(FP), SI
+	MOVQ    gate+104(FP), DI
+	LEAQ    masks<>+0(SB), R8
+	SUBQ    last+112(FP), R8
+	VMOVUPS 64(R8), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R8
+	MOVQ    R8, 32(SP)
+	MOVQ    count+0(FP), R8
+	CMPQ    R8, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SI), Y0
+	VMOVUPS    32(SI), Y1
+	VMOVUPS    64(SI), Y2
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS 96(SI), Y3, Y3
+	ADDQ       addendRow+96(FP), SI
+	MOVQ       terms+56(FP), R9
+	MOVQ       termCount+64(FP), R10
+	MOVQ       R10, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x03, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x03, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Y4
+	VMOVUPS      32(R11), Y5
+	VMOVUPS      64(R11), Y6
+	VBROADCASTSD (R10), Y7
+	VFMADD231PD  Y4, Y7, Y0
+	VFMADD231PD  Y5, Y7, Y1
+	VFMADD231PD  Y6, Y7, Y2
+	VMOVUPS      96(R11), Y4
+	VBROADCASTSD (R10), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y4
+	VMOVUPS      32(R11), Y5
+	VMOVUPS      64(R11), Y6
+	VBROADCASTSD (R10), Y7
+	VFMADD231PD  Y4, Y7, Y0
+	VFMADD231PD  Y5, Y7, Y1
+	VFMADD231PD  Y6, Y7, Y2
+	VMOVUPS      96(R11), Y4
+	VBROADCASTSD (R10), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y4
+	VMOVUPS      32(R11), Y5
+	VMOVUPS      64(R11), Y6
+	VBROADCASTSD (R10), Y7
+	VFMADD231PD  Y4, Y7, Y0
+	VFMADD231PD  Y5, Y7, Y1
+	VFMADD231PD  Y6, Y7, Y2
+	VMOVUPS      96(R11), Y4
+	VBROADCASTSD (R10), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y4
+	VMOVUPS      32(R11), Y5
+	VMOVUPS      64(R11), Y6
+	VBROADCASTSD (R10), Y7
+	VFMADD231PD  Y4, Y7, Y0
+	VFMADD231PD  Y5, Y7, Y1
+	VFMADD231PD  Y6, Y7, Y2
+	VMOVUPS      96(R11), Y4
+	VBROADCASTSD (R10), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Y4
+	VMOVUPS      32(R11), Y5
+	VMOVUPS      64(R11), Y6
+	VBROADCASTSD (R10), Y7
+	VFMADD231PD  Y4, Y7, Y0
+	VFMADD231PD  Y5, Y7, Y1
+	VFMADD231PD  Y6, Y7, Y2
+	VMOVUPS      96(R11), Y4
+	VBROADCASTSD (R10), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y4
+	VMAXPD       Y0, Y4, Y0
+	VMAXPD       Y1, Y4, Y1
+	VMAXPD       Y2, Y4, Y2
+	VMAXPD       Y3, Y4, Y3
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y4, Y4, Y4
+	VMOVUPS    (DI), Y5
+	VBLENDVPD  Y5, Y4, Y0, Y0
+	VMOVUPS    32(DI), Y5
+	VBLENDVPD  Y5, Y4, Y1, Y1
+	VMOVUPS    64(DI), Y5
+	VBLENDVPD  Y5, Y4, Y2, Y2
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS 96(DI), Y5, Y5
+	VBLENDVPD  Y5, Y4, Y3, Y3
+	ADDQ       cRow+80(FP), DI
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X4
+	VBROADCASTSD X4, Y4
+	VMULPD       Y4, Y0, Y5
+	VMAXPD       Y0, Y5, Y0
+	VMULPD       Y4, Y1, Y5
+	VMAXPD       Y1, Y5, Y1
+	VMULPD       Y4, Y2, Y5
+	VMAXPD       Y2, Y5, Y2
+	VMULPD       Y4, Y3, Y4
+	VMAXPD       Y3, Y4, Y3
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X4
+	VBROADCASTSD X4, Y4
+	VMOVUPS      (DI), Y5
+	VMULPD       Y4, Y0, Y6
+	VBLENDVPD    Y5, Y6, Y0, Y0
+	VMOVUPS      32(DI), Y5
+	VMULPD       Y4, Y1, Y6
+	VBLENDVPD    Y5, Y6, Y1, Y1
+	VMOVUPS      64(DI), Y5
+	VMULPD       Y4, Y2, Y6
+	VBLENDVPD    Y5, Y6, Y2, Y2
+	VMOVUPS      (SP), Y5
+	VMASKMOVPS   96(DI), Y5, Y5
+	VMULPD       Y4, Y3, Y4
+	VBLENDVPD    Y5, Y4, Y3, Y3
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	LEAQ    96(BX), R9
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece509
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece509:
+	TESTB   $0x10, 32(SP)
+	JZ      piece510
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece510:
+	TESTB     $0x08, 32(SP)
+	JZ        piece511
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece511:
+	ADDQ cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile1x5AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile1x5AVX2F64(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), AX
+	MOVQ    bRow+48(FP), CX
+	MOVQ    a+16(FP), DX
+	MOVQ    c+72(FP), BX
+	MOVQ    addend+88(FP), SI
+	MOVQ    gate+104(FP), DI
+	LEAQ    masks<>+0(SB), R8
+	SUBQ    last+112(FP), R8
+	VMOVUPS 64(R8), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R8
+	MOVQ    R8, 32(SP)
+	MOVQ    count+0(FP), R8
+	CMPQ    R8, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SI), Y0
+	VMOVUPS    32(SI), Y1
+	VMOVUPS    64(SI), Y2
+	VMOVUPS    96(SI), Y3
+	VMOVUPS    (SP), Y4
+	VMASKMOVPS 128(SI), Y4, Y4
+	ADDQ       addendRow+96(FP), SI
+	MOVQ       terms+56(FP), R9
+	MOVQ       termCount+64(FP), R10
+	MOVQ       R10, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x03, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x03, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Y5
+	VMOVUPS      32(R11), Y6
+	VMOVUPS      64(R11), Y7
+	VBROADCASTSD (R10), Y8
+	VFMADD231PD  Y5, Y8, Y0
+	VFMADD231PD  Y6, Y8, Y1
+	VFMADD231PD  Y7, Y8, Y2
+	VMOVUPS      96(R11), Y5
+	VMOVUPS      128(R11), Y6
+	VBROADCASTSD (R10), Y7
+	VFMADD231PD  Y5, Y7, Y3
+	VFMADD231PD  Y6, Y7, Y4
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y5
+	VMOVUPS      32(R11), Y6
+	VMOVUPS      64(R11), Y7
+	VBROADCASTSD (R10), Y8
+	VFMADD231PD  Y5, Y8, Y0
+	VFMADD231PD  Y6, Y8, Y1
+	VFMADD231PD  Y7, Y8, Y2
+	VMOVUPS      96(R11), Y5
+	VMOVUPS      128(R11), Y6
+	VBROADCASTSD (R10), Y7
+	VFMADD231PD  Y5, Y7, Y3
+	VFMADD231PD  Y6, Y7, Y4
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y5
+	VMOVUPS      32(R11), Y6
+	VMOVUPS      64(R11), Y7
+	VBROADCASTSD (R10), Y8
+	VFMADD231PD  Y5, Y8, Y0
+	VFMADD231PD  Y6, Y8, Y1
+	VFMADD231PD  Y7, Y8, Y2
+	VMOVUPS      96(R11), Y5
+	VMOVUPS      128(R11), Y6
+	VBROADCASTSD (R10), Y7
+	VFMADD231PD  Y5, Y7, Y3
+	VFMADD231PD  Y6, Y7, Y4
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y5
+	VMOVUPS      32(R11), Y6
+	VMOVUPS      64(R11), Y7
+	VBROADCASTSD (R10), Y8
+	VFMADD231PD  Y5, Y8, Y0
+	VFMADD231PD  Y6, Y8, Y1
+	VFMADD231PD  Y7, Y8, Y2
+	VMOVUPS      96(R11), Y5
+	VMOVUPS      128(R11), Y6
+	VBROADCASTSD (R10), Y7
+	VFMADD231PD  Y5, Y7, Y3
+	VFMADD231PD  Y6, Y7, Y4
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Y5
+	VMOVUPS      32(R11), Y6
+	VMOVUPS      64(R11), Y7
+	VBROADCASTSD (R10), Y8
+	VFMADD231PD  Y5, Y8, Y0
+	VFMADD231PD  Y6, Y8, Y1
+	VFMADD231PD  Y7, Y8, Y2
+	VMOVUPS      96(R11), Y5
+	VMOVUPS      128(R11), Y6
+	VBROADCASTSD (R10), Y7
+	VFMADD231PD  Y5, Y7, Y3
+	VFMADD231PD  Y6, Y7, Y4
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y5
+	VMAXPD       Y0, Y5, Y0
+	VMAXPD       Y1, Y5, Y1
+	VMAXPD       Y2, Y5, Y2
+	VMAXPD       Y3, Y5, Y3
+	VMAXPD       Y4, Y5, Y4
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y5, Y5, Y5
+	VMOVUPS    (DI), Y6
+	VBLENDVPD  Y6, Y5, Y0, Y0
+	VMOVUPS    32(DI), Y6
+	VBLENDVPD  Y6, Y5, Y1, Y1
+	VMOVUPS    64(DI), Y6
+	VBLENDVPD  Y6, Y5, Y2, Y2
+	VMOVUPS    96(DI), Y6
+	VBLENDVPD  Y6, Y5, Y3, Y3
+	VMOVUPS    (SP), Y6
+	VMASKMOVPS 128(DI), Y6, Y6
+	VBLENDVPD  Y6, Y5, Y4, Y4
+	ADDQ       cRow+80(FP), DI
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X5
+	VBROADCASTSD X5, Y5
+	VMULPD       Y5, Y0, Y6
+	VMAXPD       Y0, Y6, Y0
+	VMULPD       Y5, Y1, Y6
+	VMAXPD       Y1, Y6, Y1
+	VMULPD       Y5, Y2, Y6
+	VMAXPD       Y2, Y6, Y2
+	VMULPD       Y5, Y3, Y6
+	VMAXPD       Y3, Y6, Y3
+	VMULPD       Y5, Y4, Y5
+	VMAXPD       Y4, Y5, Y4
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X5
+	VBROADCASTSD X5, Y5
+	VMOVUPS      (DI), Y6
+	VMULPD       Y5, Y0, Y7
+	VBLENDVPD    Y6, Y7, Y0, Y0
+	VMOVUPS      32(DI), Y6
+	VMULPD       Y5, Y1, Y7
+	VBLENDVPD    Y6, Y7, Y1, Y1
+	VMOVUPS      64(DI), Y6
+	VMULPD       Y5, Y2, Y7
+	VBLENDVPD    Y6, Y7, Y2, Y2
+	VMOVUPS      96(DI), Y6
+	VMULPD       Y5, Y3, Y7
+	VBLENDVPD    Y6, Y7, Y3, Y3
+	VMOVUPS      (SP), Y6
+	VMASKMOVPS   128(DI), Y6, Y6
+	VMULPD       Y5, Y4, Y5
+	VBLENDVPD    Y6, Y5, Y4, Y4
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	LEAQ    128(BX), R9
+	VMOVAPS Y4, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece512
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece512:
+	TESTB   $0x10, 32(SP)
+	JZ      piece513
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece513:
+	TESTB     $0x08, 32(SP)
+	JZ        piece514
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece514:
+	ADDQ cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile1x6AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile1x6AVX2F64(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), AX
+	MOVQ    bRow+48(FP), CX
+	MOVQ    a+16(FP), DX
+	MOVQ    c+72(FP), BX
+	MOVQ    addend+88(FP), SI
+	MOVQ    gate+104(FP), DI
+	LEAQ    masks<>+0(SB), R8
+	SUBQ    last+112(FP), R8
+	VMOVUPS 64(R8), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R8
+	MOVQ    R8, 32(SP)
+	MOVQ    count+0(FP), R8
+	CMPQ    R8, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SI), Y0
+	VMOVUPS    32(SI), Y1
+	VMOVUPS    64(SI), Y2
+	VMOVUPS    96(SI), Y3
+	VMOVUPS    128(SI), Y4
+	VMOVUPS    (SP), Y5
+	VMASKMOVPS 160(SI), Y5, Y5
+	ADDQ       addendRow+96(FP), SI
+	MOVQ       terms+56(FP), R9
+	MOVQ       termCount+64(FP), R10
+	MOVQ       R10, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x03, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x03, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Y6
+	VMOVUPS      32(R11), Y7
+	VMOVUPS      64(R11), Y8
+	VBROADCASTSD (R10), Y9
+	VFMADD231PD  Y6, Y9, Y0
+	VFMADD231PD  Y7, Y9, Y1
+	VFMADD231PD  Y8, Y9, Y2
+	VMOVUPS      96(R11), Y6
+	VMOVUPS      128(R11), Y7
+	VMOVUPS      160(R11), Y8
+	VBROADCASTSD (R10), Y9
+	VFMADD231PD  Y6, Y9, Y3
+	VFMADD231PD  Y7, Y9, Y4
+	VFMADD231PD  Y8, Y9, Y5
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y6
+	VMOVUPS      32(R11), Y7
+	VMOVUPS      64(R11), Y8
+	VBROADCASTSD (R10), Y9
+	VFMADD231PD  Y6, Y9, Y0
+	VFMADD231PD  Y7, Y9, Y1
+	VFMADD231PD  Y8, Y9, Y2
+	VMOVUPS      96(R11), Y6
+	VMOVUPS      128(R11), Y7
+	VMOVUPS      160(R11), Y8
+	VBROADCASTSD (R10), Y9
+	VFMADD231PD  Y6, Y9, Y3
+	VFMADD231PD  Y7, Y9, Y4
+	VFMADD231PD  Y8, Y9, Y5
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y6
+	VMOVUPS      32(R11), Y7
+	VMOVUPS      64(R11), Y8
+	VBROADCASTSD (R10), Y9
+	VFMADD231PD  Y6, Y9, Y0
+	VFMADD231PD  Y7, Y9, Y1
+	VFMADD231PD  Y8, Y9, Y2
+	VMOVUPS      96(R11), Y6
+	VMOVUPS      128(R11), Y7
+	VMOVUPS      160(R11), Y8
+	VBROADCASTSD (R10), Y9
+	VFMADD231PD  Y6, Y9, Y3
+	VFMADD231PD  Y7, Y9, Y4
+	VFMADD231PD  Y8, Y9, Y5
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y6
+	VMOVUPS      32(R11), Y7
+	VMOVUPS      64(R11), Y8
+	VBROADCASTSD (R10), Y9
+	VFMADD231PD  Y6, Y9, Y0
+	VFMADD231PD  Y7, Y9, Y1
+	VFMADD231PD  Y8, Y9, Y2
+	VMOVUPS      96(R11), Y6
+	VMOVUPS      128(R11), Y7
+	VMOVUPS      160(R11), Y8
+	VBROADCASTSD (R10), Y9
+	VFMADD231PD  Y6, Y9, Y3
+	VFMADD231PD  Y7, Y9, Y4
+	VFMADD231PD  Y8, Y9, Y5
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Y6
+	VMOVUPS      32(R11), Y7
+	VMOVUPS      64(R11), Y8
+	VBROADCASTSD (R10), Y9
+	VFMADD231PD  Y6, Y9, Y0
+	VFMADD231PD  Y7, Y9, Y1
+	VFMADD231PD  Y8, Y9, Y2
+	VMOVUPS      96(R11), Y6
+	VMOVUPS      128(R11), Y7
+	VMOVUPS      160(R11), Y8
+	VBROADCASTSD (R10), Y9
+	VFMADD231PD  Y6, Y9, Y3
+	VFMADD231PD  Y7, Y9, Y4
+	VFMADD231PD  Y8, Y9, Y5
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y6
+	VMAXPD       Y0, Y6, Y0
+	VMAXPD       Y1, Y6, Y1
+	VMAXPD       Y2, Y6, Y2
+	VMAXPD       Y3, Y6, Y3
+	VMAXPD       Y4, Y6, Y4
+	VMAXPD       Y5, Y6, Y5
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y6, Y6, Y6
+	VMOVUPS    (DI), Y7
+	VBLENDVPD  Y7, Y6, Y0, Y0
+	VMOVUPS    32(DI), Y7
+	VBLENDVPD  Y7, Y6, Y1, Y1
+	VMOVUPS    64(DI), Y7
+	VBLENDVPD  Y7, Y6, Y2, Y2
+	VMOVUPS    96(DI), Y7
+	VBLENDVPD  Y7, Y6, Y3, Y3
+	VMOVUPS    128(DI), Y7
+	VBLENDVPD  Y7, Y6, Y4, Y4
+	VMOVUPS    (SP), Y7
+	VMASKMOVPS 160(DI), Y7, Y7
+	VBLENDVPD  Y7, Y6, Y5, Y5
+	ADDQ       cRow+80(FP), DI
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X6
+	VBROADCASTSD X6, Y6
+	VMULPD       Y6, Y0, Y7
+	VMAXPD       Y0, Y7, Y0
+	VMULPD       Y6, Y1, Y7
+	VMAXPD       Y1, Y7, Y1
+	VMULPD       Y6, Y2, Y7
+	VMAXPD       Y2, Y7, Y2
+	VMULPD       Y6, Y3, Y7
+	VMAXPD       Y3, Y7, Y3
+	VMULPD       Y6, Y4, Y7
+	VMAXPD       Y4, Y7, Y4
+	VMULPD       Y6, Y5, Y6
+	VMAXPD       Y5, Y6, Y5
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X6
+	VBROADCASTSD X6, Y6
+	VMOVUPS      (DI), Y7
+	VMULPD       Y6, Y0, Y8
+	VBLENDVPD    Y7, Y8, Y0, Y0
+	VMOVUPS      32(DI), Y7
+	VMULPD       Y6, Y1, Y8
+	VBLENDVPD    Y7, Y8, Y1, Y1
+	VMOVUPS      64(DI), Y7
+	VMULPD       Y6, Y2, Y8
+	VBLENDVPD    Y7, Y8, Y2, Y2
+	VMOVUPS      96(DI), Y7
+	VMULPD       Y6, Y3, Y8
+	VBLENDVPD    Y7, Y8, Y3, Y3
+	VMOVUPS      128(DI), Y7
+	VMULPD       Y6, Y4, Y8
+	VBLENDVPD    Y7, Y8, Y4, Y4
+	VMOVUPS      (SP), Y7
+	VMASKMOVPS   160(DI), Y7, Y7
+	VMULPD       Y6, Y5, Y6
+	VBLENDVPD    Y7, Y6, Y5, Y5
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y5, 160(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	LEAQ    160(BX), R9
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece515
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece515:
+	TESTB   $0x10, 32(SP)
+	JZ      piece516
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece516:
+	TESTB     $0x08, 32(SP)
+	JZ        piece517
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece517:
+	ADDQ cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile1x7AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile1x7AVX2F64(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), AX
+	MOVQ    bRow+48(FP), CX
+	MOVQ    a+16(FP), DX
+	MOVQ    c+72(FP), BX
+	MOVQ    addend+88(FP), SI
+	MOVQ    gate+104(FP), DI
+	LEAQ    masks<>+0(SB), R8
+	SUBQ    last+112(FP), R8
+	VMOVUPS 64(R8), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R8
+	MOVQ    R8, 32(SP)
+	MOVQ    count+0(FP), R8
+	CMPQ    R8, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SI), Y0
+	VMOVUPS    32(SI), Y1
+	VMOVUPS    64(SI), Y2
+	VMOVUPS    96(SI), Y3
+	VMOVUPS    128(SI), Y4
+	VMOVUPS    160(SI), Y5
+	VMOVUPS    (SP), Y6
+	VMASKMOVPS 192(SI), Y6, Y6
+	ADDQ       addendRow+96(FP), SI
+	MOVQ       terms+56(FP), R9
+	MOVQ       termCount+64(FP), R10
+	MOVQ       R10, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x03, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x03, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Y7
+	VMOVUPS      32(R11), Y8
+	VMOVUPS      64(R11), Y9
+	VBROADCASTSD (R10), Y10
+	VFMADD231PD  Y7, Y10, Y0
+	VFMADD231PD  Y8, Y10, Y1
+	VFMADD231PD  Y9, Y10, Y2
+	VMOVUPS      96(R11), Y7
+	VMOVUPS      128(R11), Y8
+	VMOVUPS      160(R11), Y9
+	VBROADCASTSD (R10), Y10
+	VFMADD231PD  Y7, Y10, Y3
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VMOVUPS      192(R11), Y7
+	VBROADCASTSD (R10), Y8
+	VFMADD231PD  Y7, Y8, Y6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y7
+	VMOVUPS      32(R11), Y8
+	VMOVUPS      64(R11), Y9
+	VBROADCASTSD (R10), Y10
+	VFMADD231PD  Y7, Y10, Y0
+	VFMADD231PD  Y8, Y10, Y1
+	VFMADD231PD  Y9, Y10, Y2
+	VMOVUPS      96(R11), Y7
+	VMOVUPS      128(R11), Y8
+	VMOVUPS      160(R11), Y9
+	VBROADCASTSD (R10), Y10
+	VFMADD231PD  Y7, Y10, Y3
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VMOVUPS      192(R11), Y7
+	VBROADCASTSD (R10), Y8
+	VFMADD231PD  Y7, Y8, Y6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y7
+	VMOVUPS      32(R11), Y8
+	VMOVUPS      64(R11), Y9
+	VBROADCASTSD (R10), Y10
+	VFMADD231PD  Y7, Y10, Y0
+	VFMADD231PD  Y8, Y10, Y1
+	VFMADD231PD  Y9, Y10, Y2
+	VMOVUPS      96(R11), Y7
+	VMOVUPS      128(R11), Y8
+	VMOVUPS      160(R11), Y9
+	VBROADCASTSD (R10), Y10
+	VFMADD231PD  Y7, Y10, Y3
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VMOVUPS      192(R11), Y7
+	VBROADCASTSD (R10), Y8
+	VFMADD231PD  Y7, Y8, Y6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y7
+	VMOVUPS      32(R11), Y8
+	VMOVUPS      64(R11), Y9
+	VBROADCASTSD (R10), Y10
+	VFMADD231PD  Y7, Y10, Y0
+	VFMADD231PD  Y8, Y10, Y1
+	VFMADD231PD  Y9, Y10, Y2
+	VMOVUPS      96(R11), Y7
+	VMOVUPS      128(R11), Y8
+	VMOVUPS      160(R11), Y9
+	VBROADCASTSD (R10), Y10
+	VFMADD231PD  Y7, Y10, Y3
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VMOVUPS      192(R11), Y7
+	VBROADCASTSD (R10), Y8
+	VFMADD231PD  Y7, Y8, Y6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Y7
+	VMOVUPS      32(R11), Y8
+	VMOVUPS      64(R11), Y9
+	VBROADCASTSD (R10), Y10
+	VFMADD231PD  Y7, Y10, Y0
+	VFMADD231PD  Y8, Y10, Y1
+	VFMADD231PD  Y9, Y10, Y2
+	VMOVUPS      96(R11), Y7
+	VMOVUPS      128(R11), Y8
+	VMOVUPS      160(R11), Y9
+	VBROADCASTSD (R10), Y10
+	VFMADD231PD  Y7, Y10, Y3
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VMOVUPS      192(R11), Y7
+	VBROADCASTSD (R10), Y8
+	VFMADD231PD  Y7, Y8, Y6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Y7
+	VMAXPD       Y0, Y7, Y0
+	VMAXPD       Y1, Y7, Y1
+	VMAXPD       Y2, Y7, Y2
+	VMAXPD       Y3, Y7, Y3
+	VMAXPD       Y4, Y7, Y4
+	VMAXPD       Y5, Y7, Y5
+	VMAXPD       Y6, Y7, Y6
+	JMP          store
+
+not1:
+	CMPQ       finish+120(FP), $0x02
+	JNE        not2
+	VXORPS     Y7, Y7, Y7
+	VMOVUPS    (DI), Y8
+	VBLENDVPD  Y8, Y7, Y0, Y0
+	VMOVUPS    32(DI), Y8
+	VBLENDVPD  Y8, Y7, Y1, Y1
+	VMOVUPS    64(DI), Y8
+	VBLENDVPD  Y8, Y7, Y2, Y2
+	VMOVUPS    96(DI), Y8
+	VBLENDVPD  Y8, Y7, Y3, Y3
+	VMOVUPS    128(DI), Y8
+	VBLENDVPD  Y8, Y7, Y4, Y4
+	VMOVUPS    160(DI), Y8
+	VBLENDVPD  Y8, Y7, Y5, Y5
+	VMOVUPS    (SP), Y8
+	VMASKMOVPS 192(DI), Y8, Y8
+	VBLENDVPD  Y8, Y7, Y6, Y6
+	ADDQ       cRow+80(FP), DI
+	JMP        store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X7
+	VBROADCASTSD X7, Y7
+	VMULPD       Y7, Y0, Y8
+	VMAXPD       Y0, Y8, Y0
+	VMULPD       Y7, Y1, Y8
+	VMAXPD       Y1, Y8, Y1
+	VMULPD       Y7, Y2, Y8
+	VMAXPD       Y2, Y8, Y2
+	VMULPD       Y7, Y3, Y8
+	VMAXPD       Y3, Y8, Y3
+	VMULPD       Y7, Y4, Y8
+	VMAXPD       Y4, Y8, Y4
+	VMULPD       Y7, Y5, Y8
+	VMAXPD       Y5, Y8, Y5
+	VMULPD       Y7, Y6, Y7
+	VMAXPD       Y6, Y7, Y6
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X7
+	VBROADCASTSD X7, Y7
+	VMOVUPS      (DI), Y8
+	VMULPD       Y7, Y0, Y9
+	VBLENDVPD    Y8, Y9, Y0, Y0
+	VMOVUPS      32(DI), Y8
+	VMULPD       Y7, Y1, Y9
+	VBLENDVPD    Y8, Y9, Y1, Y1
+	VMOVUPS      64(DI), Y8
+	VMULPD       Y7, Y2, Y9
+	VBLENDVPD    Y8, Y9, Y2, Y2
+	VMOVUPS      96(DI), Y8
+	VMULPD       Y7, Y3, Y9
+	VBLENDVPD    Y8, Y9, Y3, Y3
+	VMOVUPS      128(DI), Y8
+	VMULPD       Y7, Y4, Y9
+	VBLENDVPD    Y8, Y9, Y4, Y4
+	VMOVUPS      160(DI), Y8
+	VMULPD       Y7, Y5, Y9
+	VBLENDVPD    Y8, Y9, Y5, Y5
+	VMOVUPS      (SP), Y8
+	VMASKMOVPS   192(DI), Y8, Y8
+	VMULPD       Y7, Y6, Y7
+	VBLENDVPD    Y8, Y7, Y6, Y6
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x20
+	JNE     edge
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y5, 160(BX)
+	VMOVUPS Y6, 192(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y5, 160(BX)
+	LEAQ    192(BX), R9
+	VMOVAPS Y6, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece518
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece518:
+	TESTB   $0x10, 32(SP)
+	JZ      piece519
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece519:
+	TESTB     $0x08, 32(SP)
+	JZ        piece520
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece520:
+	ADDQ cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile1x8AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·tile1x8AVX2F64(SB), NOSPLIT, $48-136
+	MOVQ    aRow+24(FP), AX
+	MOVQ    aCol+32(FP), AX
+	MOVQ    bRow+48(FP), CX
+	MOVQ    a+16(FP), DX
+	MOVQ    c+72(FP), BX
+	MOVQ    addend+88(FP), SI
+	MOVQ    gate+104(FP), DI
+	LEAQ    masks<>+0(SB), R8
+	SUBQ    last+112(FP), R8
+	VMOVUPS 64(R8), Y0
+	VMOVUPS Y0, (SP)
+	MOVQ    last+112(FP), R8
+	MOVQ    R8, 32(SP)
+	MOVQ    count+0(FP), R8
+	CMPQ    R8, $0x01
+	JLT     tileDone
+
+tile:
+	VMOVUPS    (SI), Y0
+	VMOVUPS    32(SI), Y1
+	VMOVUPS    64(SI), Y2
+	VMOVUPS    96(SI), Y3
+	VMOVUPS    128(SI), Y4
+	VMOVUPS    160(SI), Y5
+	VMOVUPS    192(SI), Y6
+	VMOVUPS    (SP), Y7
+	VMASKMOVPS 224(SI), Y7, Y7
+	ADDQ       addendRow+96(FP), SI
+	MOVQ       terms+56(FP), R9
+	MOVQ       termCount+64(FP), R10
+	MOVQ       R10, 40(SP)
+	CMPQ       40(SP), $0x01
+	JLT        termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x03, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x03, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Y8
+	VMOVUPS      32(R11), Y9
+	VMOVUPS      64(R11), Y10
+	VBROADCASTSD (R10), Y11
+	VFMADD231PD  Y8, Y11, Y0
+	VFMADD231PD  Y9, Y11, Y1
+	VFMADD231PD  Y10, Y11, Y2
+	VMOVUPS      96(R11), Y8
+	VMOVUPS      128(R11), Y9
+	VMOVUPS      160(R11), Y10
+	VBROADCASTSD (R10), Y11
+	VFMADD231PD  Y8, Y11, Y3
+	VFMADD231PD  Y9, Y11, Y4
+	VFMADD231PD  Y10, Y11, Y5
+	VMOVUPS      192(R11), Y8
+	VMOVUPS      224(R11), Y9
+	VBROADCASTSD (R10), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y8
+	VMOVUPS      32(R11), Y9
+	VMOVUPS      64(R11), Y10
+	VBROADCASTSD (R10), Y11
+	VFMADD231PD  Y8, Y11, Y0
+	VFMADD231PD  Y9, Y11, Y1
+	VFMADD231PD  Y10, Y11, Y2
+	VMOVUPS      96(R11), Y8
+	VMOVUPS      128(R11), Y9
+	VMOVUPS      160(R11), Y10
+	VBROADCASTSD (R10), Y11
+	VFMADD231PD  Y8, Y11, Y3
+	VFMADD231PD  Y9, Y11, Y4
+	VFMADD231PD  Y10, Y11, Y5
+	VMOVUPS      192(R11), Y8
+	VMOVUPS      224(R11), Y9
+	VBROADCASTSD (R10), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y8
+	VMOVUPS      32(R11), Y9
+	VMOVUPS      64(R11), Y10
+	VBROADCASTSD (R10), Y11
+	VFMADD231PD  Y8, Y11, Y0
+	VFMADD231PD  Y9, Y11, Y1
+	VFMADD231PD  Y10, Y11, Y2
+	VMOVUPS      96(R11), Y8
+	VMOVUPS      128(R11), Y9
+	VMOVUPS      160(R11), Y10
+	VBROADCASTSD (R10), Y11
+	VFMADD231PD  Y8, Y11, Y3
+	VFMADD231PD  Y9, Y11, Y4
+	VFMADD231PD  Y10, Y11, Y5
+	VMOVUPS      192(R11), Y8
+	VMOVUPS      224(R11), Y9
+	VBROADCASTSD (R10), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Y8
+	VMOVUPS      32(R11), Y9
+	VMOVUPS      64(R11), Y10
+	VBROADCASTSD (R10), Y11
+	VFMADD231PD  Y8, Y11, Y0
+	VFMADD231PD  Y9, Y11, Y1
+	VFMADD231PD  Y10, Y11, Y2
+	VMOVUPS      96(R11), Y8
+	VMOVUPS      128(R11), Y9
+	VMOVUPS      160(R11), Y10
+	VBROADCASTSD (R10), Y11
+	VFMADD231PD  Y8, Y11, Y3
+	VFMADD231PD  Y9, Y11, Y4
+	VFMADD231PD  Y10, Y11, Y5
+	VMOVUPS      192(R11), Y8
+	VMOVUPS      224(R11), Y9
+	VBROADCASTSD (R10), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Y8
+	VMOVUPS      32(R11), Y9
+	VMOVUPS      64(R11), Y10
+	VBROADCASTSD (R10), Y11
+	VFMADD231PD  Y8, Y11, Y0
+	VFMADD231PD  Y9, Y11, Y1
+	VFMADD231PD  Y10, Y11, Y2
+	VMOVUPS      96(R11), Y8
+	VMOVUPS      128(R11), Y9
+	VMOVUPS      160(R11), Y10
+	VBROADCASTSD (R10), Y11
+	VFMADD231PD  Y8, Y11, Y3
+	VFMADD231PD  Y9, Y11, Y4
+	VFMADD231PD  Y10, Y11, Y5
+	VMOVUPS      192(R11), Y8
+	VMOVUPS      224(R11), Y9
+	VBROADCASTSD (R10), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
 	CMPQ finish+120(FP), $0x00
 	JNE  not0
 	JMP  store
@@ -7239,30 +18380,24 @@ not1:
 	CMPQ       finish+120(FP), $0x02
 	JNE        not2
 	VXORPS     Y8, Y8, Y8
-	VMOVUPS    (R8), Y9
+	VMOVUPS    (DI), Y9
 	VBLENDVPD  Y9, Y8, Y0, Y0
-	VMOVUPS    (SP), Y9
-	VMASKMOVPS 32(R8), Y9, Y9
+	VMOVUPS    32(DI), Y9
 	VBLENDVPD  Y9, Y8, Y1, Y1
-	ADDQ       cRow+80(FP), R8
-	VMOVUPS    (R8), Y9
+	VMOVUPS    64(DI), Y9
 	VBLENDVPD  Y9, Y8, Y2, Y2
-	VMOVUPS    (SP), Y9
-	VMASKMOVPS 32(R8), Y9, Y9
+	VMOVUPS    96(DI), Y9
 	VBLENDVPD  Y9, Y8, Y3, Y3
-	ADDQ       cRow+80(FP), R8
-	VMOVUPS    (R8), Y9
+	VMOVUPS    128(DI), Y9
 	VBLENDVPD  Y9, Y8, Y4, Y4
-	VMOVUPS    (SP), Y9
-	VMASKMOVPS 32(R8), Y9, Y9
+	VMOVUPS    160(DI), Y9
 	VBLENDVPD  Y9, Y8, Y5, Y5
-	ADDQ       cRow+80(FP), R8
-	VMOVUPS    (R8), Y9
+	VMOVUPS    192(DI), Y9
 	VBLENDVPD  Y9, Y8, Y6, Y6
 	VMOVUPS    (SP), Y9
-	VMASKMOVPS 32(R8), Y9, Y9
+	VMASKMOVPS 224(DI), Y9, Y9
 	VBLENDVPD  Y9, Y8, Y7, Y7
-	ADDQ       cRow+80(FP), R8
+	ADDQ       cRow+80(FP), DI
 	JMP        store
 
 not2:
@@ -7293,447 +18428,31 @@ not3:
 	JNE          not4
 	VMOVSD       slope+128(FP), X8
 	VBROADCASTSD X8, Y8
-	VMOVUPS      (R8), Y9
+	VMOVUPS      (DI), Y9
 	VMULPD       Y8, Y0, Y10
 	VBLENDVPD    Y9, Y10, Y0, Y0
-	VMOVUPS      (SP), Y9
-	VMASKMOVPS   32(R8), Y9, Y9
+	VMOVUPS      32(DI), Y9
 	VMULPD       Y8, Y1, Y10
 	VBLENDVPD    Y9, Y10, Y1, Y1
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Y9
+	VMOVUPS      64(DI), Y9
 	VMULPD       Y8, Y2, Y10
 	VBLENDVPD    Y9, Y10, Y2, Y2
-	VMOVUPS      (SP), Y9
-	VMASKMOVPS   32(R8), Y9, Y9
+	VMOVUPS      96(DI), Y9
 	VMULPD       Y8, Y3, Y10
 	VBLENDVPD    Y9, Y10, Y3, Y3
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Y9
+	VMOVUPS      128(DI), Y9
 	VMULPD       Y8, Y4, Y10
 	VBLENDVPD    Y9, Y10, Y4, Y4
-	VMOVUPS      (SP), Y9
-	VMASKMOVPS   32(R8), Y9, Y9
+	VMOVUPS      160(DI), Y9
 	VMULPD       Y8, Y5, Y10
 	VBLENDVPD    Y9, Y10, Y5, Y5
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Y9
+	VMOVUPS      192(DI), Y9
 	VMULPD       Y8, Y6, Y10
 	VBLENDVPD    Y9, Y10, Y6, Y6
 	VMOVUPS      (SP), Y9
-	VMASKMOVPS   32(R8), Y9, Y9
+	VMASKMOVPS   224(DI), Y9, Y9
 	VMULPD       Y8, Y7, Y8
 	VBLENDVPD    Y9, Y8, Y7, Y7
-	ADDQ         cRow+80(FP), R8
-	JMP          store
-
-not4:
-store:
-	CMPQ    last+112(FP), $0x20
-	JNE     edge
-	VMOVUPS Y0, (SI)
-	VMOVUPS Y1, 32(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y2, (SI)
-	VMOVUPS Y3, 32(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y4, (SI)
-	VMOVUPS Y5, 32(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y6, (SI)
-	VMOVUPS Y7, 32(SI)
-	ADDQ    cRow+80(FP), SI
-	JMP     stored
-
-edge:
-	VMOVUPS    Y0, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y1, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    Y2, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y3, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    Y4, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y5, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    Y6, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y7, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-
-stored:
-	ADDQ $-1, R9
-	CMPQ R9, $0x01
-	JGE  tile
-
-tileDone:
-	VZEROUPPER
-	RET
-
-// func tile2x2AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
-TEXT ·tile2x2AVX2F64(SB), NOSPLIT, $40-136
-	MOVQ    aRow+24(FP), AX
-	MOVQ    aCol+32(FP), CX
-	MOVQ    bRow+48(FP), DX
-	MOVQ    a+16(FP), BX
-	MOVQ    c+72(FP), SI
-	MOVQ    addend+88(FP), DI
-	MOVQ    gate+104(FP), R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    last+112(FP), R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, (SP)
-	MOVQ    count+0(FP), R9
-	CMPQ    R9, $0x01
-	JLT     tileDone
-
-tile:
-	VMOVUPS    (DI), Y0
-	VMOVUPS    (SP), Y1
-	VMASKMOVPS 32(DI), Y1, Y1
-	ADDQ       addendRow+96(FP), DI
-	VMOVUPS    (DI), Y2
-	VMOVUPS    (SP), Y3
-	VMASKMOVPS 32(DI), Y3, Y3
-	ADDQ       addendRow+96(FP), DI
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 32(SP)
-	CMPQ       32(SP), $0x01
-	JLT        termDone
-
-term:
-	MOVQ (R10), R11
-	SHLQ $0x03, R11
-	ADDQ BX, R11
-	MOVQ 8(R10), R12
-	SHLQ $0x03, R12
-	ADDQ b+40(FP), R12
-	MOVQ k+8(FP), R13
-	CMPQ R13, $0x04
-	JLT  by4Done
-
-by4:
-	VMOVUPS      (R12), Y4
-	VMOVUPS      32(R12), Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y4, Y6, Y0
-	VFMADD231PD  Y5, Y6, Y1
-	VBROADCASTSD (R11)(AX*1), Y6
-	VFMADD231PD  Y4, Y6, Y2
-	VFMADD231PD  Y5, Y6, Y3
-	ADDQ         DX, R12
-	ADDQ         CX, R11
-	VMOVUPS      (R12), Y4
-	VMOVUPS      32(R12), Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y4, Y6, Y0
-	VFMADD231PD  Y5, Y6, Y1
-	VBROADCASTSD (R11)(AX*1), Y6
-	VFMADD231PD  Y4, Y6, Y2
-	VFMADD231PD  Y5, Y6, Y3
-	ADDQ         DX, R12
-	ADDQ         CX, R11
-	VMOVUPS      (R12), Y4
-	VMOVUPS      32(R12), Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y4, Y6, Y0
-	VFMADD231PD  Y5, Y6, Y1
-	VBROADCASTSD (R11)(AX*1), Y6
-	VFMADD231PD  Y4, Y6, Y2
-	VFMADD231PD  Y5, Y6, Y3
-	ADDQ         DX, R12
-	ADDQ         CX, R11
-	VMOVUPS      (R12), Y4
-	VMOVUPS      32(R12), Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y4, Y6, Y0
-	VFMADD231PD  Y5, Y6, Y1
-	VBROADCASTSD (R11)(AX*1), Y6
-	VFMADD231PD  Y4, Y6, Y2
-	VFMADD231PD  Y5, Y6, Y3
-	ADDQ         DX, R12
-	ADDQ         CX, R11
-	ADDQ         $-4, R13
-	CMPQ         R13, $0x04
-	JGE          by4
-
-by4Done:
-	CMPQ R13, $0x01
-	JLT  by1Done
-
-by1:
-	VMOVUPS      (R12), Y4
-	VMOVUPS      32(R12), Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y4, Y6, Y0
-	VFMADD231PD  Y5, Y6, Y1
-	VBROADCASTSD (R11)(AX*1), Y6
-	VFMADD231PD  Y4, Y6, Y2
-	VFMADD231PD  Y5, Y6, Y3
-	ADDQ         DX, R12
-	ADDQ         CX, R11
-	ADDQ         $-1, R13
-	CMPQ         R13, $0x01
-	JGE          by1
-
-by1Done:
-	ADDQ $+16, R10
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
-	JGE  term
-
-termDone:
-	ADDQ aRow+24(FP), BX
-	ADDQ aRow+24(FP), BX
-	CMPQ finish+120(FP), $0x00
-	JNE  not0
-	JMP  store
-
-not0:
-	CMPQ         finish+120(FP), $0x01
-	JNE          not1
-	VBROADCASTSD bits8000000000000000<>+0(SB), Y4
-	VMAXPD       Y0, Y4, Y0
-	VMAXPD       Y1, Y4, Y1
-	VMAXPD       Y2, Y4, Y2
-	VMAXPD       Y3, Y4, Y3
-	JMP          store
-
-not1:
-	CMPQ       finish+120(FP), $0x02
-	JNE        not2
-	VXORPS     Y4, Y4, Y4
-	VMOVUPS    (R8), Y5
-	VBLENDVPD  Y5, Y4, Y0, Y0
-	VMOVUPS    (SP), Y5
-	VMASKMOVPS 32(R8), Y5, Y5
-	VBLENDVPD  Y5, Y4, Y1, Y1
-	ADDQ       cRow+80(FP), R8
-	VMOVUPS    (R8), Y5
-	VBLENDVPD  Y5, Y4, Y2, Y2
-	VMOVUPS    (SP), Y5
-	VMASKMOVPS 32(R8), Y5, Y5
-	VBLENDVPD  Y5, Y4, Y3, Y3
-	ADDQ       cRow+80(FP), R8
-	JMP        store
-
-not2:
-	CMPQ         finish+120(FP), $0x03
-	JNE          not3
-	VMOVSD       slope+128(FP), X4
-	VBROADCASTSD X4, Y4
-	VMULPD       Y4, Y0, Y5
-	VMAXPD       Y0, Y5, Y0
-	VMULPD       Y4, Y1, Y5
-	VMAXPD       Y1, Y5, Y1
-	VMULPD       Y4, Y2, Y5
-	VMAXPD       Y2, Y5, Y2
-	VMULPD       Y4, Y3, Y4
-	VMAXPD       Y3, Y4, Y3
-	JMP          store
-
-not3:
-	CMPQ         finish+120(FP), $0x04
-	JNE          not4
-	VMOVSD       slope+128(FP), X4
-	VBROADCASTSD X4, Y4
-	VMOVUPS      (R8), Y5
-	VMULPD       Y4, Y0, Y6
-	VBLENDVPD    Y5, Y6, Y0, Y0
-	VMOVUPS      (SP), Y5
-	VMASKMOVPS   32(R8), Y5, Y5
-	VMULPD       Y4, Y1, Y6
-	VBLENDVPD    Y5, Y6, Y1, Y1
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Y5
-	VMULPD       Y4, Y2, Y6
-	VBLENDVPD    Y5, Y6, Y2, Y2
-	VMOVUPS      (SP), Y5
-	VMASKMOVPS   32(R8), Y5, Y5
-	VMULPD       Y4, Y3, Y4
-	VBLENDVPD    Y5, Y4, Y3, Y3
-	ADDQ         cRow+80(FP), R8
-	JMP          store
-
-not4:
-store:
-	CMPQ    last+112(FP), $0x20
-	JNE     edge
-	VMOVUPS Y0, (SI)
-	VMOVUPS Y1, 32(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y2, (SI)
-	VMOVUPS Y3, 32(SI)
-	ADDQ    cRow+80(FP), SI
-	JMP     stored
-
-edge:
-	VMOVUPS    Y0, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y1, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-	VMOVUPS    Y2, (SI)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y3, Y0, 32(SI)
-	ADDQ       cRow+80(FP), SI
-
-stored:
-	ADDQ $-1, R9
-	CMPQ R9, $0x01
-	JGE  tile
-
-tileDone:
-	VZEROUPPER
-	RET
-
-// func tile1x2AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
-TEXT ·tile1x2AVX2F64(SB), NOSPLIT, $40-136
-	MOVQ    aRow+24(FP), AX
-	MOVQ    aCol+32(FP), AX
-	MOVQ    bRow+48(FP), CX
-	MOVQ    a+16(FP), DX
-	MOVQ    c+72(FP), BX
-	MOVQ    addend+88(FP), SI
-	MOVQ    gate+104(FP), DI
-	LEAQ    masks<>+0(SB), R8
-	SUBQ    last+112(FP), R8
-	VMOVUPS 64(R8), Y0
-	VMOVUPS Y0, (SP)
-	MOVQ    count+0(FP), R8
-	CMPQ    R8, $0x01
-	JLT     tileDone
-
-tile:
-	VMOVUPS    (SI), Y0
-	VMOVUPS    (SP), Y1
-	VMASKMOVPS 32(SI), Y1, Y1
-	ADDQ       addendRow+96(FP), SI
-	MOVQ       terms+56(FP), R9
-	MOVQ       termCount+64(FP), R10
-	MOVQ       R10, 32(SP)
-	CMPQ       32(SP), $0x01
-	JLT        termDone
-
-term:
-	MOVQ (R9), R10
-	SHLQ $0x03, R10
-	ADDQ DX, R10
-	MOVQ 8(R9), R11
-	SHLQ $0x03, R11
-	ADDQ b+40(FP), R11
-	MOVQ k+8(FP), R12
-	CMPQ R12, $0x04
-	JLT  by4Done
-
-by4:
-	VMOVUPS      (R11), Y2
-	VMOVUPS      32(R11), Y3
-	VBROADCASTSD (R10), Y4
-	VFMADD231PD  Y2, Y4, Y0
-	VFMADD231PD  Y3, Y4, Y1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Y2
-	VMOVUPS      32(R11), Y3
-	VBROADCASTSD (R10), Y4
-	VFMADD231PD  Y2, Y4, Y0
-	VFMADD231PD  Y3, Y4, Y1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Y2
-	VMOVUPS      32(R11), Y3
-	VBROADCASTSD (R10), Y4
-	VFMADD231PD  Y2, Y4, Y0
-	VFMADD231PD  Y3, Y4, Y1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Y2
-	VMOVUPS      32(R11), Y3
-	VBROADCASTSD (R10), Y4
-	VFMADD231PD  Y2, Y4, Y0
-	VFMADD231PD  Y3, Y4, Y1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-4, R12
-	CMPQ         R12, $0x04
-	JGE          by4
-
-by4Done:
-	CMPQ R12, $0x01
-	JLT  by1Done
-
-by1:
-	VMOVUPS      (R11), Y2
-	VMOVUPS      32(R11), Y3
-	VBROADCASTSD (R10), Y4
-	VFMADD231PD  Y2, Y4, Y0
-	VFMADD231PD  Y3, Y4, Y1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-1, R12
-	CMPQ         R12, $0x01
-	JGE          by1
-
-by1Done:
-	ADDQ $+16, R9
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
-	JGE  term
-
-termDone:
-	ADDQ aRow+24(FP), DX
-	CMPQ finish+120(FP), $0x00
-	JNE  not0
-	JMP  store
-
-not0:
-	CMPQ         finish+120(FP), $0x01
-	JNE          not1
-	VBROADCASTSD bits8000000000000000<>+0(SB), Y2
-	VMAXPD       Y0, Y2, Y0
-	VMAXPD       Y1, Y2, Y1
-	JMP          store
-
-not1:
-	CMPQ       finish+120(FP), $0x02
-	JNE        not2
-	VXORPS     Y2, Y2, Y2
-	VMOVUPS    (DI), Y3
-	VBLENDVPD  Y3, Y2, Y0, Y0
-	VMOVUPS    (SP), Y3
-	VMASKMOVPS 32(DI), Y3, Y3
-	VBLENDVPD  Y3, Y2, Y1, Y1
-	ADDQ       cRow+80(FP), DI
-	JMP        store
-
-not2:
-	CMPQ         finish+120(FP), $0x03
-	JNE          not3
-	VMOVSD       slope+128(FP), X2
-	VBROADCASTSD X2, Y2
-	VMULPD       Y2, Y0, Y3
-	VMAXPD       Y0, Y3, Y0
-	VMULPD       Y2, Y1, Y2
-	VMAXPD       Y1, Y2, Y1
-	JMP          store
-
-not3:
-	CMPQ         finish+120(FP), $0x04
-	JNE          not4
-	VMOVSD       slope+128(FP), X2
-	VBROADCASTSD X2, Y2
-	VMOVUPS      (DI), Y3
-	VMULPD       Y2, Y0, Y4
-	VBLENDVPD    Y3, Y4, Y0, Y0
-	VMOVUPS      (SP), Y3
-	VMASKMOVPS   32(DI), Y3, Y3
-	VMULPD       Y2, Y1, Y2
-	VBLENDVPD    Y3, Y2, Y1, Y1
 	ADDQ         cRow+80(FP), DI
 	JMP          store
 
@@ -7743,14 +18462,46 @@ store:
 	JNE     edge
 	VMOVUPS Y0, (BX)
 	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y5, 160(BX)
+	VMOVUPS Y6, 192(BX)
+	VMOVUPS Y7, 224(BX)
 	ADDQ    cRow+80(FP), BX
 	JMP     stored
 
 edge:
-	VMOVUPS    Y0, (BX)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y1, Y0, 32(BX)
-	ADDQ       cRow+80(FP), BX
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y5, 160(BX)
+	VMOVUPS Y6, 192(BX)
+	LEAQ    224(BX), R9
+	VMOVAPS Y7, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece521
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece521:
+	TESTB   $0x10, 32(SP)
+	JZ      piece522
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece522:
+	TESTB     $0x08, 32(SP)
+	JZ        piece523
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece523:
+	ADDQ cRow+80(FP), BX
 
 stored:
 	ADDQ $-1, R8
@@ -7763,7 +18514,7 @@ tileDone:
 
 // func sparseTile6AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX2, BMI, FMA3
-TEXT ·sparseTile6AVX2F64(SB), NOSPLIT, $32-136
+TEXT ·sparseTile6AVX2F64(SB), NOSPLIT, $40-136
 	MOVQ      k+8(FP), CX
 	NEGQ      CX
 	MOVQ      $-1, AX
@@ -7843,6 +18594,8 @@ TEXT ·sparseTile6AVX2F64(SB), NOSPLIT, $32-136
 	SUBQ      last+112(FP), R8
 	VMOVUPS   64(R8), Y0
 	VMOVUPS   Y0, (SP)
+	MOVQ      last+112(FP), R8
+	MOVQ      R8, 32(SP)
 	MOVQ      count+0(FP), R8
 	CMPQ      R8, $0x01
 	JLT       tileDone
@@ -8047,14 +18800,34 @@ store:
 	JMP     stored
 
 edge:
-	VMOVUPS    Y0, (BX)
-	VMOVUPS    Y1, 32(BX)
-	VMOVUPS    Y2, 64(BX)
-	VMOVUPS    Y3, 96(BX)
-	VMOVUPS    Y4, 128(BX)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y5, Y0, 160(BX)
-	ADDQ       cRow+80(FP), BX
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	LEAQ    160(BX), R9
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece524
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece524:
+	TESTB   $0x10, 32(SP)
+	JZ      piece525
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece525:
+	TESTB     $0x08, 32(SP)
+	JZ        piece526
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece526:
+	ADDQ cRow+80(FP), BX
 
 stored:
 	ADDQ $-1, R8
@@ -8067,7 +18840,7 @@ tileDone:
 
 // func sparseTile7AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX2, BMI, FMA3
-TEXT ·sparseTile7AVX2F64(SB), NOSPLIT, $32-136
+TEXT ·sparseTile7AVX2F64(SB), NOSPLIT, $40-136
 	MOVQ      k+8(FP), CX
 	NEGQ      CX
 	MOVQ      $-1, AX
@@ -8147,6 +18920,8 @@ TEXT ·sparseTile7AVX2F64(SB), NOSPLIT, $32-136
 	SUBQ      last+112(FP), R8
 	VMOVUPS   64(R8), Y0
 	VMOVUPS   Y0, (SP)
+	MOVQ      last+112(FP), R8
+	MOVQ      R8, 32(SP)
 	MOVQ      count+0(FP), R8
 	CMPQ      R8, $0x01
 	JLT       tileDone
@@ -8362,15 +19137,35 @@ store:
 	JMP     stored
 
 edge:
-	VMOVUPS    Y0, (BX)
-	VMOVUPS    Y1, 32(BX)
-	VMOVUPS    Y2, 64(BX)
-	VMOVUPS    Y3, 96(BX)
-	VMOVUPS    Y4, 128(BX)
-	VMOVUPS    Y5, 160(BX)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y6, Y0, 192(BX)
-	ADDQ       cRow+80(FP), BX
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y5, 160(BX)
+	LEAQ    192(BX), R9
+	VMOVAPS Y6, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece527
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece527:
+	TESTB   $0x10, 32(SP)
+	JZ      piece528
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece528:
+	TESTB     $0x08, 32(SP)
+	JZ        piece529
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece529:
+	ADDQ cRow+80(FP), BX
 
 stored:
 	ADDQ $-1, R8
@@ -8383,7 +19178,7 @@ tileDone:
 
 // func sparseTile8AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX2, BMI, FMA3
-TEXT ·sparseTile8AVX2F64(SB), NOSPLIT, $32-136
+TEXT ·sparseTile8AVX2F64(SB), NOSPLIT, $40-136
 	MOVQ      k+8(FP), CX
 	NEGQ      CX
 	MOVQ      $-1, AX
@@ -8463,6 +19258,8 @@ TEXT ·sparseTile8AVX2F64(SB), NOSPLIT, $32-136
 	SUBQ      last+112(FP), R8
 	VMOVUPS   64(R8), Y0
 	VMOVUPS   Y0, (SP)
+	MOVQ      last+112(FP), R8
+	MOVQ      R8, 32(SP)
 	MOVQ      count+0(FP), R8
 	CMPQ      R8, $0x01
 	JLT       tileDone
@@ -8689,16 +19486,36 @@ store:
 	JMP     stored
 
 edge:
-	VMOVUPS    Y0, (BX)
-	VMOVUPS    Y1, 32(BX)
-	VMOVUPS    Y2, 64(BX)
-	VMOVUPS    Y3, 96(BX)
-	VMOVUPS    Y4, 128(BX)
-	VMOVUPS    Y5, 160(BX)
-	VMOVUPS    Y6, 192(BX)
-	VMOVUPS    (SP), Y0
-	VMASKMOVPS Y7, Y0, 224(BX)
-	ADDQ       cRow+80(FP), BX
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+	VMOVUPS Y3, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y5, 160(BX)
+	VMOVUPS Y6, 192(BX)
+	LEAQ    224(BX), R9
+	VMOVAPS Y7, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece530
+	VMOVUPS Y0, (R9)
+	ADDQ    $0x20, R9
+
+piece530:
+	TESTB   $0x10, 32(SP)
+	JZ      piece531
+	VMOVUPS X0, (R9)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R9
+
+piece531:
+	TESTB     $0x08, 32(SP)
+	JZ        piece532
+	VMOVSD    X0, (R9)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R9
+
+piece532:
+	ADDQ cRow+80(FP), BX
 
 stored:
 	ADDQ $-1, R8
@@ -8711,7 +19528,7 @@ tileDone:
 
 // func dotTile8AVX2F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 // Requires: AVX, AVX2, FMA3
-TEXT ·dotTile8AVX2F64(SB), NOSPLIT, $40-48
+TEXT ·dotTile8AVX2F64(SB), NOSPLIT, $48-48
 	MOVQ    size+16(FP), AX
 	MOVQ    size+16(FP), CX
 	ANDQ    $+31, CX
@@ -8719,6 +19536,7 @@ TEXT ·dotTile8AVX2F64(SB), NOSPLIT, $40-48
 	SUBQ    CX, DX
 	VMOVUPS 64(DX), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    CX, 32(SP)
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
 	VXORPS  Y2, Y2, Y2
@@ -8729,8 +19547,8 @@ TEXT ·dotTile8AVX2F64(SB), NOSPLIT, $40-48
 	VXORPS  Y7, Y7, Y7
 	MOVQ    terms+24(FP), CX
 	MOVQ    termCount+32(FP), DX
-	MOVQ    DX, 32(SP)
-	CMPQ    32(SP), $0x01
+	MOVQ    DX, 40(SP)
+	CMPQ    40(SP), $0x01
 	JLT     termDone
 
 term:
@@ -8810,8 +19628,8 @@ sweep1Done:
 
 sweepEnd:
 	ADDQ $+16, CX
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
 	JGE  term
 
 termDone:
@@ -8877,7 +19695,7 @@ termDone:
 
 // func dotTile1AVX2F64(a *byte, b *byte, size int, terms *byte, termCount int, c *byte)
 // Requires: AVX, AVX2, FMA3
-TEXT ·dotTile1AVX2F64(SB), NOSPLIT, $40-48
+TEXT ·dotTile1AVX2F64(SB), NOSPLIT, $48-48
 	MOVQ    size+16(FP), AX
 	MOVQ    size+16(FP), CX
 	ANDQ    $+31, CX
@@ -8885,11 +19703,12 @@ TEXT ·dotTile1AVX2F64(SB), NOSPLIT, $40-48
 	SUBQ    CX, DX
 	VMOVUPS 64(DX), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    CX, 32(SP)
 	VXORPS  Y0, Y0, Y0
 	MOVQ    terms+24(FP), CX
 	MOVQ    termCount+32(FP), DX
-	MOVQ    DX, 32(SP)
-	CMPQ    32(SP), $0x01
+	MOVQ    DX, 40(SP)
+	CMPQ    40(SP), $0x01
 	JLT     termDone
 
 term:
@@ -8926,8 +19745,8 @@ sweep1Done:
 
 sweepEnd:
 	ADDQ $+16, CX
-	ADDQ $-1, 32(SP)
-	CMPQ 32(SP), $0x01
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
 	JGE  term
 
 termDone:
@@ -8944,7 +19763,7 @@ termDone:
 
 // func addAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·addAVX2F64(SB), NOSPLIT, $96-72
+TEXT ·addAVX2F64(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -8975,6 +19794,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -9000,9 +19820,29 @@ sweep1Done:
 	VMASKMOVPS (SI), Y1, Y1
 	ADDQ       DI, SI
 	VADDPD     Y1, Y0, Y0
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 96(SP)
+	JZ         piece533
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece533:
+	TESTB   $0x10, 96(SP)
+	JZ      piece534
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece534:
+	TESTB     $0x08, 96(SP)
+	JZ        piece535
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece535:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -9010,7 +19850,7 @@ sweepEnd:
 
 // func subAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·subAVX2F64(SB), NOSPLIT, $96-72
+TEXT ·subAVX2F64(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -9041,6 +19881,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -9066,9 +19907,29 @@ sweep1Done:
 	VMASKMOVPS (SI), Y1, Y1
 	ADDQ       DI, SI
 	VSUBPD     Y1, Y0, Y0
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 96(SP)
+	JZ         piece536
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece536:
+	TESTB   $0x10, 96(SP)
+	JZ      piece537
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece537:
+	TESTB     $0x08, 96(SP)
+	JZ        piece538
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece538:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -9076,7 +19937,7 @@ sweepEnd:
 
 // func mulAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·mulAVX2F64(SB), NOSPLIT, $96-72
+TEXT ·mulAVX2F64(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -9107,6 +19968,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -9132,9 +19994,29 @@ sweep1Done:
 	VMASKMOVPS (SI), Y1, Y1
 	ADDQ       DI, SI
 	VMULPD     Y1, Y0, Y0
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 96(SP)
+	JZ         piece539
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece539:
+	TESTB   $0x10, 96(SP)
+	JZ      piece540
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece540:
+	TESTB     $0x08, 96(SP)
+	JZ        piece541
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece541:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -9142,7 +20024,7 @@ sweepEnd:
 
 // func divAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·divAVX2F64(SB), NOSPLIT, $96-72
+TEXT ·divAVX2F64(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -9173,6 +20055,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -9198,9 +20081,29 @@ sweep1Done:
 	VMASKMOVPS (SI), Y1, Y1
 	ADDQ       DI, SI
 	VDIVPD     Y1, Y0, Y0
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 96(SP)
+	JZ         piece542
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece542:
+	TESTB   $0x10, 96(SP)
+	JZ      piece543
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece543:
+	TESTB     $0x08, 96(SP)
+	JZ        piece544
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece544:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -9208,7 +20111,7 @@ sweepEnd:
 
 // func equalAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·equalAVX2F64(SB), NOSPLIT, $96-72
+TEXT ·equalAVX2F64(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -9239,6 +20142,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -9268,9 +20172,29 @@ sweep1Done:
 	VCMPPD       $0x00, Y1, Y0, Y0
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	VMOVUPS      64(SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 96(SP)
+	JZ           piece545
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece545:
+	TESTB   $0x10, 96(SP)
+	JZ      piece546
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece546:
+	TESTB     $0x08, 96(SP)
+	JZ        piece547
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece547:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -9281,7 +20205,7 @@ GLOBL bits3ff0000000000000<>(SB), RODATA|NOPTR, $8
 
 // func notEqualAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·notEqualAVX2F64(SB), NOSPLIT, $96-72
+TEXT ·notEqualAVX2F64(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -9312,6 +20236,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -9341,9 +20266,29 @@ sweep1Done:
 	VCMPPD       $0x04, Y1, Y0, Y0
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	VMOVUPS      64(SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 96(SP)
+	JZ           piece548
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece548:
+	TESTB   $0x10, 96(SP)
+	JZ      piece549
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece549:
+	TESTB     $0x08, 96(SP)
+	JZ        piece550
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece550:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -9351,7 +20296,7 @@ sweepEnd:
 
 // func atLeastAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·atLeastAVX2F64(SB), NOSPLIT, $96-72
+TEXT ·atLeastAVX2F64(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -9382,6 +20327,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -9411,9 +20357,29 @@ sweep1Done:
 	VCMPPD       $0x1d, Y1, Y0, Y0
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	VMOVUPS      64(SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 96(SP)
+	JZ           piece551
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece551:
+	TESTB   $0x10, 96(SP)
+	JZ      piece552
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece552:
+	TESTB     $0x08, 96(SP)
+	JZ        piece553
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece553:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -9421,7 +20387,7 @@ sweepEnd:
 
 // func greaterAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·greaterAVX2F64(SB), NOSPLIT, $96-72
+TEXT ·greaterAVX2F64(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -9452,6 +20418,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -9481,9 +20448,29 @@ sweep1Done:
 	VCMPPD       $0x1e, Y1, Y0, Y0
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	VMOVUPS      64(SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 96(SP)
+	JZ           piece554
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece554:
+	TESTB   $0x10, 96(SP)
+	JZ      piece555
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece555:
+	TESTB     $0x08, 96(SP)
+	JZ        piece556
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece556:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -9491,7 +20478,7 @@ sweepEnd:
 
 // func gateAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·gateAVX2F64(SB), NOSPLIT, $96-72
+TEXT ·gateAVX2F64(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -9522,6 +20509,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -9549,9 +20537,29 @@ sweep1Done:
 	ADDQ       DI, SI
 	VXORPS     Y2, Y2, Y2
 	VBLENDVPD  Y1, Y2, Y0, Y0
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 96(SP)
+	JZ         piece557
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece557:
+	TESTB   $0x10, 96(SP)
+	JZ      piece558
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece558:
+	TESTB     $0x08, 96(SP)
+	JZ        piece559
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece559:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -9559,7 +20567,7 @@ sweepEnd:
 
 // func leakyGateAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·leakyGateAVX2F64(SB), NOSPLIT, $96-72
+TEXT ·leakyGateAVX2F64(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -9590,6 +20598,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y1
 	VMOVUPS Y1, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -9617,9 +20626,29 @@ sweep1Done:
 	ADDQ       DI, SI
 	VMULPD     Y1, Y0, Y0
 	VBLENDVPD  Y2, Y0, Y1, Y1
-	VMOVUPS    64(SP), Y0
-	VMASKMOVPS Y1, Y0, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y1, Y0
+	TESTB      $0x20, 96(SP)
+	JZ         piece560
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece560:
+	TESTB   $0x10, 96(SP)
+	JZ      piece561
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece561:
+	TESTB     $0x08, 96(SP)
+	JZ        piece562
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece562:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -9627,7 +20656,7 @@ sweepEnd:
 
 // func maxAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·maxAVX2F64(SB), NOSPLIT, $96-72
+TEXT ·maxAVX2F64(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -9658,6 +20687,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y0
 	VMOVUPS Y0, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -9687,9 +20717,29 @@ sweep1Done:
 	VMAXPD     Y1, Y0, Y1
 	VCMPPD     $0x04, Y0, Y0, Y0
 	VORPS      Y0, Y1, Y0
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 96(SP)
+	JZ         piece563
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece563:
+	TESTB   $0x10, 96(SP)
+	JZ      piece564
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece564:
+	TESTB     $0x08, 96(SP)
+	JZ        piece565
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece565:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -9697,7 +20747,7 @@ sweepEnd:
 
 // func markAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·markAVX2F64(SB), NOSPLIT, $96-72
+TEXT ·markAVX2F64(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -9729,6 +20779,7 @@ yMoves:
 	SUBQ    R9, R10
 	VMOVUPS 64(R10), Y1
 	VMOVUPS Y1, 64(SP)
+	MOVQ    R9, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -9763,9 +20814,29 @@ sweep1Done:
 	VCMPPD     $0x00, Y2, Y1, Y1
 	VMINPD     Y3, Y0, Y0
 	VBLENDVPD  Y1, Y0, Y3, Y3
-	VMOVUPS    64(SP), Y0
-	VMASKMOVPS Y3, Y0, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y3, Y0
+	TESTB      $0x20, 96(SP)
+	JZ         piece566
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece566:
+	TESTB   $0x10, 96(SP)
+	JZ      piece567
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece567:
+	TESTB     $0x08, 96(SP)
+	JZ        piece568
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece568:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -9773,7 +20844,7 @@ sweepEnd:
 
 // func addMarkedAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·addMarkedAVX2F64(SB), NOSPLIT, $96-72
+TEXT ·addMarkedAVX2F64(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -9805,6 +20876,7 @@ yMoves:
 	SUBQ    R9, R10
 	VMOVUPS 64(R10), Y1
 	VMOVUPS Y1, 64(SP)
+	MOVQ    R9, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -9839,9 +20911,29 @@ sweep1Done:
 	VCMPPD     $0x00, Y0, Y3, Y0
 	VANDPS     Y0, Y2, Y0
 	VADDPD     Y0, Y1, Y0
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 96(SP)
+	JZ         piece569
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece569:
+	TESTB   $0x10, 96(SP)
+	JZ      piece570
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece570:
+	TESTB     $0x08, 96(SP)
+	JZ        piece571
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece571:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -9849,7 +20941,7 @@ sweepEnd:
 
 // func negAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·negAVX2F64(SB), NOSPLIT, $32-72
+TEXT ·negAVX2F64(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -9863,6 +20955,7 @@ TEXT ·negAVX2F64(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y0
 	VMOVUPS      Y0, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -9885,9 +20978,29 @@ sweep1Done:
 	ADDQ         $+32, DX
 	VBROADCASTSD bits8000000000000000<>+0(SB), Y1
 	VXORPS       Y1, Y0, Y0
-	VMOVUPS      (SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 32(SP)
+	JZ           piece572
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece572:
+	TESTB   $0x10, 32(SP)
+	JZ      piece573
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece573:
+	TESTB     $0x08, 32(SP)
+	JZ        piece574
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece574:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -9895,7 +21008,7 @@ sweepEnd:
 
 // func absAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·absAVX2F64(SB), NOSPLIT, $32-72
+TEXT ·absAVX2F64(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -9909,6 +21022,7 @@ TEXT ·absAVX2F64(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y0
 	VMOVUPS      Y0, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -9933,9 +21047,29 @@ sweep1Done:
 	VBROADCASTSD bits8000000000000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y1
 	VXORPS       Y1, Y0, Y0
-	VMOVUPS      (SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 32(SP)
+	JZ           piece575
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece575:
+	TESTB   $0x10, 32(SP)
+	JZ      piece576
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece576:
+	TESTB     $0x08, 32(SP)
+	JZ        piece577
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece577:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -9943,7 +21077,7 @@ sweepEnd:
 
 // func reLUAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·reLUAVX2F64(SB), NOSPLIT, $32-72
+TEXT ·reLUAVX2F64(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -9957,6 +21091,7 @@ TEXT ·reLUAVX2F64(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y0
 	VMOVUPS      Y0, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -9983,9 +21118,29 @@ sweep1Done:
 	VXORPS       Y2, Y2, Y2
 	VADDPD       Y2, Y0, Y0
 	VMAXPD       Y0, Y1, Y0
-	VMOVUPS      (SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 32(SP)
+	JZ           piece578
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece578:
+	TESTB   $0x10, 32(SP)
+	JZ      piece579
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece579:
+	TESTB     $0x08, 32(SP)
+	JZ        piece580
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece580:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -9993,7 +21148,7 @@ sweepEnd:
 
 // func leakyReLUAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·leakyReLUAVX2F64(SB), NOSPLIT, $32-72
+TEXT ·leakyReLUAVX2F64(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -10007,6 +21162,7 @@ TEXT ·leakyReLUAVX2F64(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y1
 	VMOVUPS      Y1, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -10033,9 +21189,29 @@ sweep1Done:
 	VADDPD     Y2, Y1, Y1
 	VMULPD     Y1, Y0, Y0
 	VMAXPD     Y1, Y0, Y0
-	VMOVUPS    (SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 32(SP)
+	JZ         piece581
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece581:
+	TESTB   $0x10, 32(SP)
+	JZ      piece582
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece582:
+	TESTB     $0x08, 32(SP)
+	JZ        piece583
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece583:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -10043,7 +21219,7 @@ sweepEnd:
 
 // func signAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·signAVX2F64(SB), NOSPLIT, $32-72
+TEXT ·signAVX2F64(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -10057,6 +21233,7 @@ TEXT ·signAVX2F64(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y0
 	VMOVUPS      Y0, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -10091,9 +21268,29 @@ sweep1Done:
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y3
 	VORPS        Y3, Y1, Y1
 	VBLENDVPD    Y2, Y1, Y0, Y0
-	VMOVUPS      (SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 32(SP)
+	JZ           piece584
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece584:
+	TESTB   $0x10, 32(SP)
+	JZ      piece585
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece585:
+	TESTB     $0x08, 32(SP)
+	JZ        piece586
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece586:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -10101,7 +21298,7 @@ sweepEnd:
 
 // func sqrtAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·sqrtAVX2F64(SB), NOSPLIT, $32-72
+TEXT ·sqrtAVX2F64(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -10115,6 +21312,7 @@ TEXT ·sqrtAVX2F64(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y0
 	VMOVUPS      Y0, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -10135,9 +21333,29 @@ sweep1Done:
 	VMASKMOVPS (DX), Y0, Y0
 	ADDQ       $+32, DX
 	VSQRTPD    Y0, Y0
-	VMOVUPS    (SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 32(SP)
+	JZ         piece587
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece587:
+	TESTB   $0x10, 32(SP)
+	JZ      piece588
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece588:
+	TESTB     $0x08, 32(SP)
+	JZ        piece589
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece589:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -10145,7 +21363,7 @@ sweepEnd:
 
 // func expAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·expAVX2F64(SB), NOSPLIT, $32-72
+TEXT ·expAVX2F64(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -10159,6 +21377,7 @@ TEXT ·expAVX2F64(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y0
 	VMOVUPS      Y0, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -10283,9 +21502,29 @@ sweep1Done:
 	VADDPD       Y1, Y0, Y0
 	VPSLLQ       $0x34, Y0, Y0
 	VMULPD       Y0, Y3, Y0
-	VMOVUPS      (SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 32(SP)
+	JZ           piece590
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece590:
+	TESTB   $0x10, 32(SP)
+	JZ      piece591
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece591:
+	TESTB     $0x08, 32(SP)
+	JZ        piece592
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece592:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -10350,7 +21589,7 @@ GLOBL bits43380000000003ff<>(SB), RODATA|NOPTR, $8
 
 // func sigmoidAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·sigmoidAVX2F64(SB), NOSPLIT, $32-72
+TEXT ·sigmoidAVX2F64(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -10364,6 +21603,7 @@ TEXT ·sigmoidAVX2F64(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y0
 	VMOVUPS      Y0, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -10498,9 +21738,29 @@ sweep1Done:
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y1
 	VADDPD       Y0, Y1, Y0
 	VDIVPD       Y0, Y1, Y0
-	VMOVUPS      (SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 32(SP)
+	JZ           piece593
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece593:
+	TESTB   $0x10, 32(SP)
+	JZ      piece594
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece594:
+	TESTB     $0x08, 32(SP)
+	JZ        piece595
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece595:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -10508,7 +21768,7 @@ sweepEnd:
 
 // func tanhAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·tanhAVX2F64(SB), NOSPLIT, $32-72
+TEXT ·tanhAVX2F64(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -10522,6 +21782,7 @@ TEXT ·tanhAVX2F64(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y0
 	VMOVUPS      Y0, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -10638,9 +21899,29 @@ sweep1Done:
 	VBROADCASTSD bits4000000000000000<>+0(SB), Y0
 	VADDPD       Y0, Y2, Y0
 	VDIVPD       Y0, Y2, Y0
-	VMOVUPS      (SP), Y1
-	VMASKMOVPS   Y0, Y1, (AX)
-	ADDQ         $+32, AX
+	LEAQ         (AX), CX
+	VMOVAPS      Y0, Y0
+	TESTB        $0x20, 32(SP)
+	JZ           piece596
+	VMOVUPS      Y0, (CX)
+	ADDQ         $0x20, CX
+
+piece596:
+	TESTB   $0x10, 32(SP)
+	JZ      piece597
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece597:
+	TESTB     $0x08, 32(SP)
+	JZ        piece598
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece598:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -10657,7 +21938,7 @@ GLOBL bits4000000000000000<>(SB), RODATA|NOPTR, $8
 
 // func scaleAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·scaleAVX2F64(SB), NOSPLIT, $32-72
+TEXT ·scaleAVX2F64(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -10671,6 +21952,7 @@ TEXT ·scaleAVX2F64(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y1
 	VMOVUPS      Y1, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -10691,9 +21973,29 @@ sweep1Done:
 	VMASKMOVPS (DX), Y1, Y1
 	ADDQ       $+32, DX
 	VMULPD     Y1, Y0, Y0
-	VMOVUPS    (SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 32(SP)
+	JZ         piece599
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece599:
+	TESTB   $0x10, 32(SP)
+	JZ      piece600
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece600:
+	TESTB     $0x08, 32(SP)
+	JZ        piece601
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece601:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -10701,7 +22003,7 @@ sweepEnd:
 
 // func axpyAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·axpyAVX2F64(SB), NOSPLIT, $96-72
+TEXT ·axpyAVX2F64(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -10732,6 +22034,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y1
 	VMOVUPS Y1, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -10757,9 +22060,29 @@ sweep1Done:
 	VMASKMOVPS  (SI), Y2, Y2
 	ADDQ        DI, SI
 	VFMADD231PD Y0, Y2, Y1
-	VMOVUPS     64(SP), Y0
-	VMASKMOVPS  Y1, Y0, (AX)
-	ADDQ        $+32, AX
+	LEAQ        (AX), CX
+	VMOVAPS     Y1, Y0
+	TESTB       $0x20, 96(SP)
+	JZ          piece602
+	VMOVUPS     Y0, (CX)
+	ADDQ        $0x20, CX
+
+piece602:
+	TESTB   $0x10, 96(SP)
+	JZ      piece603
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece603:
+	TESTB     $0x08, 96(SP)
+	JZ        piece604
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece604:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -10767,7 +22090,7 @@ sweepEnd:
 
 // func axpyProductAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·axpyProductAVX2F64(SB), NOSPLIT, $96-72
+TEXT ·axpyProductAVX2F64(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -10799,6 +22122,7 @@ yMoves:
 	SUBQ    R9, R10
 	VMOVUPS 64(R10), Y1
 	VMOVUPS Y1, 64(SP)
+	MOVQ    R9, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -10831,9 +22155,29 @@ sweep1Done:
 	ADDQ        $+32, R8
 	VMULPD      Y3, Y2, Y2
 	VFMADD231PD Y0, Y2, Y1
-	VMOVUPS     64(SP), Y0
-	VMASKMOVPS  Y1, Y0, (AX)
-	ADDQ        $+32, AX
+	LEAQ        (AX), CX
+	VMOVAPS     Y1, Y0
+	TESTB       $0x20, 96(SP)
+	JZ          piece605
+	VMOVUPS     Y0, (CX)
+	ADDQ        $0x20, CX
+
+piece605:
+	TESTB   $0x10, 96(SP)
+	JZ      piece606
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece606:
+	TESTB     $0x08, 96(SP)
+	JZ        piece607
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece607:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -10841,7 +22185,7 @@ sweepEnd:
 
 // func axpyDifferenceAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·axpyDifferenceAVX2F64(SB), NOSPLIT, $96-72
+TEXT ·axpyDifferenceAVX2F64(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -10873,6 +22217,7 @@ yMoves:
 	SUBQ    R9, R10
 	VMOVUPS 64(R10), Y1
 	VMOVUPS Y1, 64(SP)
+	MOVQ    R9, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -10905,9 +22250,29 @@ sweep1Done:
 	ADDQ        $+32, R8
 	VSUBPD      Y3, Y2, Y2
 	VFMADD231PD Y0, Y2, Y1
-	VMOVUPS     64(SP), Y0
-	VMASKMOVPS  Y1, Y0, (AX)
-	ADDQ        $+32, AX
+	LEAQ        (AX), CX
+	VMOVAPS     Y1, Y0
+	TESTB       $0x20, 96(SP)
+	JZ          piece608
+	VMOVUPS     Y0, (CX)
+	ADDQ        $0x20, CX
+
+piece608:
+	TESTB   $0x10, 96(SP)
+	JZ      piece609
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece609:
+	TESTB     $0x08, 96(SP)
+	JZ        piece610
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece610:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -10915,7 +22280,7 @@ sweepEnd:
 
 // func meanSquareAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·meanSquareAVX2F64(SB), NOSPLIT, $96-72
+TEXT ·meanSquareAVX2F64(SB), NOSPLIT, $104-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -10946,6 +22311,7 @@ yMoves:
 	SUBQ    R8, R9
 	VMOVUPS 64(R9), Y2
 	VMOVUPS Y2, 64(SP)
+	MOVQ    R8, 96(SP)
 	CMPQ    CX, $0x20
 	JLT     sweep1Done
 
@@ -10977,9 +22343,29 @@ sweep1Done:
 	VFMADD231PD Y3, Y3, Y1
 	VSUBPD      Y2, Y1, Y1
 	VFMADD231PD Y0, Y1, Y2
-	VMOVUPS     64(SP), Y0
-	VMASKMOVPS  Y2, Y0, (AX)
-	ADDQ        $+32, AX
+	LEAQ        (AX), CX
+	VMOVAPS     Y2, Y0
+	TESTB       $0x20, 96(SP)
+	JZ          piece611
+	VMOVUPS     Y0, (CX)
+	ADDQ        $0x20, CX
+
+piece611:
+	TESTB   $0x10, 96(SP)
+	JZ      piece612
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece612:
+	TESTB     $0x08, 96(SP)
+	JZ        piece613
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece613:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -10987,7 +22373,7 @@ sweepEnd:
 
 // func inverseRootAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
 // Requires: AVX, AVX2
-TEXT ·inverseRootAVX2F64(SB), NOSPLIT, $32-72
+TEXT ·inverseRootAVX2F64(SB), NOSPLIT, $40-72
 	MOVQ         dst+0(FP), AX
 	MOVQ         size+32(FP), CX
 	VMOVSD       a+56(FP), X0
@@ -11001,6 +22387,7 @@ TEXT ·inverseRootAVX2F64(SB), NOSPLIT, $32-72
 	SUBQ         BX, SI
 	VMOVUPS      64(SI), Y2
 	VMOVUPS      Y2, (SP)
+	MOVQ         BX, 32(SP)
 	CMPQ         CX, $0x20
 	JLT          sweep1Done
 
@@ -11025,9 +22412,29 @@ sweep1Done:
 	VSQRTPD    Y2, Y2
 	VADDPD     Y1, Y2, Y1
 	VDIVPD     Y1, Y0, Y0
-	VMOVUPS    (SP), Y1
-	VMASKMOVPS Y0, Y1, (AX)
-	ADDQ       $+32, AX
+	LEAQ       (AX), CX
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 32(SP)
+	JZ         piece614
+	VMOVUPS    Y0, (CX)
+	ADDQ       $0x20, CX
+
+piece614:
+	TESTB   $0x10, 32(SP)
+	JZ      piece615
+	VMOVUPS X0, (CX)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, CX
+
+piece615:
+	TESTB     $0x08, 32(SP)
+	JZ        piece616
+	VMOVSD    X0, (CX)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, CX
+
+piece616:
+	ADDQ $+32, AX
 
 sweepEnd:
 	VZEROUPPER
@@ -11128,7 +22535,7 @@ blockDone:
 
 // func dotsAVX2F64(y *byte, a *byte, aRow int, x *byte, rows int, size int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·dotsAVX2F64(SB), NOSPLIT, $32-48
+TEXT ·dotsAVX2F64(SB), NOSPLIT, $40-48
 	MOVQ    y+0(FP), AX
 	MOVQ    a+8(FP), CX
 	MOVQ    aRow+16(FP), DX
@@ -11139,6 +22546,7 @@ TEXT ·dotsAVX2F64(SB), NOSPLIT, $32-48
 	SUBQ    SI, DI
 	VMOVUPS 64(DI), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    SI, 32(SP)
 	CMPQ    BX, $0x04
 	JLT     rows4Done
 
@@ -11275,7 +22683,7 @@ rows1Done:
 
 // func axpysAVX2F64(y *byte, a *byte, aRow int, x *byte, xStep int, rows int, size int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·axpysAVX2F64(SB), NOSPLIT, $32-56
+TEXT ·axpysAVX2F64(SB), NOSPLIT, $40-56
 	MOVQ    x+24(FP), AX
 	MOVQ    a+8(FP), CX
 	MOVQ    aRow+16(FP), DX
@@ -11286,6 +22694,7 @@ TEXT ·axpysAVX2F64(SB), NOSPLIT, $32-56
 	SUBQ    SI, DI
 	VMOVUPS 64(DI), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    SI, 32(SP)
 	CMPQ    BX, $0x08
 	JLT     rows8Done
 
@@ -11455,7 +22864,7 @@ rows1Done:
 
 // func dotsAndAxpysAVX2F64(ay *byte, sum *byte, a *byte, aRow int, y *byte, x *byte, rows int, size int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·dotsAndAxpysAVX2F64(SB), NOSPLIT, $32-64
+TEXT ·dotsAndAxpysAVX2F64(SB), NOSPLIT, $40-64
 	MOVQ    ay+0(FP), AX
 	MOVQ    x+40(FP), CX
 	MOVQ    a+16(FP), DX
@@ -11467,6 +22876,7 @@ TEXT ·dotsAndAxpysAVX2F64(SB), NOSPLIT, $32-64
 	SUBQ    DI, R8
 	VMOVUPS 64(R8), Y0
 	VMOVUPS Y0, (SP)
+	MOVQ    DI, 32(SP)
 	CMPQ    SI, $0x04
 	JLT     rows4Done
 
@@ -11695,6 +23105,1060 @@ sweepDone:
 	VMOVUPS Y4, (AX)
 	VMOVUPS Y5, 32(AX)
 	VMOVUPS Y6, 64(AX)
+	VZEROUPPER
+	RET
+
+// func tile1x1AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile1x1AVX512F32(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), AX
+	MOVQ     bRow+48(FP), CX
+	MOVQ     a+16(FP), DX
+	MOVQ     c+72(FP), BX
+	MOVQ     addend+88(FP), SI
+	MOVQ     gate+104(FP), DI
+	LEAQ     masks<>+0(SB), R8
+	SUBQ     last+112(FP), R8
+	VMOVUPS  64(R8), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R8
+	CMPQ     R8, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS.Z (SI), K1, Z0
+	ADDQ      addendRow+96(FP), SI
+	MOVQ      terms+56(FP), R9
+	MOVQ      termCount+64(FP), R10
+	MOVQ      R10, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x02, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x02, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Z1
+	VBROADCASTSS (R10), Z2
+	VFMADD231PS  Z1, Z2, Z0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z1
+	VBROADCASTSS (R10), Z2
+	VFMADD231PS  Z1, Z2, Z0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z1
+	VBROADCASTSS (R10), Z2
+	VFMADD231PS  Z1, Z2, Z0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z1
+	VBROADCASTSS (R10), Z2
+	VFMADD231PS  Z1, Z2, Z0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Z1
+	VBROADCASTSS (R10), Z2
+	VFMADD231PS  Z1, Z2, Z0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z1
+	VMAXPS       Z0, Z1, Z0
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z1, Z1, Z1
+	VMOVUPS.Z (DI), K1, Z2
+	VPMOVD2M  Z2, K2
+	VMOVAPS   Z1, K2, Z0
+	ADDQ      cRow+80(FP), DI
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Z1
+	VMULPS       Z1, Z0, Z1
+	VMAXPS       Z0, Z1, Z0
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Z1
+	VMOVUPS.Z    (DI), K1, Z2
+	VMULPS       Z1, Z0, Z1
+	VPMOVD2M     Z2, K2
+	VMOVAPS      Z1, K2, Z0
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, K1, (BX)
+	ADDQ    cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile2x1AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile2x1AVX512F32(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS.Z (DI), K1, Z0
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z1
+	ADDQ      addendRow+96(FP), DI
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x02, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x02, R12
+	ADDQ b+40(FP), R12
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Z2
+	VBROADCASTSS (R11), Z3
+	VFMADD231PS  Z2, Z3, Z0
+	VBROADCASTSS (R11)(AX*1), Z3
+	VFMADD231PS  Z2, Z3, Z1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z2
+	VBROADCASTSS (R11), Z3
+	VFMADD231PS  Z2, Z3, Z0
+	VBROADCASTSS (R11)(AX*1), Z3
+	VFMADD231PS  Z2, Z3, Z1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z2
+	VBROADCASTSS (R11), Z3
+	VFMADD231PS  Z2, Z3, Z0
+	VBROADCASTSS (R11)(AX*1), Z3
+	VFMADD231PS  Z2, Z3, Z1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z2
+	VBROADCASTSS (R11), Z3
+	VFMADD231PS  Z2, Z3, Z0
+	VBROADCASTSS (R11)(AX*1), Z3
+	VFMADD231PS  Z2, Z3, Z1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R13, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Z2
+	VBROADCASTSS (R11), Z3
+	VFMADD231PS  Z2, Z3, Z0
+	VBROADCASTSS (R11)(AX*1), Z3
+	VFMADD231PS  Z2, Z3, Z1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z2
+	VMAXPS       Z0, Z2, Z0
+	VMAXPS       Z1, Z2, Z1
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z2, Z2, Z2
+	VMOVUPS.Z (R8), K1, Z3
+	VPMOVD2M  Z3, K2
+	VMOVAPS   Z2, K2, Z0
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z3
+	VPMOVD2M  Z3, K2
+	VMOVAPS   Z2, K2, Z1
+	ADDQ      cRow+80(FP), R8
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Z2
+	VMULPS       Z2, Z0, Z3
+	VMAXPS       Z0, Z3, Z0
+	VMULPS       Z2, Z1, Z2
+	VMAXPS       Z1, Z2, Z1
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Z2
+	VMOVUPS.Z    (R8), K1, Z3
+	VMULPS       Z2, Z0, Z4
+	VPMOVD2M     Z3, K2
+	VMOVAPS      Z4, K2, Z0
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z3
+	VMULPS       Z2, Z1, Z2
+	VPMOVD2M     Z3, K2
+	VMOVAPS      Z2, K2, Z1
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z1, (SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z1, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile3x1AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile3x1AVX512F32(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS.Z (DI), K1, Z0
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z1
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z2
+	ADDQ      addendRow+96(FP), DI
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x02, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x02, R12
+	ADDQ b+40(FP), R12
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Z3
+	VBROADCASTSS (R11), Z4
+	VFMADD231PS  Z3, Z4, Z0
+	VBROADCASTSS (R11)(AX*1), Z4
+	VFMADD231PS  Z3, Z4, Z1
+	VBROADCASTSS (R11)(AX*2), Z4
+	VFMADD231PS  Z3, Z4, Z2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z3
+	VBROADCASTSS (R11), Z4
+	VFMADD231PS  Z3, Z4, Z0
+	VBROADCASTSS (R11)(AX*1), Z4
+	VFMADD231PS  Z3, Z4, Z1
+	VBROADCASTSS (R11)(AX*2), Z4
+	VFMADD231PS  Z3, Z4, Z2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z3
+	VBROADCASTSS (R11), Z4
+	VFMADD231PS  Z3, Z4, Z0
+	VBROADCASTSS (R11)(AX*1), Z4
+	VFMADD231PS  Z3, Z4, Z1
+	VBROADCASTSS (R11)(AX*2), Z4
+	VFMADD231PS  Z3, Z4, Z2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z3
+	VBROADCASTSS (R11), Z4
+	VFMADD231PS  Z3, Z4, Z0
+	VBROADCASTSS (R11)(AX*1), Z4
+	VFMADD231PS  Z3, Z4, Z1
+	VBROADCASTSS (R11)(AX*2), Z4
+	VFMADD231PS  Z3, Z4, Z2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R13, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Z3
+	VBROADCASTSS (R11), Z4
+	VFMADD231PS  Z3, Z4, Z0
+	VBROADCASTSS (R11)(AX*1), Z4
+	VFMADD231PS  Z3, Z4, Z1
+	VBROADCASTSS (R11)(AX*2), Z4
+	VFMADD231PS  Z3, Z4, Z2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z3
+	VMAXPS       Z0, Z3, Z0
+	VMAXPS       Z1, Z3, Z1
+	VMAXPS       Z2, Z3, Z2
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z3, Z3, Z3
+	VMOVUPS.Z (R8), K1, Z4
+	VPMOVD2M  Z4, K2
+	VMOVAPS   Z3, K2, Z0
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z4
+	VPMOVD2M  Z4, K2
+	VMOVAPS   Z3, K2, Z1
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z4
+	VPMOVD2M  Z4, K2
+	VMOVAPS   Z3, K2, Z2
+	ADDQ      cRow+80(FP), R8
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X3
+	VCVTSD2SS    X3, X3, X3
+	VBROADCASTSS X3, Z3
+	VMULPS       Z3, Z0, Z4
+	VMAXPS       Z0, Z4, Z0
+	VMULPS       Z3, Z1, Z4
+	VMAXPS       Z1, Z4, Z1
+	VMULPS       Z3, Z2, Z3
+	VMAXPS       Z2, Z3, Z2
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X3
+	VCVTSD2SS    X3, X3, X3
+	VBROADCASTSS X3, Z3
+	VMOVUPS.Z    (R8), K1, Z4
+	VMULPS       Z3, Z0, Z5
+	VPMOVD2M     Z4, K2
+	VMOVAPS      Z5, K2, Z0
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z4
+	VMULPS       Z3, Z1, Z5
+	VPMOVD2M     Z4, K2
+	VMOVAPS      Z5, K2, Z1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z4
+	VMULPS       Z3, Z2, Z3
+	VPMOVD2M     Z4, K2
+	VMOVAPS      Z3, K2, Z2
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, (SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z1, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile4x1AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile4x1AVX512F32(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS.Z (DI), K1, Z0
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z1
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z2
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z3
+	ADDQ      addendRow+96(FP), DI
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x02, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x02, R12
+	ADDQ b+40(FP), R12
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Z4
+	VBROADCASTSS (R11), Z5
+	VFMADD231PS  Z4, Z5, Z0
+	VBROADCASTSS (R11)(AX*1), Z5
+	VFMADD231PS  Z4, Z5, Z1
+	VBROADCASTSS (R11)(AX*2), Z5
+	VFMADD231PS  Z4, Z5, Z2
+	VBROADCASTSS (R13), Z5
+	VFMADD231PS  Z4, Z5, Z3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z4
+	VBROADCASTSS (R11), Z5
+	VFMADD231PS  Z4, Z5, Z0
+	VBROADCASTSS (R11)(AX*1), Z5
+	VFMADD231PS  Z4, Z5, Z1
+	VBROADCASTSS (R11)(AX*2), Z5
+	VFMADD231PS  Z4, Z5, Z2
+	VBROADCASTSS (R13), Z5
+	VFMADD231PS  Z4, Z5, Z3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z4
+	VBROADCASTSS (R11), Z5
+	VFMADD231PS  Z4, Z5, Z0
+	VBROADCASTSS (R11)(AX*1), Z5
+	VFMADD231PS  Z4, Z5, Z1
+	VBROADCASTSS (R11)(AX*2), Z5
+	VFMADD231PS  Z4, Z5, Z2
+	VBROADCASTSS (R13), Z5
+	VFMADD231PS  Z4, Z5, Z3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z4
+	VBROADCASTSS (R11), Z5
+	VFMADD231PS  Z4, Z5, Z0
+	VBROADCASTSS (R11)(AX*1), Z5
+	VFMADD231PS  Z4, Z5, Z1
+	VBROADCASTSS (R11)(AX*2), Z5
+	VFMADD231PS  Z4, Z5, Z2
+	VBROADCASTSS (R13), Z5
+	VFMADD231PS  Z4, Z5, Z3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R14, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Z4
+	VBROADCASTSS (R11), Z5
+	VFMADD231PS  Z4, Z5, Z0
+	VBROADCASTSS (R11)(AX*1), Z5
+	VFMADD231PS  Z4, Z5, Z1
+	VBROADCASTSS (R11)(AX*2), Z5
+	VFMADD231PS  Z4, Z5, Z2
+	VBROADCASTSS (R13), Z5
+	VFMADD231PS  Z4, Z5, Z3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z4
+	VMAXPS       Z0, Z4, Z0
+	VMAXPS       Z1, Z4, Z1
+	VMAXPS       Z2, Z4, Z2
+	VMAXPS       Z3, Z4, Z3
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z4, Z4, Z4
+	VMOVUPS.Z (R8), K1, Z5
+	VPMOVD2M  Z5, K2
+	VMOVAPS   Z4, K2, Z0
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z5
+	VPMOVD2M  Z5, K2
+	VMOVAPS   Z4, K2, Z1
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z5
+	VPMOVD2M  Z5, K2
+	VMOVAPS   Z4, K2, Z2
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z5
+	VPMOVD2M  Z5, K2
+	VMOVAPS   Z4, K2, Z3
+	ADDQ      cRow+80(FP), R8
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X4
+	VCVTSD2SS    X4, X4, X4
+	VBROADCASTSS X4, Z4
+	VMULPS       Z4, Z0, Z5
+	VMAXPS       Z0, Z5, Z0
+	VMULPS       Z4, Z1, Z5
+	VMAXPS       Z1, Z5, Z1
+	VMULPS       Z4, Z2, Z5
+	VMAXPS       Z2, Z5, Z2
+	VMULPS       Z4, Z3, Z4
+	VMAXPS       Z3, Z4, Z3
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X4
+	VCVTSD2SS    X4, X4, X4
+	VBROADCASTSS X4, Z4
+	VMOVUPS.Z    (R8), K1, Z5
+	VMULPS       Z4, Z0, Z6
+	VPMOVD2M     Z5, K2
+	VMOVAPS      Z6, K2, Z0
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z5
+	VMULPS       Z4, Z1, Z6
+	VPMOVD2M     Z5, K2
+	VMOVAPS      Z6, K2, Z1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z5
+	VMULPS       Z4, Z2, Z6
+	VPMOVD2M     Z5, K2
+	VMOVAPS      Z6, K2, Z2
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z5
+	VMULPS       Z4, Z3, Z4
+	VPMOVD2M     Z5, K2
+	VMOVAPS      Z4, K2, Z3
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z3, (SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z1, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z3, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile5x1AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile5x1AVX512F32(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS.Z (DI), K1, Z0
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z1
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z2
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z3
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z4
+	ADDQ      addendRow+96(FP), DI
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x02, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x02, R12
+	ADDQ b+40(FP), R12
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Z5
+	VBROADCASTSS (R11), Z6
+	VFMADD231PS  Z5, Z6, Z0
+	VBROADCASTSS (R11)(AX*1), Z6
+	VFMADD231PS  Z5, Z6, Z1
+	VBROADCASTSS (R11)(AX*2), Z6
+	VFMADD231PS  Z5, Z6, Z2
+	VBROADCASTSS (R13), Z6
+	VFMADD231PS  Z5, Z6, Z3
+	VBROADCASTSS (R13)(AX*1), Z6
+	VFMADD231PS  Z5, Z6, Z4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z5
+	VBROADCASTSS (R11), Z6
+	VFMADD231PS  Z5, Z6, Z0
+	VBROADCASTSS (R11)(AX*1), Z6
+	VFMADD231PS  Z5, Z6, Z1
+	VBROADCASTSS (R11)(AX*2), Z6
+	VFMADD231PS  Z5, Z6, Z2
+	VBROADCASTSS (R13), Z6
+	VFMADD231PS  Z5, Z6, Z3
+	VBROADCASTSS (R13)(AX*1), Z6
+	VFMADD231PS  Z5, Z6, Z4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z5
+	VBROADCASTSS (R11), Z6
+	VFMADD231PS  Z5, Z6, Z0
+	VBROADCASTSS (R11)(AX*1), Z6
+	VFMADD231PS  Z5, Z6, Z1
+	VBROADCASTSS (R11)(AX*2), Z6
+	VFMADD231PS  Z5, Z6, Z2
+	VBROADCASTSS (R13), Z6
+	VFMADD231PS  Z5, Z6, Z3
+	VBROADCASTSS (R13)(AX*1), Z6
+	VFMADD231PS  Z5, Z6, Z4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z5
+	VBROADCASTSS (R11), Z6
+	VFMADD231PS  Z5, Z6, Z0
+	VBROADCASTSS (R11)(AX*1), Z6
+	VFMADD231PS  Z5, Z6, Z1
+	VBROADCASTSS (R11)(AX*2), Z6
+	VFMADD231PS  Z5, Z6, Z2
+	VBROADCASTSS (R13), Z6
+	VFMADD231PS  Z5, Z6, Z3
+	VBROADCASTSS (R13)(AX*1), Z6
+	VFMADD231PS  Z5, Z6, Z4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R14, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Z5
+	VBROADCASTSS (R11), Z6
+	VFMADD231PS  Z5, Z6, Z0
+	VBROADCASTSS (R11)(AX*1), Z6
+	VFMADD231PS  Z5, Z6, Z1
+	VBROADCASTSS (R11)(AX*2), Z6
+	VFMADD231PS  Z5, Z6, Z2
+	VBROADCASTSS (R13), Z6
+	VFMADD231PS  Z5, Z6, Z3
+	VBROADCASTSS (R13)(AX*1), Z6
+	VFMADD231PS  Z5, Z6, Z4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z5
+	VMAXPS       Z0, Z5, Z0
+	VMAXPS       Z1, Z5, Z1
+	VMAXPS       Z2, Z5, Z2
+	VMAXPS       Z3, Z5, Z3
+	VMAXPS       Z4, Z5, Z4
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z5, Z5, Z5
+	VMOVUPS.Z (R8), K1, Z6
+	VPMOVD2M  Z6, K2
+	VMOVAPS   Z5, K2, Z0
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z6
+	VPMOVD2M  Z6, K2
+	VMOVAPS   Z5, K2, Z1
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z6
+	VPMOVD2M  Z6, K2
+	VMOVAPS   Z5, K2, Z2
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z6
+	VPMOVD2M  Z6, K2
+	VMOVAPS   Z5, K2, Z3
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z6
+	VPMOVD2M  Z6, K2
+	VMOVAPS   Z5, K2, Z4
+	ADDQ      cRow+80(FP), R8
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Z5
+	VMULPS       Z5, Z0, Z6
+	VMAXPS       Z0, Z6, Z0
+	VMULPS       Z5, Z1, Z6
+	VMAXPS       Z1, Z6, Z1
+	VMULPS       Z5, Z2, Z6
+	VMAXPS       Z2, Z6, Z2
+	VMULPS       Z5, Z3, Z6
+	VMAXPS       Z3, Z6, Z3
+	VMULPS       Z5, Z4, Z5
+	VMAXPS       Z4, Z5, Z4
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Z5
+	VMOVUPS.Z    (R8), K1, Z6
+	VMULPS       Z5, Z0, Z7
+	VPMOVD2M     Z6, K2
+	VMOVAPS      Z7, K2, Z0
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z6
+	VMULPS       Z5, Z1, Z7
+	VPMOVD2M     Z6, K2
+	VMOVAPS      Z7, K2, Z1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z6
+	VMULPS       Z5, Z2, Z7
+	VPMOVD2M     Z6, K2
+	VMOVAPS      Z7, K2, Z2
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z6
+	VMULPS       Z5, Z3, Z7
+	VPMOVD2M     Z6, K2
+	VMOVAPS      Z7, K2, Z3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z6
+	VMULPS       Z5, Z4, Z5
+	VPMOVD2M     Z6, K2
+	VMOVAPS      Z5, K2, Z4
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z3, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z1, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z3, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
 	VZEROUPPER
 	RET
 
@@ -12000,9 +24464,182 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile4x1AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile1x2AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile4x1AVX512F32(SB), NOSPLIT, $8-136
+TEXT ·tile1x2AVX512F32(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), AX
+	MOVQ     bRow+48(FP), CX
+	MOVQ     a+16(FP), DX
+	MOVQ     c+72(FP), BX
+	MOVQ     addend+88(FP), SI
+	MOVQ     gate+104(FP), DI
+	LEAQ     masks<>+0(SB), R8
+	SUBQ     last+112(FP), R8
+	VMOVUPS  64(R8), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R8
+	CMPQ     R8, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS   (SI), Z0
+	VMOVUPS.Z 64(SI), K1, Z1
+	ADDQ      addendRow+96(FP), SI
+	MOVQ      terms+56(FP), R9
+	MOVQ      termCount+64(FP), R10
+	MOVQ      R10, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x02, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x02, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Z2
+	VMOVUPS      64(R11), Z3
+	VBROADCASTSS (R10), Z4
+	VFMADD231PS  Z2, Z4, Z0
+	VFMADD231PS  Z3, Z4, Z1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z2
+	VMOVUPS      64(R11), Z3
+	VBROADCASTSS (R10), Z4
+	VFMADD231PS  Z2, Z4, Z0
+	VFMADD231PS  Z3, Z4, Z1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z2
+	VMOVUPS      64(R11), Z3
+	VBROADCASTSS (R10), Z4
+	VFMADD231PS  Z2, Z4, Z0
+	VFMADD231PS  Z3, Z4, Z1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z2
+	VMOVUPS      64(R11), Z3
+	VBROADCASTSS (R10), Z4
+	VFMADD231PS  Z2, Z4, Z0
+	VFMADD231PS  Z3, Z4, Z1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Z2
+	VMOVUPS      64(R11), Z3
+	VBROADCASTSS (R10), Z4
+	VFMADD231PS  Z2, Z4, Z0
+	VFMADD231PS  Z3, Z4, Z1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z2
+	VMAXPS       Z0, Z2, Z0
+	VMAXPS       Z1, Z2, Z1
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z2, Z2, Z2
+	VMOVUPS   (DI), Z3
+	VPMOVD2M  Z3, K2
+	VMOVAPS   Z2, K2, Z0
+	VMOVUPS.Z 64(DI), K1, Z3
+	VPMOVD2M  Z3, K2
+	VMOVAPS   Z2, K2, Z1
+	ADDQ      cRow+80(FP), DI
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Z2
+	VMULPS       Z2, Z0, Z3
+	VMAXPS       Z0, Z3, Z0
+	VMULPS       Z2, Z1, Z2
+	VMAXPS       Z1, Z2, Z1
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Z2
+	VMOVUPS      (DI), Z3
+	VMULPS       Z2, Z0, Z4
+	VPMOVD2M     Z3, K2
+	VMOVAPS      Z4, K2, Z0
+	VMOVUPS.Z    64(DI), K1, Z3
+	VMULPS       Z2, Z1, Z2
+	VPMOVD2M     Z3, K2
+	VMOVAPS      Z2, K2, Z1
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, K1, 64(BX)
+	ADDQ    cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile2x2AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile2x2AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
 	MOVQ     bRow+48(FP), DX
@@ -12019,13 +24656,11 @@ TEXT ·tile4x1AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS.Z (DI), K1, Z0
+	VMOVUPS   (DI), Z0
+	VMOVUPS.Z 64(DI), K1, Z1
 	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z3
+	VMOVUPS   (DI), Z2
+	VMOVUPS.Z 64(DI), K1, Z3
 	ADDQ      addendRow+96(FP), DI
 	MOVQ      terms+56(FP), R10
 	MOVQ      termCount+64(FP), R11
@@ -12040,84 +24675,72 @@ term:
 	MOVQ 8(R10), R12
 	SHLQ $0x02, R12
 	ADDQ b+40(FP), R12
-	LEAQ (R11)(AX*2), R13
-	ADDQ AX, R13
-	MOVQ k+8(FP), R14
-	CMPQ R14, $0x04
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
 	JLT  by4Done
 
 by4:
 	VMOVUPS      (R12), Z4
-	VBROADCASTSS (R11), Z5
-	VFMADD231PS  Z4, Z5, Z0
-	VBROADCASTSS (R11)(AX*1), Z5
-	VFMADD231PS  Z4, Z5, Z1
-	VBROADCASTSS (R11)(AX*2), Z5
-	VFMADD231PS  Z4, Z5, Z2
-	VBROADCASTSS (R13), Z5
-	VFMADD231PS  Z4, Z5, Z3
+	VMOVUPS      64(R12), Z5
+	VBROADCASTSS (R11), Z6
+	VFMADD231PS  Z4, Z6, Z0
+	VFMADD231PS  Z5, Z6, Z1
+	VBROADCASTSS (R11)(AX*1), Z6
+	VFMADD231PS  Z4, Z6, Z2
+	VFMADD231PS  Z5, Z6, Z3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
 	VMOVUPS      (R12), Z4
-	VBROADCASTSS (R11), Z5
-	VFMADD231PS  Z4, Z5, Z0
-	VBROADCASTSS (R11)(AX*1), Z5
-	VFMADD231PS  Z4, Z5, Z1
-	VBROADCASTSS (R11)(AX*2), Z5
-	VFMADD231PS  Z4, Z5, Z2
-	VBROADCASTSS (R13), Z5
-	VFMADD231PS  Z4, Z5, Z3
+	VMOVUPS      64(R12), Z5
+	VBROADCASTSS (R11), Z6
+	VFMADD231PS  Z4, Z6, Z0
+	VFMADD231PS  Z5, Z6, Z1
+	VBROADCASTSS (R11)(AX*1), Z6
+	VFMADD231PS  Z4, Z6, Z2
+	VFMADD231PS  Z5, Z6, Z3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
 	VMOVUPS      (R12), Z4
-	VBROADCASTSS (R11), Z5
-	VFMADD231PS  Z4, Z5, Z0
-	VBROADCASTSS (R11)(AX*1), Z5
-	VFMADD231PS  Z4, Z5, Z1
-	VBROADCASTSS (R11)(AX*2), Z5
-	VFMADD231PS  Z4, Z5, Z2
-	VBROADCASTSS (R13), Z5
-	VFMADD231PS  Z4, Z5, Z3
+	VMOVUPS      64(R12), Z5
+	VBROADCASTSS (R11), Z6
+	VFMADD231PS  Z4, Z6, Z0
+	VFMADD231PS  Z5, Z6, Z1
+	VBROADCASTSS (R11)(AX*1), Z6
+	VFMADD231PS  Z4, Z6, Z2
+	VFMADD231PS  Z5, Z6, Z3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
 	VMOVUPS      (R12), Z4
-	VBROADCASTSS (R11), Z5
-	VFMADD231PS  Z4, Z5, Z0
-	VBROADCASTSS (R11)(AX*1), Z5
-	VFMADD231PS  Z4, Z5, Z1
-	VBROADCASTSS (R11)(AX*2), Z5
-	VFMADD231PS  Z4, Z5, Z2
-	VBROADCASTSS (R13), Z5
-	VFMADD231PS  Z4, Z5, Z3
+	VMOVUPS      64(R12), Z5
+	VBROADCASTSS (R11), Z6
+	VFMADD231PS  Z4, Z6, Z0
+	VFMADD231PS  Z5, Z6, Z1
+	VBROADCASTSS (R11)(AX*1), Z6
+	VFMADD231PS  Z4, Z6, Z2
+	VFMADD231PS  Z5, Z6, Z3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	ADDQ         $-4, R14
-	CMPQ         R14, $0x04
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
 	JGE          by4
 
 by4Done:
-	CMPQ R14, $0x01
+	CMPQ R13, $0x01
 	JLT  by1Done
 
 by1:
 	VMOVUPS      (R12), Z4
-	VBROADCASTSS (R11), Z5
-	VFMADD231PS  Z4, Z5, Z0
-	VBROADCASTSS (R11)(AX*1), Z5
-	VFMADD231PS  Z4, Z5, Z1
-	VBROADCASTSS (R11)(AX*2), Z5
-	VFMADD231PS  Z4, Z5, Z2
-	VBROADCASTSS (R13), Z5
-	VFMADD231PS  Z4, Z5, Z3
+	VMOVUPS      64(R12), Z5
+	VBROADCASTSS (R11), Z6
+	VFMADD231PS  Z4, Z6, Z0
+	VFMADD231PS  Z5, Z6, Z1
+	VBROADCASTSS (R11)(AX*1), Z6
+	VFMADD231PS  Z4, Z6, Z2
+	VFMADD231PS  Z5, Z6, Z3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	ADDQ         $-1, R14
-	CMPQ         R14, $0x01
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
 	JGE          by1
 
 by1Done:
@@ -12127,8 +24750,6 @@ by1Done:
 	JGE  term
 
 termDone:
-	ADDQ aRow+24(FP), BX
-	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
 	CMPQ finish+120(FP), $0x00
@@ -12149,19 +24770,17 @@ not1:
 	CMPQ      finish+120(FP), $0x02
 	JNE       not2
 	VXORPS    Z4, Z4, Z4
-	VMOVUPS.Z (R8), K1, Z5
+	VMOVUPS   (R8), Z5
 	VPMOVD2M  Z5, K2
 	VMOVAPS   Z4, K2, Z0
-	ADDQ      cRow+80(FP), R8
-	VMOVUPS.Z (R8), K1, Z5
+	VMOVUPS.Z 64(R8), K1, Z5
 	VPMOVD2M  Z5, K2
 	VMOVAPS   Z4, K2, Z1
 	ADDQ      cRow+80(FP), R8
-	VMOVUPS.Z (R8), K1, Z5
+	VMOVUPS   (R8), Z5
 	VPMOVD2M  Z5, K2
 	VMOVAPS   Z4, K2, Z2
-	ADDQ      cRow+80(FP), R8
-	VMOVUPS.Z (R8), K1, Z5
+	VMOVUPS.Z 64(R8), K1, Z5
 	VPMOVD2M  Z5, K2
 	VMOVAPS   Z4, K2, Z3
 	ADDQ      cRow+80(FP), R8
@@ -12189,22 +24808,20 @@ not3:
 	VMOVSD       slope+128(FP), X4
 	VCVTSD2SS    X4, X4, X4
 	VBROADCASTSS X4, Z4
-	VMOVUPS.Z    (R8), K1, Z5
+	VMOVUPS      (R8), Z5
 	VMULPS       Z4, Z0, Z6
 	VPMOVD2M     Z5, K2
 	VMOVAPS      Z6, K2, Z0
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS.Z    (R8), K1, Z5
+	VMOVUPS.Z    64(R8), K1, Z5
 	VMULPS       Z4, Z1, Z6
 	VPMOVD2M     Z5, K2
 	VMOVAPS      Z6, K2, Z1
 	ADDQ         cRow+80(FP), R8
-	VMOVUPS.Z    (R8), K1, Z5
+	VMOVUPS      (R8), Z5
 	VMULPS       Z4, Z2, Z6
 	VPMOVD2M     Z5, K2
 	VMOVAPS      Z6, K2, Z2
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS.Z    (R8), K1, Z5
+	VMOVUPS.Z    64(R8), K1, Z5
 	VMULPS       Z4, Z3, Z4
 	VPMOVD2M     Z5, K2
 	VMOVAPS      Z4, K2, Z3
@@ -12216,23 +24833,19 @@ store:
 	CMPQ    last+112(FP), $0x40
 	JNE     edge
 	VMOVUPS Z0, (SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z1, (SI)
+	VMOVUPS Z1, 64(SI)
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Z2, (SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z3, (SI)
+	VMOVUPS Z3, 64(SI)
 	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
-	VMOVUPS Z0, K1, (SI)
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, K1, 64(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z1, K1, (SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z2, K1, (SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z3, K1, (SI)
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, K1, 64(SI)
 	ADDQ    cRow+80(FP), SI
 
 stored:
@@ -12244,9 +24857,9 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile2x1AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile3x2AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile2x1AVX512F32(SB), NOSPLIT, $8-136
+TEXT ·tile3x2AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
 	MOVQ     bRow+48(FP), DX
@@ -12263,9 +24876,14 @@ TEXT ·tile2x1AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS.Z (DI), K1, Z0
+	VMOVUPS   (DI), Z0
+	VMOVUPS.Z 64(DI), K1, Z1
 	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z1
+	VMOVUPS   (DI), Z2
+	VMOVUPS.Z 64(DI), K1, Z3
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z4
+	VMOVUPS.Z 64(DI), K1, Z5
 	ADDQ      addendRow+96(FP), DI
 	MOVQ      terms+56(FP), R10
 	MOVQ      termCount+64(FP), R11
@@ -12285,32 +24903,56 @@ term:
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R12), Z2
-	VBROADCASTSS (R11), Z3
-	VFMADD231PS  Z2, Z3, Z0
-	VBROADCASTSS (R11)(AX*1), Z3
-	VFMADD231PS  Z2, Z3, Z1
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VBROADCASTSS (R11), Z8
+	VFMADD231PS  Z6, Z8, Z0
+	VFMADD231PS  Z7, Z8, Z1
+	VBROADCASTSS (R11)(AX*1), Z8
+	VFMADD231PS  Z6, Z8, Z2
+	VFMADD231PS  Z7, Z8, Z3
+	VBROADCASTSS (R11)(AX*2), Z8
+	VFMADD231PS  Z6, Z8, Z4
+	VFMADD231PS  Z7, Z8, Z5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z2
-	VBROADCASTSS (R11), Z3
-	VFMADD231PS  Z2, Z3, Z0
-	VBROADCASTSS (R11)(AX*1), Z3
-	VFMADD231PS  Z2, Z3, Z1
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VBROADCASTSS (R11), Z8
+	VFMADD231PS  Z6, Z8, Z0
+	VFMADD231PS  Z7, Z8, Z1
+	VBROADCASTSS (R11)(AX*1), Z8
+	VFMADD231PS  Z6, Z8, Z2
+	VFMADD231PS  Z7, Z8, Z3
+	VBROADCASTSS (R11)(AX*2), Z8
+	VFMADD231PS  Z6, Z8, Z4
+	VFMADD231PS  Z7, Z8, Z5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z2
-	VBROADCASTSS (R11), Z3
-	VFMADD231PS  Z2, Z3, Z0
-	VBROADCASTSS (R11)(AX*1), Z3
-	VFMADD231PS  Z2, Z3, Z1
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VBROADCASTSS (R11), Z8
+	VFMADD231PS  Z6, Z8, Z0
+	VFMADD231PS  Z7, Z8, Z1
+	VBROADCASTSS (R11)(AX*1), Z8
+	VFMADD231PS  Z6, Z8, Z2
+	VFMADD231PS  Z7, Z8, Z3
+	VBROADCASTSS (R11)(AX*2), Z8
+	VFMADD231PS  Z6, Z8, Z4
+	VFMADD231PS  Z7, Z8, Z5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z2
-	VBROADCASTSS (R11), Z3
-	VFMADD231PS  Z2, Z3, Z0
-	VBROADCASTSS (R11)(AX*1), Z3
-	VFMADD231PS  Z2, Z3, Z1
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VBROADCASTSS (R11), Z8
+	VFMADD231PS  Z6, Z8, Z0
+	VFMADD231PS  Z7, Z8, Z1
+	VBROADCASTSS (R11)(AX*1), Z8
+	VFMADD231PS  Z6, Z8, Z2
+	VFMADD231PS  Z7, Z8, Z3
+	VBROADCASTSS (R11)(AX*2), Z8
+	VFMADD231PS  Z6, Z8, Z4
+	VFMADD231PS  Z7, Z8, Z5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         $-4, R13
@@ -12322,11 +24964,17 @@ by4Done:
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R12), Z2
-	VBROADCASTSS (R11), Z3
-	VFMADD231PS  Z2, Z3, Z0
-	VBROADCASTSS (R11)(AX*1), Z3
-	VFMADD231PS  Z2, Z3, Z1
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VBROADCASTSS (R11), Z8
+	VFMADD231PS  Z6, Z8, Z0
+	VFMADD231PS  Z7, Z8, Z1
+	VBROADCASTSS (R11)(AX*1), Z8
+	VFMADD231PS  Z6, Z8, Z2
+	VFMADD231PS  Z7, Z8, Z3
+	VBROADCASTSS (R11)(AX*2), Z8
+	VFMADD231PS  Z6, Z8, Z4
+	VFMADD231PS  Z7, Z8, Z5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         $-1, R13
@@ -12342,6 +24990,7 @@ by1Done:
 termDone:
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
 	CMPQ finish+120(FP), $0x00
 	JNE  not0
 	JMP  store
@@ -12349,52 +24998,94 @@ termDone:
 not0:
 	CMPQ         finish+120(FP), $0x01
 	JNE          not1
-	VBROADCASTSS bits8000000080000000<>+0(SB), Z2
-	VMAXPS       Z0, Z2, Z0
-	VMAXPS       Z1, Z2, Z1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z6
+	VMAXPS       Z0, Z6, Z0
+	VMAXPS       Z1, Z6, Z1
+	VMAXPS       Z2, Z6, Z2
+	VMAXPS       Z3, Z6, Z3
+	VMAXPS       Z4, Z6, Z4
+	VMAXPS       Z5, Z6, Z5
 	JMP          store
 
 not1:
 	CMPQ      finish+120(FP), $0x02
 	JNE       not2
-	VXORPS    Z2, Z2, Z2
-	VMOVUPS.Z (R8), K1, Z3
-	VPMOVD2M  Z3, K2
-	VMOVAPS   Z2, K2, Z0
+	VXORPS    Z6, Z6, Z6
+	VMOVUPS   (R8), Z7
+	VPMOVD2M  Z7, K2
+	VMOVAPS   Z6, K2, Z0
+	VMOVUPS.Z 64(R8), K1, Z7
+	VPMOVD2M  Z7, K2
+	VMOVAPS   Z6, K2, Z1
 	ADDQ      cRow+80(FP), R8
-	VMOVUPS.Z (R8), K1, Z3
-	VPMOVD2M  Z3, K2
-	VMOVAPS   Z2, K2, Z1
+	VMOVUPS   (R8), Z7
+	VPMOVD2M  Z7, K2
+	VMOVAPS   Z6, K2, Z2
+	VMOVUPS.Z 64(R8), K1, Z7
+	VPMOVD2M  Z7, K2
+	VMOVAPS   Z6, K2, Z3
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z7
+	VPMOVD2M  Z7, K2
+	VMOVAPS   Z6, K2, Z4
+	VMOVUPS.Z 64(R8), K1, Z7
+	VPMOVD2M  Z7, K2
+	VMOVAPS   Z6, K2, Z5
 	ADDQ      cRow+80(FP), R8
 	JMP       store
 
 not2:
 	CMPQ         finish+120(FP), $0x03
 	JNE          not3
-	VMOVSD       slope+128(FP), X2
-	VCVTSD2SS    X2, X2, X2
-	VBROADCASTSS X2, Z2
-	VMULPS       Z2, Z0, Z3
-	VMAXPS       Z0, Z3, Z0
-	VMULPS       Z2, Z1, Z2
-	VMAXPS       Z1, Z2, Z1
+	VMOVSD       slope+128(FP), X6
+	VCVTSD2SS    X6, X6, X6
+	VBROADCASTSS X6, Z6
+	VMULPS       Z6, Z0, Z7
+	VMAXPS       Z0, Z7, Z0
+	VMULPS       Z6, Z1, Z7
+	VMAXPS       Z1, Z7, Z1
+	VMULPS       Z6, Z2, Z7
+	VMAXPS       Z2, Z7, Z2
+	VMULPS       Z6, Z3, Z7
+	VMAXPS       Z3, Z7, Z3
+	VMULPS       Z6, Z4, Z7
+	VMAXPS       Z4, Z7, Z4
+	VMULPS       Z6, Z5, Z6
+	VMAXPS       Z5, Z6, Z5
 	JMP          store
 
 not3:
 	CMPQ         finish+120(FP), $0x04
 	JNE          not4
-	VMOVSD       slope+128(FP), X2
-	VCVTSD2SS    X2, X2, X2
-	VBROADCASTSS X2, Z2
-	VMOVUPS.Z    (R8), K1, Z3
-	VMULPS       Z2, Z0, Z4
-	VPMOVD2M     Z3, K2
-	VMOVAPS      Z4, K2, Z0
+	VMOVSD       slope+128(FP), X6
+	VCVTSD2SS    X6, X6, X6
+	VBROADCASTSS X6, Z6
+	VMOVUPS      (R8), Z7
+	VMULPS       Z6, Z0, Z8
+	VPMOVD2M     Z7, K2
+	VMOVAPS      Z8, K2, Z0
+	VMOVUPS.Z    64(R8), K1, Z7
+	VMULPS       Z6, Z1, Z8
+	VPMOVD2M     Z7, K2
+	VMOVAPS      Z8, K2, Z1
 	ADDQ         cRow+80(FP), R8
-	VMOVUPS.Z    (R8), K1, Z3
-	VMULPS       Z2, Z1, Z2
-	VPMOVD2M     Z3, K2
-	VMOVAPS      Z2, K2, Z1
+	VMOVUPS      (R8), Z7
+	VMULPS       Z6, Z2, Z8
+	VPMOVD2M     Z7, K2
+	VMOVAPS      Z8, K2, Z2
+	VMOVUPS.Z    64(R8), K1, Z7
+	VMULPS       Z6, Z3, Z8
+	VPMOVD2M     Z7, K2
+	VMOVAPS      Z8, K2, Z3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z7
+	VMULPS       Z6, Z4, Z8
+	VPMOVD2M     Z7, K2
+	VMOVAPS      Z8, K2, Z4
+	VMOVUPS.Z    64(R8), K1, Z7
+	VMULPS       Z6, Z5, Z6
+	VPMOVD2M     Z7, K2
+	VMOVAPS      Z6, K2, Z5
 	ADDQ         cRow+80(FP), R8
 	JMP          store
 
@@ -12403,15 +25094,25 @@ store:
 	CMPQ    last+112(FP), $0x40
 	JNE     edge
 	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z1, (SI)
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
 	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
-	VMOVUPS Z0, K1, (SI)
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, K1, 64(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z1, K1, (SI)
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, K1, 64(SI)
 	ADDQ    cRow+80(FP), SI
 
 stored:
@@ -12423,91 +25124,166 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile1x1AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile4x2AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile1x1AVX512F32(SB), NOSPLIT, $8-136
+TEXT ·tile4x2AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
-	MOVQ     aCol+32(FP), AX
-	MOVQ     bRow+48(FP), CX
-	MOVQ     a+16(FP), DX
-	MOVQ     c+72(FP), BX
-	MOVQ     addend+88(FP), SI
-	MOVQ     gate+104(FP), DI
-	LEAQ     masks<>+0(SB), R8
-	SUBQ     last+112(FP), R8
-	VMOVUPS  64(R8), Z0
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
 	VPMOVD2M Z0, K1
-	MOVQ     count+0(FP), R8
-	CMPQ     R8, $0x01
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
 	JLT      tileDone
 
 tile:
-	VMOVUPS.Z (SI), K1, Z0
-	ADDQ      addendRow+96(FP), SI
-	MOVQ      terms+56(FP), R9
-	MOVQ      termCount+64(FP), R10
-	MOVQ      R10, (SP)
+	VMOVUPS   (DI), Z0
+	VMOVUPS.Z 64(DI), K1, Z1
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z2
+	VMOVUPS.Z 64(DI), K1, Z3
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z4
+	VMOVUPS.Z 64(DI), K1, Z5
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z6
+	VMOVUPS.Z 64(DI), K1, Z7
+	ADDQ      addendRow+96(FP), DI
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
 	CMPQ      (SP), $0x01
 	JLT       termDone
 
 term:
-	MOVQ (R9), R10
-	SHLQ $0x02, R10
-	ADDQ DX, R10
-	MOVQ 8(R9), R11
+	MOVQ (R10), R11
 	SHLQ $0x02, R11
-	ADDQ b+40(FP), R11
-	MOVQ k+8(FP), R12
-	CMPQ R12, $0x04
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x02, R12
+	ADDQ b+40(FP), R12
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R11), Z1
-	VBROADCASTSS (R10), Z2
-	VFMADD231PS  Z1, Z2, Z0
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VBROADCASTSS (R11), Z10
+	VFMADD231PS  Z8, Z10, Z0
+	VFMADD231PS  Z9, Z10, Z1
+	VBROADCASTSS (R11)(AX*1), Z10
+	VFMADD231PS  Z8, Z10, Z2
+	VFMADD231PS  Z9, Z10, Z3
+	VBROADCASTSS (R11)(AX*2), Z10
+	VFMADD231PS  Z8, Z10, Z4
+	VFMADD231PS  Z9, Z10, Z5
+	VBROADCASTSS (R13), Z10
+	VFMADD231PS  Z8, Z10, Z6
+	VFMADD231PS  Z9, Z10, Z7
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z1
-	VBROADCASTSS (R10), Z2
-	VFMADD231PS  Z1, Z2, Z0
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VBROADCASTSS (R11), Z10
+	VFMADD231PS  Z8, Z10, Z0
+	VFMADD231PS  Z9, Z10, Z1
+	VBROADCASTSS (R11)(AX*1), Z10
+	VFMADD231PS  Z8, Z10, Z2
+	VFMADD231PS  Z9, Z10, Z3
+	VBROADCASTSS (R11)(AX*2), Z10
+	VFMADD231PS  Z8, Z10, Z4
+	VFMADD231PS  Z9, Z10, Z5
+	VBROADCASTSS (R13), Z10
+	VFMADD231PS  Z8, Z10, Z6
+	VFMADD231PS  Z9, Z10, Z7
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z1
-	VBROADCASTSS (R10), Z2
-	VFMADD231PS  Z1, Z2, Z0
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VBROADCASTSS (R11), Z10
+	VFMADD231PS  Z8, Z10, Z0
+	VFMADD231PS  Z9, Z10, Z1
+	VBROADCASTSS (R11)(AX*1), Z10
+	VFMADD231PS  Z8, Z10, Z2
+	VFMADD231PS  Z9, Z10, Z3
+	VBROADCASTSS (R11)(AX*2), Z10
+	VFMADD231PS  Z8, Z10, Z4
+	VFMADD231PS  Z9, Z10, Z5
+	VBROADCASTSS (R13), Z10
+	VFMADD231PS  Z8, Z10, Z6
+	VFMADD231PS  Z9, Z10, Z7
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z1
-	VBROADCASTSS (R10), Z2
-	VFMADD231PS  Z1, Z2, Z0
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VBROADCASTSS (R11), Z10
+	VFMADD231PS  Z8, Z10, Z0
+	VFMADD231PS  Z9, Z10, Z1
+	VBROADCASTSS (R11)(AX*1), Z10
+	VFMADD231PS  Z8, Z10, Z2
+	VFMADD231PS  Z9, Z10, Z3
+	VBROADCASTSS (R11)(AX*2), Z10
+	VFMADD231PS  Z8, Z10, Z4
+	VFMADD231PS  Z9, Z10, Z5
+	VBROADCASTSS (R13), Z10
+	VFMADD231PS  Z8, Z10, Z6
+	VFMADD231PS  Z9, Z10, Z7
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-4, R12
-	CMPQ         R12, $0x04
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
 	JGE          by4
 
 by4Done:
-	CMPQ R12, $0x01
+	CMPQ R14, $0x01
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R11), Z1
-	VBROADCASTSS (R10), Z2
-	VFMADD231PS  Z1, Z2, Z0
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VBROADCASTSS (R11), Z10
+	VFMADD231PS  Z8, Z10, Z0
+	VFMADD231PS  Z9, Z10, Z1
+	VBROADCASTSS (R11)(AX*1), Z10
+	VFMADD231PS  Z8, Z10, Z2
+	VFMADD231PS  Z9, Z10, Z3
+	VBROADCASTSS (R11)(AX*2), Z10
+	VFMADD231PS  Z8, Z10, Z4
+	VFMADD231PS  Z9, Z10, Z5
+	VBROADCASTSS (R13), Z10
+	VFMADD231PS  Z8, Z10, Z6
+	VFMADD231PS  Z9, Z10, Z7
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-1, R12
-	CMPQ         R12, $0x01
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
 	JGE          by1
 
 by1Done:
-	ADDQ $+16, R9
+	ADDQ $+16, R10
 	ADDQ $-1, (SP)
 	CMPQ (SP), $0x01
 	JGE  term
 
 termDone:
-	ADDQ aRow+24(FP), DX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
 	CMPQ finish+120(FP), $0x00
 	JNE  not0
 	JMP  store
@@ -12515,58 +25291,522 @@ termDone:
 not0:
 	CMPQ         finish+120(FP), $0x01
 	JNE          not1
-	VBROADCASTSS bits8000000080000000<>+0(SB), Z1
-	VMAXPS       Z0, Z1, Z0
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z8
+	VMAXPS       Z0, Z8, Z0
+	VMAXPS       Z1, Z8, Z1
+	VMAXPS       Z2, Z8, Z2
+	VMAXPS       Z3, Z8, Z3
+	VMAXPS       Z4, Z8, Z4
+	VMAXPS       Z5, Z8, Z5
+	VMAXPS       Z6, Z8, Z6
+	VMAXPS       Z7, Z8, Z7
 	JMP          store
 
 not1:
 	CMPQ      finish+120(FP), $0x02
 	JNE       not2
-	VXORPS    Z1, Z1, Z1
-	VMOVUPS.Z (DI), K1, Z2
-	VPMOVD2M  Z2, K2
-	VMOVAPS   Z1, K2, Z0
-	ADDQ      cRow+80(FP), DI
+	VXORPS    Z8, Z8, Z8
+	VMOVUPS   (R8), Z9
+	VPMOVD2M  Z9, K2
+	VMOVAPS   Z8, K2, Z0
+	VMOVUPS.Z 64(R8), K1, Z9
+	VPMOVD2M  Z9, K2
+	VMOVAPS   Z8, K2, Z1
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z9
+	VPMOVD2M  Z9, K2
+	VMOVAPS   Z8, K2, Z2
+	VMOVUPS.Z 64(R8), K1, Z9
+	VPMOVD2M  Z9, K2
+	VMOVAPS   Z8, K2, Z3
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z9
+	VPMOVD2M  Z9, K2
+	VMOVAPS   Z8, K2, Z4
+	VMOVUPS.Z 64(R8), K1, Z9
+	VPMOVD2M  Z9, K2
+	VMOVAPS   Z8, K2, Z5
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z9
+	VPMOVD2M  Z9, K2
+	VMOVAPS   Z8, K2, Z6
+	VMOVUPS.Z 64(R8), K1, Z9
+	VPMOVD2M  Z9, K2
+	VMOVAPS   Z8, K2, Z7
+	ADDQ      cRow+80(FP), R8
 	JMP       store
 
 not2:
 	CMPQ         finish+120(FP), $0x03
 	JNE          not3
-	VMOVSD       slope+128(FP), X1
-	VCVTSD2SS    X1, X1, X1
-	VBROADCASTSS X1, Z1
-	VMULPS       Z1, Z0, Z1
-	VMAXPS       Z0, Z1, Z0
+	VMOVSD       slope+128(FP), X8
+	VCVTSD2SS    X8, X8, X8
+	VBROADCASTSS X8, Z8
+	VMULPS       Z8, Z0, Z9
+	VMAXPS       Z0, Z9, Z0
+	VMULPS       Z8, Z1, Z9
+	VMAXPS       Z1, Z9, Z1
+	VMULPS       Z8, Z2, Z9
+	VMAXPS       Z2, Z9, Z2
+	VMULPS       Z8, Z3, Z9
+	VMAXPS       Z3, Z9, Z3
+	VMULPS       Z8, Z4, Z9
+	VMAXPS       Z4, Z9, Z4
+	VMULPS       Z8, Z5, Z9
+	VMAXPS       Z5, Z9, Z5
+	VMULPS       Z8, Z6, Z9
+	VMAXPS       Z6, Z9, Z6
+	VMULPS       Z8, Z7, Z8
+	VMAXPS       Z7, Z8, Z7
 	JMP          store
 
 not3:
 	CMPQ         finish+120(FP), $0x04
 	JNE          not4
-	VMOVSD       slope+128(FP), X1
-	VCVTSD2SS    X1, X1, X1
-	VBROADCASTSS X1, Z1
-	VMOVUPS.Z    (DI), K1, Z2
-	VMULPS       Z1, Z0, Z1
-	VPMOVD2M     Z2, K2
-	VMOVAPS      Z1, K2, Z0
-	ADDQ         cRow+80(FP), DI
+	VMOVSD       slope+128(FP), X8
+	VCVTSD2SS    X8, X8, X8
+	VBROADCASTSS X8, Z8
+	VMOVUPS      (R8), Z9
+	VMULPS       Z8, Z0, Z10
+	VPMOVD2M     Z9, K2
+	VMOVAPS      Z10, K2, Z0
+	VMOVUPS.Z    64(R8), K1, Z9
+	VMULPS       Z8, Z1, Z10
+	VPMOVD2M     Z9, K2
+	VMOVAPS      Z10, K2, Z1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z9
+	VMULPS       Z8, Z2, Z10
+	VPMOVD2M     Z9, K2
+	VMOVAPS      Z10, K2, Z2
+	VMOVUPS.Z    64(R8), K1, Z9
+	VMULPS       Z8, Z3, Z10
+	VPMOVD2M     Z9, K2
+	VMOVAPS      Z10, K2, Z3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z9
+	VMULPS       Z8, Z4, Z10
+	VPMOVD2M     Z9, K2
+	VMOVAPS      Z10, K2, Z4
+	VMOVUPS.Z    64(R8), K1, Z9
+	VMULPS       Z8, Z5, Z10
+	VPMOVD2M     Z9, K2
+	VMOVAPS      Z10, K2, Z5
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z9
+	VMULPS       Z8, Z6, Z10
+	VPMOVD2M     Z9, K2
+	VMOVAPS      Z10, K2, Z6
+	VMOVUPS.Z    64(R8), K1, Z9
+	VMULPS       Z8, Z7, Z8
+	VPMOVD2M     Z9, K2
+	VMOVAPS      Z8, K2, Z7
+	ADDQ         cRow+80(FP), R8
 	JMP          store
 
 not4:
 store:
 	CMPQ    last+112(FP), $0x40
 	JNE     edge
-	VMOVUPS Z0, (BX)
-	ADDQ    cRow+80(FP), BX
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
-	VMOVUPS Z0, K1, (BX)
-	ADDQ    cRow+80(FP), BX
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
 
 stored:
-	ADDQ $-1, R8
-	CMPQ R8, $0x01
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile5x2AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile5x2AVX512F32(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS   (DI), Z0
+	VMOVUPS.Z 64(DI), K1, Z1
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z2
+	VMOVUPS.Z 64(DI), K1, Z3
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z4
+	VMOVUPS.Z 64(DI), K1, Z5
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z6
+	VMOVUPS.Z 64(DI), K1, Z7
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z8
+	VMOVUPS.Z 64(DI), K1, Z9
+	ADDQ      addendRow+96(FP), DI
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x02, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x02, R12
+	ADDQ b+40(FP), R12
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Z10
+	VMOVUPS      64(R12), Z11
+	VBROADCASTSS (R11), Z12
+	VFMADD231PS  Z10, Z12, Z0
+	VFMADD231PS  Z11, Z12, Z1
+	VBROADCASTSS (R11)(AX*1), Z12
+	VFMADD231PS  Z10, Z12, Z2
+	VFMADD231PS  Z11, Z12, Z3
+	VBROADCASTSS (R11)(AX*2), Z12
+	VFMADD231PS  Z10, Z12, Z4
+	VFMADD231PS  Z11, Z12, Z5
+	VBROADCASTSS (R13), Z12
+	VFMADD231PS  Z10, Z12, Z6
+	VFMADD231PS  Z11, Z12, Z7
+	VBROADCASTSS (R13)(AX*1), Z12
+	VFMADD231PS  Z10, Z12, Z8
+	VFMADD231PS  Z11, Z12, Z9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z10
+	VMOVUPS      64(R12), Z11
+	VBROADCASTSS (R11), Z12
+	VFMADD231PS  Z10, Z12, Z0
+	VFMADD231PS  Z11, Z12, Z1
+	VBROADCASTSS (R11)(AX*1), Z12
+	VFMADD231PS  Z10, Z12, Z2
+	VFMADD231PS  Z11, Z12, Z3
+	VBROADCASTSS (R11)(AX*2), Z12
+	VFMADD231PS  Z10, Z12, Z4
+	VFMADD231PS  Z11, Z12, Z5
+	VBROADCASTSS (R13), Z12
+	VFMADD231PS  Z10, Z12, Z6
+	VFMADD231PS  Z11, Z12, Z7
+	VBROADCASTSS (R13)(AX*1), Z12
+	VFMADD231PS  Z10, Z12, Z8
+	VFMADD231PS  Z11, Z12, Z9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z10
+	VMOVUPS      64(R12), Z11
+	VBROADCASTSS (R11), Z12
+	VFMADD231PS  Z10, Z12, Z0
+	VFMADD231PS  Z11, Z12, Z1
+	VBROADCASTSS (R11)(AX*1), Z12
+	VFMADD231PS  Z10, Z12, Z2
+	VFMADD231PS  Z11, Z12, Z3
+	VBROADCASTSS (R11)(AX*2), Z12
+	VFMADD231PS  Z10, Z12, Z4
+	VFMADD231PS  Z11, Z12, Z5
+	VBROADCASTSS (R13), Z12
+	VFMADD231PS  Z10, Z12, Z6
+	VFMADD231PS  Z11, Z12, Z7
+	VBROADCASTSS (R13)(AX*1), Z12
+	VFMADD231PS  Z10, Z12, Z8
+	VFMADD231PS  Z11, Z12, Z9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z10
+	VMOVUPS      64(R12), Z11
+	VBROADCASTSS (R11), Z12
+	VFMADD231PS  Z10, Z12, Z0
+	VFMADD231PS  Z11, Z12, Z1
+	VBROADCASTSS (R11)(AX*1), Z12
+	VFMADD231PS  Z10, Z12, Z2
+	VFMADD231PS  Z11, Z12, Z3
+	VBROADCASTSS (R11)(AX*2), Z12
+	VFMADD231PS  Z10, Z12, Z4
+	VFMADD231PS  Z11, Z12, Z5
+	VBROADCASTSS (R13), Z12
+	VFMADD231PS  Z10, Z12, Z6
+	VFMADD231PS  Z11, Z12, Z7
+	VBROADCASTSS (R13)(AX*1), Z12
+	VFMADD231PS  Z10, Z12, Z8
+	VFMADD231PS  Z11, Z12, Z9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R14, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Z10
+	VMOVUPS      64(R12), Z11
+	VBROADCASTSS (R11), Z12
+	VFMADD231PS  Z10, Z12, Z0
+	VFMADD231PS  Z11, Z12, Z1
+	VBROADCASTSS (R11)(AX*1), Z12
+	VFMADD231PS  Z10, Z12, Z2
+	VFMADD231PS  Z11, Z12, Z3
+	VBROADCASTSS (R11)(AX*2), Z12
+	VFMADD231PS  Z10, Z12, Z4
+	VFMADD231PS  Z11, Z12, Z5
+	VBROADCASTSS (R13), Z12
+	VFMADD231PS  Z10, Z12, Z6
+	VFMADD231PS  Z11, Z12, Z7
+	VBROADCASTSS (R13)(AX*1), Z12
+	VFMADD231PS  Z10, Z12, Z8
+	VFMADD231PS  Z11, Z12, Z9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z10
+	VMAXPS       Z0, Z10, Z0
+	VMAXPS       Z1, Z10, Z1
+	VMAXPS       Z2, Z10, Z2
+	VMAXPS       Z3, Z10, Z3
+	VMAXPS       Z4, Z10, Z4
+	VMAXPS       Z5, Z10, Z5
+	VMAXPS       Z6, Z10, Z6
+	VMAXPS       Z7, Z10, Z7
+	VMAXPS       Z8, Z10, Z8
+	VMAXPS       Z9, Z10, Z9
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z10, Z10, Z10
+	VMOVUPS   (R8), Z11
+	VPMOVD2M  Z11, K2
+	VMOVAPS   Z10, K2, Z0
+	VMOVUPS.Z 64(R8), K1, Z11
+	VPMOVD2M  Z11, K2
+	VMOVAPS   Z10, K2, Z1
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z11
+	VPMOVD2M  Z11, K2
+	VMOVAPS   Z10, K2, Z2
+	VMOVUPS.Z 64(R8), K1, Z11
+	VPMOVD2M  Z11, K2
+	VMOVAPS   Z10, K2, Z3
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z11
+	VPMOVD2M  Z11, K2
+	VMOVAPS   Z10, K2, Z4
+	VMOVUPS.Z 64(R8), K1, Z11
+	VPMOVD2M  Z11, K2
+	VMOVAPS   Z10, K2, Z5
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z11
+	VPMOVD2M  Z11, K2
+	VMOVAPS   Z10, K2, Z6
+	VMOVUPS.Z 64(R8), K1, Z11
+	VPMOVD2M  Z11, K2
+	VMOVAPS   Z10, K2, Z7
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z11
+	VPMOVD2M  Z11, K2
+	VMOVAPS   Z10, K2, Z8
+	VMOVUPS.Z 64(R8), K1, Z11
+	VPMOVD2M  Z11, K2
+	VMOVAPS   Z10, K2, Z9
+	ADDQ      cRow+80(FP), R8
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X10
+	VCVTSD2SS    X10, X10, X10
+	VBROADCASTSS X10, Z10
+	VMULPS       Z10, Z0, Z11
+	VMAXPS       Z0, Z11, Z0
+	VMULPS       Z10, Z1, Z11
+	VMAXPS       Z1, Z11, Z1
+	VMULPS       Z10, Z2, Z11
+	VMAXPS       Z2, Z11, Z2
+	VMULPS       Z10, Z3, Z11
+	VMAXPS       Z3, Z11, Z3
+	VMULPS       Z10, Z4, Z11
+	VMAXPS       Z4, Z11, Z4
+	VMULPS       Z10, Z5, Z11
+	VMAXPS       Z5, Z11, Z5
+	VMULPS       Z10, Z6, Z11
+	VMAXPS       Z6, Z11, Z6
+	VMULPS       Z10, Z7, Z11
+	VMAXPS       Z7, Z11, Z7
+	VMULPS       Z10, Z8, Z11
+	VMAXPS       Z8, Z11, Z8
+	VMULPS       Z10, Z9, Z10
+	VMAXPS       Z9, Z10, Z9
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X10
+	VCVTSD2SS    X10, X10, X10
+	VBROADCASTSS X10, Z10
+	VMOVUPS      (R8), Z11
+	VMULPS       Z10, Z0, Z12
+	VPMOVD2M     Z11, K2
+	VMOVAPS      Z12, K2, Z0
+	VMOVUPS.Z    64(R8), K1, Z11
+	VMULPS       Z10, Z1, Z12
+	VPMOVD2M     Z11, K2
+	VMOVAPS      Z12, K2, Z1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z11
+	VMULPS       Z10, Z2, Z12
+	VPMOVD2M     Z11, K2
+	VMOVAPS      Z12, K2, Z2
+	VMOVUPS.Z    64(R8), K1, Z11
+	VMULPS       Z10, Z3, Z12
+	VPMOVD2M     Z11, K2
+	VMOVAPS      Z12, K2, Z3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z11
+	VMULPS       Z10, Z4, Z12
+	VPMOVD2M     Z11, K2
+	VMOVAPS      Z12, K2, Z4
+	VMOVUPS.Z    64(R8), K1, Z11
+	VMULPS       Z10, Z5, Z12
+	VPMOVD2M     Z11, K2
+	VMOVAPS      Z12, K2, Z5
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z11
+	VMULPS       Z10, Z6, Z12
+	VPMOVD2M     Z11, K2
+	VMOVAPS      Z12, K2, Z6
+	VMOVUPS.Z    64(R8), K1, Z11
+	VMULPS       Z10, Z7, Z12
+	VPMOVD2M     Z11, K2
+	VMOVAPS      Z12, K2, Z7
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z11
+	VMULPS       Z10, Z8, Z12
+	VPMOVD2M     Z11, K2
+	VMOVAPS      Z12, K2, Z8
+	VMOVUPS.Z    64(R8), K1, Z11
+	VMULPS       Z10, Z9, Z10
+	VPMOVD2M     Z11, K2
+	VMOVAPS      Z10, K2, Z9
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
 	JGE  tile
 
 tileDone:
@@ -12988,9 +26228,205 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile4x2AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile1x3AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile4x2AVX512F32(SB), NOSPLIT, $8-136
+TEXT ·tile1x3AVX512F32(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), AX
+	MOVQ     bRow+48(FP), CX
+	MOVQ     a+16(FP), DX
+	MOVQ     c+72(FP), BX
+	MOVQ     addend+88(FP), SI
+	MOVQ     gate+104(FP), DI
+	LEAQ     masks<>+0(SB), R8
+	SUBQ     last+112(FP), R8
+	VMOVUPS  64(R8), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R8
+	CMPQ     R8, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS   (SI), Z0
+	VMOVUPS   64(SI), Z1
+	VMOVUPS.Z 128(SI), K1, Z2
+	ADDQ      addendRow+96(FP), SI
+	MOVQ      terms+56(FP), R9
+	MOVQ      termCount+64(FP), R10
+	MOVQ      R10, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x02, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x02, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Z3
+	VMOVUPS      64(R11), Z4
+	VMOVUPS      128(R11), Z5
+	VBROADCASTSS (R10), Z6
+	VFMADD231PS  Z3, Z6, Z0
+	VFMADD231PS  Z4, Z6, Z1
+	VFMADD231PS  Z5, Z6, Z2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z3
+	VMOVUPS      64(R11), Z4
+	VMOVUPS      128(R11), Z5
+	VBROADCASTSS (R10), Z6
+	VFMADD231PS  Z3, Z6, Z0
+	VFMADD231PS  Z4, Z6, Z1
+	VFMADD231PS  Z5, Z6, Z2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z3
+	VMOVUPS      64(R11), Z4
+	VMOVUPS      128(R11), Z5
+	VBROADCASTSS (R10), Z6
+	VFMADD231PS  Z3, Z6, Z0
+	VFMADD231PS  Z4, Z6, Z1
+	VFMADD231PS  Z5, Z6, Z2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z3
+	VMOVUPS      64(R11), Z4
+	VMOVUPS      128(R11), Z5
+	VBROADCASTSS (R10), Z6
+	VFMADD231PS  Z3, Z6, Z0
+	VFMADD231PS  Z4, Z6, Z1
+	VFMADD231PS  Z5, Z6, Z2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Z3
+	VMOVUPS      64(R11), Z4
+	VMOVUPS      128(R11), Z5
+	VBROADCASTSS (R10), Z6
+	VFMADD231PS  Z3, Z6, Z0
+	VFMADD231PS  Z4, Z6, Z1
+	VFMADD231PS  Z5, Z6, Z2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z3
+	VMAXPS       Z0, Z3, Z0
+	VMAXPS       Z1, Z3, Z1
+	VMAXPS       Z2, Z3, Z2
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z3, Z3, Z3
+	VMOVUPS   (DI), Z4
+	VPMOVD2M  Z4, K2
+	VMOVAPS   Z3, K2, Z0
+	VMOVUPS   64(DI), Z4
+	VPMOVD2M  Z4, K2
+	VMOVAPS   Z3, K2, Z1
+	VMOVUPS.Z 128(DI), K1, Z4
+	VPMOVD2M  Z4, K2
+	VMOVAPS   Z3, K2, Z2
+	ADDQ      cRow+80(FP), DI
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X3
+	VCVTSD2SS    X3, X3, X3
+	VBROADCASTSS X3, Z3
+	VMULPS       Z3, Z0, Z4
+	VMAXPS       Z0, Z4, Z0
+	VMULPS       Z3, Z1, Z4
+	VMAXPS       Z1, Z4, Z1
+	VMULPS       Z3, Z2, Z3
+	VMAXPS       Z2, Z3, Z2
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X3
+	VCVTSD2SS    X3, X3, X3
+	VBROADCASTSS X3, Z3
+	VMOVUPS      (DI), Z4
+	VMULPS       Z3, Z0, Z5
+	VPMOVD2M     Z4, K2
+	VMOVAPS      Z5, K2, Z0
+	VMOVUPS      64(DI), Z4
+	VMULPS       Z3, Z1, Z5
+	VPMOVD2M     Z4, K2
+	VMOVAPS      Z5, K2, Z1
+	VMOVUPS.Z    128(DI), K1, Z4
+	VMULPS       Z3, Z2, Z3
+	VPMOVD2M     Z4, K2
+	VMOVAPS      Z3, K2, Z2
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, K1, 128(BX)
+	ADDQ    cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile2x3AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile2x3AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
 	MOVQ     bRow+48(FP), DX
@@ -13008,16 +26444,607 @@ TEXT ·tile4x2AVX512F32(SB), NOSPLIT, $8-136
 
 tile:
 	VMOVUPS   (DI), Z0
-	VMOVUPS.Z 64(DI), K1, Z1
+	VMOVUPS   64(DI), Z1
+	VMOVUPS.Z 128(DI), K1, Z2
 	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z2
-	VMOVUPS.Z 64(DI), K1, Z3
+	VMOVUPS   (DI), Z3
+	VMOVUPS   64(DI), Z4
+	VMOVUPS.Z 128(DI), K1, Z5
 	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS.Z 64(DI), K1, Z5
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x02, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x02, R12
+	ADDQ b+40(FP), R12
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VMOVUPS      128(R12), Z8
+	VBROADCASTSS (R11), Z9
+	VFMADD231PS  Z6, Z9, Z0
+	VFMADD231PS  Z7, Z9, Z1
+	VFMADD231PS  Z8, Z9, Z2
+	VBROADCASTSS (R11)(AX*1), Z9
+	VFMADD231PS  Z6, Z9, Z3
+	VFMADD231PS  Z7, Z9, Z4
+	VFMADD231PS  Z8, Z9, Z5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VMOVUPS      128(R12), Z8
+	VBROADCASTSS (R11), Z9
+	VFMADD231PS  Z6, Z9, Z0
+	VFMADD231PS  Z7, Z9, Z1
+	VFMADD231PS  Z8, Z9, Z2
+	VBROADCASTSS (R11)(AX*1), Z9
+	VFMADD231PS  Z6, Z9, Z3
+	VFMADD231PS  Z7, Z9, Z4
+	VFMADD231PS  Z8, Z9, Z5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VMOVUPS      128(R12), Z8
+	VBROADCASTSS (R11), Z9
+	VFMADD231PS  Z6, Z9, Z0
+	VFMADD231PS  Z7, Z9, Z1
+	VFMADD231PS  Z8, Z9, Z2
+	VBROADCASTSS (R11)(AX*1), Z9
+	VFMADD231PS  Z6, Z9, Z3
+	VFMADD231PS  Z7, Z9, Z4
+	VFMADD231PS  Z8, Z9, Z5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VMOVUPS      128(R12), Z8
+	VBROADCASTSS (R11), Z9
+	VFMADD231PS  Z6, Z9, Z0
+	VFMADD231PS  Z7, Z9, Z1
+	VFMADD231PS  Z8, Z9, Z2
+	VBROADCASTSS (R11)(AX*1), Z9
+	VFMADD231PS  Z6, Z9, Z3
+	VFMADD231PS  Z7, Z9, Z4
+	VFMADD231PS  Z8, Z9, Z5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R13, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VMOVUPS      128(R12), Z8
+	VBROADCASTSS (R11), Z9
+	VFMADD231PS  Z6, Z9, Z0
+	VFMADD231PS  Z7, Z9, Z1
+	VFMADD231PS  Z8, Z9, Z2
+	VBROADCASTSS (R11)(AX*1), Z9
+	VFMADD231PS  Z6, Z9, Z3
+	VFMADD231PS  Z7, Z9, Z4
+	VFMADD231PS  Z8, Z9, Z5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z6
+	VMAXPS       Z0, Z6, Z0
+	VMAXPS       Z1, Z6, Z1
+	VMAXPS       Z2, Z6, Z2
+	VMAXPS       Z3, Z6, Z3
+	VMAXPS       Z4, Z6, Z4
+	VMAXPS       Z5, Z6, Z5
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z6, Z6, Z6
+	VMOVUPS   (R8), Z7
+	VPMOVD2M  Z7, K2
+	VMOVAPS   Z6, K2, Z0
+	VMOVUPS   64(R8), Z7
+	VPMOVD2M  Z7, K2
+	VMOVAPS   Z6, K2, Z1
+	VMOVUPS.Z 128(R8), K1, Z7
+	VPMOVD2M  Z7, K2
+	VMOVAPS   Z6, K2, Z2
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z7
+	VPMOVD2M  Z7, K2
+	VMOVAPS   Z6, K2, Z3
+	VMOVUPS   64(R8), Z7
+	VPMOVD2M  Z7, K2
+	VMOVAPS   Z6, K2, Z4
+	VMOVUPS.Z 128(R8), K1, Z7
+	VPMOVD2M  Z7, K2
+	VMOVAPS   Z6, K2, Z5
+	ADDQ      cRow+80(FP), R8
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X6
+	VCVTSD2SS    X6, X6, X6
+	VBROADCASTSS X6, Z6
+	VMULPS       Z6, Z0, Z7
+	VMAXPS       Z0, Z7, Z0
+	VMULPS       Z6, Z1, Z7
+	VMAXPS       Z1, Z7, Z1
+	VMULPS       Z6, Z2, Z7
+	VMAXPS       Z2, Z7, Z2
+	VMULPS       Z6, Z3, Z7
+	VMAXPS       Z3, Z7, Z3
+	VMULPS       Z6, Z4, Z7
+	VMAXPS       Z4, Z7, Z4
+	VMULPS       Z6, Z5, Z6
+	VMAXPS       Z5, Z6, Z5
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X6
+	VCVTSD2SS    X6, X6, X6
+	VBROADCASTSS X6, Z6
+	VMOVUPS      (R8), Z7
+	VMULPS       Z6, Z0, Z8
+	VPMOVD2M     Z7, K2
+	VMOVAPS      Z8, K2, Z0
+	VMOVUPS      64(R8), Z7
+	VMULPS       Z6, Z1, Z8
+	VPMOVD2M     Z7, K2
+	VMOVAPS      Z8, K2, Z1
+	VMOVUPS.Z    128(R8), K1, Z7
+	VMULPS       Z6, Z2, Z8
+	VPMOVD2M     Z7, K2
+	VMOVAPS      Z8, K2, Z2
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z7
+	VMULPS       Z6, Z3, Z8
+	VPMOVD2M     Z7, K2
+	VMOVAPS      Z8, K2, Z3
+	VMOVUPS      64(R8), Z7
+	VMULPS       Z6, Z4, Z8
+	VPMOVD2M     Z7, K2
+	VMOVAPS      Z8, K2, Z4
+	VMOVUPS.Z    128(R8), K1, Z7
+	VMULPS       Z6, Z5, Z6
+	VPMOVD2M     Z7, K2
+	VMOVAPS      Z6, K2, Z5
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z5, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, K1, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z5, K1, 128(SI)
+	ADDQ    cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile3x3AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile3x3AVX512F32(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS   (DI), Z0
+	VMOVUPS   64(DI), Z1
+	VMOVUPS.Z 128(DI), K1, Z2
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z3
+	VMOVUPS   64(DI), Z4
+	VMOVUPS.Z 128(DI), K1, Z5
 	ADDQ      addendRow+96(FP), DI
 	VMOVUPS   (DI), Z6
-	VMOVUPS.Z 64(DI), K1, Z7
+	VMOVUPS   64(DI), Z7
+	VMOVUPS.Z 128(DI), K1, Z8
+	ADDQ      addendRow+96(FP), DI
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x02, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x02, R12
+	ADDQ b+40(FP), R12
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Z9
+	VMOVUPS      64(R12), Z10
+	VMOVUPS      128(R12), Z11
+	VBROADCASTSS (R11), Z12
+	VFMADD231PS  Z9, Z12, Z0
+	VFMADD231PS  Z10, Z12, Z1
+	VFMADD231PS  Z11, Z12, Z2
+	VBROADCASTSS (R11)(AX*1), Z12
+	VFMADD231PS  Z9, Z12, Z3
+	VFMADD231PS  Z10, Z12, Z4
+	VFMADD231PS  Z11, Z12, Z5
+	VBROADCASTSS (R11)(AX*2), Z12
+	VFMADD231PS  Z9, Z12, Z6
+	VFMADD231PS  Z10, Z12, Z7
+	VFMADD231PS  Z11, Z12, Z8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z9
+	VMOVUPS      64(R12), Z10
+	VMOVUPS      128(R12), Z11
+	VBROADCASTSS (R11), Z12
+	VFMADD231PS  Z9, Z12, Z0
+	VFMADD231PS  Z10, Z12, Z1
+	VFMADD231PS  Z11, Z12, Z2
+	VBROADCASTSS (R11)(AX*1), Z12
+	VFMADD231PS  Z9, Z12, Z3
+	VFMADD231PS  Z10, Z12, Z4
+	VFMADD231PS  Z11, Z12, Z5
+	VBROADCASTSS (R11)(AX*2), Z12
+	VFMADD231PS  Z9, Z12, Z6
+	VFMADD231PS  Z10, Z12, Z7
+	VFMADD231PS  Z11, Z12, Z8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z9
+	VMOVUPS      64(R12), Z10
+	VMOVUPS      128(R12), Z11
+	VBROADCASTSS (R11), Z12
+	VFMADD231PS  Z9, Z12, Z0
+	VFMADD231PS  Z10, Z12, Z1
+	VFMADD231PS  Z11, Z12, Z2
+	VBROADCASTSS (R11)(AX*1), Z12
+	VFMADD231PS  Z9, Z12, Z3
+	VFMADD231PS  Z10, Z12, Z4
+	VFMADD231PS  Z11, Z12, Z5
+	VBROADCASTSS (R11)(AX*2), Z12
+	VFMADD231PS  Z9, Z12, Z6
+	VFMADD231PS  Z10, Z12, Z7
+	VFMADD231PS  Z11, Z12, Z8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z9
+	VMOVUPS      64(R12), Z10
+	VMOVUPS      128(R12), Z11
+	VBROADCASTSS (R11), Z12
+	VFMADD231PS  Z9, Z12, Z0
+	VFMADD231PS  Z10, Z12, Z1
+	VFMADD231PS  Z11, Z12, Z2
+	VBROADCASTSS (R11)(AX*1), Z12
+	VFMADD231PS  Z9, Z12, Z3
+	VFMADD231PS  Z10, Z12, Z4
+	VFMADD231PS  Z11, Z12, Z5
+	VBROADCASTSS (R11)(AX*2), Z12
+	VFMADD231PS  Z9, Z12, Z6
+	VFMADD231PS  Z10, Z12, Z7
+	VFMADD231PS  Z11, Z12, Z8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R13, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Z9
+	VMOVUPS      64(R12), Z10
+	VMOVUPS      128(R12), Z11
+	VBROADCASTSS (R11), Z12
+	VFMADD231PS  Z9, Z12, Z0
+	VFMADD231PS  Z10, Z12, Z1
+	VFMADD231PS  Z11, Z12, Z2
+	VBROADCASTSS (R11)(AX*1), Z12
+	VFMADD231PS  Z9, Z12, Z3
+	VFMADD231PS  Z10, Z12, Z4
+	VFMADD231PS  Z11, Z12, Z5
+	VBROADCASTSS (R11)(AX*2), Z12
+	VFMADD231PS  Z9, Z12, Z6
+	VFMADD231PS  Z10, Z12, Z7
+	VFMADD231PS  Z11, Z12, Z8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z9
+	VMAXPS       Z0, Z9, Z0
+	VMAXPS       Z1, Z9, Z1
+	VMAXPS       Z2, Z9, Z2
+	VMAXPS       Z3, Z9, Z3
+	VMAXPS       Z4, Z9, Z4
+	VMAXPS       Z5, Z9, Z5
+	VMAXPS       Z6, Z9, Z6
+	VMAXPS       Z7, Z9, Z7
+	VMAXPS       Z8, Z9, Z8
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z9, Z9, Z9
+	VMOVUPS   (R8), Z10
+	VPMOVD2M  Z10, K2
+	VMOVAPS   Z9, K2, Z0
+	VMOVUPS   64(R8), Z10
+	VPMOVD2M  Z10, K2
+	VMOVAPS   Z9, K2, Z1
+	VMOVUPS.Z 128(R8), K1, Z10
+	VPMOVD2M  Z10, K2
+	VMOVAPS   Z9, K2, Z2
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z10
+	VPMOVD2M  Z10, K2
+	VMOVAPS   Z9, K2, Z3
+	VMOVUPS   64(R8), Z10
+	VPMOVD2M  Z10, K2
+	VMOVAPS   Z9, K2, Z4
+	VMOVUPS.Z 128(R8), K1, Z10
+	VPMOVD2M  Z10, K2
+	VMOVAPS   Z9, K2, Z5
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z10
+	VPMOVD2M  Z10, K2
+	VMOVAPS   Z9, K2, Z6
+	VMOVUPS   64(R8), Z10
+	VPMOVD2M  Z10, K2
+	VMOVAPS   Z9, K2, Z7
+	VMOVUPS.Z 128(R8), K1, Z10
+	VPMOVD2M  Z10, K2
+	VMOVAPS   Z9, K2, Z8
+	ADDQ      cRow+80(FP), R8
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X9
+	VCVTSD2SS    X9, X9, X9
+	VBROADCASTSS X9, Z9
+	VMULPS       Z9, Z0, Z10
+	VMAXPS       Z0, Z10, Z0
+	VMULPS       Z9, Z1, Z10
+	VMAXPS       Z1, Z10, Z1
+	VMULPS       Z9, Z2, Z10
+	VMAXPS       Z2, Z10, Z2
+	VMULPS       Z9, Z3, Z10
+	VMAXPS       Z3, Z10, Z3
+	VMULPS       Z9, Z4, Z10
+	VMAXPS       Z4, Z10, Z4
+	VMULPS       Z9, Z5, Z10
+	VMAXPS       Z5, Z10, Z5
+	VMULPS       Z9, Z6, Z10
+	VMAXPS       Z6, Z10, Z6
+	VMULPS       Z9, Z7, Z10
+	VMAXPS       Z7, Z10, Z7
+	VMULPS       Z9, Z8, Z9
+	VMAXPS       Z8, Z9, Z8
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X9
+	VCVTSD2SS    X9, X9, X9
+	VBROADCASTSS X9, Z9
+	VMOVUPS      (R8), Z10
+	VMULPS       Z9, Z0, Z11
+	VPMOVD2M     Z10, K2
+	VMOVAPS      Z11, K2, Z0
+	VMOVUPS      64(R8), Z10
+	VMULPS       Z9, Z1, Z11
+	VPMOVD2M     Z10, K2
+	VMOVAPS      Z11, K2, Z1
+	VMOVUPS.Z    128(R8), K1, Z10
+	VMULPS       Z9, Z2, Z11
+	VPMOVD2M     Z10, K2
+	VMOVAPS      Z11, K2, Z2
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z10
+	VMULPS       Z9, Z3, Z11
+	VPMOVD2M     Z10, K2
+	VMOVAPS      Z11, K2, Z3
+	VMOVUPS      64(R8), Z10
+	VMULPS       Z9, Z4, Z11
+	VPMOVD2M     Z10, K2
+	VMOVAPS      Z11, K2, Z4
+	VMOVUPS.Z    128(R8), K1, Z10
+	VMULPS       Z9, Z5, Z11
+	VPMOVD2M     Z10, K2
+	VMOVAPS      Z11, K2, Z5
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z10
+	VMULPS       Z9, Z6, Z11
+	VPMOVD2M     Z10, K2
+	VMOVAPS      Z11, K2, Z6
+	VMOVUPS      64(R8), Z10
+	VMULPS       Z9, Z7, Z11
+	VPMOVD2M     Z10, K2
+	VMOVAPS      Z11, K2, Z7
+	VMOVUPS.Z    128(R8), K1, Z10
+	VMULPS       Z9, Z8, Z9
+	VPMOVD2M     Z10, K2
+	VMOVAPS      Z9, K2, Z8
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z5, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	VMOVUPS Z8, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, K1, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z5, K1, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	VMOVUPS Z8, K1, 128(SI)
+	ADDQ    cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile4x3AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile4x3AVX512F32(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS   (DI), Z0
+	VMOVUPS   64(DI), Z1
+	VMOVUPS.Z 128(DI), K1, Z2
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z3
+	VMOVUPS   64(DI), Z4
+	VMOVUPS.Z 128(DI), K1, Z5
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z6
+	VMOVUPS   64(DI), Z7
+	VMOVUPS.Z 128(DI), K1, Z8
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z9
+	VMOVUPS   64(DI), Z10
+	VMOVUPS.Z 128(DI), K1, Z11
 	ADDQ      addendRow+96(FP), DI
 	MOVQ      terms+56(FP), R10
 	MOVQ      termCount+64(FP), R11
@@ -13039,71 +27066,91 @@ term:
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VBROADCASTSS (R11), Z10
-	VFMADD231PS  Z8, Z10, Z0
-	VFMADD231PS  Z9, Z10, Z1
-	VBROADCASTSS (R11)(AX*1), Z10
-	VFMADD231PS  Z8, Z10, Z2
-	VFMADD231PS  Z9, Z10, Z3
-	VBROADCASTSS (R11)(AX*2), Z10
-	VFMADD231PS  Z8, Z10, Z4
-	VFMADD231PS  Z9, Z10, Z5
-	VBROADCASTSS (R13), Z10
-	VFMADD231PS  Z8, Z10, Z6
-	VFMADD231PS  Z9, Z10, Z7
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VBROADCASTSS (R11), Z15
+	VFMADD231PS  Z12, Z15, Z0
+	VFMADD231PS  Z13, Z15, Z1
+	VFMADD231PS  Z14, Z15, Z2
+	VBROADCASTSS (R11)(AX*1), Z15
+	VFMADD231PS  Z12, Z15, Z3
+	VFMADD231PS  Z13, Z15, Z4
+	VFMADD231PS  Z14, Z15, Z5
+	VBROADCASTSS (R11)(AX*2), Z15
+	VFMADD231PS  Z12, Z15, Z6
+	VFMADD231PS  Z13, Z15, Z7
+	VFMADD231PS  Z14, Z15, Z8
+	VBROADCASTSS (R13), Z15
+	VFMADD231PS  Z12, Z15, Z9
+	VFMADD231PS  Z13, Z15, Z10
+	VFMADD231PS  Z14, Z15, Z11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VBROADCASTSS (R11), Z10
-	VFMADD231PS  Z8, Z10, Z0
-	VFMADD231PS  Z9, Z10, Z1
-	VBROADCASTSS (R11)(AX*1), Z10
-	VFMADD231PS  Z8, Z10, Z2
-	VFMADD231PS  Z9, Z10, Z3
-	VBROADCASTSS (R11)(AX*2), Z10
-	VFMADD231PS  Z8, Z10, Z4
-	VFMADD231PS  Z9, Z10, Z5
-	VBROADCASTSS (R13), Z10
-	VFMADD231PS  Z8, Z10, Z6
-	VFMADD231PS  Z9, Z10, Z7
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VBROADCASTSS (R11), Z15
+	VFMADD231PS  Z12, Z15, Z0
+	VFMADD231PS  Z13, Z15, Z1
+	VFMADD231PS  Z14, Z15, Z2
+	VBROADCASTSS (R11)(AX*1), Z15
+	VFMADD231PS  Z12, Z15, Z3
+	VFMADD231PS  Z13, Z15, Z4
+	VFMADD231PS  Z14, Z15, Z5
+	VBROADCASTSS (R11)(AX*2), Z15
+	VFMADD231PS  Z12, Z15, Z6
+	VFMADD231PS  Z13, Z15, Z7
+	VFMADD231PS  Z14, Z15, Z8
+	VBROADCASTSS (R13), Z15
+	VFMADD231PS  Z12, Z15, Z9
+	VFMADD231PS  Z13, Z15, Z10
+	VFMADD231PS  Z14, Z15, Z11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VBROADCASTSS (R11), Z10
-	VFMADD231PS  Z8, Z10, Z0
-	VFMADD231PS  Z9, Z10, Z1
-	VBROADCASTSS (R11)(AX*1), Z10
-	VFMADD231PS  Z8, Z10, Z2
-	VFMADD231PS  Z9, Z10, Z3
-	VBROADCASTSS (R11)(AX*2), Z10
-	VFMADD231PS  Z8, Z10, Z4
-	VFMADD231PS  Z9, Z10, Z5
-	VBROADCASTSS (R13), Z10
-	VFMADD231PS  Z8, Z10, Z6
-	VFMADD231PS  Z9, Z10, Z7
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VBROADCASTSS (R11), Z15
+	VFMADD231PS  Z12, Z15, Z0
+	VFMADD231PS  Z13, Z15, Z1
+	VFMADD231PS  Z14, Z15, Z2
+	VBROADCASTSS (R11)(AX*1), Z15
+	VFMADD231PS  Z12, Z15, Z3
+	VFMADD231PS  Z13, Z15, Z4
+	VFMADD231PS  Z14, Z15, Z5
+	VBROADCASTSS (R11)(AX*2), Z15
+	VFMADD231PS  Z12, Z15, Z6
+	VFMADD231PS  Z13, Z15, Z7
+	VFMADD231PS  Z14, Z15, Z8
+	VBROADCASTSS (R13), Z15
+	VFMADD231PS  Z12, Z15, Z9
+	VFMADD231PS  Z13, Z15, Z10
+	VFMADD231PS  Z14, Z15, Z11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VBROADCASTSS (R11), Z10
-	VFMADD231PS  Z8, Z10, Z0
-	VFMADD231PS  Z9, Z10, Z1
-	VBROADCASTSS (R11)(AX*1), Z10
-	VFMADD231PS  Z8, Z10, Z2
-	VFMADD231PS  Z9, Z10, Z3
-	VBROADCASTSS (R11)(AX*2), Z10
-	VFMADD231PS  Z8, Z10, Z4
-	VFMADD231PS  Z9, Z10, Z5
-	VBROADCASTSS (R13), Z10
-	VFMADD231PS  Z8, Z10, Z6
-	VFMADD231PS  Z9, Z10, Z7
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VBROADCASTSS (R11), Z15
+	VFMADD231PS  Z12, Z15, Z0
+	VFMADD231PS  Z13, Z15, Z1
+	VFMADD231PS  Z14, Z15, Z2
+	VBROADCASTSS (R11)(AX*1), Z15
+	VFMADD231PS  Z12, Z15, Z3
+	VFMADD231PS  Z13, Z15, Z4
+	VFMADD231PS  Z14, Z15, Z5
+	VBROADCASTSS (R11)(AX*2), Z15
+	VFMADD231PS  Z12, Z15, Z6
+	VFMADD231PS  Z13, Z15, Z7
+	VFMADD231PS  Z14, Z15, Z8
+	VBROADCASTSS (R13), Z15
+	VFMADD231PS  Z12, Z15, Z9
+	VFMADD231PS  Z13, Z15, Z10
+	VFMADD231PS  Z14, Z15, Z11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
@@ -13116,20 +27163,25 @@ by4Done:
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VBROADCASTSS (R11), Z10
-	VFMADD231PS  Z8, Z10, Z0
-	VFMADD231PS  Z9, Z10, Z1
-	VBROADCASTSS (R11)(AX*1), Z10
-	VFMADD231PS  Z8, Z10, Z2
-	VFMADD231PS  Z9, Z10, Z3
-	VBROADCASTSS (R11)(AX*2), Z10
-	VFMADD231PS  Z8, Z10, Z4
-	VFMADD231PS  Z9, Z10, Z5
-	VBROADCASTSS (R13), Z10
-	VFMADD231PS  Z8, Z10, Z6
-	VFMADD231PS  Z9, Z10, Z7
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VBROADCASTSS (R11), Z15
+	VFMADD231PS  Z12, Z15, Z0
+	VFMADD231PS  Z13, Z15, Z1
+	VFMADD231PS  Z14, Z15, Z2
+	VBROADCASTSS (R11)(AX*1), Z15
+	VFMADD231PS  Z12, Z15, Z3
+	VFMADD231PS  Z13, Z15, Z4
+	VFMADD231PS  Z14, Z15, Z5
+	VBROADCASTSS (R11)(AX*2), Z15
+	VFMADD231PS  Z12, Z15, Z6
+	VFMADD231PS  Z13, Z15, Z7
+	VFMADD231PS  Z14, Z15, Z8
+	VBROADCASTSS (R13), Z15
+	VFMADD231PS  Z12, Z15, Z9
+	VFMADD231PS  Z13, Z15, Z10
+	VFMADD231PS  Z14, Z15, Z11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
@@ -13155,116 +27207,156 @@ termDone:
 not0:
 	CMPQ         finish+120(FP), $0x01
 	JNE          not1
-	VBROADCASTSS bits8000000080000000<>+0(SB), Z8
-	VMAXPS       Z0, Z8, Z0
-	VMAXPS       Z1, Z8, Z1
-	VMAXPS       Z2, Z8, Z2
-	VMAXPS       Z3, Z8, Z3
-	VMAXPS       Z4, Z8, Z4
-	VMAXPS       Z5, Z8, Z5
-	VMAXPS       Z6, Z8, Z6
-	VMAXPS       Z7, Z8, Z7
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z12
+	VMAXPS       Z0, Z12, Z0
+	VMAXPS       Z1, Z12, Z1
+	VMAXPS       Z2, Z12, Z2
+	VMAXPS       Z3, Z12, Z3
+	VMAXPS       Z4, Z12, Z4
+	VMAXPS       Z5, Z12, Z5
+	VMAXPS       Z6, Z12, Z6
+	VMAXPS       Z7, Z12, Z7
+	VMAXPS       Z8, Z12, Z8
+	VMAXPS       Z9, Z12, Z9
+	VMAXPS       Z10, Z12, Z10
+	VMAXPS       Z11, Z12, Z11
 	JMP          store
 
 not1:
 	CMPQ      finish+120(FP), $0x02
 	JNE       not2
-	VXORPS    Z8, Z8, Z8
-	VMOVUPS   (R8), Z9
-	VPMOVD2M  Z9, K2
-	VMOVAPS   Z8, K2, Z0
-	VMOVUPS.Z 64(R8), K1, Z9
-	VPMOVD2M  Z9, K2
-	VMOVAPS   Z8, K2, Z1
+	VXORPS    Z12, Z12, Z12
+	VMOVUPS   (R8), Z13
+	VPMOVD2M  Z13, K2
+	VMOVAPS   Z12, K2, Z0
+	VMOVUPS   64(R8), Z13
+	VPMOVD2M  Z13, K2
+	VMOVAPS   Z12, K2, Z1
+	VMOVUPS.Z 128(R8), K1, Z13
+	VPMOVD2M  Z13, K2
+	VMOVAPS   Z12, K2, Z2
 	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z9
-	VPMOVD2M  Z9, K2
-	VMOVAPS   Z8, K2, Z2
-	VMOVUPS.Z 64(R8), K1, Z9
-	VPMOVD2M  Z9, K2
-	VMOVAPS   Z8, K2, Z3
+	VMOVUPS   (R8), Z13
+	VPMOVD2M  Z13, K2
+	VMOVAPS   Z12, K2, Z3
+	VMOVUPS   64(R8), Z13
+	VPMOVD2M  Z13, K2
+	VMOVAPS   Z12, K2, Z4
+	VMOVUPS.Z 128(R8), K1, Z13
+	VPMOVD2M  Z13, K2
+	VMOVAPS   Z12, K2, Z5
 	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z9
-	VPMOVD2M  Z9, K2
-	VMOVAPS   Z8, K2, Z4
-	VMOVUPS.Z 64(R8), K1, Z9
-	VPMOVD2M  Z9, K2
-	VMOVAPS   Z8, K2, Z5
+	VMOVUPS   (R8), Z13
+	VPMOVD2M  Z13, K2
+	VMOVAPS   Z12, K2, Z6
+	VMOVUPS   64(R8), Z13
+	VPMOVD2M  Z13, K2
+	VMOVAPS   Z12, K2, Z7
+	VMOVUPS.Z 128(R8), K1, Z13
+	VPMOVD2M  Z13, K2
+	VMOVAPS   Z12, K2, Z8
 	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z9
-	VPMOVD2M  Z9, K2
-	VMOVAPS   Z8, K2, Z6
-	VMOVUPS.Z 64(R8), K1, Z9
-	VPMOVD2M  Z9, K2
-	VMOVAPS   Z8, K2, Z7
+	VMOVUPS   (R8), Z13
+	VPMOVD2M  Z13, K2
+	VMOVAPS   Z12, K2, Z9
+	VMOVUPS   64(R8), Z13
+	VPMOVD2M  Z13, K2
+	VMOVAPS   Z12, K2, Z10
+	VMOVUPS.Z 128(R8), K1, Z13
+	VPMOVD2M  Z13, K2
+	VMOVAPS   Z12, K2, Z11
 	ADDQ      cRow+80(FP), R8
 	JMP       store
 
 not2:
 	CMPQ         finish+120(FP), $0x03
 	JNE          not3
-	VMOVSD       slope+128(FP), X8
-	VCVTSD2SS    X8, X8, X8
-	VBROADCASTSS X8, Z8
-	VMULPS       Z8, Z0, Z9
-	VMAXPS       Z0, Z9, Z0
-	VMULPS       Z8, Z1, Z9
-	VMAXPS       Z1, Z9, Z1
-	VMULPS       Z8, Z2, Z9
-	VMAXPS       Z2, Z9, Z2
-	VMULPS       Z8, Z3, Z9
-	VMAXPS       Z3, Z9, Z3
-	VMULPS       Z8, Z4, Z9
-	VMAXPS       Z4, Z9, Z4
-	VMULPS       Z8, Z5, Z9
-	VMAXPS       Z5, Z9, Z5
-	VMULPS       Z8, Z6, Z9
-	VMAXPS       Z6, Z9, Z6
-	VMULPS       Z8, Z7, Z8
-	VMAXPS       Z7, Z8, Z7
+	VMOVSD       slope+128(FP), X12
+	VCVTSD2SS    X12, X12, X12
+	VBROADCASTSS X12, Z12
+	VMULPS       Z12, Z0, Z13
+	VMAXPS       Z0, Z13, Z0
+	VMULPS       Z12, Z1, Z13
+	VMAXPS       Z1, Z13, Z1
+	VMULPS       Z12, Z2, Z13
+	VMAXPS       Z2, Z13, Z2
+	VMULPS       Z12, Z3, Z13
+	VMAXPS       Z3, Z13, Z3
+	VMULPS       Z12, Z4, Z13
+	VMAXPS       Z4, Z13, Z4
+	VMULPS       Z12, Z5, Z13
+	VMAXPS       Z5, Z13, Z5
+	VMULPS       Z12, Z6, Z13
+	VMAXPS       Z6, Z13, Z6
+	VMULPS       Z12, Z7, Z13
+	VMAXPS       Z7, Z13, Z7
+	VMULPS       Z12, Z8, Z13
+	VMAXPS       Z8, Z13, Z8
+	VMULPS       Z12, Z9, Z13
+	VMAXPS       Z9, Z13, Z9
+	VMULPS       Z12, Z10, Z13
+	VMAXPS       Z10, Z13, Z10
+	VMULPS       Z12, Z11, Z12
+	VMAXPS       Z11, Z12, Z11
 	JMP          store
 
 not3:
 	CMPQ         finish+120(FP), $0x04
 	JNE          not4
-	VMOVSD       slope+128(FP), X8
-	VCVTSD2SS    X8, X8, X8
-	VBROADCASTSS X8, Z8
-	VMOVUPS      (R8), Z9
-	VMULPS       Z8, Z0, Z10
-	VPMOVD2M     Z9, K2
-	VMOVAPS      Z10, K2, Z0
-	VMOVUPS.Z    64(R8), K1, Z9
-	VMULPS       Z8, Z1, Z10
-	VPMOVD2M     Z9, K2
-	VMOVAPS      Z10, K2, Z1
+	VMOVSD       slope+128(FP), X12
+	VCVTSD2SS    X12, X12, X12
+	VBROADCASTSS X12, Z12
+	VMOVUPS      (R8), Z13
+	VMULPS       Z12, Z0, Z14
+	VPMOVD2M     Z13, K2
+	VMOVAPS      Z14, K2, Z0
+	VMOVUPS      64(R8), Z13
+	VMULPS       Z12, Z1, Z14
+	VPMOVD2M     Z13, K2
+	VMOVAPS      Z14, K2, Z1
+	VMOVUPS.Z    128(R8), K1, Z13
+	VMULPS       Z12, Z2, Z14
+	VPMOVD2M     Z13, K2
+	VMOVAPS      Z14, K2, Z2
 	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z9
-	VMULPS       Z8, Z2, Z10
-	VPMOVD2M     Z9, K2
-	VMOVAPS      Z10, K2, Z2
-	VMOVUPS.Z    64(R8), K1, Z9
-	VMULPS       Z8, Z3, Z10
-	VPMOVD2M     Z9, K2
-	VMOVAPS      Z10, K2, Z3
+	VMOVUPS      (R8), Z13
+	VMULPS       Z12, Z3, Z14
+	VPMOVD2M     Z13, K2
+	VMOVAPS      Z14, K2, Z3
+	VMOVUPS      64(R8), Z13
+	VMULPS       Z12, Z4, Z14
+	VPMOVD2M     Z13, K2
+	VMOVAPS      Z14, K2, Z4
+	VMOVUPS.Z    128(R8), K1, Z13
+	VMULPS       Z12, Z5, Z14
+	VPMOVD2M     Z13, K2
+	VMOVAPS      Z14, K2, Z5
 	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z9
-	VMULPS       Z8, Z4, Z10
-	VPMOVD2M     Z9, K2
-	VMOVAPS      Z10, K2, Z4
-	VMOVUPS.Z    64(R8), K1, Z9
-	VMULPS       Z8, Z5, Z10
-	VPMOVD2M     Z9, K2
-	VMOVAPS      Z10, K2, Z5
+	VMOVUPS      (R8), Z13
+	VMULPS       Z12, Z6, Z14
+	VPMOVD2M     Z13, K2
+	VMOVAPS      Z14, K2, Z6
+	VMOVUPS      64(R8), Z13
+	VMULPS       Z12, Z7, Z14
+	VPMOVD2M     Z13, K2
+	VMOVAPS      Z14, K2, Z7
+	VMOVUPS.Z    128(R8), K1, Z13
+	VMULPS       Z12, Z8, Z14
+	VPMOVD2M     Z13, K2
+	VMOVAPS      Z14, K2, Z8
 	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z9
-	VMULPS       Z8, Z6, Z10
-	VPMOVD2M     Z9, K2
-	VMOVAPS      Z10, K2, Z6
-	VMOVUPS.Z    64(R8), K1, Z9
-	VMULPS       Z8, Z7, Z8
-	VPMOVD2M     Z9, K2
-	VMOVAPS      Z8, K2, Z7
+	VMOVUPS      (R8), Z13
+	VMULPS       Z12, Z9, Z14
+	VPMOVD2M     Z13, K2
+	VMOVAPS      Z14, K2, Z9
+	VMOVUPS      64(R8), Z13
+	VMULPS       Z12, Z10, Z14
+	VPMOVD2M     Z13, K2
+	VMOVAPS      Z14, K2, Z10
+	VMOVUPS.Z    128(R8), K1, Z13
+	VMULPS       Z12, Z11, Z12
+	VPMOVD2M     Z13, K2
+	VMOVAPS      Z12, K2, Z11
 	ADDQ         cRow+80(FP), R8
 	JMP          store
 
@@ -13274,30 +27366,38 @@ store:
 	JNE     edge
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, 64(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z5, 128(SI)
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Z6, (SI)
 	VMOVUPS Z7, 64(SI)
+	VMOVUPS Z8, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z9, (SI)
+	VMOVUPS Z10, 64(SI)
+	VMOVUPS Z11, 128(SI)
 	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
 	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, K1, 64(SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, K1, 128(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, K1, 64(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, K1, 64(SI)
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z5, K1, 128(SI)
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Z6, (SI)
-	VMOVUPS Z7, K1, 64(SI)
+	VMOVUPS Z7, 64(SI)
+	VMOVUPS Z8, K1, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z9, (SI)
+	VMOVUPS Z10, 64(SI)
+	VMOVUPS Z11, K1, 128(SI)
 	ADDQ    cRow+80(FP), SI
 
 stored:
@@ -13309,9 +27409,9 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile2x2AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile5x3AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile2x2AVX512F32(SB), NOSPLIT, $8-136
+TEXT ·tile5x3AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
 	MOVQ     bRow+48(FP), DX
@@ -13329,10 +27429,24 @@ TEXT ·tile2x2AVX512F32(SB), NOSPLIT, $8-136
 
 tile:
 	VMOVUPS   (DI), Z0
-	VMOVUPS.Z 64(DI), K1, Z1
+	VMOVUPS   64(DI), Z1
+	VMOVUPS.Z 128(DI), K1, Z2
 	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z2
-	VMOVUPS.Z 64(DI), K1, Z3
+	VMOVUPS   (DI), Z3
+	VMOVUPS   64(DI), Z4
+	VMOVUPS.Z 128(DI), K1, Z5
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z6
+	VMOVUPS   64(DI), Z7
+	VMOVUPS.Z 128(DI), K1, Z8
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z9
+	VMOVUPS   64(DI), Z10
+	VMOVUPS.Z 128(DI), K1, Z11
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z12
+	VMOVUPS   64(DI), Z13
+	VMOVUPS.Z 128(DI), K1, Z14
 	ADDQ      addendRow+96(FP), DI
 	MOVQ      terms+56(FP), R10
 	MOVQ      termCount+64(FP), R11
@@ -13347,72 +27461,154 @@ term:
 	MOVQ 8(R10), R12
 	SHLQ $0x02, R12
 	ADDQ b+40(FP), R12
-	MOVQ k+8(FP), R13
-	CMPQ R13, $0x04
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R12), Z4
-	VMOVUPS      64(R12), Z5
-	VBROADCASTSS (R11), Z6
-	VFMADD231PS  Z4, Z6, Z0
-	VFMADD231PS  Z5, Z6, Z1
-	VBROADCASTSS (R11)(AX*1), Z6
-	VFMADD231PS  Z4, Z6, Z2
-	VFMADD231PS  Z5, Z6, Z3
+	VMOVUPS      (R12), Z15
+	VMOVUPS      64(R12), Z16
+	VMOVUPS      128(R12), Z17
+	VBROADCASTSS (R11), Z18
+	VFMADD231PS  Z15, Z18, Z0
+	VFMADD231PS  Z16, Z18, Z1
+	VFMADD231PS  Z17, Z18, Z2
+	VBROADCASTSS (R11)(AX*1), Z18
+	VFMADD231PS  Z15, Z18, Z3
+	VFMADD231PS  Z16, Z18, Z4
+	VFMADD231PS  Z17, Z18, Z5
+	VBROADCASTSS (R11)(AX*2), Z18
+	VFMADD231PS  Z15, Z18, Z6
+	VFMADD231PS  Z16, Z18, Z7
+	VFMADD231PS  Z17, Z18, Z8
+	VBROADCASTSS (R13), Z18
+	VFMADD231PS  Z15, Z18, Z9
+	VFMADD231PS  Z16, Z18, Z10
+	VFMADD231PS  Z17, Z18, Z11
+	VBROADCASTSS (R13)(AX*1), Z18
+	VFMADD231PS  Z15, Z18, Z12
+	VFMADD231PS  Z16, Z18, Z13
+	VFMADD231PS  Z17, Z18, Z14
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z4
-	VMOVUPS      64(R12), Z5
-	VBROADCASTSS (R11), Z6
-	VFMADD231PS  Z4, Z6, Z0
-	VFMADD231PS  Z5, Z6, Z1
-	VBROADCASTSS (R11)(AX*1), Z6
-	VFMADD231PS  Z4, Z6, Z2
-	VFMADD231PS  Z5, Z6, Z3
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z15
+	VMOVUPS      64(R12), Z16
+	VMOVUPS      128(R12), Z17
+	VBROADCASTSS (R11), Z18
+	VFMADD231PS  Z15, Z18, Z0
+	VFMADD231PS  Z16, Z18, Z1
+	VFMADD231PS  Z17, Z18, Z2
+	VBROADCASTSS (R11)(AX*1), Z18
+	VFMADD231PS  Z15, Z18, Z3
+	VFMADD231PS  Z16, Z18, Z4
+	VFMADD231PS  Z17, Z18, Z5
+	VBROADCASTSS (R11)(AX*2), Z18
+	VFMADD231PS  Z15, Z18, Z6
+	VFMADD231PS  Z16, Z18, Z7
+	VFMADD231PS  Z17, Z18, Z8
+	VBROADCASTSS (R13), Z18
+	VFMADD231PS  Z15, Z18, Z9
+	VFMADD231PS  Z16, Z18, Z10
+	VFMADD231PS  Z17, Z18, Z11
+	VBROADCASTSS (R13)(AX*1), Z18
+	VFMADD231PS  Z15, Z18, Z12
+	VFMADD231PS  Z16, Z18, Z13
+	VFMADD231PS  Z17, Z18, Z14
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z4
-	VMOVUPS      64(R12), Z5
-	VBROADCASTSS (R11), Z6
-	VFMADD231PS  Z4, Z6, Z0
-	VFMADD231PS  Z5, Z6, Z1
-	VBROADCASTSS (R11)(AX*1), Z6
-	VFMADD231PS  Z4, Z6, Z2
-	VFMADD231PS  Z5, Z6, Z3
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z15
+	VMOVUPS      64(R12), Z16
+	VMOVUPS      128(R12), Z17
+	VBROADCASTSS (R11), Z18
+	VFMADD231PS  Z15, Z18, Z0
+	VFMADD231PS  Z16, Z18, Z1
+	VFMADD231PS  Z17, Z18, Z2
+	VBROADCASTSS (R11)(AX*1), Z18
+	VFMADD231PS  Z15, Z18, Z3
+	VFMADD231PS  Z16, Z18, Z4
+	VFMADD231PS  Z17, Z18, Z5
+	VBROADCASTSS (R11)(AX*2), Z18
+	VFMADD231PS  Z15, Z18, Z6
+	VFMADD231PS  Z16, Z18, Z7
+	VFMADD231PS  Z17, Z18, Z8
+	VBROADCASTSS (R13), Z18
+	VFMADD231PS  Z15, Z18, Z9
+	VFMADD231PS  Z16, Z18, Z10
+	VFMADD231PS  Z17, Z18, Z11
+	VBROADCASTSS (R13)(AX*1), Z18
+	VFMADD231PS  Z15, Z18, Z12
+	VFMADD231PS  Z16, Z18, Z13
+	VFMADD231PS  Z17, Z18, Z14
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z4
-	VMOVUPS      64(R12), Z5
-	VBROADCASTSS (R11), Z6
-	VFMADD231PS  Z4, Z6, Z0
-	VFMADD231PS  Z5, Z6, Z1
-	VBROADCASTSS (R11)(AX*1), Z6
-	VFMADD231PS  Z4, Z6, Z2
-	VFMADD231PS  Z5, Z6, Z3
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z15
+	VMOVUPS      64(R12), Z16
+	VMOVUPS      128(R12), Z17
+	VBROADCASTSS (R11), Z18
+	VFMADD231PS  Z15, Z18, Z0
+	VFMADD231PS  Z16, Z18, Z1
+	VFMADD231PS  Z17, Z18, Z2
+	VBROADCASTSS (R11)(AX*1), Z18
+	VFMADD231PS  Z15, Z18, Z3
+	VFMADD231PS  Z16, Z18, Z4
+	VFMADD231PS  Z17, Z18, Z5
+	VBROADCASTSS (R11)(AX*2), Z18
+	VFMADD231PS  Z15, Z18, Z6
+	VFMADD231PS  Z16, Z18, Z7
+	VFMADD231PS  Z17, Z18, Z8
+	VBROADCASTSS (R13), Z18
+	VFMADD231PS  Z15, Z18, Z9
+	VFMADD231PS  Z16, Z18, Z10
+	VFMADD231PS  Z17, Z18, Z11
+	VBROADCASTSS (R13)(AX*1), Z18
+	VFMADD231PS  Z15, Z18, Z12
+	VFMADD231PS  Z16, Z18, Z13
+	VFMADD231PS  Z17, Z18, Z14
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         $-4, R13
-	CMPQ         R13, $0x04
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
 	JGE          by4
 
 by4Done:
-	CMPQ R13, $0x01
+	CMPQ R14, $0x01
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R12), Z4
-	VMOVUPS      64(R12), Z5
-	VBROADCASTSS (R11), Z6
-	VFMADD231PS  Z4, Z6, Z0
-	VFMADD231PS  Z5, Z6, Z1
-	VBROADCASTSS (R11)(AX*1), Z6
-	VFMADD231PS  Z4, Z6, Z2
-	VFMADD231PS  Z5, Z6, Z3
+	VMOVUPS      (R12), Z15
+	VMOVUPS      64(R12), Z16
+	VMOVUPS      128(R12), Z17
+	VBROADCASTSS (R11), Z18
+	VFMADD231PS  Z15, Z18, Z0
+	VFMADD231PS  Z16, Z18, Z1
+	VFMADD231PS  Z17, Z18, Z2
+	VBROADCASTSS (R11)(AX*1), Z18
+	VFMADD231PS  Z15, Z18, Z3
+	VFMADD231PS  Z16, Z18, Z4
+	VFMADD231PS  Z17, Z18, Z5
+	VBROADCASTSS (R11)(AX*2), Z18
+	VFMADD231PS  Z15, Z18, Z6
+	VFMADD231PS  Z16, Z18, Z7
+	VFMADD231PS  Z17, Z18, Z8
+	VBROADCASTSS (R13), Z18
+	VFMADD231PS  Z15, Z18, Z9
+	VFMADD231PS  Z16, Z18, Z10
+	VFMADD231PS  Z17, Z18, Z11
+	VBROADCASTSS (R13)(AX*1), Z18
+	VFMADD231PS  Z15, Z18, Z12
+	VFMADD231PS  Z16, Z18, Z13
+	VFMADD231PS  Z17, Z18, Z14
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         $-1, R13
-	CMPQ         R13, $0x01
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
 	JGE          by1
 
 by1Done:
@@ -13424,6 +27620,9 @@ by1Done:
 termDone:
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
 	CMPQ finish+120(FP), $0x00
 	JNE  not0
 	JMP  store
@@ -13431,72 +27630,188 @@ termDone:
 not0:
 	CMPQ         finish+120(FP), $0x01
 	JNE          not1
-	VBROADCASTSS bits8000000080000000<>+0(SB), Z4
-	VMAXPS       Z0, Z4, Z0
-	VMAXPS       Z1, Z4, Z1
-	VMAXPS       Z2, Z4, Z2
-	VMAXPS       Z3, Z4, Z3
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z15
+	VMAXPS       Z0, Z15, Z0
+	VMAXPS       Z1, Z15, Z1
+	VMAXPS       Z2, Z15, Z2
+	VMAXPS       Z3, Z15, Z3
+	VMAXPS       Z4, Z15, Z4
+	VMAXPS       Z5, Z15, Z5
+	VMAXPS       Z6, Z15, Z6
+	VMAXPS       Z7, Z15, Z7
+	VMAXPS       Z8, Z15, Z8
+	VMAXPS       Z9, Z15, Z9
+	VMAXPS       Z10, Z15, Z10
+	VMAXPS       Z11, Z15, Z11
+	VMAXPS       Z12, Z15, Z12
+	VMAXPS       Z13, Z15, Z13
+	VMAXPS       Z14, Z15, Z14
 	JMP          store
 
 not1:
 	CMPQ      finish+120(FP), $0x02
 	JNE       not2
-	VXORPS    Z4, Z4, Z4
-	VMOVUPS   (R8), Z5
-	VPMOVD2M  Z5, K2
-	VMOVAPS   Z4, K2, Z0
-	VMOVUPS.Z 64(R8), K1, Z5
-	VPMOVD2M  Z5, K2
-	VMOVAPS   Z4, K2, Z1
+	VXORPS    Z15, Z15, Z15
+	VMOVUPS   (R8), Z16
+	VPMOVD2M  Z16, K2
+	VMOVAPS   Z15, K2, Z0
+	VMOVUPS   64(R8), Z16
+	VPMOVD2M  Z16, K2
+	VMOVAPS   Z15, K2, Z1
+	VMOVUPS.Z 128(R8), K1, Z16
+	VPMOVD2M  Z16, K2
+	VMOVAPS   Z15, K2, Z2
 	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z5
-	VPMOVD2M  Z5, K2
-	VMOVAPS   Z4, K2, Z2
-	VMOVUPS.Z 64(R8), K1, Z5
-	VPMOVD2M  Z5, K2
-	VMOVAPS   Z4, K2, Z3
+	VMOVUPS   (R8), Z16
+	VPMOVD2M  Z16, K2
+	VMOVAPS   Z15, K2, Z3
+	VMOVUPS   64(R8), Z16
+	VPMOVD2M  Z16, K2
+	VMOVAPS   Z15, K2, Z4
+	VMOVUPS.Z 128(R8), K1, Z16
+	VPMOVD2M  Z16, K2
+	VMOVAPS   Z15, K2, Z5
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z16
+	VPMOVD2M  Z16, K2
+	VMOVAPS   Z15, K2, Z6
+	VMOVUPS   64(R8), Z16
+	VPMOVD2M  Z16, K2
+	VMOVAPS   Z15, K2, Z7
+	VMOVUPS.Z 128(R8), K1, Z16
+	VPMOVD2M  Z16, K2
+	VMOVAPS   Z15, K2, Z8
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z16
+	VPMOVD2M  Z16, K2
+	VMOVAPS   Z15, K2, Z9
+	VMOVUPS   64(R8), Z16
+	VPMOVD2M  Z16, K2
+	VMOVAPS   Z15, K2, Z10
+	VMOVUPS.Z 128(R8), K1, Z16
+	VPMOVD2M  Z16, K2
+	VMOVAPS   Z15, K2, Z11
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z16
+	VPMOVD2M  Z16, K2
+	VMOVAPS   Z15, K2, Z12
+	VMOVUPS   64(R8), Z16
+	VPMOVD2M  Z16, K2
+	VMOVAPS   Z15, K2, Z13
+	VMOVUPS.Z 128(R8), K1, Z16
+	VPMOVD2M  Z16, K2
+	VMOVAPS   Z15, K2, Z14
 	ADDQ      cRow+80(FP), R8
 	JMP       store
 
 not2:
 	CMPQ         finish+120(FP), $0x03
 	JNE          not3
-	VMOVSD       slope+128(FP), X4
-	VCVTSD2SS    X4, X4, X4
-	VBROADCASTSS X4, Z4
-	VMULPS       Z4, Z0, Z5
-	VMAXPS       Z0, Z5, Z0
-	VMULPS       Z4, Z1, Z5
-	VMAXPS       Z1, Z5, Z1
-	VMULPS       Z4, Z2, Z5
-	VMAXPS       Z2, Z5, Z2
-	VMULPS       Z4, Z3, Z4
-	VMAXPS       Z3, Z4, Z3
+	VMOVSD       slope+128(FP), X15
+	VCVTSD2SS    X15, X15, X15
+	VBROADCASTSS X15, Z15
+	VMULPS       Z15, Z0, Z16
+	VMAXPS       Z0, Z16, Z0
+	VMULPS       Z15, Z1, Z16
+	VMAXPS       Z1, Z16, Z1
+	VMULPS       Z15, Z2, Z16
+	VMAXPS       Z2, Z16, Z2
+	VMULPS       Z15, Z3, Z16
+	VMAXPS       Z3, Z16, Z3
+	VMULPS       Z15, Z4, Z16
+	VMAXPS       Z4, Z16, Z4
+	VMULPS       Z15, Z5, Z16
+	VMAXPS       Z5, Z16, Z5
+	VMULPS       Z15, Z6, Z16
+	VMAXPS       Z6, Z16, Z6
+	VMULPS       Z15, Z7, Z16
+	VMAXPS       Z7, Z16, Z7
+	VMULPS       Z15, Z8, Z16
+	VMAXPS       Z8, Z16, Z8
+	VMULPS       Z15, Z9, Z16
+	VMAXPS       Z9, Z16, Z9
+	VMULPS       Z15, Z10, Z16
+	VMAXPS       Z10, Z16, Z10
+	VMULPS       Z15, Z11, Z16
+	VMAXPS       Z11, Z16, Z11
+	VMULPS       Z15, Z12, Z16
+	VMAXPS       Z12, Z16, Z12
+	VMULPS       Z15, Z13, Z16
+	VMAXPS       Z13, Z16, Z13
+	VMULPS       Z15, Z14, Z15
+	VMAXPS       Z14, Z15, Z14
 	JMP          store
 
 not3:
 	CMPQ         finish+120(FP), $0x04
 	JNE          not4
-	VMOVSD       slope+128(FP), X4
-	VCVTSD2SS    X4, X4, X4
-	VBROADCASTSS X4, Z4
-	VMOVUPS      (R8), Z5
-	VMULPS       Z4, Z0, Z6
-	VPMOVD2M     Z5, K2
-	VMOVAPS      Z6, K2, Z0
-	VMOVUPS.Z    64(R8), K1, Z5
-	VMULPS       Z4, Z1, Z6
-	VPMOVD2M     Z5, K2
-	VMOVAPS      Z6, K2, Z1
+	VMOVSD       slope+128(FP), X15
+	VCVTSD2SS    X15, X15, X15
+	VBROADCASTSS X15, Z15
+	VMOVUPS      (R8), Z16
+	VMULPS       Z15, Z0, Z17
+	VPMOVD2M     Z16, K2
+	VMOVAPS      Z17, K2, Z0
+	VMOVUPS      64(R8), Z16
+	VMULPS       Z15, Z1, Z17
+	VPMOVD2M     Z16, K2
+	VMOVAPS      Z17, K2, Z1
+	VMOVUPS.Z    128(R8), K1, Z16
+	VMULPS       Z15, Z2, Z17
+	VPMOVD2M     Z16, K2
+	VMOVAPS      Z17, K2, Z2
 	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z5
-	VMULPS       Z4, Z2, Z6
-	VPMOVD2M     Z5, K2
-	VMOVAPS      Z6, K2, Z2
-	VMOVUPS.Z    64(R8), K1, Z5
-	VMULPS       Z4, Z3, Z4
-	VPMOVD2M     Z5, K2
-	VMOVAPS      Z4, K2, Z3
+	VMOVUPS      (R8), Z16
+	VMULPS       Z15, Z3, Z17
+	VPMOVD2M     Z16, K2
+	VMOVAPS      Z17, K2, Z3
+	VMOVUPS      64(R8), Z16
+	VMULPS       Z15, Z4, Z17
+	VPMOVD2M     Z16, K2
+	VMOVAPS      Z17, K2, Z4
+	VMOVUPS.Z    128(R8), K1, Z16
+	VMULPS       Z15, Z5, Z17
+	VPMOVD2M     Z16, K2
+	VMOVAPS      Z17, K2, Z5
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z16
+	VMULPS       Z15, Z6, Z17
+	VPMOVD2M     Z16, K2
+	VMOVAPS      Z17, K2, Z6
+	VMOVUPS      64(R8), Z16
+	VMULPS       Z15, Z7, Z17
+	VPMOVD2M     Z16, K2
+	VMOVAPS      Z17, K2, Z7
+	VMOVUPS.Z    128(R8), K1, Z16
+	VMULPS       Z15, Z8, Z17
+	VPMOVD2M     Z16, K2
+	VMOVAPS      Z17, K2, Z8
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z16
+	VMULPS       Z15, Z9, Z17
+	VPMOVD2M     Z16, K2
+	VMOVAPS      Z17, K2, Z9
+	VMOVUPS      64(R8), Z16
+	VMULPS       Z15, Z10, Z17
+	VPMOVD2M     Z16, K2
+	VMOVAPS      Z17, K2, Z10
+	VMOVUPS.Z    128(R8), K1, Z16
+	VMULPS       Z15, Z11, Z17
+	VPMOVD2M     Z16, K2
+	VMOVAPS      Z17, K2, Z11
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z16
+	VMULPS       Z15, Z12, Z17
+	VPMOVD2M     Z16, K2
+	VMOVAPS      Z17, K2, Z12
+	VMOVUPS      64(R8), Z16
+	VMULPS       Z15, Z13, Z17
+	VPMOVD2M     Z16, K2
+	VMOVAPS      Z17, K2, Z13
+	VMOVUPS.Z    128(R8), K1, Z16
+	VMULPS       Z15, Z14, Z15
+	VPMOVD2M     Z16, K2
+	VMOVAPS      Z15, K2, Z14
 	ADDQ         cRow+80(FP), R8
 	JMP          store
 
@@ -13506,196 +27821,51 @@ store:
 	JNE     edge
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, 64(SI)
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z5, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	VMOVUPS Z8, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z9, (SI)
+	VMOVUPS Z10, 64(SI)
+	VMOVUPS Z11, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z12, (SI)
+	VMOVUPS Z13, 64(SI)
+	VMOVUPS Z14, 128(SI)
 	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
 	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, K1, 64(SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, K1, 128(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, K1, 64(SI)
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z5, K1, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	VMOVUPS Z8, K1, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z9, (SI)
+	VMOVUPS Z10, 64(SI)
+	VMOVUPS Z11, K1, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z12, (SI)
+	VMOVUPS Z13, 64(SI)
+	VMOVUPS Z14, K1, 128(SI)
 	ADDQ    cRow+80(FP), SI
 
 stored:
 	ADDQ $-1, R9
 	CMPQ R9, $0x01
-	JGE  tile
-
-tileDone:
-	VZEROUPPER
-	RET
-
-// func tile1x2AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile1x2AVX512F32(SB), NOSPLIT, $8-136
-	MOVQ     aRow+24(FP), AX
-	MOVQ     aCol+32(FP), AX
-	MOVQ     bRow+48(FP), CX
-	MOVQ     a+16(FP), DX
-	MOVQ     c+72(FP), BX
-	MOVQ     addend+88(FP), SI
-	MOVQ     gate+104(FP), DI
-	LEAQ     masks<>+0(SB), R8
-	SUBQ     last+112(FP), R8
-	VMOVUPS  64(R8), Z0
-	VPMOVD2M Z0, K1
-	MOVQ     count+0(FP), R8
-	CMPQ     R8, $0x01
-	JLT      tileDone
-
-tile:
-	VMOVUPS   (SI), Z0
-	VMOVUPS.Z 64(SI), K1, Z1
-	ADDQ      addendRow+96(FP), SI
-	MOVQ      terms+56(FP), R9
-	MOVQ      termCount+64(FP), R10
-	MOVQ      R10, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
-
-term:
-	MOVQ (R9), R10
-	SHLQ $0x02, R10
-	ADDQ DX, R10
-	MOVQ 8(R9), R11
-	SHLQ $0x02, R11
-	ADDQ b+40(FP), R11
-	MOVQ k+8(FP), R12
-	CMPQ R12, $0x04
-	JLT  by4Done
-
-by4:
-	VMOVUPS      (R11), Z2
-	VMOVUPS      64(R11), Z3
-	VBROADCASTSS (R10), Z4
-	VFMADD231PS  Z2, Z4, Z0
-	VFMADD231PS  Z3, Z4, Z1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z2
-	VMOVUPS      64(R11), Z3
-	VBROADCASTSS (R10), Z4
-	VFMADD231PS  Z2, Z4, Z0
-	VFMADD231PS  Z3, Z4, Z1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z2
-	VMOVUPS      64(R11), Z3
-	VBROADCASTSS (R10), Z4
-	VFMADD231PS  Z2, Z4, Z0
-	VFMADD231PS  Z3, Z4, Z1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z2
-	VMOVUPS      64(R11), Z3
-	VBROADCASTSS (R10), Z4
-	VFMADD231PS  Z2, Z4, Z0
-	VFMADD231PS  Z3, Z4, Z1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-4, R12
-	CMPQ         R12, $0x04
-	JGE          by4
-
-by4Done:
-	CMPQ R12, $0x01
-	JLT  by1Done
-
-by1:
-	VMOVUPS      (R11), Z2
-	VMOVUPS      64(R11), Z3
-	VBROADCASTSS (R10), Z4
-	VFMADD231PS  Z2, Z4, Z0
-	VFMADD231PS  Z3, Z4, Z1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-1, R12
-	CMPQ         R12, $0x01
-	JGE          by1
-
-by1Done:
-	ADDQ $+16, R9
-	ADDQ $-1, (SP)
-	CMPQ (SP), $0x01
-	JGE  term
-
-termDone:
-	ADDQ aRow+24(FP), DX
-	CMPQ finish+120(FP), $0x00
-	JNE  not0
-	JMP  store
-
-not0:
-	CMPQ         finish+120(FP), $0x01
-	JNE          not1
-	VBROADCASTSS bits8000000080000000<>+0(SB), Z2
-	VMAXPS       Z0, Z2, Z0
-	VMAXPS       Z1, Z2, Z1
-	JMP          store
-
-not1:
-	CMPQ      finish+120(FP), $0x02
-	JNE       not2
-	VXORPS    Z2, Z2, Z2
-	VMOVUPS   (DI), Z3
-	VPMOVD2M  Z3, K2
-	VMOVAPS   Z2, K2, Z0
-	VMOVUPS.Z 64(DI), K1, Z3
-	VPMOVD2M  Z3, K2
-	VMOVAPS   Z2, K2, Z1
-	ADDQ      cRow+80(FP), DI
-	JMP       store
-
-not2:
-	CMPQ         finish+120(FP), $0x03
-	JNE          not3
-	VMOVSD       slope+128(FP), X2
-	VCVTSD2SS    X2, X2, X2
-	VBROADCASTSS X2, Z2
-	VMULPS       Z2, Z0, Z3
-	VMAXPS       Z0, Z3, Z0
-	VMULPS       Z2, Z1, Z2
-	VMAXPS       Z1, Z2, Z1
-	JMP          store
-
-not3:
-	CMPQ         finish+120(FP), $0x04
-	JNE          not4
-	VMOVSD       slope+128(FP), X2
-	VCVTSD2SS    X2, X2, X2
-	VBROADCASTSS X2, Z2
-	VMOVUPS      (DI), Z3
-	VMULPS       Z2, Z0, Z4
-	VPMOVD2M     Z3, K2
-	VMOVAPS      Z4, K2, Z0
-	VMOVUPS.Z    64(DI), K1, Z3
-	VMULPS       Z2, Z1, Z2
-	VPMOVD2M     Z3, K2
-	VMOVAPS      Z2, K2, Z1
-	ADDQ         cRow+80(FP), DI
-	JMP          store
-
-not4:
-store:
-	CMPQ    last+112(FP), $0x40
-	JNE     edge
-	VMOVUPS Z0, (BX)
-	VMOVUPS Z1, 64(BX)
-	ADDQ    cRow+80(FP), BX
-	JMP     stored
-
-edge:
-	VMOVUPS Z0, (BX)
-	VMOVUPS Z1, K1, 64(BX)
-	ADDQ    cRow+80(FP), BX
-
-stored:
-	ADDQ $-1, R8
-	CMPQ R8, $0x01
 	JGE  tile
 
 tileDone:
@@ -14230,9 +28400,228 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile4x3AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile1x4AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile4x3AVX512F32(SB), NOSPLIT, $8-136
+TEXT ·tile1x4AVX512F32(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), AX
+	MOVQ     bRow+48(FP), CX
+	MOVQ     a+16(FP), DX
+	MOVQ     c+72(FP), BX
+	MOVQ     addend+88(FP), SI
+	MOVQ     gate+104(FP), DI
+	LEAQ     masks<>+0(SB), R8
+	SUBQ     last+112(FP), R8
+	VMOVUPS  64(R8), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R8
+	CMPQ     R8, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS   (SI), Z0
+	VMOVUPS   64(SI), Z1
+	VMOVUPS   128(SI), Z2
+	VMOVUPS.Z 192(SI), K1, Z3
+	ADDQ      addendRow+96(FP), SI
+	MOVQ      terms+56(FP), R9
+	MOVQ      termCount+64(FP), R10
+	MOVQ      R10, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x02, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x02, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Z4
+	VMOVUPS      64(R11), Z5
+	VMOVUPS      128(R11), Z6
+	VMOVUPS      192(R11), Z7
+	VBROADCASTSS (R10), Z8
+	VFMADD231PS  Z4, Z8, Z0
+	VFMADD231PS  Z5, Z8, Z1
+	VFMADD231PS  Z6, Z8, Z2
+	VFMADD231PS  Z7, Z8, Z3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z4
+	VMOVUPS      64(R11), Z5
+	VMOVUPS      128(R11), Z6
+	VMOVUPS      192(R11), Z7
+	VBROADCASTSS (R10), Z8
+	VFMADD231PS  Z4, Z8, Z0
+	VFMADD231PS  Z5, Z8, Z1
+	VFMADD231PS  Z6, Z8, Z2
+	VFMADD231PS  Z7, Z8, Z3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z4
+	VMOVUPS      64(R11), Z5
+	VMOVUPS      128(R11), Z6
+	VMOVUPS      192(R11), Z7
+	VBROADCASTSS (R10), Z8
+	VFMADD231PS  Z4, Z8, Z0
+	VFMADD231PS  Z5, Z8, Z1
+	VFMADD231PS  Z6, Z8, Z2
+	VFMADD231PS  Z7, Z8, Z3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z4
+	VMOVUPS      64(R11), Z5
+	VMOVUPS      128(R11), Z6
+	VMOVUPS      192(R11), Z7
+	VBROADCASTSS (R10), Z8
+	VFMADD231PS  Z4, Z8, Z0
+	VFMADD231PS  Z5, Z8, Z1
+	VFMADD231PS  Z6, Z8, Z2
+	VFMADD231PS  Z7, Z8, Z3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Z4
+	VMOVUPS      64(R11), Z5
+	VMOVUPS      128(R11), Z6
+	VMOVUPS      192(R11), Z7
+	VBROADCASTSS (R10), Z8
+	VFMADD231PS  Z4, Z8, Z0
+	VFMADD231PS  Z5, Z8, Z1
+	VFMADD231PS  Z6, Z8, Z2
+	VFMADD231PS  Z7, Z8, Z3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z4
+	VMAXPS       Z0, Z4, Z0
+	VMAXPS       Z1, Z4, Z1
+	VMAXPS       Z2, Z4, Z2
+	VMAXPS       Z3, Z4, Z3
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z4, Z4, Z4
+	VMOVUPS   (DI), Z5
+	VPMOVD2M  Z5, K2
+	VMOVAPS   Z4, K2, Z0
+	VMOVUPS   64(DI), Z5
+	VPMOVD2M  Z5, K2
+	VMOVAPS   Z4, K2, Z1
+	VMOVUPS   128(DI), Z5
+	VPMOVD2M  Z5, K2
+	VMOVAPS   Z4, K2, Z2
+	VMOVUPS.Z 192(DI), K1, Z5
+	VPMOVD2M  Z5, K2
+	VMOVAPS   Z4, K2, Z3
+	ADDQ      cRow+80(FP), DI
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X4
+	VCVTSD2SS    X4, X4, X4
+	VBROADCASTSS X4, Z4
+	VMULPS       Z4, Z0, Z5
+	VMAXPS       Z0, Z5, Z0
+	VMULPS       Z4, Z1, Z5
+	VMAXPS       Z1, Z5, Z1
+	VMULPS       Z4, Z2, Z5
+	VMAXPS       Z2, Z5, Z2
+	VMULPS       Z4, Z3, Z4
+	VMAXPS       Z3, Z4, Z3
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X4
+	VCVTSD2SS    X4, X4, X4
+	VBROADCASTSS X4, Z4
+	VMOVUPS      (DI), Z5
+	VMULPS       Z4, Z0, Z6
+	VPMOVD2M     Z5, K2
+	VMOVAPS      Z6, K2, Z0
+	VMOVUPS      64(DI), Z5
+	VMULPS       Z4, Z1, Z6
+	VPMOVD2M     Z5, K2
+	VMOVAPS      Z6, K2, Z1
+	VMOVUPS      128(DI), Z5
+	VMULPS       Z4, Z2, Z6
+	VPMOVD2M     Z5, K2
+	VMOVAPS      Z6, K2, Z2
+	VMOVUPS.Z    192(DI), K1, Z5
+	VMULPS       Z4, Z3, Z4
+	VPMOVD2M     Z5, K2
+	VMOVAPS      Z4, K2, Z3
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	VMOVUPS Z3, 192(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	VMOVUPS Z3, K1, 192(BX)
+	ADDQ    cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile2x4AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile2x4AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
 	MOVQ     bRow+48(FP), DX
@@ -14251,19 +28640,13 @@ TEXT ·tile4x3AVX512F32(SB), NOSPLIT, $8-136
 tile:
 	VMOVUPS   (DI), Z0
 	VMOVUPS   64(DI), Z1
-	VMOVUPS.Z 128(DI), K1, Z2
+	VMOVUPS   128(DI), Z2
+	VMOVUPS.Z 192(DI), K1, Z3
 	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z3
-	VMOVUPS   64(DI), Z4
-	VMOVUPS.Z 128(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z6
-	VMOVUPS   64(DI), Z7
-	VMOVUPS.Z 128(DI), K1, Z8
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z9
-	VMOVUPS   64(DI), Z10
-	VMOVUPS.Z 128(DI), K1, Z11
+	VMOVUPS   (DI), Z4
+	VMOVUPS   64(DI), Z5
+	VMOVUPS   128(DI), Z6
+	VMOVUPS.Z 192(DI), K1, Z7
 	ADDQ      addendRow+96(FP), DI
 	MOVQ      terms+56(FP), R10
 	MOVQ      termCount+64(FP), R11
@@ -14278,134 +28661,102 @@ term:
 	MOVQ 8(R10), R12
 	SHLQ $0x02, R12
 	ADDQ b+40(FP), R12
-	LEAQ (R11)(AX*2), R13
-	ADDQ AX, R13
-	MOVQ k+8(FP), R14
-	CMPQ R14, $0x04
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R12), Z12
-	VMOVUPS      64(R12), Z13
-	VMOVUPS      128(R12), Z14
-	VBROADCASTSS (R11), Z15
-	VFMADD231PS  Z12, Z15, Z0
-	VFMADD231PS  Z13, Z15, Z1
-	VFMADD231PS  Z14, Z15, Z2
-	VBROADCASTSS (R11)(AX*1), Z15
-	VFMADD231PS  Z12, Z15, Z3
-	VFMADD231PS  Z13, Z15, Z4
-	VFMADD231PS  Z14, Z15, Z5
-	VBROADCASTSS (R11)(AX*2), Z15
-	VFMADD231PS  Z12, Z15, Z6
-	VFMADD231PS  Z13, Z15, Z7
-	VFMADD231PS  Z14, Z15, Z8
-	VBROADCASTSS (R13), Z15
-	VFMADD231PS  Z12, Z15, Z9
-	VFMADD231PS  Z13, Z15, Z10
-	VFMADD231PS  Z14, Z15, Z11
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VMOVUPS      128(R12), Z10
+	VMOVUPS      192(R12), Z11
+	VBROADCASTSS (R11), Z12
+	VFMADD231PS  Z8, Z12, Z0
+	VFMADD231PS  Z9, Z12, Z1
+	VFMADD231PS  Z10, Z12, Z2
+	VFMADD231PS  Z11, Z12, Z3
+	VBROADCASTSS (R11)(AX*1), Z12
+	VFMADD231PS  Z8, Z12, Z4
+	VFMADD231PS  Z9, Z12, Z5
+	VFMADD231PS  Z10, Z12, Z6
+	VFMADD231PS  Z11, Z12, Z7
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	VMOVUPS      (R12), Z12
-	VMOVUPS      64(R12), Z13
-	VMOVUPS      128(R12), Z14
-	VBROADCASTSS (R11), Z15
-	VFMADD231PS  Z12, Z15, Z0
-	VFMADD231PS  Z13, Z15, Z1
-	VFMADD231PS  Z14, Z15, Z2
-	VBROADCASTSS (R11)(AX*1), Z15
-	VFMADD231PS  Z12, Z15, Z3
-	VFMADD231PS  Z13, Z15, Z4
-	VFMADD231PS  Z14, Z15, Z5
-	VBROADCASTSS (R11)(AX*2), Z15
-	VFMADD231PS  Z12, Z15, Z6
-	VFMADD231PS  Z13, Z15, Z7
-	VFMADD231PS  Z14, Z15, Z8
-	VBROADCASTSS (R13), Z15
-	VFMADD231PS  Z12, Z15, Z9
-	VFMADD231PS  Z13, Z15, Z10
-	VFMADD231PS  Z14, Z15, Z11
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VMOVUPS      128(R12), Z10
+	VMOVUPS      192(R12), Z11
+	VBROADCASTSS (R11), Z12
+	VFMADD231PS  Z8, Z12, Z0
+	VFMADD231PS  Z9, Z12, Z1
+	VFMADD231PS  Z10, Z12, Z2
+	VFMADD231PS  Z11, Z12, Z3
+	VBROADCASTSS (R11)(AX*1), Z12
+	VFMADD231PS  Z8, Z12, Z4
+	VFMADD231PS  Z9, Z12, Z5
+	VFMADD231PS  Z10, Z12, Z6
+	VFMADD231PS  Z11, Z12, Z7
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	VMOVUPS      (R12), Z12
-	VMOVUPS      64(R12), Z13
-	VMOVUPS      128(R12), Z14
-	VBROADCASTSS (R11), Z15
-	VFMADD231PS  Z12, Z15, Z0
-	VFMADD231PS  Z13, Z15, Z1
-	VFMADD231PS  Z14, Z15, Z2
-	VBROADCASTSS (R11)(AX*1), Z15
-	VFMADD231PS  Z12, Z15, Z3
-	VFMADD231PS  Z13, Z15, Z4
-	VFMADD231PS  Z14, Z15, Z5
-	VBROADCASTSS (R11)(AX*2), Z15
-	VFMADD231PS  Z12, Z15, Z6
-	VFMADD231PS  Z13, Z15, Z7
-	VFMADD231PS  Z14, Z15, Z8
-	VBROADCASTSS (R13), Z15
-	VFMADD231PS  Z12, Z15, Z9
-	VFMADD231PS  Z13, Z15, Z10
-	VFMADD231PS  Z14, Z15, Z11
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VMOVUPS      128(R12), Z10
+	VMOVUPS      192(R12), Z11
+	VBROADCASTSS (R11), Z12
+	VFMADD231PS  Z8, Z12, Z0
+	VFMADD231PS  Z9, Z12, Z1
+	VFMADD231PS  Z10, Z12, Z2
+	VFMADD231PS  Z11, Z12, Z3
+	VBROADCASTSS (R11)(AX*1), Z12
+	VFMADD231PS  Z8, Z12, Z4
+	VFMADD231PS  Z9, Z12, Z5
+	VFMADD231PS  Z10, Z12, Z6
+	VFMADD231PS  Z11, Z12, Z7
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	VMOVUPS      (R12), Z12
-	VMOVUPS      64(R12), Z13
-	VMOVUPS      128(R12), Z14
-	VBROADCASTSS (R11), Z15
-	VFMADD231PS  Z12, Z15, Z0
-	VFMADD231PS  Z13, Z15, Z1
-	VFMADD231PS  Z14, Z15, Z2
-	VBROADCASTSS (R11)(AX*1), Z15
-	VFMADD231PS  Z12, Z15, Z3
-	VFMADD231PS  Z13, Z15, Z4
-	VFMADD231PS  Z14, Z15, Z5
-	VBROADCASTSS (R11)(AX*2), Z15
-	VFMADD231PS  Z12, Z15, Z6
-	VFMADD231PS  Z13, Z15, Z7
-	VFMADD231PS  Z14, Z15, Z8
-	VBROADCASTSS (R13), Z15
-	VFMADD231PS  Z12, Z15, Z9
-	VFMADD231PS  Z13, Z15, Z10
-	VFMADD231PS  Z14, Z15, Z11
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VMOVUPS      128(R12), Z10
+	VMOVUPS      192(R12), Z11
+	VBROADCASTSS (R11), Z12
+	VFMADD231PS  Z8, Z12, Z0
+	VFMADD231PS  Z9, Z12, Z1
+	VFMADD231PS  Z10, Z12, Z2
+	VFMADD231PS  Z11, Z12, Z3
+	VBROADCASTSS (R11)(AX*1), Z12
+	VFMADD231PS  Z8, Z12, Z4
+	VFMADD231PS  Z9, Z12, Z5
+	VFMADD231PS  Z10, Z12, Z6
+	VFMADD231PS  Z11, Z12, Z7
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	ADDQ         $-4, R14
-	CMPQ         R14, $0x04
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
 	JGE          by4
 
 by4Done:
-	CMPQ R14, $0x01
+	CMPQ R13, $0x01
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R12), Z12
-	VMOVUPS      64(R12), Z13
-	VMOVUPS      128(R12), Z14
-	VBROADCASTSS (R11), Z15
-	VFMADD231PS  Z12, Z15, Z0
-	VFMADD231PS  Z13, Z15, Z1
-	VFMADD231PS  Z14, Z15, Z2
-	VBROADCASTSS (R11)(AX*1), Z15
-	VFMADD231PS  Z12, Z15, Z3
-	VFMADD231PS  Z13, Z15, Z4
-	VFMADD231PS  Z14, Z15, Z5
-	VBROADCASTSS (R11)(AX*2), Z15
-	VFMADD231PS  Z12, Z15, Z6
-	VFMADD231PS  Z13, Z15, Z7
-	VFMADD231PS  Z14, Z15, Z8
-	VBROADCASTSS (R13), Z15
-	VFMADD231PS  Z12, Z15, Z9
-	VFMADD231PS  Z13, Z15, Z10
-	VFMADD231PS  Z14, Z15, Z11
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VMOVUPS      128(R12), Z10
+	VMOVUPS      192(R12), Z11
+	VBROADCASTSS (R11), Z12
+	VFMADD231PS  Z8, Z12, Z0
+	VFMADD231PS  Z9, Z12, Z1
+	VFMADD231PS  Z10, Z12, Z2
+	VFMADD231PS  Z11, Z12, Z3
+	VBROADCASTSS (R11)(AX*1), Z12
+	VFMADD231PS  Z8, Z12, Z4
+	VFMADD231PS  Z9, Z12, Z5
+	VFMADD231PS  Z10, Z12, Z6
+	VFMADD231PS  Z11, Z12, Z7
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	ADDQ         $-1, R14
-	CMPQ         R14, $0x01
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
 	JGE          by1
 
 by1Done:
@@ -14416,6 +28767,337 @@ by1Done:
 
 termDone:
 	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z8
+	VMAXPS       Z0, Z8, Z0
+	VMAXPS       Z1, Z8, Z1
+	VMAXPS       Z2, Z8, Z2
+	VMAXPS       Z3, Z8, Z3
+	VMAXPS       Z4, Z8, Z4
+	VMAXPS       Z5, Z8, Z5
+	VMAXPS       Z6, Z8, Z6
+	VMAXPS       Z7, Z8, Z7
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z8, Z8, Z8
+	VMOVUPS   (R8), Z9
+	VPMOVD2M  Z9, K2
+	VMOVAPS   Z8, K2, Z0
+	VMOVUPS   64(R8), Z9
+	VPMOVD2M  Z9, K2
+	VMOVAPS   Z8, K2, Z1
+	VMOVUPS   128(R8), Z9
+	VPMOVD2M  Z9, K2
+	VMOVAPS   Z8, K2, Z2
+	VMOVUPS.Z 192(R8), K1, Z9
+	VPMOVD2M  Z9, K2
+	VMOVAPS   Z8, K2, Z3
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z9
+	VPMOVD2M  Z9, K2
+	VMOVAPS   Z8, K2, Z4
+	VMOVUPS   64(R8), Z9
+	VPMOVD2M  Z9, K2
+	VMOVAPS   Z8, K2, Z5
+	VMOVUPS   128(R8), Z9
+	VPMOVD2M  Z9, K2
+	VMOVAPS   Z8, K2, Z6
+	VMOVUPS.Z 192(R8), K1, Z9
+	VPMOVD2M  Z9, K2
+	VMOVAPS   Z8, K2, Z7
+	ADDQ      cRow+80(FP), R8
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X8
+	VCVTSD2SS    X8, X8, X8
+	VBROADCASTSS X8, Z8
+	VMULPS       Z8, Z0, Z9
+	VMAXPS       Z0, Z9, Z0
+	VMULPS       Z8, Z1, Z9
+	VMAXPS       Z1, Z9, Z1
+	VMULPS       Z8, Z2, Z9
+	VMAXPS       Z2, Z9, Z2
+	VMULPS       Z8, Z3, Z9
+	VMAXPS       Z3, Z9, Z3
+	VMULPS       Z8, Z4, Z9
+	VMAXPS       Z4, Z9, Z4
+	VMULPS       Z8, Z5, Z9
+	VMAXPS       Z5, Z9, Z5
+	VMULPS       Z8, Z6, Z9
+	VMAXPS       Z6, Z9, Z6
+	VMULPS       Z8, Z7, Z8
+	VMAXPS       Z7, Z8, Z7
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X8
+	VCVTSD2SS    X8, X8, X8
+	VBROADCASTSS X8, Z8
+	VMOVUPS      (R8), Z9
+	VMULPS       Z8, Z0, Z10
+	VPMOVD2M     Z9, K2
+	VMOVAPS      Z10, K2, Z0
+	VMOVUPS      64(R8), Z9
+	VMULPS       Z8, Z1, Z10
+	VPMOVD2M     Z9, K2
+	VMOVAPS      Z10, K2, Z1
+	VMOVUPS      128(R8), Z9
+	VMULPS       Z8, Z2, Z10
+	VPMOVD2M     Z9, K2
+	VMOVAPS      Z10, K2, Z2
+	VMOVUPS.Z    192(R8), K1, Z9
+	VMULPS       Z8, Z3, Z10
+	VPMOVD2M     Z9, K2
+	VMOVAPS      Z10, K2, Z3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z9
+	VMULPS       Z8, Z4, Z10
+	VPMOVD2M     Z9, K2
+	VMOVAPS      Z10, K2, Z4
+	VMOVUPS      64(R8), Z9
+	VMULPS       Z8, Z5, Z10
+	VPMOVD2M     Z9, K2
+	VMOVAPS      Z10, K2, Z5
+	VMOVUPS      128(R8), Z9
+	VMULPS       Z8, Z6, Z10
+	VPMOVD2M     Z9, K2
+	VMOVAPS      Z10, K2, Z6
+	VMOVUPS.Z    192(R8), K1, Z9
+	VMULPS       Z8, Z7, Z8
+	VPMOVD2M     Z9, K2
+	VMOVAPS      Z8, K2, Z7
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, K1, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, K1, 192(SI)
+	ADDQ    cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile3x4AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile3x4AVX512F32(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS   (DI), Z0
+	VMOVUPS   64(DI), Z1
+	VMOVUPS   128(DI), Z2
+	VMOVUPS.Z 192(DI), K1, Z3
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z4
+	VMOVUPS   64(DI), Z5
+	VMOVUPS   128(DI), Z6
+	VMOVUPS.Z 192(DI), K1, Z7
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z8
+	VMOVUPS   64(DI), Z9
+	VMOVUPS   128(DI), Z10
+	VMOVUPS.Z 192(DI), K1, Z11
+	ADDQ      addendRow+96(FP), DI
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x02, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x02, R12
+	ADDQ b+40(FP), R12
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VMOVUPS      192(R12), Z15
+	VBROADCASTSS (R11), Z16
+	VFMADD231PS  Z12, Z16, Z0
+	VFMADD231PS  Z13, Z16, Z1
+	VFMADD231PS  Z14, Z16, Z2
+	VFMADD231PS  Z15, Z16, Z3
+	VBROADCASTSS (R11)(AX*1), Z16
+	VFMADD231PS  Z12, Z16, Z4
+	VFMADD231PS  Z13, Z16, Z5
+	VFMADD231PS  Z14, Z16, Z6
+	VFMADD231PS  Z15, Z16, Z7
+	VBROADCASTSS (R11)(AX*2), Z16
+	VFMADD231PS  Z12, Z16, Z8
+	VFMADD231PS  Z13, Z16, Z9
+	VFMADD231PS  Z14, Z16, Z10
+	VFMADD231PS  Z15, Z16, Z11
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VMOVUPS      192(R12), Z15
+	VBROADCASTSS (R11), Z16
+	VFMADD231PS  Z12, Z16, Z0
+	VFMADD231PS  Z13, Z16, Z1
+	VFMADD231PS  Z14, Z16, Z2
+	VFMADD231PS  Z15, Z16, Z3
+	VBROADCASTSS (R11)(AX*1), Z16
+	VFMADD231PS  Z12, Z16, Z4
+	VFMADD231PS  Z13, Z16, Z5
+	VFMADD231PS  Z14, Z16, Z6
+	VFMADD231PS  Z15, Z16, Z7
+	VBROADCASTSS (R11)(AX*2), Z16
+	VFMADD231PS  Z12, Z16, Z8
+	VFMADD231PS  Z13, Z16, Z9
+	VFMADD231PS  Z14, Z16, Z10
+	VFMADD231PS  Z15, Z16, Z11
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VMOVUPS      192(R12), Z15
+	VBROADCASTSS (R11), Z16
+	VFMADD231PS  Z12, Z16, Z0
+	VFMADD231PS  Z13, Z16, Z1
+	VFMADD231PS  Z14, Z16, Z2
+	VFMADD231PS  Z15, Z16, Z3
+	VBROADCASTSS (R11)(AX*1), Z16
+	VFMADD231PS  Z12, Z16, Z4
+	VFMADD231PS  Z13, Z16, Z5
+	VFMADD231PS  Z14, Z16, Z6
+	VFMADD231PS  Z15, Z16, Z7
+	VBROADCASTSS (R11)(AX*2), Z16
+	VFMADD231PS  Z12, Z16, Z8
+	VFMADD231PS  Z13, Z16, Z9
+	VFMADD231PS  Z14, Z16, Z10
+	VFMADD231PS  Z15, Z16, Z11
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VMOVUPS      192(R12), Z15
+	VBROADCASTSS (R11), Z16
+	VFMADD231PS  Z12, Z16, Z0
+	VFMADD231PS  Z13, Z16, Z1
+	VFMADD231PS  Z14, Z16, Z2
+	VFMADD231PS  Z15, Z16, Z3
+	VBROADCASTSS (R11)(AX*1), Z16
+	VFMADD231PS  Z12, Z16, Z4
+	VFMADD231PS  Z13, Z16, Z5
+	VFMADD231PS  Z14, Z16, Z6
+	VFMADD231PS  Z15, Z16, Z7
+	VBROADCASTSS (R11)(AX*2), Z16
+	VFMADD231PS  Z12, Z16, Z8
+	VFMADD231PS  Z13, Z16, Z9
+	VFMADD231PS  Z14, Z16, Z10
+	VFMADD231PS  Z15, Z16, Z11
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R13, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VMOVUPS      192(R12), Z15
+	VBROADCASTSS (R11), Z16
+	VFMADD231PS  Z12, Z16, Z0
+	VFMADD231PS  Z13, Z16, Z1
+	VFMADD231PS  Z14, Z16, Z2
+	VFMADD231PS  Z15, Z16, Z3
+	VBROADCASTSS (R11)(AX*1), Z16
+	VFMADD231PS  Z12, Z16, Z4
+	VFMADD231PS  Z13, Z16, Z5
+	VFMADD231PS  Z14, Z16, Z6
+	VFMADD231PS  Z15, Z16, Z7
+	VBROADCASTSS (R11)(AX*2), Z16
+	VFMADD231PS  Z12, Z16, Z8
+	VFMADD231PS  Z13, Z16, Z9
+	VFMADD231PS  Z14, Z16, Z10
+	VFMADD231PS  Z15, Z16, Z11
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
@@ -14451,37 +29133,36 @@ not1:
 	VMOVUPS   64(R8), Z13
 	VPMOVD2M  Z13, K2
 	VMOVAPS   Z12, K2, Z1
-	VMOVUPS.Z 128(R8), K1, Z13
+	VMOVUPS   128(R8), Z13
 	VPMOVD2M  Z13, K2
 	VMOVAPS   Z12, K2, Z2
-	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z13
+	VMOVUPS.Z 192(R8), K1, Z13
 	VPMOVD2M  Z13, K2
 	VMOVAPS   Z12, K2, Z3
-	VMOVUPS   64(R8), Z13
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z13
 	VPMOVD2M  Z13, K2
 	VMOVAPS   Z12, K2, Z4
-	VMOVUPS.Z 128(R8), K1, Z13
+	VMOVUPS   64(R8), Z13
 	VPMOVD2M  Z13, K2
 	VMOVAPS   Z12, K2, Z5
-	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z13
+	VMOVUPS   128(R8), Z13
 	VPMOVD2M  Z13, K2
 	VMOVAPS   Z12, K2, Z6
-	VMOVUPS   64(R8), Z13
+	VMOVUPS.Z 192(R8), K1, Z13
 	VPMOVD2M  Z13, K2
 	VMOVAPS   Z12, K2, Z7
-	VMOVUPS.Z 128(R8), K1, Z13
-	VPMOVD2M  Z13, K2
-	VMOVAPS   Z12, K2, Z8
 	ADDQ      cRow+80(FP), R8
 	VMOVUPS   (R8), Z13
 	VPMOVD2M  Z13, K2
-	VMOVAPS   Z12, K2, Z9
+	VMOVAPS   Z12, K2, Z8
 	VMOVUPS   64(R8), Z13
 	VPMOVD2M  Z13, K2
+	VMOVAPS   Z12, K2, Z9
+	VMOVUPS   128(R8), Z13
+	VPMOVD2M  Z13, K2
 	VMOVAPS   Z12, K2, Z10
-	VMOVUPS.Z 128(R8), K1, Z13
+	VMOVUPS.Z 192(R8), K1, Z13
 	VPMOVD2M  Z13, K2
 	VMOVAPS   Z12, K2, Z11
 	ADDQ      cRow+80(FP), R8
@@ -14533,46 +29214,45 @@ not3:
 	VMULPS       Z12, Z1, Z14
 	VPMOVD2M     Z13, K2
 	VMOVAPS      Z14, K2, Z1
-	VMOVUPS.Z    128(R8), K1, Z13
+	VMOVUPS      128(R8), Z13
 	VMULPS       Z12, Z2, Z14
 	VPMOVD2M     Z13, K2
 	VMOVAPS      Z14, K2, Z2
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z13
+	VMOVUPS.Z    192(R8), K1, Z13
 	VMULPS       Z12, Z3, Z14
 	VPMOVD2M     Z13, K2
 	VMOVAPS      Z14, K2, Z3
-	VMOVUPS      64(R8), Z13
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z13
 	VMULPS       Z12, Z4, Z14
 	VPMOVD2M     Z13, K2
 	VMOVAPS      Z14, K2, Z4
-	VMOVUPS.Z    128(R8), K1, Z13
+	VMOVUPS      64(R8), Z13
 	VMULPS       Z12, Z5, Z14
 	VPMOVD2M     Z13, K2
 	VMOVAPS      Z14, K2, Z5
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z13
+	VMOVUPS      128(R8), Z13
 	VMULPS       Z12, Z6, Z14
 	VPMOVD2M     Z13, K2
 	VMOVAPS      Z14, K2, Z6
-	VMOVUPS      64(R8), Z13
+	VMOVUPS.Z    192(R8), K1, Z13
 	VMULPS       Z12, Z7, Z14
 	VPMOVD2M     Z13, K2
 	VMOVAPS      Z14, K2, Z7
-	VMOVUPS.Z    128(R8), K1, Z13
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z13
 	VMULPS       Z12, Z8, Z14
 	VPMOVD2M     Z13, K2
 	VMOVAPS      Z14, K2, Z8
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z13
+	VMOVUPS      64(R8), Z13
 	VMULPS       Z12, Z9, Z14
 	VPMOVD2M     Z13, K2
 	VMOVAPS      Z14, K2, Z9
-	VMOVUPS      64(R8), Z13
+	VMOVUPS      128(R8), Z13
 	VMULPS       Z12, Z10, Z14
 	VPMOVD2M     Z13, K2
 	VMOVAPS      Z14, K2, Z10
-	VMOVUPS.Z    128(R8), K1, Z13
+	VMOVUPS.Z    192(R8), K1, Z13
 	VMULPS       Z12, Z11, Z12
 	VPMOVD2M     Z13, K2
 	VMOVAPS      Z12, K2, Z11
@@ -14586,37 +29266,35 @@ store:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
 	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, 192(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z3, (SI)
-	VMOVUPS Z4, 64(SI)
-	VMOVUPS Z5, 128(SI)
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, 192(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z6, (SI)
-	VMOVUPS Z7, 64(SI)
-	VMOVUPS Z8, 128(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z9, (SI)
-	VMOVUPS Z10, 64(SI)
-	VMOVUPS Z11, 128(SI)
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	VMOVUPS Z10, 128(SI)
+	VMOVUPS Z11, 192(SI)
 	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
-	VMOVUPS Z2, K1, 128(SI)
+	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, K1, 192(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z3, (SI)
-	VMOVUPS Z4, 64(SI)
-	VMOVUPS Z5, K1, 128(SI)
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, K1, 192(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z6, (SI)
-	VMOVUPS Z7, 64(SI)
-	VMOVUPS Z8, K1, 128(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z9, (SI)
-	VMOVUPS Z10, 64(SI)
-	VMOVUPS Z11, K1, 128(SI)
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	VMOVUPS Z10, 128(SI)
+	VMOVUPS Z11, K1, 192(SI)
 	ADDQ    cRow+80(FP), SI
 
 stored:
@@ -14628,9 +29306,9 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile2x3AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile4x4AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile2x3AVX512F32(SB), NOSPLIT, $8-136
+TEXT ·tile4x4AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
 	MOVQ     bRow+48(FP), DX
@@ -14649,11 +29327,23 @@ TEXT ·tile2x3AVX512F32(SB), NOSPLIT, $8-136
 tile:
 	VMOVUPS   (DI), Z0
 	VMOVUPS   64(DI), Z1
-	VMOVUPS.Z 128(DI), K1, Z2
+	VMOVUPS   128(DI), Z2
+	VMOVUPS.Z 192(DI), K1, Z3
 	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z3
-	VMOVUPS   64(DI), Z4
-	VMOVUPS.Z 128(DI), K1, Z5
+	VMOVUPS   (DI), Z4
+	VMOVUPS   64(DI), Z5
+	VMOVUPS   128(DI), Z6
+	VMOVUPS.Z 192(DI), K1, Z7
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z8
+	VMOVUPS   64(DI), Z9
+	VMOVUPS   128(DI), Z10
+	VMOVUPS.Z 192(DI), K1, Z11
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z12
+	VMOVUPS   64(DI), Z13
+	VMOVUPS   128(DI), Z14
+	VMOVUPS.Z 192(DI), K1, Z15
 	ADDQ      addendRow+96(FP), DI
 	MOVQ      terms+56(FP), R10
 	MOVQ      termCount+64(FP), R11
@@ -14668,87 +29358,159 @@ term:
 	MOVQ 8(R10), R12
 	SHLQ $0x02, R12
 	ADDQ b+40(FP), R12
-	MOVQ k+8(FP), R13
-	CMPQ R13, $0x04
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R12), Z6
-	VMOVUPS      64(R12), Z7
-	VMOVUPS      128(R12), Z8
-	VBROADCASTSS (R11), Z9
-	VFMADD231PS  Z6, Z9, Z0
-	VFMADD231PS  Z7, Z9, Z1
-	VFMADD231PS  Z8, Z9, Z2
-	VBROADCASTSS (R11)(AX*1), Z9
-	VFMADD231PS  Z6, Z9, Z3
-	VFMADD231PS  Z7, Z9, Z4
-	VFMADD231PS  Z8, Z9, Z5
+	VMOVUPS      (R12), Z16
+	VMOVUPS      64(R12), Z17
+	VMOVUPS      128(R12), Z18
+	VMOVUPS      192(R12), Z19
+	VBROADCASTSS (R11), Z20
+	VFMADD231PS  Z16, Z20, Z0
+	VFMADD231PS  Z17, Z20, Z1
+	VFMADD231PS  Z18, Z20, Z2
+	VFMADD231PS  Z19, Z20, Z3
+	VBROADCASTSS (R11)(AX*1), Z20
+	VFMADD231PS  Z16, Z20, Z4
+	VFMADD231PS  Z17, Z20, Z5
+	VFMADD231PS  Z18, Z20, Z6
+	VFMADD231PS  Z19, Z20, Z7
+	VBROADCASTSS (R11)(AX*2), Z20
+	VFMADD231PS  Z16, Z20, Z8
+	VFMADD231PS  Z17, Z20, Z9
+	VFMADD231PS  Z18, Z20, Z10
+	VFMADD231PS  Z19, Z20, Z11
+	VBROADCASTSS (R13), Z20
+	VFMADD231PS  Z16, Z20, Z12
+	VFMADD231PS  Z17, Z20, Z13
+	VFMADD231PS  Z18, Z20, Z14
+	VFMADD231PS  Z19, Z20, Z15
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z6
-	VMOVUPS      64(R12), Z7
-	VMOVUPS      128(R12), Z8
-	VBROADCASTSS (R11), Z9
-	VFMADD231PS  Z6, Z9, Z0
-	VFMADD231PS  Z7, Z9, Z1
-	VFMADD231PS  Z8, Z9, Z2
-	VBROADCASTSS (R11)(AX*1), Z9
-	VFMADD231PS  Z6, Z9, Z3
-	VFMADD231PS  Z7, Z9, Z4
-	VFMADD231PS  Z8, Z9, Z5
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z16
+	VMOVUPS      64(R12), Z17
+	VMOVUPS      128(R12), Z18
+	VMOVUPS      192(R12), Z19
+	VBROADCASTSS (R11), Z20
+	VFMADD231PS  Z16, Z20, Z0
+	VFMADD231PS  Z17, Z20, Z1
+	VFMADD231PS  Z18, Z20, Z2
+	VFMADD231PS  Z19, Z20, Z3
+	VBROADCASTSS (R11)(AX*1), Z20
+	VFMADD231PS  Z16, Z20, Z4
+	VFMADD231PS  Z17, Z20, Z5
+	VFMADD231PS  Z18, Z20, Z6
+	VFMADD231PS  Z19, Z20, Z7
+	VBROADCASTSS (R11)(AX*2), Z20
+	VFMADD231PS  Z16, Z20, Z8
+	VFMADD231PS  Z17, Z20, Z9
+	VFMADD231PS  Z18, Z20, Z10
+	VFMADD231PS  Z19, Z20, Z11
+	VBROADCASTSS (R13), Z20
+	VFMADD231PS  Z16, Z20, Z12
+	VFMADD231PS  Z17, Z20, Z13
+	VFMADD231PS  Z18, Z20, Z14
+	VFMADD231PS  Z19, Z20, Z15
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z6
-	VMOVUPS      64(R12), Z7
-	VMOVUPS      128(R12), Z8
-	VBROADCASTSS (R11), Z9
-	VFMADD231PS  Z6, Z9, Z0
-	VFMADD231PS  Z7, Z9, Z1
-	VFMADD231PS  Z8, Z9, Z2
-	VBROADCASTSS (R11)(AX*1), Z9
-	VFMADD231PS  Z6, Z9, Z3
-	VFMADD231PS  Z7, Z9, Z4
-	VFMADD231PS  Z8, Z9, Z5
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z16
+	VMOVUPS      64(R12), Z17
+	VMOVUPS      128(R12), Z18
+	VMOVUPS      192(R12), Z19
+	VBROADCASTSS (R11), Z20
+	VFMADD231PS  Z16, Z20, Z0
+	VFMADD231PS  Z17, Z20, Z1
+	VFMADD231PS  Z18, Z20, Z2
+	VFMADD231PS  Z19, Z20, Z3
+	VBROADCASTSS (R11)(AX*1), Z20
+	VFMADD231PS  Z16, Z20, Z4
+	VFMADD231PS  Z17, Z20, Z5
+	VFMADD231PS  Z18, Z20, Z6
+	VFMADD231PS  Z19, Z20, Z7
+	VBROADCASTSS (R11)(AX*2), Z20
+	VFMADD231PS  Z16, Z20, Z8
+	VFMADD231PS  Z17, Z20, Z9
+	VFMADD231PS  Z18, Z20, Z10
+	VFMADD231PS  Z19, Z20, Z11
+	VBROADCASTSS (R13), Z20
+	VFMADD231PS  Z16, Z20, Z12
+	VFMADD231PS  Z17, Z20, Z13
+	VFMADD231PS  Z18, Z20, Z14
+	VFMADD231PS  Z19, Z20, Z15
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z6
-	VMOVUPS      64(R12), Z7
-	VMOVUPS      128(R12), Z8
-	VBROADCASTSS (R11), Z9
-	VFMADD231PS  Z6, Z9, Z0
-	VFMADD231PS  Z7, Z9, Z1
-	VFMADD231PS  Z8, Z9, Z2
-	VBROADCASTSS (R11)(AX*1), Z9
-	VFMADD231PS  Z6, Z9, Z3
-	VFMADD231PS  Z7, Z9, Z4
-	VFMADD231PS  Z8, Z9, Z5
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z16
+	VMOVUPS      64(R12), Z17
+	VMOVUPS      128(R12), Z18
+	VMOVUPS      192(R12), Z19
+	VBROADCASTSS (R11), Z20
+	VFMADD231PS  Z16, Z20, Z0
+	VFMADD231PS  Z17, Z20, Z1
+	VFMADD231PS  Z18, Z20, Z2
+	VFMADD231PS  Z19, Z20, Z3
+	VBROADCASTSS (R11)(AX*1), Z20
+	VFMADD231PS  Z16, Z20, Z4
+	VFMADD231PS  Z17, Z20, Z5
+	VFMADD231PS  Z18, Z20, Z6
+	VFMADD231PS  Z19, Z20, Z7
+	VBROADCASTSS (R11)(AX*2), Z20
+	VFMADD231PS  Z16, Z20, Z8
+	VFMADD231PS  Z17, Z20, Z9
+	VFMADD231PS  Z18, Z20, Z10
+	VFMADD231PS  Z19, Z20, Z11
+	VBROADCASTSS (R13), Z20
+	VFMADD231PS  Z16, Z20, Z12
+	VFMADD231PS  Z17, Z20, Z13
+	VFMADD231PS  Z18, Z20, Z14
+	VFMADD231PS  Z19, Z20, Z15
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         $-4, R13
-	CMPQ         R13, $0x04
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
 	JGE          by4
 
 by4Done:
-	CMPQ R13, $0x01
+	CMPQ R14, $0x01
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R12), Z6
-	VMOVUPS      64(R12), Z7
-	VMOVUPS      128(R12), Z8
-	VBROADCASTSS (R11), Z9
-	VFMADD231PS  Z6, Z9, Z0
-	VFMADD231PS  Z7, Z9, Z1
-	VFMADD231PS  Z8, Z9, Z2
-	VBROADCASTSS (R11)(AX*1), Z9
-	VFMADD231PS  Z6, Z9, Z3
-	VFMADD231PS  Z7, Z9, Z4
-	VFMADD231PS  Z8, Z9, Z5
+	VMOVUPS      (R12), Z16
+	VMOVUPS      64(R12), Z17
+	VMOVUPS      128(R12), Z18
+	VMOVUPS      192(R12), Z19
+	VBROADCASTSS (R11), Z20
+	VFMADD231PS  Z16, Z20, Z0
+	VFMADD231PS  Z17, Z20, Z1
+	VFMADD231PS  Z18, Z20, Z2
+	VFMADD231PS  Z19, Z20, Z3
+	VBROADCASTSS (R11)(AX*1), Z20
+	VFMADD231PS  Z16, Z20, Z4
+	VFMADD231PS  Z17, Z20, Z5
+	VFMADD231PS  Z18, Z20, Z6
+	VFMADD231PS  Z19, Z20, Z7
+	VBROADCASTSS (R11)(AX*2), Z20
+	VFMADD231PS  Z16, Z20, Z8
+	VFMADD231PS  Z17, Z20, Z9
+	VFMADD231PS  Z18, Z20, Z10
+	VFMADD231PS  Z19, Z20, Z11
+	VBROADCASTSS (R13), Z20
+	VFMADD231PS  Z16, Z20, Z12
+	VFMADD231PS  Z17, Z20, Z13
+	VFMADD231PS  Z18, Z20, Z14
+	VFMADD231PS  Z19, Z20, Z15
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         $-1, R13
-	CMPQ         R13, $0x01
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
 	JGE          by1
 
 by1Done:
@@ -14760,6 +29522,8 @@ by1Done:
 termDone:
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
 	CMPQ finish+120(FP), $0x00
 	JNE  not0
 	JMP  store
@@ -14767,92 +29531,196 @@ termDone:
 not0:
 	CMPQ         finish+120(FP), $0x01
 	JNE          not1
-	VBROADCASTSS bits8000000080000000<>+0(SB), Z6
-	VMAXPS       Z0, Z6, Z0
-	VMAXPS       Z1, Z6, Z1
-	VMAXPS       Z2, Z6, Z2
-	VMAXPS       Z3, Z6, Z3
-	VMAXPS       Z4, Z6, Z4
-	VMAXPS       Z5, Z6, Z5
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z16
+	VMAXPS       Z0, Z16, Z0
+	VMAXPS       Z1, Z16, Z1
+	VMAXPS       Z2, Z16, Z2
+	VMAXPS       Z3, Z16, Z3
+	VMAXPS       Z4, Z16, Z4
+	VMAXPS       Z5, Z16, Z5
+	VMAXPS       Z6, Z16, Z6
+	VMAXPS       Z7, Z16, Z7
+	VMAXPS       Z8, Z16, Z8
+	VMAXPS       Z9, Z16, Z9
+	VMAXPS       Z10, Z16, Z10
+	VMAXPS       Z11, Z16, Z11
+	VMAXPS       Z12, Z16, Z12
+	VMAXPS       Z13, Z16, Z13
+	VMAXPS       Z14, Z16, Z14
+	VMAXPS       Z15, Z16, Z15
 	JMP          store
 
 not1:
 	CMPQ      finish+120(FP), $0x02
 	JNE       not2
-	VXORPS    Z6, Z6, Z6
-	VMOVUPS   (R8), Z7
-	VPMOVD2M  Z7, K2
-	VMOVAPS   Z6, K2, Z0
-	VMOVUPS   64(R8), Z7
-	VPMOVD2M  Z7, K2
-	VMOVAPS   Z6, K2, Z1
-	VMOVUPS.Z 128(R8), K1, Z7
-	VPMOVD2M  Z7, K2
-	VMOVAPS   Z6, K2, Z2
+	VXORPS    Z16, Z16, Z16
+	VMOVUPS   (R8), Z17
+	VPMOVD2M  Z17, K2
+	VMOVAPS   Z16, K2, Z0
+	VMOVUPS   64(R8), Z17
+	VPMOVD2M  Z17, K2
+	VMOVAPS   Z16, K2, Z1
+	VMOVUPS   128(R8), Z17
+	VPMOVD2M  Z17, K2
+	VMOVAPS   Z16, K2, Z2
+	VMOVUPS.Z 192(R8), K1, Z17
+	VPMOVD2M  Z17, K2
+	VMOVAPS   Z16, K2, Z3
 	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z7
-	VPMOVD2M  Z7, K2
-	VMOVAPS   Z6, K2, Z3
-	VMOVUPS   64(R8), Z7
-	VPMOVD2M  Z7, K2
-	VMOVAPS   Z6, K2, Z4
-	VMOVUPS.Z 128(R8), K1, Z7
-	VPMOVD2M  Z7, K2
-	VMOVAPS   Z6, K2, Z5
+	VMOVUPS   (R8), Z17
+	VPMOVD2M  Z17, K2
+	VMOVAPS   Z16, K2, Z4
+	VMOVUPS   64(R8), Z17
+	VPMOVD2M  Z17, K2
+	VMOVAPS   Z16, K2, Z5
+	VMOVUPS   128(R8), Z17
+	VPMOVD2M  Z17, K2
+	VMOVAPS   Z16, K2, Z6
+	VMOVUPS.Z 192(R8), K1, Z17
+	VPMOVD2M  Z17, K2
+	VMOVAPS   Z16, K2, Z7
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z17
+	VPMOVD2M  Z17, K2
+	VMOVAPS   Z16, K2, Z8
+	VMOVUPS   64(R8), Z17
+	VPMOVD2M  Z17, K2
+	VMOVAPS   Z16, K2, Z9
+	VMOVUPS   128(R8), Z17
+	VPMOVD2M  Z17, K2
+	VMOVAPS   Z16, K2, Z10
+	VMOVUPS.Z 192(R8), K1, Z17
+	VPMOVD2M  Z17, K2
+	VMOVAPS   Z16, K2, Z11
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z17
+	VPMOVD2M  Z17, K2
+	VMOVAPS   Z16, K2, Z12
+	VMOVUPS   64(R8), Z17
+	VPMOVD2M  Z17, K2
+	VMOVAPS   Z16, K2, Z13
+	VMOVUPS   128(R8), Z17
+	VPMOVD2M  Z17, K2
+	VMOVAPS   Z16, K2, Z14
+	VMOVUPS.Z 192(R8), K1, Z17
+	VPMOVD2M  Z17, K2
+	VMOVAPS   Z16, K2, Z15
 	ADDQ      cRow+80(FP), R8
 	JMP       store
 
 not2:
 	CMPQ         finish+120(FP), $0x03
 	JNE          not3
-	VMOVSD       slope+128(FP), X6
-	VCVTSD2SS    X6, X6, X6
-	VBROADCASTSS X6, Z6
-	VMULPS       Z6, Z0, Z7
-	VMAXPS       Z0, Z7, Z0
-	VMULPS       Z6, Z1, Z7
-	VMAXPS       Z1, Z7, Z1
-	VMULPS       Z6, Z2, Z7
-	VMAXPS       Z2, Z7, Z2
-	VMULPS       Z6, Z3, Z7
-	VMAXPS       Z3, Z7, Z3
-	VMULPS       Z6, Z4, Z7
-	VMAXPS       Z4, Z7, Z4
-	VMULPS       Z6, Z5, Z6
-	VMAXPS       Z5, Z6, Z5
+	VMOVSD       slope+128(FP), X16
+	VCVTSD2SS    X16, X16, X16
+	VBROADCASTSS X16, Z16
+	VMULPS       Z16, Z0, Z17
+	VMAXPS       Z0, Z17, Z0
+	VMULPS       Z16, Z1, Z17
+	VMAXPS       Z1, Z17, Z1
+	VMULPS       Z16, Z2, Z17
+	VMAXPS       Z2, Z17, Z2
+	VMULPS       Z16, Z3, Z17
+	VMAXPS       Z3, Z17, Z3
+	VMULPS       Z16, Z4, Z17
+	VMAXPS       Z4, Z17, Z4
+	VMULPS       Z16, Z5, Z17
+	VMAXPS       Z5, Z17, Z5
+	VMULPS       Z16, Z6, Z17
+	VMAXPS       Z6, Z17, Z6
+	VMULPS       Z16, Z7, Z17
+	VMAXPS       Z7, Z17, Z7
+	VMULPS       Z16, Z8, Z17
+	VMAXPS       Z8, Z17, Z8
+	VMULPS       Z16, Z9, Z17
+	VMAXPS       Z9, Z17, Z9
+	VMULPS       Z16, Z10, Z17
+	VMAXPS       Z10, Z17, Z10
+	VMULPS       Z16, Z11, Z17
+	VMAXPS       Z11, Z17, Z11
+	VMULPS       Z16, Z12, Z17
+	VMAXPS       Z12, Z17, Z12
+	VMULPS       Z16, Z13, Z17
+	VMAXPS       Z13, Z17, Z13
+	VMULPS       Z16, Z14, Z17
+	VMAXPS       Z14, Z17, Z14
+	VMULPS       Z16, Z15, Z16
+	VMAXPS       Z15, Z16, Z15
 	JMP          store
 
 not3:
 	CMPQ         finish+120(FP), $0x04
 	JNE          not4
-	VMOVSD       slope+128(FP), X6
-	VCVTSD2SS    X6, X6, X6
-	VBROADCASTSS X6, Z6
-	VMOVUPS      (R8), Z7
-	VMULPS       Z6, Z0, Z8
-	VPMOVD2M     Z7, K2
-	VMOVAPS      Z8, K2, Z0
-	VMOVUPS      64(R8), Z7
-	VMULPS       Z6, Z1, Z8
-	VPMOVD2M     Z7, K2
-	VMOVAPS      Z8, K2, Z1
-	VMOVUPS.Z    128(R8), K1, Z7
-	VMULPS       Z6, Z2, Z8
-	VPMOVD2M     Z7, K2
-	VMOVAPS      Z8, K2, Z2
+	VMOVSD       slope+128(FP), X16
+	VCVTSD2SS    X16, X16, X16
+	VBROADCASTSS X16, Z16
+	VMOVUPS      (R8), Z17
+	VMULPS       Z16, Z0, Z18
+	VPMOVD2M     Z17, K2
+	VMOVAPS      Z18, K2, Z0
+	VMOVUPS      64(R8), Z17
+	VMULPS       Z16, Z1, Z18
+	VPMOVD2M     Z17, K2
+	VMOVAPS      Z18, K2, Z1
+	VMOVUPS      128(R8), Z17
+	VMULPS       Z16, Z2, Z18
+	VPMOVD2M     Z17, K2
+	VMOVAPS      Z18, K2, Z2
+	VMOVUPS.Z    192(R8), K1, Z17
+	VMULPS       Z16, Z3, Z18
+	VPMOVD2M     Z17, K2
+	VMOVAPS      Z18, K2, Z3
 	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z7
-	VMULPS       Z6, Z3, Z8
-	VPMOVD2M     Z7, K2
-	VMOVAPS      Z8, K2, Z3
-	VMOVUPS      64(R8), Z7
-	VMULPS       Z6, Z4, Z8
-	VPMOVD2M     Z7, K2
-	VMOVAPS      Z8, K2, Z4
-	VMOVUPS.Z    128(R8), K1, Z7
-	VMULPS       Z6, Z5, Z6
-	VPMOVD2M     Z7, K2
-	VMOVAPS      Z6, K2, Z5
+	VMOVUPS      (R8), Z17
+	VMULPS       Z16, Z4, Z18
+	VPMOVD2M     Z17, K2
+	VMOVAPS      Z18, K2, Z4
+	VMOVUPS      64(R8), Z17
+	VMULPS       Z16, Z5, Z18
+	VPMOVD2M     Z17, K2
+	VMOVAPS      Z18, K2, Z5
+	VMOVUPS      128(R8), Z17
+	VMULPS       Z16, Z6, Z18
+	VPMOVD2M     Z17, K2
+	VMOVAPS      Z18, K2, Z6
+	VMOVUPS.Z    192(R8), K1, Z17
+	VMULPS       Z16, Z7, Z18
+	VPMOVD2M     Z17, K2
+	VMOVAPS      Z18, K2, Z7
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z17
+	VMULPS       Z16, Z8, Z18
+	VPMOVD2M     Z17, K2
+	VMOVAPS      Z18, K2, Z8
+	VMOVUPS      64(R8), Z17
+	VMULPS       Z16, Z9, Z18
+	VPMOVD2M     Z17, K2
+	VMOVAPS      Z18, K2, Z9
+	VMOVUPS      128(R8), Z17
+	VMULPS       Z16, Z10, Z18
+	VPMOVD2M     Z17, K2
+	VMOVAPS      Z18, K2, Z10
+	VMOVUPS.Z    192(R8), K1, Z17
+	VMULPS       Z16, Z11, Z18
+	VPMOVD2M     Z17, K2
+	VMOVAPS      Z18, K2, Z11
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z17
+	VMULPS       Z16, Z12, Z18
+	VPMOVD2M     Z17, K2
+	VMOVAPS      Z18, K2, Z12
+	VMOVUPS      64(R8), Z17
+	VMULPS       Z16, Z13, Z18
+	VPMOVD2M     Z17, K2
+	VMOVAPS      Z18, K2, Z13
+	VMOVUPS      128(R8), Z17
+	VMULPS       Z16, Z14, Z18
+	VPMOVD2M     Z17, K2
+	VMOVAPS      Z18, K2, Z14
+	VMOVUPS.Z    192(R8), K1, Z17
+	VMULPS       Z16, Z15, Z16
+	VPMOVD2M     Z17, K2
+	VMOVAPS      Z16, K2, Z15
 	ADDQ         cRow+80(FP), R8
 	JMP          store
 
@@ -14863,21 +29731,45 @@ store:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
 	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, 192(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z3, (SI)
-	VMOVUPS Z4, 64(SI)
-	VMOVUPS Z5, 128(SI)
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	VMOVUPS Z10, 128(SI)
+	VMOVUPS Z11, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z12, (SI)
+	VMOVUPS Z13, 64(SI)
+	VMOVUPS Z14, 128(SI)
+	VMOVUPS Z15, 192(SI)
 	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
-	VMOVUPS Z2, K1, 128(SI)
+	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, K1, 192(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z3, (SI)
-	VMOVUPS Z4, 64(SI)
-	VMOVUPS Z5, K1, 128(SI)
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, K1, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	VMOVUPS Z10, 128(SI)
+	VMOVUPS Z11, K1, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z12, (SI)
+	VMOVUPS Z13, 64(SI)
+	VMOVUPS Z14, 128(SI)
+	VMOVUPS Z15, K1, 192(SI)
 	ADDQ    cRow+80(FP), SI
 
 stored:
@@ -14889,113 +29781,255 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile1x3AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile5x4AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile1x3AVX512F32(SB), NOSPLIT, $8-136
+TEXT ·tile5x4AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
-	MOVQ     aCol+32(FP), AX
-	MOVQ     bRow+48(FP), CX
-	MOVQ     a+16(FP), DX
-	MOVQ     c+72(FP), BX
-	MOVQ     addend+88(FP), SI
-	MOVQ     gate+104(FP), DI
-	LEAQ     masks<>+0(SB), R8
-	SUBQ     last+112(FP), R8
-	VMOVUPS  64(R8), Z0
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
 	VPMOVD2M Z0, K1
-	MOVQ     count+0(FP), R8
-	CMPQ     R8, $0x01
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (SI), Z0
-	VMOVUPS   64(SI), Z1
-	VMOVUPS.Z 128(SI), K1, Z2
-	ADDQ      addendRow+96(FP), SI
-	MOVQ      terms+56(FP), R9
-	MOVQ      termCount+64(FP), R10
-	MOVQ      R10, (SP)
+	VMOVUPS   (DI), Z0
+	VMOVUPS   64(DI), Z1
+	VMOVUPS   128(DI), Z2
+	VMOVUPS.Z 192(DI), K1, Z3
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z4
+	VMOVUPS   64(DI), Z5
+	VMOVUPS   128(DI), Z6
+	VMOVUPS.Z 192(DI), K1, Z7
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z8
+	VMOVUPS   64(DI), Z9
+	VMOVUPS   128(DI), Z10
+	VMOVUPS.Z 192(DI), K1, Z11
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z12
+	VMOVUPS   64(DI), Z13
+	VMOVUPS   128(DI), Z14
+	VMOVUPS.Z 192(DI), K1, Z15
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z16
+	VMOVUPS   64(DI), Z17
+	VMOVUPS   128(DI), Z18
+	VMOVUPS.Z 192(DI), K1, Z19
+	ADDQ      addendRow+96(FP), DI
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
 	CMPQ      (SP), $0x01
 	JLT       termDone
 
 term:
-	MOVQ (R9), R10
-	SHLQ $0x02, R10
-	ADDQ DX, R10
-	MOVQ 8(R9), R11
+	MOVQ (R10), R11
 	SHLQ $0x02, R11
-	ADDQ b+40(FP), R11
-	MOVQ k+8(FP), R12
-	CMPQ R12, $0x04
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x02, R12
+	ADDQ b+40(FP), R12
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R11), Z3
-	VMOVUPS      64(R11), Z4
-	VMOVUPS      128(R11), Z5
-	VBROADCASTSS (R10), Z6
-	VFMADD231PS  Z3, Z6, Z0
-	VFMADD231PS  Z4, Z6, Z1
-	VFMADD231PS  Z5, Z6, Z2
+	VMOVUPS      (R12), Z20
+	VMOVUPS      64(R12), Z21
+	VMOVUPS      128(R12), Z22
+	VMOVUPS      192(R12), Z23
+	VBROADCASTSS (R11), Z24
+	VFMADD231PS  Z20, Z24, Z0
+	VFMADD231PS  Z21, Z24, Z1
+	VFMADD231PS  Z22, Z24, Z2
+	VFMADD231PS  Z23, Z24, Z3
+	VBROADCASTSS (R11)(AX*1), Z24
+	VFMADD231PS  Z20, Z24, Z4
+	VFMADD231PS  Z21, Z24, Z5
+	VFMADD231PS  Z22, Z24, Z6
+	VFMADD231PS  Z23, Z24, Z7
+	VBROADCASTSS (R11)(AX*2), Z24
+	VFMADD231PS  Z20, Z24, Z8
+	VFMADD231PS  Z21, Z24, Z9
+	VFMADD231PS  Z22, Z24, Z10
+	VFMADD231PS  Z23, Z24, Z11
+	VBROADCASTSS (R13), Z24
+	VFMADD231PS  Z20, Z24, Z12
+	VFMADD231PS  Z21, Z24, Z13
+	VFMADD231PS  Z22, Z24, Z14
+	VFMADD231PS  Z23, Z24, Z15
+	VBROADCASTSS (R13)(AX*1), Z24
+	VFMADD231PS  Z20, Z24, Z16
+	VFMADD231PS  Z21, Z24, Z17
+	VFMADD231PS  Z22, Z24, Z18
+	VFMADD231PS  Z23, Z24, Z19
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z3
-	VMOVUPS      64(R11), Z4
-	VMOVUPS      128(R11), Z5
-	VBROADCASTSS (R10), Z6
-	VFMADD231PS  Z3, Z6, Z0
-	VFMADD231PS  Z4, Z6, Z1
-	VFMADD231PS  Z5, Z6, Z2
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z20
+	VMOVUPS      64(R12), Z21
+	VMOVUPS      128(R12), Z22
+	VMOVUPS      192(R12), Z23
+	VBROADCASTSS (R11), Z24
+	VFMADD231PS  Z20, Z24, Z0
+	VFMADD231PS  Z21, Z24, Z1
+	VFMADD231PS  Z22, Z24, Z2
+	VFMADD231PS  Z23, Z24, Z3
+	VBROADCASTSS (R11)(AX*1), Z24
+	VFMADD231PS  Z20, Z24, Z4
+	VFMADD231PS  Z21, Z24, Z5
+	VFMADD231PS  Z22, Z24, Z6
+	VFMADD231PS  Z23, Z24, Z7
+	VBROADCASTSS (R11)(AX*2), Z24
+	VFMADD231PS  Z20, Z24, Z8
+	VFMADD231PS  Z21, Z24, Z9
+	VFMADD231PS  Z22, Z24, Z10
+	VFMADD231PS  Z23, Z24, Z11
+	VBROADCASTSS (R13), Z24
+	VFMADD231PS  Z20, Z24, Z12
+	VFMADD231PS  Z21, Z24, Z13
+	VFMADD231PS  Z22, Z24, Z14
+	VFMADD231PS  Z23, Z24, Z15
+	VBROADCASTSS (R13)(AX*1), Z24
+	VFMADD231PS  Z20, Z24, Z16
+	VFMADD231PS  Z21, Z24, Z17
+	VFMADD231PS  Z22, Z24, Z18
+	VFMADD231PS  Z23, Z24, Z19
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z3
-	VMOVUPS      64(R11), Z4
-	VMOVUPS      128(R11), Z5
-	VBROADCASTSS (R10), Z6
-	VFMADD231PS  Z3, Z6, Z0
-	VFMADD231PS  Z4, Z6, Z1
-	VFMADD231PS  Z5, Z6, Z2
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z20
+	VMOVUPS      64(R12), Z21
+	VMOVUPS      128(R12), Z22
+	VMOVUPS      192(R12), Z23
+	VBROADCASTSS (R11), Z24
+	VFMADD231PS  Z20, Z24, Z0
+	VFMADD231PS  Z21, Z24, Z1
+	VFMADD231PS  Z22, Z24, Z2
+	VFMADD231PS  Z23, Z24, Z3
+	VBROADCASTSS (R11)(AX*1), Z24
+	VFMADD231PS  Z20, Z24, Z4
+	VFMADD231PS  Z21, Z24, Z5
+	VFMADD231PS  Z22, Z24, Z6
+	VFMADD231PS  Z23, Z24, Z7
+	VBROADCASTSS (R11)(AX*2), Z24
+	VFMADD231PS  Z20, Z24, Z8
+	VFMADD231PS  Z21, Z24, Z9
+	VFMADD231PS  Z22, Z24, Z10
+	VFMADD231PS  Z23, Z24, Z11
+	VBROADCASTSS (R13), Z24
+	VFMADD231PS  Z20, Z24, Z12
+	VFMADD231PS  Z21, Z24, Z13
+	VFMADD231PS  Z22, Z24, Z14
+	VFMADD231PS  Z23, Z24, Z15
+	VBROADCASTSS (R13)(AX*1), Z24
+	VFMADD231PS  Z20, Z24, Z16
+	VFMADD231PS  Z21, Z24, Z17
+	VFMADD231PS  Z22, Z24, Z18
+	VFMADD231PS  Z23, Z24, Z19
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z3
-	VMOVUPS      64(R11), Z4
-	VMOVUPS      128(R11), Z5
-	VBROADCASTSS (R10), Z6
-	VFMADD231PS  Z3, Z6, Z0
-	VFMADD231PS  Z4, Z6, Z1
-	VFMADD231PS  Z5, Z6, Z2
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z20
+	VMOVUPS      64(R12), Z21
+	VMOVUPS      128(R12), Z22
+	VMOVUPS      192(R12), Z23
+	VBROADCASTSS (R11), Z24
+	VFMADD231PS  Z20, Z24, Z0
+	VFMADD231PS  Z21, Z24, Z1
+	VFMADD231PS  Z22, Z24, Z2
+	VFMADD231PS  Z23, Z24, Z3
+	VBROADCASTSS (R11)(AX*1), Z24
+	VFMADD231PS  Z20, Z24, Z4
+	VFMADD231PS  Z21, Z24, Z5
+	VFMADD231PS  Z22, Z24, Z6
+	VFMADD231PS  Z23, Z24, Z7
+	VBROADCASTSS (R11)(AX*2), Z24
+	VFMADD231PS  Z20, Z24, Z8
+	VFMADD231PS  Z21, Z24, Z9
+	VFMADD231PS  Z22, Z24, Z10
+	VFMADD231PS  Z23, Z24, Z11
+	VBROADCASTSS (R13), Z24
+	VFMADD231PS  Z20, Z24, Z12
+	VFMADD231PS  Z21, Z24, Z13
+	VFMADD231PS  Z22, Z24, Z14
+	VFMADD231PS  Z23, Z24, Z15
+	VBROADCASTSS (R13)(AX*1), Z24
+	VFMADD231PS  Z20, Z24, Z16
+	VFMADD231PS  Z21, Z24, Z17
+	VFMADD231PS  Z22, Z24, Z18
+	VFMADD231PS  Z23, Z24, Z19
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-4, R12
-	CMPQ         R12, $0x04
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
 	JGE          by4
 
 by4Done:
-	CMPQ R12, $0x01
+	CMPQ R14, $0x01
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R11), Z3
-	VMOVUPS      64(R11), Z4
-	VMOVUPS      128(R11), Z5
-	VBROADCASTSS (R10), Z6
-	VFMADD231PS  Z3, Z6, Z0
-	VFMADD231PS  Z4, Z6, Z1
-	VFMADD231PS  Z5, Z6, Z2
+	VMOVUPS      (R12), Z20
+	VMOVUPS      64(R12), Z21
+	VMOVUPS      128(R12), Z22
+	VMOVUPS      192(R12), Z23
+	VBROADCASTSS (R11), Z24
+	VFMADD231PS  Z20, Z24, Z0
+	VFMADD231PS  Z21, Z24, Z1
+	VFMADD231PS  Z22, Z24, Z2
+	VFMADD231PS  Z23, Z24, Z3
+	VBROADCASTSS (R11)(AX*1), Z24
+	VFMADD231PS  Z20, Z24, Z4
+	VFMADD231PS  Z21, Z24, Z5
+	VFMADD231PS  Z22, Z24, Z6
+	VFMADD231PS  Z23, Z24, Z7
+	VBROADCASTSS (R11)(AX*2), Z24
+	VFMADD231PS  Z20, Z24, Z8
+	VFMADD231PS  Z21, Z24, Z9
+	VFMADD231PS  Z22, Z24, Z10
+	VFMADD231PS  Z23, Z24, Z11
+	VBROADCASTSS (R13), Z24
+	VFMADD231PS  Z20, Z24, Z12
+	VFMADD231PS  Z21, Z24, Z13
+	VFMADD231PS  Z22, Z24, Z14
+	VFMADD231PS  Z23, Z24, Z15
+	VBROADCASTSS (R13)(AX*1), Z24
+	VFMADD231PS  Z20, Z24, Z16
+	VFMADD231PS  Z21, Z24, Z17
+	VFMADD231PS  Z22, Z24, Z18
+	VFMADD231PS  Z23, Z24, Z19
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-1, R12
-	CMPQ         R12, $0x01
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
 	JGE          by1
 
 by1Done:
-	ADDQ $+16, R9
+	ADDQ $+16, R10
 	ADDQ $-1, (SP)
 	CMPQ (SP), $0x01
 	JGE  term
 
 termDone:
-	ADDQ aRow+24(FP), DX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
 	CMPQ finish+120(FP), $0x00
 	JNE  not0
 	JMP  store
@@ -15003,82 +30037,302 @@ termDone:
 not0:
 	CMPQ         finish+120(FP), $0x01
 	JNE          not1
-	VBROADCASTSS bits8000000080000000<>+0(SB), Z3
-	VMAXPS       Z0, Z3, Z0
-	VMAXPS       Z1, Z3, Z1
-	VMAXPS       Z2, Z3, Z2
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z20
+	VMAXPS       Z0, Z20, Z0
+	VMAXPS       Z1, Z20, Z1
+	VMAXPS       Z2, Z20, Z2
+	VMAXPS       Z3, Z20, Z3
+	VMAXPS       Z4, Z20, Z4
+	VMAXPS       Z5, Z20, Z5
+	VMAXPS       Z6, Z20, Z6
+	VMAXPS       Z7, Z20, Z7
+	VMAXPS       Z8, Z20, Z8
+	VMAXPS       Z9, Z20, Z9
+	VMAXPS       Z10, Z20, Z10
+	VMAXPS       Z11, Z20, Z11
+	VMAXPS       Z12, Z20, Z12
+	VMAXPS       Z13, Z20, Z13
+	VMAXPS       Z14, Z20, Z14
+	VMAXPS       Z15, Z20, Z15
+	VMAXPS       Z16, Z20, Z16
+	VMAXPS       Z17, Z20, Z17
+	VMAXPS       Z18, Z20, Z18
+	VMAXPS       Z19, Z20, Z19
 	JMP          store
 
 not1:
 	CMPQ      finish+120(FP), $0x02
 	JNE       not2
-	VXORPS    Z3, Z3, Z3
-	VMOVUPS   (DI), Z4
-	VPMOVD2M  Z4, K2
-	VMOVAPS   Z3, K2, Z0
-	VMOVUPS   64(DI), Z4
-	VPMOVD2M  Z4, K2
-	VMOVAPS   Z3, K2, Z1
-	VMOVUPS.Z 128(DI), K1, Z4
-	VPMOVD2M  Z4, K2
-	VMOVAPS   Z3, K2, Z2
-	ADDQ      cRow+80(FP), DI
+	VXORPS    Z20, Z20, Z20
+	VMOVUPS   (R8), Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z0
+	VMOVUPS   64(R8), Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z1
+	VMOVUPS   128(R8), Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z2
+	VMOVUPS.Z 192(R8), K1, Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z3
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z4
+	VMOVUPS   64(R8), Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z5
+	VMOVUPS   128(R8), Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z6
+	VMOVUPS.Z 192(R8), K1, Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z7
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z8
+	VMOVUPS   64(R8), Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z9
+	VMOVUPS   128(R8), Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z10
+	VMOVUPS.Z 192(R8), K1, Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z11
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z12
+	VMOVUPS   64(R8), Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z13
+	VMOVUPS   128(R8), Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z14
+	VMOVUPS.Z 192(R8), K1, Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z15
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z16
+	VMOVUPS   64(R8), Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z17
+	VMOVUPS   128(R8), Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z18
+	VMOVUPS.Z 192(R8), K1, Z21
+	VPMOVD2M  Z21, K2
+	VMOVAPS   Z20, K2, Z19
+	ADDQ      cRow+80(FP), R8
 	JMP       store
 
 not2:
 	CMPQ         finish+120(FP), $0x03
 	JNE          not3
-	VMOVSD       slope+128(FP), X3
-	VCVTSD2SS    X3, X3, X3
-	VBROADCASTSS X3, Z3
-	VMULPS       Z3, Z0, Z4
-	VMAXPS       Z0, Z4, Z0
-	VMULPS       Z3, Z1, Z4
-	VMAXPS       Z1, Z4, Z1
-	VMULPS       Z3, Z2, Z3
-	VMAXPS       Z2, Z3, Z2
+	VMOVSD       slope+128(FP), X20
+	VCVTSD2SS    X20, X20, X20
+	VBROADCASTSS X20, Z20
+	VMULPS       Z20, Z0, Z21
+	VMAXPS       Z0, Z21, Z0
+	VMULPS       Z20, Z1, Z21
+	VMAXPS       Z1, Z21, Z1
+	VMULPS       Z20, Z2, Z21
+	VMAXPS       Z2, Z21, Z2
+	VMULPS       Z20, Z3, Z21
+	VMAXPS       Z3, Z21, Z3
+	VMULPS       Z20, Z4, Z21
+	VMAXPS       Z4, Z21, Z4
+	VMULPS       Z20, Z5, Z21
+	VMAXPS       Z5, Z21, Z5
+	VMULPS       Z20, Z6, Z21
+	VMAXPS       Z6, Z21, Z6
+	VMULPS       Z20, Z7, Z21
+	VMAXPS       Z7, Z21, Z7
+	VMULPS       Z20, Z8, Z21
+	VMAXPS       Z8, Z21, Z8
+	VMULPS       Z20, Z9, Z21
+	VMAXPS       Z9, Z21, Z9
+	VMULPS       Z20, Z10, Z21
+	VMAXPS       Z10, Z21, Z10
+	VMULPS       Z20, Z11, Z21
+	VMAXPS       Z11, Z21, Z11
+	VMULPS       Z20, Z12, Z21
+	VMAXPS       Z12, Z21, Z12
+	VMULPS       Z20, Z13, Z21
+	VMAXPS       Z13, Z21, Z13
+	VMULPS       Z20, Z14, Z21
+	VMAXPS       Z14, Z21, Z14
+	VMULPS       Z20, Z15, Z21
+	VMAXPS       Z15, Z21, Z15
+	VMULPS       Z20, Z16, Z21
+	VMAXPS       Z16, Z21, Z16
+	VMULPS       Z20, Z17, Z21
+	VMAXPS       Z17, Z21, Z17
+	VMULPS       Z20, Z18, Z21
+	VMAXPS       Z18, Z21, Z18
+	VMULPS       Z20, Z19, Z20
+	VMAXPS       Z19, Z20, Z19
 	JMP          store
 
 not3:
 	CMPQ         finish+120(FP), $0x04
 	JNE          not4
-	VMOVSD       slope+128(FP), X3
-	VCVTSD2SS    X3, X3, X3
-	VBROADCASTSS X3, Z3
-	VMOVUPS      (DI), Z4
-	VMULPS       Z3, Z0, Z5
-	VPMOVD2M     Z4, K2
-	VMOVAPS      Z5, K2, Z0
-	VMOVUPS      64(DI), Z4
-	VMULPS       Z3, Z1, Z5
-	VPMOVD2M     Z4, K2
-	VMOVAPS      Z5, K2, Z1
-	VMOVUPS.Z    128(DI), K1, Z4
-	VMULPS       Z3, Z2, Z3
-	VPMOVD2M     Z4, K2
-	VMOVAPS      Z3, K2, Z2
-	ADDQ         cRow+80(FP), DI
+	VMOVSD       slope+128(FP), X20
+	VCVTSD2SS    X20, X20, X20
+	VBROADCASTSS X20, Z20
+	VMOVUPS      (R8), Z21
+	VMULPS       Z20, Z0, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z0
+	VMOVUPS      64(R8), Z21
+	VMULPS       Z20, Z1, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z1
+	VMOVUPS      128(R8), Z21
+	VMULPS       Z20, Z2, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z2
+	VMOVUPS.Z    192(R8), K1, Z21
+	VMULPS       Z20, Z3, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z21
+	VMULPS       Z20, Z4, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z4
+	VMOVUPS      64(R8), Z21
+	VMULPS       Z20, Z5, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z5
+	VMOVUPS      128(R8), Z21
+	VMULPS       Z20, Z6, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z6
+	VMOVUPS.Z    192(R8), K1, Z21
+	VMULPS       Z20, Z7, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z7
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z21
+	VMULPS       Z20, Z8, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z8
+	VMOVUPS      64(R8), Z21
+	VMULPS       Z20, Z9, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z9
+	VMOVUPS      128(R8), Z21
+	VMULPS       Z20, Z10, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z10
+	VMOVUPS.Z    192(R8), K1, Z21
+	VMULPS       Z20, Z11, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z11
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z21
+	VMULPS       Z20, Z12, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z12
+	VMOVUPS      64(R8), Z21
+	VMULPS       Z20, Z13, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z13
+	VMOVUPS      128(R8), Z21
+	VMULPS       Z20, Z14, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z14
+	VMOVUPS.Z    192(R8), K1, Z21
+	VMULPS       Z20, Z15, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z15
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z21
+	VMULPS       Z20, Z16, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z16
+	VMOVUPS      64(R8), Z21
+	VMULPS       Z20, Z17, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z17
+	VMOVUPS      128(R8), Z21
+	VMULPS       Z20, Z18, Z22
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z22, K2, Z18
+	VMOVUPS.Z    192(R8), K1, Z21
+	VMULPS       Z20, Z19, Z20
+	VPMOVD2M     Z21, K2
+	VMOVAPS      Z20, K2, Z19
+	ADDQ         cRow+80(FP), R8
 	JMP          store
 
 not4:
 store:
 	CMPQ    last+112(FP), $0x40
 	JNE     edge
-	VMOVUPS Z0, (BX)
-	VMOVUPS Z1, 64(BX)
-	VMOVUPS Z2, 128(BX)
-	ADDQ    cRow+80(FP), BX
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	VMOVUPS Z10, 128(SI)
+	VMOVUPS Z11, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z12, (SI)
+	VMOVUPS Z13, 64(SI)
+	VMOVUPS Z14, 128(SI)
+	VMOVUPS Z15, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z16, (SI)
+	VMOVUPS Z17, 64(SI)
+	VMOVUPS Z18, 128(SI)
+	VMOVUPS Z19, 192(SI)
+	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
-	VMOVUPS Z0, (BX)
-	VMOVUPS Z1, 64(BX)
-	VMOVUPS Z2, K1, 128(BX)
-	ADDQ    cRow+80(FP), BX
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, K1, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, K1, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	VMOVUPS Z10, 128(SI)
+	VMOVUPS Z11, K1, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z12, (SI)
+	VMOVUPS Z13, 64(SI)
+	VMOVUPS Z14, 128(SI)
+	VMOVUPS Z15, K1, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z16, (SI)
+	VMOVUPS Z17, 64(SI)
+	VMOVUPS Z18, 128(SI)
+	VMOVUPS Z19, K1, 192(SI)
+	ADDQ    cRow+80(FP), SI
 
 stored:
-	ADDQ $-1, R8
-	CMPQ R8, $0x01
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
 	JGE  tile
 
 tileDone:
@@ -15726,224 +30980,140 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile4x4AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile1x5AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile4x4AVX512F32(SB), NOSPLIT, $8-136
+TEXT ·tile1x5AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
-	MOVQ     aCol+32(FP), CX
-	MOVQ     bRow+48(FP), DX
-	MOVQ     a+16(FP), BX
-	MOVQ     c+72(FP), SI
-	MOVQ     addend+88(FP), DI
-	MOVQ     gate+104(FP), R8
-	LEAQ     masks<>+0(SB), R9
-	SUBQ     last+112(FP), R9
-	VMOVUPS  64(R9), Z0
+	MOVQ     aCol+32(FP), AX
+	MOVQ     bRow+48(FP), CX
+	MOVQ     a+16(FP), DX
+	MOVQ     c+72(FP), BX
+	MOVQ     addend+88(FP), SI
+	MOVQ     gate+104(FP), DI
+	LEAQ     masks<>+0(SB), R8
+	SUBQ     last+112(FP), R8
+	VMOVUPS  64(R8), Z0
 	VPMOVD2M Z0, K1
-	MOVQ     count+0(FP), R9
-	CMPQ     R9, $0x01
+	MOVQ     count+0(FP), R8
+	CMPQ     R8, $0x01
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS   128(DI), Z2
-	VMOVUPS.Z 192(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS   64(DI), Z5
-	VMOVUPS   128(DI), Z6
-	VMOVUPS.Z 192(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z8
-	VMOVUPS   64(DI), Z9
-	VMOVUPS   128(DI), Z10
-	VMOVUPS.Z 192(DI), K1, Z11
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z12
-	VMOVUPS   64(DI), Z13
-	VMOVUPS   128(DI), Z14
-	VMOVUPS.Z 192(DI), K1, Z15
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
+	VMOVUPS   (SI), Z0
+	VMOVUPS   64(SI), Z1
+	VMOVUPS   128(SI), Z2
+	VMOVUPS   192(SI), Z3
+	VMOVUPS.Z 256(SI), K1, Z4
+	ADDQ      addendRow+96(FP), SI
+	MOVQ      terms+56(FP), R9
+	MOVQ      termCount+64(FP), R10
+	MOVQ      R10, (SP)
 	CMPQ      (SP), $0x01
 	JLT       termDone
 
 term:
-	MOVQ (R10), R11
+	MOVQ (R9), R10
+	SHLQ $0x02, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
 	SHLQ $0x02, R11
-	ADDQ BX, R11
-	MOVQ 8(R10), R12
-	SHLQ $0x02, R12
-	ADDQ b+40(FP), R12
-	LEAQ (R11)(AX*2), R13
-	ADDQ AX, R13
-	MOVQ k+8(FP), R14
-	CMPQ R14, $0x04
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R12), Z16
-	VMOVUPS      64(R12), Z17
-	VMOVUPS      128(R12), Z18
-	VMOVUPS      192(R12), Z19
-	VBROADCASTSS (R11), Z20
-	VFMADD231PS  Z16, Z20, Z0
-	VFMADD231PS  Z17, Z20, Z1
-	VFMADD231PS  Z18, Z20, Z2
-	VFMADD231PS  Z19, Z20, Z3
-	VBROADCASTSS (R11)(AX*1), Z20
-	VFMADD231PS  Z16, Z20, Z4
-	VFMADD231PS  Z17, Z20, Z5
-	VFMADD231PS  Z18, Z20, Z6
-	VFMADD231PS  Z19, Z20, Z7
-	VBROADCASTSS (R11)(AX*2), Z20
-	VFMADD231PS  Z16, Z20, Z8
-	VFMADD231PS  Z17, Z20, Z9
-	VFMADD231PS  Z18, Z20, Z10
-	VFMADD231PS  Z19, Z20, Z11
-	VBROADCASTSS (R13), Z20
-	VFMADD231PS  Z16, Z20, Z12
-	VFMADD231PS  Z17, Z20, Z13
-	VFMADD231PS  Z18, Z20, Z14
-	VFMADD231PS  Z19, Z20, Z15
-	ADDQ         DX, R12
+	VMOVUPS      (R11), Z5
+	VMOVUPS      64(R11), Z6
+	VMOVUPS      128(R11), Z7
+	VMOVUPS      192(R11), Z8
+	VBROADCASTSS (R10), Z9
+	VFMADD231PS  Z5, Z9, Z0
+	VFMADD231PS  Z6, Z9, Z1
+	VFMADD231PS  Z7, Z9, Z2
+	VFMADD231PS  Z8, Z9, Z3
+	VMOVUPS      256(R11), Z5
+	VBROADCASTSS (R10), Z6
+	VFMADD231PS  Z5, Z6, Z4
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	VMOVUPS      (R12), Z16
-	VMOVUPS      64(R12), Z17
-	VMOVUPS      128(R12), Z18
-	VMOVUPS      192(R12), Z19
-	VBROADCASTSS (R11), Z20
-	VFMADD231PS  Z16, Z20, Z0
-	VFMADD231PS  Z17, Z20, Z1
-	VFMADD231PS  Z18, Z20, Z2
-	VFMADD231PS  Z19, Z20, Z3
-	VBROADCASTSS (R11)(AX*1), Z20
-	VFMADD231PS  Z16, Z20, Z4
-	VFMADD231PS  Z17, Z20, Z5
-	VFMADD231PS  Z18, Z20, Z6
-	VFMADD231PS  Z19, Z20, Z7
-	VBROADCASTSS (R11)(AX*2), Z20
-	VFMADD231PS  Z16, Z20, Z8
-	VFMADD231PS  Z17, Z20, Z9
-	VFMADD231PS  Z18, Z20, Z10
-	VFMADD231PS  Z19, Z20, Z11
-	VBROADCASTSS (R13), Z20
-	VFMADD231PS  Z16, Z20, Z12
-	VFMADD231PS  Z17, Z20, Z13
-	VFMADD231PS  Z18, Z20, Z14
-	VFMADD231PS  Z19, Z20, Z15
-	ADDQ         DX, R12
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z5
+	VMOVUPS      64(R11), Z6
+	VMOVUPS      128(R11), Z7
+	VMOVUPS      192(R11), Z8
+	VBROADCASTSS (R10), Z9
+	VFMADD231PS  Z5, Z9, Z0
+	VFMADD231PS  Z6, Z9, Z1
+	VFMADD231PS  Z7, Z9, Z2
+	VFMADD231PS  Z8, Z9, Z3
+	VMOVUPS      256(R11), Z5
+	VBROADCASTSS (R10), Z6
+	VFMADD231PS  Z5, Z6, Z4
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	VMOVUPS      (R12), Z16
-	VMOVUPS      64(R12), Z17
-	VMOVUPS      128(R12), Z18
-	VMOVUPS      192(R12), Z19
-	VBROADCASTSS (R11), Z20
-	VFMADD231PS  Z16, Z20, Z0
-	VFMADD231PS  Z17, Z20, Z1
-	VFMADD231PS  Z18, Z20, Z2
-	VFMADD231PS  Z19, Z20, Z3
-	VBROADCASTSS (R11)(AX*1), Z20
-	VFMADD231PS  Z16, Z20, Z4
-	VFMADD231PS  Z17, Z20, Z5
-	VFMADD231PS  Z18, Z20, Z6
-	VFMADD231PS  Z19, Z20, Z7
-	VBROADCASTSS (R11)(AX*2), Z20
-	VFMADD231PS  Z16, Z20, Z8
-	VFMADD231PS  Z17, Z20, Z9
-	VFMADD231PS  Z18, Z20, Z10
-	VFMADD231PS  Z19, Z20, Z11
-	VBROADCASTSS (R13), Z20
-	VFMADD231PS  Z16, Z20, Z12
-	VFMADD231PS  Z17, Z20, Z13
-	VFMADD231PS  Z18, Z20, Z14
-	VFMADD231PS  Z19, Z20, Z15
-	ADDQ         DX, R12
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z5
+	VMOVUPS      64(R11), Z6
+	VMOVUPS      128(R11), Z7
+	VMOVUPS      192(R11), Z8
+	VBROADCASTSS (R10), Z9
+	VFMADD231PS  Z5, Z9, Z0
+	VFMADD231PS  Z6, Z9, Z1
+	VFMADD231PS  Z7, Z9, Z2
+	VFMADD231PS  Z8, Z9, Z3
+	VMOVUPS      256(R11), Z5
+	VBROADCASTSS (R10), Z6
+	VFMADD231PS  Z5, Z6, Z4
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	VMOVUPS      (R12), Z16
-	VMOVUPS      64(R12), Z17
-	VMOVUPS      128(R12), Z18
-	VMOVUPS      192(R12), Z19
-	VBROADCASTSS (R11), Z20
-	VFMADD231PS  Z16, Z20, Z0
-	VFMADD231PS  Z17, Z20, Z1
-	VFMADD231PS  Z18, Z20, Z2
-	VFMADD231PS  Z19, Z20, Z3
-	VBROADCASTSS (R11)(AX*1), Z20
-	VFMADD231PS  Z16, Z20, Z4
-	VFMADD231PS  Z17, Z20, Z5
-	VFMADD231PS  Z18, Z20, Z6
-	VFMADD231PS  Z19, Z20, Z7
-	VBROADCASTSS (R11)(AX*2), Z20
-	VFMADD231PS  Z16, Z20, Z8
-	VFMADD231PS  Z17, Z20, Z9
-	VFMADD231PS  Z18, Z20, Z10
-	VFMADD231PS  Z19, Z20, Z11
-	VBROADCASTSS (R13), Z20
-	VFMADD231PS  Z16, Z20, Z12
-	VFMADD231PS  Z17, Z20, Z13
-	VFMADD231PS  Z18, Z20, Z14
-	VFMADD231PS  Z19, Z20, Z15
-	ADDQ         DX, R12
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z5
+	VMOVUPS      64(R11), Z6
+	VMOVUPS      128(R11), Z7
+	VMOVUPS      192(R11), Z8
+	VBROADCASTSS (R10), Z9
+	VFMADD231PS  Z5, Z9, Z0
+	VFMADD231PS  Z6, Z9, Z1
+	VFMADD231PS  Z7, Z9, Z2
+	VFMADD231PS  Z8, Z9, Z3
+	VMOVUPS      256(R11), Z5
+	VBROADCASTSS (R10), Z6
+	VFMADD231PS  Z5, Z6, Z4
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	ADDQ         $-4, R14
-	CMPQ         R14, $0x04
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
 	JGE          by4
 
 by4Done:
-	CMPQ R14, $0x01
+	CMPQ R12, $0x01
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R12), Z16
-	VMOVUPS      64(R12), Z17
-	VMOVUPS      128(R12), Z18
-	VMOVUPS      192(R12), Z19
-	VBROADCASTSS (R11), Z20
-	VFMADD231PS  Z16, Z20, Z0
-	VFMADD231PS  Z17, Z20, Z1
-	VFMADD231PS  Z18, Z20, Z2
-	VFMADD231PS  Z19, Z20, Z3
-	VBROADCASTSS (R11)(AX*1), Z20
-	VFMADD231PS  Z16, Z20, Z4
-	VFMADD231PS  Z17, Z20, Z5
-	VFMADD231PS  Z18, Z20, Z6
-	VFMADD231PS  Z19, Z20, Z7
-	VBROADCASTSS (R11)(AX*2), Z20
-	VFMADD231PS  Z16, Z20, Z8
-	VFMADD231PS  Z17, Z20, Z9
-	VFMADD231PS  Z18, Z20, Z10
-	VFMADD231PS  Z19, Z20, Z11
-	VBROADCASTSS (R13), Z20
-	VFMADD231PS  Z16, Z20, Z12
-	VFMADD231PS  Z17, Z20, Z13
-	VFMADD231PS  Z18, Z20, Z14
-	VFMADD231PS  Z19, Z20, Z15
-	ADDQ         DX, R12
+	VMOVUPS      (R11), Z5
+	VMOVUPS      64(R11), Z6
+	VMOVUPS      128(R11), Z7
+	VMOVUPS      192(R11), Z8
+	VBROADCASTSS (R10), Z9
+	VFMADD231PS  Z5, Z9, Z0
+	VFMADD231PS  Z6, Z9, Z1
+	VFMADD231PS  Z7, Z9, Z2
+	VFMADD231PS  Z8, Z9, Z3
+	VMOVUPS      256(R11), Z5
+	VBROADCASTSS (R10), Z6
+	VFMADD231PS  Z5, Z6, Z4
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	ADDQ         $-1, R14
-	CMPQ         R14, $0x01
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
 	JGE          by1
 
 by1Done:
-	ADDQ $+16, R10
+	ADDQ $+16, R9
 	ADDQ $-1, (SP)
 	CMPQ (SP), $0x01
 	JGE  term
 
 termDone:
-	ADDQ aRow+24(FP), BX
-	ADDQ aRow+24(FP), BX
-	ADDQ aRow+24(FP), BX
-	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), DX
 	CMPQ finish+120(FP), $0x00
 	JNE  not0
 	JMP  store
@@ -15951,405 +31121,842 @@ termDone:
 not0:
 	CMPQ         finish+120(FP), $0x01
 	JNE          not1
-	VBROADCASTSS bits8000000080000000<>+0(SB), Z16
-	VMAXPS       Z0, Z16, Z0
-	VMAXPS       Z1, Z16, Z1
-	VMAXPS       Z2, Z16, Z2
-	VMAXPS       Z3, Z16, Z3
-	VMAXPS       Z4, Z16, Z4
-	VMAXPS       Z5, Z16, Z5
-	VMAXPS       Z6, Z16, Z6
-	VMAXPS       Z7, Z16, Z7
-	VMAXPS       Z8, Z16, Z8
-	VMAXPS       Z9, Z16, Z9
-	VMAXPS       Z10, Z16, Z10
-	VMAXPS       Z11, Z16, Z11
-	VMAXPS       Z12, Z16, Z12
-	VMAXPS       Z13, Z16, Z13
-	VMAXPS       Z14, Z16, Z14
-	VMAXPS       Z15, Z16, Z15
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z5
+	VMAXPS       Z0, Z5, Z0
+	VMAXPS       Z1, Z5, Z1
+	VMAXPS       Z2, Z5, Z2
+	VMAXPS       Z3, Z5, Z3
+	VMAXPS       Z4, Z5, Z4
 	JMP          store
 
 not1:
 	CMPQ      finish+120(FP), $0x02
 	JNE       not2
-	VXORPS    Z16, Z16, Z16
-	VMOVUPS   (R8), Z17
-	VPMOVD2M  Z17, K2
-	VMOVAPS   Z16, K2, Z0
-	VMOVUPS   64(R8), Z17
-	VPMOVD2M  Z17, K2
-	VMOVAPS   Z16, K2, Z1
-	VMOVUPS   128(R8), Z17
-	VPMOVD2M  Z17, K2
-	VMOVAPS   Z16, K2, Z2
-	VMOVUPS.Z 192(R8), K1, Z17
-	VPMOVD2M  Z17, K2
-	VMOVAPS   Z16, K2, Z3
-	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z17
-	VPMOVD2M  Z17, K2
-	VMOVAPS   Z16, K2, Z4
-	VMOVUPS   64(R8), Z17
-	VPMOVD2M  Z17, K2
-	VMOVAPS   Z16, K2, Z5
-	VMOVUPS   128(R8), Z17
-	VPMOVD2M  Z17, K2
-	VMOVAPS   Z16, K2, Z6
-	VMOVUPS.Z 192(R8), K1, Z17
-	VPMOVD2M  Z17, K2
-	VMOVAPS   Z16, K2, Z7
-	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z17
-	VPMOVD2M  Z17, K2
-	VMOVAPS   Z16, K2, Z8
-	VMOVUPS   64(R8), Z17
-	VPMOVD2M  Z17, K2
-	VMOVAPS   Z16, K2, Z9
-	VMOVUPS   128(R8), Z17
-	VPMOVD2M  Z17, K2
-	VMOVAPS   Z16, K2, Z10
-	VMOVUPS.Z 192(R8), K1, Z17
-	VPMOVD2M  Z17, K2
-	VMOVAPS   Z16, K2, Z11
-	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z17
-	VPMOVD2M  Z17, K2
-	VMOVAPS   Z16, K2, Z12
-	VMOVUPS   64(R8), Z17
-	VPMOVD2M  Z17, K2
-	VMOVAPS   Z16, K2, Z13
-	VMOVUPS   128(R8), Z17
-	VPMOVD2M  Z17, K2
-	VMOVAPS   Z16, K2, Z14
-	VMOVUPS.Z 192(R8), K1, Z17
-	VPMOVD2M  Z17, K2
-	VMOVAPS   Z16, K2, Z15
-	ADDQ      cRow+80(FP), R8
+	VXORPS    Z5, Z5, Z5
+	VMOVUPS   (DI), Z6
+	VPMOVD2M  Z6, K2
+	VMOVAPS   Z5, K2, Z0
+	VMOVUPS   64(DI), Z6
+	VPMOVD2M  Z6, K2
+	VMOVAPS   Z5, K2, Z1
+	VMOVUPS   128(DI), Z6
+	VPMOVD2M  Z6, K2
+	VMOVAPS   Z5, K2, Z2
+	VMOVUPS   192(DI), Z6
+	VPMOVD2M  Z6, K2
+	VMOVAPS   Z5, K2, Z3
+	VMOVUPS.Z 256(DI), K1, Z6
+	VPMOVD2M  Z6, K2
+	VMOVAPS   Z5, K2, Z4
+	ADDQ      cRow+80(FP), DI
 	JMP       store
 
 not2:
 	CMPQ         finish+120(FP), $0x03
 	JNE          not3
-	VMOVSD       slope+128(FP), X16
-	VCVTSD2SS    X16, X16, X16
-	VBROADCASTSS X16, Z16
-	VMULPS       Z16, Z0, Z17
-	VMAXPS       Z0, Z17, Z0
-	VMULPS       Z16, Z1, Z17
-	VMAXPS       Z1, Z17, Z1
-	VMULPS       Z16, Z2, Z17
-	VMAXPS       Z2, Z17, Z2
-	VMULPS       Z16, Z3, Z17
-	VMAXPS       Z3, Z17, Z3
-	VMULPS       Z16, Z4, Z17
-	VMAXPS       Z4, Z17, Z4
-	VMULPS       Z16, Z5, Z17
-	VMAXPS       Z5, Z17, Z5
-	VMULPS       Z16, Z6, Z17
-	VMAXPS       Z6, Z17, Z6
-	VMULPS       Z16, Z7, Z17
-	VMAXPS       Z7, Z17, Z7
-	VMULPS       Z16, Z8, Z17
-	VMAXPS       Z8, Z17, Z8
-	VMULPS       Z16, Z9, Z17
-	VMAXPS       Z9, Z17, Z9
-	VMULPS       Z16, Z10, Z17
-	VMAXPS       Z10, Z17, Z10
-	VMULPS       Z16, Z11, Z17
-	VMAXPS       Z11, Z17, Z11
-	VMULPS       Z16, Z12, Z17
-	VMAXPS       Z12, Z17, Z12
-	VMULPS       Z16, Z13, Z17
-	VMAXPS       Z13, Z17, Z13
-	VMULPS       Z16, Z14, Z17
-	VMAXPS       Z14, Z17, Z14
-	VMULPS       Z16, Z15, Z16
-	VMAXPS       Z15, Z16, Z15
+	VMOVSD       slope+128(FP), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Z5
+	VMULPS       Z5, Z0, Z6
+	VMAXPS       Z0, Z6, Z0
+	VMULPS       Z5, Z1, Z6
+	VMAXPS       Z1, Z6, Z1
+	VMULPS       Z5, Z2, Z6
+	VMAXPS       Z2, Z6, Z2
+	VMULPS       Z5, Z3, Z6
+	VMAXPS       Z3, Z6, Z3
+	VMULPS       Z5, Z4, Z5
+	VMAXPS       Z4, Z5, Z4
 	JMP          store
 
 not3:
 	CMPQ         finish+120(FP), $0x04
 	JNE          not4
-	VMOVSD       slope+128(FP), X16
-	VCVTSD2SS    X16, X16, X16
-	VBROADCASTSS X16, Z16
-	VMOVUPS      (R8), Z17
-	VMULPS       Z16, Z0, Z18
-	VPMOVD2M     Z17, K2
-	VMOVAPS      Z18, K2, Z0
-	VMOVUPS      64(R8), Z17
-	VMULPS       Z16, Z1, Z18
-	VPMOVD2M     Z17, K2
-	VMOVAPS      Z18, K2, Z1
-	VMOVUPS      128(R8), Z17
-	VMULPS       Z16, Z2, Z18
-	VPMOVD2M     Z17, K2
-	VMOVAPS      Z18, K2, Z2
-	VMOVUPS.Z    192(R8), K1, Z17
-	VMULPS       Z16, Z3, Z18
-	VPMOVD2M     Z17, K2
-	VMOVAPS      Z18, K2, Z3
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z17
-	VMULPS       Z16, Z4, Z18
-	VPMOVD2M     Z17, K2
-	VMOVAPS      Z18, K2, Z4
-	VMOVUPS      64(R8), Z17
-	VMULPS       Z16, Z5, Z18
-	VPMOVD2M     Z17, K2
-	VMOVAPS      Z18, K2, Z5
-	VMOVUPS      128(R8), Z17
-	VMULPS       Z16, Z6, Z18
-	VPMOVD2M     Z17, K2
-	VMOVAPS      Z18, K2, Z6
-	VMOVUPS.Z    192(R8), K1, Z17
-	VMULPS       Z16, Z7, Z18
-	VPMOVD2M     Z17, K2
-	VMOVAPS      Z18, K2, Z7
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z17
-	VMULPS       Z16, Z8, Z18
-	VPMOVD2M     Z17, K2
-	VMOVAPS      Z18, K2, Z8
-	VMOVUPS      64(R8), Z17
-	VMULPS       Z16, Z9, Z18
-	VPMOVD2M     Z17, K2
-	VMOVAPS      Z18, K2, Z9
-	VMOVUPS      128(R8), Z17
-	VMULPS       Z16, Z10, Z18
-	VPMOVD2M     Z17, K2
-	VMOVAPS      Z18, K2, Z10
-	VMOVUPS.Z    192(R8), K1, Z17
-	VMULPS       Z16, Z11, Z18
-	VPMOVD2M     Z17, K2
-	VMOVAPS      Z18, K2, Z11
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z17
-	VMULPS       Z16, Z12, Z18
-	VPMOVD2M     Z17, K2
-	VMOVAPS      Z18, K2, Z12
-	VMOVUPS      64(R8), Z17
-	VMULPS       Z16, Z13, Z18
-	VPMOVD2M     Z17, K2
-	VMOVAPS      Z18, K2, Z13
-	VMOVUPS      128(R8), Z17
-	VMULPS       Z16, Z14, Z18
-	VPMOVD2M     Z17, K2
-	VMOVAPS      Z18, K2, Z14
-	VMOVUPS.Z    192(R8), K1, Z17
-	VMULPS       Z16, Z15, Z16
-	VPMOVD2M     Z17, K2
-	VMOVAPS      Z16, K2, Z15
-	ADDQ         cRow+80(FP), R8
+	VMOVSD       slope+128(FP), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Z5
+	VMOVUPS      (DI), Z6
+	VMULPS       Z5, Z0, Z7
+	VPMOVD2M     Z6, K2
+	VMOVAPS      Z7, K2, Z0
+	VMOVUPS      64(DI), Z6
+	VMULPS       Z5, Z1, Z7
+	VPMOVD2M     Z6, K2
+	VMOVAPS      Z7, K2, Z1
+	VMOVUPS      128(DI), Z6
+	VMULPS       Z5, Z2, Z7
+	VPMOVD2M     Z6, K2
+	VMOVAPS      Z7, K2, Z2
+	VMOVUPS      192(DI), Z6
+	VMULPS       Z5, Z3, Z7
+	VPMOVD2M     Z6, K2
+	VMOVAPS      Z7, K2, Z3
+	VMOVUPS.Z    256(DI), K1, Z6
+	VMULPS       Z5, Z4, Z5
+	VPMOVD2M     Z6, K2
+	VMOVAPS      Z5, K2, Z4
+	ADDQ         cRow+80(FP), DI
 	JMP          store
 
 not4:
 store:
 	CMPQ    last+112(FP), $0x40
 	JNE     edge
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	VMOVUPS Z2, 128(SI)
-	VMOVUPS Z3, 192(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
-	VMOVUPS Z6, 128(SI)
-	VMOVUPS Z7, 192(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z8, (SI)
-	VMOVUPS Z9, 64(SI)
-	VMOVUPS Z10, 128(SI)
-	VMOVUPS Z11, 192(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z12, (SI)
-	VMOVUPS Z13, 64(SI)
-	VMOVUPS Z14, 128(SI)
-	VMOVUPS Z15, 192(SI)
-	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	VMOVUPS Z3, 192(BX)
+	VMOVUPS Z4, 256(BX)
+	ADDQ    cRow+80(FP), BX
 	JMP     stored
 
 edge:
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	VMOVUPS Z2, 128(SI)
-	VMOVUPS Z3, K1, 192(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
-	VMOVUPS Z6, 128(SI)
-	VMOVUPS Z7, K1, 192(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z8, (SI)
-	VMOVUPS Z9, 64(SI)
-	VMOVUPS Z10, 128(SI)
-	VMOVUPS Z11, K1, 192(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z12, (SI)
-	VMOVUPS Z13, 64(SI)
-	VMOVUPS Z14, 128(SI)
-	VMOVUPS Z15, K1, 192(SI)
-	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	VMOVUPS Z3, 192(BX)
+	VMOVUPS Z4, K1, 256(BX)
+	ADDQ    cRow+80(FP), BX
 
 stored:
-	ADDQ $-1, R9
-	CMPQ R9, $0x01
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
 	JGE  tile
 
 tileDone:
 	VZEROUPPER
 	RET
 
-// func tile2x4AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile1x6AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile2x4AVX512F32(SB), NOSPLIT, $8-136
+TEXT ·tile1x6AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
-	MOVQ     aCol+32(FP), CX
-	MOVQ     bRow+48(FP), DX
-	MOVQ     a+16(FP), BX
-	MOVQ     c+72(FP), SI
-	MOVQ     addend+88(FP), DI
-	MOVQ     gate+104(FP), R8
-	LEAQ     masks<>+0(SB), R9
-	SUBQ     last+112(FP), R9
-	VMOVUPS  64(R9), Z0
+	MOVQ     aCol+32(FP), AX
+	MOVQ     bRow+48(FP), CX
+	MOVQ     a+16(FP), DX
+	MOVQ     c+72(FP), BX
+	MOVQ     addend+88(FP), SI
+	MOVQ     gate+104(FP), DI
+	LEAQ     masks<>+0(SB), R8
+	SUBQ     last+112(FP), R8
+	VMOVUPS  64(R8), Z0
 	VPMOVD2M Z0, K1
-	MOVQ     count+0(FP), R9
-	CMPQ     R9, $0x01
+	MOVQ     count+0(FP), R8
+	CMPQ     R8, $0x01
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS   128(DI), Z2
-	VMOVUPS.Z 192(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS   64(DI), Z5
-	VMOVUPS   128(DI), Z6
-	VMOVUPS.Z 192(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
+	VMOVUPS   (SI), Z0
+	VMOVUPS   64(SI), Z1
+	VMOVUPS   128(SI), Z2
+	VMOVUPS   192(SI), Z3
+	VMOVUPS   256(SI), Z4
+	VMOVUPS.Z 320(SI), K1, Z5
+	ADDQ      addendRow+96(FP), SI
+	MOVQ      terms+56(FP), R9
+	MOVQ      termCount+64(FP), R10
+	MOVQ      R10, (SP)
 	CMPQ      (SP), $0x01
 	JLT       termDone
 
 term:
-	MOVQ (R10), R11
+	MOVQ (R9), R10
+	SHLQ $0x02, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
 	SHLQ $0x02, R11
-	ADDQ BX, R11
-	MOVQ 8(R10), R12
-	SHLQ $0x02, R12
-	ADDQ b+40(FP), R12
-	MOVQ k+8(FP), R13
-	CMPQ R13, $0x04
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VMOVUPS      128(R12), Z10
-	VMOVUPS      192(R12), Z11
-	VBROADCASTSS (R11), Z12
-	VFMADD231PS  Z8, Z12, Z0
-	VFMADD231PS  Z9, Z12, Z1
-	VFMADD231PS  Z10, Z12, Z2
-	VFMADD231PS  Z11, Z12, Z3
-	VBROADCASTSS (R11)(AX*1), Z12
-	VFMADD231PS  Z8, Z12, Z4
-	VFMADD231PS  Z9, Z12, Z5
-	VFMADD231PS  Z10, Z12, Z6
-	VFMADD231PS  Z11, Z12, Z7
-	ADDQ         DX, R12
+	VMOVUPS      (R11), Z6
+	VMOVUPS      64(R11), Z7
+	VMOVUPS      128(R11), Z8
+	VMOVUPS      192(R11), Z9
+	VBROADCASTSS (R10), Z10
+	VFMADD231PS  Z6, Z10, Z0
+	VFMADD231PS  Z7, Z10, Z1
+	VFMADD231PS  Z8, Z10, Z2
+	VFMADD231PS  Z9, Z10, Z3
+	VMOVUPS      256(R11), Z6
+	VMOVUPS      320(R11), Z7
+	VBROADCASTSS (R10), Z8
+	VFMADD231PS  Z6, Z8, Z4
+	VFMADD231PS  Z7, Z8, Z5
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VMOVUPS      128(R12), Z10
-	VMOVUPS      192(R12), Z11
-	VBROADCASTSS (R11), Z12
-	VFMADD231PS  Z8, Z12, Z0
-	VFMADD231PS  Z9, Z12, Z1
-	VFMADD231PS  Z10, Z12, Z2
-	VFMADD231PS  Z11, Z12, Z3
-	VBROADCASTSS (R11)(AX*1), Z12
-	VFMADD231PS  Z8, Z12, Z4
-	VFMADD231PS  Z9, Z12, Z5
-	VFMADD231PS  Z10, Z12, Z6
-	VFMADD231PS  Z11, Z12, Z7
-	ADDQ         DX, R12
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z6
+	VMOVUPS      64(R11), Z7
+	VMOVUPS      128(R11), Z8
+	VMOVUPS      192(R11), Z9
+	VBROADCASTSS (R10), Z10
+	VFMADD231PS  Z6, Z10, Z0
+	VFMADD231PS  Z7, Z10, Z1
+	VFMADD231PS  Z8, Z10, Z2
+	VFMADD231PS  Z9, Z10, Z3
+	VMOVUPS      256(R11), Z6
+	VMOVUPS      320(R11), Z7
+	VBROADCASTSS (R10), Z8
+	VFMADD231PS  Z6, Z8, Z4
+	VFMADD231PS  Z7, Z8, Z5
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VMOVUPS      128(R12), Z10
-	VMOVUPS      192(R12), Z11
-	VBROADCASTSS (R11), Z12
-	VFMADD231PS  Z8, Z12, Z0
-	VFMADD231PS  Z9, Z12, Z1
-	VFMADD231PS  Z10, Z12, Z2
-	VFMADD231PS  Z11, Z12, Z3
-	VBROADCASTSS (R11)(AX*1), Z12
-	VFMADD231PS  Z8, Z12, Z4
-	VFMADD231PS  Z9, Z12, Z5
-	VFMADD231PS  Z10, Z12, Z6
-	VFMADD231PS  Z11, Z12, Z7
-	ADDQ         DX, R12
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z6
+	VMOVUPS      64(R11), Z7
+	VMOVUPS      128(R11), Z8
+	VMOVUPS      192(R11), Z9
+	VBROADCASTSS (R10), Z10
+	VFMADD231PS  Z6, Z10, Z0
+	VFMADD231PS  Z7, Z10, Z1
+	VFMADD231PS  Z8, Z10, Z2
+	VFMADD231PS  Z9, Z10, Z3
+	VMOVUPS      256(R11), Z6
+	VMOVUPS      320(R11), Z7
+	VBROADCASTSS (R10), Z8
+	VFMADD231PS  Z6, Z8, Z4
+	VFMADD231PS  Z7, Z8, Z5
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VMOVUPS      128(R12), Z10
-	VMOVUPS      192(R12), Z11
-	VBROADCASTSS (R11), Z12
-	VFMADD231PS  Z8, Z12, Z0
-	VFMADD231PS  Z9, Z12, Z1
-	VFMADD231PS  Z10, Z12, Z2
-	VFMADD231PS  Z11, Z12, Z3
-	VBROADCASTSS (R11)(AX*1), Z12
-	VFMADD231PS  Z8, Z12, Z4
-	VFMADD231PS  Z9, Z12, Z5
-	VFMADD231PS  Z10, Z12, Z6
-	VFMADD231PS  Z11, Z12, Z7
-	ADDQ         DX, R12
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z6
+	VMOVUPS      64(R11), Z7
+	VMOVUPS      128(R11), Z8
+	VMOVUPS      192(R11), Z9
+	VBROADCASTSS (R10), Z10
+	VFMADD231PS  Z6, Z10, Z0
+	VFMADD231PS  Z7, Z10, Z1
+	VFMADD231PS  Z8, Z10, Z2
+	VFMADD231PS  Z9, Z10, Z3
+	VMOVUPS      256(R11), Z6
+	VMOVUPS      320(R11), Z7
+	VBROADCASTSS (R10), Z8
+	VFMADD231PS  Z6, Z8, Z4
+	VFMADD231PS  Z7, Z8, Z5
 	ADDQ         CX, R11
-	ADDQ         $-4, R13
-	CMPQ         R13, $0x04
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
 	JGE          by4
 
 by4Done:
-	CMPQ R13, $0x01
+	CMPQ R12, $0x01
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VMOVUPS      128(R12), Z10
-	VMOVUPS      192(R12), Z11
-	VBROADCASTSS (R11), Z12
-	VFMADD231PS  Z8, Z12, Z0
-	VFMADD231PS  Z9, Z12, Z1
-	VFMADD231PS  Z10, Z12, Z2
-	VFMADD231PS  Z11, Z12, Z3
-	VBROADCASTSS (R11)(AX*1), Z12
-	VFMADD231PS  Z8, Z12, Z4
-	VFMADD231PS  Z9, Z12, Z5
-	VFMADD231PS  Z10, Z12, Z6
-	VFMADD231PS  Z11, Z12, Z7
-	ADDQ         DX, R12
+	VMOVUPS      (R11), Z6
+	VMOVUPS      64(R11), Z7
+	VMOVUPS      128(R11), Z8
+	VMOVUPS      192(R11), Z9
+	VBROADCASTSS (R10), Z10
+	VFMADD231PS  Z6, Z10, Z0
+	VFMADD231PS  Z7, Z10, Z1
+	VFMADD231PS  Z8, Z10, Z2
+	VFMADD231PS  Z9, Z10, Z3
+	VMOVUPS      256(R11), Z6
+	VMOVUPS      320(R11), Z7
+	VBROADCASTSS (R10), Z8
+	VFMADD231PS  Z6, Z8, Z4
+	VFMADD231PS  Z7, Z8, Z5
 	ADDQ         CX, R11
-	ADDQ         $-1, R13
-	CMPQ         R13, $0x01
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
 	JGE          by1
 
 by1Done:
-	ADDQ $+16, R10
+	ADDQ $+16, R9
 	ADDQ $-1, (SP)
 	CMPQ (SP), $0x01
 	JGE  term
 
 termDone:
-	ADDQ aRow+24(FP), BX
-	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z6
+	VMAXPS       Z0, Z6, Z0
+	VMAXPS       Z1, Z6, Z1
+	VMAXPS       Z2, Z6, Z2
+	VMAXPS       Z3, Z6, Z3
+	VMAXPS       Z4, Z6, Z4
+	VMAXPS       Z5, Z6, Z5
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z6, Z6, Z6
+	VMOVUPS   (DI), Z7
+	VPMOVD2M  Z7, K2
+	VMOVAPS   Z6, K2, Z0
+	VMOVUPS   64(DI), Z7
+	VPMOVD2M  Z7, K2
+	VMOVAPS   Z6, K2, Z1
+	VMOVUPS   128(DI), Z7
+	VPMOVD2M  Z7, K2
+	VMOVAPS   Z6, K2, Z2
+	VMOVUPS   192(DI), Z7
+	VPMOVD2M  Z7, K2
+	VMOVAPS   Z6, K2, Z3
+	VMOVUPS   256(DI), Z7
+	VPMOVD2M  Z7, K2
+	VMOVAPS   Z6, K2, Z4
+	VMOVUPS.Z 320(DI), K1, Z7
+	VPMOVD2M  Z7, K2
+	VMOVAPS   Z6, K2, Z5
+	ADDQ      cRow+80(FP), DI
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X6
+	VCVTSD2SS    X6, X6, X6
+	VBROADCASTSS X6, Z6
+	VMULPS       Z6, Z0, Z7
+	VMAXPS       Z0, Z7, Z0
+	VMULPS       Z6, Z1, Z7
+	VMAXPS       Z1, Z7, Z1
+	VMULPS       Z6, Z2, Z7
+	VMAXPS       Z2, Z7, Z2
+	VMULPS       Z6, Z3, Z7
+	VMAXPS       Z3, Z7, Z3
+	VMULPS       Z6, Z4, Z7
+	VMAXPS       Z4, Z7, Z4
+	VMULPS       Z6, Z5, Z6
+	VMAXPS       Z5, Z6, Z5
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X6
+	VCVTSD2SS    X6, X6, X6
+	VBROADCASTSS X6, Z6
+	VMOVUPS      (DI), Z7
+	VMULPS       Z6, Z0, Z8
+	VPMOVD2M     Z7, K2
+	VMOVAPS      Z8, K2, Z0
+	VMOVUPS      64(DI), Z7
+	VMULPS       Z6, Z1, Z8
+	VPMOVD2M     Z7, K2
+	VMOVAPS      Z8, K2, Z1
+	VMOVUPS      128(DI), Z7
+	VMULPS       Z6, Z2, Z8
+	VPMOVD2M     Z7, K2
+	VMOVAPS      Z8, K2, Z2
+	VMOVUPS      192(DI), Z7
+	VMULPS       Z6, Z3, Z8
+	VPMOVD2M     Z7, K2
+	VMOVAPS      Z8, K2, Z3
+	VMOVUPS      256(DI), Z7
+	VMULPS       Z6, Z4, Z8
+	VPMOVD2M     Z7, K2
+	VMOVAPS      Z8, K2, Z4
+	VMOVUPS.Z    320(DI), K1, Z7
+	VMULPS       Z6, Z5, Z6
+	VPMOVD2M     Z7, K2
+	VMOVAPS      Z6, K2, Z5
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	VMOVUPS Z3, 192(BX)
+	VMOVUPS Z4, 256(BX)
+	VMOVUPS Z5, 320(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	VMOVUPS Z3, 192(BX)
+	VMOVUPS Z4, 256(BX)
+	VMOVUPS Z5, K1, 320(BX)
+	ADDQ    cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile1x7AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile1x7AVX512F32(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), AX
+	MOVQ     bRow+48(FP), CX
+	MOVQ     a+16(FP), DX
+	MOVQ     c+72(FP), BX
+	MOVQ     addend+88(FP), SI
+	MOVQ     gate+104(FP), DI
+	LEAQ     masks<>+0(SB), R8
+	SUBQ     last+112(FP), R8
+	VMOVUPS  64(R8), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R8
+	CMPQ     R8, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS   (SI), Z0
+	VMOVUPS   64(SI), Z1
+	VMOVUPS   128(SI), Z2
+	VMOVUPS   192(SI), Z3
+	VMOVUPS   256(SI), Z4
+	VMOVUPS   320(SI), Z5
+	VMOVUPS.Z 384(SI), K1, Z6
+	ADDQ      addendRow+96(FP), SI
+	MOVQ      terms+56(FP), R9
+	MOVQ      termCount+64(FP), R10
+	MOVQ      R10, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x02, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x02, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Z7
+	VMOVUPS      64(R11), Z8
+	VMOVUPS      128(R11), Z9
+	VMOVUPS      192(R11), Z10
+	VBROADCASTSS (R10), Z11
+	VFMADD231PS  Z7, Z11, Z0
+	VFMADD231PS  Z8, Z11, Z1
+	VFMADD231PS  Z9, Z11, Z2
+	VFMADD231PS  Z10, Z11, Z3
+	VMOVUPS      256(R11), Z7
+	VMOVUPS      320(R11), Z8
+	VMOVUPS      384(R11), Z9
+	VBROADCASTSS (R10), Z10
+	VFMADD231PS  Z7, Z10, Z4
+	VFMADD231PS  Z8, Z10, Z5
+	VFMADD231PS  Z9, Z10, Z6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z7
+	VMOVUPS      64(R11), Z8
+	VMOVUPS      128(R11), Z9
+	VMOVUPS      192(R11), Z10
+	VBROADCASTSS (R10), Z11
+	VFMADD231PS  Z7, Z11, Z0
+	VFMADD231PS  Z8, Z11, Z1
+	VFMADD231PS  Z9, Z11, Z2
+	VFMADD231PS  Z10, Z11, Z3
+	VMOVUPS      256(R11), Z7
+	VMOVUPS      320(R11), Z8
+	VMOVUPS      384(R11), Z9
+	VBROADCASTSS (R10), Z10
+	VFMADD231PS  Z7, Z10, Z4
+	VFMADD231PS  Z8, Z10, Z5
+	VFMADD231PS  Z9, Z10, Z6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z7
+	VMOVUPS      64(R11), Z8
+	VMOVUPS      128(R11), Z9
+	VMOVUPS      192(R11), Z10
+	VBROADCASTSS (R10), Z11
+	VFMADD231PS  Z7, Z11, Z0
+	VFMADD231PS  Z8, Z11, Z1
+	VFMADD231PS  Z9, Z11, Z2
+	VFMADD231PS  Z10, Z11, Z3
+	VMOVUPS      256(R11), Z7
+	VMOVUPS      320(R11), Z8
+	VMOVUPS      384(R11), Z9
+	VBROADCASTSS (R10), Z10
+	VFMADD231PS  Z7, Z10, Z4
+	VFMADD231PS  Z8, Z10, Z5
+	VFMADD231PS  Z9, Z10, Z6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z7
+	VMOVUPS      64(R11), Z8
+	VMOVUPS      128(R11), Z9
+	VMOVUPS      192(R11), Z10
+	VBROADCASTSS (R10), Z11
+	VFMADD231PS  Z7, Z11, Z0
+	VFMADD231PS  Z8, Z11, Z1
+	VFMADD231PS  Z9, Z11, Z2
+	VFMADD231PS  Z10, Z11, Z3
+	VMOVUPS      256(R11), Z7
+	VMOVUPS      320(R11), Z8
+	VMOVUPS      384(R11), Z9
+	VBROADCASTSS (R10), Z10
+	VFMADD231PS  Z7, Z10, Z4
+	VFMADD231PS  Z8, Z10, Z5
+	VFMADD231PS  Z9, Z10, Z6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Z7
+	VMOVUPS      64(R11), Z8
+	VMOVUPS      128(R11), Z9
+	VMOVUPS      192(R11), Z10
+	VBROADCASTSS (R10), Z11
+	VFMADD231PS  Z7, Z11, Z0
+	VFMADD231PS  Z8, Z11, Z1
+	VFMADD231PS  Z9, Z11, Z2
+	VFMADD231PS  Z10, Z11, Z3
+	VMOVUPS      256(R11), Z7
+	VMOVUPS      320(R11), Z8
+	VMOVUPS      384(R11), Z9
+	VBROADCASTSS (R10), Z10
+	VFMADD231PS  Z7, Z10, Z4
+	VFMADD231PS  Z8, Z10, Z5
+	VFMADD231PS  Z9, Z10, Z6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSS bits8000000080000000<>+0(SB), Z7
+	VMAXPS       Z0, Z7, Z0
+	VMAXPS       Z1, Z7, Z1
+	VMAXPS       Z2, Z7, Z2
+	VMAXPS       Z3, Z7, Z3
+	VMAXPS       Z4, Z7, Z4
+	VMAXPS       Z5, Z7, Z5
+	VMAXPS       Z6, Z7, Z6
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z7, Z7, Z7
+	VMOVUPS   (DI), Z8
+	VPMOVD2M  Z8, K2
+	VMOVAPS   Z7, K2, Z0
+	VMOVUPS   64(DI), Z8
+	VPMOVD2M  Z8, K2
+	VMOVAPS   Z7, K2, Z1
+	VMOVUPS   128(DI), Z8
+	VPMOVD2M  Z8, K2
+	VMOVAPS   Z7, K2, Z2
+	VMOVUPS   192(DI), Z8
+	VPMOVD2M  Z8, K2
+	VMOVAPS   Z7, K2, Z3
+	VMOVUPS   256(DI), Z8
+	VPMOVD2M  Z8, K2
+	VMOVAPS   Z7, K2, Z4
+	VMOVUPS   320(DI), Z8
+	VPMOVD2M  Z8, K2
+	VMOVAPS   Z7, K2, Z5
+	VMOVUPS.Z 384(DI), K1, Z8
+	VPMOVD2M  Z8, K2
+	VMOVAPS   Z7, K2, Z6
+	ADDQ      cRow+80(FP), DI
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X7
+	VCVTSD2SS    X7, X7, X7
+	VBROADCASTSS X7, Z7
+	VMULPS       Z7, Z0, Z8
+	VMAXPS       Z0, Z8, Z0
+	VMULPS       Z7, Z1, Z8
+	VMAXPS       Z1, Z8, Z1
+	VMULPS       Z7, Z2, Z8
+	VMAXPS       Z2, Z8, Z2
+	VMULPS       Z7, Z3, Z8
+	VMAXPS       Z3, Z8, Z3
+	VMULPS       Z7, Z4, Z8
+	VMAXPS       Z4, Z8, Z4
+	VMULPS       Z7, Z5, Z8
+	VMAXPS       Z5, Z8, Z5
+	VMULPS       Z7, Z6, Z7
+	VMAXPS       Z6, Z7, Z6
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X7
+	VCVTSD2SS    X7, X7, X7
+	VBROADCASTSS X7, Z7
+	VMOVUPS      (DI), Z8
+	VMULPS       Z7, Z0, Z9
+	VPMOVD2M     Z8, K2
+	VMOVAPS      Z9, K2, Z0
+	VMOVUPS      64(DI), Z8
+	VMULPS       Z7, Z1, Z9
+	VPMOVD2M     Z8, K2
+	VMOVAPS      Z9, K2, Z1
+	VMOVUPS      128(DI), Z8
+	VMULPS       Z7, Z2, Z9
+	VPMOVD2M     Z8, K2
+	VMOVAPS      Z9, K2, Z2
+	VMOVUPS      192(DI), Z8
+	VMULPS       Z7, Z3, Z9
+	VPMOVD2M     Z8, K2
+	VMOVAPS      Z9, K2, Z3
+	VMOVUPS      256(DI), Z8
+	VMULPS       Z7, Z4, Z9
+	VPMOVD2M     Z8, K2
+	VMOVAPS      Z9, K2, Z4
+	VMOVUPS      320(DI), Z8
+	VMULPS       Z7, Z5, Z9
+	VPMOVD2M     Z8, K2
+	VMOVAPS      Z9, K2, Z5
+	VMOVUPS.Z    384(DI), K1, Z8
+	VMULPS       Z7, Z6, Z7
+	VPMOVD2M     Z8, K2
+	VMOVAPS      Z7, K2, Z6
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	VMOVUPS Z3, 192(BX)
+	VMOVUPS Z4, 256(BX)
+	VMOVUPS Z5, 320(BX)
+	VMOVUPS Z6, 384(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	VMOVUPS Z3, 192(BX)
+	VMOVUPS Z4, 256(BX)
+	VMOVUPS Z5, 320(BX)
+	VMOVUPS Z6, K1, 384(BX)
+	ADDQ    cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile1x8AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile1x8AVX512F32(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), AX
+	MOVQ     bRow+48(FP), CX
+	MOVQ     a+16(FP), DX
+	MOVQ     c+72(FP), BX
+	MOVQ     addend+88(FP), SI
+	MOVQ     gate+104(FP), DI
+	LEAQ     masks<>+0(SB), R8
+	SUBQ     last+112(FP), R8
+	VMOVUPS  64(R8), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R8
+	CMPQ     R8, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS   (SI), Z0
+	VMOVUPS   64(SI), Z1
+	VMOVUPS   128(SI), Z2
+	VMOVUPS   192(SI), Z3
+	VMOVUPS   256(SI), Z4
+	VMOVUPS   320(SI), Z5
+	VMOVUPS   384(SI), Z6
+	VMOVUPS.Z 448(SI), K1, Z7
+	ADDQ      addendRow+96(FP), SI
+	MOVQ      terms+56(FP), R9
+	MOVQ      termCount+64(FP), R10
+	MOVQ      R10, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x02, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x02, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Z8
+	VMOVUPS      64(R11), Z9
+	VMOVUPS      128(R11), Z10
+	VMOVUPS      192(R11), Z11
+	VBROADCASTSS (R10), Z12
+	VFMADD231PS  Z8, Z12, Z0
+	VFMADD231PS  Z9, Z12, Z1
+	VFMADD231PS  Z10, Z12, Z2
+	VFMADD231PS  Z11, Z12, Z3
+	VMOVUPS      256(R11), Z8
+	VMOVUPS      320(R11), Z9
+	VMOVUPS      384(R11), Z10
+	VMOVUPS      448(R11), Z11
+	VBROADCASTSS (R10), Z12
+	VFMADD231PS  Z8, Z12, Z4
+	VFMADD231PS  Z9, Z12, Z5
+	VFMADD231PS  Z10, Z12, Z6
+	VFMADD231PS  Z11, Z12, Z7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z8
+	VMOVUPS      64(R11), Z9
+	VMOVUPS      128(R11), Z10
+	VMOVUPS      192(R11), Z11
+	VBROADCASTSS (R10), Z12
+	VFMADD231PS  Z8, Z12, Z0
+	VFMADD231PS  Z9, Z12, Z1
+	VFMADD231PS  Z10, Z12, Z2
+	VFMADD231PS  Z11, Z12, Z3
+	VMOVUPS      256(R11), Z8
+	VMOVUPS      320(R11), Z9
+	VMOVUPS      384(R11), Z10
+	VMOVUPS      448(R11), Z11
+	VBROADCASTSS (R10), Z12
+	VFMADD231PS  Z8, Z12, Z4
+	VFMADD231PS  Z9, Z12, Z5
+	VFMADD231PS  Z10, Z12, Z6
+	VFMADD231PS  Z11, Z12, Z7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z8
+	VMOVUPS      64(R11), Z9
+	VMOVUPS      128(R11), Z10
+	VMOVUPS      192(R11), Z11
+	VBROADCASTSS (R10), Z12
+	VFMADD231PS  Z8, Z12, Z0
+	VFMADD231PS  Z9, Z12, Z1
+	VFMADD231PS  Z10, Z12, Z2
+	VFMADD231PS  Z11, Z12, Z3
+	VMOVUPS      256(R11), Z8
+	VMOVUPS      320(R11), Z9
+	VMOVUPS      384(R11), Z10
+	VMOVUPS      448(R11), Z11
+	VBROADCASTSS (R10), Z12
+	VFMADD231PS  Z8, Z12, Z4
+	VFMADD231PS  Z9, Z12, Z5
+	VFMADD231PS  Z10, Z12, Z6
+	VFMADD231PS  Z11, Z12, Z7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z8
+	VMOVUPS      64(R11), Z9
+	VMOVUPS      128(R11), Z10
+	VMOVUPS      192(R11), Z11
+	VBROADCASTSS (R10), Z12
+	VFMADD231PS  Z8, Z12, Z0
+	VFMADD231PS  Z9, Z12, Z1
+	VFMADD231PS  Z10, Z12, Z2
+	VFMADD231PS  Z11, Z12, Z3
+	VMOVUPS      256(R11), Z8
+	VMOVUPS      320(R11), Z9
+	VMOVUPS      384(R11), Z10
+	VMOVUPS      448(R11), Z11
+	VBROADCASTSS (R10), Z12
+	VFMADD231PS  Z8, Z12, Z4
+	VFMADD231PS  Z9, Z12, Z5
+	VFMADD231PS  Z10, Z12, Z6
+	VFMADD231PS  Z11, Z12, Z7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Z8
+	VMOVUPS      64(R11), Z9
+	VMOVUPS      128(R11), Z10
+	VMOVUPS      192(R11), Z11
+	VBROADCASTSS (R10), Z12
+	VFMADD231PS  Z8, Z12, Z0
+	VFMADD231PS  Z9, Z12, Z1
+	VFMADD231PS  Z10, Z12, Z2
+	VFMADD231PS  Z11, Z12, Z3
+	VMOVUPS      256(R11), Z8
+	VMOVUPS      320(R11), Z9
+	VMOVUPS      384(R11), Z10
+	VMOVUPS      448(R11), Z11
+	VBROADCASTSS (R10), Z12
+	VFMADD231PS  Z8, Z12, Z4
+	VFMADD231PS  Z9, Z12, Z5
+	VFMADD231PS  Z10, Z12, Z6
+	VFMADD231PS  Z11, Z12, Z7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
 	CMPQ finish+120(FP), $0x00
 	JNE  not0
 	JMP  store
@@ -16372,32 +31979,31 @@ not1:
 	CMPQ      finish+120(FP), $0x02
 	JNE       not2
 	VXORPS    Z8, Z8, Z8
-	VMOVUPS   (R8), Z9
+	VMOVUPS   (DI), Z9
 	VPMOVD2M  Z9, K2
 	VMOVAPS   Z8, K2, Z0
-	VMOVUPS   64(R8), Z9
+	VMOVUPS   64(DI), Z9
 	VPMOVD2M  Z9, K2
 	VMOVAPS   Z8, K2, Z1
-	VMOVUPS   128(R8), Z9
+	VMOVUPS   128(DI), Z9
 	VPMOVD2M  Z9, K2
 	VMOVAPS   Z8, K2, Z2
-	VMOVUPS.Z 192(R8), K1, Z9
+	VMOVUPS   192(DI), Z9
 	VPMOVD2M  Z9, K2
 	VMOVAPS   Z8, K2, Z3
-	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z9
+	VMOVUPS   256(DI), Z9
 	VPMOVD2M  Z9, K2
 	VMOVAPS   Z8, K2, Z4
-	VMOVUPS   64(R8), Z9
+	VMOVUPS   320(DI), Z9
 	VPMOVD2M  Z9, K2
 	VMOVAPS   Z8, K2, Z5
-	VMOVUPS   128(R8), Z9
+	VMOVUPS   384(DI), Z9
 	VPMOVD2M  Z9, K2
 	VMOVAPS   Z8, K2, Z6
-	VMOVUPS.Z 192(R8), K1, Z9
+	VMOVUPS.Z 448(DI), K1, Z9
 	VPMOVD2M  Z9, K2
 	VMOVAPS   Z8, K2, Z7
-	ADDQ      cRow+80(FP), R8
+	ADDQ      cRow+80(FP), DI
 	JMP       store
 
 not2:
@@ -16430,268 +32036,38 @@ not3:
 	VMOVSD       slope+128(FP), X8
 	VCVTSD2SS    X8, X8, X8
 	VBROADCASTSS X8, Z8
-	VMOVUPS      (R8), Z9
+	VMOVUPS      (DI), Z9
 	VMULPS       Z8, Z0, Z10
 	VPMOVD2M     Z9, K2
 	VMOVAPS      Z10, K2, Z0
-	VMOVUPS      64(R8), Z9
+	VMOVUPS      64(DI), Z9
 	VMULPS       Z8, Z1, Z10
 	VPMOVD2M     Z9, K2
 	VMOVAPS      Z10, K2, Z1
-	VMOVUPS      128(R8), Z9
+	VMOVUPS      128(DI), Z9
 	VMULPS       Z8, Z2, Z10
 	VPMOVD2M     Z9, K2
 	VMOVAPS      Z10, K2, Z2
-	VMOVUPS.Z    192(R8), K1, Z9
+	VMOVUPS      192(DI), Z9
 	VMULPS       Z8, Z3, Z10
 	VPMOVD2M     Z9, K2
 	VMOVAPS      Z10, K2, Z3
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z9
+	VMOVUPS      256(DI), Z9
 	VMULPS       Z8, Z4, Z10
 	VPMOVD2M     Z9, K2
 	VMOVAPS      Z10, K2, Z4
-	VMOVUPS      64(R8), Z9
+	VMOVUPS      320(DI), Z9
 	VMULPS       Z8, Z5, Z10
 	VPMOVD2M     Z9, K2
 	VMOVAPS      Z10, K2, Z5
-	VMOVUPS      128(R8), Z9
+	VMOVUPS      384(DI), Z9
 	VMULPS       Z8, Z6, Z10
 	VPMOVD2M     Z9, K2
 	VMOVAPS      Z10, K2, Z6
-	VMOVUPS.Z    192(R8), K1, Z9
+	VMOVUPS.Z    448(DI), K1, Z9
 	VMULPS       Z8, Z7, Z8
 	VPMOVD2M     Z9, K2
 	VMOVAPS      Z8, K2, Z7
-	ADDQ         cRow+80(FP), R8
-	JMP          store
-
-not4:
-store:
-	CMPQ    last+112(FP), $0x40
-	JNE     edge
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	VMOVUPS Z2, 128(SI)
-	VMOVUPS Z3, 192(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
-	VMOVUPS Z6, 128(SI)
-	VMOVUPS Z7, 192(SI)
-	ADDQ    cRow+80(FP), SI
-	JMP     stored
-
-edge:
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	VMOVUPS Z2, 128(SI)
-	VMOVUPS Z3, K1, 192(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
-	VMOVUPS Z6, 128(SI)
-	VMOVUPS Z7, K1, 192(SI)
-	ADDQ    cRow+80(FP), SI
-
-stored:
-	ADDQ $-1, R9
-	CMPQ R9, $0x01
-	JGE  tile
-
-tileDone:
-	VZEROUPPER
-	RET
-
-// func tile1x4AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile1x4AVX512F32(SB), NOSPLIT, $8-136
-	MOVQ     aRow+24(FP), AX
-	MOVQ     aCol+32(FP), AX
-	MOVQ     bRow+48(FP), CX
-	MOVQ     a+16(FP), DX
-	MOVQ     c+72(FP), BX
-	MOVQ     addend+88(FP), SI
-	MOVQ     gate+104(FP), DI
-	LEAQ     masks<>+0(SB), R8
-	SUBQ     last+112(FP), R8
-	VMOVUPS  64(R8), Z0
-	VPMOVD2M Z0, K1
-	MOVQ     count+0(FP), R8
-	CMPQ     R8, $0x01
-	JLT      tileDone
-
-tile:
-	VMOVUPS   (SI), Z0
-	VMOVUPS   64(SI), Z1
-	VMOVUPS   128(SI), Z2
-	VMOVUPS.Z 192(SI), K1, Z3
-	ADDQ      addendRow+96(FP), SI
-	MOVQ      terms+56(FP), R9
-	MOVQ      termCount+64(FP), R10
-	MOVQ      R10, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
-
-term:
-	MOVQ (R9), R10
-	SHLQ $0x02, R10
-	ADDQ DX, R10
-	MOVQ 8(R9), R11
-	SHLQ $0x02, R11
-	ADDQ b+40(FP), R11
-	MOVQ k+8(FP), R12
-	CMPQ R12, $0x04
-	JLT  by4Done
-
-by4:
-	VMOVUPS      (R11), Z4
-	VMOVUPS      64(R11), Z5
-	VMOVUPS      128(R11), Z6
-	VMOVUPS      192(R11), Z7
-	VBROADCASTSS (R10), Z8
-	VFMADD231PS  Z4, Z8, Z0
-	VFMADD231PS  Z5, Z8, Z1
-	VFMADD231PS  Z6, Z8, Z2
-	VFMADD231PS  Z7, Z8, Z3
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z4
-	VMOVUPS      64(R11), Z5
-	VMOVUPS      128(R11), Z6
-	VMOVUPS      192(R11), Z7
-	VBROADCASTSS (R10), Z8
-	VFMADD231PS  Z4, Z8, Z0
-	VFMADD231PS  Z5, Z8, Z1
-	VFMADD231PS  Z6, Z8, Z2
-	VFMADD231PS  Z7, Z8, Z3
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z4
-	VMOVUPS      64(R11), Z5
-	VMOVUPS      128(R11), Z6
-	VMOVUPS      192(R11), Z7
-	VBROADCASTSS (R10), Z8
-	VFMADD231PS  Z4, Z8, Z0
-	VFMADD231PS  Z5, Z8, Z1
-	VFMADD231PS  Z6, Z8, Z2
-	VFMADD231PS  Z7, Z8, Z3
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z4
-	VMOVUPS      64(R11), Z5
-	VMOVUPS      128(R11), Z6
-	VMOVUPS      192(R11), Z7
-	VBROADCASTSS (R10), Z8
-	VFMADD231PS  Z4, Z8, Z0
-	VFMADD231PS  Z5, Z8, Z1
-	VFMADD231PS  Z6, Z8, Z2
-	VFMADD231PS  Z7, Z8, Z3
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-4, R12
-	CMPQ         R12, $0x04
-	JGE          by4
-
-by4Done:
-	CMPQ R12, $0x01
-	JLT  by1Done
-
-by1:
-	VMOVUPS      (R11), Z4
-	VMOVUPS      64(R11), Z5
-	VMOVUPS      128(R11), Z6
-	VMOVUPS      192(R11), Z7
-	VBROADCASTSS (R10), Z8
-	VFMADD231PS  Z4, Z8, Z0
-	VFMADD231PS  Z5, Z8, Z1
-	VFMADD231PS  Z6, Z8, Z2
-	VFMADD231PS  Z7, Z8, Z3
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-1, R12
-	CMPQ         R12, $0x01
-	JGE          by1
-
-by1Done:
-	ADDQ $+16, R9
-	ADDQ $-1, (SP)
-	CMPQ (SP), $0x01
-	JGE  term
-
-termDone:
-	ADDQ aRow+24(FP), DX
-	CMPQ finish+120(FP), $0x00
-	JNE  not0
-	JMP  store
-
-not0:
-	CMPQ         finish+120(FP), $0x01
-	JNE          not1
-	VBROADCASTSS bits8000000080000000<>+0(SB), Z4
-	VMAXPS       Z0, Z4, Z0
-	VMAXPS       Z1, Z4, Z1
-	VMAXPS       Z2, Z4, Z2
-	VMAXPS       Z3, Z4, Z3
-	JMP          store
-
-not1:
-	CMPQ      finish+120(FP), $0x02
-	JNE       not2
-	VXORPS    Z4, Z4, Z4
-	VMOVUPS   (DI), Z5
-	VPMOVD2M  Z5, K2
-	VMOVAPS   Z4, K2, Z0
-	VMOVUPS   64(DI), Z5
-	VPMOVD2M  Z5, K2
-	VMOVAPS   Z4, K2, Z1
-	VMOVUPS   128(DI), Z5
-	VPMOVD2M  Z5, K2
-	VMOVAPS   Z4, K2, Z2
-	VMOVUPS.Z 192(DI), K1, Z5
-	VPMOVD2M  Z5, K2
-	VMOVAPS   Z4, K2, Z3
-	ADDQ      cRow+80(FP), DI
-	JMP       store
-
-not2:
-	CMPQ         finish+120(FP), $0x03
-	JNE          not3
-	VMOVSD       slope+128(FP), X4
-	VCVTSD2SS    X4, X4, X4
-	VBROADCASTSS X4, Z4
-	VMULPS       Z4, Z0, Z5
-	VMAXPS       Z0, Z5, Z0
-	VMULPS       Z4, Z1, Z5
-	VMAXPS       Z1, Z5, Z1
-	VMULPS       Z4, Z2, Z5
-	VMAXPS       Z2, Z5, Z2
-	VMULPS       Z4, Z3, Z4
-	VMAXPS       Z3, Z4, Z3
-	JMP          store
-
-not3:
-	CMPQ         finish+120(FP), $0x04
-	JNE          not4
-	VMOVSD       slope+128(FP), X4
-	VCVTSD2SS    X4, X4, X4
-	VBROADCASTSS X4, Z4
-	VMOVUPS      (DI), Z5
-	VMULPS       Z4, Z0, Z6
-	VPMOVD2M     Z5, K2
-	VMOVAPS      Z6, K2, Z0
-	VMOVUPS      64(DI), Z5
-	VMULPS       Z4, Z1, Z6
-	VPMOVD2M     Z5, K2
-	VMOVAPS      Z6, K2, Z1
-	VMOVUPS      128(DI), Z5
-	VMULPS       Z4, Z2, Z6
-	VPMOVD2M     Z5, K2
-	VMOVAPS      Z6, K2, Z2
-	VMOVUPS.Z    192(DI), K1, Z5
-	VMULPS       Z4, Z3, Z4
-	VPMOVD2M     Z5, K2
-	VMOVAPS      Z4, K2, Z3
 	ADDQ         cRow+80(FP), DI
 	JMP          store
 
@@ -16703,6 +32079,10 @@ store:
 	VMOVUPS Z1, 64(BX)
 	VMOVUPS Z2, 128(BX)
 	VMOVUPS Z3, 192(BX)
+	VMOVUPS Z4, 256(BX)
+	VMOVUPS Z5, 320(BX)
+	VMOVUPS Z6, 384(BX)
+	VMOVUPS Z7, 448(BX)
 	ADDQ    cRow+80(FP), BX
 	JMP     stored
 
@@ -16710,7 +32090,11 @@ edge:
 	VMOVUPS Z0, (BX)
 	VMOVUPS Z1, 64(BX)
 	VMOVUPS Z2, 128(BX)
-	VMOVUPS Z3, K1, 192(BX)
+	VMOVUPS Z3, 192(BX)
+	VMOVUPS Z4, 256(BX)
+	VMOVUPS Z5, 320(BX)
+	VMOVUPS Z6, 384(BX)
+	VMOVUPS Z7, K1, 448(BX)
 	ADDQ    cRow+80(FP), BX
 
 stored:
@@ -17676,6 +33060,1050 @@ termDone:
 	VZEROUPPER
 	RET
 
+// func tile1x1AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile1x1AVX512F64(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), AX
+	MOVQ     bRow+48(FP), CX
+	MOVQ     a+16(FP), DX
+	MOVQ     c+72(FP), BX
+	MOVQ     addend+88(FP), SI
+	MOVQ     gate+104(FP), DI
+	LEAQ     masks<>+0(SB), R8
+	SUBQ     last+112(FP), R8
+	VMOVUPS  64(R8), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R8
+	CMPQ     R8, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS.Z (SI), K1, Z0
+	ADDQ      addendRow+96(FP), SI
+	MOVQ      terms+56(FP), R9
+	MOVQ      termCount+64(FP), R10
+	MOVQ      R10, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x03, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x03, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Z1
+	VBROADCASTSD (R10), Z2
+	VFMADD231PD  Z1, Z2, Z0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z1
+	VBROADCASTSD (R10), Z2
+	VFMADD231PD  Z1, Z2, Z0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z1
+	VBROADCASTSD (R10), Z2
+	VFMADD231PD  Z1, Z2, Z0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z1
+	VBROADCASTSD (R10), Z2
+	VFMADD231PD  Z1, Z2, Z0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Z1
+	VBROADCASTSD (R10), Z2
+	VFMADD231PD  Z1, Z2, Z0
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z1
+	VMAXPD       Z0, Z1, Z0
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z1, Z1, Z1
+	VMOVUPS.Z (DI), K1, Z2
+	VPMOVQ2M  Z2, K2
+	VMOVAPD   Z1, K2, Z0
+	ADDQ      cRow+80(FP), DI
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X1
+	VBROADCASTSD X1, Z1
+	VMULPD       Z1, Z0, Z1
+	VMAXPD       Z0, Z1, Z0
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X1
+	VBROADCASTSD X1, Z1
+	VMOVUPS.Z    (DI), K1, Z2
+	VMULPD       Z1, Z0, Z1
+	VPMOVQ2M     Z2, K2
+	VMOVAPD      Z1, K2, Z0
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, K1, (BX)
+	ADDQ    cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile2x1AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile2x1AVX512F64(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS.Z (DI), K1, Z0
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z1
+	ADDQ      addendRow+96(FP), DI
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x03, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x03, R12
+	ADDQ b+40(FP), R12
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Z2
+	VBROADCASTSD (R11), Z3
+	VFMADD231PD  Z2, Z3, Z0
+	VBROADCASTSD (R11)(AX*1), Z3
+	VFMADD231PD  Z2, Z3, Z1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z2
+	VBROADCASTSD (R11), Z3
+	VFMADD231PD  Z2, Z3, Z0
+	VBROADCASTSD (R11)(AX*1), Z3
+	VFMADD231PD  Z2, Z3, Z1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z2
+	VBROADCASTSD (R11), Z3
+	VFMADD231PD  Z2, Z3, Z0
+	VBROADCASTSD (R11)(AX*1), Z3
+	VFMADD231PD  Z2, Z3, Z1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z2
+	VBROADCASTSD (R11), Z3
+	VFMADD231PD  Z2, Z3, Z0
+	VBROADCASTSD (R11)(AX*1), Z3
+	VFMADD231PD  Z2, Z3, Z1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R13, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Z2
+	VBROADCASTSD (R11), Z3
+	VFMADD231PD  Z2, Z3, Z0
+	VBROADCASTSD (R11)(AX*1), Z3
+	VFMADD231PD  Z2, Z3, Z1
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z2
+	VMAXPD       Z0, Z2, Z0
+	VMAXPD       Z1, Z2, Z1
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z2, Z2, Z2
+	VMOVUPS.Z (R8), K1, Z3
+	VPMOVQ2M  Z3, K2
+	VMOVAPD   Z2, K2, Z0
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z3
+	VPMOVQ2M  Z3, K2
+	VMOVAPD   Z2, K2, Z1
+	ADDQ      cRow+80(FP), R8
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X2
+	VBROADCASTSD X2, Z2
+	VMULPD       Z2, Z0, Z3
+	VMAXPD       Z0, Z3, Z0
+	VMULPD       Z2, Z1, Z2
+	VMAXPD       Z1, Z2, Z1
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X2
+	VBROADCASTSD X2, Z2
+	VMOVUPS.Z    (R8), K1, Z3
+	VMULPD       Z2, Z0, Z4
+	VPMOVQ2M     Z3, K2
+	VMOVAPD      Z4, K2, Z0
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z3
+	VMULPD       Z2, Z1, Z2
+	VPMOVQ2M     Z3, K2
+	VMOVAPD      Z2, K2, Z1
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z1, (SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z1, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile3x1AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile3x1AVX512F64(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS.Z (DI), K1, Z0
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z1
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z2
+	ADDQ      addendRow+96(FP), DI
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x03, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x03, R12
+	ADDQ b+40(FP), R12
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Z3
+	VBROADCASTSD (R11), Z4
+	VFMADD231PD  Z3, Z4, Z0
+	VBROADCASTSD (R11)(AX*1), Z4
+	VFMADD231PD  Z3, Z4, Z1
+	VBROADCASTSD (R11)(AX*2), Z4
+	VFMADD231PD  Z3, Z4, Z2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z3
+	VBROADCASTSD (R11), Z4
+	VFMADD231PD  Z3, Z4, Z0
+	VBROADCASTSD (R11)(AX*1), Z4
+	VFMADD231PD  Z3, Z4, Z1
+	VBROADCASTSD (R11)(AX*2), Z4
+	VFMADD231PD  Z3, Z4, Z2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z3
+	VBROADCASTSD (R11), Z4
+	VFMADD231PD  Z3, Z4, Z0
+	VBROADCASTSD (R11)(AX*1), Z4
+	VFMADD231PD  Z3, Z4, Z1
+	VBROADCASTSD (R11)(AX*2), Z4
+	VFMADD231PD  Z3, Z4, Z2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z3
+	VBROADCASTSD (R11), Z4
+	VFMADD231PD  Z3, Z4, Z0
+	VBROADCASTSD (R11)(AX*1), Z4
+	VFMADD231PD  Z3, Z4, Z1
+	VBROADCASTSD (R11)(AX*2), Z4
+	VFMADD231PD  Z3, Z4, Z2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R13, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Z3
+	VBROADCASTSD (R11), Z4
+	VFMADD231PD  Z3, Z4, Z0
+	VBROADCASTSD (R11)(AX*1), Z4
+	VFMADD231PD  Z3, Z4, Z1
+	VBROADCASTSD (R11)(AX*2), Z4
+	VFMADD231PD  Z3, Z4, Z2
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z3
+	VMAXPD       Z0, Z3, Z0
+	VMAXPD       Z1, Z3, Z1
+	VMAXPD       Z2, Z3, Z2
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z3, Z3, Z3
+	VMOVUPS.Z (R8), K1, Z4
+	VPMOVQ2M  Z4, K2
+	VMOVAPD   Z3, K2, Z0
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z4
+	VPMOVQ2M  Z4, K2
+	VMOVAPD   Z3, K2, Z1
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z4
+	VPMOVQ2M  Z4, K2
+	VMOVAPD   Z3, K2, Z2
+	ADDQ      cRow+80(FP), R8
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X3
+	VBROADCASTSD X3, Z3
+	VMULPD       Z3, Z0, Z4
+	VMAXPD       Z0, Z4, Z0
+	VMULPD       Z3, Z1, Z4
+	VMAXPD       Z1, Z4, Z1
+	VMULPD       Z3, Z2, Z3
+	VMAXPD       Z2, Z3, Z2
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X3
+	VBROADCASTSD X3, Z3
+	VMOVUPS.Z    (R8), K1, Z4
+	VMULPD       Z3, Z0, Z5
+	VPMOVQ2M     Z4, K2
+	VMOVAPD      Z5, K2, Z0
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z4
+	VMULPD       Z3, Z1, Z5
+	VPMOVQ2M     Z4, K2
+	VMOVAPD      Z5, K2, Z1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z4
+	VMULPD       Z3, Z2, Z3
+	VPMOVQ2M     Z4, K2
+	VMOVAPD      Z3, K2, Z2
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, (SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z1, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile4x1AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile4x1AVX512F64(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS.Z (DI), K1, Z0
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z1
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z2
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z3
+	ADDQ      addendRow+96(FP), DI
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x03, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x03, R12
+	ADDQ b+40(FP), R12
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Z4
+	VBROADCASTSD (R11), Z5
+	VFMADD231PD  Z4, Z5, Z0
+	VBROADCASTSD (R11)(AX*1), Z5
+	VFMADD231PD  Z4, Z5, Z1
+	VBROADCASTSD (R11)(AX*2), Z5
+	VFMADD231PD  Z4, Z5, Z2
+	VBROADCASTSD (R13), Z5
+	VFMADD231PD  Z4, Z5, Z3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z4
+	VBROADCASTSD (R11), Z5
+	VFMADD231PD  Z4, Z5, Z0
+	VBROADCASTSD (R11)(AX*1), Z5
+	VFMADD231PD  Z4, Z5, Z1
+	VBROADCASTSD (R11)(AX*2), Z5
+	VFMADD231PD  Z4, Z5, Z2
+	VBROADCASTSD (R13), Z5
+	VFMADD231PD  Z4, Z5, Z3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z4
+	VBROADCASTSD (R11), Z5
+	VFMADD231PD  Z4, Z5, Z0
+	VBROADCASTSD (R11)(AX*1), Z5
+	VFMADD231PD  Z4, Z5, Z1
+	VBROADCASTSD (R11)(AX*2), Z5
+	VFMADD231PD  Z4, Z5, Z2
+	VBROADCASTSD (R13), Z5
+	VFMADD231PD  Z4, Z5, Z3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z4
+	VBROADCASTSD (R11), Z5
+	VFMADD231PD  Z4, Z5, Z0
+	VBROADCASTSD (R11)(AX*1), Z5
+	VFMADD231PD  Z4, Z5, Z1
+	VBROADCASTSD (R11)(AX*2), Z5
+	VFMADD231PD  Z4, Z5, Z2
+	VBROADCASTSD (R13), Z5
+	VFMADD231PD  Z4, Z5, Z3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R14, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Z4
+	VBROADCASTSD (R11), Z5
+	VFMADD231PD  Z4, Z5, Z0
+	VBROADCASTSD (R11)(AX*1), Z5
+	VFMADD231PD  Z4, Z5, Z1
+	VBROADCASTSD (R11)(AX*2), Z5
+	VFMADD231PD  Z4, Z5, Z2
+	VBROADCASTSD (R13), Z5
+	VFMADD231PD  Z4, Z5, Z3
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z4
+	VMAXPD       Z0, Z4, Z0
+	VMAXPD       Z1, Z4, Z1
+	VMAXPD       Z2, Z4, Z2
+	VMAXPD       Z3, Z4, Z3
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z4, Z4, Z4
+	VMOVUPS.Z (R8), K1, Z5
+	VPMOVQ2M  Z5, K2
+	VMOVAPD   Z4, K2, Z0
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z5
+	VPMOVQ2M  Z5, K2
+	VMOVAPD   Z4, K2, Z1
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z5
+	VPMOVQ2M  Z5, K2
+	VMOVAPD   Z4, K2, Z2
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z5
+	VPMOVQ2M  Z5, K2
+	VMOVAPD   Z4, K2, Z3
+	ADDQ      cRow+80(FP), R8
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X4
+	VBROADCASTSD X4, Z4
+	VMULPD       Z4, Z0, Z5
+	VMAXPD       Z0, Z5, Z0
+	VMULPD       Z4, Z1, Z5
+	VMAXPD       Z1, Z5, Z1
+	VMULPD       Z4, Z2, Z5
+	VMAXPD       Z2, Z5, Z2
+	VMULPD       Z4, Z3, Z4
+	VMAXPD       Z3, Z4, Z3
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X4
+	VBROADCASTSD X4, Z4
+	VMOVUPS.Z    (R8), K1, Z5
+	VMULPD       Z4, Z0, Z6
+	VPMOVQ2M     Z5, K2
+	VMOVAPD      Z6, K2, Z0
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z5
+	VMULPD       Z4, Z1, Z6
+	VPMOVQ2M     Z5, K2
+	VMOVAPD      Z6, K2, Z1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z5
+	VMULPD       Z4, Z2, Z6
+	VPMOVQ2M     Z5, K2
+	VMOVAPD      Z6, K2, Z2
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z5
+	VMULPD       Z4, Z3, Z4
+	VPMOVQ2M     Z5, K2
+	VMOVAPD      Z4, K2, Z3
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z3, (SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z1, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z3, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile5x1AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile5x1AVX512F64(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS.Z (DI), K1, Z0
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z1
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z2
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z3
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS.Z (DI), K1, Z4
+	ADDQ      addendRow+96(FP), DI
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x03, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x03, R12
+	ADDQ b+40(FP), R12
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Z5
+	VBROADCASTSD (R11), Z6
+	VFMADD231PD  Z5, Z6, Z0
+	VBROADCASTSD (R11)(AX*1), Z6
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (R11)(AX*2), Z6
+	VFMADD231PD  Z5, Z6, Z2
+	VBROADCASTSD (R13), Z6
+	VFMADD231PD  Z5, Z6, Z3
+	VBROADCASTSD (R13)(AX*1), Z6
+	VFMADD231PD  Z5, Z6, Z4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z5
+	VBROADCASTSD (R11), Z6
+	VFMADD231PD  Z5, Z6, Z0
+	VBROADCASTSD (R11)(AX*1), Z6
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (R11)(AX*2), Z6
+	VFMADD231PD  Z5, Z6, Z2
+	VBROADCASTSD (R13), Z6
+	VFMADD231PD  Z5, Z6, Z3
+	VBROADCASTSD (R13)(AX*1), Z6
+	VFMADD231PD  Z5, Z6, Z4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z5
+	VBROADCASTSD (R11), Z6
+	VFMADD231PD  Z5, Z6, Z0
+	VBROADCASTSD (R11)(AX*1), Z6
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (R11)(AX*2), Z6
+	VFMADD231PD  Z5, Z6, Z2
+	VBROADCASTSD (R13), Z6
+	VFMADD231PD  Z5, Z6, Z3
+	VBROADCASTSD (R13)(AX*1), Z6
+	VFMADD231PD  Z5, Z6, Z4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z5
+	VBROADCASTSD (R11), Z6
+	VFMADD231PD  Z5, Z6, Z0
+	VBROADCASTSD (R11)(AX*1), Z6
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (R11)(AX*2), Z6
+	VFMADD231PD  Z5, Z6, Z2
+	VBROADCASTSD (R13), Z6
+	VFMADD231PD  Z5, Z6, Z3
+	VBROADCASTSD (R13)(AX*1), Z6
+	VFMADD231PD  Z5, Z6, Z4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R14, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Z5
+	VBROADCASTSD (R11), Z6
+	VFMADD231PD  Z5, Z6, Z0
+	VBROADCASTSD (R11)(AX*1), Z6
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (R11)(AX*2), Z6
+	VFMADD231PD  Z5, Z6, Z2
+	VBROADCASTSD (R13), Z6
+	VFMADD231PD  Z5, Z6, Z3
+	VBROADCASTSD (R13)(AX*1), Z6
+	VFMADD231PD  Z5, Z6, Z4
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z5
+	VMAXPD       Z0, Z5, Z0
+	VMAXPD       Z1, Z5, Z1
+	VMAXPD       Z2, Z5, Z2
+	VMAXPD       Z3, Z5, Z3
+	VMAXPD       Z4, Z5, Z4
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z5, Z5, Z5
+	VMOVUPS.Z (R8), K1, Z6
+	VPMOVQ2M  Z6, K2
+	VMOVAPD   Z5, K2, Z0
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z6
+	VPMOVQ2M  Z6, K2
+	VMOVAPD   Z5, K2, Z1
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z6
+	VPMOVQ2M  Z6, K2
+	VMOVAPD   Z5, K2, Z2
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z6
+	VPMOVQ2M  Z6, K2
+	VMOVAPD   Z5, K2, Z3
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS.Z (R8), K1, Z6
+	VPMOVQ2M  Z6, K2
+	VMOVAPD   Z5, K2, Z4
+	ADDQ      cRow+80(FP), R8
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X5
+	VBROADCASTSD X5, Z5
+	VMULPD       Z5, Z0, Z6
+	VMAXPD       Z0, Z6, Z0
+	VMULPD       Z5, Z1, Z6
+	VMAXPD       Z1, Z6, Z1
+	VMULPD       Z5, Z2, Z6
+	VMAXPD       Z2, Z6, Z2
+	VMULPD       Z5, Z3, Z6
+	VMAXPD       Z3, Z6, Z3
+	VMULPD       Z5, Z4, Z5
+	VMAXPD       Z4, Z5, Z4
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X5
+	VBROADCASTSD X5, Z5
+	VMOVUPS.Z    (R8), K1, Z6
+	VMULPD       Z5, Z0, Z7
+	VPMOVQ2M     Z6, K2
+	VMOVAPD      Z7, K2, Z0
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z6
+	VMULPD       Z5, Z1, Z7
+	VPMOVQ2M     Z6, K2
+	VMOVAPD      Z7, K2, Z1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z6
+	VMULPD       Z5, Z2, Z7
+	VPMOVQ2M     Z6, K2
+	VMOVAPD      Z7, K2, Z2
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z6
+	VMULPD       Z5, Z3, Z7
+	VPMOVQ2M     Z6, K2
+	VMOVAPD      Z7, K2, Z3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS.Z    (R8), K1, Z6
+	VMULPD       Z5, Z4, Z5
+	VPMOVQ2M     Z6, K2
+	VMOVAPD      Z5, K2, Z4
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z3, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z1, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z3, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, K1, (SI)
+	ADDQ    cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
 // func tile6x1AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·tile6x1AVX512F64(SB), NOSPLIT, $8-136
@@ -17976,9 +34404,180 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile4x1AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile1x2AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile4x1AVX512F64(SB), NOSPLIT, $8-136
+TEXT ·tile1x2AVX512F64(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), AX
+	MOVQ     bRow+48(FP), CX
+	MOVQ     a+16(FP), DX
+	MOVQ     c+72(FP), BX
+	MOVQ     addend+88(FP), SI
+	MOVQ     gate+104(FP), DI
+	LEAQ     masks<>+0(SB), R8
+	SUBQ     last+112(FP), R8
+	VMOVUPS  64(R8), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R8
+	CMPQ     R8, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS   (SI), Z0
+	VMOVUPS.Z 64(SI), K1, Z1
+	ADDQ      addendRow+96(FP), SI
+	MOVQ      terms+56(FP), R9
+	MOVQ      termCount+64(FP), R10
+	MOVQ      R10, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x03, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x03, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Z2
+	VMOVUPS      64(R11), Z3
+	VBROADCASTSD (R10), Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z2
+	VMOVUPS      64(R11), Z3
+	VBROADCASTSD (R10), Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z2
+	VMOVUPS      64(R11), Z3
+	VBROADCASTSD (R10), Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z2
+	VMOVUPS      64(R11), Z3
+	VBROADCASTSD (R10), Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Z2
+	VMOVUPS      64(R11), Z3
+	VBROADCASTSD (R10), Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z2
+	VMAXPD       Z0, Z2, Z0
+	VMAXPD       Z1, Z2, Z1
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z2, Z2, Z2
+	VMOVUPS   (DI), Z3
+	VPMOVQ2M  Z3, K2
+	VMOVAPD   Z2, K2, Z0
+	VMOVUPS.Z 64(DI), K1, Z3
+	VPMOVQ2M  Z3, K2
+	VMOVAPD   Z2, K2, Z1
+	ADDQ      cRow+80(FP), DI
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X2
+	VBROADCASTSD X2, Z2
+	VMULPD       Z2, Z0, Z3
+	VMAXPD       Z0, Z3, Z0
+	VMULPD       Z2, Z1, Z2
+	VMAXPD       Z1, Z2, Z1
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X2
+	VBROADCASTSD X2, Z2
+	VMOVUPS      (DI), Z3
+	VMULPD       Z2, Z0, Z4
+	VPMOVQ2M     Z3, K2
+	VMOVAPD      Z4, K2, Z0
+	VMOVUPS.Z    64(DI), K1, Z3
+	VMULPD       Z2, Z1, Z2
+	VPMOVQ2M     Z3, K2
+	VMOVAPD      Z2, K2, Z1
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, K1, 64(BX)
+	ADDQ    cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile2x2AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile2x2AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
 	MOVQ     bRow+48(FP), DX
@@ -17995,13 +34594,11 @@ TEXT ·tile4x1AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS.Z (DI), K1, Z0
+	VMOVUPS   (DI), Z0
+	VMOVUPS.Z 64(DI), K1, Z1
 	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z3
+	VMOVUPS   (DI), Z2
+	VMOVUPS.Z 64(DI), K1, Z3
 	ADDQ      addendRow+96(FP), DI
 	MOVQ      terms+56(FP), R10
 	MOVQ      termCount+64(FP), R11
@@ -18016,84 +34613,72 @@ term:
 	MOVQ 8(R10), R12
 	SHLQ $0x03, R12
 	ADDQ b+40(FP), R12
-	LEAQ (R11)(AX*2), R13
-	ADDQ AX, R13
-	MOVQ k+8(FP), R14
-	CMPQ R14, $0x04
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
 	JLT  by4Done
 
 by4:
 	VMOVUPS      (R12), Z4
-	VBROADCASTSD (R11), Z5
-	VFMADD231PD  Z4, Z5, Z0
-	VBROADCASTSD (R11)(AX*1), Z5
-	VFMADD231PD  Z4, Z5, Z1
-	VBROADCASTSD (R11)(AX*2), Z5
-	VFMADD231PD  Z4, Z5, Z2
-	VBROADCASTSD (R13), Z5
-	VFMADD231PD  Z4, Z5, Z3
+	VMOVUPS      64(R12), Z5
+	VBROADCASTSD (R11), Z6
+	VFMADD231PD  Z4, Z6, Z0
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (R11)(AX*1), Z6
+	VFMADD231PD  Z4, Z6, Z2
+	VFMADD231PD  Z5, Z6, Z3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
 	VMOVUPS      (R12), Z4
-	VBROADCASTSD (R11), Z5
-	VFMADD231PD  Z4, Z5, Z0
-	VBROADCASTSD (R11)(AX*1), Z5
-	VFMADD231PD  Z4, Z5, Z1
-	VBROADCASTSD (R11)(AX*2), Z5
-	VFMADD231PD  Z4, Z5, Z2
-	VBROADCASTSD (R13), Z5
-	VFMADD231PD  Z4, Z5, Z3
+	VMOVUPS      64(R12), Z5
+	VBROADCASTSD (R11), Z6
+	VFMADD231PD  Z4, Z6, Z0
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (R11)(AX*1), Z6
+	VFMADD231PD  Z4, Z6, Z2
+	VFMADD231PD  Z5, Z6, Z3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
 	VMOVUPS      (R12), Z4
-	VBROADCASTSD (R11), Z5
-	VFMADD231PD  Z4, Z5, Z0
-	VBROADCASTSD (R11)(AX*1), Z5
-	VFMADD231PD  Z4, Z5, Z1
-	VBROADCASTSD (R11)(AX*2), Z5
-	VFMADD231PD  Z4, Z5, Z2
-	VBROADCASTSD (R13), Z5
-	VFMADD231PD  Z4, Z5, Z3
+	VMOVUPS      64(R12), Z5
+	VBROADCASTSD (R11), Z6
+	VFMADD231PD  Z4, Z6, Z0
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (R11)(AX*1), Z6
+	VFMADD231PD  Z4, Z6, Z2
+	VFMADD231PD  Z5, Z6, Z3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
 	VMOVUPS      (R12), Z4
-	VBROADCASTSD (R11), Z5
-	VFMADD231PD  Z4, Z5, Z0
-	VBROADCASTSD (R11)(AX*1), Z5
-	VFMADD231PD  Z4, Z5, Z1
-	VBROADCASTSD (R11)(AX*2), Z5
-	VFMADD231PD  Z4, Z5, Z2
-	VBROADCASTSD (R13), Z5
-	VFMADD231PD  Z4, Z5, Z3
+	VMOVUPS      64(R12), Z5
+	VBROADCASTSD (R11), Z6
+	VFMADD231PD  Z4, Z6, Z0
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (R11)(AX*1), Z6
+	VFMADD231PD  Z4, Z6, Z2
+	VFMADD231PD  Z5, Z6, Z3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	ADDQ         $-4, R14
-	CMPQ         R14, $0x04
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
 	JGE          by4
 
 by4Done:
-	CMPQ R14, $0x01
+	CMPQ R13, $0x01
 	JLT  by1Done
 
 by1:
 	VMOVUPS      (R12), Z4
-	VBROADCASTSD (R11), Z5
-	VFMADD231PD  Z4, Z5, Z0
-	VBROADCASTSD (R11)(AX*1), Z5
-	VFMADD231PD  Z4, Z5, Z1
-	VBROADCASTSD (R11)(AX*2), Z5
-	VFMADD231PD  Z4, Z5, Z2
-	VBROADCASTSD (R13), Z5
-	VFMADD231PD  Z4, Z5, Z3
+	VMOVUPS      64(R12), Z5
+	VBROADCASTSD (R11), Z6
+	VFMADD231PD  Z4, Z6, Z0
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (R11)(AX*1), Z6
+	VFMADD231PD  Z4, Z6, Z2
+	VFMADD231PD  Z5, Z6, Z3
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	ADDQ         $-1, R14
-	CMPQ         R14, $0x01
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
 	JGE          by1
 
 by1Done:
@@ -18103,8 +34688,6 @@ by1Done:
 	JGE  term
 
 termDone:
-	ADDQ aRow+24(FP), BX
-	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
 	CMPQ finish+120(FP), $0x00
@@ -18125,19 +34708,17 @@ not1:
 	CMPQ      finish+120(FP), $0x02
 	JNE       not2
 	VXORPS    Z4, Z4, Z4
-	VMOVUPS.Z (R8), K1, Z5
+	VMOVUPS   (R8), Z5
 	VPMOVQ2M  Z5, K2
 	VMOVAPD   Z4, K2, Z0
-	ADDQ      cRow+80(FP), R8
-	VMOVUPS.Z (R8), K1, Z5
+	VMOVUPS.Z 64(R8), K1, Z5
 	VPMOVQ2M  Z5, K2
 	VMOVAPD   Z4, K2, Z1
 	ADDQ      cRow+80(FP), R8
-	VMOVUPS.Z (R8), K1, Z5
+	VMOVUPS   (R8), Z5
 	VPMOVQ2M  Z5, K2
 	VMOVAPD   Z4, K2, Z2
-	ADDQ      cRow+80(FP), R8
-	VMOVUPS.Z (R8), K1, Z5
+	VMOVUPS.Z 64(R8), K1, Z5
 	VPMOVQ2M  Z5, K2
 	VMOVAPD   Z4, K2, Z3
 	ADDQ      cRow+80(FP), R8
@@ -18163,22 +34744,20 @@ not3:
 	JNE          not4
 	VMOVSD       slope+128(FP), X4
 	VBROADCASTSD X4, Z4
-	VMOVUPS.Z    (R8), K1, Z5
+	VMOVUPS      (R8), Z5
 	VMULPD       Z4, Z0, Z6
 	VPMOVQ2M     Z5, K2
 	VMOVAPD      Z6, K2, Z0
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS.Z    (R8), K1, Z5
+	VMOVUPS.Z    64(R8), K1, Z5
 	VMULPD       Z4, Z1, Z6
 	VPMOVQ2M     Z5, K2
 	VMOVAPD      Z6, K2, Z1
 	ADDQ         cRow+80(FP), R8
-	VMOVUPS.Z    (R8), K1, Z5
+	VMOVUPS      (R8), Z5
 	VMULPD       Z4, Z2, Z6
 	VPMOVQ2M     Z5, K2
 	VMOVAPD      Z6, K2, Z2
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS.Z    (R8), K1, Z5
+	VMOVUPS.Z    64(R8), K1, Z5
 	VMULPD       Z4, Z3, Z4
 	VPMOVQ2M     Z5, K2
 	VMOVAPD      Z4, K2, Z3
@@ -18190,23 +34769,19 @@ store:
 	CMPQ    last+112(FP), $0x40
 	JNE     edge
 	VMOVUPS Z0, (SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z1, (SI)
+	VMOVUPS Z1, 64(SI)
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Z2, (SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z3, (SI)
+	VMOVUPS Z3, 64(SI)
 	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
-	VMOVUPS Z0, K1, (SI)
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, K1, 64(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z1, K1, (SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z2, K1, (SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z3, K1, (SI)
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, K1, 64(SI)
 	ADDQ    cRow+80(FP), SI
 
 stored:
@@ -18218,9 +34793,9 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile2x1AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile3x2AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile2x1AVX512F64(SB), NOSPLIT, $8-136
+TEXT ·tile3x2AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
 	MOVQ     bRow+48(FP), DX
@@ -18237,9 +34812,14 @@ TEXT ·tile2x1AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS.Z (DI), K1, Z0
+	VMOVUPS   (DI), Z0
+	VMOVUPS.Z 64(DI), K1, Z1
 	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z1
+	VMOVUPS   (DI), Z2
+	VMOVUPS.Z 64(DI), K1, Z3
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z4
+	VMOVUPS.Z 64(DI), K1, Z5
 	ADDQ      addendRow+96(FP), DI
 	MOVQ      terms+56(FP), R10
 	MOVQ      termCount+64(FP), R11
@@ -18259,32 +34839,56 @@ term:
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R12), Z2
-	VBROADCASTSD (R11), Z3
-	VFMADD231PD  Z2, Z3, Z0
-	VBROADCASTSD (R11)(AX*1), Z3
-	VFMADD231PD  Z2, Z3, Z1
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VBROADCASTSD (R11), Z8
+	VFMADD231PD  Z6, Z8, Z0
+	VFMADD231PD  Z7, Z8, Z1
+	VBROADCASTSD (R11)(AX*1), Z8
+	VFMADD231PD  Z6, Z8, Z2
+	VFMADD231PD  Z7, Z8, Z3
+	VBROADCASTSD (R11)(AX*2), Z8
+	VFMADD231PD  Z6, Z8, Z4
+	VFMADD231PD  Z7, Z8, Z5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z2
-	VBROADCASTSD (R11), Z3
-	VFMADD231PD  Z2, Z3, Z0
-	VBROADCASTSD (R11)(AX*1), Z3
-	VFMADD231PD  Z2, Z3, Z1
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VBROADCASTSD (R11), Z8
+	VFMADD231PD  Z6, Z8, Z0
+	VFMADD231PD  Z7, Z8, Z1
+	VBROADCASTSD (R11)(AX*1), Z8
+	VFMADD231PD  Z6, Z8, Z2
+	VFMADD231PD  Z7, Z8, Z3
+	VBROADCASTSD (R11)(AX*2), Z8
+	VFMADD231PD  Z6, Z8, Z4
+	VFMADD231PD  Z7, Z8, Z5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z2
-	VBROADCASTSD (R11), Z3
-	VFMADD231PD  Z2, Z3, Z0
-	VBROADCASTSD (R11)(AX*1), Z3
-	VFMADD231PD  Z2, Z3, Z1
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VBROADCASTSD (R11), Z8
+	VFMADD231PD  Z6, Z8, Z0
+	VFMADD231PD  Z7, Z8, Z1
+	VBROADCASTSD (R11)(AX*1), Z8
+	VFMADD231PD  Z6, Z8, Z2
+	VFMADD231PD  Z7, Z8, Z3
+	VBROADCASTSD (R11)(AX*2), Z8
+	VFMADD231PD  Z6, Z8, Z4
+	VFMADD231PD  Z7, Z8, Z5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z2
-	VBROADCASTSD (R11), Z3
-	VFMADD231PD  Z2, Z3, Z0
-	VBROADCASTSD (R11)(AX*1), Z3
-	VFMADD231PD  Z2, Z3, Z1
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VBROADCASTSD (R11), Z8
+	VFMADD231PD  Z6, Z8, Z0
+	VFMADD231PD  Z7, Z8, Z1
+	VBROADCASTSD (R11)(AX*1), Z8
+	VFMADD231PD  Z6, Z8, Z2
+	VFMADD231PD  Z7, Z8, Z3
+	VBROADCASTSD (R11)(AX*2), Z8
+	VFMADD231PD  Z6, Z8, Z4
+	VFMADD231PD  Z7, Z8, Z5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         $-4, R13
@@ -18296,11 +34900,17 @@ by4Done:
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R12), Z2
-	VBROADCASTSD (R11), Z3
-	VFMADD231PD  Z2, Z3, Z0
-	VBROADCASTSD (R11)(AX*1), Z3
-	VFMADD231PD  Z2, Z3, Z1
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VBROADCASTSD (R11), Z8
+	VFMADD231PD  Z6, Z8, Z0
+	VFMADD231PD  Z7, Z8, Z1
+	VBROADCASTSD (R11)(AX*1), Z8
+	VFMADD231PD  Z6, Z8, Z2
+	VFMADD231PD  Z7, Z8, Z3
+	VBROADCASTSD (R11)(AX*2), Z8
+	VFMADD231PD  Z6, Z8, Z4
+	VFMADD231PD  Z7, Z8, Z5
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         $-1, R13
@@ -18316,6 +34926,7 @@ by1Done:
 termDone:
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
 	CMPQ finish+120(FP), $0x00
 	JNE  not0
 	JMP  store
@@ -18323,50 +34934,92 @@ termDone:
 not0:
 	CMPQ         finish+120(FP), $0x01
 	JNE          not1
-	VBROADCASTSD bits8000000000000000<>+0(SB), Z2
-	VMAXPD       Z0, Z2, Z0
-	VMAXPD       Z1, Z2, Z1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z6
+	VMAXPD       Z0, Z6, Z0
+	VMAXPD       Z1, Z6, Z1
+	VMAXPD       Z2, Z6, Z2
+	VMAXPD       Z3, Z6, Z3
+	VMAXPD       Z4, Z6, Z4
+	VMAXPD       Z5, Z6, Z5
 	JMP          store
 
 not1:
 	CMPQ      finish+120(FP), $0x02
 	JNE       not2
-	VXORPS    Z2, Z2, Z2
-	VMOVUPS.Z (R8), K1, Z3
-	VPMOVQ2M  Z3, K2
-	VMOVAPD   Z2, K2, Z0
+	VXORPS    Z6, Z6, Z6
+	VMOVUPS   (R8), Z7
+	VPMOVQ2M  Z7, K2
+	VMOVAPD   Z6, K2, Z0
+	VMOVUPS.Z 64(R8), K1, Z7
+	VPMOVQ2M  Z7, K2
+	VMOVAPD   Z6, K2, Z1
 	ADDQ      cRow+80(FP), R8
-	VMOVUPS.Z (R8), K1, Z3
-	VPMOVQ2M  Z3, K2
-	VMOVAPD   Z2, K2, Z1
+	VMOVUPS   (R8), Z7
+	VPMOVQ2M  Z7, K2
+	VMOVAPD   Z6, K2, Z2
+	VMOVUPS.Z 64(R8), K1, Z7
+	VPMOVQ2M  Z7, K2
+	VMOVAPD   Z6, K2, Z3
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z7
+	VPMOVQ2M  Z7, K2
+	VMOVAPD   Z6, K2, Z4
+	VMOVUPS.Z 64(R8), K1, Z7
+	VPMOVQ2M  Z7, K2
+	VMOVAPD   Z6, K2, Z5
 	ADDQ      cRow+80(FP), R8
 	JMP       store
 
 not2:
 	CMPQ         finish+120(FP), $0x03
 	JNE          not3
-	VMOVSD       slope+128(FP), X2
-	VBROADCASTSD X2, Z2
-	VMULPD       Z2, Z0, Z3
-	VMAXPD       Z0, Z3, Z0
-	VMULPD       Z2, Z1, Z2
-	VMAXPD       Z1, Z2, Z1
+	VMOVSD       slope+128(FP), X6
+	VBROADCASTSD X6, Z6
+	VMULPD       Z6, Z0, Z7
+	VMAXPD       Z0, Z7, Z0
+	VMULPD       Z6, Z1, Z7
+	VMAXPD       Z1, Z7, Z1
+	VMULPD       Z6, Z2, Z7
+	VMAXPD       Z2, Z7, Z2
+	VMULPD       Z6, Z3, Z7
+	VMAXPD       Z3, Z7, Z3
+	VMULPD       Z6, Z4, Z7
+	VMAXPD       Z4, Z7, Z4
+	VMULPD       Z6, Z5, Z6
+	VMAXPD       Z5, Z6, Z5
 	JMP          store
 
 not3:
 	CMPQ         finish+120(FP), $0x04
 	JNE          not4
-	VMOVSD       slope+128(FP), X2
-	VBROADCASTSD X2, Z2
-	VMOVUPS.Z    (R8), K1, Z3
-	VMULPD       Z2, Z0, Z4
-	VPMOVQ2M     Z3, K2
-	VMOVAPD      Z4, K2, Z0
+	VMOVSD       slope+128(FP), X6
+	VBROADCASTSD X6, Z6
+	VMOVUPS      (R8), Z7
+	VMULPD       Z6, Z0, Z8
+	VPMOVQ2M     Z7, K2
+	VMOVAPD      Z8, K2, Z0
+	VMOVUPS.Z    64(R8), K1, Z7
+	VMULPD       Z6, Z1, Z8
+	VPMOVQ2M     Z7, K2
+	VMOVAPD      Z8, K2, Z1
 	ADDQ         cRow+80(FP), R8
-	VMOVUPS.Z    (R8), K1, Z3
-	VMULPD       Z2, Z1, Z2
-	VPMOVQ2M     Z3, K2
-	VMOVAPD      Z2, K2, Z1
+	VMOVUPS      (R8), Z7
+	VMULPD       Z6, Z2, Z8
+	VPMOVQ2M     Z7, K2
+	VMOVAPD      Z8, K2, Z2
+	VMOVUPS.Z    64(R8), K1, Z7
+	VMULPD       Z6, Z3, Z8
+	VPMOVQ2M     Z7, K2
+	VMOVAPD      Z8, K2, Z3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z7
+	VMULPD       Z6, Z4, Z8
+	VPMOVQ2M     Z7, K2
+	VMOVAPD      Z8, K2, Z4
+	VMOVUPS.Z    64(R8), K1, Z7
+	VMULPD       Z6, Z5, Z6
+	VPMOVQ2M     Z7, K2
+	VMOVAPD      Z6, K2, Z5
 	ADDQ         cRow+80(FP), R8
 	JMP          store
 
@@ -18375,15 +35028,25 @@ store:
 	CMPQ    last+112(FP), $0x40
 	JNE     edge
 	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z1, (SI)
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
 	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
-	VMOVUPS Z0, K1, (SI)
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, K1, 64(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z1, K1, (SI)
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, K1, 64(SI)
 	ADDQ    cRow+80(FP), SI
 
 stored:
@@ -18395,91 +35058,166 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile1x1AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile4x2AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile1x1AVX512F64(SB), NOSPLIT, $8-136
+TEXT ·tile4x2AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
-	MOVQ     aCol+32(FP), AX
-	MOVQ     bRow+48(FP), CX
-	MOVQ     a+16(FP), DX
-	MOVQ     c+72(FP), BX
-	MOVQ     addend+88(FP), SI
-	MOVQ     gate+104(FP), DI
-	LEAQ     masks<>+0(SB), R8
-	SUBQ     last+112(FP), R8
-	VMOVUPS  64(R8), Z0
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
 	VPMOVD2M Z0, K1
-	MOVQ     count+0(FP), R8
-	CMPQ     R8, $0x01
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
 	JLT      tileDone
 
 tile:
-	VMOVUPS.Z (SI), K1, Z0
-	ADDQ      addendRow+96(FP), SI
-	MOVQ      terms+56(FP), R9
-	MOVQ      termCount+64(FP), R10
-	MOVQ      R10, (SP)
+	VMOVUPS   (DI), Z0
+	VMOVUPS.Z 64(DI), K1, Z1
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z2
+	VMOVUPS.Z 64(DI), K1, Z3
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z4
+	VMOVUPS.Z 64(DI), K1, Z5
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z6
+	VMOVUPS.Z 64(DI), K1, Z7
+	ADDQ      addendRow+96(FP), DI
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
 	CMPQ      (SP), $0x01
 	JLT       termDone
 
 term:
-	MOVQ (R9), R10
-	SHLQ $0x03, R10
-	ADDQ DX, R10
-	MOVQ 8(R9), R11
+	MOVQ (R10), R11
 	SHLQ $0x03, R11
-	ADDQ b+40(FP), R11
-	MOVQ k+8(FP), R12
-	CMPQ R12, $0x04
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x03, R12
+	ADDQ b+40(FP), R12
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R11), Z1
-	VBROADCASTSD (R10), Z2
-	VFMADD231PD  Z1, Z2, Z0
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VBROADCASTSD (R11), Z10
+	VFMADD231PD  Z8, Z10, Z0
+	VFMADD231PD  Z9, Z10, Z1
+	VBROADCASTSD (R11)(AX*1), Z10
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VBROADCASTSD (R11)(AX*2), Z10
+	VFMADD231PD  Z8, Z10, Z4
+	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD (R13), Z10
+	VFMADD231PD  Z8, Z10, Z6
+	VFMADD231PD  Z9, Z10, Z7
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z1
-	VBROADCASTSD (R10), Z2
-	VFMADD231PD  Z1, Z2, Z0
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VBROADCASTSD (R11), Z10
+	VFMADD231PD  Z8, Z10, Z0
+	VFMADD231PD  Z9, Z10, Z1
+	VBROADCASTSD (R11)(AX*1), Z10
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VBROADCASTSD (R11)(AX*2), Z10
+	VFMADD231PD  Z8, Z10, Z4
+	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD (R13), Z10
+	VFMADD231PD  Z8, Z10, Z6
+	VFMADD231PD  Z9, Z10, Z7
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z1
-	VBROADCASTSD (R10), Z2
-	VFMADD231PD  Z1, Z2, Z0
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VBROADCASTSD (R11), Z10
+	VFMADD231PD  Z8, Z10, Z0
+	VFMADD231PD  Z9, Z10, Z1
+	VBROADCASTSD (R11)(AX*1), Z10
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VBROADCASTSD (R11)(AX*2), Z10
+	VFMADD231PD  Z8, Z10, Z4
+	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD (R13), Z10
+	VFMADD231PD  Z8, Z10, Z6
+	VFMADD231PD  Z9, Z10, Z7
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z1
-	VBROADCASTSD (R10), Z2
-	VFMADD231PD  Z1, Z2, Z0
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VBROADCASTSD (R11), Z10
+	VFMADD231PD  Z8, Z10, Z0
+	VFMADD231PD  Z9, Z10, Z1
+	VBROADCASTSD (R11)(AX*1), Z10
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VBROADCASTSD (R11)(AX*2), Z10
+	VFMADD231PD  Z8, Z10, Z4
+	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD (R13), Z10
+	VFMADD231PD  Z8, Z10, Z6
+	VFMADD231PD  Z9, Z10, Z7
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-4, R12
-	CMPQ         R12, $0x04
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
 	JGE          by4
 
 by4Done:
-	CMPQ R12, $0x01
+	CMPQ R14, $0x01
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R11), Z1
-	VBROADCASTSD (R10), Z2
-	VFMADD231PD  Z1, Z2, Z0
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VBROADCASTSD (R11), Z10
+	VFMADD231PD  Z8, Z10, Z0
+	VFMADD231PD  Z9, Z10, Z1
+	VBROADCASTSD (R11)(AX*1), Z10
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VBROADCASTSD (R11)(AX*2), Z10
+	VFMADD231PD  Z8, Z10, Z4
+	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD (R13), Z10
+	VFMADD231PD  Z8, Z10, Z6
+	VFMADD231PD  Z9, Z10, Z7
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-1, R12
-	CMPQ         R12, $0x01
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
 	JGE          by1
 
 by1Done:
-	ADDQ $+16, R9
+	ADDQ $+16, R10
 	ADDQ $-1, (SP)
 	CMPQ (SP), $0x01
 	JGE  term
 
 termDone:
-	ADDQ aRow+24(FP), DX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
 	CMPQ finish+120(FP), $0x00
 	JNE  not0
 	JMP  store
@@ -18487,56 +35225,518 @@ termDone:
 not0:
 	CMPQ         finish+120(FP), $0x01
 	JNE          not1
-	VBROADCASTSD bits8000000000000000<>+0(SB), Z1
-	VMAXPD       Z0, Z1, Z0
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z8
+	VMAXPD       Z0, Z8, Z0
+	VMAXPD       Z1, Z8, Z1
+	VMAXPD       Z2, Z8, Z2
+	VMAXPD       Z3, Z8, Z3
+	VMAXPD       Z4, Z8, Z4
+	VMAXPD       Z5, Z8, Z5
+	VMAXPD       Z6, Z8, Z6
+	VMAXPD       Z7, Z8, Z7
 	JMP          store
 
 not1:
 	CMPQ      finish+120(FP), $0x02
 	JNE       not2
-	VXORPS    Z1, Z1, Z1
-	VMOVUPS.Z (DI), K1, Z2
-	VPMOVQ2M  Z2, K2
-	VMOVAPD   Z1, K2, Z0
-	ADDQ      cRow+80(FP), DI
+	VXORPS    Z8, Z8, Z8
+	VMOVUPS   (R8), Z9
+	VPMOVQ2M  Z9, K2
+	VMOVAPD   Z8, K2, Z0
+	VMOVUPS.Z 64(R8), K1, Z9
+	VPMOVQ2M  Z9, K2
+	VMOVAPD   Z8, K2, Z1
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z9
+	VPMOVQ2M  Z9, K2
+	VMOVAPD   Z8, K2, Z2
+	VMOVUPS.Z 64(R8), K1, Z9
+	VPMOVQ2M  Z9, K2
+	VMOVAPD   Z8, K2, Z3
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z9
+	VPMOVQ2M  Z9, K2
+	VMOVAPD   Z8, K2, Z4
+	VMOVUPS.Z 64(R8), K1, Z9
+	VPMOVQ2M  Z9, K2
+	VMOVAPD   Z8, K2, Z5
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z9
+	VPMOVQ2M  Z9, K2
+	VMOVAPD   Z8, K2, Z6
+	VMOVUPS.Z 64(R8), K1, Z9
+	VPMOVQ2M  Z9, K2
+	VMOVAPD   Z8, K2, Z7
+	ADDQ      cRow+80(FP), R8
 	JMP       store
 
 not2:
 	CMPQ         finish+120(FP), $0x03
 	JNE          not3
-	VMOVSD       slope+128(FP), X1
-	VBROADCASTSD X1, Z1
-	VMULPD       Z1, Z0, Z1
-	VMAXPD       Z0, Z1, Z0
+	VMOVSD       slope+128(FP), X8
+	VBROADCASTSD X8, Z8
+	VMULPD       Z8, Z0, Z9
+	VMAXPD       Z0, Z9, Z0
+	VMULPD       Z8, Z1, Z9
+	VMAXPD       Z1, Z9, Z1
+	VMULPD       Z8, Z2, Z9
+	VMAXPD       Z2, Z9, Z2
+	VMULPD       Z8, Z3, Z9
+	VMAXPD       Z3, Z9, Z3
+	VMULPD       Z8, Z4, Z9
+	VMAXPD       Z4, Z9, Z4
+	VMULPD       Z8, Z5, Z9
+	VMAXPD       Z5, Z9, Z5
+	VMULPD       Z8, Z6, Z9
+	VMAXPD       Z6, Z9, Z6
+	VMULPD       Z8, Z7, Z8
+	VMAXPD       Z7, Z8, Z7
 	JMP          store
 
 not3:
 	CMPQ         finish+120(FP), $0x04
 	JNE          not4
-	VMOVSD       slope+128(FP), X1
-	VBROADCASTSD X1, Z1
-	VMOVUPS.Z    (DI), K1, Z2
-	VMULPD       Z1, Z0, Z1
-	VPMOVQ2M     Z2, K2
-	VMOVAPD      Z1, K2, Z0
-	ADDQ         cRow+80(FP), DI
+	VMOVSD       slope+128(FP), X8
+	VBROADCASTSD X8, Z8
+	VMOVUPS      (R8), Z9
+	VMULPD       Z8, Z0, Z10
+	VPMOVQ2M     Z9, K2
+	VMOVAPD      Z10, K2, Z0
+	VMOVUPS.Z    64(R8), K1, Z9
+	VMULPD       Z8, Z1, Z10
+	VPMOVQ2M     Z9, K2
+	VMOVAPD      Z10, K2, Z1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z9
+	VMULPD       Z8, Z2, Z10
+	VPMOVQ2M     Z9, K2
+	VMOVAPD      Z10, K2, Z2
+	VMOVUPS.Z    64(R8), K1, Z9
+	VMULPD       Z8, Z3, Z10
+	VPMOVQ2M     Z9, K2
+	VMOVAPD      Z10, K2, Z3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z9
+	VMULPD       Z8, Z4, Z10
+	VPMOVQ2M     Z9, K2
+	VMOVAPD      Z10, K2, Z4
+	VMOVUPS.Z    64(R8), K1, Z9
+	VMULPD       Z8, Z5, Z10
+	VPMOVQ2M     Z9, K2
+	VMOVAPD      Z10, K2, Z5
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z9
+	VMULPD       Z8, Z6, Z10
+	VPMOVQ2M     Z9, K2
+	VMOVAPD      Z10, K2, Z6
+	VMOVUPS.Z    64(R8), K1, Z9
+	VMULPD       Z8, Z7, Z8
+	VPMOVQ2M     Z9, K2
+	VMOVAPD      Z8, K2, Z7
+	ADDQ         cRow+80(FP), R8
 	JMP          store
 
 not4:
 store:
 	CMPQ    last+112(FP), $0x40
 	JNE     edge
-	VMOVUPS Z0, (BX)
-	ADDQ    cRow+80(FP), BX
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
-	VMOVUPS Z0, K1, (BX)
-	ADDQ    cRow+80(FP), BX
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
 
 stored:
-	ADDQ $-1, R8
-	CMPQ R8, $0x01
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile5x2AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile5x2AVX512F64(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS   (DI), Z0
+	VMOVUPS.Z 64(DI), K1, Z1
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z2
+	VMOVUPS.Z 64(DI), K1, Z3
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z4
+	VMOVUPS.Z 64(DI), K1, Z5
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z6
+	VMOVUPS.Z 64(DI), K1, Z7
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z8
+	VMOVUPS.Z 64(DI), K1, Z9
+	ADDQ      addendRow+96(FP), DI
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x03, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x03, R12
+	ADDQ b+40(FP), R12
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Z10
+	VMOVUPS      64(R12), Z11
+	VBROADCASTSD (R11), Z12
+	VFMADD231PD  Z10, Z12, Z0
+	VFMADD231PD  Z11, Z12, Z1
+	VBROADCASTSD (R11)(AX*1), Z12
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (R11)(AX*2), Z12
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (R13), Z12
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	VBROADCASTSD (R13)(AX*1), Z12
+	VFMADD231PD  Z10, Z12, Z8
+	VFMADD231PD  Z11, Z12, Z9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z10
+	VMOVUPS      64(R12), Z11
+	VBROADCASTSD (R11), Z12
+	VFMADD231PD  Z10, Z12, Z0
+	VFMADD231PD  Z11, Z12, Z1
+	VBROADCASTSD (R11)(AX*1), Z12
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (R11)(AX*2), Z12
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (R13), Z12
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	VBROADCASTSD (R13)(AX*1), Z12
+	VFMADD231PD  Z10, Z12, Z8
+	VFMADD231PD  Z11, Z12, Z9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z10
+	VMOVUPS      64(R12), Z11
+	VBROADCASTSD (R11), Z12
+	VFMADD231PD  Z10, Z12, Z0
+	VFMADD231PD  Z11, Z12, Z1
+	VBROADCASTSD (R11)(AX*1), Z12
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (R11)(AX*2), Z12
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (R13), Z12
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	VBROADCASTSD (R13)(AX*1), Z12
+	VFMADD231PD  Z10, Z12, Z8
+	VFMADD231PD  Z11, Z12, Z9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z10
+	VMOVUPS      64(R12), Z11
+	VBROADCASTSD (R11), Z12
+	VFMADD231PD  Z10, Z12, Z0
+	VFMADD231PD  Z11, Z12, Z1
+	VBROADCASTSD (R11)(AX*1), Z12
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (R11)(AX*2), Z12
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (R13), Z12
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	VBROADCASTSD (R13)(AX*1), Z12
+	VFMADD231PD  Z10, Z12, Z8
+	VFMADD231PD  Z11, Z12, Z9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R14, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Z10
+	VMOVUPS      64(R12), Z11
+	VBROADCASTSD (R11), Z12
+	VFMADD231PD  Z10, Z12, Z0
+	VFMADD231PD  Z11, Z12, Z1
+	VBROADCASTSD (R11)(AX*1), Z12
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (R11)(AX*2), Z12
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (R13), Z12
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	VBROADCASTSD (R13)(AX*1), Z12
+	VFMADD231PD  Z10, Z12, Z8
+	VFMADD231PD  Z11, Z12, Z9
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z10
+	VMAXPD       Z0, Z10, Z0
+	VMAXPD       Z1, Z10, Z1
+	VMAXPD       Z2, Z10, Z2
+	VMAXPD       Z3, Z10, Z3
+	VMAXPD       Z4, Z10, Z4
+	VMAXPD       Z5, Z10, Z5
+	VMAXPD       Z6, Z10, Z6
+	VMAXPD       Z7, Z10, Z7
+	VMAXPD       Z8, Z10, Z8
+	VMAXPD       Z9, Z10, Z9
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z10, Z10, Z10
+	VMOVUPS   (R8), Z11
+	VPMOVQ2M  Z11, K2
+	VMOVAPD   Z10, K2, Z0
+	VMOVUPS.Z 64(R8), K1, Z11
+	VPMOVQ2M  Z11, K2
+	VMOVAPD   Z10, K2, Z1
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z11
+	VPMOVQ2M  Z11, K2
+	VMOVAPD   Z10, K2, Z2
+	VMOVUPS.Z 64(R8), K1, Z11
+	VPMOVQ2M  Z11, K2
+	VMOVAPD   Z10, K2, Z3
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z11
+	VPMOVQ2M  Z11, K2
+	VMOVAPD   Z10, K2, Z4
+	VMOVUPS.Z 64(R8), K1, Z11
+	VPMOVQ2M  Z11, K2
+	VMOVAPD   Z10, K2, Z5
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z11
+	VPMOVQ2M  Z11, K2
+	VMOVAPD   Z10, K2, Z6
+	VMOVUPS.Z 64(R8), K1, Z11
+	VPMOVQ2M  Z11, K2
+	VMOVAPD   Z10, K2, Z7
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z11
+	VPMOVQ2M  Z11, K2
+	VMOVAPD   Z10, K2, Z8
+	VMOVUPS.Z 64(R8), K1, Z11
+	VPMOVQ2M  Z11, K2
+	VMOVAPD   Z10, K2, Z9
+	ADDQ      cRow+80(FP), R8
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X10
+	VBROADCASTSD X10, Z10
+	VMULPD       Z10, Z0, Z11
+	VMAXPD       Z0, Z11, Z0
+	VMULPD       Z10, Z1, Z11
+	VMAXPD       Z1, Z11, Z1
+	VMULPD       Z10, Z2, Z11
+	VMAXPD       Z2, Z11, Z2
+	VMULPD       Z10, Z3, Z11
+	VMAXPD       Z3, Z11, Z3
+	VMULPD       Z10, Z4, Z11
+	VMAXPD       Z4, Z11, Z4
+	VMULPD       Z10, Z5, Z11
+	VMAXPD       Z5, Z11, Z5
+	VMULPD       Z10, Z6, Z11
+	VMAXPD       Z6, Z11, Z6
+	VMULPD       Z10, Z7, Z11
+	VMAXPD       Z7, Z11, Z7
+	VMULPD       Z10, Z8, Z11
+	VMAXPD       Z8, Z11, Z8
+	VMULPD       Z10, Z9, Z10
+	VMAXPD       Z9, Z10, Z9
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X10
+	VBROADCASTSD X10, Z10
+	VMOVUPS      (R8), Z11
+	VMULPD       Z10, Z0, Z12
+	VPMOVQ2M     Z11, K2
+	VMOVAPD      Z12, K2, Z0
+	VMOVUPS.Z    64(R8), K1, Z11
+	VMULPD       Z10, Z1, Z12
+	VPMOVQ2M     Z11, K2
+	VMOVAPD      Z12, K2, Z1
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z11
+	VMULPD       Z10, Z2, Z12
+	VPMOVQ2M     Z11, K2
+	VMOVAPD      Z12, K2, Z2
+	VMOVUPS.Z    64(R8), K1, Z11
+	VMULPD       Z10, Z3, Z12
+	VPMOVQ2M     Z11, K2
+	VMOVAPD      Z12, K2, Z3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z11
+	VMULPD       Z10, Z4, Z12
+	VPMOVQ2M     Z11, K2
+	VMOVAPD      Z12, K2, Z4
+	VMOVUPS.Z    64(R8), K1, Z11
+	VMULPD       Z10, Z5, Z12
+	VPMOVQ2M     Z11, K2
+	VMOVAPD      Z12, K2, Z5
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z11
+	VMULPD       Z10, Z6, Z12
+	VPMOVQ2M     Z11, K2
+	VMOVAPD      Z12, K2, Z6
+	VMOVUPS.Z    64(R8), K1, Z11
+	VMULPD       Z10, Z7, Z12
+	VPMOVQ2M     Z11, K2
+	VMOVAPD      Z12, K2, Z7
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z11
+	VMULPD       Z10, Z8, Z12
+	VPMOVQ2M     Z11, K2
+	VMOVAPD      Z12, K2, Z8
+	VMOVUPS.Z    64(R8), K1, Z11
+	VMULPD       Z10, Z9, Z10
+	VPMOVQ2M     Z11, K2
+	VMOVAPD      Z10, K2, Z9
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z2, (SI)
+	VMOVUPS Z3, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, K1, 64(SI)
+	ADDQ    cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
 	JGE  tile
 
 tileDone:
@@ -18956,9 +36156,203 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile4x2AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile1x3AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile4x2AVX512F64(SB), NOSPLIT, $8-136
+TEXT ·tile1x3AVX512F64(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), AX
+	MOVQ     bRow+48(FP), CX
+	MOVQ     a+16(FP), DX
+	MOVQ     c+72(FP), BX
+	MOVQ     addend+88(FP), SI
+	MOVQ     gate+104(FP), DI
+	LEAQ     masks<>+0(SB), R8
+	SUBQ     last+112(FP), R8
+	VMOVUPS  64(R8), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R8
+	CMPQ     R8, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS   (SI), Z0
+	VMOVUPS   64(SI), Z1
+	VMOVUPS.Z 128(SI), K1, Z2
+	ADDQ      addendRow+96(FP), SI
+	MOVQ      terms+56(FP), R9
+	MOVQ      termCount+64(FP), R10
+	MOVQ      R10, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x03, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x03, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Z3
+	VMOVUPS      64(R11), Z4
+	VMOVUPS      128(R11), Z5
+	VBROADCASTSD (R10), Z6
+	VFMADD231PD  Z3, Z6, Z0
+	VFMADD231PD  Z4, Z6, Z1
+	VFMADD231PD  Z5, Z6, Z2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z3
+	VMOVUPS      64(R11), Z4
+	VMOVUPS      128(R11), Z5
+	VBROADCASTSD (R10), Z6
+	VFMADD231PD  Z3, Z6, Z0
+	VFMADD231PD  Z4, Z6, Z1
+	VFMADD231PD  Z5, Z6, Z2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z3
+	VMOVUPS      64(R11), Z4
+	VMOVUPS      128(R11), Z5
+	VBROADCASTSD (R10), Z6
+	VFMADD231PD  Z3, Z6, Z0
+	VFMADD231PD  Z4, Z6, Z1
+	VFMADD231PD  Z5, Z6, Z2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z3
+	VMOVUPS      64(R11), Z4
+	VMOVUPS      128(R11), Z5
+	VBROADCASTSD (R10), Z6
+	VFMADD231PD  Z3, Z6, Z0
+	VFMADD231PD  Z4, Z6, Z1
+	VFMADD231PD  Z5, Z6, Z2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Z3
+	VMOVUPS      64(R11), Z4
+	VMOVUPS      128(R11), Z5
+	VBROADCASTSD (R10), Z6
+	VFMADD231PD  Z3, Z6, Z0
+	VFMADD231PD  Z4, Z6, Z1
+	VFMADD231PD  Z5, Z6, Z2
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z3
+	VMAXPD       Z0, Z3, Z0
+	VMAXPD       Z1, Z3, Z1
+	VMAXPD       Z2, Z3, Z2
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z3, Z3, Z3
+	VMOVUPS   (DI), Z4
+	VPMOVQ2M  Z4, K2
+	VMOVAPD   Z3, K2, Z0
+	VMOVUPS   64(DI), Z4
+	VPMOVQ2M  Z4, K2
+	VMOVAPD   Z3, K2, Z1
+	VMOVUPS.Z 128(DI), K1, Z4
+	VPMOVQ2M  Z4, K2
+	VMOVAPD   Z3, K2, Z2
+	ADDQ      cRow+80(FP), DI
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X3
+	VBROADCASTSD X3, Z3
+	VMULPD       Z3, Z0, Z4
+	VMAXPD       Z0, Z4, Z0
+	VMULPD       Z3, Z1, Z4
+	VMAXPD       Z1, Z4, Z1
+	VMULPD       Z3, Z2, Z3
+	VMAXPD       Z2, Z3, Z2
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X3
+	VBROADCASTSD X3, Z3
+	VMOVUPS      (DI), Z4
+	VMULPD       Z3, Z0, Z5
+	VPMOVQ2M     Z4, K2
+	VMOVAPD      Z5, K2, Z0
+	VMOVUPS      64(DI), Z4
+	VMULPD       Z3, Z1, Z5
+	VPMOVQ2M     Z4, K2
+	VMOVAPD      Z5, K2, Z1
+	VMOVUPS.Z    128(DI), K1, Z4
+	VMULPD       Z3, Z2, Z3
+	VPMOVQ2M     Z4, K2
+	VMOVAPD      Z3, K2, Z2
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, K1, 128(BX)
+	ADDQ    cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile2x3AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile2x3AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
 	MOVQ     bRow+48(FP), DX
@@ -18976,16 +36370,603 @@ TEXT ·tile4x2AVX512F64(SB), NOSPLIT, $8-136
 
 tile:
 	VMOVUPS   (DI), Z0
-	VMOVUPS.Z 64(DI), K1, Z1
+	VMOVUPS   64(DI), Z1
+	VMOVUPS.Z 128(DI), K1, Z2
 	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z2
-	VMOVUPS.Z 64(DI), K1, Z3
+	VMOVUPS   (DI), Z3
+	VMOVUPS   64(DI), Z4
+	VMOVUPS.Z 128(DI), K1, Z5
 	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS.Z 64(DI), K1, Z5
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x03, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x03, R12
+	ADDQ b+40(FP), R12
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VMOVUPS      128(R12), Z8
+	VBROADCASTSD (R11), Z9
+	VFMADD231PD  Z6, Z9, Z0
+	VFMADD231PD  Z7, Z9, Z1
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD (R11)(AX*1), Z9
+	VFMADD231PD  Z6, Z9, Z3
+	VFMADD231PD  Z7, Z9, Z4
+	VFMADD231PD  Z8, Z9, Z5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VMOVUPS      128(R12), Z8
+	VBROADCASTSD (R11), Z9
+	VFMADD231PD  Z6, Z9, Z0
+	VFMADD231PD  Z7, Z9, Z1
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD (R11)(AX*1), Z9
+	VFMADD231PD  Z6, Z9, Z3
+	VFMADD231PD  Z7, Z9, Z4
+	VFMADD231PD  Z8, Z9, Z5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VMOVUPS      128(R12), Z8
+	VBROADCASTSD (R11), Z9
+	VFMADD231PD  Z6, Z9, Z0
+	VFMADD231PD  Z7, Z9, Z1
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD (R11)(AX*1), Z9
+	VFMADD231PD  Z6, Z9, Z3
+	VFMADD231PD  Z7, Z9, Z4
+	VFMADD231PD  Z8, Z9, Z5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VMOVUPS      128(R12), Z8
+	VBROADCASTSD (R11), Z9
+	VFMADD231PD  Z6, Z9, Z0
+	VFMADD231PD  Z7, Z9, Z1
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD (R11)(AX*1), Z9
+	VFMADD231PD  Z6, Z9, Z3
+	VFMADD231PD  Z7, Z9, Z4
+	VFMADD231PD  Z8, Z9, Z5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R13, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Z6
+	VMOVUPS      64(R12), Z7
+	VMOVUPS      128(R12), Z8
+	VBROADCASTSD (R11), Z9
+	VFMADD231PD  Z6, Z9, Z0
+	VFMADD231PD  Z7, Z9, Z1
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD (R11)(AX*1), Z9
+	VFMADD231PD  Z6, Z9, Z3
+	VFMADD231PD  Z7, Z9, Z4
+	VFMADD231PD  Z8, Z9, Z5
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z6
+	VMAXPD       Z0, Z6, Z0
+	VMAXPD       Z1, Z6, Z1
+	VMAXPD       Z2, Z6, Z2
+	VMAXPD       Z3, Z6, Z3
+	VMAXPD       Z4, Z6, Z4
+	VMAXPD       Z5, Z6, Z5
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z6, Z6, Z6
+	VMOVUPS   (R8), Z7
+	VPMOVQ2M  Z7, K2
+	VMOVAPD   Z6, K2, Z0
+	VMOVUPS   64(R8), Z7
+	VPMOVQ2M  Z7, K2
+	VMOVAPD   Z6, K2, Z1
+	VMOVUPS.Z 128(R8), K1, Z7
+	VPMOVQ2M  Z7, K2
+	VMOVAPD   Z6, K2, Z2
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z7
+	VPMOVQ2M  Z7, K2
+	VMOVAPD   Z6, K2, Z3
+	VMOVUPS   64(R8), Z7
+	VPMOVQ2M  Z7, K2
+	VMOVAPD   Z6, K2, Z4
+	VMOVUPS.Z 128(R8), K1, Z7
+	VPMOVQ2M  Z7, K2
+	VMOVAPD   Z6, K2, Z5
+	ADDQ      cRow+80(FP), R8
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X6
+	VBROADCASTSD X6, Z6
+	VMULPD       Z6, Z0, Z7
+	VMAXPD       Z0, Z7, Z0
+	VMULPD       Z6, Z1, Z7
+	VMAXPD       Z1, Z7, Z1
+	VMULPD       Z6, Z2, Z7
+	VMAXPD       Z2, Z7, Z2
+	VMULPD       Z6, Z3, Z7
+	VMAXPD       Z3, Z7, Z3
+	VMULPD       Z6, Z4, Z7
+	VMAXPD       Z4, Z7, Z4
+	VMULPD       Z6, Z5, Z6
+	VMAXPD       Z5, Z6, Z5
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X6
+	VBROADCASTSD X6, Z6
+	VMOVUPS      (R8), Z7
+	VMULPD       Z6, Z0, Z8
+	VPMOVQ2M     Z7, K2
+	VMOVAPD      Z8, K2, Z0
+	VMOVUPS      64(R8), Z7
+	VMULPD       Z6, Z1, Z8
+	VPMOVQ2M     Z7, K2
+	VMOVAPD      Z8, K2, Z1
+	VMOVUPS.Z    128(R8), K1, Z7
+	VMULPD       Z6, Z2, Z8
+	VPMOVQ2M     Z7, K2
+	VMOVAPD      Z8, K2, Z2
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z7
+	VMULPD       Z6, Z3, Z8
+	VPMOVQ2M     Z7, K2
+	VMOVAPD      Z8, K2, Z3
+	VMOVUPS      64(R8), Z7
+	VMULPD       Z6, Z4, Z8
+	VPMOVQ2M     Z7, K2
+	VMOVAPD      Z8, K2, Z4
+	VMOVUPS.Z    128(R8), K1, Z7
+	VMULPD       Z6, Z5, Z6
+	VPMOVQ2M     Z7, K2
+	VMOVAPD      Z6, K2, Z5
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z5, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, K1, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z5, K1, 128(SI)
+	ADDQ    cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile3x3AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile3x3AVX512F64(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS   (DI), Z0
+	VMOVUPS   64(DI), Z1
+	VMOVUPS.Z 128(DI), K1, Z2
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z3
+	VMOVUPS   64(DI), Z4
+	VMOVUPS.Z 128(DI), K1, Z5
 	ADDQ      addendRow+96(FP), DI
 	VMOVUPS   (DI), Z6
-	VMOVUPS.Z 64(DI), K1, Z7
+	VMOVUPS   64(DI), Z7
+	VMOVUPS.Z 128(DI), K1, Z8
+	ADDQ      addendRow+96(FP), DI
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x03, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x03, R12
+	ADDQ b+40(FP), R12
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Z9
+	VMOVUPS      64(R12), Z10
+	VMOVUPS      128(R12), Z11
+	VBROADCASTSD (R11), Z12
+	VFMADD231PD  Z9, Z12, Z0
+	VFMADD231PD  Z10, Z12, Z1
+	VFMADD231PD  Z11, Z12, Z2
+	VBROADCASTSD (R11)(AX*1), Z12
+	VFMADD231PD  Z9, Z12, Z3
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (R11)(AX*2), Z12
+	VFMADD231PD  Z9, Z12, Z6
+	VFMADD231PD  Z10, Z12, Z7
+	VFMADD231PD  Z11, Z12, Z8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z9
+	VMOVUPS      64(R12), Z10
+	VMOVUPS      128(R12), Z11
+	VBROADCASTSD (R11), Z12
+	VFMADD231PD  Z9, Z12, Z0
+	VFMADD231PD  Z10, Z12, Z1
+	VFMADD231PD  Z11, Z12, Z2
+	VBROADCASTSD (R11)(AX*1), Z12
+	VFMADD231PD  Z9, Z12, Z3
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (R11)(AX*2), Z12
+	VFMADD231PD  Z9, Z12, Z6
+	VFMADD231PD  Z10, Z12, Z7
+	VFMADD231PD  Z11, Z12, Z8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z9
+	VMOVUPS      64(R12), Z10
+	VMOVUPS      128(R12), Z11
+	VBROADCASTSD (R11), Z12
+	VFMADD231PD  Z9, Z12, Z0
+	VFMADD231PD  Z10, Z12, Z1
+	VFMADD231PD  Z11, Z12, Z2
+	VBROADCASTSD (R11)(AX*1), Z12
+	VFMADD231PD  Z9, Z12, Z3
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (R11)(AX*2), Z12
+	VFMADD231PD  Z9, Z12, Z6
+	VFMADD231PD  Z10, Z12, Z7
+	VFMADD231PD  Z11, Z12, Z8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z9
+	VMOVUPS      64(R12), Z10
+	VMOVUPS      128(R12), Z11
+	VBROADCASTSD (R11), Z12
+	VFMADD231PD  Z9, Z12, Z0
+	VFMADD231PD  Z10, Z12, Z1
+	VFMADD231PD  Z11, Z12, Z2
+	VBROADCASTSD (R11)(AX*1), Z12
+	VFMADD231PD  Z9, Z12, Z3
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (R11)(AX*2), Z12
+	VFMADD231PD  Z9, Z12, Z6
+	VFMADD231PD  Z10, Z12, Z7
+	VFMADD231PD  Z11, Z12, Z8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R13, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Z9
+	VMOVUPS      64(R12), Z10
+	VMOVUPS      128(R12), Z11
+	VBROADCASTSD (R11), Z12
+	VFMADD231PD  Z9, Z12, Z0
+	VFMADD231PD  Z10, Z12, Z1
+	VFMADD231PD  Z11, Z12, Z2
+	VBROADCASTSD (R11)(AX*1), Z12
+	VFMADD231PD  Z9, Z12, Z3
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (R11)(AX*2), Z12
+	VFMADD231PD  Z9, Z12, Z6
+	VFMADD231PD  Z10, Z12, Z7
+	VFMADD231PD  Z11, Z12, Z8
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z9
+	VMAXPD       Z0, Z9, Z0
+	VMAXPD       Z1, Z9, Z1
+	VMAXPD       Z2, Z9, Z2
+	VMAXPD       Z3, Z9, Z3
+	VMAXPD       Z4, Z9, Z4
+	VMAXPD       Z5, Z9, Z5
+	VMAXPD       Z6, Z9, Z6
+	VMAXPD       Z7, Z9, Z7
+	VMAXPD       Z8, Z9, Z8
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z9, Z9, Z9
+	VMOVUPS   (R8), Z10
+	VPMOVQ2M  Z10, K2
+	VMOVAPD   Z9, K2, Z0
+	VMOVUPS   64(R8), Z10
+	VPMOVQ2M  Z10, K2
+	VMOVAPD   Z9, K2, Z1
+	VMOVUPS.Z 128(R8), K1, Z10
+	VPMOVQ2M  Z10, K2
+	VMOVAPD   Z9, K2, Z2
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z10
+	VPMOVQ2M  Z10, K2
+	VMOVAPD   Z9, K2, Z3
+	VMOVUPS   64(R8), Z10
+	VPMOVQ2M  Z10, K2
+	VMOVAPD   Z9, K2, Z4
+	VMOVUPS.Z 128(R8), K1, Z10
+	VPMOVQ2M  Z10, K2
+	VMOVAPD   Z9, K2, Z5
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z10
+	VPMOVQ2M  Z10, K2
+	VMOVAPD   Z9, K2, Z6
+	VMOVUPS   64(R8), Z10
+	VPMOVQ2M  Z10, K2
+	VMOVAPD   Z9, K2, Z7
+	VMOVUPS.Z 128(R8), K1, Z10
+	VPMOVQ2M  Z10, K2
+	VMOVAPD   Z9, K2, Z8
+	ADDQ      cRow+80(FP), R8
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X9
+	VBROADCASTSD X9, Z9
+	VMULPD       Z9, Z0, Z10
+	VMAXPD       Z0, Z10, Z0
+	VMULPD       Z9, Z1, Z10
+	VMAXPD       Z1, Z10, Z1
+	VMULPD       Z9, Z2, Z10
+	VMAXPD       Z2, Z10, Z2
+	VMULPD       Z9, Z3, Z10
+	VMAXPD       Z3, Z10, Z3
+	VMULPD       Z9, Z4, Z10
+	VMAXPD       Z4, Z10, Z4
+	VMULPD       Z9, Z5, Z10
+	VMAXPD       Z5, Z10, Z5
+	VMULPD       Z9, Z6, Z10
+	VMAXPD       Z6, Z10, Z6
+	VMULPD       Z9, Z7, Z10
+	VMAXPD       Z7, Z10, Z7
+	VMULPD       Z9, Z8, Z9
+	VMAXPD       Z8, Z9, Z8
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X9
+	VBROADCASTSD X9, Z9
+	VMOVUPS      (R8), Z10
+	VMULPD       Z9, Z0, Z11
+	VPMOVQ2M     Z10, K2
+	VMOVAPD      Z11, K2, Z0
+	VMOVUPS      64(R8), Z10
+	VMULPD       Z9, Z1, Z11
+	VPMOVQ2M     Z10, K2
+	VMOVAPD      Z11, K2, Z1
+	VMOVUPS.Z    128(R8), K1, Z10
+	VMULPD       Z9, Z2, Z11
+	VPMOVQ2M     Z10, K2
+	VMOVAPD      Z11, K2, Z2
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z10
+	VMULPD       Z9, Z3, Z11
+	VPMOVQ2M     Z10, K2
+	VMOVAPD      Z11, K2, Z3
+	VMOVUPS      64(R8), Z10
+	VMULPD       Z9, Z4, Z11
+	VPMOVQ2M     Z10, K2
+	VMOVAPD      Z11, K2, Z4
+	VMOVUPS.Z    128(R8), K1, Z10
+	VMULPD       Z9, Z5, Z11
+	VPMOVQ2M     Z10, K2
+	VMOVAPD      Z11, K2, Z5
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z10
+	VMULPD       Z9, Z6, Z11
+	VPMOVQ2M     Z10, K2
+	VMOVAPD      Z11, K2, Z6
+	VMOVUPS      64(R8), Z10
+	VMULPD       Z9, Z7, Z11
+	VPMOVQ2M     Z10, K2
+	VMOVAPD      Z11, K2, Z7
+	VMOVUPS.Z    128(R8), K1, Z10
+	VMULPD       Z9, Z8, Z9
+	VPMOVQ2M     Z10, K2
+	VMOVAPD      Z9, K2, Z8
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z5, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	VMOVUPS Z8, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, K1, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z5, K1, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	VMOVUPS Z8, K1, 128(SI)
+	ADDQ    cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile4x3AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile4x3AVX512F64(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS   (DI), Z0
+	VMOVUPS   64(DI), Z1
+	VMOVUPS.Z 128(DI), K1, Z2
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z3
+	VMOVUPS   64(DI), Z4
+	VMOVUPS.Z 128(DI), K1, Z5
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z6
+	VMOVUPS   64(DI), Z7
+	VMOVUPS.Z 128(DI), K1, Z8
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z9
+	VMOVUPS   64(DI), Z10
+	VMOVUPS.Z 128(DI), K1, Z11
 	ADDQ      addendRow+96(FP), DI
 	MOVQ      terms+56(FP), R10
 	MOVQ      termCount+64(FP), R11
@@ -19007,71 +36988,91 @@ term:
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VBROADCASTSD (R11), Z10
-	VFMADD231PD  Z8, Z10, Z0
-	VFMADD231PD  Z9, Z10, Z1
-	VBROADCASTSD (R11)(AX*1), Z10
-	VFMADD231PD  Z8, Z10, Z2
-	VFMADD231PD  Z9, Z10, Z3
-	VBROADCASTSD (R11)(AX*2), Z10
-	VFMADD231PD  Z8, Z10, Z4
-	VFMADD231PD  Z9, Z10, Z5
-	VBROADCASTSD (R13), Z10
-	VFMADD231PD  Z8, Z10, Z6
-	VFMADD231PD  Z9, Z10, Z7
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VBROADCASTSD (R11), Z15
+	VFMADD231PD  Z12, Z15, Z0
+	VFMADD231PD  Z13, Z15, Z1
+	VFMADD231PD  Z14, Z15, Z2
+	VBROADCASTSD (R11)(AX*1), Z15
+	VFMADD231PD  Z12, Z15, Z3
+	VFMADD231PD  Z13, Z15, Z4
+	VFMADD231PD  Z14, Z15, Z5
+	VBROADCASTSD (R11)(AX*2), Z15
+	VFMADD231PD  Z12, Z15, Z6
+	VFMADD231PD  Z13, Z15, Z7
+	VFMADD231PD  Z14, Z15, Z8
+	VBROADCASTSD (R13), Z15
+	VFMADD231PD  Z12, Z15, Z9
+	VFMADD231PD  Z13, Z15, Z10
+	VFMADD231PD  Z14, Z15, Z11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VBROADCASTSD (R11), Z10
-	VFMADD231PD  Z8, Z10, Z0
-	VFMADD231PD  Z9, Z10, Z1
-	VBROADCASTSD (R11)(AX*1), Z10
-	VFMADD231PD  Z8, Z10, Z2
-	VFMADD231PD  Z9, Z10, Z3
-	VBROADCASTSD (R11)(AX*2), Z10
-	VFMADD231PD  Z8, Z10, Z4
-	VFMADD231PD  Z9, Z10, Z5
-	VBROADCASTSD (R13), Z10
-	VFMADD231PD  Z8, Z10, Z6
-	VFMADD231PD  Z9, Z10, Z7
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VBROADCASTSD (R11), Z15
+	VFMADD231PD  Z12, Z15, Z0
+	VFMADD231PD  Z13, Z15, Z1
+	VFMADD231PD  Z14, Z15, Z2
+	VBROADCASTSD (R11)(AX*1), Z15
+	VFMADD231PD  Z12, Z15, Z3
+	VFMADD231PD  Z13, Z15, Z4
+	VFMADD231PD  Z14, Z15, Z5
+	VBROADCASTSD (R11)(AX*2), Z15
+	VFMADD231PD  Z12, Z15, Z6
+	VFMADD231PD  Z13, Z15, Z7
+	VFMADD231PD  Z14, Z15, Z8
+	VBROADCASTSD (R13), Z15
+	VFMADD231PD  Z12, Z15, Z9
+	VFMADD231PD  Z13, Z15, Z10
+	VFMADD231PD  Z14, Z15, Z11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VBROADCASTSD (R11), Z10
-	VFMADD231PD  Z8, Z10, Z0
-	VFMADD231PD  Z9, Z10, Z1
-	VBROADCASTSD (R11)(AX*1), Z10
-	VFMADD231PD  Z8, Z10, Z2
-	VFMADD231PD  Z9, Z10, Z3
-	VBROADCASTSD (R11)(AX*2), Z10
-	VFMADD231PD  Z8, Z10, Z4
-	VFMADD231PD  Z9, Z10, Z5
-	VBROADCASTSD (R13), Z10
-	VFMADD231PD  Z8, Z10, Z6
-	VFMADD231PD  Z9, Z10, Z7
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VBROADCASTSD (R11), Z15
+	VFMADD231PD  Z12, Z15, Z0
+	VFMADD231PD  Z13, Z15, Z1
+	VFMADD231PD  Z14, Z15, Z2
+	VBROADCASTSD (R11)(AX*1), Z15
+	VFMADD231PD  Z12, Z15, Z3
+	VFMADD231PD  Z13, Z15, Z4
+	VFMADD231PD  Z14, Z15, Z5
+	VBROADCASTSD (R11)(AX*2), Z15
+	VFMADD231PD  Z12, Z15, Z6
+	VFMADD231PD  Z13, Z15, Z7
+	VFMADD231PD  Z14, Z15, Z8
+	VBROADCASTSD (R13), Z15
+	VFMADD231PD  Z12, Z15, Z9
+	VFMADD231PD  Z13, Z15, Z10
+	VFMADD231PD  Z14, Z15, Z11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VBROADCASTSD (R11), Z10
-	VFMADD231PD  Z8, Z10, Z0
-	VFMADD231PD  Z9, Z10, Z1
-	VBROADCASTSD (R11)(AX*1), Z10
-	VFMADD231PD  Z8, Z10, Z2
-	VFMADD231PD  Z9, Z10, Z3
-	VBROADCASTSD (R11)(AX*2), Z10
-	VFMADD231PD  Z8, Z10, Z4
-	VFMADD231PD  Z9, Z10, Z5
-	VBROADCASTSD (R13), Z10
-	VFMADD231PD  Z8, Z10, Z6
-	VFMADD231PD  Z9, Z10, Z7
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VBROADCASTSD (R11), Z15
+	VFMADD231PD  Z12, Z15, Z0
+	VFMADD231PD  Z13, Z15, Z1
+	VFMADD231PD  Z14, Z15, Z2
+	VBROADCASTSD (R11)(AX*1), Z15
+	VFMADD231PD  Z12, Z15, Z3
+	VFMADD231PD  Z13, Z15, Z4
+	VFMADD231PD  Z14, Z15, Z5
+	VBROADCASTSD (R11)(AX*2), Z15
+	VFMADD231PD  Z12, Z15, Z6
+	VFMADD231PD  Z13, Z15, Z7
+	VFMADD231PD  Z14, Z15, Z8
+	VBROADCASTSD (R13), Z15
+	VFMADD231PD  Z12, Z15, Z9
+	VFMADD231PD  Z13, Z15, Z10
+	VFMADD231PD  Z14, Z15, Z11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
@@ -19084,20 +37085,25 @@ by4Done:
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VBROADCASTSD (R11), Z10
-	VFMADD231PD  Z8, Z10, Z0
-	VFMADD231PD  Z9, Z10, Z1
-	VBROADCASTSD (R11)(AX*1), Z10
-	VFMADD231PD  Z8, Z10, Z2
-	VFMADD231PD  Z9, Z10, Z3
-	VBROADCASTSD (R11)(AX*2), Z10
-	VFMADD231PD  Z8, Z10, Z4
-	VFMADD231PD  Z9, Z10, Z5
-	VBROADCASTSD (R13), Z10
-	VFMADD231PD  Z8, Z10, Z6
-	VFMADD231PD  Z9, Z10, Z7
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VBROADCASTSD (R11), Z15
+	VFMADD231PD  Z12, Z15, Z0
+	VFMADD231PD  Z13, Z15, Z1
+	VFMADD231PD  Z14, Z15, Z2
+	VBROADCASTSD (R11)(AX*1), Z15
+	VFMADD231PD  Z12, Z15, Z3
+	VFMADD231PD  Z13, Z15, Z4
+	VFMADD231PD  Z14, Z15, Z5
+	VBROADCASTSD (R11)(AX*2), Z15
+	VFMADD231PD  Z12, Z15, Z6
+	VFMADD231PD  Z13, Z15, Z7
+	VFMADD231PD  Z14, Z15, Z8
+	VBROADCASTSD (R13), Z15
+	VFMADD231PD  Z12, Z15, Z9
+	VFMADD231PD  Z13, Z15, Z10
+	VFMADD231PD  Z14, Z15, Z11
 	ADDQ         DX, R12
 	ADDQ         CX, R11
 	ADDQ         CX, R13
@@ -19123,114 +37129,154 @@ termDone:
 not0:
 	CMPQ         finish+120(FP), $0x01
 	JNE          not1
-	VBROADCASTSD bits8000000000000000<>+0(SB), Z8
-	VMAXPD       Z0, Z8, Z0
-	VMAXPD       Z1, Z8, Z1
-	VMAXPD       Z2, Z8, Z2
-	VMAXPD       Z3, Z8, Z3
-	VMAXPD       Z4, Z8, Z4
-	VMAXPD       Z5, Z8, Z5
-	VMAXPD       Z6, Z8, Z6
-	VMAXPD       Z7, Z8, Z7
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z12
+	VMAXPD       Z0, Z12, Z0
+	VMAXPD       Z1, Z12, Z1
+	VMAXPD       Z2, Z12, Z2
+	VMAXPD       Z3, Z12, Z3
+	VMAXPD       Z4, Z12, Z4
+	VMAXPD       Z5, Z12, Z5
+	VMAXPD       Z6, Z12, Z6
+	VMAXPD       Z7, Z12, Z7
+	VMAXPD       Z8, Z12, Z8
+	VMAXPD       Z9, Z12, Z9
+	VMAXPD       Z10, Z12, Z10
+	VMAXPD       Z11, Z12, Z11
 	JMP          store
 
 not1:
 	CMPQ      finish+120(FP), $0x02
 	JNE       not2
-	VXORPS    Z8, Z8, Z8
-	VMOVUPS   (R8), Z9
-	VPMOVQ2M  Z9, K2
-	VMOVAPD   Z8, K2, Z0
-	VMOVUPS.Z 64(R8), K1, Z9
-	VPMOVQ2M  Z9, K2
-	VMOVAPD   Z8, K2, Z1
+	VXORPS    Z12, Z12, Z12
+	VMOVUPS   (R8), Z13
+	VPMOVQ2M  Z13, K2
+	VMOVAPD   Z12, K2, Z0
+	VMOVUPS   64(R8), Z13
+	VPMOVQ2M  Z13, K2
+	VMOVAPD   Z12, K2, Z1
+	VMOVUPS.Z 128(R8), K1, Z13
+	VPMOVQ2M  Z13, K2
+	VMOVAPD   Z12, K2, Z2
 	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z9
-	VPMOVQ2M  Z9, K2
-	VMOVAPD   Z8, K2, Z2
-	VMOVUPS.Z 64(R8), K1, Z9
-	VPMOVQ2M  Z9, K2
-	VMOVAPD   Z8, K2, Z3
+	VMOVUPS   (R8), Z13
+	VPMOVQ2M  Z13, K2
+	VMOVAPD   Z12, K2, Z3
+	VMOVUPS   64(R8), Z13
+	VPMOVQ2M  Z13, K2
+	VMOVAPD   Z12, K2, Z4
+	VMOVUPS.Z 128(R8), K1, Z13
+	VPMOVQ2M  Z13, K2
+	VMOVAPD   Z12, K2, Z5
 	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z9
-	VPMOVQ2M  Z9, K2
-	VMOVAPD   Z8, K2, Z4
-	VMOVUPS.Z 64(R8), K1, Z9
-	VPMOVQ2M  Z9, K2
-	VMOVAPD   Z8, K2, Z5
+	VMOVUPS   (R8), Z13
+	VPMOVQ2M  Z13, K2
+	VMOVAPD   Z12, K2, Z6
+	VMOVUPS   64(R8), Z13
+	VPMOVQ2M  Z13, K2
+	VMOVAPD   Z12, K2, Z7
+	VMOVUPS.Z 128(R8), K1, Z13
+	VPMOVQ2M  Z13, K2
+	VMOVAPD   Z12, K2, Z8
 	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z9
-	VPMOVQ2M  Z9, K2
-	VMOVAPD   Z8, K2, Z6
-	VMOVUPS.Z 64(R8), K1, Z9
-	VPMOVQ2M  Z9, K2
-	VMOVAPD   Z8, K2, Z7
+	VMOVUPS   (R8), Z13
+	VPMOVQ2M  Z13, K2
+	VMOVAPD   Z12, K2, Z9
+	VMOVUPS   64(R8), Z13
+	VPMOVQ2M  Z13, K2
+	VMOVAPD   Z12, K2, Z10
+	VMOVUPS.Z 128(R8), K1, Z13
+	VPMOVQ2M  Z13, K2
+	VMOVAPD   Z12, K2, Z11
 	ADDQ      cRow+80(FP), R8
 	JMP       store
 
 not2:
 	CMPQ         finish+120(FP), $0x03
 	JNE          not3
-	VMOVSD       slope+128(FP), X8
-	VBROADCASTSD X8, Z8
-	VMULPD       Z8, Z0, Z9
-	VMAXPD       Z0, Z9, Z0
-	VMULPD       Z8, Z1, Z9
-	VMAXPD       Z1, Z9, Z1
-	VMULPD       Z8, Z2, Z9
-	VMAXPD       Z2, Z9, Z2
-	VMULPD       Z8, Z3, Z9
-	VMAXPD       Z3, Z9, Z3
-	VMULPD       Z8, Z4, Z9
-	VMAXPD       Z4, Z9, Z4
-	VMULPD       Z8, Z5, Z9
-	VMAXPD       Z5, Z9, Z5
-	VMULPD       Z8, Z6, Z9
-	VMAXPD       Z6, Z9, Z6
-	VMULPD       Z8, Z7, Z8
-	VMAXPD       Z7, Z8, Z7
+	VMOVSD       slope+128(FP), X12
+	VBROADCASTSD X12, Z12
+	VMULPD       Z12, Z0, Z13
+	VMAXPD       Z0, Z13, Z0
+	VMULPD       Z12, Z1, Z13
+	VMAXPD       Z1, Z13, Z1
+	VMULPD       Z12, Z2, Z13
+	VMAXPD       Z2, Z13, Z2
+	VMULPD       Z12, Z3, Z13
+	VMAXPD       Z3, Z13, Z3
+	VMULPD       Z12, Z4, Z13
+	VMAXPD       Z4, Z13, Z4
+	VMULPD       Z12, Z5, Z13
+	VMAXPD       Z5, Z13, Z5
+	VMULPD       Z12, Z6, Z13
+	VMAXPD       Z6, Z13, Z6
+	VMULPD       Z12, Z7, Z13
+	VMAXPD       Z7, Z13, Z7
+	VMULPD       Z12, Z8, Z13
+	VMAXPD       Z8, Z13, Z8
+	VMULPD       Z12, Z9, Z13
+	VMAXPD       Z9, Z13, Z9
+	VMULPD       Z12, Z10, Z13
+	VMAXPD       Z10, Z13, Z10
+	VMULPD       Z12, Z11, Z12
+	VMAXPD       Z11, Z12, Z11
 	JMP          store
 
 not3:
 	CMPQ         finish+120(FP), $0x04
 	JNE          not4
-	VMOVSD       slope+128(FP), X8
-	VBROADCASTSD X8, Z8
-	VMOVUPS      (R8), Z9
-	VMULPD       Z8, Z0, Z10
-	VPMOVQ2M     Z9, K2
-	VMOVAPD      Z10, K2, Z0
-	VMOVUPS.Z    64(R8), K1, Z9
-	VMULPD       Z8, Z1, Z10
-	VPMOVQ2M     Z9, K2
-	VMOVAPD      Z10, K2, Z1
+	VMOVSD       slope+128(FP), X12
+	VBROADCASTSD X12, Z12
+	VMOVUPS      (R8), Z13
+	VMULPD       Z12, Z0, Z14
+	VPMOVQ2M     Z13, K2
+	VMOVAPD      Z14, K2, Z0
+	VMOVUPS      64(R8), Z13
+	VMULPD       Z12, Z1, Z14
+	VPMOVQ2M     Z13, K2
+	VMOVAPD      Z14, K2, Z1
+	VMOVUPS.Z    128(R8), K1, Z13
+	VMULPD       Z12, Z2, Z14
+	VPMOVQ2M     Z13, K2
+	VMOVAPD      Z14, K2, Z2
 	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z9
-	VMULPD       Z8, Z2, Z10
-	VPMOVQ2M     Z9, K2
-	VMOVAPD      Z10, K2, Z2
-	VMOVUPS.Z    64(R8), K1, Z9
-	VMULPD       Z8, Z3, Z10
-	VPMOVQ2M     Z9, K2
-	VMOVAPD      Z10, K2, Z3
+	VMOVUPS      (R8), Z13
+	VMULPD       Z12, Z3, Z14
+	VPMOVQ2M     Z13, K2
+	VMOVAPD      Z14, K2, Z3
+	VMOVUPS      64(R8), Z13
+	VMULPD       Z12, Z4, Z14
+	VPMOVQ2M     Z13, K2
+	VMOVAPD      Z14, K2, Z4
+	VMOVUPS.Z    128(R8), K1, Z13
+	VMULPD       Z12, Z5, Z14
+	VPMOVQ2M     Z13, K2
+	VMOVAPD      Z14, K2, Z5
 	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z9
-	VMULPD       Z8, Z4, Z10
-	VPMOVQ2M     Z9, K2
-	VMOVAPD      Z10, K2, Z4
-	VMOVUPS.Z    64(R8), K1, Z9
-	VMULPD       Z8, Z5, Z10
-	VPMOVQ2M     Z9, K2
-	VMOVAPD      Z10, K2, Z5
+	VMOVUPS      (R8), Z13
+	VMULPD       Z12, Z6, Z14
+	VPMOVQ2M     Z13, K2
+	VMOVAPD      Z14, K2, Z6
+	VMOVUPS      64(R8), Z13
+	VMULPD       Z12, Z7, Z14
+	VPMOVQ2M     Z13, K2
+	VMOVAPD      Z14, K2, Z7
+	VMOVUPS.Z    128(R8), K1, Z13
+	VMULPD       Z12, Z8, Z14
+	VPMOVQ2M     Z13, K2
+	VMOVAPD      Z14, K2, Z8
 	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z9
-	VMULPD       Z8, Z6, Z10
-	VPMOVQ2M     Z9, K2
-	VMOVAPD      Z10, K2, Z6
-	VMOVUPS.Z    64(R8), K1, Z9
-	VMULPD       Z8, Z7, Z8
-	VPMOVQ2M     Z9, K2
-	VMOVAPD      Z8, K2, Z7
+	VMOVUPS      (R8), Z13
+	VMULPD       Z12, Z9, Z14
+	VPMOVQ2M     Z13, K2
+	VMOVAPD      Z14, K2, Z9
+	VMOVUPS      64(R8), Z13
+	VMULPD       Z12, Z10, Z14
+	VPMOVQ2M     Z13, K2
+	VMOVAPD      Z14, K2, Z10
+	VMOVUPS.Z    128(R8), K1, Z13
+	VMULPD       Z12, Z11, Z12
+	VPMOVQ2M     Z13, K2
+	VMOVAPD      Z12, K2, Z11
 	ADDQ         cRow+80(FP), R8
 	JMP          store
 
@@ -19240,30 +37286,38 @@ store:
 	JNE     edge
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, 64(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z5, 128(SI)
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Z6, (SI)
 	VMOVUPS Z7, 64(SI)
+	VMOVUPS Z8, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z9, (SI)
+	VMOVUPS Z10, 64(SI)
+	VMOVUPS Z11, 128(SI)
 	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
 	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, K1, 64(SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, K1, 128(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, K1, 64(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, K1, 64(SI)
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z5, K1, 128(SI)
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Z6, (SI)
-	VMOVUPS Z7, K1, 64(SI)
+	VMOVUPS Z7, 64(SI)
+	VMOVUPS Z8, K1, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z9, (SI)
+	VMOVUPS Z10, 64(SI)
+	VMOVUPS Z11, K1, 128(SI)
 	ADDQ    cRow+80(FP), SI
 
 stored:
@@ -19275,9 +37329,9 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile2x2AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile5x3AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile2x2AVX512F64(SB), NOSPLIT, $8-136
+TEXT ·tile5x3AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
 	MOVQ     bRow+48(FP), DX
@@ -19295,10 +37349,24 @@ TEXT ·tile2x2AVX512F64(SB), NOSPLIT, $8-136
 
 tile:
 	VMOVUPS   (DI), Z0
-	VMOVUPS.Z 64(DI), K1, Z1
+	VMOVUPS   64(DI), Z1
+	VMOVUPS.Z 128(DI), K1, Z2
 	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z2
-	VMOVUPS.Z 64(DI), K1, Z3
+	VMOVUPS   (DI), Z3
+	VMOVUPS   64(DI), Z4
+	VMOVUPS.Z 128(DI), K1, Z5
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z6
+	VMOVUPS   64(DI), Z7
+	VMOVUPS.Z 128(DI), K1, Z8
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z9
+	VMOVUPS   64(DI), Z10
+	VMOVUPS.Z 128(DI), K1, Z11
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z12
+	VMOVUPS   64(DI), Z13
+	VMOVUPS.Z 128(DI), K1, Z14
 	ADDQ      addendRow+96(FP), DI
 	MOVQ      terms+56(FP), R10
 	MOVQ      termCount+64(FP), R11
@@ -19313,72 +37381,154 @@ term:
 	MOVQ 8(R10), R12
 	SHLQ $0x03, R12
 	ADDQ b+40(FP), R12
-	MOVQ k+8(FP), R13
-	CMPQ R13, $0x04
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R12), Z4
-	VMOVUPS      64(R12), Z5
-	VBROADCASTSD (R11), Z6
-	VFMADD231PD  Z4, Z6, Z0
-	VFMADD231PD  Z5, Z6, Z1
-	VBROADCASTSD (R11)(AX*1), Z6
-	VFMADD231PD  Z4, Z6, Z2
-	VFMADD231PD  Z5, Z6, Z3
+	VMOVUPS      (R12), Z15
+	VMOVUPS      64(R12), Z16
+	VMOVUPS      128(R12), Z17
+	VBROADCASTSD (R11), Z18
+	VFMADD231PD  Z15, Z18, Z0
+	VFMADD231PD  Z16, Z18, Z1
+	VFMADD231PD  Z17, Z18, Z2
+	VBROADCASTSD (R11)(AX*1), Z18
+	VFMADD231PD  Z15, Z18, Z3
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z17, Z18, Z5
+	VBROADCASTSD (R11)(AX*2), Z18
+	VFMADD231PD  Z15, Z18, Z6
+	VFMADD231PD  Z16, Z18, Z7
+	VFMADD231PD  Z17, Z18, Z8
+	VBROADCASTSD (R13), Z18
+	VFMADD231PD  Z15, Z18, Z9
+	VFMADD231PD  Z16, Z18, Z10
+	VFMADD231PD  Z17, Z18, Z11
+	VBROADCASTSD (R13)(AX*1), Z18
+	VFMADD231PD  Z15, Z18, Z12
+	VFMADD231PD  Z16, Z18, Z13
+	VFMADD231PD  Z17, Z18, Z14
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z4
-	VMOVUPS      64(R12), Z5
-	VBROADCASTSD (R11), Z6
-	VFMADD231PD  Z4, Z6, Z0
-	VFMADD231PD  Z5, Z6, Z1
-	VBROADCASTSD (R11)(AX*1), Z6
-	VFMADD231PD  Z4, Z6, Z2
-	VFMADD231PD  Z5, Z6, Z3
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z15
+	VMOVUPS      64(R12), Z16
+	VMOVUPS      128(R12), Z17
+	VBROADCASTSD (R11), Z18
+	VFMADD231PD  Z15, Z18, Z0
+	VFMADD231PD  Z16, Z18, Z1
+	VFMADD231PD  Z17, Z18, Z2
+	VBROADCASTSD (R11)(AX*1), Z18
+	VFMADD231PD  Z15, Z18, Z3
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z17, Z18, Z5
+	VBROADCASTSD (R11)(AX*2), Z18
+	VFMADD231PD  Z15, Z18, Z6
+	VFMADD231PD  Z16, Z18, Z7
+	VFMADD231PD  Z17, Z18, Z8
+	VBROADCASTSD (R13), Z18
+	VFMADD231PD  Z15, Z18, Z9
+	VFMADD231PD  Z16, Z18, Z10
+	VFMADD231PD  Z17, Z18, Z11
+	VBROADCASTSD (R13)(AX*1), Z18
+	VFMADD231PD  Z15, Z18, Z12
+	VFMADD231PD  Z16, Z18, Z13
+	VFMADD231PD  Z17, Z18, Z14
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z4
-	VMOVUPS      64(R12), Z5
-	VBROADCASTSD (R11), Z6
-	VFMADD231PD  Z4, Z6, Z0
-	VFMADD231PD  Z5, Z6, Z1
-	VBROADCASTSD (R11)(AX*1), Z6
-	VFMADD231PD  Z4, Z6, Z2
-	VFMADD231PD  Z5, Z6, Z3
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z15
+	VMOVUPS      64(R12), Z16
+	VMOVUPS      128(R12), Z17
+	VBROADCASTSD (R11), Z18
+	VFMADD231PD  Z15, Z18, Z0
+	VFMADD231PD  Z16, Z18, Z1
+	VFMADD231PD  Z17, Z18, Z2
+	VBROADCASTSD (R11)(AX*1), Z18
+	VFMADD231PD  Z15, Z18, Z3
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z17, Z18, Z5
+	VBROADCASTSD (R11)(AX*2), Z18
+	VFMADD231PD  Z15, Z18, Z6
+	VFMADD231PD  Z16, Z18, Z7
+	VFMADD231PD  Z17, Z18, Z8
+	VBROADCASTSD (R13), Z18
+	VFMADD231PD  Z15, Z18, Z9
+	VFMADD231PD  Z16, Z18, Z10
+	VFMADD231PD  Z17, Z18, Z11
+	VBROADCASTSD (R13)(AX*1), Z18
+	VFMADD231PD  Z15, Z18, Z12
+	VFMADD231PD  Z16, Z18, Z13
+	VFMADD231PD  Z17, Z18, Z14
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z4
-	VMOVUPS      64(R12), Z5
-	VBROADCASTSD (R11), Z6
-	VFMADD231PD  Z4, Z6, Z0
-	VFMADD231PD  Z5, Z6, Z1
-	VBROADCASTSD (R11)(AX*1), Z6
-	VFMADD231PD  Z4, Z6, Z2
-	VFMADD231PD  Z5, Z6, Z3
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z15
+	VMOVUPS      64(R12), Z16
+	VMOVUPS      128(R12), Z17
+	VBROADCASTSD (R11), Z18
+	VFMADD231PD  Z15, Z18, Z0
+	VFMADD231PD  Z16, Z18, Z1
+	VFMADD231PD  Z17, Z18, Z2
+	VBROADCASTSD (R11)(AX*1), Z18
+	VFMADD231PD  Z15, Z18, Z3
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z17, Z18, Z5
+	VBROADCASTSD (R11)(AX*2), Z18
+	VFMADD231PD  Z15, Z18, Z6
+	VFMADD231PD  Z16, Z18, Z7
+	VFMADD231PD  Z17, Z18, Z8
+	VBROADCASTSD (R13), Z18
+	VFMADD231PD  Z15, Z18, Z9
+	VFMADD231PD  Z16, Z18, Z10
+	VFMADD231PD  Z17, Z18, Z11
+	VBROADCASTSD (R13)(AX*1), Z18
+	VFMADD231PD  Z15, Z18, Z12
+	VFMADD231PD  Z16, Z18, Z13
+	VFMADD231PD  Z17, Z18, Z14
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         $-4, R13
-	CMPQ         R13, $0x04
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
 	JGE          by4
 
 by4Done:
-	CMPQ R13, $0x01
+	CMPQ R14, $0x01
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R12), Z4
-	VMOVUPS      64(R12), Z5
-	VBROADCASTSD (R11), Z6
-	VFMADD231PD  Z4, Z6, Z0
-	VFMADD231PD  Z5, Z6, Z1
-	VBROADCASTSD (R11)(AX*1), Z6
-	VFMADD231PD  Z4, Z6, Z2
-	VFMADD231PD  Z5, Z6, Z3
+	VMOVUPS      (R12), Z15
+	VMOVUPS      64(R12), Z16
+	VMOVUPS      128(R12), Z17
+	VBROADCASTSD (R11), Z18
+	VFMADD231PD  Z15, Z18, Z0
+	VFMADD231PD  Z16, Z18, Z1
+	VFMADD231PD  Z17, Z18, Z2
+	VBROADCASTSD (R11)(AX*1), Z18
+	VFMADD231PD  Z15, Z18, Z3
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z17, Z18, Z5
+	VBROADCASTSD (R11)(AX*2), Z18
+	VFMADD231PD  Z15, Z18, Z6
+	VFMADD231PD  Z16, Z18, Z7
+	VFMADD231PD  Z17, Z18, Z8
+	VBROADCASTSD (R13), Z18
+	VFMADD231PD  Z15, Z18, Z9
+	VFMADD231PD  Z16, Z18, Z10
+	VFMADD231PD  Z17, Z18, Z11
+	VBROADCASTSD (R13)(AX*1), Z18
+	VFMADD231PD  Z15, Z18, Z12
+	VFMADD231PD  Z16, Z18, Z13
+	VFMADD231PD  Z17, Z18, Z14
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         $-1, R13
-	CMPQ         R13, $0x01
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
 	JGE          by1
 
 by1Done:
@@ -19390,6 +37540,9 @@ by1Done:
 termDone:
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
 	CMPQ finish+120(FP), $0x00
 	JNE  not0
 	JMP  store
@@ -19397,70 +37550,186 @@ termDone:
 not0:
 	CMPQ         finish+120(FP), $0x01
 	JNE          not1
-	VBROADCASTSD bits8000000000000000<>+0(SB), Z4
-	VMAXPD       Z0, Z4, Z0
-	VMAXPD       Z1, Z4, Z1
-	VMAXPD       Z2, Z4, Z2
-	VMAXPD       Z3, Z4, Z3
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z15
+	VMAXPD       Z0, Z15, Z0
+	VMAXPD       Z1, Z15, Z1
+	VMAXPD       Z2, Z15, Z2
+	VMAXPD       Z3, Z15, Z3
+	VMAXPD       Z4, Z15, Z4
+	VMAXPD       Z5, Z15, Z5
+	VMAXPD       Z6, Z15, Z6
+	VMAXPD       Z7, Z15, Z7
+	VMAXPD       Z8, Z15, Z8
+	VMAXPD       Z9, Z15, Z9
+	VMAXPD       Z10, Z15, Z10
+	VMAXPD       Z11, Z15, Z11
+	VMAXPD       Z12, Z15, Z12
+	VMAXPD       Z13, Z15, Z13
+	VMAXPD       Z14, Z15, Z14
 	JMP          store
 
 not1:
 	CMPQ      finish+120(FP), $0x02
 	JNE       not2
-	VXORPS    Z4, Z4, Z4
-	VMOVUPS   (R8), Z5
-	VPMOVQ2M  Z5, K2
-	VMOVAPD   Z4, K2, Z0
-	VMOVUPS.Z 64(R8), K1, Z5
-	VPMOVQ2M  Z5, K2
-	VMOVAPD   Z4, K2, Z1
+	VXORPS    Z15, Z15, Z15
+	VMOVUPS   (R8), Z16
+	VPMOVQ2M  Z16, K2
+	VMOVAPD   Z15, K2, Z0
+	VMOVUPS   64(R8), Z16
+	VPMOVQ2M  Z16, K2
+	VMOVAPD   Z15, K2, Z1
+	VMOVUPS.Z 128(R8), K1, Z16
+	VPMOVQ2M  Z16, K2
+	VMOVAPD   Z15, K2, Z2
 	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z5
-	VPMOVQ2M  Z5, K2
-	VMOVAPD   Z4, K2, Z2
-	VMOVUPS.Z 64(R8), K1, Z5
-	VPMOVQ2M  Z5, K2
-	VMOVAPD   Z4, K2, Z3
+	VMOVUPS   (R8), Z16
+	VPMOVQ2M  Z16, K2
+	VMOVAPD   Z15, K2, Z3
+	VMOVUPS   64(R8), Z16
+	VPMOVQ2M  Z16, K2
+	VMOVAPD   Z15, K2, Z4
+	VMOVUPS.Z 128(R8), K1, Z16
+	VPMOVQ2M  Z16, K2
+	VMOVAPD   Z15, K2, Z5
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z16
+	VPMOVQ2M  Z16, K2
+	VMOVAPD   Z15, K2, Z6
+	VMOVUPS   64(R8), Z16
+	VPMOVQ2M  Z16, K2
+	VMOVAPD   Z15, K2, Z7
+	VMOVUPS.Z 128(R8), K1, Z16
+	VPMOVQ2M  Z16, K2
+	VMOVAPD   Z15, K2, Z8
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z16
+	VPMOVQ2M  Z16, K2
+	VMOVAPD   Z15, K2, Z9
+	VMOVUPS   64(R8), Z16
+	VPMOVQ2M  Z16, K2
+	VMOVAPD   Z15, K2, Z10
+	VMOVUPS.Z 128(R8), K1, Z16
+	VPMOVQ2M  Z16, K2
+	VMOVAPD   Z15, K2, Z11
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z16
+	VPMOVQ2M  Z16, K2
+	VMOVAPD   Z15, K2, Z12
+	VMOVUPS   64(R8), Z16
+	VPMOVQ2M  Z16, K2
+	VMOVAPD   Z15, K2, Z13
+	VMOVUPS.Z 128(R8), K1, Z16
+	VPMOVQ2M  Z16, K2
+	VMOVAPD   Z15, K2, Z14
 	ADDQ      cRow+80(FP), R8
 	JMP       store
 
 not2:
 	CMPQ         finish+120(FP), $0x03
 	JNE          not3
-	VMOVSD       slope+128(FP), X4
-	VBROADCASTSD X4, Z4
-	VMULPD       Z4, Z0, Z5
-	VMAXPD       Z0, Z5, Z0
-	VMULPD       Z4, Z1, Z5
-	VMAXPD       Z1, Z5, Z1
-	VMULPD       Z4, Z2, Z5
-	VMAXPD       Z2, Z5, Z2
-	VMULPD       Z4, Z3, Z4
-	VMAXPD       Z3, Z4, Z3
+	VMOVSD       slope+128(FP), X15
+	VBROADCASTSD X15, Z15
+	VMULPD       Z15, Z0, Z16
+	VMAXPD       Z0, Z16, Z0
+	VMULPD       Z15, Z1, Z16
+	VMAXPD       Z1, Z16, Z1
+	VMULPD       Z15, Z2, Z16
+	VMAXPD       Z2, Z16, Z2
+	VMULPD       Z15, Z3, Z16
+	VMAXPD       Z3, Z16, Z3
+	VMULPD       Z15, Z4, Z16
+	VMAXPD       Z4, Z16, Z4
+	VMULPD       Z15, Z5, Z16
+	VMAXPD       Z5, Z16, Z5
+	VMULPD       Z15, Z6, Z16
+	VMAXPD       Z6, Z16, Z6
+	VMULPD       Z15, Z7, Z16
+	VMAXPD       Z7, Z16, Z7
+	VMULPD       Z15, Z8, Z16
+	VMAXPD       Z8, Z16, Z8
+	VMULPD       Z15, Z9, Z16
+	VMAXPD       Z9, Z16, Z9
+	VMULPD       Z15, Z10, Z16
+	VMAXPD       Z10, Z16, Z10
+	VMULPD       Z15, Z11, Z16
+	VMAXPD       Z11, Z16, Z11
+	VMULPD       Z15, Z12, Z16
+	VMAXPD       Z12, Z16, Z12
+	VMULPD       Z15, Z13, Z16
+	VMAXPD       Z13, Z16, Z13
+	VMULPD       Z15, Z14, Z15
+	VMAXPD       Z14, Z15, Z14
 	JMP          store
 
 not3:
 	CMPQ         finish+120(FP), $0x04
 	JNE          not4
-	VMOVSD       slope+128(FP), X4
-	VBROADCASTSD X4, Z4
-	VMOVUPS      (R8), Z5
-	VMULPD       Z4, Z0, Z6
-	VPMOVQ2M     Z5, K2
-	VMOVAPD      Z6, K2, Z0
-	VMOVUPS.Z    64(R8), K1, Z5
-	VMULPD       Z4, Z1, Z6
-	VPMOVQ2M     Z5, K2
-	VMOVAPD      Z6, K2, Z1
+	VMOVSD       slope+128(FP), X15
+	VBROADCASTSD X15, Z15
+	VMOVUPS      (R8), Z16
+	VMULPD       Z15, Z0, Z17
+	VPMOVQ2M     Z16, K2
+	VMOVAPD      Z17, K2, Z0
+	VMOVUPS      64(R8), Z16
+	VMULPD       Z15, Z1, Z17
+	VPMOVQ2M     Z16, K2
+	VMOVAPD      Z17, K2, Z1
+	VMOVUPS.Z    128(R8), K1, Z16
+	VMULPD       Z15, Z2, Z17
+	VPMOVQ2M     Z16, K2
+	VMOVAPD      Z17, K2, Z2
 	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z5
-	VMULPD       Z4, Z2, Z6
-	VPMOVQ2M     Z5, K2
-	VMOVAPD      Z6, K2, Z2
-	VMOVUPS.Z    64(R8), K1, Z5
-	VMULPD       Z4, Z3, Z4
-	VPMOVQ2M     Z5, K2
-	VMOVAPD      Z4, K2, Z3
+	VMOVUPS      (R8), Z16
+	VMULPD       Z15, Z3, Z17
+	VPMOVQ2M     Z16, K2
+	VMOVAPD      Z17, K2, Z3
+	VMOVUPS      64(R8), Z16
+	VMULPD       Z15, Z4, Z17
+	VPMOVQ2M     Z16, K2
+	VMOVAPD      Z17, K2, Z4
+	VMOVUPS.Z    128(R8), K1, Z16
+	VMULPD       Z15, Z5, Z17
+	VPMOVQ2M     Z16, K2
+	VMOVAPD      Z17, K2, Z5
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z16
+	VMULPD       Z15, Z6, Z17
+	VPMOVQ2M     Z16, K2
+	VMOVAPD      Z17, K2, Z6
+	VMOVUPS      64(R8), Z16
+	VMULPD       Z15, Z7, Z17
+	VPMOVQ2M     Z16, K2
+	VMOVAPD      Z17, K2, Z7
+	VMOVUPS.Z    128(R8), K1, Z16
+	VMULPD       Z15, Z8, Z17
+	VPMOVQ2M     Z16, K2
+	VMOVAPD      Z17, K2, Z8
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z16
+	VMULPD       Z15, Z9, Z17
+	VPMOVQ2M     Z16, K2
+	VMOVAPD      Z17, K2, Z9
+	VMOVUPS      64(R8), Z16
+	VMULPD       Z15, Z10, Z17
+	VPMOVQ2M     Z16, K2
+	VMOVAPD      Z17, K2, Z10
+	VMOVUPS.Z    128(R8), K1, Z16
+	VMULPD       Z15, Z11, Z17
+	VPMOVQ2M     Z16, K2
+	VMOVAPD      Z17, K2, Z11
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z16
+	VMULPD       Z15, Z12, Z17
+	VPMOVQ2M     Z16, K2
+	VMOVAPD      Z17, K2, Z12
+	VMOVUPS      64(R8), Z16
+	VMULPD       Z15, Z13, Z17
+	VPMOVQ2M     Z16, K2
+	VMOVAPD      Z17, K2, Z13
+	VMOVUPS.Z    128(R8), K1, Z16
+	VMULPD       Z15, Z14, Z15
+	VPMOVQ2M     Z16, K2
+	VMOVAPD      Z15, K2, Z14
 	ADDQ         cRow+80(FP), R8
 	JMP          store
 
@@ -19470,194 +37739,51 @@ store:
 	JNE     edge
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, 64(SI)
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z5, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	VMOVUPS Z8, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z9, (SI)
+	VMOVUPS Z10, 64(SI)
+	VMOVUPS Z11, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z12, (SI)
+	VMOVUPS Z13, 64(SI)
+	VMOVUPS Z14, 128(SI)
 	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
 	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, K1, 64(SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, K1, 128(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z2, (SI)
-	VMOVUPS Z3, K1, 64(SI)
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z5, K1, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z6, (SI)
+	VMOVUPS Z7, 64(SI)
+	VMOVUPS Z8, K1, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z9, (SI)
+	VMOVUPS Z10, 64(SI)
+	VMOVUPS Z11, K1, 128(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z12, (SI)
+	VMOVUPS Z13, 64(SI)
+	VMOVUPS Z14, K1, 128(SI)
 	ADDQ    cRow+80(FP), SI
 
 stored:
 	ADDQ $-1, R9
 	CMPQ R9, $0x01
-	JGE  tile
-
-tileDone:
-	VZEROUPPER
-	RET
-
-// func tile1x2AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile1x2AVX512F64(SB), NOSPLIT, $8-136
-	MOVQ     aRow+24(FP), AX
-	MOVQ     aCol+32(FP), AX
-	MOVQ     bRow+48(FP), CX
-	MOVQ     a+16(FP), DX
-	MOVQ     c+72(FP), BX
-	MOVQ     addend+88(FP), SI
-	MOVQ     gate+104(FP), DI
-	LEAQ     masks<>+0(SB), R8
-	SUBQ     last+112(FP), R8
-	VMOVUPS  64(R8), Z0
-	VPMOVD2M Z0, K1
-	MOVQ     count+0(FP), R8
-	CMPQ     R8, $0x01
-	JLT      tileDone
-
-tile:
-	VMOVUPS   (SI), Z0
-	VMOVUPS.Z 64(SI), K1, Z1
-	ADDQ      addendRow+96(FP), SI
-	MOVQ      terms+56(FP), R9
-	MOVQ      termCount+64(FP), R10
-	MOVQ      R10, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
-
-term:
-	MOVQ (R9), R10
-	SHLQ $0x03, R10
-	ADDQ DX, R10
-	MOVQ 8(R9), R11
-	SHLQ $0x03, R11
-	ADDQ b+40(FP), R11
-	MOVQ k+8(FP), R12
-	CMPQ R12, $0x04
-	JLT  by4Done
-
-by4:
-	VMOVUPS      (R11), Z2
-	VMOVUPS      64(R11), Z3
-	VBROADCASTSD (R10), Z4
-	VFMADD231PD  Z2, Z4, Z0
-	VFMADD231PD  Z3, Z4, Z1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z2
-	VMOVUPS      64(R11), Z3
-	VBROADCASTSD (R10), Z4
-	VFMADD231PD  Z2, Z4, Z0
-	VFMADD231PD  Z3, Z4, Z1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z2
-	VMOVUPS      64(R11), Z3
-	VBROADCASTSD (R10), Z4
-	VFMADD231PD  Z2, Z4, Z0
-	VFMADD231PD  Z3, Z4, Z1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z2
-	VMOVUPS      64(R11), Z3
-	VBROADCASTSD (R10), Z4
-	VFMADD231PD  Z2, Z4, Z0
-	VFMADD231PD  Z3, Z4, Z1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-4, R12
-	CMPQ         R12, $0x04
-	JGE          by4
-
-by4Done:
-	CMPQ R12, $0x01
-	JLT  by1Done
-
-by1:
-	VMOVUPS      (R11), Z2
-	VMOVUPS      64(R11), Z3
-	VBROADCASTSD (R10), Z4
-	VFMADD231PD  Z2, Z4, Z0
-	VFMADD231PD  Z3, Z4, Z1
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-1, R12
-	CMPQ         R12, $0x01
-	JGE          by1
-
-by1Done:
-	ADDQ $+16, R9
-	ADDQ $-1, (SP)
-	CMPQ (SP), $0x01
-	JGE  term
-
-termDone:
-	ADDQ aRow+24(FP), DX
-	CMPQ finish+120(FP), $0x00
-	JNE  not0
-	JMP  store
-
-not0:
-	CMPQ         finish+120(FP), $0x01
-	JNE          not1
-	VBROADCASTSD bits8000000000000000<>+0(SB), Z2
-	VMAXPD       Z0, Z2, Z0
-	VMAXPD       Z1, Z2, Z1
-	JMP          store
-
-not1:
-	CMPQ      finish+120(FP), $0x02
-	JNE       not2
-	VXORPS    Z2, Z2, Z2
-	VMOVUPS   (DI), Z3
-	VPMOVQ2M  Z3, K2
-	VMOVAPD   Z2, K2, Z0
-	VMOVUPS.Z 64(DI), K1, Z3
-	VPMOVQ2M  Z3, K2
-	VMOVAPD   Z2, K2, Z1
-	ADDQ      cRow+80(FP), DI
-	JMP       store
-
-not2:
-	CMPQ         finish+120(FP), $0x03
-	JNE          not3
-	VMOVSD       slope+128(FP), X2
-	VBROADCASTSD X2, Z2
-	VMULPD       Z2, Z0, Z3
-	VMAXPD       Z0, Z3, Z0
-	VMULPD       Z2, Z1, Z2
-	VMAXPD       Z1, Z2, Z1
-	JMP          store
-
-not3:
-	CMPQ         finish+120(FP), $0x04
-	JNE          not4
-	VMOVSD       slope+128(FP), X2
-	VBROADCASTSD X2, Z2
-	VMOVUPS      (DI), Z3
-	VMULPD       Z2, Z0, Z4
-	VPMOVQ2M     Z3, K2
-	VMOVAPD      Z4, K2, Z0
-	VMOVUPS.Z    64(DI), K1, Z3
-	VMULPD       Z2, Z1, Z2
-	VPMOVQ2M     Z3, K2
-	VMOVAPD      Z2, K2, Z1
-	ADDQ         cRow+80(FP), DI
-	JMP          store
-
-not4:
-store:
-	CMPQ    last+112(FP), $0x40
-	JNE     edge
-	VMOVUPS Z0, (BX)
-	VMOVUPS Z1, 64(BX)
-	ADDQ    cRow+80(FP), BX
-	JMP     stored
-
-edge:
-	VMOVUPS Z0, (BX)
-	VMOVUPS Z1, K1, 64(BX)
-	ADDQ    cRow+80(FP), BX
-
-stored:
-	ADDQ $-1, R8
-	CMPQ R8, $0x01
 	JGE  tile
 
 tileDone:
@@ -20190,9 +38316,226 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile4x3AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile1x4AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile4x3AVX512F64(SB), NOSPLIT, $8-136
+TEXT ·tile1x4AVX512F64(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), AX
+	MOVQ     bRow+48(FP), CX
+	MOVQ     a+16(FP), DX
+	MOVQ     c+72(FP), BX
+	MOVQ     addend+88(FP), SI
+	MOVQ     gate+104(FP), DI
+	LEAQ     masks<>+0(SB), R8
+	SUBQ     last+112(FP), R8
+	VMOVUPS  64(R8), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R8
+	CMPQ     R8, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS   (SI), Z0
+	VMOVUPS   64(SI), Z1
+	VMOVUPS   128(SI), Z2
+	VMOVUPS.Z 192(SI), K1, Z3
+	ADDQ      addendRow+96(FP), SI
+	MOVQ      terms+56(FP), R9
+	MOVQ      termCount+64(FP), R10
+	MOVQ      R10, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x03, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x03, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Z4
+	VMOVUPS      64(R11), Z5
+	VMOVUPS      128(R11), Z6
+	VMOVUPS      192(R11), Z7
+	VBROADCASTSD (R10), Z8
+	VFMADD231PD  Z4, Z8, Z0
+	VFMADD231PD  Z5, Z8, Z1
+	VFMADD231PD  Z6, Z8, Z2
+	VFMADD231PD  Z7, Z8, Z3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z4
+	VMOVUPS      64(R11), Z5
+	VMOVUPS      128(R11), Z6
+	VMOVUPS      192(R11), Z7
+	VBROADCASTSD (R10), Z8
+	VFMADD231PD  Z4, Z8, Z0
+	VFMADD231PD  Z5, Z8, Z1
+	VFMADD231PD  Z6, Z8, Z2
+	VFMADD231PD  Z7, Z8, Z3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z4
+	VMOVUPS      64(R11), Z5
+	VMOVUPS      128(R11), Z6
+	VMOVUPS      192(R11), Z7
+	VBROADCASTSD (R10), Z8
+	VFMADD231PD  Z4, Z8, Z0
+	VFMADD231PD  Z5, Z8, Z1
+	VFMADD231PD  Z6, Z8, Z2
+	VFMADD231PD  Z7, Z8, Z3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z4
+	VMOVUPS      64(R11), Z5
+	VMOVUPS      128(R11), Z6
+	VMOVUPS      192(R11), Z7
+	VBROADCASTSD (R10), Z8
+	VFMADD231PD  Z4, Z8, Z0
+	VFMADD231PD  Z5, Z8, Z1
+	VFMADD231PD  Z6, Z8, Z2
+	VFMADD231PD  Z7, Z8, Z3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Z4
+	VMOVUPS      64(R11), Z5
+	VMOVUPS      128(R11), Z6
+	VMOVUPS      192(R11), Z7
+	VBROADCASTSD (R10), Z8
+	VFMADD231PD  Z4, Z8, Z0
+	VFMADD231PD  Z5, Z8, Z1
+	VFMADD231PD  Z6, Z8, Z2
+	VFMADD231PD  Z7, Z8, Z3
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z4
+	VMAXPD       Z0, Z4, Z0
+	VMAXPD       Z1, Z4, Z1
+	VMAXPD       Z2, Z4, Z2
+	VMAXPD       Z3, Z4, Z3
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z4, Z4, Z4
+	VMOVUPS   (DI), Z5
+	VPMOVQ2M  Z5, K2
+	VMOVAPD   Z4, K2, Z0
+	VMOVUPS   64(DI), Z5
+	VPMOVQ2M  Z5, K2
+	VMOVAPD   Z4, K2, Z1
+	VMOVUPS   128(DI), Z5
+	VPMOVQ2M  Z5, K2
+	VMOVAPD   Z4, K2, Z2
+	VMOVUPS.Z 192(DI), K1, Z5
+	VPMOVQ2M  Z5, K2
+	VMOVAPD   Z4, K2, Z3
+	ADDQ      cRow+80(FP), DI
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X4
+	VBROADCASTSD X4, Z4
+	VMULPD       Z4, Z0, Z5
+	VMAXPD       Z0, Z5, Z0
+	VMULPD       Z4, Z1, Z5
+	VMAXPD       Z1, Z5, Z1
+	VMULPD       Z4, Z2, Z5
+	VMAXPD       Z2, Z5, Z2
+	VMULPD       Z4, Z3, Z4
+	VMAXPD       Z3, Z4, Z3
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X4
+	VBROADCASTSD X4, Z4
+	VMOVUPS      (DI), Z5
+	VMULPD       Z4, Z0, Z6
+	VPMOVQ2M     Z5, K2
+	VMOVAPD      Z6, K2, Z0
+	VMOVUPS      64(DI), Z5
+	VMULPD       Z4, Z1, Z6
+	VPMOVQ2M     Z5, K2
+	VMOVAPD      Z6, K2, Z1
+	VMOVUPS      128(DI), Z5
+	VMULPD       Z4, Z2, Z6
+	VPMOVQ2M     Z5, K2
+	VMOVAPD      Z6, K2, Z2
+	VMOVUPS.Z    192(DI), K1, Z5
+	VMULPD       Z4, Z3, Z4
+	VPMOVQ2M     Z5, K2
+	VMOVAPD      Z4, K2, Z3
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	VMOVUPS Z3, 192(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	VMOVUPS Z3, K1, 192(BX)
+	ADDQ    cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile2x4AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile2x4AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
 	MOVQ     bRow+48(FP), DX
@@ -20211,19 +38554,13 @@ TEXT ·tile4x3AVX512F64(SB), NOSPLIT, $8-136
 tile:
 	VMOVUPS   (DI), Z0
 	VMOVUPS   64(DI), Z1
-	VMOVUPS.Z 128(DI), K1, Z2
+	VMOVUPS   128(DI), Z2
+	VMOVUPS.Z 192(DI), K1, Z3
 	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z3
-	VMOVUPS   64(DI), Z4
-	VMOVUPS.Z 128(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z6
-	VMOVUPS   64(DI), Z7
-	VMOVUPS.Z 128(DI), K1, Z8
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z9
-	VMOVUPS   64(DI), Z10
-	VMOVUPS.Z 128(DI), K1, Z11
+	VMOVUPS   (DI), Z4
+	VMOVUPS   64(DI), Z5
+	VMOVUPS   128(DI), Z6
+	VMOVUPS.Z 192(DI), K1, Z7
 	ADDQ      addendRow+96(FP), DI
 	MOVQ      terms+56(FP), R10
 	MOVQ      termCount+64(FP), R11
@@ -20238,134 +38575,102 @@ term:
 	MOVQ 8(R10), R12
 	SHLQ $0x03, R12
 	ADDQ b+40(FP), R12
-	LEAQ (R11)(AX*2), R13
-	ADDQ AX, R13
-	MOVQ k+8(FP), R14
-	CMPQ R14, $0x04
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R12), Z12
-	VMOVUPS      64(R12), Z13
-	VMOVUPS      128(R12), Z14
-	VBROADCASTSD (R11), Z15
-	VFMADD231PD  Z12, Z15, Z0
-	VFMADD231PD  Z13, Z15, Z1
-	VFMADD231PD  Z14, Z15, Z2
-	VBROADCASTSD (R11)(AX*1), Z15
-	VFMADD231PD  Z12, Z15, Z3
-	VFMADD231PD  Z13, Z15, Z4
-	VFMADD231PD  Z14, Z15, Z5
-	VBROADCASTSD (R11)(AX*2), Z15
-	VFMADD231PD  Z12, Z15, Z6
-	VFMADD231PD  Z13, Z15, Z7
-	VFMADD231PD  Z14, Z15, Z8
-	VBROADCASTSD (R13), Z15
-	VFMADD231PD  Z12, Z15, Z9
-	VFMADD231PD  Z13, Z15, Z10
-	VFMADD231PD  Z14, Z15, Z11
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VMOVUPS      128(R12), Z10
+	VMOVUPS      192(R12), Z11
+	VBROADCASTSD (R11), Z12
+	VFMADD231PD  Z8, Z12, Z0
+	VFMADD231PD  Z9, Z12, Z1
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (R11)(AX*1), Z12
+	VFMADD231PD  Z8, Z12, Z4
+	VFMADD231PD  Z9, Z12, Z5
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	VMOVUPS      (R12), Z12
-	VMOVUPS      64(R12), Z13
-	VMOVUPS      128(R12), Z14
-	VBROADCASTSD (R11), Z15
-	VFMADD231PD  Z12, Z15, Z0
-	VFMADD231PD  Z13, Z15, Z1
-	VFMADD231PD  Z14, Z15, Z2
-	VBROADCASTSD (R11)(AX*1), Z15
-	VFMADD231PD  Z12, Z15, Z3
-	VFMADD231PD  Z13, Z15, Z4
-	VFMADD231PD  Z14, Z15, Z5
-	VBROADCASTSD (R11)(AX*2), Z15
-	VFMADD231PD  Z12, Z15, Z6
-	VFMADD231PD  Z13, Z15, Z7
-	VFMADD231PD  Z14, Z15, Z8
-	VBROADCASTSD (R13), Z15
-	VFMADD231PD  Z12, Z15, Z9
-	VFMADD231PD  Z13, Z15, Z10
-	VFMADD231PD  Z14, Z15, Z11
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VMOVUPS      128(R12), Z10
+	VMOVUPS      192(R12), Z11
+	VBROADCASTSD (R11), Z12
+	VFMADD231PD  Z8, Z12, Z0
+	VFMADD231PD  Z9, Z12, Z1
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (R11)(AX*1), Z12
+	VFMADD231PD  Z8, Z12, Z4
+	VFMADD231PD  Z9, Z12, Z5
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	VMOVUPS      (R12), Z12
-	VMOVUPS      64(R12), Z13
-	VMOVUPS      128(R12), Z14
-	VBROADCASTSD (R11), Z15
-	VFMADD231PD  Z12, Z15, Z0
-	VFMADD231PD  Z13, Z15, Z1
-	VFMADD231PD  Z14, Z15, Z2
-	VBROADCASTSD (R11)(AX*1), Z15
-	VFMADD231PD  Z12, Z15, Z3
-	VFMADD231PD  Z13, Z15, Z4
-	VFMADD231PD  Z14, Z15, Z5
-	VBROADCASTSD (R11)(AX*2), Z15
-	VFMADD231PD  Z12, Z15, Z6
-	VFMADD231PD  Z13, Z15, Z7
-	VFMADD231PD  Z14, Z15, Z8
-	VBROADCASTSD (R13), Z15
-	VFMADD231PD  Z12, Z15, Z9
-	VFMADD231PD  Z13, Z15, Z10
-	VFMADD231PD  Z14, Z15, Z11
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VMOVUPS      128(R12), Z10
+	VMOVUPS      192(R12), Z11
+	VBROADCASTSD (R11), Z12
+	VFMADD231PD  Z8, Z12, Z0
+	VFMADD231PD  Z9, Z12, Z1
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (R11)(AX*1), Z12
+	VFMADD231PD  Z8, Z12, Z4
+	VFMADD231PD  Z9, Z12, Z5
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	VMOVUPS      (R12), Z12
-	VMOVUPS      64(R12), Z13
-	VMOVUPS      128(R12), Z14
-	VBROADCASTSD (R11), Z15
-	VFMADD231PD  Z12, Z15, Z0
-	VFMADD231PD  Z13, Z15, Z1
-	VFMADD231PD  Z14, Z15, Z2
-	VBROADCASTSD (R11)(AX*1), Z15
-	VFMADD231PD  Z12, Z15, Z3
-	VFMADD231PD  Z13, Z15, Z4
-	VFMADD231PD  Z14, Z15, Z5
-	VBROADCASTSD (R11)(AX*2), Z15
-	VFMADD231PD  Z12, Z15, Z6
-	VFMADD231PD  Z13, Z15, Z7
-	VFMADD231PD  Z14, Z15, Z8
-	VBROADCASTSD (R13), Z15
-	VFMADD231PD  Z12, Z15, Z9
-	VFMADD231PD  Z13, Z15, Z10
-	VFMADD231PD  Z14, Z15, Z11
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VMOVUPS      128(R12), Z10
+	VMOVUPS      192(R12), Z11
+	VBROADCASTSD (R11), Z12
+	VFMADD231PD  Z8, Z12, Z0
+	VFMADD231PD  Z9, Z12, Z1
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (R11)(AX*1), Z12
+	VFMADD231PD  Z8, Z12, Z4
+	VFMADD231PD  Z9, Z12, Z5
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	ADDQ         $-4, R14
-	CMPQ         R14, $0x04
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
 	JGE          by4
 
 by4Done:
-	CMPQ R14, $0x01
+	CMPQ R13, $0x01
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R12), Z12
-	VMOVUPS      64(R12), Z13
-	VMOVUPS      128(R12), Z14
-	VBROADCASTSD (R11), Z15
-	VFMADD231PD  Z12, Z15, Z0
-	VFMADD231PD  Z13, Z15, Z1
-	VFMADD231PD  Z14, Z15, Z2
-	VBROADCASTSD (R11)(AX*1), Z15
-	VFMADD231PD  Z12, Z15, Z3
-	VFMADD231PD  Z13, Z15, Z4
-	VFMADD231PD  Z14, Z15, Z5
-	VBROADCASTSD (R11)(AX*2), Z15
-	VFMADD231PD  Z12, Z15, Z6
-	VFMADD231PD  Z13, Z15, Z7
-	VFMADD231PD  Z14, Z15, Z8
-	VBROADCASTSD (R13), Z15
-	VFMADD231PD  Z12, Z15, Z9
-	VFMADD231PD  Z13, Z15, Z10
-	VFMADD231PD  Z14, Z15, Z11
+	VMOVUPS      (R12), Z8
+	VMOVUPS      64(R12), Z9
+	VMOVUPS      128(R12), Z10
+	VMOVUPS      192(R12), Z11
+	VBROADCASTSD (R11), Z12
+	VFMADD231PD  Z8, Z12, Z0
+	VFMADD231PD  Z9, Z12, Z1
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (R11)(AX*1), Z12
+	VFMADD231PD  Z8, Z12, Z4
+	VFMADD231PD  Z9, Z12, Z5
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	ADDQ         $-1, R14
-	CMPQ         R14, $0x01
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
 	JGE          by1
 
 by1Done:
@@ -20376,6 +38681,335 @@ by1Done:
 
 termDone:
 	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z8
+	VMAXPD       Z0, Z8, Z0
+	VMAXPD       Z1, Z8, Z1
+	VMAXPD       Z2, Z8, Z2
+	VMAXPD       Z3, Z8, Z3
+	VMAXPD       Z4, Z8, Z4
+	VMAXPD       Z5, Z8, Z5
+	VMAXPD       Z6, Z8, Z6
+	VMAXPD       Z7, Z8, Z7
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z8, Z8, Z8
+	VMOVUPS   (R8), Z9
+	VPMOVQ2M  Z9, K2
+	VMOVAPD   Z8, K2, Z0
+	VMOVUPS   64(R8), Z9
+	VPMOVQ2M  Z9, K2
+	VMOVAPD   Z8, K2, Z1
+	VMOVUPS   128(R8), Z9
+	VPMOVQ2M  Z9, K2
+	VMOVAPD   Z8, K2, Z2
+	VMOVUPS.Z 192(R8), K1, Z9
+	VPMOVQ2M  Z9, K2
+	VMOVAPD   Z8, K2, Z3
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z9
+	VPMOVQ2M  Z9, K2
+	VMOVAPD   Z8, K2, Z4
+	VMOVUPS   64(R8), Z9
+	VPMOVQ2M  Z9, K2
+	VMOVAPD   Z8, K2, Z5
+	VMOVUPS   128(R8), Z9
+	VPMOVQ2M  Z9, K2
+	VMOVAPD   Z8, K2, Z6
+	VMOVUPS.Z 192(R8), K1, Z9
+	VPMOVQ2M  Z9, K2
+	VMOVAPD   Z8, K2, Z7
+	ADDQ      cRow+80(FP), R8
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X8
+	VBROADCASTSD X8, Z8
+	VMULPD       Z8, Z0, Z9
+	VMAXPD       Z0, Z9, Z0
+	VMULPD       Z8, Z1, Z9
+	VMAXPD       Z1, Z9, Z1
+	VMULPD       Z8, Z2, Z9
+	VMAXPD       Z2, Z9, Z2
+	VMULPD       Z8, Z3, Z9
+	VMAXPD       Z3, Z9, Z3
+	VMULPD       Z8, Z4, Z9
+	VMAXPD       Z4, Z9, Z4
+	VMULPD       Z8, Z5, Z9
+	VMAXPD       Z5, Z9, Z5
+	VMULPD       Z8, Z6, Z9
+	VMAXPD       Z6, Z9, Z6
+	VMULPD       Z8, Z7, Z8
+	VMAXPD       Z7, Z8, Z7
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X8
+	VBROADCASTSD X8, Z8
+	VMOVUPS      (R8), Z9
+	VMULPD       Z8, Z0, Z10
+	VPMOVQ2M     Z9, K2
+	VMOVAPD      Z10, K2, Z0
+	VMOVUPS      64(R8), Z9
+	VMULPD       Z8, Z1, Z10
+	VPMOVQ2M     Z9, K2
+	VMOVAPD      Z10, K2, Z1
+	VMOVUPS      128(R8), Z9
+	VMULPD       Z8, Z2, Z10
+	VPMOVQ2M     Z9, K2
+	VMOVAPD      Z10, K2, Z2
+	VMOVUPS.Z    192(R8), K1, Z9
+	VMULPD       Z8, Z3, Z10
+	VPMOVQ2M     Z9, K2
+	VMOVAPD      Z10, K2, Z3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z9
+	VMULPD       Z8, Z4, Z10
+	VPMOVQ2M     Z9, K2
+	VMOVAPD      Z10, K2, Z4
+	VMOVUPS      64(R8), Z9
+	VMULPD       Z8, Z5, Z10
+	VPMOVQ2M     Z9, K2
+	VMOVAPD      Z10, K2, Z5
+	VMOVUPS      128(R8), Z9
+	VMULPD       Z8, Z6, Z10
+	VPMOVQ2M     Z9, K2
+	VMOVAPD      Z10, K2, Z6
+	VMOVUPS.Z    192(R8), K1, Z9
+	VMULPD       Z8, Z7, Z8
+	VPMOVQ2M     Z9, K2
+	VMOVAPD      Z8, K2, Z7
+	ADDQ         cRow+80(FP), R8
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, K1, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, K1, 192(SI)
+	ADDQ    cRow+80(FP), SI
+
+stored:
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile3x4AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile3x4AVX512F64(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS   (DI), Z0
+	VMOVUPS   64(DI), Z1
+	VMOVUPS   128(DI), Z2
+	VMOVUPS.Z 192(DI), K1, Z3
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z4
+	VMOVUPS   64(DI), Z5
+	VMOVUPS   128(DI), Z6
+	VMOVUPS.Z 192(DI), K1, Z7
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z8
+	VMOVUPS   64(DI), Z9
+	VMOVUPS   128(DI), Z10
+	VMOVUPS.Z 192(DI), K1, Z11
+	ADDQ      addendRow+96(FP), DI
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R10), R11
+	SHLQ $0x03, R11
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x03, R12
+	ADDQ b+40(FP), R12
+	MOVQ k+8(FP), R13
+	CMPQ R13, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VMOVUPS      192(R12), Z15
+	VBROADCASTSD (R11), Z16
+	VFMADD231PD  Z12, Z16, Z0
+	VFMADD231PD  Z13, Z16, Z1
+	VFMADD231PD  Z14, Z16, Z2
+	VFMADD231PD  Z15, Z16, Z3
+	VBROADCASTSD (R11)(AX*1), Z16
+	VFMADD231PD  Z12, Z16, Z4
+	VFMADD231PD  Z13, Z16, Z5
+	VFMADD231PD  Z14, Z16, Z6
+	VFMADD231PD  Z15, Z16, Z7
+	VBROADCASTSD (R11)(AX*2), Z16
+	VFMADD231PD  Z12, Z16, Z8
+	VFMADD231PD  Z13, Z16, Z9
+	VFMADD231PD  Z14, Z16, Z10
+	VFMADD231PD  Z15, Z16, Z11
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VMOVUPS      192(R12), Z15
+	VBROADCASTSD (R11), Z16
+	VFMADD231PD  Z12, Z16, Z0
+	VFMADD231PD  Z13, Z16, Z1
+	VFMADD231PD  Z14, Z16, Z2
+	VFMADD231PD  Z15, Z16, Z3
+	VBROADCASTSD (R11)(AX*1), Z16
+	VFMADD231PD  Z12, Z16, Z4
+	VFMADD231PD  Z13, Z16, Z5
+	VFMADD231PD  Z14, Z16, Z6
+	VFMADD231PD  Z15, Z16, Z7
+	VBROADCASTSD (R11)(AX*2), Z16
+	VFMADD231PD  Z12, Z16, Z8
+	VFMADD231PD  Z13, Z16, Z9
+	VFMADD231PD  Z14, Z16, Z10
+	VFMADD231PD  Z15, Z16, Z11
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VMOVUPS      192(R12), Z15
+	VBROADCASTSD (R11), Z16
+	VFMADD231PD  Z12, Z16, Z0
+	VFMADD231PD  Z13, Z16, Z1
+	VFMADD231PD  Z14, Z16, Z2
+	VFMADD231PD  Z15, Z16, Z3
+	VBROADCASTSD (R11)(AX*1), Z16
+	VFMADD231PD  Z12, Z16, Z4
+	VFMADD231PD  Z13, Z16, Z5
+	VFMADD231PD  Z14, Z16, Z6
+	VFMADD231PD  Z15, Z16, Z7
+	VBROADCASTSD (R11)(AX*2), Z16
+	VFMADD231PD  Z12, Z16, Z8
+	VFMADD231PD  Z13, Z16, Z9
+	VFMADD231PD  Z14, Z16, Z10
+	VFMADD231PD  Z15, Z16, Z11
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VMOVUPS      192(R12), Z15
+	VBROADCASTSD (R11), Z16
+	VFMADD231PD  Z12, Z16, Z0
+	VFMADD231PD  Z13, Z16, Z1
+	VFMADD231PD  Z14, Z16, Z2
+	VFMADD231PD  Z15, Z16, Z3
+	VBROADCASTSD (R11)(AX*1), Z16
+	VFMADD231PD  Z12, Z16, Z4
+	VFMADD231PD  Z13, Z16, Z5
+	VFMADD231PD  Z14, Z16, Z6
+	VFMADD231PD  Z15, Z16, Z7
+	VBROADCASTSD (R11)(AX*2), Z16
+	VFMADD231PD  Z12, Z16, Z8
+	VFMADD231PD  Z13, Z16, Z9
+	VFMADD231PD  Z14, Z16, Z10
+	VFMADD231PD  Z15, Z16, Z11
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-4, R13
+	CMPQ         R13, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R13, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R12), Z12
+	VMOVUPS      64(R12), Z13
+	VMOVUPS      128(R12), Z14
+	VMOVUPS      192(R12), Z15
+	VBROADCASTSD (R11), Z16
+	VFMADD231PD  Z12, Z16, Z0
+	VFMADD231PD  Z13, Z16, Z1
+	VFMADD231PD  Z14, Z16, Z2
+	VFMADD231PD  Z15, Z16, Z3
+	VBROADCASTSD (R11)(AX*1), Z16
+	VFMADD231PD  Z12, Z16, Z4
+	VFMADD231PD  Z13, Z16, Z5
+	VFMADD231PD  Z14, Z16, Z6
+	VFMADD231PD  Z15, Z16, Z7
+	VBROADCASTSD (R11)(AX*2), Z16
+	VFMADD231PD  Z12, Z16, Z8
+	VFMADD231PD  Z13, Z16, Z9
+	VFMADD231PD  Z14, Z16, Z10
+	VFMADD231PD  Z15, Z16, Z11
+	ADDQ         DX, R12
+	ADDQ         CX, R11
+	ADDQ         $-1, R13
+	CMPQ         R13, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R10
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
@@ -20411,37 +39045,36 @@ not1:
 	VMOVUPS   64(R8), Z13
 	VPMOVQ2M  Z13, K2
 	VMOVAPD   Z12, K2, Z1
-	VMOVUPS.Z 128(R8), K1, Z13
+	VMOVUPS   128(R8), Z13
 	VPMOVQ2M  Z13, K2
 	VMOVAPD   Z12, K2, Z2
-	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z13
+	VMOVUPS.Z 192(R8), K1, Z13
 	VPMOVQ2M  Z13, K2
 	VMOVAPD   Z12, K2, Z3
-	VMOVUPS   64(R8), Z13
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z13
 	VPMOVQ2M  Z13, K2
 	VMOVAPD   Z12, K2, Z4
-	VMOVUPS.Z 128(R8), K1, Z13
+	VMOVUPS   64(R8), Z13
 	VPMOVQ2M  Z13, K2
 	VMOVAPD   Z12, K2, Z5
-	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z13
+	VMOVUPS   128(R8), Z13
 	VPMOVQ2M  Z13, K2
 	VMOVAPD   Z12, K2, Z6
-	VMOVUPS   64(R8), Z13
+	VMOVUPS.Z 192(R8), K1, Z13
 	VPMOVQ2M  Z13, K2
 	VMOVAPD   Z12, K2, Z7
-	VMOVUPS.Z 128(R8), K1, Z13
-	VPMOVQ2M  Z13, K2
-	VMOVAPD   Z12, K2, Z8
 	ADDQ      cRow+80(FP), R8
 	VMOVUPS   (R8), Z13
 	VPMOVQ2M  Z13, K2
-	VMOVAPD   Z12, K2, Z9
+	VMOVAPD   Z12, K2, Z8
 	VMOVUPS   64(R8), Z13
 	VPMOVQ2M  Z13, K2
+	VMOVAPD   Z12, K2, Z9
+	VMOVUPS   128(R8), Z13
+	VPMOVQ2M  Z13, K2
 	VMOVAPD   Z12, K2, Z10
-	VMOVUPS.Z 128(R8), K1, Z13
+	VMOVUPS.Z 192(R8), K1, Z13
 	VPMOVQ2M  Z13, K2
 	VMOVAPD   Z12, K2, Z11
 	ADDQ      cRow+80(FP), R8
@@ -20491,46 +39124,45 @@ not3:
 	VMULPD       Z12, Z1, Z14
 	VPMOVQ2M     Z13, K2
 	VMOVAPD      Z14, K2, Z1
-	VMOVUPS.Z    128(R8), K1, Z13
+	VMOVUPS      128(R8), Z13
 	VMULPD       Z12, Z2, Z14
 	VPMOVQ2M     Z13, K2
 	VMOVAPD      Z14, K2, Z2
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z13
+	VMOVUPS.Z    192(R8), K1, Z13
 	VMULPD       Z12, Z3, Z14
 	VPMOVQ2M     Z13, K2
 	VMOVAPD      Z14, K2, Z3
-	VMOVUPS      64(R8), Z13
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z13
 	VMULPD       Z12, Z4, Z14
 	VPMOVQ2M     Z13, K2
 	VMOVAPD      Z14, K2, Z4
-	VMOVUPS.Z    128(R8), K1, Z13
+	VMOVUPS      64(R8), Z13
 	VMULPD       Z12, Z5, Z14
 	VPMOVQ2M     Z13, K2
 	VMOVAPD      Z14, K2, Z5
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z13
+	VMOVUPS      128(R8), Z13
 	VMULPD       Z12, Z6, Z14
 	VPMOVQ2M     Z13, K2
 	VMOVAPD      Z14, K2, Z6
-	VMOVUPS      64(R8), Z13
+	VMOVUPS.Z    192(R8), K1, Z13
 	VMULPD       Z12, Z7, Z14
 	VPMOVQ2M     Z13, K2
 	VMOVAPD      Z14, K2, Z7
-	VMOVUPS.Z    128(R8), K1, Z13
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z13
 	VMULPD       Z12, Z8, Z14
 	VPMOVQ2M     Z13, K2
 	VMOVAPD      Z14, K2, Z8
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z13
+	VMOVUPS      64(R8), Z13
 	VMULPD       Z12, Z9, Z14
 	VPMOVQ2M     Z13, K2
 	VMOVAPD      Z14, K2, Z9
-	VMOVUPS      64(R8), Z13
+	VMOVUPS      128(R8), Z13
 	VMULPD       Z12, Z10, Z14
 	VPMOVQ2M     Z13, K2
 	VMOVAPD      Z14, K2, Z10
-	VMOVUPS.Z    128(R8), K1, Z13
+	VMOVUPS.Z    192(R8), K1, Z13
 	VMULPD       Z12, Z11, Z12
 	VPMOVQ2M     Z13, K2
 	VMOVAPD      Z12, K2, Z11
@@ -20544,37 +39176,35 @@ store:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
 	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, 192(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z3, (SI)
-	VMOVUPS Z4, 64(SI)
-	VMOVUPS Z5, 128(SI)
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, 192(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z6, (SI)
-	VMOVUPS Z7, 64(SI)
-	VMOVUPS Z8, 128(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z9, (SI)
-	VMOVUPS Z10, 64(SI)
-	VMOVUPS Z11, 128(SI)
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	VMOVUPS Z10, 128(SI)
+	VMOVUPS Z11, 192(SI)
 	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
-	VMOVUPS Z2, K1, 128(SI)
+	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, K1, 192(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z3, (SI)
-	VMOVUPS Z4, 64(SI)
-	VMOVUPS Z5, K1, 128(SI)
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, K1, 192(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z6, (SI)
-	VMOVUPS Z7, 64(SI)
-	VMOVUPS Z8, K1, 128(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z9, (SI)
-	VMOVUPS Z10, 64(SI)
-	VMOVUPS Z11, K1, 128(SI)
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	VMOVUPS Z10, 128(SI)
+	VMOVUPS Z11, K1, 192(SI)
 	ADDQ    cRow+80(FP), SI
 
 stored:
@@ -20586,9 +39216,9 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile2x3AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile4x4AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile2x3AVX512F64(SB), NOSPLIT, $8-136
+TEXT ·tile4x4AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
 	MOVQ     bRow+48(FP), DX
@@ -20607,11 +39237,23 @@ TEXT ·tile2x3AVX512F64(SB), NOSPLIT, $8-136
 tile:
 	VMOVUPS   (DI), Z0
 	VMOVUPS   64(DI), Z1
-	VMOVUPS.Z 128(DI), K1, Z2
+	VMOVUPS   128(DI), Z2
+	VMOVUPS.Z 192(DI), K1, Z3
 	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z3
-	VMOVUPS   64(DI), Z4
-	VMOVUPS.Z 128(DI), K1, Z5
+	VMOVUPS   (DI), Z4
+	VMOVUPS   64(DI), Z5
+	VMOVUPS   128(DI), Z6
+	VMOVUPS.Z 192(DI), K1, Z7
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z8
+	VMOVUPS   64(DI), Z9
+	VMOVUPS   128(DI), Z10
+	VMOVUPS.Z 192(DI), K1, Z11
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z12
+	VMOVUPS   64(DI), Z13
+	VMOVUPS   128(DI), Z14
+	VMOVUPS.Z 192(DI), K1, Z15
 	ADDQ      addendRow+96(FP), DI
 	MOVQ      terms+56(FP), R10
 	MOVQ      termCount+64(FP), R11
@@ -20626,87 +39268,159 @@ term:
 	MOVQ 8(R10), R12
 	SHLQ $0x03, R12
 	ADDQ b+40(FP), R12
-	MOVQ k+8(FP), R13
-	CMPQ R13, $0x04
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R12), Z6
-	VMOVUPS      64(R12), Z7
-	VMOVUPS      128(R12), Z8
-	VBROADCASTSD (R11), Z9
-	VFMADD231PD  Z6, Z9, Z0
-	VFMADD231PD  Z7, Z9, Z1
-	VFMADD231PD  Z8, Z9, Z2
-	VBROADCASTSD (R11)(AX*1), Z9
-	VFMADD231PD  Z6, Z9, Z3
-	VFMADD231PD  Z7, Z9, Z4
-	VFMADD231PD  Z8, Z9, Z5
+	VMOVUPS      (R12), Z16
+	VMOVUPS      64(R12), Z17
+	VMOVUPS      128(R12), Z18
+	VMOVUPS      192(R12), Z19
+	VBROADCASTSD (R11), Z20
+	VFMADD231PD  Z16, Z20, Z0
+	VFMADD231PD  Z17, Z20, Z1
+	VFMADD231PD  Z18, Z20, Z2
+	VFMADD231PD  Z19, Z20, Z3
+	VBROADCASTSD (R11)(AX*1), Z20
+	VFMADD231PD  Z16, Z20, Z4
+	VFMADD231PD  Z17, Z20, Z5
+	VFMADD231PD  Z18, Z20, Z6
+	VFMADD231PD  Z19, Z20, Z7
+	VBROADCASTSD (R11)(AX*2), Z20
+	VFMADD231PD  Z16, Z20, Z8
+	VFMADD231PD  Z17, Z20, Z9
+	VFMADD231PD  Z18, Z20, Z10
+	VFMADD231PD  Z19, Z20, Z11
+	VBROADCASTSD (R13), Z20
+	VFMADD231PD  Z16, Z20, Z12
+	VFMADD231PD  Z17, Z20, Z13
+	VFMADD231PD  Z18, Z20, Z14
+	VFMADD231PD  Z19, Z20, Z15
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z6
-	VMOVUPS      64(R12), Z7
-	VMOVUPS      128(R12), Z8
-	VBROADCASTSD (R11), Z9
-	VFMADD231PD  Z6, Z9, Z0
-	VFMADD231PD  Z7, Z9, Z1
-	VFMADD231PD  Z8, Z9, Z2
-	VBROADCASTSD (R11)(AX*1), Z9
-	VFMADD231PD  Z6, Z9, Z3
-	VFMADD231PD  Z7, Z9, Z4
-	VFMADD231PD  Z8, Z9, Z5
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z16
+	VMOVUPS      64(R12), Z17
+	VMOVUPS      128(R12), Z18
+	VMOVUPS      192(R12), Z19
+	VBROADCASTSD (R11), Z20
+	VFMADD231PD  Z16, Z20, Z0
+	VFMADD231PD  Z17, Z20, Z1
+	VFMADD231PD  Z18, Z20, Z2
+	VFMADD231PD  Z19, Z20, Z3
+	VBROADCASTSD (R11)(AX*1), Z20
+	VFMADD231PD  Z16, Z20, Z4
+	VFMADD231PD  Z17, Z20, Z5
+	VFMADD231PD  Z18, Z20, Z6
+	VFMADD231PD  Z19, Z20, Z7
+	VBROADCASTSD (R11)(AX*2), Z20
+	VFMADD231PD  Z16, Z20, Z8
+	VFMADD231PD  Z17, Z20, Z9
+	VFMADD231PD  Z18, Z20, Z10
+	VFMADD231PD  Z19, Z20, Z11
+	VBROADCASTSD (R13), Z20
+	VFMADD231PD  Z16, Z20, Z12
+	VFMADD231PD  Z17, Z20, Z13
+	VFMADD231PD  Z18, Z20, Z14
+	VFMADD231PD  Z19, Z20, Z15
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z6
-	VMOVUPS      64(R12), Z7
-	VMOVUPS      128(R12), Z8
-	VBROADCASTSD (R11), Z9
-	VFMADD231PD  Z6, Z9, Z0
-	VFMADD231PD  Z7, Z9, Z1
-	VFMADD231PD  Z8, Z9, Z2
-	VBROADCASTSD (R11)(AX*1), Z9
-	VFMADD231PD  Z6, Z9, Z3
-	VFMADD231PD  Z7, Z9, Z4
-	VFMADD231PD  Z8, Z9, Z5
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z16
+	VMOVUPS      64(R12), Z17
+	VMOVUPS      128(R12), Z18
+	VMOVUPS      192(R12), Z19
+	VBROADCASTSD (R11), Z20
+	VFMADD231PD  Z16, Z20, Z0
+	VFMADD231PD  Z17, Z20, Z1
+	VFMADD231PD  Z18, Z20, Z2
+	VFMADD231PD  Z19, Z20, Z3
+	VBROADCASTSD (R11)(AX*1), Z20
+	VFMADD231PD  Z16, Z20, Z4
+	VFMADD231PD  Z17, Z20, Z5
+	VFMADD231PD  Z18, Z20, Z6
+	VFMADD231PD  Z19, Z20, Z7
+	VBROADCASTSD (R11)(AX*2), Z20
+	VFMADD231PD  Z16, Z20, Z8
+	VFMADD231PD  Z17, Z20, Z9
+	VFMADD231PD  Z18, Z20, Z10
+	VFMADD231PD  Z19, Z20, Z11
+	VBROADCASTSD (R13), Z20
+	VFMADD231PD  Z16, Z20, Z12
+	VFMADD231PD  Z17, Z20, Z13
+	VFMADD231PD  Z18, Z20, Z14
+	VFMADD231PD  Z19, Z20, Z15
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z6
-	VMOVUPS      64(R12), Z7
-	VMOVUPS      128(R12), Z8
-	VBROADCASTSD (R11), Z9
-	VFMADD231PD  Z6, Z9, Z0
-	VFMADD231PD  Z7, Z9, Z1
-	VFMADD231PD  Z8, Z9, Z2
-	VBROADCASTSD (R11)(AX*1), Z9
-	VFMADD231PD  Z6, Z9, Z3
-	VFMADD231PD  Z7, Z9, Z4
-	VFMADD231PD  Z8, Z9, Z5
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z16
+	VMOVUPS      64(R12), Z17
+	VMOVUPS      128(R12), Z18
+	VMOVUPS      192(R12), Z19
+	VBROADCASTSD (R11), Z20
+	VFMADD231PD  Z16, Z20, Z0
+	VFMADD231PD  Z17, Z20, Z1
+	VFMADD231PD  Z18, Z20, Z2
+	VFMADD231PD  Z19, Z20, Z3
+	VBROADCASTSD (R11)(AX*1), Z20
+	VFMADD231PD  Z16, Z20, Z4
+	VFMADD231PD  Z17, Z20, Z5
+	VFMADD231PD  Z18, Z20, Z6
+	VFMADD231PD  Z19, Z20, Z7
+	VBROADCASTSD (R11)(AX*2), Z20
+	VFMADD231PD  Z16, Z20, Z8
+	VFMADD231PD  Z17, Z20, Z9
+	VFMADD231PD  Z18, Z20, Z10
+	VFMADD231PD  Z19, Z20, Z11
+	VBROADCASTSD (R13), Z20
+	VFMADD231PD  Z16, Z20, Z12
+	VFMADD231PD  Z17, Z20, Z13
+	VFMADD231PD  Z18, Z20, Z14
+	VFMADD231PD  Z19, Z20, Z15
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         $-4, R13
-	CMPQ         R13, $0x04
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
 	JGE          by4
 
 by4Done:
-	CMPQ R13, $0x01
+	CMPQ R14, $0x01
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R12), Z6
-	VMOVUPS      64(R12), Z7
-	VMOVUPS      128(R12), Z8
-	VBROADCASTSD (R11), Z9
-	VFMADD231PD  Z6, Z9, Z0
-	VFMADD231PD  Z7, Z9, Z1
-	VFMADD231PD  Z8, Z9, Z2
-	VBROADCASTSD (R11)(AX*1), Z9
-	VFMADD231PD  Z6, Z9, Z3
-	VFMADD231PD  Z7, Z9, Z4
-	VFMADD231PD  Z8, Z9, Z5
+	VMOVUPS      (R12), Z16
+	VMOVUPS      64(R12), Z17
+	VMOVUPS      128(R12), Z18
+	VMOVUPS      192(R12), Z19
+	VBROADCASTSD (R11), Z20
+	VFMADD231PD  Z16, Z20, Z0
+	VFMADD231PD  Z17, Z20, Z1
+	VFMADD231PD  Z18, Z20, Z2
+	VFMADD231PD  Z19, Z20, Z3
+	VBROADCASTSD (R11)(AX*1), Z20
+	VFMADD231PD  Z16, Z20, Z4
+	VFMADD231PD  Z17, Z20, Z5
+	VFMADD231PD  Z18, Z20, Z6
+	VFMADD231PD  Z19, Z20, Z7
+	VBROADCASTSD (R11)(AX*2), Z20
+	VFMADD231PD  Z16, Z20, Z8
+	VFMADD231PD  Z17, Z20, Z9
+	VFMADD231PD  Z18, Z20, Z10
+	VFMADD231PD  Z19, Z20, Z11
+	VBROADCASTSD (R13), Z20
+	VFMADD231PD  Z16, Z20, Z12
+	VFMADD231PD  Z17, Z20, Z13
+	VFMADD231PD  Z18, Z20, Z14
+	VFMADD231PD  Z19, Z20, Z15
 	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         $-1, R13
-	CMPQ         R13, $0x01
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
 	JGE          by1
 
 by1Done:
@@ -20718,6 +39432,8 @@ by1Done:
 termDone:
 	ADDQ aRow+24(FP), BX
 	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
 	CMPQ finish+120(FP), $0x00
 	JNE  not0
 	JMP  store
@@ -20725,90 +39441,194 @@ termDone:
 not0:
 	CMPQ         finish+120(FP), $0x01
 	JNE          not1
-	VBROADCASTSD bits8000000000000000<>+0(SB), Z6
-	VMAXPD       Z0, Z6, Z0
-	VMAXPD       Z1, Z6, Z1
-	VMAXPD       Z2, Z6, Z2
-	VMAXPD       Z3, Z6, Z3
-	VMAXPD       Z4, Z6, Z4
-	VMAXPD       Z5, Z6, Z5
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z16
+	VMAXPD       Z0, Z16, Z0
+	VMAXPD       Z1, Z16, Z1
+	VMAXPD       Z2, Z16, Z2
+	VMAXPD       Z3, Z16, Z3
+	VMAXPD       Z4, Z16, Z4
+	VMAXPD       Z5, Z16, Z5
+	VMAXPD       Z6, Z16, Z6
+	VMAXPD       Z7, Z16, Z7
+	VMAXPD       Z8, Z16, Z8
+	VMAXPD       Z9, Z16, Z9
+	VMAXPD       Z10, Z16, Z10
+	VMAXPD       Z11, Z16, Z11
+	VMAXPD       Z12, Z16, Z12
+	VMAXPD       Z13, Z16, Z13
+	VMAXPD       Z14, Z16, Z14
+	VMAXPD       Z15, Z16, Z15
 	JMP          store
 
 not1:
 	CMPQ      finish+120(FP), $0x02
 	JNE       not2
-	VXORPS    Z6, Z6, Z6
-	VMOVUPS   (R8), Z7
-	VPMOVQ2M  Z7, K2
-	VMOVAPD   Z6, K2, Z0
-	VMOVUPS   64(R8), Z7
-	VPMOVQ2M  Z7, K2
-	VMOVAPD   Z6, K2, Z1
-	VMOVUPS.Z 128(R8), K1, Z7
-	VPMOVQ2M  Z7, K2
-	VMOVAPD   Z6, K2, Z2
+	VXORPS    Z16, Z16, Z16
+	VMOVUPS   (R8), Z17
+	VPMOVQ2M  Z17, K2
+	VMOVAPD   Z16, K2, Z0
+	VMOVUPS   64(R8), Z17
+	VPMOVQ2M  Z17, K2
+	VMOVAPD   Z16, K2, Z1
+	VMOVUPS   128(R8), Z17
+	VPMOVQ2M  Z17, K2
+	VMOVAPD   Z16, K2, Z2
+	VMOVUPS.Z 192(R8), K1, Z17
+	VPMOVQ2M  Z17, K2
+	VMOVAPD   Z16, K2, Z3
 	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z7
-	VPMOVQ2M  Z7, K2
-	VMOVAPD   Z6, K2, Z3
-	VMOVUPS   64(R8), Z7
-	VPMOVQ2M  Z7, K2
-	VMOVAPD   Z6, K2, Z4
-	VMOVUPS.Z 128(R8), K1, Z7
-	VPMOVQ2M  Z7, K2
-	VMOVAPD   Z6, K2, Z5
+	VMOVUPS   (R8), Z17
+	VPMOVQ2M  Z17, K2
+	VMOVAPD   Z16, K2, Z4
+	VMOVUPS   64(R8), Z17
+	VPMOVQ2M  Z17, K2
+	VMOVAPD   Z16, K2, Z5
+	VMOVUPS   128(R8), Z17
+	VPMOVQ2M  Z17, K2
+	VMOVAPD   Z16, K2, Z6
+	VMOVUPS.Z 192(R8), K1, Z17
+	VPMOVQ2M  Z17, K2
+	VMOVAPD   Z16, K2, Z7
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z17
+	VPMOVQ2M  Z17, K2
+	VMOVAPD   Z16, K2, Z8
+	VMOVUPS   64(R8), Z17
+	VPMOVQ2M  Z17, K2
+	VMOVAPD   Z16, K2, Z9
+	VMOVUPS   128(R8), Z17
+	VPMOVQ2M  Z17, K2
+	VMOVAPD   Z16, K2, Z10
+	VMOVUPS.Z 192(R8), K1, Z17
+	VPMOVQ2M  Z17, K2
+	VMOVAPD   Z16, K2, Z11
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z17
+	VPMOVQ2M  Z17, K2
+	VMOVAPD   Z16, K2, Z12
+	VMOVUPS   64(R8), Z17
+	VPMOVQ2M  Z17, K2
+	VMOVAPD   Z16, K2, Z13
+	VMOVUPS   128(R8), Z17
+	VPMOVQ2M  Z17, K2
+	VMOVAPD   Z16, K2, Z14
+	VMOVUPS.Z 192(R8), K1, Z17
+	VPMOVQ2M  Z17, K2
+	VMOVAPD   Z16, K2, Z15
 	ADDQ      cRow+80(FP), R8
 	JMP       store
 
 not2:
 	CMPQ         finish+120(FP), $0x03
 	JNE          not3
-	VMOVSD       slope+128(FP), X6
-	VBROADCASTSD X6, Z6
-	VMULPD       Z6, Z0, Z7
-	VMAXPD       Z0, Z7, Z0
-	VMULPD       Z6, Z1, Z7
-	VMAXPD       Z1, Z7, Z1
-	VMULPD       Z6, Z2, Z7
-	VMAXPD       Z2, Z7, Z2
-	VMULPD       Z6, Z3, Z7
-	VMAXPD       Z3, Z7, Z3
-	VMULPD       Z6, Z4, Z7
-	VMAXPD       Z4, Z7, Z4
-	VMULPD       Z6, Z5, Z6
-	VMAXPD       Z5, Z6, Z5
+	VMOVSD       slope+128(FP), X16
+	VBROADCASTSD X16, Z16
+	VMULPD       Z16, Z0, Z17
+	VMAXPD       Z0, Z17, Z0
+	VMULPD       Z16, Z1, Z17
+	VMAXPD       Z1, Z17, Z1
+	VMULPD       Z16, Z2, Z17
+	VMAXPD       Z2, Z17, Z2
+	VMULPD       Z16, Z3, Z17
+	VMAXPD       Z3, Z17, Z3
+	VMULPD       Z16, Z4, Z17
+	VMAXPD       Z4, Z17, Z4
+	VMULPD       Z16, Z5, Z17
+	VMAXPD       Z5, Z17, Z5
+	VMULPD       Z16, Z6, Z17
+	VMAXPD       Z6, Z17, Z6
+	VMULPD       Z16, Z7, Z17
+	VMAXPD       Z7, Z17, Z7
+	VMULPD       Z16, Z8, Z17
+	VMAXPD       Z8, Z17, Z8
+	VMULPD       Z16, Z9, Z17
+	VMAXPD       Z9, Z17, Z9
+	VMULPD       Z16, Z10, Z17
+	VMAXPD       Z10, Z17, Z10
+	VMULPD       Z16, Z11, Z17
+	VMAXPD       Z11, Z17, Z11
+	VMULPD       Z16, Z12, Z17
+	VMAXPD       Z12, Z17, Z12
+	VMULPD       Z16, Z13, Z17
+	VMAXPD       Z13, Z17, Z13
+	VMULPD       Z16, Z14, Z17
+	VMAXPD       Z14, Z17, Z14
+	VMULPD       Z16, Z15, Z16
+	VMAXPD       Z15, Z16, Z15
 	JMP          store
 
 not3:
 	CMPQ         finish+120(FP), $0x04
 	JNE          not4
-	VMOVSD       slope+128(FP), X6
-	VBROADCASTSD X6, Z6
-	VMOVUPS      (R8), Z7
-	VMULPD       Z6, Z0, Z8
-	VPMOVQ2M     Z7, K2
-	VMOVAPD      Z8, K2, Z0
-	VMOVUPS      64(R8), Z7
-	VMULPD       Z6, Z1, Z8
-	VPMOVQ2M     Z7, K2
-	VMOVAPD      Z8, K2, Z1
-	VMOVUPS.Z    128(R8), K1, Z7
-	VMULPD       Z6, Z2, Z8
-	VPMOVQ2M     Z7, K2
-	VMOVAPD      Z8, K2, Z2
+	VMOVSD       slope+128(FP), X16
+	VBROADCASTSD X16, Z16
+	VMOVUPS      (R8), Z17
+	VMULPD       Z16, Z0, Z18
+	VPMOVQ2M     Z17, K2
+	VMOVAPD      Z18, K2, Z0
+	VMOVUPS      64(R8), Z17
+	VMULPD       Z16, Z1, Z18
+	VPMOVQ2M     Z17, K2
+	VMOVAPD      Z18, K2, Z1
+	VMOVUPS      128(R8), Z17
+	VMULPD       Z16, Z2, Z18
+	VPMOVQ2M     Z17, K2
+	VMOVAPD      Z18, K2, Z2
+	VMOVUPS.Z    192(R8), K1, Z17
+	VMULPD       Z16, Z3, Z18
+	VPMOVQ2M     Z17, K2
+	VMOVAPD      Z18, K2, Z3
 	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z7
-	VMULPD       Z6, Z3, Z8
-	VPMOVQ2M     Z7, K2
-	VMOVAPD      Z8, K2, Z3
-	VMOVUPS      64(R8), Z7
-	VMULPD       Z6, Z4, Z8
-	VPMOVQ2M     Z7, K2
-	VMOVAPD      Z8, K2, Z4
-	VMOVUPS.Z    128(R8), K1, Z7
-	VMULPD       Z6, Z5, Z6
-	VPMOVQ2M     Z7, K2
-	VMOVAPD      Z6, K2, Z5
+	VMOVUPS      (R8), Z17
+	VMULPD       Z16, Z4, Z18
+	VPMOVQ2M     Z17, K2
+	VMOVAPD      Z18, K2, Z4
+	VMOVUPS      64(R8), Z17
+	VMULPD       Z16, Z5, Z18
+	VPMOVQ2M     Z17, K2
+	VMOVAPD      Z18, K2, Z5
+	VMOVUPS      128(R8), Z17
+	VMULPD       Z16, Z6, Z18
+	VPMOVQ2M     Z17, K2
+	VMOVAPD      Z18, K2, Z6
+	VMOVUPS.Z    192(R8), K1, Z17
+	VMULPD       Z16, Z7, Z18
+	VPMOVQ2M     Z17, K2
+	VMOVAPD      Z18, K2, Z7
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z17
+	VMULPD       Z16, Z8, Z18
+	VPMOVQ2M     Z17, K2
+	VMOVAPD      Z18, K2, Z8
+	VMOVUPS      64(R8), Z17
+	VMULPD       Z16, Z9, Z18
+	VPMOVQ2M     Z17, K2
+	VMOVAPD      Z18, K2, Z9
+	VMOVUPS      128(R8), Z17
+	VMULPD       Z16, Z10, Z18
+	VPMOVQ2M     Z17, K2
+	VMOVAPD      Z18, K2, Z10
+	VMOVUPS.Z    192(R8), K1, Z17
+	VMULPD       Z16, Z11, Z18
+	VPMOVQ2M     Z17, K2
+	VMOVAPD      Z18, K2, Z11
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z17
+	VMULPD       Z16, Z12, Z18
+	VPMOVQ2M     Z17, K2
+	VMOVAPD      Z18, K2, Z12
+	VMOVUPS      64(R8), Z17
+	VMULPD       Z16, Z13, Z18
+	VPMOVQ2M     Z17, K2
+	VMOVAPD      Z18, K2, Z13
+	VMOVUPS      128(R8), Z17
+	VMULPD       Z16, Z14, Z18
+	VPMOVQ2M     Z17, K2
+	VMOVAPD      Z18, K2, Z14
+	VMOVUPS.Z    192(R8), K1, Z17
+	VMULPD       Z16, Z15, Z16
+	VPMOVQ2M     Z17, K2
+	VMOVAPD      Z16, K2, Z15
 	ADDQ         cRow+80(FP), R8
 	JMP          store
 
@@ -20819,21 +39639,45 @@ store:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
 	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, 192(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z3, (SI)
-	VMOVUPS Z4, 64(SI)
-	VMOVUPS Z5, 128(SI)
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	VMOVUPS Z10, 128(SI)
+	VMOVUPS Z11, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z12, (SI)
+	VMOVUPS Z13, 64(SI)
+	VMOVUPS Z14, 128(SI)
+	VMOVUPS Z15, 192(SI)
 	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
-	VMOVUPS Z2, K1, 128(SI)
+	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, K1, 192(SI)
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z3, (SI)
-	VMOVUPS Z4, 64(SI)
-	VMOVUPS Z5, K1, 128(SI)
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, K1, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	VMOVUPS Z10, 128(SI)
+	VMOVUPS Z11, K1, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z12, (SI)
+	VMOVUPS Z13, 64(SI)
+	VMOVUPS Z14, 128(SI)
+	VMOVUPS Z15, K1, 192(SI)
 	ADDQ    cRow+80(FP), SI
 
 stored:
@@ -20845,113 +39689,255 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile1x3AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile5x4AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile1x3AVX512F64(SB), NOSPLIT, $8-136
+TEXT ·tile5x4AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
-	MOVQ     aCol+32(FP), AX
-	MOVQ     bRow+48(FP), CX
-	MOVQ     a+16(FP), DX
-	MOVQ     c+72(FP), BX
-	MOVQ     addend+88(FP), SI
-	MOVQ     gate+104(FP), DI
-	LEAQ     masks<>+0(SB), R8
-	SUBQ     last+112(FP), R8
-	VMOVUPS  64(R8), Z0
+	MOVQ     aCol+32(FP), CX
+	MOVQ     bRow+48(FP), DX
+	MOVQ     a+16(FP), BX
+	MOVQ     c+72(FP), SI
+	MOVQ     addend+88(FP), DI
+	MOVQ     gate+104(FP), R8
+	LEAQ     masks<>+0(SB), R9
+	SUBQ     last+112(FP), R9
+	VMOVUPS  64(R9), Z0
 	VPMOVD2M Z0, K1
-	MOVQ     count+0(FP), R8
-	CMPQ     R8, $0x01
+	MOVQ     count+0(FP), R9
+	CMPQ     R9, $0x01
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (SI), Z0
-	VMOVUPS   64(SI), Z1
-	VMOVUPS.Z 128(SI), K1, Z2
-	ADDQ      addendRow+96(FP), SI
-	MOVQ      terms+56(FP), R9
-	MOVQ      termCount+64(FP), R10
-	MOVQ      R10, (SP)
+	VMOVUPS   (DI), Z0
+	VMOVUPS   64(DI), Z1
+	VMOVUPS   128(DI), Z2
+	VMOVUPS.Z 192(DI), K1, Z3
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z4
+	VMOVUPS   64(DI), Z5
+	VMOVUPS   128(DI), Z6
+	VMOVUPS.Z 192(DI), K1, Z7
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z8
+	VMOVUPS   64(DI), Z9
+	VMOVUPS   128(DI), Z10
+	VMOVUPS.Z 192(DI), K1, Z11
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z12
+	VMOVUPS   64(DI), Z13
+	VMOVUPS   128(DI), Z14
+	VMOVUPS.Z 192(DI), K1, Z15
+	ADDQ      addendRow+96(FP), DI
+	VMOVUPS   (DI), Z16
+	VMOVUPS   64(DI), Z17
+	VMOVUPS   128(DI), Z18
+	VMOVUPS.Z 192(DI), K1, Z19
+	ADDQ      addendRow+96(FP), DI
+	MOVQ      terms+56(FP), R10
+	MOVQ      termCount+64(FP), R11
+	MOVQ      R11, (SP)
 	CMPQ      (SP), $0x01
 	JLT       termDone
 
 term:
-	MOVQ (R9), R10
-	SHLQ $0x03, R10
-	ADDQ DX, R10
-	MOVQ 8(R9), R11
+	MOVQ (R10), R11
 	SHLQ $0x03, R11
-	ADDQ b+40(FP), R11
-	MOVQ k+8(FP), R12
-	CMPQ R12, $0x04
+	ADDQ BX, R11
+	MOVQ 8(R10), R12
+	SHLQ $0x03, R12
+	ADDQ b+40(FP), R12
+	LEAQ (R11)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ k+8(FP), R14
+	CMPQ R14, $0x04
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R11), Z3
-	VMOVUPS      64(R11), Z4
-	VMOVUPS      128(R11), Z5
-	VBROADCASTSD (R10), Z6
-	VFMADD231PD  Z3, Z6, Z0
-	VFMADD231PD  Z4, Z6, Z1
-	VFMADD231PD  Z5, Z6, Z2
+	VMOVUPS      (R12), Z20
+	VMOVUPS      64(R12), Z21
+	VMOVUPS      128(R12), Z22
+	VMOVUPS      192(R12), Z23
+	VBROADCASTSD (R11), Z24
+	VFMADD231PD  Z20, Z24, Z0
+	VFMADD231PD  Z21, Z24, Z1
+	VFMADD231PD  Z22, Z24, Z2
+	VFMADD231PD  Z23, Z24, Z3
+	VBROADCASTSD (R11)(AX*1), Z24
+	VFMADD231PD  Z20, Z24, Z4
+	VFMADD231PD  Z21, Z24, Z5
+	VFMADD231PD  Z22, Z24, Z6
+	VFMADD231PD  Z23, Z24, Z7
+	VBROADCASTSD (R11)(AX*2), Z24
+	VFMADD231PD  Z20, Z24, Z8
+	VFMADD231PD  Z21, Z24, Z9
+	VFMADD231PD  Z22, Z24, Z10
+	VFMADD231PD  Z23, Z24, Z11
+	VBROADCASTSD (R13), Z24
+	VFMADD231PD  Z20, Z24, Z12
+	VFMADD231PD  Z21, Z24, Z13
+	VFMADD231PD  Z22, Z24, Z14
+	VFMADD231PD  Z23, Z24, Z15
+	VBROADCASTSD (R13)(AX*1), Z24
+	VFMADD231PD  Z20, Z24, Z16
+	VFMADD231PD  Z21, Z24, Z17
+	VFMADD231PD  Z22, Z24, Z18
+	VFMADD231PD  Z23, Z24, Z19
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z3
-	VMOVUPS      64(R11), Z4
-	VMOVUPS      128(R11), Z5
-	VBROADCASTSD (R10), Z6
-	VFMADD231PD  Z3, Z6, Z0
-	VFMADD231PD  Z4, Z6, Z1
-	VFMADD231PD  Z5, Z6, Z2
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z20
+	VMOVUPS      64(R12), Z21
+	VMOVUPS      128(R12), Z22
+	VMOVUPS      192(R12), Z23
+	VBROADCASTSD (R11), Z24
+	VFMADD231PD  Z20, Z24, Z0
+	VFMADD231PD  Z21, Z24, Z1
+	VFMADD231PD  Z22, Z24, Z2
+	VFMADD231PD  Z23, Z24, Z3
+	VBROADCASTSD (R11)(AX*1), Z24
+	VFMADD231PD  Z20, Z24, Z4
+	VFMADD231PD  Z21, Z24, Z5
+	VFMADD231PD  Z22, Z24, Z6
+	VFMADD231PD  Z23, Z24, Z7
+	VBROADCASTSD (R11)(AX*2), Z24
+	VFMADD231PD  Z20, Z24, Z8
+	VFMADD231PD  Z21, Z24, Z9
+	VFMADD231PD  Z22, Z24, Z10
+	VFMADD231PD  Z23, Z24, Z11
+	VBROADCASTSD (R13), Z24
+	VFMADD231PD  Z20, Z24, Z12
+	VFMADD231PD  Z21, Z24, Z13
+	VFMADD231PD  Z22, Z24, Z14
+	VFMADD231PD  Z23, Z24, Z15
+	VBROADCASTSD (R13)(AX*1), Z24
+	VFMADD231PD  Z20, Z24, Z16
+	VFMADD231PD  Z21, Z24, Z17
+	VFMADD231PD  Z22, Z24, Z18
+	VFMADD231PD  Z23, Z24, Z19
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z3
-	VMOVUPS      64(R11), Z4
-	VMOVUPS      128(R11), Z5
-	VBROADCASTSD (R10), Z6
-	VFMADD231PD  Z3, Z6, Z0
-	VFMADD231PD  Z4, Z6, Z1
-	VFMADD231PD  Z5, Z6, Z2
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z20
+	VMOVUPS      64(R12), Z21
+	VMOVUPS      128(R12), Z22
+	VMOVUPS      192(R12), Z23
+	VBROADCASTSD (R11), Z24
+	VFMADD231PD  Z20, Z24, Z0
+	VFMADD231PD  Z21, Z24, Z1
+	VFMADD231PD  Z22, Z24, Z2
+	VFMADD231PD  Z23, Z24, Z3
+	VBROADCASTSD (R11)(AX*1), Z24
+	VFMADD231PD  Z20, Z24, Z4
+	VFMADD231PD  Z21, Z24, Z5
+	VFMADD231PD  Z22, Z24, Z6
+	VFMADD231PD  Z23, Z24, Z7
+	VBROADCASTSD (R11)(AX*2), Z24
+	VFMADD231PD  Z20, Z24, Z8
+	VFMADD231PD  Z21, Z24, Z9
+	VFMADD231PD  Z22, Z24, Z10
+	VFMADD231PD  Z23, Z24, Z11
+	VBROADCASTSD (R13), Z24
+	VFMADD231PD  Z20, Z24, Z12
+	VFMADD231PD  Z21, Z24, Z13
+	VFMADD231PD  Z22, Z24, Z14
+	VFMADD231PD  Z23, Z24, Z15
+	VBROADCASTSD (R13)(AX*1), Z24
+	VFMADD231PD  Z20, Z24, Z16
+	VFMADD231PD  Z21, Z24, Z17
+	VFMADD231PD  Z22, Z24, Z18
+	VFMADD231PD  Z23, Z24, Z19
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z3
-	VMOVUPS      64(R11), Z4
-	VMOVUPS      128(R11), Z5
-	VBROADCASTSD (R10), Z6
-	VFMADD231PD  Z3, Z6, Z0
-	VFMADD231PD  Z4, Z6, Z1
-	VFMADD231PD  Z5, Z6, Z2
+	ADDQ         CX, R13
+	VMOVUPS      (R12), Z20
+	VMOVUPS      64(R12), Z21
+	VMOVUPS      128(R12), Z22
+	VMOVUPS      192(R12), Z23
+	VBROADCASTSD (R11), Z24
+	VFMADD231PD  Z20, Z24, Z0
+	VFMADD231PD  Z21, Z24, Z1
+	VFMADD231PD  Z22, Z24, Z2
+	VFMADD231PD  Z23, Z24, Z3
+	VBROADCASTSD (R11)(AX*1), Z24
+	VFMADD231PD  Z20, Z24, Z4
+	VFMADD231PD  Z21, Z24, Z5
+	VFMADD231PD  Z22, Z24, Z6
+	VFMADD231PD  Z23, Z24, Z7
+	VBROADCASTSD (R11)(AX*2), Z24
+	VFMADD231PD  Z20, Z24, Z8
+	VFMADD231PD  Z21, Z24, Z9
+	VFMADD231PD  Z22, Z24, Z10
+	VFMADD231PD  Z23, Z24, Z11
+	VBROADCASTSD (R13), Z24
+	VFMADD231PD  Z20, Z24, Z12
+	VFMADD231PD  Z21, Z24, Z13
+	VFMADD231PD  Z22, Z24, Z14
+	VFMADD231PD  Z23, Z24, Z15
+	VBROADCASTSD (R13)(AX*1), Z24
+	VFMADD231PD  Z20, Z24, Z16
+	VFMADD231PD  Z21, Z24, Z17
+	VFMADD231PD  Z22, Z24, Z18
+	VFMADD231PD  Z23, Z24, Z19
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-4, R12
-	CMPQ         R12, $0x04
+	ADDQ         CX, R13
+	ADDQ         $-4, R14
+	CMPQ         R14, $0x04
 	JGE          by4
 
 by4Done:
-	CMPQ R12, $0x01
+	CMPQ R14, $0x01
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R11), Z3
-	VMOVUPS      64(R11), Z4
-	VMOVUPS      128(R11), Z5
-	VBROADCASTSD (R10), Z6
-	VFMADD231PD  Z3, Z6, Z0
-	VFMADD231PD  Z4, Z6, Z1
-	VFMADD231PD  Z5, Z6, Z2
+	VMOVUPS      (R12), Z20
+	VMOVUPS      64(R12), Z21
+	VMOVUPS      128(R12), Z22
+	VMOVUPS      192(R12), Z23
+	VBROADCASTSD (R11), Z24
+	VFMADD231PD  Z20, Z24, Z0
+	VFMADD231PD  Z21, Z24, Z1
+	VFMADD231PD  Z22, Z24, Z2
+	VFMADD231PD  Z23, Z24, Z3
+	VBROADCASTSD (R11)(AX*1), Z24
+	VFMADD231PD  Z20, Z24, Z4
+	VFMADD231PD  Z21, Z24, Z5
+	VFMADD231PD  Z22, Z24, Z6
+	VFMADD231PD  Z23, Z24, Z7
+	VBROADCASTSD (R11)(AX*2), Z24
+	VFMADD231PD  Z20, Z24, Z8
+	VFMADD231PD  Z21, Z24, Z9
+	VFMADD231PD  Z22, Z24, Z10
+	VFMADD231PD  Z23, Z24, Z11
+	VBROADCASTSD (R13), Z24
+	VFMADD231PD  Z20, Z24, Z12
+	VFMADD231PD  Z21, Z24, Z13
+	VFMADD231PD  Z22, Z24, Z14
+	VFMADD231PD  Z23, Z24, Z15
+	VBROADCASTSD (R13)(AX*1), Z24
+	VFMADD231PD  Z20, Z24, Z16
+	VFMADD231PD  Z21, Z24, Z17
+	VFMADD231PD  Z22, Z24, Z18
+	VFMADD231PD  Z23, Z24, Z19
+	ADDQ         DX, R12
 	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-1, R12
-	CMPQ         R12, $0x01
+	ADDQ         CX, R13
+	ADDQ         $-1, R14
+	CMPQ         R14, $0x01
 	JGE          by1
 
 by1Done:
-	ADDQ $+16, R9
+	ADDQ $+16, R10
 	ADDQ $-1, (SP)
 	CMPQ (SP), $0x01
 	JGE  term
 
 termDone:
-	ADDQ aRow+24(FP), DX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), BX
 	CMPQ finish+120(FP), $0x00
 	JNE  not0
 	JMP  store
@@ -20959,80 +39945,300 @@ termDone:
 not0:
 	CMPQ         finish+120(FP), $0x01
 	JNE          not1
-	VBROADCASTSD bits8000000000000000<>+0(SB), Z3
-	VMAXPD       Z0, Z3, Z0
-	VMAXPD       Z1, Z3, Z1
-	VMAXPD       Z2, Z3, Z2
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z20
+	VMAXPD       Z0, Z20, Z0
+	VMAXPD       Z1, Z20, Z1
+	VMAXPD       Z2, Z20, Z2
+	VMAXPD       Z3, Z20, Z3
+	VMAXPD       Z4, Z20, Z4
+	VMAXPD       Z5, Z20, Z5
+	VMAXPD       Z6, Z20, Z6
+	VMAXPD       Z7, Z20, Z7
+	VMAXPD       Z8, Z20, Z8
+	VMAXPD       Z9, Z20, Z9
+	VMAXPD       Z10, Z20, Z10
+	VMAXPD       Z11, Z20, Z11
+	VMAXPD       Z12, Z20, Z12
+	VMAXPD       Z13, Z20, Z13
+	VMAXPD       Z14, Z20, Z14
+	VMAXPD       Z15, Z20, Z15
+	VMAXPD       Z16, Z20, Z16
+	VMAXPD       Z17, Z20, Z17
+	VMAXPD       Z18, Z20, Z18
+	VMAXPD       Z19, Z20, Z19
 	JMP          store
 
 not1:
 	CMPQ      finish+120(FP), $0x02
 	JNE       not2
-	VXORPS    Z3, Z3, Z3
-	VMOVUPS   (DI), Z4
-	VPMOVQ2M  Z4, K2
-	VMOVAPD   Z3, K2, Z0
-	VMOVUPS   64(DI), Z4
-	VPMOVQ2M  Z4, K2
-	VMOVAPD   Z3, K2, Z1
-	VMOVUPS.Z 128(DI), K1, Z4
-	VPMOVQ2M  Z4, K2
-	VMOVAPD   Z3, K2, Z2
-	ADDQ      cRow+80(FP), DI
+	VXORPS    Z20, Z20, Z20
+	VMOVUPS   (R8), Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z0
+	VMOVUPS   64(R8), Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z1
+	VMOVUPS   128(R8), Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z2
+	VMOVUPS.Z 192(R8), K1, Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z3
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z4
+	VMOVUPS   64(R8), Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z5
+	VMOVUPS   128(R8), Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z6
+	VMOVUPS.Z 192(R8), K1, Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z7
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z8
+	VMOVUPS   64(R8), Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z9
+	VMOVUPS   128(R8), Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z10
+	VMOVUPS.Z 192(R8), K1, Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z11
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z12
+	VMOVUPS   64(R8), Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z13
+	VMOVUPS   128(R8), Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z14
+	VMOVUPS.Z 192(R8), K1, Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z15
+	ADDQ      cRow+80(FP), R8
+	VMOVUPS   (R8), Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z16
+	VMOVUPS   64(R8), Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z17
+	VMOVUPS   128(R8), Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z18
+	VMOVUPS.Z 192(R8), K1, Z21
+	VPMOVQ2M  Z21, K2
+	VMOVAPD   Z20, K2, Z19
+	ADDQ      cRow+80(FP), R8
 	JMP       store
 
 not2:
 	CMPQ         finish+120(FP), $0x03
 	JNE          not3
-	VMOVSD       slope+128(FP), X3
-	VBROADCASTSD X3, Z3
-	VMULPD       Z3, Z0, Z4
-	VMAXPD       Z0, Z4, Z0
-	VMULPD       Z3, Z1, Z4
-	VMAXPD       Z1, Z4, Z1
-	VMULPD       Z3, Z2, Z3
-	VMAXPD       Z2, Z3, Z2
+	VMOVSD       slope+128(FP), X20
+	VBROADCASTSD X20, Z20
+	VMULPD       Z20, Z0, Z21
+	VMAXPD       Z0, Z21, Z0
+	VMULPD       Z20, Z1, Z21
+	VMAXPD       Z1, Z21, Z1
+	VMULPD       Z20, Z2, Z21
+	VMAXPD       Z2, Z21, Z2
+	VMULPD       Z20, Z3, Z21
+	VMAXPD       Z3, Z21, Z3
+	VMULPD       Z20, Z4, Z21
+	VMAXPD       Z4, Z21, Z4
+	VMULPD       Z20, Z5, Z21
+	VMAXPD       Z5, Z21, Z5
+	VMULPD       Z20, Z6, Z21
+	VMAXPD       Z6, Z21, Z6
+	VMULPD       Z20, Z7, Z21
+	VMAXPD       Z7, Z21, Z7
+	VMULPD       Z20, Z8, Z21
+	VMAXPD       Z8, Z21, Z8
+	VMULPD       Z20, Z9, Z21
+	VMAXPD       Z9, Z21, Z9
+	VMULPD       Z20, Z10, Z21
+	VMAXPD       Z10, Z21, Z10
+	VMULPD       Z20, Z11, Z21
+	VMAXPD       Z11, Z21, Z11
+	VMULPD       Z20, Z12, Z21
+	VMAXPD       Z12, Z21, Z12
+	VMULPD       Z20, Z13, Z21
+	VMAXPD       Z13, Z21, Z13
+	VMULPD       Z20, Z14, Z21
+	VMAXPD       Z14, Z21, Z14
+	VMULPD       Z20, Z15, Z21
+	VMAXPD       Z15, Z21, Z15
+	VMULPD       Z20, Z16, Z21
+	VMAXPD       Z16, Z21, Z16
+	VMULPD       Z20, Z17, Z21
+	VMAXPD       Z17, Z21, Z17
+	VMULPD       Z20, Z18, Z21
+	VMAXPD       Z18, Z21, Z18
+	VMULPD       Z20, Z19, Z20
+	VMAXPD       Z19, Z20, Z19
 	JMP          store
 
 not3:
 	CMPQ         finish+120(FP), $0x04
 	JNE          not4
-	VMOVSD       slope+128(FP), X3
-	VBROADCASTSD X3, Z3
-	VMOVUPS      (DI), Z4
-	VMULPD       Z3, Z0, Z5
-	VPMOVQ2M     Z4, K2
-	VMOVAPD      Z5, K2, Z0
-	VMOVUPS      64(DI), Z4
-	VMULPD       Z3, Z1, Z5
-	VPMOVQ2M     Z4, K2
-	VMOVAPD      Z5, K2, Z1
-	VMOVUPS.Z    128(DI), K1, Z4
-	VMULPD       Z3, Z2, Z3
-	VPMOVQ2M     Z4, K2
-	VMOVAPD      Z3, K2, Z2
-	ADDQ         cRow+80(FP), DI
+	VMOVSD       slope+128(FP), X20
+	VBROADCASTSD X20, Z20
+	VMOVUPS      (R8), Z21
+	VMULPD       Z20, Z0, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z0
+	VMOVUPS      64(R8), Z21
+	VMULPD       Z20, Z1, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z1
+	VMOVUPS      128(R8), Z21
+	VMULPD       Z20, Z2, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z2
+	VMOVUPS.Z    192(R8), K1, Z21
+	VMULPD       Z20, Z3, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z3
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z21
+	VMULPD       Z20, Z4, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z4
+	VMOVUPS      64(R8), Z21
+	VMULPD       Z20, Z5, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z5
+	VMOVUPS      128(R8), Z21
+	VMULPD       Z20, Z6, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z6
+	VMOVUPS.Z    192(R8), K1, Z21
+	VMULPD       Z20, Z7, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z7
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z21
+	VMULPD       Z20, Z8, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z8
+	VMOVUPS      64(R8), Z21
+	VMULPD       Z20, Z9, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z9
+	VMOVUPS      128(R8), Z21
+	VMULPD       Z20, Z10, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z10
+	VMOVUPS.Z    192(R8), K1, Z21
+	VMULPD       Z20, Z11, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z11
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z21
+	VMULPD       Z20, Z12, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z12
+	VMOVUPS      64(R8), Z21
+	VMULPD       Z20, Z13, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z13
+	VMOVUPS      128(R8), Z21
+	VMULPD       Z20, Z14, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z14
+	VMOVUPS.Z    192(R8), K1, Z21
+	VMULPD       Z20, Z15, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z15
+	ADDQ         cRow+80(FP), R8
+	VMOVUPS      (R8), Z21
+	VMULPD       Z20, Z16, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z16
+	VMOVUPS      64(R8), Z21
+	VMULPD       Z20, Z17, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z17
+	VMOVUPS      128(R8), Z21
+	VMULPD       Z20, Z18, Z22
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z22, K2, Z18
+	VMOVUPS.Z    192(R8), K1, Z21
+	VMULPD       Z20, Z19, Z20
+	VPMOVQ2M     Z21, K2
+	VMOVAPD      Z20, K2, Z19
+	ADDQ         cRow+80(FP), R8
 	JMP          store
 
 not4:
 store:
 	CMPQ    last+112(FP), $0x40
 	JNE     edge
-	VMOVUPS Z0, (BX)
-	VMOVUPS Z1, 64(BX)
-	VMOVUPS Z2, 128(BX)
-	ADDQ    cRow+80(FP), BX
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	VMOVUPS Z10, 128(SI)
+	VMOVUPS Z11, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z12, (SI)
+	VMOVUPS Z13, 64(SI)
+	VMOVUPS Z14, 128(SI)
+	VMOVUPS Z15, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z16, (SI)
+	VMOVUPS Z17, 64(SI)
+	VMOVUPS Z18, 128(SI)
+	VMOVUPS Z19, 192(SI)
+	ADDQ    cRow+80(FP), SI
 	JMP     stored
 
 edge:
-	VMOVUPS Z0, (BX)
-	VMOVUPS Z1, 64(BX)
-	VMOVUPS Z2, K1, 128(BX)
-	ADDQ    cRow+80(FP), BX
+	VMOVUPS Z0, (SI)
+	VMOVUPS Z1, 64(SI)
+	VMOVUPS Z2, 128(SI)
+	VMOVUPS Z3, K1, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z5, 64(SI)
+	VMOVUPS Z6, 128(SI)
+	VMOVUPS Z7, K1, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z9, 64(SI)
+	VMOVUPS Z10, 128(SI)
+	VMOVUPS Z11, K1, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z12, (SI)
+	VMOVUPS Z13, 64(SI)
+	VMOVUPS Z14, 128(SI)
+	VMOVUPS Z15, K1, 192(SI)
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z16, (SI)
+	VMOVUPS Z17, 64(SI)
+	VMOVUPS Z18, 128(SI)
+	VMOVUPS Z19, K1, 192(SI)
+	ADDQ    cRow+80(FP), SI
 
 stored:
-	ADDQ $-1, R8
-	CMPQ R8, $0x01
+	ADDQ $-1, R9
+	CMPQ R9, $0x01
 	JGE  tile
 
 tileDone:
@@ -21678,224 +40884,140 @@ tileDone:
 	VZEROUPPER
 	RET
 
-// func tile4x4AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile1x5AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile4x4AVX512F64(SB), NOSPLIT, $8-136
+TEXT ·tile1x5AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
-	MOVQ     aCol+32(FP), CX
-	MOVQ     bRow+48(FP), DX
-	MOVQ     a+16(FP), BX
-	MOVQ     c+72(FP), SI
-	MOVQ     addend+88(FP), DI
-	MOVQ     gate+104(FP), R8
-	LEAQ     masks<>+0(SB), R9
-	SUBQ     last+112(FP), R9
-	VMOVUPS  64(R9), Z0
+	MOVQ     aCol+32(FP), AX
+	MOVQ     bRow+48(FP), CX
+	MOVQ     a+16(FP), DX
+	MOVQ     c+72(FP), BX
+	MOVQ     addend+88(FP), SI
+	MOVQ     gate+104(FP), DI
+	LEAQ     masks<>+0(SB), R8
+	SUBQ     last+112(FP), R8
+	VMOVUPS  64(R8), Z0
 	VPMOVD2M Z0, K1
-	MOVQ     count+0(FP), R9
-	CMPQ     R9, $0x01
+	MOVQ     count+0(FP), R8
+	CMPQ     R8, $0x01
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS   128(DI), Z2
-	VMOVUPS.Z 192(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS   64(DI), Z5
-	VMOVUPS   128(DI), Z6
-	VMOVUPS.Z 192(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z8
-	VMOVUPS   64(DI), Z9
-	VMOVUPS   128(DI), Z10
-	VMOVUPS.Z 192(DI), K1, Z11
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z12
-	VMOVUPS   64(DI), Z13
-	VMOVUPS   128(DI), Z14
-	VMOVUPS.Z 192(DI), K1, Z15
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
+	VMOVUPS   (SI), Z0
+	VMOVUPS   64(SI), Z1
+	VMOVUPS   128(SI), Z2
+	VMOVUPS   192(SI), Z3
+	VMOVUPS.Z 256(SI), K1, Z4
+	ADDQ      addendRow+96(FP), SI
+	MOVQ      terms+56(FP), R9
+	MOVQ      termCount+64(FP), R10
+	MOVQ      R10, (SP)
 	CMPQ      (SP), $0x01
 	JLT       termDone
 
 term:
-	MOVQ (R10), R11
+	MOVQ (R9), R10
+	SHLQ $0x03, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
 	SHLQ $0x03, R11
-	ADDQ BX, R11
-	MOVQ 8(R10), R12
-	SHLQ $0x03, R12
-	ADDQ b+40(FP), R12
-	LEAQ (R11)(AX*2), R13
-	ADDQ AX, R13
-	MOVQ k+8(FP), R14
-	CMPQ R14, $0x04
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R12), Z16
-	VMOVUPS      64(R12), Z17
-	VMOVUPS      128(R12), Z18
-	VMOVUPS      192(R12), Z19
-	VBROADCASTSD (R11), Z20
-	VFMADD231PD  Z16, Z20, Z0
-	VFMADD231PD  Z17, Z20, Z1
-	VFMADD231PD  Z18, Z20, Z2
-	VFMADD231PD  Z19, Z20, Z3
-	VBROADCASTSD (R11)(AX*1), Z20
-	VFMADD231PD  Z16, Z20, Z4
-	VFMADD231PD  Z17, Z20, Z5
-	VFMADD231PD  Z18, Z20, Z6
-	VFMADD231PD  Z19, Z20, Z7
-	VBROADCASTSD (R11)(AX*2), Z20
-	VFMADD231PD  Z16, Z20, Z8
-	VFMADD231PD  Z17, Z20, Z9
-	VFMADD231PD  Z18, Z20, Z10
-	VFMADD231PD  Z19, Z20, Z11
-	VBROADCASTSD (R13), Z20
-	VFMADD231PD  Z16, Z20, Z12
-	VFMADD231PD  Z17, Z20, Z13
-	VFMADD231PD  Z18, Z20, Z14
-	VFMADD231PD  Z19, Z20, Z15
-	ADDQ         DX, R12
+	VMOVUPS      (R11), Z5
+	VMOVUPS      64(R11), Z6
+	VMOVUPS      128(R11), Z7
+	VMOVUPS      192(R11), Z8
+	VBROADCASTSD (R10), Z9
+	VFMADD231PD  Z5, Z9, Z0
+	VFMADD231PD  Z6, Z9, Z1
+	VFMADD231PD  Z7, Z9, Z2
+	VFMADD231PD  Z8, Z9, Z3
+	VMOVUPS      256(R11), Z5
+	VBROADCASTSD (R10), Z6
+	VFMADD231PD  Z5, Z6, Z4
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	VMOVUPS      (R12), Z16
-	VMOVUPS      64(R12), Z17
-	VMOVUPS      128(R12), Z18
-	VMOVUPS      192(R12), Z19
-	VBROADCASTSD (R11), Z20
-	VFMADD231PD  Z16, Z20, Z0
-	VFMADD231PD  Z17, Z20, Z1
-	VFMADD231PD  Z18, Z20, Z2
-	VFMADD231PD  Z19, Z20, Z3
-	VBROADCASTSD (R11)(AX*1), Z20
-	VFMADD231PD  Z16, Z20, Z4
-	VFMADD231PD  Z17, Z20, Z5
-	VFMADD231PD  Z18, Z20, Z6
-	VFMADD231PD  Z19, Z20, Z7
-	VBROADCASTSD (R11)(AX*2), Z20
-	VFMADD231PD  Z16, Z20, Z8
-	VFMADD231PD  Z17, Z20, Z9
-	VFMADD231PD  Z18, Z20, Z10
-	VFMADD231PD  Z19, Z20, Z11
-	VBROADCASTSD (R13), Z20
-	VFMADD231PD  Z16, Z20, Z12
-	VFMADD231PD  Z17, Z20, Z13
-	VFMADD231PD  Z18, Z20, Z14
-	VFMADD231PD  Z19, Z20, Z15
-	ADDQ         DX, R12
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z5
+	VMOVUPS      64(R11), Z6
+	VMOVUPS      128(R11), Z7
+	VMOVUPS      192(R11), Z8
+	VBROADCASTSD (R10), Z9
+	VFMADD231PD  Z5, Z9, Z0
+	VFMADD231PD  Z6, Z9, Z1
+	VFMADD231PD  Z7, Z9, Z2
+	VFMADD231PD  Z8, Z9, Z3
+	VMOVUPS      256(R11), Z5
+	VBROADCASTSD (R10), Z6
+	VFMADD231PD  Z5, Z6, Z4
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	VMOVUPS      (R12), Z16
-	VMOVUPS      64(R12), Z17
-	VMOVUPS      128(R12), Z18
-	VMOVUPS      192(R12), Z19
-	VBROADCASTSD (R11), Z20
-	VFMADD231PD  Z16, Z20, Z0
-	VFMADD231PD  Z17, Z20, Z1
-	VFMADD231PD  Z18, Z20, Z2
-	VFMADD231PD  Z19, Z20, Z3
-	VBROADCASTSD (R11)(AX*1), Z20
-	VFMADD231PD  Z16, Z20, Z4
-	VFMADD231PD  Z17, Z20, Z5
-	VFMADD231PD  Z18, Z20, Z6
-	VFMADD231PD  Z19, Z20, Z7
-	VBROADCASTSD (R11)(AX*2), Z20
-	VFMADD231PD  Z16, Z20, Z8
-	VFMADD231PD  Z17, Z20, Z9
-	VFMADD231PD  Z18, Z20, Z10
-	VFMADD231PD  Z19, Z20, Z11
-	VBROADCASTSD (R13), Z20
-	VFMADD231PD  Z16, Z20, Z12
-	VFMADD231PD  Z17, Z20, Z13
-	VFMADD231PD  Z18, Z20, Z14
-	VFMADD231PD  Z19, Z20, Z15
-	ADDQ         DX, R12
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z5
+	VMOVUPS      64(R11), Z6
+	VMOVUPS      128(R11), Z7
+	VMOVUPS      192(R11), Z8
+	VBROADCASTSD (R10), Z9
+	VFMADD231PD  Z5, Z9, Z0
+	VFMADD231PD  Z6, Z9, Z1
+	VFMADD231PD  Z7, Z9, Z2
+	VFMADD231PD  Z8, Z9, Z3
+	VMOVUPS      256(R11), Z5
+	VBROADCASTSD (R10), Z6
+	VFMADD231PD  Z5, Z6, Z4
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	VMOVUPS      (R12), Z16
-	VMOVUPS      64(R12), Z17
-	VMOVUPS      128(R12), Z18
-	VMOVUPS      192(R12), Z19
-	VBROADCASTSD (R11), Z20
-	VFMADD231PD  Z16, Z20, Z0
-	VFMADD231PD  Z17, Z20, Z1
-	VFMADD231PD  Z18, Z20, Z2
-	VFMADD231PD  Z19, Z20, Z3
-	VBROADCASTSD (R11)(AX*1), Z20
-	VFMADD231PD  Z16, Z20, Z4
-	VFMADD231PD  Z17, Z20, Z5
-	VFMADD231PD  Z18, Z20, Z6
-	VFMADD231PD  Z19, Z20, Z7
-	VBROADCASTSD (R11)(AX*2), Z20
-	VFMADD231PD  Z16, Z20, Z8
-	VFMADD231PD  Z17, Z20, Z9
-	VFMADD231PD  Z18, Z20, Z10
-	VFMADD231PD  Z19, Z20, Z11
-	VBROADCASTSD (R13), Z20
-	VFMADD231PD  Z16, Z20, Z12
-	VFMADD231PD  Z17, Z20, Z13
-	VFMADD231PD  Z18, Z20, Z14
-	VFMADD231PD  Z19, Z20, Z15
-	ADDQ         DX, R12
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z5
+	VMOVUPS      64(R11), Z6
+	VMOVUPS      128(R11), Z7
+	VMOVUPS      192(R11), Z8
+	VBROADCASTSD (R10), Z9
+	VFMADD231PD  Z5, Z9, Z0
+	VFMADD231PD  Z6, Z9, Z1
+	VFMADD231PD  Z7, Z9, Z2
+	VFMADD231PD  Z8, Z9, Z3
+	VMOVUPS      256(R11), Z5
+	VBROADCASTSD (R10), Z6
+	VFMADD231PD  Z5, Z6, Z4
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	ADDQ         $-4, R14
-	CMPQ         R14, $0x04
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
 	JGE          by4
 
 by4Done:
-	CMPQ R14, $0x01
+	CMPQ R12, $0x01
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R12), Z16
-	VMOVUPS      64(R12), Z17
-	VMOVUPS      128(R12), Z18
-	VMOVUPS      192(R12), Z19
-	VBROADCASTSD (R11), Z20
-	VFMADD231PD  Z16, Z20, Z0
-	VFMADD231PD  Z17, Z20, Z1
-	VFMADD231PD  Z18, Z20, Z2
-	VFMADD231PD  Z19, Z20, Z3
-	VBROADCASTSD (R11)(AX*1), Z20
-	VFMADD231PD  Z16, Z20, Z4
-	VFMADD231PD  Z17, Z20, Z5
-	VFMADD231PD  Z18, Z20, Z6
-	VFMADD231PD  Z19, Z20, Z7
-	VBROADCASTSD (R11)(AX*2), Z20
-	VFMADD231PD  Z16, Z20, Z8
-	VFMADD231PD  Z17, Z20, Z9
-	VFMADD231PD  Z18, Z20, Z10
-	VFMADD231PD  Z19, Z20, Z11
-	VBROADCASTSD (R13), Z20
-	VFMADD231PD  Z16, Z20, Z12
-	VFMADD231PD  Z17, Z20, Z13
-	VFMADD231PD  Z18, Z20, Z14
-	VFMADD231PD  Z19, Z20, Z15
-	ADDQ         DX, R12
+	VMOVUPS      (R11), Z5
+	VMOVUPS      64(R11), Z6
+	VMOVUPS      128(R11), Z7
+	VMOVUPS      192(R11), Z8
+	VBROADCASTSD (R10), Z9
+	VFMADD231PD  Z5, Z9, Z0
+	VFMADD231PD  Z6, Z9, Z1
+	VFMADD231PD  Z7, Z9, Z2
+	VFMADD231PD  Z8, Z9, Z3
+	VMOVUPS      256(R11), Z5
+	VBROADCASTSD (R10), Z6
+	VFMADD231PD  Z5, Z6, Z4
 	ADDQ         CX, R11
-	ADDQ         CX, R13
-	ADDQ         $-1, R14
-	CMPQ         R14, $0x01
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
 	JGE          by1
 
 by1Done:
-	ADDQ $+16, R10
+	ADDQ $+16, R9
 	ADDQ $-1, (SP)
 	CMPQ (SP), $0x01
 	JGE  term
 
 termDone:
-	ADDQ aRow+24(FP), BX
-	ADDQ aRow+24(FP), BX
-	ADDQ aRow+24(FP), BX
-	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), DX
 	CMPQ finish+120(FP), $0x00
 	JNE  not0
 	JMP  store
@@ -21903,403 +41025,836 @@ termDone:
 not0:
 	CMPQ         finish+120(FP), $0x01
 	JNE          not1
-	VBROADCASTSD bits8000000000000000<>+0(SB), Z16
-	VMAXPD       Z0, Z16, Z0
-	VMAXPD       Z1, Z16, Z1
-	VMAXPD       Z2, Z16, Z2
-	VMAXPD       Z3, Z16, Z3
-	VMAXPD       Z4, Z16, Z4
-	VMAXPD       Z5, Z16, Z5
-	VMAXPD       Z6, Z16, Z6
-	VMAXPD       Z7, Z16, Z7
-	VMAXPD       Z8, Z16, Z8
-	VMAXPD       Z9, Z16, Z9
-	VMAXPD       Z10, Z16, Z10
-	VMAXPD       Z11, Z16, Z11
-	VMAXPD       Z12, Z16, Z12
-	VMAXPD       Z13, Z16, Z13
-	VMAXPD       Z14, Z16, Z14
-	VMAXPD       Z15, Z16, Z15
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z5
+	VMAXPD       Z0, Z5, Z0
+	VMAXPD       Z1, Z5, Z1
+	VMAXPD       Z2, Z5, Z2
+	VMAXPD       Z3, Z5, Z3
+	VMAXPD       Z4, Z5, Z4
 	JMP          store
 
 not1:
 	CMPQ      finish+120(FP), $0x02
 	JNE       not2
-	VXORPS    Z16, Z16, Z16
-	VMOVUPS   (R8), Z17
-	VPMOVQ2M  Z17, K2
-	VMOVAPD   Z16, K2, Z0
-	VMOVUPS   64(R8), Z17
-	VPMOVQ2M  Z17, K2
-	VMOVAPD   Z16, K2, Z1
-	VMOVUPS   128(R8), Z17
-	VPMOVQ2M  Z17, K2
-	VMOVAPD   Z16, K2, Z2
-	VMOVUPS.Z 192(R8), K1, Z17
-	VPMOVQ2M  Z17, K2
-	VMOVAPD   Z16, K2, Z3
-	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z17
-	VPMOVQ2M  Z17, K2
-	VMOVAPD   Z16, K2, Z4
-	VMOVUPS   64(R8), Z17
-	VPMOVQ2M  Z17, K2
-	VMOVAPD   Z16, K2, Z5
-	VMOVUPS   128(R8), Z17
-	VPMOVQ2M  Z17, K2
-	VMOVAPD   Z16, K2, Z6
-	VMOVUPS.Z 192(R8), K1, Z17
-	VPMOVQ2M  Z17, K2
-	VMOVAPD   Z16, K2, Z7
-	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z17
-	VPMOVQ2M  Z17, K2
-	VMOVAPD   Z16, K2, Z8
-	VMOVUPS   64(R8), Z17
-	VPMOVQ2M  Z17, K2
-	VMOVAPD   Z16, K2, Z9
-	VMOVUPS   128(R8), Z17
-	VPMOVQ2M  Z17, K2
-	VMOVAPD   Z16, K2, Z10
-	VMOVUPS.Z 192(R8), K1, Z17
-	VPMOVQ2M  Z17, K2
-	VMOVAPD   Z16, K2, Z11
-	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z17
-	VPMOVQ2M  Z17, K2
-	VMOVAPD   Z16, K2, Z12
-	VMOVUPS   64(R8), Z17
-	VPMOVQ2M  Z17, K2
-	VMOVAPD   Z16, K2, Z13
-	VMOVUPS   128(R8), Z17
-	VPMOVQ2M  Z17, K2
-	VMOVAPD   Z16, K2, Z14
-	VMOVUPS.Z 192(R8), K1, Z17
-	VPMOVQ2M  Z17, K2
-	VMOVAPD   Z16, K2, Z15
-	ADDQ      cRow+80(FP), R8
+	VXORPS    Z5, Z5, Z5
+	VMOVUPS   (DI), Z6
+	VPMOVQ2M  Z6, K2
+	VMOVAPD   Z5, K2, Z0
+	VMOVUPS   64(DI), Z6
+	VPMOVQ2M  Z6, K2
+	VMOVAPD   Z5, K2, Z1
+	VMOVUPS   128(DI), Z6
+	VPMOVQ2M  Z6, K2
+	VMOVAPD   Z5, K2, Z2
+	VMOVUPS   192(DI), Z6
+	VPMOVQ2M  Z6, K2
+	VMOVAPD   Z5, K2, Z3
+	VMOVUPS.Z 256(DI), K1, Z6
+	VPMOVQ2M  Z6, K2
+	VMOVAPD   Z5, K2, Z4
+	ADDQ      cRow+80(FP), DI
 	JMP       store
 
 not2:
 	CMPQ         finish+120(FP), $0x03
 	JNE          not3
-	VMOVSD       slope+128(FP), X16
-	VBROADCASTSD X16, Z16
-	VMULPD       Z16, Z0, Z17
-	VMAXPD       Z0, Z17, Z0
-	VMULPD       Z16, Z1, Z17
-	VMAXPD       Z1, Z17, Z1
-	VMULPD       Z16, Z2, Z17
-	VMAXPD       Z2, Z17, Z2
-	VMULPD       Z16, Z3, Z17
-	VMAXPD       Z3, Z17, Z3
-	VMULPD       Z16, Z4, Z17
-	VMAXPD       Z4, Z17, Z4
-	VMULPD       Z16, Z5, Z17
-	VMAXPD       Z5, Z17, Z5
-	VMULPD       Z16, Z6, Z17
-	VMAXPD       Z6, Z17, Z6
-	VMULPD       Z16, Z7, Z17
-	VMAXPD       Z7, Z17, Z7
-	VMULPD       Z16, Z8, Z17
-	VMAXPD       Z8, Z17, Z8
-	VMULPD       Z16, Z9, Z17
-	VMAXPD       Z9, Z17, Z9
-	VMULPD       Z16, Z10, Z17
-	VMAXPD       Z10, Z17, Z10
-	VMULPD       Z16, Z11, Z17
-	VMAXPD       Z11, Z17, Z11
-	VMULPD       Z16, Z12, Z17
-	VMAXPD       Z12, Z17, Z12
-	VMULPD       Z16, Z13, Z17
-	VMAXPD       Z13, Z17, Z13
-	VMULPD       Z16, Z14, Z17
-	VMAXPD       Z14, Z17, Z14
-	VMULPD       Z16, Z15, Z16
-	VMAXPD       Z15, Z16, Z15
+	VMOVSD       slope+128(FP), X5
+	VBROADCASTSD X5, Z5
+	VMULPD       Z5, Z0, Z6
+	VMAXPD       Z0, Z6, Z0
+	VMULPD       Z5, Z1, Z6
+	VMAXPD       Z1, Z6, Z1
+	VMULPD       Z5, Z2, Z6
+	VMAXPD       Z2, Z6, Z2
+	VMULPD       Z5, Z3, Z6
+	VMAXPD       Z3, Z6, Z3
+	VMULPD       Z5, Z4, Z5
+	VMAXPD       Z4, Z5, Z4
 	JMP          store
 
 not3:
 	CMPQ         finish+120(FP), $0x04
 	JNE          not4
-	VMOVSD       slope+128(FP), X16
-	VBROADCASTSD X16, Z16
-	VMOVUPS      (R8), Z17
-	VMULPD       Z16, Z0, Z18
-	VPMOVQ2M     Z17, K2
-	VMOVAPD      Z18, K2, Z0
-	VMOVUPS      64(R8), Z17
-	VMULPD       Z16, Z1, Z18
-	VPMOVQ2M     Z17, K2
-	VMOVAPD      Z18, K2, Z1
-	VMOVUPS      128(R8), Z17
-	VMULPD       Z16, Z2, Z18
-	VPMOVQ2M     Z17, K2
-	VMOVAPD      Z18, K2, Z2
-	VMOVUPS.Z    192(R8), K1, Z17
-	VMULPD       Z16, Z3, Z18
-	VPMOVQ2M     Z17, K2
-	VMOVAPD      Z18, K2, Z3
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z17
-	VMULPD       Z16, Z4, Z18
-	VPMOVQ2M     Z17, K2
-	VMOVAPD      Z18, K2, Z4
-	VMOVUPS      64(R8), Z17
-	VMULPD       Z16, Z5, Z18
-	VPMOVQ2M     Z17, K2
-	VMOVAPD      Z18, K2, Z5
-	VMOVUPS      128(R8), Z17
-	VMULPD       Z16, Z6, Z18
-	VPMOVQ2M     Z17, K2
-	VMOVAPD      Z18, K2, Z6
-	VMOVUPS.Z    192(R8), K1, Z17
-	VMULPD       Z16, Z7, Z18
-	VPMOVQ2M     Z17, K2
-	VMOVAPD      Z18, K2, Z7
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z17
-	VMULPD       Z16, Z8, Z18
-	VPMOVQ2M     Z17, K2
-	VMOVAPD      Z18, K2, Z8
-	VMOVUPS      64(R8), Z17
-	VMULPD       Z16, Z9, Z18
-	VPMOVQ2M     Z17, K2
-	VMOVAPD      Z18, K2, Z9
-	VMOVUPS      128(R8), Z17
-	VMULPD       Z16, Z10, Z18
-	VPMOVQ2M     Z17, K2
-	VMOVAPD      Z18, K2, Z10
-	VMOVUPS.Z    192(R8), K1, Z17
-	VMULPD       Z16, Z11, Z18
-	VPMOVQ2M     Z17, K2
-	VMOVAPD      Z18, K2, Z11
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z17
-	VMULPD       Z16, Z12, Z18
-	VPMOVQ2M     Z17, K2
-	VMOVAPD      Z18, K2, Z12
-	VMOVUPS      64(R8), Z17
-	VMULPD       Z16, Z13, Z18
-	VPMOVQ2M     Z17, K2
-	VMOVAPD      Z18, K2, Z13
-	VMOVUPS      128(R8), Z17
-	VMULPD       Z16, Z14, Z18
-	VPMOVQ2M     Z17, K2
-	VMOVAPD      Z18, K2, Z14
-	VMOVUPS.Z    192(R8), K1, Z17
-	VMULPD       Z16, Z15, Z16
-	VPMOVQ2M     Z17, K2
-	VMOVAPD      Z16, K2, Z15
-	ADDQ         cRow+80(FP), R8
+	VMOVSD       slope+128(FP), X5
+	VBROADCASTSD X5, Z5
+	VMOVUPS      (DI), Z6
+	VMULPD       Z5, Z0, Z7
+	VPMOVQ2M     Z6, K2
+	VMOVAPD      Z7, K2, Z0
+	VMOVUPS      64(DI), Z6
+	VMULPD       Z5, Z1, Z7
+	VPMOVQ2M     Z6, K2
+	VMOVAPD      Z7, K2, Z1
+	VMOVUPS      128(DI), Z6
+	VMULPD       Z5, Z2, Z7
+	VPMOVQ2M     Z6, K2
+	VMOVAPD      Z7, K2, Z2
+	VMOVUPS      192(DI), Z6
+	VMULPD       Z5, Z3, Z7
+	VPMOVQ2M     Z6, K2
+	VMOVAPD      Z7, K2, Z3
+	VMOVUPS.Z    256(DI), K1, Z6
+	VMULPD       Z5, Z4, Z5
+	VPMOVQ2M     Z6, K2
+	VMOVAPD      Z5, K2, Z4
+	ADDQ         cRow+80(FP), DI
 	JMP          store
 
 not4:
 store:
 	CMPQ    last+112(FP), $0x40
 	JNE     edge
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	VMOVUPS Z2, 128(SI)
-	VMOVUPS Z3, 192(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
-	VMOVUPS Z6, 128(SI)
-	VMOVUPS Z7, 192(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z8, (SI)
-	VMOVUPS Z9, 64(SI)
-	VMOVUPS Z10, 128(SI)
-	VMOVUPS Z11, 192(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z12, (SI)
-	VMOVUPS Z13, 64(SI)
-	VMOVUPS Z14, 128(SI)
-	VMOVUPS Z15, 192(SI)
-	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	VMOVUPS Z3, 192(BX)
+	VMOVUPS Z4, 256(BX)
+	ADDQ    cRow+80(FP), BX
 	JMP     stored
 
 edge:
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	VMOVUPS Z2, 128(SI)
-	VMOVUPS Z3, K1, 192(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
-	VMOVUPS Z6, 128(SI)
-	VMOVUPS Z7, K1, 192(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z8, (SI)
-	VMOVUPS Z9, 64(SI)
-	VMOVUPS Z10, 128(SI)
-	VMOVUPS Z11, K1, 192(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z12, (SI)
-	VMOVUPS Z13, 64(SI)
-	VMOVUPS Z14, 128(SI)
-	VMOVUPS Z15, K1, 192(SI)
-	ADDQ    cRow+80(FP), SI
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	VMOVUPS Z3, 192(BX)
+	VMOVUPS Z4, K1, 256(BX)
+	ADDQ    cRow+80(FP), BX
 
 stored:
-	ADDQ $-1, R9
-	CMPQ R9, $0x01
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
 	JGE  tile
 
 tileDone:
 	VZEROUPPER
 	RET
 
-// func tile2x4AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// func tile1x6AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile2x4AVX512F64(SB), NOSPLIT, $8-136
+TEXT ·tile1x6AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
-	MOVQ     aCol+32(FP), CX
-	MOVQ     bRow+48(FP), DX
-	MOVQ     a+16(FP), BX
-	MOVQ     c+72(FP), SI
-	MOVQ     addend+88(FP), DI
-	MOVQ     gate+104(FP), R8
-	LEAQ     masks<>+0(SB), R9
-	SUBQ     last+112(FP), R9
-	VMOVUPS  64(R9), Z0
+	MOVQ     aCol+32(FP), AX
+	MOVQ     bRow+48(FP), CX
+	MOVQ     a+16(FP), DX
+	MOVQ     c+72(FP), BX
+	MOVQ     addend+88(FP), SI
+	MOVQ     gate+104(FP), DI
+	LEAQ     masks<>+0(SB), R8
+	SUBQ     last+112(FP), R8
+	VMOVUPS  64(R8), Z0
 	VPMOVD2M Z0, K1
-	MOVQ     count+0(FP), R9
-	CMPQ     R9, $0x01
+	MOVQ     count+0(FP), R8
+	CMPQ     R8, $0x01
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS   128(DI), Z2
-	VMOVUPS.Z 192(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS   64(DI), Z5
-	VMOVUPS   128(DI), Z6
-	VMOVUPS.Z 192(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
+	VMOVUPS   (SI), Z0
+	VMOVUPS   64(SI), Z1
+	VMOVUPS   128(SI), Z2
+	VMOVUPS   192(SI), Z3
+	VMOVUPS   256(SI), Z4
+	VMOVUPS.Z 320(SI), K1, Z5
+	ADDQ      addendRow+96(FP), SI
+	MOVQ      terms+56(FP), R9
+	MOVQ      termCount+64(FP), R10
+	MOVQ      R10, (SP)
 	CMPQ      (SP), $0x01
 	JLT       termDone
 
 term:
-	MOVQ (R10), R11
+	MOVQ (R9), R10
+	SHLQ $0x03, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
 	SHLQ $0x03, R11
-	ADDQ BX, R11
-	MOVQ 8(R10), R12
-	SHLQ $0x03, R12
-	ADDQ b+40(FP), R12
-	MOVQ k+8(FP), R13
-	CMPQ R13, $0x04
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
 	JLT  by4Done
 
 by4:
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VMOVUPS      128(R12), Z10
-	VMOVUPS      192(R12), Z11
-	VBROADCASTSD (R11), Z12
-	VFMADD231PD  Z8, Z12, Z0
-	VFMADD231PD  Z9, Z12, Z1
-	VFMADD231PD  Z10, Z12, Z2
-	VFMADD231PD  Z11, Z12, Z3
-	VBROADCASTSD (R11)(AX*1), Z12
-	VFMADD231PD  Z8, Z12, Z4
-	VFMADD231PD  Z9, Z12, Z5
-	VFMADD231PD  Z10, Z12, Z6
-	VFMADD231PD  Z11, Z12, Z7
-	ADDQ         DX, R12
+	VMOVUPS      (R11), Z6
+	VMOVUPS      64(R11), Z7
+	VMOVUPS      128(R11), Z8
+	VMOVUPS      192(R11), Z9
+	VBROADCASTSD (R10), Z10
+	VFMADD231PD  Z6, Z10, Z0
+	VFMADD231PD  Z7, Z10, Z1
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VMOVUPS      256(R11), Z6
+	VMOVUPS      320(R11), Z7
+	VBROADCASTSD (R10), Z8
+	VFMADD231PD  Z6, Z8, Z4
+	VFMADD231PD  Z7, Z8, Z5
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VMOVUPS      128(R12), Z10
-	VMOVUPS      192(R12), Z11
-	VBROADCASTSD (R11), Z12
-	VFMADD231PD  Z8, Z12, Z0
-	VFMADD231PD  Z9, Z12, Z1
-	VFMADD231PD  Z10, Z12, Z2
-	VFMADD231PD  Z11, Z12, Z3
-	VBROADCASTSD (R11)(AX*1), Z12
-	VFMADD231PD  Z8, Z12, Z4
-	VFMADD231PD  Z9, Z12, Z5
-	VFMADD231PD  Z10, Z12, Z6
-	VFMADD231PD  Z11, Z12, Z7
-	ADDQ         DX, R12
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z6
+	VMOVUPS      64(R11), Z7
+	VMOVUPS      128(R11), Z8
+	VMOVUPS      192(R11), Z9
+	VBROADCASTSD (R10), Z10
+	VFMADD231PD  Z6, Z10, Z0
+	VFMADD231PD  Z7, Z10, Z1
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VMOVUPS      256(R11), Z6
+	VMOVUPS      320(R11), Z7
+	VBROADCASTSD (R10), Z8
+	VFMADD231PD  Z6, Z8, Z4
+	VFMADD231PD  Z7, Z8, Z5
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VMOVUPS      128(R12), Z10
-	VMOVUPS      192(R12), Z11
-	VBROADCASTSD (R11), Z12
-	VFMADD231PD  Z8, Z12, Z0
-	VFMADD231PD  Z9, Z12, Z1
-	VFMADD231PD  Z10, Z12, Z2
-	VFMADD231PD  Z11, Z12, Z3
-	VBROADCASTSD (R11)(AX*1), Z12
-	VFMADD231PD  Z8, Z12, Z4
-	VFMADD231PD  Z9, Z12, Z5
-	VFMADD231PD  Z10, Z12, Z6
-	VFMADD231PD  Z11, Z12, Z7
-	ADDQ         DX, R12
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z6
+	VMOVUPS      64(R11), Z7
+	VMOVUPS      128(R11), Z8
+	VMOVUPS      192(R11), Z9
+	VBROADCASTSD (R10), Z10
+	VFMADD231PD  Z6, Z10, Z0
+	VFMADD231PD  Z7, Z10, Z1
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VMOVUPS      256(R11), Z6
+	VMOVUPS      320(R11), Z7
+	VBROADCASTSD (R10), Z8
+	VFMADD231PD  Z6, Z8, Z4
+	VFMADD231PD  Z7, Z8, Z5
 	ADDQ         CX, R11
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VMOVUPS      128(R12), Z10
-	VMOVUPS      192(R12), Z11
-	VBROADCASTSD (R11), Z12
-	VFMADD231PD  Z8, Z12, Z0
-	VFMADD231PD  Z9, Z12, Z1
-	VFMADD231PD  Z10, Z12, Z2
-	VFMADD231PD  Z11, Z12, Z3
-	VBROADCASTSD (R11)(AX*1), Z12
-	VFMADD231PD  Z8, Z12, Z4
-	VFMADD231PD  Z9, Z12, Z5
-	VFMADD231PD  Z10, Z12, Z6
-	VFMADD231PD  Z11, Z12, Z7
-	ADDQ         DX, R12
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z6
+	VMOVUPS      64(R11), Z7
+	VMOVUPS      128(R11), Z8
+	VMOVUPS      192(R11), Z9
+	VBROADCASTSD (R10), Z10
+	VFMADD231PD  Z6, Z10, Z0
+	VFMADD231PD  Z7, Z10, Z1
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VMOVUPS      256(R11), Z6
+	VMOVUPS      320(R11), Z7
+	VBROADCASTSD (R10), Z8
+	VFMADD231PD  Z6, Z8, Z4
+	VFMADD231PD  Z7, Z8, Z5
 	ADDQ         CX, R11
-	ADDQ         $-4, R13
-	CMPQ         R13, $0x04
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
 	JGE          by4
 
 by4Done:
-	CMPQ R13, $0x01
+	CMPQ R12, $0x01
 	JLT  by1Done
 
 by1:
-	VMOVUPS      (R12), Z8
-	VMOVUPS      64(R12), Z9
-	VMOVUPS      128(R12), Z10
-	VMOVUPS      192(R12), Z11
-	VBROADCASTSD (R11), Z12
-	VFMADD231PD  Z8, Z12, Z0
-	VFMADD231PD  Z9, Z12, Z1
-	VFMADD231PD  Z10, Z12, Z2
-	VFMADD231PD  Z11, Z12, Z3
-	VBROADCASTSD (R11)(AX*1), Z12
-	VFMADD231PD  Z8, Z12, Z4
-	VFMADD231PD  Z9, Z12, Z5
-	VFMADD231PD  Z10, Z12, Z6
-	VFMADD231PD  Z11, Z12, Z7
-	ADDQ         DX, R12
+	VMOVUPS      (R11), Z6
+	VMOVUPS      64(R11), Z7
+	VMOVUPS      128(R11), Z8
+	VMOVUPS      192(R11), Z9
+	VBROADCASTSD (R10), Z10
+	VFMADD231PD  Z6, Z10, Z0
+	VFMADD231PD  Z7, Z10, Z1
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VMOVUPS      256(R11), Z6
+	VMOVUPS      320(R11), Z7
+	VBROADCASTSD (R10), Z8
+	VFMADD231PD  Z6, Z8, Z4
+	VFMADD231PD  Z7, Z8, Z5
 	ADDQ         CX, R11
-	ADDQ         $-1, R13
-	CMPQ         R13, $0x01
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
 	JGE          by1
 
 by1Done:
-	ADDQ $+16, R10
+	ADDQ $+16, R9
 	ADDQ $-1, (SP)
 	CMPQ (SP), $0x01
 	JGE  term
 
 termDone:
-	ADDQ aRow+24(FP), BX
-	ADDQ aRow+24(FP), BX
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z6
+	VMAXPD       Z0, Z6, Z0
+	VMAXPD       Z1, Z6, Z1
+	VMAXPD       Z2, Z6, Z2
+	VMAXPD       Z3, Z6, Z3
+	VMAXPD       Z4, Z6, Z4
+	VMAXPD       Z5, Z6, Z5
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z6, Z6, Z6
+	VMOVUPS   (DI), Z7
+	VPMOVQ2M  Z7, K2
+	VMOVAPD   Z6, K2, Z0
+	VMOVUPS   64(DI), Z7
+	VPMOVQ2M  Z7, K2
+	VMOVAPD   Z6, K2, Z1
+	VMOVUPS   128(DI), Z7
+	VPMOVQ2M  Z7, K2
+	VMOVAPD   Z6, K2, Z2
+	VMOVUPS   192(DI), Z7
+	VPMOVQ2M  Z7, K2
+	VMOVAPD   Z6, K2, Z3
+	VMOVUPS   256(DI), Z7
+	VPMOVQ2M  Z7, K2
+	VMOVAPD   Z6, K2, Z4
+	VMOVUPS.Z 320(DI), K1, Z7
+	VPMOVQ2M  Z7, K2
+	VMOVAPD   Z6, K2, Z5
+	ADDQ      cRow+80(FP), DI
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X6
+	VBROADCASTSD X6, Z6
+	VMULPD       Z6, Z0, Z7
+	VMAXPD       Z0, Z7, Z0
+	VMULPD       Z6, Z1, Z7
+	VMAXPD       Z1, Z7, Z1
+	VMULPD       Z6, Z2, Z7
+	VMAXPD       Z2, Z7, Z2
+	VMULPD       Z6, Z3, Z7
+	VMAXPD       Z3, Z7, Z3
+	VMULPD       Z6, Z4, Z7
+	VMAXPD       Z4, Z7, Z4
+	VMULPD       Z6, Z5, Z6
+	VMAXPD       Z5, Z6, Z5
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X6
+	VBROADCASTSD X6, Z6
+	VMOVUPS      (DI), Z7
+	VMULPD       Z6, Z0, Z8
+	VPMOVQ2M     Z7, K2
+	VMOVAPD      Z8, K2, Z0
+	VMOVUPS      64(DI), Z7
+	VMULPD       Z6, Z1, Z8
+	VPMOVQ2M     Z7, K2
+	VMOVAPD      Z8, K2, Z1
+	VMOVUPS      128(DI), Z7
+	VMULPD       Z6, Z2, Z8
+	VPMOVQ2M     Z7, K2
+	VMOVAPD      Z8, K2, Z2
+	VMOVUPS      192(DI), Z7
+	VMULPD       Z6, Z3, Z8
+	VPMOVQ2M     Z7, K2
+	VMOVAPD      Z8, K2, Z3
+	VMOVUPS      256(DI), Z7
+	VMULPD       Z6, Z4, Z8
+	VPMOVQ2M     Z7, K2
+	VMOVAPD      Z8, K2, Z4
+	VMOVUPS.Z    320(DI), K1, Z7
+	VMULPD       Z6, Z5, Z6
+	VPMOVQ2M     Z7, K2
+	VMOVAPD      Z6, K2, Z5
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	VMOVUPS Z3, 192(BX)
+	VMOVUPS Z4, 256(BX)
+	VMOVUPS Z5, 320(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	VMOVUPS Z3, 192(BX)
+	VMOVUPS Z4, 256(BX)
+	VMOVUPS Z5, K1, 320(BX)
+	ADDQ    cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile1x7AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile1x7AVX512F64(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), AX
+	MOVQ     bRow+48(FP), CX
+	MOVQ     a+16(FP), DX
+	MOVQ     c+72(FP), BX
+	MOVQ     addend+88(FP), SI
+	MOVQ     gate+104(FP), DI
+	LEAQ     masks<>+0(SB), R8
+	SUBQ     last+112(FP), R8
+	VMOVUPS  64(R8), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R8
+	CMPQ     R8, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS   (SI), Z0
+	VMOVUPS   64(SI), Z1
+	VMOVUPS   128(SI), Z2
+	VMOVUPS   192(SI), Z3
+	VMOVUPS   256(SI), Z4
+	VMOVUPS   320(SI), Z5
+	VMOVUPS.Z 384(SI), K1, Z6
+	ADDQ      addendRow+96(FP), SI
+	MOVQ      terms+56(FP), R9
+	MOVQ      termCount+64(FP), R10
+	MOVQ      R10, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x03, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x03, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Z7
+	VMOVUPS      64(R11), Z8
+	VMOVUPS      128(R11), Z9
+	VMOVUPS      192(R11), Z10
+	VBROADCASTSD (R10), Z11
+	VFMADD231PD  Z7, Z11, Z0
+	VFMADD231PD  Z8, Z11, Z1
+	VFMADD231PD  Z9, Z11, Z2
+	VFMADD231PD  Z10, Z11, Z3
+	VMOVUPS      256(R11), Z7
+	VMOVUPS      320(R11), Z8
+	VMOVUPS      384(R11), Z9
+	VBROADCASTSD (R10), Z10
+	VFMADD231PD  Z7, Z10, Z4
+	VFMADD231PD  Z8, Z10, Z5
+	VFMADD231PD  Z9, Z10, Z6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z7
+	VMOVUPS      64(R11), Z8
+	VMOVUPS      128(R11), Z9
+	VMOVUPS      192(R11), Z10
+	VBROADCASTSD (R10), Z11
+	VFMADD231PD  Z7, Z11, Z0
+	VFMADD231PD  Z8, Z11, Z1
+	VFMADD231PD  Z9, Z11, Z2
+	VFMADD231PD  Z10, Z11, Z3
+	VMOVUPS      256(R11), Z7
+	VMOVUPS      320(R11), Z8
+	VMOVUPS      384(R11), Z9
+	VBROADCASTSD (R10), Z10
+	VFMADD231PD  Z7, Z10, Z4
+	VFMADD231PD  Z8, Z10, Z5
+	VFMADD231PD  Z9, Z10, Z6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z7
+	VMOVUPS      64(R11), Z8
+	VMOVUPS      128(R11), Z9
+	VMOVUPS      192(R11), Z10
+	VBROADCASTSD (R10), Z11
+	VFMADD231PD  Z7, Z11, Z0
+	VFMADD231PD  Z8, Z11, Z1
+	VFMADD231PD  Z9, Z11, Z2
+	VFMADD231PD  Z10, Z11, Z3
+	VMOVUPS      256(R11), Z7
+	VMOVUPS      320(R11), Z8
+	VMOVUPS      384(R11), Z9
+	VBROADCASTSD (R10), Z10
+	VFMADD231PD  Z7, Z10, Z4
+	VFMADD231PD  Z8, Z10, Z5
+	VFMADD231PD  Z9, Z10, Z6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z7
+	VMOVUPS      64(R11), Z8
+	VMOVUPS      128(R11), Z9
+	VMOVUPS      192(R11), Z10
+	VBROADCASTSD (R10), Z11
+	VFMADD231PD  Z7, Z11, Z0
+	VFMADD231PD  Z8, Z11, Z1
+	VFMADD231PD  Z9, Z11, Z2
+	VFMADD231PD  Z10, Z11, Z3
+	VMOVUPS      256(R11), Z7
+	VMOVUPS      320(R11), Z8
+	VMOVUPS      384(R11), Z9
+	VBROADCASTSD (R10), Z10
+	VFMADD231PD  Z7, Z10, Z4
+	VFMADD231PD  Z8, Z10, Z5
+	VFMADD231PD  Z9, Z10, Z6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Z7
+	VMOVUPS      64(R11), Z8
+	VMOVUPS      128(R11), Z9
+	VMOVUPS      192(R11), Z10
+	VBROADCASTSD (R10), Z11
+	VFMADD231PD  Z7, Z11, Z0
+	VFMADD231PD  Z8, Z11, Z1
+	VFMADD231PD  Z9, Z11, Z2
+	VFMADD231PD  Z10, Z11, Z3
+	VMOVUPS      256(R11), Z7
+	VMOVUPS      320(R11), Z8
+	VMOVUPS      384(R11), Z9
+	VBROADCASTSD (R10), Z10
+	VFMADD231PD  Z7, Z10, Z4
+	VFMADD231PD  Z8, Z10, Z5
+	VFMADD231PD  Z9, Z10, Z6
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
+	CMPQ finish+120(FP), $0x00
+	JNE  not0
+	JMP  store
+
+not0:
+	CMPQ         finish+120(FP), $0x01
+	JNE          not1
+	VBROADCASTSD bits8000000000000000<>+0(SB), Z7
+	VMAXPD       Z0, Z7, Z0
+	VMAXPD       Z1, Z7, Z1
+	VMAXPD       Z2, Z7, Z2
+	VMAXPD       Z3, Z7, Z3
+	VMAXPD       Z4, Z7, Z4
+	VMAXPD       Z5, Z7, Z5
+	VMAXPD       Z6, Z7, Z6
+	JMP          store
+
+not1:
+	CMPQ      finish+120(FP), $0x02
+	JNE       not2
+	VXORPS    Z7, Z7, Z7
+	VMOVUPS   (DI), Z8
+	VPMOVQ2M  Z8, K2
+	VMOVAPD   Z7, K2, Z0
+	VMOVUPS   64(DI), Z8
+	VPMOVQ2M  Z8, K2
+	VMOVAPD   Z7, K2, Z1
+	VMOVUPS   128(DI), Z8
+	VPMOVQ2M  Z8, K2
+	VMOVAPD   Z7, K2, Z2
+	VMOVUPS   192(DI), Z8
+	VPMOVQ2M  Z8, K2
+	VMOVAPD   Z7, K2, Z3
+	VMOVUPS   256(DI), Z8
+	VPMOVQ2M  Z8, K2
+	VMOVAPD   Z7, K2, Z4
+	VMOVUPS   320(DI), Z8
+	VPMOVQ2M  Z8, K2
+	VMOVAPD   Z7, K2, Z5
+	VMOVUPS.Z 384(DI), K1, Z8
+	VPMOVQ2M  Z8, K2
+	VMOVAPD   Z7, K2, Z6
+	ADDQ      cRow+80(FP), DI
+	JMP       store
+
+not2:
+	CMPQ         finish+120(FP), $0x03
+	JNE          not3
+	VMOVSD       slope+128(FP), X7
+	VBROADCASTSD X7, Z7
+	VMULPD       Z7, Z0, Z8
+	VMAXPD       Z0, Z8, Z0
+	VMULPD       Z7, Z1, Z8
+	VMAXPD       Z1, Z8, Z1
+	VMULPD       Z7, Z2, Z8
+	VMAXPD       Z2, Z8, Z2
+	VMULPD       Z7, Z3, Z8
+	VMAXPD       Z3, Z8, Z3
+	VMULPD       Z7, Z4, Z8
+	VMAXPD       Z4, Z8, Z4
+	VMULPD       Z7, Z5, Z8
+	VMAXPD       Z5, Z8, Z5
+	VMULPD       Z7, Z6, Z7
+	VMAXPD       Z6, Z7, Z6
+	JMP          store
+
+not3:
+	CMPQ         finish+120(FP), $0x04
+	JNE          not4
+	VMOVSD       slope+128(FP), X7
+	VBROADCASTSD X7, Z7
+	VMOVUPS      (DI), Z8
+	VMULPD       Z7, Z0, Z9
+	VPMOVQ2M     Z8, K2
+	VMOVAPD      Z9, K2, Z0
+	VMOVUPS      64(DI), Z8
+	VMULPD       Z7, Z1, Z9
+	VPMOVQ2M     Z8, K2
+	VMOVAPD      Z9, K2, Z1
+	VMOVUPS      128(DI), Z8
+	VMULPD       Z7, Z2, Z9
+	VPMOVQ2M     Z8, K2
+	VMOVAPD      Z9, K2, Z2
+	VMOVUPS      192(DI), Z8
+	VMULPD       Z7, Z3, Z9
+	VPMOVQ2M     Z8, K2
+	VMOVAPD      Z9, K2, Z3
+	VMOVUPS      256(DI), Z8
+	VMULPD       Z7, Z4, Z9
+	VPMOVQ2M     Z8, K2
+	VMOVAPD      Z9, K2, Z4
+	VMOVUPS      320(DI), Z8
+	VMULPD       Z7, Z5, Z9
+	VPMOVQ2M     Z8, K2
+	VMOVAPD      Z9, K2, Z5
+	VMOVUPS.Z    384(DI), K1, Z8
+	VMULPD       Z7, Z6, Z7
+	VPMOVQ2M     Z8, K2
+	VMOVAPD      Z7, K2, Z6
+	ADDQ         cRow+80(FP), DI
+	JMP          store
+
+not4:
+store:
+	CMPQ    last+112(FP), $0x40
+	JNE     edge
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	VMOVUPS Z3, 192(BX)
+	VMOVUPS Z4, 256(BX)
+	VMOVUPS Z5, 320(BX)
+	VMOVUPS Z6, 384(BX)
+	ADDQ    cRow+80(FP), BX
+	JMP     stored
+
+edge:
+	VMOVUPS Z0, (BX)
+	VMOVUPS Z1, 64(BX)
+	VMOVUPS Z2, 128(BX)
+	VMOVUPS Z3, 192(BX)
+	VMOVUPS Z4, 256(BX)
+	VMOVUPS Z5, 320(BX)
+	VMOVUPS Z6, K1, 384(BX)
+	ADDQ    cRow+80(FP), BX
+
+stored:
+	ADDQ $-1, R8
+	CMPQ R8, $0x01
+	JGE  tile
+
+tileDone:
+	VZEROUPPER
+	RET
+
+// func tile1x8AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tile1x8AVX512F64(SB), NOSPLIT, $8-136
+	MOVQ     aRow+24(FP), AX
+	MOVQ     aCol+32(FP), AX
+	MOVQ     bRow+48(FP), CX
+	MOVQ     a+16(FP), DX
+	MOVQ     c+72(FP), BX
+	MOVQ     addend+88(FP), SI
+	MOVQ     gate+104(FP), DI
+	LEAQ     masks<>+0(SB), R8
+	SUBQ     last+112(FP), R8
+	VMOVUPS  64(R8), Z0
+	VPMOVD2M Z0, K1
+	MOVQ     count+0(FP), R8
+	CMPQ     R8, $0x01
+	JLT      tileDone
+
+tile:
+	VMOVUPS   (SI), Z0
+	VMOVUPS   64(SI), Z1
+	VMOVUPS   128(SI), Z2
+	VMOVUPS   192(SI), Z3
+	VMOVUPS   256(SI), Z4
+	VMOVUPS   320(SI), Z5
+	VMOVUPS   384(SI), Z6
+	VMOVUPS.Z 448(SI), K1, Z7
+	ADDQ      addendRow+96(FP), SI
+	MOVQ      terms+56(FP), R9
+	MOVQ      termCount+64(FP), R10
+	MOVQ      R10, (SP)
+	CMPQ      (SP), $0x01
+	JLT       termDone
+
+term:
+	MOVQ (R9), R10
+	SHLQ $0x03, R10
+	ADDQ DX, R10
+	MOVQ 8(R9), R11
+	SHLQ $0x03, R11
+	ADDQ b+40(FP), R11
+	MOVQ k+8(FP), R12
+	CMPQ R12, $0x04
+	JLT  by4Done
+
+by4:
+	VMOVUPS      (R11), Z8
+	VMOVUPS      64(R11), Z9
+	VMOVUPS      128(R11), Z10
+	VMOVUPS      192(R11), Z11
+	VBROADCASTSD (R10), Z12
+	VFMADD231PD  Z8, Z12, Z0
+	VFMADD231PD  Z9, Z12, Z1
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VMOVUPS      256(R11), Z8
+	VMOVUPS      320(R11), Z9
+	VMOVUPS      384(R11), Z10
+	VMOVUPS      448(R11), Z11
+	VBROADCASTSD (R10), Z12
+	VFMADD231PD  Z8, Z12, Z4
+	VFMADD231PD  Z9, Z12, Z5
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z8
+	VMOVUPS      64(R11), Z9
+	VMOVUPS      128(R11), Z10
+	VMOVUPS      192(R11), Z11
+	VBROADCASTSD (R10), Z12
+	VFMADD231PD  Z8, Z12, Z0
+	VFMADD231PD  Z9, Z12, Z1
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VMOVUPS      256(R11), Z8
+	VMOVUPS      320(R11), Z9
+	VMOVUPS      384(R11), Z10
+	VMOVUPS      448(R11), Z11
+	VBROADCASTSD (R10), Z12
+	VFMADD231PD  Z8, Z12, Z4
+	VFMADD231PD  Z9, Z12, Z5
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z8
+	VMOVUPS      64(R11), Z9
+	VMOVUPS      128(R11), Z10
+	VMOVUPS      192(R11), Z11
+	VBROADCASTSD (R10), Z12
+	VFMADD231PD  Z8, Z12, Z0
+	VFMADD231PD  Z9, Z12, Z1
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VMOVUPS      256(R11), Z8
+	VMOVUPS      320(R11), Z9
+	VMOVUPS      384(R11), Z10
+	VMOVUPS      448(R11), Z11
+	VBROADCASTSD (R10), Z12
+	VFMADD231PD  Z8, Z12, Z4
+	VFMADD231PD  Z9, Z12, Z5
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	VMOVUPS      (R11), Z8
+	VMOVUPS      64(R11), Z9
+	VMOVUPS      128(R11), Z10
+	VMOVUPS      192(R11), Z11
+	VBROADCASTSD (R10), Z12
+	VFMADD231PD  Z8, Z12, Z0
+	VFMADD231PD  Z9, Z12, Z1
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VMOVUPS      256(R11), Z8
+	VMOVUPS      320(R11), Z9
+	VMOVUPS      384(R11), Z10
+	VMOVUPS      448(R11), Z11
+	VBROADCASTSD (R10), Z12
+	VFMADD231PD  Z8, Z12, Z4
+	VFMADD231PD  Z9, Z12, Z5
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-4, R12
+	CMPQ         R12, $0x04
+	JGE          by4
+
+by4Done:
+	CMPQ R12, $0x01
+	JLT  by1Done
+
+by1:
+	VMOVUPS      (R11), Z8
+	VMOVUPS      64(R11), Z9
+	VMOVUPS      128(R11), Z10
+	VMOVUPS      192(R11), Z11
+	VBROADCASTSD (R10), Z12
+	VFMADD231PD  Z8, Z12, Z0
+	VFMADD231PD  Z9, Z12, Z1
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VMOVUPS      256(R11), Z8
+	VMOVUPS      320(R11), Z9
+	VMOVUPS      384(R11), Z10
+	VMOVUPS      448(R11), Z11
+	VBROADCASTSD (R10), Z12
+	VFMADD231PD  Z8, Z12, Z4
+	VFMADD231PD  Z9, Z12, Z5
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	ADDQ         CX, R11
+	ADDQ         AX, R10
+	ADDQ         $-1, R12
+	CMPQ         R12, $0x01
+	JGE          by1
+
+by1Done:
+	ADDQ $+16, R9
+	ADDQ $-1, (SP)
+	CMPQ (SP), $0x01
+	JGE  term
+
+termDone:
+	ADDQ aRow+24(FP), DX
 	CMPQ finish+120(FP), $0x00
 	JNE  not0
 	JMP  store
@@ -22322,32 +41877,31 @@ not1:
 	CMPQ      finish+120(FP), $0x02
 	JNE       not2
 	VXORPS    Z8, Z8, Z8
-	VMOVUPS   (R8), Z9
+	VMOVUPS   (DI), Z9
 	VPMOVQ2M  Z9, K2
 	VMOVAPD   Z8, K2, Z0
-	VMOVUPS   64(R8), Z9
+	VMOVUPS   64(DI), Z9
 	VPMOVQ2M  Z9, K2
 	VMOVAPD   Z8, K2, Z1
-	VMOVUPS   128(R8), Z9
+	VMOVUPS   128(DI), Z9
 	VPMOVQ2M  Z9, K2
 	VMOVAPD   Z8, K2, Z2
-	VMOVUPS.Z 192(R8), K1, Z9
+	VMOVUPS   192(DI), Z9
 	VPMOVQ2M  Z9, K2
 	VMOVAPD   Z8, K2, Z3
-	ADDQ      cRow+80(FP), R8
-	VMOVUPS   (R8), Z9
+	VMOVUPS   256(DI), Z9
 	VPMOVQ2M  Z9, K2
 	VMOVAPD   Z8, K2, Z4
-	VMOVUPS   64(R8), Z9
+	VMOVUPS   320(DI), Z9
 	VPMOVQ2M  Z9, K2
 	VMOVAPD   Z8, K2, Z5
-	VMOVUPS   128(R8), Z9
+	VMOVUPS   384(DI), Z9
 	VPMOVQ2M  Z9, K2
 	VMOVAPD   Z8, K2, Z6
-	VMOVUPS.Z 192(R8), K1, Z9
+	VMOVUPS.Z 448(DI), K1, Z9
 	VPMOVQ2M  Z9, K2
 	VMOVAPD   Z8, K2, Z7
-	ADDQ      cRow+80(FP), R8
+	ADDQ      cRow+80(FP), DI
 	JMP       store
 
 not2:
@@ -22378,266 +41932,38 @@ not3:
 	JNE          not4
 	VMOVSD       slope+128(FP), X8
 	VBROADCASTSD X8, Z8
-	VMOVUPS      (R8), Z9
+	VMOVUPS      (DI), Z9
 	VMULPD       Z8, Z0, Z10
 	VPMOVQ2M     Z9, K2
 	VMOVAPD      Z10, K2, Z0
-	VMOVUPS      64(R8), Z9
+	VMOVUPS      64(DI), Z9
 	VMULPD       Z8, Z1, Z10
 	VPMOVQ2M     Z9, K2
 	VMOVAPD      Z10, K2, Z1
-	VMOVUPS      128(R8), Z9
+	VMOVUPS      128(DI), Z9
 	VMULPD       Z8, Z2, Z10
 	VPMOVQ2M     Z9, K2
 	VMOVAPD      Z10, K2, Z2
-	VMOVUPS.Z    192(R8), K1, Z9
+	VMOVUPS      192(DI), Z9
 	VMULPD       Z8, Z3, Z10
 	VPMOVQ2M     Z9, K2
 	VMOVAPD      Z10, K2, Z3
-	ADDQ         cRow+80(FP), R8
-	VMOVUPS      (R8), Z9
+	VMOVUPS      256(DI), Z9
 	VMULPD       Z8, Z4, Z10
 	VPMOVQ2M     Z9, K2
 	VMOVAPD      Z10, K2, Z4
-	VMOVUPS      64(R8), Z9
+	VMOVUPS      320(DI), Z9
 	VMULPD       Z8, Z5, Z10
 	VPMOVQ2M     Z9, K2
 	VMOVAPD      Z10, K2, Z5
-	VMOVUPS      128(R8), Z9
+	VMOVUPS      384(DI), Z9
 	VMULPD       Z8, Z6, Z10
 	VPMOVQ2M     Z9, K2
 	VMOVAPD      Z10, K2, Z6
-	VMOVUPS.Z    192(R8), K1, Z9
+	VMOVUPS.Z    448(DI), K1, Z9
 	VMULPD       Z8, Z7, Z8
 	VPMOVQ2M     Z9, K2
 	VMOVAPD      Z8, K2, Z7
-	ADDQ         cRow+80(FP), R8
-	JMP          store
-
-not4:
-store:
-	CMPQ    last+112(FP), $0x40
-	JNE     edge
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	VMOVUPS Z2, 128(SI)
-	VMOVUPS Z3, 192(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
-	VMOVUPS Z6, 128(SI)
-	VMOVUPS Z7, 192(SI)
-	ADDQ    cRow+80(FP), SI
-	JMP     stored
-
-edge:
-	VMOVUPS Z0, (SI)
-	VMOVUPS Z1, 64(SI)
-	VMOVUPS Z2, 128(SI)
-	VMOVUPS Z3, K1, 192(SI)
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Z4, (SI)
-	VMOVUPS Z5, 64(SI)
-	VMOVUPS Z6, 128(SI)
-	VMOVUPS Z7, K1, 192(SI)
-	ADDQ    cRow+80(FP), SI
-
-stored:
-	ADDQ $-1, R9
-	CMPQ R9, $0x01
-	JGE  tile
-
-tileDone:
-	VZEROUPPER
-	RET
-
-// func tile1x4AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·tile1x4AVX512F64(SB), NOSPLIT, $8-136
-	MOVQ     aRow+24(FP), AX
-	MOVQ     aCol+32(FP), AX
-	MOVQ     bRow+48(FP), CX
-	MOVQ     a+16(FP), DX
-	MOVQ     c+72(FP), BX
-	MOVQ     addend+88(FP), SI
-	MOVQ     gate+104(FP), DI
-	LEAQ     masks<>+0(SB), R8
-	SUBQ     last+112(FP), R8
-	VMOVUPS  64(R8), Z0
-	VPMOVD2M Z0, K1
-	MOVQ     count+0(FP), R8
-	CMPQ     R8, $0x01
-	JLT      tileDone
-
-tile:
-	VMOVUPS   (SI), Z0
-	VMOVUPS   64(SI), Z1
-	VMOVUPS   128(SI), Z2
-	VMOVUPS.Z 192(SI), K1, Z3
-	ADDQ      addendRow+96(FP), SI
-	MOVQ      terms+56(FP), R9
-	MOVQ      termCount+64(FP), R10
-	MOVQ      R10, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
-
-term:
-	MOVQ (R9), R10
-	SHLQ $0x03, R10
-	ADDQ DX, R10
-	MOVQ 8(R9), R11
-	SHLQ $0x03, R11
-	ADDQ b+40(FP), R11
-	MOVQ k+8(FP), R12
-	CMPQ R12, $0x04
-	JLT  by4Done
-
-by4:
-	VMOVUPS      (R11), Z4
-	VMOVUPS      64(R11), Z5
-	VMOVUPS      128(R11), Z6
-	VMOVUPS      192(R11), Z7
-	VBROADCASTSD (R10), Z8
-	VFMADD231PD  Z4, Z8, Z0
-	VFMADD231PD  Z5, Z8, Z1
-	VFMADD231PD  Z6, Z8, Z2
-	VFMADD231PD  Z7, Z8, Z3
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z4
-	VMOVUPS      64(R11), Z5
-	VMOVUPS      128(R11), Z6
-	VMOVUPS      192(R11), Z7
-	VBROADCASTSD (R10), Z8
-	VFMADD231PD  Z4, Z8, Z0
-	VFMADD231PD  Z5, Z8, Z1
-	VFMADD231PD  Z6, Z8, Z2
-	VFMADD231PD  Z7, Z8, Z3
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z4
-	VMOVUPS      64(R11), Z5
-	VMOVUPS      128(R11), Z6
-	VMOVUPS      192(R11), Z7
-	VBROADCASTSD (R10), Z8
-	VFMADD231PD  Z4, Z8, Z0
-	VFMADD231PD  Z5, Z8, Z1
-	VFMADD231PD  Z6, Z8, Z2
-	VFMADD231PD  Z7, Z8, Z3
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	VMOVUPS      (R11), Z4
-	VMOVUPS      64(R11), Z5
-	VMOVUPS      128(R11), Z6
-	VMOVUPS      192(R11), Z7
-	VBROADCASTSD (R10), Z8
-	VFMADD231PD  Z4, Z8, Z0
-	VFMADD231PD  Z5, Z8, Z1
-	VFMADD231PD  Z6, Z8, Z2
-	VFMADD231PD  Z7, Z8, Z3
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-4, R12
-	CMPQ         R12, $0x04
-	JGE          by4
-
-by4Done:
-	CMPQ R12, $0x01
-	JLT  by1Done
-
-by1:
-	VMOVUPS      (R11), Z4
-	VMOVUPS      64(R11), Z5
-	VMOVUPS      128(R11), Z6
-	VMOVUPS      192(R11), Z7
-	VBROADCASTSD (R10), Z8
-	VFMADD231PD  Z4, Z8, Z0
-	VFMADD231PD  Z5, Z8, Z1
-	VFMADD231PD  Z6, Z8, Z2
-	VFMADD231PD  Z7, Z8, Z3
-	ADDQ         CX, R11
-	ADDQ         AX, R10
-	ADDQ         $-1, R12
-	CMPQ         R12, $0x01
-	JGE          by1
-
-by1Done:
-	ADDQ $+16, R9
-	ADDQ $-1, (SP)
-	CMPQ (SP), $0x01
-	JGE  term
-
-termDone:
-	ADDQ aRow+24(FP), DX
-	CMPQ finish+120(FP), $0x00
-	JNE  not0
-	JMP  store
-
-not0:
-	CMPQ         finish+120(FP), $0x01
-	JNE          not1
-	VBROADCASTSD bits8000000000000000<>+0(SB), Z4
-	VMAXPD       Z0, Z4, Z0
-	VMAXPD       Z1, Z4, Z1
-	VMAXPD       Z2, Z4, Z2
-	VMAXPD       Z3, Z4, Z3
-	JMP          store
-
-not1:
-	CMPQ      finish+120(FP), $0x02
-	JNE       not2
-	VXORPS    Z4, Z4, Z4
-	VMOVUPS   (DI), Z5
-	VPMOVQ2M  Z5, K2
-	VMOVAPD   Z4, K2, Z0
-	VMOVUPS   64(DI), Z5
-	VPMOVQ2M  Z5, K2
-	VMOVAPD   Z4, K2, Z1
-	VMOVUPS   128(DI), Z5
-	VPMOVQ2M  Z5, K2
-	VMOVAPD   Z4, K2, Z2
-	VMOVUPS.Z 192(DI), K1, Z5
-	VPMOVQ2M  Z5, K2
-	VMOVAPD   Z4, K2, Z3
-	ADDQ      cRow+80(FP), DI
-	JMP       store
-
-not2:
-	CMPQ         finish+120(FP), $0x03
-	JNE          not3
-	VMOVSD       slope+128(FP), X4
-	VBROADCASTSD X4, Z4
-	VMULPD       Z4, Z0, Z5
-	VMAXPD       Z0, Z5, Z0
-	VMULPD       Z4, Z1, Z5
-	VMAXPD       Z1, Z5, Z1
-	VMULPD       Z4, Z2, Z5
-	VMAXPD       Z2, Z5, Z2
-	VMULPD       Z4, Z3, Z4
-	VMAXPD       Z3, Z4, Z3
-	JMP          store
-
-not3:
-	CMPQ         finish+120(FP), $0x04
-	JNE          not4
-	VMOVSD       slope+128(FP), X4
-	VBROADCASTSD X4, Z4
-	VMOVUPS      (DI), Z5
-	VMULPD       Z4, Z0, Z6
-	VPMOVQ2M     Z5, K2
-	VMOVAPD      Z6, K2, Z0
-	VMOVUPS      64(DI), Z5
-	VMULPD       Z4, Z1, Z6
-	VPMOVQ2M     Z5, K2
-	VMOVAPD      Z6, K2, Z1
-	VMOVUPS      128(DI), Z5
-	VMULPD       Z4, Z2, Z6
-	VPMOVQ2M     Z5, K2
-	VMOVAPD      Z6, K2, Z2
-	VMOVUPS.Z    192(DI), K1, Z5
-	VMULPD       Z4, Z3, Z4
-	VPMOVQ2M     Z5, K2
-	VMOVAPD      Z4, K2, Z3
 	ADDQ         cRow+80(FP), DI
 	JMP          store
 
@@ -22649,6 +41975,10 @@ store:
 	VMOVUPS Z1, 64(BX)
 	VMOVUPS Z2, 128(BX)
 	VMOVUPS Z3, 192(BX)
+	VMOVUPS Z4, 256(BX)
+	VMOVUPS Z5, 320(BX)
+	VMOVUPS Z6, 384(BX)
+	VMOVUPS Z7, 448(BX)
 	ADDQ    cRow+80(FP), BX
 	JMP     stored
 
@@ -22656,7 +41986,11 @@ edge:
 	VMOVUPS Z0, (BX)
 	VMOVUPS Z1, 64(BX)
 	VMOVUPS Z2, 128(BX)
-	VMOVUPS Z3, K1, 192(BX)
+	VMOVUPS Z3, 192(BX)
+	VMOVUPS Z4, 256(BX)
+	VMOVUPS Z5, 320(BX)
+	VMOVUPS Z6, 384(BX)
+	VMOVUPS Z7, K1, 448(BX)
 	ADDQ    cRow+80(FP), BX
 
 stored:

@@ -5,12 +5,16 @@
 package kernel
 
 var tilerNEONF32 = tiler{
-	vector: 16, depth: 256,
-	tiles: [][4]tileKernel{
-		{tile6x1NEONF32, tile4x1NEONF32, tile2x1NEONF32, tile1x1NEONF32},
-		{tile6x2NEONF32, tile4x2NEONF32, tile2x2NEONF32, tile1x2NEONF32},
-		{tile6x3NEONF32, tile4x3NEONF32, tile2x3NEONF32, tile1x3NEONF32},
-		{tile6x4NEONF32, tile4x4NEONF32, tile2x4NEONF32, tile1x4NEONF32},
+	vector: 16, widest: 4, depth: 256,
+	tiles: [][]tileKernel{
+		{tile1x1NEONF32, tile2x1NEONF32, tile3x1NEONF32, tile4x1NEONF32, tile5x1NEONF32, tile6x1NEONF32},
+		{tile1x2NEONF32, tile2x2NEONF32, tile3x2NEONF32, tile4x2NEONF32, tile5x2NEONF32, tile6x2NEONF32},
+		{tile1x3NEONF32, tile2x3NEONF32, tile3x3NEONF32, tile4x3NEONF32, tile5x3NEONF32, tile6x3NEONF32},
+		{tile1x4NEONF32, tile2x4NEONF32, tile3x4NEONF32, tile4x4NEONF32, tile5x4NEONF32, tile6x4NEONF32},
+		{tile1x5NEONF32},
+		{tile1x6NEONF32},
+		{tile1x7NEONF32},
+		{tile1x8NEONF32},
 	},
 	sparse: []tileKernel{
 		12: sparseTile12NEONF32,
@@ -62,12 +66,16 @@ var passesNEONF32 = passes{
 }
 
 var tilerNEONF64 = tiler{
-	vector: 16, depth: 256,
-	tiles: [][4]tileKernel{
-		{tile6x1NEONF64, tile4x1NEONF64, tile2x1NEONF64, tile1x1NEONF64},
-		{tile6x2NEONF64, tile4x2NEONF64, tile2x2NEONF64, tile1x2NEONF64},
-		{tile6x3NEONF64, tile4x3NEONF64, tile2x3NEONF64, tile1x3NEONF64},
-		{tile6x4NEONF64, tile4x4NEONF64, tile2x4NEONF64, tile1x4NEONF64},
+	vector: 16, widest: 4, depth: 256,
+	tiles: [][]tileKernel{
+		{tile1x1NEONF64, tile2x1NEONF64, tile3x1NEONF64, tile4x1NEONF64, tile5x1NEONF64, tile6x1NEONF64},
+		{tile1x2NEONF64, tile2x2NEONF64, tile3x2NEONF64, tile4x2NEONF64, tile5x2NEONF64, tile6x2NEONF64},
+		{tile1x3NEONF64, tile2x3NEONF64, tile3x3NEONF64, tile4x3NEONF64, tile5x3NEONF64, tile6x3NEONF64},
+		{tile1x4NEONF64, tile2x4NEONF64, tile3x4NEONF64, tile4x4NEONF64, tile5x4NEONF64, tile6x4NEONF64},
+		{tile1x5NEONF64},
+		{tile1x6NEONF64},
+		{tile1x7NEONF64},
+		{tile1x8NEONF64},
 	},
 	sparse: []tileKernel{
 		12: sparseTile12NEONF64,
@@ -119,52 +127,88 @@ var passesNEONF64 = passes{
 }
 
 //go:noescape
-func tile6x1NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
-
-//go:noescape
-func tile4x1NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile1x1NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile2x1NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile1x1NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x1NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile6x2NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile4x1NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile4x2NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile5x1NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile2x2NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile6x1NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile1x2NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile6x3NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile2x2NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile4x3NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x2NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile2x3NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile4x2NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile5x2NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile6x2NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile1x3NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile6x4NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile2x3NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile4x4NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x3NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile4x3NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile5x3NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile6x3NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x4NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile2x4NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile1x4NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x4NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile4x4NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile5x4NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile6x4NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x5NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x6NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x7NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x8NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func sparseTile12NEONF32(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
@@ -287,52 +331,88 @@ func axpysNEONF32(y, a *byte, aRow int, x *byte, xStep, rows, size int)
 func dotsAndAxpysNEONF32(ay, sum, a *byte, aRow int, y, x *byte, rows, size int)
 
 //go:noescape
-func tile6x1NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
-
-//go:noescape
-func tile4x1NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile1x1NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile2x1NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile1x1NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x1NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile6x2NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile4x1NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile4x2NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile5x1NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile2x2NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile6x1NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile1x2NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile6x3NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile2x2NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile4x3NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x2NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile2x3NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile4x2NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile5x2NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile6x2NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile1x3NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile6x4NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile2x3NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile4x4NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x3NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile4x3NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile5x3NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile6x3NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x4NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func tile2x4NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
-func tile1x4NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+func tile3x4NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile4x4NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile5x4NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile6x4NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x5NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x6NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x7NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
+
+//go:noescape
+func tile1x8NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
 func sparseTile12NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)

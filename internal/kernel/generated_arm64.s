@@ -92,6 +92,2085 @@ DATA constants<>+672(SB)/8, $0x4000000000000000
 DATA constants<>+680(SB)/8, $0x4000000000000000
 GLOBL constants<>(SB), RODATA|NOPTR, $688
 
+// func tile1x1NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile1x1NEONF32(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R1
+	MOVD bRow+48(FP), R2
+	MOVD a+16(FP), R3
+	MOVD c+72(FP), R4
+	MOVD addend+88(FP), R5
+	MOVD gate+104(FP), R6
+	MOVD last+112(FP), R7
+	MOVD count+0(FP), R8
+	CMP $+1, R8
+	BLT tileDone
+
+tile:
+	TBZ $4, R7, part12
+	FMOVQ 0(R5), F0
+	B moved12
+
+part12:
+	FMOVS 0(R5), F0
+	TBZ $3, R7, moved12
+	FMOVD 0(R5), F0
+	TBZ $2, R7, moved12
+	MOVD $0(R5), R9
+	ADD $8, R9
+	VLD1 (R9), V0.S[2]
+
+moved12:
+	MOVD addendRow+96(FP), R9
+	ADD R9, R5
+	MOVD terms+56(FP), R9
+	MOVD termCount+64(FP), R10
+	CMP $+1, R10
+	BLT termDone
+
+term:
+	MOVD 0(R9), R11
+	LSL $+2, R11
+	ADD R3, R11
+	MOVD 8(R9), R12
+	LSL $+2, R12
+	MOVD b+40(FP), R13
+	ADD R13, R12
+	MOVD $+0, R13
+	MOVD R11, R14
+	MOVD k+8(FP), R11
+	CMP $+4, R11
+	BLT by4Done
+
+by4:
+	FMOVQ 0(R12), F1
+	FMOVS (R14)(R13), F2
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FMOVQ 0(R12), F1
+	FMOVS (R14)(R13), F2
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FMOVQ 0(R12), F1
+	FMOVS (R14)(R13), F2
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FMOVQ 0(R12), F1
+	FMOVS (R14)(R13), F2
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-4, R11
+	CMP $+4, R11
+	BGE by4
+
+by4Done:
+	CMP $+1, R11
+	BLT by1Done
+
+by1:
+	FMOVQ 0(R12), F1
+	FMOVS (R14)(R13), F2
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE by1
+
+by1Done:
+	ADD $+16, R9
+	ADD $-1, R10
+	CMP $+1, R10
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R9
+	ADD R9, R3
+	MOVD finish+120(FP), R9
+	CMP $+0, R9
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R9
+	CMP $+1, R9
+	BNE not1
+	FMOVQ 0(R0), F1
+	WORD $0x4e20f420 // fmax v0.4s, v1.4s, v0.4s
+	B store
+
+not1:
+	MOVD finish+120(FP), R9
+	CMP $+2, R9
+	BNE not2
+	WORD $0x6f00e401 // movi v1.2d, #0
+	TBZ $4, R7, part103
+	FMOVQ 0(R6), F2
+	B moved103
+
+part103:
+	FMOVS 0(R6), F2
+	TBZ $3, R7, moved103
+	FMOVD 0(R6), F2
+	TBZ $2, R7, moved103
+	MOVD $0(R6), R9
+	ADD $8, R9
+	VLD1 (R9), V2.S[2]
+
+moved103:
+	WORD $0x4ea0a843 // cmlt v3.4s, v2.4s, #0
+	WORD $0x6ea31c20 // bit v0.16b, v1.16b, v3.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not2:
+	MOVD finish+120(FP), R9
+	CMP $+3, R9
+	BNE not3
+	FMOVD slope+128(FP), F1
+	FCVTDS F1, F1
+	VDUP V1.S[0], V1.S4
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	WORD $0x4e20f440 // fmax v0.4s, v2.4s, v0.4s
+	B store
+
+not3:
+	MOVD finish+120(FP), R9
+	CMP $+4, R9
+	BNE not4
+	FMOVD slope+128(FP), F1
+	FCVTDS F1, F1
+	VDUP V1.S[0], V1.S4
+	TBZ $4, R7, part137
+	FMOVQ 0(R6), F2
+	B moved137
+
+part137:
+	FMOVS 0(R6), F2
+	TBZ $3, R7, moved137
+	FMOVD 0(R6), F2
+	TBZ $2, R7, moved137
+	MOVD $0(R6), R9
+	ADD $8, R9
+	VLD1 (R9), V2.S[2]
+
+moved137:
+	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
+	WORD $0x4ea0a841 // cmlt v1.4s, v2.4s, #0
+	WORD $0x6ea11c60 // bit v0.16b, v3.16b, v1.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R9
+	CMP $+16, R9
+	BNE edge
+	FMOVQ F0, 0(R4)
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+	B stored
+
+edge:
+	TBZ $4, R7, part165
+	FMOVQ F0, 0(R4)
+	B moved165
+
+part165:
+	FMOVS F0, 0(R4)
+	TBZ $3, R7, moved165
+	FMOVD F0, 0(R4)
+	TBZ $2, R7, moved165
+	MOVD $0(R4), R9
+	ADD $8, R9
+	VST1 V0.S[2], (R9)
+
+moved165:
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+
+stored:
+	ADD $-1, R8
+	CMP $+1, R8
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile2x1NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile2x1NEONF32(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
+	BLT tileDone
+
+tile:
+	TBZ $4, R8, part12
+	FMOVQ 0(R6), F0
+	B moved12
+
+part12:
+	FMOVS 0(R6), F0
+	TBZ $3, R8, moved12
+	FMOVD 0(R6), F0
+	TBZ $2, R8, moved12
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V0.S[2]
+
+moved12:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part26
+	FMOVQ 0(R6), F1
+	B moved26
+
+part26:
+	FMOVS 0(R6), F1
+	TBZ $3, R8, moved26
+	FMOVD 0(R6), F1
+	TBZ $2, R8, moved26
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V1.S[2]
+
+moved26:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
+	BLT termDone
+
+term:
+	MOVD 0(R10), R12
+	LSL $+2, R12
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+2, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	MOVD k+8(FP), R16
+	CMP $+4, R16
+	BLT by4Done
+
+by4:
+	FMOVQ 0(R13), F2
+	FMOVS (R15)(R14), F3
+	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
+	FMOVS (R12)(R14), F3
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F2
+	FMOVS (R15)(R14), F3
+	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
+	FMOVS (R12)(R14), F3
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F2
+	FMOVS (R15)(R14), F3
+	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
+	FMOVS (R12)(R14), F3
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F2
+	FMOVS (R15)(R14), F3
+	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
+	FMOVS (R12)(R14), F3
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R16
+	CMP $+4, R16
+	BGE by4
+
+by4Done:
+	CMP $+1, R16
+	BLT by1Done
+
+by1:
+	FMOVQ 0(R13), F2
+	FMOVS (R15)(R14), F3
+	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
+	FMOVS (R12)(R14), F3
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R16
+	CMP $+1, R16
+	BGE by1
+
+by1Done:
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
+	BNE not1
+	FMOVQ 0(R0), F2
+	WORD $0x4e20f440 // fmax v0.4s, v2.4s, v0.4s
+	WORD $0x4e21f441 // fmax v1.4s, v2.4s, v1.4s
+	B store
+
+not1:
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
+	BNE not2
+	WORD $0x6f00e402 // movi v2.2d, #0
+	TBZ $4, R8, part131
+	FMOVQ 0(R7), F3
+	B moved131
+
+part131:
+	FMOVS 0(R7), F3
+	TBZ $3, R8, moved131
+	FMOVD 0(R7), F3
+	TBZ $2, R8, moved131
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V3.S[2]
+
+moved131:
+	WORD $0x4ea0a864 // cmlt v4.4s, v3.4s, #0
+	WORD $0x6ea41c40 // bit v0.16b, v2.16b, v4.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part147
+	FMOVQ 0(R7), F3
+	B moved147
+
+part147:
+	FMOVS 0(R7), F3
+	TBZ $3, R8, moved147
+	FMOVD 0(R7), F3
+	TBZ $2, R8, moved147
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V3.S[2]
+
+moved147:
+	WORD $0x4ea0a864 // cmlt v4.4s, v3.4s, #0
+	WORD $0x6ea41c41 // bit v1.16b, v2.16b, v4.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not2:
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
+	BNE not3
+	FMOVD slope+128(FP), F2
+	FCVTDS F2, F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x6e22dc03 // fmul v3.4s, v0.4s, v2.4s
+	WORD $0x4e20f460 // fmax v0.4s, v3.4s, v0.4s
+	WORD $0x6e22dc23 // fmul v3.4s, v1.4s, v2.4s
+	WORD $0x4e21f461 // fmax v1.4s, v3.4s, v1.4s
+	B store
+
+not3:
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
+	BNE not4
+	FMOVD slope+128(FP), F2
+	FCVTDS F2, F2
+	VDUP V2.S[0], V2.S4
+	TBZ $4, R8, part183
+	FMOVQ 0(R7), F3
+	B moved183
+
+part183:
+	FMOVS 0(R7), F3
+	TBZ $3, R8, moved183
+	FMOVD 0(R7), F3
+	TBZ $2, R8, moved183
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V3.S[2]
+
+moved183:
+	WORD $0x6e22dc04 // fmul v4.4s, v0.4s, v2.4s
+	WORD $0x4ea0a865 // cmlt v5.4s, v3.4s, #0
+	WORD $0x6ea51c80 // bit v0.16b, v4.16b, v5.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part200
+	FMOVQ 0(R7), F3
+	B moved200
+
+part200:
+	FMOVS 0(R7), F3
+	TBZ $3, R8, moved200
+	FMOVD 0(R7), F3
+	TBZ $2, R8, moved200
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V3.S[2]
+
+moved200:
+	WORD $0x6e22dc24 // fmul v4.4s, v1.4s, v2.4s
+	WORD $0x4ea0a862 // cmlt v2.4s, v3.4s, #0
+	WORD $0x6ea21c81 // bit v1.16b, v4.16b, v2.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R10
+	CMP $+16, R10
+	BNE edge
+	FMOVQ F0, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F1, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	B stored
+
+edge:
+	TBZ $4, R8, part231
+	FMOVQ F0, 0(R5)
+	B moved231
+
+part231:
+	FMOVS F0, 0(R5)
+	TBZ $3, R8, moved231
+	FMOVD F0, 0(R5)
+	TBZ $2, R8, moved231
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V0.S[2], (R10)
+
+moved231:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part245
+	FMOVQ F1, 0(R5)
+	B moved245
+
+part245:
+	FMOVS F1, 0(R5)
+	TBZ $3, R8, moved245
+	FMOVD F1, 0(R5)
+	TBZ $2, R8, moved245
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V1.S[2], (R10)
+
+moved245:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+
+stored:
+	ADD $-1, R9
+	CMP $+1, R9
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile3x1NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile3x1NEONF32(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
+	BLT tileDone
+
+tile:
+	TBZ $4, R8, part12
+	FMOVQ 0(R6), F0
+	B moved12
+
+part12:
+	FMOVS 0(R6), F0
+	TBZ $3, R8, moved12
+	FMOVD 0(R6), F0
+	TBZ $2, R8, moved12
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V0.S[2]
+
+moved12:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part26
+	FMOVQ 0(R6), F1
+	B moved26
+
+part26:
+	FMOVS 0(R6), F1
+	TBZ $3, R8, moved26
+	FMOVD 0(R6), F1
+	TBZ $2, R8, moved26
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V1.S[2]
+
+moved26:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part40
+	FMOVQ 0(R6), F2
+	B moved40
+
+part40:
+	FMOVS 0(R6), F2
+	TBZ $3, R8, moved40
+	FMOVD 0(R6), F2
+	TBZ $2, R8, moved40
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V2.S[2]
+
+moved40:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
+	BLT termDone
+
+term:
+	MOVD 0(R10), R12
+	LSL $+2, R12
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+2, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	ADD R1, R12, R16
+	MOVD k+8(FP), R17
+	CMP $+4, R17
+	BLT by4Done
+
+by4:
+	FMOVQ 0(R13), F3
+	FMOVS (R15)(R14), F4
+	WORD $0x4f841060 // fmla v0.4s, v3.4s, v4.s[0]
+	FMOVS (R12)(R14), F4
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	FMOVS (R16)(R14), F4
+	WORD $0x4f841062 // fmla v2.4s, v3.4s, v4.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F3
+	FMOVS (R15)(R14), F4
+	WORD $0x4f841060 // fmla v0.4s, v3.4s, v4.s[0]
+	FMOVS (R12)(R14), F4
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	FMOVS (R16)(R14), F4
+	WORD $0x4f841062 // fmla v2.4s, v3.4s, v4.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F3
+	FMOVS (R15)(R14), F4
+	WORD $0x4f841060 // fmla v0.4s, v3.4s, v4.s[0]
+	FMOVS (R12)(R14), F4
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	FMOVS (R16)(R14), F4
+	WORD $0x4f841062 // fmla v2.4s, v3.4s, v4.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F3
+	FMOVS (R15)(R14), F4
+	WORD $0x4f841060 // fmla v0.4s, v3.4s, v4.s[0]
+	FMOVS (R12)(R14), F4
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	FMOVS (R16)(R14), F4
+	WORD $0x4f841062 // fmla v2.4s, v3.4s, v4.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R17
+	CMP $+4, R17
+	BGE by4
+
+by4Done:
+	CMP $+1, R17
+	BLT by1Done
+
+by1:
+	FMOVQ 0(R13), F3
+	FMOVS (R15)(R14), F4
+	WORD $0x4f841060 // fmla v0.4s, v3.4s, v4.s[0]
+	FMOVS (R12)(R14), F4
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	FMOVS (R16)(R14), F4
+	WORD $0x4f841062 // fmla v2.4s, v3.4s, v4.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R17
+	CMP $+1, R17
+	BGE by1
+
+by1Done:
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
+	BNE not1
+	FMOVQ 0(R0), F3
+	WORD $0x4e20f460 // fmax v0.4s, v3.4s, v0.4s
+	WORD $0x4e21f461 // fmax v1.4s, v3.4s, v1.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	B store
+
+not1:
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
+	BNE not2
+	WORD $0x6f00e403 // movi v3.2d, #0
+	TBZ $4, R8, part159
+	FMOVQ 0(R7), F4
+	B moved159
+
+part159:
+	FMOVS 0(R7), F4
+	TBZ $3, R8, moved159
+	FMOVD 0(R7), F4
+	TBZ $2, R8, moved159
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V4.S[2]
+
+moved159:
+	WORD $0x4ea0a885 // cmlt v5.4s, v4.4s, #0
+	WORD $0x6ea51c60 // bit v0.16b, v3.16b, v5.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part175
+	FMOVQ 0(R7), F4
+	B moved175
+
+part175:
+	FMOVS 0(R7), F4
+	TBZ $3, R8, moved175
+	FMOVD 0(R7), F4
+	TBZ $2, R8, moved175
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V4.S[2]
+
+moved175:
+	WORD $0x4ea0a885 // cmlt v5.4s, v4.4s, #0
+	WORD $0x6ea51c61 // bit v1.16b, v3.16b, v5.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part191
+	FMOVQ 0(R7), F4
+	B moved191
+
+part191:
+	FMOVS 0(R7), F4
+	TBZ $3, R8, moved191
+	FMOVD 0(R7), F4
+	TBZ $2, R8, moved191
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V4.S[2]
+
+moved191:
+	WORD $0x4ea0a885 // cmlt v5.4s, v4.4s, #0
+	WORD $0x6ea51c62 // bit v2.16b, v3.16b, v5.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not2:
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
+	BNE not3
+	FMOVD slope+128(FP), F3
+	FCVTDS F3, F3
+	VDUP V3.S[0], V3.S4
+	WORD $0x6e23dc04 // fmul v4.4s, v0.4s, v3.4s
+	WORD $0x4e20f480 // fmax v0.4s, v4.4s, v0.4s
+	WORD $0x6e23dc24 // fmul v4.4s, v1.4s, v3.4s
+	WORD $0x4e21f481 // fmax v1.4s, v4.4s, v1.4s
+	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
+	WORD $0x4e22f482 // fmax v2.4s, v4.4s, v2.4s
+	B store
+
+not3:
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
+	BNE not4
+	FMOVD slope+128(FP), F3
+	FCVTDS F3, F3
+	VDUP V3.S[0], V3.S4
+	TBZ $4, R8, part229
+	FMOVQ 0(R7), F4
+	B moved229
+
+part229:
+	FMOVS 0(R7), F4
+	TBZ $3, R8, moved229
+	FMOVD 0(R7), F4
+	TBZ $2, R8, moved229
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V4.S[2]
+
+moved229:
+	WORD $0x6e23dc05 // fmul v5.4s, v0.4s, v3.4s
+	WORD $0x4ea0a886 // cmlt v6.4s, v4.4s, #0
+	WORD $0x6ea61ca0 // bit v0.16b, v5.16b, v6.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part246
+	FMOVQ 0(R7), F4
+	B moved246
+
+part246:
+	FMOVS 0(R7), F4
+	TBZ $3, R8, moved246
+	FMOVD 0(R7), F4
+	TBZ $2, R8, moved246
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V4.S[2]
+
+moved246:
+	WORD $0x6e23dc25 // fmul v5.4s, v1.4s, v3.4s
+	WORD $0x4ea0a886 // cmlt v6.4s, v4.4s, #0
+	WORD $0x6ea61ca1 // bit v1.16b, v5.16b, v6.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part263
+	FMOVQ 0(R7), F4
+	B moved263
+
+part263:
+	FMOVS 0(R7), F4
+	TBZ $3, R8, moved263
+	FMOVD 0(R7), F4
+	TBZ $2, R8, moved263
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V4.S[2]
+
+moved263:
+	WORD $0x6e23dc45 // fmul v5.4s, v2.4s, v3.4s
+	WORD $0x4ea0a883 // cmlt v3.4s, v4.4s, #0
+	WORD $0x6ea31ca2 // bit v2.16b, v5.16b, v3.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R10
+	CMP $+16, R10
+	BNE edge
+	FMOVQ F0, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F1, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F2, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	B stored
+
+edge:
+	TBZ $4, R8, part297
+	FMOVQ F0, 0(R5)
+	B moved297
+
+part297:
+	FMOVS F0, 0(R5)
+	TBZ $3, R8, moved297
+	FMOVD F0, 0(R5)
+	TBZ $2, R8, moved297
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V0.S[2], (R10)
+
+moved297:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part311
+	FMOVQ F1, 0(R5)
+	B moved311
+
+part311:
+	FMOVS F1, 0(R5)
+	TBZ $3, R8, moved311
+	FMOVD F1, 0(R5)
+	TBZ $2, R8, moved311
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V1.S[2], (R10)
+
+moved311:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part325
+	FMOVQ F2, 0(R5)
+	B moved325
+
+part325:
+	FMOVS F2, 0(R5)
+	TBZ $3, R8, moved325
+	FMOVD F2, 0(R5)
+	TBZ $2, R8, moved325
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V2.S[2], (R10)
+
+moved325:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+
+stored:
+	ADD $-1, R9
+	CMP $+1, R9
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile4x1NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile4x1NEONF32(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
+	BLT tileDone
+
+tile:
+	TBZ $4, R8, part12
+	FMOVQ 0(R6), F0
+	B moved12
+
+part12:
+	FMOVS 0(R6), F0
+	TBZ $3, R8, moved12
+	FMOVD 0(R6), F0
+	TBZ $2, R8, moved12
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V0.S[2]
+
+moved12:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part26
+	FMOVQ 0(R6), F1
+	B moved26
+
+part26:
+	FMOVS 0(R6), F1
+	TBZ $3, R8, moved26
+	FMOVD 0(R6), F1
+	TBZ $2, R8, moved26
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V1.S[2]
+
+moved26:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part40
+	FMOVQ 0(R6), F2
+	B moved40
+
+part40:
+	FMOVS 0(R6), F2
+	TBZ $3, R8, moved40
+	FMOVD 0(R6), F2
+	TBZ $2, R8, moved40
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V2.S[2]
+
+moved40:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part54
+	FMOVQ 0(R6), F3
+	B moved54
+
+part54:
+	FMOVS 0(R6), F3
+	TBZ $3, R8, moved54
+	FMOVD 0(R6), F3
+	TBZ $2, R8, moved54
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V3.S[2]
+
+moved54:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
+	BLT termDone
+
+term:
+	MOVD 0(R10), R12
+	LSL $+2, R12
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+2, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	ADD R1, R12, R16
+	ADD R1, R16, R17
+	MOVD k+8(FP), R19
+	CMP $+4, R2
+	BNE notRows
+	CMP $+4, R19
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	WORD $0x3cee6985 // ldr q5, [x12, x14]
+	WORD $0x3cee6a06 // ldr q6, [x16, x14]
+	WORD $0x3cee6a27 // ldr q7, [x17, x14]
+	ADD $+16, R14
+	FMOVQ 0(R13), F8
+	WORD $0x4f841100 // fmla v0.4s, v8.4s, v4.s[0]
+	WORD $0x4f851101 // fmla v1.4s, v8.4s, v5.s[0]
+	WORD $0x4f861102 // fmla v2.4s, v8.4s, v6.s[0]
+	WORD $0x4f871103 // fmla v3.4s, v8.4s, v7.s[0]
+	ADD R3, R13
+	FMOVQ 0(R13), F8
+	WORD $0x4fa41100 // fmla v0.4s, v8.4s, v4.s[1]
+	WORD $0x4fa51101 // fmla v1.4s, v8.4s, v5.s[1]
+	WORD $0x4fa61102 // fmla v2.4s, v8.4s, v6.s[1]
+	WORD $0x4fa71103 // fmla v3.4s, v8.4s, v7.s[1]
+	ADD R3, R13
+	FMOVQ 0(R13), F8
+	WORD $0x4f841900 // fmla v0.4s, v8.4s, v4.s[2]
+	WORD $0x4f851901 // fmla v1.4s, v8.4s, v5.s[2]
+	WORD $0x4f861902 // fmla v2.4s, v8.4s, v6.s[2]
+	WORD $0x4f871903 // fmla v3.4s, v8.4s, v7.s[2]
+	ADD R3, R13
+	FMOVQ 0(R13), F8
+	WORD $0x4fa41900 // fmla v0.4s, v8.4s, v4.s[3]
+	WORD $0x4fa51901 // fmla v1.4s, v8.4s, v5.s[3]
+	WORD $0x4fa61902 // fmla v2.4s, v8.4s, v6.s[3]
+	WORD $0x4fa71903 // fmla v3.4s, v8.4s, v7.s[3]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R1
+	BNE notColumns
+	CMP $+4, R19
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F5
+	WORD $0x4f8410a0 // fmla v0.4s, v5.4s, v4.s[0]
+	WORD $0x4fa410a1 // fmla v1.4s, v5.4s, v4.s[1]
+	WORD $0x4f8418a2 // fmla v2.4s, v5.4s, v4.s[2]
+	WORD $0x4fa418a3 // fmla v3.4s, v5.4s, v4.s[3]
+	ADD R3, R13
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F5
+	WORD $0x4f8410a0 // fmla v0.4s, v5.4s, v4.s[0]
+	WORD $0x4fa410a1 // fmla v1.4s, v5.4s, v4.s[1]
+	WORD $0x4f8418a2 // fmla v2.4s, v5.4s, v4.s[2]
+	WORD $0x4fa418a3 // fmla v3.4s, v5.4s, v4.s[3]
+	ADD R3, R13
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F5
+	WORD $0x4f8410a0 // fmla v0.4s, v5.4s, v4.s[0]
+	WORD $0x4fa410a1 // fmla v1.4s, v5.4s, v4.s[1]
+	WORD $0x4f8418a2 // fmla v2.4s, v5.4s, v4.s[2]
+	WORD $0x4fa418a3 // fmla v3.4s, v5.4s, v4.s[3]
+	ADD R3, R13
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F5
+	WORD $0x4f8410a0 // fmla v0.4s, v5.4s, v4.s[0]
+	WORD $0x4fa410a1 // fmla v1.4s, v5.4s, v4.s[1]
+	WORD $0x4f8418a2 // fmla v2.4s, v5.4s, v4.s[2]
+	WORD $0x4fa418a3 // fmla v3.4s, v5.4s, v4.s[3]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE columns
+
+columnsDone:
+
+notColumns:
+	CMP $+4, R19
+	BLT by4Done
+
+by4:
+	FMOVQ 0(R13), F4
+	FMOVS (R15)(R14), F5
+	WORD $0x4f851080 // fmla v0.4s, v4.4s, v5.s[0]
+	FMOVS (R12)(R14), F5
+	WORD $0x4f851081 // fmla v1.4s, v4.4s, v5.s[0]
+	FMOVS (R16)(R14), F5
+	WORD $0x4f851082 // fmla v2.4s, v4.4s, v5.s[0]
+	FMOVS (R17)(R14), F5
+	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F4
+	FMOVS (R15)(R14), F5
+	WORD $0x4f851080 // fmla v0.4s, v4.4s, v5.s[0]
+	FMOVS (R12)(R14), F5
+	WORD $0x4f851081 // fmla v1.4s, v4.4s, v5.s[0]
+	FMOVS (R16)(R14), F5
+	WORD $0x4f851082 // fmla v2.4s, v4.4s, v5.s[0]
+	FMOVS (R17)(R14), F5
+	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F4
+	FMOVS (R15)(R14), F5
+	WORD $0x4f851080 // fmla v0.4s, v4.4s, v5.s[0]
+	FMOVS (R12)(R14), F5
+	WORD $0x4f851081 // fmla v1.4s, v4.4s, v5.s[0]
+	FMOVS (R16)(R14), F5
+	WORD $0x4f851082 // fmla v2.4s, v4.4s, v5.s[0]
+	FMOVS (R17)(R14), F5
+	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F4
+	FMOVS (R15)(R14), F5
+	WORD $0x4f851080 // fmla v0.4s, v4.4s, v5.s[0]
+	FMOVS (R12)(R14), F5
+	WORD $0x4f851081 // fmla v1.4s, v4.4s, v5.s[0]
+	FMOVS (R16)(R14), F5
+	WORD $0x4f851082 // fmla v2.4s, v4.4s, v5.s[0]
+	FMOVS (R17)(R14), F5
+	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE by4
+
+by4Done:
+	CMP $+1, R19
+	BLT by1Done
+
+by1:
+	FMOVQ 0(R13), F4
+	FMOVS (R15)(R14), F5
+	WORD $0x4f851080 // fmla v0.4s, v4.4s, v5.s[0]
+	FMOVS (R12)(R14), F5
+	WORD $0x4f851081 // fmla v1.4s, v4.4s, v5.s[0]
+	FMOVS (R16)(R14), F5
+	WORD $0x4f851082 // fmla v2.4s, v4.4s, v5.s[0]
+	FMOVS (R17)(R14), F5
+	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R19
+	CMP $+1, R19
+	BGE by1
+
+by1Done:
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
+	BNE not1
+	FMOVQ 0(R0), F4
+	WORD $0x4e20f480 // fmax v0.4s, v4.4s, v0.4s
+	WORD $0x4e21f481 // fmax v1.4s, v4.4s, v1.4s
+	WORD $0x4e22f482 // fmax v2.4s, v4.4s, v2.4s
+	WORD $0x4e23f483 // fmax v3.4s, v4.4s, v3.4s
+	B store
+
+not1:
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
+	BNE not2
+	WORD $0x6f00e404 // movi v4.2d, #0
+	TBZ $4, R8, part268
+	FMOVQ 0(R7), F5
+	B moved268
+
+part268:
+	FMOVS 0(R7), F5
+	TBZ $3, R8, moved268
+	FMOVD 0(R7), F5
+	TBZ $2, R8, moved268
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V5.S[2]
+
+moved268:
+	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
+	WORD $0x6ea61c80 // bit v0.16b, v4.16b, v6.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part284
+	FMOVQ 0(R7), F5
+	B moved284
+
+part284:
+	FMOVS 0(R7), F5
+	TBZ $3, R8, moved284
+	FMOVD 0(R7), F5
+	TBZ $2, R8, moved284
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V5.S[2]
+
+moved284:
+	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
+	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part300
+	FMOVQ 0(R7), F5
+	B moved300
+
+part300:
+	FMOVS 0(R7), F5
+	TBZ $3, R8, moved300
+	FMOVD 0(R7), F5
+	TBZ $2, R8, moved300
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V5.S[2]
+
+moved300:
+	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
+	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part316
+	FMOVQ 0(R7), F5
+	B moved316
+
+part316:
+	FMOVS 0(R7), F5
+	TBZ $3, R8, moved316
+	FMOVD 0(R7), F5
+	TBZ $2, R8, moved316
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V5.S[2]
+
+moved316:
+	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
+	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not2:
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
+	BNE not3
+	FMOVD slope+128(FP), F4
+	FCVTDS F4, F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x6e24dc05 // fmul v5.4s, v0.4s, v4.4s
+	WORD $0x4e20f4a0 // fmax v0.4s, v5.4s, v0.4s
+	WORD $0x6e24dc25 // fmul v5.4s, v1.4s, v4.4s
+	WORD $0x4e21f4a1 // fmax v1.4s, v5.4s, v1.4s
+	WORD $0x6e24dc45 // fmul v5.4s, v2.4s, v4.4s
+	WORD $0x4e22f4a2 // fmax v2.4s, v5.4s, v2.4s
+	WORD $0x6e24dc65 // fmul v5.4s, v3.4s, v4.4s
+	WORD $0x4e23f4a3 // fmax v3.4s, v5.4s, v3.4s
+	B store
+
+not3:
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
+	BNE not4
+	FMOVD slope+128(FP), F4
+	FCVTDS F4, F4
+	VDUP V4.S[0], V4.S4
+	TBZ $4, R8, part356
+	FMOVQ 0(R7), F5
+	B moved356
+
+part356:
+	FMOVS 0(R7), F5
+	TBZ $3, R8, moved356
+	FMOVD 0(R7), F5
+	TBZ $2, R8, moved356
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V5.S[2]
+
+moved356:
+	WORD $0x6e24dc06 // fmul v6.4s, v0.4s, v4.4s
+	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
+	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part373
+	FMOVQ 0(R7), F5
+	B moved373
+
+part373:
+	FMOVS 0(R7), F5
+	TBZ $3, R8, moved373
+	FMOVD 0(R7), F5
+	TBZ $2, R8, moved373
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V5.S[2]
+
+moved373:
+	WORD $0x6e24dc26 // fmul v6.4s, v1.4s, v4.4s
+	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
+	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part390
+	FMOVQ 0(R7), F5
+	B moved390
+
+part390:
+	FMOVS 0(R7), F5
+	TBZ $3, R8, moved390
+	FMOVD 0(R7), F5
+	TBZ $2, R8, moved390
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V5.S[2]
+
+moved390:
+	WORD $0x6e24dc46 // fmul v6.4s, v2.4s, v4.4s
+	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
+	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part407
+	FMOVQ 0(R7), F5
+	B moved407
+
+part407:
+	FMOVS 0(R7), F5
+	TBZ $3, R8, moved407
+	FMOVD 0(R7), F5
+	TBZ $2, R8, moved407
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V5.S[2]
+
+moved407:
+	WORD $0x6e24dc66 // fmul v6.4s, v3.4s, v4.4s
+	WORD $0x4ea0a8a4 // cmlt v4.4s, v5.4s, #0
+	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R10
+	CMP $+16, R10
+	BNE edge
+	FMOVQ F0, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F1, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F2, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F3, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	B stored
+
+edge:
+	TBZ $4, R8, part444
+	FMOVQ F0, 0(R5)
+	B moved444
+
+part444:
+	FMOVS F0, 0(R5)
+	TBZ $3, R8, moved444
+	FMOVD F0, 0(R5)
+	TBZ $2, R8, moved444
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V0.S[2], (R10)
+
+moved444:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part458
+	FMOVQ F1, 0(R5)
+	B moved458
+
+part458:
+	FMOVS F1, 0(R5)
+	TBZ $3, R8, moved458
+	FMOVD F1, 0(R5)
+	TBZ $2, R8, moved458
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V1.S[2], (R10)
+
+moved458:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part472
+	FMOVQ F2, 0(R5)
+	B moved472
+
+part472:
+	FMOVS F2, 0(R5)
+	TBZ $3, R8, moved472
+	FMOVD F2, 0(R5)
+	TBZ $2, R8, moved472
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V2.S[2], (R10)
+
+moved472:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part486
+	FMOVQ F3, 0(R5)
+	B moved486
+
+part486:
+	FMOVS F3, 0(R5)
+	TBZ $3, R8, moved486
+	FMOVD F3, 0(R5)
+	TBZ $2, R8, moved486
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V3.S[2], (R10)
+
+moved486:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+
+stored:
+	ADD $-1, R9
+	CMP $+1, R9
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile5x1NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile5x1NEONF32(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
+	BLT tileDone
+
+tile:
+	TBZ $4, R8, part12
+	FMOVQ 0(R6), F0
+	B moved12
+
+part12:
+	FMOVS 0(R6), F0
+	TBZ $3, R8, moved12
+	FMOVD 0(R6), F0
+	TBZ $2, R8, moved12
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V0.S[2]
+
+moved12:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part26
+	FMOVQ 0(R6), F1
+	B moved26
+
+part26:
+	FMOVS 0(R6), F1
+	TBZ $3, R8, moved26
+	FMOVD 0(R6), F1
+	TBZ $2, R8, moved26
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V1.S[2]
+
+moved26:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part40
+	FMOVQ 0(R6), F2
+	B moved40
+
+part40:
+	FMOVS 0(R6), F2
+	TBZ $3, R8, moved40
+	FMOVD 0(R6), F2
+	TBZ $2, R8, moved40
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V2.S[2]
+
+moved40:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part54
+	FMOVQ 0(R6), F3
+	B moved54
+
+part54:
+	FMOVS 0(R6), F3
+	TBZ $3, R8, moved54
+	FMOVD 0(R6), F3
+	TBZ $2, R8, moved54
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V3.S[2]
+
+moved54:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part68
+	FMOVQ 0(R6), F4
+	B moved68
+
+part68:
+	FMOVS 0(R6), F4
+	TBZ $3, R8, moved68
+	FMOVD 0(R6), F4
+	TBZ $2, R8, moved68
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V4.S[2]
+
+moved68:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
+	BLT termDone
+
+term:
+	MOVD 0(R10), R12
+	LSL $+2, R12
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+2, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	ADD R1, R12, R16
+	ADD R1, R16, R17
+	ADD R1, R17, R19
+	MOVD k+8(FP), R20
+	CMP $+4, R2
+	BNE notRows
+	CMP $+4, R20
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69e5 // ldr q5, [x15, x14]
+	WORD $0x3cee6986 // ldr q6, [x12, x14]
+	WORD $0x3cee6a07 // ldr q7, [x16, x14]
+	WORD $0x3cee6a28 // ldr q8, [x17, x14]
+	WORD $0x3cee6a69 // ldr q9, [x19, x14]
+	ADD $+16, R14
+	FMOVQ 0(R13), F10
+	WORD $0x4f851140 // fmla v0.4s, v10.4s, v5.s[0]
+	WORD $0x4f861141 // fmla v1.4s, v10.4s, v6.s[0]
+	WORD $0x4f871142 // fmla v2.4s, v10.4s, v7.s[0]
+	WORD $0x4f881143 // fmla v3.4s, v10.4s, v8.s[0]
+	WORD $0x4f891144 // fmla v4.4s, v10.4s, v9.s[0]
+	ADD R3, R13
+	FMOVQ 0(R13), F10
+	WORD $0x4fa51140 // fmla v0.4s, v10.4s, v5.s[1]
+	WORD $0x4fa61141 // fmla v1.4s, v10.4s, v6.s[1]
+	WORD $0x4fa71142 // fmla v2.4s, v10.4s, v7.s[1]
+	WORD $0x4fa81143 // fmla v3.4s, v10.4s, v8.s[1]
+	WORD $0x4fa91144 // fmla v4.4s, v10.4s, v9.s[1]
+	ADD R3, R13
+	FMOVQ 0(R13), F10
+	WORD $0x4f851940 // fmla v0.4s, v10.4s, v5.s[2]
+	WORD $0x4f861941 // fmla v1.4s, v10.4s, v6.s[2]
+	WORD $0x4f871942 // fmla v2.4s, v10.4s, v7.s[2]
+	WORD $0x4f881943 // fmla v3.4s, v10.4s, v8.s[2]
+	WORD $0x4f891944 // fmla v4.4s, v10.4s, v9.s[2]
+	ADD R3, R13
+	FMOVQ 0(R13), F10
+	WORD $0x4fa51940 // fmla v0.4s, v10.4s, v5.s[3]
+	WORD $0x4fa61941 // fmla v1.4s, v10.4s, v6.s[3]
+	WORD $0x4fa71942 // fmla v2.4s, v10.4s, v7.s[3]
+	WORD $0x4fa81943 // fmla v3.4s, v10.4s, v8.s[3]
+	WORD $0x4fa91944 // fmla v4.4s, v10.4s, v9.s[3]
+	ADD R3, R13
+	ADD $-4, R20
+	CMP $+4, R20
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R20
+	BLT by4Done
+
+by4:
+	FMOVQ 0(R13), F5
+	FMOVS (R15)(R14), F6
+	WORD $0x4f8610a0 // fmla v0.4s, v5.4s, v6.s[0]
+	FMOVS (R12)(R14), F6
+	WORD $0x4f8610a1 // fmla v1.4s, v5.4s, v6.s[0]
+	FMOVS (R16)(R14), F6
+	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
+	FMOVS (R17)(R14), F6
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	FMOVS (R19)(R14), F6
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F5
+	FMOVS (R15)(R14), F6
+	WORD $0x4f8610a0 // fmla v0.4s, v5.4s, v6.s[0]
+	FMOVS (R12)(R14), F6
+	WORD $0x4f8610a1 // fmla v1.4s, v5.4s, v6.s[0]
+	FMOVS (R16)(R14), F6
+	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
+	FMOVS (R17)(R14), F6
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	FMOVS (R19)(R14), F6
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F5
+	FMOVS (R15)(R14), F6
+	WORD $0x4f8610a0 // fmla v0.4s, v5.4s, v6.s[0]
+	FMOVS (R12)(R14), F6
+	WORD $0x4f8610a1 // fmla v1.4s, v5.4s, v6.s[0]
+	FMOVS (R16)(R14), F6
+	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
+	FMOVS (R17)(R14), F6
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	FMOVS (R19)(R14), F6
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F5
+	FMOVS (R15)(R14), F6
+	WORD $0x4f8610a0 // fmla v0.4s, v5.4s, v6.s[0]
+	FMOVS (R12)(R14), F6
+	WORD $0x4f8610a1 // fmla v1.4s, v5.4s, v6.s[0]
+	FMOVS (R16)(R14), F6
+	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
+	FMOVS (R17)(R14), F6
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	FMOVS (R19)(R14), F6
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R20
+	CMP $+4, R20
+	BGE by4
+
+by4Done:
+	CMP $+1, R20
+	BLT by1Done
+
+by1:
+	FMOVQ 0(R13), F5
+	FMOVS (R15)(R14), F6
+	WORD $0x4f8610a0 // fmla v0.4s, v5.4s, v6.s[0]
+	FMOVS (R12)(R14), F6
+	WORD $0x4f8610a1 // fmla v1.4s, v5.4s, v6.s[0]
+	FMOVS (R16)(R14), F6
+	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
+	FMOVS (R17)(R14), F6
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	FMOVS (R19)(R14), F6
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R20
+	CMP $+1, R20
+	BGE by1
+
+by1Done:
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
+	BNE not1
+	FMOVQ 0(R0), F5
+	WORD $0x4e20f4a0 // fmax v0.4s, v5.4s, v0.4s
+	WORD $0x4e21f4a1 // fmax v1.4s, v5.4s, v1.4s
+	WORD $0x4e22f4a2 // fmax v2.4s, v5.4s, v2.4s
+	WORD $0x4e23f4a3 // fmax v3.4s, v5.4s, v3.4s
+	WORD $0x4e24f4a4 // fmax v4.4s, v5.4s, v4.4s
+	B store
+
+not1:
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
+	BNE not2
+	WORD $0x6f00e405 // movi v5.2d, #0
+	TBZ $4, R8, part259
+	FMOVQ 0(R7), F6
+	B moved259
+
+part259:
+	FMOVS 0(R7), F6
+	TBZ $3, R8, moved259
+	FMOVD 0(R7), F6
+	TBZ $2, R8, moved259
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V6.S[2]
+
+moved259:
+	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
+	WORD $0x6ea71ca0 // bit v0.16b, v5.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part275
+	FMOVQ 0(R7), F6
+	B moved275
+
+part275:
+	FMOVS 0(R7), F6
+	TBZ $3, R8, moved275
+	FMOVD 0(R7), F6
+	TBZ $2, R8, moved275
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V6.S[2]
+
+moved275:
+	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
+	WORD $0x6ea71ca1 // bit v1.16b, v5.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part291
+	FMOVQ 0(R7), F6
+	B moved291
+
+part291:
+	FMOVS 0(R7), F6
+	TBZ $3, R8, moved291
+	FMOVD 0(R7), F6
+	TBZ $2, R8, moved291
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V6.S[2]
+
+moved291:
+	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
+	WORD $0x6ea71ca2 // bit v2.16b, v5.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part307
+	FMOVQ 0(R7), F6
+	B moved307
+
+part307:
+	FMOVS 0(R7), F6
+	TBZ $3, R8, moved307
+	FMOVD 0(R7), F6
+	TBZ $2, R8, moved307
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V6.S[2]
+
+moved307:
+	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
+	WORD $0x6ea71ca3 // bit v3.16b, v5.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part323
+	FMOVQ 0(R7), F6
+	B moved323
+
+part323:
+	FMOVS 0(R7), F6
+	TBZ $3, R8, moved323
+	FMOVD 0(R7), F6
+	TBZ $2, R8, moved323
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V6.S[2]
+
+moved323:
+	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
+	WORD $0x6ea71ca4 // bit v4.16b, v5.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not2:
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
+	BNE not3
+	FMOVD slope+128(FP), F5
+	FCVTDS F5, F5
+	VDUP V5.S[0], V5.S4
+	WORD $0x6e25dc06 // fmul v6.4s, v0.4s, v5.4s
+	WORD $0x4e20f4c0 // fmax v0.4s, v6.4s, v0.4s
+	WORD $0x6e25dc26 // fmul v6.4s, v1.4s, v5.4s
+	WORD $0x4e21f4c1 // fmax v1.4s, v6.4s, v1.4s
+	WORD $0x6e25dc46 // fmul v6.4s, v2.4s, v5.4s
+	WORD $0x4e22f4c2 // fmax v2.4s, v6.4s, v2.4s
+	WORD $0x6e25dc66 // fmul v6.4s, v3.4s, v5.4s
+	WORD $0x4e23f4c3 // fmax v3.4s, v6.4s, v3.4s
+	WORD $0x6e25dc86 // fmul v6.4s, v4.4s, v5.4s
+	WORD $0x4e24f4c4 // fmax v4.4s, v6.4s, v4.4s
+	B store
+
+not3:
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
+	BNE not4
+	FMOVD slope+128(FP), F5
+	FCVTDS F5, F5
+	VDUP V5.S[0], V5.S4
+	TBZ $4, R8, part365
+	FMOVQ 0(R7), F6
+	B moved365
+
+part365:
+	FMOVS 0(R7), F6
+	TBZ $3, R8, moved365
+	FMOVD 0(R7), F6
+	TBZ $2, R8, moved365
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V6.S[2]
+
+moved365:
+	WORD $0x6e25dc07 // fmul v7.4s, v0.4s, v5.4s
+	WORD $0x4ea0a8c8 // cmlt v8.4s, v6.4s, #0
+	WORD $0x6ea81ce0 // bit v0.16b, v7.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part382
+	FMOVQ 0(R7), F6
+	B moved382
+
+part382:
+	FMOVS 0(R7), F6
+	TBZ $3, R8, moved382
+	FMOVD 0(R7), F6
+	TBZ $2, R8, moved382
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V6.S[2]
+
+moved382:
+	WORD $0x6e25dc27 // fmul v7.4s, v1.4s, v5.4s
+	WORD $0x4ea0a8c8 // cmlt v8.4s, v6.4s, #0
+	WORD $0x6ea81ce1 // bit v1.16b, v7.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part399
+	FMOVQ 0(R7), F6
+	B moved399
+
+part399:
+	FMOVS 0(R7), F6
+	TBZ $3, R8, moved399
+	FMOVD 0(R7), F6
+	TBZ $2, R8, moved399
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V6.S[2]
+
+moved399:
+	WORD $0x6e25dc47 // fmul v7.4s, v2.4s, v5.4s
+	WORD $0x4ea0a8c8 // cmlt v8.4s, v6.4s, #0
+	WORD $0x6ea81ce2 // bit v2.16b, v7.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part416
+	FMOVQ 0(R7), F6
+	B moved416
+
+part416:
+	FMOVS 0(R7), F6
+	TBZ $3, R8, moved416
+	FMOVD 0(R7), F6
+	TBZ $2, R8, moved416
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V6.S[2]
+
+moved416:
+	WORD $0x6e25dc67 // fmul v7.4s, v3.4s, v5.4s
+	WORD $0x4ea0a8c8 // cmlt v8.4s, v6.4s, #0
+	WORD $0x6ea81ce3 // bit v3.16b, v7.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part433
+	FMOVQ 0(R7), F6
+	B moved433
+
+part433:
+	FMOVS 0(R7), F6
+	TBZ $3, R8, moved433
+	FMOVD 0(R7), F6
+	TBZ $2, R8, moved433
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V6.S[2]
+
+moved433:
+	WORD $0x6e25dc87 // fmul v7.4s, v4.4s, v5.4s
+	WORD $0x4ea0a8c5 // cmlt v5.4s, v6.4s, #0
+	WORD $0x6ea51ce4 // bit v4.16b, v7.16b, v5.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R10
+	CMP $+16, R10
+	BNE edge
+	FMOVQ F0, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F1, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F2, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F3, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	B stored
+
+edge:
+	TBZ $4, R8, part473
+	FMOVQ F0, 0(R5)
+	B moved473
+
+part473:
+	FMOVS F0, 0(R5)
+	TBZ $3, R8, moved473
+	FMOVD F0, 0(R5)
+	TBZ $2, R8, moved473
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V0.S[2], (R10)
+
+moved473:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part487
+	FMOVQ F1, 0(R5)
+	B moved487
+
+part487:
+	FMOVS F1, 0(R5)
+	TBZ $3, R8, moved487
+	FMOVD F1, 0(R5)
+	TBZ $2, R8, moved487
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V1.S[2], (R10)
+
+moved487:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part501
+	FMOVQ F2, 0(R5)
+	B moved501
+
+part501:
+	FMOVS F2, 0(R5)
+	TBZ $3, R8, moved501
+	FMOVD F2, 0(R5)
+	TBZ $2, R8, moved501
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V2.S[2], (R10)
+
+moved501:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part515
+	FMOVQ F3, 0(R5)
+	B moved515
+
+part515:
+	FMOVS F3, 0(R5)
+	TBZ $3, R8, moved515
+	FMOVD F3, 0(R5)
+	TBZ $2, R8, moved515
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V3.S[2], (R10)
+
+moved515:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part529
+	FMOVQ F4, 0(R5)
+	B moved529
+
+part529:
+	FMOVS F4, 0(R5)
+	TBZ $3, R8, moved529
+	FMOVD F4, 0(R5)
+	TBZ $2, R8, moved529
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V4.S[2], (R10)
+
+moved529:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+
+stored:
+	ADD $-1, R9
+	CMP $+1, R9
+	BGE tile
+
+tileDone:
+	RET
+
 // func tile6x1NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 TEXT ·tile6x1NEONF32(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
@@ -854,8 +2933,239 @@ stored:
 tileDone:
 	RET
 
-// func tile4x1NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile4x1NEONF32(SB), NOSPLIT, $0-136
+// func tile1x2NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile1x2NEONF32(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R1
+	MOVD bRow+48(FP), R2
+	MOVD a+16(FP), R3
+	MOVD c+72(FP), R4
+	MOVD addend+88(FP), R5
+	MOVD gate+104(FP), R6
+	MOVD last+112(FP), R7
+	MOVD count+0(FP), R8
+	CMP $+1, R8
+	BLT tileDone
+
+tile:
+	FMOVQ 0(R5), F0
+	TBZ $4, R7, part13
+	FMOVQ 16(R5), F1
+	B moved13
+
+part13:
+	FMOVS 16(R5), F1
+	TBZ $3, R7, moved13
+	FMOVD 16(R5), F1
+	TBZ $2, R7, moved13
+	MOVD $16(R5), R9
+	ADD $8, R9
+	VLD1 (R9), V1.S[2]
+
+moved13:
+	MOVD addendRow+96(FP), R9
+	ADD R9, R5
+	MOVD terms+56(FP), R9
+	MOVD termCount+64(FP), R10
+	CMP $+1, R10
+	BLT termDone
+
+term:
+	MOVD 0(R9), R11
+	LSL $+2, R11
+	ADD R3, R11
+	MOVD 8(R9), R12
+	LSL $+2, R12
+	MOVD b+40(FP), R13
+	ADD R13, R12
+	MOVD $+0, R13
+	MOVD R11, R14
+	MOVD k+8(FP), R11
+	CMP $+4, R11
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R12), (F2, F3)
+	FMOVS (R14)(R13), F4
+	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F2, F3)
+	FMOVS (R14)(R13), F4
+	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F2, F3)
+	FMOVS (R14)(R13), F4
+	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F2, F3)
+	FMOVS (R14)(R13), F4
+	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-4, R11
+	CMP $+4, R11
+	BGE by4
+
+by4Done:
+	CMP $+1, R11
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R12), (F2, F3)
+	FMOVS (R14)(R13), F4
+	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE by1
+
+by1Done:
+	ADD $+16, R9
+	ADD $-1, R10
+	CMP $+1, R10
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R9
+	ADD R9, R3
+	MOVD finish+120(FP), R9
+	CMP $+0, R9
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R9
+	CMP $+1, R9
+	BNE not1
+	FMOVQ 0(R0), F2
+	WORD $0x4e20f440 // fmax v0.4s, v2.4s, v0.4s
+	WORD $0x4e21f441 // fmax v1.4s, v2.4s, v1.4s
+	B store
+
+not1:
+	MOVD finish+120(FP), R9
+	CMP $+2, R9
+	BNE not2
+	WORD $0x6f00e402 // movi v2.2d, #0
+	FMOVQ 0(R6), F3
+	WORD $0x4ea0a864 // cmlt v4.4s, v3.4s, #0
+	WORD $0x6ea41c40 // bit v0.16b, v2.16b, v4.16b
+	TBZ $4, R7, part113
+	FMOVQ 16(R6), F3
+	B moved113
+
+part113:
+	FMOVS 16(R6), F3
+	TBZ $3, R7, moved113
+	FMOVD 16(R6), F3
+	TBZ $2, R7, moved113
+	MOVD $16(R6), R9
+	ADD $8, R9
+	VLD1 (R9), V3.S[2]
+
+moved113:
+	WORD $0x4ea0a864 // cmlt v4.4s, v3.4s, #0
+	WORD $0x6ea41c41 // bit v1.16b, v2.16b, v4.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not2:
+	MOVD finish+120(FP), R9
+	CMP $+3, R9
+	BNE not3
+	FMOVD slope+128(FP), F2
+	FCVTDS F2, F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x6e22dc03 // fmul v3.4s, v0.4s, v2.4s
+	WORD $0x4e20f460 // fmax v0.4s, v3.4s, v0.4s
+	WORD $0x6e22dc23 // fmul v3.4s, v1.4s, v2.4s
+	WORD $0x4e21f461 // fmax v1.4s, v3.4s, v1.4s
+	B store
+
+not3:
+	MOVD finish+120(FP), R9
+	CMP $+4, R9
+	BNE not4
+	FMOVD slope+128(FP), F2
+	FCVTDS F2, F2
+	VDUP V2.S[0], V2.S4
+	FMOVQ 0(R6), F3
+	WORD $0x6e22dc04 // fmul v4.4s, v0.4s, v2.4s
+	WORD $0x4ea0a865 // cmlt v5.4s, v3.4s, #0
+	WORD $0x6ea51c80 // bit v0.16b, v4.16b, v5.16b
+	TBZ $4, R7, part153
+	FMOVQ 16(R6), F3
+	B moved153
+
+part153:
+	FMOVS 16(R6), F3
+	TBZ $3, R7, moved153
+	FMOVD 16(R6), F3
+	TBZ $2, R7, moved153
+	MOVD $16(R6), R9
+	ADD $8, R9
+	VLD1 (R9), V3.S[2]
+
+moved153:
+	WORD $0x6e22dc24 // fmul v4.4s, v1.4s, v2.4s
+	WORD $0x4ea0a862 // cmlt v2.4s, v3.4s, #0
+	WORD $0x6ea21c81 // bit v1.16b, v4.16b, v2.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R9
+	CMP $+16, R9
+	BNE edge
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+	B stored
+
+edge:
+	FMOVQ F0, 0(R4)
+	TBZ $4, R7, part183
+	FMOVQ F1, 16(R4)
+	B moved183
+
+part183:
+	FMOVS F1, 16(R4)
+	TBZ $3, R7, moved183
+	FMOVD F1, 16(R4)
+	TBZ $2, R7, moved183
+	MOVD $16(R4), R9
+	ADD $8, R9
+	VST1 V1.S[2], (R9)
+
+moved183:
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+
+stored:
+	ADD $-1, R8
+	CMP $+1, R8
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile2x2NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile2x2NEONF32(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
 	MOVD aRow+24(FP), R1
 	MOVD aCol+32(FP), R2
@@ -870,68 +3180,38 @@ TEXT ·tile4x1NEONF32(SB), NOSPLIT, $0-136
 	BLT tileDone
 
 tile:
-	TBZ $4, R8, part12
 	FMOVQ 0(R6), F0
-	B moved12
+	TBZ $4, R8, part13
+	FMOVQ 16(R6), F1
+	B moved13
 
-part12:
-	FMOVS 0(R6), F0
-	TBZ $3, R8, moved12
-	FMOVD 0(R6), F0
-	TBZ $2, R8, moved12
-	MOVD $0(R6), R10
-	ADD $8, R10
-	VLD1 (R10), V0.S[2]
-
-moved12:
-	MOVD addendRow+96(FP), R10
-	ADD R10, R6
-	TBZ $4, R8, part26
-	FMOVQ 0(R6), F1
-	B moved26
-
-part26:
-	FMOVS 0(R6), F1
-	TBZ $3, R8, moved26
-	FMOVD 0(R6), F1
-	TBZ $2, R8, moved26
-	MOVD $0(R6), R10
+part13:
+	FMOVS 16(R6), F1
+	TBZ $3, R8, moved13
+	FMOVD 16(R6), F1
+	TBZ $2, R8, moved13
+	MOVD $16(R6), R10
 	ADD $8, R10
 	VLD1 (R10), V1.S[2]
 
-moved26:
+moved13:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	TBZ $4, R8, part40
 	FMOVQ 0(R6), F2
-	B moved40
+	TBZ $4, R8, part28
+	FMOVQ 16(R6), F3
+	B moved28
 
-part40:
-	FMOVS 0(R6), F2
-	TBZ $3, R8, moved40
-	FMOVD 0(R6), F2
-	TBZ $2, R8, moved40
-	MOVD $0(R6), R10
-	ADD $8, R10
-	VLD1 (R10), V2.S[2]
-
-moved40:
-	MOVD addendRow+96(FP), R10
-	ADD R10, R6
-	TBZ $4, R8, part54
-	FMOVQ 0(R6), F3
-	B moved54
-
-part54:
-	FMOVS 0(R6), F3
-	TBZ $3, R8, moved54
-	FMOVD 0(R6), F3
-	TBZ $2, R8, moved54
-	MOVD $0(R6), R10
+part28:
+	FMOVS 16(R6), F3
+	TBZ $3, R8, moved28
+	FMOVD 16(R6), F3
+	TBZ $2, R8, moved28
+	MOVD $16(R6), R10
 	ADD $8, R10
 	VLD1 (R10), V3.S[2]
 
-moved54:
+moved28:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
 	MOVD terms+56(FP), R10
@@ -950,166 +3230,67 @@ term:
 	MOVD $+0, R14
 	MOVD R12, R15
 	ADD R1, R15, R12
-	ADD R1, R12, R16
-	ADD R1, R16, R17
-	MOVD k+8(FP), R19
-	CMP $+4, R2
-	BNE notRows
-	CMP $+4, R19
-	BLT rowsDone
-
-rows:
-	WORD $0x3cee69e4 // ldr q4, [x15, x14]
-	WORD $0x3cee6985 // ldr q5, [x12, x14]
-	WORD $0x3cee6a06 // ldr q6, [x16, x14]
-	WORD $0x3cee6a27 // ldr q7, [x17, x14]
-	ADD $+16, R14
-	FMOVQ 0(R13), F8
-	WORD $0x4f841100 // fmla v0.4s, v8.4s, v4.s[0]
-	WORD $0x4f851101 // fmla v1.4s, v8.4s, v5.s[0]
-	WORD $0x4f861102 // fmla v2.4s, v8.4s, v6.s[0]
-	WORD $0x4f871103 // fmla v3.4s, v8.4s, v7.s[0]
-	ADD R3, R13
-	FMOVQ 0(R13), F8
-	WORD $0x4fa41100 // fmla v0.4s, v8.4s, v4.s[1]
-	WORD $0x4fa51101 // fmla v1.4s, v8.4s, v5.s[1]
-	WORD $0x4fa61102 // fmla v2.4s, v8.4s, v6.s[1]
-	WORD $0x4fa71103 // fmla v3.4s, v8.4s, v7.s[1]
-	ADD R3, R13
-	FMOVQ 0(R13), F8
-	WORD $0x4f841900 // fmla v0.4s, v8.4s, v4.s[2]
-	WORD $0x4f851901 // fmla v1.4s, v8.4s, v5.s[2]
-	WORD $0x4f861902 // fmla v2.4s, v8.4s, v6.s[2]
-	WORD $0x4f871903 // fmla v3.4s, v8.4s, v7.s[2]
-	ADD R3, R13
-	FMOVQ 0(R13), F8
-	WORD $0x4fa41900 // fmla v0.4s, v8.4s, v4.s[3]
-	WORD $0x4fa51901 // fmla v1.4s, v8.4s, v5.s[3]
-	WORD $0x4fa61902 // fmla v2.4s, v8.4s, v6.s[3]
-	WORD $0x4fa71903 // fmla v3.4s, v8.4s, v7.s[3]
-	ADD R3, R13
-	ADD $-4, R19
-	CMP $+4, R19
-	BGE rows
-
-rowsDone:
-
-notRows:
-	CMP $+4, R1
-	BNE notColumns
-	CMP $+4, R19
-	BLT columnsDone
-
-columns:
-	WORD $0x3cee69e4 // ldr q4, [x15, x14]
-	ADD R2, R14
-	FMOVQ 0(R13), F5
-	WORD $0x4f8410a0 // fmla v0.4s, v5.4s, v4.s[0]
-	WORD $0x4fa410a1 // fmla v1.4s, v5.4s, v4.s[1]
-	WORD $0x4f8418a2 // fmla v2.4s, v5.4s, v4.s[2]
-	WORD $0x4fa418a3 // fmla v3.4s, v5.4s, v4.s[3]
-	ADD R3, R13
-	WORD $0x3cee69e4 // ldr q4, [x15, x14]
-	ADD R2, R14
-	FMOVQ 0(R13), F5
-	WORD $0x4f8410a0 // fmla v0.4s, v5.4s, v4.s[0]
-	WORD $0x4fa410a1 // fmla v1.4s, v5.4s, v4.s[1]
-	WORD $0x4f8418a2 // fmla v2.4s, v5.4s, v4.s[2]
-	WORD $0x4fa418a3 // fmla v3.4s, v5.4s, v4.s[3]
-	ADD R3, R13
-	WORD $0x3cee69e4 // ldr q4, [x15, x14]
-	ADD R2, R14
-	FMOVQ 0(R13), F5
-	WORD $0x4f8410a0 // fmla v0.4s, v5.4s, v4.s[0]
-	WORD $0x4fa410a1 // fmla v1.4s, v5.4s, v4.s[1]
-	WORD $0x4f8418a2 // fmla v2.4s, v5.4s, v4.s[2]
-	WORD $0x4fa418a3 // fmla v3.4s, v5.4s, v4.s[3]
-	ADD R3, R13
-	WORD $0x3cee69e4 // ldr q4, [x15, x14]
-	ADD R2, R14
-	FMOVQ 0(R13), F5
-	WORD $0x4f8410a0 // fmla v0.4s, v5.4s, v4.s[0]
-	WORD $0x4fa410a1 // fmla v1.4s, v5.4s, v4.s[1]
-	WORD $0x4f8418a2 // fmla v2.4s, v5.4s, v4.s[2]
-	WORD $0x4fa418a3 // fmla v3.4s, v5.4s, v4.s[3]
-	ADD R3, R13
-	ADD $-4, R19
-	CMP $+4, R19
-	BGE columns
-
-columnsDone:
-
-notColumns:
-	CMP $+4, R19
+	MOVD k+8(FP), R16
+	CMP $+4, R16
 	BLT by4Done
 
 by4:
-	FMOVQ 0(R13), F4
-	FMOVS (R15)(R14), F5
-	WORD $0x4f851080 // fmla v0.4s, v4.4s, v5.s[0]
-	FMOVS (R12)(R14), F5
-	WORD $0x4f851081 // fmla v1.4s, v4.4s, v5.s[0]
-	FMOVS (R16)(R14), F5
-	WORD $0x4f851082 // fmla v2.4s, v4.4s, v5.s[0]
-	FMOVS (R17)(R14), F5
-	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
+	FLDPQ 0(R13), (F4, F5)
+	FMOVS (R15)(R14), F6
+	WORD $0x4f861080 // fmla v0.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a1 // fmla v1.4s, v5.4s, v6.s[0]
+	FMOVS (R12)(R14), F6
+	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	FMOVQ 0(R13), F4
-	FMOVS (R15)(R14), F5
-	WORD $0x4f851080 // fmla v0.4s, v4.4s, v5.s[0]
-	FMOVS (R12)(R14), F5
-	WORD $0x4f851081 // fmla v1.4s, v4.4s, v5.s[0]
-	FMOVS (R16)(R14), F5
-	WORD $0x4f851082 // fmla v2.4s, v4.4s, v5.s[0]
-	FMOVS (R17)(R14), F5
-	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
+	FLDPQ 0(R13), (F4, F5)
+	FMOVS (R15)(R14), F6
+	WORD $0x4f861080 // fmla v0.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a1 // fmla v1.4s, v5.4s, v6.s[0]
+	FMOVS (R12)(R14), F6
+	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	FMOVQ 0(R13), F4
-	FMOVS (R15)(R14), F5
-	WORD $0x4f851080 // fmla v0.4s, v4.4s, v5.s[0]
-	FMOVS (R12)(R14), F5
-	WORD $0x4f851081 // fmla v1.4s, v4.4s, v5.s[0]
-	FMOVS (R16)(R14), F5
-	WORD $0x4f851082 // fmla v2.4s, v4.4s, v5.s[0]
-	FMOVS (R17)(R14), F5
-	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
+	FLDPQ 0(R13), (F4, F5)
+	FMOVS (R15)(R14), F6
+	WORD $0x4f861080 // fmla v0.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a1 // fmla v1.4s, v5.4s, v6.s[0]
+	FMOVS (R12)(R14), F6
+	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	FMOVQ 0(R13), F4
-	FMOVS (R15)(R14), F5
-	WORD $0x4f851080 // fmla v0.4s, v4.4s, v5.s[0]
-	FMOVS (R12)(R14), F5
-	WORD $0x4f851081 // fmla v1.4s, v4.4s, v5.s[0]
-	FMOVS (R16)(R14), F5
-	WORD $0x4f851082 // fmla v2.4s, v4.4s, v5.s[0]
-	FMOVS (R17)(R14), F5
-	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
+	FLDPQ 0(R13), (F4, F5)
+	FMOVS (R15)(R14), F6
+	WORD $0x4f861080 // fmla v0.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a1 // fmla v1.4s, v5.4s, v6.s[0]
+	FMOVS (R12)(R14), F6
+	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	ADD $-4, R19
-	CMP $+4, R19
+	ADD $-4, R16
+	CMP $+4, R16
 	BGE by4
 
 by4Done:
-	CMP $+1, R19
+	CMP $+1, R16
 	BLT by1Done
 
 by1:
-	FMOVQ 0(R13), F4
-	FMOVS (R15)(R14), F5
-	WORD $0x4f851080 // fmla v0.4s, v4.4s, v5.s[0]
-	FMOVS (R12)(R14), F5
-	WORD $0x4f851081 // fmla v1.4s, v4.4s, v5.s[0]
-	FMOVS (R16)(R14), F5
-	WORD $0x4f851082 // fmla v2.4s, v4.4s, v5.s[0]
-	FMOVS (R17)(R14), F5
-	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
+	FLDPQ 0(R13), (F4, F5)
+	FMOVS (R15)(R14), F6
+	WORD $0x4f861080 // fmla v0.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a1 // fmla v1.4s, v5.4s, v6.s[0]
+	FMOVS (R12)(R14), F6
+	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	ADD $-1, R19
-	CMP $+1, R19
+	ADD $-1, R16
+	CMP $+1, R16
 	BGE by1
 
 by1Done:
@@ -1119,10 +3300,6 @@ by1Done:
 	BGE term
 
 termDone:
-	MOVD aRow+24(FP), R10
-	ADD R10, R4
-	MOVD aRow+24(FP), R10
-	ADD R10, R4
 	MOVD aRow+24(FP), R10
 	ADD R10, R4
 	MOVD aRow+24(FP), R10
@@ -1148,74 +3325,44 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e404 // movi v4.2d, #0
-	TBZ $4, R8, part268
 	FMOVQ 0(R7), F5
-	B moved268
-
-part268:
-	FMOVS 0(R7), F5
-	TBZ $3, R8, moved268
-	FMOVD 0(R7), F5
-	TBZ $2, R8, moved268
-	MOVD $0(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V5.S[2]
-
-moved268:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c80 // bit v0.16b, v4.16b, v6.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	TBZ $4, R8, part284
-	FMOVQ 0(R7), F5
-	B moved284
+	TBZ $4, R8, part148
+	FMOVQ 16(R7), F5
+	B moved148
 
-part284:
-	FMOVS 0(R7), F5
-	TBZ $3, R8, moved284
-	FMOVD 0(R7), F5
-	TBZ $2, R8, moved284
-	MOVD $0(R7), R10
+part148:
+	FMOVS 16(R7), F5
+	TBZ $3, R8, moved148
+	FMOVD 16(R7), F5
+	TBZ $2, R8, moved148
+	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved284:
+moved148:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part300
 	FMOVQ 0(R7), F5
-	B moved300
-
-part300:
-	FMOVS 0(R7), F5
-	TBZ $3, R8, moved300
-	FMOVD 0(R7), F5
-	TBZ $2, R8, moved300
-	MOVD $0(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V5.S[2]
-
-moved300:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	TBZ $4, R8, part316
-	FMOVQ 0(R7), F5
-	B moved316
+	TBZ $4, R8, part167
+	FMOVQ 16(R7), F5
+	B moved167
 
-part316:
-	FMOVS 0(R7), F5
-	TBZ $3, R8, moved316
-	FMOVD 0(R7), F5
-	TBZ $2, R8, moved316
-	MOVD $0(R7), R10
+part167:
+	FMOVS 16(R7), F5
+	TBZ $3, R8, moved167
+	FMOVD 16(R7), F5
+	TBZ $2, R8, moved167
+	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved316:
+moved167:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
@@ -1246,77 +3393,47 @@ not3:
 	FMOVD slope+128(FP), F4
 	FCVTDS F4, F4
 	VDUP V4.S[0], V4.S4
-	TBZ $4, R8, part356
 	FMOVQ 0(R7), F5
-	B moved356
-
-part356:
-	FMOVS 0(R7), F5
-	TBZ $3, R8, moved356
-	FMOVD 0(R7), F5
-	TBZ $2, R8, moved356
-	MOVD $0(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V5.S[2]
-
-moved356:
 	WORD $0x6e24dc06 // fmul v6.4s, v0.4s, v4.4s
 	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
 	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	TBZ $4, R8, part373
-	FMOVQ 0(R7), F5
-	B moved373
+	TBZ $4, R8, part211
+	FMOVQ 16(R7), F5
+	B moved211
 
-part373:
-	FMOVS 0(R7), F5
-	TBZ $3, R8, moved373
-	FMOVD 0(R7), F5
-	TBZ $2, R8, moved373
-	MOVD $0(R7), R10
+part211:
+	FMOVS 16(R7), F5
+	TBZ $3, R8, moved211
+	FMOVD 16(R7), F5
+	TBZ $2, R8, moved211
+	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved373:
+moved211:
 	WORD $0x6e24dc26 // fmul v6.4s, v1.4s, v4.4s
 	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
 	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part390
 	FMOVQ 0(R7), F5
-	B moved390
-
-part390:
-	FMOVS 0(R7), F5
-	TBZ $3, R8, moved390
-	FMOVD 0(R7), F5
-	TBZ $2, R8, moved390
-	MOVD $0(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V5.S[2]
-
-moved390:
 	WORD $0x6e24dc46 // fmul v6.4s, v2.4s, v4.4s
 	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
 	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	TBZ $4, R8, part407
-	FMOVQ 0(R7), F5
-	B moved407
+	TBZ $4, R8, part232
+	FMOVQ 16(R7), F5
+	B moved232
 
-part407:
-	FMOVS 0(R7), F5
-	TBZ $3, R8, moved407
-	FMOVD 0(R7), F5
-	TBZ $2, R8, moved407
-	MOVD $0(R7), R10
+part232:
+	FMOVS 16(R7), F5
+	TBZ $3, R8, moved232
+	FMOVD 16(R7), F5
+	TBZ $2, R8, moved232
+	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved407:
+moved232:
 	WORD $0x6e24dc66 // fmul v6.4s, v3.4s, v4.4s
 	WORD $0x4ea0a8a4 // cmlt v4.4s, v5.4s, #0
 	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
@@ -1331,82 +3448,48 @@ store:
 	CMP $+16, R10
 	BNE edge
 	FMOVQ F0, 0(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F1, 0(R5)
+	FMOVQ F1, 16(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F3, 0(R5)
+	FMOVQ F3, 16(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	B stored
 
 edge:
-	TBZ $4, R8, part444
 	FMOVQ F0, 0(R5)
-	B moved444
+	TBZ $4, R8, part266
+	FMOVQ F1, 16(R5)
+	B moved266
 
-part444:
-	FMOVS F0, 0(R5)
-	TBZ $3, R8, moved444
-	FMOVD F0, 0(R5)
-	TBZ $2, R8, moved444
-	MOVD $0(R5), R10
-	ADD $8, R10
-	VST1 V0.S[2], (R10)
-
-moved444:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	TBZ $4, R8, part458
-	FMOVQ F1, 0(R5)
-	B moved458
-
-part458:
-	FMOVS F1, 0(R5)
-	TBZ $3, R8, moved458
-	FMOVD F1, 0(R5)
-	TBZ $2, R8, moved458
-	MOVD $0(R5), R10
+part266:
+	FMOVS F1, 16(R5)
+	TBZ $3, R8, moved266
+	FMOVD F1, 16(R5)
+	TBZ $2, R8, moved266
+	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved458:
+moved266:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part472
 	FMOVQ F2, 0(R5)
-	B moved472
+	TBZ $4, R8, part281
+	FMOVQ F3, 16(R5)
+	B moved281
 
-part472:
-	FMOVS F2, 0(R5)
-	TBZ $3, R8, moved472
-	FMOVD F2, 0(R5)
-	TBZ $2, R8, moved472
-	MOVD $0(R5), R10
-	ADD $8, R10
-	VST1 V2.S[2], (R10)
-
-moved472:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	TBZ $4, R8, part486
-	FMOVQ F3, 0(R5)
-	B moved486
-
-part486:
-	FMOVS F3, 0(R5)
-	TBZ $3, R8, moved486
-	FMOVD F3, 0(R5)
-	TBZ $2, R8, moved486
-	MOVD $0(R5), R10
+part281:
+	FMOVS F3, 16(R5)
+	TBZ $3, R8, moved281
+	FMOVD F3, 16(R5)
+	TBZ $2, R8, moved281
+	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved486:
+moved281:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -1418,8 +3501,8 @@ stored:
 tileDone:
 	RET
 
-// func tile2x1NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile2x1NEONF32(SB), NOSPLIT, $0-136
+// func tile3x2NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile3x2NEONF32(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
 	MOVD aRow+24(FP), R1
 	MOVD aCol+32(FP), R2
@@ -1434,36 +3517,55 @@ TEXT ·tile2x1NEONF32(SB), NOSPLIT, $0-136
 	BLT tileDone
 
 tile:
-	TBZ $4, R8, part12
 	FMOVQ 0(R6), F0
-	B moved12
+	TBZ $4, R8, part13
+	FMOVQ 16(R6), F1
+	B moved13
 
-part12:
-	FMOVS 0(R6), F0
-	TBZ $3, R8, moved12
-	FMOVD 0(R6), F0
-	TBZ $2, R8, moved12
-	MOVD $0(R6), R10
-	ADD $8, R10
-	VLD1 (R10), V0.S[2]
-
-moved12:
-	MOVD addendRow+96(FP), R10
-	ADD R10, R6
-	TBZ $4, R8, part26
-	FMOVQ 0(R6), F1
-	B moved26
-
-part26:
-	FMOVS 0(R6), F1
-	TBZ $3, R8, moved26
-	FMOVD 0(R6), F1
-	TBZ $2, R8, moved26
-	MOVD $0(R6), R10
+part13:
+	FMOVS 16(R6), F1
+	TBZ $3, R8, moved13
+	FMOVD 16(R6), F1
+	TBZ $2, R8, moved13
+	MOVD $16(R6), R10
 	ADD $8, R10
 	VLD1 (R10), V1.S[2]
 
-moved26:
+moved13:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FMOVQ 0(R6), F2
+	TBZ $4, R8, part28
+	FMOVQ 16(R6), F3
+	B moved28
+
+part28:
+	FMOVS 16(R6), F3
+	TBZ $3, R8, moved28
+	FMOVD 16(R6), F3
+	TBZ $2, R8, moved28
+	MOVD $16(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V3.S[2]
+
+moved28:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FMOVQ 0(R6), F4
+	TBZ $4, R8, part43
+	FMOVQ 16(R6), F5
+	B moved43
+
+part43:
+	FMOVS 16(R6), F5
+	TBZ $3, R8, moved43
+	FMOVD 16(R6), F5
+	TBZ $2, R8, moved43
+	MOVD $16(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V5.S[2]
+
+moved43:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
 	MOVD terms+56(FP), R10
@@ -1482,57 +3584,83 @@ term:
 	MOVD $+0, R14
 	MOVD R12, R15
 	ADD R1, R15, R12
-	MOVD k+8(FP), R16
-	CMP $+4, R16
+	ADD R1, R12, R16
+	MOVD k+8(FP), R17
+	CMP $+4, R17
 	BLT by4Done
 
 by4:
-	FMOVQ 0(R13), F2
-	FMOVS (R15)(R14), F3
-	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
-	FMOVS (R12)(R14), F3
-	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	FLDPQ 0(R13), (F6, F7)
+	FMOVS (R15)(R14), F8
+	WORD $0x4f8810c0 // fmla v0.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e1 // fmla v1.4s, v7.4s, v8.s[0]
+	FMOVS (R12)(R14), F8
+	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
+	FMOVS (R16)(R14), F8
+	WORD $0x4f8810c4 // fmla v4.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e5 // fmla v5.4s, v7.4s, v8.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	FMOVQ 0(R13), F2
-	FMOVS (R15)(R14), F3
-	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
-	FMOVS (R12)(R14), F3
-	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	FLDPQ 0(R13), (F6, F7)
+	FMOVS (R15)(R14), F8
+	WORD $0x4f8810c0 // fmla v0.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e1 // fmla v1.4s, v7.4s, v8.s[0]
+	FMOVS (R12)(R14), F8
+	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
+	FMOVS (R16)(R14), F8
+	WORD $0x4f8810c4 // fmla v4.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e5 // fmla v5.4s, v7.4s, v8.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	FMOVQ 0(R13), F2
-	FMOVS (R15)(R14), F3
-	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
-	FMOVS (R12)(R14), F3
-	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	FLDPQ 0(R13), (F6, F7)
+	FMOVS (R15)(R14), F8
+	WORD $0x4f8810c0 // fmla v0.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e1 // fmla v1.4s, v7.4s, v8.s[0]
+	FMOVS (R12)(R14), F8
+	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
+	FMOVS (R16)(R14), F8
+	WORD $0x4f8810c4 // fmla v4.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e5 // fmla v5.4s, v7.4s, v8.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	FMOVQ 0(R13), F2
-	FMOVS (R15)(R14), F3
-	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
-	FMOVS (R12)(R14), F3
-	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	FLDPQ 0(R13), (F6, F7)
+	FMOVS (R15)(R14), F8
+	WORD $0x4f8810c0 // fmla v0.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e1 // fmla v1.4s, v7.4s, v8.s[0]
+	FMOVS (R12)(R14), F8
+	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
+	FMOVS (R16)(R14), F8
+	WORD $0x4f8810c4 // fmla v4.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e5 // fmla v5.4s, v7.4s, v8.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	ADD $-4, R16
-	CMP $+4, R16
+	ADD $-4, R17
+	CMP $+4, R17
 	BGE by4
 
 by4Done:
-	CMP $+1, R16
+	CMP $+1, R17
 	BLT by1Done
 
 by1:
-	FMOVQ 0(R13), F2
-	FMOVS (R15)(R14), F3
-	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
-	FMOVS (R12)(R14), F3
-	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	FLDPQ 0(R13), (F6, F7)
+	FMOVS (R15)(R14), F8
+	WORD $0x4f8810c0 // fmla v0.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e1 // fmla v1.4s, v7.4s, v8.s[0]
+	FMOVS (R12)(R14), F8
+	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
+	FMOVS (R16)(R14), F8
+	WORD $0x4f8810c4 // fmla v4.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e5 // fmla v5.4s, v7.4s, v8.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	ADD $-1, R16
-	CMP $+1, R16
+	ADD $-1, R17
+	CMP $+1, R17
 	BGE by1
 
 by1Done:
@@ -1546,6 +3674,8 @@ termDone:
 	ADD R10, R4
 	MOVD aRow+24(FP), R10
 	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
 	MOVD finish+120(FP), R10
 	CMP $+0, R10
 	BNE not0
@@ -1555,50 +3685,81 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 0(R0), F2
-	WORD $0x4e20f440 // fmax v0.4s, v2.4s, v0.4s
-	WORD $0x4e21f441 // fmax v1.4s, v2.4s, v1.4s
+	FMOVQ 0(R0), F6
+	WORD $0x4e20f4c0 // fmax v0.4s, v6.4s, v0.4s
+	WORD $0x4e21f4c1 // fmax v1.4s, v6.4s, v1.4s
+	WORD $0x4e22f4c2 // fmax v2.4s, v6.4s, v2.4s
+	WORD $0x4e23f4c3 // fmax v3.4s, v6.4s, v3.4s
+	WORD $0x4e24f4c4 // fmax v4.4s, v6.4s, v4.4s
+	WORD $0x4e25f4c5 // fmax v5.4s, v6.4s, v5.4s
 	B store
 
 not1:
 	MOVD finish+120(FP), R10
 	CMP $+2, R10
 	BNE not2
-	WORD $0x6f00e402 // movi v2.2d, #0
-	TBZ $4, R8, part131
-	FMOVQ 0(R7), F3
-	B moved131
+	WORD $0x6f00e406 // movi v6.2d, #0
+	FMOVQ 0(R7), F7
+	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
+	WORD $0x6ea81cc0 // bit v0.16b, v6.16b, v8.16b
+	TBZ $4, R8, part183
+	FMOVQ 16(R7), F7
+	B moved183
 
-part131:
-	FMOVS 0(R7), F3
-	TBZ $3, R8, moved131
-	FMOVD 0(R7), F3
-	TBZ $2, R8, moved131
-	MOVD $0(R7), R10
+part183:
+	FMOVS 16(R7), F7
+	TBZ $3, R8, moved183
+	FMOVD 16(R7), F7
+	TBZ $2, R8, moved183
+	MOVD $16(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V3.S[2]
+	VLD1 (R10), V7.S[2]
 
-moved131:
-	WORD $0x4ea0a864 // cmlt v4.4s, v3.4s, #0
-	WORD $0x6ea41c40 // bit v0.16b, v2.16b, v4.16b
+moved183:
+	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
+	WORD $0x6ea81cc1 // bit v1.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part147
-	FMOVQ 0(R7), F3
-	B moved147
+	FMOVQ 0(R7), F7
+	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
+	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
+	TBZ $4, R8, part202
+	FMOVQ 16(R7), F7
+	B moved202
 
-part147:
-	FMOVS 0(R7), F3
-	TBZ $3, R8, moved147
-	FMOVD 0(R7), F3
-	TBZ $2, R8, moved147
-	MOVD $0(R7), R10
+part202:
+	FMOVS 16(R7), F7
+	TBZ $3, R8, moved202
+	FMOVD 16(R7), F7
+	TBZ $2, R8, moved202
+	MOVD $16(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V3.S[2]
+	VLD1 (R10), V7.S[2]
 
-moved147:
-	WORD $0x4ea0a864 // cmlt v4.4s, v3.4s, #0
-	WORD $0x6ea41c41 // bit v1.16b, v2.16b, v4.16b
+moved202:
+	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
+	WORD $0x6ea81cc3 // bit v3.16b, v6.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F7
+	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
+	WORD $0x6ea81cc4 // bit v4.16b, v6.16b, v8.16b
+	TBZ $4, R8, part221
+	FMOVQ 16(R7), F7
+	B moved221
+
+part221:
+	FMOVS 16(R7), F7
+	TBZ $3, R8, moved221
+	FMOVD 16(R7), F7
+	TBZ $2, R8, moved221
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V7.S[2]
+
+moved221:
+	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
+	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	B store
@@ -1607,58 +3768,97 @@ not2:
 	MOVD finish+120(FP), R10
 	CMP $+3, R10
 	BNE not3
-	FMOVD slope+128(FP), F2
-	FCVTDS F2, F2
-	VDUP V2.S[0], V2.S4
-	WORD $0x6e22dc03 // fmul v3.4s, v0.4s, v2.4s
-	WORD $0x4e20f460 // fmax v0.4s, v3.4s, v0.4s
-	WORD $0x6e22dc23 // fmul v3.4s, v1.4s, v2.4s
-	WORD $0x4e21f461 // fmax v1.4s, v3.4s, v1.4s
+	FMOVD slope+128(FP), F6
+	FCVTDS F6, F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x6e26dc07 // fmul v7.4s, v0.4s, v6.4s
+	WORD $0x4e20f4e0 // fmax v0.4s, v7.4s, v0.4s
+	WORD $0x6e26dc27 // fmul v7.4s, v1.4s, v6.4s
+	WORD $0x4e21f4e1 // fmax v1.4s, v7.4s, v1.4s
+	WORD $0x6e26dc47 // fmul v7.4s, v2.4s, v6.4s
+	WORD $0x4e22f4e2 // fmax v2.4s, v7.4s, v2.4s
+	WORD $0x6e26dc67 // fmul v7.4s, v3.4s, v6.4s
+	WORD $0x4e23f4e3 // fmax v3.4s, v7.4s, v3.4s
+	WORD $0x6e26dc87 // fmul v7.4s, v4.4s, v6.4s
+	WORD $0x4e24f4e4 // fmax v4.4s, v7.4s, v4.4s
+	WORD $0x6e26dca7 // fmul v7.4s, v5.4s, v6.4s
+	WORD $0x4e25f4e5 // fmax v5.4s, v7.4s, v5.4s
 	B store
 
 not3:
 	MOVD finish+120(FP), R10
 	CMP $+4, R10
 	BNE not4
-	FMOVD slope+128(FP), F2
-	FCVTDS F2, F2
-	VDUP V2.S[0], V2.S4
-	TBZ $4, R8, part183
-	FMOVQ 0(R7), F3
-	B moved183
+	FMOVD slope+128(FP), F6
+	FCVTDS F6, F6
+	VDUP V6.S[0], V6.S4
+	FMOVQ 0(R7), F7
+	WORD $0x6e26dc08 // fmul v8.4s, v0.4s, v6.4s
+	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
+	WORD $0x6ea91d00 // bit v0.16b, v8.16b, v9.16b
+	TBZ $4, R8, part269
+	FMOVQ 16(R7), F7
+	B moved269
 
-part183:
-	FMOVS 0(R7), F3
-	TBZ $3, R8, moved183
-	FMOVD 0(R7), F3
-	TBZ $2, R8, moved183
-	MOVD $0(R7), R10
+part269:
+	FMOVS 16(R7), F7
+	TBZ $3, R8, moved269
+	FMOVD 16(R7), F7
+	TBZ $2, R8, moved269
+	MOVD $16(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V3.S[2]
+	VLD1 (R10), V7.S[2]
 
-moved183:
-	WORD $0x6e22dc04 // fmul v4.4s, v0.4s, v2.4s
-	WORD $0x4ea0a865 // cmlt v5.4s, v3.4s, #0
-	WORD $0x6ea51c80 // bit v0.16b, v4.16b, v5.16b
+moved269:
+	WORD $0x6e26dc28 // fmul v8.4s, v1.4s, v6.4s
+	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
+	WORD $0x6ea91d01 // bit v1.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part200
-	FMOVQ 0(R7), F3
-	B moved200
+	FMOVQ 0(R7), F7
+	WORD $0x6e26dc48 // fmul v8.4s, v2.4s, v6.4s
+	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
+	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
+	TBZ $4, R8, part290
+	FMOVQ 16(R7), F7
+	B moved290
 
-part200:
-	FMOVS 0(R7), F3
-	TBZ $3, R8, moved200
-	FMOVD 0(R7), F3
-	TBZ $2, R8, moved200
-	MOVD $0(R7), R10
+part290:
+	FMOVS 16(R7), F7
+	TBZ $3, R8, moved290
+	FMOVD 16(R7), F7
+	TBZ $2, R8, moved290
+	MOVD $16(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V3.S[2]
+	VLD1 (R10), V7.S[2]
 
-moved200:
-	WORD $0x6e22dc24 // fmul v4.4s, v1.4s, v2.4s
-	WORD $0x4ea0a862 // cmlt v2.4s, v3.4s, #0
-	WORD $0x6ea21c81 // bit v1.16b, v4.16b, v2.16b
+moved290:
+	WORD $0x6e26dc68 // fmul v8.4s, v3.4s, v6.4s
+	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
+	WORD $0x6ea91d03 // bit v3.16b, v8.16b, v9.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F7
+	WORD $0x6e26dc88 // fmul v8.4s, v4.4s, v6.4s
+	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
+	WORD $0x6ea91d04 // bit v4.16b, v8.16b, v9.16b
+	TBZ $4, R8, part311
+	FMOVQ 16(R7), F7
+	B moved311
+
+part311:
+	FMOVS 16(R7), F7
+	TBZ $3, R8, moved311
+	FMOVD 16(R7), F7
+	TBZ $2, R8, moved311
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V7.S[2]
+
+moved311:
+	WORD $0x6e26dca8 // fmul v8.4s, v5.4s, v6.4s
+	WORD $0x4ea0a8e6 // cmlt v6.4s, v7.4s, #0
+	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	B store
@@ -1670,44 +3870,69 @@ store:
 	CMP $+16, R10
 	BNE edge
 	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F1, 0(R5)
+	FMOVQ F2, 0(R5)
+	FMOVQ F3, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	B stored
 
 edge:
-	TBZ $4, R8, part231
 	FMOVQ F0, 0(R5)
-	B moved231
+	TBZ $4, R8, part349
+	FMOVQ F1, 16(R5)
+	B moved349
 
-part231:
-	FMOVS F0, 0(R5)
-	TBZ $3, R8, moved231
-	FMOVD F0, 0(R5)
-	TBZ $2, R8, moved231
-	MOVD $0(R5), R10
-	ADD $8, R10
-	VST1 V0.S[2], (R10)
-
-moved231:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	TBZ $4, R8, part245
-	FMOVQ F1, 0(R5)
-	B moved245
-
-part245:
-	FMOVS F1, 0(R5)
-	TBZ $3, R8, moved245
-	FMOVD F1, 0(R5)
-	TBZ $2, R8, moved245
-	MOVD $0(R5), R10
+part349:
+	FMOVS F1, 16(R5)
+	TBZ $3, R8, moved349
+	FMOVD F1, 16(R5)
+	TBZ $2, R8, moved349
+	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved245:
+moved349:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F2, 0(R5)
+	TBZ $4, R8, part364
+	FMOVQ F3, 16(R5)
+	B moved364
+
+part364:
+	FMOVS F3, 16(R5)
+	TBZ $3, R8, moved364
+	FMOVD F3, 16(R5)
+	TBZ $2, R8, moved364
+	MOVD $16(R5), R10
+	ADD $8, R10
+	VST1 V3.S[2], (R10)
+
+moved364:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	TBZ $4, R8, part379
+	FMOVQ F5, 16(R5)
+	B moved379
+
+part379:
+	FMOVS F5, 16(R5)
+	TBZ $3, R8, moved379
+	FMOVD F5, 16(R5)
+	TBZ $2, R8, moved379
+	MOVD $16(R5), R10
+	ADD $8, R10
+	VST1 V5.S[2], (R10)
+
+moved379:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -1719,214 +3944,1391 @@ stored:
 tileDone:
 	RET
 
-// func tile1x1NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile1x1NEONF32(SB), NOSPLIT, $0-136
+// func tile4x2NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile4x2NEONF32(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
 	MOVD aRow+24(FP), R1
-	MOVD aCol+32(FP), R1
-	MOVD bRow+48(FP), R2
-	MOVD a+16(FP), R3
-	MOVD c+72(FP), R4
-	MOVD addend+88(FP), R5
-	MOVD gate+104(FP), R6
-	MOVD last+112(FP), R7
-	MOVD count+0(FP), R8
-	CMP $+1, R8
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
 	BLT tileDone
 
 tile:
-	TBZ $4, R7, part12
-	FMOVQ 0(R5), F0
-	B moved12
+	FMOVQ 0(R6), F0
+	TBZ $4, R8, part13
+	FMOVQ 16(R6), F1
+	B moved13
 
-part12:
-	FMOVS 0(R5), F0
-	TBZ $3, R7, moved12
-	FMOVD 0(R5), F0
-	TBZ $2, R7, moved12
-	MOVD $0(R5), R9
-	ADD $8, R9
-	VLD1 (R9), V0.S[2]
+part13:
+	FMOVS 16(R6), F1
+	TBZ $3, R8, moved13
+	FMOVD 16(R6), F1
+	TBZ $2, R8, moved13
+	MOVD $16(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V1.S[2]
 
-moved12:
-	MOVD addendRow+96(FP), R9
-	ADD R9, R5
-	MOVD terms+56(FP), R9
-	MOVD termCount+64(FP), R10
-	CMP $+1, R10
+moved13:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FMOVQ 0(R6), F2
+	TBZ $4, R8, part28
+	FMOVQ 16(R6), F3
+	B moved28
+
+part28:
+	FMOVS 16(R6), F3
+	TBZ $3, R8, moved28
+	FMOVD 16(R6), F3
+	TBZ $2, R8, moved28
+	MOVD $16(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V3.S[2]
+
+moved28:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FMOVQ 0(R6), F4
+	TBZ $4, R8, part43
+	FMOVQ 16(R6), F5
+	B moved43
+
+part43:
+	FMOVS 16(R6), F5
+	TBZ $3, R8, moved43
+	FMOVD 16(R6), F5
+	TBZ $2, R8, moved43
+	MOVD $16(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V5.S[2]
+
+moved43:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FMOVQ 0(R6), F6
+	TBZ $4, R8, part58
+	FMOVQ 16(R6), F7
+	B moved58
+
+part58:
+	FMOVS 16(R6), F7
+	TBZ $3, R8, moved58
+	FMOVD 16(R6), F7
+	TBZ $2, R8, moved58
+	MOVD $16(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V7.S[2]
+
+moved58:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
 	BLT termDone
 
 term:
-	MOVD 0(R9), R11
-	LSL $+2, R11
-	ADD R3, R11
-	MOVD 8(R9), R12
+	MOVD 0(R10), R12
 	LSL $+2, R12
-	MOVD b+40(FP), R13
-	ADD R13, R12
-	MOVD $+0, R13
-	MOVD R11, R14
-	MOVD k+8(FP), R11
-	CMP $+4, R11
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+2, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	ADD R1, R12, R16
+	ADD R1, R16, R17
+	MOVD k+8(FP), R19
+	CMP $+4, R2
+	BNE notRows
+	CMP $+4, R19
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	WORD $0x3cee6989 // ldr q9, [x12, x14]
+	WORD $0x3cee6a0a // ldr q10, [x16, x14]
+	WORD $0x3cee6a2b // ldr q11, [x17, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F12, F13)
+	WORD $0x4f881180 // fmla v0.4s, v12.4s, v8.s[0]
+	WORD $0x4f891182 // fmla v2.4s, v12.4s, v9.s[0]
+	WORD $0x4f8a1184 // fmla v4.4s, v12.4s, v10.s[0]
+	WORD $0x4f8b1186 // fmla v6.4s, v12.4s, v11.s[0]
+	WORD $0x4f8811a1 // fmla v1.4s, v13.4s, v8.s[0]
+	WORD $0x4f8911a3 // fmla v3.4s, v13.4s, v9.s[0]
+	WORD $0x4f8a11a5 // fmla v5.4s, v13.4s, v10.s[0]
+	WORD $0x4f8b11a7 // fmla v7.4s, v13.4s, v11.s[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F12, F13)
+	WORD $0x4fa81180 // fmla v0.4s, v12.4s, v8.s[1]
+	WORD $0x4fa91182 // fmla v2.4s, v12.4s, v9.s[1]
+	WORD $0x4faa1184 // fmla v4.4s, v12.4s, v10.s[1]
+	WORD $0x4fab1186 // fmla v6.4s, v12.4s, v11.s[1]
+	WORD $0x4fa811a1 // fmla v1.4s, v13.4s, v8.s[1]
+	WORD $0x4fa911a3 // fmla v3.4s, v13.4s, v9.s[1]
+	WORD $0x4faa11a5 // fmla v5.4s, v13.4s, v10.s[1]
+	WORD $0x4fab11a7 // fmla v7.4s, v13.4s, v11.s[1]
+	ADD R3, R13
+	FLDPQ 0(R13), (F12, F13)
+	WORD $0x4f881980 // fmla v0.4s, v12.4s, v8.s[2]
+	WORD $0x4f891982 // fmla v2.4s, v12.4s, v9.s[2]
+	WORD $0x4f8a1984 // fmla v4.4s, v12.4s, v10.s[2]
+	WORD $0x4f8b1986 // fmla v6.4s, v12.4s, v11.s[2]
+	WORD $0x4f8819a1 // fmla v1.4s, v13.4s, v8.s[2]
+	WORD $0x4f8919a3 // fmla v3.4s, v13.4s, v9.s[2]
+	WORD $0x4f8a19a5 // fmla v5.4s, v13.4s, v10.s[2]
+	WORD $0x4f8b19a7 // fmla v7.4s, v13.4s, v11.s[2]
+	ADD R3, R13
+	FLDPQ 0(R13), (F12, F13)
+	WORD $0x4fa81980 // fmla v0.4s, v12.4s, v8.s[3]
+	WORD $0x4fa91982 // fmla v2.4s, v12.4s, v9.s[3]
+	WORD $0x4faa1984 // fmla v4.4s, v12.4s, v10.s[3]
+	WORD $0x4fab1986 // fmla v6.4s, v12.4s, v11.s[3]
+	WORD $0x4fa819a1 // fmla v1.4s, v13.4s, v8.s[3]
+	WORD $0x4fa919a3 // fmla v3.4s, v13.4s, v9.s[3]
+	WORD $0x4faa19a5 // fmla v5.4s, v13.4s, v10.s[3]
+	WORD $0x4fab19a7 // fmla v7.4s, v13.4s, v11.s[3]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R1
+	BNE notColumns
+	CMP $+4, R19
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F9, F10)
+	WORD $0x4f881120 // fmla v0.4s, v9.4s, v8.s[0]
+	WORD $0x4f881141 // fmla v1.4s, v10.4s, v8.s[0]
+	WORD $0x4fa81122 // fmla v2.4s, v9.4s, v8.s[1]
+	WORD $0x4fa81143 // fmla v3.4s, v10.4s, v8.s[1]
+	WORD $0x4f881924 // fmla v4.4s, v9.4s, v8.s[2]
+	WORD $0x4f881945 // fmla v5.4s, v10.4s, v8.s[2]
+	WORD $0x4fa81926 // fmla v6.4s, v9.4s, v8.s[3]
+	WORD $0x4fa81947 // fmla v7.4s, v10.4s, v8.s[3]
+	ADD R3, R13
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F9, F10)
+	WORD $0x4f881120 // fmla v0.4s, v9.4s, v8.s[0]
+	WORD $0x4f881141 // fmla v1.4s, v10.4s, v8.s[0]
+	WORD $0x4fa81122 // fmla v2.4s, v9.4s, v8.s[1]
+	WORD $0x4fa81143 // fmla v3.4s, v10.4s, v8.s[1]
+	WORD $0x4f881924 // fmla v4.4s, v9.4s, v8.s[2]
+	WORD $0x4f881945 // fmla v5.4s, v10.4s, v8.s[2]
+	WORD $0x4fa81926 // fmla v6.4s, v9.4s, v8.s[3]
+	WORD $0x4fa81947 // fmla v7.4s, v10.4s, v8.s[3]
+	ADD R3, R13
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F9, F10)
+	WORD $0x4f881120 // fmla v0.4s, v9.4s, v8.s[0]
+	WORD $0x4f881141 // fmla v1.4s, v10.4s, v8.s[0]
+	WORD $0x4fa81122 // fmla v2.4s, v9.4s, v8.s[1]
+	WORD $0x4fa81143 // fmla v3.4s, v10.4s, v8.s[1]
+	WORD $0x4f881924 // fmla v4.4s, v9.4s, v8.s[2]
+	WORD $0x4f881945 // fmla v5.4s, v10.4s, v8.s[2]
+	WORD $0x4fa81926 // fmla v6.4s, v9.4s, v8.s[3]
+	WORD $0x4fa81947 // fmla v7.4s, v10.4s, v8.s[3]
+	ADD R3, R13
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F9, F10)
+	WORD $0x4f881120 // fmla v0.4s, v9.4s, v8.s[0]
+	WORD $0x4f881141 // fmla v1.4s, v10.4s, v8.s[0]
+	WORD $0x4fa81122 // fmla v2.4s, v9.4s, v8.s[1]
+	WORD $0x4fa81143 // fmla v3.4s, v10.4s, v8.s[1]
+	WORD $0x4f881924 // fmla v4.4s, v9.4s, v8.s[2]
+	WORD $0x4f881945 // fmla v5.4s, v10.4s, v8.s[2]
+	WORD $0x4fa81926 // fmla v6.4s, v9.4s, v8.s[3]
+	WORD $0x4fa81947 // fmla v7.4s, v10.4s, v8.s[3]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE columns
+
+columnsDone:
+
+notColumns:
+	CMP $+4, R19
 	BLT by4Done
 
 by4:
-	FMOVQ 0(R12), F1
-	FMOVS (R14)(R13), F2
-	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
-	ADD R2, R12
-	ADD R1, R13
-	FMOVQ 0(R12), F1
-	FMOVS (R14)(R13), F2
-	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
-	ADD R2, R12
-	ADD R1, R13
-	FMOVQ 0(R12), F1
-	FMOVS (R14)(R13), F2
-	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
-	ADD R2, R12
-	ADD R1, R13
-	FMOVQ 0(R12), F1
-	FMOVS (R14)(R13), F2
-	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
-	ADD R2, R12
-	ADD R1, R13
-	ADD $-4, R11
-	CMP $+4, R11
+	FLDPQ 0(R13), (F8, F9)
+	FMOVS (R15)(R14), F10
+	WORD $0x4f8a1100 // fmla v0.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1121 // fmla v1.4s, v9.4s, v10.s[0]
+	FMOVS (R12)(R14), F10
+	WORD $0x4f8a1102 // fmla v2.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1123 // fmla v3.4s, v9.4s, v10.s[0]
+	FMOVS (R16)(R14), F10
+	WORD $0x4f8a1104 // fmla v4.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1125 // fmla v5.4s, v9.4s, v10.s[0]
+	FMOVS (R17)(R14), F10
+	WORD $0x4f8a1106 // fmla v6.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1127 // fmla v7.4s, v9.4s, v10.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F8, F9)
+	FMOVS (R15)(R14), F10
+	WORD $0x4f8a1100 // fmla v0.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1121 // fmla v1.4s, v9.4s, v10.s[0]
+	FMOVS (R12)(R14), F10
+	WORD $0x4f8a1102 // fmla v2.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1123 // fmla v3.4s, v9.4s, v10.s[0]
+	FMOVS (R16)(R14), F10
+	WORD $0x4f8a1104 // fmla v4.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1125 // fmla v5.4s, v9.4s, v10.s[0]
+	FMOVS (R17)(R14), F10
+	WORD $0x4f8a1106 // fmla v6.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1127 // fmla v7.4s, v9.4s, v10.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F8, F9)
+	FMOVS (R15)(R14), F10
+	WORD $0x4f8a1100 // fmla v0.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1121 // fmla v1.4s, v9.4s, v10.s[0]
+	FMOVS (R12)(R14), F10
+	WORD $0x4f8a1102 // fmla v2.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1123 // fmla v3.4s, v9.4s, v10.s[0]
+	FMOVS (R16)(R14), F10
+	WORD $0x4f8a1104 // fmla v4.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1125 // fmla v5.4s, v9.4s, v10.s[0]
+	FMOVS (R17)(R14), F10
+	WORD $0x4f8a1106 // fmla v6.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1127 // fmla v7.4s, v9.4s, v10.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F8, F9)
+	FMOVS (R15)(R14), F10
+	WORD $0x4f8a1100 // fmla v0.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1121 // fmla v1.4s, v9.4s, v10.s[0]
+	FMOVS (R12)(R14), F10
+	WORD $0x4f8a1102 // fmla v2.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1123 // fmla v3.4s, v9.4s, v10.s[0]
+	FMOVS (R16)(R14), F10
+	WORD $0x4f8a1104 // fmla v4.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1125 // fmla v5.4s, v9.4s, v10.s[0]
+	FMOVS (R17)(R14), F10
+	WORD $0x4f8a1106 // fmla v6.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1127 // fmla v7.4s, v9.4s, v10.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R19
+	CMP $+4, R19
 	BGE by4
 
 by4Done:
-	CMP $+1, R11
+	CMP $+1, R19
 	BLT by1Done
 
 by1:
-	FMOVQ 0(R12), F1
-	FMOVS (R14)(R13), F2
-	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
-	ADD R2, R12
-	ADD R1, R13
-	ADD $-1, R11
-	CMP $+1, R11
+	FLDPQ 0(R13), (F8, F9)
+	FMOVS (R15)(R14), F10
+	WORD $0x4f8a1100 // fmla v0.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1121 // fmla v1.4s, v9.4s, v10.s[0]
+	FMOVS (R12)(R14), F10
+	WORD $0x4f8a1102 // fmla v2.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1123 // fmla v3.4s, v9.4s, v10.s[0]
+	FMOVS (R16)(R14), F10
+	WORD $0x4f8a1104 // fmla v4.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1125 // fmla v5.4s, v9.4s, v10.s[0]
+	FMOVS (R17)(R14), F10
+	WORD $0x4f8a1106 // fmla v6.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1127 // fmla v7.4s, v9.4s, v10.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R19
+	CMP $+1, R19
 	BGE by1
 
 by1Done:
-	ADD $+16, R9
-	ADD $-1, R10
-	CMP $+1, R10
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
 	BGE term
 
 termDone:
-	MOVD aRow+24(FP), R9
-	ADD R9, R3
-	MOVD finish+120(FP), R9
-	CMP $+0, R9
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
 	BNE not0
 	B store
 
 not0:
-	MOVD finish+120(FP), R9
-	CMP $+1, R9
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
 	BNE not1
-	FMOVQ 0(R0), F1
-	WORD $0x4e20f420 // fmax v0.4s, v1.4s, v0.4s
+	FMOVQ 0(R0), F8
+	WORD $0x4e20f500 // fmax v0.4s, v8.4s, v0.4s
+	WORD $0x4e21f501 // fmax v1.4s, v8.4s, v1.4s
+	WORD $0x4e22f502 // fmax v2.4s, v8.4s, v2.4s
+	WORD $0x4e23f503 // fmax v3.4s, v8.4s, v3.4s
+	WORD $0x4e24f504 // fmax v4.4s, v8.4s, v4.4s
+	WORD $0x4e25f505 // fmax v5.4s, v8.4s, v5.4s
+	WORD $0x4e26f506 // fmax v6.4s, v8.4s, v6.4s
+	WORD $0x4e27f507 // fmax v7.4s, v8.4s, v7.4s
 	B store
 
 not1:
-	MOVD finish+120(FP), R9
-	CMP $+2, R9
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
 	BNE not2
-	WORD $0x6f00e401 // movi v1.2d, #0
-	TBZ $4, R7, part103
-	FMOVQ 0(R6), F2
-	B moved103
+	WORD $0x6f00e408 // movi v8.2d, #0
+	FMOVQ 0(R7), F9
+	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
+	WORD $0x6eaa1d00 // bit v0.16b, v8.16b, v10.16b
+	TBZ $4, R8, part331
+	FMOVQ 16(R7), F9
+	B moved331
 
-part103:
-	FMOVS 0(R6), F2
-	TBZ $3, R7, moved103
-	FMOVD 0(R6), F2
-	TBZ $2, R7, moved103
-	MOVD $0(R6), R9
-	ADD $8, R9
-	VLD1 (R9), V2.S[2]
+part331:
+	FMOVS 16(R7), F9
+	TBZ $3, R8, moved331
+	FMOVD 16(R7), F9
+	TBZ $2, R8, moved331
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V9.S[2]
 
-moved103:
-	WORD $0x4ea0a843 // cmlt v3.4s, v2.4s, #0
-	WORD $0x6ea31c20 // bit v0.16b, v1.16b, v3.16b
-	MOVD cRow+80(FP), R9
-	ADD R9, R6
+moved331:
+	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
+	WORD $0x6eaa1d01 // bit v1.16b, v8.16b, v10.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F9
+	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
+	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
+	TBZ $4, R8, part350
+	FMOVQ 16(R7), F9
+	B moved350
+
+part350:
+	FMOVS 16(R7), F9
+	TBZ $3, R8, moved350
+	FMOVD 16(R7), F9
+	TBZ $2, R8, moved350
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V9.S[2]
+
+moved350:
+	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
+	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F9
+	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
+	WORD $0x6eaa1d04 // bit v4.16b, v8.16b, v10.16b
+	TBZ $4, R8, part369
+	FMOVQ 16(R7), F9
+	B moved369
+
+part369:
+	FMOVS 16(R7), F9
+	TBZ $3, R8, moved369
+	FMOVD 16(R7), F9
+	TBZ $2, R8, moved369
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V9.S[2]
+
+moved369:
+	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
+	WORD $0x6eaa1d05 // bit v5.16b, v8.16b, v10.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F9
+	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
+	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
+	TBZ $4, R8, part388
+	FMOVQ 16(R7), F9
+	B moved388
+
+part388:
+	FMOVS 16(R7), F9
+	TBZ $3, R8, moved388
+	FMOVD 16(R7), F9
+	TBZ $2, R8, moved388
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V9.S[2]
+
+moved388:
+	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
+	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
 	B store
 
 not2:
-	MOVD finish+120(FP), R9
-	CMP $+3, R9
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
 	BNE not3
-	FMOVD slope+128(FP), F1
-	FCVTDS F1, F1
-	VDUP V1.S[0], V1.S4
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	WORD $0x4e20f440 // fmax v0.4s, v2.4s, v0.4s
+	FMOVD slope+128(FP), F8
+	FCVTDS F8, F8
+	VDUP V8.S[0], V8.S4
+	WORD $0x6e28dc09 // fmul v9.4s, v0.4s, v8.4s
+	WORD $0x4e20f520 // fmax v0.4s, v9.4s, v0.4s
+	WORD $0x6e28dc29 // fmul v9.4s, v1.4s, v8.4s
+	WORD $0x4e21f521 // fmax v1.4s, v9.4s, v1.4s
+	WORD $0x6e28dc49 // fmul v9.4s, v2.4s, v8.4s
+	WORD $0x4e22f522 // fmax v2.4s, v9.4s, v2.4s
+	WORD $0x6e28dc69 // fmul v9.4s, v3.4s, v8.4s
+	WORD $0x4e23f523 // fmax v3.4s, v9.4s, v3.4s
+	WORD $0x6e28dc89 // fmul v9.4s, v4.4s, v8.4s
+	WORD $0x4e24f524 // fmax v4.4s, v9.4s, v4.4s
+	WORD $0x6e28dca9 // fmul v9.4s, v5.4s, v8.4s
+	WORD $0x4e25f525 // fmax v5.4s, v9.4s, v5.4s
+	WORD $0x6e28dcc9 // fmul v9.4s, v6.4s, v8.4s
+	WORD $0x4e26f526 // fmax v6.4s, v9.4s, v6.4s
+	WORD $0x6e28dce9 // fmul v9.4s, v7.4s, v8.4s
+	WORD $0x4e27f527 // fmax v7.4s, v9.4s, v7.4s
 	B store
 
 not3:
-	MOVD finish+120(FP), R9
-	CMP $+4, R9
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
 	BNE not4
-	FMOVD slope+128(FP), F1
-	FCVTDS F1, F1
-	VDUP V1.S[0], V1.S4
-	TBZ $4, R7, part137
-	FMOVQ 0(R6), F2
-	B moved137
+	FMOVD slope+128(FP), F8
+	FCVTDS F8, F8
+	VDUP V8.S[0], V8.S4
+	FMOVQ 0(R7), F9
+	WORD $0x6e28dc0a // fmul v10.4s, v0.4s, v8.4s
+	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
+	WORD $0x6eab1d40 // bit v0.16b, v10.16b, v11.16b
+	TBZ $4, R8, part440
+	FMOVQ 16(R7), F9
+	B moved440
 
-part137:
-	FMOVS 0(R6), F2
-	TBZ $3, R7, moved137
-	FMOVD 0(R6), F2
-	TBZ $2, R7, moved137
-	MOVD $0(R6), R9
-	ADD $8, R9
-	VLD1 (R9), V2.S[2]
+part440:
+	FMOVS 16(R7), F9
+	TBZ $3, R8, moved440
+	FMOVD 16(R7), F9
+	TBZ $2, R8, moved440
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V9.S[2]
 
-moved137:
-	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
-	WORD $0x4ea0a841 // cmlt v1.4s, v2.4s, #0
-	WORD $0x6ea11c60 // bit v0.16b, v3.16b, v1.16b
-	MOVD cRow+80(FP), R9
-	ADD R9, R6
+moved440:
+	WORD $0x6e28dc2a // fmul v10.4s, v1.4s, v8.4s
+	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
+	WORD $0x6eab1d41 // bit v1.16b, v10.16b, v11.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F9
+	WORD $0x6e28dc4a // fmul v10.4s, v2.4s, v8.4s
+	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
+	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
+	TBZ $4, R8, part461
+	FMOVQ 16(R7), F9
+	B moved461
+
+part461:
+	FMOVS 16(R7), F9
+	TBZ $3, R8, moved461
+	FMOVD 16(R7), F9
+	TBZ $2, R8, moved461
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V9.S[2]
+
+moved461:
+	WORD $0x6e28dc6a // fmul v10.4s, v3.4s, v8.4s
+	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
+	WORD $0x6eab1d43 // bit v3.16b, v10.16b, v11.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F9
+	WORD $0x6e28dc8a // fmul v10.4s, v4.4s, v8.4s
+	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
+	WORD $0x6eab1d44 // bit v4.16b, v10.16b, v11.16b
+	TBZ $4, R8, part482
+	FMOVQ 16(R7), F9
+	B moved482
+
+part482:
+	FMOVS 16(R7), F9
+	TBZ $3, R8, moved482
+	FMOVD 16(R7), F9
+	TBZ $2, R8, moved482
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V9.S[2]
+
+moved482:
+	WORD $0x6e28dcaa // fmul v10.4s, v5.4s, v8.4s
+	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
+	WORD $0x6eab1d45 // bit v5.16b, v10.16b, v11.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F9
+	WORD $0x6e28dcca // fmul v10.4s, v6.4s, v8.4s
+	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
+	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
+	TBZ $4, R8, part503
+	FMOVQ 16(R7), F9
+	B moved503
+
+part503:
+	FMOVS 16(R7), F9
+	TBZ $3, R8, moved503
+	FMOVD 16(R7), F9
+	TBZ $2, R8, moved503
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V9.S[2]
+
+moved503:
+	WORD $0x6e28dcea // fmul v10.4s, v7.4s, v8.4s
+	WORD $0x4ea0a928 // cmlt v8.4s, v9.4s, #0
+	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
 	B store
 
 not4:
 
 store:
-	MOVD last+112(FP), R9
-	CMP $+16, R9
+	MOVD last+112(FP), R10
+	CMP $+16, R10
 	BNE edge
-	FMOVQ F0, 0(R4)
-	MOVD cRow+80(FP), R9
-	ADD R9, R4
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F2, 0(R5)
+	FMOVQ F3, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F6, 0(R5)
+	FMOVQ F7, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
 	B stored
 
 edge:
-	TBZ $4, R7, part165
-	FMOVQ F0, 0(R4)
-	B moved165
+	FMOVQ F0, 0(R5)
+	TBZ $4, R8, part545
+	FMOVQ F1, 16(R5)
+	B moved545
 
-part165:
-	FMOVS F0, 0(R4)
-	TBZ $3, R7, moved165
-	FMOVD F0, 0(R4)
-	TBZ $2, R7, moved165
-	MOVD $0(R4), R9
-	ADD $8, R9
-	VST1 V0.S[2], (R9)
+part545:
+	FMOVS F1, 16(R5)
+	TBZ $3, R8, moved545
+	FMOVD F1, 16(R5)
+	TBZ $2, R8, moved545
+	MOVD $16(R5), R10
+	ADD $8, R10
+	VST1 V1.S[2], (R10)
 
-moved165:
-	MOVD cRow+80(FP), R9
-	ADD R9, R4
+moved545:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F2, 0(R5)
+	TBZ $4, R8, part560
+	FMOVQ F3, 16(R5)
+	B moved560
+
+part560:
+	FMOVS F3, 16(R5)
+	TBZ $3, R8, moved560
+	FMOVD F3, 16(R5)
+	TBZ $2, R8, moved560
+	MOVD $16(R5), R10
+	ADD $8, R10
+	VST1 V3.S[2], (R10)
+
+moved560:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	TBZ $4, R8, part575
+	FMOVQ F5, 16(R5)
+	B moved575
+
+part575:
+	FMOVS F5, 16(R5)
+	TBZ $3, R8, moved575
+	FMOVD F5, 16(R5)
+	TBZ $2, R8, moved575
+	MOVD $16(R5), R10
+	ADD $8, R10
+	VST1 V5.S[2], (R10)
+
+moved575:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F6, 0(R5)
+	TBZ $4, R8, part590
+	FMOVQ F7, 16(R5)
+	B moved590
+
+part590:
+	FMOVS F7, 16(R5)
+	TBZ $3, R8, moved590
+	FMOVD F7, 16(R5)
+	TBZ $2, R8, moved590
+	MOVD $16(R5), R10
+	ADD $8, R10
+	VST1 V7.S[2], (R10)
+
+moved590:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
 
 stored:
-	ADD $-1, R8
-	CMP $+1, R8
+	ADD $-1, R9
+	CMP $+1, R9
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile5x2NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile5x2NEONF32(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
+	BLT tileDone
+
+tile:
+	FMOVQ 0(R6), F0
+	TBZ $4, R8, part13
+	FMOVQ 16(R6), F1
+	B moved13
+
+part13:
+	FMOVS 16(R6), F1
+	TBZ $3, R8, moved13
+	FMOVD 16(R6), F1
+	TBZ $2, R8, moved13
+	MOVD $16(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V1.S[2]
+
+moved13:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FMOVQ 0(R6), F2
+	TBZ $4, R8, part28
+	FMOVQ 16(R6), F3
+	B moved28
+
+part28:
+	FMOVS 16(R6), F3
+	TBZ $3, R8, moved28
+	FMOVD 16(R6), F3
+	TBZ $2, R8, moved28
+	MOVD $16(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V3.S[2]
+
+moved28:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FMOVQ 0(R6), F4
+	TBZ $4, R8, part43
+	FMOVQ 16(R6), F5
+	B moved43
+
+part43:
+	FMOVS 16(R6), F5
+	TBZ $3, R8, moved43
+	FMOVD 16(R6), F5
+	TBZ $2, R8, moved43
+	MOVD $16(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V5.S[2]
+
+moved43:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FMOVQ 0(R6), F6
+	TBZ $4, R8, part58
+	FMOVQ 16(R6), F7
+	B moved58
+
+part58:
+	FMOVS 16(R6), F7
+	TBZ $3, R8, moved58
+	FMOVD 16(R6), F7
+	TBZ $2, R8, moved58
+	MOVD $16(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V7.S[2]
+
+moved58:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FMOVQ 0(R6), F8
+	TBZ $4, R8, part73
+	FMOVQ 16(R6), F9
+	B moved73
+
+part73:
+	FMOVS 16(R6), F9
+	TBZ $3, R8, moved73
+	FMOVD 16(R6), F9
+	TBZ $2, R8, moved73
+	MOVD $16(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V9.S[2]
+
+moved73:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
+	BLT termDone
+
+term:
+	MOVD 0(R10), R12
+	LSL $+2, R12
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+2, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	ADD R1, R12, R16
+	ADD R1, R16, R17
+	ADD R1, R17, R19
+	MOVD k+8(FP), R20
+	CMP $+4, R2
+	BNE notRows
+	CMP $+4, R20
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69ea // ldr q10, [x15, x14]
+	WORD $0x3cee698b // ldr q11, [x12, x14]
+	WORD $0x3cee6a0c // ldr q12, [x16, x14]
+	WORD $0x3cee6a2d // ldr q13, [x17, x14]
+	WORD $0x3cee6a6e // ldr q14, [x19, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F15, F16)
+	WORD $0x4f8a11e0 // fmla v0.4s, v15.4s, v10.s[0]
+	WORD $0x4f8b11e2 // fmla v2.4s, v15.4s, v11.s[0]
+	WORD $0x4f8c11e4 // fmla v4.4s, v15.4s, v12.s[0]
+	WORD $0x4f8d11e6 // fmla v6.4s, v15.4s, v13.s[0]
+	WORD $0x4f8e11e8 // fmla v8.4s, v15.4s, v14.s[0]
+	WORD $0x4f8a1201 // fmla v1.4s, v16.4s, v10.s[0]
+	WORD $0x4f8b1203 // fmla v3.4s, v16.4s, v11.s[0]
+	WORD $0x4f8c1205 // fmla v5.4s, v16.4s, v12.s[0]
+	WORD $0x4f8d1207 // fmla v7.4s, v16.4s, v13.s[0]
+	WORD $0x4f8e1209 // fmla v9.4s, v16.4s, v14.s[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F15, F16)
+	WORD $0x4faa11e0 // fmla v0.4s, v15.4s, v10.s[1]
+	WORD $0x4fab11e2 // fmla v2.4s, v15.4s, v11.s[1]
+	WORD $0x4fac11e4 // fmla v4.4s, v15.4s, v12.s[1]
+	WORD $0x4fad11e6 // fmla v6.4s, v15.4s, v13.s[1]
+	WORD $0x4fae11e8 // fmla v8.4s, v15.4s, v14.s[1]
+	WORD $0x4faa1201 // fmla v1.4s, v16.4s, v10.s[1]
+	WORD $0x4fab1203 // fmla v3.4s, v16.4s, v11.s[1]
+	WORD $0x4fac1205 // fmla v5.4s, v16.4s, v12.s[1]
+	WORD $0x4fad1207 // fmla v7.4s, v16.4s, v13.s[1]
+	WORD $0x4fae1209 // fmla v9.4s, v16.4s, v14.s[1]
+	ADD R3, R13
+	FLDPQ 0(R13), (F15, F16)
+	WORD $0x4f8a19e0 // fmla v0.4s, v15.4s, v10.s[2]
+	WORD $0x4f8b19e2 // fmla v2.4s, v15.4s, v11.s[2]
+	WORD $0x4f8c19e4 // fmla v4.4s, v15.4s, v12.s[2]
+	WORD $0x4f8d19e6 // fmla v6.4s, v15.4s, v13.s[2]
+	WORD $0x4f8e19e8 // fmla v8.4s, v15.4s, v14.s[2]
+	WORD $0x4f8a1a01 // fmla v1.4s, v16.4s, v10.s[2]
+	WORD $0x4f8b1a03 // fmla v3.4s, v16.4s, v11.s[2]
+	WORD $0x4f8c1a05 // fmla v5.4s, v16.4s, v12.s[2]
+	WORD $0x4f8d1a07 // fmla v7.4s, v16.4s, v13.s[2]
+	WORD $0x4f8e1a09 // fmla v9.4s, v16.4s, v14.s[2]
+	ADD R3, R13
+	FLDPQ 0(R13), (F15, F16)
+	WORD $0x4faa19e0 // fmla v0.4s, v15.4s, v10.s[3]
+	WORD $0x4fab19e2 // fmla v2.4s, v15.4s, v11.s[3]
+	WORD $0x4fac19e4 // fmla v4.4s, v15.4s, v12.s[3]
+	WORD $0x4fad19e6 // fmla v6.4s, v15.4s, v13.s[3]
+	WORD $0x4fae19e8 // fmla v8.4s, v15.4s, v14.s[3]
+	WORD $0x4faa1a01 // fmla v1.4s, v16.4s, v10.s[3]
+	WORD $0x4fab1a03 // fmla v3.4s, v16.4s, v11.s[3]
+	WORD $0x4fac1a05 // fmla v5.4s, v16.4s, v12.s[3]
+	WORD $0x4fad1a07 // fmla v7.4s, v16.4s, v13.s[3]
+	WORD $0x4fae1a09 // fmla v9.4s, v16.4s, v14.s[3]
+	ADD R3, R13
+	ADD $-4, R20
+	CMP $+4, R20
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R20
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R13), (F10, F11)
+	FMOVS (R15)(R14), F12
+	WORD $0x4f8c1140 // fmla v0.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1161 // fmla v1.4s, v11.4s, v12.s[0]
+	FMOVS (R12)(R14), F12
+	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
+	FMOVS (R16)(R14), F12
+	WORD $0x4f8c1144 // fmla v4.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1165 // fmla v5.4s, v11.4s, v12.s[0]
+	FMOVS (R17)(R14), F12
+	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
+	FMOVS (R19)(R14), F12
+	WORD $0x4f8c1148 // fmla v8.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1169 // fmla v9.4s, v11.4s, v12.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F10, F11)
+	FMOVS (R15)(R14), F12
+	WORD $0x4f8c1140 // fmla v0.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1161 // fmla v1.4s, v11.4s, v12.s[0]
+	FMOVS (R12)(R14), F12
+	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
+	FMOVS (R16)(R14), F12
+	WORD $0x4f8c1144 // fmla v4.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1165 // fmla v5.4s, v11.4s, v12.s[0]
+	FMOVS (R17)(R14), F12
+	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
+	FMOVS (R19)(R14), F12
+	WORD $0x4f8c1148 // fmla v8.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1169 // fmla v9.4s, v11.4s, v12.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F10, F11)
+	FMOVS (R15)(R14), F12
+	WORD $0x4f8c1140 // fmla v0.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1161 // fmla v1.4s, v11.4s, v12.s[0]
+	FMOVS (R12)(R14), F12
+	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
+	FMOVS (R16)(R14), F12
+	WORD $0x4f8c1144 // fmla v4.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1165 // fmla v5.4s, v11.4s, v12.s[0]
+	FMOVS (R17)(R14), F12
+	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
+	FMOVS (R19)(R14), F12
+	WORD $0x4f8c1148 // fmla v8.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1169 // fmla v9.4s, v11.4s, v12.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F10, F11)
+	FMOVS (R15)(R14), F12
+	WORD $0x4f8c1140 // fmla v0.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1161 // fmla v1.4s, v11.4s, v12.s[0]
+	FMOVS (R12)(R14), F12
+	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
+	FMOVS (R16)(R14), F12
+	WORD $0x4f8c1144 // fmla v4.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1165 // fmla v5.4s, v11.4s, v12.s[0]
+	FMOVS (R17)(R14), F12
+	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
+	FMOVS (R19)(R14), F12
+	WORD $0x4f8c1148 // fmla v8.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1169 // fmla v9.4s, v11.4s, v12.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R20
+	CMP $+4, R20
+	BGE by4
+
+by4Done:
+	CMP $+1, R20
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R13), (F10, F11)
+	FMOVS (R15)(R14), F12
+	WORD $0x4f8c1140 // fmla v0.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1161 // fmla v1.4s, v11.4s, v12.s[0]
+	FMOVS (R12)(R14), F12
+	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
+	FMOVS (R16)(R14), F12
+	WORD $0x4f8c1144 // fmla v4.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1165 // fmla v5.4s, v11.4s, v12.s[0]
+	FMOVS (R17)(R14), F12
+	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
+	FMOVS (R19)(R14), F12
+	WORD $0x4f8c1148 // fmla v8.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1169 // fmla v9.4s, v11.4s, v12.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R20
+	CMP $+1, R20
+	BGE by1
+
+by1Done:
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
+	BNE not1
+	FMOVQ 0(R0), F10
+	WORD $0x4e20f540 // fmax v0.4s, v10.4s, v0.4s
+	WORD $0x4e21f541 // fmax v1.4s, v10.4s, v1.4s
+	WORD $0x4e22f542 // fmax v2.4s, v10.4s, v2.4s
+	WORD $0x4e23f543 // fmax v3.4s, v10.4s, v3.4s
+	WORD $0x4e24f544 // fmax v4.4s, v10.4s, v4.4s
+	WORD $0x4e25f545 // fmax v5.4s, v10.4s, v5.4s
+	WORD $0x4e26f546 // fmax v6.4s, v10.4s, v6.4s
+	WORD $0x4e27f547 // fmax v7.4s, v10.4s, v7.4s
+	WORD $0x4e28f548 // fmax v8.4s, v10.4s, v8.4s
+	WORD $0x4e29f549 // fmax v9.4s, v10.4s, v9.4s
+	B store
+
+not1:
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
+	BNE not2
+	WORD $0x6f00e40a // movi v10.2d, #0
+	FMOVQ 0(R7), F11
+	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
+	WORD $0x6eac1d40 // bit v0.16b, v10.16b, v12.16b
+	TBZ $4, R8, part317
+	FMOVQ 16(R7), F11
+	B moved317
+
+part317:
+	FMOVS 16(R7), F11
+	TBZ $3, R8, moved317
+	FMOVD 16(R7), F11
+	TBZ $2, R8, moved317
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V11.S[2]
+
+moved317:
+	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
+	WORD $0x6eac1d41 // bit v1.16b, v10.16b, v12.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F11
+	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
+	WORD $0x6eac1d42 // bit v2.16b, v10.16b, v12.16b
+	TBZ $4, R8, part336
+	FMOVQ 16(R7), F11
+	B moved336
+
+part336:
+	FMOVS 16(R7), F11
+	TBZ $3, R8, moved336
+	FMOVD 16(R7), F11
+	TBZ $2, R8, moved336
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V11.S[2]
+
+moved336:
+	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
+	WORD $0x6eac1d43 // bit v3.16b, v10.16b, v12.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F11
+	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
+	WORD $0x6eac1d44 // bit v4.16b, v10.16b, v12.16b
+	TBZ $4, R8, part355
+	FMOVQ 16(R7), F11
+	B moved355
+
+part355:
+	FMOVS 16(R7), F11
+	TBZ $3, R8, moved355
+	FMOVD 16(R7), F11
+	TBZ $2, R8, moved355
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V11.S[2]
+
+moved355:
+	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
+	WORD $0x6eac1d45 // bit v5.16b, v10.16b, v12.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F11
+	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
+	WORD $0x6eac1d46 // bit v6.16b, v10.16b, v12.16b
+	TBZ $4, R8, part374
+	FMOVQ 16(R7), F11
+	B moved374
+
+part374:
+	FMOVS 16(R7), F11
+	TBZ $3, R8, moved374
+	FMOVD 16(R7), F11
+	TBZ $2, R8, moved374
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V11.S[2]
+
+moved374:
+	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
+	WORD $0x6eac1d47 // bit v7.16b, v10.16b, v12.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F11
+	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
+	WORD $0x6eac1d48 // bit v8.16b, v10.16b, v12.16b
+	TBZ $4, R8, part393
+	FMOVQ 16(R7), F11
+	B moved393
+
+part393:
+	FMOVS 16(R7), F11
+	TBZ $3, R8, moved393
+	FMOVD 16(R7), F11
+	TBZ $2, R8, moved393
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V11.S[2]
+
+moved393:
+	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
+	WORD $0x6eac1d49 // bit v9.16b, v10.16b, v12.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not2:
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
+	BNE not3
+	FMOVD slope+128(FP), F10
+	FCVTDS F10, F10
+	VDUP V10.S[0], V10.S4
+	WORD $0x6e2adc0b // fmul v11.4s, v0.4s, v10.4s
+	WORD $0x4e20f560 // fmax v0.4s, v11.4s, v0.4s
+	WORD $0x6e2adc2b // fmul v11.4s, v1.4s, v10.4s
+	WORD $0x4e21f561 // fmax v1.4s, v11.4s, v1.4s
+	WORD $0x6e2adc4b // fmul v11.4s, v2.4s, v10.4s
+	WORD $0x4e22f562 // fmax v2.4s, v11.4s, v2.4s
+	WORD $0x6e2adc6b // fmul v11.4s, v3.4s, v10.4s
+	WORD $0x4e23f563 // fmax v3.4s, v11.4s, v3.4s
+	WORD $0x6e2adc8b // fmul v11.4s, v4.4s, v10.4s
+	WORD $0x4e24f564 // fmax v4.4s, v11.4s, v4.4s
+	WORD $0x6e2adcab // fmul v11.4s, v5.4s, v10.4s
+	WORD $0x4e25f565 // fmax v5.4s, v11.4s, v5.4s
+	WORD $0x6e2adccb // fmul v11.4s, v6.4s, v10.4s
+	WORD $0x4e26f566 // fmax v6.4s, v11.4s, v6.4s
+	WORD $0x6e2adceb // fmul v11.4s, v7.4s, v10.4s
+	WORD $0x4e27f567 // fmax v7.4s, v11.4s, v7.4s
+	WORD $0x6e2add0b // fmul v11.4s, v8.4s, v10.4s
+	WORD $0x4e28f568 // fmax v8.4s, v11.4s, v8.4s
+	WORD $0x6e2add2b // fmul v11.4s, v9.4s, v10.4s
+	WORD $0x4e29f569 // fmax v9.4s, v11.4s, v9.4s
+	B store
+
+not3:
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
+	BNE not4
+	FMOVD slope+128(FP), F10
+	FCVTDS F10, F10
+	VDUP V10.S[0], V10.S4
+	FMOVQ 0(R7), F11
+	WORD $0x6e2adc0c // fmul v12.4s, v0.4s, v10.4s
+	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
+	WORD $0x6ead1d80 // bit v0.16b, v12.16b, v13.16b
+	TBZ $4, R8, part449
+	FMOVQ 16(R7), F11
+	B moved449
+
+part449:
+	FMOVS 16(R7), F11
+	TBZ $3, R8, moved449
+	FMOVD 16(R7), F11
+	TBZ $2, R8, moved449
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V11.S[2]
+
+moved449:
+	WORD $0x6e2adc2c // fmul v12.4s, v1.4s, v10.4s
+	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
+	WORD $0x6ead1d81 // bit v1.16b, v12.16b, v13.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F11
+	WORD $0x6e2adc4c // fmul v12.4s, v2.4s, v10.4s
+	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
+	WORD $0x6ead1d82 // bit v2.16b, v12.16b, v13.16b
+	TBZ $4, R8, part470
+	FMOVQ 16(R7), F11
+	B moved470
+
+part470:
+	FMOVS 16(R7), F11
+	TBZ $3, R8, moved470
+	FMOVD 16(R7), F11
+	TBZ $2, R8, moved470
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V11.S[2]
+
+moved470:
+	WORD $0x6e2adc6c // fmul v12.4s, v3.4s, v10.4s
+	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
+	WORD $0x6ead1d83 // bit v3.16b, v12.16b, v13.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F11
+	WORD $0x6e2adc8c // fmul v12.4s, v4.4s, v10.4s
+	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
+	WORD $0x6ead1d84 // bit v4.16b, v12.16b, v13.16b
+	TBZ $4, R8, part491
+	FMOVQ 16(R7), F11
+	B moved491
+
+part491:
+	FMOVS 16(R7), F11
+	TBZ $3, R8, moved491
+	FMOVD 16(R7), F11
+	TBZ $2, R8, moved491
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V11.S[2]
+
+moved491:
+	WORD $0x6e2adcac // fmul v12.4s, v5.4s, v10.4s
+	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
+	WORD $0x6ead1d85 // bit v5.16b, v12.16b, v13.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F11
+	WORD $0x6e2adccc // fmul v12.4s, v6.4s, v10.4s
+	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
+	WORD $0x6ead1d86 // bit v6.16b, v12.16b, v13.16b
+	TBZ $4, R8, part512
+	FMOVQ 16(R7), F11
+	B moved512
+
+part512:
+	FMOVS 16(R7), F11
+	TBZ $3, R8, moved512
+	FMOVD 16(R7), F11
+	TBZ $2, R8, moved512
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V11.S[2]
+
+moved512:
+	WORD $0x6e2adcec // fmul v12.4s, v7.4s, v10.4s
+	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
+	WORD $0x6ead1d87 // bit v7.16b, v12.16b, v13.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F11
+	WORD $0x6e2add0c // fmul v12.4s, v8.4s, v10.4s
+	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
+	WORD $0x6ead1d88 // bit v8.16b, v12.16b, v13.16b
+	TBZ $4, R8, part533
+	FMOVQ 16(R7), F11
+	B moved533
+
+part533:
+	FMOVS 16(R7), F11
+	TBZ $3, R8, moved533
+	FMOVD 16(R7), F11
+	TBZ $2, R8, moved533
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V11.S[2]
+
+moved533:
+	WORD $0x6e2add2c // fmul v12.4s, v9.4s, v10.4s
+	WORD $0x4ea0a96a // cmlt v10.4s, v11.4s, #0
+	WORD $0x6eaa1d89 // bit v9.16b, v12.16b, v10.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R10
+	CMP $+16, R10
+	BNE edge
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F2, 0(R5)
+	FMOVQ F3, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F6, 0(R5)
+	FMOVQ F7, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F8, 0(R5)
+	FMOVQ F9, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	B stored
+
+edge:
+	FMOVQ F0, 0(R5)
+	TBZ $4, R8, part579
+	FMOVQ F1, 16(R5)
+	B moved579
+
+part579:
+	FMOVS F1, 16(R5)
+	TBZ $3, R8, moved579
+	FMOVD F1, 16(R5)
+	TBZ $2, R8, moved579
+	MOVD $16(R5), R10
+	ADD $8, R10
+	VST1 V1.S[2], (R10)
+
+moved579:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F2, 0(R5)
+	TBZ $4, R8, part594
+	FMOVQ F3, 16(R5)
+	B moved594
+
+part594:
+	FMOVS F3, 16(R5)
+	TBZ $3, R8, moved594
+	FMOVD F3, 16(R5)
+	TBZ $2, R8, moved594
+	MOVD $16(R5), R10
+	ADD $8, R10
+	VST1 V3.S[2], (R10)
+
+moved594:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	TBZ $4, R8, part609
+	FMOVQ F5, 16(R5)
+	B moved609
+
+part609:
+	FMOVS F5, 16(R5)
+	TBZ $3, R8, moved609
+	FMOVD F5, 16(R5)
+	TBZ $2, R8, moved609
+	MOVD $16(R5), R10
+	ADD $8, R10
+	VST1 V5.S[2], (R10)
+
+moved609:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F6, 0(R5)
+	TBZ $4, R8, part624
+	FMOVQ F7, 16(R5)
+	B moved624
+
+part624:
+	FMOVS F7, 16(R5)
+	TBZ $3, R8, moved624
+	FMOVD F7, 16(R5)
+	TBZ $2, R8, moved624
+	MOVD $16(R5), R10
+	ADD $8, R10
+	VST1 V7.S[2], (R10)
+
+moved624:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F8, 0(R5)
+	TBZ $4, R8, part639
+	FMOVQ F9, 16(R5)
+	B moved639
+
+part639:
+	FMOVS F9, 16(R5)
+	TBZ $3, R8, moved639
+	FMOVD F9, 16(R5)
+	TBZ $2, R8, moved639
+	MOVD $16(R5), R10
+	ADD $8, R10
+	VST1 V9.S[2], (R10)
+
+moved639:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+
+stored:
+	ADD $-1, R9
+	CMP $+1, R9
 	BGE tile
 
 tileDone:
@@ -2850,8 +6252,259 @@ stored:
 tileDone:
 	RET
 
-// func tile4x2NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile4x2NEONF32(SB), NOSPLIT, $0-136
+// func tile1x3NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile1x3NEONF32(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R1
+	MOVD bRow+48(FP), R2
+	MOVD a+16(FP), R3
+	MOVD c+72(FP), R4
+	MOVD addend+88(FP), R5
+	MOVD gate+104(FP), R6
+	MOVD last+112(FP), R7
+	MOVD count+0(FP), R8
+	CMP $+1, R8
+	BLT tileDone
+
+tile:
+	FLDPQ 0(R5), (F0, F1)
+	TBZ $4, R7, part13
+	FMOVQ 32(R5), F2
+	B moved13
+
+part13:
+	FMOVS 32(R5), F2
+	TBZ $3, R7, moved13
+	FMOVD 32(R5), F2
+	TBZ $2, R7, moved13
+	MOVD $32(R5), R9
+	ADD $8, R9
+	VLD1 (R9), V2.S[2]
+
+moved13:
+	MOVD addendRow+96(FP), R9
+	ADD R9, R5
+	MOVD terms+56(FP), R9
+	MOVD termCount+64(FP), R10
+	CMP $+1, R10
+	BLT termDone
+
+term:
+	MOVD 0(R9), R11
+	LSL $+2, R11
+	ADD R3, R11
+	MOVD 8(R9), R12
+	LSL $+2, R12
+	MOVD b+40(FP), R13
+	ADD R13, R12
+	MOVD $+0, R13
+	MOVD R11, R14
+	MOVD k+8(FP), R11
+	CMP $+4, R11
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R12), (F3, F4)
+	FMOVQ 32(R12), F5
+	FMOVS (R14)(R13), F6
+	WORD $0x4f861060 // fmla v0.4s, v3.4s, v6.s[0]
+	WORD $0x4f861081 // fmla v1.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F3, F4)
+	FMOVQ 32(R12), F5
+	FMOVS (R14)(R13), F6
+	WORD $0x4f861060 // fmla v0.4s, v3.4s, v6.s[0]
+	WORD $0x4f861081 // fmla v1.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F3, F4)
+	FMOVQ 32(R12), F5
+	FMOVS (R14)(R13), F6
+	WORD $0x4f861060 // fmla v0.4s, v3.4s, v6.s[0]
+	WORD $0x4f861081 // fmla v1.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F3, F4)
+	FMOVQ 32(R12), F5
+	FMOVS (R14)(R13), F6
+	WORD $0x4f861060 // fmla v0.4s, v3.4s, v6.s[0]
+	WORD $0x4f861081 // fmla v1.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-4, R11
+	CMP $+4, R11
+	BGE by4
+
+by4Done:
+	CMP $+1, R11
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R12), (F3, F4)
+	FMOVQ 32(R12), F5
+	FMOVS (R14)(R13), F6
+	WORD $0x4f861060 // fmla v0.4s, v3.4s, v6.s[0]
+	WORD $0x4f861081 // fmla v1.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE by1
+
+by1Done:
+	ADD $+16, R9
+	ADD $-1, R10
+	CMP $+1, R10
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R9
+	ADD R9, R3
+	MOVD finish+120(FP), R9
+	CMP $+0, R9
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R9
+	CMP $+1, R9
+	BNE not1
+	FMOVQ 0(R0), F3
+	WORD $0x4e20f460 // fmax v0.4s, v3.4s, v0.4s
+	WORD $0x4e21f461 // fmax v1.4s, v3.4s, v1.4s
+	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	B store
+
+not1:
+	MOVD finish+120(FP), R9
+	CMP $+2, R9
+	BNE not2
+	WORD $0x6f00e403 // movi v3.2d, #0
+	FLDPQ 0(R6), (F4, F5)
+	WORD $0x4ea0a886 // cmlt v6.4s, v4.4s, #0
+	WORD $0x6ea61c60 // bit v0.16b, v3.16b, v6.16b
+	WORD $0x4ea0a8a4 // cmlt v4.4s, v5.4s, #0
+	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
+	TBZ $4, R7, part126
+	FMOVQ 32(R6), F4
+	B moved126
+
+part126:
+	FMOVS 32(R6), F4
+	TBZ $3, R7, moved126
+	FMOVD 32(R6), F4
+	TBZ $2, R7, moved126
+	MOVD $32(R6), R9
+	ADD $8, R9
+	VLD1 (R9), V4.S[2]
+
+moved126:
+	WORD $0x4ea0a885 // cmlt v5.4s, v4.4s, #0
+	WORD $0x6ea51c62 // bit v2.16b, v3.16b, v5.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not2:
+	MOVD finish+120(FP), R9
+	CMP $+3, R9
+	BNE not3
+	FMOVD slope+128(FP), F3
+	FCVTDS F3, F3
+	VDUP V3.S[0], V3.S4
+	WORD $0x6e23dc04 // fmul v4.4s, v0.4s, v3.4s
+	WORD $0x4e20f480 // fmax v0.4s, v4.4s, v0.4s
+	WORD $0x6e23dc24 // fmul v4.4s, v1.4s, v3.4s
+	WORD $0x4e21f481 // fmax v1.4s, v4.4s, v1.4s
+	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
+	WORD $0x4e22f482 // fmax v2.4s, v4.4s, v2.4s
+	B store
+
+not3:
+	MOVD finish+120(FP), R9
+	CMP $+4, R9
+	BNE not4
+	FMOVD slope+128(FP), F3
+	FCVTDS F3, F3
+	VDUP V3.S[0], V3.S4
+	FLDPQ 0(R6), (F4, F5)
+	WORD $0x6e23dc06 // fmul v6.4s, v0.4s, v3.4s
+	WORD $0x4ea0a887 // cmlt v7.4s, v4.4s, #0
+	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
+	WORD $0x6e23dc24 // fmul v4.4s, v1.4s, v3.4s
+	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
+	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
+	TBZ $4, R7, part171
+	FMOVQ 32(R6), F4
+	B moved171
+
+part171:
+	FMOVS 32(R6), F4
+	TBZ $3, R7, moved171
+	FMOVD 32(R6), F4
+	TBZ $2, R7, moved171
+	MOVD $32(R6), R9
+	ADD $8, R9
+	VLD1 (R9), V4.S[2]
+
+moved171:
+	WORD $0x6e23dc45 // fmul v5.4s, v2.4s, v3.4s
+	WORD $0x4ea0a883 // cmlt v3.4s, v4.4s, #0
+	WORD $0x6ea31ca2 // bit v2.16b, v5.16b, v3.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R9
+	CMP $+16, R9
+	BNE edge
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+	B stored
+
+edge:
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	TBZ $4, R7, part203
+	FMOVQ F2, 32(R4)
+	B moved203
+
+part203:
+	FMOVS F2, 32(R4)
+	TBZ $3, R7, moved203
+	FMOVD F2, 32(R4)
+	TBZ $2, R7, moved203
+	MOVD $32(R4), R9
+	ADD $8, R9
+	VST1 V2.S[2], (R9)
+
+moved203:
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+
+stored:
+	ADD $-1, R8
+	CMP $+1, R8
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile2x3NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile2x3NEONF32(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
 	MOVD aRow+24(FP), R1
 	MOVD aCol+32(FP), R2
@@ -2866,70 +6519,935 @@ TEXT ·tile4x2NEONF32(SB), NOSPLIT, $0-136
 	BLT tileDone
 
 tile:
-	FMOVQ 0(R6), F0
+	FLDPQ 0(R6), (F0, F1)
 	TBZ $4, R8, part13
-	FMOVQ 16(R6), F1
+	FMOVQ 32(R6), F2
 	B moved13
 
 part13:
-	FMOVS 16(R6), F1
+	FMOVS 32(R6), F2
 	TBZ $3, R8, moved13
-	FMOVD 16(R6), F1
+	FMOVD 32(R6), F2
 	TBZ $2, R8, moved13
-	MOVD $16(R6), R10
+	MOVD $32(R6), R10
 	ADD $8, R10
-	VLD1 (R10), V1.S[2]
+	VLD1 (R10), V2.S[2]
 
 moved13:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	FMOVQ 0(R6), F2
+	FLDPQ 0(R6), (F3, F4)
 	TBZ $4, R8, part28
-	FMOVQ 16(R6), F3
+	FMOVQ 32(R6), F5
 	B moved28
 
 part28:
-	FMOVS 16(R6), F3
+	FMOVS 32(R6), F5
 	TBZ $3, R8, moved28
-	FMOVD 16(R6), F3
+	FMOVD 32(R6), F5
 	TBZ $2, R8, moved28
-	MOVD $16(R6), R10
+	MOVD $32(R6), R10
 	ADD $8, R10
-	VLD1 (R10), V3.S[2]
+	VLD1 (R10), V5.S[2]
 
 moved28:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	FMOVQ 0(R6), F4
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
+	BLT termDone
+
+term:
+	MOVD 0(R10), R12
+	LSL $+2, R12
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+2, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	MOVD k+8(FP), R16
+	CMP $+4, R16
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R13), (F6, F7)
+	FMOVQ 32(R13), F8
+	FMOVS (R15)(R14), F9
+	WORD $0x4f8910c0 // fmla v0.4s, v6.4s, v9.s[0]
+	WORD $0x4f8910e1 // fmla v1.4s, v7.4s, v9.s[0]
+	WORD $0x4f891102 // fmla v2.4s, v8.4s, v9.s[0]
+	FMOVS (R12)(R14), F9
+	WORD $0x4f8910c3 // fmla v3.4s, v6.4s, v9.s[0]
+	WORD $0x4f8910e4 // fmla v4.4s, v7.4s, v9.s[0]
+	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F6, F7)
+	FMOVQ 32(R13), F8
+	FMOVS (R15)(R14), F9
+	WORD $0x4f8910c0 // fmla v0.4s, v6.4s, v9.s[0]
+	WORD $0x4f8910e1 // fmla v1.4s, v7.4s, v9.s[0]
+	WORD $0x4f891102 // fmla v2.4s, v8.4s, v9.s[0]
+	FMOVS (R12)(R14), F9
+	WORD $0x4f8910c3 // fmla v3.4s, v6.4s, v9.s[0]
+	WORD $0x4f8910e4 // fmla v4.4s, v7.4s, v9.s[0]
+	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F6, F7)
+	FMOVQ 32(R13), F8
+	FMOVS (R15)(R14), F9
+	WORD $0x4f8910c0 // fmla v0.4s, v6.4s, v9.s[0]
+	WORD $0x4f8910e1 // fmla v1.4s, v7.4s, v9.s[0]
+	WORD $0x4f891102 // fmla v2.4s, v8.4s, v9.s[0]
+	FMOVS (R12)(R14), F9
+	WORD $0x4f8910c3 // fmla v3.4s, v6.4s, v9.s[0]
+	WORD $0x4f8910e4 // fmla v4.4s, v7.4s, v9.s[0]
+	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F6, F7)
+	FMOVQ 32(R13), F8
+	FMOVS (R15)(R14), F9
+	WORD $0x4f8910c0 // fmla v0.4s, v6.4s, v9.s[0]
+	WORD $0x4f8910e1 // fmla v1.4s, v7.4s, v9.s[0]
+	WORD $0x4f891102 // fmla v2.4s, v8.4s, v9.s[0]
+	FMOVS (R12)(R14), F9
+	WORD $0x4f8910c3 // fmla v3.4s, v6.4s, v9.s[0]
+	WORD $0x4f8910e4 // fmla v4.4s, v7.4s, v9.s[0]
+	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R16
+	CMP $+4, R16
+	BGE by4
+
+by4Done:
+	CMP $+1, R16
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R13), (F6, F7)
+	FMOVQ 32(R13), F8
+	FMOVS (R15)(R14), F9
+	WORD $0x4f8910c0 // fmla v0.4s, v6.4s, v9.s[0]
+	WORD $0x4f8910e1 // fmla v1.4s, v7.4s, v9.s[0]
+	WORD $0x4f891102 // fmla v2.4s, v8.4s, v9.s[0]
+	FMOVS (R12)(R14), F9
+	WORD $0x4f8910c3 // fmla v3.4s, v6.4s, v9.s[0]
+	WORD $0x4f8910e4 // fmla v4.4s, v7.4s, v9.s[0]
+	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R16
+	CMP $+1, R16
+	BGE by1
+
+by1Done:
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
+	BNE not1
+	FMOVQ 0(R0), F6
+	WORD $0x4e20f4c0 // fmax v0.4s, v6.4s, v0.4s
+	WORD $0x4e21f4c1 // fmax v1.4s, v6.4s, v1.4s
+	WORD $0x4e22f4c2 // fmax v2.4s, v6.4s, v2.4s
+	WORD $0x4e23f4c3 // fmax v3.4s, v6.4s, v3.4s
+	WORD $0x4e24f4c4 // fmax v4.4s, v6.4s, v4.4s
+	WORD $0x4e25f4c5 // fmax v5.4s, v6.4s, v5.4s
+	B store
+
+not1:
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
+	BNE not2
+	WORD $0x6f00e406 // movi v6.2d, #0
+	FLDPQ 0(R7), (F7, F8)
+	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
+	WORD $0x6ea91cc0 // bit v0.16b, v6.16b, v9.16b
+	WORD $0x4ea0a907 // cmlt v7.4s, v8.4s, #0
+	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
+	TBZ $4, R8, part167
+	FMOVQ 32(R7), F7
+	B moved167
+
+part167:
+	FMOVS 32(R7), F7
+	TBZ $3, R8, moved167
+	FMOVD 32(R7), F7
+	TBZ $2, R8, moved167
+	MOVD $32(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V7.S[2]
+
+moved167:
+	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
+	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F7, F8)
+	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
+	WORD $0x6ea91cc3 // bit v3.16b, v6.16b, v9.16b
+	WORD $0x4ea0a907 // cmlt v7.4s, v8.4s, #0
+	WORD $0x6ea71cc4 // bit v4.16b, v6.16b, v7.16b
+	TBZ $4, R8, part188
+	FMOVQ 32(R7), F7
+	B moved188
+
+part188:
+	FMOVS 32(R7), F7
+	TBZ $3, R8, moved188
+	FMOVD 32(R7), F7
+	TBZ $2, R8, moved188
+	MOVD $32(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V7.S[2]
+
+moved188:
+	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
+	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not2:
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
+	BNE not3
+	FMOVD slope+128(FP), F6
+	FCVTDS F6, F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x6e26dc07 // fmul v7.4s, v0.4s, v6.4s
+	WORD $0x4e20f4e0 // fmax v0.4s, v7.4s, v0.4s
+	WORD $0x6e26dc27 // fmul v7.4s, v1.4s, v6.4s
+	WORD $0x4e21f4e1 // fmax v1.4s, v7.4s, v1.4s
+	WORD $0x6e26dc47 // fmul v7.4s, v2.4s, v6.4s
+	WORD $0x4e22f4e2 // fmax v2.4s, v7.4s, v2.4s
+	WORD $0x6e26dc67 // fmul v7.4s, v3.4s, v6.4s
+	WORD $0x4e23f4e3 // fmax v3.4s, v7.4s, v3.4s
+	WORD $0x6e26dc87 // fmul v7.4s, v4.4s, v6.4s
+	WORD $0x4e24f4e4 // fmax v4.4s, v7.4s, v4.4s
+	WORD $0x6e26dca7 // fmul v7.4s, v5.4s, v6.4s
+	WORD $0x4e25f4e5 // fmax v5.4s, v7.4s, v5.4s
+	B store
+
+not3:
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
+	BNE not4
+	FMOVD slope+128(FP), F6
+	FCVTDS F6, F6
+	VDUP V6.S[0], V6.S4
+	FLDPQ 0(R7), (F7, F8)
+	WORD $0x6e26dc09 // fmul v9.4s, v0.4s, v6.4s
+	WORD $0x4ea0a8ea // cmlt v10.4s, v7.4s, #0
+	WORD $0x6eaa1d20 // bit v0.16b, v9.16b, v10.16b
+	WORD $0x6e26dc27 // fmul v7.4s, v1.4s, v6.4s
+	WORD $0x4ea0a909 // cmlt v9.4s, v8.4s, #0
+	WORD $0x6ea91ce1 // bit v1.16b, v7.16b, v9.16b
+	TBZ $4, R8, part239
+	FMOVQ 32(R7), F7
+	B moved239
+
+part239:
+	FMOVS 32(R7), F7
+	TBZ $3, R8, moved239
+	FMOVD 32(R7), F7
+	TBZ $2, R8, moved239
+	MOVD $32(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V7.S[2]
+
+moved239:
+	WORD $0x6e26dc48 // fmul v8.4s, v2.4s, v6.4s
+	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
+	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F7, F8)
+	WORD $0x6e26dc69 // fmul v9.4s, v3.4s, v6.4s
+	WORD $0x4ea0a8ea // cmlt v10.4s, v7.4s, #0
+	WORD $0x6eaa1d23 // bit v3.16b, v9.16b, v10.16b
+	WORD $0x6e26dc87 // fmul v7.4s, v4.4s, v6.4s
+	WORD $0x4ea0a909 // cmlt v9.4s, v8.4s, #0
+	WORD $0x6ea91ce4 // bit v4.16b, v7.16b, v9.16b
+	TBZ $4, R8, part263
+	FMOVQ 32(R7), F7
+	B moved263
+
+part263:
+	FMOVS 32(R7), F7
+	TBZ $3, R8, moved263
+	FMOVD 32(R7), F7
+	TBZ $2, R8, moved263
+	MOVD $32(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V7.S[2]
+
+moved263:
+	WORD $0x6e26dca8 // fmul v8.4s, v5.4s, v6.4s
+	WORD $0x4ea0a8e6 // cmlt v6.4s, v7.4s, #0
+	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R10
+	CMP $+16, R10
+	BNE edge
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F3, 0(R5)
+	FMOVQ F4, 16(R5)
+	FMOVQ F5, 32(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	B stored
+
+edge:
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	TBZ $4, R8, part300
+	FMOVQ F2, 32(R5)
+	B moved300
+
+part300:
+	FMOVS F2, 32(R5)
+	TBZ $3, R8, moved300
+	FMOVD F2, 32(R5)
+	TBZ $2, R8, moved300
+	MOVD $32(R5), R10
+	ADD $8, R10
+	VST1 V2.S[2], (R10)
+
+moved300:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F3, 0(R5)
+	FMOVQ F4, 16(R5)
+	TBZ $4, R8, part316
+	FMOVQ F5, 32(R5)
+	B moved316
+
+part316:
+	FMOVS F5, 32(R5)
+	TBZ $3, R8, moved316
+	FMOVD F5, 32(R5)
+	TBZ $2, R8, moved316
+	MOVD $32(R5), R10
+	ADD $8, R10
+	VST1 V5.S[2], (R10)
+
+moved316:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+
+stored:
+	ADD $-1, R9
+	CMP $+1, R9
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile3x3NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile3x3NEONF32(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
+	BLT tileDone
+
+tile:
+	FLDPQ 0(R6), (F0, F1)
+	TBZ $4, R8, part13
+	FMOVQ 32(R6), F2
+	B moved13
+
+part13:
+	FMOVS 32(R6), F2
+	TBZ $3, R8, moved13
+	FMOVD 32(R6), F2
+	TBZ $2, R8, moved13
+	MOVD $32(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V2.S[2]
+
+moved13:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F3, F4)
+	TBZ $4, R8, part28
+	FMOVQ 32(R6), F5
+	B moved28
+
+part28:
+	FMOVS 32(R6), F5
+	TBZ $3, R8, moved28
+	FMOVD 32(R6), F5
+	TBZ $2, R8, moved28
+	MOVD $32(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V5.S[2]
+
+moved28:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F6, F7)
 	TBZ $4, R8, part43
-	FMOVQ 16(R6), F5
+	FMOVQ 32(R6), F8
 	B moved43
 
 part43:
-	FMOVS 16(R6), F5
+	FMOVS 32(R6), F8
 	TBZ $3, R8, moved43
-	FMOVD 16(R6), F5
+	FMOVD 32(R6), F8
 	TBZ $2, R8, moved43
-	MOVD $16(R6), R10
+	MOVD $32(R6), R10
 	ADD $8, R10
-	VLD1 (R10), V5.S[2]
+	VLD1 (R10), V8.S[2]
 
 moved43:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	FMOVQ 0(R6), F6
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
+	BLT termDone
+
+term:
+	MOVD 0(R10), R12
+	LSL $+2, R12
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+2, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	ADD R1, R12, R16
+	MOVD k+8(FP), R17
+	CMP $+4, R17
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R13), (F9, F10)
+	FMOVQ 32(R13), F11
+	FMOVS (R15)(R14), F12
+	WORD $0x4f8c1120 // fmla v0.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1141 // fmla v1.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1162 // fmla v2.4s, v11.4s, v12.s[0]
+	FMOVS (R12)(R14), F12
+	WORD $0x4f8c1123 // fmla v3.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1144 // fmla v4.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1165 // fmla v5.4s, v11.4s, v12.s[0]
+	FMOVS (R16)(R14), F12
+	WORD $0x4f8c1126 // fmla v6.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1147 // fmla v7.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1168 // fmla v8.4s, v11.4s, v12.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F9, F10)
+	FMOVQ 32(R13), F11
+	FMOVS (R15)(R14), F12
+	WORD $0x4f8c1120 // fmla v0.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1141 // fmla v1.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1162 // fmla v2.4s, v11.4s, v12.s[0]
+	FMOVS (R12)(R14), F12
+	WORD $0x4f8c1123 // fmla v3.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1144 // fmla v4.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1165 // fmla v5.4s, v11.4s, v12.s[0]
+	FMOVS (R16)(R14), F12
+	WORD $0x4f8c1126 // fmla v6.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1147 // fmla v7.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1168 // fmla v8.4s, v11.4s, v12.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F9, F10)
+	FMOVQ 32(R13), F11
+	FMOVS (R15)(R14), F12
+	WORD $0x4f8c1120 // fmla v0.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1141 // fmla v1.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1162 // fmla v2.4s, v11.4s, v12.s[0]
+	FMOVS (R12)(R14), F12
+	WORD $0x4f8c1123 // fmla v3.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1144 // fmla v4.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1165 // fmla v5.4s, v11.4s, v12.s[0]
+	FMOVS (R16)(R14), F12
+	WORD $0x4f8c1126 // fmla v6.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1147 // fmla v7.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1168 // fmla v8.4s, v11.4s, v12.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F9, F10)
+	FMOVQ 32(R13), F11
+	FMOVS (R15)(R14), F12
+	WORD $0x4f8c1120 // fmla v0.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1141 // fmla v1.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1162 // fmla v2.4s, v11.4s, v12.s[0]
+	FMOVS (R12)(R14), F12
+	WORD $0x4f8c1123 // fmla v3.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1144 // fmla v4.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1165 // fmla v5.4s, v11.4s, v12.s[0]
+	FMOVS (R16)(R14), F12
+	WORD $0x4f8c1126 // fmla v6.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1147 // fmla v7.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1168 // fmla v8.4s, v11.4s, v12.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R17
+	CMP $+4, R17
+	BGE by4
+
+by4Done:
+	CMP $+1, R17
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R13), (F9, F10)
+	FMOVQ 32(R13), F11
+	FMOVS (R15)(R14), F12
+	WORD $0x4f8c1120 // fmla v0.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1141 // fmla v1.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1162 // fmla v2.4s, v11.4s, v12.s[0]
+	FMOVS (R12)(R14), F12
+	WORD $0x4f8c1123 // fmla v3.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1144 // fmla v4.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1165 // fmla v5.4s, v11.4s, v12.s[0]
+	FMOVS (R16)(R14), F12
+	WORD $0x4f8c1126 // fmla v6.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1147 // fmla v7.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1168 // fmla v8.4s, v11.4s, v12.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R17
+	CMP $+1, R17
+	BGE by1
+
+by1Done:
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
+	BNE not1
+	FMOVQ 0(R0), F9
+	WORD $0x4e20f520 // fmax v0.4s, v9.4s, v0.4s
+	WORD $0x4e21f521 // fmax v1.4s, v9.4s, v1.4s
+	WORD $0x4e22f522 // fmax v2.4s, v9.4s, v2.4s
+	WORD $0x4e23f523 // fmax v3.4s, v9.4s, v3.4s
+	WORD $0x4e24f524 // fmax v4.4s, v9.4s, v4.4s
+	WORD $0x4e25f525 // fmax v5.4s, v9.4s, v5.4s
+	WORD $0x4e26f526 // fmax v6.4s, v9.4s, v6.4s
+	WORD $0x4e27f527 // fmax v7.4s, v9.4s, v7.4s
+	WORD $0x4e28f528 // fmax v8.4s, v9.4s, v8.4s
+	B store
+
+not1:
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
+	BNE not2
+	WORD $0x6f00e409 // movi v9.2d, #0
+	FLDPQ 0(R7), (F10, F11)
+	WORD $0x4ea0a94c // cmlt v12.4s, v10.4s, #0
+	WORD $0x6eac1d20 // bit v0.16b, v9.16b, v12.16b
+	WORD $0x4ea0a96a // cmlt v10.4s, v11.4s, #0
+	WORD $0x6eaa1d21 // bit v1.16b, v9.16b, v10.16b
+	TBZ $4, R8, part208
+	FMOVQ 32(R7), F10
+	B moved208
+
+part208:
+	FMOVS 32(R7), F10
+	TBZ $3, R8, moved208
+	FMOVD 32(R7), F10
+	TBZ $2, R8, moved208
+	MOVD $32(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V10.S[2]
+
+moved208:
+	WORD $0x4ea0a94b // cmlt v11.4s, v10.4s, #0
+	WORD $0x6eab1d22 // bit v2.16b, v9.16b, v11.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F10, F11)
+	WORD $0x4ea0a94c // cmlt v12.4s, v10.4s, #0
+	WORD $0x6eac1d23 // bit v3.16b, v9.16b, v12.16b
+	WORD $0x4ea0a96a // cmlt v10.4s, v11.4s, #0
+	WORD $0x6eaa1d24 // bit v4.16b, v9.16b, v10.16b
+	TBZ $4, R8, part229
+	FMOVQ 32(R7), F10
+	B moved229
+
+part229:
+	FMOVS 32(R7), F10
+	TBZ $3, R8, moved229
+	FMOVD 32(R7), F10
+	TBZ $2, R8, moved229
+	MOVD $32(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V10.S[2]
+
+moved229:
+	WORD $0x4ea0a94b // cmlt v11.4s, v10.4s, #0
+	WORD $0x6eab1d25 // bit v5.16b, v9.16b, v11.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F10, F11)
+	WORD $0x4ea0a94c // cmlt v12.4s, v10.4s, #0
+	WORD $0x6eac1d26 // bit v6.16b, v9.16b, v12.16b
+	WORD $0x4ea0a96a // cmlt v10.4s, v11.4s, #0
+	WORD $0x6eaa1d27 // bit v7.16b, v9.16b, v10.16b
+	TBZ $4, R8, part250
+	FMOVQ 32(R7), F10
+	B moved250
+
+part250:
+	FMOVS 32(R7), F10
+	TBZ $3, R8, moved250
+	FMOVD 32(R7), F10
+	TBZ $2, R8, moved250
+	MOVD $32(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V10.S[2]
+
+moved250:
+	WORD $0x4ea0a94b // cmlt v11.4s, v10.4s, #0
+	WORD $0x6eab1d28 // bit v8.16b, v9.16b, v11.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not2:
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
+	BNE not3
+	FMOVD slope+128(FP), F9
+	FCVTDS F9, F9
+	VDUP V9.S[0], V9.S4
+	WORD $0x6e29dc0a // fmul v10.4s, v0.4s, v9.4s
+	WORD $0x4e20f540 // fmax v0.4s, v10.4s, v0.4s
+	WORD $0x6e29dc2a // fmul v10.4s, v1.4s, v9.4s
+	WORD $0x4e21f541 // fmax v1.4s, v10.4s, v1.4s
+	WORD $0x6e29dc4a // fmul v10.4s, v2.4s, v9.4s
+	WORD $0x4e22f542 // fmax v2.4s, v10.4s, v2.4s
+	WORD $0x6e29dc6a // fmul v10.4s, v3.4s, v9.4s
+	WORD $0x4e23f543 // fmax v3.4s, v10.4s, v3.4s
+	WORD $0x6e29dc8a // fmul v10.4s, v4.4s, v9.4s
+	WORD $0x4e24f544 // fmax v4.4s, v10.4s, v4.4s
+	WORD $0x6e29dcaa // fmul v10.4s, v5.4s, v9.4s
+	WORD $0x4e25f545 // fmax v5.4s, v10.4s, v5.4s
+	WORD $0x6e29dcca // fmul v10.4s, v6.4s, v9.4s
+	WORD $0x4e26f546 // fmax v6.4s, v10.4s, v6.4s
+	WORD $0x6e29dcea // fmul v10.4s, v7.4s, v9.4s
+	WORD $0x4e27f547 // fmax v7.4s, v10.4s, v7.4s
+	WORD $0x6e29dd0a // fmul v10.4s, v8.4s, v9.4s
+	WORD $0x4e28f548 // fmax v8.4s, v10.4s, v8.4s
+	B store
+
+not3:
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
+	BNE not4
+	FMOVD slope+128(FP), F9
+	FCVTDS F9, F9
+	VDUP V9.S[0], V9.S4
+	FLDPQ 0(R7), (F10, F11)
+	WORD $0x6e29dc0c // fmul v12.4s, v0.4s, v9.4s
+	WORD $0x4ea0a94d // cmlt v13.4s, v10.4s, #0
+	WORD $0x6ead1d80 // bit v0.16b, v12.16b, v13.16b
+	WORD $0x6e29dc2a // fmul v10.4s, v1.4s, v9.4s
+	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
+	WORD $0x6eac1d41 // bit v1.16b, v10.16b, v12.16b
+	TBZ $4, R8, part307
+	FMOVQ 32(R7), F10
+	B moved307
+
+part307:
+	FMOVS 32(R7), F10
+	TBZ $3, R8, moved307
+	FMOVD 32(R7), F10
+	TBZ $2, R8, moved307
+	MOVD $32(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V10.S[2]
+
+moved307:
+	WORD $0x6e29dc4b // fmul v11.4s, v2.4s, v9.4s
+	WORD $0x4ea0a94c // cmlt v12.4s, v10.4s, #0
+	WORD $0x6eac1d62 // bit v2.16b, v11.16b, v12.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F10, F11)
+	WORD $0x6e29dc6c // fmul v12.4s, v3.4s, v9.4s
+	WORD $0x4ea0a94d // cmlt v13.4s, v10.4s, #0
+	WORD $0x6ead1d83 // bit v3.16b, v12.16b, v13.16b
+	WORD $0x6e29dc8a // fmul v10.4s, v4.4s, v9.4s
+	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
+	WORD $0x6eac1d44 // bit v4.16b, v10.16b, v12.16b
+	TBZ $4, R8, part331
+	FMOVQ 32(R7), F10
+	B moved331
+
+part331:
+	FMOVS 32(R7), F10
+	TBZ $3, R8, moved331
+	FMOVD 32(R7), F10
+	TBZ $2, R8, moved331
+	MOVD $32(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V10.S[2]
+
+moved331:
+	WORD $0x6e29dcab // fmul v11.4s, v5.4s, v9.4s
+	WORD $0x4ea0a94c // cmlt v12.4s, v10.4s, #0
+	WORD $0x6eac1d65 // bit v5.16b, v11.16b, v12.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F10, F11)
+	WORD $0x6e29dccc // fmul v12.4s, v6.4s, v9.4s
+	WORD $0x4ea0a94d // cmlt v13.4s, v10.4s, #0
+	WORD $0x6ead1d86 // bit v6.16b, v12.16b, v13.16b
+	WORD $0x6e29dcea // fmul v10.4s, v7.4s, v9.4s
+	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
+	WORD $0x6eac1d47 // bit v7.16b, v10.16b, v12.16b
+	TBZ $4, R8, part355
+	FMOVQ 32(R7), F10
+	B moved355
+
+part355:
+	FMOVS 32(R7), F10
+	TBZ $3, R8, moved355
+	FMOVD 32(R7), F10
+	TBZ $2, R8, moved355
+	MOVD $32(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V10.S[2]
+
+moved355:
+	WORD $0x6e29dd0b // fmul v11.4s, v8.4s, v9.4s
+	WORD $0x4ea0a949 // cmlt v9.4s, v10.4s, #0
+	WORD $0x6ea91d68 // bit v8.16b, v11.16b, v9.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R10
+	CMP $+16, R10
+	BNE edge
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F3, 0(R5)
+	FMOVQ F4, 16(R5)
+	FMOVQ F5, 32(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F6, 0(R5)
+	FMOVQ F7, 16(R5)
+	FMOVQ F8, 32(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	B stored
+
+edge:
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	TBZ $4, R8, part397
+	FMOVQ F2, 32(R5)
+	B moved397
+
+part397:
+	FMOVS F2, 32(R5)
+	TBZ $3, R8, moved397
+	FMOVD F2, 32(R5)
+	TBZ $2, R8, moved397
+	MOVD $32(R5), R10
+	ADD $8, R10
+	VST1 V2.S[2], (R10)
+
+moved397:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F3, 0(R5)
+	FMOVQ F4, 16(R5)
+	TBZ $4, R8, part413
+	FMOVQ F5, 32(R5)
+	B moved413
+
+part413:
+	FMOVS F5, 32(R5)
+	TBZ $3, R8, moved413
+	FMOVD F5, 32(R5)
+	TBZ $2, R8, moved413
+	MOVD $32(R5), R10
+	ADD $8, R10
+	VST1 V5.S[2], (R10)
+
+moved413:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F6, 0(R5)
+	FMOVQ F7, 16(R5)
+	TBZ $4, R8, part429
+	FMOVQ F8, 32(R5)
+	B moved429
+
+part429:
+	FMOVS F8, 32(R5)
+	TBZ $3, R8, moved429
+	FMOVD F8, 32(R5)
+	TBZ $2, R8, moved429
+	MOVD $32(R5), R10
+	ADD $8, R10
+	VST1 V8.S[2], (R10)
+
+moved429:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+
+stored:
+	ADD $-1, R9
+	CMP $+1, R9
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile4x3NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile4x3NEONF32(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
+	BLT tileDone
+
+tile:
+	FLDPQ 0(R6), (F0, F1)
+	TBZ $4, R8, part13
+	FMOVQ 32(R6), F2
+	B moved13
+
+part13:
+	FMOVS 32(R6), F2
+	TBZ $3, R8, moved13
+	FMOVD 32(R6), F2
+	TBZ $2, R8, moved13
+	MOVD $32(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V2.S[2]
+
+moved13:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F3, F4)
+	TBZ $4, R8, part28
+	FMOVQ 32(R6), F5
+	B moved28
+
+part28:
+	FMOVS 32(R6), F5
+	TBZ $3, R8, moved28
+	FMOVD 32(R6), F5
+	TBZ $2, R8, moved28
+	MOVD $32(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V5.S[2]
+
+moved28:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F6, F7)
+	TBZ $4, R8, part43
+	FMOVQ 32(R6), F8
+	B moved43
+
+part43:
+	FMOVS 32(R6), F8
+	TBZ $3, R8, moved43
+	FMOVD 32(R6), F8
+	TBZ $2, R8, moved43
+	MOVD $32(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V8.S[2]
+
+moved43:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F9, F10)
 	TBZ $4, R8, part58
-	FMOVQ 16(R6), F7
+	FMOVQ 32(R6), F11
 	B moved58
 
 part58:
-	FMOVS 16(R6), F7
+	FMOVS 32(R6), F11
 	TBZ $3, R8, moved58
-	FMOVD 16(R6), F7
+	FMOVD 32(R6), F11
 	TBZ $2, R8, moved58
-	MOVD $16(R6), R10
+	MOVD $32(R6), R10
 	ADD $8, R10
-	VLD1 (R10), V7.S[2]
+	VLD1 (R10), V11.S[2]
 
 moved58:
 	MOVD addendRow+96(FP), R10
@@ -2959,50 +7477,70 @@ term:
 	BLT rowsDone
 
 rows:
-	WORD $0x3cee69e8 // ldr q8, [x15, x14]
-	WORD $0x3cee6989 // ldr q9, [x12, x14]
-	WORD $0x3cee6a0a // ldr q10, [x16, x14]
-	WORD $0x3cee6a2b // ldr q11, [x17, x14]
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee698d // ldr q13, [x12, x14]
+	WORD $0x3cee6a0e // ldr q14, [x16, x14]
+	WORD $0x3cee6a2f // ldr q15, [x17, x14]
 	ADD $+16, R14
-	FLDPQ 0(R13), (F12, F13)
-	WORD $0x4f881180 // fmla v0.4s, v12.4s, v8.s[0]
-	WORD $0x4f891182 // fmla v2.4s, v12.4s, v9.s[0]
-	WORD $0x4f8a1184 // fmla v4.4s, v12.4s, v10.s[0]
-	WORD $0x4f8b1186 // fmla v6.4s, v12.4s, v11.s[0]
-	WORD $0x4f8811a1 // fmla v1.4s, v13.4s, v8.s[0]
-	WORD $0x4f8911a3 // fmla v3.4s, v13.4s, v9.s[0]
-	WORD $0x4f8a11a5 // fmla v5.4s, v13.4s, v10.s[0]
-	WORD $0x4f8b11a7 // fmla v7.4s, v13.4s, v11.s[0]
+	FLDPQ 0(R13), (F16, F17)
+	WORD $0x4f8c1200 // fmla v0.4s, v16.4s, v12.s[0]
+	WORD $0x4f8d1203 // fmla v3.4s, v16.4s, v13.s[0]
+	WORD $0x4f8e1206 // fmla v6.4s, v16.4s, v14.s[0]
+	WORD $0x4f8f1209 // fmla v9.4s, v16.4s, v15.s[0]
+	WORD $0x4f8c1221 // fmla v1.4s, v17.4s, v12.s[0]
+	WORD $0x4f8d1224 // fmla v4.4s, v17.4s, v13.s[0]
+	WORD $0x4f8e1227 // fmla v7.4s, v17.4s, v14.s[0]
+	WORD $0x4f8f122a // fmla v10.4s, v17.4s, v15.s[0]
+	FMOVQ 32(R13), F16
+	WORD $0x4f8c1202 // fmla v2.4s, v16.4s, v12.s[0]
+	WORD $0x4f8d1205 // fmla v5.4s, v16.4s, v13.s[0]
+	WORD $0x4f8e1208 // fmla v8.4s, v16.4s, v14.s[0]
+	WORD $0x4f8f120b // fmla v11.4s, v16.4s, v15.s[0]
 	ADD R3, R13
-	FLDPQ 0(R13), (F12, F13)
-	WORD $0x4fa81180 // fmla v0.4s, v12.4s, v8.s[1]
-	WORD $0x4fa91182 // fmla v2.4s, v12.4s, v9.s[1]
-	WORD $0x4faa1184 // fmla v4.4s, v12.4s, v10.s[1]
-	WORD $0x4fab1186 // fmla v6.4s, v12.4s, v11.s[1]
-	WORD $0x4fa811a1 // fmla v1.4s, v13.4s, v8.s[1]
-	WORD $0x4fa911a3 // fmla v3.4s, v13.4s, v9.s[1]
-	WORD $0x4faa11a5 // fmla v5.4s, v13.4s, v10.s[1]
-	WORD $0x4fab11a7 // fmla v7.4s, v13.4s, v11.s[1]
+	FLDPQ 0(R13), (F16, F17)
+	WORD $0x4fac1200 // fmla v0.4s, v16.4s, v12.s[1]
+	WORD $0x4fad1203 // fmla v3.4s, v16.4s, v13.s[1]
+	WORD $0x4fae1206 // fmla v6.4s, v16.4s, v14.s[1]
+	WORD $0x4faf1209 // fmla v9.4s, v16.4s, v15.s[1]
+	WORD $0x4fac1221 // fmla v1.4s, v17.4s, v12.s[1]
+	WORD $0x4fad1224 // fmla v4.4s, v17.4s, v13.s[1]
+	WORD $0x4fae1227 // fmla v7.4s, v17.4s, v14.s[1]
+	WORD $0x4faf122a // fmla v10.4s, v17.4s, v15.s[1]
+	FMOVQ 32(R13), F16
+	WORD $0x4fac1202 // fmla v2.4s, v16.4s, v12.s[1]
+	WORD $0x4fad1205 // fmla v5.4s, v16.4s, v13.s[1]
+	WORD $0x4fae1208 // fmla v8.4s, v16.4s, v14.s[1]
+	WORD $0x4faf120b // fmla v11.4s, v16.4s, v15.s[1]
 	ADD R3, R13
-	FLDPQ 0(R13), (F12, F13)
-	WORD $0x4f881980 // fmla v0.4s, v12.4s, v8.s[2]
-	WORD $0x4f891982 // fmla v2.4s, v12.4s, v9.s[2]
-	WORD $0x4f8a1984 // fmla v4.4s, v12.4s, v10.s[2]
-	WORD $0x4f8b1986 // fmla v6.4s, v12.4s, v11.s[2]
-	WORD $0x4f8819a1 // fmla v1.4s, v13.4s, v8.s[2]
-	WORD $0x4f8919a3 // fmla v3.4s, v13.4s, v9.s[2]
-	WORD $0x4f8a19a5 // fmla v5.4s, v13.4s, v10.s[2]
-	WORD $0x4f8b19a7 // fmla v7.4s, v13.4s, v11.s[2]
+	FLDPQ 0(R13), (F16, F17)
+	WORD $0x4f8c1a00 // fmla v0.4s, v16.4s, v12.s[2]
+	WORD $0x4f8d1a03 // fmla v3.4s, v16.4s, v13.s[2]
+	WORD $0x4f8e1a06 // fmla v6.4s, v16.4s, v14.s[2]
+	WORD $0x4f8f1a09 // fmla v9.4s, v16.4s, v15.s[2]
+	WORD $0x4f8c1a21 // fmla v1.4s, v17.4s, v12.s[2]
+	WORD $0x4f8d1a24 // fmla v4.4s, v17.4s, v13.s[2]
+	WORD $0x4f8e1a27 // fmla v7.4s, v17.4s, v14.s[2]
+	WORD $0x4f8f1a2a // fmla v10.4s, v17.4s, v15.s[2]
+	FMOVQ 32(R13), F16
+	WORD $0x4f8c1a02 // fmla v2.4s, v16.4s, v12.s[2]
+	WORD $0x4f8d1a05 // fmla v5.4s, v16.4s, v13.s[2]
+	WORD $0x4f8e1a08 // fmla v8.4s, v16.4s, v14.s[2]
+	WORD $0x4f8f1a0b // fmla v11.4s, v16.4s, v15.s[2]
 	ADD R3, R13
-	FLDPQ 0(R13), (F12, F13)
-	WORD $0x4fa81980 // fmla v0.4s, v12.4s, v8.s[3]
-	WORD $0x4fa91982 // fmla v2.4s, v12.4s, v9.s[3]
-	WORD $0x4faa1984 // fmla v4.4s, v12.4s, v10.s[3]
-	WORD $0x4fab1986 // fmla v6.4s, v12.4s, v11.s[3]
-	WORD $0x4fa819a1 // fmla v1.4s, v13.4s, v8.s[3]
-	WORD $0x4fa919a3 // fmla v3.4s, v13.4s, v9.s[3]
-	WORD $0x4faa19a5 // fmla v5.4s, v13.4s, v10.s[3]
-	WORD $0x4fab19a7 // fmla v7.4s, v13.4s, v11.s[3]
+	FLDPQ 0(R13), (F16, F17)
+	WORD $0x4fac1a00 // fmla v0.4s, v16.4s, v12.s[3]
+	WORD $0x4fad1a03 // fmla v3.4s, v16.4s, v13.s[3]
+	WORD $0x4fae1a06 // fmla v6.4s, v16.4s, v14.s[3]
+	WORD $0x4faf1a09 // fmla v9.4s, v16.4s, v15.s[3]
+	WORD $0x4fac1a21 // fmla v1.4s, v17.4s, v12.s[3]
+	WORD $0x4fad1a24 // fmla v4.4s, v17.4s, v13.s[3]
+	WORD $0x4fae1a27 // fmla v7.4s, v17.4s, v14.s[3]
+	WORD $0x4faf1a2a // fmla v10.4s, v17.4s, v15.s[3]
+	FMOVQ 32(R13), F16
+	WORD $0x4fac1a02 // fmla v2.4s, v16.4s, v12.s[3]
+	WORD $0x4fad1a05 // fmla v5.4s, v16.4s, v13.s[3]
+	WORD $0x4fae1a08 // fmla v8.4s, v16.4s, v14.s[3]
+	WORD $0x4faf1a0b // fmla v11.4s, v16.4s, v15.s[3]
 	ADD R3, R13
 	ADD $-4, R19
 	CMP $+4, R19
@@ -3017,53 +7555,73 @@ notRows:
 	BLT columnsDone
 
 columns:
-	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
 	ADD R2, R14
-	FLDPQ 0(R13), (F9, F10)
-	WORD $0x4f881120 // fmla v0.4s, v9.4s, v8.s[0]
-	WORD $0x4f881141 // fmla v1.4s, v10.4s, v8.s[0]
-	WORD $0x4fa81122 // fmla v2.4s, v9.4s, v8.s[1]
-	WORD $0x4fa81143 // fmla v3.4s, v10.4s, v8.s[1]
-	WORD $0x4f881924 // fmla v4.4s, v9.4s, v8.s[2]
-	WORD $0x4f881945 // fmla v5.4s, v10.4s, v8.s[2]
-	WORD $0x4fa81926 // fmla v6.4s, v9.4s, v8.s[3]
-	WORD $0x4fa81947 // fmla v7.4s, v10.4s, v8.s[3]
+	FLDPQ 0(R13), (F13, F14)
+	FMOVQ 32(R13), F15
+	WORD $0x4f8c11a0 // fmla v0.4s, v13.4s, v12.s[0]
+	WORD $0x4f8c11c1 // fmla v1.4s, v14.4s, v12.s[0]
+	WORD $0x4f8c11e2 // fmla v2.4s, v15.4s, v12.s[0]
+	WORD $0x4fac11a3 // fmla v3.4s, v13.4s, v12.s[1]
+	WORD $0x4fac11c4 // fmla v4.4s, v14.4s, v12.s[1]
+	WORD $0x4fac11e5 // fmla v5.4s, v15.4s, v12.s[1]
+	WORD $0x4f8c19a6 // fmla v6.4s, v13.4s, v12.s[2]
+	WORD $0x4f8c19c7 // fmla v7.4s, v14.4s, v12.s[2]
+	WORD $0x4f8c19e8 // fmla v8.4s, v15.4s, v12.s[2]
+	WORD $0x4fac19a9 // fmla v9.4s, v13.4s, v12.s[3]
+	WORD $0x4fac19ca // fmla v10.4s, v14.4s, v12.s[3]
+	WORD $0x4fac19eb // fmla v11.4s, v15.4s, v12.s[3]
 	ADD R3, R13
-	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
 	ADD R2, R14
-	FLDPQ 0(R13), (F9, F10)
-	WORD $0x4f881120 // fmla v0.4s, v9.4s, v8.s[0]
-	WORD $0x4f881141 // fmla v1.4s, v10.4s, v8.s[0]
-	WORD $0x4fa81122 // fmla v2.4s, v9.4s, v8.s[1]
-	WORD $0x4fa81143 // fmla v3.4s, v10.4s, v8.s[1]
-	WORD $0x4f881924 // fmla v4.4s, v9.4s, v8.s[2]
-	WORD $0x4f881945 // fmla v5.4s, v10.4s, v8.s[2]
-	WORD $0x4fa81926 // fmla v6.4s, v9.4s, v8.s[3]
-	WORD $0x4fa81947 // fmla v7.4s, v10.4s, v8.s[3]
+	FLDPQ 0(R13), (F13, F14)
+	FMOVQ 32(R13), F15
+	WORD $0x4f8c11a0 // fmla v0.4s, v13.4s, v12.s[0]
+	WORD $0x4f8c11c1 // fmla v1.4s, v14.4s, v12.s[0]
+	WORD $0x4f8c11e2 // fmla v2.4s, v15.4s, v12.s[0]
+	WORD $0x4fac11a3 // fmla v3.4s, v13.4s, v12.s[1]
+	WORD $0x4fac11c4 // fmla v4.4s, v14.4s, v12.s[1]
+	WORD $0x4fac11e5 // fmla v5.4s, v15.4s, v12.s[1]
+	WORD $0x4f8c19a6 // fmla v6.4s, v13.4s, v12.s[2]
+	WORD $0x4f8c19c7 // fmla v7.4s, v14.4s, v12.s[2]
+	WORD $0x4f8c19e8 // fmla v8.4s, v15.4s, v12.s[2]
+	WORD $0x4fac19a9 // fmla v9.4s, v13.4s, v12.s[3]
+	WORD $0x4fac19ca // fmla v10.4s, v14.4s, v12.s[3]
+	WORD $0x4fac19eb // fmla v11.4s, v15.4s, v12.s[3]
 	ADD R3, R13
-	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
 	ADD R2, R14
-	FLDPQ 0(R13), (F9, F10)
-	WORD $0x4f881120 // fmla v0.4s, v9.4s, v8.s[0]
-	WORD $0x4f881141 // fmla v1.4s, v10.4s, v8.s[0]
-	WORD $0x4fa81122 // fmla v2.4s, v9.4s, v8.s[1]
-	WORD $0x4fa81143 // fmla v3.4s, v10.4s, v8.s[1]
-	WORD $0x4f881924 // fmla v4.4s, v9.4s, v8.s[2]
-	WORD $0x4f881945 // fmla v5.4s, v10.4s, v8.s[2]
-	WORD $0x4fa81926 // fmla v6.4s, v9.4s, v8.s[3]
-	WORD $0x4fa81947 // fmla v7.4s, v10.4s, v8.s[3]
+	FLDPQ 0(R13), (F13, F14)
+	FMOVQ 32(R13), F15
+	WORD $0x4f8c11a0 // fmla v0.4s, v13.4s, v12.s[0]
+	WORD $0x4f8c11c1 // fmla v1.4s, v14.4s, v12.s[0]
+	WORD $0x4f8c11e2 // fmla v2.4s, v15.4s, v12.s[0]
+	WORD $0x4fac11a3 // fmla v3.4s, v13.4s, v12.s[1]
+	WORD $0x4fac11c4 // fmla v4.4s, v14.4s, v12.s[1]
+	WORD $0x4fac11e5 // fmla v5.4s, v15.4s, v12.s[1]
+	WORD $0x4f8c19a6 // fmla v6.4s, v13.4s, v12.s[2]
+	WORD $0x4f8c19c7 // fmla v7.4s, v14.4s, v12.s[2]
+	WORD $0x4f8c19e8 // fmla v8.4s, v15.4s, v12.s[2]
+	WORD $0x4fac19a9 // fmla v9.4s, v13.4s, v12.s[3]
+	WORD $0x4fac19ca // fmla v10.4s, v14.4s, v12.s[3]
+	WORD $0x4fac19eb // fmla v11.4s, v15.4s, v12.s[3]
 	ADD R3, R13
-	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
 	ADD R2, R14
-	FLDPQ 0(R13), (F9, F10)
-	WORD $0x4f881120 // fmla v0.4s, v9.4s, v8.s[0]
-	WORD $0x4f881141 // fmla v1.4s, v10.4s, v8.s[0]
-	WORD $0x4fa81122 // fmla v2.4s, v9.4s, v8.s[1]
-	WORD $0x4fa81143 // fmla v3.4s, v10.4s, v8.s[1]
-	WORD $0x4f881924 // fmla v4.4s, v9.4s, v8.s[2]
-	WORD $0x4f881945 // fmla v5.4s, v10.4s, v8.s[2]
-	WORD $0x4fa81926 // fmla v6.4s, v9.4s, v8.s[3]
-	WORD $0x4fa81947 // fmla v7.4s, v10.4s, v8.s[3]
+	FLDPQ 0(R13), (F13, F14)
+	FMOVQ 32(R13), F15
+	WORD $0x4f8c11a0 // fmla v0.4s, v13.4s, v12.s[0]
+	WORD $0x4f8c11c1 // fmla v1.4s, v14.4s, v12.s[0]
+	WORD $0x4f8c11e2 // fmla v2.4s, v15.4s, v12.s[0]
+	WORD $0x4fac11a3 // fmla v3.4s, v13.4s, v12.s[1]
+	WORD $0x4fac11c4 // fmla v4.4s, v14.4s, v12.s[1]
+	WORD $0x4fac11e5 // fmla v5.4s, v15.4s, v12.s[1]
+	WORD $0x4f8c19a6 // fmla v6.4s, v13.4s, v12.s[2]
+	WORD $0x4f8c19c7 // fmla v7.4s, v14.4s, v12.s[2]
+	WORD $0x4f8c19e8 // fmla v8.4s, v15.4s, v12.s[2]
+	WORD $0x4fac19a9 // fmla v9.4s, v13.4s, v12.s[3]
+	WORD $0x4fac19ca // fmla v10.4s, v14.4s, v12.s[3]
+	WORD $0x4fac19eb // fmla v11.4s, v15.4s, v12.s[3]
 	ADD R3, R13
 	ADD $-4, R19
 	CMP $+4, R19
@@ -3076,64 +7634,84 @@ notColumns:
 	BLT by4Done
 
 by4:
-	FLDPQ 0(R13), (F8, F9)
-	FMOVS (R15)(R14), F10
-	WORD $0x4f8a1100 // fmla v0.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1121 // fmla v1.4s, v9.4s, v10.s[0]
-	FMOVS (R12)(R14), F10
-	WORD $0x4f8a1102 // fmla v2.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1123 // fmla v3.4s, v9.4s, v10.s[0]
-	FMOVS (R16)(R14), F10
-	WORD $0x4f8a1104 // fmla v4.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1125 // fmla v5.4s, v9.4s, v10.s[0]
-	FMOVS (R17)(R14), F10
-	WORD $0x4f8a1106 // fmla v6.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1127 // fmla v7.4s, v9.4s, v10.s[0]
+	FLDPQ 0(R13), (F12, F13)
+	FMOVQ 32(R13), F14
+	FMOVS (R15)(R14), F15
+	WORD $0x4f8f1180 // fmla v0.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11a1 // fmla v1.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11c2 // fmla v2.4s, v14.4s, v15.s[0]
+	FMOVS (R12)(R14), F15
+	WORD $0x4f8f1183 // fmla v3.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11a4 // fmla v4.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11c5 // fmla v5.4s, v14.4s, v15.s[0]
+	FMOVS (R16)(R14), F15
+	WORD $0x4f8f1186 // fmla v6.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11a7 // fmla v7.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11c8 // fmla v8.4s, v14.4s, v15.s[0]
+	FMOVS (R17)(R14), F15
+	WORD $0x4f8f1189 // fmla v9.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11aa // fmla v10.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11cb // fmla v11.4s, v14.4s, v15.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	FLDPQ 0(R13), (F8, F9)
-	FMOVS (R15)(R14), F10
-	WORD $0x4f8a1100 // fmla v0.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1121 // fmla v1.4s, v9.4s, v10.s[0]
-	FMOVS (R12)(R14), F10
-	WORD $0x4f8a1102 // fmla v2.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1123 // fmla v3.4s, v9.4s, v10.s[0]
-	FMOVS (R16)(R14), F10
-	WORD $0x4f8a1104 // fmla v4.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1125 // fmla v5.4s, v9.4s, v10.s[0]
-	FMOVS (R17)(R14), F10
-	WORD $0x4f8a1106 // fmla v6.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1127 // fmla v7.4s, v9.4s, v10.s[0]
+	FLDPQ 0(R13), (F12, F13)
+	FMOVQ 32(R13), F14
+	FMOVS (R15)(R14), F15
+	WORD $0x4f8f1180 // fmla v0.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11a1 // fmla v1.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11c2 // fmla v2.4s, v14.4s, v15.s[0]
+	FMOVS (R12)(R14), F15
+	WORD $0x4f8f1183 // fmla v3.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11a4 // fmla v4.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11c5 // fmla v5.4s, v14.4s, v15.s[0]
+	FMOVS (R16)(R14), F15
+	WORD $0x4f8f1186 // fmla v6.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11a7 // fmla v7.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11c8 // fmla v8.4s, v14.4s, v15.s[0]
+	FMOVS (R17)(R14), F15
+	WORD $0x4f8f1189 // fmla v9.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11aa // fmla v10.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11cb // fmla v11.4s, v14.4s, v15.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	FLDPQ 0(R13), (F8, F9)
-	FMOVS (R15)(R14), F10
-	WORD $0x4f8a1100 // fmla v0.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1121 // fmla v1.4s, v9.4s, v10.s[0]
-	FMOVS (R12)(R14), F10
-	WORD $0x4f8a1102 // fmla v2.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1123 // fmla v3.4s, v9.4s, v10.s[0]
-	FMOVS (R16)(R14), F10
-	WORD $0x4f8a1104 // fmla v4.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1125 // fmla v5.4s, v9.4s, v10.s[0]
-	FMOVS (R17)(R14), F10
-	WORD $0x4f8a1106 // fmla v6.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1127 // fmla v7.4s, v9.4s, v10.s[0]
+	FLDPQ 0(R13), (F12, F13)
+	FMOVQ 32(R13), F14
+	FMOVS (R15)(R14), F15
+	WORD $0x4f8f1180 // fmla v0.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11a1 // fmla v1.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11c2 // fmla v2.4s, v14.4s, v15.s[0]
+	FMOVS (R12)(R14), F15
+	WORD $0x4f8f1183 // fmla v3.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11a4 // fmla v4.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11c5 // fmla v5.4s, v14.4s, v15.s[0]
+	FMOVS (R16)(R14), F15
+	WORD $0x4f8f1186 // fmla v6.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11a7 // fmla v7.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11c8 // fmla v8.4s, v14.4s, v15.s[0]
+	FMOVS (R17)(R14), F15
+	WORD $0x4f8f1189 // fmla v9.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11aa // fmla v10.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11cb // fmla v11.4s, v14.4s, v15.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	FLDPQ 0(R13), (F8, F9)
-	FMOVS (R15)(R14), F10
-	WORD $0x4f8a1100 // fmla v0.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1121 // fmla v1.4s, v9.4s, v10.s[0]
-	FMOVS (R12)(R14), F10
-	WORD $0x4f8a1102 // fmla v2.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1123 // fmla v3.4s, v9.4s, v10.s[0]
-	FMOVS (R16)(R14), F10
-	WORD $0x4f8a1104 // fmla v4.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1125 // fmla v5.4s, v9.4s, v10.s[0]
-	FMOVS (R17)(R14), F10
-	WORD $0x4f8a1106 // fmla v6.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1127 // fmla v7.4s, v9.4s, v10.s[0]
+	FLDPQ 0(R13), (F12, F13)
+	FMOVQ 32(R13), F14
+	FMOVS (R15)(R14), F15
+	WORD $0x4f8f1180 // fmla v0.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11a1 // fmla v1.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11c2 // fmla v2.4s, v14.4s, v15.s[0]
+	FMOVS (R12)(R14), F15
+	WORD $0x4f8f1183 // fmla v3.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11a4 // fmla v4.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11c5 // fmla v5.4s, v14.4s, v15.s[0]
+	FMOVS (R16)(R14), F15
+	WORD $0x4f8f1186 // fmla v6.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11a7 // fmla v7.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11c8 // fmla v8.4s, v14.4s, v15.s[0]
+	FMOVS (R17)(R14), F15
+	WORD $0x4f8f1189 // fmla v9.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11aa // fmla v10.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11cb // fmla v11.4s, v14.4s, v15.s[0]
 	ADD R3, R13
 	ADD R2, R14
 	ADD $-4, R19
@@ -3145,19 +7723,24 @@ by4Done:
 	BLT by1Done
 
 by1:
-	FLDPQ 0(R13), (F8, F9)
-	FMOVS (R15)(R14), F10
-	WORD $0x4f8a1100 // fmla v0.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1121 // fmla v1.4s, v9.4s, v10.s[0]
-	FMOVS (R12)(R14), F10
-	WORD $0x4f8a1102 // fmla v2.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1123 // fmla v3.4s, v9.4s, v10.s[0]
-	FMOVS (R16)(R14), F10
-	WORD $0x4f8a1104 // fmla v4.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1125 // fmla v5.4s, v9.4s, v10.s[0]
-	FMOVS (R17)(R14), F10
-	WORD $0x4f8a1106 // fmla v6.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1127 // fmla v7.4s, v9.4s, v10.s[0]
+	FLDPQ 0(R13), (F12, F13)
+	FMOVQ 32(R13), F14
+	FMOVS (R15)(R14), F15
+	WORD $0x4f8f1180 // fmla v0.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11a1 // fmla v1.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11c2 // fmla v2.4s, v14.4s, v15.s[0]
+	FMOVS (R12)(R14), F15
+	WORD $0x4f8f1183 // fmla v3.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11a4 // fmla v4.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11c5 // fmla v5.4s, v14.4s, v15.s[0]
+	FMOVS (R16)(R14), F15
+	WORD $0x4f8f1186 // fmla v6.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11a7 // fmla v7.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11c8 // fmla v8.4s, v14.4s, v15.s[0]
+	FMOVS (R17)(R14), F15
+	WORD $0x4f8f1189 // fmla v9.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f11aa // fmla v10.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f11cb // fmla v11.4s, v14.4s, v15.s[0]
 	ADD R3, R13
 	ADD R2, R14
 	ADD $-1, R19
@@ -3188,104 +7771,116 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 0(R0), F8
-	WORD $0x4e20f500 // fmax v0.4s, v8.4s, v0.4s
-	WORD $0x4e21f501 // fmax v1.4s, v8.4s, v1.4s
-	WORD $0x4e22f502 // fmax v2.4s, v8.4s, v2.4s
-	WORD $0x4e23f503 // fmax v3.4s, v8.4s, v3.4s
-	WORD $0x4e24f504 // fmax v4.4s, v8.4s, v4.4s
-	WORD $0x4e25f505 // fmax v5.4s, v8.4s, v5.4s
-	WORD $0x4e26f506 // fmax v6.4s, v8.4s, v6.4s
-	WORD $0x4e27f507 // fmax v7.4s, v8.4s, v7.4s
+	FMOVQ 0(R0), F12
+	WORD $0x4e20f580 // fmax v0.4s, v12.4s, v0.4s
+	WORD $0x4e21f581 // fmax v1.4s, v12.4s, v1.4s
+	WORD $0x4e22f582 // fmax v2.4s, v12.4s, v2.4s
+	WORD $0x4e23f583 // fmax v3.4s, v12.4s, v3.4s
+	WORD $0x4e24f584 // fmax v4.4s, v12.4s, v4.4s
+	WORD $0x4e25f585 // fmax v5.4s, v12.4s, v5.4s
+	WORD $0x4e26f586 // fmax v6.4s, v12.4s, v6.4s
+	WORD $0x4e27f587 // fmax v7.4s, v12.4s, v7.4s
+	WORD $0x4e28f588 // fmax v8.4s, v12.4s, v8.4s
+	WORD $0x4e29f589 // fmax v9.4s, v12.4s, v9.4s
+	WORD $0x4e2af58a // fmax v10.4s, v12.4s, v10.4s
+	WORD $0x4e2bf58b // fmax v11.4s, v12.4s, v11.4s
 	B store
 
 not1:
 	MOVD finish+120(FP), R10
 	CMP $+2, R10
 	BNE not2
-	WORD $0x6f00e408 // movi v8.2d, #0
-	FMOVQ 0(R7), F9
-	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
-	WORD $0x6eaa1d00 // bit v0.16b, v8.16b, v10.16b
-	TBZ $4, R8, part331
-	FMOVQ 16(R7), F9
-	B moved331
+	WORD $0x6f00e40c // movi v12.2d, #0
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
+	WORD $0x6eaf1d80 // bit v0.16b, v12.16b, v15.16b
+	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
+	WORD $0x6ead1d81 // bit v1.16b, v12.16b, v13.16b
+	TBZ $4, R8, part402
+	FMOVQ 32(R7), F13
+	B moved402
 
-part331:
-	FMOVS 16(R7), F9
-	TBZ $3, R8, moved331
-	FMOVD 16(R7), F9
-	TBZ $2, R8, moved331
-	MOVD $16(R7), R10
+part402:
+	FMOVS 32(R7), F13
+	TBZ $3, R8, moved402
+	FMOVD 32(R7), F13
+	TBZ $2, R8, moved402
+	MOVD $32(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V9.S[2]
+	VLD1 (R10), V13.S[2]
 
-moved331:
-	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
-	WORD $0x6eaa1d01 // bit v1.16b, v8.16b, v10.16b
+moved402:
+	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
+	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FMOVQ 0(R7), F9
-	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
-	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
-	TBZ $4, R8, part350
-	FMOVQ 16(R7), F9
-	B moved350
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
+	WORD $0x6eaf1d83 // bit v3.16b, v12.16b, v15.16b
+	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
+	WORD $0x6ead1d84 // bit v4.16b, v12.16b, v13.16b
+	TBZ $4, R8, part423
+	FMOVQ 32(R7), F13
+	B moved423
 
-part350:
-	FMOVS 16(R7), F9
-	TBZ $3, R8, moved350
-	FMOVD 16(R7), F9
-	TBZ $2, R8, moved350
-	MOVD $16(R7), R10
+part423:
+	FMOVS 32(R7), F13
+	TBZ $3, R8, moved423
+	FMOVD 32(R7), F13
+	TBZ $2, R8, moved423
+	MOVD $32(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V9.S[2]
+	VLD1 (R10), V13.S[2]
 
-moved350:
-	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
-	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
+moved423:
+	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
+	WORD $0x6eae1d85 // bit v5.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FMOVQ 0(R7), F9
-	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
-	WORD $0x6eaa1d04 // bit v4.16b, v8.16b, v10.16b
-	TBZ $4, R8, part369
-	FMOVQ 16(R7), F9
-	B moved369
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
+	WORD $0x6eaf1d86 // bit v6.16b, v12.16b, v15.16b
+	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
+	WORD $0x6ead1d87 // bit v7.16b, v12.16b, v13.16b
+	TBZ $4, R8, part444
+	FMOVQ 32(R7), F13
+	B moved444
 
-part369:
-	FMOVS 16(R7), F9
-	TBZ $3, R8, moved369
-	FMOVD 16(R7), F9
-	TBZ $2, R8, moved369
-	MOVD $16(R7), R10
+part444:
+	FMOVS 32(R7), F13
+	TBZ $3, R8, moved444
+	FMOVD 32(R7), F13
+	TBZ $2, R8, moved444
+	MOVD $32(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V9.S[2]
+	VLD1 (R10), V13.S[2]
 
-moved369:
-	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
-	WORD $0x6eaa1d05 // bit v5.16b, v8.16b, v10.16b
+moved444:
+	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
+	WORD $0x6eae1d88 // bit v8.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FMOVQ 0(R7), F9
-	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
-	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
-	TBZ $4, R8, part388
-	FMOVQ 16(R7), F9
-	B moved388
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
+	WORD $0x6eaf1d89 // bit v9.16b, v12.16b, v15.16b
+	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
+	WORD $0x6ead1d8a // bit v10.16b, v12.16b, v13.16b
+	TBZ $4, R8, part465
+	FMOVQ 32(R7), F13
+	B moved465
 
-part388:
-	FMOVS 16(R7), F9
-	TBZ $3, R8, moved388
-	FMOVD 16(R7), F9
-	TBZ $2, R8, moved388
-	MOVD $16(R7), R10
+part465:
+	FMOVS 32(R7), F13
+	TBZ $3, R8, moved465
+	FMOVD 32(R7), F13
+	TBZ $2, R8, moved465
+	MOVD $32(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V9.S[2]
+	VLD1 (R10), V13.S[2]
 
-moved388:
-	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
-	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
+moved465:
+	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
+	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	B store
@@ -3294,124 +7889,144 @@ not2:
 	MOVD finish+120(FP), R10
 	CMP $+3, R10
 	BNE not3
-	FMOVD slope+128(FP), F8
-	FCVTDS F8, F8
-	VDUP V8.S[0], V8.S4
-	WORD $0x6e28dc09 // fmul v9.4s, v0.4s, v8.4s
-	WORD $0x4e20f520 // fmax v0.4s, v9.4s, v0.4s
-	WORD $0x6e28dc29 // fmul v9.4s, v1.4s, v8.4s
-	WORD $0x4e21f521 // fmax v1.4s, v9.4s, v1.4s
-	WORD $0x6e28dc49 // fmul v9.4s, v2.4s, v8.4s
-	WORD $0x4e22f522 // fmax v2.4s, v9.4s, v2.4s
-	WORD $0x6e28dc69 // fmul v9.4s, v3.4s, v8.4s
-	WORD $0x4e23f523 // fmax v3.4s, v9.4s, v3.4s
-	WORD $0x6e28dc89 // fmul v9.4s, v4.4s, v8.4s
-	WORD $0x4e24f524 // fmax v4.4s, v9.4s, v4.4s
-	WORD $0x6e28dca9 // fmul v9.4s, v5.4s, v8.4s
-	WORD $0x4e25f525 // fmax v5.4s, v9.4s, v5.4s
-	WORD $0x6e28dcc9 // fmul v9.4s, v6.4s, v8.4s
-	WORD $0x4e26f526 // fmax v6.4s, v9.4s, v6.4s
-	WORD $0x6e28dce9 // fmul v9.4s, v7.4s, v8.4s
-	WORD $0x4e27f527 // fmax v7.4s, v9.4s, v7.4s
+	FMOVD slope+128(FP), F12
+	FCVTDS F12, F12
+	VDUP V12.S[0], V12.S4
+	WORD $0x6e2cdc0d // fmul v13.4s, v0.4s, v12.4s
+	WORD $0x4e20f5a0 // fmax v0.4s, v13.4s, v0.4s
+	WORD $0x6e2cdc2d // fmul v13.4s, v1.4s, v12.4s
+	WORD $0x4e21f5a1 // fmax v1.4s, v13.4s, v1.4s
+	WORD $0x6e2cdc4d // fmul v13.4s, v2.4s, v12.4s
+	WORD $0x4e22f5a2 // fmax v2.4s, v13.4s, v2.4s
+	WORD $0x6e2cdc6d // fmul v13.4s, v3.4s, v12.4s
+	WORD $0x4e23f5a3 // fmax v3.4s, v13.4s, v3.4s
+	WORD $0x6e2cdc8d // fmul v13.4s, v4.4s, v12.4s
+	WORD $0x4e24f5a4 // fmax v4.4s, v13.4s, v4.4s
+	WORD $0x6e2cdcad // fmul v13.4s, v5.4s, v12.4s
+	WORD $0x4e25f5a5 // fmax v5.4s, v13.4s, v5.4s
+	WORD $0x6e2cdccd // fmul v13.4s, v6.4s, v12.4s
+	WORD $0x4e26f5a6 // fmax v6.4s, v13.4s, v6.4s
+	WORD $0x6e2cdced // fmul v13.4s, v7.4s, v12.4s
+	WORD $0x4e27f5a7 // fmax v7.4s, v13.4s, v7.4s
+	WORD $0x6e2cdd0d // fmul v13.4s, v8.4s, v12.4s
+	WORD $0x4e28f5a8 // fmax v8.4s, v13.4s, v8.4s
+	WORD $0x6e2cdd2d // fmul v13.4s, v9.4s, v12.4s
+	WORD $0x4e29f5a9 // fmax v9.4s, v13.4s, v9.4s
+	WORD $0x6e2cdd4d // fmul v13.4s, v10.4s, v12.4s
+	WORD $0x4e2af5aa // fmax v10.4s, v13.4s, v10.4s
+	WORD $0x6e2cdd6d // fmul v13.4s, v11.4s, v12.4s
+	WORD $0x4e2bf5ab // fmax v11.4s, v13.4s, v11.4s
 	B store
 
 not3:
 	MOVD finish+120(FP), R10
 	CMP $+4, R10
 	BNE not4
-	FMOVD slope+128(FP), F8
-	FCVTDS F8, F8
-	VDUP V8.S[0], V8.S4
-	FMOVQ 0(R7), F9
-	WORD $0x6e28dc0a // fmul v10.4s, v0.4s, v8.4s
-	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
-	WORD $0x6eab1d40 // bit v0.16b, v10.16b, v11.16b
-	TBZ $4, R8, part440
-	FMOVQ 16(R7), F9
-	B moved440
+	FMOVD slope+128(FP), F12
+	FCVTDS F12, F12
+	VDUP V12.S[0], V12.S4
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x6e2cdc0f // fmul v15.4s, v0.4s, v12.4s
+	WORD $0x4ea0a9b0 // cmlt v16.4s, v13.4s, #0
+	WORD $0x6eb01de0 // bit v0.16b, v15.16b, v16.16b
+	WORD $0x6e2cdc2d // fmul v13.4s, v1.4s, v12.4s
+	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
+	WORD $0x6eaf1da1 // bit v1.16b, v13.16b, v15.16b
+	TBZ $4, R8, part528
+	FMOVQ 32(R7), F13
+	B moved528
 
-part440:
-	FMOVS 16(R7), F9
-	TBZ $3, R8, moved440
-	FMOVD 16(R7), F9
-	TBZ $2, R8, moved440
-	MOVD $16(R7), R10
+part528:
+	FMOVS 32(R7), F13
+	TBZ $3, R8, moved528
+	FMOVD 32(R7), F13
+	TBZ $2, R8, moved528
+	MOVD $32(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V9.S[2]
+	VLD1 (R10), V13.S[2]
 
-moved440:
-	WORD $0x6e28dc2a // fmul v10.4s, v1.4s, v8.4s
-	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
-	WORD $0x6eab1d41 // bit v1.16b, v10.16b, v11.16b
+moved528:
+	WORD $0x6e2cdc4e // fmul v14.4s, v2.4s, v12.4s
+	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
+	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FMOVQ 0(R7), F9
-	WORD $0x6e28dc4a // fmul v10.4s, v2.4s, v8.4s
-	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
-	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
-	TBZ $4, R8, part461
-	FMOVQ 16(R7), F9
-	B moved461
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x6e2cdc6f // fmul v15.4s, v3.4s, v12.4s
+	WORD $0x4ea0a9b0 // cmlt v16.4s, v13.4s, #0
+	WORD $0x6eb01de3 // bit v3.16b, v15.16b, v16.16b
+	WORD $0x6e2cdc8d // fmul v13.4s, v4.4s, v12.4s
+	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
+	WORD $0x6eaf1da4 // bit v4.16b, v13.16b, v15.16b
+	TBZ $4, R8, part552
+	FMOVQ 32(R7), F13
+	B moved552
 
-part461:
-	FMOVS 16(R7), F9
-	TBZ $3, R8, moved461
-	FMOVD 16(R7), F9
-	TBZ $2, R8, moved461
-	MOVD $16(R7), R10
+part552:
+	FMOVS 32(R7), F13
+	TBZ $3, R8, moved552
+	FMOVD 32(R7), F13
+	TBZ $2, R8, moved552
+	MOVD $32(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V9.S[2]
+	VLD1 (R10), V13.S[2]
 
-moved461:
-	WORD $0x6e28dc6a // fmul v10.4s, v3.4s, v8.4s
-	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
-	WORD $0x6eab1d43 // bit v3.16b, v10.16b, v11.16b
+moved552:
+	WORD $0x6e2cdcae // fmul v14.4s, v5.4s, v12.4s
+	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
+	WORD $0x6eaf1dc5 // bit v5.16b, v14.16b, v15.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FMOVQ 0(R7), F9
-	WORD $0x6e28dc8a // fmul v10.4s, v4.4s, v8.4s
-	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
-	WORD $0x6eab1d44 // bit v4.16b, v10.16b, v11.16b
-	TBZ $4, R8, part482
-	FMOVQ 16(R7), F9
-	B moved482
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x6e2cdccf // fmul v15.4s, v6.4s, v12.4s
+	WORD $0x4ea0a9b0 // cmlt v16.4s, v13.4s, #0
+	WORD $0x6eb01de6 // bit v6.16b, v15.16b, v16.16b
+	WORD $0x6e2cdced // fmul v13.4s, v7.4s, v12.4s
+	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
+	WORD $0x6eaf1da7 // bit v7.16b, v13.16b, v15.16b
+	TBZ $4, R8, part576
+	FMOVQ 32(R7), F13
+	B moved576
 
-part482:
-	FMOVS 16(R7), F9
-	TBZ $3, R8, moved482
-	FMOVD 16(R7), F9
-	TBZ $2, R8, moved482
-	MOVD $16(R7), R10
+part576:
+	FMOVS 32(R7), F13
+	TBZ $3, R8, moved576
+	FMOVD 32(R7), F13
+	TBZ $2, R8, moved576
+	MOVD $32(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V9.S[2]
+	VLD1 (R10), V13.S[2]
 
-moved482:
-	WORD $0x6e28dcaa // fmul v10.4s, v5.4s, v8.4s
-	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
-	WORD $0x6eab1d45 // bit v5.16b, v10.16b, v11.16b
+moved576:
+	WORD $0x6e2cdd0e // fmul v14.4s, v8.4s, v12.4s
+	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
+	WORD $0x6eaf1dc8 // bit v8.16b, v14.16b, v15.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FMOVQ 0(R7), F9
-	WORD $0x6e28dcca // fmul v10.4s, v6.4s, v8.4s
-	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
-	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
-	TBZ $4, R8, part503
-	FMOVQ 16(R7), F9
-	B moved503
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x6e2cdd2f // fmul v15.4s, v9.4s, v12.4s
+	WORD $0x4ea0a9b0 // cmlt v16.4s, v13.4s, #0
+	WORD $0x6eb01de9 // bit v9.16b, v15.16b, v16.16b
+	WORD $0x6e2cdd4d // fmul v13.4s, v10.4s, v12.4s
+	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
+	WORD $0x6eaf1daa // bit v10.16b, v13.16b, v15.16b
+	TBZ $4, R8, part600
+	FMOVQ 32(R7), F13
+	B moved600
 
-part503:
-	FMOVS 16(R7), F9
-	TBZ $3, R8, moved503
-	FMOVD 16(R7), F9
-	TBZ $2, R8, moved503
-	MOVD $16(R7), R10
+part600:
+	FMOVS 32(R7), F13
+	TBZ $3, R8, moved600
+	FMOVD 32(R7), F13
+	TBZ $2, R8, moved600
+	MOVD $32(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V9.S[2]
+	VLD1 (R10), V13.S[2]
 
-moved503:
-	WORD $0x6e28dcea // fmul v10.4s, v7.4s, v8.4s
-	WORD $0x4ea0a928 // cmlt v8.4s, v9.4s, #0
-	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
+moved600:
+	WORD $0x6e2cdd6e // fmul v14.4s, v11.4s, v12.4s
+	WORD $0x4ea0a9ac // cmlt v12.4s, v13.4s, #0
+	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	B store
@@ -3424,89 +8039,97 @@ store:
 	BNE edge
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F2, 0(R5)
-	FMOVQ F3, 16(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F4, 0(R5)
-	FMOVQ F5, 16(R5)
+	FMOVQ F3, 0(R5)
+	FMOVQ F4, 16(R5)
+	FMOVQ F5, 32(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
+	FMOVQ F8, 32(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F9, 0(R5)
+	FMOVQ F10, 16(R5)
+	FMOVQ F11, 32(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	B stored
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part545
 	FMOVQ F1, 16(R5)
-	B moved545
+	TBZ $4, R8, part647
+	FMOVQ F2, 32(R5)
+	B moved647
 
-part545:
-	FMOVS F1, 16(R5)
-	TBZ $3, R8, moved545
-	FMOVD F1, 16(R5)
-	TBZ $2, R8, moved545
-	MOVD $16(R5), R10
+part647:
+	FMOVS F2, 32(R5)
+	TBZ $3, R8, moved647
+	FMOVD F2, 32(R5)
+	TBZ $2, R8, moved647
+	MOVD $32(R5), R10
 	ADD $8, R10
-	VST1 V1.S[2], (R10)
+	VST1 V2.S[2], (R10)
 
-moved545:
+moved647:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part560
-	FMOVQ F3, 16(R5)
-	B moved560
+	FMOVQ F3, 0(R5)
+	FMOVQ F4, 16(R5)
+	TBZ $4, R8, part663
+	FMOVQ F5, 32(R5)
+	B moved663
 
-part560:
-	FMOVS F3, 16(R5)
-	TBZ $3, R8, moved560
-	FMOVD F3, 16(R5)
-	TBZ $2, R8, moved560
-	MOVD $16(R5), R10
-	ADD $8, R10
-	VST1 V3.S[2], (R10)
-
-moved560:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part575
-	FMOVQ F5, 16(R5)
-	B moved575
-
-part575:
-	FMOVS F5, 16(R5)
-	TBZ $3, R8, moved575
-	FMOVD F5, 16(R5)
-	TBZ $2, R8, moved575
-	MOVD $16(R5), R10
+part663:
+	FMOVS F5, 32(R5)
+	TBZ $3, R8, moved663
+	FMOVD F5, 32(R5)
+	TBZ $2, R8, moved663
+	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved575:
+moved663:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
-	TBZ $4, R8, part590
 	FMOVQ F7, 16(R5)
-	B moved590
+	TBZ $4, R8, part679
+	FMOVQ F8, 32(R5)
+	B moved679
 
-part590:
-	FMOVS F7, 16(R5)
-	TBZ $3, R8, moved590
-	FMOVD F7, 16(R5)
-	TBZ $2, R8, moved590
-	MOVD $16(R5), R10
+part679:
+	FMOVS F8, 32(R5)
+	TBZ $3, R8, moved679
+	FMOVD F8, 32(R5)
+	TBZ $2, R8, moved679
+	MOVD $32(R5), R10
 	ADD $8, R10
-	VST1 V7.S[2], (R10)
+	VST1 V8.S[2], (R10)
 
-moved590:
+moved679:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F9, 0(R5)
+	FMOVQ F10, 16(R5)
+	TBZ $4, R8, part695
+	FMOVQ F11, 32(R5)
+	B moved695
+
+part695:
+	FMOVS F11, 32(R5)
+	TBZ $3, R8, moved695
+	FMOVD F11, 32(R5)
+	TBZ $2, R8, moved695
+	MOVD $32(R5), R10
+	ADD $8, R10
+	VST1 V11.S[2], (R10)
+
+moved695:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -3518,8 +8141,8 @@ stored:
 tileDone:
 	RET
 
-// func tile2x2NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile2x2NEONF32(SB), NOSPLIT, $0-136
+// func tile5x3NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile5x3NEONF32(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
 	MOVD aRow+24(FP), R1
 	MOVD aCol+32(FP), R2
@@ -3534,38 +8157,89 @@ TEXT ·tile2x2NEONF32(SB), NOSPLIT, $0-136
 	BLT tileDone
 
 tile:
-	FMOVQ 0(R6), F0
+	FLDPQ 0(R6), (F0, F1)
 	TBZ $4, R8, part13
-	FMOVQ 16(R6), F1
+	FMOVQ 32(R6), F2
 	B moved13
 
 part13:
-	FMOVS 16(R6), F1
+	FMOVS 32(R6), F2
 	TBZ $3, R8, moved13
-	FMOVD 16(R6), F1
+	FMOVD 32(R6), F2
 	TBZ $2, R8, moved13
-	MOVD $16(R6), R10
+	MOVD $32(R6), R10
 	ADD $8, R10
-	VLD1 (R10), V1.S[2]
+	VLD1 (R10), V2.S[2]
 
 moved13:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	FMOVQ 0(R6), F2
+	FLDPQ 0(R6), (F3, F4)
 	TBZ $4, R8, part28
-	FMOVQ 16(R6), F3
+	FMOVQ 32(R6), F5
 	B moved28
 
 part28:
-	FMOVS 16(R6), F3
+	FMOVS 32(R6), F5
 	TBZ $3, R8, moved28
-	FMOVD 16(R6), F3
+	FMOVD 32(R6), F5
 	TBZ $2, R8, moved28
-	MOVD $16(R6), R10
+	MOVD $32(R6), R10
 	ADD $8, R10
-	VLD1 (R10), V3.S[2]
+	VLD1 (R10), V5.S[2]
 
 moved28:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F6, F7)
+	TBZ $4, R8, part43
+	FMOVQ 32(R6), F8
+	B moved43
+
+part43:
+	FMOVS 32(R6), F8
+	TBZ $3, R8, moved43
+	FMOVD 32(R6), F8
+	TBZ $2, R8, moved43
+	MOVD $32(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V8.S[2]
+
+moved43:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F9, F10)
+	TBZ $4, R8, part58
+	FMOVQ 32(R6), F11
+	B moved58
+
+part58:
+	FMOVS 32(R6), F11
+	TBZ $3, R8, moved58
+	FMOVD 32(R6), F11
+	TBZ $2, R8, moved58
+	MOVD $32(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V11.S[2]
+
+moved58:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F12, F13)
+	TBZ $4, R8, part73
+	FMOVQ 32(R6), F14
+	B moved73
+
+part73:
+	FMOVS 32(R6), F14
+	TBZ $3, R8, moved73
+	FMOVD 32(R6), F14
+	TBZ $2, R8, moved73
+	MOVD $32(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V14.S[2]
+
+moved73:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
 	MOVD terms+56(FP), R10
@@ -3584,67 +8258,236 @@ term:
 	MOVD $+0, R14
 	MOVD R12, R15
 	ADD R1, R15, R12
-	MOVD k+8(FP), R16
-	CMP $+4, R16
+	ADD R1, R12, R16
+	ADD R1, R16, R17
+	ADD R1, R17, R19
+	MOVD k+8(FP), R20
+	CMP $+4, R2
+	BNE notRows
+	CMP $+4, R20
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69ef // ldr q15, [x15, x14]
+	WORD $0x3cee6990 // ldr q16, [x12, x14]
+	WORD $0x3cee6a11 // ldr q17, [x16, x14]
+	WORD $0x3cee6a32 // ldr q18, [x17, x14]
+	WORD $0x3cee6a73 // ldr q19, [x19, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4f8f1280 // fmla v0.4s, v20.4s, v15.s[0]
+	WORD $0x4f901283 // fmla v3.4s, v20.4s, v16.s[0]
+	WORD $0x4f911286 // fmla v6.4s, v20.4s, v17.s[0]
+	WORD $0x4f921289 // fmla v9.4s, v20.4s, v18.s[0]
+	WORD $0x4f93128c // fmla v12.4s, v20.4s, v19.s[0]
+	WORD $0x4f8f12a1 // fmla v1.4s, v21.4s, v15.s[0]
+	WORD $0x4f9012a4 // fmla v4.4s, v21.4s, v16.s[0]
+	WORD $0x4f9112a7 // fmla v7.4s, v21.4s, v17.s[0]
+	WORD $0x4f9212aa // fmla v10.4s, v21.4s, v18.s[0]
+	WORD $0x4f9312ad // fmla v13.4s, v21.4s, v19.s[0]
+	FMOVQ 32(R13), F20
+	WORD $0x4f8f1282 // fmla v2.4s, v20.4s, v15.s[0]
+	WORD $0x4f901285 // fmla v5.4s, v20.4s, v16.s[0]
+	WORD $0x4f911288 // fmla v8.4s, v20.4s, v17.s[0]
+	WORD $0x4f92128b // fmla v11.4s, v20.4s, v18.s[0]
+	WORD $0x4f93128e // fmla v14.4s, v20.4s, v19.s[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4faf1280 // fmla v0.4s, v20.4s, v15.s[1]
+	WORD $0x4fb01283 // fmla v3.4s, v20.4s, v16.s[1]
+	WORD $0x4fb11286 // fmla v6.4s, v20.4s, v17.s[1]
+	WORD $0x4fb21289 // fmla v9.4s, v20.4s, v18.s[1]
+	WORD $0x4fb3128c // fmla v12.4s, v20.4s, v19.s[1]
+	WORD $0x4faf12a1 // fmla v1.4s, v21.4s, v15.s[1]
+	WORD $0x4fb012a4 // fmla v4.4s, v21.4s, v16.s[1]
+	WORD $0x4fb112a7 // fmla v7.4s, v21.4s, v17.s[1]
+	WORD $0x4fb212aa // fmla v10.4s, v21.4s, v18.s[1]
+	WORD $0x4fb312ad // fmla v13.4s, v21.4s, v19.s[1]
+	FMOVQ 32(R13), F20
+	WORD $0x4faf1282 // fmla v2.4s, v20.4s, v15.s[1]
+	WORD $0x4fb01285 // fmla v5.4s, v20.4s, v16.s[1]
+	WORD $0x4fb11288 // fmla v8.4s, v20.4s, v17.s[1]
+	WORD $0x4fb2128b // fmla v11.4s, v20.4s, v18.s[1]
+	WORD $0x4fb3128e // fmla v14.4s, v20.4s, v19.s[1]
+	ADD R3, R13
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4f8f1a80 // fmla v0.4s, v20.4s, v15.s[2]
+	WORD $0x4f901a83 // fmla v3.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a86 // fmla v6.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a89 // fmla v9.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a8c // fmla v12.4s, v20.4s, v19.s[2]
+	WORD $0x4f8f1aa1 // fmla v1.4s, v21.4s, v15.s[2]
+	WORD $0x4f901aa4 // fmla v4.4s, v21.4s, v16.s[2]
+	WORD $0x4f911aa7 // fmla v7.4s, v21.4s, v17.s[2]
+	WORD $0x4f921aaa // fmla v10.4s, v21.4s, v18.s[2]
+	WORD $0x4f931aad // fmla v13.4s, v21.4s, v19.s[2]
+	FMOVQ 32(R13), F20
+	WORD $0x4f8f1a82 // fmla v2.4s, v20.4s, v15.s[2]
+	WORD $0x4f901a85 // fmla v5.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a88 // fmla v8.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a8b // fmla v11.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a8e // fmla v14.4s, v20.4s, v19.s[2]
+	ADD R3, R13
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4faf1a80 // fmla v0.4s, v20.4s, v15.s[3]
+	WORD $0x4fb01a83 // fmla v3.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a86 // fmla v6.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a89 // fmla v9.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a8c // fmla v12.4s, v20.4s, v19.s[3]
+	WORD $0x4faf1aa1 // fmla v1.4s, v21.4s, v15.s[3]
+	WORD $0x4fb01aa4 // fmla v4.4s, v21.4s, v16.s[3]
+	WORD $0x4fb11aa7 // fmla v7.4s, v21.4s, v17.s[3]
+	WORD $0x4fb21aaa // fmla v10.4s, v21.4s, v18.s[3]
+	WORD $0x4fb31aad // fmla v13.4s, v21.4s, v19.s[3]
+	FMOVQ 32(R13), F20
+	WORD $0x4faf1a82 // fmla v2.4s, v20.4s, v15.s[3]
+	WORD $0x4fb01a85 // fmla v5.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a88 // fmla v8.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a8b // fmla v11.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a8e // fmla v14.4s, v20.4s, v19.s[3]
+	ADD R3, R13
+	ADD $-4, R20
+	CMP $+4, R20
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R20
 	BLT by4Done
 
 by4:
-	FLDPQ 0(R13), (F4, F5)
-	FMOVS (R15)(R14), F6
-	WORD $0x4f861080 // fmla v0.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a1 // fmla v1.4s, v5.4s, v6.s[0]
-	FMOVS (R12)(R14), F6
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	FLDPQ 0(R13), (F15, F16)
+	FMOVQ 32(R13), F17
+	FMOVS (R15)(R14), F18
+	WORD $0x4f9211e0 // fmla v0.4s, v15.4s, v18.s[0]
+	WORD $0x4f921201 // fmla v1.4s, v16.4s, v18.s[0]
+	WORD $0x4f921222 // fmla v2.4s, v17.4s, v18.s[0]
+	FMOVS (R12)(R14), F18
+	WORD $0x4f9211e3 // fmla v3.4s, v15.4s, v18.s[0]
+	WORD $0x4f921204 // fmla v4.4s, v16.4s, v18.s[0]
+	WORD $0x4f921225 // fmla v5.4s, v17.4s, v18.s[0]
+	FMOVS (R16)(R14), F18
+	WORD $0x4f9211e6 // fmla v6.4s, v15.4s, v18.s[0]
+	WORD $0x4f921207 // fmla v7.4s, v16.4s, v18.s[0]
+	WORD $0x4f921228 // fmla v8.4s, v17.4s, v18.s[0]
+	FMOVS (R17)(R14), F18
+	WORD $0x4f9211e9 // fmla v9.4s, v15.4s, v18.s[0]
+	WORD $0x4f92120a // fmla v10.4s, v16.4s, v18.s[0]
+	WORD $0x4f92122b // fmla v11.4s, v17.4s, v18.s[0]
+	FMOVS (R19)(R14), F18
+	WORD $0x4f9211ec // fmla v12.4s, v15.4s, v18.s[0]
+	WORD $0x4f92120d // fmla v13.4s, v16.4s, v18.s[0]
+	WORD $0x4f92122e // fmla v14.4s, v17.4s, v18.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	FLDPQ 0(R13), (F4, F5)
-	FMOVS (R15)(R14), F6
-	WORD $0x4f861080 // fmla v0.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a1 // fmla v1.4s, v5.4s, v6.s[0]
-	FMOVS (R12)(R14), F6
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	FLDPQ 0(R13), (F15, F16)
+	FMOVQ 32(R13), F17
+	FMOVS (R15)(R14), F18
+	WORD $0x4f9211e0 // fmla v0.4s, v15.4s, v18.s[0]
+	WORD $0x4f921201 // fmla v1.4s, v16.4s, v18.s[0]
+	WORD $0x4f921222 // fmla v2.4s, v17.4s, v18.s[0]
+	FMOVS (R12)(R14), F18
+	WORD $0x4f9211e3 // fmla v3.4s, v15.4s, v18.s[0]
+	WORD $0x4f921204 // fmla v4.4s, v16.4s, v18.s[0]
+	WORD $0x4f921225 // fmla v5.4s, v17.4s, v18.s[0]
+	FMOVS (R16)(R14), F18
+	WORD $0x4f9211e6 // fmla v6.4s, v15.4s, v18.s[0]
+	WORD $0x4f921207 // fmla v7.4s, v16.4s, v18.s[0]
+	WORD $0x4f921228 // fmla v8.4s, v17.4s, v18.s[0]
+	FMOVS (R17)(R14), F18
+	WORD $0x4f9211e9 // fmla v9.4s, v15.4s, v18.s[0]
+	WORD $0x4f92120a // fmla v10.4s, v16.4s, v18.s[0]
+	WORD $0x4f92122b // fmla v11.4s, v17.4s, v18.s[0]
+	FMOVS (R19)(R14), F18
+	WORD $0x4f9211ec // fmla v12.4s, v15.4s, v18.s[0]
+	WORD $0x4f92120d // fmla v13.4s, v16.4s, v18.s[0]
+	WORD $0x4f92122e // fmla v14.4s, v17.4s, v18.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	FLDPQ 0(R13), (F4, F5)
-	FMOVS (R15)(R14), F6
-	WORD $0x4f861080 // fmla v0.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a1 // fmla v1.4s, v5.4s, v6.s[0]
-	FMOVS (R12)(R14), F6
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	FLDPQ 0(R13), (F15, F16)
+	FMOVQ 32(R13), F17
+	FMOVS (R15)(R14), F18
+	WORD $0x4f9211e0 // fmla v0.4s, v15.4s, v18.s[0]
+	WORD $0x4f921201 // fmla v1.4s, v16.4s, v18.s[0]
+	WORD $0x4f921222 // fmla v2.4s, v17.4s, v18.s[0]
+	FMOVS (R12)(R14), F18
+	WORD $0x4f9211e3 // fmla v3.4s, v15.4s, v18.s[0]
+	WORD $0x4f921204 // fmla v4.4s, v16.4s, v18.s[0]
+	WORD $0x4f921225 // fmla v5.4s, v17.4s, v18.s[0]
+	FMOVS (R16)(R14), F18
+	WORD $0x4f9211e6 // fmla v6.4s, v15.4s, v18.s[0]
+	WORD $0x4f921207 // fmla v7.4s, v16.4s, v18.s[0]
+	WORD $0x4f921228 // fmla v8.4s, v17.4s, v18.s[0]
+	FMOVS (R17)(R14), F18
+	WORD $0x4f9211e9 // fmla v9.4s, v15.4s, v18.s[0]
+	WORD $0x4f92120a // fmla v10.4s, v16.4s, v18.s[0]
+	WORD $0x4f92122b // fmla v11.4s, v17.4s, v18.s[0]
+	FMOVS (R19)(R14), F18
+	WORD $0x4f9211ec // fmla v12.4s, v15.4s, v18.s[0]
+	WORD $0x4f92120d // fmla v13.4s, v16.4s, v18.s[0]
+	WORD $0x4f92122e // fmla v14.4s, v17.4s, v18.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	FLDPQ 0(R13), (F4, F5)
-	FMOVS (R15)(R14), F6
-	WORD $0x4f861080 // fmla v0.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a1 // fmla v1.4s, v5.4s, v6.s[0]
-	FMOVS (R12)(R14), F6
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	FLDPQ 0(R13), (F15, F16)
+	FMOVQ 32(R13), F17
+	FMOVS (R15)(R14), F18
+	WORD $0x4f9211e0 // fmla v0.4s, v15.4s, v18.s[0]
+	WORD $0x4f921201 // fmla v1.4s, v16.4s, v18.s[0]
+	WORD $0x4f921222 // fmla v2.4s, v17.4s, v18.s[0]
+	FMOVS (R12)(R14), F18
+	WORD $0x4f9211e3 // fmla v3.4s, v15.4s, v18.s[0]
+	WORD $0x4f921204 // fmla v4.4s, v16.4s, v18.s[0]
+	WORD $0x4f921225 // fmla v5.4s, v17.4s, v18.s[0]
+	FMOVS (R16)(R14), F18
+	WORD $0x4f9211e6 // fmla v6.4s, v15.4s, v18.s[0]
+	WORD $0x4f921207 // fmla v7.4s, v16.4s, v18.s[0]
+	WORD $0x4f921228 // fmla v8.4s, v17.4s, v18.s[0]
+	FMOVS (R17)(R14), F18
+	WORD $0x4f9211e9 // fmla v9.4s, v15.4s, v18.s[0]
+	WORD $0x4f92120a // fmla v10.4s, v16.4s, v18.s[0]
+	WORD $0x4f92122b // fmla v11.4s, v17.4s, v18.s[0]
+	FMOVS (R19)(R14), F18
+	WORD $0x4f9211ec // fmla v12.4s, v15.4s, v18.s[0]
+	WORD $0x4f92120d // fmla v13.4s, v16.4s, v18.s[0]
+	WORD $0x4f92122e // fmla v14.4s, v17.4s, v18.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	ADD $-4, R16
-	CMP $+4, R16
+	ADD $-4, R20
+	CMP $+4, R20
 	BGE by4
 
 by4Done:
-	CMP $+1, R16
+	CMP $+1, R20
 	BLT by1Done
 
 by1:
-	FLDPQ 0(R13), (F4, F5)
-	FMOVS (R15)(R14), F6
-	WORD $0x4f861080 // fmla v0.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a1 // fmla v1.4s, v5.4s, v6.s[0]
-	FMOVS (R12)(R14), F6
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	FLDPQ 0(R13), (F15, F16)
+	FMOVQ 32(R13), F17
+	FMOVS (R15)(R14), F18
+	WORD $0x4f9211e0 // fmla v0.4s, v15.4s, v18.s[0]
+	WORD $0x4f921201 // fmla v1.4s, v16.4s, v18.s[0]
+	WORD $0x4f921222 // fmla v2.4s, v17.4s, v18.s[0]
+	FMOVS (R12)(R14), F18
+	WORD $0x4f9211e3 // fmla v3.4s, v15.4s, v18.s[0]
+	WORD $0x4f921204 // fmla v4.4s, v16.4s, v18.s[0]
+	WORD $0x4f921225 // fmla v5.4s, v17.4s, v18.s[0]
+	FMOVS (R16)(R14), F18
+	WORD $0x4f9211e6 // fmla v6.4s, v15.4s, v18.s[0]
+	WORD $0x4f921207 // fmla v7.4s, v16.4s, v18.s[0]
+	WORD $0x4f921228 // fmla v8.4s, v17.4s, v18.s[0]
+	FMOVS (R17)(R14), F18
+	WORD $0x4f9211e9 // fmla v9.4s, v15.4s, v18.s[0]
+	WORD $0x4f92120a // fmla v10.4s, v16.4s, v18.s[0]
+	WORD $0x4f92122b // fmla v11.4s, v17.4s, v18.s[0]
+	FMOVS (R19)(R14), F18
+	WORD $0x4f9211ec // fmla v12.4s, v15.4s, v18.s[0]
+	WORD $0x4f92120d // fmla v13.4s, v16.4s, v18.s[0]
+	WORD $0x4f92122e // fmla v14.4s, v17.4s, v18.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	ADD $-1, R16
-	CMP $+1, R16
+	ADD $-1, R20
+	CMP $+1, R20
 	BGE by1
 
 by1Done:
@@ -3658,6 +8501,12 @@ termDone:
 	ADD R10, R4
 	MOVD aRow+24(FP), R10
 	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
 	MOVD finish+120(FP), R10
 	CMP $+0, R10
 	BNE not0
@@ -3667,58 +8516,142 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 0(R0), F4
-	WORD $0x4e20f480 // fmax v0.4s, v4.4s, v0.4s
-	WORD $0x4e21f481 // fmax v1.4s, v4.4s, v1.4s
-	WORD $0x4e22f482 // fmax v2.4s, v4.4s, v2.4s
-	WORD $0x4e23f483 // fmax v3.4s, v4.4s, v3.4s
+	FMOVQ 0(R0), F15
+	WORD $0x4e20f5e0 // fmax v0.4s, v15.4s, v0.4s
+	WORD $0x4e21f5e1 // fmax v1.4s, v15.4s, v1.4s
+	WORD $0x4e22f5e2 // fmax v2.4s, v15.4s, v2.4s
+	WORD $0x4e23f5e3 // fmax v3.4s, v15.4s, v3.4s
+	WORD $0x4e24f5e4 // fmax v4.4s, v15.4s, v4.4s
+	WORD $0x4e25f5e5 // fmax v5.4s, v15.4s, v5.4s
+	WORD $0x4e26f5e6 // fmax v6.4s, v15.4s, v6.4s
+	WORD $0x4e27f5e7 // fmax v7.4s, v15.4s, v7.4s
+	WORD $0x4e28f5e8 // fmax v8.4s, v15.4s, v8.4s
+	WORD $0x4e29f5e9 // fmax v9.4s, v15.4s, v9.4s
+	WORD $0x4e2af5ea // fmax v10.4s, v15.4s, v10.4s
+	WORD $0x4e2bf5eb // fmax v11.4s, v15.4s, v11.4s
+	WORD $0x4e2cf5ec // fmax v12.4s, v15.4s, v12.4s
+	WORD $0x4e2df5ed // fmax v13.4s, v15.4s, v13.4s
+	WORD $0x4e2ef5ee // fmax v14.4s, v15.4s, v14.4s
 	B store
 
 not1:
 	MOVD finish+120(FP), R10
 	CMP $+2, R10
 	BNE not2
-	WORD $0x6f00e404 // movi v4.2d, #0
-	FMOVQ 0(R7), F5
-	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
-	WORD $0x6ea61c80 // bit v0.16b, v4.16b, v6.16b
-	TBZ $4, R8, part148
-	FMOVQ 16(R7), F5
-	B moved148
+	WORD $0x6f00e40f // movi v15.2d, #0
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x4ea0aa12 // cmlt v18.4s, v16.4s, #0
+	WORD $0x6eb21de0 // bit v0.16b, v15.16b, v18.16b
+	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
+	WORD $0x6eb01de1 // bit v1.16b, v15.16b, v16.16b
+	TBZ $4, R8, part378
+	FMOVQ 32(R7), F16
+	B moved378
 
-part148:
-	FMOVS 16(R7), F5
-	TBZ $3, R8, moved148
-	FMOVD 16(R7), F5
-	TBZ $2, R8, moved148
-	MOVD $16(R7), R10
+part378:
+	FMOVS 32(R7), F16
+	TBZ $3, R8, moved378
+	FMOVD 32(R7), F16
+	TBZ $2, R8, moved378
+	MOVD $32(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V5.S[2]
+	VLD1 (R10), V16.S[2]
 
-moved148:
-	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
-	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
+moved378:
+	WORD $0x4ea0aa11 // cmlt v17.4s, v16.4s, #0
+	WORD $0x6eb11de2 // bit v2.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FMOVQ 0(R7), F5
-	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
-	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
-	TBZ $4, R8, part167
-	FMOVQ 16(R7), F5
-	B moved167
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x4ea0aa12 // cmlt v18.4s, v16.4s, #0
+	WORD $0x6eb21de3 // bit v3.16b, v15.16b, v18.16b
+	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
+	WORD $0x6eb01de4 // bit v4.16b, v15.16b, v16.16b
+	TBZ $4, R8, part399
+	FMOVQ 32(R7), F16
+	B moved399
 
-part167:
-	FMOVS 16(R7), F5
-	TBZ $3, R8, moved167
-	FMOVD 16(R7), F5
-	TBZ $2, R8, moved167
-	MOVD $16(R7), R10
+part399:
+	FMOVS 32(R7), F16
+	TBZ $3, R8, moved399
+	FMOVD 32(R7), F16
+	TBZ $2, R8, moved399
+	MOVD $32(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V5.S[2]
+	VLD1 (R10), V16.S[2]
 
-moved167:
-	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
-	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
+moved399:
+	WORD $0x4ea0aa11 // cmlt v17.4s, v16.4s, #0
+	WORD $0x6eb11de5 // bit v5.16b, v15.16b, v17.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x4ea0aa12 // cmlt v18.4s, v16.4s, #0
+	WORD $0x6eb21de6 // bit v6.16b, v15.16b, v18.16b
+	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
+	WORD $0x6eb01de7 // bit v7.16b, v15.16b, v16.16b
+	TBZ $4, R8, part420
+	FMOVQ 32(R7), F16
+	B moved420
+
+part420:
+	FMOVS 32(R7), F16
+	TBZ $3, R8, moved420
+	FMOVD 32(R7), F16
+	TBZ $2, R8, moved420
+	MOVD $32(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V16.S[2]
+
+moved420:
+	WORD $0x4ea0aa11 // cmlt v17.4s, v16.4s, #0
+	WORD $0x6eb11de8 // bit v8.16b, v15.16b, v17.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x4ea0aa12 // cmlt v18.4s, v16.4s, #0
+	WORD $0x6eb21de9 // bit v9.16b, v15.16b, v18.16b
+	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
+	WORD $0x6eb01dea // bit v10.16b, v15.16b, v16.16b
+	TBZ $4, R8, part441
+	FMOVQ 32(R7), F16
+	B moved441
+
+part441:
+	FMOVS 32(R7), F16
+	TBZ $3, R8, moved441
+	FMOVD 32(R7), F16
+	TBZ $2, R8, moved441
+	MOVD $32(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V16.S[2]
+
+moved441:
+	WORD $0x4ea0aa11 // cmlt v17.4s, v16.4s, #0
+	WORD $0x6eb11deb // bit v11.16b, v15.16b, v17.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x4ea0aa12 // cmlt v18.4s, v16.4s, #0
+	WORD $0x6eb21dec // bit v12.16b, v15.16b, v18.16b
+	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
+	WORD $0x6eb01ded // bit v13.16b, v15.16b, v16.16b
+	TBZ $4, R8, part462
+	FMOVQ 32(R7), F16
+	B moved462
+
+part462:
+	FMOVS 32(R7), F16
+	TBZ $3, R8, moved462
+	FMOVD 32(R7), F16
+	TBZ $2, R8, moved462
+	MOVD $32(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V16.S[2]
+
+moved462:
+	WORD $0x4ea0aa11 // cmlt v17.4s, v16.4s, #0
+	WORD $0x6eb11dee // bit v14.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	B store
@@ -3727,70 +8660,176 @@ not2:
 	MOVD finish+120(FP), R10
 	CMP $+3, R10
 	BNE not3
-	FMOVD slope+128(FP), F4
-	FCVTDS F4, F4
-	VDUP V4.S[0], V4.S4
-	WORD $0x6e24dc05 // fmul v5.4s, v0.4s, v4.4s
-	WORD $0x4e20f4a0 // fmax v0.4s, v5.4s, v0.4s
-	WORD $0x6e24dc25 // fmul v5.4s, v1.4s, v4.4s
-	WORD $0x4e21f4a1 // fmax v1.4s, v5.4s, v1.4s
-	WORD $0x6e24dc45 // fmul v5.4s, v2.4s, v4.4s
-	WORD $0x4e22f4a2 // fmax v2.4s, v5.4s, v2.4s
-	WORD $0x6e24dc65 // fmul v5.4s, v3.4s, v4.4s
-	WORD $0x4e23f4a3 // fmax v3.4s, v5.4s, v3.4s
+	FMOVD slope+128(FP), F15
+	FCVTDS F15, F15
+	VDUP V15.S[0], V15.S4
+	WORD $0x6e2fdc10 // fmul v16.4s, v0.4s, v15.4s
+	WORD $0x4e20f600 // fmax v0.4s, v16.4s, v0.4s
+	WORD $0x6e2fdc30 // fmul v16.4s, v1.4s, v15.4s
+	WORD $0x4e21f601 // fmax v1.4s, v16.4s, v1.4s
+	WORD $0x6e2fdc50 // fmul v16.4s, v2.4s, v15.4s
+	WORD $0x4e22f602 // fmax v2.4s, v16.4s, v2.4s
+	WORD $0x6e2fdc70 // fmul v16.4s, v3.4s, v15.4s
+	WORD $0x4e23f603 // fmax v3.4s, v16.4s, v3.4s
+	WORD $0x6e2fdc90 // fmul v16.4s, v4.4s, v15.4s
+	WORD $0x4e24f604 // fmax v4.4s, v16.4s, v4.4s
+	WORD $0x6e2fdcb0 // fmul v16.4s, v5.4s, v15.4s
+	WORD $0x4e25f605 // fmax v5.4s, v16.4s, v5.4s
+	WORD $0x6e2fdcd0 // fmul v16.4s, v6.4s, v15.4s
+	WORD $0x4e26f606 // fmax v6.4s, v16.4s, v6.4s
+	WORD $0x6e2fdcf0 // fmul v16.4s, v7.4s, v15.4s
+	WORD $0x4e27f607 // fmax v7.4s, v16.4s, v7.4s
+	WORD $0x6e2fdd10 // fmul v16.4s, v8.4s, v15.4s
+	WORD $0x4e28f608 // fmax v8.4s, v16.4s, v8.4s
+	WORD $0x6e2fdd30 // fmul v16.4s, v9.4s, v15.4s
+	WORD $0x4e29f609 // fmax v9.4s, v16.4s, v9.4s
+	WORD $0x6e2fdd50 // fmul v16.4s, v10.4s, v15.4s
+	WORD $0x4e2af60a // fmax v10.4s, v16.4s, v10.4s
+	WORD $0x6e2fdd70 // fmul v16.4s, v11.4s, v15.4s
+	WORD $0x4e2bf60b // fmax v11.4s, v16.4s, v11.4s
+	WORD $0x6e2fdd90 // fmul v16.4s, v12.4s, v15.4s
+	WORD $0x4e2cf60c // fmax v12.4s, v16.4s, v12.4s
+	WORD $0x6e2fddb0 // fmul v16.4s, v13.4s, v15.4s
+	WORD $0x4e2df60d // fmax v13.4s, v16.4s, v13.4s
+	WORD $0x6e2fddd0 // fmul v16.4s, v14.4s, v15.4s
+	WORD $0x4e2ef60e // fmax v14.4s, v16.4s, v14.4s
 	B store
 
 not3:
 	MOVD finish+120(FP), R10
 	CMP $+4, R10
 	BNE not4
-	FMOVD slope+128(FP), F4
-	FCVTDS F4, F4
-	VDUP V4.S[0], V4.S4
-	FMOVQ 0(R7), F5
-	WORD $0x6e24dc06 // fmul v6.4s, v0.4s, v4.4s
-	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
-	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
-	TBZ $4, R8, part211
-	FMOVQ 16(R7), F5
-	B moved211
+	FMOVD slope+128(FP), F15
+	FCVTDS F15, F15
+	VDUP V15.S[0], V15.S4
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x6e2fdc12 // fmul v18.4s, v0.4s, v15.4s
+	WORD $0x4ea0aa13 // cmlt v19.4s, v16.4s, #0
+	WORD $0x6eb31e40 // bit v0.16b, v18.16b, v19.16b
+	WORD $0x6e2fdc30 // fmul v16.4s, v1.4s, v15.4s
+	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
+	WORD $0x6eb21e01 // bit v1.16b, v16.16b, v18.16b
+	TBZ $4, R8, part531
+	FMOVQ 32(R7), F16
+	B moved531
 
-part211:
-	FMOVS 16(R7), F5
-	TBZ $3, R8, moved211
-	FMOVD 16(R7), F5
-	TBZ $2, R8, moved211
-	MOVD $16(R7), R10
+part531:
+	FMOVS 32(R7), F16
+	TBZ $3, R8, moved531
+	FMOVD 32(R7), F16
+	TBZ $2, R8, moved531
+	MOVD $32(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V5.S[2]
+	VLD1 (R10), V16.S[2]
 
-moved211:
-	WORD $0x6e24dc26 // fmul v6.4s, v1.4s, v4.4s
-	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
-	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
+moved531:
+	WORD $0x6e2fdc51 // fmul v17.4s, v2.4s, v15.4s
+	WORD $0x4ea0aa12 // cmlt v18.4s, v16.4s, #0
+	WORD $0x6eb21e22 // bit v2.16b, v17.16b, v18.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FMOVQ 0(R7), F5
-	WORD $0x6e24dc46 // fmul v6.4s, v2.4s, v4.4s
-	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
-	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
-	TBZ $4, R8, part232
-	FMOVQ 16(R7), F5
-	B moved232
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x6e2fdc72 // fmul v18.4s, v3.4s, v15.4s
+	WORD $0x4ea0aa13 // cmlt v19.4s, v16.4s, #0
+	WORD $0x6eb31e43 // bit v3.16b, v18.16b, v19.16b
+	WORD $0x6e2fdc90 // fmul v16.4s, v4.4s, v15.4s
+	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
+	WORD $0x6eb21e04 // bit v4.16b, v16.16b, v18.16b
+	TBZ $4, R8, part555
+	FMOVQ 32(R7), F16
+	B moved555
 
-part232:
-	FMOVS 16(R7), F5
-	TBZ $3, R8, moved232
-	FMOVD 16(R7), F5
-	TBZ $2, R8, moved232
-	MOVD $16(R7), R10
+part555:
+	FMOVS 32(R7), F16
+	TBZ $3, R8, moved555
+	FMOVD 32(R7), F16
+	TBZ $2, R8, moved555
+	MOVD $32(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V5.S[2]
+	VLD1 (R10), V16.S[2]
 
-moved232:
-	WORD $0x6e24dc66 // fmul v6.4s, v3.4s, v4.4s
-	WORD $0x4ea0a8a4 // cmlt v4.4s, v5.4s, #0
-	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
+moved555:
+	WORD $0x6e2fdcb1 // fmul v17.4s, v5.4s, v15.4s
+	WORD $0x4ea0aa12 // cmlt v18.4s, v16.4s, #0
+	WORD $0x6eb21e25 // bit v5.16b, v17.16b, v18.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x6e2fdcd2 // fmul v18.4s, v6.4s, v15.4s
+	WORD $0x4ea0aa13 // cmlt v19.4s, v16.4s, #0
+	WORD $0x6eb31e46 // bit v6.16b, v18.16b, v19.16b
+	WORD $0x6e2fdcf0 // fmul v16.4s, v7.4s, v15.4s
+	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
+	WORD $0x6eb21e07 // bit v7.16b, v16.16b, v18.16b
+	TBZ $4, R8, part579
+	FMOVQ 32(R7), F16
+	B moved579
+
+part579:
+	FMOVS 32(R7), F16
+	TBZ $3, R8, moved579
+	FMOVD 32(R7), F16
+	TBZ $2, R8, moved579
+	MOVD $32(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V16.S[2]
+
+moved579:
+	WORD $0x6e2fdd11 // fmul v17.4s, v8.4s, v15.4s
+	WORD $0x4ea0aa12 // cmlt v18.4s, v16.4s, #0
+	WORD $0x6eb21e28 // bit v8.16b, v17.16b, v18.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x6e2fdd32 // fmul v18.4s, v9.4s, v15.4s
+	WORD $0x4ea0aa13 // cmlt v19.4s, v16.4s, #0
+	WORD $0x6eb31e49 // bit v9.16b, v18.16b, v19.16b
+	WORD $0x6e2fdd50 // fmul v16.4s, v10.4s, v15.4s
+	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
+	WORD $0x6eb21e0a // bit v10.16b, v16.16b, v18.16b
+	TBZ $4, R8, part603
+	FMOVQ 32(R7), F16
+	B moved603
+
+part603:
+	FMOVS 32(R7), F16
+	TBZ $3, R8, moved603
+	FMOVD 32(R7), F16
+	TBZ $2, R8, moved603
+	MOVD $32(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V16.S[2]
+
+moved603:
+	WORD $0x6e2fdd71 // fmul v17.4s, v11.4s, v15.4s
+	WORD $0x4ea0aa12 // cmlt v18.4s, v16.4s, #0
+	WORD $0x6eb21e2b // bit v11.16b, v17.16b, v18.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x6e2fdd92 // fmul v18.4s, v12.4s, v15.4s
+	WORD $0x4ea0aa13 // cmlt v19.4s, v16.4s, #0
+	WORD $0x6eb31e4c // bit v12.16b, v18.16b, v19.16b
+	WORD $0x6e2fddb0 // fmul v16.4s, v13.4s, v15.4s
+	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
+	WORD $0x6eb21e0d // bit v13.16b, v16.16b, v18.16b
+	TBZ $4, R8, part627
+	FMOVQ 32(R7), F16
+	B moved627
+
+part627:
+	FMOVS 32(R7), F16
+	TBZ $3, R8, moved627
+	FMOVD 32(R7), F16
+	TBZ $2, R8, moved627
+	MOVD $32(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V16.S[2]
+
+moved627:
+	WORD $0x6e2fddd1 // fmul v17.4s, v14.4s, v15.4s
+	WORD $0x4ea0aa0f // cmlt v15.4s, v16.4s, #0
+	WORD $0x6eaf1e2e // bit v14.16b, v17.16b, v15.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	B store
@@ -3803,284 +8842,126 @@ store:
 	BNE edge
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F2, 0(R5)
-	FMOVQ F3, 16(R5)
+	FMOVQ F3, 0(R5)
+	FMOVQ F4, 16(R5)
+	FMOVQ F5, 32(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F6, 0(R5)
+	FMOVQ F7, 16(R5)
+	FMOVQ F8, 32(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F9, 0(R5)
+	FMOVQ F10, 16(R5)
+	FMOVQ F11, 32(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F12, 0(R5)
+	FMOVQ F13, 16(R5)
+	FMOVQ F14, 32(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	B stored
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part266
 	FMOVQ F1, 16(R5)
-	B moved266
+	TBZ $4, R8, part679
+	FMOVQ F2, 32(R5)
+	B moved679
 
-part266:
-	FMOVS F1, 16(R5)
-	TBZ $3, R8, moved266
-	FMOVD F1, 16(R5)
-	TBZ $2, R8, moved266
-	MOVD $16(R5), R10
+part679:
+	FMOVS F2, 32(R5)
+	TBZ $3, R8, moved679
+	FMOVD F2, 32(R5)
+	TBZ $2, R8, moved679
+	MOVD $32(R5), R10
 	ADD $8, R10
-	VST1 V1.S[2], (R10)
+	VST1 V2.S[2], (R10)
 
-moved266:
+moved679:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part281
-	FMOVQ F3, 16(R5)
-	B moved281
+	FMOVQ F3, 0(R5)
+	FMOVQ F4, 16(R5)
+	TBZ $4, R8, part695
+	FMOVQ F5, 32(R5)
+	B moved695
 
-part281:
-	FMOVS F3, 16(R5)
-	TBZ $3, R8, moved281
-	FMOVD F3, 16(R5)
-	TBZ $2, R8, moved281
-	MOVD $16(R5), R10
+part695:
+	FMOVS F5, 32(R5)
+	TBZ $3, R8, moved695
+	FMOVD F5, 32(R5)
+	TBZ $2, R8, moved695
+	MOVD $32(R5), R10
 	ADD $8, R10
-	VST1 V3.S[2], (R10)
+	VST1 V5.S[2], (R10)
 
-moved281:
+moved695:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F6, 0(R5)
+	FMOVQ F7, 16(R5)
+	TBZ $4, R8, part711
+	FMOVQ F8, 32(R5)
+	B moved711
+
+part711:
+	FMOVS F8, 32(R5)
+	TBZ $3, R8, moved711
+	FMOVD F8, 32(R5)
+	TBZ $2, R8, moved711
+	MOVD $32(R5), R10
+	ADD $8, R10
+	VST1 V8.S[2], (R10)
+
+moved711:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F9, 0(R5)
+	FMOVQ F10, 16(R5)
+	TBZ $4, R8, part727
+	FMOVQ F11, 32(R5)
+	B moved727
+
+part727:
+	FMOVS F11, 32(R5)
+	TBZ $3, R8, moved727
+	FMOVD F11, 32(R5)
+	TBZ $2, R8, moved727
+	MOVD $32(R5), R10
+	ADD $8, R10
+	VST1 V11.S[2], (R10)
+
+moved727:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F12, 0(R5)
+	FMOVQ F13, 16(R5)
+	TBZ $4, R8, part743
+	FMOVQ F14, 32(R5)
+	B moved743
+
+part743:
+	FMOVS F14, 32(R5)
+	TBZ $3, R8, moved743
+	FMOVD F14, 32(R5)
+	TBZ $2, R8, moved743
+	MOVD $32(R5), R10
+	ADD $8, R10
+	VST1 V14.S[2], (R10)
+
+moved743:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
 stored:
 	ADD $-1, R9
 	CMP $+1, R9
-	BGE tile
-
-tileDone:
-	RET
-
-// func tile1x2NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile1x2NEONF32(SB), NOSPLIT, $0-136
-	MOVD $constants<>(SB), R0
-	MOVD aRow+24(FP), R1
-	MOVD aCol+32(FP), R1
-	MOVD bRow+48(FP), R2
-	MOVD a+16(FP), R3
-	MOVD c+72(FP), R4
-	MOVD addend+88(FP), R5
-	MOVD gate+104(FP), R6
-	MOVD last+112(FP), R7
-	MOVD count+0(FP), R8
-	CMP $+1, R8
-	BLT tileDone
-
-tile:
-	FMOVQ 0(R5), F0
-	TBZ $4, R7, part13
-	FMOVQ 16(R5), F1
-	B moved13
-
-part13:
-	FMOVS 16(R5), F1
-	TBZ $3, R7, moved13
-	FMOVD 16(R5), F1
-	TBZ $2, R7, moved13
-	MOVD $16(R5), R9
-	ADD $8, R9
-	VLD1 (R9), V1.S[2]
-
-moved13:
-	MOVD addendRow+96(FP), R9
-	ADD R9, R5
-	MOVD terms+56(FP), R9
-	MOVD termCount+64(FP), R10
-	CMP $+1, R10
-	BLT termDone
-
-term:
-	MOVD 0(R9), R11
-	LSL $+2, R11
-	ADD R3, R11
-	MOVD 8(R9), R12
-	LSL $+2, R12
-	MOVD b+40(FP), R13
-	ADD R13, R12
-	MOVD $+0, R13
-	MOVD R11, R14
-	MOVD k+8(FP), R11
-	CMP $+4, R11
-	BLT by4Done
-
-by4:
-	FLDPQ 0(R12), (F2, F3)
-	FMOVS (R14)(R13), F4
-	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
-	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	ADD R2, R12
-	ADD R1, R13
-	FLDPQ 0(R12), (F2, F3)
-	FMOVS (R14)(R13), F4
-	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
-	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	ADD R2, R12
-	ADD R1, R13
-	FLDPQ 0(R12), (F2, F3)
-	FMOVS (R14)(R13), F4
-	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
-	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	ADD R2, R12
-	ADD R1, R13
-	FLDPQ 0(R12), (F2, F3)
-	FMOVS (R14)(R13), F4
-	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
-	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	ADD R2, R12
-	ADD R1, R13
-	ADD $-4, R11
-	CMP $+4, R11
-	BGE by4
-
-by4Done:
-	CMP $+1, R11
-	BLT by1Done
-
-by1:
-	FLDPQ 0(R12), (F2, F3)
-	FMOVS (R14)(R13), F4
-	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
-	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	ADD R2, R12
-	ADD R1, R13
-	ADD $-1, R11
-	CMP $+1, R11
-	BGE by1
-
-by1Done:
-	ADD $+16, R9
-	ADD $-1, R10
-	CMP $+1, R10
-	BGE term
-
-termDone:
-	MOVD aRow+24(FP), R9
-	ADD R9, R3
-	MOVD finish+120(FP), R9
-	CMP $+0, R9
-	BNE not0
-	B store
-
-not0:
-	MOVD finish+120(FP), R9
-	CMP $+1, R9
-	BNE not1
-	FMOVQ 0(R0), F2
-	WORD $0x4e20f440 // fmax v0.4s, v2.4s, v0.4s
-	WORD $0x4e21f441 // fmax v1.4s, v2.4s, v1.4s
-	B store
-
-not1:
-	MOVD finish+120(FP), R9
-	CMP $+2, R9
-	BNE not2
-	WORD $0x6f00e402 // movi v2.2d, #0
-	FMOVQ 0(R6), F3
-	WORD $0x4ea0a864 // cmlt v4.4s, v3.4s, #0
-	WORD $0x6ea41c40 // bit v0.16b, v2.16b, v4.16b
-	TBZ $4, R7, part113
-	FMOVQ 16(R6), F3
-	B moved113
-
-part113:
-	FMOVS 16(R6), F3
-	TBZ $3, R7, moved113
-	FMOVD 16(R6), F3
-	TBZ $2, R7, moved113
-	MOVD $16(R6), R9
-	ADD $8, R9
-	VLD1 (R9), V3.S[2]
-
-moved113:
-	WORD $0x4ea0a864 // cmlt v4.4s, v3.4s, #0
-	WORD $0x6ea41c41 // bit v1.16b, v2.16b, v4.16b
-	MOVD cRow+80(FP), R9
-	ADD R9, R6
-	B store
-
-not2:
-	MOVD finish+120(FP), R9
-	CMP $+3, R9
-	BNE not3
-	FMOVD slope+128(FP), F2
-	FCVTDS F2, F2
-	VDUP V2.S[0], V2.S4
-	WORD $0x6e22dc03 // fmul v3.4s, v0.4s, v2.4s
-	WORD $0x4e20f460 // fmax v0.4s, v3.4s, v0.4s
-	WORD $0x6e22dc23 // fmul v3.4s, v1.4s, v2.4s
-	WORD $0x4e21f461 // fmax v1.4s, v3.4s, v1.4s
-	B store
-
-not3:
-	MOVD finish+120(FP), R9
-	CMP $+4, R9
-	BNE not4
-	FMOVD slope+128(FP), F2
-	FCVTDS F2, F2
-	VDUP V2.S[0], V2.S4
-	FMOVQ 0(R6), F3
-	WORD $0x6e22dc04 // fmul v4.4s, v0.4s, v2.4s
-	WORD $0x4ea0a865 // cmlt v5.4s, v3.4s, #0
-	WORD $0x6ea51c80 // bit v0.16b, v4.16b, v5.16b
-	TBZ $4, R7, part153
-	FMOVQ 16(R6), F3
-	B moved153
-
-part153:
-	FMOVS 16(R6), F3
-	TBZ $3, R7, moved153
-	FMOVD 16(R6), F3
-	TBZ $2, R7, moved153
-	MOVD $16(R6), R9
-	ADD $8, R9
-	VLD1 (R9), V3.S[2]
-
-moved153:
-	WORD $0x6e22dc24 // fmul v4.4s, v1.4s, v2.4s
-	WORD $0x4ea0a862 // cmlt v2.4s, v3.4s, #0
-	WORD $0x6ea21c81 // bit v1.16b, v4.16b, v2.16b
-	MOVD cRow+80(FP), R9
-	ADD R9, R6
-	B store
-
-not4:
-
-store:
-	MOVD last+112(FP), R9
-	CMP $+16, R9
-	BNE edge
-	FMOVQ F0, 0(R4)
-	FMOVQ F1, 16(R4)
-	MOVD cRow+80(FP), R9
-	ADD R9, R4
-	B stored
-
-edge:
-	FMOVQ F0, 0(R4)
-	TBZ $4, R7, part183
-	FMOVQ F1, 16(R4)
-	B moved183
-
-part183:
-	FMOVS F1, 16(R4)
-	TBZ $3, R7, moved183
-	FMOVD F1, 16(R4)
-	TBZ $2, R7, moved183
-	MOVD $16(R4), R9
-	ADD $8, R9
-	VST1 V1.S[2], (R9)
-
-moved183:
-	MOVD cRow+80(FP), R9
-	ADD R9, R4
-
-stored:
-	ADD $-1, R8
-	CMP $+1, R8
 	BGE tile
 
 tileDone:
@@ -5155,8 +10036,277 @@ stored:
 tileDone:
 	RET
 
-// func tile4x3NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile4x3NEONF32(SB), NOSPLIT, $0-136
+// func tile1x4NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile1x4NEONF32(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R1
+	MOVD bRow+48(FP), R2
+	MOVD a+16(FP), R3
+	MOVD c+72(FP), R4
+	MOVD addend+88(FP), R5
+	MOVD gate+104(FP), R6
+	MOVD last+112(FP), R7
+	MOVD count+0(FP), R8
+	CMP $+1, R8
+	BLT tileDone
+
+tile:
+	FLDPQ 0(R5), (F0, F1)
+	FMOVQ 32(R5), F2
+	TBZ $4, R7, part14
+	FMOVQ 48(R5), F3
+	B moved14
+
+part14:
+	FMOVS 48(R5), F3
+	TBZ $3, R7, moved14
+	FMOVD 48(R5), F3
+	TBZ $2, R7, moved14
+	MOVD $48(R5), R9
+	ADD $8, R9
+	VLD1 (R9), V3.S[2]
+
+moved14:
+	MOVD addendRow+96(FP), R9
+	ADD R9, R5
+	MOVD terms+56(FP), R9
+	MOVD termCount+64(FP), R10
+	CMP $+1, R10
+	BLT termDone
+
+term:
+	MOVD 0(R9), R11
+	LSL $+2, R11
+	ADD R3, R11
+	MOVD 8(R9), R12
+	LSL $+2, R12
+	MOVD b+40(FP), R13
+	ADD R13, R12
+	MOVD $+0, R13
+	MOVD R11, R14
+	MOVD k+8(FP), R11
+	CMP $+4, R11
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R12), (F4, F5)
+	FLDPQ 32(R12), (F6, F7)
+	FMOVS (R14)(R13), F8
+	WORD $0x4f881080 // fmla v0.4s, v4.4s, v8.s[0]
+	WORD $0x4f8810a1 // fmla v1.4s, v5.4s, v8.s[0]
+	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F4, F5)
+	FLDPQ 32(R12), (F6, F7)
+	FMOVS (R14)(R13), F8
+	WORD $0x4f881080 // fmla v0.4s, v4.4s, v8.s[0]
+	WORD $0x4f8810a1 // fmla v1.4s, v5.4s, v8.s[0]
+	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F4, F5)
+	FLDPQ 32(R12), (F6, F7)
+	FMOVS (R14)(R13), F8
+	WORD $0x4f881080 // fmla v0.4s, v4.4s, v8.s[0]
+	WORD $0x4f8810a1 // fmla v1.4s, v5.4s, v8.s[0]
+	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F4, F5)
+	FLDPQ 32(R12), (F6, F7)
+	FMOVS (R14)(R13), F8
+	WORD $0x4f881080 // fmla v0.4s, v4.4s, v8.s[0]
+	WORD $0x4f8810a1 // fmla v1.4s, v5.4s, v8.s[0]
+	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-4, R11
+	CMP $+4, R11
+	BGE by4
+
+by4Done:
+	CMP $+1, R11
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R12), (F4, F5)
+	FLDPQ 32(R12), (F6, F7)
+	FMOVS (R14)(R13), F8
+	WORD $0x4f881080 // fmla v0.4s, v4.4s, v8.s[0]
+	WORD $0x4f8810a1 // fmla v1.4s, v5.4s, v8.s[0]
+	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE by1
+
+by1Done:
+	ADD $+16, R9
+	ADD $-1, R10
+	CMP $+1, R10
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R9
+	ADD R9, R3
+	MOVD finish+120(FP), R9
+	CMP $+0, R9
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R9
+	CMP $+1, R9
+	BNE not1
+	FMOVQ 0(R0), F4
+	WORD $0x4e20f480 // fmax v0.4s, v4.4s, v0.4s
+	WORD $0x4e21f481 // fmax v1.4s, v4.4s, v1.4s
+	WORD $0x4e22f482 // fmax v2.4s, v4.4s, v2.4s
+	WORD $0x4e23f483 // fmax v3.4s, v4.4s, v3.4s
+	B store
+
+not1:
+	MOVD finish+120(FP), R9
+	CMP $+2, R9
+	BNE not2
+	WORD $0x6f00e404 // movi v4.2d, #0
+	FLDPQ 0(R6), (F5, F6)
+	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
+	WORD $0x6ea71c80 // bit v0.16b, v4.16b, v7.16b
+	WORD $0x4ea0a8c5 // cmlt v5.4s, v6.4s, #0
+	WORD $0x6ea51c81 // bit v1.16b, v4.16b, v5.16b
+	FMOVQ 32(R6), F5
+	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
+	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
+	TBZ $4, R7, part136
+	FMOVQ 48(R6), F5
+	B moved136
+
+part136:
+	FMOVS 48(R6), F5
+	TBZ $3, R7, moved136
+	FMOVD 48(R6), F5
+	TBZ $2, R7, moved136
+	MOVD $48(R6), R9
+	ADD $8, R9
+	VLD1 (R9), V5.S[2]
+
+moved136:
+	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
+	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not2:
+	MOVD finish+120(FP), R9
+	CMP $+3, R9
+	BNE not3
+	FMOVD slope+128(FP), F4
+	FCVTDS F4, F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x6e24dc05 // fmul v5.4s, v0.4s, v4.4s
+	WORD $0x4e20f4a0 // fmax v0.4s, v5.4s, v0.4s
+	WORD $0x6e24dc25 // fmul v5.4s, v1.4s, v4.4s
+	WORD $0x4e21f4a1 // fmax v1.4s, v5.4s, v1.4s
+	WORD $0x6e24dc45 // fmul v5.4s, v2.4s, v4.4s
+	WORD $0x4e22f4a2 // fmax v2.4s, v5.4s, v2.4s
+	WORD $0x6e24dc65 // fmul v5.4s, v3.4s, v4.4s
+	WORD $0x4e23f4a3 // fmax v3.4s, v5.4s, v3.4s
+	B store
+
+not3:
+	MOVD finish+120(FP), R9
+	CMP $+4, R9
+	BNE not4
+	FMOVD slope+128(FP), F4
+	FCVTDS F4, F4
+	VDUP V4.S[0], V4.S4
+	FLDPQ 0(R6), (F5, F6)
+	WORD $0x6e24dc07 // fmul v7.4s, v0.4s, v4.4s
+	WORD $0x4ea0a8a8 // cmlt v8.4s, v5.4s, #0
+	WORD $0x6ea81ce0 // bit v0.16b, v7.16b, v8.16b
+	WORD $0x6e24dc25 // fmul v5.4s, v1.4s, v4.4s
+	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
+	WORD $0x6ea71ca1 // bit v1.16b, v5.16b, v7.16b
+	FMOVQ 32(R6), F5
+	WORD $0x6e24dc46 // fmul v6.4s, v2.4s, v4.4s
+	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
+	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
+	TBZ $4, R7, part187
+	FMOVQ 48(R6), F5
+	B moved187
+
+part187:
+	FMOVS 48(R6), F5
+	TBZ $3, R7, moved187
+	FMOVD 48(R6), F5
+	TBZ $2, R7, moved187
+	MOVD $48(R6), R9
+	ADD $8, R9
+	VLD1 (R9), V5.S[2]
+
+moved187:
+	WORD $0x6e24dc66 // fmul v6.4s, v3.4s, v4.4s
+	WORD $0x4ea0a8a4 // cmlt v4.4s, v5.4s, #0
+	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R9
+	CMP $+16, R9
+	BNE edge
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+	B stored
+
+edge:
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	TBZ $4, R7, part221
+	FMOVQ F3, 48(R4)
+	B moved221
+
+part221:
+	FMOVS F3, 48(R4)
+	TBZ $3, R7, moved221
+	FMOVD F3, 48(R4)
+	TBZ $2, R7, moved221
+	MOVD $48(R4), R9
+	ADD $8, R9
+	VST1 V3.S[2], (R9)
+
+moved221:
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+
+stored:
+	ADD $-1, R8
+	CMP $+1, R8
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile2x4NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile2x4NEONF32(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
 	MOVD aRow+24(FP), R1
 	MOVD aCol+32(FP), R2
@@ -5172,71 +10322,465 @@ TEXT ·tile4x3NEONF32(SB), NOSPLIT, $0-136
 
 tile:
 	FLDPQ 0(R6), (F0, F1)
-	TBZ $4, R8, part13
 	FMOVQ 32(R6), F2
-	B moved13
+	TBZ $4, R8, part14
+	FMOVQ 48(R6), F3
+	B moved14
 
-part13:
-	FMOVS 32(R6), F2
-	TBZ $3, R8, moved13
-	FMOVD 32(R6), F2
-	TBZ $2, R8, moved13
-	MOVD $32(R6), R10
+part14:
+	FMOVS 48(R6), F3
+	TBZ $3, R8, moved14
+	FMOVD 48(R6), F3
+	TBZ $2, R8, moved14
+	MOVD $48(R6), R10
 	ADD $8, R10
-	VLD1 (R10), V2.S[2]
+	VLD1 (R10), V3.S[2]
 
-moved13:
+moved14:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	FLDPQ 0(R6), (F3, F4)
-	TBZ $4, R8, part28
-	FMOVQ 32(R6), F5
-	B moved28
+	FLDPQ 0(R6), (F4, F5)
+	FMOVQ 32(R6), F6
+	TBZ $4, R8, part30
+	FMOVQ 48(R6), F7
+	B moved30
 
-part28:
-	FMOVS 32(R6), F5
-	TBZ $3, R8, moved28
-	FMOVD 32(R6), F5
-	TBZ $2, R8, moved28
-	MOVD $32(R6), R10
+part30:
+	FMOVS 48(R6), F7
+	TBZ $3, R8, moved30
+	FMOVD 48(R6), F7
+	TBZ $2, R8, moved30
+	MOVD $48(R6), R10
 	ADD $8, R10
-	VLD1 (R10), V5.S[2]
+	VLD1 (R10), V7.S[2]
 
-moved28:
+moved30:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	FLDPQ 0(R6), (F6, F7)
-	TBZ $4, R8, part43
-	FMOVQ 32(R6), F8
-	B moved43
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
+	BLT termDone
 
-part43:
-	FMOVS 32(R6), F8
-	TBZ $3, R8, moved43
-	FMOVD 32(R6), F8
-	TBZ $2, R8, moved43
-	MOVD $32(R6), R10
+term:
+	MOVD 0(R10), R12
+	LSL $+2, R12
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+2, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	MOVD k+8(FP), R16
+	CMP $+4, R16
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R13), (F8, F9)
+	FLDPQ 32(R13), (F10, F11)
+	FMOVS (R15)(R14), F12
+	WORD $0x4f8c1100 // fmla v0.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1121 // fmla v1.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
+	FMOVS (R12)(R14), F12
+	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F8, F9)
+	FLDPQ 32(R13), (F10, F11)
+	FMOVS (R15)(R14), F12
+	WORD $0x4f8c1100 // fmla v0.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1121 // fmla v1.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
+	FMOVS (R12)(R14), F12
+	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F8, F9)
+	FLDPQ 32(R13), (F10, F11)
+	FMOVS (R15)(R14), F12
+	WORD $0x4f8c1100 // fmla v0.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1121 // fmla v1.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
+	FMOVS (R12)(R14), F12
+	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F8, F9)
+	FLDPQ 32(R13), (F10, F11)
+	FMOVS (R15)(R14), F12
+	WORD $0x4f8c1100 // fmla v0.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1121 // fmla v1.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
+	FMOVS (R12)(R14), F12
+	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R16
+	CMP $+4, R16
+	BGE by4
+
+by4Done:
+	CMP $+1, R16
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R13), (F8, F9)
+	FLDPQ 32(R13), (F10, F11)
+	FMOVS (R15)(R14), F12
+	WORD $0x4f8c1100 // fmla v0.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1121 // fmla v1.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
+	FMOVS (R12)(R14), F12
+	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R16
+	CMP $+1, R16
+	BGE by1
+
+by1Done:
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
+	BNE not1
+	FMOVQ 0(R0), F8
+	WORD $0x4e20f500 // fmax v0.4s, v8.4s, v0.4s
+	WORD $0x4e21f501 // fmax v1.4s, v8.4s, v1.4s
+	WORD $0x4e22f502 // fmax v2.4s, v8.4s, v2.4s
+	WORD $0x4e23f503 // fmax v3.4s, v8.4s, v3.4s
+	WORD $0x4e24f504 // fmax v4.4s, v8.4s, v4.4s
+	WORD $0x4e25f505 // fmax v5.4s, v8.4s, v5.4s
+	WORD $0x4e26f506 // fmax v6.4s, v8.4s, v6.4s
+	WORD $0x4e27f507 // fmax v7.4s, v8.4s, v7.4s
+	B store
+
+not1:
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
+	BNE not2
+	WORD $0x6f00e408 // movi v8.2d, #0
+	FLDPQ 0(R7), (F9, F10)
+	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
+	WORD $0x6eab1d00 // bit v0.16b, v8.16b, v11.16b
+	WORD $0x4ea0a949 // cmlt v9.4s, v10.4s, #0
+	WORD $0x6ea91d01 // bit v1.16b, v8.16b, v9.16b
+	FMOVQ 32(R7), F9
+	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
+	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
+	TBZ $4, R8, part184
+	FMOVQ 48(R7), F9
+	B moved184
+
+part184:
+	FMOVS 48(R7), F9
+	TBZ $3, R8, moved184
+	FMOVD 48(R7), F9
+	TBZ $2, R8, moved184
+	MOVD $48(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V8.S[2]
+	VLD1 (R10), V9.S[2]
 
-moved43:
+moved184:
+	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
+	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F9, F10)
+	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
+	WORD $0x6eab1d04 // bit v4.16b, v8.16b, v11.16b
+	WORD $0x4ea0a949 // cmlt v9.4s, v10.4s, #0
+	WORD $0x6ea91d05 // bit v5.16b, v8.16b, v9.16b
+	FMOVQ 32(R7), F9
+	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
+	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
+	TBZ $4, R8, part208
+	FMOVQ 48(R7), F9
+	B moved208
+
+part208:
+	FMOVS 48(R7), F9
+	TBZ $3, R8, moved208
+	FMOVD 48(R7), F9
+	TBZ $2, R8, moved208
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V9.S[2]
+
+moved208:
+	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
+	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not2:
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
+	BNE not3
+	FMOVD slope+128(FP), F8
+	FCVTDS F8, F8
+	VDUP V8.S[0], V8.S4
+	WORD $0x6e28dc09 // fmul v9.4s, v0.4s, v8.4s
+	WORD $0x4e20f520 // fmax v0.4s, v9.4s, v0.4s
+	WORD $0x6e28dc29 // fmul v9.4s, v1.4s, v8.4s
+	WORD $0x4e21f521 // fmax v1.4s, v9.4s, v1.4s
+	WORD $0x6e28dc49 // fmul v9.4s, v2.4s, v8.4s
+	WORD $0x4e22f522 // fmax v2.4s, v9.4s, v2.4s
+	WORD $0x6e28dc69 // fmul v9.4s, v3.4s, v8.4s
+	WORD $0x4e23f523 // fmax v3.4s, v9.4s, v3.4s
+	WORD $0x6e28dc89 // fmul v9.4s, v4.4s, v8.4s
+	WORD $0x4e24f524 // fmax v4.4s, v9.4s, v4.4s
+	WORD $0x6e28dca9 // fmul v9.4s, v5.4s, v8.4s
+	WORD $0x4e25f525 // fmax v5.4s, v9.4s, v5.4s
+	WORD $0x6e28dcc9 // fmul v9.4s, v6.4s, v8.4s
+	WORD $0x4e26f526 // fmax v6.4s, v9.4s, v6.4s
+	WORD $0x6e28dce9 // fmul v9.4s, v7.4s, v8.4s
+	WORD $0x4e27f527 // fmax v7.4s, v9.4s, v7.4s
+	B store
+
+not3:
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
+	BNE not4
+	FMOVD slope+128(FP), F8
+	FCVTDS F8, F8
+	VDUP V8.S[0], V8.S4
+	FLDPQ 0(R7), (F9, F10)
+	WORD $0x6e28dc0b // fmul v11.4s, v0.4s, v8.4s
+	WORD $0x4ea0a92c // cmlt v12.4s, v9.4s, #0
+	WORD $0x6eac1d60 // bit v0.16b, v11.16b, v12.16b
+	WORD $0x6e28dc29 // fmul v9.4s, v1.4s, v8.4s
+	WORD $0x4ea0a94b // cmlt v11.4s, v10.4s, #0
+	WORD $0x6eab1d21 // bit v1.16b, v9.16b, v11.16b
+	FMOVQ 32(R7), F9
+	WORD $0x6e28dc4a // fmul v10.4s, v2.4s, v8.4s
+	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
+	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
+	TBZ $4, R8, part267
+	FMOVQ 48(R7), F9
+	B moved267
+
+part267:
+	FMOVS 48(R7), F9
+	TBZ $3, R8, moved267
+	FMOVD 48(R7), F9
+	TBZ $2, R8, moved267
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V9.S[2]
+
+moved267:
+	WORD $0x6e28dc6a // fmul v10.4s, v3.4s, v8.4s
+	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
+	WORD $0x6eab1d43 // bit v3.16b, v10.16b, v11.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F9, F10)
+	WORD $0x6e28dc8b // fmul v11.4s, v4.4s, v8.4s
+	WORD $0x4ea0a92c // cmlt v12.4s, v9.4s, #0
+	WORD $0x6eac1d64 // bit v4.16b, v11.16b, v12.16b
+	WORD $0x6e28dca9 // fmul v9.4s, v5.4s, v8.4s
+	WORD $0x4ea0a94b // cmlt v11.4s, v10.4s, #0
+	WORD $0x6eab1d25 // bit v5.16b, v9.16b, v11.16b
+	FMOVQ 32(R7), F9
+	WORD $0x6e28dcca // fmul v10.4s, v6.4s, v8.4s
+	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
+	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
+	TBZ $4, R8, part295
+	FMOVQ 48(R7), F9
+	B moved295
+
+part295:
+	FMOVS 48(R7), F9
+	TBZ $3, R8, moved295
+	FMOVD 48(R7), F9
+	TBZ $2, R8, moved295
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V9.S[2]
+
+moved295:
+	WORD $0x6e28dcea // fmul v10.4s, v7.4s, v8.4s
+	WORD $0x4ea0a928 // cmlt v8.4s, v9.4s, #0
+	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R10
+	CMP $+16, R10
+	BNE edge
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
+	FMOVQ F3, 48(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	FMOVQ F6, 32(R5)
+	FMOVQ F7, 48(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	B stored
+
+edge:
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
+	TBZ $4, R8, part335
+	FMOVQ F3, 48(R5)
+	B moved335
+
+part335:
+	FMOVS F3, 48(R5)
+	TBZ $3, R8, moved335
+	FMOVD F3, 48(R5)
+	TBZ $2, R8, moved335
+	MOVD $48(R5), R10
+	ADD $8, R10
+	VST1 V3.S[2], (R10)
+
+moved335:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	FMOVQ F6, 32(R5)
+	TBZ $4, R8, part352
+	FMOVQ F7, 48(R5)
+	B moved352
+
+part352:
+	FMOVS F7, 48(R5)
+	TBZ $3, R8, moved352
+	FMOVD F7, 48(R5)
+	TBZ $2, R8, moved352
+	MOVD $48(R5), R10
+	ADD $8, R10
+	VST1 V7.S[2], (R10)
+
+moved352:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+
+stored:
+	ADD $-1, R9
+	CMP $+1, R9
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile3x4NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile3x4NEONF32(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
+	BLT tileDone
+
+tile:
+	FLDPQ 0(R6), (F0, F1)
+	FMOVQ 32(R6), F2
+	TBZ $4, R8, part14
+	FMOVQ 48(R6), F3
+	B moved14
+
+part14:
+	FMOVS 48(R6), F3
+	TBZ $3, R8, moved14
+	FMOVD 48(R6), F3
+	TBZ $2, R8, moved14
+	MOVD $48(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V3.S[2]
+
+moved14:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	FLDPQ 0(R6), (F9, F10)
-	TBZ $4, R8, part58
-	FMOVQ 32(R6), F11
-	B moved58
+	FLDPQ 0(R6), (F4, F5)
+	FMOVQ 32(R6), F6
+	TBZ $4, R8, part30
+	FMOVQ 48(R6), F7
+	B moved30
 
-part58:
-	FMOVS 32(R6), F11
-	TBZ $3, R8, moved58
-	FMOVD 32(R6), F11
-	TBZ $2, R8, moved58
-	MOVD $32(R6), R10
+part30:
+	FMOVS 48(R6), F7
+	TBZ $3, R8, moved30
+	FMOVD 48(R6), F7
+	TBZ $2, R8, moved30
+	MOVD $48(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V7.S[2]
+
+moved30:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F8, F9)
+	FMOVQ 32(R6), F10
+	TBZ $4, R8, part46
+	FMOVQ 48(R6), F11
+	B moved46
+
+part46:
+	FMOVS 48(R6), F11
+	TBZ $3, R8, moved46
+	FMOVD 48(R6), F11
+	TBZ $2, R8, moved46
+	MOVD $48(R6), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved58:
+moved46:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
 	MOVD terms+56(FP), R10
@@ -5256,282 +10800,117 @@ term:
 	MOVD R12, R15
 	ADD R1, R15, R12
 	ADD R1, R12, R16
-	ADD R1, R16, R17
-	MOVD k+8(FP), R19
-	CMP $+4, R2
-	BNE notRows
-	CMP $+4, R19
-	BLT rowsDone
-
-rows:
-	WORD $0x3cee69ec // ldr q12, [x15, x14]
-	WORD $0x3cee698d // ldr q13, [x12, x14]
-	WORD $0x3cee6a0e // ldr q14, [x16, x14]
-	WORD $0x3cee6a2f // ldr q15, [x17, x14]
-	ADD $+16, R14
-	FLDPQ 0(R13), (F16, F17)
-	WORD $0x4f8c1200 // fmla v0.4s, v16.4s, v12.s[0]
-	WORD $0x4f8d1203 // fmla v3.4s, v16.4s, v13.s[0]
-	WORD $0x4f8e1206 // fmla v6.4s, v16.4s, v14.s[0]
-	WORD $0x4f8f1209 // fmla v9.4s, v16.4s, v15.s[0]
-	WORD $0x4f8c1221 // fmla v1.4s, v17.4s, v12.s[0]
-	WORD $0x4f8d1224 // fmla v4.4s, v17.4s, v13.s[0]
-	WORD $0x4f8e1227 // fmla v7.4s, v17.4s, v14.s[0]
-	WORD $0x4f8f122a // fmla v10.4s, v17.4s, v15.s[0]
-	FMOVQ 32(R13), F16
-	WORD $0x4f8c1202 // fmla v2.4s, v16.4s, v12.s[0]
-	WORD $0x4f8d1205 // fmla v5.4s, v16.4s, v13.s[0]
-	WORD $0x4f8e1208 // fmla v8.4s, v16.4s, v14.s[0]
-	WORD $0x4f8f120b // fmla v11.4s, v16.4s, v15.s[0]
-	ADD R3, R13
-	FLDPQ 0(R13), (F16, F17)
-	WORD $0x4fac1200 // fmla v0.4s, v16.4s, v12.s[1]
-	WORD $0x4fad1203 // fmla v3.4s, v16.4s, v13.s[1]
-	WORD $0x4fae1206 // fmla v6.4s, v16.4s, v14.s[1]
-	WORD $0x4faf1209 // fmla v9.4s, v16.4s, v15.s[1]
-	WORD $0x4fac1221 // fmla v1.4s, v17.4s, v12.s[1]
-	WORD $0x4fad1224 // fmla v4.4s, v17.4s, v13.s[1]
-	WORD $0x4fae1227 // fmla v7.4s, v17.4s, v14.s[1]
-	WORD $0x4faf122a // fmla v10.4s, v17.4s, v15.s[1]
-	FMOVQ 32(R13), F16
-	WORD $0x4fac1202 // fmla v2.4s, v16.4s, v12.s[1]
-	WORD $0x4fad1205 // fmla v5.4s, v16.4s, v13.s[1]
-	WORD $0x4fae1208 // fmla v8.4s, v16.4s, v14.s[1]
-	WORD $0x4faf120b // fmla v11.4s, v16.4s, v15.s[1]
-	ADD R3, R13
-	FLDPQ 0(R13), (F16, F17)
-	WORD $0x4f8c1a00 // fmla v0.4s, v16.4s, v12.s[2]
-	WORD $0x4f8d1a03 // fmla v3.4s, v16.4s, v13.s[2]
-	WORD $0x4f8e1a06 // fmla v6.4s, v16.4s, v14.s[2]
-	WORD $0x4f8f1a09 // fmla v9.4s, v16.4s, v15.s[2]
-	WORD $0x4f8c1a21 // fmla v1.4s, v17.4s, v12.s[2]
-	WORD $0x4f8d1a24 // fmla v4.4s, v17.4s, v13.s[2]
-	WORD $0x4f8e1a27 // fmla v7.4s, v17.4s, v14.s[2]
-	WORD $0x4f8f1a2a // fmla v10.4s, v17.4s, v15.s[2]
-	FMOVQ 32(R13), F16
-	WORD $0x4f8c1a02 // fmla v2.4s, v16.4s, v12.s[2]
-	WORD $0x4f8d1a05 // fmla v5.4s, v16.4s, v13.s[2]
-	WORD $0x4f8e1a08 // fmla v8.4s, v16.4s, v14.s[2]
-	WORD $0x4f8f1a0b // fmla v11.4s, v16.4s, v15.s[2]
-	ADD R3, R13
-	FLDPQ 0(R13), (F16, F17)
-	WORD $0x4fac1a00 // fmla v0.4s, v16.4s, v12.s[3]
-	WORD $0x4fad1a03 // fmla v3.4s, v16.4s, v13.s[3]
-	WORD $0x4fae1a06 // fmla v6.4s, v16.4s, v14.s[3]
-	WORD $0x4faf1a09 // fmla v9.4s, v16.4s, v15.s[3]
-	WORD $0x4fac1a21 // fmla v1.4s, v17.4s, v12.s[3]
-	WORD $0x4fad1a24 // fmla v4.4s, v17.4s, v13.s[3]
-	WORD $0x4fae1a27 // fmla v7.4s, v17.4s, v14.s[3]
-	WORD $0x4faf1a2a // fmla v10.4s, v17.4s, v15.s[3]
-	FMOVQ 32(R13), F16
-	WORD $0x4fac1a02 // fmla v2.4s, v16.4s, v12.s[3]
-	WORD $0x4fad1a05 // fmla v5.4s, v16.4s, v13.s[3]
-	WORD $0x4fae1a08 // fmla v8.4s, v16.4s, v14.s[3]
-	WORD $0x4faf1a0b // fmla v11.4s, v16.4s, v15.s[3]
-	ADD R3, R13
-	ADD $-4, R19
-	CMP $+4, R19
-	BGE rows
-
-rowsDone:
-
-notRows:
-	CMP $+4, R1
-	BNE notColumns
-	CMP $+4, R19
-	BLT columnsDone
-
-columns:
-	WORD $0x3cee69ec // ldr q12, [x15, x14]
-	ADD R2, R14
-	FLDPQ 0(R13), (F13, F14)
-	FMOVQ 32(R13), F15
-	WORD $0x4f8c11a0 // fmla v0.4s, v13.4s, v12.s[0]
-	WORD $0x4f8c11c1 // fmla v1.4s, v14.4s, v12.s[0]
-	WORD $0x4f8c11e2 // fmla v2.4s, v15.4s, v12.s[0]
-	WORD $0x4fac11a3 // fmla v3.4s, v13.4s, v12.s[1]
-	WORD $0x4fac11c4 // fmla v4.4s, v14.4s, v12.s[1]
-	WORD $0x4fac11e5 // fmla v5.4s, v15.4s, v12.s[1]
-	WORD $0x4f8c19a6 // fmla v6.4s, v13.4s, v12.s[2]
-	WORD $0x4f8c19c7 // fmla v7.4s, v14.4s, v12.s[2]
-	WORD $0x4f8c19e8 // fmla v8.4s, v15.4s, v12.s[2]
-	WORD $0x4fac19a9 // fmla v9.4s, v13.4s, v12.s[3]
-	WORD $0x4fac19ca // fmla v10.4s, v14.4s, v12.s[3]
-	WORD $0x4fac19eb // fmla v11.4s, v15.4s, v12.s[3]
-	ADD R3, R13
-	WORD $0x3cee69ec // ldr q12, [x15, x14]
-	ADD R2, R14
-	FLDPQ 0(R13), (F13, F14)
-	FMOVQ 32(R13), F15
-	WORD $0x4f8c11a0 // fmla v0.4s, v13.4s, v12.s[0]
-	WORD $0x4f8c11c1 // fmla v1.4s, v14.4s, v12.s[0]
-	WORD $0x4f8c11e2 // fmla v2.4s, v15.4s, v12.s[0]
-	WORD $0x4fac11a3 // fmla v3.4s, v13.4s, v12.s[1]
-	WORD $0x4fac11c4 // fmla v4.4s, v14.4s, v12.s[1]
-	WORD $0x4fac11e5 // fmla v5.4s, v15.4s, v12.s[1]
-	WORD $0x4f8c19a6 // fmla v6.4s, v13.4s, v12.s[2]
-	WORD $0x4f8c19c7 // fmla v7.4s, v14.4s, v12.s[2]
-	WORD $0x4f8c19e8 // fmla v8.4s, v15.4s, v12.s[2]
-	WORD $0x4fac19a9 // fmla v9.4s, v13.4s, v12.s[3]
-	WORD $0x4fac19ca // fmla v10.4s, v14.4s, v12.s[3]
-	WORD $0x4fac19eb // fmla v11.4s, v15.4s, v12.s[3]
-	ADD R3, R13
-	WORD $0x3cee69ec // ldr q12, [x15, x14]
-	ADD R2, R14
-	FLDPQ 0(R13), (F13, F14)
-	FMOVQ 32(R13), F15
-	WORD $0x4f8c11a0 // fmla v0.4s, v13.4s, v12.s[0]
-	WORD $0x4f8c11c1 // fmla v1.4s, v14.4s, v12.s[0]
-	WORD $0x4f8c11e2 // fmla v2.4s, v15.4s, v12.s[0]
-	WORD $0x4fac11a3 // fmla v3.4s, v13.4s, v12.s[1]
-	WORD $0x4fac11c4 // fmla v4.4s, v14.4s, v12.s[1]
-	WORD $0x4fac11e5 // fmla v5.4s, v15.4s, v12.s[1]
-	WORD $0x4f8c19a6 // fmla v6.4s, v13.4s, v12.s[2]
-	WORD $0x4f8c19c7 // fmla v7.4s, v14.4s, v12.s[2]
-	WORD $0x4f8c19e8 // fmla v8.4s, v15.4s, v12.s[2]
-	WORD $0x4fac19a9 // fmla v9.4s, v13.4s, v12.s[3]
-	WORD $0x4fac19ca // fmla v10.4s, v14.4s, v12.s[3]
-	WORD $0x4fac19eb // fmla v11.4s, v15.4s, v12.s[3]
-	ADD R3, R13
-	WORD $0x3cee69ec // ldr q12, [x15, x14]
-	ADD R2, R14
-	FLDPQ 0(R13), (F13, F14)
-	FMOVQ 32(R13), F15
-	WORD $0x4f8c11a0 // fmla v0.4s, v13.4s, v12.s[0]
-	WORD $0x4f8c11c1 // fmla v1.4s, v14.4s, v12.s[0]
-	WORD $0x4f8c11e2 // fmla v2.4s, v15.4s, v12.s[0]
-	WORD $0x4fac11a3 // fmla v3.4s, v13.4s, v12.s[1]
-	WORD $0x4fac11c4 // fmla v4.4s, v14.4s, v12.s[1]
-	WORD $0x4fac11e5 // fmla v5.4s, v15.4s, v12.s[1]
-	WORD $0x4f8c19a6 // fmla v6.4s, v13.4s, v12.s[2]
-	WORD $0x4f8c19c7 // fmla v7.4s, v14.4s, v12.s[2]
-	WORD $0x4f8c19e8 // fmla v8.4s, v15.4s, v12.s[2]
-	WORD $0x4fac19a9 // fmla v9.4s, v13.4s, v12.s[3]
-	WORD $0x4fac19ca // fmla v10.4s, v14.4s, v12.s[3]
-	WORD $0x4fac19eb // fmla v11.4s, v15.4s, v12.s[3]
-	ADD R3, R13
-	ADD $-4, R19
-	CMP $+4, R19
-	BGE columns
-
-columnsDone:
-
-notColumns:
-	CMP $+4, R19
+	MOVD k+8(FP), R17
+	CMP $+4, R17
 	BLT by4Done
 
 by4:
 	FLDPQ 0(R13), (F12, F13)
-	FMOVQ 32(R13), F14
-	FMOVS (R15)(R14), F15
-	WORD $0x4f8f1180 // fmla v0.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11a1 // fmla v1.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11c2 // fmla v2.4s, v14.4s, v15.s[0]
-	FMOVS (R12)(R14), F15
-	WORD $0x4f8f1183 // fmla v3.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11a4 // fmla v4.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11c5 // fmla v5.4s, v14.4s, v15.s[0]
-	FMOVS (R16)(R14), F15
-	WORD $0x4f8f1186 // fmla v6.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11a7 // fmla v7.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11c8 // fmla v8.4s, v14.4s, v15.s[0]
-	FMOVS (R17)(R14), F15
-	WORD $0x4f8f1189 // fmla v9.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11aa // fmla v10.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11cb // fmla v11.4s, v14.4s, v15.s[0]
+	FLDPQ 32(R13), (F14, F15)
+	FMOVS (R15)(R14), F16
+	WORD $0x4f901180 // fmla v0.4s, v12.4s, v16.s[0]
+	WORD $0x4f9011a1 // fmla v1.4s, v13.4s, v16.s[0]
+	WORD $0x4f9011c2 // fmla v2.4s, v14.4s, v16.s[0]
+	WORD $0x4f9011e3 // fmla v3.4s, v15.4s, v16.s[0]
+	FMOVS (R12)(R14), F16
+	WORD $0x4f901184 // fmla v4.4s, v12.4s, v16.s[0]
+	WORD $0x4f9011a5 // fmla v5.4s, v13.4s, v16.s[0]
+	WORD $0x4f9011c6 // fmla v6.4s, v14.4s, v16.s[0]
+	WORD $0x4f9011e7 // fmla v7.4s, v15.4s, v16.s[0]
+	FMOVS (R16)(R14), F16
+	WORD $0x4f901188 // fmla v8.4s, v12.4s, v16.s[0]
+	WORD $0x4f9011a9 // fmla v9.4s, v13.4s, v16.s[0]
+	WORD $0x4f9011ca // fmla v10.4s, v14.4s, v16.s[0]
+	WORD $0x4f9011eb // fmla v11.4s, v15.4s, v16.s[0]
 	ADD R3, R13
 	ADD R2, R14
 	FLDPQ 0(R13), (F12, F13)
-	FMOVQ 32(R13), F14
-	FMOVS (R15)(R14), F15
-	WORD $0x4f8f1180 // fmla v0.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11a1 // fmla v1.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11c2 // fmla v2.4s, v14.4s, v15.s[0]
-	FMOVS (R12)(R14), F15
-	WORD $0x4f8f1183 // fmla v3.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11a4 // fmla v4.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11c5 // fmla v5.4s, v14.4s, v15.s[0]
-	FMOVS (R16)(R14), F15
-	WORD $0x4f8f1186 // fmla v6.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11a7 // fmla v7.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11c8 // fmla v8.4s, v14.4s, v15.s[0]
-	FMOVS (R17)(R14), F15
-	WORD $0x4f8f1189 // fmla v9.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11aa // fmla v10.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11cb // fmla v11.4s, v14.4s, v15.s[0]
+	FLDPQ 32(R13), (F14, F15)
+	FMOVS (R15)(R14), F16
+	WORD $0x4f901180 // fmla v0.4s, v12.4s, v16.s[0]
+	WORD $0x4f9011a1 // fmla v1.4s, v13.4s, v16.s[0]
+	WORD $0x4f9011c2 // fmla v2.4s, v14.4s, v16.s[0]
+	WORD $0x4f9011e3 // fmla v3.4s, v15.4s, v16.s[0]
+	FMOVS (R12)(R14), F16
+	WORD $0x4f901184 // fmla v4.4s, v12.4s, v16.s[0]
+	WORD $0x4f9011a5 // fmla v5.4s, v13.4s, v16.s[0]
+	WORD $0x4f9011c6 // fmla v6.4s, v14.4s, v16.s[0]
+	WORD $0x4f9011e7 // fmla v7.4s, v15.4s, v16.s[0]
+	FMOVS (R16)(R14), F16
+	WORD $0x4f901188 // fmla v8.4s, v12.4s, v16.s[0]
+	WORD $0x4f9011a9 // fmla v9.4s, v13.4s, v16.s[0]
+	WORD $0x4f9011ca // fmla v10.4s, v14.4s, v16.s[0]
+	WORD $0x4f9011eb // fmla v11.4s, v15.4s, v16.s[0]
 	ADD R3, R13
 	ADD R2, R14
 	FLDPQ 0(R13), (F12, F13)
-	FMOVQ 32(R13), F14
-	FMOVS (R15)(R14), F15
-	WORD $0x4f8f1180 // fmla v0.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11a1 // fmla v1.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11c2 // fmla v2.4s, v14.4s, v15.s[0]
-	FMOVS (R12)(R14), F15
-	WORD $0x4f8f1183 // fmla v3.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11a4 // fmla v4.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11c5 // fmla v5.4s, v14.4s, v15.s[0]
-	FMOVS (R16)(R14), F15
-	WORD $0x4f8f1186 // fmla v6.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11a7 // fmla v7.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11c8 // fmla v8.4s, v14.4s, v15.s[0]
-	FMOVS (R17)(R14), F15
-	WORD $0x4f8f1189 // fmla v9.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11aa // fmla v10.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11cb // fmla v11.4s, v14.4s, v15.s[0]
+	FLDPQ 32(R13), (F14, F15)
+	FMOVS (R15)(R14), F16
+	WORD $0x4f901180 // fmla v0.4s, v12.4s, v16.s[0]
+	WORD $0x4f9011a1 // fmla v1.4s, v13.4s, v16.s[0]
+	WORD $0x4f9011c2 // fmla v2.4s, v14.4s, v16.s[0]
+	WORD $0x4f9011e3 // fmla v3.4s, v15.4s, v16.s[0]
+	FMOVS (R12)(R14), F16
+	WORD $0x4f901184 // fmla v4.4s, v12.4s, v16.s[0]
+	WORD $0x4f9011a5 // fmla v5.4s, v13.4s, v16.s[0]
+	WORD $0x4f9011c6 // fmla v6.4s, v14.4s, v16.s[0]
+	WORD $0x4f9011e7 // fmla v7.4s, v15.4s, v16.s[0]
+	FMOVS (R16)(R14), F16
+	WORD $0x4f901188 // fmla v8.4s, v12.4s, v16.s[0]
+	WORD $0x4f9011a9 // fmla v9.4s, v13.4s, v16.s[0]
+	WORD $0x4f9011ca // fmla v10.4s, v14.4s, v16.s[0]
+	WORD $0x4f9011eb // fmla v11.4s, v15.4s, v16.s[0]
 	ADD R3, R13
 	ADD R2, R14
 	FLDPQ 0(R13), (F12, F13)
-	FMOVQ 32(R13), F14
-	FMOVS (R15)(R14), F15
-	WORD $0x4f8f1180 // fmla v0.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11a1 // fmla v1.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11c2 // fmla v2.4s, v14.4s, v15.s[0]
-	FMOVS (R12)(R14), F15
-	WORD $0x4f8f1183 // fmla v3.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11a4 // fmla v4.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11c5 // fmla v5.4s, v14.4s, v15.s[0]
-	FMOVS (R16)(R14), F15
-	WORD $0x4f8f1186 // fmla v6.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11a7 // fmla v7.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11c8 // fmla v8.4s, v14.4s, v15.s[0]
-	FMOVS (R17)(R14), F15
-	WORD $0x4f8f1189 // fmla v9.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11aa // fmla v10.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11cb // fmla v11.4s, v14.4s, v15.s[0]
+	FLDPQ 32(R13), (F14, F15)
+	FMOVS (R15)(R14), F16
+	WORD $0x4f901180 // fmla v0.4s, v12.4s, v16.s[0]
+	WORD $0x4f9011a1 // fmla v1.4s, v13.4s, v16.s[0]
+	WORD $0x4f9011c2 // fmla v2.4s, v14.4s, v16.s[0]
+	WORD $0x4f9011e3 // fmla v3.4s, v15.4s, v16.s[0]
+	FMOVS (R12)(R14), F16
+	WORD $0x4f901184 // fmla v4.4s, v12.4s, v16.s[0]
+	WORD $0x4f9011a5 // fmla v5.4s, v13.4s, v16.s[0]
+	WORD $0x4f9011c6 // fmla v6.4s, v14.4s, v16.s[0]
+	WORD $0x4f9011e7 // fmla v7.4s, v15.4s, v16.s[0]
+	FMOVS (R16)(R14), F16
+	WORD $0x4f901188 // fmla v8.4s, v12.4s, v16.s[0]
+	WORD $0x4f9011a9 // fmla v9.4s, v13.4s, v16.s[0]
+	WORD $0x4f9011ca // fmla v10.4s, v14.4s, v16.s[0]
+	WORD $0x4f9011eb // fmla v11.4s, v15.4s, v16.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	ADD $-4, R19
-	CMP $+4, R19
+	ADD $-4, R17
+	CMP $+4, R17
 	BGE by4
 
 by4Done:
-	CMP $+1, R19
+	CMP $+1, R17
 	BLT by1Done
 
 by1:
 	FLDPQ 0(R13), (F12, F13)
-	FMOVQ 32(R13), F14
-	FMOVS (R15)(R14), F15
-	WORD $0x4f8f1180 // fmla v0.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11a1 // fmla v1.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11c2 // fmla v2.4s, v14.4s, v15.s[0]
-	FMOVS (R12)(R14), F15
-	WORD $0x4f8f1183 // fmla v3.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11a4 // fmla v4.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11c5 // fmla v5.4s, v14.4s, v15.s[0]
-	FMOVS (R16)(R14), F15
-	WORD $0x4f8f1186 // fmla v6.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11a7 // fmla v7.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11c8 // fmla v8.4s, v14.4s, v15.s[0]
-	FMOVS (R17)(R14), F15
-	WORD $0x4f8f1189 // fmla v9.4s, v12.4s, v15.s[0]
-	WORD $0x4f8f11aa // fmla v10.4s, v13.4s, v15.s[0]
-	WORD $0x4f8f11cb // fmla v11.4s, v14.4s, v15.s[0]
+	FLDPQ 32(R13), (F14, F15)
+	FMOVS (R15)(R14), F16
+	WORD $0x4f901180 // fmla v0.4s, v12.4s, v16.s[0]
+	WORD $0x4f9011a1 // fmla v1.4s, v13.4s, v16.s[0]
+	WORD $0x4f9011c2 // fmla v2.4s, v14.4s, v16.s[0]
+	WORD $0x4f9011e3 // fmla v3.4s, v15.4s, v16.s[0]
+	FMOVS (R12)(R14), F16
+	WORD $0x4f901184 // fmla v4.4s, v12.4s, v16.s[0]
+	WORD $0x4f9011a5 // fmla v5.4s, v13.4s, v16.s[0]
+	WORD $0x4f9011c6 // fmla v6.4s, v14.4s, v16.s[0]
+	WORD $0x4f9011e7 // fmla v7.4s, v15.4s, v16.s[0]
+	FMOVS (R16)(R14), F16
+	WORD $0x4f901188 // fmla v8.4s, v12.4s, v16.s[0]
+	WORD $0x4f9011a9 // fmla v9.4s, v13.4s, v16.s[0]
+	WORD $0x4f9011ca // fmla v10.4s, v14.4s, v16.s[0]
+	WORD $0x4f9011eb // fmla v11.4s, v15.4s, v16.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	ADD $-1, R19
-	CMP $+1, R19
+	ADD $-1, R17
+	CMP $+1, R17
 	BGE by1
 
 by1Done:
@@ -5541,8 +10920,6 @@ by1Done:
 	BGE term
 
 termDone:
-	MOVD aRow+24(FP), R10
-	ADD R10, R4
 	MOVD aRow+24(FP), R10
 	ADD R10, R4
 	MOVD aRow+24(FP), R10
@@ -5583,89 +10960,75 @@ not1:
 	WORD $0x6eaf1d80 // bit v0.16b, v12.16b, v15.16b
 	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
 	WORD $0x6ead1d81 // bit v1.16b, v12.16b, v13.16b
-	TBZ $4, R8, part402
 	FMOVQ 32(R7), F13
-	B moved402
-
-part402:
-	FMOVS 32(R7), F13
-	TBZ $3, R8, moved402
-	FMOVD 32(R7), F13
-	TBZ $2, R8, moved402
-	MOVD $32(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V13.S[2]
-
-moved402:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F13, F14)
-	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
-	WORD $0x6eaf1d83 // bit v3.16b, v12.16b, v15.16b
-	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
-	WORD $0x6ead1d84 // bit v4.16b, v12.16b, v13.16b
-	TBZ $4, R8, part423
-	FMOVQ 32(R7), F13
-	B moved423
+	TBZ $4, R8, part232
+	FMOVQ 48(R7), F13
+	B moved232
 
-part423:
-	FMOVS 32(R7), F13
-	TBZ $3, R8, moved423
-	FMOVD 32(R7), F13
-	TBZ $2, R8, moved423
-	MOVD $32(R7), R10
+part232:
+	FMOVS 48(R7), F13
+	TBZ $3, R8, moved232
+	FMOVD 48(R7), F13
+	TBZ $2, R8, moved232
+	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved423:
+moved232:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
-	WORD $0x6eae1d85 // bit v5.16b, v12.16b, v14.16b
+	WORD $0x6eae1d83 // bit v3.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	FLDPQ 0(R7), (F13, F14)
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
-	WORD $0x6eaf1d86 // bit v6.16b, v12.16b, v15.16b
+	WORD $0x6eaf1d84 // bit v4.16b, v12.16b, v15.16b
 	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
-	WORD $0x6ead1d87 // bit v7.16b, v12.16b, v13.16b
-	TBZ $4, R8, part444
+	WORD $0x6ead1d85 // bit v5.16b, v12.16b, v13.16b
 	FMOVQ 32(R7), F13
-	B moved444
-
-part444:
-	FMOVS 32(R7), F13
-	TBZ $3, R8, moved444
-	FMOVD 32(R7), F13
-	TBZ $2, R8, moved444
-	MOVD $32(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V13.S[2]
-
-moved444:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
-	WORD $0x6eae1d88 // bit v8.16b, v12.16b, v14.16b
+	WORD $0x6eae1d86 // bit v6.16b, v12.16b, v14.16b
+	TBZ $4, R8, part256
+	FMOVQ 48(R7), F13
+	B moved256
+
+part256:
+	FMOVS 48(R7), F13
+	TBZ $3, R8, moved256
+	FMOVD 48(R7), F13
+	TBZ $2, R8, moved256
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V13.S[2]
+
+moved256:
+	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
+	WORD $0x6eae1d87 // bit v7.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	FLDPQ 0(R7), (F13, F14)
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
-	WORD $0x6eaf1d89 // bit v9.16b, v12.16b, v15.16b
+	WORD $0x6eaf1d88 // bit v8.16b, v12.16b, v15.16b
 	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
-	WORD $0x6ead1d8a // bit v10.16b, v12.16b, v13.16b
-	TBZ $4, R8, part465
+	WORD $0x6ead1d89 // bit v9.16b, v12.16b, v13.16b
 	FMOVQ 32(R7), F13
-	B moved465
+	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
+	WORD $0x6eae1d8a // bit v10.16b, v12.16b, v14.16b
+	TBZ $4, R8, part280
+	FMOVQ 48(R7), F13
+	B moved280
 
-part465:
-	FMOVS 32(R7), F13
-	TBZ $3, R8, moved465
-	FMOVD 32(R7), F13
-	TBZ $2, R8, moved465
-	MOVD $32(R7), R10
+part280:
+	FMOVS 48(R7), F13
+	TBZ $3, R8, moved280
+	FMOVD 48(R7), F13
+	TBZ $2, R8, moved280
+	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved465:
+moved280:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -5719,98 +11082,84 @@ not3:
 	WORD $0x6e2cdc2d // fmul v13.4s, v1.4s, v12.4s
 	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
 	WORD $0x6eaf1da1 // bit v1.16b, v13.16b, v15.16b
-	TBZ $4, R8, part528
 	FMOVQ 32(R7), F13
-	B moved528
-
-part528:
-	FMOVS 32(R7), F13
-	TBZ $3, R8, moved528
-	FMOVD 32(R7), F13
-	TBZ $2, R8, moved528
-	MOVD $32(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V13.S[2]
-
-moved528:
 	WORD $0x6e2cdc4e // fmul v14.4s, v2.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F13, F14)
-	WORD $0x6e2cdc6f // fmul v15.4s, v3.4s, v12.4s
-	WORD $0x4ea0a9b0 // cmlt v16.4s, v13.4s, #0
-	WORD $0x6eb01de3 // bit v3.16b, v15.16b, v16.16b
-	WORD $0x6e2cdc8d // fmul v13.4s, v4.4s, v12.4s
-	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
-	WORD $0x6eaf1da4 // bit v4.16b, v13.16b, v15.16b
-	TBZ $4, R8, part552
-	FMOVQ 32(R7), F13
-	B moved552
+	TBZ $4, R8, part347
+	FMOVQ 48(R7), F13
+	B moved347
 
-part552:
-	FMOVS 32(R7), F13
-	TBZ $3, R8, moved552
-	FMOVD 32(R7), F13
-	TBZ $2, R8, moved552
-	MOVD $32(R7), R10
+part347:
+	FMOVS 48(R7), F13
+	TBZ $3, R8, moved347
+	FMOVD 48(R7), F13
+	TBZ $2, R8, moved347
+	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved552:
-	WORD $0x6e2cdcae // fmul v14.4s, v5.4s, v12.4s
+moved347:
+	WORD $0x6e2cdc6e // fmul v14.4s, v3.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
-	WORD $0x6eaf1dc5 // bit v5.16b, v14.16b, v15.16b
+	WORD $0x6eaf1dc3 // bit v3.16b, v14.16b, v15.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	FLDPQ 0(R7), (F13, F14)
-	WORD $0x6e2cdccf // fmul v15.4s, v6.4s, v12.4s
+	WORD $0x6e2cdc8f // fmul v15.4s, v4.4s, v12.4s
 	WORD $0x4ea0a9b0 // cmlt v16.4s, v13.4s, #0
-	WORD $0x6eb01de6 // bit v6.16b, v15.16b, v16.16b
-	WORD $0x6e2cdced // fmul v13.4s, v7.4s, v12.4s
+	WORD $0x6eb01de4 // bit v4.16b, v15.16b, v16.16b
+	WORD $0x6e2cdcad // fmul v13.4s, v5.4s, v12.4s
 	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
-	WORD $0x6eaf1da7 // bit v7.16b, v13.16b, v15.16b
-	TBZ $4, R8, part576
+	WORD $0x6eaf1da5 // bit v5.16b, v13.16b, v15.16b
 	FMOVQ 32(R7), F13
-	B moved576
-
-part576:
-	FMOVS 32(R7), F13
-	TBZ $3, R8, moved576
-	FMOVD 32(R7), F13
-	TBZ $2, R8, moved576
-	MOVD $32(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V13.S[2]
-
-moved576:
-	WORD $0x6e2cdd0e // fmul v14.4s, v8.4s, v12.4s
+	WORD $0x6e2cdcce // fmul v14.4s, v6.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
-	WORD $0x6eaf1dc8 // bit v8.16b, v14.16b, v15.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F13, F14)
-	WORD $0x6e2cdd2f // fmul v15.4s, v9.4s, v12.4s
-	WORD $0x4ea0a9b0 // cmlt v16.4s, v13.4s, #0
-	WORD $0x6eb01de9 // bit v9.16b, v15.16b, v16.16b
-	WORD $0x6e2cdd4d // fmul v13.4s, v10.4s, v12.4s
-	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
-	WORD $0x6eaf1daa // bit v10.16b, v13.16b, v15.16b
-	TBZ $4, R8, part600
-	FMOVQ 32(R7), F13
-	B moved600
+	WORD $0x6eaf1dc6 // bit v6.16b, v14.16b, v15.16b
+	TBZ $4, R8, part375
+	FMOVQ 48(R7), F13
+	B moved375
 
-part600:
-	FMOVS 32(R7), F13
-	TBZ $3, R8, moved600
-	FMOVD 32(R7), F13
-	TBZ $2, R8, moved600
-	MOVD $32(R7), R10
+part375:
+	FMOVS 48(R7), F13
+	TBZ $3, R8, moved375
+	FMOVD 48(R7), F13
+	TBZ $2, R8, moved375
+	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved600:
+moved375:
+	WORD $0x6e2cdcee // fmul v14.4s, v7.4s, v12.4s
+	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
+	WORD $0x6eaf1dc7 // bit v7.16b, v14.16b, v15.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x6e2cdd0f // fmul v15.4s, v8.4s, v12.4s
+	WORD $0x4ea0a9b0 // cmlt v16.4s, v13.4s, #0
+	WORD $0x6eb01de8 // bit v8.16b, v15.16b, v16.16b
+	WORD $0x6e2cdd2d // fmul v13.4s, v9.4s, v12.4s
+	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
+	WORD $0x6eaf1da9 // bit v9.16b, v13.16b, v15.16b
+	FMOVQ 32(R7), F13
+	WORD $0x6e2cdd4e // fmul v14.4s, v10.4s, v12.4s
+	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
+	WORD $0x6eaf1dca // bit v10.16b, v14.16b, v15.16b
+	TBZ $4, R8, part403
+	FMOVQ 48(R7), F13
+	B moved403
+
+part403:
+	FMOVS 48(R7), F13
+	TBZ $3, R8, moved403
+	FMOVD 48(R7), F13
+	TBZ $2, R8, moved403
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V13.S[2]
+
+moved403:
 	WORD $0x6e2cdd6e // fmul v14.4s, v11.4s, v12.4s
 	WORD $0x4ea0a9ac // cmlt v12.4s, v13.4s, #0
 	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
@@ -5827,21 +11176,19 @@ store:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
+	FMOVQ F3, 48(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F3, 0(R5)
-	FMOVQ F4, 16(R5)
-	FMOVQ F5, 32(R5)
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	FMOVQ F6, 32(R5)
+	FMOVQ F7, 48(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F6, 0(R5)
-	FMOVQ F7, 16(R5)
-	FMOVQ F8, 32(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F9, 0(R5)
-	FMOVQ F10, 16(R5)
-	FMOVQ F11, 32(R5)
+	FMOVQ F8, 0(R5)
+	FMOVQ F9, 16(R5)
+	FMOVQ F10, 32(R5)
+	FMOVQ F11, 48(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	B stored
@@ -5849,74 +11196,59 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part647
 	FMOVQ F2, 32(R5)
-	B moved647
+	TBZ $4, R8, part449
+	FMOVQ F3, 48(R5)
+	B moved449
 
-part647:
-	FMOVS F2, 32(R5)
-	TBZ $3, R8, moved647
-	FMOVD F2, 32(R5)
-	TBZ $2, R8, moved647
-	MOVD $32(R5), R10
+part449:
+	FMOVS F3, 48(R5)
+	TBZ $3, R8, moved449
+	FMOVD F3, 48(R5)
+	TBZ $2, R8, moved449
+	MOVD $48(R5), R10
 	ADD $8, R10
-	VST1 V2.S[2], (R10)
+	VST1 V3.S[2], (R10)
 
-moved647:
+moved449:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F3, 0(R5)
-	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part663
-	FMOVQ F5, 32(R5)
-	B moved663
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	FMOVQ F6, 32(R5)
+	TBZ $4, R8, part466
+	FMOVQ F7, 48(R5)
+	B moved466
 
-part663:
-	FMOVS F5, 32(R5)
-	TBZ $3, R8, moved663
-	FMOVD F5, 32(R5)
-	TBZ $2, R8, moved663
-	MOVD $32(R5), R10
+part466:
+	FMOVS F7, 48(R5)
+	TBZ $3, R8, moved466
+	FMOVD F7, 48(R5)
+	TBZ $2, R8, moved466
+	MOVD $48(R5), R10
 	ADD $8, R10
-	VST1 V5.S[2], (R10)
+	VST1 V7.S[2], (R10)
 
-moved663:
+moved466:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F6, 0(R5)
-	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part679
-	FMOVQ F8, 32(R5)
-	B moved679
+	FMOVQ F8, 0(R5)
+	FMOVQ F9, 16(R5)
+	FMOVQ F10, 32(R5)
+	TBZ $4, R8, part483
+	FMOVQ F11, 48(R5)
+	B moved483
 
-part679:
-	FMOVS F8, 32(R5)
-	TBZ $3, R8, moved679
-	FMOVD F8, 32(R5)
-	TBZ $2, R8, moved679
-	MOVD $32(R5), R10
-	ADD $8, R10
-	VST1 V8.S[2], (R10)
-
-moved679:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F9, 0(R5)
-	FMOVQ F10, 16(R5)
-	TBZ $4, R8, part695
-	FMOVQ F11, 32(R5)
-	B moved695
-
-part695:
-	FMOVS F11, 32(R5)
-	TBZ $3, R8, moved695
-	FMOVD F11, 32(R5)
-	TBZ $2, R8, moved695
-	MOVD $32(R5), R10
+part483:
+	FMOVS F11, 48(R5)
+	TBZ $3, R8, moved483
+	FMOVD F11, 48(R5)
+	TBZ $2, R8, moved483
+	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved695:
+moved483:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -5928,8 +11260,8 @@ stored:
 tileDone:
 	RET
 
-// func tile2x3NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile2x3NEONF32(SB), NOSPLIT, $0-136
+// func tile4x4NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile4x4NEONF32(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
 	MOVD aRow+24(FP), R1
 	MOVD aCol+32(FP), R2
@@ -5945,37 +11277,75 @@ TEXT ·tile2x3NEONF32(SB), NOSPLIT, $0-136
 
 tile:
 	FLDPQ 0(R6), (F0, F1)
-	TBZ $4, R8, part13
 	FMOVQ 32(R6), F2
-	B moved13
+	TBZ $4, R8, part14
+	FMOVQ 48(R6), F3
+	B moved14
 
-part13:
-	FMOVS 32(R6), F2
-	TBZ $3, R8, moved13
-	FMOVD 32(R6), F2
-	TBZ $2, R8, moved13
-	MOVD $32(R6), R10
+part14:
+	FMOVS 48(R6), F3
+	TBZ $3, R8, moved14
+	FMOVD 48(R6), F3
+	TBZ $2, R8, moved14
+	MOVD $48(R6), R10
 	ADD $8, R10
-	VLD1 (R10), V2.S[2]
+	VLD1 (R10), V3.S[2]
 
-moved13:
+moved14:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	FLDPQ 0(R6), (F3, F4)
-	TBZ $4, R8, part28
-	FMOVQ 32(R6), F5
-	B moved28
+	FLDPQ 0(R6), (F4, F5)
+	FMOVQ 32(R6), F6
+	TBZ $4, R8, part30
+	FMOVQ 48(R6), F7
+	B moved30
 
-part28:
-	FMOVS 32(R6), F5
-	TBZ $3, R8, moved28
-	FMOVD 32(R6), F5
-	TBZ $2, R8, moved28
-	MOVD $32(R6), R10
+part30:
+	FMOVS 48(R6), F7
+	TBZ $3, R8, moved30
+	FMOVD 48(R6), F7
+	TBZ $2, R8, moved30
+	MOVD $48(R6), R10
 	ADD $8, R10
-	VLD1 (R10), V5.S[2]
+	VLD1 (R10), V7.S[2]
 
-moved28:
+moved30:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F8, F9)
+	FMOVQ 32(R6), F10
+	TBZ $4, R8, part46
+	FMOVQ 48(R6), F11
+	B moved46
+
+part46:
+	FMOVS 48(R6), F11
+	TBZ $3, R8, moved46
+	FMOVD 48(R6), F11
+	TBZ $2, R8, moved46
+	MOVD $48(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V11.S[2]
+
+moved46:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F12, F13)
+	FMOVQ 32(R6), F14
+	TBZ $4, R8, part62
+	FMOVQ 48(R6), F15
+	B moved62
+
+part62:
+	FMOVS 48(R6), F15
+	TBZ $3, R8, moved62
+	FMOVD 48(R6), F15
+	TBZ $2, R8, moved62
+	MOVD $48(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V15.S[2]
+
+moved62:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
 	MOVD terms+56(FP), R10
@@ -5994,82 +11364,335 @@ term:
 	MOVD $+0, R14
 	MOVD R12, R15
 	ADD R1, R15, R12
-	MOVD k+8(FP), R16
-	CMP $+4, R16
+	ADD R1, R12, R16
+	ADD R1, R16, R17
+	MOVD k+8(FP), R19
+	CMP $+4, R2
+	BNE notRows
+	CMP $+4, R19
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	WORD $0x3cee6991 // ldr q17, [x12, x14]
+	WORD $0x3cee6a12 // ldr q18, [x16, x14]
+	WORD $0x3cee6a33 // ldr q19, [x17, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4f901280 // fmla v0.4s, v20.4s, v16.s[0]
+	WORD $0x4f911284 // fmla v4.4s, v20.4s, v17.s[0]
+	WORD $0x4f921288 // fmla v8.4s, v20.4s, v18.s[0]
+	WORD $0x4f93128c // fmla v12.4s, v20.4s, v19.s[0]
+	WORD $0x4f9012a1 // fmla v1.4s, v21.4s, v16.s[0]
+	WORD $0x4f9112a5 // fmla v5.4s, v21.4s, v17.s[0]
+	WORD $0x4f9212a9 // fmla v9.4s, v21.4s, v18.s[0]
+	WORD $0x4f9312ad // fmla v13.4s, v21.4s, v19.s[0]
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4f901282 // fmla v2.4s, v20.4s, v16.s[0]
+	WORD $0x4f911286 // fmla v6.4s, v20.4s, v17.s[0]
+	WORD $0x4f92128a // fmla v10.4s, v20.4s, v18.s[0]
+	WORD $0x4f93128e // fmla v14.4s, v20.4s, v19.s[0]
+	WORD $0x4f9012a3 // fmla v3.4s, v21.4s, v16.s[0]
+	WORD $0x4f9112a7 // fmla v7.4s, v21.4s, v17.s[0]
+	WORD $0x4f9212ab // fmla v11.4s, v21.4s, v18.s[0]
+	WORD $0x4f9312af // fmla v15.4s, v21.4s, v19.s[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4fb01280 // fmla v0.4s, v20.4s, v16.s[1]
+	WORD $0x4fb11284 // fmla v4.4s, v20.4s, v17.s[1]
+	WORD $0x4fb21288 // fmla v8.4s, v20.4s, v18.s[1]
+	WORD $0x4fb3128c // fmla v12.4s, v20.4s, v19.s[1]
+	WORD $0x4fb012a1 // fmla v1.4s, v21.4s, v16.s[1]
+	WORD $0x4fb112a5 // fmla v5.4s, v21.4s, v17.s[1]
+	WORD $0x4fb212a9 // fmla v9.4s, v21.4s, v18.s[1]
+	WORD $0x4fb312ad // fmla v13.4s, v21.4s, v19.s[1]
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fb01282 // fmla v2.4s, v20.4s, v16.s[1]
+	WORD $0x4fb11286 // fmla v6.4s, v20.4s, v17.s[1]
+	WORD $0x4fb2128a // fmla v10.4s, v20.4s, v18.s[1]
+	WORD $0x4fb3128e // fmla v14.4s, v20.4s, v19.s[1]
+	WORD $0x4fb012a3 // fmla v3.4s, v21.4s, v16.s[1]
+	WORD $0x4fb112a7 // fmla v7.4s, v21.4s, v17.s[1]
+	WORD $0x4fb212ab // fmla v11.4s, v21.4s, v18.s[1]
+	WORD $0x4fb312af // fmla v15.4s, v21.4s, v19.s[1]
+	ADD R3, R13
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4f901a80 // fmla v0.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a84 // fmla v4.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a88 // fmla v8.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a8c // fmla v12.4s, v20.4s, v19.s[2]
+	WORD $0x4f901aa1 // fmla v1.4s, v21.4s, v16.s[2]
+	WORD $0x4f911aa5 // fmla v5.4s, v21.4s, v17.s[2]
+	WORD $0x4f921aa9 // fmla v9.4s, v21.4s, v18.s[2]
+	WORD $0x4f931aad // fmla v13.4s, v21.4s, v19.s[2]
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4f901a82 // fmla v2.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a86 // fmla v6.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a8a // fmla v10.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a8e // fmla v14.4s, v20.4s, v19.s[2]
+	WORD $0x4f901aa3 // fmla v3.4s, v21.4s, v16.s[2]
+	WORD $0x4f911aa7 // fmla v7.4s, v21.4s, v17.s[2]
+	WORD $0x4f921aab // fmla v11.4s, v21.4s, v18.s[2]
+	WORD $0x4f931aaf // fmla v15.4s, v21.4s, v19.s[2]
+	ADD R3, R13
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4fb01a80 // fmla v0.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a84 // fmla v4.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a88 // fmla v8.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a8c // fmla v12.4s, v20.4s, v19.s[3]
+	WORD $0x4fb01aa1 // fmla v1.4s, v21.4s, v16.s[3]
+	WORD $0x4fb11aa5 // fmla v5.4s, v21.4s, v17.s[3]
+	WORD $0x4fb21aa9 // fmla v9.4s, v21.4s, v18.s[3]
+	WORD $0x4fb31aad // fmla v13.4s, v21.4s, v19.s[3]
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fb01a82 // fmla v2.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a86 // fmla v6.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a8a // fmla v10.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a8e // fmla v14.4s, v20.4s, v19.s[3]
+	WORD $0x4fb01aa3 // fmla v3.4s, v21.4s, v16.s[3]
+	WORD $0x4fb11aa7 // fmla v7.4s, v21.4s, v17.s[3]
+	WORD $0x4fb21aab // fmla v11.4s, v21.4s, v18.s[3]
+	WORD $0x4fb31aaf // fmla v15.4s, v21.4s, v19.s[3]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R1
+	BNE notColumns
+	CMP $+4, R19
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F17, F18)
+	FLDPQ 32(R13), (F19, F20)
+	WORD $0x4f901220 // fmla v0.4s, v17.4s, v16.s[0]
+	WORD $0x4f901241 // fmla v1.4s, v18.4s, v16.s[0]
+	WORD $0x4f901262 // fmla v2.4s, v19.4s, v16.s[0]
+	WORD $0x4f901283 // fmla v3.4s, v20.4s, v16.s[0]
+	WORD $0x4fb01224 // fmla v4.4s, v17.4s, v16.s[1]
+	WORD $0x4fb01245 // fmla v5.4s, v18.4s, v16.s[1]
+	WORD $0x4fb01266 // fmla v6.4s, v19.4s, v16.s[1]
+	WORD $0x4fb01287 // fmla v7.4s, v20.4s, v16.s[1]
+	WORD $0x4f901a28 // fmla v8.4s, v17.4s, v16.s[2]
+	WORD $0x4f901a49 // fmla v9.4s, v18.4s, v16.s[2]
+	WORD $0x4f901a6a // fmla v10.4s, v19.4s, v16.s[2]
+	WORD $0x4f901a8b // fmla v11.4s, v20.4s, v16.s[2]
+	WORD $0x4fb01a2c // fmla v12.4s, v17.4s, v16.s[3]
+	WORD $0x4fb01a4d // fmla v13.4s, v18.4s, v16.s[3]
+	WORD $0x4fb01a6e // fmla v14.4s, v19.4s, v16.s[3]
+	WORD $0x4fb01a8f // fmla v15.4s, v20.4s, v16.s[3]
+	ADD R3, R13
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F17, F18)
+	FLDPQ 32(R13), (F19, F20)
+	WORD $0x4f901220 // fmla v0.4s, v17.4s, v16.s[0]
+	WORD $0x4f901241 // fmla v1.4s, v18.4s, v16.s[0]
+	WORD $0x4f901262 // fmla v2.4s, v19.4s, v16.s[0]
+	WORD $0x4f901283 // fmla v3.4s, v20.4s, v16.s[0]
+	WORD $0x4fb01224 // fmla v4.4s, v17.4s, v16.s[1]
+	WORD $0x4fb01245 // fmla v5.4s, v18.4s, v16.s[1]
+	WORD $0x4fb01266 // fmla v6.4s, v19.4s, v16.s[1]
+	WORD $0x4fb01287 // fmla v7.4s, v20.4s, v16.s[1]
+	WORD $0x4f901a28 // fmla v8.4s, v17.4s, v16.s[2]
+	WORD $0x4f901a49 // fmla v9.4s, v18.4s, v16.s[2]
+	WORD $0x4f901a6a // fmla v10.4s, v19.4s, v16.s[2]
+	WORD $0x4f901a8b // fmla v11.4s, v20.4s, v16.s[2]
+	WORD $0x4fb01a2c // fmla v12.4s, v17.4s, v16.s[3]
+	WORD $0x4fb01a4d // fmla v13.4s, v18.4s, v16.s[3]
+	WORD $0x4fb01a6e // fmla v14.4s, v19.4s, v16.s[3]
+	WORD $0x4fb01a8f // fmla v15.4s, v20.4s, v16.s[3]
+	ADD R3, R13
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F17, F18)
+	FLDPQ 32(R13), (F19, F20)
+	WORD $0x4f901220 // fmla v0.4s, v17.4s, v16.s[0]
+	WORD $0x4f901241 // fmla v1.4s, v18.4s, v16.s[0]
+	WORD $0x4f901262 // fmla v2.4s, v19.4s, v16.s[0]
+	WORD $0x4f901283 // fmla v3.4s, v20.4s, v16.s[0]
+	WORD $0x4fb01224 // fmla v4.4s, v17.4s, v16.s[1]
+	WORD $0x4fb01245 // fmla v5.4s, v18.4s, v16.s[1]
+	WORD $0x4fb01266 // fmla v6.4s, v19.4s, v16.s[1]
+	WORD $0x4fb01287 // fmla v7.4s, v20.4s, v16.s[1]
+	WORD $0x4f901a28 // fmla v8.4s, v17.4s, v16.s[2]
+	WORD $0x4f901a49 // fmla v9.4s, v18.4s, v16.s[2]
+	WORD $0x4f901a6a // fmla v10.4s, v19.4s, v16.s[2]
+	WORD $0x4f901a8b // fmla v11.4s, v20.4s, v16.s[2]
+	WORD $0x4fb01a2c // fmla v12.4s, v17.4s, v16.s[3]
+	WORD $0x4fb01a4d // fmla v13.4s, v18.4s, v16.s[3]
+	WORD $0x4fb01a6e // fmla v14.4s, v19.4s, v16.s[3]
+	WORD $0x4fb01a8f // fmla v15.4s, v20.4s, v16.s[3]
+	ADD R3, R13
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F17, F18)
+	FLDPQ 32(R13), (F19, F20)
+	WORD $0x4f901220 // fmla v0.4s, v17.4s, v16.s[0]
+	WORD $0x4f901241 // fmla v1.4s, v18.4s, v16.s[0]
+	WORD $0x4f901262 // fmla v2.4s, v19.4s, v16.s[0]
+	WORD $0x4f901283 // fmla v3.4s, v20.4s, v16.s[0]
+	WORD $0x4fb01224 // fmla v4.4s, v17.4s, v16.s[1]
+	WORD $0x4fb01245 // fmla v5.4s, v18.4s, v16.s[1]
+	WORD $0x4fb01266 // fmla v6.4s, v19.4s, v16.s[1]
+	WORD $0x4fb01287 // fmla v7.4s, v20.4s, v16.s[1]
+	WORD $0x4f901a28 // fmla v8.4s, v17.4s, v16.s[2]
+	WORD $0x4f901a49 // fmla v9.4s, v18.4s, v16.s[2]
+	WORD $0x4f901a6a // fmla v10.4s, v19.4s, v16.s[2]
+	WORD $0x4f901a8b // fmla v11.4s, v20.4s, v16.s[2]
+	WORD $0x4fb01a2c // fmla v12.4s, v17.4s, v16.s[3]
+	WORD $0x4fb01a4d // fmla v13.4s, v18.4s, v16.s[3]
+	WORD $0x4fb01a6e // fmla v14.4s, v19.4s, v16.s[3]
+	WORD $0x4fb01a8f // fmla v15.4s, v20.4s, v16.s[3]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE columns
+
+columnsDone:
+
+notColumns:
+	CMP $+4, R19
 	BLT by4Done
 
 by4:
-	FLDPQ 0(R13), (F6, F7)
-	FMOVQ 32(R13), F8
-	FMOVS (R15)(R14), F9
-	WORD $0x4f8910c0 // fmla v0.4s, v6.4s, v9.s[0]
-	WORD $0x4f8910e1 // fmla v1.4s, v7.4s, v9.s[0]
-	WORD $0x4f891102 // fmla v2.4s, v8.4s, v9.s[0]
-	FMOVS (R12)(R14), F9
-	WORD $0x4f8910c3 // fmla v3.4s, v6.4s, v9.s[0]
-	WORD $0x4f8910e4 // fmla v4.4s, v7.4s, v9.s[0]
-	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	FLDPQ 0(R13), (F16, F17)
+	FLDPQ 32(R13), (F18, F19)
+	FMOVS (R15)(R14), F20
+	WORD $0x4f941200 // fmla v0.4s, v16.4s, v20.s[0]
+	WORD $0x4f941221 // fmla v1.4s, v17.4s, v20.s[0]
+	WORD $0x4f941242 // fmla v2.4s, v18.4s, v20.s[0]
+	WORD $0x4f941263 // fmla v3.4s, v19.4s, v20.s[0]
+	FMOVS (R12)(R14), F20
+	WORD $0x4f941204 // fmla v4.4s, v16.4s, v20.s[0]
+	WORD $0x4f941225 // fmla v5.4s, v17.4s, v20.s[0]
+	WORD $0x4f941246 // fmla v6.4s, v18.4s, v20.s[0]
+	WORD $0x4f941267 // fmla v7.4s, v19.4s, v20.s[0]
+	FMOVS (R16)(R14), F20
+	WORD $0x4f941208 // fmla v8.4s, v16.4s, v20.s[0]
+	WORD $0x4f941229 // fmla v9.4s, v17.4s, v20.s[0]
+	WORD $0x4f94124a // fmla v10.4s, v18.4s, v20.s[0]
+	WORD $0x4f94126b // fmla v11.4s, v19.4s, v20.s[0]
+	FMOVS (R17)(R14), F20
+	WORD $0x4f94120c // fmla v12.4s, v16.4s, v20.s[0]
+	WORD $0x4f94122d // fmla v13.4s, v17.4s, v20.s[0]
+	WORD $0x4f94124e // fmla v14.4s, v18.4s, v20.s[0]
+	WORD $0x4f94126f // fmla v15.4s, v19.4s, v20.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	FLDPQ 0(R13), (F6, F7)
-	FMOVQ 32(R13), F8
-	FMOVS (R15)(R14), F9
-	WORD $0x4f8910c0 // fmla v0.4s, v6.4s, v9.s[0]
-	WORD $0x4f8910e1 // fmla v1.4s, v7.4s, v9.s[0]
-	WORD $0x4f891102 // fmla v2.4s, v8.4s, v9.s[0]
-	FMOVS (R12)(R14), F9
-	WORD $0x4f8910c3 // fmla v3.4s, v6.4s, v9.s[0]
-	WORD $0x4f8910e4 // fmla v4.4s, v7.4s, v9.s[0]
-	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	FLDPQ 0(R13), (F16, F17)
+	FLDPQ 32(R13), (F18, F19)
+	FMOVS (R15)(R14), F20
+	WORD $0x4f941200 // fmla v0.4s, v16.4s, v20.s[0]
+	WORD $0x4f941221 // fmla v1.4s, v17.4s, v20.s[0]
+	WORD $0x4f941242 // fmla v2.4s, v18.4s, v20.s[0]
+	WORD $0x4f941263 // fmla v3.4s, v19.4s, v20.s[0]
+	FMOVS (R12)(R14), F20
+	WORD $0x4f941204 // fmla v4.4s, v16.4s, v20.s[0]
+	WORD $0x4f941225 // fmla v5.4s, v17.4s, v20.s[0]
+	WORD $0x4f941246 // fmla v6.4s, v18.4s, v20.s[0]
+	WORD $0x4f941267 // fmla v7.4s, v19.4s, v20.s[0]
+	FMOVS (R16)(R14), F20
+	WORD $0x4f941208 // fmla v8.4s, v16.4s, v20.s[0]
+	WORD $0x4f941229 // fmla v9.4s, v17.4s, v20.s[0]
+	WORD $0x4f94124a // fmla v10.4s, v18.4s, v20.s[0]
+	WORD $0x4f94126b // fmla v11.4s, v19.4s, v20.s[0]
+	FMOVS (R17)(R14), F20
+	WORD $0x4f94120c // fmla v12.4s, v16.4s, v20.s[0]
+	WORD $0x4f94122d // fmla v13.4s, v17.4s, v20.s[0]
+	WORD $0x4f94124e // fmla v14.4s, v18.4s, v20.s[0]
+	WORD $0x4f94126f // fmla v15.4s, v19.4s, v20.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	FLDPQ 0(R13), (F6, F7)
-	FMOVQ 32(R13), F8
-	FMOVS (R15)(R14), F9
-	WORD $0x4f8910c0 // fmla v0.4s, v6.4s, v9.s[0]
-	WORD $0x4f8910e1 // fmla v1.4s, v7.4s, v9.s[0]
-	WORD $0x4f891102 // fmla v2.4s, v8.4s, v9.s[0]
-	FMOVS (R12)(R14), F9
-	WORD $0x4f8910c3 // fmla v3.4s, v6.4s, v9.s[0]
-	WORD $0x4f8910e4 // fmla v4.4s, v7.4s, v9.s[0]
-	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	FLDPQ 0(R13), (F16, F17)
+	FLDPQ 32(R13), (F18, F19)
+	FMOVS (R15)(R14), F20
+	WORD $0x4f941200 // fmla v0.4s, v16.4s, v20.s[0]
+	WORD $0x4f941221 // fmla v1.4s, v17.4s, v20.s[0]
+	WORD $0x4f941242 // fmla v2.4s, v18.4s, v20.s[0]
+	WORD $0x4f941263 // fmla v3.4s, v19.4s, v20.s[0]
+	FMOVS (R12)(R14), F20
+	WORD $0x4f941204 // fmla v4.4s, v16.4s, v20.s[0]
+	WORD $0x4f941225 // fmla v5.4s, v17.4s, v20.s[0]
+	WORD $0x4f941246 // fmla v6.4s, v18.4s, v20.s[0]
+	WORD $0x4f941267 // fmla v7.4s, v19.4s, v20.s[0]
+	FMOVS (R16)(R14), F20
+	WORD $0x4f941208 // fmla v8.4s, v16.4s, v20.s[0]
+	WORD $0x4f941229 // fmla v9.4s, v17.4s, v20.s[0]
+	WORD $0x4f94124a // fmla v10.4s, v18.4s, v20.s[0]
+	WORD $0x4f94126b // fmla v11.4s, v19.4s, v20.s[0]
+	FMOVS (R17)(R14), F20
+	WORD $0x4f94120c // fmla v12.4s, v16.4s, v20.s[0]
+	WORD $0x4f94122d // fmla v13.4s, v17.4s, v20.s[0]
+	WORD $0x4f94124e // fmla v14.4s, v18.4s, v20.s[0]
+	WORD $0x4f94126f // fmla v15.4s, v19.4s, v20.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	FLDPQ 0(R13), (F6, F7)
-	FMOVQ 32(R13), F8
-	FMOVS (R15)(R14), F9
-	WORD $0x4f8910c0 // fmla v0.4s, v6.4s, v9.s[0]
-	WORD $0x4f8910e1 // fmla v1.4s, v7.4s, v9.s[0]
-	WORD $0x4f891102 // fmla v2.4s, v8.4s, v9.s[0]
-	FMOVS (R12)(R14), F9
-	WORD $0x4f8910c3 // fmla v3.4s, v6.4s, v9.s[0]
-	WORD $0x4f8910e4 // fmla v4.4s, v7.4s, v9.s[0]
-	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	FLDPQ 0(R13), (F16, F17)
+	FLDPQ 32(R13), (F18, F19)
+	FMOVS (R15)(R14), F20
+	WORD $0x4f941200 // fmla v0.4s, v16.4s, v20.s[0]
+	WORD $0x4f941221 // fmla v1.4s, v17.4s, v20.s[0]
+	WORD $0x4f941242 // fmla v2.4s, v18.4s, v20.s[0]
+	WORD $0x4f941263 // fmla v3.4s, v19.4s, v20.s[0]
+	FMOVS (R12)(R14), F20
+	WORD $0x4f941204 // fmla v4.4s, v16.4s, v20.s[0]
+	WORD $0x4f941225 // fmla v5.4s, v17.4s, v20.s[0]
+	WORD $0x4f941246 // fmla v6.4s, v18.4s, v20.s[0]
+	WORD $0x4f941267 // fmla v7.4s, v19.4s, v20.s[0]
+	FMOVS (R16)(R14), F20
+	WORD $0x4f941208 // fmla v8.4s, v16.4s, v20.s[0]
+	WORD $0x4f941229 // fmla v9.4s, v17.4s, v20.s[0]
+	WORD $0x4f94124a // fmla v10.4s, v18.4s, v20.s[0]
+	WORD $0x4f94126b // fmla v11.4s, v19.4s, v20.s[0]
+	FMOVS (R17)(R14), F20
+	WORD $0x4f94120c // fmla v12.4s, v16.4s, v20.s[0]
+	WORD $0x4f94122d // fmla v13.4s, v17.4s, v20.s[0]
+	WORD $0x4f94124e // fmla v14.4s, v18.4s, v20.s[0]
+	WORD $0x4f94126f // fmla v15.4s, v19.4s, v20.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	ADD $-4, R16
-	CMP $+4, R16
+	ADD $-4, R19
+	CMP $+4, R19
 	BGE by4
 
 by4Done:
-	CMP $+1, R16
+	CMP $+1, R19
 	BLT by1Done
 
 by1:
-	FLDPQ 0(R13), (F6, F7)
-	FMOVQ 32(R13), F8
-	FMOVS (R15)(R14), F9
-	WORD $0x4f8910c0 // fmla v0.4s, v6.4s, v9.s[0]
-	WORD $0x4f8910e1 // fmla v1.4s, v7.4s, v9.s[0]
-	WORD $0x4f891102 // fmla v2.4s, v8.4s, v9.s[0]
-	FMOVS (R12)(R14), F9
-	WORD $0x4f8910c3 // fmla v3.4s, v6.4s, v9.s[0]
-	WORD $0x4f8910e4 // fmla v4.4s, v7.4s, v9.s[0]
-	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	FLDPQ 0(R13), (F16, F17)
+	FLDPQ 32(R13), (F18, F19)
+	FMOVS (R15)(R14), F20
+	WORD $0x4f941200 // fmla v0.4s, v16.4s, v20.s[0]
+	WORD $0x4f941221 // fmla v1.4s, v17.4s, v20.s[0]
+	WORD $0x4f941242 // fmla v2.4s, v18.4s, v20.s[0]
+	WORD $0x4f941263 // fmla v3.4s, v19.4s, v20.s[0]
+	FMOVS (R12)(R14), F20
+	WORD $0x4f941204 // fmla v4.4s, v16.4s, v20.s[0]
+	WORD $0x4f941225 // fmla v5.4s, v17.4s, v20.s[0]
+	WORD $0x4f941246 // fmla v6.4s, v18.4s, v20.s[0]
+	WORD $0x4f941267 // fmla v7.4s, v19.4s, v20.s[0]
+	FMOVS (R16)(R14), F20
+	WORD $0x4f941208 // fmla v8.4s, v16.4s, v20.s[0]
+	WORD $0x4f941229 // fmla v9.4s, v17.4s, v20.s[0]
+	WORD $0x4f94124a // fmla v10.4s, v18.4s, v20.s[0]
+	WORD $0x4f94126b // fmla v11.4s, v19.4s, v20.s[0]
+	FMOVS (R17)(R14), F20
+	WORD $0x4f94120c // fmla v12.4s, v16.4s, v20.s[0]
+	WORD $0x4f94122d // fmla v13.4s, v17.4s, v20.s[0]
+	WORD $0x4f94124e // fmla v14.4s, v18.4s, v20.s[0]
+	WORD $0x4f94126f // fmla v15.4s, v19.4s, v20.s[0]
 	ADD R3, R13
 	ADD R2, R14
-	ADD $-1, R16
-	CMP $+1, R16
+	ADD $-1, R19
+	CMP $+1, R19
 	BGE by1
 
 by1Done:
@@ -6083,6 +11706,10 @@ termDone:
 	ADD R10, R4
 	MOVD aRow+24(FP), R10
 	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
 	MOVD finish+120(FP), R10
 	CMP $+0, R10
 	BNE not0
@@ -6092,64 +11719,132 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 0(R0), F6
-	WORD $0x4e20f4c0 // fmax v0.4s, v6.4s, v0.4s
-	WORD $0x4e21f4c1 // fmax v1.4s, v6.4s, v1.4s
-	WORD $0x4e22f4c2 // fmax v2.4s, v6.4s, v2.4s
-	WORD $0x4e23f4c3 // fmax v3.4s, v6.4s, v3.4s
-	WORD $0x4e24f4c4 // fmax v4.4s, v6.4s, v4.4s
-	WORD $0x4e25f4c5 // fmax v5.4s, v6.4s, v5.4s
+	FMOVQ 0(R0), F16
+	WORD $0x4e20f600 // fmax v0.4s, v16.4s, v0.4s
+	WORD $0x4e21f601 // fmax v1.4s, v16.4s, v1.4s
+	WORD $0x4e22f602 // fmax v2.4s, v16.4s, v2.4s
+	WORD $0x4e23f603 // fmax v3.4s, v16.4s, v3.4s
+	WORD $0x4e24f604 // fmax v4.4s, v16.4s, v4.4s
+	WORD $0x4e25f605 // fmax v5.4s, v16.4s, v5.4s
+	WORD $0x4e26f606 // fmax v6.4s, v16.4s, v6.4s
+	WORD $0x4e27f607 // fmax v7.4s, v16.4s, v7.4s
+	WORD $0x4e28f608 // fmax v8.4s, v16.4s, v8.4s
+	WORD $0x4e29f609 // fmax v9.4s, v16.4s, v9.4s
+	WORD $0x4e2af60a // fmax v10.4s, v16.4s, v10.4s
+	WORD $0x4e2bf60b // fmax v11.4s, v16.4s, v11.4s
+	WORD $0x4e2cf60c // fmax v12.4s, v16.4s, v12.4s
+	WORD $0x4e2df60d // fmax v13.4s, v16.4s, v13.4s
+	WORD $0x4e2ef60e // fmax v14.4s, v16.4s, v14.4s
+	WORD $0x4e2ff60f // fmax v15.4s, v16.4s, v15.4s
 	B store
 
 not1:
 	MOVD finish+120(FP), R10
 	CMP $+2, R10
 	BNE not2
-	WORD $0x6f00e406 // movi v6.2d, #0
-	FLDPQ 0(R7), (F7, F8)
-	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
-	WORD $0x6ea91cc0 // bit v0.16b, v6.16b, v9.16b
-	WORD $0x4ea0a907 // cmlt v7.4s, v8.4s, #0
-	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
-	TBZ $4, R8, part167
-	FMOVQ 32(R7), F7
-	B moved167
+	WORD $0x6f00e410 // movi v16.2d, #0
+	FLDPQ 0(R7), (F17, F18)
+	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
+	WORD $0x6eb31e00 // bit v0.16b, v16.16b, v19.16b
+	WORD $0x4ea0aa51 // cmlt v17.4s, v18.4s, #0
+	WORD $0x6eb11e01 // bit v1.16b, v16.16b, v17.16b
+	FMOVQ 32(R7), F17
+	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
+	WORD $0x6eb21e02 // bit v2.16b, v16.16b, v18.16b
+	TBZ $4, R8, part465
+	FMOVQ 48(R7), F17
+	B moved465
 
-part167:
-	FMOVS 32(R7), F7
-	TBZ $3, R8, moved167
-	FMOVD 32(R7), F7
-	TBZ $2, R8, moved167
-	MOVD $32(R7), R10
+part465:
+	FMOVS 48(R7), F17
+	TBZ $3, R8, moved465
+	FMOVD 48(R7), F17
+	TBZ $2, R8, moved465
+	MOVD $48(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V7.S[2]
+	VLD1 (R10), V17.S[2]
 
-moved167:
-	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
-	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
+moved465:
+	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
+	WORD $0x6eb21e03 // bit v3.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FLDPQ 0(R7), (F7, F8)
-	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
-	WORD $0x6ea91cc3 // bit v3.16b, v6.16b, v9.16b
-	WORD $0x4ea0a907 // cmlt v7.4s, v8.4s, #0
-	WORD $0x6ea71cc4 // bit v4.16b, v6.16b, v7.16b
-	TBZ $4, R8, part188
-	FMOVQ 32(R7), F7
-	B moved188
+	FLDPQ 0(R7), (F17, F18)
+	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
+	WORD $0x6eb31e04 // bit v4.16b, v16.16b, v19.16b
+	WORD $0x4ea0aa51 // cmlt v17.4s, v18.4s, #0
+	WORD $0x6eb11e05 // bit v5.16b, v16.16b, v17.16b
+	FMOVQ 32(R7), F17
+	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
+	WORD $0x6eb21e06 // bit v6.16b, v16.16b, v18.16b
+	TBZ $4, R8, part489
+	FMOVQ 48(R7), F17
+	B moved489
 
-part188:
-	FMOVS 32(R7), F7
-	TBZ $3, R8, moved188
-	FMOVD 32(R7), F7
-	TBZ $2, R8, moved188
-	MOVD $32(R7), R10
+part489:
+	FMOVS 48(R7), F17
+	TBZ $3, R8, moved489
+	FMOVD 48(R7), F17
+	TBZ $2, R8, moved489
+	MOVD $48(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V7.S[2]
+	VLD1 (R10), V17.S[2]
 
-moved188:
-	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
-	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
+moved489:
+	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
+	WORD $0x6eb21e07 // bit v7.16b, v16.16b, v18.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F17, F18)
+	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
+	WORD $0x6eb31e08 // bit v8.16b, v16.16b, v19.16b
+	WORD $0x4ea0aa51 // cmlt v17.4s, v18.4s, #0
+	WORD $0x6eb11e09 // bit v9.16b, v16.16b, v17.16b
+	FMOVQ 32(R7), F17
+	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
+	WORD $0x6eb21e0a // bit v10.16b, v16.16b, v18.16b
+	TBZ $4, R8, part513
+	FMOVQ 48(R7), F17
+	B moved513
+
+part513:
+	FMOVS 48(R7), F17
+	TBZ $3, R8, moved513
+	FMOVD 48(R7), F17
+	TBZ $2, R8, moved513
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V17.S[2]
+
+moved513:
+	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
+	WORD $0x6eb21e0b // bit v11.16b, v16.16b, v18.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F17, F18)
+	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
+	WORD $0x6eb31e0c // bit v12.16b, v16.16b, v19.16b
+	WORD $0x4ea0aa51 // cmlt v17.4s, v18.4s, #0
+	WORD $0x6eb11e0d // bit v13.16b, v16.16b, v17.16b
+	FMOVQ 32(R7), F17
+	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
+	WORD $0x6eb21e0e // bit v14.16b, v16.16b, v18.16b
+	TBZ $4, R8, part537
+	FMOVQ 48(R7), F17
+	B moved537
+
+part537:
+	FMOVS 48(R7), F17
+	TBZ $3, R8, moved537
+	FMOVD 48(R7), F17
+	TBZ $2, R8, moved537
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V17.S[2]
+
+moved537:
+	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
+	WORD $0x6eb21e0f // bit v15.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	B store
@@ -6158,80 +11853,168 @@ not2:
 	MOVD finish+120(FP), R10
 	CMP $+3, R10
 	BNE not3
-	FMOVD slope+128(FP), F6
-	FCVTDS F6, F6
-	VDUP V6.S[0], V6.S4
-	WORD $0x6e26dc07 // fmul v7.4s, v0.4s, v6.4s
-	WORD $0x4e20f4e0 // fmax v0.4s, v7.4s, v0.4s
-	WORD $0x6e26dc27 // fmul v7.4s, v1.4s, v6.4s
-	WORD $0x4e21f4e1 // fmax v1.4s, v7.4s, v1.4s
-	WORD $0x6e26dc47 // fmul v7.4s, v2.4s, v6.4s
-	WORD $0x4e22f4e2 // fmax v2.4s, v7.4s, v2.4s
-	WORD $0x6e26dc67 // fmul v7.4s, v3.4s, v6.4s
-	WORD $0x4e23f4e3 // fmax v3.4s, v7.4s, v3.4s
-	WORD $0x6e26dc87 // fmul v7.4s, v4.4s, v6.4s
-	WORD $0x4e24f4e4 // fmax v4.4s, v7.4s, v4.4s
-	WORD $0x6e26dca7 // fmul v7.4s, v5.4s, v6.4s
-	WORD $0x4e25f4e5 // fmax v5.4s, v7.4s, v5.4s
+	FMOVD slope+128(FP), F16
+	FCVTDS F16, F16
+	VDUP V16.S[0], V16.S4
+	WORD $0x6e30dc11 // fmul v17.4s, v0.4s, v16.4s
+	WORD $0x4e20f620 // fmax v0.4s, v17.4s, v0.4s
+	WORD $0x6e30dc31 // fmul v17.4s, v1.4s, v16.4s
+	WORD $0x4e21f621 // fmax v1.4s, v17.4s, v1.4s
+	WORD $0x6e30dc51 // fmul v17.4s, v2.4s, v16.4s
+	WORD $0x4e22f622 // fmax v2.4s, v17.4s, v2.4s
+	WORD $0x6e30dc71 // fmul v17.4s, v3.4s, v16.4s
+	WORD $0x4e23f623 // fmax v3.4s, v17.4s, v3.4s
+	WORD $0x6e30dc91 // fmul v17.4s, v4.4s, v16.4s
+	WORD $0x4e24f624 // fmax v4.4s, v17.4s, v4.4s
+	WORD $0x6e30dcb1 // fmul v17.4s, v5.4s, v16.4s
+	WORD $0x4e25f625 // fmax v5.4s, v17.4s, v5.4s
+	WORD $0x6e30dcd1 // fmul v17.4s, v6.4s, v16.4s
+	WORD $0x4e26f626 // fmax v6.4s, v17.4s, v6.4s
+	WORD $0x6e30dcf1 // fmul v17.4s, v7.4s, v16.4s
+	WORD $0x4e27f627 // fmax v7.4s, v17.4s, v7.4s
+	WORD $0x6e30dd11 // fmul v17.4s, v8.4s, v16.4s
+	WORD $0x4e28f628 // fmax v8.4s, v17.4s, v8.4s
+	WORD $0x6e30dd31 // fmul v17.4s, v9.4s, v16.4s
+	WORD $0x4e29f629 // fmax v9.4s, v17.4s, v9.4s
+	WORD $0x6e30dd51 // fmul v17.4s, v10.4s, v16.4s
+	WORD $0x4e2af62a // fmax v10.4s, v17.4s, v10.4s
+	WORD $0x6e30dd71 // fmul v17.4s, v11.4s, v16.4s
+	WORD $0x4e2bf62b // fmax v11.4s, v17.4s, v11.4s
+	WORD $0x6e30dd91 // fmul v17.4s, v12.4s, v16.4s
+	WORD $0x4e2cf62c // fmax v12.4s, v17.4s, v12.4s
+	WORD $0x6e30ddb1 // fmul v17.4s, v13.4s, v16.4s
+	WORD $0x4e2df62d // fmax v13.4s, v17.4s, v13.4s
+	WORD $0x6e30ddd1 // fmul v17.4s, v14.4s, v16.4s
+	WORD $0x4e2ef62e // fmax v14.4s, v17.4s, v14.4s
+	WORD $0x6e30ddf1 // fmul v17.4s, v15.4s, v16.4s
+	WORD $0x4e2ff62f // fmax v15.4s, v17.4s, v15.4s
 	B store
 
 not3:
 	MOVD finish+120(FP), R10
 	CMP $+4, R10
 	BNE not4
-	FMOVD slope+128(FP), F6
-	FCVTDS F6, F6
-	VDUP V6.S[0], V6.S4
-	FLDPQ 0(R7), (F7, F8)
-	WORD $0x6e26dc09 // fmul v9.4s, v0.4s, v6.4s
-	WORD $0x4ea0a8ea // cmlt v10.4s, v7.4s, #0
-	WORD $0x6eaa1d20 // bit v0.16b, v9.16b, v10.16b
-	WORD $0x6e26dc27 // fmul v7.4s, v1.4s, v6.4s
-	WORD $0x4ea0a909 // cmlt v9.4s, v8.4s, #0
-	WORD $0x6ea91ce1 // bit v1.16b, v7.16b, v9.16b
-	TBZ $4, R8, part239
-	FMOVQ 32(R7), F7
-	B moved239
+	FMOVD slope+128(FP), F16
+	FCVTDS F16, F16
+	VDUP V16.S[0], V16.S4
+	FLDPQ 0(R7), (F17, F18)
+	WORD $0x6e30dc13 // fmul v19.4s, v0.4s, v16.4s
+	WORD $0x4ea0aa34 // cmlt v20.4s, v17.4s, #0
+	WORD $0x6eb41e60 // bit v0.16b, v19.16b, v20.16b
+	WORD $0x6e30dc31 // fmul v17.4s, v1.4s, v16.4s
+	WORD $0x4ea0aa53 // cmlt v19.4s, v18.4s, #0
+	WORD $0x6eb31e21 // bit v1.16b, v17.16b, v19.16b
+	FMOVQ 32(R7), F17
+	WORD $0x6e30dc52 // fmul v18.4s, v2.4s, v16.4s
+	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
+	WORD $0x6eb31e42 // bit v2.16b, v18.16b, v19.16b
+	TBZ $4, R8, part612
+	FMOVQ 48(R7), F17
+	B moved612
 
-part239:
-	FMOVS 32(R7), F7
-	TBZ $3, R8, moved239
-	FMOVD 32(R7), F7
-	TBZ $2, R8, moved239
-	MOVD $32(R7), R10
+part612:
+	FMOVS 48(R7), F17
+	TBZ $3, R8, moved612
+	FMOVD 48(R7), F17
+	TBZ $2, R8, moved612
+	MOVD $48(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V7.S[2]
+	VLD1 (R10), V17.S[2]
 
-moved239:
-	WORD $0x6e26dc48 // fmul v8.4s, v2.4s, v6.4s
-	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
-	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
+moved612:
+	WORD $0x6e30dc72 // fmul v18.4s, v3.4s, v16.4s
+	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
+	WORD $0x6eb31e43 // bit v3.16b, v18.16b, v19.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FLDPQ 0(R7), (F7, F8)
-	WORD $0x6e26dc69 // fmul v9.4s, v3.4s, v6.4s
-	WORD $0x4ea0a8ea // cmlt v10.4s, v7.4s, #0
-	WORD $0x6eaa1d23 // bit v3.16b, v9.16b, v10.16b
-	WORD $0x6e26dc87 // fmul v7.4s, v4.4s, v6.4s
-	WORD $0x4ea0a909 // cmlt v9.4s, v8.4s, #0
-	WORD $0x6ea91ce4 // bit v4.16b, v7.16b, v9.16b
-	TBZ $4, R8, part263
-	FMOVQ 32(R7), F7
-	B moved263
+	FLDPQ 0(R7), (F17, F18)
+	WORD $0x6e30dc93 // fmul v19.4s, v4.4s, v16.4s
+	WORD $0x4ea0aa34 // cmlt v20.4s, v17.4s, #0
+	WORD $0x6eb41e64 // bit v4.16b, v19.16b, v20.16b
+	WORD $0x6e30dcb1 // fmul v17.4s, v5.4s, v16.4s
+	WORD $0x4ea0aa53 // cmlt v19.4s, v18.4s, #0
+	WORD $0x6eb31e25 // bit v5.16b, v17.16b, v19.16b
+	FMOVQ 32(R7), F17
+	WORD $0x6e30dcd2 // fmul v18.4s, v6.4s, v16.4s
+	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
+	WORD $0x6eb31e46 // bit v6.16b, v18.16b, v19.16b
+	TBZ $4, R8, part640
+	FMOVQ 48(R7), F17
+	B moved640
 
-part263:
-	FMOVS 32(R7), F7
-	TBZ $3, R8, moved263
-	FMOVD 32(R7), F7
-	TBZ $2, R8, moved263
-	MOVD $32(R7), R10
+part640:
+	FMOVS 48(R7), F17
+	TBZ $3, R8, moved640
+	FMOVD 48(R7), F17
+	TBZ $2, R8, moved640
+	MOVD $48(R7), R10
 	ADD $8, R10
-	VLD1 (R10), V7.S[2]
+	VLD1 (R10), V17.S[2]
 
-moved263:
-	WORD $0x6e26dca8 // fmul v8.4s, v5.4s, v6.4s
-	WORD $0x4ea0a8e6 // cmlt v6.4s, v7.4s, #0
-	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
+moved640:
+	WORD $0x6e30dcf2 // fmul v18.4s, v7.4s, v16.4s
+	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
+	WORD $0x6eb31e47 // bit v7.16b, v18.16b, v19.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F17, F18)
+	WORD $0x6e30dd13 // fmul v19.4s, v8.4s, v16.4s
+	WORD $0x4ea0aa34 // cmlt v20.4s, v17.4s, #0
+	WORD $0x6eb41e68 // bit v8.16b, v19.16b, v20.16b
+	WORD $0x6e30dd31 // fmul v17.4s, v9.4s, v16.4s
+	WORD $0x4ea0aa53 // cmlt v19.4s, v18.4s, #0
+	WORD $0x6eb31e29 // bit v9.16b, v17.16b, v19.16b
+	FMOVQ 32(R7), F17
+	WORD $0x6e30dd52 // fmul v18.4s, v10.4s, v16.4s
+	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
+	WORD $0x6eb31e4a // bit v10.16b, v18.16b, v19.16b
+	TBZ $4, R8, part668
+	FMOVQ 48(R7), F17
+	B moved668
+
+part668:
+	FMOVS 48(R7), F17
+	TBZ $3, R8, moved668
+	FMOVD 48(R7), F17
+	TBZ $2, R8, moved668
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V17.S[2]
+
+moved668:
+	WORD $0x6e30dd72 // fmul v18.4s, v11.4s, v16.4s
+	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
+	WORD $0x6eb31e4b // bit v11.16b, v18.16b, v19.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F17, F18)
+	WORD $0x6e30dd93 // fmul v19.4s, v12.4s, v16.4s
+	WORD $0x4ea0aa34 // cmlt v20.4s, v17.4s, #0
+	WORD $0x6eb41e6c // bit v12.16b, v19.16b, v20.16b
+	WORD $0x6e30ddb1 // fmul v17.4s, v13.4s, v16.4s
+	WORD $0x4ea0aa53 // cmlt v19.4s, v18.4s, #0
+	WORD $0x6eb31e2d // bit v13.16b, v17.16b, v19.16b
+	FMOVQ 32(R7), F17
+	WORD $0x6e30ddd2 // fmul v18.4s, v14.4s, v16.4s
+	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
+	WORD $0x6eb31e4e // bit v14.16b, v18.16b, v19.16b
+	TBZ $4, R8, part696
+	FMOVQ 48(R7), F17
+	B moved696
+
+part696:
+	FMOVS 48(R7), F17
+	TBZ $3, R8, moved696
+	FMOVD 48(R7), F17
+	TBZ $2, R8, moved696
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V17.S[2]
+
+moved696:
+	WORD $0x6e30ddf2 // fmul v18.4s, v15.4s, v16.4s
+	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
+	WORD $0x6eb01e4f // bit v15.16b, v18.16b, v16.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	B store
@@ -6245,11 +12028,25 @@ store:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
+	FMOVQ F3, 48(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F3, 0(R5)
-	FMOVQ F4, 16(R5)
-	FMOVQ F5, 32(R5)
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	FMOVQ F6, 32(R5)
+	FMOVQ F7, 48(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F8, 0(R5)
+	FMOVQ F9, 16(R5)
+	FMOVQ F10, 32(R5)
+	FMOVQ F11, 48(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F12, 0(R5)
+	FMOVQ F13, 16(R5)
+	FMOVQ F14, 32(R5)
+	FMOVQ F15, 48(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	B stored
@@ -6257,38 +12054,78 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part300
 	FMOVQ F2, 32(R5)
-	B moved300
+	TBZ $4, R8, part748
+	FMOVQ F3, 48(R5)
+	B moved748
 
-part300:
-	FMOVS F2, 32(R5)
-	TBZ $3, R8, moved300
-	FMOVD F2, 32(R5)
-	TBZ $2, R8, moved300
-	MOVD $32(R5), R10
+part748:
+	FMOVS F3, 48(R5)
+	TBZ $3, R8, moved748
+	FMOVD F3, 48(R5)
+	TBZ $2, R8, moved748
+	MOVD $48(R5), R10
 	ADD $8, R10
-	VST1 V2.S[2], (R10)
+	VST1 V3.S[2], (R10)
 
-moved300:
+moved748:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F3, 0(R5)
-	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part316
-	FMOVQ F5, 32(R5)
-	B moved316
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	FMOVQ F6, 32(R5)
+	TBZ $4, R8, part765
+	FMOVQ F7, 48(R5)
+	B moved765
 
-part316:
-	FMOVS F5, 32(R5)
-	TBZ $3, R8, moved316
-	FMOVD F5, 32(R5)
-	TBZ $2, R8, moved316
-	MOVD $32(R5), R10
+part765:
+	FMOVS F7, 48(R5)
+	TBZ $3, R8, moved765
+	FMOVD F7, 48(R5)
+	TBZ $2, R8, moved765
+	MOVD $48(R5), R10
 	ADD $8, R10
-	VST1 V5.S[2], (R10)
+	VST1 V7.S[2], (R10)
 
-moved316:
+moved765:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F8, 0(R5)
+	FMOVQ F9, 16(R5)
+	FMOVQ F10, 32(R5)
+	TBZ $4, R8, part782
+	FMOVQ F11, 48(R5)
+	B moved782
+
+part782:
+	FMOVS F11, 48(R5)
+	TBZ $3, R8, moved782
+	FMOVD F11, 48(R5)
+	TBZ $2, R8, moved782
+	MOVD $48(R5), R10
+	ADD $8, R10
+	VST1 V11.S[2], (R10)
+
+moved782:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F12, 0(R5)
+	FMOVQ F13, 16(R5)
+	FMOVQ F14, 32(R5)
+	TBZ $4, R8, part799
+	FMOVQ F15, 48(R5)
+	B moved799
+
+part799:
+	FMOVS F15, 48(R5)
+	TBZ $3, R8, moved799
+	FMOVD F15, 48(R5)
+	TBZ $2, R8, moved799
+	MOVD $48(R5), R10
+	ADD $8, R10
+	VST1 V15.S[2], (R10)
+
+moved799:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -6300,252 +12137,937 @@ stored:
 tileDone:
 	RET
 
-// func tile1x3NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile1x3NEONF32(SB), NOSPLIT, $0-136
+// func tile5x4NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile5x4NEONF32(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
 	MOVD aRow+24(FP), R1
-	MOVD aCol+32(FP), R1
-	MOVD bRow+48(FP), R2
-	MOVD a+16(FP), R3
-	MOVD c+72(FP), R4
-	MOVD addend+88(FP), R5
-	MOVD gate+104(FP), R6
-	MOVD last+112(FP), R7
-	MOVD count+0(FP), R8
-	CMP $+1, R8
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
 	BLT tileDone
 
 tile:
-	FLDPQ 0(R5), (F0, F1)
-	TBZ $4, R7, part13
-	FMOVQ 32(R5), F2
-	B moved13
+	FLDPQ 0(R6), (F0, F1)
+	FMOVQ 32(R6), F2
+	TBZ $4, R8, part14
+	FMOVQ 48(R6), F3
+	B moved14
 
-part13:
-	FMOVS 32(R5), F2
-	TBZ $3, R7, moved13
-	FMOVD 32(R5), F2
-	TBZ $2, R7, moved13
-	MOVD $32(R5), R9
-	ADD $8, R9
-	VLD1 (R9), V2.S[2]
+part14:
+	FMOVS 48(R6), F3
+	TBZ $3, R8, moved14
+	FMOVD 48(R6), F3
+	TBZ $2, R8, moved14
+	MOVD $48(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V3.S[2]
 
-moved13:
-	MOVD addendRow+96(FP), R9
-	ADD R9, R5
-	MOVD terms+56(FP), R9
-	MOVD termCount+64(FP), R10
-	CMP $+1, R10
+moved14:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F4, F5)
+	FMOVQ 32(R6), F6
+	TBZ $4, R8, part30
+	FMOVQ 48(R6), F7
+	B moved30
+
+part30:
+	FMOVS 48(R6), F7
+	TBZ $3, R8, moved30
+	FMOVD 48(R6), F7
+	TBZ $2, R8, moved30
+	MOVD $48(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V7.S[2]
+
+moved30:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F8, F9)
+	FMOVQ 32(R6), F10
+	TBZ $4, R8, part46
+	FMOVQ 48(R6), F11
+	B moved46
+
+part46:
+	FMOVS 48(R6), F11
+	TBZ $3, R8, moved46
+	FMOVD 48(R6), F11
+	TBZ $2, R8, moved46
+	MOVD $48(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V11.S[2]
+
+moved46:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F12, F13)
+	FMOVQ 32(R6), F14
+	TBZ $4, R8, part62
+	FMOVQ 48(R6), F15
+	B moved62
+
+part62:
+	FMOVS 48(R6), F15
+	TBZ $3, R8, moved62
+	FMOVD 48(R6), F15
+	TBZ $2, R8, moved62
+	MOVD $48(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V15.S[2]
+
+moved62:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F16, F17)
+	FMOVQ 32(R6), F18
+	TBZ $4, R8, part78
+	FMOVQ 48(R6), F19
+	B moved78
+
+part78:
+	FMOVS 48(R6), F19
+	TBZ $3, R8, moved78
+	FMOVD 48(R6), F19
+	TBZ $2, R8, moved78
+	MOVD $48(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V19.S[2]
+
+moved78:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
 	BLT termDone
 
 term:
-	MOVD 0(R9), R11
-	LSL $+2, R11
-	ADD R3, R11
-	MOVD 8(R9), R12
+	MOVD 0(R10), R12
 	LSL $+2, R12
-	MOVD b+40(FP), R13
-	ADD R13, R12
-	MOVD $+0, R13
-	MOVD R11, R14
-	MOVD k+8(FP), R11
-	CMP $+4, R11
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+2, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	ADD R1, R12, R16
+	ADD R1, R16, R17
+	ADD R1, R17, R19
+	MOVD k+8(FP), R20
+	CMP $+4, R2
+	BNE notRows
+	CMP $+4, R20
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69f4 // ldr q20, [x15, x14]
+	WORD $0x3cee6995 // ldr q21, [x12, x14]
+	WORD $0x3cee6a16 // ldr q22, [x16, x14]
+	WORD $0x3cee6a37 // ldr q23, [x17, x14]
+	WORD $0x3cee6a78 // ldr q24, [x19, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F25, F26)
+	WORD $0x4f941320 // fmla v0.4s, v25.4s, v20.s[0]
+	WORD $0x4f951324 // fmla v4.4s, v25.4s, v21.s[0]
+	WORD $0x4f961328 // fmla v8.4s, v25.4s, v22.s[0]
+	WORD $0x4f97132c // fmla v12.4s, v25.4s, v23.s[0]
+	WORD $0x4f981330 // fmla v16.4s, v25.4s, v24.s[0]
+	WORD $0x4f941341 // fmla v1.4s, v26.4s, v20.s[0]
+	WORD $0x4f951345 // fmla v5.4s, v26.4s, v21.s[0]
+	WORD $0x4f961349 // fmla v9.4s, v26.4s, v22.s[0]
+	WORD $0x4f97134d // fmla v13.4s, v26.4s, v23.s[0]
+	WORD $0x4f981351 // fmla v17.4s, v26.4s, v24.s[0]
+	FLDPQ 32(R13), (F25, F26)
+	WORD $0x4f941322 // fmla v2.4s, v25.4s, v20.s[0]
+	WORD $0x4f951326 // fmla v6.4s, v25.4s, v21.s[0]
+	WORD $0x4f96132a // fmla v10.4s, v25.4s, v22.s[0]
+	WORD $0x4f97132e // fmla v14.4s, v25.4s, v23.s[0]
+	WORD $0x4f981332 // fmla v18.4s, v25.4s, v24.s[0]
+	WORD $0x4f941343 // fmla v3.4s, v26.4s, v20.s[0]
+	WORD $0x4f951347 // fmla v7.4s, v26.4s, v21.s[0]
+	WORD $0x4f96134b // fmla v11.4s, v26.4s, v22.s[0]
+	WORD $0x4f97134f // fmla v15.4s, v26.4s, v23.s[0]
+	WORD $0x4f981353 // fmla v19.4s, v26.4s, v24.s[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F25, F26)
+	WORD $0x4fb41320 // fmla v0.4s, v25.4s, v20.s[1]
+	WORD $0x4fb51324 // fmla v4.4s, v25.4s, v21.s[1]
+	WORD $0x4fb61328 // fmla v8.4s, v25.4s, v22.s[1]
+	WORD $0x4fb7132c // fmla v12.4s, v25.4s, v23.s[1]
+	WORD $0x4fb81330 // fmla v16.4s, v25.4s, v24.s[1]
+	WORD $0x4fb41341 // fmla v1.4s, v26.4s, v20.s[1]
+	WORD $0x4fb51345 // fmla v5.4s, v26.4s, v21.s[1]
+	WORD $0x4fb61349 // fmla v9.4s, v26.4s, v22.s[1]
+	WORD $0x4fb7134d // fmla v13.4s, v26.4s, v23.s[1]
+	WORD $0x4fb81351 // fmla v17.4s, v26.4s, v24.s[1]
+	FLDPQ 32(R13), (F25, F26)
+	WORD $0x4fb41322 // fmla v2.4s, v25.4s, v20.s[1]
+	WORD $0x4fb51326 // fmla v6.4s, v25.4s, v21.s[1]
+	WORD $0x4fb6132a // fmla v10.4s, v25.4s, v22.s[1]
+	WORD $0x4fb7132e // fmla v14.4s, v25.4s, v23.s[1]
+	WORD $0x4fb81332 // fmla v18.4s, v25.4s, v24.s[1]
+	WORD $0x4fb41343 // fmla v3.4s, v26.4s, v20.s[1]
+	WORD $0x4fb51347 // fmla v7.4s, v26.4s, v21.s[1]
+	WORD $0x4fb6134b // fmla v11.4s, v26.4s, v22.s[1]
+	WORD $0x4fb7134f // fmla v15.4s, v26.4s, v23.s[1]
+	WORD $0x4fb81353 // fmla v19.4s, v26.4s, v24.s[1]
+	ADD R3, R13
+	FLDPQ 0(R13), (F25, F26)
+	WORD $0x4f941b20 // fmla v0.4s, v25.4s, v20.s[2]
+	WORD $0x4f951b24 // fmla v4.4s, v25.4s, v21.s[2]
+	WORD $0x4f961b28 // fmla v8.4s, v25.4s, v22.s[2]
+	WORD $0x4f971b2c // fmla v12.4s, v25.4s, v23.s[2]
+	WORD $0x4f981b30 // fmla v16.4s, v25.4s, v24.s[2]
+	WORD $0x4f941b41 // fmla v1.4s, v26.4s, v20.s[2]
+	WORD $0x4f951b45 // fmla v5.4s, v26.4s, v21.s[2]
+	WORD $0x4f961b49 // fmla v9.4s, v26.4s, v22.s[2]
+	WORD $0x4f971b4d // fmla v13.4s, v26.4s, v23.s[2]
+	WORD $0x4f981b51 // fmla v17.4s, v26.4s, v24.s[2]
+	FLDPQ 32(R13), (F25, F26)
+	WORD $0x4f941b22 // fmla v2.4s, v25.4s, v20.s[2]
+	WORD $0x4f951b26 // fmla v6.4s, v25.4s, v21.s[2]
+	WORD $0x4f961b2a // fmla v10.4s, v25.4s, v22.s[2]
+	WORD $0x4f971b2e // fmla v14.4s, v25.4s, v23.s[2]
+	WORD $0x4f981b32 // fmla v18.4s, v25.4s, v24.s[2]
+	WORD $0x4f941b43 // fmla v3.4s, v26.4s, v20.s[2]
+	WORD $0x4f951b47 // fmla v7.4s, v26.4s, v21.s[2]
+	WORD $0x4f961b4b // fmla v11.4s, v26.4s, v22.s[2]
+	WORD $0x4f971b4f // fmla v15.4s, v26.4s, v23.s[2]
+	WORD $0x4f981b53 // fmla v19.4s, v26.4s, v24.s[2]
+	ADD R3, R13
+	FLDPQ 0(R13), (F25, F26)
+	WORD $0x4fb41b20 // fmla v0.4s, v25.4s, v20.s[3]
+	WORD $0x4fb51b24 // fmla v4.4s, v25.4s, v21.s[3]
+	WORD $0x4fb61b28 // fmla v8.4s, v25.4s, v22.s[3]
+	WORD $0x4fb71b2c // fmla v12.4s, v25.4s, v23.s[3]
+	WORD $0x4fb81b30 // fmla v16.4s, v25.4s, v24.s[3]
+	WORD $0x4fb41b41 // fmla v1.4s, v26.4s, v20.s[3]
+	WORD $0x4fb51b45 // fmla v5.4s, v26.4s, v21.s[3]
+	WORD $0x4fb61b49 // fmla v9.4s, v26.4s, v22.s[3]
+	WORD $0x4fb71b4d // fmla v13.4s, v26.4s, v23.s[3]
+	WORD $0x4fb81b51 // fmla v17.4s, v26.4s, v24.s[3]
+	FLDPQ 32(R13), (F25, F26)
+	WORD $0x4fb41b22 // fmla v2.4s, v25.4s, v20.s[3]
+	WORD $0x4fb51b26 // fmla v6.4s, v25.4s, v21.s[3]
+	WORD $0x4fb61b2a // fmla v10.4s, v25.4s, v22.s[3]
+	WORD $0x4fb71b2e // fmla v14.4s, v25.4s, v23.s[3]
+	WORD $0x4fb81b32 // fmla v18.4s, v25.4s, v24.s[3]
+	WORD $0x4fb41b43 // fmla v3.4s, v26.4s, v20.s[3]
+	WORD $0x4fb51b47 // fmla v7.4s, v26.4s, v21.s[3]
+	WORD $0x4fb61b4b // fmla v11.4s, v26.4s, v22.s[3]
+	WORD $0x4fb71b4f // fmla v15.4s, v26.4s, v23.s[3]
+	WORD $0x4fb81b53 // fmla v19.4s, v26.4s, v24.s[3]
+	ADD R3, R13
+	ADD $-4, R20
+	CMP $+4, R20
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R20
 	BLT by4Done
 
 by4:
-	FLDPQ 0(R12), (F3, F4)
-	FMOVQ 32(R12), F5
-	FMOVS (R14)(R13), F6
-	WORD $0x4f861060 // fmla v0.4s, v3.4s, v6.s[0]
-	WORD $0x4f861081 // fmla v1.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
-	ADD R2, R12
-	ADD R1, R13
-	FLDPQ 0(R12), (F3, F4)
-	FMOVQ 32(R12), F5
-	FMOVS (R14)(R13), F6
-	WORD $0x4f861060 // fmla v0.4s, v3.4s, v6.s[0]
-	WORD $0x4f861081 // fmla v1.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
-	ADD R2, R12
-	ADD R1, R13
-	FLDPQ 0(R12), (F3, F4)
-	FMOVQ 32(R12), F5
-	FMOVS (R14)(R13), F6
-	WORD $0x4f861060 // fmla v0.4s, v3.4s, v6.s[0]
-	WORD $0x4f861081 // fmla v1.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
-	ADD R2, R12
-	ADD R1, R13
-	FLDPQ 0(R12), (F3, F4)
-	FMOVQ 32(R12), F5
-	FMOVS (R14)(R13), F6
-	WORD $0x4f861060 // fmla v0.4s, v3.4s, v6.s[0]
-	WORD $0x4f861081 // fmla v1.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
-	ADD R2, R12
-	ADD R1, R13
-	ADD $-4, R11
-	CMP $+4, R11
+	FLDPQ 0(R13), (F20, F21)
+	FLDPQ 32(R13), (F22, F23)
+	FMOVS (R15)(R14), F24
+	WORD $0x4f981280 // fmla v0.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812a1 // fmla v1.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812c2 // fmla v2.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812e3 // fmla v3.4s, v23.4s, v24.s[0]
+	FMOVS (R12)(R14), F24
+	WORD $0x4f981284 // fmla v4.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812a5 // fmla v5.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812c6 // fmla v6.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812e7 // fmla v7.4s, v23.4s, v24.s[0]
+	FMOVS (R16)(R14), F24
+	WORD $0x4f981288 // fmla v8.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812a9 // fmla v9.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812ca // fmla v10.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812eb // fmla v11.4s, v23.4s, v24.s[0]
+	FMOVS (R17)(R14), F24
+	WORD $0x4f98128c // fmla v12.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812ad // fmla v13.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812ce // fmla v14.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812ef // fmla v15.4s, v23.4s, v24.s[0]
+	FMOVS (R19)(R14), F24
+	WORD $0x4f981290 // fmla v16.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812b1 // fmla v17.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812d2 // fmla v18.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812f3 // fmla v19.4s, v23.4s, v24.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F20, F21)
+	FLDPQ 32(R13), (F22, F23)
+	FMOVS (R15)(R14), F24
+	WORD $0x4f981280 // fmla v0.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812a1 // fmla v1.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812c2 // fmla v2.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812e3 // fmla v3.4s, v23.4s, v24.s[0]
+	FMOVS (R12)(R14), F24
+	WORD $0x4f981284 // fmla v4.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812a5 // fmla v5.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812c6 // fmla v6.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812e7 // fmla v7.4s, v23.4s, v24.s[0]
+	FMOVS (R16)(R14), F24
+	WORD $0x4f981288 // fmla v8.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812a9 // fmla v9.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812ca // fmla v10.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812eb // fmla v11.4s, v23.4s, v24.s[0]
+	FMOVS (R17)(R14), F24
+	WORD $0x4f98128c // fmla v12.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812ad // fmla v13.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812ce // fmla v14.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812ef // fmla v15.4s, v23.4s, v24.s[0]
+	FMOVS (R19)(R14), F24
+	WORD $0x4f981290 // fmla v16.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812b1 // fmla v17.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812d2 // fmla v18.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812f3 // fmla v19.4s, v23.4s, v24.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F20, F21)
+	FLDPQ 32(R13), (F22, F23)
+	FMOVS (R15)(R14), F24
+	WORD $0x4f981280 // fmla v0.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812a1 // fmla v1.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812c2 // fmla v2.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812e3 // fmla v3.4s, v23.4s, v24.s[0]
+	FMOVS (R12)(R14), F24
+	WORD $0x4f981284 // fmla v4.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812a5 // fmla v5.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812c6 // fmla v6.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812e7 // fmla v7.4s, v23.4s, v24.s[0]
+	FMOVS (R16)(R14), F24
+	WORD $0x4f981288 // fmla v8.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812a9 // fmla v9.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812ca // fmla v10.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812eb // fmla v11.4s, v23.4s, v24.s[0]
+	FMOVS (R17)(R14), F24
+	WORD $0x4f98128c // fmla v12.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812ad // fmla v13.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812ce // fmla v14.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812ef // fmla v15.4s, v23.4s, v24.s[0]
+	FMOVS (R19)(R14), F24
+	WORD $0x4f981290 // fmla v16.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812b1 // fmla v17.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812d2 // fmla v18.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812f3 // fmla v19.4s, v23.4s, v24.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F20, F21)
+	FLDPQ 32(R13), (F22, F23)
+	FMOVS (R15)(R14), F24
+	WORD $0x4f981280 // fmla v0.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812a1 // fmla v1.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812c2 // fmla v2.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812e3 // fmla v3.4s, v23.4s, v24.s[0]
+	FMOVS (R12)(R14), F24
+	WORD $0x4f981284 // fmla v4.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812a5 // fmla v5.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812c6 // fmla v6.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812e7 // fmla v7.4s, v23.4s, v24.s[0]
+	FMOVS (R16)(R14), F24
+	WORD $0x4f981288 // fmla v8.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812a9 // fmla v9.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812ca // fmla v10.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812eb // fmla v11.4s, v23.4s, v24.s[0]
+	FMOVS (R17)(R14), F24
+	WORD $0x4f98128c // fmla v12.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812ad // fmla v13.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812ce // fmla v14.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812ef // fmla v15.4s, v23.4s, v24.s[0]
+	FMOVS (R19)(R14), F24
+	WORD $0x4f981290 // fmla v16.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812b1 // fmla v17.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812d2 // fmla v18.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812f3 // fmla v19.4s, v23.4s, v24.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R20
+	CMP $+4, R20
 	BGE by4
 
 by4Done:
-	CMP $+1, R11
+	CMP $+1, R20
 	BLT by1Done
 
 by1:
-	FLDPQ 0(R12), (F3, F4)
-	FMOVQ 32(R12), F5
-	FMOVS (R14)(R13), F6
-	WORD $0x4f861060 // fmla v0.4s, v3.4s, v6.s[0]
-	WORD $0x4f861081 // fmla v1.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
-	ADD R2, R12
-	ADD R1, R13
-	ADD $-1, R11
-	CMP $+1, R11
+	FLDPQ 0(R13), (F20, F21)
+	FLDPQ 32(R13), (F22, F23)
+	FMOVS (R15)(R14), F24
+	WORD $0x4f981280 // fmla v0.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812a1 // fmla v1.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812c2 // fmla v2.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812e3 // fmla v3.4s, v23.4s, v24.s[0]
+	FMOVS (R12)(R14), F24
+	WORD $0x4f981284 // fmla v4.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812a5 // fmla v5.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812c6 // fmla v6.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812e7 // fmla v7.4s, v23.4s, v24.s[0]
+	FMOVS (R16)(R14), F24
+	WORD $0x4f981288 // fmla v8.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812a9 // fmla v9.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812ca // fmla v10.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812eb // fmla v11.4s, v23.4s, v24.s[0]
+	FMOVS (R17)(R14), F24
+	WORD $0x4f98128c // fmla v12.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812ad // fmla v13.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812ce // fmla v14.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812ef // fmla v15.4s, v23.4s, v24.s[0]
+	FMOVS (R19)(R14), F24
+	WORD $0x4f981290 // fmla v16.4s, v20.4s, v24.s[0]
+	WORD $0x4f9812b1 // fmla v17.4s, v21.4s, v24.s[0]
+	WORD $0x4f9812d2 // fmla v18.4s, v22.4s, v24.s[0]
+	WORD $0x4f9812f3 // fmla v19.4s, v23.4s, v24.s[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R20
+	CMP $+1, R20
 	BGE by1
 
 by1Done:
-	ADD $+16, R9
-	ADD $-1, R10
-	CMP $+1, R10
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
 	BGE term
 
 termDone:
-	MOVD aRow+24(FP), R9
-	ADD R9, R3
-	MOVD finish+120(FP), R9
-	CMP $+0, R9
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
 	BNE not0
 	B store
 
 not0:
-	MOVD finish+120(FP), R9
-	CMP $+1, R9
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
 	BNE not1
-	FMOVQ 0(R0), F3
-	WORD $0x4e20f460 // fmax v0.4s, v3.4s, v0.4s
-	WORD $0x4e21f461 // fmax v1.4s, v3.4s, v1.4s
-	WORD $0x4e22f462 // fmax v2.4s, v3.4s, v2.4s
+	FMOVQ 0(R0), F20
+	WORD $0x4e20f680 // fmax v0.4s, v20.4s, v0.4s
+	WORD $0x4e21f681 // fmax v1.4s, v20.4s, v1.4s
+	WORD $0x4e22f682 // fmax v2.4s, v20.4s, v2.4s
+	WORD $0x4e23f683 // fmax v3.4s, v20.4s, v3.4s
+	WORD $0x4e24f684 // fmax v4.4s, v20.4s, v4.4s
+	WORD $0x4e25f685 // fmax v5.4s, v20.4s, v5.4s
+	WORD $0x4e26f686 // fmax v6.4s, v20.4s, v6.4s
+	WORD $0x4e27f687 // fmax v7.4s, v20.4s, v7.4s
+	WORD $0x4e28f688 // fmax v8.4s, v20.4s, v8.4s
+	WORD $0x4e29f689 // fmax v9.4s, v20.4s, v9.4s
+	WORD $0x4e2af68a // fmax v10.4s, v20.4s, v10.4s
+	WORD $0x4e2bf68b // fmax v11.4s, v20.4s, v11.4s
+	WORD $0x4e2cf68c // fmax v12.4s, v20.4s, v12.4s
+	WORD $0x4e2df68d // fmax v13.4s, v20.4s, v13.4s
+	WORD $0x4e2ef68e // fmax v14.4s, v20.4s, v14.4s
+	WORD $0x4e2ff68f // fmax v15.4s, v20.4s, v15.4s
+	WORD $0x4e30f690 // fmax v16.4s, v20.4s, v16.4s
+	WORD $0x4e31f691 // fmax v17.4s, v20.4s, v17.4s
+	WORD $0x4e32f692 // fmax v18.4s, v20.4s, v18.4s
+	WORD $0x4e33f693 // fmax v19.4s, v20.4s, v19.4s
 	B store
 
 not1:
-	MOVD finish+120(FP), R9
-	CMP $+2, R9
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
 	BNE not2
-	WORD $0x6f00e403 // movi v3.2d, #0
-	FLDPQ 0(R6), (F4, F5)
-	WORD $0x4ea0a886 // cmlt v6.4s, v4.4s, #0
-	WORD $0x6ea61c60 // bit v0.16b, v3.16b, v6.16b
-	WORD $0x4ea0a8a4 // cmlt v4.4s, v5.4s, #0
-	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
-	TBZ $4, R7, part126
-	FMOVQ 32(R6), F4
-	B moved126
+	WORD $0x6f00e414 // movi v20.2d, #0
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
+	WORD $0x6eb71e80 // bit v0.16b, v20.16b, v23.16b
+	WORD $0x4ea0aad5 // cmlt v21.4s, v22.4s, #0
+	WORD $0x6eb51e81 // bit v1.16b, v20.16b, v21.16b
+	FMOVQ 32(R7), F21
+	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
+	WORD $0x6eb61e82 // bit v2.16b, v20.16b, v22.16b
+	TBZ $4, R8, part436
+	FMOVQ 48(R7), F21
+	B moved436
 
-part126:
-	FMOVS 32(R6), F4
-	TBZ $3, R7, moved126
-	FMOVD 32(R6), F4
-	TBZ $2, R7, moved126
-	MOVD $32(R6), R9
-	ADD $8, R9
-	VLD1 (R9), V4.S[2]
+part436:
+	FMOVS 48(R7), F21
+	TBZ $3, R8, moved436
+	FMOVD 48(R7), F21
+	TBZ $2, R8, moved436
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V21.S[2]
 
-moved126:
-	WORD $0x4ea0a885 // cmlt v5.4s, v4.4s, #0
-	WORD $0x6ea51c62 // bit v2.16b, v3.16b, v5.16b
-	MOVD cRow+80(FP), R9
-	ADD R9, R6
+moved436:
+	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
+	WORD $0x6eb61e83 // bit v3.16b, v20.16b, v22.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
+	WORD $0x6eb71e84 // bit v4.16b, v20.16b, v23.16b
+	WORD $0x4ea0aad5 // cmlt v21.4s, v22.4s, #0
+	WORD $0x6eb51e85 // bit v5.16b, v20.16b, v21.16b
+	FMOVQ 32(R7), F21
+	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
+	WORD $0x6eb61e86 // bit v6.16b, v20.16b, v22.16b
+	TBZ $4, R8, part460
+	FMOVQ 48(R7), F21
+	B moved460
+
+part460:
+	FMOVS 48(R7), F21
+	TBZ $3, R8, moved460
+	FMOVD 48(R7), F21
+	TBZ $2, R8, moved460
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V21.S[2]
+
+moved460:
+	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
+	WORD $0x6eb61e87 // bit v7.16b, v20.16b, v22.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
+	WORD $0x6eb71e88 // bit v8.16b, v20.16b, v23.16b
+	WORD $0x4ea0aad5 // cmlt v21.4s, v22.4s, #0
+	WORD $0x6eb51e89 // bit v9.16b, v20.16b, v21.16b
+	FMOVQ 32(R7), F21
+	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
+	WORD $0x6eb61e8a // bit v10.16b, v20.16b, v22.16b
+	TBZ $4, R8, part484
+	FMOVQ 48(R7), F21
+	B moved484
+
+part484:
+	FMOVS 48(R7), F21
+	TBZ $3, R8, moved484
+	FMOVD 48(R7), F21
+	TBZ $2, R8, moved484
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V21.S[2]
+
+moved484:
+	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
+	WORD $0x6eb61e8b // bit v11.16b, v20.16b, v22.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
+	WORD $0x6eb71e8c // bit v12.16b, v20.16b, v23.16b
+	WORD $0x4ea0aad5 // cmlt v21.4s, v22.4s, #0
+	WORD $0x6eb51e8d // bit v13.16b, v20.16b, v21.16b
+	FMOVQ 32(R7), F21
+	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
+	WORD $0x6eb61e8e // bit v14.16b, v20.16b, v22.16b
+	TBZ $4, R8, part508
+	FMOVQ 48(R7), F21
+	B moved508
+
+part508:
+	FMOVS 48(R7), F21
+	TBZ $3, R8, moved508
+	FMOVD 48(R7), F21
+	TBZ $2, R8, moved508
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V21.S[2]
+
+moved508:
+	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
+	WORD $0x6eb61e8f // bit v15.16b, v20.16b, v22.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
+	WORD $0x6eb71e90 // bit v16.16b, v20.16b, v23.16b
+	WORD $0x4ea0aad5 // cmlt v21.4s, v22.4s, #0
+	WORD $0x6eb51e91 // bit v17.16b, v20.16b, v21.16b
+	FMOVQ 32(R7), F21
+	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
+	WORD $0x6eb61e92 // bit v18.16b, v20.16b, v22.16b
+	TBZ $4, R8, part532
+	FMOVQ 48(R7), F21
+	B moved532
+
+part532:
+	FMOVS 48(R7), F21
+	TBZ $3, R8, moved532
+	FMOVD 48(R7), F21
+	TBZ $2, R8, moved532
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V21.S[2]
+
+moved532:
+	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
+	WORD $0x6eb61e93 // bit v19.16b, v20.16b, v22.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
 	B store
 
 not2:
-	MOVD finish+120(FP), R9
-	CMP $+3, R9
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
 	BNE not3
-	FMOVD slope+128(FP), F3
-	FCVTDS F3, F3
-	VDUP V3.S[0], V3.S4
-	WORD $0x6e23dc04 // fmul v4.4s, v0.4s, v3.4s
-	WORD $0x4e20f480 // fmax v0.4s, v4.4s, v0.4s
-	WORD $0x6e23dc24 // fmul v4.4s, v1.4s, v3.4s
-	WORD $0x4e21f481 // fmax v1.4s, v4.4s, v1.4s
-	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
-	WORD $0x4e22f482 // fmax v2.4s, v4.4s, v2.4s
+	FMOVD slope+128(FP), F20
+	FCVTDS F20, F20
+	VDUP V20.S[0], V20.S4
+	WORD $0x6e34dc15 // fmul v21.4s, v0.4s, v20.4s
+	WORD $0x4e20f6a0 // fmax v0.4s, v21.4s, v0.4s
+	WORD $0x6e34dc35 // fmul v21.4s, v1.4s, v20.4s
+	WORD $0x4e21f6a1 // fmax v1.4s, v21.4s, v1.4s
+	WORD $0x6e34dc55 // fmul v21.4s, v2.4s, v20.4s
+	WORD $0x4e22f6a2 // fmax v2.4s, v21.4s, v2.4s
+	WORD $0x6e34dc75 // fmul v21.4s, v3.4s, v20.4s
+	WORD $0x4e23f6a3 // fmax v3.4s, v21.4s, v3.4s
+	WORD $0x6e34dc95 // fmul v21.4s, v4.4s, v20.4s
+	WORD $0x4e24f6a4 // fmax v4.4s, v21.4s, v4.4s
+	WORD $0x6e34dcb5 // fmul v21.4s, v5.4s, v20.4s
+	WORD $0x4e25f6a5 // fmax v5.4s, v21.4s, v5.4s
+	WORD $0x6e34dcd5 // fmul v21.4s, v6.4s, v20.4s
+	WORD $0x4e26f6a6 // fmax v6.4s, v21.4s, v6.4s
+	WORD $0x6e34dcf5 // fmul v21.4s, v7.4s, v20.4s
+	WORD $0x4e27f6a7 // fmax v7.4s, v21.4s, v7.4s
+	WORD $0x6e34dd15 // fmul v21.4s, v8.4s, v20.4s
+	WORD $0x4e28f6a8 // fmax v8.4s, v21.4s, v8.4s
+	WORD $0x6e34dd35 // fmul v21.4s, v9.4s, v20.4s
+	WORD $0x4e29f6a9 // fmax v9.4s, v21.4s, v9.4s
+	WORD $0x6e34dd55 // fmul v21.4s, v10.4s, v20.4s
+	WORD $0x4e2af6aa // fmax v10.4s, v21.4s, v10.4s
+	WORD $0x6e34dd75 // fmul v21.4s, v11.4s, v20.4s
+	WORD $0x4e2bf6ab // fmax v11.4s, v21.4s, v11.4s
+	WORD $0x6e34dd95 // fmul v21.4s, v12.4s, v20.4s
+	WORD $0x4e2cf6ac // fmax v12.4s, v21.4s, v12.4s
+	WORD $0x6e34ddb5 // fmul v21.4s, v13.4s, v20.4s
+	WORD $0x4e2df6ad // fmax v13.4s, v21.4s, v13.4s
+	WORD $0x6e34ddd5 // fmul v21.4s, v14.4s, v20.4s
+	WORD $0x4e2ef6ae // fmax v14.4s, v21.4s, v14.4s
+	WORD $0x6e34ddf5 // fmul v21.4s, v15.4s, v20.4s
+	WORD $0x4e2ff6af // fmax v15.4s, v21.4s, v15.4s
+	WORD $0x6e34de15 // fmul v21.4s, v16.4s, v20.4s
+	WORD $0x4e30f6b0 // fmax v16.4s, v21.4s, v16.4s
+	WORD $0x6e34de35 // fmul v21.4s, v17.4s, v20.4s
+	WORD $0x4e31f6b1 // fmax v17.4s, v21.4s, v17.4s
+	WORD $0x6e34de55 // fmul v21.4s, v18.4s, v20.4s
+	WORD $0x4e32f6b2 // fmax v18.4s, v21.4s, v18.4s
+	WORD $0x6e34de75 // fmul v21.4s, v19.4s, v20.4s
+	WORD $0x4e33f6b3 // fmax v19.4s, v21.4s, v19.4s
 	B store
 
 not3:
-	MOVD finish+120(FP), R9
-	CMP $+4, R9
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
 	BNE not4
-	FMOVD slope+128(FP), F3
-	FCVTDS F3, F3
-	VDUP V3.S[0], V3.S4
-	FLDPQ 0(R6), (F4, F5)
-	WORD $0x6e23dc06 // fmul v6.4s, v0.4s, v3.4s
-	WORD $0x4ea0a887 // cmlt v7.4s, v4.4s, #0
-	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
-	WORD $0x6e23dc24 // fmul v4.4s, v1.4s, v3.4s
-	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
-	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
-	TBZ $4, R7, part171
-	FMOVQ 32(R6), F4
-	B moved171
+	FMOVD slope+128(FP), F20
+	FCVTDS F20, F20
+	VDUP V20.S[0], V20.S4
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x6e34dc17 // fmul v23.4s, v0.4s, v20.4s
+	WORD $0x4ea0aab8 // cmlt v24.4s, v21.4s, #0
+	WORD $0x6eb81ee0 // bit v0.16b, v23.16b, v24.16b
+	WORD $0x6e34dc35 // fmul v21.4s, v1.4s, v20.4s
+	WORD $0x4ea0aad7 // cmlt v23.4s, v22.4s, #0
+	WORD $0x6eb71ea1 // bit v1.16b, v21.16b, v23.16b
+	FMOVQ 32(R7), F21
+	WORD $0x6e34dc56 // fmul v22.4s, v2.4s, v20.4s
+	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
+	WORD $0x6eb71ec2 // bit v2.16b, v22.16b, v23.16b
+	TBZ $4, R8, part615
+	FMOVQ 48(R7), F21
+	B moved615
 
-part171:
-	FMOVS 32(R6), F4
-	TBZ $3, R7, moved171
-	FMOVD 32(R6), F4
-	TBZ $2, R7, moved171
-	MOVD $32(R6), R9
-	ADD $8, R9
-	VLD1 (R9), V4.S[2]
+part615:
+	FMOVS 48(R7), F21
+	TBZ $3, R8, moved615
+	FMOVD 48(R7), F21
+	TBZ $2, R8, moved615
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V21.S[2]
 
-moved171:
-	WORD $0x6e23dc45 // fmul v5.4s, v2.4s, v3.4s
-	WORD $0x4ea0a883 // cmlt v3.4s, v4.4s, #0
-	WORD $0x6ea31ca2 // bit v2.16b, v5.16b, v3.16b
-	MOVD cRow+80(FP), R9
-	ADD R9, R6
+moved615:
+	WORD $0x6e34dc76 // fmul v22.4s, v3.4s, v20.4s
+	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
+	WORD $0x6eb71ec3 // bit v3.16b, v22.16b, v23.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x6e34dc97 // fmul v23.4s, v4.4s, v20.4s
+	WORD $0x4ea0aab8 // cmlt v24.4s, v21.4s, #0
+	WORD $0x6eb81ee4 // bit v4.16b, v23.16b, v24.16b
+	WORD $0x6e34dcb5 // fmul v21.4s, v5.4s, v20.4s
+	WORD $0x4ea0aad7 // cmlt v23.4s, v22.4s, #0
+	WORD $0x6eb71ea5 // bit v5.16b, v21.16b, v23.16b
+	FMOVQ 32(R7), F21
+	WORD $0x6e34dcd6 // fmul v22.4s, v6.4s, v20.4s
+	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
+	WORD $0x6eb71ec6 // bit v6.16b, v22.16b, v23.16b
+	TBZ $4, R8, part643
+	FMOVQ 48(R7), F21
+	B moved643
+
+part643:
+	FMOVS 48(R7), F21
+	TBZ $3, R8, moved643
+	FMOVD 48(R7), F21
+	TBZ $2, R8, moved643
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V21.S[2]
+
+moved643:
+	WORD $0x6e34dcf6 // fmul v22.4s, v7.4s, v20.4s
+	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
+	WORD $0x6eb71ec7 // bit v7.16b, v22.16b, v23.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x6e34dd17 // fmul v23.4s, v8.4s, v20.4s
+	WORD $0x4ea0aab8 // cmlt v24.4s, v21.4s, #0
+	WORD $0x6eb81ee8 // bit v8.16b, v23.16b, v24.16b
+	WORD $0x6e34dd35 // fmul v21.4s, v9.4s, v20.4s
+	WORD $0x4ea0aad7 // cmlt v23.4s, v22.4s, #0
+	WORD $0x6eb71ea9 // bit v9.16b, v21.16b, v23.16b
+	FMOVQ 32(R7), F21
+	WORD $0x6e34dd56 // fmul v22.4s, v10.4s, v20.4s
+	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
+	WORD $0x6eb71eca // bit v10.16b, v22.16b, v23.16b
+	TBZ $4, R8, part671
+	FMOVQ 48(R7), F21
+	B moved671
+
+part671:
+	FMOVS 48(R7), F21
+	TBZ $3, R8, moved671
+	FMOVD 48(R7), F21
+	TBZ $2, R8, moved671
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V21.S[2]
+
+moved671:
+	WORD $0x6e34dd76 // fmul v22.4s, v11.4s, v20.4s
+	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
+	WORD $0x6eb71ecb // bit v11.16b, v22.16b, v23.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x6e34dd97 // fmul v23.4s, v12.4s, v20.4s
+	WORD $0x4ea0aab8 // cmlt v24.4s, v21.4s, #0
+	WORD $0x6eb81eec // bit v12.16b, v23.16b, v24.16b
+	WORD $0x6e34ddb5 // fmul v21.4s, v13.4s, v20.4s
+	WORD $0x4ea0aad7 // cmlt v23.4s, v22.4s, #0
+	WORD $0x6eb71ead // bit v13.16b, v21.16b, v23.16b
+	FMOVQ 32(R7), F21
+	WORD $0x6e34ddd6 // fmul v22.4s, v14.4s, v20.4s
+	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
+	WORD $0x6eb71ece // bit v14.16b, v22.16b, v23.16b
+	TBZ $4, R8, part699
+	FMOVQ 48(R7), F21
+	B moved699
+
+part699:
+	FMOVS 48(R7), F21
+	TBZ $3, R8, moved699
+	FMOVD 48(R7), F21
+	TBZ $2, R8, moved699
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V21.S[2]
+
+moved699:
+	WORD $0x6e34ddf6 // fmul v22.4s, v15.4s, v20.4s
+	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
+	WORD $0x6eb71ecf // bit v15.16b, v22.16b, v23.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x6e34de17 // fmul v23.4s, v16.4s, v20.4s
+	WORD $0x4ea0aab8 // cmlt v24.4s, v21.4s, #0
+	WORD $0x6eb81ef0 // bit v16.16b, v23.16b, v24.16b
+	WORD $0x6e34de35 // fmul v21.4s, v17.4s, v20.4s
+	WORD $0x4ea0aad7 // cmlt v23.4s, v22.4s, #0
+	WORD $0x6eb71eb1 // bit v17.16b, v21.16b, v23.16b
+	FMOVQ 32(R7), F21
+	WORD $0x6e34de56 // fmul v22.4s, v18.4s, v20.4s
+	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
+	WORD $0x6eb71ed2 // bit v18.16b, v22.16b, v23.16b
+	TBZ $4, R8, part727
+	FMOVQ 48(R7), F21
+	B moved727
+
+part727:
+	FMOVS 48(R7), F21
+	TBZ $3, R8, moved727
+	FMOVD 48(R7), F21
+	TBZ $2, R8, moved727
+	MOVD $48(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V21.S[2]
+
+moved727:
+	WORD $0x6e34de76 // fmul v22.4s, v19.4s, v20.4s
+	WORD $0x4ea0aab4 // cmlt v20.4s, v21.4s, #0
+	WORD $0x6eb41ed3 // bit v19.16b, v22.16b, v20.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
 	B store
 
 not4:
 
 store:
-	MOVD last+112(FP), R9
-	CMP $+16, R9
+	MOVD last+112(FP), R10
+	CMP $+16, R10
 	BNE edge
-	FMOVQ F0, 0(R4)
-	FMOVQ F1, 16(R4)
-	FMOVQ F2, 32(R4)
-	MOVD cRow+80(FP), R9
-	ADD R9, R4
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
+	FMOVQ F3, 48(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	FMOVQ F6, 32(R5)
+	FMOVQ F7, 48(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F8, 0(R5)
+	FMOVQ F9, 16(R5)
+	FMOVQ F10, 32(R5)
+	FMOVQ F11, 48(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F12, 0(R5)
+	FMOVQ F13, 16(R5)
+	FMOVQ F14, 32(R5)
+	FMOVQ F15, 48(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F16, 0(R5)
+	FMOVQ F17, 16(R5)
+	FMOVQ F18, 32(R5)
+	FMOVQ F19, 48(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
 	B stored
 
 edge:
-	FMOVQ F0, 0(R4)
-	FMOVQ F1, 16(R4)
-	TBZ $4, R7, part203
-	FMOVQ F2, 32(R4)
-	B moved203
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
+	TBZ $4, R8, part785
+	FMOVQ F3, 48(R5)
+	B moved785
 
-part203:
-	FMOVS F2, 32(R4)
-	TBZ $3, R7, moved203
-	FMOVD F2, 32(R4)
-	TBZ $2, R7, moved203
-	MOVD $32(R4), R9
-	ADD $8, R9
-	VST1 V2.S[2], (R9)
+part785:
+	FMOVS F3, 48(R5)
+	TBZ $3, R8, moved785
+	FMOVD F3, 48(R5)
+	TBZ $2, R8, moved785
+	MOVD $48(R5), R10
+	ADD $8, R10
+	VST1 V3.S[2], (R10)
 
-moved203:
-	MOVD cRow+80(FP), R9
-	ADD R9, R4
+moved785:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	FMOVQ F6, 32(R5)
+	TBZ $4, R8, part802
+	FMOVQ F7, 48(R5)
+	B moved802
+
+part802:
+	FMOVS F7, 48(R5)
+	TBZ $3, R8, moved802
+	FMOVD F7, 48(R5)
+	TBZ $2, R8, moved802
+	MOVD $48(R5), R10
+	ADD $8, R10
+	VST1 V7.S[2], (R10)
+
+moved802:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F8, 0(R5)
+	FMOVQ F9, 16(R5)
+	FMOVQ F10, 32(R5)
+	TBZ $4, R8, part819
+	FMOVQ F11, 48(R5)
+	B moved819
+
+part819:
+	FMOVS F11, 48(R5)
+	TBZ $3, R8, moved819
+	FMOVD F11, 48(R5)
+	TBZ $2, R8, moved819
+	MOVD $48(R5), R10
+	ADD $8, R10
+	VST1 V11.S[2], (R10)
+
+moved819:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F12, 0(R5)
+	FMOVQ F13, 16(R5)
+	FMOVQ F14, 32(R5)
+	TBZ $4, R8, part836
+	FMOVQ F15, 48(R5)
+	B moved836
+
+part836:
+	FMOVS F15, 48(R5)
+	TBZ $3, R8, moved836
+	FMOVD F15, 48(R5)
+	TBZ $2, R8, moved836
+	MOVD $48(R5), R10
+	ADD $8, R10
+	VST1 V15.S[2], (R10)
+
+moved836:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F16, 0(R5)
+	FMOVQ F17, 16(R5)
+	FMOVQ F18, 32(R5)
+	TBZ $4, R8, part853
+	FMOVQ F19, 48(R5)
+	B moved853
+
+part853:
+	FMOVS F19, 48(R5)
+	TBZ $3, R8, moved853
+	FMOVD F19, 48(R5)
+	TBZ $2, R8, moved853
+	MOVD $48(R5), R10
+	ADD $8, R10
+	VST1 V19.S[2], (R10)
+
+moved853:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
 
 stored:
-	ADD $-1, R8
-	CMP $+1, R8
+	ADD $-1, R9
+	CMP $+1, R9
 	BGE tile
 
 tileDone:
@@ -7776,1293 +14298,8 @@ stored:
 tileDone:
 	RET
 
-// func tile4x4NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile4x4NEONF32(SB), NOSPLIT, $0-136
-	MOVD $constants<>(SB), R0
-	MOVD aRow+24(FP), R1
-	MOVD aCol+32(FP), R2
-	MOVD bRow+48(FP), R3
-	MOVD a+16(FP), R4
-	MOVD c+72(FP), R5
-	MOVD addend+88(FP), R6
-	MOVD gate+104(FP), R7
-	MOVD last+112(FP), R8
-	MOVD count+0(FP), R9
-	CMP $+1, R9
-	BLT tileDone
-
-tile:
-	FLDPQ 0(R6), (F0, F1)
-	FMOVQ 32(R6), F2
-	TBZ $4, R8, part14
-	FMOVQ 48(R6), F3
-	B moved14
-
-part14:
-	FMOVS 48(R6), F3
-	TBZ $3, R8, moved14
-	FMOVD 48(R6), F3
-	TBZ $2, R8, moved14
-	MOVD $48(R6), R10
-	ADD $8, R10
-	VLD1 (R10), V3.S[2]
-
-moved14:
-	MOVD addendRow+96(FP), R10
-	ADD R10, R6
-	FLDPQ 0(R6), (F4, F5)
-	FMOVQ 32(R6), F6
-	TBZ $4, R8, part30
-	FMOVQ 48(R6), F7
-	B moved30
-
-part30:
-	FMOVS 48(R6), F7
-	TBZ $3, R8, moved30
-	FMOVD 48(R6), F7
-	TBZ $2, R8, moved30
-	MOVD $48(R6), R10
-	ADD $8, R10
-	VLD1 (R10), V7.S[2]
-
-moved30:
-	MOVD addendRow+96(FP), R10
-	ADD R10, R6
-	FLDPQ 0(R6), (F8, F9)
-	FMOVQ 32(R6), F10
-	TBZ $4, R8, part46
-	FMOVQ 48(R6), F11
-	B moved46
-
-part46:
-	FMOVS 48(R6), F11
-	TBZ $3, R8, moved46
-	FMOVD 48(R6), F11
-	TBZ $2, R8, moved46
-	MOVD $48(R6), R10
-	ADD $8, R10
-	VLD1 (R10), V11.S[2]
-
-moved46:
-	MOVD addendRow+96(FP), R10
-	ADD R10, R6
-	FLDPQ 0(R6), (F12, F13)
-	FMOVQ 32(R6), F14
-	TBZ $4, R8, part62
-	FMOVQ 48(R6), F15
-	B moved62
-
-part62:
-	FMOVS 48(R6), F15
-	TBZ $3, R8, moved62
-	FMOVD 48(R6), F15
-	TBZ $2, R8, moved62
-	MOVD $48(R6), R10
-	ADD $8, R10
-	VLD1 (R10), V15.S[2]
-
-moved62:
-	MOVD addendRow+96(FP), R10
-	ADD R10, R6
-	MOVD terms+56(FP), R10
-	MOVD termCount+64(FP), R11
-	CMP $+1, R11
-	BLT termDone
-
-term:
-	MOVD 0(R10), R12
-	LSL $+2, R12
-	ADD R4, R12
-	MOVD 8(R10), R13
-	LSL $+2, R13
-	MOVD b+40(FP), R14
-	ADD R14, R13
-	MOVD $+0, R14
-	MOVD R12, R15
-	ADD R1, R15, R12
-	ADD R1, R12, R16
-	ADD R1, R16, R17
-	MOVD k+8(FP), R19
-	CMP $+4, R2
-	BNE notRows
-	CMP $+4, R19
-	BLT rowsDone
-
-rows:
-	WORD $0x3cee69f0 // ldr q16, [x15, x14]
-	WORD $0x3cee6991 // ldr q17, [x12, x14]
-	WORD $0x3cee6a12 // ldr q18, [x16, x14]
-	WORD $0x3cee6a33 // ldr q19, [x17, x14]
-	ADD $+16, R14
-	FLDPQ 0(R13), (F20, F21)
-	WORD $0x4f901280 // fmla v0.4s, v20.4s, v16.s[0]
-	WORD $0x4f911284 // fmla v4.4s, v20.4s, v17.s[0]
-	WORD $0x4f921288 // fmla v8.4s, v20.4s, v18.s[0]
-	WORD $0x4f93128c // fmla v12.4s, v20.4s, v19.s[0]
-	WORD $0x4f9012a1 // fmla v1.4s, v21.4s, v16.s[0]
-	WORD $0x4f9112a5 // fmla v5.4s, v21.4s, v17.s[0]
-	WORD $0x4f9212a9 // fmla v9.4s, v21.4s, v18.s[0]
-	WORD $0x4f9312ad // fmla v13.4s, v21.4s, v19.s[0]
-	FLDPQ 32(R13), (F20, F21)
-	WORD $0x4f901282 // fmla v2.4s, v20.4s, v16.s[0]
-	WORD $0x4f911286 // fmla v6.4s, v20.4s, v17.s[0]
-	WORD $0x4f92128a // fmla v10.4s, v20.4s, v18.s[0]
-	WORD $0x4f93128e // fmla v14.4s, v20.4s, v19.s[0]
-	WORD $0x4f9012a3 // fmla v3.4s, v21.4s, v16.s[0]
-	WORD $0x4f9112a7 // fmla v7.4s, v21.4s, v17.s[0]
-	WORD $0x4f9212ab // fmla v11.4s, v21.4s, v18.s[0]
-	WORD $0x4f9312af // fmla v15.4s, v21.4s, v19.s[0]
-	ADD R3, R13
-	FLDPQ 0(R13), (F20, F21)
-	WORD $0x4fb01280 // fmla v0.4s, v20.4s, v16.s[1]
-	WORD $0x4fb11284 // fmla v4.4s, v20.4s, v17.s[1]
-	WORD $0x4fb21288 // fmla v8.4s, v20.4s, v18.s[1]
-	WORD $0x4fb3128c // fmla v12.4s, v20.4s, v19.s[1]
-	WORD $0x4fb012a1 // fmla v1.4s, v21.4s, v16.s[1]
-	WORD $0x4fb112a5 // fmla v5.4s, v21.4s, v17.s[1]
-	WORD $0x4fb212a9 // fmla v9.4s, v21.4s, v18.s[1]
-	WORD $0x4fb312ad // fmla v13.4s, v21.4s, v19.s[1]
-	FLDPQ 32(R13), (F20, F21)
-	WORD $0x4fb01282 // fmla v2.4s, v20.4s, v16.s[1]
-	WORD $0x4fb11286 // fmla v6.4s, v20.4s, v17.s[1]
-	WORD $0x4fb2128a // fmla v10.4s, v20.4s, v18.s[1]
-	WORD $0x4fb3128e // fmla v14.4s, v20.4s, v19.s[1]
-	WORD $0x4fb012a3 // fmla v3.4s, v21.4s, v16.s[1]
-	WORD $0x4fb112a7 // fmla v7.4s, v21.4s, v17.s[1]
-	WORD $0x4fb212ab // fmla v11.4s, v21.4s, v18.s[1]
-	WORD $0x4fb312af // fmla v15.4s, v21.4s, v19.s[1]
-	ADD R3, R13
-	FLDPQ 0(R13), (F20, F21)
-	WORD $0x4f901a80 // fmla v0.4s, v20.4s, v16.s[2]
-	WORD $0x4f911a84 // fmla v4.4s, v20.4s, v17.s[2]
-	WORD $0x4f921a88 // fmla v8.4s, v20.4s, v18.s[2]
-	WORD $0x4f931a8c // fmla v12.4s, v20.4s, v19.s[2]
-	WORD $0x4f901aa1 // fmla v1.4s, v21.4s, v16.s[2]
-	WORD $0x4f911aa5 // fmla v5.4s, v21.4s, v17.s[2]
-	WORD $0x4f921aa9 // fmla v9.4s, v21.4s, v18.s[2]
-	WORD $0x4f931aad // fmla v13.4s, v21.4s, v19.s[2]
-	FLDPQ 32(R13), (F20, F21)
-	WORD $0x4f901a82 // fmla v2.4s, v20.4s, v16.s[2]
-	WORD $0x4f911a86 // fmla v6.4s, v20.4s, v17.s[2]
-	WORD $0x4f921a8a // fmla v10.4s, v20.4s, v18.s[2]
-	WORD $0x4f931a8e // fmla v14.4s, v20.4s, v19.s[2]
-	WORD $0x4f901aa3 // fmla v3.4s, v21.4s, v16.s[2]
-	WORD $0x4f911aa7 // fmla v7.4s, v21.4s, v17.s[2]
-	WORD $0x4f921aab // fmla v11.4s, v21.4s, v18.s[2]
-	WORD $0x4f931aaf // fmla v15.4s, v21.4s, v19.s[2]
-	ADD R3, R13
-	FLDPQ 0(R13), (F20, F21)
-	WORD $0x4fb01a80 // fmla v0.4s, v20.4s, v16.s[3]
-	WORD $0x4fb11a84 // fmla v4.4s, v20.4s, v17.s[3]
-	WORD $0x4fb21a88 // fmla v8.4s, v20.4s, v18.s[3]
-	WORD $0x4fb31a8c // fmla v12.4s, v20.4s, v19.s[3]
-	WORD $0x4fb01aa1 // fmla v1.4s, v21.4s, v16.s[3]
-	WORD $0x4fb11aa5 // fmla v5.4s, v21.4s, v17.s[3]
-	WORD $0x4fb21aa9 // fmla v9.4s, v21.4s, v18.s[3]
-	WORD $0x4fb31aad // fmla v13.4s, v21.4s, v19.s[3]
-	FLDPQ 32(R13), (F20, F21)
-	WORD $0x4fb01a82 // fmla v2.4s, v20.4s, v16.s[3]
-	WORD $0x4fb11a86 // fmla v6.4s, v20.4s, v17.s[3]
-	WORD $0x4fb21a8a // fmla v10.4s, v20.4s, v18.s[3]
-	WORD $0x4fb31a8e // fmla v14.4s, v20.4s, v19.s[3]
-	WORD $0x4fb01aa3 // fmla v3.4s, v21.4s, v16.s[3]
-	WORD $0x4fb11aa7 // fmla v7.4s, v21.4s, v17.s[3]
-	WORD $0x4fb21aab // fmla v11.4s, v21.4s, v18.s[3]
-	WORD $0x4fb31aaf // fmla v15.4s, v21.4s, v19.s[3]
-	ADD R3, R13
-	ADD $-4, R19
-	CMP $+4, R19
-	BGE rows
-
-rowsDone:
-
-notRows:
-	CMP $+4, R1
-	BNE notColumns
-	CMP $+4, R19
-	BLT columnsDone
-
-columns:
-	WORD $0x3cee69f0 // ldr q16, [x15, x14]
-	ADD R2, R14
-	FLDPQ 0(R13), (F17, F18)
-	FLDPQ 32(R13), (F19, F20)
-	WORD $0x4f901220 // fmla v0.4s, v17.4s, v16.s[0]
-	WORD $0x4f901241 // fmla v1.4s, v18.4s, v16.s[0]
-	WORD $0x4f901262 // fmla v2.4s, v19.4s, v16.s[0]
-	WORD $0x4f901283 // fmla v3.4s, v20.4s, v16.s[0]
-	WORD $0x4fb01224 // fmla v4.4s, v17.4s, v16.s[1]
-	WORD $0x4fb01245 // fmla v5.4s, v18.4s, v16.s[1]
-	WORD $0x4fb01266 // fmla v6.4s, v19.4s, v16.s[1]
-	WORD $0x4fb01287 // fmla v7.4s, v20.4s, v16.s[1]
-	WORD $0x4f901a28 // fmla v8.4s, v17.4s, v16.s[2]
-	WORD $0x4f901a49 // fmla v9.4s, v18.4s, v16.s[2]
-	WORD $0x4f901a6a // fmla v10.4s, v19.4s, v16.s[2]
-	WORD $0x4f901a8b // fmla v11.4s, v20.4s, v16.s[2]
-	WORD $0x4fb01a2c // fmla v12.4s, v17.4s, v16.s[3]
-	WORD $0x4fb01a4d // fmla v13.4s, v18.4s, v16.s[3]
-	WORD $0x4fb01a6e // fmla v14.4s, v19.4s, v16.s[3]
-	WORD $0x4fb01a8f // fmla v15.4s, v20.4s, v16.s[3]
-	ADD R3, R13
-	WORD $0x3cee69f0 // ldr q16, [x15, x14]
-	ADD R2, R14
-	FLDPQ 0(R13), (F17, F18)
-	FLDPQ 32(R13), (F19, F20)
-	WORD $0x4f901220 // fmla v0.4s, v17.4s, v16.s[0]
-	WORD $0x4f901241 // fmla v1.4s, v18.4s, v16.s[0]
-	WORD $0x4f901262 // fmla v2.4s, v19.4s, v16.s[0]
-	WORD $0x4f901283 // fmla v3.4s, v20.4s, v16.s[0]
-	WORD $0x4fb01224 // fmla v4.4s, v17.4s, v16.s[1]
-	WORD $0x4fb01245 // fmla v5.4s, v18.4s, v16.s[1]
-	WORD $0x4fb01266 // fmla v6.4s, v19.4s, v16.s[1]
-	WORD $0x4fb01287 // fmla v7.4s, v20.4s, v16.s[1]
-	WORD $0x4f901a28 // fmla v8.4s, v17.4s, v16.s[2]
-	WORD $0x4f901a49 // fmla v9.4s, v18.4s, v16.s[2]
-	WORD $0x4f901a6a // fmla v10.4s, v19.4s, v16.s[2]
-	WORD $0x4f901a8b // fmla v11.4s, v20.4s, v16.s[2]
-	WORD $0x4fb01a2c // fmla v12.4s, v17.4s, v16.s[3]
-	WORD $0x4fb01a4d // fmla v13.4s, v18.4s, v16.s[3]
-	WORD $0x4fb01a6e // fmla v14.4s, v19.4s, v16.s[3]
-	WORD $0x4fb01a8f // fmla v15.4s, v20.4s, v16.s[3]
-	ADD R3, R13
-	WORD $0x3cee69f0 // ldr q16, [x15, x14]
-	ADD R2, R14
-	FLDPQ 0(R13), (F17, F18)
-	FLDPQ 32(R13), (F19, F20)
-	WORD $0x4f901220 // fmla v0.4s, v17.4s, v16.s[0]
-	WORD $0x4f901241 // fmla v1.4s, v18.4s, v16.s[0]
-	WORD $0x4f901262 // fmla v2.4s, v19.4s, v16.s[0]
-	WORD $0x4f901283 // fmla v3.4s, v20.4s, v16.s[0]
-	WORD $0x4fb01224 // fmla v4.4s, v17.4s, v16.s[1]
-	WORD $0x4fb01245 // fmla v5.4s, v18.4s, v16.s[1]
-	WORD $0x4fb01266 // fmla v6.4s, v19.4s, v16.s[1]
-	WORD $0x4fb01287 // fmla v7.4s, v20.4s, v16.s[1]
-	WORD $0x4f901a28 // fmla v8.4s, v17.4s, v16.s[2]
-	WORD $0x4f901a49 // fmla v9.4s, v18.4s, v16.s[2]
-	WORD $0x4f901a6a // fmla v10.4s, v19.4s, v16.s[2]
-	WORD $0x4f901a8b // fmla v11.4s, v20.4s, v16.s[2]
-	WORD $0x4fb01a2c // fmla v12.4s, v17.4s, v16.s[3]
-	WORD $0x4fb01a4d // fmla v13.4s, v18.4s, v16.s[3]
-	WORD $0x4fb01a6e // fmla v14.4s, v19.4s, v16.s[3]
-	WORD $0x4fb01a8f // fmla v15.4s, v20.4s, v16.s[3]
-	ADD R3, R13
-	WORD $0x3cee69f0 // ldr q16, [x15, x14]
-	ADD R2, R14
-	FLDPQ 0(R13), (F17, F18)
-	FLDPQ 32(R13), (F19, F20)
-	WORD $0x4f901220 // fmla v0.4s, v17.4s, v16.s[0]
-	WORD $0x4f901241 // fmla v1.4s, v18.4s, v16.s[0]
-	WORD $0x4f901262 // fmla v2.4s, v19.4s, v16.s[0]
-	WORD $0x4f901283 // fmla v3.4s, v20.4s, v16.s[0]
-	WORD $0x4fb01224 // fmla v4.4s, v17.4s, v16.s[1]
-	WORD $0x4fb01245 // fmla v5.4s, v18.4s, v16.s[1]
-	WORD $0x4fb01266 // fmla v6.4s, v19.4s, v16.s[1]
-	WORD $0x4fb01287 // fmla v7.4s, v20.4s, v16.s[1]
-	WORD $0x4f901a28 // fmla v8.4s, v17.4s, v16.s[2]
-	WORD $0x4f901a49 // fmla v9.4s, v18.4s, v16.s[2]
-	WORD $0x4f901a6a // fmla v10.4s, v19.4s, v16.s[2]
-	WORD $0x4f901a8b // fmla v11.4s, v20.4s, v16.s[2]
-	WORD $0x4fb01a2c // fmla v12.4s, v17.4s, v16.s[3]
-	WORD $0x4fb01a4d // fmla v13.4s, v18.4s, v16.s[3]
-	WORD $0x4fb01a6e // fmla v14.4s, v19.4s, v16.s[3]
-	WORD $0x4fb01a8f // fmla v15.4s, v20.4s, v16.s[3]
-	ADD R3, R13
-	ADD $-4, R19
-	CMP $+4, R19
-	BGE columns
-
-columnsDone:
-
-notColumns:
-	CMP $+4, R19
-	BLT by4Done
-
-by4:
-	FLDPQ 0(R13), (F16, F17)
-	FLDPQ 32(R13), (F18, F19)
-	FMOVS (R15)(R14), F20
-	WORD $0x4f941200 // fmla v0.4s, v16.4s, v20.s[0]
-	WORD $0x4f941221 // fmla v1.4s, v17.4s, v20.s[0]
-	WORD $0x4f941242 // fmla v2.4s, v18.4s, v20.s[0]
-	WORD $0x4f941263 // fmla v3.4s, v19.4s, v20.s[0]
-	FMOVS (R12)(R14), F20
-	WORD $0x4f941204 // fmla v4.4s, v16.4s, v20.s[0]
-	WORD $0x4f941225 // fmla v5.4s, v17.4s, v20.s[0]
-	WORD $0x4f941246 // fmla v6.4s, v18.4s, v20.s[0]
-	WORD $0x4f941267 // fmla v7.4s, v19.4s, v20.s[0]
-	FMOVS (R16)(R14), F20
-	WORD $0x4f941208 // fmla v8.4s, v16.4s, v20.s[0]
-	WORD $0x4f941229 // fmla v9.4s, v17.4s, v20.s[0]
-	WORD $0x4f94124a // fmla v10.4s, v18.4s, v20.s[0]
-	WORD $0x4f94126b // fmla v11.4s, v19.4s, v20.s[0]
-	FMOVS (R17)(R14), F20
-	WORD $0x4f94120c // fmla v12.4s, v16.4s, v20.s[0]
-	WORD $0x4f94122d // fmla v13.4s, v17.4s, v20.s[0]
-	WORD $0x4f94124e // fmla v14.4s, v18.4s, v20.s[0]
-	WORD $0x4f94126f // fmla v15.4s, v19.4s, v20.s[0]
-	ADD R3, R13
-	ADD R2, R14
-	FLDPQ 0(R13), (F16, F17)
-	FLDPQ 32(R13), (F18, F19)
-	FMOVS (R15)(R14), F20
-	WORD $0x4f941200 // fmla v0.4s, v16.4s, v20.s[0]
-	WORD $0x4f941221 // fmla v1.4s, v17.4s, v20.s[0]
-	WORD $0x4f941242 // fmla v2.4s, v18.4s, v20.s[0]
-	WORD $0x4f941263 // fmla v3.4s, v19.4s, v20.s[0]
-	FMOVS (R12)(R14), F20
-	WORD $0x4f941204 // fmla v4.4s, v16.4s, v20.s[0]
-	WORD $0x4f941225 // fmla v5.4s, v17.4s, v20.s[0]
-	WORD $0x4f941246 // fmla v6.4s, v18.4s, v20.s[0]
-	WORD $0x4f941267 // fmla v7.4s, v19.4s, v20.s[0]
-	FMOVS (R16)(R14), F20
-	WORD $0x4f941208 // fmla v8.4s, v16.4s, v20.s[0]
-	WORD $0x4f941229 // fmla v9.4s, v17.4s, v20.s[0]
-	WORD $0x4f94124a // fmla v10.4s, v18.4s, v20.s[0]
-	WORD $0x4f94126b // fmla v11.4s, v19.4s, v20.s[0]
-	FMOVS (R17)(R14), F20
-	WORD $0x4f94120c // fmla v12.4s, v16.4s, v20.s[0]
-	WORD $0x4f94122d // fmla v13.4s, v17.4s, v20.s[0]
-	WORD $0x4f94124e // fmla v14.4s, v18.4s, v20.s[0]
-	WORD $0x4f94126f // fmla v15.4s, v19.4s, v20.s[0]
-	ADD R3, R13
-	ADD R2, R14
-	FLDPQ 0(R13), (F16, F17)
-	FLDPQ 32(R13), (F18, F19)
-	FMOVS (R15)(R14), F20
-	WORD $0x4f941200 // fmla v0.4s, v16.4s, v20.s[0]
-	WORD $0x4f941221 // fmla v1.4s, v17.4s, v20.s[0]
-	WORD $0x4f941242 // fmla v2.4s, v18.4s, v20.s[0]
-	WORD $0x4f941263 // fmla v3.4s, v19.4s, v20.s[0]
-	FMOVS (R12)(R14), F20
-	WORD $0x4f941204 // fmla v4.4s, v16.4s, v20.s[0]
-	WORD $0x4f941225 // fmla v5.4s, v17.4s, v20.s[0]
-	WORD $0x4f941246 // fmla v6.4s, v18.4s, v20.s[0]
-	WORD $0x4f941267 // fmla v7.4s, v19.4s, v20.s[0]
-	FMOVS (R16)(R14), F20
-	WORD $0x4f941208 // fmla v8.4s, v16.4s, v20.s[0]
-	WORD $0x4f941229 // fmla v9.4s, v17.4s, v20.s[0]
-	WORD $0x4f94124a // fmla v10.4s, v18.4s, v20.s[0]
-	WORD $0x4f94126b // fmla v11.4s, v19.4s, v20.s[0]
-	FMOVS (R17)(R14), F20
-	WORD $0x4f94120c // fmla v12.4s, v16.4s, v20.s[0]
-	WORD $0x4f94122d // fmla v13.4s, v17.4s, v20.s[0]
-	WORD $0x4f94124e // fmla v14.4s, v18.4s, v20.s[0]
-	WORD $0x4f94126f // fmla v15.4s, v19.4s, v20.s[0]
-	ADD R3, R13
-	ADD R2, R14
-	FLDPQ 0(R13), (F16, F17)
-	FLDPQ 32(R13), (F18, F19)
-	FMOVS (R15)(R14), F20
-	WORD $0x4f941200 // fmla v0.4s, v16.4s, v20.s[0]
-	WORD $0x4f941221 // fmla v1.4s, v17.4s, v20.s[0]
-	WORD $0x4f941242 // fmla v2.4s, v18.4s, v20.s[0]
-	WORD $0x4f941263 // fmla v3.4s, v19.4s, v20.s[0]
-	FMOVS (R12)(R14), F20
-	WORD $0x4f941204 // fmla v4.4s, v16.4s, v20.s[0]
-	WORD $0x4f941225 // fmla v5.4s, v17.4s, v20.s[0]
-	WORD $0x4f941246 // fmla v6.4s, v18.4s, v20.s[0]
-	WORD $0x4f941267 // fmla v7.4s, v19.4s, v20.s[0]
-	FMOVS (R16)(R14), F20
-	WORD $0x4f941208 // fmla v8.4s, v16.4s, v20.s[0]
-	WORD $0x4f941229 // fmla v9.4s, v17.4s, v20.s[0]
-	WORD $0x4f94124a // fmla v10.4s, v18.4s, v20.s[0]
-	WORD $0x4f94126b // fmla v11.4s, v19.4s, v20.s[0]
-	FMOVS (R17)(R14), F20
-	WORD $0x4f94120c // fmla v12.4s, v16.4s, v20.s[0]
-	WORD $0x4f94122d // fmla v13.4s, v17.4s, v20.s[0]
-	WORD $0x4f94124e // fmla v14.4s, v18.4s, v20.s[0]
-	WORD $0x4f94126f // fmla v15.4s, v19.4s, v20.s[0]
-	ADD R3, R13
-	ADD R2, R14
-	ADD $-4, R19
-	CMP $+4, R19
-	BGE by4
-
-by4Done:
-	CMP $+1, R19
-	BLT by1Done
-
-by1:
-	FLDPQ 0(R13), (F16, F17)
-	FLDPQ 32(R13), (F18, F19)
-	FMOVS (R15)(R14), F20
-	WORD $0x4f941200 // fmla v0.4s, v16.4s, v20.s[0]
-	WORD $0x4f941221 // fmla v1.4s, v17.4s, v20.s[0]
-	WORD $0x4f941242 // fmla v2.4s, v18.4s, v20.s[0]
-	WORD $0x4f941263 // fmla v3.4s, v19.4s, v20.s[0]
-	FMOVS (R12)(R14), F20
-	WORD $0x4f941204 // fmla v4.4s, v16.4s, v20.s[0]
-	WORD $0x4f941225 // fmla v5.4s, v17.4s, v20.s[0]
-	WORD $0x4f941246 // fmla v6.4s, v18.4s, v20.s[0]
-	WORD $0x4f941267 // fmla v7.4s, v19.4s, v20.s[0]
-	FMOVS (R16)(R14), F20
-	WORD $0x4f941208 // fmla v8.4s, v16.4s, v20.s[0]
-	WORD $0x4f941229 // fmla v9.4s, v17.4s, v20.s[0]
-	WORD $0x4f94124a // fmla v10.4s, v18.4s, v20.s[0]
-	WORD $0x4f94126b // fmla v11.4s, v19.4s, v20.s[0]
-	FMOVS (R17)(R14), F20
-	WORD $0x4f94120c // fmla v12.4s, v16.4s, v20.s[0]
-	WORD $0x4f94122d // fmla v13.4s, v17.4s, v20.s[0]
-	WORD $0x4f94124e // fmla v14.4s, v18.4s, v20.s[0]
-	WORD $0x4f94126f // fmla v15.4s, v19.4s, v20.s[0]
-	ADD R3, R13
-	ADD R2, R14
-	ADD $-1, R19
-	CMP $+1, R19
-	BGE by1
-
-by1Done:
-	ADD $+16, R10
-	ADD $-1, R11
-	CMP $+1, R11
-	BGE term
-
-termDone:
-	MOVD aRow+24(FP), R10
-	ADD R10, R4
-	MOVD aRow+24(FP), R10
-	ADD R10, R4
-	MOVD aRow+24(FP), R10
-	ADD R10, R4
-	MOVD aRow+24(FP), R10
-	ADD R10, R4
-	MOVD finish+120(FP), R10
-	CMP $+0, R10
-	BNE not0
-	B store
-
-not0:
-	MOVD finish+120(FP), R10
-	CMP $+1, R10
-	BNE not1
-	FMOVQ 0(R0), F16
-	WORD $0x4e20f600 // fmax v0.4s, v16.4s, v0.4s
-	WORD $0x4e21f601 // fmax v1.4s, v16.4s, v1.4s
-	WORD $0x4e22f602 // fmax v2.4s, v16.4s, v2.4s
-	WORD $0x4e23f603 // fmax v3.4s, v16.4s, v3.4s
-	WORD $0x4e24f604 // fmax v4.4s, v16.4s, v4.4s
-	WORD $0x4e25f605 // fmax v5.4s, v16.4s, v5.4s
-	WORD $0x4e26f606 // fmax v6.4s, v16.4s, v6.4s
-	WORD $0x4e27f607 // fmax v7.4s, v16.4s, v7.4s
-	WORD $0x4e28f608 // fmax v8.4s, v16.4s, v8.4s
-	WORD $0x4e29f609 // fmax v9.4s, v16.4s, v9.4s
-	WORD $0x4e2af60a // fmax v10.4s, v16.4s, v10.4s
-	WORD $0x4e2bf60b // fmax v11.4s, v16.4s, v11.4s
-	WORD $0x4e2cf60c // fmax v12.4s, v16.4s, v12.4s
-	WORD $0x4e2df60d // fmax v13.4s, v16.4s, v13.4s
-	WORD $0x4e2ef60e // fmax v14.4s, v16.4s, v14.4s
-	WORD $0x4e2ff60f // fmax v15.4s, v16.4s, v15.4s
-	B store
-
-not1:
-	MOVD finish+120(FP), R10
-	CMP $+2, R10
-	BNE not2
-	WORD $0x6f00e410 // movi v16.2d, #0
-	FLDPQ 0(R7), (F17, F18)
-	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
-	WORD $0x6eb31e00 // bit v0.16b, v16.16b, v19.16b
-	WORD $0x4ea0aa51 // cmlt v17.4s, v18.4s, #0
-	WORD $0x6eb11e01 // bit v1.16b, v16.16b, v17.16b
-	FMOVQ 32(R7), F17
-	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
-	WORD $0x6eb21e02 // bit v2.16b, v16.16b, v18.16b
-	TBZ $4, R8, part465
-	FMOVQ 48(R7), F17
-	B moved465
-
-part465:
-	FMOVS 48(R7), F17
-	TBZ $3, R8, moved465
-	FMOVD 48(R7), F17
-	TBZ $2, R8, moved465
-	MOVD $48(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V17.S[2]
-
-moved465:
-	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
-	WORD $0x6eb21e03 // bit v3.16b, v16.16b, v18.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F17, F18)
-	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
-	WORD $0x6eb31e04 // bit v4.16b, v16.16b, v19.16b
-	WORD $0x4ea0aa51 // cmlt v17.4s, v18.4s, #0
-	WORD $0x6eb11e05 // bit v5.16b, v16.16b, v17.16b
-	FMOVQ 32(R7), F17
-	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
-	WORD $0x6eb21e06 // bit v6.16b, v16.16b, v18.16b
-	TBZ $4, R8, part489
-	FMOVQ 48(R7), F17
-	B moved489
-
-part489:
-	FMOVS 48(R7), F17
-	TBZ $3, R8, moved489
-	FMOVD 48(R7), F17
-	TBZ $2, R8, moved489
-	MOVD $48(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V17.S[2]
-
-moved489:
-	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
-	WORD $0x6eb21e07 // bit v7.16b, v16.16b, v18.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F17, F18)
-	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
-	WORD $0x6eb31e08 // bit v8.16b, v16.16b, v19.16b
-	WORD $0x4ea0aa51 // cmlt v17.4s, v18.4s, #0
-	WORD $0x6eb11e09 // bit v9.16b, v16.16b, v17.16b
-	FMOVQ 32(R7), F17
-	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
-	WORD $0x6eb21e0a // bit v10.16b, v16.16b, v18.16b
-	TBZ $4, R8, part513
-	FMOVQ 48(R7), F17
-	B moved513
-
-part513:
-	FMOVS 48(R7), F17
-	TBZ $3, R8, moved513
-	FMOVD 48(R7), F17
-	TBZ $2, R8, moved513
-	MOVD $48(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V17.S[2]
-
-moved513:
-	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
-	WORD $0x6eb21e0b // bit v11.16b, v16.16b, v18.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F17, F18)
-	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
-	WORD $0x6eb31e0c // bit v12.16b, v16.16b, v19.16b
-	WORD $0x4ea0aa51 // cmlt v17.4s, v18.4s, #0
-	WORD $0x6eb11e0d // bit v13.16b, v16.16b, v17.16b
-	FMOVQ 32(R7), F17
-	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
-	WORD $0x6eb21e0e // bit v14.16b, v16.16b, v18.16b
-	TBZ $4, R8, part537
-	FMOVQ 48(R7), F17
-	B moved537
-
-part537:
-	FMOVS 48(R7), F17
-	TBZ $3, R8, moved537
-	FMOVD 48(R7), F17
-	TBZ $2, R8, moved537
-	MOVD $48(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V17.S[2]
-
-moved537:
-	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
-	WORD $0x6eb21e0f // bit v15.16b, v16.16b, v18.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	B store
-
-not2:
-	MOVD finish+120(FP), R10
-	CMP $+3, R10
-	BNE not3
-	FMOVD slope+128(FP), F16
-	FCVTDS F16, F16
-	VDUP V16.S[0], V16.S4
-	WORD $0x6e30dc11 // fmul v17.4s, v0.4s, v16.4s
-	WORD $0x4e20f620 // fmax v0.4s, v17.4s, v0.4s
-	WORD $0x6e30dc31 // fmul v17.4s, v1.4s, v16.4s
-	WORD $0x4e21f621 // fmax v1.4s, v17.4s, v1.4s
-	WORD $0x6e30dc51 // fmul v17.4s, v2.4s, v16.4s
-	WORD $0x4e22f622 // fmax v2.4s, v17.4s, v2.4s
-	WORD $0x6e30dc71 // fmul v17.4s, v3.4s, v16.4s
-	WORD $0x4e23f623 // fmax v3.4s, v17.4s, v3.4s
-	WORD $0x6e30dc91 // fmul v17.4s, v4.4s, v16.4s
-	WORD $0x4e24f624 // fmax v4.4s, v17.4s, v4.4s
-	WORD $0x6e30dcb1 // fmul v17.4s, v5.4s, v16.4s
-	WORD $0x4e25f625 // fmax v5.4s, v17.4s, v5.4s
-	WORD $0x6e30dcd1 // fmul v17.4s, v6.4s, v16.4s
-	WORD $0x4e26f626 // fmax v6.4s, v17.4s, v6.4s
-	WORD $0x6e30dcf1 // fmul v17.4s, v7.4s, v16.4s
-	WORD $0x4e27f627 // fmax v7.4s, v17.4s, v7.4s
-	WORD $0x6e30dd11 // fmul v17.4s, v8.4s, v16.4s
-	WORD $0x4e28f628 // fmax v8.4s, v17.4s, v8.4s
-	WORD $0x6e30dd31 // fmul v17.4s, v9.4s, v16.4s
-	WORD $0x4e29f629 // fmax v9.4s, v17.4s, v9.4s
-	WORD $0x6e30dd51 // fmul v17.4s, v10.4s, v16.4s
-	WORD $0x4e2af62a // fmax v10.4s, v17.4s, v10.4s
-	WORD $0x6e30dd71 // fmul v17.4s, v11.4s, v16.4s
-	WORD $0x4e2bf62b // fmax v11.4s, v17.4s, v11.4s
-	WORD $0x6e30dd91 // fmul v17.4s, v12.4s, v16.4s
-	WORD $0x4e2cf62c // fmax v12.4s, v17.4s, v12.4s
-	WORD $0x6e30ddb1 // fmul v17.4s, v13.4s, v16.4s
-	WORD $0x4e2df62d // fmax v13.4s, v17.4s, v13.4s
-	WORD $0x6e30ddd1 // fmul v17.4s, v14.4s, v16.4s
-	WORD $0x4e2ef62e // fmax v14.4s, v17.4s, v14.4s
-	WORD $0x6e30ddf1 // fmul v17.4s, v15.4s, v16.4s
-	WORD $0x4e2ff62f // fmax v15.4s, v17.4s, v15.4s
-	B store
-
-not3:
-	MOVD finish+120(FP), R10
-	CMP $+4, R10
-	BNE not4
-	FMOVD slope+128(FP), F16
-	FCVTDS F16, F16
-	VDUP V16.S[0], V16.S4
-	FLDPQ 0(R7), (F17, F18)
-	WORD $0x6e30dc13 // fmul v19.4s, v0.4s, v16.4s
-	WORD $0x4ea0aa34 // cmlt v20.4s, v17.4s, #0
-	WORD $0x6eb41e60 // bit v0.16b, v19.16b, v20.16b
-	WORD $0x6e30dc31 // fmul v17.4s, v1.4s, v16.4s
-	WORD $0x4ea0aa53 // cmlt v19.4s, v18.4s, #0
-	WORD $0x6eb31e21 // bit v1.16b, v17.16b, v19.16b
-	FMOVQ 32(R7), F17
-	WORD $0x6e30dc52 // fmul v18.4s, v2.4s, v16.4s
-	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
-	WORD $0x6eb31e42 // bit v2.16b, v18.16b, v19.16b
-	TBZ $4, R8, part612
-	FMOVQ 48(R7), F17
-	B moved612
-
-part612:
-	FMOVS 48(R7), F17
-	TBZ $3, R8, moved612
-	FMOVD 48(R7), F17
-	TBZ $2, R8, moved612
-	MOVD $48(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V17.S[2]
-
-moved612:
-	WORD $0x6e30dc72 // fmul v18.4s, v3.4s, v16.4s
-	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
-	WORD $0x6eb31e43 // bit v3.16b, v18.16b, v19.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F17, F18)
-	WORD $0x6e30dc93 // fmul v19.4s, v4.4s, v16.4s
-	WORD $0x4ea0aa34 // cmlt v20.4s, v17.4s, #0
-	WORD $0x6eb41e64 // bit v4.16b, v19.16b, v20.16b
-	WORD $0x6e30dcb1 // fmul v17.4s, v5.4s, v16.4s
-	WORD $0x4ea0aa53 // cmlt v19.4s, v18.4s, #0
-	WORD $0x6eb31e25 // bit v5.16b, v17.16b, v19.16b
-	FMOVQ 32(R7), F17
-	WORD $0x6e30dcd2 // fmul v18.4s, v6.4s, v16.4s
-	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
-	WORD $0x6eb31e46 // bit v6.16b, v18.16b, v19.16b
-	TBZ $4, R8, part640
-	FMOVQ 48(R7), F17
-	B moved640
-
-part640:
-	FMOVS 48(R7), F17
-	TBZ $3, R8, moved640
-	FMOVD 48(R7), F17
-	TBZ $2, R8, moved640
-	MOVD $48(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V17.S[2]
-
-moved640:
-	WORD $0x6e30dcf2 // fmul v18.4s, v7.4s, v16.4s
-	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
-	WORD $0x6eb31e47 // bit v7.16b, v18.16b, v19.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F17, F18)
-	WORD $0x6e30dd13 // fmul v19.4s, v8.4s, v16.4s
-	WORD $0x4ea0aa34 // cmlt v20.4s, v17.4s, #0
-	WORD $0x6eb41e68 // bit v8.16b, v19.16b, v20.16b
-	WORD $0x6e30dd31 // fmul v17.4s, v9.4s, v16.4s
-	WORD $0x4ea0aa53 // cmlt v19.4s, v18.4s, #0
-	WORD $0x6eb31e29 // bit v9.16b, v17.16b, v19.16b
-	FMOVQ 32(R7), F17
-	WORD $0x6e30dd52 // fmul v18.4s, v10.4s, v16.4s
-	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
-	WORD $0x6eb31e4a // bit v10.16b, v18.16b, v19.16b
-	TBZ $4, R8, part668
-	FMOVQ 48(R7), F17
-	B moved668
-
-part668:
-	FMOVS 48(R7), F17
-	TBZ $3, R8, moved668
-	FMOVD 48(R7), F17
-	TBZ $2, R8, moved668
-	MOVD $48(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V17.S[2]
-
-moved668:
-	WORD $0x6e30dd72 // fmul v18.4s, v11.4s, v16.4s
-	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
-	WORD $0x6eb31e4b // bit v11.16b, v18.16b, v19.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F17, F18)
-	WORD $0x6e30dd93 // fmul v19.4s, v12.4s, v16.4s
-	WORD $0x4ea0aa34 // cmlt v20.4s, v17.4s, #0
-	WORD $0x6eb41e6c // bit v12.16b, v19.16b, v20.16b
-	WORD $0x6e30ddb1 // fmul v17.4s, v13.4s, v16.4s
-	WORD $0x4ea0aa53 // cmlt v19.4s, v18.4s, #0
-	WORD $0x6eb31e2d // bit v13.16b, v17.16b, v19.16b
-	FMOVQ 32(R7), F17
-	WORD $0x6e30ddd2 // fmul v18.4s, v14.4s, v16.4s
-	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
-	WORD $0x6eb31e4e // bit v14.16b, v18.16b, v19.16b
-	TBZ $4, R8, part696
-	FMOVQ 48(R7), F17
-	B moved696
-
-part696:
-	FMOVS 48(R7), F17
-	TBZ $3, R8, moved696
-	FMOVD 48(R7), F17
-	TBZ $2, R8, moved696
-	MOVD $48(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V17.S[2]
-
-moved696:
-	WORD $0x6e30ddf2 // fmul v18.4s, v15.4s, v16.4s
-	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
-	WORD $0x6eb01e4f // bit v15.16b, v18.16b, v16.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	B store
-
-not4:
-
-store:
-	MOVD last+112(FP), R10
-	CMP $+16, R10
-	BNE edge
-	FMOVQ F0, 0(R5)
-	FMOVQ F1, 16(R5)
-	FMOVQ F2, 32(R5)
-	FMOVQ F3, 48(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F4, 0(R5)
-	FMOVQ F5, 16(R5)
-	FMOVQ F6, 32(R5)
-	FMOVQ F7, 48(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F8, 0(R5)
-	FMOVQ F9, 16(R5)
-	FMOVQ F10, 32(R5)
-	FMOVQ F11, 48(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F12, 0(R5)
-	FMOVQ F13, 16(R5)
-	FMOVQ F14, 32(R5)
-	FMOVQ F15, 48(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	B stored
-
-edge:
-	FMOVQ F0, 0(R5)
-	FMOVQ F1, 16(R5)
-	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part748
-	FMOVQ F3, 48(R5)
-	B moved748
-
-part748:
-	FMOVS F3, 48(R5)
-	TBZ $3, R8, moved748
-	FMOVD F3, 48(R5)
-	TBZ $2, R8, moved748
-	MOVD $48(R5), R10
-	ADD $8, R10
-	VST1 V3.S[2], (R10)
-
-moved748:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F4, 0(R5)
-	FMOVQ F5, 16(R5)
-	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part765
-	FMOVQ F7, 48(R5)
-	B moved765
-
-part765:
-	FMOVS F7, 48(R5)
-	TBZ $3, R8, moved765
-	FMOVD F7, 48(R5)
-	TBZ $2, R8, moved765
-	MOVD $48(R5), R10
-	ADD $8, R10
-	VST1 V7.S[2], (R10)
-
-moved765:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F8, 0(R5)
-	FMOVQ F9, 16(R5)
-	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part782
-	FMOVQ F11, 48(R5)
-	B moved782
-
-part782:
-	FMOVS F11, 48(R5)
-	TBZ $3, R8, moved782
-	FMOVD F11, 48(R5)
-	TBZ $2, R8, moved782
-	MOVD $48(R5), R10
-	ADD $8, R10
-	VST1 V11.S[2], (R10)
-
-moved782:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F12, 0(R5)
-	FMOVQ F13, 16(R5)
-	FMOVQ F14, 32(R5)
-	TBZ $4, R8, part799
-	FMOVQ F15, 48(R5)
-	B moved799
-
-part799:
-	FMOVS F15, 48(R5)
-	TBZ $3, R8, moved799
-	FMOVD F15, 48(R5)
-	TBZ $2, R8, moved799
-	MOVD $48(R5), R10
-	ADD $8, R10
-	VST1 V15.S[2], (R10)
-
-moved799:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-
-stored:
-	ADD $-1, R9
-	CMP $+1, R9
-	BGE tile
-
-tileDone:
-	RET
-
-// func tile2x4NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile2x4NEONF32(SB), NOSPLIT, $0-136
-	MOVD $constants<>(SB), R0
-	MOVD aRow+24(FP), R1
-	MOVD aCol+32(FP), R2
-	MOVD bRow+48(FP), R3
-	MOVD a+16(FP), R4
-	MOVD c+72(FP), R5
-	MOVD addend+88(FP), R6
-	MOVD gate+104(FP), R7
-	MOVD last+112(FP), R8
-	MOVD count+0(FP), R9
-	CMP $+1, R9
-	BLT tileDone
-
-tile:
-	FLDPQ 0(R6), (F0, F1)
-	FMOVQ 32(R6), F2
-	TBZ $4, R8, part14
-	FMOVQ 48(R6), F3
-	B moved14
-
-part14:
-	FMOVS 48(R6), F3
-	TBZ $3, R8, moved14
-	FMOVD 48(R6), F3
-	TBZ $2, R8, moved14
-	MOVD $48(R6), R10
-	ADD $8, R10
-	VLD1 (R10), V3.S[2]
-
-moved14:
-	MOVD addendRow+96(FP), R10
-	ADD R10, R6
-	FLDPQ 0(R6), (F4, F5)
-	FMOVQ 32(R6), F6
-	TBZ $4, R8, part30
-	FMOVQ 48(R6), F7
-	B moved30
-
-part30:
-	FMOVS 48(R6), F7
-	TBZ $3, R8, moved30
-	FMOVD 48(R6), F7
-	TBZ $2, R8, moved30
-	MOVD $48(R6), R10
-	ADD $8, R10
-	VLD1 (R10), V7.S[2]
-
-moved30:
-	MOVD addendRow+96(FP), R10
-	ADD R10, R6
-	MOVD terms+56(FP), R10
-	MOVD termCount+64(FP), R11
-	CMP $+1, R11
-	BLT termDone
-
-term:
-	MOVD 0(R10), R12
-	LSL $+2, R12
-	ADD R4, R12
-	MOVD 8(R10), R13
-	LSL $+2, R13
-	MOVD b+40(FP), R14
-	ADD R14, R13
-	MOVD $+0, R14
-	MOVD R12, R15
-	ADD R1, R15, R12
-	MOVD k+8(FP), R16
-	CMP $+4, R16
-	BLT by4Done
-
-by4:
-	FLDPQ 0(R13), (F8, F9)
-	FLDPQ 32(R13), (F10, F11)
-	FMOVS (R15)(R14), F12
-	WORD $0x4f8c1100 // fmla v0.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c1121 // fmla v1.4s, v9.4s, v12.s[0]
-	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
-	FMOVS (R12)(R14), F12
-	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
-	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
-	ADD R3, R13
-	ADD R2, R14
-	FLDPQ 0(R13), (F8, F9)
-	FLDPQ 32(R13), (F10, F11)
-	FMOVS (R15)(R14), F12
-	WORD $0x4f8c1100 // fmla v0.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c1121 // fmla v1.4s, v9.4s, v12.s[0]
-	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
-	FMOVS (R12)(R14), F12
-	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
-	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
-	ADD R3, R13
-	ADD R2, R14
-	FLDPQ 0(R13), (F8, F9)
-	FLDPQ 32(R13), (F10, F11)
-	FMOVS (R15)(R14), F12
-	WORD $0x4f8c1100 // fmla v0.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c1121 // fmla v1.4s, v9.4s, v12.s[0]
-	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
-	FMOVS (R12)(R14), F12
-	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
-	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
-	ADD R3, R13
-	ADD R2, R14
-	FLDPQ 0(R13), (F8, F9)
-	FLDPQ 32(R13), (F10, F11)
-	FMOVS (R15)(R14), F12
-	WORD $0x4f8c1100 // fmla v0.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c1121 // fmla v1.4s, v9.4s, v12.s[0]
-	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
-	FMOVS (R12)(R14), F12
-	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
-	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
-	ADD R3, R13
-	ADD R2, R14
-	ADD $-4, R16
-	CMP $+4, R16
-	BGE by4
-
-by4Done:
-	CMP $+1, R16
-	BLT by1Done
-
-by1:
-	FLDPQ 0(R13), (F8, F9)
-	FLDPQ 32(R13), (F10, F11)
-	FMOVS (R15)(R14), F12
-	WORD $0x4f8c1100 // fmla v0.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c1121 // fmla v1.4s, v9.4s, v12.s[0]
-	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
-	FMOVS (R12)(R14), F12
-	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
-	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
-	ADD R3, R13
-	ADD R2, R14
-	ADD $-1, R16
-	CMP $+1, R16
-	BGE by1
-
-by1Done:
-	ADD $+16, R10
-	ADD $-1, R11
-	CMP $+1, R11
-	BGE term
-
-termDone:
-	MOVD aRow+24(FP), R10
-	ADD R10, R4
-	MOVD aRow+24(FP), R10
-	ADD R10, R4
-	MOVD finish+120(FP), R10
-	CMP $+0, R10
-	BNE not0
-	B store
-
-not0:
-	MOVD finish+120(FP), R10
-	CMP $+1, R10
-	BNE not1
-	FMOVQ 0(R0), F8
-	WORD $0x4e20f500 // fmax v0.4s, v8.4s, v0.4s
-	WORD $0x4e21f501 // fmax v1.4s, v8.4s, v1.4s
-	WORD $0x4e22f502 // fmax v2.4s, v8.4s, v2.4s
-	WORD $0x4e23f503 // fmax v3.4s, v8.4s, v3.4s
-	WORD $0x4e24f504 // fmax v4.4s, v8.4s, v4.4s
-	WORD $0x4e25f505 // fmax v5.4s, v8.4s, v5.4s
-	WORD $0x4e26f506 // fmax v6.4s, v8.4s, v6.4s
-	WORD $0x4e27f507 // fmax v7.4s, v8.4s, v7.4s
-	B store
-
-not1:
-	MOVD finish+120(FP), R10
-	CMP $+2, R10
-	BNE not2
-	WORD $0x6f00e408 // movi v8.2d, #0
-	FLDPQ 0(R7), (F9, F10)
-	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
-	WORD $0x6eab1d00 // bit v0.16b, v8.16b, v11.16b
-	WORD $0x4ea0a949 // cmlt v9.4s, v10.4s, #0
-	WORD $0x6ea91d01 // bit v1.16b, v8.16b, v9.16b
-	FMOVQ 32(R7), F9
-	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
-	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
-	TBZ $4, R8, part184
-	FMOVQ 48(R7), F9
-	B moved184
-
-part184:
-	FMOVS 48(R7), F9
-	TBZ $3, R8, moved184
-	FMOVD 48(R7), F9
-	TBZ $2, R8, moved184
-	MOVD $48(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V9.S[2]
-
-moved184:
-	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
-	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F9, F10)
-	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
-	WORD $0x6eab1d04 // bit v4.16b, v8.16b, v11.16b
-	WORD $0x4ea0a949 // cmlt v9.4s, v10.4s, #0
-	WORD $0x6ea91d05 // bit v5.16b, v8.16b, v9.16b
-	FMOVQ 32(R7), F9
-	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
-	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
-	TBZ $4, R8, part208
-	FMOVQ 48(R7), F9
-	B moved208
-
-part208:
-	FMOVS 48(R7), F9
-	TBZ $3, R8, moved208
-	FMOVD 48(R7), F9
-	TBZ $2, R8, moved208
-	MOVD $48(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V9.S[2]
-
-moved208:
-	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
-	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	B store
-
-not2:
-	MOVD finish+120(FP), R10
-	CMP $+3, R10
-	BNE not3
-	FMOVD slope+128(FP), F8
-	FCVTDS F8, F8
-	VDUP V8.S[0], V8.S4
-	WORD $0x6e28dc09 // fmul v9.4s, v0.4s, v8.4s
-	WORD $0x4e20f520 // fmax v0.4s, v9.4s, v0.4s
-	WORD $0x6e28dc29 // fmul v9.4s, v1.4s, v8.4s
-	WORD $0x4e21f521 // fmax v1.4s, v9.4s, v1.4s
-	WORD $0x6e28dc49 // fmul v9.4s, v2.4s, v8.4s
-	WORD $0x4e22f522 // fmax v2.4s, v9.4s, v2.4s
-	WORD $0x6e28dc69 // fmul v9.4s, v3.4s, v8.4s
-	WORD $0x4e23f523 // fmax v3.4s, v9.4s, v3.4s
-	WORD $0x6e28dc89 // fmul v9.4s, v4.4s, v8.4s
-	WORD $0x4e24f524 // fmax v4.4s, v9.4s, v4.4s
-	WORD $0x6e28dca9 // fmul v9.4s, v5.4s, v8.4s
-	WORD $0x4e25f525 // fmax v5.4s, v9.4s, v5.4s
-	WORD $0x6e28dcc9 // fmul v9.4s, v6.4s, v8.4s
-	WORD $0x4e26f526 // fmax v6.4s, v9.4s, v6.4s
-	WORD $0x6e28dce9 // fmul v9.4s, v7.4s, v8.4s
-	WORD $0x4e27f527 // fmax v7.4s, v9.4s, v7.4s
-	B store
-
-not3:
-	MOVD finish+120(FP), R10
-	CMP $+4, R10
-	BNE not4
-	FMOVD slope+128(FP), F8
-	FCVTDS F8, F8
-	VDUP V8.S[0], V8.S4
-	FLDPQ 0(R7), (F9, F10)
-	WORD $0x6e28dc0b // fmul v11.4s, v0.4s, v8.4s
-	WORD $0x4ea0a92c // cmlt v12.4s, v9.4s, #0
-	WORD $0x6eac1d60 // bit v0.16b, v11.16b, v12.16b
-	WORD $0x6e28dc29 // fmul v9.4s, v1.4s, v8.4s
-	WORD $0x4ea0a94b // cmlt v11.4s, v10.4s, #0
-	WORD $0x6eab1d21 // bit v1.16b, v9.16b, v11.16b
-	FMOVQ 32(R7), F9
-	WORD $0x6e28dc4a // fmul v10.4s, v2.4s, v8.4s
-	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
-	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
-	TBZ $4, R8, part267
-	FMOVQ 48(R7), F9
-	B moved267
-
-part267:
-	FMOVS 48(R7), F9
-	TBZ $3, R8, moved267
-	FMOVD 48(R7), F9
-	TBZ $2, R8, moved267
-	MOVD $48(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V9.S[2]
-
-moved267:
-	WORD $0x6e28dc6a // fmul v10.4s, v3.4s, v8.4s
-	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
-	WORD $0x6eab1d43 // bit v3.16b, v10.16b, v11.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F9, F10)
-	WORD $0x6e28dc8b // fmul v11.4s, v4.4s, v8.4s
-	WORD $0x4ea0a92c // cmlt v12.4s, v9.4s, #0
-	WORD $0x6eac1d64 // bit v4.16b, v11.16b, v12.16b
-	WORD $0x6e28dca9 // fmul v9.4s, v5.4s, v8.4s
-	WORD $0x4ea0a94b // cmlt v11.4s, v10.4s, #0
-	WORD $0x6eab1d25 // bit v5.16b, v9.16b, v11.16b
-	FMOVQ 32(R7), F9
-	WORD $0x6e28dcca // fmul v10.4s, v6.4s, v8.4s
-	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
-	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
-	TBZ $4, R8, part295
-	FMOVQ 48(R7), F9
-	B moved295
-
-part295:
-	FMOVS 48(R7), F9
-	TBZ $3, R8, moved295
-	FMOVD 48(R7), F9
-	TBZ $2, R8, moved295
-	MOVD $48(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V9.S[2]
-
-moved295:
-	WORD $0x6e28dcea // fmul v10.4s, v7.4s, v8.4s
-	WORD $0x4ea0a928 // cmlt v8.4s, v9.4s, #0
-	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	B store
-
-not4:
-
-store:
-	MOVD last+112(FP), R10
-	CMP $+16, R10
-	BNE edge
-	FMOVQ F0, 0(R5)
-	FMOVQ F1, 16(R5)
-	FMOVQ F2, 32(R5)
-	FMOVQ F3, 48(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F4, 0(R5)
-	FMOVQ F5, 16(R5)
-	FMOVQ F6, 32(R5)
-	FMOVQ F7, 48(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	B stored
-
-edge:
-	FMOVQ F0, 0(R5)
-	FMOVQ F1, 16(R5)
-	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part335
-	FMOVQ F3, 48(R5)
-	B moved335
-
-part335:
-	FMOVS F3, 48(R5)
-	TBZ $3, R8, moved335
-	FMOVD F3, 48(R5)
-	TBZ $2, R8, moved335
-	MOVD $48(R5), R10
-	ADD $8, R10
-	VST1 V3.S[2], (R10)
-
-moved335:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F4, 0(R5)
-	FMOVQ F5, 16(R5)
-	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part352
-	FMOVQ F7, 48(R5)
-	B moved352
-
-part352:
-	FMOVS F7, 48(R5)
-	TBZ $3, R8, moved352
-	FMOVD F7, 48(R5)
-	TBZ $2, R8, moved352
-	MOVD $48(R5), R10
-	ADD $8, R10
-	VST1 V7.S[2], (R10)
-
-moved352:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-
-stored:
-	ADD $-1, R9
-	CMP $+1, R9
-	BGE tile
-
-tileDone:
-	RET
-
-// func tile1x4NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile1x4NEONF32(SB), NOSPLIT, $0-136
+// func tile1x5NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile1x5NEONF32(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
 	MOVD aRow+24(FP), R1
 	MOVD aCol+32(FP), R1
@@ -9078,19 +14315,19 @@ TEXT ·tile1x4NEONF32(SB), NOSPLIT, $0-136
 
 tile:
 	FLDPQ 0(R5), (F0, F1)
-	FMOVQ 32(R5), F2
+	FLDPQ 32(R5), (F2, F3)
 	TBZ $4, R7, part14
-	FMOVQ 48(R5), F3
+	FMOVQ 64(R5), F4
 	B moved14
 
 part14:
-	FMOVS 48(R5), F3
+	FMOVS 64(R5), F4
 	TBZ $3, R7, moved14
-	FMOVD 48(R5), F3
+	FMOVD 64(R5), F4
 	TBZ $2, R7, moved14
-	MOVD $48(R5), R9
+	MOVD $64(R5), R9
 	ADD $8, R9
-	VLD1 (R9), V3.S[2]
+	VLD1 (R9), V4.S[2]
 
 moved14:
 	MOVD addendRow+96(FP), R9
@@ -9115,40 +14352,52 @@ term:
 	BLT by4Done
 
 by4:
-	FLDPQ 0(R12), (F4, F5)
-	FLDPQ 32(R12), (F6, F7)
-	FMOVS (R14)(R13), F8
-	WORD $0x4f881080 // fmla v0.4s, v4.4s, v8.s[0]
-	WORD $0x4f8810a1 // fmla v1.4s, v5.4s, v8.s[0]
-	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
-	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
+	FLDPQ 0(R12), (F5, F6)
+	FLDPQ 32(R12), (F7, F8)
+	FMOVS (R14)(R13), F9
+	WORD $0x4f8910a0 // fmla v0.4s, v5.4s, v9.s[0]
+	WORD $0x4f8910c1 // fmla v1.4s, v6.4s, v9.s[0]
+	WORD $0x4f8910e2 // fmla v2.4s, v7.4s, v9.s[0]
+	WORD $0x4f891103 // fmla v3.4s, v8.4s, v9.s[0]
+	FMOVQ 64(R12), F5
+	FMOVS (R14)(R13), F6
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
 	ADD R2, R12
 	ADD R1, R13
-	FLDPQ 0(R12), (F4, F5)
-	FLDPQ 32(R12), (F6, F7)
-	FMOVS (R14)(R13), F8
-	WORD $0x4f881080 // fmla v0.4s, v4.4s, v8.s[0]
-	WORD $0x4f8810a1 // fmla v1.4s, v5.4s, v8.s[0]
-	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
-	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
+	FLDPQ 0(R12), (F5, F6)
+	FLDPQ 32(R12), (F7, F8)
+	FMOVS (R14)(R13), F9
+	WORD $0x4f8910a0 // fmla v0.4s, v5.4s, v9.s[0]
+	WORD $0x4f8910c1 // fmla v1.4s, v6.4s, v9.s[0]
+	WORD $0x4f8910e2 // fmla v2.4s, v7.4s, v9.s[0]
+	WORD $0x4f891103 // fmla v3.4s, v8.4s, v9.s[0]
+	FMOVQ 64(R12), F5
+	FMOVS (R14)(R13), F6
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
 	ADD R2, R12
 	ADD R1, R13
-	FLDPQ 0(R12), (F4, F5)
-	FLDPQ 32(R12), (F6, F7)
-	FMOVS (R14)(R13), F8
-	WORD $0x4f881080 // fmla v0.4s, v4.4s, v8.s[0]
-	WORD $0x4f8810a1 // fmla v1.4s, v5.4s, v8.s[0]
-	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
-	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
+	FLDPQ 0(R12), (F5, F6)
+	FLDPQ 32(R12), (F7, F8)
+	FMOVS (R14)(R13), F9
+	WORD $0x4f8910a0 // fmla v0.4s, v5.4s, v9.s[0]
+	WORD $0x4f8910c1 // fmla v1.4s, v6.4s, v9.s[0]
+	WORD $0x4f8910e2 // fmla v2.4s, v7.4s, v9.s[0]
+	WORD $0x4f891103 // fmla v3.4s, v8.4s, v9.s[0]
+	FMOVQ 64(R12), F5
+	FMOVS (R14)(R13), F6
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
 	ADD R2, R12
 	ADD R1, R13
-	FLDPQ 0(R12), (F4, F5)
-	FLDPQ 32(R12), (F6, F7)
-	FMOVS (R14)(R13), F8
-	WORD $0x4f881080 // fmla v0.4s, v4.4s, v8.s[0]
-	WORD $0x4f8810a1 // fmla v1.4s, v5.4s, v8.s[0]
-	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
-	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
+	FLDPQ 0(R12), (F5, F6)
+	FLDPQ 32(R12), (F7, F8)
+	FMOVS (R14)(R13), F9
+	WORD $0x4f8910a0 // fmla v0.4s, v5.4s, v9.s[0]
+	WORD $0x4f8910c1 // fmla v1.4s, v6.4s, v9.s[0]
+	WORD $0x4f8910e2 // fmla v2.4s, v7.4s, v9.s[0]
+	WORD $0x4f891103 // fmla v3.4s, v8.4s, v9.s[0]
+	FMOVQ 64(R12), F5
+	FMOVS (R14)(R13), F6
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
 	ADD R2, R12
 	ADD R1, R13
 	ADD $-4, R11
@@ -9160,13 +14409,16 @@ by4Done:
 	BLT by1Done
 
 by1:
-	FLDPQ 0(R12), (F4, F5)
-	FLDPQ 32(R12), (F6, F7)
-	FMOVS (R14)(R13), F8
-	WORD $0x4f881080 // fmla v0.4s, v4.4s, v8.s[0]
-	WORD $0x4f8810a1 // fmla v1.4s, v5.4s, v8.s[0]
-	WORD $0x4f8810c2 // fmla v2.4s, v6.4s, v8.s[0]
-	WORD $0x4f8810e3 // fmla v3.4s, v7.4s, v8.s[0]
+	FLDPQ 0(R12), (F5, F6)
+	FLDPQ 32(R12), (F7, F8)
+	FMOVS (R14)(R13), F9
+	WORD $0x4f8910a0 // fmla v0.4s, v5.4s, v9.s[0]
+	WORD $0x4f8910c1 // fmla v1.4s, v6.4s, v9.s[0]
+	WORD $0x4f8910e2 // fmla v2.4s, v7.4s, v9.s[0]
+	WORD $0x4f891103 // fmla v3.4s, v8.4s, v9.s[0]
+	FMOVQ 64(R12), F5
+	FMOVS (R14)(R13), F6
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
 	ADD R2, R12
 	ADD R1, R13
 	ADD $-1, R11
@@ -9191,42 +14443,45 @@ not0:
 	MOVD finish+120(FP), R9
 	CMP $+1, R9
 	BNE not1
-	FMOVQ 0(R0), F4
-	WORD $0x4e20f480 // fmax v0.4s, v4.4s, v0.4s
-	WORD $0x4e21f481 // fmax v1.4s, v4.4s, v1.4s
-	WORD $0x4e22f482 // fmax v2.4s, v4.4s, v2.4s
-	WORD $0x4e23f483 // fmax v3.4s, v4.4s, v3.4s
+	FMOVQ 0(R0), F5
+	WORD $0x4e20f4a0 // fmax v0.4s, v5.4s, v0.4s
+	WORD $0x4e21f4a1 // fmax v1.4s, v5.4s, v1.4s
+	WORD $0x4e22f4a2 // fmax v2.4s, v5.4s, v2.4s
+	WORD $0x4e23f4a3 // fmax v3.4s, v5.4s, v3.4s
+	WORD $0x4e24f4a4 // fmax v4.4s, v5.4s, v4.4s
 	B store
 
 not1:
 	MOVD finish+120(FP), R9
 	CMP $+2, R9
 	BNE not2
-	WORD $0x6f00e404 // movi v4.2d, #0
-	FLDPQ 0(R6), (F5, F6)
-	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
-	WORD $0x6ea71c80 // bit v0.16b, v4.16b, v7.16b
-	WORD $0x4ea0a8c5 // cmlt v5.4s, v6.4s, #0
-	WORD $0x6ea51c81 // bit v1.16b, v4.16b, v5.16b
-	FMOVQ 32(R6), F5
-	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
-	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
-	TBZ $4, R7, part136
-	FMOVQ 48(R6), F5
-	B moved136
+	WORD $0x6f00e405 // movi v5.2d, #0
+	FLDPQ 0(R6), (F6, F7)
+	WORD $0x4ea0a8c8 // cmlt v8.4s, v6.4s, #0
+	WORD $0x6ea81ca0 // bit v0.16b, v5.16b, v8.16b
+	WORD $0x4ea0a8e6 // cmlt v6.4s, v7.4s, #0
+	WORD $0x6ea61ca1 // bit v1.16b, v5.16b, v6.16b
+	FLDPQ 32(R6), (F6, F7)
+	WORD $0x4ea0a8c8 // cmlt v8.4s, v6.4s, #0
+	WORD $0x6ea81ca2 // bit v2.16b, v5.16b, v8.16b
+	WORD $0x4ea0a8e6 // cmlt v6.4s, v7.4s, #0
+	WORD $0x6ea61ca3 // bit v3.16b, v5.16b, v6.16b
+	TBZ $4, R7, part154
+	FMOVQ 64(R6), F6
+	B moved154
 
-part136:
-	FMOVS 48(R6), F5
-	TBZ $3, R7, moved136
-	FMOVD 48(R6), F5
-	TBZ $2, R7, moved136
-	MOVD $48(R6), R9
+part154:
+	FMOVS 64(R6), F6
+	TBZ $3, R7, moved154
+	FMOVD 64(R6), F6
+	TBZ $2, R7, moved154
+	MOVD $64(R6), R9
 	ADD $8, R9
-	VLD1 (R9), V5.S[2]
+	VLD1 (R9), V6.S[2]
 
-moved136:
-	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
-	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
+moved154:
+	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
+	WORD $0x6ea71ca4 // bit v4.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R9
 	ADD R9, R6
 	B store
@@ -9235,54 +14490,59 @@ not2:
 	MOVD finish+120(FP), R9
 	CMP $+3, R9
 	BNE not3
-	FMOVD slope+128(FP), F4
-	FCVTDS F4, F4
-	VDUP V4.S[0], V4.S4
-	WORD $0x6e24dc05 // fmul v5.4s, v0.4s, v4.4s
-	WORD $0x4e20f4a0 // fmax v0.4s, v5.4s, v0.4s
-	WORD $0x6e24dc25 // fmul v5.4s, v1.4s, v4.4s
-	WORD $0x4e21f4a1 // fmax v1.4s, v5.4s, v1.4s
-	WORD $0x6e24dc45 // fmul v5.4s, v2.4s, v4.4s
-	WORD $0x4e22f4a2 // fmax v2.4s, v5.4s, v2.4s
-	WORD $0x6e24dc65 // fmul v5.4s, v3.4s, v4.4s
-	WORD $0x4e23f4a3 // fmax v3.4s, v5.4s, v3.4s
+	FMOVD slope+128(FP), F5
+	FCVTDS F5, F5
+	VDUP V5.S[0], V5.S4
+	WORD $0x6e25dc06 // fmul v6.4s, v0.4s, v5.4s
+	WORD $0x4e20f4c0 // fmax v0.4s, v6.4s, v0.4s
+	WORD $0x6e25dc26 // fmul v6.4s, v1.4s, v5.4s
+	WORD $0x4e21f4c1 // fmax v1.4s, v6.4s, v1.4s
+	WORD $0x6e25dc46 // fmul v6.4s, v2.4s, v5.4s
+	WORD $0x4e22f4c2 // fmax v2.4s, v6.4s, v2.4s
+	WORD $0x6e25dc66 // fmul v6.4s, v3.4s, v5.4s
+	WORD $0x4e23f4c3 // fmax v3.4s, v6.4s, v3.4s
+	WORD $0x6e25dc86 // fmul v6.4s, v4.4s, v5.4s
+	WORD $0x4e24f4c4 // fmax v4.4s, v6.4s, v4.4s
 	B store
 
 not3:
 	MOVD finish+120(FP), R9
 	CMP $+4, R9
 	BNE not4
-	FMOVD slope+128(FP), F4
-	FCVTDS F4, F4
-	VDUP V4.S[0], V4.S4
-	FLDPQ 0(R6), (F5, F6)
-	WORD $0x6e24dc07 // fmul v7.4s, v0.4s, v4.4s
-	WORD $0x4ea0a8a8 // cmlt v8.4s, v5.4s, #0
-	WORD $0x6ea81ce0 // bit v0.16b, v7.16b, v8.16b
-	WORD $0x6e24dc25 // fmul v5.4s, v1.4s, v4.4s
-	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
-	WORD $0x6ea71ca1 // bit v1.16b, v5.16b, v7.16b
-	FMOVQ 32(R6), F5
-	WORD $0x6e24dc46 // fmul v6.4s, v2.4s, v4.4s
-	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
-	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
-	TBZ $4, R7, part187
-	FMOVQ 48(R6), F5
-	B moved187
+	FMOVD slope+128(FP), F5
+	FCVTDS F5, F5
+	VDUP V5.S[0], V5.S4
+	FLDPQ 0(R6), (F6, F7)
+	WORD $0x6e25dc08 // fmul v8.4s, v0.4s, v5.4s
+	WORD $0x4ea0a8c9 // cmlt v9.4s, v6.4s, #0
+	WORD $0x6ea91d00 // bit v0.16b, v8.16b, v9.16b
+	WORD $0x6e25dc26 // fmul v6.4s, v1.4s, v5.4s
+	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
+	WORD $0x6ea81cc1 // bit v1.16b, v6.16b, v8.16b
+	FLDPQ 32(R6), (F6, F7)
+	WORD $0x6e25dc48 // fmul v8.4s, v2.4s, v5.4s
+	WORD $0x4ea0a8c9 // cmlt v9.4s, v6.4s, #0
+	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
+	WORD $0x6e25dc66 // fmul v6.4s, v3.4s, v5.4s
+	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
+	WORD $0x6ea81cc3 // bit v3.16b, v6.16b, v8.16b
+	TBZ $4, R7, part210
+	FMOVQ 64(R6), F6
+	B moved210
 
-part187:
-	FMOVS 48(R6), F5
-	TBZ $3, R7, moved187
-	FMOVD 48(R6), F5
-	TBZ $2, R7, moved187
-	MOVD $48(R6), R9
+part210:
+	FMOVS 64(R6), F6
+	TBZ $3, R7, moved210
+	FMOVD 64(R6), F6
+	TBZ $2, R7, moved210
+	MOVD $64(R6), R9
 	ADD $8, R9
-	VLD1 (R9), V5.S[2]
+	VLD1 (R9), V6.S[2]
 
-moved187:
-	WORD $0x6e24dc66 // fmul v6.4s, v3.4s, v4.4s
-	WORD $0x4ea0a8a4 // cmlt v4.4s, v5.4s, #0
-	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
+moved210:
+	WORD $0x6e25dc87 // fmul v7.4s, v4.4s, v5.4s
+	WORD $0x4ea0a8c5 // cmlt v5.4s, v6.4s, #0
+	WORD $0x6ea51ce4 // bit v4.16b, v7.16b, v5.16b
 	MOVD cRow+80(FP), R9
 	ADD R9, R6
 	B store
@@ -9297,6 +14557,7 @@ store:
 	FMOVQ F1, 16(R4)
 	FMOVQ F2, 32(R4)
 	FMOVQ F3, 48(R4)
+	FMOVQ F4, 64(R4)
 	MOVD cRow+80(FP), R9
 	ADD R9, R4
 	B stored
@@ -9305,20 +14566,1015 @@ edge:
 	FMOVQ F0, 0(R4)
 	FMOVQ F1, 16(R4)
 	FMOVQ F2, 32(R4)
-	TBZ $4, R7, part221
 	FMOVQ F3, 48(R4)
-	B moved221
+	TBZ $4, R7, part246
+	FMOVQ F4, 64(R4)
+	B moved246
 
-part221:
-	FMOVS F3, 48(R4)
-	TBZ $3, R7, moved221
-	FMOVD F3, 48(R4)
-	TBZ $2, R7, moved221
-	MOVD $48(R4), R9
+part246:
+	FMOVS F4, 64(R4)
+	TBZ $3, R7, moved246
+	FMOVD F4, 64(R4)
+	TBZ $2, R7, moved246
+	MOVD $64(R4), R9
 	ADD $8, R9
-	VST1 V3.S[2], (R9)
+	VST1 V4.S[2], (R9)
 
-moved221:
+moved246:
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+
+stored:
+	ADD $-1, R8
+	CMP $+1, R8
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile1x6NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile1x6NEONF32(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R1
+	MOVD bRow+48(FP), R2
+	MOVD a+16(FP), R3
+	MOVD c+72(FP), R4
+	MOVD addend+88(FP), R5
+	MOVD gate+104(FP), R6
+	MOVD last+112(FP), R7
+	MOVD count+0(FP), R8
+	CMP $+1, R8
+	BLT tileDone
+
+tile:
+	FLDPQ 0(R5), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	FMOVQ 64(R5), F4
+	TBZ $4, R7, part15
+	FMOVQ 80(R5), F5
+	B moved15
+
+part15:
+	FMOVS 80(R5), F5
+	TBZ $3, R7, moved15
+	FMOVD 80(R5), F5
+	TBZ $2, R7, moved15
+	MOVD $80(R5), R9
+	ADD $8, R9
+	VLD1 (R9), V5.S[2]
+
+moved15:
+	MOVD addendRow+96(FP), R9
+	ADD R9, R5
+	MOVD terms+56(FP), R9
+	MOVD termCount+64(FP), R10
+	CMP $+1, R10
+	BLT termDone
+
+term:
+	MOVD 0(R9), R11
+	LSL $+2, R11
+	ADD R3, R11
+	MOVD 8(R9), R12
+	LSL $+2, R12
+	MOVD b+40(FP), R13
+	ADD R13, R12
+	MOVD $+0, R13
+	MOVD R11, R14
+	MOVD k+8(FP), R11
+	CMP $+4, R11
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R12), (F6, F7)
+	FLDPQ 32(R12), (F8, F9)
+	FMOVS (R14)(R13), F10
+	WORD $0x4f8a10c0 // fmla v0.4s, v6.4s, v10.s[0]
+	WORD $0x4f8a10e1 // fmla v1.4s, v7.4s, v10.s[0]
+	WORD $0x4f8a1102 // fmla v2.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1123 // fmla v3.4s, v9.4s, v10.s[0]
+	FLDPQ 64(R12), (F6, F7)
+	FMOVS (R14)(R13), F8
+	WORD $0x4f8810c4 // fmla v4.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e5 // fmla v5.4s, v7.4s, v8.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F6, F7)
+	FLDPQ 32(R12), (F8, F9)
+	FMOVS (R14)(R13), F10
+	WORD $0x4f8a10c0 // fmla v0.4s, v6.4s, v10.s[0]
+	WORD $0x4f8a10e1 // fmla v1.4s, v7.4s, v10.s[0]
+	WORD $0x4f8a1102 // fmla v2.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1123 // fmla v3.4s, v9.4s, v10.s[0]
+	FLDPQ 64(R12), (F6, F7)
+	FMOVS (R14)(R13), F8
+	WORD $0x4f8810c4 // fmla v4.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e5 // fmla v5.4s, v7.4s, v8.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F6, F7)
+	FLDPQ 32(R12), (F8, F9)
+	FMOVS (R14)(R13), F10
+	WORD $0x4f8a10c0 // fmla v0.4s, v6.4s, v10.s[0]
+	WORD $0x4f8a10e1 // fmla v1.4s, v7.4s, v10.s[0]
+	WORD $0x4f8a1102 // fmla v2.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1123 // fmla v3.4s, v9.4s, v10.s[0]
+	FLDPQ 64(R12), (F6, F7)
+	FMOVS (R14)(R13), F8
+	WORD $0x4f8810c4 // fmla v4.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e5 // fmla v5.4s, v7.4s, v8.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F6, F7)
+	FLDPQ 32(R12), (F8, F9)
+	FMOVS (R14)(R13), F10
+	WORD $0x4f8a10c0 // fmla v0.4s, v6.4s, v10.s[0]
+	WORD $0x4f8a10e1 // fmla v1.4s, v7.4s, v10.s[0]
+	WORD $0x4f8a1102 // fmla v2.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1123 // fmla v3.4s, v9.4s, v10.s[0]
+	FLDPQ 64(R12), (F6, F7)
+	FMOVS (R14)(R13), F8
+	WORD $0x4f8810c4 // fmla v4.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e5 // fmla v5.4s, v7.4s, v8.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-4, R11
+	CMP $+4, R11
+	BGE by4
+
+by4Done:
+	CMP $+1, R11
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R12), (F6, F7)
+	FLDPQ 32(R12), (F8, F9)
+	FMOVS (R14)(R13), F10
+	WORD $0x4f8a10c0 // fmla v0.4s, v6.4s, v10.s[0]
+	WORD $0x4f8a10e1 // fmla v1.4s, v7.4s, v10.s[0]
+	WORD $0x4f8a1102 // fmla v2.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1123 // fmla v3.4s, v9.4s, v10.s[0]
+	FLDPQ 64(R12), (F6, F7)
+	FMOVS (R14)(R13), F8
+	WORD $0x4f8810c4 // fmla v4.4s, v6.4s, v8.s[0]
+	WORD $0x4f8810e5 // fmla v5.4s, v7.4s, v8.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE by1
+
+by1Done:
+	ADD $+16, R9
+	ADD $-1, R10
+	CMP $+1, R10
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R9
+	ADD R9, R3
+	MOVD finish+120(FP), R9
+	CMP $+0, R9
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R9
+	CMP $+1, R9
+	BNE not1
+	FMOVQ 0(R0), F6
+	WORD $0x4e20f4c0 // fmax v0.4s, v6.4s, v0.4s
+	WORD $0x4e21f4c1 // fmax v1.4s, v6.4s, v1.4s
+	WORD $0x4e22f4c2 // fmax v2.4s, v6.4s, v2.4s
+	WORD $0x4e23f4c3 // fmax v3.4s, v6.4s, v3.4s
+	WORD $0x4e24f4c4 // fmax v4.4s, v6.4s, v4.4s
+	WORD $0x4e25f4c5 // fmax v5.4s, v6.4s, v5.4s
+	B store
+
+not1:
+	MOVD finish+120(FP), R9
+	CMP $+2, R9
+	BNE not2
+	WORD $0x6f00e406 // movi v6.2d, #0
+	FLDPQ 0(R6), (F7, F8)
+	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
+	WORD $0x6ea91cc0 // bit v0.16b, v6.16b, v9.16b
+	WORD $0x4ea0a907 // cmlt v7.4s, v8.4s, #0
+	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
+	FLDPQ 32(R6), (F7, F8)
+	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
+	WORD $0x6ea91cc2 // bit v2.16b, v6.16b, v9.16b
+	WORD $0x4ea0a907 // cmlt v7.4s, v8.4s, #0
+	WORD $0x6ea71cc3 // bit v3.16b, v6.16b, v7.16b
+	FMOVQ 64(R6), F7
+	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
+	WORD $0x6ea81cc4 // bit v4.16b, v6.16b, v8.16b
+	TBZ $4, R7, part164
+	FMOVQ 80(R6), F7
+	B moved164
+
+part164:
+	FMOVS 80(R6), F7
+	TBZ $3, R7, moved164
+	FMOVD 80(R6), F7
+	TBZ $2, R7, moved164
+	MOVD $80(R6), R9
+	ADD $8, R9
+	VLD1 (R9), V7.S[2]
+
+moved164:
+	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
+	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not2:
+	MOVD finish+120(FP), R9
+	CMP $+3, R9
+	BNE not3
+	FMOVD slope+128(FP), F6
+	FCVTDS F6, F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x6e26dc07 // fmul v7.4s, v0.4s, v6.4s
+	WORD $0x4e20f4e0 // fmax v0.4s, v7.4s, v0.4s
+	WORD $0x6e26dc27 // fmul v7.4s, v1.4s, v6.4s
+	WORD $0x4e21f4e1 // fmax v1.4s, v7.4s, v1.4s
+	WORD $0x6e26dc47 // fmul v7.4s, v2.4s, v6.4s
+	WORD $0x4e22f4e2 // fmax v2.4s, v7.4s, v2.4s
+	WORD $0x6e26dc67 // fmul v7.4s, v3.4s, v6.4s
+	WORD $0x4e23f4e3 // fmax v3.4s, v7.4s, v3.4s
+	WORD $0x6e26dc87 // fmul v7.4s, v4.4s, v6.4s
+	WORD $0x4e24f4e4 // fmax v4.4s, v7.4s, v4.4s
+	WORD $0x6e26dca7 // fmul v7.4s, v5.4s, v6.4s
+	WORD $0x4e25f4e5 // fmax v5.4s, v7.4s, v5.4s
+	B store
+
+not3:
+	MOVD finish+120(FP), R9
+	CMP $+4, R9
+	BNE not4
+	FMOVD slope+128(FP), F6
+	FCVTDS F6, F6
+	VDUP V6.S[0], V6.S4
+	FLDPQ 0(R6), (F7, F8)
+	WORD $0x6e26dc09 // fmul v9.4s, v0.4s, v6.4s
+	WORD $0x4ea0a8ea // cmlt v10.4s, v7.4s, #0
+	WORD $0x6eaa1d20 // bit v0.16b, v9.16b, v10.16b
+	WORD $0x6e26dc27 // fmul v7.4s, v1.4s, v6.4s
+	WORD $0x4ea0a909 // cmlt v9.4s, v8.4s, #0
+	WORD $0x6ea91ce1 // bit v1.16b, v7.16b, v9.16b
+	FLDPQ 32(R6), (F7, F8)
+	WORD $0x6e26dc49 // fmul v9.4s, v2.4s, v6.4s
+	WORD $0x4ea0a8ea // cmlt v10.4s, v7.4s, #0
+	WORD $0x6eaa1d22 // bit v2.16b, v9.16b, v10.16b
+	WORD $0x6e26dc67 // fmul v7.4s, v3.4s, v6.4s
+	WORD $0x4ea0a909 // cmlt v9.4s, v8.4s, #0
+	WORD $0x6ea91ce3 // bit v3.16b, v7.16b, v9.16b
+	FMOVQ 64(R6), F7
+	WORD $0x6e26dc88 // fmul v8.4s, v4.4s, v6.4s
+	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
+	WORD $0x6ea91d04 // bit v4.16b, v8.16b, v9.16b
+	TBZ $4, R7, part226
+	FMOVQ 80(R6), F7
+	B moved226
+
+part226:
+	FMOVS 80(R6), F7
+	TBZ $3, R7, moved226
+	FMOVD 80(R6), F7
+	TBZ $2, R7, moved226
+	MOVD $80(R6), R9
+	ADD $8, R9
+	VLD1 (R9), V7.S[2]
+
+moved226:
+	WORD $0x6e26dca8 // fmul v8.4s, v5.4s, v6.4s
+	WORD $0x4ea0a8e6 // cmlt v6.4s, v7.4s, #0
+	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R9
+	CMP $+16, R9
+	BNE edge
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	FMOVQ F4, 64(R4)
+	FMOVQ F5, 80(R4)
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+	B stored
+
+edge:
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	FMOVQ F4, 64(R4)
+	TBZ $4, R7, part264
+	FMOVQ F5, 80(R4)
+	B moved264
+
+part264:
+	FMOVS F5, 80(R4)
+	TBZ $3, R7, moved264
+	FMOVD F5, 80(R4)
+	TBZ $2, R7, moved264
+	MOVD $80(R4), R9
+	ADD $8, R9
+	VST1 V5.S[2], (R9)
+
+moved264:
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+
+stored:
+	ADD $-1, R8
+	CMP $+1, R8
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile1x7NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile1x7NEONF32(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R1
+	MOVD bRow+48(FP), R2
+	MOVD a+16(FP), R3
+	MOVD c+72(FP), R4
+	MOVD addend+88(FP), R5
+	MOVD gate+104(FP), R6
+	MOVD last+112(FP), R7
+	MOVD count+0(FP), R8
+	CMP $+1, R8
+	BLT tileDone
+
+tile:
+	FLDPQ 0(R5), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	FLDPQ 64(R5), (F4, F5)
+	TBZ $4, R7, part15
+	FMOVQ 96(R5), F6
+	B moved15
+
+part15:
+	FMOVS 96(R5), F6
+	TBZ $3, R7, moved15
+	FMOVD 96(R5), F6
+	TBZ $2, R7, moved15
+	MOVD $96(R5), R9
+	ADD $8, R9
+	VLD1 (R9), V6.S[2]
+
+moved15:
+	MOVD addendRow+96(FP), R9
+	ADD R9, R5
+	MOVD terms+56(FP), R9
+	MOVD termCount+64(FP), R10
+	CMP $+1, R10
+	BLT termDone
+
+term:
+	MOVD 0(R9), R11
+	LSL $+2, R11
+	ADD R3, R11
+	MOVD 8(R9), R12
+	LSL $+2, R12
+	MOVD b+40(FP), R13
+	ADD R13, R12
+	MOVD $+0, R13
+	MOVD R11, R14
+	MOVD k+8(FP), R11
+	CMP $+4, R11
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R12), (F7, F8)
+	FLDPQ 32(R12), (F9, F10)
+	FMOVS (R14)(R13), F11
+	WORD $0x4f8b10e0 // fmla v0.4s, v7.4s, v11.s[0]
+	WORD $0x4f8b1101 // fmla v1.4s, v8.4s, v11.s[0]
+	WORD $0x4f8b1122 // fmla v2.4s, v9.4s, v11.s[0]
+	WORD $0x4f8b1143 // fmla v3.4s, v10.4s, v11.s[0]
+	FLDPQ 64(R12), (F7, F8)
+	FMOVQ 96(R12), F9
+	FMOVS (R14)(R13), F10
+	WORD $0x4f8a10e4 // fmla v4.4s, v7.4s, v10.s[0]
+	WORD $0x4f8a1105 // fmla v5.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1126 // fmla v6.4s, v9.4s, v10.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F7, F8)
+	FLDPQ 32(R12), (F9, F10)
+	FMOVS (R14)(R13), F11
+	WORD $0x4f8b10e0 // fmla v0.4s, v7.4s, v11.s[0]
+	WORD $0x4f8b1101 // fmla v1.4s, v8.4s, v11.s[0]
+	WORD $0x4f8b1122 // fmla v2.4s, v9.4s, v11.s[0]
+	WORD $0x4f8b1143 // fmla v3.4s, v10.4s, v11.s[0]
+	FLDPQ 64(R12), (F7, F8)
+	FMOVQ 96(R12), F9
+	FMOVS (R14)(R13), F10
+	WORD $0x4f8a10e4 // fmla v4.4s, v7.4s, v10.s[0]
+	WORD $0x4f8a1105 // fmla v5.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1126 // fmla v6.4s, v9.4s, v10.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F7, F8)
+	FLDPQ 32(R12), (F9, F10)
+	FMOVS (R14)(R13), F11
+	WORD $0x4f8b10e0 // fmla v0.4s, v7.4s, v11.s[0]
+	WORD $0x4f8b1101 // fmla v1.4s, v8.4s, v11.s[0]
+	WORD $0x4f8b1122 // fmla v2.4s, v9.4s, v11.s[0]
+	WORD $0x4f8b1143 // fmla v3.4s, v10.4s, v11.s[0]
+	FLDPQ 64(R12), (F7, F8)
+	FMOVQ 96(R12), F9
+	FMOVS (R14)(R13), F10
+	WORD $0x4f8a10e4 // fmla v4.4s, v7.4s, v10.s[0]
+	WORD $0x4f8a1105 // fmla v5.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1126 // fmla v6.4s, v9.4s, v10.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F7, F8)
+	FLDPQ 32(R12), (F9, F10)
+	FMOVS (R14)(R13), F11
+	WORD $0x4f8b10e0 // fmla v0.4s, v7.4s, v11.s[0]
+	WORD $0x4f8b1101 // fmla v1.4s, v8.4s, v11.s[0]
+	WORD $0x4f8b1122 // fmla v2.4s, v9.4s, v11.s[0]
+	WORD $0x4f8b1143 // fmla v3.4s, v10.4s, v11.s[0]
+	FLDPQ 64(R12), (F7, F8)
+	FMOVQ 96(R12), F9
+	FMOVS (R14)(R13), F10
+	WORD $0x4f8a10e4 // fmla v4.4s, v7.4s, v10.s[0]
+	WORD $0x4f8a1105 // fmla v5.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1126 // fmla v6.4s, v9.4s, v10.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-4, R11
+	CMP $+4, R11
+	BGE by4
+
+by4Done:
+	CMP $+1, R11
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R12), (F7, F8)
+	FLDPQ 32(R12), (F9, F10)
+	FMOVS (R14)(R13), F11
+	WORD $0x4f8b10e0 // fmla v0.4s, v7.4s, v11.s[0]
+	WORD $0x4f8b1101 // fmla v1.4s, v8.4s, v11.s[0]
+	WORD $0x4f8b1122 // fmla v2.4s, v9.4s, v11.s[0]
+	WORD $0x4f8b1143 // fmla v3.4s, v10.4s, v11.s[0]
+	FLDPQ 64(R12), (F7, F8)
+	FMOVQ 96(R12), F9
+	FMOVS (R14)(R13), F10
+	WORD $0x4f8a10e4 // fmla v4.4s, v7.4s, v10.s[0]
+	WORD $0x4f8a1105 // fmla v5.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1126 // fmla v6.4s, v9.4s, v10.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE by1
+
+by1Done:
+	ADD $+16, R9
+	ADD $-1, R10
+	CMP $+1, R10
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R9
+	ADD R9, R3
+	MOVD finish+120(FP), R9
+	CMP $+0, R9
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R9
+	CMP $+1, R9
+	BNE not1
+	FMOVQ 0(R0), F7
+	WORD $0x4e20f4e0 // fmax v0.4s, v7.4s, v0.4s
+	WORD $0x4e21f4e1 // fmax v1.4s, v7.4s, v1.4s
+	WORD $0x4e22f4e2 // fmax v2.4s, v7.4s, v2.4s
+	WORD $0x4e23f4e3 // fmax v3.4s, v7.4s, v3.4s
+	WORD $0x4e24f4e4 // fmax v4.4s, v7.4s, v4.4s
+	WORD $0x4e25f4e5 // fmax v5.4s, v7.4s, v5.4s
+	WORD $0x4e26f4e6 // fmax v6.4s, v7.4s, v6.4s
+	B store
+
+not1:
+	MOVD finish+120(FP), R9
+	CMP $+2, R9
+	BNE not2
+	WORD $0x6f00e407 // movi v7.2d, #0
+	FLDPQ 0(R6), (F8, F9)
+	WORD $0x4ea0a90a // cmlt v10.4s, v8.4s, #0
+	WORD $0x6eaa1ce0 // bit v0.16b, v7.16b, v10.16b
+	WORD $0x4ea0a928 // cmlt v8.4s, v9.4s, #0
+	WORD $0x6ea81ce1 // bit v1.16b, v7.16b, v8.16b
+	FLDPQ 32(R6), (F8, F9)
+	WORD $0x4ea0a90a // cmlt v10.4s, v8.4s, #0
+	WORD $0x6eaa1ce2 // bit v2.16b, v7.16b, v10.16b
+	WORD $0x4ea0a928 // cmlt v8.4s, v9.4s, #0
+	WORD $0x6ea81ce3 // bit v3.16b, v7.16b, v8.16b
+	FLDPQ 64(R6), (F8, F9)
+	WORD $0x4ea0a90a // cmlt v10.4s, v8.4s, #0
+	WORD $0x6eaa1ce4 // bit v4.16b, v7.16b, v10.16b
+	WORD $0x4ea0a928 // cmlt v8.4s, v9.4s, #0
+	WORD $0x6ea81ce5 // bit v5.16b, v7.16b, v8.16b
+	TBZ $4, R7, part177
+	FMOVQ 96(R6), F8
+	B moved177
+
+part177:
+	FMOVS 96(R6), F8
+	TBZ $3, R7, moved177
+	FMOVD 96(R6), F8
+	TBZ $2, R7, moved177
+	MOVD $96(R6), R9
+	ADD $8, R9
+	VLD1 (R9), V8.S[2]
+
+moved177:
+	WORD $0x4ea0a909 // cmlt v9.4s, v8.4s, #0
+	WORD $0x6ea91ce6 // bit v6.16b, v7.16b, v9.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not2:
+	MOVD finish+120(FP), R9
+	CMP $+3, R9
+	BNE not3
+	FMOVD slope+128(FP), F7
+	FCVTDS F7, F7
+	VDUP V7.S[0], V7.S4
+	WORD $0x6e27dc08 // fmul v8.4s, v0.4s, v7.4s
+	WORD $0x4e20f500 // fmax v0.4s, v8.4s, v0.4s
+	WORD $0x6e27dc28 // fmul v8.4s, v1.4s, v7.4s
+	WORD $0x4e21f501 // fmax v1.4s, v8.4s, v1.4s
+	WORD $0x6e27dc48 // fmul v8.4s, v2.4s, v7.4s
+	WORD $0x4e22f502 // fmax v2.4s, v8.4s, v2.4s
+	WORD $0x6e27dc68 // fmul v8.4s, v3.4s, v7.4s
+	WORD $0x4e23f503 // fmax v3.4s, v8.4s, v3.4s
+	WORD $0x6e27dc88 // fmul v8.4s, v4.4s, v7.4s
+	WORD $0x4e24f504 // fmax v4.4s, v8.4s, v4.4s
+	WORD $0x6e27dca8 // fmul v8.4s, v5.4s, v7.4s
+	WORD $0x4e25f505 // fmax v5.4s, v8.4s, v5.4s
+	WORD $0x6e27dcc8 // fmul v8.4s, v6.4s, v7.4s
+	WORD $0x4e26f506 // fmax v6.4s, v8.4s, v6.4s
+	B store
+
+not3:
+	MOVD finish+120(FP), R9
+	CMP $+4, R9
+	BNE not4
+	FMOVD slope+128(FP), F7
+	FCVTDS F7, F7
+	VDUP V7.S[0], V7.S4
+	FLDPQ 0(R6), (F8, F9)
+	WORD $0x6e27dc0a // fmul v10.4s, v0.4s, v7.4s
+	WORD $0x4ea0a90b // cmlt v11.4s, v8.4s, #0
+	WORD $0x6eab1d40 // bit v0.16b, v10.16b, v11.16b
+	WORD $0x6e27dc28 // fmul v8.4s, v1.4s, v7.4s
+	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
+	WORD $0x6eaa1d01 // bit v1.16b, v8.16b, v10.16b
+	FLDPQ 32(R6), (F8, F9)
+	WORD $0x6e27dc4a // fmul v10.4s, v2.4s, v7.4s
+	WORD $0x4ea0a90b // cmlt v11.4s, v8.4s, #0
+	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
+	WORD $0x6e27dc68 // fmul v8.4s, v3.4s, v7.4s
+	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
+	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
+	FLDPQ 64(R6), (F8, F9)
+	WORD $0x6e27dc8a // fmul v10.4s, v4.4s, v7.4s
+	WORD $0x4ea0a90b // cmlt v11.4s, v8.4s, #0
+	WORD $0x6eab1d44 // bit v4.16b, v10.16b, v11.16b
+	WORD $0x6e27dca8 // fmul v8.4s, v5.4s, v7.4s
+	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
+	WORD $0x6eaa1d05 // bit v5.16b, v8.16b, v10.16b
+	TBZ $4, R7, part244
+	FMOVQ 96(R6), F8
+	B moved244
+
+part244:
+	FMOVS 96(R6), F8
+	TBZ $3, R7, moved244
+	FMOVD 96(R6), F8
+	TBZ $2, R7, moved244
+	MOVD $96(R6), R9
+	ADD $8, R9
+	VLD1 (R9), V8.S[2]
+
+moved244:
+	WORD $0x6e27dcc9 // fmul v9.4s, v6.4s, v7.4s
+	WORD $0x4ea0a907 // cmlt v7.4s, v8.4s, #0
+	WORD $0x6ea71d26 // bit v6.16b, v9.16b, v7.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R9
+	CMP $+16, R9
+	BNE edge
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	FMOVQ F4, 64(R4)
+	FMOVQ F5, 80(R4)
+	FMOVQ F6, 96(R4)
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+	B stored
+
+edge:
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	FMOVQ F4, 64(R4)
+	FMOVQ F5, 80(R4)
+	TBZ $4, R7, part284
+	FMOVQ F6, 96(R4)
+	B moved284
+
+part284:
+	FMOVS F6, 96(R4)
+	TBZ $3, R7, moved284
+	FMOVD F6, 96(R4)
+	TBZ $2, R7, moved284
+	MOVD $96(R4), R9
+	ADD $8, R9
+	VST1 V6.S[2], (R9)
+
+moved284:
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+
+stored:
+	ADD $-1, R8
+	CMP $+1, R8
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile1x8NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile1x8NEONF32(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R1
+	MOVD bRow+48(FP), R2
+	MOVD a+16(FP), R3
+	MOVD c+72(FP), R4
+	MOVD addend+88(FP), R5
+	MOVD gate+104(FP), R6
+	MOVD last+112(FP), R7
+	MOVD count+0(FP), R8
+	CMP $+1, R8
+	BLT tileDone
+
+tile:
+	FLDPQ 0(R5), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	FLDPQ 64(R5), (F4, F5)
+	FMOVQ 96(R5), F6
+	TBZ $4, R7, part16
+	FMOVQ 112(R5), F7
+	B moved16
+
+part16:
+	FMOVS 112(R5), F7
+	TBZ $3, R7, moved16
+	FMOVD 112(R5), F7
+	TBZ $2, R7, moved16
+	MOVD $112(R5), R9
+	ADD $8, R9
+	VLD1 (R9), V7.S[2]
+
+moved16:
+	MOVD addendRow+96(FP), R9
+	ADD R9, R5
+	MOVD terms+56(FP), R9
+	MOVD termCount+64(FP), R10
+	CMP $+1, R10
+	BLT termDone
+
+term:
+	MOVD 0(R9), R11
+	LSL $+2, R11
+	ADD R3, R11
+	MOVD 8(R9), R12
+	LSL $+2, R12
+	MOVD b+40(FP), R13
+	ADD R13, R12
+	MOVD $+0, R13
+	MOVD R11, R14
+	MOVD k+8(FP), R11
+	CMP $+4, R11
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R12), (F8, F9)
+	FLDPQ 32(R12), (F10, F11)
+	FMOVS (R14)(R13), F12
+	WORD $0x4f8c1100 // fmla v0.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1121 // fmla v1.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
+	FLDPQ 64(R12), (F8, F9)
+	FLDPQ 96(R12), (F10, F11)
+	FMOVS (R14)(R13), F12
+	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F8, F9)
+	FLDPQ 32(R12), (F10, F11)
+	FMOVS (R14)(R13), F12
+	WORD $0x4f8c1100 // fmla v0.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1121 // fmla v1.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
+	FLDPQ 64(R12), (F8, F9)
+	FLDPQ 96(R12), (F10, F11)
+	FMOVS (R14)(R13), F12
+	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F8, F9)
+	FLDPQ 32(R12), (F10, F11)
+	FMOVS (R14)(R13), F12
+	WORD $0x4f8c1100 // fmla v0.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1121 // fmla v1.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
+	FLDPQ 64(R12), (F8, F9)
+	FLDPQ 96(R12), (F10, F11)
+	FMOVS (R14)(R13), F12
+	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F8, F9)
+	FLDPQ 32(R12), (F10, F11)
+	FMOVS (R14)(R13), F12
+	WORD $0x4f8c1100 // fmla v0.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1121 // fmla v1.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
+	FLDPQ 64(R12), (F8, F9)
+	FLDPQ 96(R12), (F10, F11)
+	FMOVS (R14)(R13), F12
+	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-4, R11
+	CMP $+4, R11
+	BGE by4
+
+by4Done:
+	CMP $+1, R11
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R12), (F8, F9)
+	FLDPQ 32(R12), (F10, F11)
+	FMOVS (R14)(R13), F12
+	WORD $0x4f8c1100 // fmla v0.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1121 // fmla v1.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1142 // fmla v2.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1163 // fmla v3.4s, v11.4s, v12.s[0]
+	FLDPQ 64(R12), (F8, F9)
+	FLDPQ 96(R12), (F10, F11)
+	FMOVS (R14)(R13), F12
+	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE by1
+
+by1Done:
+	ADD $+16, R9
+	ADD $-1, R10
+	CMP $+1, R10
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R9
+	ADD R9, R3
+	MOVD finish+120(FP), R9
+	CMP $+0, R9
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R9
+	CMP $+1, R9
+	BNE not1
+	FMOVQ 0(R0), F8
+	WORD $0x4e20f500 // fmax v0.4s, v8.4s, v0.4s
+	WORD $0x4e21f501 // fmax v1.4s, v8.4s, v1.4s
+	WORD $0x4e22f502 // fmax v2.4s, v8.4s, v2.4s
+	WORD $0x4e23f503 // fmax v3.4s, v8.4s, v3.4s
+	WORD $0x4e24f504 // fmax v4.4s, v8.4s, v4.4s
+	WORD $0x4e25f505 // fmax v5.4s, v8.4s, v5.4s
+	WORD $0x4e26f506 // fmax v6.4s, v8.4s, v6.4s
+	WORD $0x4e27f507 // fmax v7.4s, v8.4s, v7.4s
+	B store
+
+not1:
+	MOVD finish+120(FP), R9
+	CMP $+2, R9
+	BNE not2
+	WORD $0x6f00e408 // movi v8.2d, #0
+	FLDPQ 0(R6), (F9, F10)
+	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
+	WORD $0x6eab1d00 // bit v0.16b, v8.16b, v11.16b
+	WORD $0x4ea0a949 // cmlt v9.4s, v10.4s, #0
+	WORD $0x6ea91d01 // bit v1.16b, v8.16b, v9.16b
+	FLDPQ 32(R6), (F9, F10)
+	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
+	WORD $0x6eab1d02 // bit v2.16b, v8.16b, v11.16b
+	WORD $0x4ea0a949 // cmlt v9.4s, v10.4s, #0
+	WORD $0x6ea91d03 // bit v3.16b, v8.16b, v9.16b
+	FLDPQ 64(R6), (F9, F10)
+	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
+	WORD $0x6eab1d04 // bit v4.16b, v8.16b, v11.16b
+	WORD $0x4ea0a949 // cmlt v9.4s, v10.4s, #0
+	WORD $0x6ea91d05 // bit v5.16b, v8.16b, v9.16b
+	FMOVQ 96(R6), F9
+	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
+	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
+	TBZ $4, R7, part187
+	FMOVQ 112(R6), F9
+	B moved187
+
+part187:
+	FMOVS 112(R6), F9
+	TBZ $3, R7, moved187
+	FMOVD 112(R6), F9
+	TBZ $2, R7, moved187
+	MOVD $112(R6), R9
+	ADD $8, R9
+	VLD1 (R9), V9.S[2]
+
+moved187:
+	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
+	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not2:
+	MOVD finish+120(FP), R9
+	CMP $+3, R9
+	BNE not3
+	FMOVD slope+128(FP), F8
+	FCVTDS F8, F8
+	VDUP V8.S[0], V8.S4
+	WORD $0x6e28dc09 // fmul v9.4s, v0.4s, v8.4s
+	WORD $0x4e20f520 // fmax v0.4s, v9.4s, v0.4s
+	WORD $0x6e28dc29 // fmul v9.4s, v1.4s, v8.4s
+	WORD $0x4e21f521 // fmax v1.4s, v9.4s, v1.4s
+	WORD $0x6e28dc49 // fmul v9.4s, v2.4s, v8.4s
+	WORD $0x4e22f522 // fmax v2.4s, v9.4s, v2.4s
+	WORD $0x6e28dc69 // fmul v9.4s, v3.4s, v8.4s
+	WORD $0x4e23f523 // fmax v3.4s, v9.4s, v3.4s
+	WORD $0x6e28dc89 // fmul v9.4s, v4.4s, v8.4s
+	WORD $0x4e24f524 // fmax v4.4s, v9.4s, v4.4s
+	WORD $0x6e28dca9 // fmul v9.4s, v5.4s, v8.4s
+	WORD $0x4e25f525 // fmax v5.4s, v9.4s, v5.4s
+	WORD $0x6e28dcc9 // fmul v9.4s, v6.4s, v8.4s
+	WORD $0x4e26f526 // fmax v6.4s, v9.4s, v6.4s
+	WORD $0x6e28dce9 // fmul v9.4s, v7.4s, v8.4s
+	WORD $0x4e27f527 // fmax v7.4s, v9.4s, v7.4s
+	B store
+
+not3:
+	MOVD finish+120(FP), R9
+	CMP $+4, R9
+	BNE not4
+	FMOVD slope+128(FP), F8
+	FCVTDS F8, F8
+	VDUP V8.S[0], V8.S4
+	FLDPQ 0(R6), (F9, F10)
+	WORD $0x6e28dc0b // fmul v11.4s, v0.4s, v8.4s
+	WORD $0x4ea0a92c // cmlt v12.4s, v9.4s, #0
+	WORD $0x6eac1d60 // bit v0.16b, v11.16b, v12.16b
+	WORD $0x6e28dc29 // fmul v9.4s, v1.4s, v8.4s
+	WORD $0x4ea0a94b // cmlt v11.4s, v10.4s, #0
+	WORD $0x6eab1d21 // bit v1.16b, v9.16b, v11.16b
+	FLDPQ 32(R6), (F9, F10)
+	WORD $0x6e28dc4b // fmul v11.4s, v2.4s, v8.4s
+	WORD $0x4ea0a92c // cmlt v12.4s, v9.4s, #0
+	WORD $0x6eac1d62 // bit v2.16b, v11.16b, v12.16b
+	WORD $0x6e28dc69 // fmul v9.4s, v3.4s, v8.4s
+	WORD $0x4ea0a94b // cmlt v11.4s, v10.4s, #0
+	WORD $0x6eab1d23 // bit v3.16b, v9.16b, v11.16b
+	FLDPQ 64(R6), (F9, F10)
+	WORD $0x6e28dc8b // fmul v11.4s, v4.4s, v8.4s
+	WORD $0x4ea0a92c // cmlt v12.4s, v9.4s, #0
+	WORD $0x6eac1d64 // bit v4.16b, v11.16b, v12.16b
+	WORD $0x6e28dca9 // fmul v9.4s, v5.4s, v8.4s
+	WORD $0x4ea0a94b // cmlt v11.4s, v10.4s, #0
+	WORD $0x6eab1d25 // bit v5.16b, v9.16b, v11.16b
+	FMOVQ 96(R6), F9
+	WORD $0x6e28dcca // fmul v10.4s, v6.4s, v8.4s
+	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
+	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
+	TBZ $4, R7, part260
+	FMOVQ 112(R6), F9
+	B moved260
+
+part260:
+	FMOVS 112(R6), F9
+	TBZ $3, R7, moved260
+	FMOVD 112(R6), F9
+	TBZ $2, R7, moved260
+	MOVD $112(R6), R9
+	ADD $8, R9
+	VLD1 (R9), V9.S[2]
+
+moved260:
+	WORD $0x6e28dcea // fmul v10.4s, v7.4s, v8.4s
+	WORD $0x4ea0a928 // cmlt v8.4s, v9.4s, #0
+	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R9
+	CMP $+16, R9
+	BNE edge
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	FMOVQ F4, 64(R4)
+	FMOVQ F5, 80(R4)
+	FMOVQ F6, 96(R4)
+	FMOVQ F7, 112(R4)
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+	B stored
+
+edge:
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	FMOVQ F4, 64(R4)
+	FMOVQ F5, 80(R4)
+	FMOVQ F6, 96(R4)
+	TBZ $4, R7, part302
+	FMOVQ F7, 112(R4)
+	B moved302
+
+part302:
+	FMOVS F7, 112(R4)
+	TBZ $3, R7, moved302
+	FMOVD F7, 112(R4)
+	TBZ $2, R7, moved302
+	MOVD $112(R4), R9
+	ADD $8, R9
+	VST1 V7.S[2], (R9)
+
+moved302:
 	MOVD cRow+80(FP), R9
 	ADD R9, R4
 
@@ -16801,6 +23057,1730 @@ rows1SweepEnd:
 rows1Done:
 	RET
 
+// func tile1x1NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile1x1NEONF64(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R1
+	MOVD bRow+48(FP), R2
+	MOVD a+16(FP), R3
+	MOVD c+72(FP), R4
+	MOVD addend+88(FP), R5
+	MOVD gate+104(FP), R6
+	MOVD last+112(FP), R7
+	MOVD count+0(FP), R8
+	CMP $+1, R8
+	BLT tileDone
+
+tile:
+	TBZ $4, R7, part12
+	FMOVQ 0(R5), F0
+	B moved12
+
+part12:
+	FMOVD 0(R5), F0
+
+moved12:
+	MOVD addendRow+96(FP), R9
+	ADD R9, R5
+	MOVD terms+56(FP), R9
+	MOVD termCount+64(FP), R10
+	CMP $+1, R10
+	BLT termDone
+
+term:
+	MOVD 0(R9), R11
+	LSL $+3, R11
+	ADD R3, R11
+	MOVD 8(R9), R12
+	LSL $+3, R12
+	MOVD b+40(FP), R13
+	ADD R13, R12
+	MOVD $+0, R13
+	MOVD R11, R14
+	MOVD k+8(FP), R11
+	CMP $+4, R11
+	BLT by4Done
+
+by4:
+	FMOVQ 0(R12), F1
+	FMOVD (R14)(R13), F2
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FMOVQ 0(R12), F1
+	FMOVD (R14)(R13), F2
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FMOVQ 0(R12), F1
+	FMOVD (R14)(R13), F2
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FMOVQ 0(R12), F1
+	FMOVD (R14)(R13), F2
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-4, R11
+	CMP $+4, R11
+	BGE by4
+
+by4Done:
+	CMP $+1, R11
+	BLT by1Done
+
+by1:
+	FMOVQ 0(R12), F1
+	FMOVD (R14)(R13), F2
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE by1
+
+by1Done:
+	ADD $+16, R9
+	ADD $-1, R10
+	CMP $+1, R10
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R9
+	ADD R9, R3
+	MOVD finish+120(FP), R9
+	CMP $+0, R9
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R9
+	CMP $+1, R9
+	BNE not1
+	FMOVQ 304(R0), F1
+	WORD $0x4e60f420 // fmax v0.2d, v1.2d, v0.2d
+	B store
+
+not1:
+	MOVD finish+120(FP), R9
+	CMP $+2, R9
+	BNE not2
+	WORD $0x6f00e401 // movi v1.2d, #0
+	TBZ $4, R7, part97
+	FMOVQ 0(R6), F2
+	B moved97
+
+part97:
+	FMOVD 0(R6), F2
+
+moved97:
+	WORD $0x4ee0a843 // cmlt v3.2d, v2.2d, #0
+	WORD $0x6ea31c20 // bit v0.16b, v1.16b, v3.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not2:
+	MOVD finish+120(FP), R9
+	CMP $+3, R9
+	BNE not3
+	FMOVD slope+128(FP), F1
+	VDUP V1.D[0], V1.D2
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	WORD $0x4e60f440 // fmax v0.2d, v2.2d, v0.2d
+	B store
+
+not3:
+	MOVD finish+120(FP), R9
+	CMP $+4, R9
+	BNE not4
+	FMOVD slope+128(FP), F1
+	VDUP V1.D[0], V1.D2
+	TBZ $4, R7, part123
+	FMOVQ 0(R6), F2
+	B moved123
+
+part123:
+	FMOVD 0(R6), F2
+
+moved123:
+	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
+	WORD $0x4ee0a841 // cmlt v1.2d, v2.2d, #0
+	WORD $0x6ea11c60 // bit v0.16b, v3.16b, v1.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R9
+	CMP $+16, R9
+	BNE edge
+	FMOVQ F0, 0(R4)
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+	B stored
+
+edge:
+	TBZ $4, R7, part145
+	FMOVQ F0, 0(R4)
+	B moved145
+
+part145:
+	FMOVD F0, 0(R4)
+
+moved145:
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+
+stored:
+	ADD $-1, R8
+	CMP $+1, R8
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile2x1NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile2x1NEONF64(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
+	BLT tileDone
+
+tile:
+	TBZ $4, R8, part12
+	FMOVQ 0(R6), F0
+	B moved12
+
+part12:
+	FMOVD 0(R6), F0
+
+moved12:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part20
+	FMOVQ 0(R6), F1
+	B moved20
+
+part20:
+	FMOVD 0(R6), F1
+
+moved20:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
+	BLT termDone
+
+term:
+	MOVD 0(R10), R12
+	LSL $+3, R12
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+3, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	MOVD k+8(FP), R16
+	CMP $+4, R16
+	BLT by4Done
+
+by4:
+	FMOVQ 0(R13), F2
+	FMOVD (R15)(R14), F3
+	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
+	FMOVD (R12)(R14), F3
+	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F2
+	FMOVD (R15)(R14), F3
+	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
+	FMOVD (R12)(R14), F3
+	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F2
+	FMOVD (R15)(R14), F3
+	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
+	FMOVD (R12)(R14), F3
+	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F2
+	FMOVD (R15)(R14), F3
+	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
+	FMOVD (R12)(R14), F3
+	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R16
+	CMP $+4, R16
+	BGE by4
+
+by4Done:
+	CMP $+1, R16
+	BLT by1Done
+
+by1:
+	FMOVQ 0(R13), F2
+	FMOVD (R15)(R14), F3
+	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
+	FMOVD (R12)(R14), F3
+	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R16
+	CMP $+1, R16
+	BGE by1
+
+by1Done:
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
+	BNE not1
+	FMOVQ 304(R0), F2
+	WORD $0x4e60f440 // fmax v0.2d, v2.2d, v0.2d
+	WORD $0x4e61f441 // fmax v1.2d, v2.2d, v1.2d
+	B store
+
+not1:
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
+	BNE not2
+	WORD $0x6f00e402 // movi v2.2d, #0
+	TBZ $4, R8, part119
+	FMOVQ 0(R7), F3
+	B moved119
+
+part119:
+	FMOVD 0(R7), F3
+
+moved119:
+	WORD $0x4ee0a864 // cmlt v4.2d, v3.2d, #0
+	WORD $0x6ea41c40 // bit v0.16b, v2.16b, v4.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part129
+	FMOVQ 0(R7), F3
+	B moved129
+
+part129:
+	FMOVD 0(R7), F3
+
+moved129:
+	WORD $0x4ee0a864 // cmlt v4.2d, v3.2d, #0
+	WORD $0x6ea41c41 // bit v1.16b, v2.16b, v4.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not2:
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
+	BNE not3
+	FMOVD slope+128(FP), F2
+	VDUP V2.D[0], V2.D2
+	WORD $0x6e62dc03 // fmul v3.2d, v0.2d, v2.2d
+	WORD $0x4e60f460 // fmax v0.2d, v3.2d, v0.2d
+	WORD $0x6e62dc23 // fmul v3.2d, v1.2d, v2.2d
+	WORD $0x4e61f461 // fmax v1.2d, v3.2d, v1.2d
+	B store
+
+not3:
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
+	BNE not4
+	FMOVD slope+128(FP), F2
+	VDUP V2.D[0], V2.D2
+	TBZ $4, R8, part157
+	FMOVQ 0(R7), F3
+	B moved157
+
+part157:
+	FMOVD 0(R7), F3
+
+moved157:
+	WORD $0x6e62dc04 // fmul v4.2d, v0.2d, v2.2d
+	WORD $0x4ee0a865 // cmlt v5.2d, v3.2d, #0
+	WORD $0x6ea51c80 // bit v0.16b, v4.16b, v5.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part168
+	FMOVQ 0(R7), F3
+	B moved168
+
+part168:
+	FMOVD 0(R7), F3
+
+moved168:
+	WORD $0x6e62dc24 // fmul v4.2d, v1.2d, v2.2d
+	WORD $0x4ee0a862 // cmlt v2.2d, v3.2d, #0
+	WORD $0x6ea21c81 // bit v1.16b, v4.16b, v2.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R10
+	CMP $+16, R10
+	BNE edge
+	FMOVQ F0, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F1, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	B stored
+
+edge:
+	TBZ $4, R8, part193
+	FMOVQ F0, 0(R5)
+	B moved193
+
+part193:
+	FMOVD F0, 0(R5)
+
+moved193:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part201
+	FMOVQ F1, 0(R5)
+	B moved201
+
+part201:
+	FMOVD F1, 0(R5)
+
+moved201:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+
+stored:
+	ADD $-1, R9
+	CMP $+1, R9
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile3x1NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile3x1NEONF64(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
+	BLT tileDone
+
+tile:
+	TBZ $4, R8, part12
+	FMOVQ 0(R6), F0
+	B moved12
+
+part12:
+	FMOVD 0(R6), F0
+
+moved12:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part20
+	FMOVQ 0(R6), F1
+	B moved20
+
+part20:
+	FMOVD 0(R6), F1
+
+moved20:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part28
+	FMOVQ 0(R6), F2
+	B moved28
+
+part28:
+	FMOVD 0(R6), F2
+
+moved28:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
+	BLT termDone
+
+term:
+	MOVD 0(R10), R12
+	LSL $+3, R12
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+3, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	ADD R1, R12, R16
+	MOVD k+8(FP), R17
+	CMP $+4, R17
+	BLT by4Done
+
+by4:
+	FMOVQ 0(R13), F3
+	FMOVD (R15)(R14), F4
+	WORD $0x4fc41060 // fmla v0.2d, v3.2d, v4.d[0]
+	FMOVD (R12)(R14), F4
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	FMOVD (R16)(R14), F4
+	WORD $0x4fc41062 // fmla v2.2d, v3.2d, v4.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F3
+	FMOVD (R15)(R14), F4
+	WORD $0x4fc41060 // fmla v0.2d, v3.2d, v4.d[0]
+	FMOVD (R12)(R14), F4
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	FMOVD (R16)(R14), F4
+	WORD $0x4fc41062 // fmla v2.2d, v3.2d, v4.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F3
+	FMOVD (R15)(R14), F4
+	WORD $0x4fc41060 // fmla v0.2d, v3.2d, v4.d[0]
+	FMOVD (R12)(R14), F4
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	FMOVD (R16)(R14), F4
+	WORD $0x4fc41062 // fmla v2.2d, v3.2d, v4.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F3
+	FMOVD (R15)(R14), F4
+	WORD $0x4fc41060 // fmla v0.2d, v3.2d, v4.d[0]
+	FMOVD (R12)(R14), F4
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	FMOVD (R16)(R14), F4
+	WORD $0x4fc41062 // fmla v2.2d, v3.2d, v4.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R17
+	CMP $+4, R17
+	BGE by4
+
+by4Done:
+	CMP $+1, R17
+	BLT by1Done
+
+by1:
+	FMOVQ 0(R13), F3
+	FMOVD (R15)(R14), F4
+	WORD $0x4fc41060 // fmla v0.2d, v3.2d, v4.d[0]
+	FMOVD (R12)(R14), F4
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	FMOVD (R16)(R14), F4
+	WORD $0x4fc41062 // fmla v2.2d, v3.2d, v4.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R17
+	CMP $+1, R17
+	BGE by1
+
+by1Done:
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
+	BNE not1
+	FMOVQ 304(R0), F3
+	WORD $0x4e60f460 // fmax v0.2d, v3.2d, v0.2d
+	WORD $0x4e61f461 // fmax v1.2d, v3.2d, v1.2d
+	WORD $0x4e62f462 // fmax v2.2d, v3.2d, v2.2d
+	B store
+
+not1:
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
+	BNE not2
+	WORD $0x6f00e403 // movi v3.2d, #0
+	TBZ $4, R8, part141
+	FMOVQ 0(R7), F4
+	B moved141
+
+part141:
+	FMOVD 0(R7), F4
+
+moved141:
+	WORD $0x4ee0a885 // cmlt v5.2d, v4.2d, #0
+	WORD $0x6ea51c60 // bit v0.16b, v3.16b, v5.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part151
+	FMOVQ 0(R7), F4
+	B moved151
+
+part151:
+	FMOVD 0(R7), F4
+
+moved151:
+	WORD $0x4ee0a885 // cmlt v5.2d, v4.2d, #0
+	WORD $0x6ea51c61 // bit v1.16b, v3.16b, v5.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part161
+	FMOVQ 0(R7), F4
+	B moved161
+
+part161:
+	FMOVD 0(R7), F4
+
+moved161:
+	WORD $0x4ee0a885 // cmlt v5.2d, v4.2d, #0
+	WORD $0x6ea51c62 // bit v2.16b, v3.16b, v5.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not2:
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
+	BNE not3
+	FMOVD slope+128(FP), F3
+	VDUP V3.D[0], V3.D2
+	WORD $0x6e63dc04 // fmul v4.2d, v0.2d, v3.2d
+	WORD $0x4e60f480 // fmax v0.2d, v4.2d, v0.2d
+	WORD $0x6e63dc24 // fmul v4.2d, v1.2d, v3.2d
+	WORD $0x4e61f481 // fmax v1.2d, v4.2d, v1.2d
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e62f482 // fmax v2.2d, v4.2d, v2.2d
+	B store
+
+not3:
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
+	BNE not4
+	FMOVD slope+128(FP), F3
+	VDUP V3.D[0], V3.D2
+	TBZ $4, R8, part191
+	FMOVQ 0(R7), F4
+	B moved191
+
+part191:
+	FMOVD 0(R7), F4
+
+moved191:
+	WORD $0x6e63dc05 // fmul v5.2d, v0.2d, v3.2d
+	WORD $0x4ee0a886 // cmlt v6.2d, v4.2d, #0
+	WORD $0x6ea61ca0 // bit v0.16b, v5.16b, v6.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part202
+	FMOVQ 0(R7), F4
+	B moved202
+
+part202:
+	FMOVD 0(R7), F4
+
+moved202:
+	WORD $0x6e63dc25 // fmul v5.2d, v1.2d, v3.2d
+	WORD $0x4ee0a886 // cmlt v6.2d, v4.2d, #0
+	WORD $0x6ea61ca1 // bit v1.16b, v5.16b, v6.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part213
+	FMOVQ 0(R7), F4
+	B moved213
+
+part213:
+	FMOVD 0(R7), F4
+
+moved213:
+	WORD $0x6e63dc45 // fmul v5.2d, v2.2d, v3.2d
+	WORD $0x4ee0a883 // cmlt v3.2d, v4.2d, #0
+	WORD $0x6ea31ca2 // bit v2.16b, v5.16b, v3.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R10
+	CMP $+16, R10
+	BNE edge
+	FMOVQ F0, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F1, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F2, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	B stored
+
+edge:
+	TBZ $4, R8, part241
+	FMOVQ F0, 0(R5)
+	B moved241
+
+part241:
+	FMOVD F0, 0(R5)
+
+moved241:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part249
+	FMOVQ F1, 0(R5)
+	B moved249
+
+part249:
+	FMOVD F1, 0(R5)
+
+moved249:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part257
+	FMOVQ F2, 0(R5)
+	B moved257
+
+part257:
+	FMOVD F2, 0(R5)
+
+moved257:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+
+stored:
+	ADD $-1, R9
+	CMP $+1, R9
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile4x1NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile4x1NEONF64(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
+	BLT tileDone
+
+tile:
+	TBZ $4, R8, part12
+	FMOVQ 0(R6), F0
+	B moved12
+
+part12:
+	FMOVD 0(R6), F0
+
+moved12:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part20
+	FMOVQ 0(R6), F1
+	B moved20
+
+part20:
+	FMOVD 0(R6), F1
+
+moved20:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part28
+	FMOVQ 0(R6), F2
+	B moved28
+
+part28:
+	FMOVD 0(R6), F2
+
+moved28:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part36
+	FMOVQ 0(R6), F3
+	B moved36
+
+part36:
+	FMOVD 0(R6), F3
+
+moved36:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
+	BLT termDone
+
+term:
+	MOVD 0(R10), R12
+	LSL $+3, R12
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+3, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	ADD R1, R12, R16
+	ADD R1, R16, R17
+	MOVD k+8(FP), R19
+	CMP $+8, R2
+	BNE notRows
+	CMP $+4, R19
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	WORD $0x3cee6985 // ldr q5, [x12, x14]
+	WORD $0x3cee6a06 // ldr q6, [x16, x14]
+	WORD $0x3cee6a27 // ldr q7, [x17, x14]
+	ADD $+16, R14
+	FMOVQ 0(R13), F8
+	WORD $0x4fc41100 // fmla v0.2d, v8.2d, v4.d[0]
+	WORD $0x4fc51101 // fmla v1.2d, v8.2d, v5.d[0]
+	WORD $0x4fc61102 // fmla v2.2d, v8.2d, v6.d[0]
+	WORD $0x4fc71103 // fmla v3.2d, v8.2d, v7.d[0]
+	ADD R3, R13
+	FMOVQ 0(R13), F8
+	WORD $0x4fc41900 // fmla v0.2d, v8.2d, v4.d[1]
+	WORD $0x4fc51901 // fmla v1.2d, v8.2d, v5.d[1]
+	WORD $0x4fc61902 // fmla v2.2d, v8.2d, v6.d[1]
+	WORD $0x4fc71903 // fmla v3.2d, v8.2d, v7.d[1]
+	ADD R3, R13
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	WORD $0x3cee6985 // ldr q5, [x12, x14]
+	WORD $0x3cee6a06 // ldr q6, [x16, x14]
+	WORD $0x3cee6a27 // ldr q7, [x17, x14]
+	ADD $+16, R14
+	FMOVQ 0(R13), F8
+	WORD $0x4fc41100 // fmla v0.2d, v8.2d, v4.d[0]
+	WORD $0x4fc51101 // fmla v1.2d, v8.2d, v5.d[0]
+	WORD $0x4fc61102 // fmla v2.2d, v8.2d, v6.d[0]
+	WORD $0x4fc71103 // fmla v3.2d, v8.2d, v7.d[0]
+	ADD R3, R13
+	FMOVQ 0(R13), F8
+	WORD $0x4fc41900 // fmla v0.2d, v8.2d, v4.d[1]
+	WORD $0x4fc51901 // fmla v1.2d, v8.2d, v5.d[1]
+	WORD $0x4fc61902 // fmla v2.2d, v8.2d, v6.d[1]
+	WORD $0x4fc71903 // fmla v3.2d, v8.2d, v7.d[1]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+8, R1
+	BNE notColumns
+	CMP $+4, R19
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	WORD $0x3cee6a05 // ldr q5, [x16, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F6
+	WORD $0x4fc410c0 // fmla v0.2d, v6.2d, v4.d[0]
+	WORD $0x4fc418c1 // fmla v1.2d, v6.2d, v4.d[1]
+	WORD $0x4fc510c2 // fmla v2.2d, v6.2d, v5.d[0]
+	WORD $0x4fc518c3 // fmla v3.2d, v6.2d, v5.d[1]
+	ADD R3, R13
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	WORD $0x3cee6a05 // ldr q5, [x16, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F6
+	WORD $0x4fc410c0 // fmla v0.2d, v6.2d, v4.d[0]
+	WORD $0x4fc418c1 // fmla v1.2d, v6.2d, v4.d[1]
+	WORD $0x4fc510c2 // fmla v2.2d, v6.2d, v5.d[0]
+	WORD $0x4fc518c3 // fmla v3.2d, v6.2d, v5.d[1]
+	ADD R3, R13
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	WORD $0x3cee6a05 // ldr q5, [x16, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F6
+	WORD $0x4fc410c0 // fmla v0.2d, v6.2d, v4.d[0]
+	WORD $0x4fc418c1 // fmla v1.2d, v6.2d, v4.d[1]
+	WORD $0x4fc510c2 // fmla v2.2d, v6.2d, v5.d[0]
+	WORD $0x4fc518c3 // fmla v3.2d, v6.2d, v5.d[1]
+	ADD R3, R13
+	WORD $0x3cee69e4 // ldr q4, [x15, x14]
+	WORD $0x3cee6a05 // ldr q5, [x16, x14]
+	ADD R2, R14
+	FMOVQ 0(R13), F6
+	WORD $0x4fc410c0 // fmla v0.2d, v6.2d, v4.d[0]
+	WORD $0x4fc418c1 // fmla v1.2d, v6.2d, v4.d[1]
+	WORD $0x4fc510c2 // fmla v2.2d, v6.2d, v5.d[0]
+	WORD $0x4fc518c3 // fmla v3.2d, v6.2d, v5.d[1]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE columns
+
+columnsDone:
+
+notColumns:
+	CMP $+4, R19
+	BLT by4Done
+
+by4:
+	FMOVQ 0(R13), F4
+	FMOVD (R15)(R14), F5
+	WORD $0x4fc51080 // fmla v0.2d, v4.2d, v5.d[0]
+	FMOVD (R12)(R14), F5
+	WORD $0x4fc51081 // fmla v1.2d, v4.2d, v5.d[0]
+	FMOVD (R16)(R14), F5
+	WORD $0x4fc51082 // fmla v2.2d, v4.2d, v5.d[0]
+	FMOVD (R17)(R14), F5
+	WORD $0x4fc51083 // fmla v3.2d, v4.2d, v5.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F4
+	FMOVD (R15)(R14), F5
+	WORD $0x4fc51080 // fmla v0.2d, v4.2d, v5.d[0]
+	FMOVD (R12)(R14), F5
+	WORD $0x4fc51081 // fmla v1.2d, v4.2d, v5.d[0]
+	FMOVD (R16)(R14), F5
+	WORD $0x4fc51082 // fmla v2.2d, v4.2d, v5.d[0]
+	FMOVD (R17)(R14), F5
+	WORD $0x4fc51083 // fmla v3.2d, v4.2d, v5.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F4
+	FMOVD (R15)(R14), F5
+	WORD $0x4fc51080 // fmla v0.2d, v4.2d, v5.d[0]
+	FMOVD (R12)(R14), F5
+	WORD $0x4fc51081 // fmla v1.2d, v4.2d, v5.d[0]
+	FMOVD (R16)(R14), F5
+	WORD $0x4fc51082 // fmla v2.2d, v4.2d, v5.d[0]
+	FMOVD (R17)(R14), F5
+	WORD $0x4fc51083 // fmla v3.2d, v4.2d, v5.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F4
+	FMOVD (R15)(R14), F5
+	WORD $0x4fc51080 // fmla v0.2d, v4.2d, v5.d[0]
+	FMOVD (R12)(R14), F5
+	WORD $0x4fc51081 // fmla v1.2d, v4.2d, v5.d[0]
+	FMOVD (R16)(R14), F5
+	WORD $0x4fc51082 // fmla v2.2d, v4.2d, v5.d[0]
+	FMOVD (R17)(R14), F5
+	WORD $0x4fc51083 // fmla v3.2d, v4.2d, v5.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE by4
+
+by4Done:
+	CMP $+1, R19
+	BLT by1Done
+
+by1:
+	FMOVQ 0(R13), F4
+	FMOVD (R15)(R14), F5
+	WORD $0x4fc51080 // fmla v0.2d, v4.2d, v5.d[0]
+	FMOVD (R12)(R14), F5
+	WORD $0x4fc51081 // fmla v1.2d, v4.2d, v5.d[0]
+	FMOVD (R16)(R14), F5
+	WORD $0x4fc51082 // fmla v2.2d, v4.2d, v5.d[0]
+	FMOVD (R17)(R14), F5
+	WORD $0x4fc51083 // fmla v3.2d, v4.2d, v5.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R19
+	CMP $+1, R19
+	BGE by1
+
+by1Done:
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
+	BNE not1
+	FMOVQ 304(R0), F4
+	WORD $0x4e60f480 // fmax v0.2d, v4.2d, v0.2d
+	WORD $0x4e61f481 // fmax v1.2d, v4.2d, v1.2d
+	WORD $0x4e62f482 // fmax v2.2d, v4.2d, v2.2d
+	WORD $0x4e63f483 // fmax v3.2d, v4.2d, v3.2d
+	B store
+
+not1:
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
+	BNE not2
+	WORD $0x6f00e404 // movi v4.2d, #0
+	TBZ $4, R8, part253
+	FMOVQ 0(R7), F5
+	B moved253
+
+part253:
+	FMOVD 0(R7), F5
+
+moved253:
+	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
+	WORD $0x6ea61c80 // bit v0.16b, v4.16b, v6.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part263
+	FMOVQ 0(R7), F5
+	B moved263
+
+part263:
+	FMOVD 0(R7), F5
+
+moved263:
+	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
+	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part273
+	FMOVQ 0(R7), F5
+	B moved273
+
+part273:
+	FMOVD 0(R7), F5
+
+moved273:
+	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
+	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part283
+	FMOVQ 0(R7), F5
+	B moved283
+
+part283:
+	FMOVD 0(R7), F5
+
+moved283:
+	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
+	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not2:
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
+	BNE not3
+	FMOVD slope+128(FP), F4
+	VDUP V4.D[0], V4.D2
+	WORD $0x6e64dc05 // fmul v5.2d, v0.2d, v4.2d
+	WORD $0x4e60f4a0 // fmax v0.2d, v5.2d, v0.2d
+	WORD $0x6e64dc25 // fmul v5.2d, v1.2d, v4.2d
+	WORD $0x4e61f4a1 // fmax v1.2d, v5.2d, v1.2d
+	WORD $0x6e64dc45 // fmul v5.2d, v2.2d, v4.2d
+	WORD $0x4e62f4a2 // fmax v2.2d, v5.2d, v2.2d
+	WORD $0x6e64dc65 // fmul v5.2d, v3.2d, v4.2d
+	WORD $0x4e63f4a3 // fmax v3.2d, v5.2d, v3.2d
+	B store
+
+not3:
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
+	BNE not4
+	FMOVD slope+128(FP), F4
+	VDUP V4.D[0], V4.D2
+	TBZ $4, R8, part315
+	FMOVQ 0(R7), F5
+	B moved315
+
+part315:
+	FMOVD 0(R7), F5
+
+moved315:
+	WORD $0x6e64dc06 // fmul v6.2d, v0.2d, v4.2d
+	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
+	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part326
+	FMOVQ 0(R7), F5
+	B moved326
+
+part326:
+	FMOVD 0(R7), F5
+
+moved326:
+	WORD $0x6e64dc26 // fmul v6.2d, v1.2d, v4.2d
+	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
+	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part337
+	FMOVQ 0(R7), F5
+	B moved337
+
+part337:
+	FMOVD 0(R7), F5
+
+moved337:
+	WORD $0x6e64dc46 // fmul v6.2d, v2.2d, v4.2d
+	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
+	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part348
+	FMOVQ 0(R7), F5
+	B moved348
+
+part348:
+	FMOVD 0(R7), F5
+
+moved348:
+	WORD $0x6e64dc66 // fmul v6.2d, v3.2d, v4.2d
+	WORD $0x4ee0a8a4 // cmlt v4.2d, v5.2d, #0
+	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R10
+	CMP $+16, R10
+	BNE edge
+	FMOVQ F0, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F1, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F2, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F3, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	B stored
+
+edge:
+	TBZ $4, R8, part379
+	FMOVQ F0, 0(R5)
+	B moved379
+
+part379:
+	FMOVD F0, 0(R5)
+
+moved379:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part387
+	FMOVQ F1, 0(R5)
+	B moved387
+
+part387:
+	FMOVD F1, 0(R5)
+
+moved387:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part395
+	FMOVQ F2, 0(R5)
+	B moved395
+
+part395:
+	FMOVD F2, 0(R5)
+
+moved395:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part403
+	FMOVQ F3, 0(R5)
+	B moved403
+
+part403:
+	FMOVD F3, 0(R5)
+
+moved403:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+
+stored:
+	ADD $-1, R9
+	CMP $+1, R9
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile5x1NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile5x1NEONF64(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
+	BLT tileDone
+
+tile:
+	TBZ $4, R8, part12
+	FMOVQ 0(R6), F0
+	B moved12
+
+part12:
+	FMOVD 0(R6), F0
+
+moved12:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part20
+	FMOVQ 0(R6), F1
+	B moved20
+
+part20:
+	FMOVD 0(R6), F1
+
+moved20:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part28
+	FMOVQ 0(R6), F2
+	B moved28
+
+part28:
+	FMOVD 0(R6), F2
+
+moved28:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part36
+	FMOVQ 0(R6), F3
+	B moved36
+
+part36:
+	FMOVD 0(R6), F3
+
+moved36:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	TBZ $4, R8, part44
+	FMOVQ 0(R6), F4
+	B moved44
+
+part44:
+	FMOVD 0(R6), F4
+
+moved44:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
+	BLT termDone
+
+term:
+	MOVD 0(R10), R12
+	LSL $+3, R12
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+3, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	ADD R1, R12, R16
+	ADD R1, R16, R17
+	ADD R1, R17, R19
+	MOVD k+8(FP), R20
+	CMP $+8, R2
+	BNE notRows
+	CMP $+4, R20
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69e5 // ldr q5, [x15, x14]
+	WORD $0x3cee6986 // ldr q6, [x12, x14]
+	WORD $0x3cee6a07 // ldr q7, [x16, x14]
+	WORD $0x3cee6a28 // ldr q8, [x17, x14]
+	WORD $0x3cee6a69 // ldr q9, [x19, x14]
+	ADD $+16, R14
+	FMOVQ 0(R13), F10
+	WORD $0x4fc51140 // fmla v0.2d, v10.2d, v5.d[0]
+	WORD $0x4fc61141 // fmla v1.2d, v10.2d, v6.d[0]
+	WORD $0x4fc71142 // fmla v2.2d, v10.2d, v7.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	WORD $0x4fc91144 // fmla v4.2d, v10.2d, v9.d[0]
+	ADD R3, R13
+	FMOVQ 0(R13), F10
+	WORD $0x4fc51940 // fmla v0.2d, v10.2d, v5.d[1]
+	WORD $0x4fc61941 // fmla v1.2d, v10.2d, v6.d[1]
+	WORD $0x4fc71942 // fmla v2.2d, v10.2d, v7.d[1]
+	WORD $0x4fc81943 // fmla v3.2d, v10.2d, v8.d[1]
+	WORD $0x4fc91944 // fmla v4.2d, v10.2d, v9.d[1]
+	ADD R3, R13
+	WORD $0x3cee69e5 // ldr q5, [x15, x14]
+	WORD $0x3cee6986 // ldr q6, [x12, x14]
+	WORD $0x3cee6a07 // ldr q7, [x16, x14]
+	WORD $0x3cee6a28 // ldr q8, [x17, x14]
+	WORD $0x3cee6a69 // ldr q9, [x19, x14]
+	ADD $+16, R14
+	FMOVQ 0(R13), F10
+	WORD $0x4fc51140 // fmla v0.2d, v10.2d, v5.d[0]
+	WORD $0x4fc61141 // fmla v1.2d, v10.2d, v6.d[0]
+	WORD $0x4fc71142 // fmla v2.2d, v10.2d, v7.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	WORD $0x4fc91144 // fmla v4.2d, v10.2d, v9.d[0]
+	ADD R3, R13
+	FMOVQ 0(R13), F10
+	WORD $0x4fc51940 // fmla v0.2d, v10.2d, v5.d[1]
+	WORD $0x4fc61941 // fmla v1.2d, v10.2d, v6.d[1]
+	WORD $0x4fc71942 // fmla v2.2d, v10.2d, v7.d[1]
+	WORD $0x4fc81943 // fmla v3.2d, v10.2d, v8.d[1]
+	WORD $0x4fc91944 // fmla v4.2d, v10.2d, v9.d[1]
+	ADD R3, R13
+	ADD $-4, R20
+	CMP $+4, R20
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R20
+	BLT by4Done
+
+by4:
+	FMOVQ 0(R13), F5
+	FMOVD (R15)(R14), F6
+	WORD $0x4fc610a0 // fmla v0.2d, v5.2d, v6.d[0]
+	FMOVD (R12)(R14), F6
+	WORD $0x4fc610a1 // fmla v1.2d, v5.2d, v6.d[0]
+	FMOVD (R16)(R14), F6
+	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
+	FMOVD (R17)(R14), F6
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	FMOVD (R19)(R14), F6
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F5
+	FMOVD (R15)(R14), F6
+	WORD $0x4fc610a0 // fmla v0.2d, v5.2d, v6.d[0]
+	FMOVD (R12)(R14), F6
+	WORD $0x4fc610a1 // fmla v1.2d, v5.2d, v6.d[0]
+	FMOVD (R16)(R14), F6
+	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
+	FMOVD (R17)(R14), F6
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	FMOVD (R19)(R14), F6
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F5
+	FMOVD (R15)(R14), F6
+	WORD $0x4fc610a0 // fmla v0.2d, v5.2d, v6.d[0]
+	FMOVD (R12)(R14), F6
+	WORD $0x4fc610a1 // fmla v1.2d, v5.2d, v6.d[0]
+	FMOVD (R16)(R14), F6
+	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
+	FMOVD (R17)(R14), F6
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	FMOVD (R19)(R14), F6
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FMOVQ 0(R13), F5
+	FMOVD (R15)(R14), F6
+	WORD $0x4fc610a0 // fmla v0.2d, v5.2d, v6.d[0]
+	FMOVD (R12)(R14), F6
+	WORD $0x4fc610a1 // fmla v1.2d, v5.2d, v6.d[0]
+	FMOVD (R16)(R14), F6
+	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
+	FMOVD (R17)(R14), F6
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	FMOVD (R19)(R14), F6
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R20
+	CMP $+4, R20
+	BGE by4
+
+by4Done:
+	CMP $+1, R20
+	BLT by1Done
+
+by1:
+	FMOVQ 0(R13), F5
+	FMOVD (R15)(R14), F6
+	WORD $0x4fc610a0 // fmla v0.2d, v5.2d, v6.d[0]
+	FMOVD (R12)(R14), F6
+	WORD $0x4fc610a1 // fmla v1.2d, v5.2d, v6.d[0]
+	FMOVD (R16)(R14), F6
+	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
+	FMOVD (R17)(R14), F6
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	FMOVD (R19)(R14), F6
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R20
+	CMP $+1, R20
+	BGE by1
+
+by1Done:
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
+	BNE not1
+	FMOVQ 304(R0), F5
+	WORD $0x4e60f4a0 // fmax v0.2d, v5.2d, v0.2d
+	WORD $0x4e61f4a1 // fmax v1.2d, v5.2d, v1.2d
+	WORD $0x4e62f4a2 // fmax v2.2d, v5.2d, v2.2d
+	WORD $0x4e63f4a3 // fmax v3.2d, v5.2d, v3.2d
+	WORD $0x4e64f4a4 // fmax v4.2d, v5.2d, v4.2d
+	B store
+
+not1:
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
+	BNE not2
+	WORD $0x6f00e405 // movi v5.2d, #0
+	TBZ $4, R8, part235
+	FMOVQ 0(R7), F6
+	B moved235
+
+part235:
+	FMOVD 0(R7), F6
+
+moved235:
+	WORD $0x4ee0a8c7 // cmlt v7.2d, v6.2d, #0
+	WORD $0x6ea71ca0 // bit v0.16b, v5.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part245
+	FMOVQ 0(R7), F6
+	B moved245
+
+part245:
+	FMOVD 0(R7), F6
+
+moved245:
+	WORD $0x4ee0a8c7 // cmlt v7.2d, v6.2d, #0
+	WORD $0x6ea71ca1 // bit v1.16b, v5.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part255
+	FMOVQ 0(R7), F6
+	B moved255
+
+part255:
+	FMOVD 0(R7), F6
+
+moved255:
+	WORD $0x4ee0a8c7 // cmlt v7.2d, v6.2d, #0
+	WORD $0x6ea71ca2 // bit v2.16b, v5.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part265
+	FMOVQ 0(R7), F6
+	B moved265
+
+part265:
+	FMOVD 0(R7), F6
+
+moved265:
+	WORD $0x4ee0a8c7 // cmlt v7.2d, v6.2d, #0
+	WORD $0x6ea71ca3 // bit v3.16b, v5.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part275
+	FMOVQ 0(R7), F6
+	B moved275
+
+part275:
+	FMOVD 0(R7), F6
+
+moved275:
+	WORD $0x4ee0a8c7 // cmlt v7.2d, v6.2d, #0
+	WORD $0x6ea71ca4 // bit v4.16b, v5.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not2:
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
+	BNE not3
+	FMOVD slope+128(FP), F5
+	VDUP V5.D[0], V5.D2
+	WORD $0x6e65dc06 // fmul v6.2d, v0.2d, v5.2d
+	WORD $0x4e60f4c0 // fmax v0.2d, v6.2d, v0.2d
+	WORD $0x6e65dc26 // fmul v6.2d, v1.2d, v5.2d
+	WORD $0x4e61f4c1 // fmax v1.2d, v6.2d, v1.2d
+	WORD $0x6e65dc46 // fmul v6.2d, v2.2d, v5.2d
+	WORD $0x4e62f4c2 // fmax v2.2d, v6.2d, v2.2d
+	WORD $0x6e65dc66 // fmul v6.2d, v3.2d, v5.2d
+	WORD $0x4e63f4c3 // fmax v3.2d, v6.2d, v3.2d
+	WORD $0x6e65dc86 // fmul v6.2d, v4.2d, v5.2d
+	WORD $0x4e64f4c4 // fmax v4.2d, v6.2d, v4.2d
+	B store
+
+not3:
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
+	BNE not4
+	FMOVD slope+128(FP), F5
+	VDUP V5.D[0], V5.D2
+	TBZ $4, R8, part309
+	FMOVQ 0(R7), F6
+	B moved309
+
+part309:
+	FMOVD 0(R7), F6
+
+moved309:
+	WORD $0x6e65dc07 // fmul v7.2d, v0.2d, v5.2d
+	WORD $0x4ee0a8c8 // cmlt v8.2d, v6.2d, #0
+	WORD $0x6ea81ce0 // bit v0.16b, v7.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part320
+	FMOVQ 0(R7), F6
+	B moved320
+
+part320:
+	FMOVD 0(R7), F6
+
+moved320:
+	WORD $0x6e65dc27 // fmul v7.2d, v1.2d, v5.2d
+	WORD $0x4ee0a8c8 // cmlt v8.2d, v6.2d, #0
+	WORD $0x6ea81ce1 // bit v1.16b, v7.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part331
+	FMOVQ 0(R7), F6
+	B moved331
+
+part331:
+	FMOVD 0(R7), F6
+
+moved331:
+	WORD $0x6e65dc47 // fmul v7.2d, v2.2d, v5.2d
+	WORD $0x4ee0a8c8 // cmlt v8.2d, v6.2d, #0
+	WORD $0x6ea81ce2 // bit v2.16b, v7.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part342
+	FMOVQ 0(R7), F6
+	B moved342
+
+part342:
+	FMOVD 0(R7), F6
+
+moved342:
+	WORD $0x6e65dc67 // fmul v7.2d, v3.2d, v5.2d
+	WORD $0x4ee0a8c8 // cmlt v8.2d, v6.2d, #0
+	WORD $0x6ea81ce3 // bit v3.16b, v7.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part353
+	FMOVQ 0(R7), F6
+	B moved353
+
+part353:
+	FMOVD 0(R7), F6
+
+moved353:
+	WORD $0x6e65dc87 // fmul v7.2d, v4.2d, v5.2d
+	WORD $0x4ee0a8c5 // cmlt v5.2d, v6.2d, #0
+	WORD $0x6ea51ce4 // bit v4.16b, v7.16b, v5.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R10
+	CMP $+16, R10
+	BNE edge
+	FMOVQ F0, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F1, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F2, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F3, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	B stored
+
+edge:
+	TBZ $4, R8, part387
+	FMOVQ F0, 0(R5)
+	B moved387
+
+part387:
+	FMOVD F0, 0(R5)
+
+moved387:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part395
+	FMOVQ F1, 0(R5)
+	B moved395
+
+part395:
+	FMOVD F1, 0(R5)
+
+moved395:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part403
+	FMOVQ F2, 0(R5)
+	B moved403
+
+part403:
+	FMOVD F2, 0(R5)
+
+moved403:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part411
+	FMOVQ F3, 0(R5)
+	B moved411
+
+part411:
+	FMOVD F3, 0(R5)
+
+moved411:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part419
+	FMOVQ F4, 0(R5)
+	B moved419
+
+part419:
+	FMOVD F4, 0(R5)
+
+moved419:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+
+stored:
+	ADD $-1, R9
+	CMP $+1, R9
+	BGE tile
+
+tileDone:
+	RET
+
 // func tile6x1NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 TEXT ·tile6x1NEONF64(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
@@ -17428,8 +25408,213 @@ stored:
 tileDone:
 	RET
 
-// func tile4x1NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile4x1NEONF64(SB), NOSPLIT, $0-136
+// func tile1x2NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile1x2NEONF64(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R1
+	MOVD bRow+48(FP), R2
+	MOVD a+16(FP), R3
+	MOVD c+72(FP), R4
+	MOVD addend+88(FP), R5
+	MOVD gate+104(FP), R6
+	MOVD last+112(FP), R7
+	MOVD count+0(FP), R8
+	CMP $+1, R8
+	BLT tileDone
+
+tile:
+	FMOVQ 0(R5), F0
+	TBZ $4, R7, part13
+	FMOVQ 16(R5), F1
+	B moved13
+
+part13:
+	FMOVD 16(R5), F1
+
+moved13:
+	MOVD addendRow+96(FP), R9
+	ADD R9, R5
+	MOVD terms+56(FP), R9
+	MOVD termCount+64(FP), R10
+	CMP $+1, R10
+	BLT termDone
+
+term:
+	MOVD 0(R9), R11
+	LSL $+3, R11
+	ADD R3, R11
+	MOVD 8(R9), R12
+	LSL $+3, R12
+	MOVD b+40(FP), R13
+	ADD R13, R12
+	MOVD $+0, R13
+	MOVD R11, R14
+	MOVD k+8(FP), R11
+	CMP $+4, R11
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R12), (F2, F3)
+	FMOVD (R14)(R13), F4
+	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F2, F3)
+	FMOVD (R14)(R13), F4
+	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F2, F3)
+	FMOVD (R14)(R13), F4
+	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F2, F3)
+	FMOVD (R14)(R13), F4
+	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-4, R11
+	CMP $+4, R11
+	BGE by4
+
+by4Done:
+	CMP $+1, R11
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R12), (F2, F3)
+	FMOVD (R14)(R13), F4
+	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE by1
+
+by1Done:
+	ADD $+16, R9
+	ADD $-1, R10
+	CMP $+1, R10
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R9
+	ADD R9, R3
+	MOVD finish+120(FP), R9
+	CMP $+0, R9
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R9
+	CMP $+1, R9
+	BNE not1
+	FMOVQ 304(R0), F2
+	WORD $0x4e60f440 // fmax v0.2d, v2.2d, v0.2d
+	WORD $0x4e61f441 // fmax v1.2d, v2.2d, v1.2d
+	B store
+
+not1:
+	MOVD finish+120(FP), R9
+	CMP $+2, R9
+	BNE not2
+	WORD $0x6f00e402 // movi v2.2d, #0
+	FMOVQ 0(R6), F3
+	WORD $0x4ee0a864 // cmlt v4.2d, v3.2d, #0
+	WORD $0x6ea41c40 // bit v0.16b, v2.16b, v4.16b
+	TBZ $4, R7, part107
+	FMOVQ 16(R6), F3
+	B moved107
+
+part107:
+	FMOVD 16(R6), F3
+
+moved107:
+	WORD $0x4ee0a864 // cmlt v4.2d, v3.2d, #0
+	WORD $0x6ea41c41 // bit v1.16b, v2.16b, v4.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not2:
+	MOVD finish+120(FP), R9
+	CMP $+3, R9
+	BNE not3
+	FMOVD slope+128(FP), F2
+	VDUP V2.D[0], V2.D2
+	WORD $0x6e62dc03 // fmul v3.2d, v0.2d, v2.2d
+	WORD $0x4e60f460 // fmax v0.2d, v3.2d, v0.2d
+	WORD $0x6e62dc23 // fmul v3.2d, v1.2d, v2.2d
+	WORD $0x4e61f461 // fmax v1.2d, v3.2d, v1.2d
+	B store
+
+not3:
+	MOVD finish+120(FP), R9
+	CMP $+4, R9
+	BNE not4
+	FMOVD slope+128(FP), F2
+	VDUP V2.D[0], V2.D2
+	FMOVQ 0(R6), F3
+	WORD $0x6e62dc04 // fmul v4.2d, v0.2d, v2.2d
+	WORD $0x4ee0a865 // cmlt v5.2d, v3.2d, #0
+	WORD $0x6ea51c80 // bit v0.16b, v4.16b, v5.16b
+	TBZ $4, R7, part139
+	FMOVQ 16(R6), F3
+	B moved139
+
+part139:
+	FMOVD 16(R6), F3
+
+moved139:
+	WORD $0x6e62dc24 // fmul v4.2d, v1.2d, v2.2d
+	WORD $0x4ee0a862 // cmlt v2.2d, v3.2d, #0
+	WORD $0x6ea21c81 // bit v1.16b, v4.16b, v2.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R9
+	CMP $+16, R9
+	BNE edge
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+	B stored
+
+edge:
+	FMOVQ F0, 0(R4)
+	TBZ $4, R7, part163
+	FMOVQ F1, 16(R4)
+	B moved163
+
+part163:
+	FMOVD F1, 16(R4)
+
+moved163:
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+
+stored:
+	ADD $-1, R8
+	CMP $+1, R8
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile2x2NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile2x2NEONF64(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
 	MOVD aRow+24(FP), R1
 	MOVD aCol+32(FP), R2
@@ -17444,44 +25629,704 @@ TEXT ·tile4x1NEONF64(SB), NOSPLIT, $0-136
 	BLT tileDone
 
 tile:
-	TBZ $4, R8, part12
 	FMOVQ 0(R6), F0
-	B moved12
+	TBZ $4, R8, part13
+	FMOVQ 16(R6), F1
+	B moved13
 
-part12:
-	FMOVD 0(R6), F0
+part13:
+	FMOVD 16(R6), F1
 
-moved12:
+moved13:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	TBZ $4, R8, part20
-	FMOVQ 0(R6), F1
-	B moved20
-
-part20:
-	FMOVD 0(R6), F1
-
-moved20:
-	MOVD addendRow+96(FP), R10
-	ADD R10, R6
-	TBZ $4, R8, part28
 	FMOVQ 0(R6), F2
-	B moved28
+	TBZ $4, R8, part22
+	FMOVQ 16(R6), F3
+	B moved22
 
-part28:
-	FMOVD 0(R6), F2
+part22:
+	FMOVD 16(R6), F3
 
-moved28:
+moved22:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	TBZ $4, R8, part36
-	FMOVQ 0(R6), F3
-	B moved36
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
+	BLT termDone
 
-part36:
-	FMOVD 0(R6), F3
+term:
+	MOVD 0(R10), R12
+	LSL $+3, R12
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+3, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	MOVD k+8(FP), R16
+	CMP $+4, R16
+	BLT by4Done
 
-moved36:
+by4:
+	FLDPQ 0(R13), (F4, F5)
+	FMOVD (R15)(R14), F6
+	WORD $0x4fc61080 // fmla v0.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a1 // fmla v1.2d, v5.2d, v6.d[0]
+	FMOVD (R12)(R14), F6
+	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F4, F5)
+	FMOVD (R15)(R14), F6
+	WORD $0x4fc61080 // fmla v0.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a1 // fmla v1.2d, v5.2d, v6.d[0]
+	FMOVD (R12)(R14), F6
+	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F4, F5)
+	FMOVD (R15)(R14), F6
+	WORD $0x4fc61080 // fmla v0.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a1 // fmla v1.2d, v5.2d, v6.d[0]
+	FMOVD (R12)(R14), F6
+	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F4, F5)
+	FMOVD (R15)(R14), F6
+	WORD $0x4fc61080 // fmla v0.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a1 // fmla v1.2d, v5.2d, v6.d[0]
+	FMOVD (R12)(R14), F6
+	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R16
+	CMP $+4, R16
+	BGE by4
+
+by4Done:
+	CMP $+1, R16
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R13), (F4, F5)
+	FMOVD (R15)(R14), F6
+	WORD $0x4fc61080 // fmla v0.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a1 // fmla v1.2d, v5.2d, v6.d[0]
+	FMOVD (R12)(R14), F6
+	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R16
+	CMP $+1, R16
+	BGE by1
+
+by1Done:
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
+	BNE not1
+	FMOVQ 304(R0), F4
+	WORD $0x4e60f480 // fmax v0.2d, v4.2d, v0.2d
+	WORD $0x4e61f481 // fmax v1.2d, v4.2d, v1.2d
+	WORD $0x4e62f482 // fmax v2.2d, v4.2d, v2.2d
+	WORD $0x4e63f483 // fmax v3.2d, v4.2d, v3.2d
+	B store
+
+not1:
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
+	BNE not2
+	WORD $0x6f00e404 // movi v4.2d, #0
+	FMOVQ 0(R7), F5
+	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
+	WORD $0x6ea61c80 // bit v0.16b, v4.16b, v6.16b
+	TBZ $4, R8, part136
+	FMOVQ 16(R7), F5
+	B moved136
+
+part136:
+	FMOVD 16(R7), F5
+
+moved136:
+	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
+	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F5
+	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
+	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
+	TBZ $4, R8, part149
+	FMOVQ 16(R7), F5
+	B moved149
+
+part149:
+	FMOVD 16(R7), F5
+
+moved149:
+	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
+	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not2:
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
+	BNE not3
+	FMOVD slope+128(FP), F4
+	VDUP V4.D[0], V4.D2
+	WORD $0x6e64dc05 // fmul v5.2d, v0.2d, v4.2d
+	WORD $0x4e60f4a0 // fmax v0.2d, v5.2d, v0.2d
+	WORD $0x6e64dc25 // fmul v5.2d, v1.2d, v4.2d
+	WORD $0x4e61f4a1 // fmax v1.2d, v5.2d, v1.2d
+	WORD $0x6e64dc45 // fmul v5.2d, v2.2d, v4.2d
+	WORD $0x4e62f4a2 // fmax v2.2d, v5.2d, v2.2d
+	WORD $0x6e64dc65 // fmul v5.2d, v3.2d, v4.2d
+	WORD $0x4e63f4a3 // fmax v3.2d, v5.2d, v3.2d
+	B store
+
+not3:
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
+	BNE not4
+	FMOVD slope+128(FP), F4
+	VDUP V4.D[0], V4.D2
+	FMOVQ 0(R7), F5
+	WORD $0x6e64dc06 // fmul v6.2d, v0.2d, v4.2d
+	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
+	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
+	TBZ $4, R8, part185
+	FMOVQ 16(R7), F5
+	B moved185
+
+part185:
+	FMOVD 16(R7), F5
+
+moved185:
+	WORD $0x6e64dc26 // fmul v6.2d, v1.2d, v4.2d
+	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
+	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F5
+	WORD $0x6e64dc46 // fmul v6.2d, v2.2d, v4.2d
+	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
+	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
+	TBZ $4, R8, part200
+	FMOVQ 16(R7), F5
+	B moved200
+
+part200:
+	FMOVD 16(R7), F5
+
+moved200:
+	WORD $0x6e64dc66 // fmul v6.2d, v3.2d, v4.2d
+	WORD $0x4ee0a8a4 // cmlt v4.2d, v5.2d, #0
+	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R10
+	CMP $+16, R10
+	BNE edge
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F2, 0(R5)
+	FMOVQ F3, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	B stored
+
+edge:
+	FMOVQ F0, 0(R5)
+	TBZ $4, R8, part228
+	FMOVQ F1, 16(R5)
+	B moved228
+
+part228:
+	FMOVD F1, 16(R5)
+
+moved228:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F2, 0(R5)
+	TBZ $4, R8, part237
+	FMOVQ F3, 16(R5)
+	B moved237
+
+part237:
+	FMOVD F3, 16(R5)
+
+moved237:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+
+stored:
+	ADD $-1, R9
+	CMP $+1, R9
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile3x2NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile3x2NEONF64(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
+	BLT tileDone
+
+tile:
+	FMOVQ 0(R6), F0
+	TBZ $4, R8, part13
+	FMOVQ 16(R6), F1
+	B moved13
+
+part13:
+	FMOVD 16(R6), F1
+
+moved13:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FMOVQ 0(R6), F2
+	TBZ $4, R8, part22
+	FMOVQ 16(R6), F3
+	B moved22
+
+part22:
+	FMOVD 16(R6), F3
+
+moved22:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FMOVQ 0(R6), F4
+	TBZ $4, R8, part31
+	FMOVQ 16(R6), F5
+	B moved31
+
+part31:
+	FMOVD 16(R6), F5
+
+moved31:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
+	BLT termDone
+
+term:
+	MOVD 0(R10), R12
+	LSL $+3, R12
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+3, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	ADD R1, R12, R16
+	MOVD k+8(FP), R17
+	CMP $+4, R17
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R13), (F6, F7)
+	FMOVD (R15)(R14), F8
+	WORD $0x4fc810c0 // fmla v0.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e1 // fmla v1.2d, v7.2d, v8.d[0]
+	FMOVD (R12)(R14), F8
+	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
+	FMOVD (R16)(R14), F8
+	WORD $0x4fc810c4 // fmla v4.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e5 // fmla v5.2d, v7.2d, v8.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F6, F7)
+	FMOVD (R15)(R14), F8
+	WORD $0x4fc810c0 // fmla v0.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e1 // fmla v1.2d, v7.2d, v8.d[0]
+	FMOVD (R12)(R14), F8
+	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
+	FMOVD (R16)(R14), F8
+	WORD $0x4fc810c4 // fmla v4.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e5 // fmla v5.2d, v7.2d, v8.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F6, F7)
+	FMOVD (R15)(R14), F8
+	WORD $0x4fc810c0 // fmla v0.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e1 // fmla v1.2d, v7.2d, v8.d[0]
+	FMOVD (R12)(R14), F8
+	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
+	FMOVD (R16)(R14), F8
+	WORD $0x4fc810c4 // fmla v4.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e5 // fmla v5.2d, v7.2d, v8.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F6, F7)
+	FMOVD (R15)(R14), F8
+	WORD $0x4fc810c0 // fmla v0.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e1 // fmla v1.2d, v7.2d, v8.d[0]
+	FMOVD (R12)(R14), F8
+	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
+	FMOVD (R16)(R14), F8
+	WORD $0x4fc810c4 // fmla v4.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e5 // fmla v5.2d, v7.2d, v8.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R17
+	CMP $+4, R17
+	BGE by4
+
+by4Done:
+	CMP $+1, R17
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R13), (F6, F7)
+	FMOVD (R15)(R14), F8
+	WORD $0x4fc810c0 // fmla v0.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e1 // fmla v1.2d, v7.2d, v8.d[0]
+	FMOVD (R12)(R14), F8
+	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
+	FMOVD (R16)(R14), F8
+	WORD $0x4fc810c4 // fmla v4.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e5 // fmla v5.2d, v7.2d, v8.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R17
+	CMP $+1, R17
+	BGE by1
+
+by1Done:
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
+	BNE not1
+	FMOVQ 304(R0), F6
+	WORD $0x4e60f4c0 // fmax v0.2d, v6.2d, v0.2d
+	WORD $0x4e61f4c1 // fmax v1.2d, v6.2d, v1.2d
+	WORD $0x4e62f4c2 // fmax v2.2d, v6.2d, v2.2d
+	WORD $0x4e63f4c3 // fmax v3.2d, v6.2d, v3.2d
+	WORD $0x4e64f4c4 // fmax v4.2d, v6.2d, v4.2d
+	WORD $0x4e65f4c5 // fmax v5.2d, v6.2d, v5.2d
+	B store
+
+not1:
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
+	BNE not2
+	WORD $0x6f00e406 // movi v6.2d, #0
+	FMOVQ 0(R7), F7
+	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
+	WORD $0x6ea81cc0 // bit v0.16b, v6.16b, v8.16b
+	TBZ $4, R8, part165
+	FMOVQ 16(R7), F7
+	B moved165
+
+part165:
+	FMOVD 16(R7), F7
+
+moved165:
+	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
+	WORD $0x6ea81cc1 // bit v1.16b, v6.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F7
+	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
+	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
+	TBZ $4, R8, part178
+	FMOVQ 16(R7), F7
+	B moved178
+
+part178:
+	FMOVD 16(R7), F7
+
+moved178:
+	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
+	WORD $0x6ea81cc3 // bit v3.16b, v6.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F7
+	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
+	WORD $0x6ea81cc4 // bit v4.16b, v6.16b, v8.16b
+	TBZ $4, R8, part191
+	FMOVQ 16(R7), F7
+	B moved191
+
+part191:
+	FMOVD 16(R7), F7
+
+moved191:
+	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
+	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not2:
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
+	BNE not3
+	FMOVD slope+128(FP), F6
+	VDUP V6.D[0], V6.D2
+	WORD $0x6e66dc07 // fmul v7.2d, v0.2d, v6.2d
+	WORD $0x4e60f4e0 // fmax v0.2d, v7.2d, v0.2d
+	WORD $0x6e66dc27 // fmul v7.2d, v1.2d, v6.2d
+	WORD $0x4e61f4e1 // fmax v1.2d, v7.2d, v1.2d
+	WORD $0x6e66dc47 // fmul v7.2d, v2.2d, v6.2d
+	WORD $0x4e62f4e2 // fmax v2.2d, v7.2d, v2.2d
+	WORD $0x6e66dc67 // fmul v7.2d, v3.2d, v6.2d
+	WORD $0x4e63f4e3 // fmax v3.2d, v7.2d, v3.2d
+	WORD $0x6e66dc87 // fmul v7.2d, v4.2d, v6.2d
+	WORD $0x4e64f4e4 // fmax v4.2d, v7.2d, v4.2d
+	WORD $0x6e66dca7 // fmul v7.2d, v5.2d, v6.2d
+	WORD $0x4e65f4e5 // fmax v5.2d, v7.2d, v5.2d
+	B store
+
+not3:
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
+	BNE not4
+	FMOVD slope+128(FP), F6
+	VDUP V6.D[0], V6.D2
+	FMOVQ 0(R7), F7
+	WORD $0x6e66dc08 // fmul v8.2d, v0.2d, v6.2d
+	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
+	WORD $0x6ea91d00 // bit v0.16b, v8.16b, v9.16b
+	TBZ $4, R8, part231
+	FMOVQ 16(R7), F7
+	B moved231
+
+part231:
+	FMOVD 16(R7), F7
+
+moved231:
+	WORD $0x6e66dc28 // fmul v8.2d, v1.2d, v6.2d
+	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
+	WORD $0x6ea91d01 // bit v1.16b, v8.16b, v9.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F7
+	WORD $0x6e66dc48 // fmul v8.2d, v2.2d, v6.2d
+	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
+	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
+	TBZ $4, R8, part246
+	FMOVQ 16(R7), F7
+	B moved246
+
+part246:
+	FMOVD 16(R7), F7
+
+moved246:
+	WORD $0x6e66dc68 // fmul v8.2d, v3.2d, v6.2d
+	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
+	WORD $0x6ea91d03 // bit v3.16b, v8.16b, v9.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F7
+	WORD $0x6e66dc88 // fmul v8.2d, v4.2d, v6.2d
+	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
+	WORD $0x6ea91d04 // bit v4.16b, v8.16b, v9.16b
+	TBZ $4, R8, part261
+	FMOVQ 16(R7), F7
+	B moved261
+
+part261:
+	FMOVD 16(R7), F7
+
+moved261:
+	WORD $0x6e66dca8 // fmul v8.2d, v5.2d, v6.2d
+	WORD $0x4ee0a8e6 // cmlt v6.2d, v7.2d, #0
+	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R10
+	CMP $+16, R10
+	BNE edge
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F2, 0(R5)
+	FMOVQ F3, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	B stored
+
+edge:
+	FMOVQ F0, 0(R5)
+	TBZ $4, R8, part293
+	FMOVQ F1, 16(R5)
+	B moved293
+
+part293:
+	FMOVD F1, 16(R5)
+
+moved293:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F2, 0(R5)
+	TBZ $4, R8, part302
+	FMOVQ F3, 16(R5)
+	B moved302
+
+part302:
+	FMOVD F3, 16(R5)
+
+moved302:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	TBZ $4, R8, part311
+	FMOVQ F5, 16(R5)
+	B moved311
+
+part311:
+	FMOVD F5, 16(R5)
+
+moved311:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+
+stored:
+	ADD $-1, R9
+	CMP $+1, R9
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile4x2NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile4x2NEONF64(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
+	BLT tileDone
+
+tile:
+	FMOVQ 0(R6), F0
+	TBZ $4, R8, part13
+	FMOVQ 16(R6), F1
+	B moved13
+
+part13:
+	FMOVD 16(R6), F1
+
+moved13:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FMOVQ 0(R6), F2
+	TBZ $4, R8, part22
+	FMOVQ 16(R6), F3
+	B moved22
+
+part22:
+	FMOVD 16(R6), F3
+
+moved22:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FMOVQ 0(R6), F4
+	TBZ $4, R8, part31
+	FMOVQ 16(R6), F5
+	B moved31
+
+part31:
+	FMOVD 16(R6), F5
+
+moved31:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FMOVQ 0(R6), F6
+	TBZ $4, R8, part40
+	FMOVQ 16(R6), F7
+	B moved40
+
+part40:
+	FMOVD 16(R6), F7
+
+moved40:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
 	MOVD terms+56(FP), R10
@@ -17509,39 +26354,55 @@ term:
 	BLT rowsDone
 
 rows:
-	WORD $0x3cee69e4 // ldr q4, [x15, x14]
-	WORD $0x3cee6985 // ldr q5, [x12, x14]
-	WORD $0x3cee6a06 // ldr q6, [x16, x14]
-	WORD $0x3cee6a27 // ldr q7, [x17, x14]
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	WORD $0x3cee6989 // ldr q9, [x12, x14]
+	WORD $0x3cee6a0a // ldr q10, [x16, x14]
+	WORD $0x3cee6a2b // ldr q11, [x17, x14]
 	ADD $+16, R14
-	FMOVQ 0(R13), F8
-	WORD $0x4fc41100 // fmla v0.2d, v8.2d, v4.d[0]
-	WORD $0x4fc51101 // fmla v1.2d, v8.2d, v5.d[0]
-	WORD $0x4fc61102 // fmla v2.2d, v8.2d, v6.d[0]
-	WORD $0x4fc71103 // fmla v3.2d, v8.2d, v7.d[0]
+	FLDPQ 0(R13), (F12, F13)
+	WORD $0x4fc81180 // fmla v0.2d, v12.2d, v8.d[0]
+	WORD $0x4fc91182 // fmla v2.2d, v12.2d, v9.d[0]
+	WORD $0x4fca1184 // fmla v4.2d, v12.2d, v10.d[0]
+	WORD $0x4fcb1186 // fmla v6.2d, v12.2d, v11.d[0]
+	WORD $0x4fc811a1 // fmla v1.2d, v13.2d, v8.d[0]
+	WORD $0x4fc911a3 // fmla v3.2d, v13.2d, v9.d[0]
+	WORD $0x4fca11a5 // fmla v5.2d, v13.2d, v10.d[0]
+	WORD $0x4fcb11a7 // fmla v7.2d, v13.2d, v11.d[0]
 	ADD R3, R13
-	FMOVQ 0(R13), F8
-	WORD $0x4fc41900 // fmla v0.2d, v8.2d, v4.d[1]
-	WORD $0x4fc51901 // fmla v1.2d, v8.2d, v5.d[1]
-	WORD $0x4fc61902 // fmla v2.2d, v8.2d, v6.d[1]
-	WORD $0x4fc71903 // fmla v3.2d, v8.2d, v7.d[1]
+	FLDPQ 0(R13), (F12, F13)
+	WORD $0x4fc81980 // fmla v0.2d, v12.2d, v8.d[1]
+	WORD $0x4fc91982 // fmla v2.2d, v12.2d, v9.d[1]
+	WORD $0x4fca1984 // fmla v4.2d, v12.2d, v10.d[1]
+	WORD $0x4fcb1986 // fmla v6.2d, v12.2d, v11.d[1]
+	WORD $0x4fc819a1 // fmla v1.2d, v13.2d, v8.d[1]
+	WORD $0x4fc919a3 // fmla v3.2d, v13.2d, v9.d[1]
+	WORD $0x4fca19a5 // fmla v5.2d, v13.2d, v10.d[1]
+	WORD $0x4fcb19a7 // fmla v7.2d, v13.2d, v11.d[1]
 	ADD R3, R13
-	WORD $0x3cee69e4 // ldr q4, [x15, x14]
-	WORD $0x3cee6985 // ldr q5, [x12, x14]
-	WORD $0x3cee6a06 // ldr q6, [x16, x14]
-	WORD $0x3cee6a27 // ldr q7, [x17, x14]
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	WORD $0x3cee6989 // ldr q9, [x12, x14]
+	WORD $0x3cee6a0a // ldr q10, [x16, x14]
+	WORD $0x3cee6a2b // ldr q11, [x17, x14]
 	ADD $+16, R14
-	FMOVQ 0(R13), F8
-	WORD $0x4fc41100 // fmla v0.2d, v8.2d, v4.d[0]
-	WORD $0x4fc51101 // fmla v1.2d, v8.2d, v5.d[0]
-	WORD $0x4fc61102 // fmla v2.2d, v8.2d, v6.d[0]
-	WORD $0x4fc71103 // fmla v3.2d, v8.2d, v7.d[0]
+	FLDPQ 0(R13), (F12, F13)
+	WORD $0x4fc81180 // fmla v0.2d, v12.2d, v8.d[0]
+	WORD $0x4fc91182 // fmla v2.2d, v12.2d, v9.d[0]
+	WORD $0x4fca1184 // fmla v4.2d, v12.2d, v10.d[0]
+	WORD $0x4fcb1186 // fmla v6.2d, v12.2d, v11.d[0]
+	WORD $0x4fc811a1 // fmla v1.2d, v13.2d, v8.d[0]
+	WORD $0x4fc911a3 // fmla v3.2d, v13.2d, v9.d[0]
+	WORD $0x4fca11a5 // fmla v5.2d, v13.2d, v10.d[0]
+	WORD $0x4fcb11a7 // fmla v7.2d, v13.2d, v11.d[0]
 	ADD R3, R13
-	FMOVQ 0(R13), F8
-	WORD $0x4fc41900 // fmla v0.2d, v8.2d, v4.d[1]
-	WORD $0x4fc51901 // fmla v1.2d, v8.2d, v5.d[1]
-	WORD $0x4fc61902 // fmla v2.2d, v8.2d, v6.d[1]
-	WORD $0x4fc71903 // fmla v3.2d, v8.2d, v7.d[1]
+	FLDPQ 0(R13), (F12, F13)
+	WORD $0x4fc81980 // fmla v0.2d, v12.2d, v8.d[1]
+	WORD $0x4fc91982 // fmla v2.2d, v12.2d, v9.d[1]
+	WORD $0x4fca1984 // fmla v4.2d, v12.2d, v10.d[1]
+	WORD $0x4fcb1986 // fmla v6.2d, v12.2d, v11.d[1]
+	WORD $0x4fc819a1 // fmla v1.2d, v13.2d, v8.d[1]
+	WORD $0x4fc919a3 // fmla v3.2d, v13.2d, v9.d[1]
+	WORD $0x4fca19a5 // fmla v5.2d, v13.2d, v10.d[1]
+	WORD $0x4fcb19a7 // fmla v7.2d, v13.2d, v11.d[1]
 	ADD R3, R13
 	ADD $-4, R19
 	CMP $+4, R19
@@ -17556,41 +26417,57 @@ notRows:
 	BLT columnsDone
 
 columns:
-	WORD $0x3cee69e4 // ldr q4, [x15, x14]
-	WORD $0x3cee6a05 // ldr q5, [x16, x14]
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	WORD $0x3cee6a09 // ldr q9, [x16, x14]
 	ADD R2, R14
-	FMOVQ 0(R13), F6
-	WORD $0x4fc410c0 // fmla v0.2d, v6.2d, v4.d[0]
-	WORD $0x4fc418c1 // fmla v1.2d, v6.2d, v4.d[1]
-	WORD $0x4fc510c2 // fmla v2.2d, v6.2d, v5.d[0]
-	WORD $0x4fc518c3 // fmla v3.2d, v6.2d, v5.d[1]
+	FLDPQ 0(R13), (F10, F11)
+	WORD $0x4fc81140 // fmla v0.2d, v10.2d, v8.d[0]
+	WORD $0x4fc81161 // fmla v1.2d, v11.2d, v8.d[0]
+	WORD $0x4fc81942 // fmla v2.2d, v10.2d, v8.d[1]
+	WORD $0x4fc81963 // fmla v3.2d, v11.2d, v8.d[1]
+	WORD $0x4fc91144 // fmla v4.2d, v10.2d, v9.d[0]
+	WORD $0x4fc91165 // fmla v5.2d, v11.2d, v9.d[0]
+	WORD $0x4fc91946 // fmla v6.2d, v10.2d, v9.d[1]
+	WORD $0x4fc91967 // fmla v7.2d, v11.2d, v9.d[1]
 	ADD R3, R13
-	WORD $0x3cee69e4 // ldr q4, [x15, x14]
-	WORD $0x3cee6a05 // ldr q5, [x16, x14]
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	WORD $0x3cee6a09 // ldr q9, [x16, x14]
 	ADD R2, R14
-	FMOVQ 0(R13), F6
-	WORD $0x4fc410c0 // fmla v0.2d, v6.2d, v4.d[0]
-	WORD $0x4fc418c1 // fmla v1.2d, v6.2d, v4.d[1]
-	WORD $0x4fc510c2 // fmla v2.2d, v6.2d, v5.d[0]
-	WORD $0x4fc518c3 // fmla v3.2d, v6.2d, v5.d[1]
+	FLDPQ 0(R13), (F10, F11)
+	WORD $0x4fc81140 // fmla v0.2d, v10.2d, v8.d[0]
+	WORD $0x4fc81161 // fmla v1.2d, v11.2d, v8.d[0]
+	WORD $0x4fc81942 // fmla v2.2d, v10.2d, v8.d[1]
+	WORD $0x4fc81963 // fmla v3.2d, v11.2d, v8.d[1]
+	WORD $0x4fc91144 // fmla v4.2d, v10.2d, v9.d[0]
+	WORD $0x4fc91165 // fmla v5.2d, v11.2d, v9.d[0]
+	WORD $0x4fc91946 // fmla v6.2d, v10.2d, v9.d[1]
+	WORD $0x4fc91967 // fmla v7.2d, v11.2d, v9.d[1]
 	ADD R3, R13
-	WORD $0x3cee69e4 // ldr q4, [x15, x14]
-	WORD $0x3cee6a05 // ldr q5, [x16, x14]
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	WORD $0x3cee6a09 // ldr q9, [x16, x14]
 	ADD R2, R14
-	FMOVQ 0(R13), F6
-	WORD $0x4fc410c0 // fmla v0.2d, v6.2d, v4.d[0]
-	WORD $0x4fc418c1 // fmla v1.2d, v6.2d, v4.d[1]
-	WORD $0x4fc510c2 // fmla v2.2d, v6.2d, v5.d[0]
-	WORD $0x4fc518c3 // fmla v3.2d, v6.2d, v5.d[1]
+	FLDPQ 0(R13), (F10, F11)
+	WORD $0x4fc81140 // fmla v0.2d, v10.2d, v8.d[0]
+	WORD $0x4fc81161 // fmla v1.2d, v11.2d, v8.d[0]
+	WORD $0x4fc81942 // fmla v2.2d, v10.2d, v8.d[1]
+	WORD $0x4fc81963 // fmla v3.2d, v11.2d, v8.d[1]
+	WORD $0x4fc91144 // fmla v4.2d, v10.2d, v9.d[0]
+	WORD $0x4fc91165 // fmla v5.2d, v11.2d, v9.d[0]
+	WORD $0x4fc91946 // fmla v6.2d, v10.2d, v9.d[1]
+	WORD $0x4fc91967 // fmla v7.2d, v11.2d, v9.d[1]
 	ADD R3, R13
-	WORD $0x3cee69e4 // ldr q4, [x15, x14]
-	WORD $0x3cee6a05 // ldr q5, [x16, x14]
+	WORD $0x3cee69e8 // ldr q8, [x15, x14]
+	WORD $0x3cee6a09 // ldr q9, [x16, x14]
 	ADD R2, R14
-	FMOVQ 0(R13), F6
-	WORD $0x4fc410c0 // fmla v0.2d, v6.2d, v4.d[0]
-	WORD $0x4fc418c1 // fmla v1.2d, v6.2d, v4.d[1]
-	WORD $0x4fc510c2 // fmla v2.2d, v6.2d, v5.d[0]
-	WORD $0x4fc518c3 // fmla v3.2d, v6.2d, v5.d[1]
+	FLDPQ 0(R13), (F10, F11)
+	WORD $0x4fc81140 // fmla v0.2d, v10.2d, v8.d[0]
+	WORD $0x4fc81161 // fmla v1.2d, v11.2d, v8.d[0]
+	WORD $0x4fc81942 // fmla v2.2d, v10.2d, v8.d[1]
+	WORD $0x4fc81963 // fmla v3.2d, v11.2d, v8.d[1]
+	WORD $0x4fc91144 // fmla v4.2d, v10.2d, v9.d[0]
+	WORD $0x4fc91165 // fmla v5.2d, v11.2d, v9.d[0]
+	WORD $0x4fc91946 // fmla v6.2d, v10.2d, v9.d[1]
+	WORD $0x4fc91967 // fmla v7.2d, v11.2d, v9.d[1]
 	ADD R3, R13
 	ADD $-4, R19
 	CMP $+4, R19
@@ -17603,48 +26480,64 @@ notColumns:
 	BLT by4Done
 
 by4:
-	FMOVQ 0(R13), F4
-	FMOVD (R15)(R14), F5
-	WORD $0x4fc51080 // fmla v0.2d, v4.2d, v5.d[0]
-	FMOVD (R12)(R14), F5
-	WORD $0x4fc51081 // fmla v1.2d, v4.2d, v5.d[0]
-	FMOVD (R16)(R14), F5
-	WORD $0x4fc51082 // fmla v2.2d, v4.2d, v5.d[0]
-	FMOVD (R17)(R14), F5
-	WORD $0x4fc51083 // fmla v3.2d, v4.2d, v5.d[0]
+	FLDPQ 0(R13), (F8, F9)
+	FMOVD (R15)(R14), F10
+	WORD $0x4fca1100 // fmla v0.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1121 // fmla v1.2d, v9.2d, v10.d[0]
+	FMOVD (R12)(R14), F10
+	WORD $0x4fca1102 // fmla v2.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1123 // fmla v3.2d, v9.2d, v10.d[0]
+	FMOVD (R16)(R14), F10
+	WORD $0x4fca1104 // fmla v4.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1125 // fmla v5.2d, v9.2d, v10.d[0]
+	FMOVD (R17)(R14), F10
+	WORD $0x4fca1106 // fmla v6.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1127 // fmla v7.2d, v9.2d, v10.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	FMOVQ 0(R13), F4
-	FMOVD (R15)(R14), F5
-	WORD $0x4fc51080 // fmla v0.2d, v4.2d, v5.d[0]
-	FMOVD (R12)(R14), F5
-	WORD $0x4fc51081 // fmla v1.2d, v4.2d, v5.d[0]
-	FMOVD (R16)(R14), F5
-	WORD $0x4fc51082 // fmla v2.2d, v4.2d, v5.d[0]
-	FMOVD (R17)(R14), F5
-	WORD $0x4fc51083 // fmla v3.2d, v4.2d, v5.d[0]
+	FLDPQ 0(R13), (F8, F9)
+	FMOVD (R15)(R14), F10
+	WORD $0x4fca1100 // fmla v0.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1121 // fmla v1.2d, v9.2d, v10.d[0]
+	FMOVD (R12)(R14), F10
+	WORD $0x4fca1102 // fmla v2.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1123 // fmla v3.2d, v9.2d, v10.d[0]
+	FMOVD (R16)(R14), F10
+	WORD $0x4fca1104 // fmla v4.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1125 // fmla v5.2d, v9.2d, v10.d[0]
+	FMOVD (R17)(R14), F10
+	WORD $0x4fca1106 // fmla v6.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1127 // fmla v7.2d, v9.2d, v10.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	FMOVQ 0(R13), F4
-	FMOVD (R15)(R14), F5
-	WORD $0x4fc51080 // fmla v0.2d, v4.2d, v5.d[0]
-	FMOVD (R12)(R14), F5
-	WORD $0x4fc51081 // fmla v1.2d, v4.2d, v5.d[0]
-	FMOVD (R16)(R14), F5
-	WORD $0x4fc51082 // fmla v2.2d, v4.2d, v5.d[0]
-	FMOVD (R17)(R14), F5
-	WORD $0x4fc51083 // fmla v3.2d, v4.2d, v5.d[0]
+	FLDPQ 0(R13), (F8, F9)
+	FMOVD (R15)(R14), F10
+	WORD $0x4fca1100 // fmla v0.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1121 // fmla v1.2d, v9.2d, v10.d[0]
+	FMOVD (R12)(R14), F10
+	WORD $0x4fca1102 // fmla v2.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1123 // fmla v3.2d, v9.2d, v10.d[0]
+	FMOVD (R16)(R14), F10
+	WORD $0x4fca1104 // fmla v4.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1125 // fmla v5.2d, v9.2d, v10.d[0]
+	FMOVD (R17)(R14), F10
+	WORD $0x4fca1106 // fmla v6.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1127 // fmla v7.2d, v9.2d, v10.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	FMOVQ 0(R13), F4
-	FMOVD (R15)(R14), F5
-	WORD $0x4fc51080 // fmla v0.2d, v4.2d, v5.d[0]
-	FMOVD (R12)(R14), F5
-	WORD $0x4fc51081 // fmla v1.2d, v4.2d, v5.d[0]
-	FMOVD (R16)(R14), F5
-	WORD $0x4fc51082 // fmla v2.2d, v4.2d, v5.d[0]
-	FMOVD (R17)(R14), F5
-	WORD $0x4fc51083 // fmla v3.2d, v4.2d, v5.d[0]
+	FLDPQ 0(R13), (F8, F9)
+	FMOVD (R15)(R14), F10
+	WORD $0x4fca1100 // fmla v0.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1121 // fmla v1.2d, v9.2d, v10.d[0]
+	FMOVD (R12)(R14), F10
+	WORD $0x4fca1102 // fmla v2.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1123 // fmla v3.2d, v9.2d, v10.d[0]
+	FMOVD (R16)(R14), F10
+	WORD $0x4fca1104 // fmla v4.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1125 // fmla v5.2d, v9.2d, v10.d[0]
+	FMOVD (R17)(R14), F10
+	WORD $0x4fca1106 // fmla v6.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1127 // fmla v7.2d, v9.2d, v10.d[0]
 	ADD R3, R13
 	ADD R2, R14
 	ADD $-4, R19
@@ -17656,15 +26549,19 @@ by4Done:
 	BLT by1Done
 
 by1:
-	FMOVQ 0(R13), F4
-	FMOVD (R15)(R14), F5
-	WORD $0x4fc51080 // fmla v0.2d, v4.2d, v5.d[0]
-	FMOVD (R12)(R14), F5
-	WORD $0x4fc51081 // fmla v1.2d, v4.2d, v5.d[0]
-	FMOVD (R16)(R14), F5
-	WORD $0x4fc51082 // fmla v2.2d, v4.2d, v5.d[0]
-	FMOVD (R17)(R14), F5
-	WORD $0x4fc51083 // fmla v3.2d, v4.2d, v5.d[0]
+	FLDPQ 0(R13), (F8, F9)
+	FMOVD (R15)(R14), F10
+	WORD $0x4fca1100 // fmla v0.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1121 // fmla v1.2d, v9.2d, v10.d[0]
+	FMOVD (R12)(R14), F10
+	WORD $0x4fca1102 // fmla v2.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1123 // fmla v3.2d, v9.2d, v10.d[0]
+	FMOVD (R16)(R14), F10
+	WORD $0x4fca1104 // fmla v4.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1125 // fmla v5.2d, v9.2d, v10.d[0]
+	FMOVD (R17)(R14), F10
+	WORD $0x4fca1106 // fmla v6.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1127 // fmla v7.2d, v9.2d, v10.d[0]
 	ADD R3, R13
 	ADD R2, R14
 	ADD $-1, R19
@@ -17695,64 +26592,80 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F4
-	WORD $0x4e60f480 // fmax v0.2d, v4.2d, v0.2d
-	WORD $0x4e61f481 // fmax v1.2d, v4.2d, v1.2d
-	WORD $0x4e62f482 // fmax v2.2d, v4.2d, v2.2d
-	WORD $0x4e63f483 // fmax v3.2d, v4.2d, v3.2d
+	FMOVQ 304(R0), F8
+	WORD $0x4e60f500 // fmax v0.2d, v8.2d, v0.2d
+	WORD $0x4e61f501 // fmax v1.2d, v8.2d, v1.2d
+	WORD $0x4e62f502 // fmax v2.2d, v8.2d, v2.2d
+	WORD $0x4e63f503 // fmax v3.2d, v8.2d, v3.2d
+	WORD $0x4e64f504 // fmax v4.2d, v8.2d, v4.2d
+	WORD $0x4e65f505 // fmax v5.2d, v8.2d, v5.2d
+	WORD $0x4e66f506 // fmax v6.2d, v8.2d, v6.2d
+	WORD $0x4e67f507 // fmax v7.2d, v8.2d, v7.2d
 	B store
 
 not1:
 	MOVD finish+120(FP), R10
 	CMP $+2, R10
 	BNE not2
-	WORD $0x6f00e404 // movi v4.2d, #0
-	TBZ $4, R8, part253
-	FMOVQ 0(R7), F5
-	B moved253
+	WORD $0x6f00e408 // movi v8.2d, #0
+	FMOVQ 0(R7), F9
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d00 // bit v0.16b, v8.16b, v10.16b
+	TBZ $4, R8, part316
+	FMOVQ 16(R7), F9
+	B moved316
 
-part253:
-	FMOVD 0(R7), F5
+part316:
+	FMOVD 16(R7), F9
 
-moved253:
-	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
-	WORD $0x6ea61c80 // bit v0.16b, v4.16b, v6.16b
+moved316:
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d01 // bit v1.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part263
-	FMOVQ 0(R7), F5
-	B moved263
+	FMOVQ 0(R7), F9
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
+	TBZ $4, R8, part329
+	FMOVQ 16(R7), F9
+	B moved329
 
-part263:
-	FMOVD 0(R7), F5
+part329:
+	FMOVD 16(R7), F9
 
-moved263:
-	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
-	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
+moved329:
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part273
-	FMOVQ 0(R7), F5
-	B moved273
+	FMOVQ 0(R7), F9
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d04 // bit v4.16b, v8.16b, v10.16b
+	TBZ $4, R8, part342
+	FMOVQ 16(R7), F9
+	B moved342
 
-part273:
-	FMOVD 0(R7), F5
+part342:
+	FMOVD 16(R7), F9
 
-moved273:
-	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
-	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
+moved342:
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d05 // bit v5.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part283
-	FMOVQ 0(R7), F5
-	B moved283
+	FMOVQ 0(R7), F9
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
+	TBZ $4, R8, part355
+	FMOVQ 16(R7), F9
+	B moved355
 
-part283:
-	FMOVD 0(R7), F5
+part355:
+	FMOVD 16(R7), F9
 
-moved283:
-	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
-	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
+moved355:
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	B store
@@ -17761,74 +26674,98 @@ not2:
 	MOVD finish+120(FP), R10
 	CMP $+3, R10
 	BNE not3
-	FMOVD slope+128(FP), F4
-	VDUP V4.D[0], V4.D2
-	WORD $0x6e64dc05 // fmul v5.2d, v0.2d, v4.2d
-	WORD $0x4e60f4a0 // fmax v0.2d, v5.2d, v0.2d
-	WORD $0x6e64dc25 // fmul v5.2d, v1.2d, v4.2d
-	WORD $0x4e61f4a1 // fmax v1.2d, v5.2d, v1.2d
-	WORD $0x6e64dc45 // fmul v5.2d, v2.2d, v4.2d
-	WORD $0x4e62f4a2 // fmax v2.2d, v5.2d, v2.2d
-	WORD $0x6e64dc65 // fmul v5.2d, v3.2d, v4.2d
-	WORD $0x4e63f4a3 // fmax v3.2d, v5.2d, v3.2d
+	FMOVD slope+128(FP), F8
+	VDUP V8.D[0], V8.D2
+	WORD $0x6e68dc09 // fmul v9.2d, v0.2d, v8.2d
+	WORD $0x4e60f520 // fmax v0.2d, v9.2d, v0.2d
+	WORD $0x6e68dc29 // fmul v9.2d, v1.2d, v8.2d
+	WORD $0x4e61f521 // fmax v1.2d, v9.2d, v1.2d
+	WORD $0x6e68dc49 // fmul v9.2d, v2.2d, v8.2d
+	WORD $0x4e62f522 // fmax v2.2d, v9.2d, v2.2d
+	WORD $0x6e68dc69 // fmul v9.2d, v3.2d, v8.2d
+	WORD $0x4e63f523 // fmax v3.2d, v9.2d, v3.2d
+	WORD $0x6e68dc89 // fmul v9.2d, v4.2d, v8.2d
+	WORD $0x4e64f524 // fmax v4.2d, v9.2d, v4.2d
+	WORD $0x6e68dca9 // fmul v9.2d, v5.2d, v8.2d
+	WORD $0x4e65f525 // fmax v5.2d, v9.2d, v5.2d
+	WORD $0x6e68dcc9 // fmul v9.2d, v6.2d, v8.2d
+	WORD $0x4e66f526 // fmax v6.2d, v9.2d, v6.2d
+	WORD $0x6e68dce9 // fmul v9.2d, v7.2d, v8.2d
+	WORD $0x4e67f527 // fmax v7.2d, v9.2d, v7.2d
 	B store
 
 not3:
 	MOVD finish+120(FP), R10
 	CMP $+4, R10
 	BNE not4
-	FMOVD slope+128(FP), F4
-	VDUP V4.D[0], V4.D2
-	TBZ $4, R8, part315
-	FMOVQ 0(R7), F5
-	B moved315
+	FMOVD slope+128(FP), F8
+	VDUP V8.D[0], V8.D2
+	FMOVQ 0(R7), F9
+	WORD $0x6e68dc0a // fmul v10.2d, v0.2d, v8.2d
+	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
+	WORD $0x6eab1d40 // bit v0.16b, v10.16b, v11.16b
+	TBZ $4, R8, part399
+	FMOVQ 16(R7), F9
+	B moved399
 
-part315:
-	FMOVD 0(R7), F5
+part399:
+	FMOVD 16(R7), F9
 
-moved315:
-	WORD $0x6e64dc06 // fmul v6.2d, v0.2d, v4.2d
-	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
-	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
+moved399:
+	WORD $0x6e68dc2a // fmul v10.2d, v1.2d, v8.2d
+	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
+	WORD $0x6eab1d41 // bit v1.16b, v10.16b, v11.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part326
-	FMOVQ 0(R7), F5
-	B moved326
+	FMOVQ 0(R7), F9
+	WORD $0x6e68dc4a // fmul v10.2d, v2.2d, v8.2d
+	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
+	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
+	TBZ $4, R8, part414
+	FMOVQ 16(R7), F9
+	B moved414
 
-part326:
-	FMOVD 0(R7), F5
+part414:
+	FMOVD 16(R7), F9
 
-moved326:
-	WORD $0x6e64dc26 // fmul v6.2d, v1.2d, v4.2d
-	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
-	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
+moved414:
+	WORD $0x6e68dc6a // fmul v10.2d, v3.2d, v8.2d
+	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
+	WORD $0x6eab1d43 // bit v3.16b, v10.16b, v11.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part337
-	FMOVQ 0(R7), F5
-	B moved337
+	FMOVQ 0(R7), F9
+	WORD $0x6e68dc8a // fmul v10.2d, v4.2d, v8.2d
+	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
+	WORD $0x6eab1d44 // bit v4.16b, v10.16b, v11.16b
+	TBZ $4, R8, part429
+	FMOVQ 16(R7), F9
+	B moved429
 
-part337:
-	FMOVD 0(R7), F5
+part429:
+	FMOVD 16(R7), F9
 
-moved337:
-	WORD $0x6e64dc46 // fmul v6.2d, v2.2d, v4.2d
-	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
-	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
+moved429:
+	WORD $0x6e68dcaa // fmul v10.2d, v5.2d, v8.2d
+	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
+	WORD $0x6eab1d45 // bit v5.16b, v10.16b, v11.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part348
-	FMOVQ 0(R7), F5
-	B moved348
+	FMOVQ 0(R7), F9
+	WORD $0x6e68dcca // fmul v10.2d, v6.2d, v8.2d
+	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
+	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
+	TBZ $4, R8, part444
+	FMOVQ 16(R7), F9
+	B moved444
 
-part348:
-	FMOVD 0(R7), F5
+part444:
+	FMOVD 16(R7), F9
 
-moved348:
-	WORD $0x6e64dc66 // fmul v6.2d, v3.2d, v4.2d
-	WORD $0x4ee0a8a4 // cmlt v4.2d, v5.2d, #0
-	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
+moved444:
+	WORD $0x6e68dcea // fmul v10.2d, v7.2d, v8.2d
+	WORD $0x4ee0a928 // cmlt v8.2d, v9.2d, #0
+	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	B store
@@ -17840,58 +26777,66 @@ store:
 	CMP $+16, R10
 	BNE edge
 	FMOVQ F0, 0(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F1, 0(R5)
+	FMOVQ F1, 16(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
+	FMOVQ F3, 16(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F3, 0(R5)
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F6, 0(R5)
+	FMOVQ F7, 16(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	B stored
 
 edge:
-	TBZ $4, R8, part379
 	FMOVQ F0, 0(R5)
-	B moved379
+	TBZ $4, R8, part480
+	FMOVQ F1, 16(R5)
+	B moved480
 
-part379:
-	FMOVD F0, 0(R5)
+part480:
+	FMOVD F1, 16(R5)
 
-moved379:
+moved480:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part387
-	FMOVQ F1, 0(R5)
-	B moved387
-
-part387:
-	FMOVD F1, 0(R5)
-
-moved387:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	TBZ $4, R8, part395
 	FMOVQ F2, 0(R5)
-	B moved395
+	TBZ $4, R8, part489
+	FMOVQ F3, 16(R5)
+	B moved489
 
-part395:
-	FMOVD F2, 0(R5)
+part489:
+	FMOVD F3, 16(R5)
 
-moved395:
+moved489:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part403
-	FMOVQ F3, 0(R5)
-	B moved403
+	FMOVQ F4, 0(R5)
+	TBZ $4, R8, part498
+	FMOVQ F5, 16(R5)
+	B moved498
 
-part403:
-	FMOVD F3, 0(R5)
+part498:
+	FMOVD F5, 16(R5)
 
-moved403:
+moved498:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F6, 0(R5)
+	TBZ $4, R8, part507
+	FMOVQ F7, 16(R5)
+	B moved507
+
+part507:
+	FMOVD F7, 16(R5)
+
+moved507:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -17903,8 +26848,8 @@ stored:
 tileDone:
 	RET
 
-// func tile2x1NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile2x1NEONF64(SB), NOSPLIT, $0-136
+// func tile5x2NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile5x2NEONF64(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
 	MOVD aRow+24(FP), R1
 	MOVD aCol+32(FP), R2
@@ -17919,24 +26864,59 @@ TEXT ·tile2x1NEONF64(SB), NOSPLIT, $0-136
 	BLT tileDone
 
 tile:
-	TBZ $4, R8, part12
 	FMOVQ 0(R6), F0
-	B moved12
+	TBZ $4, R8, part13
+	FMOVQ 16(R6), F1
+	B moved13
 
-part12:
-	FMOVD 0(R6), F0
+part13:
+	FMOVD 16(R6), F1
 
-moved12:
+moved13:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	TBZ $4, R8, part20
-	FMOVQ 0(R6), F1
-	B moved20
+	FMOVQ 0(R6), F2
+	TBZ $4, R8, part22
+	FMOVQ 16(R6), F3
+	B moved22
 
-part20:
-	FMOVD 0(R6), F1
+part22:
+	FMOVD 16(R6), F3
 
-moved20:
+moved22:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FMOVQ 0(R6), F4
+	TBZ $4, R8, part31
+	FMOVQ 16(R6), F5
+	B moved31
+
+part31:
+	FMOVD 16(R6), F5
+
+moved31:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FMOVQ 0(R6), F6
+	TBZ $4, R8, part40
+	FMOVQ 16(R6), F7
+	B moved40
+
+part40:
+	FMOVD 16(R6), F7
+
+moved40:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FMOVQ 0(R6), F8
+	TBZ $4, R8, part49
+	FMOVQ 16(R6), F9
+	B moved49
+
+part49:
+	FMOVD 16(R6), F9
+
+moved49:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
 	MOVD terms+56(FP), R10
@@ -17955,57 +26935,188 @@ term:
 	MOVD $+0, R14
 	MOVD R12, R15
 	ADD R1, R15, R12
-	MOVD k+8(FP), R16
-	CMP $+4, R16
+	ADD R1, R12, R16
+	ADD R1, R16, R17
+	ADD R1, R17, R19
+	MOVD k+8(FP), R20
+	CMP $+8, R2
+	BNE notRows
+	CMP $+4, R20
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69ea // ldr q10, [x15, x14]
+	WORD $0x3cee698b // ldr q11, [x12, x14]
+	WORD $0x3cee6a0c // ldr q12, [x16, x14]
+	WORD $0x3cee6a2d // ldr q13, [x17, x14]
+	WORD $0x3cee6a6e // ldr q14, [x19, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F15, F16)
+	WORD $0x4fca11e0 // fmla v0.2d, v15.2d, v10.d[0]
+	WORD $0x4fcb11e2 // fmla v2.2d, v15.2d, v11.d[0]
+	WORD $0x4fcc11e4 // fmla v4.2d, v15.2d, v12.d[0]
+	WORD $0x4fcd11e6 // fmla v6.2d, v15.2d, v13.d[0]
+	WORD $0x4fce11e8 // fmla v8.2d, v15.2d, v14.d[0]
+	WORD $0x4fca1201 // fmla v1.2d, v16.2d, v10.d[0]
+	WORD $0x4fcb1203 // fmla v3.2d, v16.2d, v11.d[0]
+	WORD $0x4fcc1205 // fmla v5.2d, v16.2d, v12.d[0]
+	WORD $0x4fcd1207 // fmla v7.2d, v16.2d, v13.d[0]
+	WORD $0x4fce1209 // fmla v9.2d, v16.2d, v14.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F15, F16)
+	WORD $0x4fca19e0 // fmla v0.2d, v15.2d, v10.d[1]
+	WORD $0x4fcb19e2 // fmla v2.2d, v15.2d, v11.d[1]
+	WORD $0x4fcc19e4 // fmla v4.2d, v15.2d, v12.d[1]
+	WORD $0x4fcd19e6 // fmla v6.2d, v15.2d, v13.d[1]
+	WORD $0x4fce19e8 // fmla v8.2d, v15.2d, v14.d[1]
+	WORD $0x4fca1a01 // fmla v1.2d, v16.2d, v10.d[1]
+	WORD $0x4fcb1a03 // fmla v3.2d, v16.2d, v11.d[1]
+	WORD $0x4fcc1a05 // fmla v5.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd1a07 // fmla v7.2d, v16.2d, v13.d[1]
+	WORD $0x4fce1a09 // fmla v9.2d, v16.2d, v14.d[1]
+	ADD R3, R13
+	WORD $0x3cee69ea // ldr q10, [x15, x14]
+	WORD $0x3cee698b // ldr q11, [x12, x14]
+	WORD $0x3cee6a0c // ldr q12, [x16, x14]
+	WORD $0x3cee6a2d // ldr q13, [x17, x14]
+	WORD $0x3cee6a6e // ldr q14, [x19, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F15, F16)
+	WORD $0x4fca11e0 // fmla v0.2d, v15.2d, v10.d[0]
+	WORD $0x4fcb11e2 // fmla v2.2d, v15.2d, v11.d[0]
+	WORD $0x4fcc11e4 // fmla v4.2d, v15.2d, v12.d[0]
+	WORD $0x4fcd11e6 // fmla v6.2d, v15.2d, v13.d[0]
+	WORD $0x4fce11e8 // fmla v8.2d, v15.2d, v14.d[0]
+	WORD $0x4fca1201 // fmla v1.2d, v16.2d, v10.d[0]
+	WORD $0x4fcb1203 // fmla v3.2d, v16.2d, v11.d[0]
+	WORD $0x4fcc1205 // fmla v5.2d, v16.2d, v12.d[0]
+	WORD $0x4fcd1207 // fmla v7.2d, v16.2d, v13.d[0]
+	WORD $0x4fce1209 // fmla v9.2d, v16.2d, v14.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F15, F16)
+	WORD $0x4fca19e0 // fmla v0.2d, v15.2d, v10.d[1]
+	WORD $0x4fcb19e2 // fmla v2.2d, v15.2d, v11.d[1]
+	WORD $0x4fcc19e4 // fmla v4.2d, v15.2d, v12.d[1]
+	WORD $0x4fcd19e6 // fmla v6.2d, v15.2d, v13.d[1]
+	WORD $0x4fce19e8 // fmla v8.2d, v15.2d, v14.d[1]
+	WORD $0x4fca1a01 // fmla v1.2d, v16.2d, v10.d[1]
+	WORD $0x4fcb1a03 // fmla v3.2d, v16.2d, v11.d[1]
+	WORD $0x4fcc1a05 // fmla v5.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd1a07 // fmla v7.2d, v16.2d, v13.d[1]
+	WORD $0x4fce1a09 // fmla v9.2d, v16.2d, v14.d[1]
+	ADD R3, R13
+	ADD $-4, R20
+	CMP $+4, R20
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R20
 	BLT by4Done
 
 by4:
-	FMOVQ 0(R13), F2
-	FMOVD (R15)(R14), F3
-	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
-	FMOVD (R12)(R14), F3
-	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	FLDPQ 0(R13), (F10, F11)
+	FMOVD (R15)(R14), F12
+	WORD $0x4fcc1140 // fmla v0.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1161 // fmla v1.2d, v11.2d, v12.d[0]
+	FMOVD (R12)(R14), F12
+	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
+	FMOVD (R16)(R14), F12
+	WORD $0x4fcc1144 // fmla v4.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1165 // fmla v5.2d, v11.2d, v12.d[0]
+	FMOVD (R17)(R14), F12
+	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
+	FMOVD (R19)(R14), F12
+	WORD $0x4fcc1148 // fmla v8.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1169 // fmla v9.2d, v11.2d, v12.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	FMOVQ 0(R13), F2
-	FMOVD (R15)(R14), F3
-	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
-	FMOVD (R12)(R14), F3
-	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	FLDPQ 0(R13), (F10, F11)
+	FMOVD (R15)(R14), F12
+	WORD $0x4fcc1140 // fmla v0.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1161 // fmla v1.2d, v11.2d, v12.d[0]
+	FMOVD (R12)(R14), F12
+	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
+	FMOVD (R16)(R14), F12
+	WORD $0x4fcc1144 // fmla v4.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1165 // fmla v5.2d, v11.2d, v12.d[0]
+	FMOVD (R17)(R14), F12
+	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
+	FMOVD (R19)(R14), F12
+	WORD $0x4fcc1148 // fmla v8.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1169 // fmla v9.2d, v11.2d, v12.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	FMOVQ 0(R13), F2
-	FMOVD (R15)(R14), F3
-	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
-	FMOVD (R12)(R14), F3
-	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	FLDPQ 0(R13), (F10, F11)
+	FMOVD (R15)(R14), F12
+	WORD $0x4fcc1140 // fmla v0.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1161 // fmla v1.2d, v11.2d, v12.d[0]
+	FMOVD (R12)(R14), F12
+	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
+	FMOVD (R16)(R14), F12
+	WORD $0x4fcc1144 // fmla v4.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1165 // fmla v5.2d, v11.2d, v12.d[0]
+	FMOVD (R17)(R14), F12
+	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
+	FMOVD (R19)(R14), F12
+	WORD $0x4fcc1148 // fmla v8.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1169 // fmla v9.2d, v11.2d, v12.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	FMOVQ 0(R13), F2
-	FMOVD (R15)(R14), F3
-	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
-	FMOVD (R12)(R14), F3
-	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	FLDPQ 0(R13), (F10, F11)
+	FMOVD (R15)(R14), F12
+	WORD $0x4fcc1140 // fmla v0.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1161 // fmla v1.2d, v11.2d, v12.d[0]
+	FMOVD (R12)(R14), F12
+	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
+	FMOVD (R16)(R14), F12
+	WORD $0x4fcc1144 // fmla v4.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1165 // fmla v5.2d, v11.2d, v12.d[0]
+	FMOVD (R17)(R14), F12
+	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
+	FMOVD (R19)(R14), F12
+	WORD $0x4fcc1148 // fmla v8.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1169 // fmla v9.2d, v11.2d, v12.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	ADD $-4, R16
-	CMP $+4, R16
+	ADD $-4, R20
+	CMP $+4, R20
 	BGE by4
 
 by4Done:
-	CMP $+1, R16
+	CMP $+1, R20
 	BLT by1Done
 
 by1:
-	FMOVQ 0(R13), F2
-	FMOVD (R15)(R14), F3
-	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
-	FMOVD (R12)(R14), F3
-	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	FLDPQ 0(R13), (F10, F11)
+	FMOVD (R15)(R14), F12
+	WORD $0x4fcc1140 // fmla v0.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1161 // fmla v1.2d, v11.2d, v12.d[0]
+	FMOVD (R12)(R14), F12
+	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
+	FMOVD (R16)(R14), F12
+	WORD $0x4fcc1144 // fmla v4.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1165 // fmla v5.2d, v11.2d, v12.d[0]
+	FMOVD (R17)(R14), F12
+	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
+	FMOVD (R19)(R14), F12
+	WORD $0x4fcc1148 // fmla v8.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1169 // fmla v9.2d, v11.2d, v12.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	ADD $-1, R16
-	CMP $+1, R16
+	ADD $-1, R20
+	CMP $+1, R20
 	BGE by1
 
 by1Done:
@@ -18019,6 +27130,12 @@ termDone:
 	ADD R10, R4
 	MOVD aRow+24(FP), R10
 	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
 	MOVD finish+120(FP), R10
 	CMP $+0, R10
 	BNE not0
@@ -18028,38 +27145,97 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F2
-	WORD $0x4e60f440 // fmax v0.2d, v2.2d, v0.2d
-	WORD $0x4e61f441 // fmax v1.2d, v2.2d, v1.2d
+	FMOVQ 304(R0), F10
+	WORD $0x4e60f540 // fmax v0.2d, v10.2d, v0.2d
+	WORD $0x4e61f541 // fmax v1.2d, v10.2d, v1.2d
+	WORD $0x4e62f542 // fmax v2.2d, v10.2d, v2.2d
+	WORD $0x4e63f543 // fmax v3.2d, v10.2d, v3.2d
+	WORD $0x4e64f544 // fmax v4.2d, v10.2d, v4.2d
+	WORD $0x4e65f545 // fmax v5.2d, v10.2d, v5.2d
+	WORD $0x4e66f546 // fmax v6.2d, v10.2d, v6.2d
+	WORD $0x4e67f547 // fmax v7.2d, v10.2d, v7.2d
+	WORD $0x4e68f548 // fmax v8.2d, v10.2d, v8.2d
+	WORD $0x4e69f549 // fmax v9.2d, v10.2d, v9.2d
 	B store
 
 not1:
 	MOVD finish+120(FP), R10
 	CMP $+2, R10
 	BNE not2
-	WORD $0x6f00e402 // movi v2.2d, #0
-	TBZ $4, R8, part119
-	FMOVQ 0(R7), F3
-	B moved119
+	WORD $0x6f00e40a // movi v10.2d, #0
+	FMOVQ 0(R7), F11
+	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
+	WORD $0x6eac1d40 // bit v0.16b, v10.16b, v12.16b
+	TBZ $4, R8, part293
+	FMOVQ 16(R7), F11
+	B moved293
 
-part119:
-	FMOVD 0(R7), F3
+part293:
+	FMOVD 16(R7), F11
 
-moved119:
-	WORD $0x4ee0a864 // cmlt v4.2d, v3.2d, #0
-	WORD $0x6ea41c40 // bit v0.16b, v2.16b, v4.16b
+moved293:
+	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
+	WORD $0x6eac1d41 // bit v1.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part129
-	FMOVQ 0(R7), F3
-	B moved129
+	FMOVQ 0(R7), F11
+	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
+	WORD $0x6eac1d42 // bit v2.16b, v10.16b, v12.16b
+	TBZ $4, R8, part306
+	FMOVQ 16(R7), F11
+	B moved306
 
-part129:
-	FMOVD 0(R7), F3
+part306:
+	FMOVD 16(R7), F11
 
-moved129:
-	WORD $0x4ee0a864 // cmlt v4.2d, v3.2d, #0
-	WORD $0x6ea41c41 // bit v1.16b, v2.16b, v4.16b
+moved306:
+	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
+	WORD $0x6eac1d43 // bit v3.16b, v10.16b, v12.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F11
+	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
+	WORD $0x6eac1d44 // bit v4.16b, v10.16b, v12.16b
+	TBZ $4, R8, part319
+	FMOVQ 16(R7), F11
+	B moved319
+
+part319:
+	FMOVD 16(R7), F11
+
+moved319:
+	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
+	WORD $0x6eac1d45 // bit v5.16b, v10.16b, v12.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F11
+	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
+	WORD $0x6eac1d46 // bit v6.16b, v10.16b, v12.16b
+	TBZ $4, R8, part332
+	FMOVQ 16(R7), F11
+	B moved332
+
+part332:
+	FMOVD 16(R7), F11
+
+moved332:
+	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
+	WORD $0x6eac1d47 // bit v7.16b, v10.16b, v12.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F11
+	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
+	WORD $0x6eac1d48 // bit v8.16b, v10.16b, v12.16b
+	TBZ $4, R8, part345
+	FMOVQ 16(R7), F11
+	B moved345
+
+part345:
+	FMOVD 16(R7), F11
+
+moved345:
+	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
+	WORD $0x6eac1d49 // bit v9.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	B store
@@ -18068,44 +27244,119 @@ not2:
 	MOVD finish+120(FP), R10
 	CMP $+3, R10
 	BNE not3
-	FMOVD slope+128(FP), F2
-	VDUP V2.D[0], V2.D2
-	WORD $0x6e62dc03 // fmul v3.2d, v0.2d, v2.2d
-	WORD $0x4e60f460 // fmax v0.2d, v3.2d, v0.2d
-	WORD $0x6e62dc23 // fmul v3.2d, v1.2d, v2.2d
-	WORD $0x4e61f461 // fmax v1.2d, v3.2d, v1.2d
+	FMOVD slope+128(FP), F10
+	VDUP V10.D[0], V10.D2
+	WORD $0x6e6adc0b // fmul v11.2d, v0.2d, v10.2d
+	WORD $0x4e60f560 // fmax v0.2d, v11.2d, v0.2d
+	WORD $0x6e6adc2b // fmul v11.2d, v1.2d, v10.2d
+	WORD $0x4e61f561 // fmax v1.2d, v11.2d, v1.2d
+	WORD $0x6e6adc4b // fmul v11.2d, v2.2d, v10.2d
+	WORD $0x4e62f562 // fmax v2.2d, v11.2d, v2.2d
+	WORD $0x6e6adc6b // fmul v11.2d, v3.2d, v10.2d
+	WORD $0x4e63f563 // fmax v3.2d, v11.2d, v3.2d
+	WORD $0x6e6adc8b // fmul v11.2d, v4.2d, v10.2d
+	WORD $0x4e64f564 // fmax v4.2d, v11.2d, v4.2d
+	WORD $0x6e6adcab // fmul v11.2d, v5.2d, v10.2d
+	WORD $0x4e65f565 // fmax v5.2d, v11.2d, v5.2d
+	WORD $0x6e6adccb // fmul v11.2d, v6.2d, v10.2d
+	WORD $0x4e66f566 // fmax v6.2d, v11.2d, v6.2d
+	WORD $0x6e6adceb // fmul v11.2d, v7.2d, v10.2d
+	WORD $0x4e67f567 // fmax v7.2d, v11.2d, v7.2d
+	WORD $0x6e6add0b // fmul v11.2d, v8.2d, v10.2d
+	WORD $0x4e68f568 // fmax v8.2d, v11.2d, v8.2d
+	WORD $0x6e6add2b // fmul v11.2d, v9.2d, v10.2d
+	WORD $0x4e69f569 // fmax v9.2d, v11.2d, v9.2d
 	B store
 
 not3:
 	MOVD finish+120(FP), R10
 	CMP $+4, R10
 	BNE not4
-	FMOVD slope+128(FP), F2
-	VDUP V2.D[0], V2.D2
-	TBZ $4, R8, part157
-	FMOVQ 0(R7), F3
-	B moved157
+	FMOVD slope+128(FP), F10
+	VDUP V10.D[0], V10.D2
+	FMOVQ 0(R7), F11
+	WORD $0x6e6adc0c // fmul v12.2d, v0.2d, v10.2d
+	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
+	WORD $0x6ead1d80 // bit v0.16b, v12.16b, v13.16b
+	TBZ $4, R8, part393
+	FMOVQ 16(R7), F11
+	B moved393
 
-part157:
-	FMOVD 0(R7), F3
+part393:
+	FMOVD 16(R7), F11
 
-moved157:
-	WORD $0x6e62dc04 // fmul v4.2d, v0.2d, v2.2d
-	WORD $0x4ee0a865 // cmlt v5.2d, v3.2d, #0
-	WORD $0x6ea51c80 // bit v0.16b, v4.16b, v5.16b
+moved393:
+	WORD $0x6e6adc2c // fmul v12.2d, v1.2d, v10.2d
+	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
+	WORD $0x6ead1d81 // bit v1.16b, v12.16b, v13.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part168
-	FMOVQ 0(R7), F3
-	B moved168
+	FMOVQ 0(R7), F11
+	WORD $0x6e6adc4c // fmul v12.2d, v2.2d, v10.2d
+	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
+	WORD $0x6ead1d82 // bit v2.16b, v12.16b, v13.16b
+	TBZ $4, R8, part408
+	FMOVQ 16(R7), F11
+	B moved408
 
-part168:
-	FMOVD 0(R7), F3
+part408:
+	FMOVD 16(R7), F11
 
-moved168:
-	WORD $0x6e62dc24 // fmul v4.2d, v1.2d, v2.2d
-	WORD $0x4ee0a862 // cmlt v2.2d, v3.2d, #0
-	WORD $0x6ea21c81 // bit v1.16b, v4.16b, v2.16b
+moved408:
+	WORD $0x6e6adc6c // fmul v12.2d, v3.2d, v10.2d
+	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
+	WORD $0x6ead1d83 // bit v3.16b, v12.16b, v13.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F11
+	WORD $0x6e6adc8c // fmul v12.2d, v4.2d, v10.2d
+	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
+	WORD $0x6ead1d84 // bit v4.16b, v12.16b, v13.16b
+	TBZ $4, R8, part423
+	FMOVQ 16(R7), F11
+	B moved423
+
+part423:
+	FMOVD 16(R7), F11
+
+moved423:
+	WORD $0x6e6adcac // fmul v12.2d, v5.2d, v10.2d
+	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
+	WORD $0x6ead1d85 // bit v5.16b, v12.16b, v13.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F11
+	WORD $0x6e6adccc // fmul v12.2d, v6.2d, v10.2d
+	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
+	WORD $0x6ead1d86 // bit v6.16b, v12.16b, v13.16b
+	TBZ $4, R8, part438
+	FMOVQ 16(R7), F11
+	B moved438
+
+part438:
+	FMOVD 16(R7), F11
+
+moved438:
+	WORD $0x6e6adcec // fmul v12.2d, v7.2d, v10.2d
+	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
+	WORD $0x6ead1d87 // bit v7.16b, v12.16b, v13.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F11
+	WORD $0x6e6add0c // fmul v12.2d, v8.2d, v10.2d
+	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
+	WORD $0x6ead1d88 // bit v8.16b, v12.16b, v13.16b
+	TBZ $4, R8, part453
+	FMOVQ 16(R7), F11
+	B moved453
+
+part453:
+	FMOVD 16(R7), F11
+
+moved453:
+	WORD $0x6e6add2c // fmul v12.2d, v9.2d, v10.2d
+	WORD $0x4ee0a96a // cmlt v10.2d, v11.2d, #0
+	WORD $0x6eaa1d89 // bit v9.16b, v12.16b, v10.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	B store
@@ -18117,225 +27368,87 @@ store:
 	CMP $+16, R10
 	BNE edge
 	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F1, 0(R5)
+	FMOVQ F2, 0(R5)
+	FMOVQ F3, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F6, 0(R5)
+	FMOVQ F7, 16(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F8, 0(R5)
+	FMOVQ F9, 16(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	B stored
 
 edge:
-	TBZ $4, R8, part193
 	FMOVQ F0, 0(R5)
-	B moved193
+	TBZ $4, R8, part493
+	FMOVQ F1, 16(R5)
+	B moved493
 
-part193:
-	FMOVD F0, 0(R5)
+part493:
+	FMOVD F1, 16(R5)
 
-moved193:
+moved493:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part201
-	FMOVQ F1, 0(R5)
-	B moved201
+	FMOVQ F2, 0(R5)
+	TBZ $4, R8, part502
+	FMOVQ F3, 16(R5)
+	B moved502
 
-part201:
-	FMOVD F1, 0(R5)
+part502:
+	FMOVD F3, 16(R5)
 
-moved201:
+moved502:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	TBZ $4, R8, part511
+	FMOVQ F5, 16(R5)
+	B moved511
+
+part511:
+	FMOVD F5, 16(R5)
+
+moved511:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F6, 0(R5)
+	TBZ $4, R8, part520
+	FMOVQ F7, 16(R5)
+	B moved520
+
+part520:
+	FMOVD F7, 16(R5)
+
+moved520:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F8, 0(R5)
+	TBZ $4, R8, part529
+	FMOVQ F9, 16(R5)
+	B moved529
+
+part529:
+	FMOVD F9, 16(R5)
+
+moved529:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
 stored:
 	ADD $-1, R9
 	CMP $+1, R9
-	BGE tile
-
-tileDone:
-	RET
-
-// func tile1x1NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile1x1NEONF64(SB), NOSPLIT, $0-136
-	MOVD $constants<>(SB), R0
-	MOVD aRow+24(FP), R1
-	MOVD aCol+32(FP), R1
-	MOVD bRow+48(FP), R2
-	MOVD a+16(FP), R3
-	MOVD c+72(FP), R4
-	MOVD addend+88(FP), R5
-	MOVD gate+104(FP), R6
-	MOVD last+112(FP), R7
-	MOVD count+0(FP), R8
-	CMP $+1, R8
-	BLT tileDone
-
-tile:
-	TBZ $4, R7, part12
-	FMOVQ 0(R5), F0
-	B moved12
-
-part12:
-	FMOVD 0(R5), F0
-
-moved12:
-	MOVD addendRow+96(FP), R9
-	ADD R9, R5
-	MOVD terms+56(FP), R9
-	MOVD termCount+64(FP), R10
-	CMP $+1, R10
-	BLT termDone
-
-term:
-	MOVD 0(R9), R11
-	LSL $+3, R11
-	ADD R3, R11
-	MOVD 8(R9), R12
-	LSL $+3, R12
-	MOVD b+40(FP), R13
-	ADD R13, R12
-	MOVD $+0, R13
-	MOVD R11, R14
-	MOVD k+8(FP), R11
-	CMP $+4, R11
-	BLT by4Done
-
-by4:
-	FMOVQ 0(R12), F1
-	FMOVD (R14)(R13), F2
-	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
-	ADD R2, R12
-	ADD R1, R13
-	FMOVQ 0(R12), F1
-	FMOVD (R14)(R13), F2
-	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
-	ADD R2, R12
-	ADD R1, R13
-	FMOVQ 0(R12), F1
-	FMOVD (R14)(R13), F2
-	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
-	ADD R2, R12
-	ADD R1, R13
-	FMOVQ 0(R12), F1
-	FMOVD (R14)(R13), F2
-	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
-	ADD R2, R12
-	ADD R1, R13
-	ADD $-4, R11
-	CMP $+4, R11
-	BGE by4
-
-by4Done:
-	CMP $+1, R11
-	BLT by1Done
-
-by1:
-	FMOVQ 0(R12), F1
-	FMOVD (R14)(R13), F2
-	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
-	ADD R2, R12
-	ADD R1, R13
-	ADD $-1, R11
-	CMP $+1, R11
-	BGE by1
-
-by1Done:
-	ADD $+16, R9
-	ADD $-1, R10
-	CMP $+1, R10
-	BGE term
-
-termDone:
-	MOVD aRow+24(FP), R9
-	ADD R9, R3
-	MOVD finish+120(FP), R9
-	CMP $+0, R9
-	BNE not0
-	B store
-
-not0:
-	MOVD finish+120(FP), R9
-	CMP $+1, R9
-	BNE not1
-	FMOVQ 304(R0), F1
-	WORD $0x4e60f420 // fmax v0.2d, v1.2d, v0.2d
-	B store
-
-not1:
-	MOVD finish+120(FP), R9
-	CMP $+2, R9
-	BNE not2
-	WORD $0x6f00e401 // movi v1.2d, #0
-	TBZ $4, R7, part97
-	FMOVQ 0(R6), F2
-	B moved97
-
-part97:
-	FMOVD 0(R6), F2
-
-moved97:
-	WORD $0x4ee0a843 // cmlt v3.2d, v2.2d, #0
-	WORD $0x6ea31c20 // bit v0.16b, v1.16b, v3.16b
-	MOVD cRow+80(FP), R9
-	ADD R9, R6
-	B store
-
-not2:
-	MOVD finish+120(FP), R9
-	CMP $+3, R9
-	BNE not3
-	FMOVD slope+128(FP), F1
-	VDUP V1.D[0], V1.D2
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	WORD $0x4e60f440 // fmax v0.2d, v2.2d, v0.2d
-	B store
-
-not3:
-	MOVD finish+120(FP), R9
-	CMP $+4, R9
-	BNE not4
-	FMOVD slope+128(FP), F1
-	VDUP V1.D[0], V1.D2
-	TBZ $4, R7, part123
-	FMOVQ 0(R6), F2
-	B moved123
-
-part123:
-	FMOVD 0(R6), F2
-
-moved123:
-	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
-	WORD $0x4ee0a841 // cmlt v1.2d, v2.2d, #0
-	WORD $0x6ea11c60 // bit v0.16b, v3.16b, v1.16b
-	MOVD cRow+80(FP), R9
-	ADD R9, R6
-	B store
-
-not4:
-
-store:
-	MOVD last+112(FP), R9
-	CMP $+16, R9
-	BNE edge
-	FMOVQ F0, 0(R4)
-	MOVD cRow+80(FP), R9
-	ADD R9, R4
-	B stored
-
-edge:
-	TBZ $4, R7, part145
-	FMOVQ F0, 0(R4)
-	B moved145
-
-part145:
-	FMOVD F0, 0(R4)
-
-moved145:
-	MOVD cRow+80(FP), R9
-	ADD R9, R4
-
-stored:
-	ADD $-1, R8
-	CMP $+1, R8
 	BGE tile
 
 tileDone:
@@ -19124,8 +28237,233 @@ stored:
 tileDone:
 	RET
 
-// func tile4x2NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile4x2NEONF64(SB), NOSPLIT, $0-136
+// func tile1x3NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile1x3NEONF64(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R1
+	MOVD bRow+48(FP), R2
+	MOVD a+16(FP), R3
+	MOVD c+72(FP), R4
+	MOVD addend+88(FP), R5
+	MOVD gate+104(FP), R6
+	MOVD last+112(FP), R7
+	MOVD count+0(FP), R8
+	CMP $+1, R8
+	BLT tileDone
+
+tile:
+	FLDPQ 0(R5), (F0, F1)
+	TBZ $4, R7, part13
+	FMOVQ 32(R5), F2
+	B moved13
+
+part13:
+	FMOVD 32(R5), F2
+
+moved13:
+	MOVD addendRow+96(FP), R9
+	ADD R9, R5
+	MOVD terms+56(FP), R9
+	MOVD termCount+64(FP), R10
+	CMP $+1, R10
+	BLT termDone
+
+term:
+	MOVD 0(R9), R11
+	LSL $+3, R11
+	ADD R3, R11
+	MOVD 8(R9), R12
+	LSL $+3, R12
+	MOVD b+40(FP), R13
+	ADD R13, R12
+	MOVD $+0, R13
+	MOVD R11, R14
+	MOVD k+8(FP), R11
+	CMP $+4, R11
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R12), (F3, F4)
+	FMOVQ 32(R12), F5
+	FMOVD (R14)(R13), F6
+	WORD $0x4fc61060 // fmla v0.2d, v3.2d, v6.d[0]
+	WORD $0x4fc61081 // fmla v1.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F3, F4)
+	FMOVQ 32(R12), F5
+	FMOVD (R14)(R13), F6
+	WORD $0x4fc61060 // fmla v0.2d, v3.2d, v6.d[0]
+	WORD $0x4fc61081 // fmla v1.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F3, F4)
+	FMOVQ 32(R12), F5
+	FMOVD (R14)(R13), F6
+	WORD $0x4fc61060 // fmla v0.2d, v3.2d, v6.d[0]
+	WORD $0x4fc61081 // fmla v1.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F3, F4)
+	FMOVQ 32(R12), F5
+	FMOVD (R14)(R13), F6
+	WORD $0x4fc61060 // fmla v0.2d, v3.2d, v6.d[0]
+	WORD $0x4fc61081 // fmla v1.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-4, R11
+	CMP $+4, R11
+	BGE by4
+
+by4Done:
+	CMP $+1, R11
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R12), (F3, F4)
+	FMOVQ 32(R12), F5
+	FMOVD (R14)(R13), F6
+	WORD $0x4fc61060 // fmla v0.2d, v3.2d, v6.d[0]
+	WORD $0x4fc61081 // fmla v1.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE by1
+
+by1Done:
+	ADD $+16, R9
+	ADD $-1, R10
+	CMP $+1, R10
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R9
+	ADD R9, R3
+	MOVD finish+120(FP), R9
+	CMP $+0, R9
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R9
+	CMP $+1, R9
+	BNE not1
+	FMOVQ 304(R0), F3
+	WORD $0x4e60f460 // fmax v0.2d, v3.2d, v0.2d
+	WORD $0x4e61f461 // fmax v1.2d, v3.2d, v1.2d
+	WORD $0x4e62f462 // fmax v2.2d, v3.2d, v2.2d
+	B store
+
+not1:
+	MOVD finish+120(FP), R9
+	CMP $+2, R9
+	BNE not2
+	WORD $0x6f00e403 // movi v3.2d, #0
+	FLDPQ 0(R6), (F4, F5)
+	WORD $0x4ee0a886 // cmlt v6.2d, v4.2d, #0
+	WORD $0x6ea61c60 // bit v0.16b, v3.16b, v6.16b
+	WORD $0x4ee0a8a4 // cmlt v4.2d, v5.2d, #0
+	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
+	TBZ $4, R7, part120
+	FMOVQ 32(R6), F4
+	B moved120
+
+part120:
+	FMOVD 32(R6), F4
+
+moved120:
+	WORD $0x4ee0a885 // cmlt v5.2d, v4.2d, #0
+	WORD $0x6ea51c62 // bit v2.16b, v3.16b, v5.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not2:
+	MOVD finish+120(FP), R9
+	CMP $+3, R9
+	BNE not3
+	FMOVD slope+128(FP), F3
+	VDUP V3.D[0], V3.D2
+	WORD $0x6e63dc04 // fmul v4.2d, v0.2d, v3.2d
+	WORD $0x4e60f480 // fmax v0.2d, v4.2d, v0.2d
+	WORD $0x6e63dc24 // fmul v4.2d, v1.2d, v3.2d
+	WORD $0x4e61f481 // fmax v1.2d, v4.2d, v1.2d
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e62f482 // fmax v2.2d, v4.2d, v2.2d
+	B store
+
+not3:
+	MOVD finish+120(FP), R9
+	CMP $+4, R9
+	BNE not4
+	FMOVD slope+128(FP), F3
+	VDUP V3.D[0], V3.D2
+	FLDPQ 0(R6), (F4, F5)
+	WORD $0x6e63dc06 // fmul v6.2d, v0.2d, v3.2d
+	WORD $0x4ee0a887 // cmlt v7.2d, v4.2d, #0
+	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
+	WORD $0x6e63dc24 // fmul v4.2d, v1.2d, v3.2d
+	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
+	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
+	TBZ $4, R7, part157
+	FMOVQ 32(R6), F4
+	B moved157
+
+part157:
+	FMOVD 32(R6), F4
+
+moved157:
+	WORD $0x6e63dc45 // fmul v5.2d, v2.2d, v3.2d
+	WORD $0x4ee0a883 // cmlt v3.2d, v4.2d, #0
+	WORD $0x6ea31ca2 // bit v2.16b, v5.16b, v3.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R9
+	CMP $+16, R9
+	BNE edge
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+	B stored
+
+edge:
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	TBZ $4, R7, part183
+	FMOVQ F2, 32(R4)
+	B moved183
+
+part183:
+	FMOVD F2, 32(R4)
+
+moved183:
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+
+stored:
+	ADD $-1, R8
+	CMP $+1, R8
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile2x3NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile2x3NEONF64(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
 	MOVD aRow+24(FP), R1
 	MOVD aCol+32(FP), R2
@@ -19140,46 +28478,787 @@ TEXT ·tile4x2NEONF64(SB), NOSPLIT, $0-136
 	BLT tileDone
 
 tile:
-	FMOVQ 0(R6), F0
+	FLDPQ 0(R6), (F0, F1)
 	TBZ $4, R8, part13
-	FMOVQ 16(R6), F1
+	FMOVQ 32(R6), F2
 	B moved13
 
 part13:
-	FMOVD 16(R6), F1
+	FMOVD 32(R6), F2
 
 moved13:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	FMOVQ 0(R6), F2
+	FLDPQ 0(R6), (F3, F4)
 	TBZ $4, R8, part22
-	FMOVQ 16(R6), F3
+	FMOVQ 32(R6), F5
 	B moved22
 
 part22:
-	FMOVD 16(R6), F3
+	FMOVD 32(R6), F5
 
 moved22:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	FMOVQ 0(R6), F4
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
+	BLT termDone
+
+term:
+	MOVD 0(R10), R12
+	LSL $+3, R12
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+3, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	MOVD k+8(FP), R16
+	CMP $+4, R16
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R13), (F6, F7)
+	FMOVQ 32(R13), F8
+	FMOVD (R15)(R14), F9
+	WORD $0x4fc910c0 // fmla v0.2d, v6.2d, v9.d[0]
+	WORD $0x4fc910e1 // fmla v1.2d, v7.2d, v9.d[0]
+	WORD $0x4fc91102 // fmla v2.2d, v8.2d, v9.d[0]
+	FMOVD (R12)(R14), F9
+	WORD $0x4fc910c3 // fmla v3.2d, v6.2d, v9.d[0]
+	WORD $0x4fc910e4 // fmla v4.2d, v7.2d, v9.d[0]
+	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F6, F7)
+	FMOVQ 32(R13), F8
+	FMOVD (R15)(R14), F9
+	WORD $0x4fc910c0 // fmla v0.2d, v6.2d, v9.d[0]
+	WORD $0x4fc910e1 // fmla v1.2d, v7.2d, v9.d[0]
+	WORD $0x4fc91102 // fmla v2.2d, v8.2d, v9.d[0]
+	FMOVD (R12)(R14), F9
+	WORD $0x4fc910c3 // fmla v3.2d, v6.2d, v9.d[0]
+	WORD $0x4fc910e4 // fmla v4.2d, v7.2d, v9.d[0]
+	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F6, F7)
+	FMOVQ 32(R13), F8
+	FMOVD (R15)(R14), F9
+	WORD $0x4fc910c0 // fmla v0.2d, v6.2d, v9.d[0]
+	WORD $0x4fc910e1 // fmla v1.2d, v7.2d, v9.d[0]
+	WORD $0x4fc91102 // fmla v2.2d, v8.2d, v9.d[0]
+	FMOVD (R12)(R14), F9
+	WORD $0x4fc910c3 // fmla v3.2d, v6.2d, v9.d[0]
+	WORD $0x4fc910e4 // fmla v4.2d, v7.2d, v9.d[0]
+	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F6, F7)
+	FMOVQ 32(R13), F8
+	FMOVD (R15)(R14), F9
+	WORD $0x4fc910c0 // fmla v0.2d, v6.2d, v9.d[0]
+	WORD $0x4fc910e1 // fmla v1.2d, v7.2d, v9.d[0]
+	WORD $0x4fc91102 // fmla v2.2d, v8.2d, v9.d[0]
+	FMOVD (R12)(R14), F9
+	WORD $0x4fc910c3 // fmla v3.2d, v6.2d, v9.d[0]
+	WORD $0x4fc910e4 // fmla v4.2d, v7.2d, v9.d[0]
+	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R16
+	CMP $+4, R16
+	BGE by4
+
+by4Done:
+	CMP $+1, R16
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R13), (F6, F7)
+	FMOVQ 32(R13), F8
+	FMOVD (R15)(R14), F9
+	WORD $0x4fc910c0 // fmla v0.2d, v6.2d, v9.d[0]
+	WORD $0x4fc910e1 // fmla v1.2d, v7.2d, v9.d[0]
+	WORD $0x4fc91102 // fmla v2.2d, v8.2d, v9.d[0]
+	FMOVD (R12)(R14), F9
+	WORD $0x4fc910c3 // fmla v3.2d, v6.2d, v9.d[0]
+	WORD $0x4fc910e4 // fmla v4.2d, v7.2d, v9.d[0]
+	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R16
+	CMP $+1, R16
+	BGE by1
+
+by1Done:
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
+	BNE not1
+	FMOVQ 304(R0), F6
+	WORD $0x4e60f4c0 // fmax v0.2d, v6.2d, v0.2d
+	WORD $0x4e61f4c1 // fmax v1.2d, v6.2d, v1.2d
+	WORD $0x4e62f4c2 // fmax v2.2d, v6.2d, v2.2d
+	WORD $0x4e63f4c3 // fmax v3.2d, v6.2d, v3.2d
+	WORD $0x4e64f4c4 // fmax v4.2d, v6.2d, v4.2d
+	WORD $0x4e65f4c5 // fmax v5.2d, v6.2d, v5.2d
+	B store
+
+not1:
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
+	BNE not2
+	WORD $0x6f00e406 // movi v6.2d, #0
+	FLDPQ 0(R7), (F7, F8)
+	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
+	WORD $0x6ea91cc0 // bit v0.16b, v6.16b, v9.16b
+	WORD $0x4ee0a907 // cmlt v7.2d, v8.2d, #0
+	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
+	TBZ $4, R8, part155
+	FMOVQ 32(R7), F7
+	B moved155
+
+part155:
+	FMOVD 32(R7), F7
+
+moved155:
+	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
+	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F7, F8)
+	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
+	WORD $0x6ea91cc3 // bit v3.16b, v6.16b, v9.16b
+	WORD $0x4ee0a907 // cmlt v7.2d, v8.2d, #0
+	WORD $0x6ea71cc4 // bit v4.16b, v6.16b, v7.16b
+	TBZ $4, R8, part170
+	FMOVQ 32(R7), F7
+	B moved170
+
+part170:
+	FMOVD 32(R7), F7
+
+moved170:
+	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
+	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not2:
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
+	BNE not3
+	FMOVD slope+128(FP), F6
+	VDUP V6.D[0], V6.D2
+	WORD $0x6e66dc07 // fmul v7.2d, v0.2d, v6.2d
+	WORD $0x4e60f4e0 // fmax v0.2d, v7.2d, v0.2d
+	WORD $0x6e66dc27 // fmul v7.2d, v1.2d, v6.2d
+	WORD $0x4e61f4e1 // fmax v1.2d, v7.2d, v1.2d
+	WORD $0x6e66dc47 // fmul v7.2d, v2.2d, v6.2d
+	WORD $0x4e62f4e2 // fmax v2.2d, v7.2d, v2.2d
+	WORD $0x6e66dc67 // fmul v7.2d, v3.2d, v6.2d
+	WORD $0x4e63f4e3 // fmax v3.2d, v7.2d, v3.2d
+	WORD $0x6e66dc87 // fmul v7.2d, v4.2d, v6.2d
+	WORD $0x4e64f4e4 // fmax v4.2d, v7.2d, v4.2d
+	WORD $0x6e66dca7 // fmul v7.2d, v5.2d, v6.2d
+	WORD $0x4e65f4e5 // fmax v5.2d, v7.2d, v5.2d
+	B store
+
+not3:
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
+	BNE not4
+	FMOVD slope+128(FP), F6
+	VDUP V6.D[0], V6.D2
+	FLDPQ 0(R7), (F7, F8)
+	WORD $0x6e66dc09 // fmul v9.2d, v0.2d, v6.2d
+	WORD $0x4ee0a8ea // cmlt v10.2d, v7.2d, #0
+	WORD $0x6eaa1d20 // bit v0.16b, v9.16b, v10.16b
+	WORD $0x6e66dc27 // fmul v7.2d, v1.2d, v6.2d
+	WORD $0x4ee0a909 // cmlt v9.2d, v8.2d, #0
+	WORD $0x6ea91ce1 // bit v1.16b, v7.16b, v9.16b
+	TBZ $4, R8, part213
+	FMOVQ 32(R7), F7
+	B moved213
+
+part213:
+	FMOVD 32(R7), F7
+
+moved213:
+	WORD $0x6e66dc48 // fmul v8.2d, v2.2d, v6.2d
+	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
+	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F7, F8)
+	WORD $0x6e66dc69 // fmul v9.2d, v3.2d, v6.2d
+	WORD $0x4ee0a8ea // cmlt v10.2d, v7.2d, #0
+	WORD $0x6eaa1d23 // bit v3.16b, v9.16b, v10.16b
+	WORD $0x6e66dc87 // fmul v7.2d, v4.2d, v6.2d
+	WORD $0x4ee0a909 // cmlt v9.2d, v8.2d, #0
+	WORD $0x6ea91ce4 // bit v4.16b, v7.16b, v9.16b
+	TBZ $4, R8, part231
+	FMOVQ 32(R7), F7
+	B moved231
+
+part231:
+	FMOVD 32(R7), F7
+
+moved231:
+	WORD $0x6e66dca8 // fmul v8.2d, v5.2d, v6.2d
+	WORD $0x4ee0a8e6 // cmlt v6.2d, v7.2d, #0
+	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R10
+	CMP $+16, R10
+	BNE edge
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F3, 0(R5)
+	FMOVQ F4, 16(R5)
+	FMOVQ F5, 32(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	B stored
+
+edge:
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	TBZ $4, R8, part262
+	FMOVQ F2, 32(R5)
+	B moved262
+
+part262:
+	FMOVD F2, 32(R5)
+
+moved262:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F3, 0(R5)
+	FMOVQ F4, 16(R5)
+	TBZ $4, R8, part272
+	FMOVQ F5, 32(R5)
+	B moved272
+
+part272:
+	FMOVD F5, 32(R5)
+
+moved272:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+
+stored:
+	ADD $-1, R9
+	CMP $+1, R9
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile3x3NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile3x3NEONF64(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
+	BLT tileDone
+
+tile:
+	FLDPQ 0(R6), (F0, F1)
+	TBZ $4, R8, part13
+	FMOVQ 32(R6), F2
+	B moved13
+
+part13:
+	FMOVD 32(R6), F2
+
+moved13:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F3, F4)
+	TBZ $4, R8, part22
+	FMOVQ 32(R6), F5
+	B moved22
+
+part22:
+	FMOVD 32(R6), F5
+
+moved22:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F6, F7)
 	TBZ $4, R8, part31
-	FMOVQ 16(R6), F5
+	FMOVQ 32(R6), F8
 	B moved31
 
 part31:
-	FMOVD 16(R6), F5
+	FMOVD 32(R6), F8
 
 moved31:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	FMOVQ 0(R6), F6
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
+	BLT termDone
+
+term:
+	MOVD 0(R10), R12
+	LSL $+3, R12
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+3, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	ADD R1, R12, R16
+	MOVD k+8(FP), R17
+	CMP $+4, R17
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R13), (F9, F10)
+	FMOVQ 32(R13), F11
+	FMOVD (R15)(R14), F12
+	WORD $0x4fcc1120 // fmla v0.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1141 // fmla v1.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1162 // fmla v2.2d, v11.2d, v12.d[0]
+	FMOVD (R12)(R14), F12
+	WORD $0x4fcc1123 // fmla v3.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1144 // fmla v4.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1165 // fmla v5.2d, v11.2d, v12.d[0]
+	FMOVD (R16)(R14), F12
+	WORD $0x4fcc1126 // fmla v6.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1147 // fmla v7.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1168 // fmla v8.2d, v11.2d, v12.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F9, F10)
+	FMOVQ 32(R13), F11
+	FMOVD (R15)(R14), F12
+	WORD $0x4fcc1120 // fmla v0.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1141 // fmla v1.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1162 // fmla v2.2d, v11.2d, v12.d[0]
+	FMOVD (R12)(R14), F12
+	WORD $0x4fcc1123 // fmla v3.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1144 // fmla v4.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1165 // fmla v5.2d, v11.2d, v12.d[0]
+	FMOVD (R16)(R14), F12
+	WORD $0x4fcc1126 // fmla v6.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1147 // fmla v7.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1168 // fmla v8.2d, v11.2d, v12.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F9, F10)
+	FMOVQ 32(R13), F11
+	FMOVD (R15)(R14), F12
+	WORD $0x4fcc1120 // fmla v0.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1141 // fmla v1.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1162 // fmla v2.2d, v11.2d, v12.d[0]
+	FMOVD (R12)(R14), F12
+	WORD $0x4fcc1123 // fmla v3.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1144 // fmla v4.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1165 // fmla v5.2d, v11.2d, v12.d[0]
+	FMOVD (R16)(R14), F12
+	WORD $0x4fcc1126 // fmla v6.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1147 // fmla v7.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1168 // fmla v8.2d, v11.2d, v12.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F9, F10)
+	FMOVQ 32(R13), F11
+	FMOVD (R15)(R14), F12
+	WORD $0x4fcc1120 // fmla v0.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1141 // fmla v1.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1162 // fmla v2.2d, v11.2d, v12.d[0]
+	FMOVD (R12)(R14), F12
+	WORD $0x4fcc1123 // fmla v3.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1144 // fmla v4.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1165 // fmla v5.2d, v11.2d, v12.d[0]
+	FMOVD (R16)(R14), F12
+	WORD $0x4fcc1126 // fmla v6.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1147 // fmla v7.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1168 // fmla v8.2d, v11.2d, v12.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R17
+	CMP $+4, R17
+	BGE by4
+
+by4Done:
+	CMP $+1, R17
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R13), (F9, F10)
+	FMOVQ 32(R13), F11
+	FMOVD (R15)(R14), F12
+	WORD $0x4fcc1120 // fmla v0.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1141 // fmla v1.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1162 // fmla v2.2d, v11.2d, v12.d[0]
+	FMOVD (R12)(R14), F12
+	WORD $0x4fcc1123 // fmla v3.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1144 // fmla v4.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1165 // fmla v5.2d, v11.2d, v12.d[0]
+	FMOVD (R16)(R14), F12
+	WORD $0x4fcc1126 // fmla v6.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1147 // fmla v7.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1168 // fmla v8.2d, v11.2d, v12.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R17
+	CMP $+1, R17
+	BGE by1
+
+by1Done:
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
+	BNE not1
+	FMOVQ 304(R0), F9
+	WORD $0x4e60f520 // fmax v0.2d, v9.2d, v0.2d
+	WORD $0x4e61f521 // fmax v1.2d, v9.2d, v1.2d
+	WORD $0x4e62f522 // fmax v2.2d, v9.2d, v2.2d
+	WORD $0x4e63f523 // fmax v3.2d, v9.2d, v3.2d
+	WORD $0x4e64f524 // fmax v4.2d, v9.2d, v4.2d
+	WORD $0x4e65f525 // fmax v5.2d, v9.2d, v5.2d
+	WORD $0x4e66f526 // fmax v6.2d, v9.2d, v6.2d
+	WORD $0x4e67f527 // fmax v7.2d, v9.2d, v7.2d
+	WORD $0x4e68f528 // fmax v8.2d, v9.2d, v8.2d
+	B store
+
+not1:
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
+	BNE not2
+	WORD $0x6f00e409 // movi v9.2d, #0
+	FLDPQ 0(R7), (F10, F11)
+	WORD $0x4ee0a94c // cmlt v12.2d, v10.2d, #0
+	WORD $0x6eac1d20 // bit v0.16b, v9.16b, v12.16b
+	WORD $0x4ee0a96a // cmlt v10.2d, v11.2d, #0
+	WORD $0x6eaa1d21 // bit v1.16b, v9.16b, v10.16b
+	TBZ $4, R8, part190
+	FMOVQ 32(R7), F10
+	B moved190
+
+part190:
+	FMOVD 32(R7), F10
+
+moved190:
+	WORD $0x4ee0a94b // cmlt v11.2d, v10.2d, #0
+	WORD $0x6eab1d22 // bit v2.16b, v9.16b, v11.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F10, F11)
+	WORD $0x4ee0a94c // cmlt v12.2d, v10.2d, #0
+	WORD $0x6eac1d23 // bit v3.16b, v9.16b, v12.16b
+	WORD $0x4ee0a96a // cmlt v10.2d, v11.2d, #0
+	WORD $0x6eaa1d24 // bit v4.16b, v9.16b, v10.16b
+	TBZ $4, R8, part205
+	FMOVQ 32(R7), F10
+	B moved205
+
+part205:
+	FMOVD 32(R7), F10
+
+moved205:
+	WORD $0x4ee0a94b // cmlt v11.2d, v10.2d, #0
+	WORD $0x6eab1d25 // bit v5.16b, v9.16b, v11.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F10, F11)
+	WORD $0x4ee0a94c // cmlt v12.2d, v10.2d, #0
+	WORD $0x6eac1d26 // bit v6.16b, v9.16b, v12.16b
+	WORD $0x4ee0a96a // cmlt v10.2d, v11.2d, #0
+	WORD $0x6eaa1d27 // bit v7.16b, v9.16b, v10.16b
+	TBZ $4, R8, part220
+	FMOVQ 32(R7), F10
+	B moved220
+
+part220:
+	FMOVD 32(R7), F10
+
+moved220:
+	WORD $0x4ee0a94b // cmlt v11.2d, v10.2d, #0
+	WORD $0x6eab1d28 // bit v8.16b, v9.16b, v11.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not2:
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
+	BNE not3
+	FMOVD slope+128(FP), F9
+	VDUP V9.D[0], V9.D2
+	WORD $0x6e69dc0a // fmul v10.2d, v0.2d, v9.2d
+	WORD $0x4e60f540 // fmax v0.2d, v10.2d, v0.2d
+	WORD $0x6e69dc2a // fmul v10.2d, v1.2d, v9.2d
+	WORD $0x4e61f541 // fmax v1.2d, v10.2d, v1.2d
+	WORD $0x6e69dc4a // fmul v10.2d, v2.2d, v9.2d
+	WORD $0x4e62f542 // fmax v2.2d, v10.2d, v2.2d
+	WORD $0x6e69dc6a // fmul v10.2d, v3.2d, v9.2d
+	WORD $0x4e63f543 // fmax v3.2d, v10.2d, v3.2d
+	WORD $0x6e69dc8a // fmul v10.2d, v4.2d, v9.2d
+	WORD $0x4e64f544 // fmax v4.2d, v10.2d, v4.2d
+	WORD $0x6e69dcaa // fmul v10.2d, v5.2d, v9.2d
+	WORD $0x4e65f545 // fmax v5.2d, v10.2d, v5.2d
+	WORD $0x6e69dcca // fmul v10.2d, v6.2d, v9.2d
+	WORD $0x4e66f546 // fmax v6.2d, v10.2d, v6.2d
+	WORD $0x6e69dcea // fmul v10.2d, v7.2d, v9.2d
+	WORD $0x4e67f547 // fmax v7.2d, v10.2d, v7.2d
+	WORD $0x6e69dd0a // fmul v10.2d, v8.2d, v9.2d
+	WORD $0x4e68f548 // fmax v8.2d, v10.2d, v8.2d
+	B store
+
+not3:
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
+	BNE not4
+	FMOVD slope+128(FP), F9
+	VDUP V9.D[0], V9.D2
+	FLDPQ 0(R7), (F10, F11)
+	WORD $0x6e69dc0c // fmul v12.2d, v0.2d, v9.2d
+	WORD $0x4ee0a94d // cmlt v13.2d, v10.2d, #0
+	WORD $0x6ead1d80 // bit v0.16b, v12.16b, v13.16b
+	WORD $0x6e69dc2a // fmul v10.2d, v1.2d, v9.2d
+	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
+	WORD $0x6eac1d41 // bit v1.16b, v10.16b, v12.16b
+	TBZ $4, R8, part269
+	FMOVQ 32(R7), F10
+	B moved269
+
+part269:
+	FMOVD 32(R7), F10
+
+moved269:
+	WORD $0x6e69dc4b // fmul v11.2d, v2.2d, v9.2d
+	WORD $0x4ee0a94c // cmlt v12.2d, v10.2d, #0
+	WORD $0x6eac1d62 // bit v2.16b, v11.16b, v12.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F10, F11)
+	WORD $0x6e69dc6c // fmul v12.2d, v3.2d, v9.2d
+	WORD $0x4ee0a94d // cmlt v13.2d, v10.2d, #0
+	WORD $0x6ead1d83 // bit v3.16b, v12.16b, v13.16b
+	WORD $0x6e69dc8a // fmul v10.2d, v4.2d, v9.2d
+	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
+	WORD $0x6eac1d44 // bit v4.16b, v10.16b, v12.16b
+	TBZ $4, R8, part287
+	FMOVQ 32(R7), F10
+	B moved287
+
+part287:
+	FMOVD 32(R7), F10
+
+moved287:
+	WORD $0x6e69dcab // fmul v11.2d, v5.2d, v9.2d
+	WORD $0x4ee0a94c // cmlt v12.2d, v10.2d, #0
+	WORD $0x6eac1d65 // bit v5.16b, v11.16b, v12.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F10, F11)
+	WORD $0x6e69dccc // fmul v12.2d, v6.2d, v9.2d
+	WORD $0x4ee0a94d // cmlt v13.2d, v10.2d, #0
+	WORD $0x6ead1d86 // bit v6.16b, v12.16b, v13.16b
+	WORD $0x6e69dcea // fmul v10.2d, v7.2d, v9.2d
+	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
+	WORD $0x6eac1d47 // bit v7.16b, v10.16b, v12.16b
+	TBZ $4, R8, part305
+	FMOVQ 32(R7), F10
+	B moved305
+
+part305:
+	FMOVD 32(R7), F10
+
+moved305:
+	WORD $0x6e69dd0b // fmul v11.2d, v8.2d, v9.2d
+	WORD $0x4ee0a949 // cmlt v9.2d, v10.2d, #0
+	WORD $0x6ea91d68 // bit v8.16b, v11.16b, v9.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R10
+	CMP $+16, R10
+	BNE edge
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F3, 0(R5)
+	FMOVQ F4, 16(R5)
+	FMOVQ F5, 32(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F6, 0(R5)
+	FMOVQ F7, 16(R5)
+	FMOVQ F8, 32(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	B stored
+
+edge:
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	TBZ $4, R8, part341
+	FMOVQ F2, 32(R5)
+	B moved341
+
+part341:
+	FMOVD F2, 32(R5)
+
+moved341:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F3, 0(R5)
+	FMOVQ F4, 16(R5)
+	TBZ $4, R8, part351
+	FMOVQ F5, 32(R5)
+	B moved351
+
+part351:
+	FMOVD F5, 32(R5)
+
+moved351:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F6, 0(R5)
+	FMOVQ F7, 16(R5)
+	TBZ $4, R8, part361
+	FMOVQ F8, 32(R5)
+	B moved361
+
+part361:
+	FMOVD F8, 32(R5)
+
+moved361:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+
+stored:
+	ADD $-1, R9
+	CMP $+1, R9
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile4x3NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile4x3NEONF64(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
+	BLT tileDone
+
+tile:
+	FLDPQ 0(R6), (F0, F1)
+	TBZ $4, R8, part13
+	FMOVQ 32(R6), F2
+	B moved13
+
+part13:
+	FMOVD 32(R6), F2
+
+moved13:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F3, F4)
+	TBZ $4, R8, part22
+	FMOVQ 32(R6), F5
+	B moved22
+
+part22:
+	FMOVD 32(R6), F5
+
+moved22:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F6, F7)
+	TBZ $4, R8, part31
+	FMOVQ 32(R6), F8
+	B moved31
+
+part31:
+	FMOVD 32(R6), F8
+
+moved31:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F9, F10)
 	TBZ $4, R8, part40
-	FMOVQ 16(R6), F7
+	FMOVQ 32(R6), F11
 	B moved40
 
 part40:
-	FMOVD 16(R6), F7
+	FMOVD 32(R6), F11
 
 moved40:
 	MOVD addendRow+96(FP), R10
@@ -19209,55 +29288,75 @@ term:
 	BLT rowsDone
 
 rows:
-	WORD $0x3cee69e8 // ldr q8, [x15, x14]
-	WORD $0x3cee6989 // ldr q9, [x12, x14]
-	WORD $0x3cee6a0a // ldr q10, [x16, x14]
-	WORD $0x3cee6a2b // ldr q11, [x17, x14]
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee698d // ldr q13, [x12, x14]
+	WORD $0x3cee6a0e // ldr q14, [x16, x14]
+	WORD $0x3cee6a2f // ldr q15, [x17, x14]
 	ADD $+16, R14
-	FLDPQ 0(R13), (F12, F13)
-	WORD $0x4fc81180 // fmla v0.2d, v12.2d, v8.d[0]
-	WORD $0x4fc91182 // fmla v2.2d, v12.2d, v9.d[0]
-	WORD $0x4fca1184 // fmla v4.2d, v12.2d, v10.d[0]
-	WORD $0x4fcb1186 // fmla v6.2d, v12.2d, v11.d[0]
-	WORD $0x4fc811a1 // fmla v1.2d, v13.2d, v8.d[0]
-	WORD $0x4fc911a3 // fmla v3.2d, v13.2d, v9.d[0]
-	WORD $0x4fca11a5 // fmla v5.2d, v13.2d, v10.d[0]
-	WORD $0x4fcb11a7 // fmla v7.2d, v13.2d, v11.d[0]
+	FLDPQ 0(R13), (F16, F17)
+	WORD $0x4fcc1200 // fmla v0.2d, v16.2d, v12.d[0]
+	WORD $0x4fcd1203 // fmla v3.2d, v16.2d, v13.d[0]
+	WORD $0x4fce1206 // fmla v6.2d, v16.2d, v14.d[0]
+	WORD $0x4fcf1209 // fmla v9.2d, v16.2d, v15.d[0]
+	WORD $0x4fcc1221 // fmla v1.2d, v17.2d, v12.d[0]
+	WORD $0x4fcd1224 // fmla v4.2d, v17.2d, v13.d[0]
+	WORD $0x4fce1227 // fmla v7.2d, v17.2d, v14.d[0]
+	WORD $0x4fcf122a // fmla v10.2d, v17.2d, v15.d[0]
+	FMOVQ 32(R13), F16
+	WORD $0x4fcc1202 // fmla v2.2d, v16.2d, v12.d[0]
+	WORD $0x4fcd1205 // fmla v5.2d, v16.2d, v13.d[0]
+	WORD $0x4fce1208 // fmla v8.2d, v16.2d, v14.d[0]
+	WORD $0x4fcf120b // fmla v11.2d, v16.2d, v15.d[0]
 	ADD R3, R13
-	FLDPQ 0(R13), (F12, F13)
-	WORD $0x4fc81980 // fmla v0.2d, v12.2d, v8.d[1]
-	WORD $0x4fc91982 // fmla v2.2d, v12.2d, v9.d[1]
-	WORD $0x4fca1984 // fmla v4.2d, v12.2d, v10.d[1]
-	WORD $0x4fcb1986 // fmla v6.2d, v12.2d, v11.d[1]
-	WORD $0x4fc819a1 // fmla v1.2d, v13.2d, v8.d[1]
-	WORD $0x4fc919a3 // fmla v3.2d, v13.2d, v9.d[1]
-	WORD $0x4fca19a5 // fmla v5.2d, v13.2d, v10.d[1]
-	WORD $0x4fcb19a7 // fmla v7.2d, v13.2d, v11.d[1]
+	FLDPQ 0(R13), (F16, F17)
+	WORD $0x4fcc1a00 // fmla v0.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd1a03 // fmla v3.2d, v16.2d, v13.d[1]
+	WORD $0x4fce1a06 // fmla v6.2d, v16.2d, v14.d[1]
+	WORD $0x4fcf1a09 // fmla v9.2d, v16.2d, v15.d[1]
+	WORD $0x4fcc1a21 // fmla v1.2d, v17.2d, v12.d[1]
+	WORD $0x4fcd1a24 // fmla v4.2d, v17.2d, v13.d[1]
+	WORD $0x4fce1a27 // fmla v7.2d, v17.2d, v14.d[1]
+	WORD $0x4fcf1a2a // fmla v10.2d, v17.2d, v15.d[1]
+	FMOVQ 32(R13), F16
+	WORD $0x4fcc1a02 // fmla v2.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd1a05 // fmla v5.2d, v16.2d, v13.d[1]
+	WORD $0x4fce1a08 // fmla v8.2d, v16.2d, v14.d[1]
+	WORD $0x4fcf1a0b // fmla v11.2d, v16.2d, v15.d[1]
 	ADD R3, R13
-	WORD $0x3cee69e8 // ldr q8, [x15, x14]
-	WORD $0x3cee6989 // ldr q9, [x12, x14]
-	WORD $0x3cee6a0a // ldr q10, [x16, x14]
-	WORD $0x3cee6a2b // ldr q11, [x17, x14]
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee698d // ldr q13, [x12, x14]
+	WORD $0x3cee6a0e // ldr q14, [x16, x14]
+	WORD $0x3cee6a2f // ldr q15, [x17, x14]
 	ADD $+16, R14
-	FLDPQ 0(R13), (F12, F13)
-	WORD $0x4fc81180 // fmla v0.2d, v12.2d, v8.d[0]
-	WORD $0x4fc91182 // fmla v2.2d, v12.2d, v9.d[0]
-	WORD $0x4fca1184 // fmla v4.2d, v12.2d, v10.d[0]
-	WORD $0x4fcb1186 // fmla v6.2d, v12.2d, v11.d[0]
-	WORD $0x4fc811a1 // fmla v1.2d, v13.2d, v8.d[0]
-	WORD $0x4fc911a3 // fmla v3.2d, v13.2d, v9.d[0]
-	WORD $0x4fca11a5 // fmla v5.2d, v13.2d, v10.d[0]
-	WORD $0x4fcb11a7 // fmla v7.2d, v13.2d, v11.d[0]
+	FLDPQ 0(R13), (F16, F17)
+	WORD $0x4fcc1200 // fmla v0.2d, v16.2d, v12.d[0]
+	WORD $0x4fcd1203 // fmla v3.2d, v16.2d, v13.d[0]
+	WORD $0x4fce1206 // fmla v6.2d, v16.2d, v14.d[0]
+	WORD $0x4fcf1209 // fmla v9.2d, v16.2d, v15.d[0]
+	WORD $0x4fcc1221 // fmla v1.2d, v17.2d, v12.d[0]
+	WORD $0x4fcd1224 // fmla v4.2d, v17.2d, v13.d[0]
+	WORD $0x4fce1227 // fmla v7.2d, v17.2d, v14.d[0]
+	WORD $0x4fcf122a // fmla v10.2d, v17.2d, v15.d[0]
+	FMOVQ 32(R13), F16
+	WORD $0x4fcc1202 // fmla v2.2d, v16.2d, v12.d[0]
+	WORD $0x4fcd1205 // fmla v5.2d, v16.2d, v13.d[0]
+	WORD $0x4fce1208 // fmla v8.2d, v16.2d, v14.d[0]
+	WORD $0x4fcf120b // fmla v11.2d, v16.2d, v15.d[0]
 	ADD R3, R13
-	FLDPQ 0(R13), (F12, F13)
-	WORD $0x4fc81980 // fmla v0.2d, v12.2d, v8.d[1]
-	WORD $0x4fc91982 // fmla v2.2d, v12.2d, v9.d[1]
-	WORD $0x4fca1984 // fmla v4.2d, v12.2d, v10.d[1]
-	WORD $0x4fcb1986 // fmla v6.2d, v12.2d, v11.d[1]
-	WORD $0x4fc819a1 // fmla v1.2d, v13.2d, v8.d[1]
-	WORD $0x4fc919a3 // fmla v3.2d, v13.2d, v9.d[1]
-	WORD $0x4fca19a5 // fmla v5.2d, v13.2d, v10.d[1]
-	WORD $0x4fcb19a7 // fmla v7.2d, v13.2d, v11.d[1]
+	FLDPQ 0(R13), (F16, F17)
+	WORD $0x4fcc1a00 // fmla v0.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd1a03 // fmla v3.2d, v16.2d, v13.d[1]
+	WORD $0x4fce1a06 // fmla v6.2d, v16.2d, v14.d[1]
+	WORD $0x4fcf1a09 // fmla v9.2d, v16.2d, v15.d[1]
+	WORD $0x4fcc1a21 // fmla v1.2d, v17.2d, v12.d[1]
+	WORD $0x4fcd1a24 // fmla v4.2d, v17.2d, v13.d[1]
+	WORD $0x4fce1a27 // fmla v7.2d, v17.2d, v14.d[1]
+	WORD $0x4fcf1a2a // fmla v10.2d, v17.2d, v15.d[1]
+	FMOVQ 32(R13), F16
+	WORD $0x4fcc1a02 // fmla v2.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd1a05 // fmla v5.2d, v16.2d, v13.d[1]
+	WORD $0x4fce1a08 // fmla v8.2d, v16.2d, v14.d[1]
+	WORD $0x4fcf1a0b // fmla v11.2d, v16.2d, v15.d[1]
 	ADD R3, R13
 	ADD $-4, R19
 	CMP $+4, R19
@@ -19272,57 +29371,77 @@ notRows:
 	BLT columnsDone
 
 columns:
-	WORD $0x3cee69e8 // ldr q8, [x15, x14]
-	WORD $0x3cee6a09 // ldr q9, [x16, x14]
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee6a0d // ldr q13, [x16, x14]
 	ADD R2, R14
-	FLDPQ 0(R13), (F10, F11)
-	WORD $0x4fc81140 // fmla v0.2d, v10.2d, v8.d[0]
-	WORD $0x4fc81161 // fmla v1.2d, v11.2d, v8.d[0]
-	WORD $0x4fc81942 // fmla v2.2d, v10.2d, v8.d[1]
-	WORD $0x4fc81963 // fmla v3.2d, v11.2d, v8.d[1]
-	WORD $0x4fc91144 // fmla v4.2d, v10.2d, v9.d[0]
-	WORD $0x4fc91165 // fmla v5.2d, v11.2d, v9.d[0]
-	WORD $0x4fc91946 // fmla v6.2d, v10.2d, v9.d[1]
-	WORD $0x4fc91967 // fmla v7.2d, v11.2d, v9.d[1]
+	FLDPQ 0(R13), (F14, F15)
+	FMOVQ 32(R13), F16
+	WORD $0x4fcc11c0 // fmla v0.2d, v14.2d, v12.d[0]
+	WORD $0x4fcc11e1 // fmla v1.2d, v15.2d, v12.d[0]
+	WORD $0x4fcc1202 // fmla v2.2d, v16.2d, v12.d[0]
+	WORD $0x4fcc19c3 // fmla v3.2d, v14.2d, v12.d[1]
+	WORD $0x4fcc19e4 // fmla v4.2d, v15.2d, v12.d[1]
+	WORD $0x4fcc1a05 // fmla v5.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd11c6 // fmla v6.2d, v14.2d, v13.d[0]
+	WORD $0x4fcd11e7 // fmla v7.2d, v15.2d, v13.d[0]
+	WORD $0x4fcd1208 // fmla v8.2d, v16.2d, v13.d[0]
+	WORD $0x4fcd19c9 // fmla v9.2d, v14.2d, v13.d[1]
+	WORD $0x4fcd19ea // fmla v10.2d, v15.2d, v13.d[1]
+	WORD $0x4fcd1a0b // fmla v11.2d, v16.2d, v13.d[1]
 	ADD R3, R13
-	WORD $0x3cee69e8 // ldr q8, [x15, x14]
-	WORD $0x3cee6a09 // ldr q9, [x16, x14]
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee6a0d // ldr q13, [x16, x14]
 	ADD R2, R14
-	FLDPQ 0(R13), (F10, F11)
-	WORD $0x4fc81140 // fmla v0.2d, v10.2d, v8.d[0]
-	WORD $0x4fc81161 // fmla v1.2d, v11.2d, v8.d[0]
-	WORD $0x4fc81942 // fmla v2.2d, v10.2d, v8.d[1]
-	WORD $0x4fc81963 // fmla v3.2d, v11.2d, v8.d[1]
-	WORD $0x4fc91144 // fmla v4.2d, v10.2d, v9.d[0]
-	WORD $0x4fc91165 // fmla v5.2d, v11.2d, v9.d[0]
-	WORD $0x4fc91946 // fmla v6.2d, v10.2d, v9.d[1]
-	WORD $0x4fc91967 // fmla v7.2d, v11.2d, v9.d[1]
+	FLDPQ 0(R13), (F14, F15)
+	FMOVQ 32(R13), F16
+	WORD $0x4fcc11c0 // fmla v0.2d, v14.2d, v12.d[0]
+	WORD $0x4fcc11e1 // fmla v1.2d, v15.2d, v12.d[0]
+	WORD $0x4fcc1202 // fmla v2.2d, v16.2d, v12.d[0]
+	WORD $0x4fcc19c3 // fmla v3.2d, v14.2d, v12.d[1]
+	WORD $0x4fcc19e4 // fmla v4.2d, v15.2d, v12.d[1]
+	WORD $0x4fcc1a05 // fmla v5.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd11c6 // fmla v6.2d, v14.2d, v13.d[0]
+	WORD $0x4fcd11e7 // fmla v7.2d, v15.2d, v13.d[0]
+	WORD $0x4fcd1208 // fmla v8.2d, v16.2d, v13.d[0]
+	WORD $0x4fcd19c9 // fmla v9.2d, v14.2d, v13.d[1]
+	WORD $0x4fcd19ea // fmla v10.2d, v15.2d, v13.d[1]
+	WORD $0x4fcd1a0b // fmla v11.2d, v16.2d, v13.d[1]
 	ADD R3, R13
-	WORD $0x3cee69e8 // ldr q8, [x15, x14]
-	WORD $0x3cee6a09 // ldr q9, [x16, x14]
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee6a0d // ldr q13, [x16, x14]
 	ADD R2, R14
-	FLDPQ 0(R13), (F10, F11)
-	WORD $0x4fc81140 // fmla v0.2d, v10.2d, v8.d[0]
-	WORD $0x4fc81161 // fmla v1.2d, v11.2d, v8.d[0]
-	WORD $0x4fc81942 // fmla v2.2d, v10.2d, v8.d[1]
-	WORD $0x4fc81963 // fmla v3.2d, v11.2d, v8.d[1]
-	WORD $0x4fc91144 // fmla v4.2d, v10.2d, v9.d[0]
-	WORD $0x4fc91165 // fmla v5.2d, v11.2d, v9.d[0]
-	WORD $0x4fc91946 // fmla v6.2d, v10.2d, v9.d[1]
-	WORD $0x4fc91967 // fmla v7.2d, v11.2d, v9.d[1]
+	FLDPQ 0(R13), (F14, F15)
+	FMOVQ 32(R13), F16
+	WORD $0x4fcc11c0 // fmla v0.2d, v14.2d, v12.d[0]
+	WORD $0x4fcc11e1 // fmla v1.2d, v15.2d, v12.d[0]
+	WORD $0x4fcc1202 // fmla v2.2d, v16.2d, v12.d[0]
+	WORD $0x4fcc19c3 // fmla v3.2d, v14.2d, v12.d[1]
+	WORD $0x4fcc19e4 // fmla v4.2d, v15.2d, v12.d[1]
+	WORD $0x4fcc1a05 // fmla v5.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd11c6 // fmla v6.2d, v14.2d, v13.d[0]
+	WORD $0x4fcd11e7 // fmla v7.2d, v15.2d, v13.d[0]
+	WORD $0x4fcd1208 // fmla v8.2d, v16.2d, v13.d[0]
+	WORD $0x4fcd19c9 // fmla v9.2d, v14.2d, v13.d[1]
+	WORD $0x4fcd19ea // fmla v10.2d, v15.2d, v13.d[1]
+	WORD $0x4fcd1a0b // fmla v11.2d, v16.2d, v13.d[1]
 	ADD R3, R13
-	WORD $0x3cee69e8 // ldr q8, [x15, x14]
-	WORD $0x3cee6a09 // ldr q9, [x16, x14]
+	WORD $0x3cee69ec // ldr q12, [x15, x14]
+	WORD $0x3cee6a0d // ldr q13, [x16, x14]
 	ADD R2, R14
-	FLDPQ 0(R13), (F10, F11)
-	WORD $0x4fc81140 // fmla v0.2d, v10.2d, v8.d[0]
-	WORD $0x4fc81161 // fmla v1.2d, v11.2d, v8.d[0]
-	WORD $0x4fc81942 // fmla v2.2d, v10.2d, v8.d[1]
-	WORD $0x4fc81963 // fmla v3.2d, v11.2d, v8.d[1]
-	WORD $0x4fc91144 // fmla v4.2d, v10.2d, v9.d[0]
-	WORD $0x4fc91165 // fmla v5.2d, v11.2d, v9.d[0]
-	WORD $0x4fc91946 // fmla v6.2d, v10.2d, v9.d[1]
-	WORD $0x4fc91967 // fmla v7.2d, v11.2d, v9.d[1]
+	FLDPQ 0(R13), (F14, F15)
+	FMOVQ 32(R13), F16
+	WORD $0x4fcc11c0 // fmla v0.2d, v14.2d, v12.d[0]
+	WORD $0x4fcc11e1 // fmla v1.2d, v15.2d, v12.d[0]
+	WORD $0x4fcc1202 // fmla v2.2d, v16.2d, v12.d[0]
+	WORD $0x4fcc19c3 // fmla v3.2d, v14.2d, v12.d[1]
+	WORD $0x4fcc19e4 // fmla v4.2d, v15.2d, v12.d[1]
+	WORD $0x4fcc1a05 // fmla v5.2d, v16.2d, v12.d[1]
+	WORD $0x4fcd11c6 // fmla v6.2d, v14.2d, v13.d[0]
+	WORD $0x4fcd11e7 // fmla v7.2d, v15.2d, v13.d[0]
+	WORD $0x4fcd1208 // fmla v8.2d, v16.2d, v13.d[0]
+	WORD $0x4fcd19c9 // fmla v9.2d, v14.2d, v13.d[1]
+	WORD $0x4fcd19ea // fmla v10.2d, v15.2d, v13.d[1]
+	WORD $0x4fcd1a0b // fmla v11.2d, v16.2d, v13.d[1]
 	ADD R3, R13
 	ADD $-4, R19
 	CMP $+4, R19
@@ -19335,64 +29454,84 @@ notColumns:
 	BLT by4Done
 
 by4:
-	FLDPQ 0(R13), (F8, F9)
-	FMOVD (R15)(R14), F10
-	WORD $0x4fca1100 // fmla v0.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1121 // fmla v1.2d, v9.2d, v10.d[0]
-	FMOVD (R12)(R14), F10
-	WORD $0x4fca1102 // fmla v2.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1123 // fmla v3.2d, v9.2d, v10.d[0]
-	FMOVD (R16)(R14), F10
-	WORD $0x4fca1104 // fmla v4.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1125 // fmla v5.2d, v9.2d, v10.d[0]
-	FMOVD (R17)(R14), F10
-	WORD $0x4fca1106 // fmla v6.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1127 // fmla v7.2d, v9.2d, v10.d[0]
+	FLDPQ 0(R13), (F12, F13)
+	FMOVQ 32(R13), F14
+	FMOVD (R15)(R14), F15
+	WORD $0x4fcf1180 // fmla v0.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11a1 // fmla v1.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11c2 // fmla v2.2d, v14.2d, v15.d[0]
+	FMOVD (R12)(R14), F15
+	WORD $0x4fcf1183 // fmla v3.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11a4 // fmla v4.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11c5 // fmla v5.2d, v14.2d, v15.d[0]
+	FMOVD (R16)(R14), F15
+	WORD $0x4fcf1186 // fmla v6.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11a7 // fmla v7.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11c8 // fmla v8.2d, v14.2d, v15.d[0]
+	FMOVD (R17)(R14), F15
+	WORD $0x4fcf1189 // fmla v9.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11aa // fmla v10.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11cb // fmla v11.2d, v14.2d, v15.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	FLDPQ 0(R13), (F8, F9)
-	FMOVD (R15)(R14), F10
-	WORD $0x4fca1100 // fmla v0.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1121 // fmla v1.2d, v9.2d, v10.d[0]
-	FMOVD (R12)(R14), F10
-	WORD $0x4fca1102 // fmla v2.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1123 // fmla v3.2d, v9.2d, v10.d[0]
-	FMOVD (R16)(R14), F10
-	WORD $0x4fca1104 // fmla v4.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1125 // fmla v5.2d, v9.2d, v10.d[0]
-	FMOVD (R17)(R14), F10
-	WORD $0x4fca1106 // fmla v6.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1127 // fmla v7.2d, v9.2d, v10.d[0]
+	FLDPQ 0(R13), (F12, F13)
+	FMOVQ 32(R13), F14
+	FMOVD (R15)(R14), F15
+	WORD $0x4fcf1180 // fmla v0.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11a1 // fmla v1.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11c2 // fmla v2.2d, v14.2d, v15.d[0]
+	FMOVD (R12)(R14), F15
+	WORD $0x4fcf1183 // fmla v3.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11a4 // fmla v4.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11c5 // fmla v5.2d, v14.2d, v15.d[0]
+	FMOVD (R16)(R14), F15
+	WORD $0x4fcf1186 // fmla v6.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11a7 // fmla v7.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11c8 // fmla v8.2d, v14.2d, v15.d[0]
+	FMOVD (R17)(R14), F15
+	WORD $0x4fcf1189 // fmla v9.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11aa // fmla v10.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11cb // fmla v11.2d, v14.2d, v15.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	FLDPQ 0(R13), (F8, F9)
-	FMOVD (R15)(R14), F10
-	WORD $0x4fca1100 // fmla v0.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1121 // fmla v1.2d, v9.2d, v10.d[0]
-	FMOVD (R12)(R14), F10
-	WORD $0x4fca1102 // fmla v2.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1123 // fmla v3.2d, v9.2d, v10.d[0]
-	FMOVD (R16)(R14), F10
-	WORD $0x4fca1104 // fmla v4.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1125 // fmla v5.2d, v9.2d, v10.d[0]
-	FMOVD (R17)(R14), F10
-	WORD $0x4fca1106 // fmla v6.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1127 // fmla v7.2d, v9.2d, v10.d[0]
+	FLDPQ 0(R13), (F12, F13)
+	FMOVQ 32(R13), F14
+	FMOVD (R15)(R14), F15
+	WORD $0x4fcf1180 // fmla v0.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11a1 // fmla v1.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11c2 // fmla v2.2d, v14.2d, v15.d[0]
+	FMOVD (R12)(R14), F15
+	WORD $0x4fcf1183 // fmla v3.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11a4 // fmla v4.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11c5 // fmla v5.2d, v14.2d, v15.d[0]
+	FMOVD (R16)(R14), F15
+	WORD $0x4fcf1186 // fmla v6.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11a7 // fmla v7.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11c8 // fmla v8.2d, v14.2d, v15.d[0]
+	FMOVD (R17)(R14), F15
+	WORD $0x4fcf1189 // fmla v9.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11aa // fmla v10.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11cb // fmla v11.2d, v14.2d, v15.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	FLDPQ 0(R13), (F8, F9)
-	FMOVD (R15)(R14), F10
-	WORD $0x4fca1100 // fmla v0.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1121 // fmla v1.2d, v9.2d, v10.d[0]
-	FMOVD (R12)(R14), F10
-	WORD $0x4fca1102 // fmla v2.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1123 // fmla v3.2d, v9.2d, v10.d[0]
-	FMOVD (R16)(R14), F10
-	WORD $0x4fca1104 // fmla v4.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1125 // fmla v5.2d, v9.2d, v10.d[0]
-	FMOVD (R17)(R14), F10
-	WORD $0x4fca1106 // fmla v6.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1127 // fmla v7.2d, v9.2d, v10.d[0]
+	FLDPQ 0(R13), (F12, F13)
+	FMOVQ 32(R13), F14
+	FMOVD (R15)(R14), F15
+	WORD $0x4fcf1180 // fmla v0.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11a1 // fmla v1.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11c2 // fmla v2.2d, v14.2d, v15.d[0]
+	FMOVD (R12)(R14), F15
+	WORD $0x4fcf1183 // fmla v3.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11a4 // fmla v4.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11c5 // fmla v5.2d, v14.2d, v15.d[0]
+	FMOVD (R16)(R14), F15
+	WORD $0x4fcf1186 // fmla v6.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11a7 // fmla v7.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11c8 // fmla v8.2d, v14.2d, v15.d[0]
+	FMOVD (R17)(R14), F15
+	WORD $0x4fcf1189 // fmla v9.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11aa // fmla v10.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11cb // fmla v11.2d, v14.2d, v15.d[0]
 	ADD R3, R13
 	ADD R2, R14
 	ADD $-4, R19
@@ -19404,19 +29543,24 @@ by4Done:
 	BLT by1Done
 
 by1:
-	FLDPQ 0(R13), (F8, F9)
-	FMOVD (R15)(R14), F10
-	WORD $0x4fca1100 // fmla v0.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1121 // fmla v1.2d, v9.2d, v10.d[0]
-	FMOVD (R12)(R14), F10
-	WORD $0x4fca1102 // fmla v2.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1123 // fmla v3.2d, v9.2d, v10.d[0]
-	FMOVD (R16)(R14), F10
-	WORD $0x4fca1104 // fmla v4.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1125 // fmla v5.2d, v9.2d, v10.d[0]
-	FMOVD (R17)(R14), F10
-	WORD $0x4fca1106 // fmla v6.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1127 // fmla v7.2d, v9.2d, v10.d[0]
+	FLDPQ 0(R13), (F12, F13)
+	FMOVQ 32(R13), F14
+	FMOVD (R15)(R14), F15
+	WORD $0x4fcf1180 // fmla v0.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11a1 // fmla v1.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11c2 // fmla v2.2d, v14.2d, v15.d[0]
+	FMOVD (R12)(R14), F15
+	WORD $0x4fcf1183 // fmla v3.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11a4 // fmla v4.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11c5 // fmla v5.2d, v14.2d, v15.d[0]
+	FMOVD (R16)(R14), F15
+	WORD $0x4fcf1186 // fmla v6.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11a7 // fmla v7.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11c8 // fmla v8.2d, v14.2d, v15.d[0]
+	FMOVD (R17)(R14), F15
+	WORD $0x4fcf1189 // fmla v9.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf11aa // fmla v10.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf11cb // fmla v11.2d, v14.2d, v15.d[0]
 	ADD R3, R13
 	ADD R2, R14
 	ADD $-1, R19
@@ -19447,80 +29591,92 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F8
-	WORD $0x4e60f500 // fmax v0.2d, v8.2d, v0.2d
-	WORD $0x4e61f501 // fmax v1.2d, v8.2d, v1.2d
-	WORD $0x4e62f502 // fmax v2.2d, v8.2d, v2.2d
-	WORD $0x4e63f503 // fmax v3.2d, v8.2d, v3.2d
-	WORD $0x4e64f504 // fmax v4.2d, v8.2d, v4.2d
-	WORD $0x4e65f505 // fmax v5.2d, v8.2d, v5.2d
-	WORD $0x4e66f506 // fmax v6.2d, v8.2d, v6.2d
-	WORD $0x4e67f507 // fmax v7.2d, v8.2d, v7.2d
+	FMOVQ 304(R0), F12
+	WORD $0x4e60f580 // fmax v0.2d, v12.2d, v0.2d
+	WORD $0x4e61f581 // fmax v1.2d, v12.2d, v1.2d
+	WORD $0x4e62f582 // fmax v2.2d, v12.2d, v2.2d
+	WORD $0x4e63f583 // fmax v3.2d, v12.2d, v3.2d
+	WORD $0x4e64f584 // fmax v4.2d, v12.2d, v4.2d
+	WORD $0x4e65f585 // fmax v5.2d, v12.2d, v5.2d
+	WORD $0x4e66f586 // fmax v6.2d, v12.2d, v6.2d
+	WORD $0x4e67f587 // fmax v7.2d, v12.2d, v7.2d
+	WORD $0x4e68f588 // fmax v8.2d, v12.2d, v8.2d
+	WORD $0x4e69f589 // fmax v9.2d, v12.2d, v9.2d
+	WORD $0x4e6af58a // fmax v10.2d, v12.2d, v10.2d
+	WORD $0x4e6bf58b // fmax v11.2d, v12.2d, v11.2d
 	B store
 
 not1:
 	MOVD finish+120(FP), R10
 	CMP $+2, R10
 	BNE not2
-	WORD $0x6f00e408 // movi v8.2d, #0
-	FMOVQ 0(R7), F9
-	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
-	WORD $0x6eaa1d00 // bit v0.16b, v8.16b, v10.16b
-	TBZ $4, R8, part316
-	FMOVQ 16(R7), F9
-	B moved316
+	WORD $0x6f00e40c // movi v12.2d, #0
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
+	WORD $0x6eaf1d80 // bit v0.16b, v12.16b, v15.16b
+	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
+	WORD $0x6ead1d81 // bit v1.16b, v12.16b, v13.16b
+	TBZ $4, R8, part387
+	FMOVQ 32(R7), F13
+	B moved387
 
-part316:
-	FMOVD 16(R7), F9
+part387:
+	FMOVD 32(R7), F13
 
-moved316:
-	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
-	WORD $0x6eaa1d01 // bit v1.16b, v8.16b, v10.16b
+moved387:
+	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
+	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FMOVQ 0(R7), F9
-	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
-	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
-	TBZ $4, R8, part329
-	FMOVQ 16(R7), F9
-	B moved329
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
+	WORD $0x6eaf1d83 // bit v3.16b, v12.16b, v15.16b
+	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
+	WORD $0x6ead1d84 // bit v4.16b, v12.16b, v13.16b
+	TBZ $4, R8, part402
+	FMOVQ 32(R7), F13
+	B moved402
 
-part329:
-	FMOVD 16(R7), F9
+part402:
+	FMOVD 32(R7), F13
 
-moved329:
-	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
-	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
+moved402:
+	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
+	WORD $0x6eae1d85 // bit v5.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FMOVQ 0(R7), F9
-	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
-	WORD $0x6eaa1d04 // bit v4.16b, v8.16b, v10.16b
-	TBZ $4, R8, part342
-	FMOVQ 16(R7), F9
-	B moved342
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
+	WORD $0x6eaf1d86 // bit v6.16b, v12.16b, v15.16b
+	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
+	WORD $0x6ead1d87 // bit v7.16b, v12.16b, v13.16b
+	TBZ $4, R8, part417
+	FMOVQ 32(R7), F13
+	B moved417
 
-part342:
-	FMOVD 16(R7), F9
+part417:
+	FMOVD 32(R7), F13
 
-moved342:
-	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
-	WORD $0x6eaa1d05 // bit v5.16b, v8.16b, v10.16b
+moved417:
+	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
+	WORD $0x6eae1d88 // bit v8.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FMOVQ 0(R7), F9
-	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
-	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
-	TBZ $4, R8, part355
-	FMOVQ 16(R7), F9
-	B moved355
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
+	WORD $0x6eaf1d89 // bit v9.16b, v12.16b, v15.16b
+	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
+	WORD $0x6ead1d8a // bit v10.16b, v12.16b, v13.16b
+	TBZ $4, R8, part432
+	FMOVQ 32(R7), F13
+	B moved432
 
-part355:
-	FMOVD 16(R7), F9
+part432:
+	FMOVD 32(R7), F13
 
-moved355:
-	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
-	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
+moved432:
+	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
+	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	B store
@@ -19529,98 +29685,118 @@ not2:
 	MOVD finish+120(FP), R10
 	CMP $+3, R10
 	BNE not3
-	FMOVD slope+128(FP), F8
-	VDUP V8.D[0], V8.D2
-	WORD $0x6e68dc09 // fmul v9.2d, v0.2d, v8.2d
-	WORD $0x4e60f520 // fmax v0.2d, v9.2d, v0.2d
-	WORD $0x6e68dc29 // fmul v9.2d, v1.2d, v8.2d
-	WORD $0x4e61f521 // fmax v1.2d, v9.2d, v1.2d
-	WORD $0x6e68dc49 // fmul v9.2d, v2.2d, v8.2d
-	WORD $0x4e62f522 // fmax v2.2d, v9.2d, v2.2d
-	WORD $0x6e68dc69 // fmul v9.2d, v3.2d, v8.2d
-	WORD $0x4e63f523 // fmax v3.2d, v9.2d, v3.2d
-	WORD $0x6e68dc89 // fmul v9.2d, v4.2d, v8.2d
-	WORD $0x4e64f524 // fmax v4.2d, v9.2d, v4.2d
-	WORD $0x6e68dca9 // fmul v9.2d, v5.2d, v8.2d
-	WORD $0x4e65f525 // fmax v5.2d, v9.2d, v5.2d
-	WORD $0x6e68dcc9 // fmul v9.2d, v6.2d, v8.2d
-	WORD $0x4e66f526 // fmax v6.2d, v9.2d, v6.2d
-	WORD $0x6e68dce9 // fmul v9.2d, v7.2d, v8.2d
-	WORD $0x4e67f527 // fmax v7.2d, v9.2d, v7.2d
+	FMOVD slope+128(FP), F12
+	VDUP V12.D[0], V12.D2
+	WORD $0x6e6cdc0d // fmul v13.2d, v0.2d, v12.2d
+	WORD $0x4e60f5a0 // fmax v0.2d, v13.2d, v0.2d
+	WORD $0x6e6cdc2d // fmul v13.2d, v1.2d, v12.2d
+	WORD $0x4e61f5a1 // fmax v1.2d, v13.2d, v1.2d
+	WORD $0x6e6cdc4d // fmul v13.2d, v2.2d, v12.2d
+	WORD $0x4e62f5a2 // fmax v2.2d, v13.2d, v2.2d
+	WORD $0x6e6cdc6d // fmul v13.2d, v3.2d, v12.2d
+	WORD $0x4e63f5a3 // fmax v3.2d, v13.2d, v3.2d
+	WORD $0x6e6cdc8d // fmul v13.2d, v4.2d, v12.2d
+	WORD $0x4e64f5a4 // fmax v4.2d, v13.2d, v4.2d
+	WORD $0x6e6cdcad // fmul v13.2d, v5.2d, v12.2d
+	WORD $0x4e65f5a5 // fmax v5.2d, v13.2d, v5.2d
+	WORD $0x6e6cdccd // fmul v13.2d, v6.2d, v12.2d
+	WORD $0x4e66f5a6 // fmax v6.2d, v13.2d, v6.2d
+	WORD $0x6e6cdced // fmul v13.2d, v7.2d, v12.2d
+	WORD $0x4e67f5a7 // fmax v7.2d, v13.2d, v7.2d
+	WORD $0x6e6cdd0d // fmul v13.2d, v8.2d, v12.2d
+	WORD $0x4e68f5a8 // fmax v8.2d, v13.2d, v8.2d
+	WORD $0x6e6cdd2d // fmul v13.2d, v9.2d, v12.2d
+	WORD $0x4e69f5a9 // fmax v9.2d, v13.2d, v9.2d
+	WORD $0x6e6cdd4d // fmul v13.2d, v10.2d, v12.2d
+	WORD $0x4e6af5aa // fmax v10.2d, v13.2d, v10.2d
+	WORD $0x6e6cdd6d // fmul v13.2d, v11.2d, v12.2d
+	WORD $0x4e6bf5ab // fmax v11.2d, v13.2d, v11.2d
 	B store
 
 not3:
 	MOVD finish+120(FP), R10
 	CMP $+4, R10
 	BNE not4
-	FMOVD slope+128(FP), F8
-	VDUP V8.D[0], V8.D2
-	FMOVQ 0(R7), F9
-	WORD $0x6e68dc0a // fmul v10.2d, v0.2d, v8.2d
-	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
-	WORD $0x6eab1d40 // bit v0.16b, v10.16b, v11.16b
-	TBZ $4, R8, part399
-	FMOVQ 16(R7), F9
-	B moved399
+	FMOVD slope+128(FP), F12
+	VDUP V12.D[0], V12.D2
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x6e6cdc0f // fmul v15.2d, v0.2d, v12.2d
+	WORD $0x4ee0a9b0 // cmlt v16.2d, v13.2d, #0
+	WORD $0x6eb01de0 // bit v0.16b, v15.16b, v16.16b
+	WORD $0x6e6cdc2d // fmul v13.2d, v1.2d, v12.2d
+	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
+	WORD $0x6eaf1da1 // bit v1.16b, v13.16b, v15.16b
+	TBZ $4, R8, part487
+	FMOVQ 32(R7), F13
+	B moved487
 
-part399:
-	FMOVD 16(R7), F9
+part487:
+	FMOVD 32(R7), F13
 
-moved399:
-	WORD $0x6e68dc2a // fmul v10.2d, v1.2d, v8.2d
-	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
-	WORD $0x6eab1d41 // bit v1.16b, v10.16b, v11.16b
+moved487:
+	WORD $0x6e6cdc4e // fmul v14.2d, v2.2d, v12.2d
+	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
+	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FMOVQ 0(R7), F9
-	WORD $0x6e68dc4a // fmul v10.2d, v2.2d, v8.2d
-	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
-	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
-	TBZ $4, R8, part414
-	FMOVQ 16(R7), F9
-	B moved414
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x6e6cdc6f // fmul v15.2d, v3.2d, v12.2d
+	WORD $0x4ee0a9b0 // cmlt v16.2d, v13.2d, #0
+	WORD $0x6eb01de3 // bit v3.16b, v15.16b, v16.16b
+	WORD $0x6e6cdc8d // fmul v13.2d, v4.2d, v12.2d
+	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
+	WORD $0x6eaf1da4 // bit v4.16b, v13.16b, v15.16b
+	TBZ $4, R8, part505
+	FMOVQ 32(R7), F13
+	B moved505
 
-part414:
-	FMOVD 16(R7), F9
+part505:
+	FMOVD 32(R7), F13
 
-moved414:
-	WORD $0x6e68dc6a // fmul v10.2d, v3.2d, v8.2d
-	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
-	WORD $0x6eab1d43 // bit v3.16b, v10.16b, v11.16b
+moved505:
+	WORD $0x6e6cdcae // fmul v14.2d, v5.2d, v12.2d
+	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
+	WORD $0x6eaf1dc5 // bit v5.16b, v14.16b, v15.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FMOVQ 0(R7), F9
-	WORD $0x6e68dc8a // fmul v10.2d, v4.2d, v8.2d
-	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
-	WORD $0x6eab1d44 // bit v4.16b, v10.16b, v11.16b
-	TBZ $4, R8, part429
-	FMOVQ 16(R7), F9
-	B moved429
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x6e6cdccf // fmul v15.2d, v6.2d, v12.2d
+	WORD $0x4ee0a9b0 // cmlt v16.2d, v13.2d, #0
+	WORD $0x6eb01de6 // bit v6.16b, v15.16b, v16.16b
+	WORD $0x6e6cdced // fmul v13.2d, v7.2d, v12.2d
+	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
+	WORD $0x6eaf1da7 // bit v7.16b, v13.16b, v15.16b
+	TBZ $4, R8, part523
+	FMOVQ 32(R7), F13
+	B moved523
 
-part429:
-	FMOVD 16(R7), F9
+part523:
+	FMOVD 32(R7), F13
 
-moved429:
-	WORD $0x6e68dcaa // fmul v10.2d, v5.2d, v8.2d
-	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
-	WORD $0x6eab1d45 // bit v5.16b, v10.16b, v11.16b
+moved523:
+	WORD $0x6e6cdd0e // fmul v14.2d, v8.2d, v12.2d
+	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
+	WORD $0x6eaf1dc8 // bit v8.16b, v14.16b, v15.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FMOVQ 0(R7), F9
-	WORD $0x6e68dcca // fmul v10.2d, v6.2d, v8.2d
-	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
-	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
-	TBZ $4, R8, part444
-	FMOVQ 16(R7), F9
-	B moved444
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x6e6cdd2f // fmul v15.2d, v9.2d, v12.2d
+	WORD $0x4ee0a9b0 // cmlt v16.2d, v13.2d, #0
+	WORD $0x6eb01de9 // bit v9.16b, v15.16b, v16.16b
+	WORD $0x6e6cdd4d // fmul v13.2d, v10.2d, v12.2d
+	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
+	WORD $0x6eaf1daa // bit v10.16b, v13.16b, v15.16b
+	TBZ $4, R8, part541
+	FMOVQ 32(R7), F13
+	B moved541
 
-part444:
-	FMOVD 16(R7), F9
+part541:
+	FMOVD 32(R7), F13
 
-moved444:
-	WORD $0x6e68dcea // fmul v10.2d, v7.2d, v8.2d
-	WORD $0x4ee0a928 // cmlt v8.2d, v9.2d, #0
-	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
+moved541:
+	WORD $0x6e6cdd6e // fmul v14.2d, v11.2d, v12.2d
+	WORD $0x4ee0a9ac // cmlt v12.2d, v13.2d, #0
+	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	B store
@@ -19633,65 +29809,73 @@ store:
 	BNE edge
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F2, 0(R5)
-	FMOVQ F3, 16(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F4, 0(R5)
-	FMOVQ F5, 16(R5)
+	FMOVQ F3, 0(R5)
+	FMOVQ F4, 16(R5)
+	FMOVQ F5, 32(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
+	FMOVQ F8, 32(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F9, 0(R5)
+	FMOVQ F10, 16(R5)
+	FMOVQ F11, 32(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	B stored
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part480
 	FMOVQ F1, 16(R5)
-	B moved480
+	TBZ $4, R8, part582
+	FMOVQ F2, 32(R5)
+	B moved582
 
-part480:
-	FMOVD F1, 16(R5)
+part582:
+	FMOVD F2, 32(R5)
 
-moved480:
+moved582:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part489
-	FMOVQ F3, 16(R5)
-	B moved489
+	FMOVQ F3, 0(R5)
+	FMOVQ F4, 16(R5)
+	TBZ $4, R8, part592
+	FMOVQ F5, 32(R5)
+	B moved592
 
-part489:
-	FMOVD F3, 16(R5)
+part592:
+	FMOVD F5, 32(R5)
 
-moved489:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part498
-	FMOVQ F5, 16(R5)
-	B moved498
-
-part498:
-	FMOVD F5, 16(R5)
-
-moved498:
+moved592:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
-	TBZ $4, R8, part507
 	FMOVQ F7, 16(R5)
-	B moved507
+	TBZ $4, R8, part602
+	FMOVQ F8, 32(R5)
+	B moved602
 
-part507:
-	FMOVD F7, 16(R5)
+part602:
+	FMOVD F8, 32(R5)
 
-moved507:
+moved602:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F9, 0(R5)
+	FMOVQ F10, 16(R5)
+	TBZ $4, R8, part612
+	FMOVQ F11, 32(R5)
+	B moved612
+
+part612:
+	FMOVD F11, 32(R5)
+
+moved612:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -19703,8 +29887,8 @@ stored:
 tileDone:
 	RET
 
-// func tile2x2NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile2x2NEONF64(SB), NOSPLIT, $0-136
+// func tile5x3NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile5x3NEONF64(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
 	MOVD aRow+24(FP), R1
 	MOVD aCol+32(FP), R2
@@ -19719,26 +29903,59 @@ TEXT ·tile2x2NEONF64(SB), NOSPLIT, $0-136
 	BLT tileDone
 
 tile:
-	FMOVQ 0(R6), F0
+	FLDPQ 0(R6), (F0, F1)
 	TBZ $4, R8, part13
-	FMOVQ 16(R6), F1
+	FMOVQ 32(R6), F2
 	B moved13
 
 part13:
-	FMOVD 16(R6), F1
+	FMOVD 32(R6), F2
 
 moved13:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	FMOVQ 0(R6), F2
+	FLDPQ 0(R6), (F3, F4)
 	TBZ $4, R8, part22
-	FMOVQ 16(R6), F3
+	FMOVQ 32(R6), F5
 	B moved22
 
 part22:
-	FMOVD 16(R6), F3
+	FMOVD 32(R6), F5
 
 moved22:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F6, F7)
+	TBZ $4, R8, part31
+	FMOVQ 32(R6), F8
+	B moved31
+
+part31:
+	FMOVD 32(R6), F8
+
+moved31:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F9, F10)
+	TBZ $4, R8, part40
+	FMOVQ 32(R6), F11
+	B moved40
+
+part40:
+	FMOVD 32(R6), F11
+
+moved40:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F12, F13)
+	TBZ $4, R8, part49
+	FMOVQ 32(R6), F14
+	B moved49
+
+part49:
+	FMOVD 32(R6), F14
+
+moved49:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
 	MOVD terms+56(FP), R10
@@ -19757,67 +29974,242 @@ term:
 	MOVD $+0, R14
 	MOVD R12, R15
 	ADD R1, R15, R12
-	MOVD k+8(FP), R16
-	CMP $+4, R16
+	ADD R1, R12, R16
+	ADD R1, R16, R17
+	ADD R1, R17, R19
+	MOVD k+8(FP), R20
+	CMP $+8, R2
+	BNE notRows
+	CMP $+4, R20
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69ef // ldr q15, [x15, x14]
+	WORD $0x3cee6990 // ldr q16, [x12, x14]
+	WORD $0x3cee6a11 // ldr q17, [x16, x14]
+	WORD $0x3cee6a32 // ldr q18, [x17, x14]
+	WORD $0x3cee6a73 // ldr q19, [x19, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4fcf1280 // fmla v0.2d, v20.2d, v15.d[0]
+	WORD $0x4fd01283 // fmla v3.2d, v20.2d, v16.d[0]
+	WORD $0x4fd11286 // fmla v6.2d, v20.2d, v17.d[0]
+	WORD $0x4fd21289 // fmla v9.2d, v20.2d, v18.d[0]
+	WORD $0x4fd3128c // fmla v12.2d, v20.2d, v19.d[0]
+	WORD $0x4fcf12a1 // fmla v1.2d, v21.2d, v15.d[0]
+	WORD $0x4fd012a4 // fmla v4.2d, v21.2d, v16.d[0]
+	WORD $0x4fd112a7 // fmla v7.2d, v21.2d, v17.d[0]
+	WORD $0x4fd212aa // fmla v10.2d, v21.2d, v18.d[0]
+	WORD $0x4fd312ad // fmla v13.2d, v21.2d, v19.d[0]
+	FMOVQ 32(R13), F20
+	WORD $0x4fcf1282 // fmla v2.2d, v20.2d, v15.d[0]
+	WORD $0x4fd01285 // fmla v5.2d, v20.2d, v16.d[0]
+	WORD $0x4fd11288 // fmla v8.2d, v20.2d, v17.d[0]
+	WORD $0x4fd2128b // fmla v11.2d, v20.2d, v18.d[0]
+	WORD $0x4fd3128e // fmla v14.2d, v20.2d, v19.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4fcf1a80 // fmla v0.2d, v20.2d, v15.d[1]
+	WORD $0x4fd01a83 // fmla v3.2d, v20.2d, v16.d[1]
+	WORD $0x4fd11a86 // fmla v6.2d, v20.2d, v17.d[1]
+	WORD $0x4fd21a89 // fmla v9.2d, v20.2d, v18.d[1]
+	WORD $0x4fd31a8c // fmla v12.2d, v20.2d, v19.d[1]
+	WORD $0x4fcf1aa1 // fmla v1.2d, v21.2d, v15.d[1]
+	WORD $0x4fd01aa4 // fmla v4.2d, v21.2d, v16.d[1]
+	WORD $0x4fd11aa7 // fmla v7.2d, v21.2d, v17.d[1]
+	WORD $0x4fd21aaa // fmla v10.2d, v21.2d, v18.d[1]
+	WORD $0x4fd31aad // fmla v13.2d, v21.2d, v19.d[1]
+	FMOVQ 32(R13), F20
+	WORD $0x4fcf1a82 // fmla v2.2d, v20.2d, v15.d[1]
+	WORD $0x4fd01a85 // fmla v5.2d, v20.2d, v16.d[1]
+	WORD $0x4fd11a88 // fmla v8.2d, v20.2d, v17.d[1]
+	WORD $0x4fd21a8b // fmla v11.2d, v20.2d, v18.d[1]
+	WORD $0x4fd31a8e // fmla v14.2d, v20.2d, v19.d[1]
+	ADD R3, R13
+	WORD $0x3cee69ef // ldr q15, [x15, x14]
+	WORD $0x3cee6990 // ldr q16, [x12, x14]
+	WORD $0x3cee6a11 // ldr q17, [x16, x14]
+	WORD $0x3cee6a32 // ldr q18, [x17, x14]
+	WORD $0x3cee6a73 // ldr q19, [x19, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4fcf1280 // fmla v0.2d, v20.2d, v15.d[0]
+	WORD $0x4fd01283 // fmla v3.2d, v20.2d, v16.d[0]
+	WORD $0x4fd11286 // fmla v6.2d, v20.2d, v17.d[0]
+	WORD $0x4fd21289 // fmla v9.2d, v20.2d, v18.d[0]
+	WORD $0x4fd3128c // fmla v12.2d, v20.2d, v19.d[0]
+	WORD $0x4fcf12a1 // fmla v1.2d, v21.2d, v15.d[0]
+	WORD $0x4fd012a4 // fmla v4.2d, v21.2d, v16.d[0]
+	WORD $0x4fd112a7 // fmla v7.2d, v21.2d, v17.d[0]
+	WORD $0x4fd212aa // fmla v10.2d, v21.2d, v18.d[0]
+	WORD $0x4fd312ad // fmla v13.2d, v21.2d, v19.d[0]
+	FMOVQ 32(R13), F20
+	WORD $0x4fcf1282 // fmla v2.2d, v20.2d, v15.d[0]
+	WORD $0x4fd01285 // fmla v5.2d, v20.2d, v16.d[0]
+	WORD $0x4fd11288 // fmla v8.2d, v20.2d, v17.d[0]
+	WORD $0x4fd2128b // fmla v11.2d, v20.2d, v18.d[0]
+	WORD $0x4fd3128e // fmla v14.2d, v20.2d, v19.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4fcf1a80 // fmla v0.2d, v20.2d, v15.d[1]
+	WORD $0x4fd01a83 // fmla v3.2d, v20.2d, v16.d[1]
+	WORD $0x4fd11a86 // fmla v6.2d, v20.2d, v17.d[1]
+	WORD $0x4fd21a89 // fmla v9.2d, v20.2d, v18.d[1]
+	WORD $0x4fd31a8c // fmla v12.2d, v20.2d, v19.d[1]
+	WORD $0x4fcf1aa1 // fmla v1.2d, v21.2d, v15.d[1]
+	WORD $0x4fd01aa4 // fmla v4.2d, v21.2d, v16.d[1]
+	WORD $0x4fd11aa7 // fmla v7.2d, v21.2d, v17.d[1]
+	WORD $0x4fd21aaa // fmla v10.2d, v21.2d, v18.d[1]
+	WORD $0x4fd31aad // fmla v13.2d, v21.2d, v19.d[1]
+	FMOVQ 32(R13), F20
+	WORD $0x4fcf1a82 // fmla v2.2d, v20.2d, v15.d[1]
+	WORD $0x4fd01a85 // fmla v5.2d, v20.2d, v16.d[1]
+	WORD $0x4fd11a88 // fmla v8.2d, v20.2d, v17.d[1]
+	WORD $0x4fd21a8b // fmla v11.2d, v20.2d, v18.d[1]
+	WORD $0x4fd31a8e // fmla v14.2d, v20.2d, v19.d[1]
+	ADD R3, R13
+	ADD $-4, R20
+	CMP $+4, R20
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R20
 	BLT by4Done
 
 by4:
-	FLDPQ 0(R13), (F4, F5)
-	FMOVD (R15)(R14), F6
-	WORD $0x4fc61080 // fmla v0.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a1 // fmla v1.2d, v5.2d, v6.d[0]
-	FMOVD (R12)(R14), F6
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	FLDPQ 0(R13), (F15, F16)
+	FMOVQ 32(R13), F17
+	FMOVD (R15)(R14), F18
+	WORD $0x4fd211e0 // fmla v0.2d, v15.2d, v18.d[0]
+	WORD $0x4fd21201 // fmla v1.2d, v16.2d, v18.d[0]
+	WORD $0x4fd21222 // fmla v2.2d, v17.2d, v18.d[0]
+	FMOVD (R12)(R14), F18
+	WORD $0x4fd211e3 // fmla v3.2d, v15.2d, v18.d[0]
+	WORD $0x4fd21204 // fmla v4.2d, v16.2d, v18.d[0]
+	WORD $0x4fd21225 // fmla v5.2d, v17.2d, v18.d[0]
+	FMOVD (R16)(R14), F18
+	WORD $0x4fd211e6 // fmla v6.2d, v15.2d, v18.d[0]
+	WORD $0x4fd21207 // fmla v7.2d, v16.2d, v18.d[0]
+	WORD $0x4fd21228 // fmla v8.2d, v17.2d, v18.d[0]
+	FMOVD (R17)(R14), F18
+	WORD $0x4fd211e9 // fmla v9.2d, v15.2d, v18.d[0]
+	WORD $0x4fd2120a // fmla v10.2d, v16.2d, v18.d[0]
+	WORD $0x4fd2122b // fmla v11.2d, v17.2d, v18.d[0]
+	FMOVD (R19)(R14), F18
+	WORD $0x4fd211ec // fmla v12.2d, v15.2d, v18.d[0]
+	WORD $0x4fd2120d // fmla v13.2d, v16.2d, v18.d[0]
+	WORD $0x4fd2122e // fmla v14.2d, v17.2d, v18.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	FLDPQ 0(R13), (F4, F5)
-	FMOVD (R15)(R14), F6
-	WORD $0x4fc61080 // fmla v0.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a1 // fmla v1.2d, v5.2d, v6.d[0]
-	FMOVD (R12)(R14), F6
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	FLDPQ 0(R13), (F15, F16)
+	FMOVQ 32(R13), F17
+	FMOVD (R15)(R14), F18
+	WORD $0x4fd211e0 // fmla v0.2d, v15.2d, v18.d[0]
+	WORD $0x4fd21201 // fmla v1.2d, v16.2d, v18.d[0]
+	WORD $0x4fd21222 // fmla v2.2d, v17.2d, v18.d[0]
+	FMOVD (R12)(R14), F18
+	WORD $0x4fd211e3 // fmla v3.2d, v15.2d, v18.d[0]
+	WORD $0x4fd21204 // fmla v4.2d, v16.2d, v18.d[0]
+	WORD $0x4fd21225 // fmla v5.2d, v17.2d, v18.d[0]
+	FMOVD (R16)(R14), F18
+	WORD $0x4fd211e6 // fmla v6.2d, v15.2d, v18.d[0]
+	WORD $0x4fd21207 // fmla v7.2d, v16.2d, v18.d[0]
+	WORD $0x4fd21228 // fmla v8.2d, v17.2d, v18.d[0]
+	FMOVD (R17)(R14), F18
+	WORD $0x4fd211e9 // fmla v9.2d, v15.2d, v18.d[0]
+	WORD $0x4fd2120a // fmla v10.2d, v16.2d, v18.d[0]
+	WORD $0x4fd2122b // fmla v11.2d, v17.2d, v18.d[0]
+	FMOVD (R19)(R14), F18
+	WORD $0x4fd211ec // fmla v12.2d, v15.2d, v18.d[0]
+	WORD $0x4fd2120d // fmla v13.2d, v16.2d, v18.d[0]
+	WORD $0x4fd2122e // fmla v14.2d, v17.2d, v18.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	FLDPQ 0(R13), (F4, F5)
-	FMOVD (R15)(R14), F6
-	WORD $0x4fc61080 // fmla v0.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a1 // fmla v1.2d, v5.2d, v6.d[0]
-	FMOVD (R12)(R14), F6
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	FLDPQ 0(R13), (F15, F16)
+	FMOVQ 32(R13), F17
+	FMOVD (R15)(R14), F18
+	WORD $0x4fd211e0 // fmla v0.2d, v15.2d, v18.d[0]
+	WORD $0x4fd21201 // fmla v1.2d, v16.2d, v18.d[0]
+	WORD $0x4fd21222 // fmla v2.2d, v17.2d, v18.d[0]
+	FMOVD (R12)(R14), F18
+	WORD $0x4fd211e3 // fmla v3.2d, v15.2d, v18.d[0]
+	WORD $0x4fd21204 // fmla v4.2d, v16.2d, v18.d[0]
+	WORD $0x4fd21225 // fmla v5.2d, v17.2d, v18.d[0]
+	FMOVD (R16)(R14), F18
+	WORD $0x4fd211e6 // fmla v6.2d, v15.2d, v18.d[0]
+	WORD $0x4fd21207 // fmla v7.2d, v16.2d, v18.d[0]
+	WORD $0x4fd21228 // fmla v8.2d, v17.2d, v18.d[0]
+	FMOVD (R17)(R14), F18
+	WORD $0x4fd211e9 // fmla v9.2d, v15.2d, v18.d[0]
+	WORD $0x4fd2120a // fmla v10.2d, v16.2d, v18.d[0]
+	WORD $0x4fd2122b // fmla v11.2d, v17.2d, v18.d[0]
+	FMOVD (R19)(R14), F18
+	WORD $0x4fd211ec // fmla v12.2d, v15.2d, v18.d[0]
+	WORD $0x4fd2120d // fmla v13.2d, v16.2d, v18.d[0]
+	WORD $0x4fd2122e // fmla v14.2d, v17.2d, v18.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	FLDPQ 0(R13), (F4, F5)
-	FMOVD (R15)(R14), F6
-	WORD $0x4fc61080 // fmla v0.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a1 // fmla v1.2d, v5.2d, v6.d[0]
-	FMOVD (R12)(R14), F6
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	FLDPQ 0(R13), (F15, F16)
+	FMOVQ 32(R13), F17
+	FMOVD (R15)(R14), F18
+	WORD $0x4fd211e0 // fmla v0.2d, v15.2d, v18.d[0]
+	WORD $0x4fd21201 // fmla v1.2d, v16.2d, v18.d[0]
+	WORD $0x4fd21222 // fmla v2.2d, v17.2d, v18.d[0]
+	FMOVD (R12)(R14), F18
+	WORD $0x4fd211e3 // fmla v3.2d, v15.2d, v18.d[0]
+	WORD $0x4fd21204 // fmla v4.2d, v16.2d, v18.d[0]
+	WORD $0x4fd21225 // fmla v5.2d, v17.2d, v18.d[0]
+	FMOVD (R16)(R14), F18
+	WORD $0x4fd211e6 // fmla v6.2d, v15.2d, v18.d[0]
+	WORD $0x4fd21207 // fmla v7.2d, v16.2d, v18.d[0]
+	WORD $0x4fd21228 // fmla v8.2d, v17.2d, v18.d[0]
+	FMOVD (R17)(R14), F18
+	WORD $0x4fd211e9 // fmla v9.2d, v15.2d, v18.d[0]
+	WORD $0x4fd2120a // fmla v10.2d, v16.2d, v18.d[0]
+	WORD $0x4fd2122b // fmla v11.2d, v17.2d, v18.d[0]
+	FMOVD (R19)(R14), F18
+	WORD $0x4fd211ec // fmla v12.2d, v15.2d, v18.d[0]
+	WORD $0x4fd2120d // fmla v13.2d, v16.2d, v18.d[0]
+	WORD $0x4fd2122e // fmla v14.2d, v17.2d, v18.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	ADD $-4, R16
-	CMP $+4, R16
+	ADD $-4, R20
+	CMP $+4, R20
 	BGE by4
 
 by4Done:
-	CMP $+1, R16
+	CMP $+1, R20
 	BLT by1Done
 
 by1:
-	FLDPQ 0(R13), (F4, F5)
-	FMOVD (R15)(R14), F6
-	WORD $0x4fc61080 // fmla v0.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a1 // fmla v1.2d, v5.2d, v6.d[0]
-	FMOVD (R12)(R14), F6
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	FLDPQ 0(R13), (F15, F16)
+	FMOVQ 32(R13), F17
+	FMOVD (R15)(R14), F18
+	WORD $0x4fd211e0 // fmla v0.2d, v15.2d, v18.d[0]
+	WORD $0x4fd21201 // fmla v1.2d, v16.2d, v18.d[0]
+	WORD $0x4fd21222 // fmla v2.2d, v17.2d, v18.d[0]
+	FMOVD (R12)(R14), F18
+	WORD $0x4fd211e3 // fmla v3.2d, v15.2d, v18.d[0]
+	WORD $0x4fd21204 // fmla v4.2d, v16.2d, v18.d[0]
+	WORD $0x4fd21225 // fmla v5.2d, v17.2d, v18.d[0]
+	FMOVD (R16)(R14), F18
+	WORD $0x4fd211e6 // fmla v6.2d, v15.2d, v18.d[0]
+	WORD $0x4fd21207 // fmla v7.2d, v16.2d, v18.d[0]
+	WORD $0x4fd21228 // fmla v8.2d, v17.2d, v18.d[0]
+	FMOVD (R17)(R14), F18
+	WORD $0x4fd211e9 // fmla v9.2d, v15.2d, v18.d[0]
+	WORD $0x4fd2120a // fmla v10.2d, v16.2d, v18.d[0]
+	WORD $0x4fd2122b // fmla v11.2d, v17.2d, v18.d[0]
+	FMOVD (R19)(R14), F18
+	WORD $0x4fd211ec // fmla v12.2d, v15.2d, v18.d[0]
+	WORD $0x4fd2120d // fmla v13.2d, v16.2d, v18.d[0]
+	WORD $0x4fd2122e // fmla v14.2d, v17.2d, v18.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	ADD $-1, R16
-	CMP $+1, R16
+	ADD $-1, R20
+	CMP $+1, R20
 	BGE by1
 
 by1Done:
@@ -19831,6 +30223,12 @@ termDone:
 	ADD R10, R4
 	MOVD aRow+24(FP), R10
 	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
 	MOVD finish+120(FP), R10
 	CMP $+0, R10
 	BNE not0
@@ -19840,46 +30238,112 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F4
-	WORD $0x4e60f480 // fmax v0.2d, v4.2d, v0.2d
-	WORD $0x4e61f481 // fmax v1.2d, v4.2d, v1.2d
-	WORD $0x4e62f482 // fmax v2.2d, v4.2d, v2.2d
-	WORD $0x4e63f483 // fmax v3.2d, v4.2d, v3.2d
+	FMOVQ 304(R0), F15
+	WORD $0x4e60f5e0 // fmax v0.2d, v15.2d, v0.2d
+	WORD $0x4e61f5e1 // fmax v1.2d, v15.2d, v1.2d
+	WORD $0x4e62f5e2 // fmax v2.2d, v15.2d, v2.2d
+	WORD $0x4e63f5e3 // fmax v3.2d, v15.2d, v3.2d
+	WORD $0x4e64f5e4 // fmax v4.2d, v15.2d, v4.2d
+	WORD $0x4e65f5e5 // fmax v5.2d, v15.2d, v5.2d
+	WORD $0x4e66f5e6 // fmax v6.2d, v15.2d, v6.2d
+	WORD $0x4e67f5e7 // fmax v7.2d, v15.2d, v7.2d
+	WORD $0x4e68f5e8 // fmax v8.2d, v15.2d, v8.2d
+	WORD $0x4e69f5e9 // fmax v9.2d, v15.2d, v9.2d
+	WORD $0x4e6af5ea // fmax v10.2d, v15.2d, v10.2d
+	WORD $0x4e6bf5eb // fmax v11.2d, v15.2d, v11.2d
+	WORD $0x4e6cf5ec // fmax v12.2d, v15.2d, v12.2d
+	WORD $0x4e6df5ed // fmax v13.2d, v15.2d, v13.2d
+	WORD $0x4e6ef5ee // fmax v14.2d, v15.2d, v14.2d
 	B store
 
 not1:
 	MOVD finish+120(FP), R10
 	CMP $+2, R10
 	BNE not2
-	WORD $0x6f00e404 // movi v4.2d, #0
-	FMOVQ 0(R7), F5
-	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
-	WORD $0x6ea61c80 // bit v0.16b, v4.16b, v6.16b
-	TBZ $4, R8, part136
-	FMOVQ 16(R7), F5
-	B moved136
+	WORD $0x6f00e40f // movi v15.2d, #0
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x4ee0aa12 // cmlt v18.2d, v16.2d, #0
+	WORD $0x6eb21de0 // bit v0.16b, v15.16b, v18.16b
+	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
+	WORD $0x6eb01de1 // bit v1.16b, v15.16b, v16.16b
+	TBZ $4, R8, part354
+	FMOVQ 32(R7), F16
+	B moved354
 
-part136:
-	FMOVD 16(R7), F5
+part354:
+	FMOVD 32(R7), F16
 
-moved136:
-	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
-	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
+moved354:
+	WORD $0x4ee0aa11 // cmlt v17.2d, v16.2d, #0
+	WORD $0x6eb11de2 // bit v2.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FMOVQ 0(R7), F5
-	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
-	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
-	TBZ $4, R8, part149
-	FMOVQ 16(R7), F5
-	B moved149
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x4ee0aa12 // cmlt v18.2d, v16.2d, #0
+	WORD $0x6eb21de3 // bit v3.16b, v15.16b, v18.16b
+	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
+	WORD $0x6eb01de4 // bit v4.16b, v15.16b, v16.16b
+	TBZ $4, R8, part369
+	FMOVQ 32(R7), F16
+	B moved369
 
-part149:
-	FMOVD 16(R7), F5
+part369:
+	FMOVD 32(R7), F16
 
-moved149:
-	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
-	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
+moved369:
+	WORD $0x4ee0aa11 // cmlt v17.2d, v16.2d, #0
+	WORD $0x6eb11de5 // bit v5.16b, v15.16b, v17.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x4ee0aa12 // cmlt v18.2d, v16.2d, #0
+	WORD $0x6eb21de6 // bit v6.16b, v15.16b, v18.16b
+	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
+	WORD $0x6eb01de7 // bit v7.16b, v15.16b, v16.16b
+	TBZ $4, R8, part384
+	FMOVQ 32(R7), F16
+	B moved384
+
+part384:
+	FMOVD 32(R7), F16
+
+moved384:
+	WORD $0x4ee0aa11 // cmlt v17.2d, v16.2d, #0
+	WORD $0x6eb11de8 // bit v8.16b, v15.16b, v17.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x4ee0aa12 // cmlt v18.2d, v16.2d, #0
+	WORD $0x6eb21de9 // bit v9.16b, v15.16b, v18.16b
+	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
+	WORD $0x6eb01dea // bit v10.16b, v15.16b, v16.16b
+	TBZ $4, R8, part399
+	FMOVQ 32(R7), F16
+	B moved399
+
+part399:
+	FMOVD 32(R7), F16
+
+moved399:
+	WORD $0x4ee0aa11 // cmlt v17.2d, v16.2d, #0
+	WORD $0x6eb11deb // bit v11.16b, v15.16b, v17.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x4ee0aa12 // cmlt v18.2d, v16.2d, #0
+	WORD $0x6eb21dec // bit v12.16b, v15.16b, v18.16b
+	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
+	WORD $0x6eb01ded // bit v13.16b, v15.16b, v16.16b
+	TBZ $4, R8, part414
+	FMOVQ 32(R7), F16
+	B moved414
+
+part414:
+	FMOVD 32(R7), F16
+
+moved414:
+	WORD $0x4ee0aa11 // cmlt v17.2d, v16.2d, #0
+	WORD $0x6eb11dee // bit v14.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	B store
@@ -19888,56 +30352,144 @@ not2:
 	MOVD finish+120(FP), R10
 	CMP $+3, R10
 	BNE not3
-	FMOVD slope+128(FP), F4
-	VDUP V4.D[0], V4.D2
-	WORD $0x6e64dc05 // fmul v5.2d, v0.2d, v4.2d
-	WORD $0x4e60f4a0 // fmax v0.2d, v5.2d, v0.2d
-	WORD $0x6e64dc25 // fmul v5.2d, v1.2d, v4.2d
-	WORD $0x4e61f4a1 // fmax v1.2d, v5.2d, v1.2d
-	WORD $0x6e64dc45 // fmul v5.2d, v2.2d, v4.2d
-	WORD $0x4e62f4a2 // fmax v2.2d, v5.2d, v2.2d
-	WORD $0x6e64dc65 // fmul v5.2d, v3.2d, v4.2d
-	WORD $0x4e63f4a3 // fmax v3.2d, v5.2d, v3.2d
+	FMOVD slope+128(FP), F15
+	VDUP V15.D[0], V15.D2
+	WORD $0x6e6fdc10 // fmul v16.2d, v0.2d, v15.2d
+	WORD $0x4e60f600 // fmax v0.2d, v16.2d, v0.2d
+	WORD $0x6e6fdc30 // fmul v16.2d, v1.2d, v15.2d
+	WORD $0x4e61f601 // fmax v1.2d, v16.2d, v1.2d
+	WORD $0x6e6fdc50 // fmul v16.2d, v2.2d, v15.2d
+	WORD $0x4e62f602 // fmax v2.2d, v16.2d, v2.2d
+	WORD $0x6e6fdc70 // fmul v16.2d, v3.2d, v15.2d
+	WORD $0x4e63f603 // fmax v3.2d, v16.2d, v3.2d
+	WORD $0x6e6fdc90 // fmul v16.2d, v4.2d, v15.2d
+	WORD $0x4e64f604 // fmax v4.2d, v16.2d, v4.2d
+	WORD $0x6e6fdcb0 // fmul v16.2d, v5.2d, v15.2d
+	WORD $0x4e65f605 // fmax v5.2d, v16.2d, v5.2d
+	WORD $0x6e6fdcd0 // fmul v16.2d, v6.2d, v15.2d
+	WORD $0x4e66f606 // fmax v6.2d, v16.2d, v6.2d
+	WORD $0x6e6fdcf0 // fmul v16.2d, v7.2d, v15.2d
+	WORD $0x4e67f607 // fmax v7.2d, v16.2d, v7.2d
+	WORD $0x6e6fdd10 // fmul v16.2d, v8.2d, v15.2d
+	WORD $0x4e68f608 // fmax v8.2d, v16.2d, v8.2d
+	WORD $0x6e6fdd30 // fmul v16.2d, v9.2d, v15.2d
+	WORD $0x4e69f609 // fmax v9.2d, v16.2d, v9.2d
+	WORD $0x6e6fdd50 // fmul v16.2d, v10.2d, v15.2d
+	WORD $0x4e6af60a // fmax v10.2d, v16.2d, v10.2d
+	WORD $0x6e6fdd70 // fmul v16.2d, v11.2d, v15.2d
+	WORD $0x4e6bf60b // fmax v11.2d, v16.2d, v11.2d
+	WORD $0x6e6fdd90 // fmul v16.2d, v12.2d, v15.2d
+	WORD $0x4e6cf60c // fmax v12.2d, v16.2d, v12.2d
+	WORD $0x6e6fddb0 // fmul v16.2d, v13.2d, v15.2d
+	WORD $0x4e6df60d // fmax v13.2d, v16.2d, v13.2d
+	WORD $0x6e6fddd0 // fmul v16.2d, v14.2d, v15.2d
+	WORD $0x4e6ef60e // fmax v14.2d, v16.2d, v14.2d
 	B store
 
 not3:
 	MOVD finish+120(FP), R10
 	CMP $+4, R10
 	BNE not4
-	FMOVD slope+128(FP), F4
-	VDUP V4.D[0], V4.D2
-	FMOVQ 0(R7), F5
-	WORD $0x6e64dc06 // fmul v6.2d, v0.2d, v4.2d
-	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
-	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
-	TBZ $4, R8, part185
-	FMOVQ 16(R7), F5
-	B moved185
+	FMOVD slope+128(FP), F15
+	VDUP V15.D[0], V15.D2
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x6e6fdc12 // fmul v18.2d, v0.2d, v15.2d
+	WORD $0x4ee0aa13 // cmlt v19.2d, v16.2d, #0
+	WORD $0x6eb31e40 // bit v0.16b, v18.16b, v19.16b
+	WORD $0x6e6fdc30 // fmul v16.2d, v1.2d, v15.2d
+	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
+	WORD $0x6eb21e01 // bit v1.16b, v16.16b, v18.16b
+	TBZ $4, R8, part475
+	FMOVQ 32(R7), F16
+	B moved475
 
-part185:
-	FMOVD 16(R7), F5
+part475:
+	FMOVD 32(R7), F16
 
-moved185:
-	WORD $0x6e64dc26 // fmul v6.2d, v1.2d, v4.2d
-	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
-	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
+moved475:
+	WORD $0x6e6fdc51 // fmul v17.2d, v2.2d, v15.2d
+	WORD $0x4ee0aa12 // cmlt v18.2d, v16.2d, #0
+	WORD $0x6eb21e22 // bit v2.16b, v17.16b, v18.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FMOVQ 0(R7), F5
-	WORD $0x6e64dc46 // fmul v6.2d, v2.2d, v4.2d
-	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
-	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
-	TBZ $4, R8, part200
-	FMOVQ 16(R7), F5
-	B moved200
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x6e6fdc72 // fmul v18.2d, v3.2d, v15.2d
+	WORD $0x4ee0aa13 // cmlt v19.2d, v16.2d, #0
+	WORD $0x6eb31e43 // bit v3.16b, v18.16b, v19.16b
+	WORD $0x6e6fdc90 // fmul v16.2d, v4.2d, v15.2d
+	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
+	WORD $0x6eb21e04 // bit v4.16b, v16.16b, v18.16b
+	TBZ $4, R8, part493
+	FMOVQ 32(R7), F16
+	B moved493
 
-part200:
-	FMOVD 16(R7), F5
+part493:
+	FMOVD 32(R7), F16
 
-moved200:
-	WORD $0x6e64dc66 // fmul v6.2d, v3.2d, v4.2d
-	WORD $0x4ee0a8a4 // cmlt v4.2d, v5.2d, #0
-	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
+moved493:
+	WORD $0x6e6fdcb1 // fmul v17.2d, v5.2d, v15.2d
+	WORD $0x4ee0aa12 // cmlt v18.2d, v16.2d, #0
+	WORD $0x6eb21e25 // bit v5.16b, v17.16b, v18.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x6e6fdcd2 // fmul v18.2d, v6.2d, v15.2d
+	WORD $0x4ee0aa13 // cmlt v19.2d, v16.2d, #0
+	WORD $0x6eb31e46 // bit v6.16b, v18.16b, v19.16b
+	WORD $0x6e6fdcf0 // fmul v16.2d, v7.2d, v15.2d
+	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
+	WORD $0x6eb21e07 // bit v7.16b, v16.16b, v18.16b
+	TBZ $4, R8, part511
+	FMOVQ 32(R7), F16
+	B moved511
+
+part511:
+	FMOVD 32(R7), F16
+
+moved511:
+	WORD $0x6e6fdd11 // fmul v17.2d, v8.2d, v15.2d
+	WORD $0x4ee0aa12 // cmlt v18.2d, v16.2d, #0
+	WORD $0x6eb21e28 // bit v8.16b, v17.16b, v18.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x6e6fdd32 // fmul v18.2d, v9.2d, v15.2d
+	WORD $0x4ee0aa13 // cmlt v19.2d, v16.2d, #0
+	WORD $0x6eb31e49 // bit v9.16b, v18.16b, v19.16b
+	WORD $0x6e6fdd50 // fmul v16.2d, v10.2d, v15.2d
+	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
+	WORD $0x6eb21e0a // bit v10.16b, v16.16b, v18.16b
+	TBZ $4, R8, part529
+	FMOVQ 32(R7), F16
+	B moved529
+
+part529:
+	FMOVD 32(R7), F16
+
+moved529:
+	WORD $0x6e6fdd71 // fmul v17.2d, v11.2d, v15.2d
+	WORD $0x4ee0aa12 // cmlt v18.2d, v16.2d, #0
+	WORD $0x6eb21e2b // bit v11.16b, v17.16b, v18.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F16, F17)
+	WORD $0x6e6fdd92 // fmul v18.2d, v12.2d, v15.2d
+	WORD $0x4ee0aa13 // cmlt v19.2d, v16.2d, #0
+	WORD $0x6eb31e4c // bit v12.16b, v18.16b, v19.16b
+	WORD $0x6e6fddb0 // fmul v16.2d, v13.2d, v15.2d
+	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
+	WORD $0x6eb21e0d // bit v13.16b, v16.16b, v18.16b
+	TBZ $4, R8, part547
+	FMOVQ 32(R7), F16
+	B moved547
+
+part547:
+	FMOVD 32(R7), F16
+
+moved547:
+	WORD $0x6e6fddd1 // fmul v17.2d, v14.2d, v15.2d
+	WORD $0x4ee0aa0f // cmlt v15.2d, v16.2d, #0
+	WORD $0x6eaf1e2e // bit v14.16b, v17.16b, v15.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	B store
@@ -19950,246 +30502,96 @@ store:
 	BNE edge
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F2, 0(R5)
-	FMOVQ F3, 16(R5)
+	FMOVQ F3, 0(R5)
+	FMOVQ F4, 16(R5)
+	FMOVQ F5, 32(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F6, 0(R5)
+	FMOVQ F7, 16(R5)
+	FMOVQ F8, 32(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F9, 0(R5)
+	FMOVQ F10, 16(R5)
+	FMOVQ F11, 32(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F12, 0(R5)
+	FMOVQ F13, 16(R5)
+	FMOVQ F14, 32(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	B stored
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part228
 	FMOVQ F1, 16(R5)
-	B moved228
+	TBZ $4, R8, part593
+	FMOVQ F2, 32(R5)
+	B moved593
 
-part228:
-	FMOVD F1, 16(R5)
+part593:
+	FMOVD F2, 32(R5)
 
-moved228:
+moved593:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part237
-	FMOVQ F3, 16(R5)
-	B moved237
+	FMOVQ F3, 0(R5)
+	FMOVQ F4, 16(R5)
+	TBZ $4, R8, part603
+	FMOVQ F5, 32(R5)
+	B moved603
 
-part237:
-	FMOVD F3, 16(R5)
+part603:
+	FMOVD F5, 32(R5)
 
-moved237:
+moved603:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F6, 0(R5)
+	FMOVQ F7, 16(R5)
+	TBZ $4, R8, part613
+	FMOVQ F8, 32(R5)
+	B moved613
+
+part613:
+	FMOVD F8, 32(R5)
+
+moved613:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F9, 0(R5)
+	FMOVQ F10, 16(R5)
+	TBZ $4, R8, part623
+	FMOVQ F11, 32(R5)
+	B moved623
+
+part623:
+	FMOVD F11, 32(R5)
+
+moved623:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F12, 0(R5)
+	FMOVQ F13, 16(R5)
+	TBZ $4, R8, part633
+	FMOVQ F14, 32(R5)
+	B moved633
+
+part633:
+	FMOVD F14, 32(R5)
+
+moved633:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
 stored:
 	ADD $-1, R9
 	CMP $+1, R9
-	BGE tile
-
-tileDone:
-	RET
-
-// func tile1x2NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile1x2NEONF64(SB), NOSPLIT, $0-136
-	MOVD $constants<>(SB), R0
-	MOVD aRow+24(FP), R1
-	MOVD aCol+32(FP), R1
-	MOVD bRow+48(FP), R2
-	MOVD a+16(FP), R3
-	MOVD c+72(FP), R4
-	MOVD addend+88(FP), R5
-	MOVD gate+104(FP), R6
-	MOVD last+112(FP), R7
-	MOVD count+0(FP), R8
-	CMP $+1, R8
-	BLT tileDone
-
-tile:
-	FMOVQ 0(R5), F0
-	TBZ $4, R7, part13
-	FMOVQ 16(R5), F1
-	B moved13
-
-part13:
-	FMOVD 16(R5), F1
-
-moved13:
-	MOVD addendRow+96(FP), R9
-	ADD R9, R5
-	MOVD terms+56(FP), R9
-	MOVD termCount+64(FP), R10
-	CMP $+1, R10
-	BLT termDone
-
-term:
-	MOVD 0(R9), R11
-	LSL $+3, R11
-	ADD R3, R11
-	MOVD 8(R9), R12
-	LSL $+3, R12
-	MOVD b+40(FP), R13
-	ADD R13, R12
-	MOVD $+0, R13
-	MOVD R11, R14
-	MOVD k+8(FP), R11
-	CMP $+4, R11
-	BLT by4Done
-
-by4:
-	FLDPQ 0(R12), (F2, F3)
-	FMOVD (R14)(R13), F4
-	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
-	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	ADD R2, R12
-	ADD R1, R13
-	FLDPQ 0(R12), (F2, F3)
-	FMOVD (R14)(R13), F4
-	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
-	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	ADD R2, R12
-	ADD R1, R13
-	FLDPQ 0(R12), (F2, F3)
-	FMOVD (R14)(R13), F4
-	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
-	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	ADD R2, R12
-	ADD R1, R13
-	FLDPQ 0(R12), (F2, F3)
-	FMOVD (R14)(R13), F4
-	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
-	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	ADD R2, R12
-	ADD R1, R13
-	ADD $-4, R11
-	CMP $+4, R11
-	BGE by4
-
-by4Done:
-	CMP $+1, R11
-	BLT by1Done
-
-by1:
-	FLDPQ 0(R12), (F2, F3)
-	FMOVD (R14)(R13), F4
-	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
-	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	ADD R2, R12
-	ADD R1, R13
-	ADD $-1, R11
-	CMP $+1, R11
-	BGE by1
-
-by1Done:
-	ADD $+16, R9
-	ADD $-1, R10
-	CMP $+1, R10
-	BGE term
-
-termDone:
-	MOVD aRow+24(FP), R9
-	ADD R9, R3
-	MOVD finish+120(FP), R9
-	CMP $+0, R9
-	BNE not0
-	B store
-
-not0:
-	MOVD finish+120(FP), R9
-	CMP $+1, R9
-	BNE not1
-	FMOVQ 304(R0), F2
-	WORD $0x4e60f440 // fmax v0.2d, v2.2d, v0.2d
-	WORD $0x4e61f441 // fmax v1.2d, v2.2d, v1.2d
-	B store
-
-not1:
-	MOVD finish+120(FP), R9
-	CMP $+2, R9
-	BNE not2
-	WORD $0x6f00e402 // movi v2.2d, #0
-	FMOVQ 0(R6), F3
-	WORD $0x4ee0a864 // cmlt v4.2d, v3.2d, #0
-	WORD $0x6ea41c40 // bit v0.16b, v2.16b, v4.16b
-	TBZ $4, R7, part107
-	FMOVQ 16(R6), F3
-	B moved107
-
-part107:
-	FMOVD 16(R6), F3
-
-moved107:
-	WORD $0x4ee0a864 // cmlt v4.2d, v3.2d, #0
-	WORD $0x6ea41c41 // bit v1.16b, v2.16b, v4.16b
-	MOVD cRow+80(FP), R9
-	ADD R9, R6
-	B store
-
-not2:
-	MOVD finish+120(FP), R9
-	CMP $+3, R9
-	BNE not3
-	FMOVD slope+128(FP), F2
-	VDUP V2.D[0], V2.D2
-	WORD $0x6e62dc03 // fmul v3.2d, v0.2d, v2.2d
-	WORD $0x4e60f460 // fmax v0.2d, v3.2d, v0.2d
-	WORD $0x6e62dc23 // fmul v3.2d, v1.2d, v2.2d
-	WORD $0x4e61f461 // fmax v1.2d, v3.2d, v1.2d
-	B store
-
-not3:
-	MOVD finish+120(FP), R9
-	CMP $+4, R9
-	BNE not4
-	FMOVD slope+128(FP), F2
-	VDUP V2.D[0], V2.D2
-	FMOVQ 0(R6), F3
-	WORD $0x6e62dc04 // fmul v4.2d, v0.2d, v2.2d
-	WORD $0x4ee0a865 // cmlt v5.2d, v3.2d, #0
-	WORD $0x6ea51c80 // bit v0.16b, v4.16b, v5.16b
-	TBZ $4, R7, part139
-	FMOVQ 16(R6), F3
-	B moved139
-
-part139:
-	FMOVD 16(R6), F3
-
-moved139:
-	WORD $0x6e62dc24 // fmul v4.2d, v1.2d, v2.2d
-	WORD $0x4ee0a862 // cmlt v2.2d, v3.2d, #0
-	WORD $0x6ea21c81 // bit v1.16b, v4.16b, v2.16b
-	MOVD cRow+80(FP), R9
-	ADD R9, R6
-	B store
-
-not4:
-
-store:
-	MOVD last+112(FP), R9
-	CMP $+16, R9
-	BNE edge
-	FMOVQ F0, 0(R4)
-	FMOVQ F1, 16(R4)
-	MOVD cRow+80(FP), R9
-	ADD R9, R4
-	B stored
-
-edge:
-	FMOVQ F0, 0(R4)
-	TBZ $4, R7, part163
-	FMOVQ F1, 16(R4)
-	B moved163
-
-part163:
-	FMOVD F1, 16(R4)
-
-moved163:
-	MOVD cRow+80(FP), R9
-	ADD R9, R4
-
-stored:
-	ADD $-1, R8
-	CMP $+1, R8
 	BGE tile
 
 tileDone:
@@ -21129,8 +31531,251 @@ stored:
 tileDone:
 	RET
 
-// func tile4x3NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile4x3NEONF64(SB), NOSPLIT, $0-136
+// func tile1x4NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile1x4NEONF64(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R1
+	MOVD bRow+48(FP), R2
+	MOVD a+16(FP), R3
+	MOVD c+72(FP), R4
+	MOVD addend+88(FP), R5
+	MOVD gate+104(FP), R6
+	MOVD last+112(FP), R7
+	MOVD count+0(FP), R8
+	CMP $+1, R8
+	BLT tileDone
+
+tile:
+	FLDPQ 0(R5), (F0, F1)
+	FMOVQ 32(R5), F2
+	TBZ $4, R7, part14
+	FMOVQ 48(R5), F3
+	B moved14
+
+part14:
+	FMOVD 48(R5), F3
+
+moved14:
+	MOVD addendRow+96(FP), R9
+	ADD R9, R5
+	MOVD terms+56(FP), R9
+	MOVD termCount+64(FP), R10
+	CMP $+1, R10
+	BLT termDone
+
+term:
+	MOVD 0(R9), R11
+	LSL $+3, R11
+	ADD R3, R11
+	MOVD 8(R9), R12
+	LSL $+3, R12
+	MOVD b+40(FP), R13
+	ADD R13, R12
+	MOVD $+0, R13
+	MOVD R11, R14
+	MOVD k+8(FP), R11
+	CMP $+4, R11
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R12), (F4, F5)
+	FLDPQ 32(R12), (F6, F7)
+	FMOVD (R14)(R13), F8
+	WORD $0x4fc81080 // fmla v0.2d, v4.2d, v8.d[0]
+	WORD $0x4fc810a1 // fmla v1.2d, v5.2d, v8.d[0]
+	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F4, F5)
+	FLDPQ 32(R12), (F6, F7)
+	FMOVD (R14)(R13), F8
+	WORD $0x4fc81080 // fmla v0.2d, v4.2d, v8.d[0]
+	WORD $0x4fc810a1 // fmla v1.2d, v5.2d, v8.d[0]
+	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F4, F5)
+	FLDPQ 32(R12), (F6, F7)
+	FMOVD (R14)(R13), F8
+	WORD $0x4fc81080 // fmla v0.2d, v4.2d, v8.d[0]
+	WORD $0x4fc810a1 // fmla v1.2d, v5.2d, v8.d[0]
+	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F4, F5)
+	FLDPQ 32(R12), (F6, F7)
+	FMOVD (R14)(R13), F8
+	WORD $0x4fc81080 // fmla v0.2d, v4.2d, v8.d[0]
+	WORD $0x4fc810a1 // fmla v1.2d, v5.2d, v8.d[0]
+	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-4, R11
+	CMP $+4, R11
+	BGE by4
+
+by4Done:
+	CMP $+1, R11
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R12), (F4, F5)
+	FLDPQ 32(R12), (F6, F7)
+	FMOVD (R14)(R13), F8
+	WORD $0x4fc81080 // fmla v0.2d, v4.2d, v8.d[0]
+	WORD $0x4fc810a1 // fmla v1.2d, v5.2d, v8.d[0]
+	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE by1
+
+by1Done:
+	ADD $+16, R9
+	ADD $-1, R10
+	CMP $+1, R10
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R9
+	ADD R9, R3
+	MOVD finish+120(FP), R9
+	CMP $+0, R9
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R9
+	CMP $+1, R9
+	BNE not1
+	FMOVQ 304(R0), F4
+	WORD $0x4e60f480 // fmax v0.2d, v4.2d, v0.2d
+	WORD $0x4e61f481 // fmax v1.2d, v4.2d, v1.2d
+	WORD $0x4e62f482 // fmax v2.2d, v4.2d, v2.2d
+	WORD $0x4e63f483 // fmax v3.2d, v4.2d, v3.2d
+	B store
+
+not1:
+	MOVD finish+120(FP), R9
+	CMP $+2, R9
+	BNE not2
+	WORD $0x6f00e404 // movi v4.2d, #0
+	FLDPQ 0(R6), (F5, F6)
+	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
+	WORD $0x6ea71c80 // bit v0.16b, v4.16b, v7.16b
+	WORD $0x4ee0a8c5 // cmlt v5.2d, v6.2d, #0
+	WORD $0x6ea51c81 // bit v1.16b, v4.16b, v5.16b
+	FMOVQ 32(R6), F5
+	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
+	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
+	TBZ $4, R7, part130
+	FMOVQ 48(R6), F5
+	B moved130
+
+part130:
+	FMOVD 48(R6), F5
+
+moved130:
+	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
+	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not2:
+	MOVD finish+120(FP), R9
+	CMP $+3, R9
+	BNE not3
+	FMOVD slope+128(FP), F4
+	VDUP V4.D[0], V4.D2
+	WORD $0x6e64dc05 // fmul v5.2d, v0.2d, v4.2d
+	WORD $0x4e60f4a0 // fmax v0.2d, v5.2d, v0.2d
+	WORD $0x6e64dc25 // fmul v5.2d, v1.2d, v4.2d
+	WORD $0x4e61f4a1 // fmax v1.2d, v5.2d, v1.2d
+	WORD $0x6e64dc45 // fmul v5.2d, v2.2d, v4.2d
+	WORD $0x4e62f4a2 // fmax v2.2d, v5.2d, v2.2d
+	WORD $0x6e64dc65 // fmul v5.2d, v3.2d, v4.2d
+	WORD $0x4e63f4a3 // fmax v3.2d, v5.2d, v3.2d
+	B store
+
+not3:
+	MOVD finish+120(FP), R9
+	CMP $+4, R9
+	BNE not4
+	FMOVD slope+128(FP), F4
+	VDUP V4.D[0], V4.D2
+	FLDPQ 0(R6), (F5, F6)
+	WORD $0x6e64dc07 // fmul v7.2d, v0.2d, v4.2d
+	WORD $0x4ee0a8a8 // cmlt v8.2d, v5.2d, #0
+	WORD $0x6ea81ce0 // bit v0.16b, v7.16b, v8.16b
+	WORD $0x6e64dc25 // fmul v5.2d, v1.2d, v4.2d
+	WORD $0x4ee0a8c7 // cmlt v7.2d, v6.2d, #0
+	WORD $0x6ea71ca1 // bit v1.16b, v5.16b, v7.16b
+	FMOVQ 32(R6), F5
+	WORD $0x6e64dc46 // fmul v6.2d, v2.2d, v4.2d
+	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
+	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
+	TBZ $4, R7, part173
+	FMOVQ 48(R6), F5
+	B moved173
+
+part173:
+	FMOVD 48(R6), F5
+
+moved173:
+	WORD $0x6e64dc66 // fmul v6.2d, v3.2d, v4.2d
+	WORD $0x4ee0a8a4 // cmlt v4.2d, v5.2d, #0
+	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R9
+	CMP $+16, R9
+	BNE edge
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+	B stored
+
+edge:
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	TBZ $4, R7, part201
+	FMOVQ F3, 48(R4)
+	B moved201
+
+part201:
+	FMOVD F3, 48(R4)
+
+moved201:
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+
+stored:
+	ADD $-1, R8
+	CMP $+1, R8
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile2x4NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile2x4NEONF64(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
 	MOVD aRow+24(FP), R1
 	MOVD aCol+32(FP), R2
@@ -21146,47 +31791,397 @@ TEXT ·tile4x3NEONF64(SB), NOSPLIT, $0-136
 
 tile:
 	FLDPQ 0(R6), (F0, F1)
-	TBZ $4, R8, part13
 	FMOVQ 32(R6), F2
-	B moved13
+	TBZ $4, R8, part14
+	FMOVQ 48(R6), F3
+	B moved14
 
-part13:
-	FMOVD 32(R6), F2
+part14:
+	FMOVD 48(R6), F3
 
-moved13:
+moved14:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	FLDPQ 0(R6), (F3, F4)
-	TBZ $4, R8, part22
-	FMOVQ 32(R6), F5
-	B moved22
+	FLDPQ 0(R6), (F4, F5)
+	FMOVQ 32(R6), F6
+	TBZ $4, R8, part24
+	FMOVQ 48(R6), F7
+	B moved24
 
-part22:
-	FMOVD 32(R6), F5
+part24:
+	FMOVD 48(R6), F7
 
-moved22:
+moved24:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	FLDPQ 0(R6), (F6, F7)
-	TBZ $4, R8, part31
-	FMOVQ 32(R6), F8
-	B moved31
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
+	BLT termDone
 
-part31:
-	FMOVD 32(R6), F8
+term:
+	MOVD 0(R10), R12
+	LSL $+3, R12
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+3, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	MOVD k+8(FP), R16
+	CMP $+4, R16
+	BLT by4Done
 
-moved31:
+by4:
+	FLDPQ 0(R13), (F8, F9)
+	FLDPQ 32(R13), (F10, F11)
+	FMOVD (R15)(R14), F12
+	WORD $0x4fcc1100 // fmla v0.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1121 // fmla v1.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
+	FMOVD (R12)(R14), F12
+	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F8, F9)
+	FLDPQ 32(R13), (F10, F11)
+	FMOVD (R15)(R14), F12
+	WORD $0x4fcc1100 // fmla v0.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1121 // fmla v1.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
+	FMOVD (R12)(R14), F12
+	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F8, F9)
+	FLDPQ 32(R13), (F10, F11)
+	FMOVD (R15)(R14), F12
+	WORD $0x4fcc1100 // fmla v0.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1121 // fmla v1.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
+	FMOVD (R12)(R14), F12
+	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F8, F9)
+	FLDPQ 32(R13), (F10, F11)
+	FMOVD (R15)(R14), F12
+	WORD $0x4fcc1100 // fmla v0.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1121 // fmla v1.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
+	FMOVD (R12)(R14), F12
+	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R16
+	CMP $+4, R16
+	BGE by4
+
+by4Done:
+	CMP $+1, R16
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R13), (F8, F9)
+	FLDPQ 32(R13), (F10, F11)
+	FMOVD (R15)(R14), F12
+	WORD $0x4fcc1100 // fmla v0.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1121 // fmla v1.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
+	FMOVD (R12)(R14), F12
+	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R16
+	CMP $+1, R16
+	BGE by1
+
+by1Done:
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
+	BNE not1
+	FMOVQ 304(R0), F8
+	WORD $0x4e60f500 // fmax v0.2d, v8.2d, v0.2d
+	WORD $0x4e61f501 // fmax v1.2d, v8.2d, v1.2d
+	WORD $0x4e62f502 // fmax v2.2d, v8.2d, v2.2d
+	WORD $0x4e63f503 // fmax v3.2d, v8.2d, v3.2d
+	WORD $0x4e64f504 // fmax v4.2d, v8.2d, v4.2d
+	WORD $0x4e65f505 // fmax v5.2d, v8.2d, v5.2d
+	WORD $0x4e66f506 // fmax v6.2d, v8.2d, v6.2d
+	WORD $0x4e67f507 // fmax v7.2d, v8.2d, v7.2d
+	B store
+
+not1:
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
+	BNE not2
+	WORD $0x6f00e408 // movi v8.2d, #0
+	FLDPQ 0(R7), (F9, F10)
+	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
+	WORD $0x6eab1d00 // bit v0.16b, v8.16b, v11.16b
+	WORD $0x4ee0a949 // cmlt v9.2d, v10.2d, #0
+	WORD $0x6ea91d01 // bit v1.16b, v8.16b, v9.16b
+	FMOVQ 32(R7), F9
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
+	TBZ $4, R8, part172
+	FMOVQ 48(R7), F9
+	B moved172
+
+part172:
+	FMOVD 48(R7), F9
+
+moved172:
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F9, F10)
+	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
+	WORD $0x6eab1d04 // bit v4.16b, v8.16b, v11.16b
+	WORD $0x4ee0a949 // cmlt v9.2d, v10.2d, #0
+	WORD $0x6ea91d05 // bit v5.16b, v8.16b, v9.16b
+	FMOVQ 32(R7), F9
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
+	TBZ $4, R8, part190
+	FMOVQ 48(R7), F9
+	B moved190
+
+part190:
+	FMOVD 48(R7), F9
+
+moved190:
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not2:
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
+	BNE not3
+	FMOVD slope+128(FP), F8
+	VDUP V8.D[0], V8.D2
+	WORD $0x6e68dc09 // fmul v9.2d, v0.2d, v8.2d
+	WORD $0x4e60f520 // fmax v0.2d, v9.2d, v0.2d
+	WORD $0x6e68dc29 // fmul v9.2d, v1.2d, v8.2d
+	WORD $0x4e61f521 // fmax v1.2d, v9.2d, v1.2d
+	WORD $0x6e68dc49 // fmul v9.2d, v2.2d, v8.2d
+	WORD $0x4e62f522 // fmax v2.2d, v9.2d, v2.2d
+	WORD $0x6e68dc69 // fmul v9.2d, v3.2d, v8.2d
+	WORD $0x4e63f523 // fmax v3.2d, v9.2d, v3.2d
+	WORD $0x6e68dc89 // fmul v9.2d, v4.2d, v8.2d
+	WORD $0x4e64f524 // fmax v4.2d, v9.2d, v4.2d
+	WORD $0x6e68dca9 // fmul v9.2d, v5.2d, v8.2d
+	WORD $0x4e65f525 // fmax v5.2d, v9.2d, v5.2d
+	WORD $0x6e68dcc9 // fmul v9.2d, v6.2d, v8.2d
+	WORD $0x4e66f526 // fmax v6.2d, v9.2d, v6.2d
+	WORD $0x6e68dce9 // fmul v9.2d, v7.2d, v8.2d
+	WORD $0x4e67f527 // fmax v7.2d, v9.2d, v7.2d
+	B store
+
+not3:
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
+	BNE not4
+	FMOVD slope+128(FP), F8
+	VDUP V8.D[0], V8.D2
+	FLDPQ 0(R7), (F9, F10)
+	WORD $0x6e68dc0b // fmul v11.2d, v0.2d, v8.2d
+	WORD $0x4ee0a92c // cmlt v12.2d, v9.2d, #0
+	WORD $0x6eac1d60 // bit v0.16b, v11.16b, v12.16b
+	WORD $0x6e68dc29 // fmul v9.2d, v1.2d, v8.2d
+	WORD $0x4ee0a94b // cmlt v11.2d, v10.2d, #0
+	WORD $0x6eab1d21 // bit v1.16b, v9.16b, v11.16b
+	FMOVQ 32(R7), F9
+	WORD $0x6e68dc4a // fmul v10.2d, v2.2d, v8.2d
+	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
+	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
+	TBZ $4, R8, part241
+	FMOVQ 48(R7), F9
+	B moved241
+
+part241:
+	FMOVD 48(R7), F9
+
+moved241:
+	WORD $0x6e68dc6a // fmul v10.2d, v3.2d, v8.2d
+	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
+	WORD $0x6eab1d43 // bit v3.16b, v10.16b, v11.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F9, F10)
+	WORD $0x6e68dc8b // fmul v11.2d, v4.2d, v8.2d
+	WORD $0x4ee0a92c // cmlt v12.2d, v9.2d, #0
+	WORD $0x6eac1d64 // bit v4.16b, v11.16b, v12.16b
+	WORD $0x6e68dca9 // fmul v9.2d, v5.2d, v8.2d
+	WORD $0x4ee0a94b // cmlt v11.2d, v10.2d, #0
+	WORD $0x6eab1d25 // bit v5.16b, v9.16b, v11.16b
+	FMOVQ 32(R7), F9
+	WORD $0x6e68dcca // fmul v10.2d, v6.2d, v8.2d
+	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
+	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
+	TBZ $4, R8, part263
+	FMOVQ 48(R7), F9
+	B moved263
+
+part263:
+	FMOVD 48(R7), F9
+
+moved263:
+	WORD $0x6e68dcea // fmul v10.2d, v7.2d, v8.2d
+	WORD $0x4ee0a928 // cmlt v8.2d, v9.2d, #0
+	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R10
+	CMP $+16, R10
+	BNE edge
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
+	FMOVQ F3, 48(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	FMOVQ F6, 32(R5)
+	FMOVQ F7, 48(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	B stored
+
+edge:
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
+	TBZ $4, R8, part297
+	FMOVQ F3, 48(R5)
+	B moved297
+
+part297:
+	FMOVD F3, 48(R5)
+
+moved297:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	FMOVQ F6, 32(R5)
+	TBZ $4, R8, part308
+	FMOVQ F7, 48(R5)
+	B moved308
+
+part308:
+	FMOVD F7, 48(R5)
+
+moved308:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+
+stored:
+	ADD $-1, R9
+	CMP $+1, R9
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile3x4NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile3x4NEONF64(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
+	BLT tileDone
+
+tile:
+	FLDPQ 0(R6), (F0, F1)
+	FMOVQ 32(R6), F2
+	TBZ $4, R8, part14
+	FMOVQ 48(R6), F3
+	B moved14
+
+part14:
+	FMOVD 48(R6), F3
+
+moved14:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	FLDPQ 0(R6), (F9, F10)
-	TBZ $4, R8, part40
-	FMOVQ 32(R6), F11
-	B moved40
+	FLDPQ 0(R6), (F4, F5)
+	FMOVQ 32(R6), F6
+	TBZ $4, R8, part24
+	FMOVQ 48(R6), F7
+	B moved24
 
-part40:
-	FMOVD 32(R6), F11
+part24:
+	FMOVD 48(R6), F7
 
-moved40:
+moved24:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F8, F9)
+	FMOVQ 32(R6), F10
+	TBZ $4, R8, part34
+	FMOVQ 48(R6), F11
+	B moved34
+
+part34:
+	FMOVD 48(R6), F11
+
+moved34:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
 	MOVD terms+56(FP), R10
@@ -21206,291 +32201,117 @@ term:
 	MOVD R12, R15
 	ADD R1, R15, R12
 	ADD R1, R12, R16
-	ADD R1, R16, R17
-	MOVD k+8(FP), R19
-	CMP $+8, R2
-	BNE notRows
-	CMP $+4, R19
-	BLT rowsDone
-
-rows:
-	WORD $0x3cee69ec // ldr q12, [x15, x14]
-	WORD $0x3cee698d // ldr q13, [x12, x14]
-	WORD $0x3cee6a0e // ldr q14, [x16, x14]
-	WORD $0x3cee6a2f // ldr q15, [x17, x14]
-	ADD $+16, R14
-	FLDPQ 0(R13), (F16, F17)
-	WORD $0x4fcc1200 // fmla v0.2d, v16.2d, v12.d[0]
-	WORD $0x4fcd1203 // fmla v3.2d, v16.2d, v13.d[0]
-	WORD $0x4fce1206 // fmla v6.2d, v16.2d, v14.d[0]
-	WORD $0x4fcf1209 // fmla v9.2d, v16.2d, v15.d[0]
-	WORD $0x4fcc1221 // fmla v1.2d, v17.2d, v12.d[0]
-	WORD $0x4fcd1224 // fmla v4.2d, v17.2d, v13.d[0]
-	WORD $0x4fce1227 // fmla v7.2d, v17.2d, v14.d[0]
-	WORD $0x4fcf122a // fmla v10.2d, v17.2d, v15.d[0]
-	FMOVQ 32(R13), F16
-	WORD $0x4fcc1202 // fmla v2.2d, v16.2d, v12.d[0]
-	WORD $0x4fcd1205 // fmla v5.2d, v16.2d, v13.d[0]
-	WORD $0x4fce1208 // fmla v8.2d, v16.2d, v14.d[0]
-	WORD $0x4fcf120b // fmla v11.2d, v16.2d, v15.d[0]
-	ADD R3, R13
-	FLDPQ 0(R13), (F16, F17)
-	WORD $0x4fcc1a00 // fmla v0.2d, v16.2d, v12.d[1]
-	WORD $0x4fcd1a03 // fmla v3.2d, v16.2d, v13.d[1]
-	WORD $0x4fce1a06 // fmla v6.2d, v16.2d, v14.d[1]
-	WORD $0x4fcf1a09 // fmla v9.2d, v16.2d, v15.d[1]
-	WORD $0x4fcc1a21 // fmla v1.2d, v17.2d, v12.d[1]
-	WORD $0x4fcd1a24 // fmla v4.2d, v17.2d, v13.d[1]
-	WORD $0x4fce1a27 // fmla v7.2d, v17.2d, v14.d[1]
-	WORD $0x4fcf1a2a // fmla v10.2d, v17.2d, v15.d[1]
-	FMOVQ 32(R13), F16
-	WORD $0x4fcc1a02 // fmla v2.2d, v16.2d, v12.d[1]
-	WORD $0x4fcd1a05 // fmla v5.2d, v16.2d, v13.d[1]
-	WORD $0x4fce1a08 // fmla v8.2d, v16.2d, v14.d[1]
-	WORD $0x4fcf1a0b // fmla v11.2d, v16.2d, v15.d[1]
-	ADD R3, R13
-	WORD $0x3cee69ec // ldr q12, [x15, x14]
-	WORD $0x3cee698d // ldr q13, [x12, x14]
-	WORD $0x3cee6a0e // ldr q14, [x16, x14]
-	WORD $0x3cee6a2f // ldr q15, [x17, x14]
-	ADD $+16, R14
-	FLDPQ 0(R13), (F16, F17)
-	WORD $0x4fcc1200 // fmla v0.2d, v16.2d, v12.d[0]
-	WORD $0x4fcd1203 // fmla v3.2d, v16.2d, v13.d[0]
-	WORD $0x4fce1206 // fmla v6.2d, v16.2d, v14.d[0]
-	WORD $0x4fcf1209 // fmla v9.2d, v16.2d, v15.d[0]
-	WORD $0x4fcc1221 // fmla v1.2d, v17.2d, v12.d[0]
-	WORD $0x4fcd1224 // fmla v4.2d, v17.2d, v13.d[0]
-	WORD $0x4fce1227 // fmla v7.2d, v17.2d, v14.d[0]
-	WORD $0x4fcf122a // fmla v10.2d, v17.2d, v15.d[0]
-	FMOVQ 32(R13), F16
-	WORD $0x4fcc1202 // fmla v2.2d, v16.2d, v12.d[0]
-	WORD $0x4fcd1205 // fmla v5.2d, v16.2d, v13.d[0]
-	WORD $0x4fce1208 // fmla v8.2d, v16.2d, v14.d[0]
-	WORD $0x4fcf120b // fmla v11.2d, v16.2d, v15.d[0]
-	ADD R3, R13
-	FLDPQ 0(R13), (F16, F17)
-	WORD $0x4fcc1a00 // fmla v0.2d, v16.2d, v12.d[1]
-	WORD $0x4fcd1a03 // fmla v3.2d, v16.2d, v13.d[1]
-	WORD $0x4fce1a06 // fmla v6.2d, v16.2d, v14.d[1]
-	WORD $0x4fcf1a09 // fmla v9.2d, v16.2d, v15.d[1]
-	WORD $0x4fcc1a21 // fmla v1.2d, v17.2d, v12.d[1]
-	WORD $0x4fcd1a24 // fmla v4.2d, v17.2d, v13.d[1]
-	WORD $0x4fce1a27 // fmla v7.2d, v17.2d, v14.d[1]
-	WORD $0x4fcf1a2a // fmla v10.2d, v17.2d, v15.d[1]
-	FMOVQ 32(R13), F16
-	WORD $0x4fcc1a02 // fmla v2.2d, v16.2d, v12.d[1]
-	WORD $0x4fcd1a05 // fmla v5.2d, v16.2d, v13.d[1]
-	WORD $0x4fce1a08 // fmla v8.2d, v16.2d, v14.d[1]
-	WORD $0x4fcf1a0b // fmla v11.2d, v16.2d, v15.d[1]
-	ADD R3, R13
-	ADD $-4, R19
-	CMP $+4, R19
-	BGE rows
-
-rowsDone:
-
-notRows:
-	CMP $+8, R1
-	BNE notColumns
-	CMP $+4, R19
-	BLT columnsDone
-
-columns:
-	WORD $0x3cee69ec // ldr q12, [x15, x14]
-	WORD $0x3cee6a0d // ldr q13, [x16, x14]
-	ADD R2, R14
-	FLDPQ 0(R13), (F14, F15)
-	FMOVQ 32(R13), F16
-	WORD $0x4fcc11c0 // fmla v0.2d, v14.2d, v12.d[0]
-	WORD $0x4fcc11e1 // fmla v1.2d, v15.2d, v12.d[0]
-	WORD $0x4fcc1202 // fmla v2.2d, v16.2d, v12.d[0]
-	WORD $0x4fcc19c3 // fmla v3.2d, v14.2d, v12.d[1]
-	WORD $0x4fcc19e4 // fmla v4.2d, v15.2d, v12.d[1]
-	WORD $0x4fcc1a05 // fmla v5.2d, v16.2d, v12.d[1]
-	WORD $0x4fcd11c6 // fmla v6.2d, v14.2d, v13.d[0]
-	WORD $0x4fcd11e7 // fmla v7.2d, v15.2d, v13.d[0]
-	WORD $0x4fcd1208 // fmla v8.2d, v16.2d, v13.d[0]
-	WORD $0x4fcd19c9 // fmla v9.2d, v14.2d, v13.d[1]
-	WORD $0x4fcd19ea // fmla v10.2d, v15.2d, v13.d[1]
-	WORD $0x4fcd1a0b // fmla v11.2d, v16.2d, v13.d[1]
-	ADD R3, R13
-	WORD $0x3cee69ec // ldr q12, [x15, x14]
-	WORD $0x3cee6a0d // ldr q13, [x16, x14]
-	ADD R2, R14
-	FLDPQ 0(R13), (F14, F15)
-	FMOVQ 32(R13), F16
-	WORD $0x4fcc11c0 // fmla v0.2d, v14.2d, v12.d[0]
-	WORD $0x4fcc11e1 // fmla v1.2d, v15.2d, v12.d[0]
-	WORD $0x4fcc1202 // fmla v2.2d, v16.2d, v12.d[0]
-	WORD $0x4fcc19c3 // fmla v3.2d, v14.2d, v12.d[1]
-	WORD $0x4fcc19e4 // fmla v4.2d, v15.2d, v12.d[1]
-	WORD $0x4fcc1a05 // fmla v5.2d, v16.2d, v12.d[1]
-	WORD $0x4fcd11c6 // fmla v6.2d, v14.2d, v13.d[0]
-	WORD $0x4fcd11e7 // fmla v7.2d, v15.2d, v13.d[0]
-	WORD $0x4fcd1208 // fmla v8.2d, v16.2d, v13.d[0]
-	WORD $0x4fcd19c9 // fmla v9.2d, v14.2d, v13.d[1]
-	WORD $0x4fcd19ea // fmla v10.2d, v15.2d, v13.d[1]
-	WORD $0x4fcd1a0b // fmla v11.2d, v16.2d, v13.d[1]
-	ADD R3, R13
-	WORD $0x3cee69ec // ldr q12, [x15, x14]
-	WORD $0x3cee6a0d // ldr q13, [x16, x14]
-	ADD R2, R14
-	FLDPQ 0(R13), (F14, F15)
-	FMOVQ 32(R13), F16
-	WORD $0x4fcc11c0 // fmla v0.2d, v14.2d, v12.d[0]
-	WORD $0x4fcc11e1 // fmla v1.2d, v15.2d, v12.d[0]
-	WORD $0x4fcc1202 // fmla v2.2d, v16.2d, v12.d[0]
-	WORD $0x4fcc19c3 // fmla v3.2d, v14.2d, v12.d[1]
-	WORD $0x4fcc19e4 // fmla v4.2d, v15.2d, v12.d[1]
-	WORD $0x4fcc1a05 // fmla v5.2d, v16.2d, v12.d[1]
-	WORD $0x4fcd11c6 // fmla v6.2d, v14.2d, v13.d[0]
-	WORD $0x4fcd11e7 // fmla v7.2d, v15.2d, v13.d[0]
-	WORD $0x4fcd1208 // fmla v8.2d, v16.2d, v13.d[0]
-	WORD $0x4fcd19c9 // fmla v9.2d, v14.2d, v13.d[1]
-	WORD $0x4fcd19ea // fmla v10.2d, v15.2d, v13.d[1]
-	WORD $0x4fcd1a0b // fmla v11.2d, v16.2d, v13.d[1]
-	ADD R3, R13
-	WORD $0x3cee69ec // ldr q12, [x15, x14]
-	WORD $0x3cee6a0d // ldr q13, [x16, x14]
-	ADD R2, R14
-	FLDPQ 0(R13), (F14, F15)
-	FMOVQ 32(R13), F16
-	WORD $0x4fcc11c0 // fmla v0.2d, v14.2d, v12.d[0]
-	WORD $0x4fcc11e1 // fmla v1.2d, v15.2d, v12.d[0]
-	WORD $0x4fcc1202 // fmla v2.2d, v16.2d, v12.d[0]
-	WORD $0x4fcc19c3 // fmla v3.2d, v14.2d, v12.d[1]
-	WORD $0x4fcc19e4 // fmla v4.2d, v15.2d, v12.d[1]
-	WORD $0x4fcc1a05 // fmla v5.2d, v16.2d, v12.d[1]
-	WORD $0x4fcd11c6 // fmla v6.2d, v14.2d, v13.d[0]
-	WORD $0x4fcd11e7 // fmla v7.2d, v15.2d, v13.d[0]
-	WORD $0x4fcd1208 // fmla v8.2d, v16.2d, v13.d[0]
-	WORD $0x4fcd19c9 // fmla v9.2d, v14.2d, v13.d[1]
-	WORD $0x4fcd19ea // fmla v10.2d, v15.2d, v13.d[1]
-	WORD $0x4fcd1a0b // fmla v11.2d, v16.2d, v13.d[1]
-	ADD R3, R13
-	ADD $-4, R19
-	CMP $+4, R19
-	BGE columns
-
-columnsDone:
-
-notColumns:
-	CMP $+4, R19
+	MOVD k+8(FP), R17
+	CMP $+4, R17
 	BLT by4Done
 
 by4:
 	FLDPQ 0(R13), (F12, F13)
-	FMOVQ 32(R13), F14
-	FMOVD (R15)(R14), F15
-	WORD $0x4fcf1180 // fmla v0.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11a1 // fmla v1.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11c2 // fmla v2.2d, v14.2d, v15.d[0]
-	FMOVD (R12)(R14), F15
-	WORD $0x4fcf1183 // fmla v3.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11a4 // fmla v4.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11c5 // fmla v5.2d, v14.2d, v15.d[0]
-	FMOVD (R16)(R14), F15
-	WORD $0x4fcf1186 // fmla v6.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11a7 // fmla v7.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11c8 // fmla v8.2d, v14.2d, v15.d[0]
-	FMOVD (R17)(R14), F15
-	WORD $0x4fcf1189 // fmla v9.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11aa // fmla v10.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11cb // fmla v11.2d, v14.2d, v15.d[0]
+	FLDPQ 32(R13), (F14, F15)
+	FMOVD (R15)(R14), F16
+	WORD $0x4fd01180 // fmla v0.2d, v12.2d, v16.d[0]
+	WORD $0x4fd011a1 // fmla v1.2d, v13.2d, v16.d[0]
+	WORD $0x4fd011c2 // fmla v2.2d, v14.2d, v16.d[0]
+	WORD $0x4fd011e3 // fmla v3.2d, v15.2d, v16.d[0]
+	FMOVD (R12)(R14), F16
+	WORD $0x4fd01184 // fmla v4.2d, v12.2d, v16.d[0]
+	WORD $0x4fd011a5 // fmla v5.2d, v13.2d, v16.d[0]
+	WORD $0x4fd011c6 // fmla v6.2d, v14.2d, v16.d[0]
+	WORD $0x4fd011e7 // fmla v7.2d, v15.2d, v16.d[0]
+	FMOVD (R16)(R14), F16
+	WORD $0x4fd01188 // fmla v8.2d, v12.2d, v16.d[0]
+	WORD $0x4fd011a9 // fmla v9.2d, v13.2d, v16.d[0]
+	WORD $0x4fd011ca // fmla v10.2d, v14.2d, v16.d[0]
+	WORD $0x4fd011eb // fmla v11.2d, v15.2d, v16.d[0]
 	ADD R3, R13
 	ADD R2, R14
 	FLDPQ 0(R13), (F12, F13)
-	FMOVQ 32(R13), F14
-	FMOVD (R15)(R14), F15
-	WORD $0x4fcf1180 // fmla v0.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11a1 // fmla v1.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11c2 // fmla v2.2d, v14.2d, v15.d[0]
-	FMOVD (R12)(R14), F15
-	WORD $0x4fcf1183 // fmla v3.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11a4 // fmla v4.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11c5 // fmla v5.2d, v14.2d, v15.d[0]
-	FMOVD (R16)(R14), F15
-	WORD $0x4fcf1186 // fmla v6.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11a7 // fmla v7.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11c8 // fmla v8.2d, v14.2d, v15.d[0]
-	FMOVD (R17)(R14), F15
-	WORD $0x4fcf1189 // fmla v9.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11aa // fmla v10.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11cb // fmla v11.2d, v14.2d, v15.d[0]
+	FLDPQ 32(R13), (F14, F15)
+	FMOVD (R15)(R14), F16
+	WORD $0x4fd01180 // fmla v0.2d, v12.2d, v16.d[0]
+	WORD $0x4fd011a1 // fmla v1.2d, v13.2d, v16.d[0]
+	WORD $0x4fd011c2 // fmla v2.2d, v14.2d, v16.d[0]
+	WORD $0x4fd011e3 // fmla v3.2d, v15.2d, v16.d[0]
+	FMOVD (R12)(R14), F16
+	WORD $0x4fd01184 // fmla v4.2d, v12.2d, v16.d[0]
+	WORD $0x4fd011a5 // fmla v5.2d, v13.2d, v16.d[0]
+	WORD $0x4fd011c6 // fmla v6.2d, v14.2d, v16.d[0]
+	WORD $0x4fd011e7 // fmla v7.2d, v15.2d, v16.d[0]
+	FMOVD (R16)(R14), F16
+	WORD $0x4fd01188 // fmla v8.2d, v12.2d, v16.d[0]
+	WORD $0x4fd011a9 // fmla v9.2d, v13.2d, v16.d[0]
+	WORD $0x4fd011ca // fmla v10.2d, v14.2d, v16.d[0]
+	WORD $0x4fd011eb // fmla v11.2d, v15.2d, v16.d[0]
 	ADD R3, R13
 	ADD R2, R14
 	FLDPQ 0(R13), (F12, F13)
-	FMOVQ 32(R13), F14
-	FMOVD (R15)(R14), F15
-	WORD $0x4fcf1180 // fmla v0.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11a1 // fmla v1.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11c2 // fmla v2.2d, v14.2d, v15.d[0]
-	FMOVD (R12)(R14), F15
-	WORD $0x4fcf1183 // fmla v3.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11a4 // fmla v4.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11c5 // fmla v5.2d, v14.2d, v15.d[0]
-	FMOVD (R16)(R14), F15
-	WORD $0x4fcf1186 // fmla v6.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11a7 // fmla v7.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11c8 // fmla v8.2d, v14.2d, v15.d[0]
-	FMOVD (R17)(R14), F15
-	WORD $0x4fcf1189 // fmla v9.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11aa // fmla v10.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11cb // fmla v11.2d, v14.2d, v15.d[0]
+	FLDPQ 32(R13), (F14, F15)
+	FMOVD (R15)(R14), F16
+	WORD $0x4fd01180 // fmla v0.2d, v12.2d, v16.d[0]
+	WORD $0x4fd011a1 // fmla v1.2d, v13.2d, v16.d[0]
+	WORD $0x4fd011c2 // fmla v2.2d, v14.2d, v16.d[0]
+	WORD $0x4fd011e3 // fmla v3.2d, v15.2d, v16.d[0]
+	FMOVD (R12)(R14), F16
+	WORD $0x4fd01184 // fmla v4.2d, v12.2d, v16.d[0]
+	WORD $0x4fd011a5 // fmla v5.2d, v13.2d, v16.d[0]
+	WORD $0x4fd011c6 // fmla v6.2d, v14.2d, v16.d[0]
+	WORD $0x4fd011e7 // fmla v7.2d, v15.2d, v16.d[0]
+	FMOVD (R16)(R14), F16
+	WORD $0x4fd01188 // fmla v8.2d, v12.2d, v16.d[0]
+	WORD $0x4fd011a9 // fmla v9.2d, v13.2d, v16.d[0]
+	WORD $0x4fd011ca // fmla v10.2d, v14.2d, v16.d[0]
+	WORD $0x4fd011eb // fmla v11.2d, v15.2d, v16.d[0]
 	ADD R3, R13
 	ADD R2, R14
 	FLDPQ 0(R13), (F12, F13)
-	FMOVQ 32(R13), F14
-	FMOVD (R15)(R14), F15
-	WORD $0x4fcf1180 // fmla v0.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11a1 // fmla v1.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11c2 // fmla v2.2d, v14.2d, v15.d[0]
-	FMOVD (R12)(R14), F15
-	WORD $0x4fcf1183 // fmla v3.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11a4 // fmla v4.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11c5 // fmla v5.2d, v14.2d, v15.d[0]
-	FMOVD (R16)(R14), F15
-	WORD $0x4fcf1186 // fmla v6.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11a7 // fmla v7.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11c8 // fmla v8.2d, v14.2d, v15.d[0]
-	FMOVD (R17)(R14), F15
-	WORD $0x4fcf1189 // fmla v9.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11aa // fmla v10.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11cb // fmla v11.2d, v14.2d, v15.d[0]
+	FLDPQ 32(R13), (F14, F15)
+	FMOVD (R15)(R14), F16
+	WORD $0x4fd01180 // fmla v0.2d, v12.2d, v16.d[0]
+	WORD $0x4fd011a1 // fmla v1.2d, v13.2d, v16.d[0]
+	WORD $0x4fd011c2 // fmla v2.2d, v14.2d, v16.d[0]
+	WORD $0x4fd011e3 // fmla v3.2d, v15.2d, v16.d[0]
+	FMOVD (R12)(R14), F16
+	WORD $0x4fd01184 // fmla v4.2d, v12.2d, v16.d[0]
+	WORD $0x4fd011a5 // fmla v5.2d, v13.2d, v16.d[0]
+	WORD $0x4fd011c6 // fmla v6.2d, v14.2d, v16.d[0]
+	WORD $0x4fd011e7 // fmla v7.2d, v15.2d, v16.d[0]
+	FMOVD (R16)(R14), F16
+	WORD $0x4fd01188 // fmla v8.2d, v12.2d, v16.d[0]
+	WORD $0x4fd011a9 // fmla v9.2d, v13.2d, v16.d[0]
+	WORD $0x4fd011ca // fmla v10.2d, v14.2d, v16.d[0]
+	WORD $0x4fd011eb // fmla v11.2d, v15.2d, v16.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	ADD $-4, R19
-	CMP $+4, R19
+	ADD $-4, R17
+	CMP $+4, R17
 	BGE by4
 
 by4Done:
-	CMP $+1, R19
+	CMP $+1, R17
 	BLT by1Done
 
 by1:
 	FLDPQ 0(R13), (F12, F13)
-	FMOVQ 32(R13), F14
-	FMOVD (R15)(R14), F15
-	WORD $0x4fcf1180 // fmla v0.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11a1 // fmla v1.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11c2 // fmla v2.2d, v14.2d, v15.d[0]
-	FMOVD (R12)(R14), F15
-	WORD $0x4fcf1183 // fmla v3.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11a4 // fmla v4.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11c5 // fmla v5.2d, v14.2d, v15.d[0]
-	FMOVD (R16)(R14), F15
-	WORD $0x4fcf1186 // fmla v6.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11a7 // fmla v7.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11c8 // fmla v8.2d, v14.2d, v15.d[0]
-	FMOVD (R17)(R14), F15
-	WORD $0x4fcf1189 // fmla v9.2d, v12.2d, v15.d[0]
-	WORD $0x4fcf11aa // fmla v10.2d, v13.2d, v15.d[0]
-	WORD $0x4fcf11cb // fmla v11.2d, v14.2d, v15.d[0]
+	FLDPQ 32(R13), (F14, F15)
+	FMOVD (R15)(R14), F16
+	WORD $0x4fd01180 // fmla v0.2d, v12.2d, v16.d[0]
+	WORD $0x4fd011a1 // fmla v1.2d, v13.2d, v16.d[0]
+	WORD $0x4fd011c2 // fmla v2.2d, v14.2d, v16.d[0]
+	WORD $0x4fd011e3 // fmla v3.2d, v15.2d, v16.d[0]
+	FMOVD (R12)(R14), F16
+	WORD $0x4fd01184 // fmla v4.2d, v12.2d, v16.d[0]
+	WORD $0x4fd011a5 // fmla v5.2d, v13.2d, v16.d[0]
+	WORD $0x4fd011c6 // fmla v6.2d, v14.2d, v16.d[0]
+	WORD $0x4fd011e7 // fmla v7.2d, v15.2d, v16.d[0]
+	FMOVD (R16)(R14), F16
+	WORD $0x4fd01188 // fmla v8.2d, v12.2d, v16.d[0]
+	WORD $0x4fd011a9 // fmla v9.2d, v13.2d, v16.d[0]
+	WORD $0x4fd011ca // fmla v10.2d, v14.2d, v16.d[0]
+	WORD $0x4fd011eb // fmla v11.2d, v15.2d, v16.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	ADD $-1, R19
-	CMP $+1, R19
+	ADD $-1, R17
+	CMP $+1, R17
 	BGE by1
 
 by1Done:
@@ -21500,8 +32321,6 @@ by1Done:
 	BGE term
 
 termDone:
-	MOVD aRow+24(FP), R10
-	ADD R10, R4
 	MOVD aRow+24(FP), R10
 	ADD R10, R4
 	MOVD aRow+24(FP), R10
@@ -21542,65 +32361,57 @@ not1:
 	WORD $0x6eaf1d80 // bit v0.16b, v12.16b, v15.16b
 	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
 	WORD $0x6ead1d81 // bit v1.16b, v12.16b, v13.16b
-	TBZ $4, R8, part387
 	FMOVQ 32(R7), F13
-	B moved387
-
-part387:
-	FMOVD 32(R7), F13
-
-moved387:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F13, F14)
-	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
-	WORD $0x6eaf1d83 // bit v3.16b, v12.16b, v15.16b
-	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
-	WORD $0x6ead1d84 // bit v4.16b, v12.16b, v13.16b
-	TBZ $4, R8, part402
-	FMOVQ 32(R7), F13
-	B moved402
+	TBZ $4, R8, part214
+	FMOVQ 48(R7), F13
+	B moved214
 
-part402:
-	FMOVD 32(R7), F13
+part214:
+	FMOVD 48(R7), F13
 
-moved402:
+moved214:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
-	WORD $0x6eae1d85 // bit v5.16b, v12.16b, v14.16b
+	WORD $0x6eae1d83 // bit v3.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	FLDPQ 0(R7), (F13, F14)
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
-	WORD $0x6eaf1d86 // bit v6.16b, v12.16b, v15.16b
+	WORD $0x6eaf1d84 // bit v4.16b, v12.16b, v15.16b
 	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
-	WORD $0x6ead1d87 // bit v7.16b, v12.16b, v13.16b
-	TBZ $4, R8, part417
+	WORD $0x6ead1d85 // bit v5.16b, v12.16b, v13.16b
 	FMOVQ 32(R7), F13
-	B moved417
-
-part417:
-	FMOVD 32(R7), F13
-
-moved417:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
-	WORD $0x6eae1d88 // bit v8.16b, v12.16b, v14.16b
+	WORD $0x6eae1d86 // bit v6.16b, v12.16b, v14.16b
+	TBZ $4, R8, part232
+	FMOVQ 48(R7), F13
+	B moved232
+
+part232:
+	FMOVD 48(R7), F13
+
+moved232:
+	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
+	WORD $0x6eae1d87 // bit v7.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	FLDPQ 0(R7), (F13, F14)
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
-	WORD $0x6eaf1d89 // bit v9.16b, v12.16b, v15.16b
+	WORD $0x6eaf1d88 // bit v8.16b, v12.16b, v15.16b
 	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
-	WORD $0x6ead1d8a // bit v10.16b, v12.16b, v13.16b
-	TBZ $4, R8, part432
+	WORD $0x6ead1d89 // bit v9.16b, v12.16b, v13.16b
 	FMOVQ 32(R7), F13
-	B moved432
+	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
+	WORD $0x6eae1d8a // bit v10.16b, v12.16b, v14.16b
+	TBZ $4, R8, part250
+	FMOVQ 48(R7), F13
+	B moved250
 
-part432:
-	FMOVD 32(R7), F13
+part250:
+	FMOVD 48(R7), F13
 
-moved432:
+moved250:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -21652,74 +32463,66 @@ not3:
 	WORD $0x6e6cdc2d // fmul v13.2d, v1.2d, v12.2d
 	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
 	WORD $0x6eaf1da1 // bit v1.16b, v13.16b, v15.16b
-	TBZ $4, R8, part487
 	FMOVQ 32(R7), F13
-	B moved487
-
-part487:
-	FMOVD 32(R7), F13
-
-moved487:
 	WORD $0x6e6cdc4e // fmul v14.2d, v2.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F13, F14)
-	WORD $0x6e6cdc6f // fmul v15.2d, v3.2d, v12.2d
-	WORD $0x4ee0a9b0 // cmlt v16.2d, v13.2d, #0
-	WORD $0x6eb01de3 // bit v3.16b, v15.16b, v16.16b
-	WORD $0x6e6cdc8d // fmul v13.2d, v4.2d, v12.2d
-	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
-	WORD $0x6eaf1da4 // bit v4.16b, v13.16b, v15.16b
-	TBZ $4, R8, part505
-	FMOVQ 32(R7), F13
-	B moved505
+	TBZ $4, R8, part309
+	FMOVQ 48(R7), F13
+	B moved309
 
-part505:
-	FMOVD 32(R7), F13
+part309:
+	FMOVD 48(R7), F13
 
-moved505:
-	WORD $0x6e6cdcae // fmul v14.2d, v5.2d, v12.2d
+moved309:
+	WORD $0x6e6cdc6e // fmul v14.2d, v3.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
-	WORD $0x6eaf1dc5 // bit v5.16b, v14.16b, v15.16b
+	WORD $0x6eaf1dc3 // bit v3.16b, v14.16b, v15.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	FLDPQ 0(R7), (F13, F14)
-	WORD $0x6e6cdccf // fmul v15.2d, v6.2d, v12.2d
+	WORD $0x6e6cdc8f // fmul v15.2d, v4.2d, v12.2d
 	WORD $0x4ee0a9b0 // cmlt v16.2d, v13.2d, #0
-	WORD $0x6eb01de6 // bit v6.16b, v15.16b, v16.16b
-	WORD $0x6e6cdced // fmul v13.2d, v7.2d, v12.2d
+	WORD $0x6eb01de4 // bit v4.16b, v15.16b, v16.16b
+	WORD $0x6e6cdcad // fmul v13.2d, v5.2d, v12.2d
 	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
-	WORD $0x6eaf1da7 // bit v7.16b, v13.16b, v15.16b
-	TBZ $4, R8, part523
+	WORD $0x6eaf1da5 // bit v5.16b, v13.16b, v15.16b
 	FMOVQ 32(R7), F13
-	B moved523
-
-part523:
-	FMOVD 32(R7), F13
-
-moved523:
-	WORD $0x6e6cdd0e // fmul v14.2d, v8.2d, v12.2d
+	WORD $0x6e6cdcce // fmul v14.2d, v6.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
-	WORD $0x6eaf1dc8 // bit v8.16b, v14.16b, v15.16b
+	WORD $0x6eaf1dc6 // bit v6.16b, v14.16b, v15.16b
+	TBZ $4, R8, part331
+	FMOVQ 48(R7), F13
+	B moved331
+
+part331:
+	FMOVD 48(R7), F13
+
+moved331:
+	WORD $0x6e6cdcee // fmul v14.2d, v7.2d, v12.2d
+	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
+	WORD $0x6eaf1dc7 // bit v7.16b, v14.16b, v15.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	FLDPQ 0(R7), (F13, F14)
-	WORD $0x6e6cdd2f // fmul v15.2d, v9.2d, v12.2d
+	WORD $0x6e6cdd0f // fmul v15.2d, v8.2d, v12.2d
 	WORD $0x4ee0a9b0 // cmlt v16.2d, v13.2d, #0
-	WORD $0x6eb01de9 // bit v9.16b, v15.16b, v16.16b
-	WORD $0x6e6cdd4d // fmul v13.2d, v10.2d, v12.2d
+	WORD $0x6eb01de8 // bit v8.16b, v15.16b, v16.16b
+	WORD $0x6e6cdd2d // fmul v13.2d, v9.2d, v12.2d
 	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
-	WORD $0x6eaf1daa // bit v10.16b, v13.16b, v15.16b
-	TBZ $4, R8, part541
+	WORD $0x6eaf1da9 // bit v9.16b, v13.16b, v15.16b
 	FMOVQ 32(R7), F13
-	B moved541
+	WORD $0x6e6cdd4e // fmul v14.2d, v10.2d, v12.2d
+	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
+	WORD $0x6eaf1dca // bit v10.16b, v14.16b, v15.16b
+	TBZ $4, R8, part353
+	FMOVQ 48(R7), F13
+	B moved353
 
-part541:
-	FMOVD 32(R7), F13
+part353:
+	FMOVD 48(R7), F13
 
-moved541:
+moved353:
 	WORD $0x6e6cdd6e // fmul v14.2d, v11.2d, v12.2d
 	WORD $0x4ee0a9ac // cmlt v12.2d, v13.2d, #0
 	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
@@ -21736,21 +32539,19 @@ store:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
+	FMOVQ F3, 48(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F3, 0(R5)
-	FMOVQ F4, 16(R5)
-	FMOVQ F5, 32(R5)
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	FMOVQ F6, 32(R5)
+	FMOVQ F7, 48(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F6, 0(R5)
-	FMOVQ F7, 16(R5)
-	FMOVQ F8, 32(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F9, 0(R5)
-	FMOVQ F10, 16(R5)
-	FMOVQ F11, 32(R5)
+	FMOVQ F8, 0(R5)
+	FMOVQ F9, 16(R5)
+	FMOVQ F10, 32(R5)
+	FMOVQ F11, 48(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	B stored
@@ -21758,50 +32559,41 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part582
 	FMOVQ F2, 32(R5)
-	B moved582
+	TBZ $4, R8, part393
+	FMOVQ F3, 48(R5)
+	B moved393
 
-part582:
-	FMOVD F2, 32(R5)
+part393:
+	FMOVD F3, 48(R5)
 
-moved582:
+moved393:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F3, 0(R5)
-	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part592
-	FMOVQ F5, 32(R5)
-	B moved592
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	FMOVQ F6, 32(R5)
+	TBZ $4, R8, part404
+	FMOVQ F7, 48(R5)
+	B moved404
 
-part592:
-	FMOVD F5, 32(R5)
+part404:
+	FMOVD F7, 48(R5)
 
-moved592:
+moved404:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F6, 0(R5)
-	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part602
-	FMOVQ F8, 32(R5)
-	B moved602
+	FMOVQ F8, 0(R5)
+	FMOVQ F9, 16(R5)
+	FMOVQ F10, 32(R5)
+	TBZ $4, R8, part415
+	FMOVQ F11, 48(R5)
+	B moved415
 
-part602:
-	FMOVD F8, 32(R5)
+part415:
+	FMOVD F11, 48(R5)
 
-moved602:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F9, 0(R5)
-	FMOVQ F10, 16(R5)
-	TBZ $4, R8, part612
-	FMOVQ F11, 32(R5)
-	B moved612
-
-part612:
-	FMOVD F11, 32(R5)
-
-moved612:
+moved415:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -21813,8 +32605,8 @@ stored:
 tileDone:
 	RET
 
-// func tile2x3NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile2x3NEONF64(SB), NOSPLIT, $0-136
+// func tile4x4NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile4x4NEONF64(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
 	MOVD aRow+24(FP), R1
 	MOVD aCol+32(FP), R2
@@ -21830,25 +32622,51 @@ TEXT ·tile2x3NEONF64(SB), NOSPLIT, $0-136
 
 tile:
 	FLDPQ 0(R6), (F0, F1)
-	TBZ $4, R8, part13
 	FMOVQ 32(R6), F2
-	B moved13
+	TBZ $4, R8, part14
+	FMOVQ 48(R6), F3
+	B moved14
 
-part13:
-	FMOVD 32(R6), F2
+part14:
+	FMOVD 48(R6), F3
 
-moved13:
+moved14:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
-	FLDPQ 0(R6), (F3, F4)
-	TBZ $4, R8, part22
-	FMOVQ 32(R6), F5
-	B moved22
+	FLDPQ 0(R6), (F4, F5)
+	FMOVQ 32(R6), F6
+	TBZ $4, R8, part24
+	FMOVQ 48(R6), F7
+	B moved24
 
-part22:
-	FMOVD 32(R6), F5
+part24:
+	FMOVD 48(R6), F7
 
-moved22:
+moved24:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F8, F9)
+	FMOVQ 32(R6), F10
+	TBZ $4, R8, part34
+	FMOVQ 48(R6), F11
+	B moved34
+
+part34:
+	FMOVD 48(R6), F11
+
+moved34:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F12, F13)
+	FMOVQ 32(R6), F14
+	TBZ $4, R8, part44
+	FMOVQ 48(R6), F15
+	B moved44
+
+part44:
+	FMOVD 48(R6), F15
+
+moved44:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
 	MOVD terms+56(FP), R10
@@ -21867,82 +32685,344 @@ term:
 	MOVD $+0, R14
 	MOVD R12, R15
 	ADD R1, R15, R12
-	MOVD k+8(FP), R16
-	CMP $+4, R16
+	ADD R1, R12, R16
+	ADD R1, R16, R17
+	MOVD k+8(FP), R19
+	CMP $+8, R2
+	BNE notRows
+	CMP $+4, R19
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	WORD $0x3cee6991 // ldr q17, [x12, x14]
+	WORD $0x3cee6a12 // ldr q18, [x16, x14]
+	WORD $0x3cee6a33 // ldr q19, [x17, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4fd01280 // fmla v0.2d, v20.2d, v16.d[0]
+	WORD $0x4fd11284 // fmla v4.2d, v20.2d, v17.d[0]
+	WORD $0x4fd21288 // fmla v8.2d, v20.2d, v18.d[0]
+	WORD $0x4fd3128c // fmla v12.2d, v20.2d, v19.d[0]
+	WORD $0x4fd012a1 // fmla v1.2d, v21.2d, v16.d[0]
+	WORD $0x4fd112a5 // fmla v5.2d, v21.2d, v17.d[0]
+	WORD $0x4fd212a9 // fmla v9.2d, v21.2d, v18.d[0]
+	WORD $0x4fd312ad // fmla v13.2d, v21.2d, v19.d[0]
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fd01282 // fmla v2.2d, v20.2d, v16.d[0]
+	WORD $0x4fd11286 // fmla v6.2d, v20.2d, v17.d[0]
+	WORD $0x4fd2128a // fmla v10.2d, v20.2d, v18.d[0]
+	WORD $0x4fd3128e // fmla v14.2d, v20.2d, v19.d[0]
+	WORD $0x4fd012a3 // fmla v3.2d, v21.2d, v16.d[0]
+	WORD $0x4fd112a7 // fmla v7.2d, v21.2d, v17.d[0]
+	WORD $0x4fd212ab // fmla v11.2d, v21.2d, v18.d[0]
+	WORD $0x4fd312af // fmla v15.2d, v21.2d, v19.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4fd01a80 // fmla v0.2d, v20.2d, v16.d[1]
+	WORD $0x4fd11a84 // fmla v4.2d, v20.2d, v17.d[1]
+	WORD $0x4fd21a88 // fmla v8.2d, v20.2d, v18.d[1]
+	WORD $0x4fd31a8c // fmla v12.2d, v20.2d, v19.d[1]
+	WORD $0x4fd01aa1 // fmla v1.2d, v21.2d, v16.d[1]
+	WORD $0x4fd11aa5 // fmla v5.2d, v21.2d, v17.d[1]
+	WORD $0x4fd21aa9 // fmla v9.2d, v21.2d, v18.d[1]
+	WORD $0x4fd31aad // fmla v13.2d, v21.2d, v19.d[1]
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fd01a82 // fmla v2.2d, v20.2d, v16.d[1]
+	WORD $0x4fd11a86 // fmla v6.2d, v20.2d, v17.d[1]
+	WORD $0x4fd21a8a // fmla v10.2d, v20.2d, v18.d[1]
+	WORD $0x4fd31a8e // fmla v14.2d, v20.2d, v19.d[1]
+	WORD $0x4fd01aa3 // fmla v3.2d, v21.2d, v16.d[1]
+	WORD $0x4fd11aa7 // fmla v7.2d, v21.2d, v17.d[1]
+	WORD $0x4fd21aab // fmla v11.2d, v21.2d, v18.d[1]
+	WORD $0x4fd31aaf // fmla v15.2d, v21.2d, v19.d[1]
+	ADD R3, R13
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	WORD $0x3cee6991 // ldr q17, [x12, x14]
+	WORD $0x3cee6a12 // ldr q18, [x16, x14]
+	WORD $0x3cee6a33 // ldr q19, [x17, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4fd01280 // fmla v0.2d, v20.2d, v16.d[0]
+	WORD $0x4fd11284 // fmla v4.2d, v20.2d, v17.d[0]
+	WORD $0x4fd21288 // fmla v8.2d, v20.2d, v18.d[0]
+	WORD $0x4fd3128c // fmla v12.2d, v20.2d, v19.d[0]
+	WORD $0x4fd012a1 // fmla v1.2d, v21.2d, v16.d[0]
+	WORD $0x4fd112a5 // fmla v5.2d, v21.2d, v17.d[0]
+	WORD $0x4fd212a9 // fmla v9.2d, v21.2d, v18.d[0]
+	WORD $0x4fd312ad // fmla v13.2d, v21.2d, v19.d[0]
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fd01282 // fmla v2.2d, v20.2d, v16.d[0]
+	WORD $0x4fd11286 // fmla v6.2d, v20.2d, v17.d[0]
+	WORD $0x4fd2128a // fmla v10.2d, v20.2d, v18.d[0]
+	WORD $0x4fd3128e // fmla v14.2d, v20.2d, v19.d[0]
+	WORD $0x4fd012a3 // fmla v3.2d, v21.2d, v16.d[0]
+	WORD $0x4fd112a7 // fmla v7.2d, v21.2d, v17.d[0]
+	WORD $0x4fd212ab // fmla v11.2d, v21.2d, v18.d[0]
+	WORD $0x4fd312af // fmla v15.2d, v21.2d, v19.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F20, F21)
+	WORD $0x4fd01a80 // fmla v0.2d, v20.2d, v16.d[1]
+	WORD $0x4fd11a84 // fmla v4.2d, v20.2d, v17.d[1]
+	WORD $0x4fd21a88 // fmla v8.2d, v20.2d, v18.d[1]
+	WORD $0x4fd31a8c // fmla v12.2d, v20.2d, v19.d[1]
+	WORD $0x4fd01aa1 // fmla v1.2d, v21.2d, v16.d[1]
+	WORD $0x4fd11aa5 // fmla v5.2d, v21.2d, v17.d[1]
+	WORD $0x4fd21aa9 // fmla v9.2d, v21.2d, v18.d[1]
+	WORD $0x4fd31aad // fmla v13.2d, v21.2d, v19.d[1]
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fd01a82 // fmla v2.2d, v20.2d, v16.d[1]
+	WORD $0x4fd11a86 // fmla v6.2d, v20.2d, v17.d[1]
+	WORD $0x4fd21a8a // fmla v10.2d, v20.2d, v18.d[1]
+	WORD $0x4fd31a8e // fmla v14.2d, v20.2d, v19.d[1]
+	WORD $0x4fd01aa3 // fmla v3.2d, v21.2d, v16.d[1]
+	WORD $0x4fd11aa7 // fmla v7.2d, v21.2d, v17.d[1]
+	WORD $0x4fd21aab // fmla v11.2d, v21.2d, v18.d[1]
+	WORD $0x4fd31aaf // fmla v15.2d, v21.2d, v19.d[1]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+8, R1
+	BNE notColumns
+	CMP $+4, R19
+	BLT columnsDone
+
+columns:
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	WORD $0x3cee6a11 // ldr q17, [x16, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F18, F19)
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fd01240 // fmla v0.2d, v18.2d, v16.d[0]
+	WORD $0x4fd01261 // fmla v1.2d, v19.2d, v16.d[0]
+	WORD $0x4fd01282 // fmla v2.2d, v20.2d, v16.d[0]
+	WORD $0x4fd012a3 // fmla v3.2d, v21.2d, v16.d[0]
+	WORD $0x4fd01a44 // fmla v4.2d, v18.2d, v16.d[1]
+	WORD $0x4fd01a65 // fmla v5.2d, v19.2d, v16.d[1]
+	WORD $0x4fd01a86 // fmla v6.2d, v20.2d, v16.d[1]
+	WORD $0x4fd01aa7 // fmla v7.2d, v21.2d, v16.d[1]
+	WORD $0x4fd11248 // fmla v8.2d, v18.2d, v17.d[0]
+	WORD $0x4fd11269 // fmla v9.2d, v19.2d, v17.d[0]
+	WORD $0x4fd1128a // fmla v10.2d, v20.2d, v17.d[0]
+	WORD $0x4fd112ab // fmla v11.2d, v21.2d, v17.d[0]
+	WORD $0x4fd11a4c // fmla v12.2d, v18.2d, v17.d[1]
+	WORD $0x4fd11a6d // fmla v13.2d, v19.2d, v17.d[1]
+	WORD $0x4fd11a8e // fmla v14.2d, v20.2d, v17.d[1]
+	WORD $0x4fd11aaf // fmla v15.2d, v21.2d, v17.d[1]
+	ADD R3, R13
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	WORD $0x3cee6a11 // ldr q17, [x16, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F18, F19)
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fd01240 // fmla v0.2d, v18.2d, v16.d[0]
+	WORD $0x4fd01261 // fmla v1.2d, v19.2d, v16.d[0]
+	WORD $0x4fd01282 // fmla v2.2d, v20.2d, v16.d[0]
+	WORD $0x4fd012a3 // fmla v3.2d, v21.2d, v16.d[0]
+	WORD $0x4fd01a44 // fmla v4.2d, v18.2d, v16.d[1]
+	WORD $0x4fd01a65 // fmla v5.2d, v19.2d, v16.d[1]
+	WORD $0x4fd01a86 // fmla v6.2d, v20.2d, v16.d[1]
+	WORD $0x4fd01aa7 // fmla v7.2d, v21.2d, v16.d[1]
+	WORD $0x4fd11248 // fmla v8.2d, v18.2d, v17.d[0]
+	WORD $0x4fd11269 // fmla v9.2d, v19.2d, v17.d[0]
+	WORD $0x4fd1128a // fmla v10.2d, v20.2d, v17.d[0]
+	WORD $0x4fd112ab // fmla v11.2d, v21.2d, v17.d[0]
+	WORD $0x4fd11a4c // fmla v12.2d, v18.2d, v17.d[1]
+	WORD $0x4fd11a6d // fmla v13.2d, v19.2d, v17.d[1]
+	WORD $0x4fd11a8e // fmla v14.2d, v20.2d, v17.d[1]
+	WORD $0x4fd11aaf // fmla v15.2d, v21.2d, v17.d[1]
+	ADD R3, R13
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	WORD $0x3cee6a11 // ldr q17, [x16, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F18, F19)
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fd01240 // fmla v0.2d, v18.2d, v16.d[0]
+	WORD $0x4fd01261 // fmla v1.2d, v19.2d, v16.d[0]
+	WORD $0x4fd01282 // fmla v2.2d, v20.2d, v16.d[0]
+	WORD $0x4fd012a3 // fmla v3.2d, v21.2d, v16.d[0]
+	WORD $0x4fd01a44 // fmla v4.2d, v18.2d, v16.d[1]
+	WORD $0x4fd01a65 // fmla v5.2d, v19.2d, v16.d[1]
+	WORD $0x4fd01a86 // fmla v6.2d, v20.2d, v16.d[1]
+	WORD $0x4fd01aa7 // fmla v7.2d, v21.2d, v16.d[1]
+	WORD $0x4fd11248 // fmla v8.2d, v18.2d, v17.d[0]
+	WORD $0x4fd11269 // fmla v9.2d, v19.2d, v17.d[0]
+	WORD $0x4fd1128a // fmla v10.2d, v20.2d, v17.d[0]
+	WORD $0x4fd112ab // fmla v11.2d, v21.2d, v17.d[0]
+	WORD $0x4fd11a4c // fmla v12.2d, v18.2d, v17.d[1]
+	WORD $0x4fd11a6d // fmla v13.2d, v19.2d, v17.d[1]
+	WORD $0x4fd11a8e // fmla v14.2d, v20.2d, v17.d[1]
+	WORD $0x4fd11aaf // fmla v15.2d, v21.2d, v17.d[1]
+	ADD R3, R13
+	WORD $0x3cee69f0 // ldr q16, [x15, x14]
+	WORD $0x3cee6a11 // ldr q17, [x16, x14]
+	ADD R2, R14
+	FLDPQ 0(R13), (F18, F19)
+	FLDPQ 32(R13), (F20, F21)
+	WORD $0x4fd01240 // fmla v0.2d, v18.2d, v16.d[0]
+	WORD $0x4fd01261 // fmla v1.2d, v19.2d, v16.d[0]
+	WORD $0x4fd01282 // fmla v2.2d, v20.2d, v16.d[0]
+	WORD $0x4fd012a3 // fmla v3.2d, v21.2d, v16.d[0]
+	WORD $0x4fd01a44 // fmla v4.2d, v18.2d, v16.d[1]
+	WORD $0x4fd01a65 // fmla v5.2d, v19.2d, v16.d[1]
+	WORD $0x4fd01a86 // fmla v6.2d, v20.2d, v16.d[1]
+	WORD $0x4fd01aa7 // fmla v7.2d, v21.2d, v16.d[1]
+	WORD $0x4fd11248 // fmla v8.2d, v18.2d, v17.d[0]
+	WORD $0x4fd11269 // fmla v9.2d, v19.2d, v17.d[0]
+	WORD $0x4fd1128a // fmla v10.2d, v20.2d, v17.d[0]
+	WORD $0x4fd112ab // fmla v11.2d, v21.2d, v17.d[0]
+	WORD $0x4fd11a4c // fmla v12.2d, v18.2d, v17.d[1]
+	WORD $0x4fd11a6d // fmla v13.2d, v19.2d, v17.d[1]
+	WORD $0x4fd11a8e // fmla v14.2d, v20.2d, v17.d[1]
+	WORD $0x4fd11aaf // fmla v15.2d, v21.2d, v17.d[1]
+	ADD R3, R13
+	ADD $-4, R19
+	CMP $+4, R19
+	BGE columns
+
+columnsDone:
+
+notColumns:
+	CMP $+4, R19
 	BLT by4Done
 
 by4:
-	FLDPQ 0(R13), (F6, F7)
-	FMOVQ 32(R13), F8
-	FMOVD (R15)(R14), F9
-	WORD $0x4fc910c0 // fmla v0.2d, v6.2d, v9.d[0]
-	WORD $0x4fc910e1 // fmla v1.2d, v7.2d, v9.d[0]
-	WORD $0x4fc91102 // fmla v2.2d, v8.2d, v9.d[0]
-	FMOVD (R12)(R14), F9
-	WORD $0x4fc910c3 // fmla v3.2d, v6.2d, v9.d[0]
-	WORD $0x4fc910e4 // fmla v4.2d, v7.2d, v9.d[0]
-	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	FLDPQ 0(R13), (F16, F17)
+	FLDPQ 32(R13), (F18, F19)
+	FMOVD (R15)(R14), F20
+	WORD $0x4fd41200 // fmla v0.2d, v16.2d, v20.d[0]
+	WORD $0x4fd41221 // fmla v1.2d, v17.2d, v20.d[0]
+	WORD $0x4fd41242 // fmla v2.2d, v18.2d, v20.d[0]
+	WORD $0x4fd41263 // fmla v3.2d, v19.2d, v20.d[0]
+	FMOVD (R12)(R14), F20
+	WORD $0x4fd41204 // fmla v4.2d, v16.2d, v20.d[0]
+	WORD $0x4fd41225 // fmla v5.2d, v17.2d, v20.d[0]
+	WORD $0x4fd41246 // fmla v6.2d, v18.2d, v20.d[0]
+	WORD $0x4fd41267 // fmla v7.2d, v19.2d, v20.d[0]
+	FMOVD (R16)(R14), F20
+	WORD $0x4fd41208 // fmla v8.2d, v16.2d, v20.d[0]
+	WORD $0x4fd41229 // fmla v9.2d, v17.2d, v20.d[0]
+	WORD $0x4fd4124a // fmla v10.2d, v18.2d, v20.d[0]
+	WORD $0x4fd4126b // fmla v11.2d, v19.2d, v20.d[0]
+	FMOVD (R17)(R14), F20
+	WORD $0x4fd4120c // fmla v12.2d, v16.2d, v20.d[0]
+	WORD $0x4fd4122d // fmla v13.2d, v17.2d, v20.d[0]
+	WORD $0x4fd4124e // fmla v14.2d, v18.2d, v20.d[0]
+	WORD $0x4fd4126f // fmla v15.2d, v19.2d, v20.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	FLDPQ 0(R13), (F6, F7)
-	FMOVQ 32(R13), F8
-	FMOVD (R15)(R14), F9
-	WORD $0x4fc910c0 // fmla v0.2d, v6.2d, v9.d[0]
-	WORD $0x4fc910e1 // fmla v1.2d, v7.2d, v9.d[0]
-	WORD $0x4fc91102 // fmla v2.2d, v8.2d, v9.d[0]
-	FMOVD (R12)(R14), F9
-	WORD $0x4fc910c3 // fmla v3.2d, v6.2d, v9.d[0]
-	WORD $0x4fc910e4 // fmla v4.2d, v7.2d, v9.d[0]
-	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	FLDPQ 0(R13), (F16, F17)
+	FLDPQ 32(R13), (F18, F19)
+	FMOVD (R15)(R14), F20
+	WORD $0x4fd41200 // fmla v0.2d, v16.2d, v20.d[0]
+	WORD $0x4fd41221 // fmla v1.2d, v17.2d, v20.d[0]
+	WORD $0x4fd41242 // fmla v2.2d, v18.2d, v20.d[0]
+	WORD $0x4fd41263 // fmla v3.2d, v19.2d, v20.d[0]
+	FMOVD (R12)(R14), F20
+	WORD $0x4fd41204 // fmla v4.2d, v16.2d, v20.d[0]
+	WORD $0x4fd41225 // fmla v5.2d, v17.2d, v20.d[0]
+	WORD $0x4fd41246 // fmla v6.2d, v18.2d, v20.d[0]
+	WORD $0x4fd41267 // fmla v7.2d, v19.2d, v20.d[0]
+	FMOVD (R16)(R14), F20
+	WORD $0x4fd41208 // fmla v8.2d, v16.2d, v20.d[0]
+	WORD $0x4fd41229 // fmla v9.2d, v17.2d, v20.d[0]
+	WORD $0x4fd4124a // fmla v10.2d, v18.2d, v20.d[0]
+	WORD $0x4fd4126b // fmla v11.2d, v19.2d, v20.d[0]
+	FMOVD (R17)(R14), F20
+	WORD $0x4fd4120c // fmla v12.2d, v16.2d, v20.d[0]
+	WORD $0x4fd4122d // fmla v13.2d, v17.2d, v20.d[0]
+	WORD $0x4fd4124e // fmla v14.2d, v18.2d, v20.d[0]
+	WORD $0x4fd4126f // fmla v15.2d, v19.2d, v20.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	FLDPQ 0(R13), (F6, F7)
-	FMOVQ 32(R13), F8
-	FMOVD (R15)(R14), F9
-	WORD $0x4fc910c0 // fmla v0.2d, v6.2d, v9.d[0]
-	WORD $0x4fc910e1 // fmla v1.2d, v7.2d, v9.d[0]
-	WORD $0x4fc91102 // fmla v2.2d, v8.2d, v9.d[0]
-	FMOVD (R12)(R14), F9
-	WORD $0x4fc910c3 // fmla v3.2d, v6.2d, v9.d[0]
-	WORD $0x4fc910e4 // fmla v4.2d, v7.2d, v9.d[0]
-	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	FLDPQ 0(R13), (F16, F17)
+	FLDPQ 32(R13), (F18, F19)
+	FMOVD (R15)(R14), F20
+	WORD $0x4fd41200 // fmla v0.2d, v16.2d, v20.d[0]
+	WORD $0x4fd41221 // fmla v1.2d, v17.2d, v20.d[0]
+	WORD $0x4fd41242 // fmla v2.2d, v18.2d, v20.d[0]
+	WORD $0x4fd41263 // fmla v3.2d, v19.2d, v20.d[0]
+	FMOVD (R12)(R14), F20
+	WORD $0x4fd41204 // fmla v4.2d, v16.2d, v20.d[0]
+	WORD $0x4fd41225 // fmla v5.2d, v17.2d, v20.d[0]
+	WORD $0x4fd41246 // fmla v6.2d, v18.2d, v20.d[0]
+	WORD $0x4fd41267 // fmla v7.2d, v19.2d, v20.d[0]
+	FMOVD (R16)(R14), F20
+	WORD $0x4fd41208 // fmla v8.2d, v16.2d, v20.d[0]
+	WORD $0x4fd41229 // fmla v9.2d, v17.2d, v20.d[0]
+	WORD $0x4fd4124a // fmla v10.2d, v18.2d, v20.d[0]
+	WORD $0x4fd4126b // fmla v11.2d, v19.2d, v20.d[0]
+	FMOVD (R17)(R14), F20
+	WORD $0x4fd4120c // fmla v12.2d, v16.2d, v20.d[0]
+	WORD $0x4fd4122d // fmla v13.2d, v17.2d, v20.d[0]
+	WORD $0x4fd4124e // fmla v14.2d, v18.2d, v20.d[0]
+	WORD $0x4fd4126f // fmla v15.2d, v19.2d, v20.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	FLDPQ 0(R13), (F6, F7)
-	FMOVQ 32(R13), F8
-	FMOVD (R15)(R14), F9
-	WORD $0x4fc910c0 // fmla v0.2d, v6.2d, v9.d[0]
-	WORD $0x4fc910e1 // fmla v1.2d, v7.2d, v9.d[0]
-	WORD $0x4fc91102 // fmla v2.2d, v8.2d, v9.d[0]
-	FMOVD (R12)(R14), F9
-	WORD $0x4fc910c3 // fmla v3.2d, v6.2d, v9.d[0]
-	WORD $0x4fc910e4 // fmla v4.2d, v7.2d, v9.d[0]
-	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	FLDPQ 0(R13), (F16, F17)
+	FLDPQ 32(R13), (F18, F19)
+	FMOVD (R15)(R14), F20
+	WORD $0x4fd41200 // fmla v0.2d, v16.2d, v20.d[0]
+	WORD $0x4fd41221 // fmla v1.2d, v17.2d, v20.d[0]
+	WORD $0x4fd41242 // fmla v2.2d, v18.2d, v20.d[0]
+	WORD $0x4fd41263 // fmla v3.2d, v19.2d, v20.d[0]
+	FMOVD (R12)(R14), F20
+	WORD $0x4fd41204 // fmla v4.2d, v16.2d, v20.d[0]
+	WORD $0x4fd41225 // fmla v5.2d, v17.2d, v20.d[0]
+	WORD $0x4fd41246 // fmla v6.2d, v18.2d, v20.d[0]
+	WORD $0x4fd41267 // fmla v7.2d, v19.2d, v20.d[0]
+	FMOVD (R16)(R14), F20
+	WORD $0x4fd41208 // fmla v8.2d, v16.2d, v20.d[0]
+	WORD $0x4fd41229 // fmla v9.2d, v17.2d, v20.d[0]
+	WORD $0x4fd4124a // fmla v10.2d, v18.2d, v20.d[0]
+	WORD $0x4fd4126b // fmla v11.2d, v19.2d, v20.d[0]
+	FMOVD (R17)(R14), F20
+	WORD $0x4fd4120c // fmla v12.2d, v16.2d, v20.d[0]
+	WORD $0x4fd4122d // fmla v13.2d, v17.2d, v20.d[0]
+	WORD $0x4fd4124e // fmla v14.2d, v18.2d, v20.d[0]
+	WORD $0x4fd4126f // fmla v15.2d, v19.2d, v20.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	ADD $-4, R16
-	CMP $+4, R16
+	ADD $-4, R19
+	CMP $+4, R19
 	BGE by4
 
 by4Done:
-	CMP $+1, R16
+	CMP $+1, R19
 	BLT by1Done
 
 by1:
-	FLDPQ 0(R13), (F6, F7)
-	FMOVQ 32(R13), F8
-	FMOVD (R15)(R14), F9
-	WORD $0x4fc910c0 // fmla v0.2d, v6.2d, v9.d[0]
-	WORD $0x4fc910e1 // fmla v1.2d, v7.2d, v9.d[0]
-	WORD $0x4fc91102 // fmla v2.2d, v8.2d, v9.d[0]
-	FMOVD (R12)(R14), F9
-	WORD $0x4fc910c3 // fmla v3.2d, v6.2d, v9.d[0]
-	WORD $0x4fc910e4 // fmla v4.2d, v7.2d, v9.d[0]
-	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	FLDPQ 0(R13), (F16, F17)
+	FLDPQ 32(R13), (F18, F19)
+	FMOVD (R15)(R14), F20
+	WORD $0x4fd41200 // fmla v0.2d, v16.2d, v20.d[0]
+	WORD $0x4fd41221 // fmla v1.2d, v17.2d, v20.d[0]
+	WORD $0x4fd41242 // fmla v2.2d, v18.2d, v20.d[0]
+	WORD $0x4fd41263 // fmla v3.2d, v19.2d, v20.d[0]
+	FMOVD (R12)(R14), F20
+	WORD $0x4fd41204 // fmla v4.2d, v16.2d, v20.d[0]
+	WORD $0x4fd41225 // fmla v5.2d, v17.2d, v20.d[0]
+	WORD $0x4fd41246 // fmla v6.2d, v18.2d, v20.d[0]
+	WORD $0x4fd41267 // fmla v7.2d, v19.2d, v20.d[0]
+	FMOVD (R16)(R14), F20
+	WORD $0x4fd41208 // fmla v8.2d, v16.2d, v20.d[0]
+	WORD $0x4fd41229 // fmla v9.2d, v17.2d, v20.d[0]
+	WORD $0x4fd4124a // fmla v10.2d, v18.2d, v20.d[0]
+	WORD $0x4fd4126b // fmla v11.2d, v19.2d, v20.d[0]
+	FMOVD (R17)(R14), F20
+	WORD $0x4fd4120c // fmla v12.2d, v16.2d, v20.d[0]
+	WORD $0x4fd4122d // fmla v13.2d, v17.2d, v20.d[0]
+	WORD $0x4fd4124e // fmla v14.2d, v18.2d, v20.d[0]
+	WORD $0x4fd4126f // fmla v15.2d, v19.2d, v20.d[0]
 	ADD R3, R13
 	ADD R2, R14
-	ADD $-1, R16
-	CMP $+1, R16
+	ADD $-1, R19
+	CMP $+1, R19
 	BGE by1
 
 by1Done:
@@ -21956,6 +33036,10 @@ termDone:
 	ADD R10, R4
 	MOVD aRow+24(FP), R10
 	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
 	MOVD finish+120(FP), R10
 	CMP $+0, R10
 	BNE not0
@@ -21965,52 +33049,108 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F6
-	WORD $0x4e60f4c0 // fmax v0.2d, v6.2d, v0.2d
-	WORD $0x4e61f4c1 // fmax v1.2d, v6.2d, v1.2d
-	WORD $0x4e62f4c2 // fmax v2.2d, v6.2d, v2.2d
-	WORD $0x4e63f4c3 // fmax v3.2d, v6.2d, v3.2d
-	WORD $0x4e64f4c4 // fmax v4.2d, v6.2d, v4.2d
-	WORD $0x4e65f4c5 // fmax v5.2d, v6.2d, v5.2d
+	FMOVQ 304(R0), F16
+	WORD $0x4e60f600 // fmax v0.2d, v16.2d, v0.2d
+	WORD $0x4e61f601 // fmax v1.2d, v16.2d, v1.2d
+	WORD $0x4e62f602 // fmax v2.2d, v16.2d, v2.2d
+	WORD $0x4e63f603 // fmax v3.2d, v16.2d, v3.2d
+	WORD $0x4e64f604 // fmax v4.2d, v16.2d, v4.2d
+	WORD $0x4e65f605 // fmax v5.2d, v16.2d, v5.2d
+	WORD $0x4e66f606 // fmax v6.2d, v16.2d, v6.2d
+	WORD $0x4e67f607 // fmax v7.2d, v16.2d, v7.2d
+	WORD $0x4e68f608 // fmax v8.2d, v16.2d, v8.2d
+	WORD $0x4e69f609 // fmax v9.2d, v16.2d, v9.2d
+	WORD $0x4e6af60a // fmax v10.2d, v16.2d, v10.2d
+	WORD $0x4e6bf60b // fmax v11.2d, v16.2d, v11.2d
+	WORD $0x4e6cf60c // fmax v12.2d, v16.2d, v12.2d
+	WORD $0x4e6df60d // fmax v13.2d, v16.2d, v13.2d
+	WORD $0x4e6ef60e // fmax v14.2d, v16.2d, v14.2d
+	WORD $0x4e6ff60f // fmax v15.2d, v16.2d, v15.2d
 	B store
 
 not1:
 	MOVD finish+120(FP), R10
 	CMP $+2, R10
 	BNE not2
-	WORD $0x6f00e406 // movi v6.2d, #0
-	FLDPQ 0(R7), (F7, F8)
-	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
-	WORD $0x6ea91cc0 // bit v0.16b, v6.16b, v9.16b
-	WORD $0x4ee0a907 // cmlt v7.2d, v8.2d, #0
-	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
-	TBZ $4, R8, part155
-	FMOVQ 32(R7), F7
-	B moved155
+	WORD $0x6f00e410 // movi v16.2d, #0
+	FLDPQ 0(R7), (F17, F18)
+	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
+	WORD $0x6eb31e00 // bit v0.16b, v16.16b, v19.16b
+	WORD $0x4ee0aa51 // cmlt v17.2d, v18.2d, #0
+	WORD $0x6eb11e01 // bit v1.16b, v16.16b, v17.16b
+	FMOVQ 32(R7), F17
+	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
+	WORD $0x6eb21e02 // bit v2.16b, v16.16b, v18.16b
+	TBZ $4, R8, part450
+	FMOVQ 48(R7), F17
+	B moved450
 
-part155:
-	FMOVD 32(R7), F7
+part450:
+	FMOVD 48(R7), F17
 
-moved155:
-	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
-	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
+moved450:
+	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
+	WORD $0x6eb21e03 // bit v3.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FLDPQ 0(R7), (F7, F8)
-	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
-	WORD $0x6ea91cc3 // bit v3.16b, v6.16b, v9.16b
-	WORD $0x4ee0a907 // cmlt v7.2d, v8.2d, #0
-	WORD $0x6ea71cc4 // bit v4.16b, v6.16b, v7.16b
-	TBZ $4, R8, part170
-	FMOVQ 32(R7), F7
-	B moved170
+	FLDPQ 0(R7), (F17, F18)
+	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
+	WORD $0x6eb31e04 // bit v4.16b, v16.16b, v19.16b
+	WORD $0x4ee0aa51 // cmlt v17.2d, v18.2d, #0
+	WORD $0x6eb11e05 // bit v5.16b, v16.16b, v17.16b
+	FMOVQ 32(R7), F17
+	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
+	WORD $0x6eb21e06 // bit v6.16b, v16.16b, v18.16b
+	TBZ $4, R8, part468
+	FMOVQ 48(R7), F17
+	B moved468
 
-part170:
-	FMOVD 32(R7), F7
+part468:
+	FMOVD 48(R7), F17
 
-moved170:
-	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
-	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
+moved468:
+	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
+	WORD $0x6eb21e07 // bit v7.16b, v16.16b, v18.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F17, F18)
+	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
+	WORD $0x6eb31e08 // bit v8.16b, v16.16b, v19.16b
+	WORD $0x4ee0aa51 // cmlt v17.2d, v18.2d, #0
+	WORD $0x6eb11e09 // bit v9.16b, v16.16b, v17.16b
+	FMOVQ 32(R7), F17
+	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
+	WORD $0x6eb21e0a // bit v10.16b, v16.16b, v18.16b
+	TBZ $4, R8, part486
+	FMOVQ 48(R7), F17
+	B moved486
+
+part486:
+	FMOVD 48(R7), F17
+
+moved486:
+	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
+	WORD $0x6eb21e0b // bit v11.16b, v16.16b, v18.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F17, F18)
+	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
+	WORD $0x6eb31e0c // bit v12.16b, v16.16b, v19.16b
+	WORD $0x4ee0aa51 // cmlt v17.2d, v18.2d, #0
+	WORD $0x6eb11e0d // bit v13.16b, v16.16b, v17.16b
+	FMOVQ 32(R7), F17
+	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
+	WORD $0x6eb21e0e // bit v14.16b, v16.16b, v18.16b
+	TBZ $4, R8, part504
+	FMOVQ 48(R7), F17
+	B moved504
+
+part504:
+	FMOVD 48(R7), F17
+
+moved504:
+	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
+	WORD $0x6eb21e0f // bit v15.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	B store
@@ -22019,66 +33159,142 @@ not2:
 	MOVD finish+120(FP), R10
 	CMP $+3, R10
 	BNE not3
-	FMOVD slope+128(FP), F6
-	VDUP V6.D[0], V6.D2
-	WORD $0x6e66dc07 // fmul v7.2d, v0.2d, v6.2d
-	WORD $0x4e60f4e0 // fmax v0.2d, v7.2d, v0.2d
-	WORD $0x6e66dc27 // fmul v7.2d, v1.2d, v6.2d
-	WORD $0x4e61f4e1 // fmax v1.2d, v7.2d, v1.2d
-	WORD $0x6e66dc47 // fmul v7.2d, v2.2d, v6.2d
-	WORD $0x4e62f4e2 // fmax v2.2d, v7.2d, v2.2d
-	WORD $0x6e66dc67 // fmul v7.2d, v3.2d, v6.2d
-	WORD $0x4e63f4e3 // fmax v3.2d, v7.2d, v3.2d
-	WORD $0x6e66dc87 // fmul v7.2d, v4.2d, v6.2d
-	WORD $0x4e64f4e4 // fmax v4.2d, v7.2d, v4.2d
-	WORD $0x6e66dca7 // fmul v7.2d, v5.2d, v6.2d
-	WORD $0x4e65f4e5 // fmax v5.2d, v7.2d, v5.2d
+	FMOVD slope+128(FP), F16
+	VDUP V16.D[0], V16.D2
+	WORD $0x6e70dc11 // fmul v17.2d, v0.2d, v16.2d
+	WORD $0x4e60f620 // fmax v0.2d, v17.2d, v0.2d
+	WORD $0x6e70dc31 // fmul v17.2d, v1.2d, v16.2d
+	WORD $0x4e61f621 // fmax v1.2d, v17.2d, v1.2d
+	WORD $0x6e70dc51 // fmul v17.2d, v2.2d, v16.2d
+	WORD $0x4e62f622 // fmax v2.2d, v17.2d, v2.2d
+	WORD $0x6e70dc71 // fmul v17.2d, v3.2d, v16.2d
+	WORD $0x4e63f623 // fmax v3.2d, v17.2d, v3.2d
+	WORD $0x6e70dc91 // fmul v17.2d, v4.2d, v16.2d
+	WORD $0x4e64f624 // fmax v4.2d, v17.2d, v4.2d
+	WORD $0x6e70dcb1 // fmul v17.2d, v5.2d, v16.2d
+	WORD $0x4e65f625 // fmax v5.2d, v17.2d, v5.2d
+	WORD $0x6e70dcd1 // fmul v17.2d, v6.2d, v16.2d
+	WORD $0x4e66f626 // fmax v6.2d, v17.2d, v6.2d
+	WORD $0x6e70dcf1 // fmul v17.2d, v7.2d, v16.2d
+	WORD $0x4e67f627 // fmax v7.2d, v17.2d, v7.2d
+	WORD $0x6e70dd11 // fmul v17.2d, v8.2d, v16.2d
+	WORD $0x4e68f628 // fmax v8.2d, v17.2d, v8.2d
+	WORD $0x6e70dd31 // fmul v17.2d, v9.2d, v16.2d
+	WORD $0x4e69f629 // fmax v9.2d, v17.2d, v9.2d
+	WORD $0x6e70dd51 // fmul v17.2d, v10.2d, v16.2d
+	WORD $0x4e6af62a // fmax v10.2d, v17.2d, v10.2d
+	WORD $0x6e70dd71 // fmul v17.2d, v11.2d, v16.2d
+	WORD $0x4e6bf62b // fmax v11.2d, v17.2d, v11.2d
+	WORD $0x6e70dd91 // fmul v17.2d, v12.2d, v16.2d
+	WORD $0x4e6cf62c // fmax v12.2d, v17.2d, v12.2d
+	WORD $0x6e70ddb1 // fmul v17.2d, v13.2d, v16.2d
+	WORD $0x4e6df62d // fmax v13.2d, v17.2d, v13.2d
+	WORD $0x6e70ddd1 // fmul v17.2d, v14.2d, v16.2d
+	WORD $0x4e6ef62e // fmax v14.2d, v17.2d, v14.2d
+	WORD $0x6e70ddf1 // fmul v17.2d, v15.2d, v16.2d
+	WORD $0x4e6ff62f // fmax v15.2d, v17.2d, v15.2d
 	B store
 
 not3:
 	MOVD finish+120(FP), R10
 	CMP $+4, R10
 	BNE not4
-	FMOVD slope+128(FP), F6
-	VDUP V6.D[0], V6.D2
-	FLDPQ 0(R7), (F7, F8)
-	WORD $0x6e66dc09 // fmul v9.2d, v0.2d, v6.2d
-	WORD $0x4ee0a8ea // cmlt v10.2d, v7.2d, #0
-	WORD $0x6eaa1d20 // bit v0.16b, v9.16b, v10.16b
-	WORD $0x6e66dc27 // fmul v7.2d, v1.2d, v6.2d
-	WORD $0x4ee0a909 // cmlt v9.2d, v8.2d, #0
-	WORD $0x6ea91ce1 // bit v1.16b, v7.16b, v9.16b
-	TBZ $4, R8, part213
-	FMOVQ 32(R7), F7
-	B moved213
+	FMOVD slope+128(FP), F16
+	VDUP V16.D[0], V16.D2
+	FLDPQ 0(R7), (F17, F18)
+	WORD $0x6e70dc13 // fmul v19.2d, v0.2d, v16.2d
+	WORD $0x4ee0aa34 // cmlt v20.2d, v17.2d, #0
+	WORD $0x6eb41e60 // bit v0.16b, v19.16b, v20.16b
+	WORD $0x6e70dc31 // fmul v17.2d, v1.2d, v16.2d
+	WORD $0x4ee0aa53 // cmlt v19.2d, v18.2d, #0
+	WORD $0x6eb31e21 // bit v1.16b, v17.16b, v19.16b
+	FMOVQ 32(R7), F17
+	WORD $0x6e70dc52 // fmul v18.2d, v2.2d, v16.2d
+	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
+	WORD $0x6eb31e42 // bit v2.16b, v18.16b, v19.16b
+	TBZ $4, R8, part571
+	FMOVQ 48(R7), F17
+	B moved571
 
-part213:
-	FMOVD 32(R7), F7
+part571:
+	FMOVD 48(R7), F17
 
-moved213:
-	WORD $0x6e66dc48 // fmul v8.2d, v2.2d, v6.2d
-	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
-	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
+moved571:
+	WORD $0x6e70dc72 // fmul v18.2d, v3.2d, v16.2d
+	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
+	WORD $0x6eb31e43 // bit v3.16b, v18.16b, v19.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	FLDPQ 0(R7), (F7, F8)
-	WORD $0x6e66dc69 // fmul v9.2d, v3.2d, v6.2d
-	WORD $0x4ee0a8ea // cmlt v10.2d, v7.2d, #0
-	WORD $0x6eaa1d23 // bit v3.16b, v9.16b, v10.16b
-	WORD $0x6e66dc87 // fmul v7.2d, v4.2d, v6.2d
-	WORD $0x4ee0a909 // cmlt v9.2d, v8.2d, #0
-	WORD $0x6ea91ce4 // bit v4.16b, v7.16b, v9.16b
-	TBZ $4, R8, part231
-	FMOVQ 32(R7), F7
-	B moved231
+	FLDPQ 0(R7), (F17, F18)
+	WORD $0x6e70dc93 // fmul v19.2d, v4.2d, v16.2d
+	WORD $0x4ee0aa34 // cmlt v20.2d, v17.2d, #0
+	WORD $0x6eb41e64 // bit v4.16b, v19.16b, v20.16b
+	WORD $0x6e70dcb1 // fmul v17.2d, v5.2d, v16.2d
+	WORD $0x4ee0aa53 // cmlt v19.2d, v18.2d, #0
+	WORD $0x6eb31e25 // bit v5.16b, v17.16b, v19.16b
+	FMOVQ 32(R7), F17
+	WORD $0x6e70dcd2 // fmul v18.2d, v6.2d, v16.2d
+	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
+	WORD $0x6eb31e46 // bit v6.16b, v18.16b, v19.16b
+	TBZ $4, R8, part593
+	FMOVQ 48(R7), F17
+	B moved593
 
-part231:
-	FMOVD 32(R7), F7
+part593:
+	FMOVD 48(R7), F17
 
-moved231:
-	WORD $0x6e66dca8 // fmul v8.2d, v5.2d, v6.2d
-	WORD $0x4ee0a8e6 // cmlt v6.2d, v7.2d, #0
-	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
+moved593:
+	WORD $0x6e70dcf2 // fmul v18.2d, v7.2d, v16.2d
+	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
+	WORD $0x6eb31e47 // bit v7.16b, v18.16b, v19.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F17, F18)
+	WORD $0x6e70dd13 // fmul v19.2d, v8.2d, v16.2d
+	WORD $0x4ee0aa34 // cmlt v20.2d, v17.2d, #0
+	WORD $0x6eb41e68 // bit v8.16b, v19.16b, v20.16b
+	WORD $0x6e70dd31 // fmul v17.2d, v9.2d, v16.2d
+	WORD $0x4ee0aa53 // cmlt v19.2d, v18.2d, #0
+	WORD $0x6eb31e29 // bit v9.16b, v17.16b, v19.16b
+	FMOVQ 32(R7), F17
+	WORD $0x6e70dd52 // fmul v18.2d, v10.2d, v16.2d
+	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
+	WORD $0x6eb31e4a // bit v10.16b, v18.16b, v19.16b
+	TBZ $4, R8, part615
+	FMOVQ 48(R7), F17
+	B moved615
+
+part615:
+	FMOVD 48(R7), F17
+
+moved615:
+	WORD $0x6e70dd72 // fmul v18.2d, v11.2d, v16.2d
+	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
+	WORD $0x6eb31e4b // bit v11.16b, v18.16b, v19.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F17, F18)
+	WORD $0x6e70dd93 // fmul v19.2d, v12.2d, v16.2d
+	WORD $0x4ee0aa34 // cmlt v20.2d, v17.2d, #0
+	WORD $0x6eb41e6c // bit v12.16b, v19.16b, v20.16b
+	WORD $0x6e70ddb1 // fmul v17.2d, v13.2d, v16.2d
+	WORD $0x4ee0aa53 // cmlt v19.2d, v18.2d, #0
+	WORD $0x6eb31e2d // bit v13.16b, v17.16b, v19.16b
+	FMOVQ 32(R7), F17
+	WORD $0x6e70ddd2 // fmul v18.2d, v14.2d, v16.2d
+	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
+	WORD $0x6eb31e4e // bit v14.16b, v18.16b, v19.16b
+	TBZ $4, R8, part637
+	FMOVQ 48(R7), F17
+	B moved637
+
+part637:
+	FMOVD 48(R7), F17
+
+moved637:
+	WORD $0x6e70ddf2 // fmul v18.2d, v15.2d, v16.2d
+	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
+	WORD $0x6eb01e4f // bit v15.16b, v18.16b, v16.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	B store
@@ -22092,11 +33308,25 @@ store:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
+	FMOVQ F3, 48(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F3, 0(R5)
-	FMOVQ F4, 16(R5)
-	FMOVQ F5, 32(R5)
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	FMOVQ F6, 32(R5)
+	FMOVQ F7, 48(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F8, 0(R5)
+	FMOVQ F9, 16(R5)
+	FMOVQ F10, 32(R5)
+	FMOVQ F11, 48(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F12, 0(R5)
+	FMOVQ F13, 16(R5)
+	FMOVQ F14, 32(R5)
+	FMOVQ F15, 48(R5)
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	B stored
@@ -22104,26 +33334,54 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part262
 	FMOVQ F2, 32(R5)
-	B moved262
+	TBZ $4, R8, part683
+	FMOVQ F3, 48(R5)
+	B moved683
 
-part262:
-	FMOVD F2, 32(R5)
+part683:
+	FMOVD F3, 48(R5)
 
-moved262:
+moved683:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	FMOVQ F3, 0(R5)
-	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part272
-	FMOVQ F5, 32(R5)
-	B moved272
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	FMOVQ F6, 32(R5)
+	TBZ $4, R8, part694
+	FMOVQ F7, 48(R5)
+	B moved694
 
-part272:
-	FMOVD F5, 32(R5)
+part694:
+	FMOVD F7, 48(R5)
 
-moved272:
+moved694:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F8, 0(R5)
+	FMOVQ F9, 16(R5)
+	FMOVQ F10, 32(R5)
+	TBZ $4, R8, part705
+	FMOVQ F11, 48(R5)
+	B moved705
+
+part705:
+	FMOVD F11, 48(R5)
+
+moved705:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F12, 0(R5)
+	FMOVQ F13, 16(R5)
+	FMOVQ F14, 32(R5)
+	TBZ $4, R8, part716
+	FMOVQ F15, 48(R5)
+	B moved716
+
+part716:
+	FMOVD F15, 48(R5)
+
+moved716:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -22135,226 +33393,821 @@ stored:
 tileDone:
 	RET
 
-// func tile1x3NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile1x3NEONF64(SB), NOSPLIT, $0-136
+// func tile5x4NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile5x4NEONF64(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
 	MOVD aRow+24(FP), R1
-	MOVD aCol+32(FP), R1
-	MOVD bRow+48(FP), R2
-	MOVD a+16(FP), R3
-	MOVD c+72(FP), R4
-	MOVD addend+88(FP), R5
-	MOVD gate+104(FP), R6
-	MOVD last+112(FP), R7
-	MOVD count+0(FP), R8
-	CMP $+1, R8
+	MOVD aCol+32(FP), R2
+	MOVD bRow+48(FP), R3
+	MOVD a+16(FP), R4
+	MOVD c+72(FP), R5
+	MOVD addend+88(FP), R6
+	MOVD gate+104(FP), R7
+	MOVD last+112(FP), R8
+	MOVD count+0(FP), R9
+	CMP $+1, R9
 	BLT tileDone
 
 tile:
-	FLDPQ 0(R5), (F0, F1)
-	TBZ $4, R7, part13
-	FMOVQ 32(R5), F2
-	B moved13
+	FLDPQ 0(R6), (F0, F1)
+	FMOVQ 32(R6), F2
+	TBZ $4, R8, part14
+	FMOVQ 48(R6), F3
+	B moved14
 
-part13:
-	FMOVD 32(R5), F2
+part14:
+	FMOVD 48(R6), F3
 
-moved13:
-	MOVD addendRow+96(FP), R9
-	ADD R9, R5
-	MOVD terms+56(FP), R9
-	MOVD termCount+64(FP), R10
-	CMP $+1, R10
+moved14:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F4, F5)
+	FMOVQ 32(R6), F6
+	TBZ $4, R8, part24
+	FMOVQ 48(R6), F7
+	B moved24
+
+part24:
+	FMOVD 48(R6), F7
+
+moved24:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F8, F9)
+	FMOVQ 32(R6), F10
+	TBZ $4, R8, part34
+	FMOVQ 48(R6), F11
+	B moved34
+
+part34:
+	FMOVD 48(R6), F11
+
+moved34:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F12, F13)
+	FMOVQ 32(R6), F14
+	TBZ $4, R8, part44
+	FMOVQ 48(R6), F15
+	B moved44
+
+part44:
+	FMOVD 48(R6), F15
+
+moved44:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	FLDPQ 0(R6), (F16, F17)
+	FMOVQ 32(R6), F18
+	TBZ $4, R8, part54
+	FMOVQ 48(R6), F19
+	B moved54
+
+part54:
+	FMOVD 48(R6), F19
+
+moved54:
+	MOVD addendRow+96(FP), R10
+	ADD R10, R6
+	MOVD terms+56(FP), R10
+	MOVD termCount+64(FP), R11
+	CMP $+1, R11
 	BLT termDone
 
 term:
-	MOVD 0(R9), R11
-	LSL $+3, R11
-	ADD R3, R11
-	MOVD 8(R9), R12
+	MOVD 0(R10), R12
 	LSL $+3, R12
-	MOVD b+40(FP), R13
-	ADD R13, R12
-	MOVD $+0, R13
-	MOVD R11, R14
-	MOVD k+8(FP), R11
-	CMP $+4, R11
+	ADD R4, R12
+	MOVD 8(R10), R13
+	LSL $+3, R13
+	MOVD b+40(FP), R14
+	ADD R14, R13
+	MOVD $+0, R14
+	MOVD R12, R15
+	ADD R1, R15, R12
+	ADD R1, R12, R16
+	ADD R1, R16, R17
+	ADD R1, R17, R19
+	MOVD k+8(FP), R20
+	CMP $+8, R2
+	BNE notRows
+	CMP $+4, R20
+	BLT rowsDone
+
+rows:
+	WORD $0x3cee69f4 // ldr q20, [x15, x14]
+	WORD $0x3cee6995 // ldr q21, [x12, x14]
+	WORD $0x3cee6a16 // ldr q22, [x16, x14]
+	WORD $0x3cee6a37 // ldr q23, [x17, x14]
+	WORD $0x3cee6a78 // ldr q24, [x19, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F25, F26)
+	WORD $0x4fd41320 // fmla v0.2d, v25.2d, v20.d[0]
+	WORD $0x4fd51324 // fmla v4.2d, v25.2d, v21.d[0]
+	WORD $0x4fd61328 // fmla v8.2d, v25.2d, v22.d[0]
+	WORD $0x4fd7132c // fmla v12.2d, v25.2d, v23.d[0]
+	WORD $0x4fd81330 // fmla v16.2d, v25.2d, v24.d[0]
+	WORD $0x4fd41341 // fmla v1.2d, v26.2d, v20.d[0]
+	WORD $0x4fd51345 // fmla v5.2d, v26.2d, v21.d[0]
+	WORD $0x4fd61349 // fmla v9.2d, v26.2d, v22.d[0]
+	WORD $0x4fd7134d // fmla v13.2d, v26.2d, v23.d[0]
+	WORD $0x4fd81351 // fmla v17.2d, v26.2d, v24.d[0]
+	FLDPQ 32(R13), (F25, F26)
+	WORD $0x4fd41322 // fmla v2.2d, v25.2d, v20.d[0]
+	WORD $0x4fd51326 // fmla v6.2d, v25.2d, v21.d[0]
+	WORD $0x4fd6132a // fmla v10.2d, v25.2d, v22.d[0]
+	WORD $0x4fd7132e // fmla v14.2d, v25.2d, v23.d[0]
+	WORD $0x4fd81332 // fmla v18.2d, v25.2d, v24.d[0]
+	WORD $0x4fd41343 // fmla v3.2d, v26.2d, v20.d[0]
+	WORD $0x4fd51347 // fmla v7.2d, v26.2d, v21.d[0]
+	WORD $0x4fd6134b // fmla v11.2d, v26.2d, v22.d[0]
+	WORD $0x4fd7134f // fmla v15.2d, v26.2d, v23.d[0]
+	WORD $0x4fd81353 // fmla v19.2d, v26.2d, v24.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F25, F26)
+	WORD $0x4fd41b20 // fmla v0.2d, v25.2d, v20.d[1]
+	WORD $0x4fd51b24 // fmla v4.2d, v25.2d, v21.d[1]
+	WORD $0x4fd61b28 // fmla v8.2d, v25.2d, v22.d[1]
+	WORD $0x4fd71b2c // fmla v12.2d, v25.2d, v23.d[1]
+	WORD $0x4fd81b30 // fmla v16.2d, v25.2d, v24.d[1]
+	WORD $0x4fd41b41 // fmla v1.2d, v26.2d, v20.d[1]
+	WORD $0x4fd51b45 // fmla v5.2d, v26.2d, v21.d[1]
+	WORD $0x4fd61b49 // fmla v9.2d, v26.2d, v22.d[1]
+	WORD $0x4fd71b4d // fmla v13.2d, v26.2d, v23.d[1]
+	WORD $0x4fd81b51 // fmla v17.2d, v26.2d, v24.d[1]
+	FLDPQ 32(R13), (F25, F26)
+	WORD $0x4fd41b22 // fmla v2.2d, v25.2d, v20.d[1]
+	WORD $0x4fd51b26 // fmla v6.2d, v25.2d, v21.d[1]
+	WORD $0x4fd61b2a // fmla v10.2d, v25.2d, v22.d[1]
+	WORD $0x4fd71b2e // fmla v14.2d, v25.2d, v23.d[1]
+	WORD $0x4fd81b32 // fmla v18.2d, v25.2d, v24.d[1]
+	WORD $0x4fd41b43 // fmla v3.2d, v26.2d, v20.d[1]
+	WORD $0x4fd51b47 // fmla v7.2d, v26.2d, v21.d[1]
+	WORD $0x4fd61b4b // fmla v11.2d, v26.2d, v22.d[1]
+	WORD $0x4fd71b4f // fmla v15.2d, v26.2d, v23.d[1]
+	WORD $0x4fd81b53 // fmla v19.2d, v26.2d, v24.d[1]
+	ADD R3, R13
+	WORD $0x3cee69f4 // ldr q20, [x15, x14]
+	WORD $0x3cee6995 // ldr q21, [x12, x14]
+	WORD $0x3cee6a16 // ldr q22, [x16, x14]
+	WORD $0x3cee6a37 // ldr q23, [x17, x14]
+	WORD $0x3cee6a78 // ldr q24, [x19, x14]
+	ADD $+16, R14
+	FLDPQ 0(R13), (F25, F26)
+	WORD $0x4fd41320 // fmla v0.2d, v25.2d, v20.d[0]
+	WORD $0x4fd51324 // fmla v4.2d, v25.2d, v21.d[0]
+	WORD $0x4fd61328 // fmla v8.2d, v25.2d, v22.d[0]
+	WORD $0x4fd7132c // fmla v12.2d, v25.2d, v23.d[0]
+	WORD $0x4fd81330 // fmla v16.2d, v25.2d, v24.d[0]
+	WORD $0x4fd41341 // fmla v1.2d, v26.2d, v20.d[0]
+	WORD $0x4fd51345 // fmla v5.2d, v26.2d, v21.d[0]
+	WORD $0x4fd61349 // fmla v9.2d, v26.2d, v22.d[0]
+	WORD $0x4fd7134d // fmla v13.2d, v26.2d, v23.d[0]
+	WORD $0x4fd81351 // fmla v17.2d, v26.2d, v24.d[0]
+	FLDPQ 32(R13), (F25, F26)
+	WORD $0x4fd41322 // fmla v2.2d, v25.2d, v20.d[0]
+	WORD $0x4fd51326 // fmla v6.2d, v25.2d, v21.d[0]
+	WORD $0x4fd6132a // fmla v10.2d, v25.2d, v22.d[0]
+	WORD $0x4fd7132e // fmla v14.2d, v25.2d, v23.d[0]
+	WORD $0x4fd81332 // fmla v18.2d, v25.2d, v24.d[0]
+	WORD $0x4fd41343 // fmla v3.2d, v26.2d, v20.d[0]
+	WORD $0x4fd51347 // fmla v7.2d, v26.2d, v21.d[0]
+	WORD $0x4fd6134b // fmla v11.2d, v26.2d, v22.d[0]
+	WORD $0x4fd7134f // fmla v15.2d, v26.2d, v23.d[0]
+	WORD $0x4fd81353 // fmla v19.2d, v26.2d, v24.d[0]
+	ADD R3, R13
+	FLDPQ 0(R13), (F25, F26)
+	WORD $0x4fd41b20 // fmla v0.2d, v25.2d, v20.d[1]
+	WORD $0x4fd51b24 // fmla v4.2d, v25.2d, v21.d[1]
+	WORD $0x4fd61b28 // fmla v8.2d, v25.2d, v22.d[1]
+	WORD $0x4fd71b2c // fmla v12.2d, v25.2d, v23.d[1]
+	WORD $0x4fd81b30 // fmla v16.2d, v25.2d, v24.d[1]
+	WORD $0x4fd41b41 // fmla v1.2d, v26.2d, v20.d[1]
+	WORD $0x4fd51b45 // fmla v5.2d, v26.2d, v21.d[1]
+	WORD $0x4fd61b49 // fmla v9.2d, v26.2d, v22.d[1]
+	WORD $0x4fd71b4d // fmla v13.2d, v26.2d, v23.d[1]
+	WORD $0x4fd81b51 // fmla v17.2d, v26.2d, v24.d[1]
+	FLDPQ 32(R13), (F25, F26)
+	WORD $0x4fd41b22 // fmla v2.2d, v25.2d, v20.d[1]
+	WORD $0x4fd51b26 // fmla v6.2d, v25.2d, v21.d[1]
+	WORD $0x4fd61b2a // fmla v10.2d, v25.2d, v22.d[1]
+	WORD $0x4fd71b2e // fmla v14.2d, v25.2d, v23.d[1]
+	WORD $0x4fd81b32 // fmla v18.2d, v25.2d, v24.d[1]
+	WORD $0x4fd41b43 // fmla v3.2d, v26.2d, v20.d[1]
+	WORD $0x4fd51b47 // fmla v7.2d, v26.2d, v21.d[1]
+	WORD $0x4fd61b4b // fmla v11.2d, v26.2d, v22.d[1]
+	WORD $0x4fd71b4f // fmla v15.2d, v26.2d, v23.d[1]
+	WORD $0x4fd81b53 // fmla v19.2d, v26.2d, v24.d[1]
+	ADD R3, R13
+	ADD $-4, R20
+	CMP $+4, R20
+	BGE rows
+
+rowsDone:
+
+notRows:
+	CMP $+4, R20
 	BLT by4Done
 
 by4:
-	FLDPQ 0(R12), (F3, F4)
-	FMOVQ 32(R12), F5
-	FMOVD (R14)(R13), F6
-	WORD $0x4fc61060 // fmla v0.2d, v3.2d, v6.d[0]
-	WORD $0x4fc61081 // fmla v1.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
-	ADD R2, R12
-	ADD R1, R13
-	FLDPQ 0(R12), (F3, F4)
-	FMOVQ 32(R12), F5
-	FMOVD (R14)(R13), F6
-	WORD $0x4fc61060 // fmla v0.2d, v3.2d, v6.d[0]
-	WORD $0x4fc61081 // fmla v1.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
-	ADD R2, R12
-	ADD R1, R13
-	FLDPQ 0(R12), (F3, F4)
-	FMOVQ 32(R12), F5
-	FMOVD (R14)(R13), F6
-	WORD $0x4fc61060 // fmla v0.2d, v3.2d, v6.d[0]
-	WORD $0x4fc61081 // fmla v1.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
-	ADD R2, R12
-	ADD R1, R13
-	FLDPQ 0(R12), (F3, F4)
-	FMOVQ 32(R12), F5
-	FMOVD (R14)(R13), F6
-	WORD $0x4fc61060 // fmla v0.2d, v3.2d, v6.d[0]
-	WORD $0x4fc61081 // fmla v1.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
-	ADD R2, R12
-	ADD R1, R13
-	ADD $-4, R11
-	CMP $+4, R11
+	FLDPQ 0(R13), (F20, F21)
+	FLDPQ 32(R13), (F22, F23)
+	FMOVD (R15)(R14), F24
+	WORD $0x4fd81280 // fmla v0.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812a1 // fmla v1.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812c2 // fmla v2.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812e3 // fmla v3.2d, v23.2d, v24.d[0]
+	FMOVD (R12)(R14), F24
+	WORD $0x4fd81284 // fmla v4.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812a5 // fmla v5.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812c6 // fmla v6.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812e7 // fmla v7.2d, v23.2d, v24.d[0]
+	FMOVD (R16)(R14), F24
+	WORD $0x4fd81288 // fmla v8.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812a9 // fmla v9.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812ca // fmla v10.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812eb // fmla v11.2d, v23.2d, v24.d[0]
+	FMOVD (R17)(R14), F24
+	WORD $0x4fd8128c // fmla v12.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812ad // fmla v13.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812ce // fmla v14.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812ef // fmla v15.2d, v23.2d, v24.d[0]
+	FMOVD (R19)(R14), F24
+	WORD $0x4fd81290 // fmla v16.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812b1 // fmla v17.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812d2 // fmla v18.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812f3 // fmla v19.2d, v23.2d, v24.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F20, F21)
+	FLDPQ 32(R13), (F22, F23)
+	FMOVD (R15)(R14), F24
+	WORD $0x4fd81280 // fmla v0.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812a1 // fmla v1.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812c2 // fmla v2.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812e3 // fmla v3.2d, v23.2d, v24.d[0]
+	FMOVD (R12)(R14), F24
+	WORD $0x4fd81284 // fmla v4.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812a5 // fmla v5.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812c6 // fmla v6.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812e7 // fmla v7.2d, v23.2d, v24.d[0]
+	FMOVD (R16)(R14), F24
+	WORD $0x4fd81288 // fmla v8.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812a9 // fmla v9.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812ca // fmla v10.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812eb // fmla v11.2d, v23.2d, v24.d[0]
+	FMOVD (R17)(R14), F24
+	WORD $0x4fd8128c // fmla v12.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812ad // fmla v13.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812ce // fmla v14.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812ef // fmla v15.2d, v23.2d, v24.d[0]
+	FMOVD (R19)(R14), F24
+	WORD $0x4fd81290 // fmla v16.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812b1 // fmla v17.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812d2 // fmla v18.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812f3 // fmla v19.2d, v23.2d, v24.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F20, F21)
+	FLDPQ 32(R13), (F22, F23)
+	FMOVD (R15)(R14), F24
+	WORD $0x4fd81280 // fmla v0.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812a1 // fmla v1.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812c2 // fmla v2.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812e3 // fmla v3.2d, v23.2d, v24.d[0]
+	FMOVD (R12)(R14), F24
+	WORD $0x4fd81284 // fmla v4.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812a5 // fmla v5.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812c6 // fmla v6.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812e7 // fmla v7.2d, v23.2d, v24.d[0]
+	FMOVD (R16)(R14), F24
+	WORD $0x4fd81288 // fmla v8.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812a9 // fmla v9.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812ca // fmla v10.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812eb // fmla v11.2d, v23.2d, v24.d[0]
+	FMOVD (R17)(R14), F24
+	WORD $0x4fd8128c // fmla v12.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812ad // fmla v13.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812ce // fmla v14.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812ef // fmla v15.2d, v23.2d, v24.d[0]
+	FMOVD (R19)(R14), F24
+	WORD $0x4fd81290 // fmla v16.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812b1 // fmla v17.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812d2 // fmla v18.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812f3 // fmla v19.2d, v23.2d, v24.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	FLDPQ 0(R13), (F20, F21)
+	FLDPQ 32(R13), (F22, F23)
+	FMOVD (R15)(R14), F24
+	WORD $0x4fd81280 // fmla v0.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812a1 // fmla v1.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812c2 // fmla v2.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812e3 // fmla v3.2d, v23.2d, v24.d[0]
+	FMOVD (R12)(R14), F24
+	WORD $0x4fd81284 // fmla v4.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812a5 // fmla v5.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812c6 // fmla v6.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812e7 // fmla v7.2d, v23.2d, v24.d[0]
+	FMOVD (R16)(R14), F24
+	WORD $0x4fd81288 // fmla v8.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812a9 // fmla v9.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812ca // fmla v10.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812eb // fmla v11.2d, v23.2d, v24.d[0]
+	FMOVD (R17)(R14), F24
+	WORD $0x4fd8128c // fmla v12.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812ad // fmla v13.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812ce // fmla v14.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812ef // fmla v15.2d, v23.2d, v24.d[0]
+	FMOVD (R19)(R14), F24
+	WORD $0x4fd81290 // fmla v16.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812b1 // fmla v17.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812d2 // fmla v18.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812f3 // fmla v19.2d, v23.2d, v24.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-4, R20
+	CMP $+4, R20
 	BGE by4
 
 by4Done:
-	CMP $+1, R11
+	CMP $+1, R20
 	BLT by1Done
 
 by1:
-	FLDPQ 0(R12), (F3, F4)
-	FMOVQ 32(R12), F5
-	FMOVD (R14)(R13), F6
-	WORD $0x4fc61060 // fmla v0.2d, v3.2d, v6.d[0]
-	WORD $0x4fc61081 // fmla v1.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
-	ADD R2, R12
-	ADD R1, R13
-	ADD $-1, R11
-	CMP $+1, R11
+	FLDPQ 0(R13), (F20, F21)
+	FLDPQ 32(R13), (F22, F23)
+	FMOVD (R15)(R14), F24
+	WORD $0x4fd81280 // fmla v0.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812a1 // fmla v1.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812c2 // fmla v2.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812e3 // fmla v3.2d, v23.2d, v24.d[0]
+	FMOVD (R12)(R14), F24
+	WORD $0x4fd81284 // fmla v4.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812a5 // fmla v5.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812c6 // fmla v6.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812e7 // fmla v7.2d, v23.2d, v24.d[0]
+	FMOVD (R16)(R14), F24
+	WORD $0x4fd81288 // fmla v8.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812a9 // fmla v9.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812ca // fmla v10.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812eb // fmla v11.2d, v23.2d, v24.d[0]
+	FMOVD (R17)(R14), F24
+	WORD $0x4fd8128c // fmla v12.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812ad // fmla v13.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812ce // fmla v14.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812ef // fmla v15.2d, v23.2d, v24.d[0]
+	FMOVD (R19)(R14), F24
+	WORD $0x4fd81290 // fmla v16.2d, v20.2d, v24.d[0]
+	WORD $0x4fd812b1 // fmla v17.2d, v21.2d, v24.d[0]
+	WORD $0x4fd812d2 // fmla v18.2d, v22.2d, v24.d[0]
+	WORD $0x4fd812f3 // fmla v19.2d, v23.2d, v24.d[0]
+	ADD R3, R13
+	ADD R2, R14
+	ADD $-1, R20
+	CMP $+1, R20
 	BGE by1
 
 by1Done:
-	ADD $+16, R9
-	ADD $-1, R10
-	CMP $+1, R10
+	ADD $+16, R10
+	ADD $-1, R11
+	CMP $+1, R11
 	BGE term
 
 termDone:
-	MOVD aRow+24(FP), R9
-	ADD R9, R3
-	MOVD finish+120(FP), R9
-	CMP $+0, R9
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD aRow+24(FP), R10
+	ADD R10, R4
+	MOVD finish+120(FP), R10
+	CMP $+0, R10
 	BNE not0
 	B store
 
 not0:
-	MOVD finish+120(FP), R9
-	CMP $+1, R9
+	MOVD finish+120(FP), R10
+	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F3
-	WORD $0x4e60f460 // fmax v0.2d, v3.2d, v0.2d
-	WORD $0x4e61f461 // fmax v1.2d, v3.2d, v1.2d
-	WORD $0x4e62f462 // fmax v2.2d, v3.2d, v2.2d
+	FMOVQ 304(R0), F20
+	WORD $0x4e60f680 // fmax v0.2d, v20.2d, v0.2d
+	WORD $0x4e61f681 // fmax v1.2d, v20.2d, v1.2d
+	WORD $0x4e62f682 // fmax v2.2d, v20.2d, v2.2d
+	WORD $0x4e63f683 // fmax v3.2d, v20.2d, v3.2d
+	WORD $0x4e64f684 // fmax v4.2d, v20.2d, v4.2d
+	WORD $0x4e65f685 // fmax v5.2d, v20.2d, v5.2d
+	WORD $0x4e66f686 // fmax v6.2d, v20.2d, v6.2d
+	WORD $0x4e67f687 // fmax v7.2d, v20.2d, v7.2d
+	WORD $0x4e68f688 // fmax v8.2d, v20.2d, v8.2d
+	WORD $0x4e69f689 // fmax v9.2d, v20.2d, v9.2d
+	WORD $0x4e6af68a // fmax v10.2d, v20.2d, v10.2d
+	WORD $0x4e6bf68b // fmax v11.2d, v20.2d, v11.2d
+	WORD $0x4e6cf68c // fmax v12.2d, v20.2d, v12.2d
+	WORD $0x4e6df68d // fmax v13.2d, v20.2d, v13.2d
+	WORD $0x4e6ef68e // fmax v14.2d, v20.2d, v14.2d
+	WORD $0x4e6ff68f // fmax v15.2d, v20.2d, v15.2d
+	WORD $0x4e70f690 // fmax v16.2d, v20.2d, v16.2d
+	WORD $0x4e71f691 // fmax v17.2d, v20.2d, v17.2d
+	WORD $0x4e72f692 // fmax v18.2d, v20.2d, v18.2d
+	WORD $0x4e73f693 // fmax v19.2d, v20.2d, v19.2d
 	B store
 
 not1:
-	MOVD finish+120(FP), R9
-	CMP $+2, R9
+	MOVD finish+120(FP), R10
+	CMP $+2, R10
 	BNE not2
-	WORD $0x6f00e403 // movi v3.2d, #0
-	FLDPQ 0(R6), (F4, F5)
-	WORD $0x4ee0a886 // cmlt v6.2d, v4.2d, #0
-	WORD $0x6ea61c60 // bit v0.16b, v3.16b, v6.16b
-	WORD $0x4ee0a8a4 // cmlt v4.2d, v5.2d, #0
-	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
-	TBZ $4, R7, part120
-	FMOVQ 32(R6), F4
-	B moved120
+	WORD $0x6f00e414 // movi v20.2d, #0
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
+	WORD $0x6eb71e80 // bit v0.16b, v20.16b, v23.16b
+	WORD $0x4ee0aad5 // cmlt v21.2d, v22.2d, #0
+	WORD $0x6eb51e81 // bit v1.16b, v20.16b, v21.16b
+	FMOVQ 32(R7), F21
+	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
+	WORD $0x6eb61e82 // bit v2.16b, v20.16b, v22.16b
+	TBZ $4, R8, part412
+	FMOVQ 48(R7), F21
+	B moved412
 
-part120:
-	FMOVD 32(R6), F4
+part412:
+	FMOVD 48(R7), F21
 
-moved120:
-	WORD $0x4ee0a885 // cmlt v5.2d, v4.2d, #0
-	WORD $0x6ea51c62 // bit v2.16b, v3.16b, v5.16b
-	MOVD cRow+80(FP), R9
-	ADD R9, R6
+moved412:
+	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
+	WORD $0x6eb61e83 // bit v3.16b, v20.16b, v22.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
+	WORD $0x6eb71e84 // bit v4.16b, v20.16b, v23.16b
+	WORD $0x4ee0aad5 // cmlt v21.2d, v22.2d, #0
+	WORD $0x6eb51e85 // bit v5.16b, v20.16b, v21.16b
+	FMOVQ 32(R7), F21
+	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
+	WORD $0x6eb61e86 // bit v6.16b, v20.16b, v22.16b
+	TBZ $4, R8, part430
+	FMOVQ 48(R7), F21
+	B moved430
+
+part430:
+	FMOVD 48(R7), F21
+
+moved430:
+	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
+	WORD $0x6eb61e87 // bit v7.16b, v20.16b, v22.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
+	WORD $0x6eb71e88 // bit v8.16b, v20.16b, v23.16b
+	WORD $0x4ee0aad5 // cmlt v21.2d, v22.2d, #0
+	WORD $0x6eb51e89 // bit v9.16b, v20.16b, v21.16b
+	FMOVQ 32(R7), F21
+	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
+	WORD $0x6eb61e8a // bit v10.16b, v20.16b, v22.16b
+	TBZ $4, R8, part448
+	FMOVQ 48(R7), F21
+	B moved448
+
+part448:
+	FMOVD 48(R7), F21
+
+moved448:
+	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
+	WORD $0x6eb61e8b // bit v11.16b, v20.16b, v22.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
+	WORD $0x6eb71e8c // bit v12.16b, v20.16b, v23.16b
+	WORD $0x4ee0aad5 // cmlt v21.2d, v22.2d, #0
+	WORD $0x6eb51e8d // bit v13.16b, v20.16b, v21.16b
+	FMOVQ 32(R7), F21
+	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
+	WORD $0x6eb61e8e // bit v14.16b, v20.16b, v22.16b
+	TBZ $4, R8, part466
+	FMOVQ 48(R7), F21
+	B moved466
+
+part466:
+	FMOVD 48(R7), F21
+
+moved466:
+	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
+	WORD $0x6eb61e8f // bit v15.16b, v20.16b, v22.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
+	WORD $0x6eb71e90 // bit v16.16b, v20.16b, v23.16b
+	WORD $0x4ee0aad5 // cmlt v21.2d, v22.2d, #0
+	WORD $0x6eb51e91 // bit v17.16b, v20.16b, v21.16b
+	FMOVQ 32(R7), F21
+	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
+	WORD $0x6eb61e92 // bit v18.16b, v20.16b, v22.16b
+	TBZ $4, R8, part484
+	FMOVQ 48(R7), F21
+	B moved484
+
+part484:
+	FMOVD 48(R7), F21
+
+moved484:
+	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
+	WORD $0x6eb61e93 // bit v19.16b, v20.16b, v22.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
 	B store
 
 not2:
-	MOVD finish+120(FP), R9
-	CMP $+3, R9
+	MOVD finish+120(FP), R10
+	CMP $+3, R10
 	BNE not3
-	FMOVD slope+128(FP), F3
-	VDUP V3.D[0], V3.D2
-	WORD $0x6e63dc04 // fmul v4.2d, v0.2d, v3.2d
-	WORD $0x4e60f480 // fmax v0.2d, v4.2d, v0.2d
-	WORD $0x6e63dc24 // fmul v4.2d, v1.2d, v3.2d
-	WORD $0x4e61f481 // fmax v1.2d, v4.2d, v1.2d
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
-	WORD $0x4e62f482 // fmax v2.2d, v4.2d, v2.2d
+	FMOVD slope+128(FP), F20
+	VDUP V20.D[0], V20.D2
+	WORD $0x6e74dc15 // fmul v21.2d, v0.2d, v20.2d
+	WORD $0x4e60f6a0 // fmax v0.2d, v21.2d, v0.2d
+	WORD $0x6e74dc35 // fmul v21.2d, v1.2d, v20.2d
+	WORD $0x4e61f6a1 // fmax v1.2d, v21.2d, v1.2d
+	WORD $0x6e74dc55 // fmul v21.2d, v2.2d, v20.2d
+	WORD $0x4e62f6a2 // fmax v2.2d, v21.2d, v2.2d
+	WORD $0x6e74dc75 // fmul v21.2d, v3.2d, v20.2d
+	WORD $0x4e63f6a3 // fmax v3.2d, v21.2d, v3.2d
+	WORD $0x6e74dc95 // fmul v21.2d, v4.2d, v20.2d
+	WORD $0x4e64f6a4 // fmax v4.2d, v21.2d, v4.2d
+	WORD $0x6e74dcb5 // fmul v21.2d, v5.2d, v20.2d
+	WORD $0x4e65f6a5 // fmax v5.2d, v21.2d, v5.2d
+	WORD $0x6e74dcd5 // fmul v21.2d, v6.2d, v20.2d
+	WORD $0x4e66f6a6 // fmax v6.2d, v21.2d, v6.2d
+	WORD $0x6e74dcf5 // fmul v21.2d, v7.2d, v20.2d
+	WORD $0x4e67f6a7 // fmax v7.2d, v21.2d, v7.2d
+	WORD $0x6e74dd15 // fmul v21.2d, v8.2d, v20.2d
+	WORD $0x4e68f6a8 // fmax v8.2d, v21.2d, v8.2d
+	WORD $0x6e74dd35 // fmul v21.2d, v9.2d, v20.2d
+	WORD $0x4e69f6a9 // fmax v9.2d, v21.2d, v9.2d
+	WORD $0x6e74dd55 // fmul v21.2d, v10.2d, v20.2d
+	WORD $0x4e6af6aa // fmax v10.2d, v21.2d, v10.2d
+	WORD $0x6e74dd75 // fmul v21.2d, v11.2d, v20.2d
+	WORD $0x4e6bf6ab // fmax v11.2d, v21.2d, v11.2d
+	WORD $0x6e74dd95 // fmul v21.2d, v12.2d, v20.2d
+	WORD $0x4e6cf6ac // fmax v12.2d, v21.2d, v12.2d
+	WORD $0x6e74ddb5 // fmul v21.2d, v13.2d, v20.2d
+	WORD $0x4e6df6ad // fmax v13.2d, v21.2d, v13.2d
+	WORD $0x6e74ddd5 // fmul v21.2d, v14.2d, v20.2d
+	WORD $0x4e6ef6ae // fmax v14.2d, v21.2d, v14.2d
+	WORD $0x6e74ddf5 // fmul v21.2d, v15.2d, v20.2d
+	WORD $0x4e6ff6af // fmax v15.2d, v21.2d, v15.2d
+	WORD $0x6e74de15 // fmul v21.2d, v16.2d, v20.2d
+	WORD $0x4e70f6b0 // fmax v16.2d, v21.2d, v16.2d
+	WORD $0x6e74de35 // fmul v21.2d, v17.2d, v20.2d
+	WORD $0x4e71f6b1 // fmax v17.2d, v21.2d, v17.2d
+	WORD $0x6e74de55 // fmul v21.2d, v18.2d, v20.2d
+	WORD $0x4e72f6b2 // fmax v18.2d, v21.2d, v18.2d
+	WORD $0x6e74de75 // fmul v21.2d, v19.2d, v20.2d
+	WORD $0x4e73f6b3 // fmax v19.2d, v21.2d, v19.2d
 	B store
 
 not3:
-	MOVD finish+120(FP), R9
-	CMP $+4, R9
+	MOVD finish+120(FP), R10
+	CMP $+4, R10
 	BNE not4
-	FMOVD slope+128(FP), F3
-	VDUP V3.D[0], V3.D2
-	FLDPQ 0(R6), (F4, F5)
-	WORD $0x6e63dc06 // fmul v6.2d, v0.2d, v3.2d
-	WORD $0x4ee0a887 // cmlt v7.2d, v4.2d, #0
-	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
-	WORD $0x6e63dc24 // fmul v4.2d, v1.2d, v3.2d
-	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
-	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
-	TBZ $4, R7, part157
-	FMOVQ 32(R6), F4
-	B moved157
+	FMOVD slope+128(FP), F20
+	VDUP V20.D[0], V20.D2
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x6e74dc17 // fmul v23.2d, v0.2d, v20.2d
+	WORD $0x4ee0aab8 // cmlt v24.2d, v21.2d, #0
+	WORD $0x6eb81ee0 // bit v0.16b, v23.16b, v24.16b
+	WORD $0x6e74dc35 // fmul v21.2d, v1.2d, v20.2d
+	WORD $0x4ee0aad7 // cmlt v23.2d, v22.2d, #0
+	WORD $0x6eb71ea1 // bit v1.16b, v21.16b, v23.16b
+	FMOVQ 32(R7), F21
+	WORD $0x6e74dc56 // fmul v22.2d, v2.2d, v20.2d
+	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
+	WORD $0x6eb71ec2 // bit v2.16b, v22.16b, v23.16b
+	TBZ $4, R8, part559
+	FMOVQ 48(R7), F21
+	B moved559
 
-part157:
-	FMOVD 32(R6), F4
+part559:
+	FMOVD 48(R7), F21
 
-moved157:
-	WORD $0x6e63dc45 // fmul v5.2d, v2.2d, v3.2d
-	WORD $0x4ee0a883 // cmlt v3.2d, v4.2d, #0
-	WORD $0x6ea31ca2 // bit v2.16b, v5.16b, v3.16b
-	MOVD cRow+80(FP), R9
-	ADD R9, R6
+moved559:
+	WORD $0x6e74dc76 // fmul v22.2d, v3.2d, v20.2d
+	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
+	WORD $0x6eb71ec3 // bit v3.16b, v22.16b, v23.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x6e74dc97 // fmul v23.2d, v4.2d, v20.2d
+	WORD $0x4ee0aab8 // cmlt v24.2d, v21.2d, #0
+	WORD $0x6eb81ee4 // bit v4.16b, v23.16b, v24.16b
+	WORD $0x6e74dcb5 // fmul v21.2d, v5.2d, v20.2d
+	WORD $0x4ee0aad7 // cmlt v23.2d, v22.2d, #0
+	WORD $0x6eb71ea5 // bit v5.16b, v21.16b, v23.16b
+	FMOVQ 32(R7), F21
+	WORD $0x6e74dcd6 // fmul v22.2d, v6.2d, v20.2d
+	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
+	WORD $0x6eb71ec6 // bit v6.16b, v22.16b, v23.16b
+	TBZ $4, R8, part581
+	FMOVQ 48(R7), F21
+	B moved581
+
+part581:
+	FMOVD 48(R7), F21
+
+moved581:
+	WORD $0x6e74dcf6 // fmul v22.2d, v7.2d, v20.2d
+	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
+	WORD $0x6eb71ec7 // bit v7.16b, v22.16b, v23.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x6e74dd17 // fmul v23.2d, v8.2d, v20.2d
+	WORD $0x4ee0aab8 // cmlt v24.2d, v21.2d, #0
+	WORD $0x6eb81ee8 // bit v8.16b, v23.16b, v24.16b
+	WORD $0x6e74dd35 // fmul v21.2d, v9.2d, v20.2d
+	WORD $0x4ee0aad7 // cmlt v23.2d, v22.2d, #0
+	WORD $0x6eb71ea9 // bit v9.16b, v21.16b, v23.16b
+	FMOVQ 32(R7), F21
+	WORD $0x6e74dd56 // fmul v22.2d, v10.2d, v20.2d
+	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
+	WORD $0x6eb71eca // bit v10.16b, v22.16b, v23.16b
+	TBZ $4, R8, part603
+	FMOVQ 48(R7), F21
+	B moved603
+
+part603:
+	FMOVD 48(R7), F21
+
+moved603:
+	WORD $0x6e74dd76 // fmul v22.2d, v11.2d, v20.2d
+	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
+	WORD $0x6eb71ecb // bit v11.16b, v22.16b, v23.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x6e74dd97 // fmul v23.2d, v12.2d, v20.2d
+	WORD $0x4ee0aab8 // cmlt v24.2d, v21.2d, #0
+	WORD $0x6eb81eec // bit v12.16b, v23.16b, v24.16b
+	WORD $0x6e74ddb5 // fmul v21.2d, v13.2d, v20.2d
+	WORD $0x4ee0aad7 // cmlt v23.2d, v22.2d, #0
+	WORD $0x6eb71ead // bit v13.16b, v21.16b, v23.16b
+	FMOVQ 32(R7), F21
+	WORD $0x6e74ddd6 // fmul v22.2d, v14.2d, v20.2d
+	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
+	WORD $0x6eb71ece // bit v14.16b, v22.16b, v23.16b
+	TBZ $4, R8, part625
+	FMOVQ 48(R7), F21
+	B moved625
+
+part625:
+	FMOVD 48(R7), F21
+
+moved625:
+	WORD $0x6e74ddf6 // fmul v22.2d, v15.2d, v20.2d
+	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
+	WORD $0x6eb71ecf // bit v15.16b, v22.16b, v23.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FLDPQ 0(R7), (F21, F22)
+	WORD $0x6e74de17 // fmul v23.2d, v16.2d, v20.2d
+	WORD $0x4ee0aab8 // cmlt v24.2d, v21.2d, #0
+	WORD $0x6eb81ef0 // bit v16.16b, v23.16b, v24.16b
+	WORD $0x6e74de35 // fmul v21.2d, v17.2d, v20.2d
+	WORD $0x4ee0aad7 // cmlt v23.2d, v22.2d, #0
+	WORD $0x6eb71eb1 // bit v17.16b, v21.16b, v23.16b
+	FMOVQ 32(R7), F21
+	WORD $0x6e74de56 // fmul v22.2d, v18.2d, v20.2d
+	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
+	WORD $0x6eb71ed2 // bit v18.16b, v22.16b, v23.16b
+	TBZ $4, R8, part647
+	FMOVQ 48(R7), F21
+	B moved647
+
+part647:
+	FMOVD 48(R7), F21
+
+moved647:
+	WORD $0x6e74de76 // fmul v22.2d, v19.2d, v20.2d
+	WORD $0x4ee0aab4 // cmlt v20.2d, v21.2d, #0
+	WORD $0x6eb41ed3 // bit v19.16b, v22.16b, v20.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
 	B store
 
 not4:
 
 store:
-	MOVD last+112(FP), R9
-	CMP $+16, R9
+	MOVD last+112(FP), R10
+	CMP $+16, R10
 	BNE edge
-	FMOVQ F0, 0(R4)
-	FMOVQ F1, 16(R4)
-	FMOVQ F2, 32(R4)
-	MOVD cRow+80(FP), R9
-	ADD R9, R4
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
+	FMOVQ F3, 48(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	FMOVQ F6, 32(R5)
+	FMOVQ F7, 48(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F8, 0(R5)
+	FMOVQ F9, 16(R5)
+	FMOVQ F10, 32(R5)
+	FMOVQ F11, 48(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F12, 0(R5)
+	FMOVQ F13, 16(R5)
+	FMOVQ F14, 32(R5)
+	FMOVQ F15, 48(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F16, 0(R5)
+	FMOVQ F17, 16(R5)
+	FMOVQ F18, 32(R5)
+	FMOVQ F19, 48(R5)
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
 	B stored
 
 edge:
-	FMOVQ F0, 0(R4)
-	FMOVQ F1, 16(R4)
-	TBZ $4, R7, part183
-	FMOVQ F2, 32(R4)
-	B moved183
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
+	TBZ $4, R8, part699
+	FMOVQ F3, 48(R5)
+	B moved699
 
-part183:
-	FMOVD F2, 32(R4)
+part699:
+	FMOVD F3, 48(R5)
 
-moved183:
-	MOVD cRow+80(FP), R9
-	ADD R9, R4
+moved699:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F4, 0(R5)
+	FMOVQ F5, 16(R5)
+	FMOVQ F6, 32(R5)
+	TBZ $4, R8, part710
+	FMOVQ F7, 48(R5)
+	B moved710
+
+part710:
+	FMOVD F7, 48(R5)
+
+moved710:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F8, 0(R5)
+	FMOVQ F9, 16(R5)
+	FMOVQ F10, 32(R5)
+	TBZ $4, R8, part721
+	FMOVQ F11, 48(R5)
+	B moved721
+
+part721:
+	FMOVD F11, 48(R5)
+
+moved721:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F12, 0(R5)
+	FMOVQ F13, 16(R5)
+	FMOVQ F14, 32(R5)
+	TBZ $4, R8, part732
+	FMOVQ F15, 48(R5)
+	B moved732
+
+part732:
+	FMOVD F15, 48(R5)
+
+moved732:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	FMOVQ F16, 0(R5)
+	FMOVQ F17, 16(R5)
+	FMOVQ F18, 32(R5)
+	TBZ $4, R8, part743
+	FMOVQ F19, 48(R5)
+	B moved743
+
+part743:
+	FMOVD F19, 48(R5)
+
+moved743:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
 
 stored:
-	ADD $-1, R8
-	CMP $+1, R8
+	ADD $-1, R9
+	CMP $+1, R9
 	BGE tile
 
 tileDone:
@@ -23450,1154 +35303,8 @@ stored:
 tileDone:
 	RET
 
-// func tile4x4NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile4x4NEONF64(SB), NOSPLIT, $0-136
-	MOVD $constants<>(SB), R0
-	MOVD aRow+24(FP), R1
-	MOVD aCol+32(FP), R2
-	MOVD bRow+48(FP), R3
-	MOVD a+16(FP), R4
-	MOVD c+72(FP), R5
-	MOVD addend+88(FP), R6
-	MOVD gate+104(FP), R7
-	MOVD last+112(FP), R8
-	MOVD count+0(FP), R9
-	CMP $+1, R9
-	BLT tileDone
-
-tile:
-	FLDPQ 0(R6), (F0, F1)
-	FMOVQ 32(R6), F2
-	TBZ $4, R8, part14
-	FMOVQ 48(R6), F3
-	B moved14
-
-part14:
-	FMOVD 48(R6), F3
-
-moved14:
-	MOVD addendRow+96(FP), R10
-	ADD R10, R6
-	FLDPQ 0(R6), (F4, F5)
-	FMOVQ 32(R6), F6
-	TBZ $4, R8, part24
-	FMOVQ 48(R6), F7
-	B moved24
-
-part24:
-	FMOVD 48(R6), F7
-
-moved24:
-	MOVD addendRow+96(FP), R10
-	ADD R10, R6
-	FLDPQ 0(R6), (F8, F9)
-	FMOVQ 32(R6), F10
-	TBZ $4, R8, part34
-	FMOVQ 48(R6), F11
-	B moved34
-
-part34:
-	FMOVD 48(R6), F11
-
-moved34:
-	MOVD addendRow+96(FP), R10
-	ADD R10, R6
-	FLDPQ 0(R6), (F12, F13)
-	FMOVQ 32(R6), F14
-	TBZ $4, R8, part44
-	FMOVQ 48(R6), F15
-	B moved44
-
-part44:
-	FMOVD 48(R6), F15
-
-moved44:
-	MOVD addendRow+96(FP), R10
-	ADD R10, R6
-	MOVD terms+56(FP), R10
-	MOVD termCount+64(FP), R11
-	CMP $+1, R11
-	BLT termDone
-
-term:
-	MOVD 0(R10), R12
-	LSL $+3, R12
-	ADD R4, R12
-	MOVD 8(R10), R13
-	LSL $+3, R13
-	MOVD b+40(FP), R14
-	ADD R14, R13
-	MOVD $+0, R14
-	MOVD R12, R15
-	ADD R1, R15, R12
-	ADD R1, R12, R16
-	ADD R1, R16, R17
-	MOVD k+8(FP), R19
-	CMP $+8, R2
-	BNE notRows
-	CMP $+4, R19
-	BLT rowsDone
-
-rows:
-	WORD $0x3cee69f0 // ldr q16, [x15, x14]
-	WORD $0x3cee6991 // ldr q17, [x12, x14]
-	WORD $0x3cee6a12 // ldr q18, [x16, x14]
-	WORD $0x3cee6a33 // ldr q19, [x17, x14]
-	ADD $+16, R14
-	FLDPQ 0(R13), (F20, F21)
-	WORD $0x4fd01280 // fmla v0.2d, v20.2d, v16.d[0]
-	WORD $0x4fd11284 // fmla v4.2d, v20.2d, v17.d[0]
-	WORD $0x4fd21288 // fmla v8.2d, v20.2d, v18.d[0]
-	WORD $0x4fd3128c // fmla v12.2d, v20.2d, v19.d[0]
-	WORD $0x4fd012a1 // fmla v1.2d, v21.2d, v16.d[0]
-	WORD $0x4fd112a5 // fmla v5.2d, v21.2d, v17.d[0]
-	WORD $0x4fd212a9 // fmla v9.2d, v21.2d, v18.d[0]
-	WORD $0x4fd312ad // fmla v13.2d, v21.2d, v19.d[0]
-	FLDPQ 32(R13), (F20, F21)
-	WORD $0x4fd01282 // fmla v2.2d, v20.2d, v16.d[0]
-	WORD $0x4fd11286 // fmla v6.2d, v20.2d, v17.d[0]
-	WORD $0x4fd2128a // fmla v10.2d, v20.2d, v18.d[0]
-	WORD $0x4fd3128e // fmla v14.2d, v20.2d, v19.d[0]
-	WORD $0x4fd012a3 // fmla v3.2d, v21.2d, v16.d[0]
-	WORD $0x4fd112a7 // fmla v7.2d, v21.2d, v17.d[0]
-	WORD $0x4fd212ab // fmla v11.2d, v21.2d, v18.d[0]
-	WORD $0x4fd312af // fmla v15.2d, v21.2d, v19.d[0]
-	ADD R3, R13
-	FLDPQ 0(R13), (F20, F21)
-	WORD $0x4fd01a80 // fmla v0.2d, v20.2d, v16.d[1]
-	WORD $0x4fd11a84 // fmla v4.2d, v20.2d, v17.d[1]
-	WORD $0x4fd21a88 // fmla v8.2d, v20.2d, v18.d[1]
-	WORD $0x4fd31a8c // fmla v12.2d, v20.2d, v19.d[1]
-	WORD $0x4fd01aa1 // fmla v1.2d, v21.2d, v16.d[1]
-	WORD $0x4fd11aa5 // fmla v5.2d, v21.2d, v17.d[1]
-	WORD $0x4fd21aa9 // fmla v9.2d, v21.2d, v18.d[1]
-	WORD $0x4fd31aad // fmla v13.2d, v21.2d, v19.d[1]
-	FLDPQ 32(R13), (F20, F21)
-	WORD $0x4fd01a82 // fmla v2.2d, v20.2d, v16.d[1]
-	WORD $0x4fd11a86 // fmla v6.2d, v20.2d, v17.d[1]
-	WORD $0x4fd21a8a // fmla v10.2d, v20.2d, v18.d[1]
-	WORD $0x4fd31a8e // fmla v14.2d, v20.2d, v19.d[1]
-	WORD $0x4fd01aa3 // fmla v3.2d, v21.2d, v16.d[1]
-	WORD $0x4fd11aa7 // fmla v7.2d, v21.2d, v17.d[1]
-	WORD $0x4fd21aab // fmla v11.2d, v21.2d, v18.d[1]
-	WORD $0x4fd31aaf // fmla v15.2d, v21.2d, v19.d[1]
-	ADD R3, R13
-	WORD $0x3cee69f0 // ldr q16, [x15, x14]
-	WORD $0x3cee6991 // ldr q17, [x12, x14]
-	WORD $0x3cee6a12 // ldr q18, [x16, x14]
-	WORD $0x3cee6a33 // ldr q19, [x17, x14]
-	ADD $+16, R14
-	FLDPQ 0(R13), (F20, F21)
-	WORD $0x4fd01280 // fmla v0.2d, v20.2d, v16.d[0]
-	WORD $0x4fd11284 // fmla v4.2d, v20.2d, v17.d[0]
-	WORD $0x4fd21288 // fmla v8.2d, v20.2d, v18.d[0]
-	WORD $0x4fd3128c // fmla v12.2d, v20.2d, v19.d[0]
-	WORD $0x4fd012a1 // fmla v1.2d, v21.2d, v16.d[0]
-	WORD $0x4fd112a5 // fmla v5.2d, v21.2d, v17.d[0]
-	WORD $0x4fd212a9 // fmla v9.2d, v21.2d, v18.d[0]
-	WORD $0x4fd312ad // fmla v13.2d, v21.2d, v19.d[0]
-	FLDPQ 32(R13), (F20, F21)
-	WORD $0x4fd01282 // fmla v2.2d, v20.2d, v16.d[0]
-	WORD $0x4fd11286 // fmla v6.2d, v20.2d, v17.d[0]
-	WORD $0x4fd2128a // fmla v10.2d, v20.2d, v18.d[0]
-	WORD $0x4fd3128e // fmla v14.2d, v20.2d, v19.d[0]
-	WORD $0x4fd012a3 // fmla v3.2d, v21.2d, v16.d[0]
-	WORD $0x4fd112a7 // fmla v7.2d, v21.2d, v17.d[0]
-	WORD $0x4fd212ab // fmla v11.2d, v21.2d, v18.d[0]
-	WORD $0x4fd312af // fmla v15.2d, v21.2d, v19.d[0]
-	ADD R3, R13
-	FLDPQ 0(R13), (F20, F21)
-	WORD $0x4fd01a80 // fmla v0.2d, v20.2d, v16.d[1]
-	WORD $0x4fd11a84 // fmla v4.2d, v20.2d, v17.d[1]
-	WORD $0x4fd21a88 // fmla v8.2d, v20.2d, v18.d[1]
-	WORD $0x4fd31a8c // fmla v12.2d, v20.2d, v19.d[1]
-	WORD $0x4fd01aa1 // fmla v1.2d, v21.2d, v16.d[1]
-	WORD $0x4fd11aa5 // fmla v5.2d, v21.2d, v17.d[1]
-	WORD $0x4fd21aa9 // fmla v9.2d, v21.2d, v18.d[1]
-	WORD $0x4fd31aad // fmla v13.2d, v21.2d, v19.d[1]
-	FLDPQ 32(R13), (F20, F21)
-	WORD $0x4fd01a82 // fmla v2.2d, v20.2d, v16.d[1]
-	WORD $0x4fd11a86 // fmla v6.2d, v20.2d, v17.d[1]
-	WORD $0x4fd21a8a // fmla v10.2d, v20.2d, v18.d[1]
-	WORD $0x4fd31a8e // fmla v14.2d, v20.2d, v19.d[1]
-	WORD $0x4fd01aa3 // fmla v3.2d, v21.2d, v16.d[1]
-	WORD $0x4fd11aa7 // fmla v7.2d, v21.2d, v17.d[1]
-	WORD $0x4fd21aab // fmla v11.2d, v21.2d, v18.d[1]
-	WORD $0x4fd31aaf // fmla v15.2d, v21.2d, v19.d[1]
-	ADD R3, R13
-	ADD $-4, R19
-	CMP $+4, R19
-	BGE rows
-
-rowsDone:
-
-notRows:
-	CMP $+8, R1
-	BNE notColumns
-	CMP $+4, R19
-	BLT columnsDone
-
-columns:
-	WORD $0x3cee69f0 // ldr q16, [x15, x14]
-	WORD $0x3cee6a11 // ldr q17, [x16, x14]
-	ADD R2, R14
-	FLDPQ 0(R13), (F18, F19)
-	FLDPQ 32(R13), (F20, F21)
-	WORD $0x4fd01240 // fmla v0.2d, v18.2d, v16.d[0]
-	WORD $0x4fd01261 // fmla v1.2d, v19.2d, v16.d[0]
-	WORD $0x4fd01282 // fmla v2.2d, v20.2d, v16.d[0]
-	WORD $0x4fd012a3 // fmla v3.2d, v21.2d, v16.d[0]
-	WORD $0x4fd01a44 // fmla v4.2d, v18.2d, v16.d[1]
-	WORD $0x4fd01a65 // fmla v5.2d, v19.2d, v16.d[1]
-	WORD $0x4fd01a86 // fmla v6.2d, v20.2d, v16.d[1]
-	WORD $0x4fd01aa7 // fmla v7.2d, v21.2d, v16.d[1]
-	WORD $0x4fd11248 // fmla v8.2d, v18.2d, v17.d[0]
-	WORD $0x4fd11269 // fmla v9.2d, v19.2d, v17.d[0]
-	WORD $0x4fd1128a // fmla v10.2d, v20.2d, v17.d[0]
-	WORD $0x4fd112ab // fmla v11.2d, v21.2d, v17.d[0]
-	WORD $0x4fd11a4c // fmla v12.2d, v18.2d, v17.d[1]
-	WORD $0x4fd11a6d // fmla v13.2d, v19.2d, v17.d[1]
-	WORD $0x4fd11a8e // fmla v14.2d, v20.2d, v17.d[1]
-	WORD $0x4fd11aaf // fmla v15.2d, v21.2d, v17.d[1]
-	ADD R3, R13
-	WORD $0x3cee69f0 // ldr q16, [x15, x14]
-	WORD $0x3cee6a11 // ldr q17, [x16, x14]
-	ADD R2, R14
-	FLDPQ 0(R13), (F18, F19)
-	FLDPQ 32(R13), (F20, F21)
-	WORD $0x4fd01240 // fmla v0.2d, v18.2d, v16.d[0]
-	WORD $0x4fd01261 // fmla v1.2d, v19.2d, v16.d[0]
-	WORD $0x4fd01282 // fmla v2.2d, v20.2d, v16.d[0]
-	WORD $0x4fd012a3 // fmla v3.2d, v21.2d, v16.d[0]
-	WORD $0x4fd01a44 // fmla v4.2d, v18.2d, v16.d[1]
-	WORD $0x4fd01a65 // fmla v5.2d, v19.2d, v16.d[1]
-	WORD $0x4fd01a86 // fmla v6.2d, v20.2d, v16.d[1]
-	WORD $0x4fd01aa7 // fmla v7.2d, v21.2d, v16.d[1]
-	WORD $0x4fd11248 // fmla v8.2d, v18.2d, v17.d[0]
-	WORD $0x4fd11269 // fmla v9.2d, v19.2d, v17.d[0]
-	WORD $0x4fd1128a // fmla v10.2d, v20.2d, v17.d[0]
-	WORD $0x4fd112ab // fmla v11.2d, v21.2d, v17.d[0]
-	WORD $0x4fd11a4c // fmla v12.2d, v18.2d, v17.d[1]
-	WORD $0x4fd11a6d // fmla v13.2d, v19.2d, v17.d[1]
-	WORD $0x4fd11a8e // fmla v14.2d, v20.2d, v17.d[1]
-	WORD $0x4fd11aaf // fmla v15.2d, v21.2d, v17.d[1]
-	ADD R3, R13
-	WORD $0x3cee69f0 // ldr q16, [x15, x14]
-	WORD $0x3cee6a11 // ldr q17, [x16, x14]
-	ADD R2, R14
-	FLDPQ 0(R13), (F18, F19)
-	FLDPQ 32(R13), (F20, F21)
-	WORD $0x4fd01240 // fmla v0.2d, v18.2d, v16.d[0]
-	WORD $0x4fd01261 // fmla v1.2d, v19.2d, v16.d[0]
-	WORD $0x4fd01282 // fmla v2.2d, v20.2d, v16.d[0]
-	WORD $0x4fd012a3 // fmla v3.2d, v21.2d, v16.d[0]
-	WORD $0x4fd01a44 // fmla v4.2d, v18.2d, v16.d[1]
-	WORD $0x4fd01a65 // fmla v5.2d, v19.2d, v16.d[1]
-	WORD $0x4fd01a86 // fmla v6.2d, v20.2d, v16.d[1]
-	WORD $0x4fd01aa7 // fmla v7.2d, v21.2d, v16.d[1]
-	WORD $0x4fd11248 // fmla v8.2d, v18.2d, v17.d[0]
-	WORD $0x4fd11269 // fmla v9.2d, v19.2d, v17.d[0]
-	WORD $0x4fd1128a // fmla v10.2d, v20.2d, v17.d[0]
-	WORD $0x4fd112ab // fmla v11.2d, v21.2d, v17.d[0]
-	WORD $0x4fd11a4c // fmla v12.2d, v18.2d, v17.d[1]
-	WORD $0x4fd11a6d // fmla v13.2d, v19.2d, v17.d[1]
-	WORD $0x4fd11a8e // fmla v14.2d, v20.2d, v17.d[1]
-	WORD $0x4fd11aaf // fmla v15.2d, v21.2d, v17.d[1]
-	ADD R3, R13
-	WORD $0x3cee69f0 // ldr q16, [x15, x14]
-	WORD $0x3cee6a11 // ldr q17, [x16, x14]
-	ADD R2, R14
-	FLDPQ 0(R13), (F18, F19)
-	FLDPQ 32(R13), (F20, F21)
-	WORD $0x4fd01240 // fmla v0.2d, v18.2d, v16.d[0]
-	WORD $0x4fd01261 // fmla v1.2d, v19.2d, v16.d[0]
-	WORD $0x4fd01282 // fmla v2.2d, v20.2d, v16.d[0]
-	WORD $0x4fd012a3 // fmla v3.2d, v21.2d, v16.d[0]
-	WORD $0x4fd01a44 // fmla v4.2d, v18.2d, v16.d[1]
-	WORD $0x4fd01a65 // fmla v5.2d, v19.2d, v16.d[1]
-	WORD $0x4fd01a86 // fmla v6.2d, v20.2d, v16.d[1]
-	WORD $0x4fd01aa7 // fmla v7.2d, v21.2d, v16.d[1]
-	WORD $0x4fd11248 // fmla v8.2d, v18.2d, v17.d[0]
-	WORD $0x4fd11269 // fmla v9.2d, v19.2d, v17.d[0]
-	WORD $0x4fd1128a // fmla v10.2d, v20.2d, v17.d[0]
-	WORD $0x4fd112ab // fmla v11.2d, v21.2d, v17.d[0]
-	WORD $0x4fd11a4c // fmla v12.2d, v18.2d, v17.d[1]
-	WORD $0x4fd11a6d // fmla v13.2d, v19.2d, v17.d[1]
-	WORD $0x4fd11a8e // fmla v14.2d, v20.2d, v17.d[1]
-	WORD $0x4fd11aaf // fmla v15.2d, v21.2d, v17.d[1]
-	ADD R3, R13
-	ADD $-4, R19
-	CMP $+4, R19
-	BGE columns
-
-columnsDone:
-
-notColumns:
-	CMP $+4, R19
-	BLT by4Done
-
-by4:
-	FLDPQ 0(R13), (F16, F17)
-	FLDPQ 32(R13), (F18, F19)
-	FMOVD (R15)(R14), F20
-	WORD $0x4fd41200 // fmla v0.2d, v16.2d, v20.d[0]
-	WORD $0x4fd41221 // fmla v1.2d, v17.2d, v20.d[0]
-	WORD $0x4fd41242 // fmla v2.2d, v18.2d, v20.d[0]
-	WORD $0x4fd41263 // fmla v3.2d, v19.2d, v20.d[0]
-	FMOVD (R12)(R14), F20
-	WORD $0x4fd41204 // fmla v4.2d, v16.2d, v20.d[0]
-	WORD $0x4fd41225 // fmla v5.2d, v17.2d, v20.d[0]
-	WORD $0x4fd41246 // fmla v6.2d, v18.2d, v20.d[0]
-	WORD $0x4fd41267 // fmla v7.2d, v19.2d, v20.d[0]
-	FMOVD (R16)(R14), F20
-	WORD $0x4fd41208 // fmla v8.2d, v16.2d, v20.d[0]
-	WORD $0x4fd41229 // fmla v9.2d, v17.2d, v20.d[0]
-	WORD $0x4fd4124a // fmla v10.2d, v18.2d, v20.d[0]
-	WORD $0x4fd4126b // fmla v11.2d, v19.2d, v20.d[0]
-	FMOVD (R17)(R14), F20
-	WORD $0x4fd4120c // fmla v12.2d, v16.2d, v20.d[0]
-	WORD $0x4fd4122d // fmla v13.2d, v17.2d, v20.d[0]
-	WORD $0x4fd4124e // fmla v14.2d, v18.2d, v20.d[0]
-	WORD $0x4fd4126f // fmla v15.2d, v19.2d, v20.d[0]
-	ADD R3, R13
-	ADD R2, R14
-	FLDPQ 0(R13), (F16, F17)
-	FLDPQ 32(R13), (F18, F19)
-	FMOVD (R15)(R14), F20
-	WORD $0x4fd41200 // fmla v0.2d, v16.2d, v20.d[0]
-	WORD $0x4fd41221 // fmla v1.2d, v17.2d, v20.d[0]
-	WORD $0x4fd41242 // fmla v2.2d, v18.2d, v20.d[0]
-	WORD $0x4fd41263 // fmla v3.2d, v19.2d, v20.d[0]
-	FMOVD (R12)(R14), F20
-	WORD $0x4fd41204 // fmla v4.2d, v16.2d, v20.d[0]
-	WORD $0x4fd41225 // fmla v5.2d, v17.2d, v20.d[0]
-	WORD $0x4fd41246 // fmla v6.2d, v18.2d, v20.d[0]
-	WORD $0x4fd41267 // fmla v7.2d, v19.2d, v20.d[0]
-	FMOVD (R16)(R14), F20
-	WORD $0x4fd41208 // fmla v8.2d, v16.2d, v20.d[0]
-	WORD $0x4fd41229 // fmla v9.2d, v17.2d, v20.d[0]
-	WORD $0x4fd4124a // fmla v10.2d, v18.2d, v20.d[0]
-	WORD $0x4fd4126b // fmla v11.2d, v19.2d, v20.d[0]
-	FMOVD (R17)(R14), F20
-	WORD $0x4fd4120c // fmla v12.2d, v16.2d, v20.d[0]
-	WORD $0x4fd4122d // fmla v13.2d, v17.2d, v20.d[0]
-	WORD $0x4fd4124e // fmla v14.2d, v18.2d, v20.d[0]
-	WORD $0x4fd4126f // fmla v15.2d, v19.2d, v20.d[0]
-	ADD R3, R13
-	ADD R2, R14
-	FLDPQ 0(R13), (F16, F17)
-	FLDPQ 32(R13), (F18, F19)
-	FMOVD (R15)(R14), F20
-	WORD $0x4fd41200 // fmla v0.2d, v16.2d, v20.d[0]
-	WORD $0x4fd41221 // fmla v1.2d, v17.2d, v20.d[0]
-	WORD $0x4fd41242 // fmla v2.2d, v18.2d, v20.d[0]
-	WORD $0x4fd41263 // fmla v3.2d, v19.2d, v20.d[0]
-	FMOVD (R12)(R14), F20
-	WORD $0x4fd41204 // fmla v4.2d, v16.2d, v20.d[0]
-	WORD $0x4fd41225 // fmla v5.2d, v17.2d, v20.d[0]
-	WORD $0x4fd41246 // fmla v6.2d, v18.2d, v20.d[0]
-	WORD $0x4fd41267 // fmla v7.2d, v19.2d, v20.d[0]
-	FMOVD (R16)(R14), F20
-	WORD $0x4fd41208 // fmla v8.2d, v16.2d, v20.d[0]
-	WORD $0x4fd41229 // fmla v9.2d, v17.2d, v20.d[0]
-	WORD $0x4fd4124a // fmla v10.2d, v18.2d, v20.d[0]
-	WORD $0x4fd4126b // fmla v11.2d, v19.2d, v20.d[0]
-	FMOVD (R17)(R14), F20
-	WORD $0x4fd4120c // fmla v12.2d, v16.2d, v20.d[0]
-	WORD $0x4fd4122d // fmla v13.2d, v17.2d, v20.d[0]
-	WORD $0x4fd4124e // fmla v14.2d, v18.2d, v20.d[0]
-	WORD $0x4fd4126f // fmla v15.2d, v19.2d, v20.d[0]
-	ADD R3, R13
-	ADD R2, R14
-	FLDPQ 0(R13), (F16, F17)
-	FLDPQ 32(R13), (F18, F19)
-	FMOVD (R15)(R14), F20
-	WORD $0x4fd41200 // fmla v0.2d, v16.2d, v20.d[0]
-	WORD $0x4fd41221 // fmla v1.2d, v17.2d, v20.d[0]
-	WORD $0x4fd41242 // fmla v2.2d, v18.2d, v20.d[0]
-	WORD $0x4fd41263 // fmla v3.2d, v19.2d, v20.d[0]
-	FMOVD (R12)(R14), F20
-	WORD $0x4fd41204 // fmla v4.2d, v16.2d, v20.d[0]
-	WORD $0x4fd41225 // fmla v5.2d, v17.2d, v20.d[0]
-	WORD $0x4fd41246 // fmla v6.2d, v18.2d, v20.d[0]
-	WORD $0x4fd41267 // fmla v7.2d, v19.2d, v20.d[0]
-	FMOVD (R16)(R14), F20
-	WORD $0x4fd41208 // fmla v8.2d, v16.2d, v20.d[0]
-	WORD $0x4fd41229 // fmla v9.2d, v17.2d, v20.d[0]
-	WORD $0x4fd4124a // fmla v10.2d, v18.2d, v20.d[0]
-	WORD $0x4fd4126b // fmla v11.2d, v19.2d, v20.d[0]
-	FMOVD (R17)(R14), F20
-	WORD $0x4fd4120c // fmla v12.2d, v16.2d, v20.d[0]
-	WORD $0x4fd4122d // fmla v13.2d, v17.2d, v20.d[0]
-	WORD $0x4fd4124e // fmla v14.2d, v18.2d, v20.d[0]
-	WORD $0x4fd4126f // fmla v15.2d, v19.2d, v20.d[0]
-	ADD R3, R13
-	ADD R2, R14
-	ADD $-4, R19
-	CMP $+4, R19
-	BGE by4
-
-by4Done:
-	CMP $+1, R19
-	BLT by1Done
-
-by1:
-	FLDPQ 0(R13), (F16, F17)
-	FLDPQ 32(R13), (F18, F19)
-	FMOVD (R15)(R14), F20
-	WORD $0x4fd41200 // fmla v0.2d, v16.2d, v20.d[0]
-	WORD $0x4fd41221 // fmla v1.2d, v17.2d, v20.d[0]
-	WORD $0x4fd41242 // fmla v2.2d, v18.2d, v20.d[0]
-	WORD $0x4fd41263 // fmla v3.2d, v19.2d, v20.d[0]
-	FMOVD (R12)(R14), F20
-	WORD $0x4fd41204 // fmla v4.2d, v16.2d, v20.d[0]
-	WORD $0x4fd41225 // fmla v5.2d, v17.2d, v20.d[0]
-	WORD $0x4fd41246 // fmla v6.2d, v18.2d, v20.d[0]
-	WORD $0x4fd41267 // fmla v7.2d, v19.2d, v20.d[0]
-	FMOVD (R16)(R14), F20
-	WORD $0x4fd41208 // fmla v8.2d, v16.2d, v20.d[0]
-	WORD $0x4fd41229 // fmla v9.2d, v17.2d, v20.d[0]
-	WORD $0x4fd4124a // fmla v10.2d, v18.2d, v20.d[0]
-	WORD $0x4fd4126b // fmla v11.2d, v19.2d, v20.d[0]
-	FMOVD (R17)(R14), F20
-	WORD $0x4fd4120c // fmla v12.2d, v16.2d, v20.d[0]
-	WORD $0x4fd4122d // fmla v13.2d, v17.2d, v20.d[0]
-	WORD $0x4fd4124e // fmla v14.2d, v18.2d, v20.d[0]
-	WORD $0x4fd4126f // fmla v15.2d, v19.2d, v20.d[0]
-	ADD R3, R13
-	ADD R2, R14
-	ADD $-1, R19
-	CMP $+1, R19
-	BGE by1
-
-by1Done:
-	ADD $+16, R10
-	ADD $-1, R11
-	CMP $+1, R11
-	BGE term
-
-termDone:
-	MOVD aRow+24(FP), R10
-	ADD R10, R4
-	MOVD aRow+24(FP), R10
-	ADD R10, R4
-	MOVD aRow+24(FP), R10
-	ADD R10, R4
-	MOVD aRow+24(FP), R10
-	ADD R10, R4
-	MOVD finish+120(FP), R10
-	CMP $+0, R10
-	BNE not0
-	B store
-
-not0:
-	MOVD finish+120(FP), R10
-	CMP $+1, R10
-	BNE not1
-	FMOVQ 304(R0), F16
-	WORD $0x4e60f600 // fmax v0.2d, v16.2d, v0.2d
-	WORD $0x4e61f601 // fmax v1.2d, v16.2d, v1.2d
-	WORD $0x4e62f602 // fmax v2.2d, v16.2d, v2.2d
-	WORD $0x4e63f603 // fmax v3.2d, v16.2d, v3.2d
-	WORD $0x4e64f604 // fmax v4.2d, v16.2d, v4.2d
-	WORD $0x4e65f605 // fmax v5.2d, v16.2d, v5.2d
-	WORD $0x4e66f606 // fmax v6.2d, v16.2d, v6.2d
-	WORD $0x4e67f607 // fmax v7.2d, v16.2d, v7.2d
-	WORD $0x4e68f608 // fmax v8.2d, v16.2d, v8.2d
-	WORD $0x4e69f609 // fmax v9.2d, v16.2d, v9.2d
-	WORD $0x4e6af60a // fmax v10.2d, v16.2d, v10.2d
-	WORD $0x4e6bf60b // fmax v11.2d, v16.2d, v11.2d
-	WORD $0x4e6cf60c // fmax v12.2d, v16.2d, v12.2d
-	WORD $0x4e6df60d // fmax v13.2d, v16.2d, v13.2d
-	WORD $0x4e6ef60e // fmax v14.2d, v16.2d, v14.2d
-	WORD $0x4e6ff60f // fmax v15.2d, v16.2d, v15.2d
-	B store
-
-not1:
-	MOVD finish+120(FP), R10
-	CMP $+2, R10
-	BNE not2
-	WORD $0x6f00e410 // movi v16.2d, #0
-	FLDPQ 0(R7), (F17, F18)
-	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
-	WORD $0x6eb31e00 // bit v0.16b, v16.16b, v19.16b
-	WORD $0x4ee0aa51 // cmlt v17.2d, v18.2d, #0
-	WORD $0x6eb11e01 // bit v1.16b, v16.16b, v17.16b
-	FMOVQ 32(R7), F17
-	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
-	WORD $0x6eb21e02 // bit v2.16b, v16.16b, v18.16b
-	TBZ $4, R8, part450
-	FMOVQ 48(R7), F17
-	B moved450
-
-part450:
-	FMOVD 48(R7), F17
-
-moved450:
-	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
-	WORD $0x6eb21e03 // bit v3.16b, v16.16b, v18.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F17, F18)
-	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
-	WORD $0x6eb31e04 // bit v4.16b, v16.16b, v19.16b
-	WORD $0x4ee0aa51 // cmlt v17.2d, v18.2d, #0
-	WORD $0x6eb11e05 // bit v5.16b, v16.16b, v17.16b
-	FMOVQ 32(R7), F17
-	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
-	WORD $0x6eb21e06 // bit v6.16b, v16.16b, v18.16b
-	TBZ $4, R8, part468
-	FMOVQ 48(R7), F17
-	B moved468
-
-part468:
-	FMOVD 48(R7), F17
-
-moved468:
-	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
-	WORD $0x6eb21e07 // bit v7.16b, v16.16b, v18.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F17, F18)
-	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
-	WORD $0x6eb31e08 // bit v8.16b, v16.16b, v19.16b
-	WORD $0x4ee0aa51 // cmlt v17.2d, v18.2d, #0
-	WORD $0x6eb11e09 // bit v9.16b, v16.16b, v17.16b
-	FMOVQ 32(R7), F17
-	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
-	WORD $0x6eb21e0a // bit v10.16b, v16.16b, v18.16b
-	TBZ $4, R8, part486
-	FMOVQ 48(R7), F17
-	B moved486
-
-part486:
-	FMOVD 48(R7), F17
-
-moved486:
-	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
-	WORD $0x6eb21e0b // bit v11.16b, v16.16b, v18.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F17, F18)
-	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
-	WORD $0x6eb31e0c // bit v12.16b, v16.16b, v19.16b
-	WORD $0x4ee0aa51 // cmlt v17.2d, v18.2d, #0
-	WORD $0x6eb11e0d // bit v13.16b, v16.16b, v17.16b
-	FMOVQ 32(R7), F17
-	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
-	WORD $0x6eb21e0e // bit v14.16b, v16.16b, v18.16b
-	TBZ $4, R8, part504
-	FMOVQ 48(R7), F17
-	B moved504
-
-part504:
-	FMOVD 48(R7), F17
-
-moved504:
-	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
-	WORD $0x6eb21e0f // bit v15.16b, v16.16b, v18.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	B store
-
-not2:
-	MOVD finish+120(FP), R10
-	CMP $+3, R10
-	BNE not3
-	FMOVD slope+128(FP), F16
-	VDUP V16.D[0], V16.D2
-	WORD $0x6e70dc11 // fmul v17.2d, v0.2d, v16.2d
-	WORD $0x4e60f620 // fmax v0.2d, v17.2d, v0.2d
-	WORD $0x6e70dc31 // fmul v17.2d, v1.2d, v16.2d
-	WORD $0x4e61f621 // fmax v1.2d, v17.2d, v1.2d
-	WORD $0x6e70dc51 // fmul v17.2d, v2.2d, v16.2d
-	WORD $0x4e62f622 // fmax v2.2d, v17.2d, v2.2d
-	WORD $0x6e70dc71 // fmul v17.2d, v3.2d, v16.2d
-	WORD $0x4e63f623 // fmax v3.2d, v17.2d, v3.2d
-	WORD $0x6e70dc91 // fmul v17.2d, v4.2d, v16.2d
-	WORD $0x4e64f624 // fmax v4.2d, v17.2d, v4.2d
-	WORD $0x6e70dcb1 // fmul v17.2d, v5.2d, v16.2d
-	WORD $0x4e65f625 // fmax v5.2d, v17.2d, v5.2d
-	WORD $0x6e70dcd1 // fmul v17.2d, v6.2d, v16.2d
-	WORD $0x4e66f626 // fmax v6.2d, v17.2d, v6.2d
-	WORD $0x6e70dcf1 // fmul v17.2d, v7.2d, v16.2d
-	WORD $0x4e67f627 // fmax v7.2d, v17.2d, v7.2d
-	WORD $0x6e70dd11 // fmul v17.2d, v8.2d, v16.2d
-	WORD $0x4e68f628 // fmax v8.2d, v17.2d, v8.2d
-	WORD $0x6e70dd31 // fmul v17.2d, v9.2d, v16.2d
-	WORD $0x4e69f629 // fmax v9.2d, v17.2d, v9.2d
-	WORD $0x6e70dd51 // fmul v17.2d, v10.2d, v16.2d
-	WORD $0x4e6af62a // fmax v10.2d, v17.2d, v10.2d
-	WORD $0x6e70dd71 // fmul v17.2d, v11.2d, v16.2d
-	WORD $0x4e6bf62b // fmax v11.2d, v17.2d, v11.2d
-	WORD $0x6e70dd91 // fmul v17.2d, v12.2d, v16.2d
-	WORD $0x4e6cf62c // fmax v12.2d, v17.2d, v12.2d
-	WORD $0x6e70ddb1 // fmul v17.2d, v13.2d, v16.2d
-	WORD $0x4e6df62d // fmax v13.2d, v17.2d, v13.2d
-	WORD $0x6e70ddd1 // fmul v17.2d, v14.2d, v16.2d
-	WORD $0x4e6ef62e // fmax v14.2d, v17.2d, v14.2d
-	WORD $0x6e70ddf1 // fmul v17.2d, v15.2d, v16.2d
-	WORD $0x4e6ff62f // fmax v15.2d, v17.2d, v15.2d
-	B store
-
-not3:
-	MOVD finish+120(FP), R10
-	CMP $+4, R10
-	BNE not4
-	FMOVD slope+128(FP), F16
-	VDUP V16.D[0], V16.D2
-	FLDPQ 0(R7), (F17, F18)
-	WORD $0x6e70dc13 // fmul v19.2d, v0.2d, v16.2d
-	WORD $0x4ee0aa34 // cmlt v20.2d, v17.2d, #0
-	WORD $0x6eb41e60 // bit v0.16b, v19.16b, v20.16b
-	WORD $0x6e70dc31 // fmul v17.2d, v1.2d, v16.2d
-	WORD $0x4ee0aa53 // cmlt v19.2d, v18.2d, #0
-	WORD $0x6eb31e21 // bit v1.16b, v17.16b, v19.16b
-	FMOVQ 32(R7), F17
-	WORD $0x6e70dc52 // fmul v18.2d, v2.2d, v16.2d
-	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
-	WORD $0x6eb31e42 // bit v2.16b, v18.16b, v19.16b
-	TBZ $4, R8, part571
-	FMOVQ 48(R7), F17
-	B moved571
-
-part571:
-	FMOVD 48(R7), F17
-
-moved571:
-	WORD $0x6e70dc72 // fmul v18.2d, v3.2d, v16.2d
-	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
-	WORD $0x6eb31e43 // bit v3.16b, v18.16b, v19.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F17, F18)
-	WORD $0x6e70dc93 // fmul v19.2d, v4.2d, v16.2d
-	WORD $0x4ee0aa34 // cmlt v20.2d, v17.2d, #0
-	WORD $0x6eb41e64 // bit v4.16b, v19.16b, v20.16b
-	WORD $0x6e70dcb1 // fmul v17.2d, v5.2d, v16.2d
-	WORD $0x4ee0aa53 // cmlt v19.2d, v18.2d, #0
-	WORD $0x6eb31e25 // bit v5.16b, v17.16b, v19.16b
-	FMOVQ 32(R7), F17
-	WORD $0x6e70dcd2 // fmul v18.2d, v6.2d, v16.2d
-	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
-	WORD $0x6eb31e46 // bit v6.16b, v18.16b, v19.16b
-	TBZ $4, R8, part593
-	FMOVQ 48(R7), F17
-	B moved593
-
-part593:
-	FMOVD 48(R7), F17
-
-moved593:
-	WORD $0x6e70dcf2 // fmul v18.2d, v7.2d, v16.2d
-	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
-	WORD $0x6eb31e47 // bit v7.16b, v18.16b, v19.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F17, F18)
-	WORD $0x6e70dd13 // fmul v19.2d, v8.2d, v16.2d
-	WORD $0x4ee0aa34 // cmlt v20.2d, v17.2d, #0
-	WORD $0x6eb41e68 // bit v8.16b, v19.16b, v20.16b
-	WORD $0x6e70dd31 // fmul v17.2d, v9.2d, v16.2d
-	WORD $0x4ee0aa53 // cmlt v19.2d, v18.2d, #0
-	WORD $0x6eb31e29 // bit v9.16b, v17.16b, v19.16b
-	FMOVQ 32(R7), F17
-	WORD $0x6e70dd52 // fmul v18.2d, v10.2d, v16.2d
-	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
-	WORD $0x6eb31e4a // bit v10.16b, v18.16b, v19.16b
-	TBZ $4, R8, part615
-	FMOVQ 48(R7), F17
-	B moved615
-
-part615:
-	FMOVD 48(R7), F17
-
-moved615:
-	WORD $0x6e70dd72 // fmul v18.2d, v11.2d, v16.2d
-	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
-	WORD $0x6eb31e4b // bit v11.16b, v18.16b, v19.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F17, F18)
-	WORD $0x6e70dd93 // fmul v19.2d, v12.2d, v16.2d
-	WORD $0x4ee0aa34 // cmlt v20.2d, v17.2d, #0
-	WORD $0x6eb41e6c // bit v12.16b, v19.16b, v20.16b
-	WORD $0x6e70ddb1 // fmul v17.2d, v13.2d, v16.2d
-	WORD $0x4ee0aa53 // cmlt v19.2d, v18.2d, #0
-	WORD $0x6eb31e2d // bit v13.16b, v17.16b, v19.16b
-	FMOVQ 32(R7), F17
-	WORD $0x6e70ddd2 // fmul v18.2d, v14.2d, v16.2d
-	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
-	WORD $0x6eb31e4e // bit v14.16b, v18.16b, v19.16b
-	TBZ $4, R8, part637
-	FMOVQ 48(R7), F17
-	B moved637
-
-part637:
-	FMOVD 48(R7), F17
-
-moved637:
-	WORD $0x6e70ddf2 // fmul v18.2d, v15.2d, v16.2d
-	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
-	WORD $0x6eb01e4f // bit v15.16b, v18.16b, v16.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	B store
-
-not4:
-
-store:
-	MOVD last+112(FP), R10
-	CMP $+16, R10
-	BNE edge
-	FMOVQ F0, 0(R5)
-	FMOVQ F1, 16(R5)
-	FMOVQ F2, 32(R5)
-	FMOVQ F3, 48(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F4, 0(R5)
-	FMOVQ F5, 16(R5)
-	FMOVQ F6, 32(R5)
-	FMOVQ F7, 48(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F8, 0(R5)
-	FMOVQ F9, 16(R5)
-	FMOVQ F10, 32(R5)
-	FMOVQ F11, 48(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F12, 0(R5)
-	FMOVQ F13, 16(R5)
-	FMOVQ F14, 32(R5)
-	FMOVQ F15, 48(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	B stored
-
-edge:
-	FMOVQ F0, 0(R5)
-	FMOVQ F1, 16(R5)
-	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part683
-	FMOVQ F3, 48(R5)
-	B moved683
-
-part683:
-	FMOVD F3, 48(R5)
-
-moved683:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F4, 0(R5)
-	FMOVQ F5, 16(R5)
-	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part694
-	FMOVQ F7, 48(R5)
-	B moved694
-
-part694:
-	FMOVD F7, 48(R5)
-
-moved694:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F8, 0(R5)
-	FMOVQ F9, 16(R5)
-	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part705
-	FMOVQ F11, 48(R5)
-	B moved705
-
-part705:
-	FMOVD F11, 48(R5)
-
-moved705:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F12, 0(R5)
-	FMOVQ F13, 16(R5)
-	FMOVQ F14, 32(R5)
-	TBZ $4, R8, part716
-	FMOVQ F15, 48(R5)
-	B moved716
-
-part716:
-	FMOVD F15, 48(R5)
-
-moved716:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-
-stored:
-	ADD $-1, R9
-	CMP $+1, R9
-	BGE tile
-
-tileDone:
-	RET
-
-// func tile2x4NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile2x4NEONF64(SB), NOSPLIT, $0-136
-	MOVD $constants<>(SB), R0
-	MOVD aRow+24(FP), R1
-	MOVD aCol+32(FP), R2
-	MOVD bRow+48(FP), R3
-	MOVD a+16(FP), R4
-	MOVD c+72(FP), R5
-	MOVD addend+88(FP), R6
-	MOVD gate+104(FP), R7
-	MOVD last+112(FP), R8
-	MOVD count+0(FP), R9
-	CMP $+1, R9
-	BLT tileDone
-
-tile:
-	FLDPQ 0(R6), (F0, F1)
-	FMOVQ 32(R6), F2
-	TBZ $4, R8, part14
-	FMOVQ 48(R6), F3
-	B moved14
-
-part14:
-	FMOVD 48(R6), F3
-
-moved14:
-	MOVD addendRow+96(FP), R10
-	ADD R10, R6
-	FLDPQ 0(R6), (F4, F5)
-	FMOVQ 32(R6), F6
-	TBZ $4, R8, part24
-	FMOVQ 48(R6), F7
-	B moved24
-
-part24:
-	FMOVD 48(R6), F7
-
-moved24:
-	MOVD addendRow+96(FP), R10
-	ADD R10, R6
-	MOVD terms+56(FP), R10
-	MOVD termCount+64(FP), R11
-	CMP $+1, R11
-	BLT termDone
-
-term:
-	MOVD 0(R10), R12
-	LSL $+3, R12
-	ADD R4, R12
-	MOVD 8(R10), R13
-	LSL $+3, R13
-	MOVD b+40(FP), R14
-	ADD R14, R13
-	MOVD $+0, R14
-	MOVD R12, R15
-	ADD R1, R15, R12
-	MOVD k+8(FP), R16
-	CMP $+4, R16
-	BLT by4Done
-
-by4:
-	FLDPQ 0(R13), (F8, F9)
-	FLDPQ 32(R13), (F10, F11)
-	FMOVD (R15)(R14), F12
-	WORD $0x4fcc1100 // fmla v0.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc1121 // fmla v1.2d, v9.2d, v12.d[0]
-	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
-	FMOVD (R12)(R14), F12
-	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
-	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
-	ADD R3, R13
-	ADD R2, R14
-	FLDPQ 0(R13), (F8, F9)
-	FLDPQ 32(R13), (F10, F11)
-	FMOVD (R15)(R14), F12
-	WORD $0x4fcc1100 // fmla v0.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc1121 // fmla v1.2d, v9.2d, v12.d[0]
-	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
-	FMOVD (R12)(R14), F12
-	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
-	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
-	ADD R3, R13
-	ADD R2, R14
-	FLDPQ 0(R13), (F8, F9)
-	FLDPQ 32(R13), (F10, F11)
-	FMOVD (R15)(R14), F12
-	WORD $0x4fcc1100 // fmla v0.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc1121 // fmla v1.2d, v9.2d, v12.d[0]
-	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
-	FMOVD (R12)(R14), F12
-	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
-	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
-	ADD R3, R13
-	ADD R2, R14
-	FLDPQ 0(R13), (F8, F9)
-	FLDPQ 32(R13), (F10, F11)
-	FMOVD (R15)(R14), F12
-	WORD $0x4fcc1100 // fmla v0.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc1121 // fmla v1.2d, v9.2d, v12.d[0]
-	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
-	FMOVD (R12)(R14), F12
-	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
-	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
-	ADD R3, R13
-	ADD R2, R14
-	ADD $-4, R16
-	CMP $+4, R16
-	BGE by4
-
-by4Done:
-	CMP $+1, R16
-	BLT by1Done
-
-by1:
-	FLDPQ 0(R13), (F8, F9)
-	FLDPQ 32(R13), (F10, F11)
-	FMOVD (R15)(R14), F12
-	WORD $0x4fcc1100 // fmla v0.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc1121 // fmla v1.2d, v9.2d, v12.d[0]
-	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
-	FMOVD (R12)(R14), F12
-	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
-	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
-	ADD R3, R13
-	ADD R2, R14
-	ADD $-1, R16
-	CMP $+1, R16
-	BGE by1
-
-by1Done:
-	ADD $+16, R10
-	ADD $-1, R11
-	CMP $+1, R11
-	BGE term
-
-termDone:
-	MOVD aRow+24(FP), R10
-	ADD R10, R4
-	MOVD aRow+24(FP), R10
-	ADD R10, R4
-	MOVD finish+120(FP), R10
-	CMP $+0, R10
-	BNE not0
-	B store
-
-not0:
-	MOVD finish+120(FP), R10
-	CMP $+1, R10
-	BNE not1
-	FMOVQ 304(R0), F8
-	WORD $0x4e60f500 // fmax v0.2d, v8.2d, v0.2d
-	WORD $0x4e61f501 // fmax v1.2d, v8.2d, v1.2d
-	WORD $0x4e62f502 // fmax v2.2d, v8.2d, v2.2d
-	WORD $0x4e63f503 // fmax v3.2d, v8.2d, v3.2d
-	WORD $0x4e64f504 // fmax v4.2d, v8.2d, v4.2d
-	WORD $0x4e65f505 // fmax v5.2d, v8.2d, v5.2d
-	WORD $0x4e66f506 // fmax v6.2d, v8.2d, v6.2d
-	WORD $0x4e67f507 // fmax v7.2d, v8.2d, v7.2d
-	B store
-
-not1:
-	MOVD finish+120(FP), R10
-	CMP $+2, R10
-	BNE not2
-	WORD $0x6f00e408 // movi v8.2d, #0
-	FLDPQ 0(R7), (F9, F10)
-	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
-	WORD $0x6eab1d00 // bit v0.16b, v8.16b, v11.16b
-	WORD $0x4ee0a949 // cmlt v9.2d, v10.2d, #0
-	WORD $0x6ea91d01 // bit v1.16b, v8.16b, v9.16b
-	FMOVQ 32(R7), F9
-	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
-	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
-	TBZ $4, R8, part172
-	FMOVQ 48(R7), F9
-	B moved172
-
-part172:
-	FMOVD 48(R7), F9
-
-moved172:
-	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
-	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F9, F10)
-	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
-	WORD $0x6eab1d04 // bit v4.16b, v8.16b, v11.16b
-	WORD $0x4ee0a949 // cmlt v9.2d, v10.2d, #0
-	WORD $0x6ea91d05 // bit v5.16b, v8.16b, v9.16b
-	FMOVQ 32(R7), F9
-	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
-	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
-	TBZ $4, R8, part190
-	FMOVQ 48(R7), F9
-	B moved190
-
-part190:
-	FMOVD 48(R7), F9
-
-moved190:
-	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
-	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	B store
-
-not2:
-	MOVD finish+120(FP), R10
-	CMP $+3, R10
-	BNE not3
-	FMOVD slope+128(FP), F8
-	VDUP V8.D[0], V8.D2
-	WORD $0x6e68dc09 // fmul v9.2d, v0.2d, v8.2d
-	WORD $0x4e60f520 // fmax v0.2d, v9.2d, v0.2d
-	WORD $0x6e68dc29 // fmul v9.2d, v1.2d, v8.2d
-	WORD $0x4e61f521 // fmax v1.2d, v9.2d, v1.2d
-	WORD $0x6e68dc49 // fmul v9.2d, v2.2d, v8.2d
-	WORD $0x4e62f522 // fmax v2.2d, v9.2d, v2.2d
-	WORD $0x6e68dc69 // fmul v9.2d, v3.2d, v8.2d
-	WORD $0x4e63f523 // fmax v3.2d, v9.2d, v3.2d
-	WORD $0x6e68dc89 // fmul v9.2d, v4.2d, v8.2d
-	WORD $0x4e64f524 // fmax v4.2d, v9.2d, v4.2d
-	WORD $0x6e68dca9 // fmul v9.2d, v5.2d, v8.2d
-	WORD $0x4e65f525 // fmax v5.2d, v9.2d, v5.2d
-	WORD $0x6e68dcc9 // fmul v9.2d, v6.2d, v8.2d
-	WORD $0x4e66f526 // fmax v6.2d, v9.2d, v6.2d
-	WORD $0x6e68dce9 // fmul v9.2d, v7.2d, v8.2d
-	WORD $0x4e67f527 // fmax v7.2d, v9.2d, v7.2d
-	B store
-
-not3:
-	MOVD finish+120(FP), R10
-	CMP $+4, R10
-	BNE not4
-	FMOVD slope+128(FP), F8
-	VDUP V8.D[0], V8.D2
-	FLDPQ 0(R7), (F9, F10)
-	WORD $0x6e68dc0b // fmul v11.2d, v0.2d, v8.2d
-	WORD $0x4ee0a92c // cmlt v12.2d, v9.2d, #0
-	WORD $0x6eac1d60 // bit v0.16b, v11.16b, v12.16b
-	WORD $0x6e68dc29 // fmul v9.2d, v1.2d, v8.2d
-	WORD $0x4ee0a94b // cmlt v11.2d, v10.2d, #0
-	WORD $0x6eab1d21 // bit v1.16b, v9.16b, v11.16b
-	FMOVQ 32(R7), F9
-	WORD $0x6e68dc4a // fmul v10.2d, v2.2d, v8.2d
-	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
-	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
-	TBZ $4, R8, part241
-	FMOVQ 48(R7), F9
-	B moved241
-
-part241:
-	FMOVD 48(R7), F9
-
-moved241:
-	WORD $0x6e68dc6a // fmul v10.2d, v3.2d, v8.2d
-	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
-	WORD $0x6eab1d43 // bit v3.16b, v10.16b, v11.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FLDPQ 0(R7), (F9, F10)
-	WORD $0x6e68dc8b // fmul v11.2d, v4.2d, v8.2d
-	WORD $0x4ee0a92c // cmlt v12.2d, v9.2d, #0
-	WORD $0x6eac1d64 // bit v4.16b, v11.16b, v12.16b
-	WORD $0x6e68dca9 // fmul v9.2d, v5.2d, v8.2d
-	WORD $0x4ee0a94b // cmlt v11.2d, v10.2d, #0
-	WORD $0x6eab1d25 // bit v5.16b, v9.16b, v11.16b
-	FMOVQ 32(R7), F9
-	WORD $0x6e68dcca // fmul v10.2d, v6.2d, v8.2d
-	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
-	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
-	TBZ $4, R8, part263
-	FMOVQ 48(R7), F9
-	B moved263
-
-part263:
-	FMOVD 48(R7), F9
-
-moved263:
-	WORD $0x6e68dcea // fmul v10.2d, v7.2d, v8.2d
-	WORD $0x4ee0a928 // cmlt v8.2d, v9.2d, #0
-	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	B store
-
-not4:
-
-store:
-	MOVD last+112(FP), R10
-	CMP $+16, R10
-	BNE edge
-	FMOVQ F0, 0(R5)
-	FMOVQ F1, 16(R5)
-	FMOVQ F2, 32(R5)
-	FMOVQ F3, 48(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F4, 0(R5)
-	FMOVQ F5, 16(R5)
-	FMOVQ F6, 32(R5)
-	FMOVQ F7, 48(R5)
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	B stored
-
-edge:
-	FMOVQ F0, 0(R5)
-	FMOVQ F1, 16(R5)
-	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part297
-	FMOVQ F3, 48(R5)
-	B moved297
-
-part297:
-	FMOVD F3, 48(R5)
-
-moved297:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	FMOVQ F4, 0(R5)
-	FMOVQ F5, 16(R5)
-	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part308
-	FMOVQ F7, 48(R5)
-	B moved308
-
-part308:
-	FMOVD F7, 48(R5)
-
-moved308:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-
-stored:
-	ADD $-1, R9
-	CMP $+1, R9
-	BGE tile
-
-tileDone:
-	RET
-
-// func tile1x4NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-TEXT ·tile1x4NEONF64(SB), NOSPLIT, $0-136
+// func tile1x5NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile1x5NEONF64(SB), NOSPLIT, $0-136
 	MOVD $constants<>(SB), R0
 	MOVD aRow+24(FP), R1
 	MOVD aCol+32(FP), R1
@@ -24613,13 +35320,13 @@ TEXT ·tile1x4NEONF64(SB), NOSPLIT, $0-136
 
 tile:
 	FLDPQ 0(R5), (F0, F1)
-	FMOVQ 32(R5), F2
+	FLDPQ 32(R5), (F2, F3)
 	TBZ $4, R7, part14
-	FMOVQ 48(R5), F3
+	FMOVQ 64(R5), F4
 	B moved14
 
 part14:
-	FMOVD 48(R5), F3
+	FMOVD 64(R5), F4
 
 moved14:
 	MOVD addendRow+96(FP), R9
@@ -24644,40 +35351,52 @@ term:
 	BLT by4Done
 
 by4:
-	FLDPQ 0(R12), (F4, F5)
-	FLDPQ 32(R12), (F6, F7)
-	FMOVD (R14)(R13), F8
-	WORD $0x4fc81080 // fmla v0.2d, v4.2d, v8.d[0]
-	WORD $0x4fc810a1 // fmla v1.2d, v5.2d, v8.d[0]
-	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
-	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
+	FLDPQ 0(R12), (F5, F6)
+	FLDPQ 32(R12), (F7, F8)
+	FMOVD (R14)(R13), F9
+	WORD $0x4fc910a0 // fmla v0.2d, v5.2d, v9.d[0]
+	WORD $0x4fc910c1 // fmla v1.2d, v6.2d, v9.d[0]
+	WORD $0x4fc910e2 // fmla v2.2d, v7.2d, v9.d[0]
+	WORD $0x4fc91103 // fmla v3.2d, v8.2d, v9.d[0]
+	FMOVQ 64(R12), F5
+	FMOVD (R14)(R13), F6
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
 	ADD R2, R12
 	ADD R1, R13
-	FLDPQ 0(R12), (F4, F5)
-	FLDPQ 32(R12), (F6, F7)
-	FMOVD (R14)(R13), F8
-	WORD $0x4fc81080 // fmla v0.2d, v4.2d, v8.d[0]
-	WORD $0x4fc810a1 // fmla v1.2d, v5.2d, v8.d[0]
-	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
-	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
+	FLDPQ 0(R12), (F5, F6)
+	FLDPQ 32(R12), (F7, F8)
+	FMOVD (R14)(R13), F9
+	WORD $0x4fc910a0 // fmla v0.2d, v5.2d, v9.d[0]
+	WORD $0x4fc910c1 // fmla v1.2d, v6.2d, v9.d[0]
+	WORD $0x4fc910e2 // fmla v2.2d, v7.2d, v9.d[0]
+	WORD $0x4fc91103 // fmla v3.2d, v8.2d, v9.d[0]
+	FMOVQ 64(R12), F5
+	FMOVD (R14)(R13), F6
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
 	ADD R2, R12
 	ADD R1, R13
-	FLDPQ 0(R12), (F4, F5)
-	FLDPQ 32(R12), (F6, F7)
-	FMOVD (R14)(R13), F8
-	WORD $0x4fc81080 // fmla v0.2d, v4.2d, v8.d[0]
-	WORD $0x4fc810a1 // fmla v1.2d, v5.2d, v8.d[0]
-	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
-	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
+	FLDPQ 0(R12), (F5, F6)
+	FLDPQ 32(R12), (F7, F8)
+	FMOVD (R14)(R13), F9
+	WORD $0x4fc910a0 // fmla v0.2d, v5.2d, v9.d[0]
+	WORD $0x4fc910c1 // fmla v1.2d, v6.2d, v9.d[0]
+	WORD $0x4fc910e2 // fmla v2.2d, v7.2d, v9.d[0]
+	WORD $0x4fc91103 // fmla v3.2d, v8.2d, v9.d[0]
+	FMOVQ 64(R12), F5
+	FMOVD (R14)(R13), F6
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
 	ADD R2, R12
 	ADD R1, R13
-	FLDPQ 0(R12), (F4, F5)
-	FLDPQ 32(R12), (F6, F7)
-	FMOVD (R14)(R13), F8
-	WORD $0x4fc81080 // fmla v0.2d, v4.2d, v8.d[0]
-	WORD $0x4fc810a1 // fmla v1.2d, v5.2d, v8.d[0]
-	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
-	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
+	FLDPQ 0(R12), (F5, F6)
+	FLDPQ 32(R12), (F7, F8)
+	FMOVD (R14)(R13), F9
+	WORD $0x4fc910a0 // fmla v0.2d, v5.2d, v9.d[0]
+	WORD $0x4fc910c1 // fmla v1.2d, v6.2d, v9.d[0]
+	WORD $0x4fc910e2 // fmla v2.2d, v7.2d, v9.d[0]
+	WORD $0x4fc91103 // fmla v3.2d, v8.2d, v9.d[0]
+	FMOVQ 64(R12), F5
+	FMOVD (R14)(R13), F6
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
 	ADD R2, R12
 	ADD R1, R13
 	ADD $-4, R11
@@ -24689,13 +35408,16 @@ by4Done:
 	BLT by1Done
 
 by1:
-	FLDPQ 0(R12), (F4, F5)
-	FLDPQ 32(R12), (F6, F7)
-	FMOVD (R14)(R13), F8
-	WORD $0x4fc81080 // fmla v0.2d, v4.2d, v8.d[0]
-	WORD $0x4fc810a1 // fmla v1.2d, v5.2d, v8.d[0]
-	WORD $0x4fc810c2 // fmla v2.2d, v6.2d, v8.d[0]
-	WORD $0x4fc810e3 // fmla v3.2d, v7.2d, v8.d[0]
+	FLDPQ 0(R12), (F5, F6)
+	FLDPQ 32(R12), (F7, F8)
+	FMOVD (R14)(R13), F9
+	WORD $0x4fc910a0 // fmla v0.2d, v5.2d, v9.d[0]
+	WORD $0x4fc910c1 // fmla v1.2d, v6.2d, v9.d[0]
+	WORD $0x4fc910e2 // fmla v2.2d, v7.2d, v9.d[0]
+	WORD $0x4fc91103 // fmla v3.2d, v8.2d, v9.d[0]
+	FMOVQ 64(R12), F5
+	FMOVD (R14)(R13), F6
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
 	ADD R2, R12
 	ADD R1, R13
 	ADD $-1, R11
@@ -24720,36 +35442,39 @@ not0:
 	MOVD finish+120(FP), R9
 	CMP $+1, R9
 	BNE not1
-	FMOVQ 304(R0), F4
-	WORD $0x4e60f480 // fmax v0.2d, v4.2d, v0.2d
-	WORD $0x4e61f481 // fmax v1.2d, v4.2d, v1.2d
-	WORD $0x4e62f482 // fmax v2.2d, v4.2d, v2.2d
-	WORD $0x4e63f483 // fmax v3.2d, v4.2d, v3.2d
+	FMOVQ 304(R0), F5
+	WORD $0x4e60f4a0 // fmax v0.2d, v5.2d, v0.2d
+	WORD $0x4e61f4a1 // fmax v1.2d, v5.2d, v1.2d
+	WORD $0x4e62f4a2 // fmax v2.2d, v5.2d, v2.2d
+	WORD $0x4e63f4a3 // fmax v3.2d, v5.2d, v3.2d
+	WORD $0x4e64f4a4 // fmax v4.2d, v5.2d, v4.2d
 	B store
 
 not1:
 	MOVD finish+120(FP), R9
 	CMP $+2, R9
 	BNE not2
-	WORD $0x6f00e404 // movi v4.2d, #0
-	FLDPQ 0(R6), (F5, F6)
-	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
-	WORD $0x6ea71c80 // bit v0.16b, v4.16b, v7.16b
-	WORD $0x4ee0a8c5 // cmlt v5.2d, v6.2d, #0
-	WORD $0x6ea51c81 // bit v1.16b, v4.16b, v5.16b
-	FMOVQ 32(R6), F5
-	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
-	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
-	TBZ $4, R7, part130
-	FMOVQ 48(R6), F5
-	B moved130
+	WORD $0x6f00e405 // movi v5.2d, #0
+	FLDPQ 0(R6), (F6, F7)
+	WORD $0x4ee0a8c8 // cmlt v8.2d, v6.2d, #0
+	WORD $0x6ea81ca0 // bit v0.16b, v5.16b, v8.16b
+	WORD $0x4ee0a8e6 // cmlt v6.2d, v7.2d, #0
+	WORD $0x6ea61ca1 // bit v1.16b, v5.16b, v6.16b
+	FLDPQ 32(R6), (F6, F7)
+	WORD $0x4ee0a8c8 // cmlt v8.2d, v6.2d, #0
+	WORD $0x6ea81ca2 // bit v2.16b, v5.16b, v8.16b
+	WORD $0x4ee0a8e6 // cmlt v6.2d, v7.2d, #0
+	WORD $0x6ea61ca3 // bit v3.16b, v5.16b, v6.16b
+	TBZ $4, R7, part148
+	FMOVQ 64(R6), F6
+	B moved148
 
-part130:
-	FMOVD 48(R6), F5
+part148:
+	FMOVD 64(R6), F6
 
-moved130:
-	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
-	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
+moved148:
+	WORD $0x4ee0a8c7 // cmlt v7.2d, v6.2d, #0
+	WORD $0x6ea71ca4 // bit v4.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R9
 	ADD R9, R6
 	B store
@@ -24758,46 +35483,51 @@ not2:
 	MOVD finish+120(FP), R9
 	CMP $+3, R9
 	BNE not3
-	FMOVD slope+128(FP), F4
-	VDUP V4.D[0], V4.D2
-	WORD $0x6e64dc05 // fmul v5.2d, v0.2d, v4.2d
-	WORD $0x4e60f4a0 // fmax v0.2d, v5.2d, v0.2d
-	WORD $0x6e64dc25 // fmul v5.2d, v1.2d, v4.2d
-	WORD $0x4e61f4a1 // fmax v1.2d, v5.2d, v1.2d
-	WORD $0x6e64dc45 // fmul v5.2d, v2.2d, v4.2d
-	WORD $0x4e62f4a2 // fmax v2.2d, v5.2d, v2.2d
-	WORD $0x6e64dc65 // fmul v5.2d, v3.2d, v4.2d
-	WORD $0x4e63f4a3 // fmax v3.2d, v5.2d, v3.2d
+	FMOVD slope+128(FP), F5
+	VDUP V5.D[0], V5.D2
+	WORD $0x6e65dc06 // fmul v6.2d, v0.2d, v5.2d
+	WORD $0x4e60f4c0 // fmax v0.2d, v6.2d, v0.2d
+	WORD $0x6e65dc26 // fmul v6.2d, v1.2d, v5.2d
+	WORD $0x4e61f4c1 // fmax v1.2d, v6.2d, v1.2d
+	WORD $0x6e65dc46 // fmul v6.2d, v2.2d, v5.2d
+	WORD $0x4e62f4c2 // fmax v2.2d, v6.2d, v2.2d
+	WORD $0x6e65dc66 // fmul v6.2d, v3.2d, v5.2d
+	WORD $0x4e63f4c3 // fmax v3.2d, v6.2d, v3.2d
+	WORD $0x6e65dc86 // fmul v6.2d, v4.2d, v5.2d
+	WORD $0x4e64f4c4 // fmax v4.2d, v6.2d, v4.2d
 	B store
 
 not3:
 	MOVD finish+120(FP), R9
 	CMP $+4, R9
 	BNE not4
-	FMOVD slope+128(FP), F4
-	VDUP V4.D[0], V4.D2
-	FLDPQ 0(R6), (F5, F6)
-	WORD $0x6e64dc07 // fmul v7.2d, v0.2d, v4.2d
-	WORD $0x4ee0a8a8 // cmlt v8.2d, v5.2d, #0
-	WORD $0x6ea81ce0 // bit v0.16b, v7.16b, v8.16b
-	WORD $0x6e64dc25 // fmul v5.2d, v1.2d, v4.2d
-	WORD $0x4ee0a8c7 // cmlt v7.2d, v6.2d, #0
-	WORD $0x6ea71ca1 // bit v1.16b, v5.16b, v7.16b
-	FMOVQ 32(R6), F5
-	WORD $0x6e64dc46 // fmul v6.2d, v2.2d, v4.2d
-	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
-	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
-	TBZ $4, R7, part173
-	FMOVQ 48(R6), F5
-	B moved173
+	FMOVD slope+128(FP), F5
+	VDUP V5.D[0], V5.D2
+	FLDPQ 0(R6), (F6, F7)
+	WORD $0x6e65dc08 // fmul v8.2d, v0.2d, v5.2d
+	WORD $0x4ee0a8c9 // cmlt v9.2d, v6.2d, #0
+	WORD $0x6ea91d00 // bit v0.16b, v8.16b, v9.16b
+	WORD $0x6e65dc26 // fmul v6.2d, v1.2d, v5.2d
+	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
+	WORD $0x6ea81cc1 // bit v1.16b, v6.16b, v8.16b
+	FLDPQ 32(R6), (F6, F7)
+	WORD $0x6e65dc48 // fmul v8.2d, v2.2d, v5.2d
+	WORD $0x4ee0a8c9 // cmlt v9.2d, v6.2d, #0
+	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
+	WORD $0x6e65dc66 // fmul v6.2d, v3.2d, v5.2d
+	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
+	WORD $0x6ea81cc3 // bit v3.16b, v6.16b, v8.16b
+	TBZ $4, R7, part196
+	FMOVQ 64(R6), F6
+	B moved196
 
-part173:
-	FMOVD 48(R6), F5
+part196:
+	FMOVD 64(R6), F6
 
-moved173:
-	WORD $0x6e64dc66 // fmul v6.2d, v3.2d, v4.2d
-	WORD $0x4ee0a8a4 // cmlt v4.2d, v5.2d, #0
-	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
+moved196:
+	WORD $0x6e65dc87 // fmul v7.2d, v4.2d, v5.2d
+	WORD $0x4ee0a8c5 // cmlt v5.2d, v6.2d, #0
+	WORD $0x6ea51ce4 // bit v4.16b, v7.16b, v5.16b
 	MOVD cRow+80(FP), R9
 	ADD R9, R6
 	B store
@@ -24812,6 +35542,7 @@ store:
 	FMOVQ F1, 16(R4)
 	FMOVQ F2, 32(R4)
 	FMOVQ F3, 48(R4)
+	FMOVQ F4, 64(R4)
 	MOVD cRow+80(FP), R9
 	ADD R9, R4
 	B stored
@@ -24820,14 +35551,931 @@ edge:
 	FMOVQ F0, 0(R4)
 	FMOVQ F1, 16(R4)
 	FMOVQ F2, 32(R4)
-	TBZ $4, R7, part201
 	FMOVQ F3, 48(R4)
-	B moved201
+	TBZ $4, R7, part226
+	FMOVQ F4, 64(R4)
+	B moved226
 
-part201:
-	FMOVD F3, 48(R4)
+part226:
+	FMOVD F4, 64(R4)
 
-moved201:
+moved226:
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+
+stored:
+	ADD $-1, R8
+	CMP $+1, R8
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile1x6NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile1x6NEONF64(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R1
+	MOVD bRow+48(FP), R2
+	MOVD a+16(FP), R3
+	MOVD c+72(FP), R4
+	MOVD addend+88(FP), R5
+	MOVD gate+104(FP), R6
+	MOVD last+112(FP), R7
+	MOVD count+0(FP), R8
+	CMP $+1, R8
+	BLT tileDone
+
+tile:
+	FLDPQ 0(R5), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	FMOVQ 64(R5), F4
+	TBZ $4, R7, part15
+	FMOVQ 80(R5), F5
+	B moved15
+
+part15:
+	FMOVD 80(R5), F5
+
+moved15:
+	MOVD addendRow+96(FP), R9
+	ADD R9, R5
+	MOVD terms+56(FP), R9
+	MOVD termCount+64(FP), R10
+	CMP $+1, R10
+	BLT termDone
+
+term:
+	MOVD 0(R9), R11
+	LSL $+3, R11
+	ADD R3, R11
+	MOVD 8(R9), R12
+	LSL $+3, R12
+	MOVD b+40(FP), R13
+	ADD R13, R12
+	MOVD $+0, R13
+	MOVD R11, R14
+	MOVD k+8(FP), R11
+	CMP $+4, R11
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R12), (F6, F7)
+	FLDPQ 32(R12), (F8, F9)
+	FMOVD (R14)(R13), F10
+	WORD $0x4fca10c0 // fmla v0.2d, v6.2d, v10.d[0]
+	WORD $0x4fca10e1 // fmla v1.2d, v7.2d, v10.d[0]
+	WORD $0x4fca1102 // fmla v2.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1123 // fmla v3.2d, v9.2d, v10.d[0]
+	FLDPQ 64(R12), (F6, F7)
+	FMOVD (R14)(R13), F8
+	WORD $0x4fc810c4 // fmla v4.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e5 // fmla v5.2d, v7.2d, v8.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F6, F7)
+	FLDPQ 32(R12), (F8, F9)
+	FMOVD (R14)(R13), F10
+	WORD $0x4fca10c0 // fmla v0.2d, v6.2d, v10.d[0]
+	WORD $0x4fca10e1 // fmla v1.2d, v7.2d, v10.d[0]
+	WORD $0x4fca1102 // fmla v2.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1123 // fmla v3.2d, v9.2d, v10.d[0]
+	FLDPQ 64(R12), (F6, F7)
+	FMOVD (R14)(R13), F8
+	WORD $0x4fc810c4 // fmla v4.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e5 // fmla v5.2d, v7.2d, v8.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F6, F7)
+	FLDPQ 32(R12), (F8, F9)
+	FMOVD (R14)(R13), F10
+	WORD $0x4fca10c0 // fmla v0.2d, v6.2d, v10.d[0]
+	WORD $0x4fca10e1 // fmla v1.2d, v7.2d, v10.d[0]
+	WORD $0x4fca1102 // fmla v2.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1123 // fmla v3.2d, v9.2d, v10.d[0]
+	FLDPQ 64(R12), (F6, F7)
+	FMOVD (R14)(R13), F8
+	WORD $0x4fc810c4 // fmla v4.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e5 // fmla v5.2d, v7.2d, v8.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F6, F7)
+	FLDPQ 32(R12), (F8, F9)
+	FMOVD (R14)(R13), F10
+	WORD $0x4fca10c0 // fmla v0.2d, v6.2d, v10.d[0]
+	WORD $0x4fca10e1 // fmla v1.2d, v7.2d, v10.d[0]
+	WORD $0x4fca1102 // fmla v2.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1123 // fmla v3.2d, v9.2d, v10.d[0]
+	FLDPQ 64(R12), (F6, F7)
+	FMOVD (R14)(R13), F8
+	WORD $0x4fc810c4 // fmla v4.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e5 // fmla v5.2d, v7.2d, v8.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-4, R11
+	CMP $+4, R11
+	BGE by4
+
+by4Done:
+	CMP $+1, R11
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R12), (F6, F7)
+	FLDPQ 32(R12), (F8, F9)
+	FMOVD (R14)(R13), F10
+	WORD $0x4fca10c0 // fmla v0.2d, v6.2d, v10.d[0]
+	WORD $0x4fca10e1 // fmla v1.2d, v7.2d, v10.d[0]
+	WORD $0x4fca1102 // fmla v2.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1123 // fmla v3.2d, v9.2d, v10.d[0]
+	FLDPQ 64(R12), (F6, F7)
+	FMOVD (R14)(R13), F8
+	WORD $0x4fc810c4 // fmla v4.2d, v6.2d, v8.d[0]
+	WORD $0x4fc810e5 // fmla v5.2d, v7.2d, v8.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE by1
+
+by1Done:
+	ADD $+16, R9
+	ADD $-1, R10
+	CMP $+1, R10
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R9
+	ADD R9, R3
+	MOVD finish+120(FP), R9
+	CMP $+0, R9
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R9
+	CMP $+1, R9
+	BNE not1
+	FMOVQ 304(R0), F6
+	WORD $0x4e60f4c0 // fmax v0.2d, v6.2d, v0.2d
+	WORD $0x4e61f4c1 // fmax v1.2d, v6.2d, v1.2d
+	WORD $0x4e62f4c2 // fmax v2.2d, v6.2d, v2.2d
+	WORD $0x4e63f4c3 // fmax v3.2d, v6.2d, v3.2d
+	WORD $0x4e64f4c4 // fmax v4.2d, v6.2d, v4.2d
+	WORD $0x4e65f4c5 // fmax v5.2d, v6.2d, v5.2d
+	B store
+
+not1:
+	MOVD finish+120(FP), R9
+	CMP $+2, R9
+	BNE not2
+	WORD $0x6f00e406 // movi v6.2d, #0
+	FLDPQ 0(R6), (F7, F8)
+	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
+	WORD $0x6ea91cc0 // bit v0.16b, v6.16b, v9.16b
+	WORD $0x4ee0a907 // cmlt v7.2d, v8.2d, #0
+	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
+	FLDPQ 32(R6), (F7, F8)
+	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
+	WORD $0x6ea91cc2 // bit v2.16b, v6.16b, v9.16b
+	WORD $0x4ee0a907 // cmlt v7.2d, v8.2d, #0
+	WORD $0x6ea71cc3 // bit v3.16b, v6.16b, v7.16b
+	FMOVQ 64(R6), F7
+	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
+	WORD $0x6ea81cc4 // bit v4.16b, v6.16b, v8.16b
+	TBZ $4, R7, part158
+	FMOVQ 80(R6), F7
+	B moved158
+
+part158:
+	FMOVD 80(R6), F7
+
+moved158:
+	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
+	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not2:
+	MOVD finish+120(FP), R9
+	CMP $+3, R9
+	BNE not3
+	FMOVD slope+128(FP), F6
+	VDUP V6.D[0], V6.D2
+	WORD $0x6e66dc07 // fmul v7.2d, v0.2d, v6.2d
+	WORD $0x4e60f4e0 // fmax v0.2d, v7.2d, v0.2d
+	WORD $0x6e66dc27 // fmul v7.2d, v1.2d, v6.2d
+	WORD $0x4e61f4e1 // fmax v1.2d, v7.2d, v1.2d
+	WORD $0x6e66dc47 // fmul v7.2d, v2.2d, v6.2d
+	WORD $0x4e62f4e2 // fmax v2.2d, v7.2d, v2.2d
+	WORD $0x6e66dc67 // fmul v7.2d, v3.2d, v6.2d
+	WORD $0x4e63f4e3 // fmax v3.2d, v7.2d, v3.2d
+	WORD $0x6e66dc87 // fmul v7.2d, v4.2d, v6.2d
+	WORD $0x4e64f4e4 // fmax v4.2d, v7.2d, v4.2d
+	WORD $0x6e66dca7 // fmul v7.2d, v5.2d, v6.2d
+	WORD $0x4e65f4e5 // fmax v5.2d, v7.2d, v5.2d
+	B store
+
+not3:
+	MOVD finish+120(FP), R9
+	CMP $+4, R9
+	BNE not4
+	FMOVD slope+128(FP), F6
+	VDUP V6.D[0], V6.D2
+	FLDPQ 0(R6), (F7, F8)
+	WORD $0x6e66dc09 // fmul v9.2d, v0.2d, v6.2d
+	WORD $0x4ee0a8ea // cmlt v10.2d, v7.2d, #0
+	WORD $0x6eaa1d20 // bit v0.16b, v9.16b, v10.16b
+	WORD $0x6e66dc27 // fmul v7.2d, v1.2d, v6.2d
+	WORD $0x4ee0a909 // cmlt v9.2d, v8.2d, #0
+	WORD $0x6ea91ce1 // bit v1.16b, v7.16b, v9.16b
+	FLDPQ 32(R6), (F7, F8)
+	WORD $0x6e66dc49 // fmul v9.2d, v2.2d, v6.2d
+	WORD $0x4ee0a8ea // cmlt v10.2d, v7.2d, #0
+	WORD $0x6eaa1d22 // bit v2.16b, v9.16b, v10.16b
+	WORD $0x6e66dc67 // fmul v7.2d, v3.2d, v6.2d
+	WORD $0x4ee0a909 // cmlt v9.2d, v8.2d, #0
+	WORD $0x6ea91ce3 // bit v3.16b, v7.16b, v9.16b
+	FMOVQ 64(R6), F7
+	WORD $0x6e66dc88 // fmul v8.2d, v4.2d, v6.2d
+	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
+	WORD $0x6ea91d04 // bit v4.16b, v8.16b, v9.16b
+	TBZ $4, R7, part212
+	FMOVQ 80(R6), F7
+	B moved212
+
+part212:
+	FMOVD 80(R6), F7
+
+moved212:
+	WORD $0x6e66dca8 // fmul v8.2d, v5.2d, v6.2d
+	WORD $0x4ee0a8e6 // cmlt v6.2d, v7.2d, #0
+	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R9
+	CMP $+16, R9
+	BNE edge
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	FMOVQ F4, 64(R4)
+	FMOVQ F5, 80(R4)
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+	B stored
+
+edge:
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	FMOVQ F4, 64(R4)
+	TBZ $4, R7, part244
+	FMOVQ F5, 80(R4)
+	B moved244
+
+part244:
+	FMOVD F5, 80(R4)
+
+moved244:
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+
+stored:
+	ADD $-1, R8
+	CMP $+1, R8
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile1x7NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile1x7NEONF64(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R1
+	MOVD bRow+48(FP), R2
+	MOVD a+16(FP), R3
+	MOVD c+72(FP), R4
+	MOVD addend+88(FP), R5
+	MOVD gate+104(FP), R6
+	MOVD last+112(FP), R7
+	MOVD count+0(FP), R8
+	CMP $+1, R8
+	BLT tileDone
+
+tile:
+	FLDPQ 0(R5), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	FLDPQ 64(R5), (F4, F5)
+	TBZ $4, R7, part15
+	FMOVQ 96(R5), F6
+	B moved15
+
+part15:
+	FMOVD 96(R5), F6
+
+moved15:
+	MOVD addendRow+96(FP), R9
+	ADD R9, R5
+	MOVD terms+56(FP), R9
+	MOVD termCount+64(FP), R10
+	CMP $+1, R10
+	BLT termDone
+
+term:
+	MOVD 0(R9), R11
+	LSL $+3, R11
+	ADD R3, R11
+	MOVD 8(R9), R12
+	LSL $+3, R12
+	MOVD b+40(FP), R13
+	ADD R13, R12
+	MOVD $+0, R13
+	MOVD R11, R14
+	MOVD k+8(FP), R11
+	CMP $+4, R11
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R12), (F7, F8)
+	FLDPQ 32(R12), (F9, F10)
+	FMOVD (R14)(R13), F11
+	WORD $0x4fcb10e0 // fmla v0.2d, v7.2d, v11.d[0]
+	WORD $0x4fcb1101 // fmla v1.2d, v8.2d, v11.d[0]
+	WORD $0x4fcb1122 // fmla v2.2d, v9.2d, v11.d[0]
+	WORD $0x4fcb1143 // fmla v3.2d, v10.2d, v11.d[0]
+	FLDPQ 64(R12), (F7, F8)
+	FMOVQ 96(R12), F9
+	FMOVD (R14)(R13), F10
+	WORD $0x4fca10e4 // fmla v4.2d, v7.2d, v10.d[0]
+	WORD $0x4fca1105 // fmla v5.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1126 // fmla v6.2d, v9.2d, v10.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F7, F8)
+	FLDPQ 32(R12), (F9, F10)
+	FMOVD (R14)(R13), F11
+	WORD $0x4fcb10e0 // fmla v0.2d, v7.2d, v11.d[0]
+	WORD $0x4fcb1101 // fmla v1.2d, v8.2d, v11.d[0]
+	WORD $0x4fcb1122 // fmla v2.2d, v9.2d, v11.d[0]
+	WORD $0x4fcb1143 // fmla v3.2d, v10.2d, v11.d[0]
+	FLDPQ 64(R12), (F7, F8)
+	FMOVQ 96(R12), F9
+	FMOVD (R14)(R13), F10
+	WORD $0x4fca10e4 // fmla v4.2d, v7.2d, v10.d[0]
+	WORD $0x4fca1105 // fmla v5.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1126 // fmla v6.2d, v9.2d, v10.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F7, F8)
+	FLDPQ 32(R12), (F9, F10)
+	FMOVD (R14)(R13), F11
+	WORD $0x4fcb10e0 // fmla v0.2d, v7.2d, v11.d[0]
+	WORD $0x4fcb1101 // fmla v1.2d, v8.2d, v11.d[0]
+	WORD $0x4fcb1122 // fmla v2.2d, v9.2d, v11.d[0]
+	WORD $0x4fcb1143 // fmla v3.2d, v10.2d, v11.d[0]
+	FLDPQ 64(R12), (F7, F8)
+	FMOVQ 96(R12), F9
+	FMOVD (R14)(R13), F10
+	WORD $0x4fca10e4 // fmla v4.2d, v7.2d, v10.d[0]
+	WORD $0x4fca1105 // fmla v5.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1126 // fmla v6.2d, v9.2d, v10.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F7, F8)
+	FLDPQ 32(R12), (F9, F10)
+	FMOVD (R14)(R13), F11
+	WORD $0x4fcb10e0 // fmla v0.2d, v7.2d, v11.d[0]
+	WORD $0x4fcb1101 // fmla v1.2d, v8.2d, v11.d[0]
+	WORD $0x4fcb1122 // fmla v2.2d, v9.2d, v11.d[0]
+	WORD $0x4fcb1143 // fmla v3.2d, v10.2d, v11.d[0]
+	FLDPQ 64(R12), (F7, F8)
+	FMOVQ 96(R12), F9
+	FMOVD (R14)(R13), F10
+	WORD $0x4fca10e4 // fmla v4.2d, v7.2d, v10.d[0]
+	WORD $0x4fca1105 // fmla v5.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1126 // fmla v6.2d, v9.2d, v10.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-4, R11
+	CMP $+4, R11
+	BGE by4
+
+by4Done:
+	CMP $+1, R11
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R12), (F7, F8)
+	FLDPQ 32(R12), (F9, F10)
+	FMOVD (R14)(R13), F11
+	WORD $0x4fcb10e0 // fmla v0.2d, v7.2d, v11.d[0]
+	WORD $0x4fcb1101 // fmla v1.2d, v8.2d, v11.d[0]
+	WORD $0x4fcb1122 // fmla v2.2d, v9.2d, v11.d[0]
+	WORD $0x4fcb1143 // fmla v3.2d, v10.2d, v11.d[0]
+	FLDPQ 64(R12), (F7, F8)
+	FMOVQ 96(R12), F9
+	FMOVD (R14)(R13), F10
+	WORD $0x4fca10e4 // fmla v4.2d, v7.2d, v10.d[0]
+	WORD $0x4fca1105 // fmla v5.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1126 // fmla v6.2d, v9.2d, v10.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE by1
+
+by1Done:
+	ADD $+16, R9
+	ADD $-1, R10
+	CMP $+1, R10
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R9
+	ADD R9, R3
+	MOVD finish+120(FP), R9
+	CMP $+0, R9
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R9
+	CMP $+1, R9
+	BNE not1
+	FMOVQ 304(R0), F7
+	WORD $0x4e60f4e0 // fmax v0.2d, v7.2d, v0.2d
+	WORD $0x4e61f4e1 // fmax v1.2d, v7.2d, v1.2d
+	WORD $0x4e62f4e2 // fmax v2.2d, v7.2d, v2.2d
+	WORD $0x4e63f4e3 // fmax v3.2d, v7.2d, v3.2d
+	WORD $0x4e64f4e4 // fmax v4.2d, v7.2d, v4.2d
+	WORD $0x4e65f4e5 // fmax v5.2d, v7.2d, v5.2d
+	WORD $0x4e66f4e6 // fmax v6.2d, v7.2d, v6.2d
+	B store
+
+not1:
+	MOVD finish+120(FP), R9
+	CMP $+2, R9
+	BNE not2
+	WORD $0x6f00e407 // movi v7.2d, #0
+	FLDPQ 0(R6), (F8, F9)
+	WORD $0x4ee0a90a // cmlt v10.2d, v8.2d, #0
+	WORD $0x6eaa1ce0 // bit v0.16b, v7.16b, v10.16b
+	WORD $0x4ee0a928 // cmlt v8.2d, v9.2d, #0
+	WORD $0x6ea81ce1 // bit v1.16b, v7.16b, v8.16b
+	FLDPQ 32(R6), (F8, F9)
+	WORD $0x4ee0a90a // cmlt v10.2d, v8.2d, #0
+	WORD $0x6eaa1ce2 // bit v2.16b, v7.16b, v10.16b
+	WORD $0x4ee0a928 // cmlt v8.2d, v9.2d, #0
+	WORD $0x6ea81ce3 // bit v3.16b, v7.16b, v8.16b
+	FLDPQ 64(R6), (F8, F9)
+	WORD $0x4ee0a90a // cmlt v10.2d, v8.2d, #0
+	WORD $0x6eaa1ce4 // bit v4.16b, v7.16b, v10.16b
+	WORD $0x4ee0a928 // cmlt v8.2d, v9.2d, #0
+	WORD $0x6ea81ce5 // bit v5.16b, v7.16b, v8.16b
+	TBZ $4, R7, part171
+	FMOVQ 96(R6), F8
+	B moved171
+
+part171:
+	FMOVD 96(R6), F8
+
+moved171:
+	WORD $0x4ee0a909 // cmlt v9.2d, v8.2d, #0
+	WORD $0x6ea91ce6 // bit v6.16b, v7.16b, v9.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not2:
+	MOVD finish+120(FP), R9
+	CMP $+3, R9
+	BNE not3
+	FMOVD slope+128(FP), F7
+	VDUP V7.D[0], V7.D2
+	WORD $0x6e67dc08 // fmul v8.2d, v0.2d, v7.2d
+	WORD $0x4e60f500 // fmax v0.2d, v8.2d, v0.2d
+	WORD $0x6e67dc28 // fmul v8.2d, v1.2d, v7.2d
+	WORD $0x4e61f501 // fmax v1.2d, v8.2d, v1.2d
+	WORD $0x6e67dc48 // fmul v8.2d, v2.2d, v7.2d
+	WORD $0x4e62f502 // fmax v2.2d, v8.2d, v2.2d
+	WORD $0x6e67dc68 // fmul v8.2d, v3.2d, v7.2d
+	WORD $0x4e63f503 // fmax v3.2d, v8.2d, v3.2d
+	WORD $0x6e67dc88 // fmul v8.2d, v4.2d, v7.2d
+	WORD $0x4e64f504 // fmax v4.2d, v8.2d, v4.2d
+	WORD $0x6e67dca8 // fmul v8.2d, v5.2d, v7.2d
+	WORD $0x4e65f505 // fmax v5.2d, v8.2d, v5.2d
+	WORD $0x6e67dcc8 // fmul v8.2d, v6.2d, v7.2d
+	WORD $0x4e66f506 // fmax v6.2d, v8.2d, v6.2d
+	B store
+
+not3:
+	MOVD finish+120(FP), R9
+	CMP $+4, R9
+	BNE not4
+	FMOVD slope+128(FP), F7
+	VDUP V7.D[0], V7.D2
+	FLDPQ 0(R6), (F8, F9)
+	WORD $0x6e67dc0a // fmul v10.2d, v0.2d, v7.2d
+	WORD $0x4ee0a90b // cmlt v11.2d, v8.2d, #0
+	WORD $0x6eab1d40 // bit v0.16b, v10.16b, v11.16b
+	WORD $0x6e67dc28 // fmul v8.2d, v1.2d, v7.2d
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d01 // bit v1.16b, v8.16b, v10.16b
+	FLDPQ 32(R6), (F8, F9)
+	WORD $0x6e67dc4a // fmul v10.2d, v2.2d, v7.2d
+	WORD $0x4ee0a90b // cmlt v11.2d, v8.2d, #0
+	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
+	WORD $0x6e67dc68 // fmul v8.2d, v3.2d, v7.2d
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
+	FLDPQ 64(R6), (F8, F9)
+	WORD $0x6e67dc8a // fmul v10.2d, v4.2d, v7.2d
+	WORD $0x4ee0a90b // cmlt v11.2d, v8.2d, #0
+	WORD $0x6eab1d44 // bit v4.16b, v10.16b, v11.16b
+	WORD $0x6e67dca8 // fmul v8.2d, v5.2d, v7.2d
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d05 // bit v5.16b, v8.16b, v10.16b
+	TBZ $4, R7, part230
+	FMOVQ 96(R6), F8
+	B moved230
+
+part230:
+	FMOVD 96(R6), F8
+
+moved230:
+	WORD $0x6e67dcc9 // fmul v9.2d, v6.2d, v7.2d
+	WORD $0x4ee0a907 // cmlt v7.2d, v8.2d, #0
+	WORD $0x6ea71d26 // bit v6.16b, v9.16b, v7.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R9
+	CMP $+16, R9
+	BNE edge
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	FMOVQ F4, 64(R4)
+	FMOVQ F5, 80(R4)
+	FMOVQ F6, 96(R4)
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+	B stored
+
+edge:
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	FMOVQ F4, 64(R4)
+	FMOVQ F5, 80(R4)
+	TBZ $4, R7, part264
+	FMOVQ F6, 96(R4)
+	B moved264
+
+part264:
+	FMOVD F6, 96(R4)
+
+moved264:
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+
+stored:
+	ADD $-1, R8
+	CMP $+1, R8
+	BGE tile
+
+tileDone:
+	RET
+
+// func tile1x8NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
+TEXT ·tile1x8NEONF64(SB), NOSPLIT, $0-136
+	MOVD $constants<>(SB), R0
+	MOVD aRow+24(FP), R1
+	MOVD aCol+32(FP), R1
+	MOVD bRow+48(FP), R2
+	MOVD a+16(FP), R3
+	MOVD c+72(FP), R4
+	MOVD addend+88(FP), R5
+	MOVD gate+104(FP), R6
+	MOVD last+112(FP), R7
+	MOVD count+0(FP), R8
+	CMP $+1, R8
+	BLT tileDone
+
+tile:
+	FLDPQ 0(R5), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	FLDPQ 64(R5), (F4, F5)
+	FMOVQ 96(R5), F6
+	TBZ $4, R7, part16
+	FMOVQ 112(R5), F7
+	B moved16
+
+part16:
+	FMOVD 112(R5), F7
+
+moved16:
+	MOVD addendRow+96(FP), R9
+	ADD R9, R5
+	MOVD terms+56(FP), R9
+	MOVD termCount+64(FP), R10
+	CMP $+1, R10
+	BLT termDone
+
+term:
+	MOVD 0(R9), R11
+	LSL $+3, R11
+	ADD R3, R11
+	MOVD 8(R9), R12
+	LSL $+3, R12
+	MOVD b+40(FP), R13
+	ADD R13, R12
+	MOVD $+0, R13
+	MOVD R11, R14
+	MOVD k+8(FP), R11
+	CMP $+4, R11
+	BLT by4Done
+
+by4:
+	FLDPQ 0(R12), (F8, F9)
+	FLDPQ 32(R12), (F10, F11)
+	FMOVD (R14)(R13), F12
+	WORD $0x4fcc1100 // fmla v0.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1121 // fmla v1.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
+	FLDPQ 64(R12), (F8, F9)
+	FLDPQ 96(R12), (F10, F11)
+	FMOVD (R14)(R13), F12
+	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F8, F9)
+	FLDPQ 32(R12), (F10, F11)
+	FMOVD (R14)(R13), F12
+	WORD $0x4fcc1100 // fmla v0.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1121 // fmla v1.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
+	FLDPQ 64(R12), (F8, F9)
+	FLDPQ 96(R12), (F10, F11)
+	FMOVD (R14)(R13), F12
+	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F8, F9)
+	FLDPQ 32(R12), (F10, F11)
+	FMOVD (R14)(R13), F12
+	WORD $0x4fcc1100 // fmla v0.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1121 // fmla v1.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
+	FLDPQ 64(R12), (F8, F9)
+	FLDPQ 96(R12), (F10, F11)
+	FMOVD (R14)(R13), F12
+	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	FLDPQ 0(R12), (F8, F9)
+	FLDPQ 32(R12), (F10, F11)
+	FMOVD (R14)(R13), F12
+	WORD $0x4fcc1100 // fmla v0.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1121 // fmla v1.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
+	FLDPQ 64(R12), (F8, F9)
+	FLDPQ 96(R12), (F10, F11)
+	FMOVD (R14)(R13), F12
+	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-4, R11
+	CMP $+4, R11
+	BGE by4
+
+by4Done:
+	CMP $+1, R11
+	BLT by1Done
+
+by1:
+	FLDPQ 0(R12), (F8, F9)
+	FLDPQ 32(R12), (F10, F11)
+	FMOVD (R14)(R13), F12
+	WORD $0x4fcc1100 // fmla v0.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1121 // fmla v1.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1142 // fmla v2.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1163 // fmla v3.2d, v11.2d, v12.d[0]
+	FLDPQ 64(R12), (F8, F9)
+	FLDPQ 96(R12), (F10, F11)
+	FMOVD (R14)(R13), F12
+	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
+	ADD R2, R12
+	ADD R1, R13
+	ADD $-1, R11
+	CMP $+1, R11
+	BGE by1
+
+by1Done:
+	ADD $+16, R9
+	ADD $-1, R10
+	CMP $+1, R10
+	BGE term
+
+termDone:
+	MOVD aRow+24(FP), R9
+	ADD R9, R3
+	MOVD finish+120(FP), R9
+	CMP $+0, R9
+	BNE not0
+	B store
+
+not0:
+	MOVD finish+120(FP), R9
+	CMP $+1, R9
+	BNE not1
+	FMOVQ 304(R0), F8
+	WORD $0x4e60f500 // fmax v0.2d, v8.2d, v0.2d
+	WORD $0x4e61f501 // fmax v1.2d, v8.2d, v1.2d
+	WORD $0x4e62f502 // fmax v2.2d, v8.2d, v2.2d
+	WORD $0x4e63f503 // fmax v3.2d, v8.2d, v3.2d
+	WORD $0x4e64f504 // fmax v4.2d, v8.2d, v4.2d
+	WORD $0x4e65f505 // fmax v5.2d, v8.2d, v5.2d
+	WORD $0x4e66f506 // fmax v6.2d, v8.2d, v6.2d
+	WORD $0x4e67f507 // fmax v7.2d, v8.2d, v7.2d
+	B store
+
+not1:
+	MOVD finish+120(FP), R9
+	CMP $+2, R9
+	BNE not2
+	WORD $0x6f00e408 // movi v8.2d, #0
+	FLDPQ 0(R6), (F9, F10)
+	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
+	WORD $0x6eab1d00 // bit v0.16b, v8.16b, v11.16b
+	WORD $0x4ee0a949 // cmlt v9.2d, v10.2d, #0
+	WORD $0x6ea91d01 // bit v1.16b, v8.16b, v9.16b
+	FLDPQ 32(R6), (F9, F10)
+	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
+	WORD $0x6eab1d02 // bit v2.16b, v8.16b, v11.16b
+	WORD $0x4ee0a949 // cmlt v9.2d, v10.2d, #0
+	WORD $0x6ea91d03 // bit v3.16b, v8.16b, v9.16b
+	FLDPQ 64(R6), (F9, F10)
+	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
+	WORD $0x6eab1d04 // bit v4.16b, v8.16b, v11.16b
+	WORD $0x4ee0a949 // cmlt v9.2d, v10.2d, #0
+	WORD $0x6ea91d05 // bit v5.16b, v8.16b, v9.16b
+	FMOVQ 96(R6), F9
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
+	TBZ $4, R7, part181
+	FMOVQ 112(R6), F9
+	B moved181
+
+part181:
+	FMOVD 112(R6), F9
+
+moved181:
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not2:
+	MOVD finish+120(FP), R9
+	CMP $+3, R9
+	BNE not3
+	FMOVD slope+128(FP), F8
+	VDUP V8.D[0], V8.D2
+	WORD $0x6e68dc09 // fmul v9.2d, v0.2d, v8.2d
+	WORD $0x4e60f520 // fmax v0.2d, v9.2d, v0.2d
+	WORD $0x6e68dc29 // fmul v9.2d, v1.2d, v8.2d
+	WORD $0x4e61f521 // fmax v1.2d, v9.2d, v1.2d
+	WORD $0x6e68dc49 // fmul v9.2d, v2.2d, v8.2d
+	WORD $0x4e62f522 // fmax v2.2d, v9.2d, v2.2d
+	WORD $0x6e68dc69 // fmul v9.2d, v3.2d, v8.2d
+	WORD $0x4e63f523 // fmax v3.2d, v9.2d, v3.2d
+	WORD $0x6e68dc89 // fmul v9.2d, v4.2d, v8.2d
+	WORD $0x4e64f524 // fmax v4.2d, v9.2d, v4.2d
+	WORD $0x6e68dca9 // fmul v9.2d, v5.2d, v8.2d
+	WORD $0x4e65f525 // fmax v5.2d, v9.2d, v5.2d
+	WORD $0x6e68dcc9 // fmul v9.2d, v6.2d, v8.2d
+	WORD $0x4e66f526 // fmax v6.2d, v9.2d, v6.2d
+	WORD $0x6e68dce9 // fmul v9.2d, v7.2d, v8.2d
+	WORD $0x4e67f527 // fmax v7.2d, v9.2d, v7.2d
+	B store
+
+not3:
+	MOVD finish+120(FP), R9
+	CMP $+4, R9
+	BNE not4
+	FMOVD slope+128(FP), F8
+	VDUP V8.D[0], V8.D2
+	FLDPQ 0(R6), (F9, F10)
+	WORD $0x6e68dc0b // fmul v11.2d, v0.2d, v8.2d
+	WORD $0x4ee0a92c // cmlt v12.2d, v9.2d, #0
+	WORD $0x6eac1d60 // bit v0.16b, v11.16b, v12.16b
+	WORD $0x6e68dc29 // fmul v9.2d, v1.2d, v8.2d
+	WORD $0x4ee0a94b // cmlt v11.2d, v10.2d, #0
+	WORD $0x6eab1d21 // bit v1.16b, v9.16b, v11.16b
+	FLDPQ 32(R6), (F9, F10)
+	WORD $0x6e68dc4b // fmul v11.2d, v2.2d, v8.2d
+	WORD $0x4ee0a92c // cmlt v12.2d, v9.2d, #0
+	WORD $0x6eac1d62 // bit v2.16b, v11.16b, v12.16b
+	WORD $0x6e68dc69 // fmul v9.2d, v3.2d, v8.2d
+	WORD $0x4ee0a94b // cmlt v11.2d, v10.2d, #0
+	WORD $0x6eab1d23 // bit v3.16b, v9.16b, v11.16b
+	FLDPQ 64(R6), (F9, F10)
+	WORD $0x6e68dc8b // fmul v11.2d, v4.2d, v8.2d
+	WORD $0x4ee0a92c // cmlt v12.2d, v9.2d, #0
+	WORD $0x6eac1d64 // bit v4.16b, v11.16b, v12.16b
+	WORD $0x6e68dca9 // fmul v9.2d, v5.2d, v8.2d
+	WORD $0x4ee0a94b // cmlt v11.2d, v10.2d, #0
+	WORD $0x6eab1d25 // bit v5.16b, v9.16b, v11.16b
+	FMOVQ 96(R6), F9
+	WORD $0x6e68dcca // fmul v10.2d, v6.2d, v8.2d
+	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
+	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
+	TBZ $4, R7, part246
+	FMOVQ 112(R6), F9
+	B moved246
+
+part246:
+	FMOVD 112(R6), F9
+
+moved246:
+	WORD $0x6e68dcea // fmul v10.2d, v7.2d, v8.2d
+	WORD $0x4ee0a928 // cmlt v8.2d, v9.2d, #0
+	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
+	MOVD cRow+80(FP), R9
+	ADD R9, R6
+	B store
+
+not4:
+
+store:
+	MOVD last+112(FP), R9
+	CMP $+16, R9
+	BNE edge
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	FMOVQ F4, 64(R4)
+	FMOVQ F5, 80(R4)
+	FMOVQ F6, 96(R4)
+	FMOVQ F7, 112(R4)
+	MOVD cRow+80(FP), R9
+	ADD R9, R4
+	B stored
+
+edge:
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	FMOVQ F4, 64(R4)
+	FMOVQ F5, 80(R4)
+	FMOVQ F6, 96(R4)
+	TBZ $4, R7, part282
+	FMOVQ F7, 112(R4)
+	B moved282
+
+part282:
+	FMOVD F7, 112(R4)
+
+moved282:
 	MOVD cRow+80(FP), R9
 	ADD R9, R4
 

@@ -5,7 +5,7 @@ import "unsafe"
 // runPortable computes a block of C in Go.
 func (p *Product[T]) runPortable(rows, columns span, s *Scratch[T]) {
 	for i := rows.lo; i < rows.hi; i++ {
-		clear(p.C[i*p.N+columns.lo:][:columns.len()])
+		clear(p.C[p.at(i, columns.lo):][:columns.len()])
 	}
 	if p.Sparse && columns.len() >= 16 {
 		p.addSparse(rows, columns, s)
@@ -30,7 +30,7 @@ func (p *Product[T]) addSparse(rows, columns span, s *Scratch[T]) {
 					n++
 				}
 			}
-			c := p.C[i*p.N+columns.lo:][:width]
+			c := p.C[p.at(i, columns.lo):][:width]
 			for ; n >= 4; n -= 4 {
 				addFour(c, (*[4]T)(factors[n-4:]), s.packed[starts[n-4]:], s.packed[starts[n-3]:], s.packed[starts[n-2]:], s.packed[starts[n-1]:])
 			}
@@ -68,7 +68,7 @@ func (p *Product[T]) addDense(rows, columns span, s *Scratch[T]) {
 				multiplyHalf(&tile, 0, quads(s.partial), quads(panel(j)))
 				multiplyHalf(&tile, 2, quads(s.partial), quads(panel(j)))
 				for r := range height {
-					c := p.C[(i+r)*p.N+columns.lo+4*j:][:min(4, columns.len()-4*j)]
+					c := p.C[p.at(i+r, columns.lo+4*j):][:min(4, columns.len()-4*j)]
 					for k := range c {
 						c[k] += tile[r][k]
 					}

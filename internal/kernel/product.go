@@ -18,6 +18,7 @@ func (m Matrix[T]) transposed() Matrix[T] { return Matrix[T]{m.Data, m.Col, m.Ro
 type Product[T Float] struct {
 	M, N, K int
 	C       []T // M×N, row by row
+	CRow    int // how far apart the rows of C begin; 0 means N
 	A, B    Matrix[T]
 	Addend  Matrix[T] // optional; Col is 1, and a bias has a Row of 0
 	// Sparse says that about half of A or more is 0, as after a ReLU. Those terms
@@ -30,6 +31,11 @@ type Product[T Float] struct {
 	Threads int
 }
 
+// at returns the place of an element in C, and in Gate.
+func (p *Product[T]) at(i, j int) int { return i*p.cRow() + j }
+
+func (p *Product[T]) cRow() int { return max(p.CRow, p.N) }
+
 // A task is a block of C of at most this size, chosen so that its share of A
 // stays in the second-level cache.
 const (
@@ -37,6 +43,7 @@ const (
 	blockColumns = 128
 	maxDepth     = 256
 	fewestRows   = 64 // for which a thread packs its own copy of B
+	wholeTiles   = 12 // rows, which the tallest tiles of any width fill
 )
 
 // Scratch is the working memory of one thread.
@@ -78,7 +85,7 @@ func (p *Product[T]) Tasks() int {
 func (p *Product[T]) blockHeight() int {
 	threads := max(1, min(p.Threads, p.M/fewestRows))
 	blocks := pieces(p.M, threads*blockRows) * threads
-	return pieces(pieces(p.M, blocks), tileRows[0]) * tileRows[0]
+	return pieces(pieces(p.M, blocks), wholeTiles) * wholeTiles
 }
 
 // Run computes one part of C. Parts may run at once, each with its own scratch.
@@ -99,24 +106,24 @@ func (p *Product[T]) Run(task int, s *Scratch[T]) {
 
 // checkBounds panics, as indexing would, rather than let assembly leave a slice.
 func (p *Product[T]) checkBounds() {
-	_ = &p.C[p.M*p.N-1] // not read, since another task may be writing it
+	_ = &p.C[p.at(p.M-1, p.N-1)] // not read, since another task may be writing it
 	_, _ = p.A.at(p.M-1, p.K-1), p.B.at(p.K-1, p.N-1)
 	if p.Addend.Data != nil {
 		_ = p.Addend.at(p.M-1, p.N-1)
 	}
 	if p.Gate != nil {
-		_ = p.Gate[p.M*p.N-1]
+		_ = p.Gate[p.at(p.M-1, p.N-1)]
 	}
 }
 
 // complete turns a block of C that holds A·B into the result.
 func (p *Product[T]) complete(rows, columns span) {
 	run, height := columns.len(), 1
-	if run == p.N && (p.Addend.Data == nil || p.Addend.Row == p.N) { // the block is one run of memory
+	if run == p.cRow() && (p.Addend.Data == nil || p.Addend.Row == p.N) { // the block is one run of memory
 		run, height = rows.len()*p.N, rows.len()
 	}
 	for i := rows.lo; i < rows.hi; i += height {
-		at := i*p.N + columns.lo
+		at := p.at(i, columns.lo)
 		c := p.C[at : at+run]
 		if p.Addend.Data != nil {
 			addend := p.Addend.from(i, columns.lo)[:run]

@@ -18,7 +18,7 @@ func (p *Product[T]) Sum(terms []Term, s *Scratch[T]) {
 		return
 	}
 	for left := (span{0, p.N}); left.len() > 0; {
-		taken, _ := nextPanel[T](left)
+		taken, _ := nextPanel[T](p.M, left)
 		p.runPanel(rows, &panel[T]{Matrix[T]{p.B.Data[taken.lo:], p.B.Row, 1}, terms, taken, span{0, p.K}}, s)
 		left.lo = taken.hi
 	}
@@ -39,7 +39,7 @@ const dotColumns = 8
 // B's columns must each be runs of K elements that follow one another.
 func (p *Product[T]) AddTerms(terms []Term, s *Scratch[T]) {
 	if p.B.Col == 1 && p.N > 1 {
-		p.Addend = Matrix[T]{p.C, p.N, 1}
+		p.Addend = Matrix[T]{p.C, p.cRow(), 1}
 		p.Sum(terms, s)
 		return
 	}
@@ -56,7 +56,7 @@ func (p *Product[T]) AddTerms(terms []Term, s *Scratch[T]) {
 			if p.N-j < width {
 				tile, width = set.dotTiles[1], 1
 			}
-			tile(address(p.A.Data[i*p.K:]), address(p.B.Data[j*p.K:]), p.K*size, address(terms), len(terms), address(p.C[i*p.N+j:]))
+			tile(address(p.A.Data[i*p.K:]), address(p.B.Data[j*p.K:]), p.K*size, address(terms), len(terms), address(p.C[p.at(i, j):]))
 			j += width
 		}
 	}
@@ -64,7 +64,7 @@ func (p *Product[T]) AddTerms(terms []Term, s *Scratch[T]) {
 
 func (p *Product[T]) sumPortable(terms []Term) {
 	for i := range p.M {
-		c := p.C[i*p.N:][:p.N]
+		c := p.C[p.at(i, 0):][:p.N]
 		if p.Addend.Data == nil {
 			clear(c)
 		} else {
@@ -79,16 +79,18 @@ func (p *Product[T]) sumPortable(terms []Term) {
 				axpys(c, Matrix[T]{b.from(k, 0), b.Row, 1}, a.from(i, k), a.Col, p.K-k)
 			}
 		}
+		p.finishRun(p.at(i, 0), p.N)
 	}
-	p.finishRun(0, p.M*p.N)
 }
 
 func (p *Product[T]) addDotsPortable(terms []Term) {
-	for at := range p.C[:p.M*p.N] {
-		var sum T
-		for _, term := range terms {
-			sum += dot(p.A.Data[term.A+at/p.N*p.K:][:p.K], p.B.Data[term.B+at%p.N*p.K:][:p.K])
+	for i := range p.M {
+		for j := range p.N {
+			var sum T
+			for _, term := range terms {
+				sum += dot(p.A.Data[term.A+i*p.K:][:p.K], p.B.Data[term.B+j*p.K:][:p.K])
+			}
+			p.C[p.at(i, j)] += sum
 		}
-		p.C[at] += sum
 	}
 }

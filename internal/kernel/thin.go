@@ -17,7 +17,7 @@ type thinProduct[T Float] struct {
 }
 
 func (p *Product[T]) thin() (t thinProduct[T], ok bool) {
-	c := Matrix[T]{p.C, p.N, 1}
+	c := Matrix[T]{p.C, p.cRow(), 1}
 	switch {
 	case p.N <= min(p.M, thinColumns):
 		t = thinProduct[T]{p.M, p.N, c, p.A, p.B, false}

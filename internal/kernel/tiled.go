@@ -1,17 +1,18 @@
 package kernel
 
+import "math/bits"
+
 type tileKernel func(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int,
 	c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 // tiler multiplies A by a panel of B, which is a few vectors wide and stays in the first-level cache.
 type tiler struct {
-	vector, depth int
-	tiles         [][len(tileRows)]tileKernel // by the number of vectors, from 1
-	sparse        []tileKernel                // by the number of vectors; nil where a dense tile is as fast
-	dotTiles      [2]dotKernel                // of dotColumns, and of 1
+	vector        int
+	widest, depth int            // of a panel for several rows, in vectors and in rows
+	tiles         [][]tileKernel // by the numbers of vectors and of rows, from 1; those past widest have one row
+	sparse        []tileKernel   // by the number of vectors; nil where a dense tile is as fast
+	dotTiles      [2]dotKernel   // of dotColumns, and of 1
 }
-
-var tileRows = [...]int{6, 4, 2, 1}
 
 // A panel is the part of B that some tiles read, and the part of C that they write.
 type panel[T Float] struct {
@@ -32,7 +33,7 @@ func (p *Product[T]) runTiled(rows, columns span, s *Scratch[T]) {
 	for block := range pieces(p.K, set.depth) {
 		depth := piece(block, set.depth, p.K)
 		for left := columns; left.len() > 0; {
-			taken, width := nextPanel[T](left)
+			taken, width := nextPanel[T](rows.len(), left)
 			pack(s.packed, width, p.B, depth, taken)
 			p.runPanel(rows, &panel[T]{Matrix[T]{s.packed, width, 1}, once, taken, depth}, s)
 			left.lo = taken.hi
@@ -40,13 +41,25 @@ func (p *Product[T]) runTiled(rows, columns span, s *Scratch[T]) {
 	}
 }
 
-// nextPanel shares some columns evenly among the fewest panels. It returns the first, and its width in whole vectors.
-func nextPanel[T Float](columns span) (first span, width int) {
+// nextPanel shares some columns evenly among the fewest panels for so many rows.
+// It returns the first, and its width in whole vectors.
+func nextPanel[T Float](rows int, columns span) (first span, width int) {
 	set := setFor[T]()
-	lanes := set.vector / sizeOf[T]()
-	vectors := pieces(columns.len(), lanes)
-	width = pieces(vectors, pieces(vectors, len(set.tiles))) * lanes
+	widest := set.widest
+	if rows == 1 {
+		widest = len(set.tiles)
+	}
+	vectors := set.vectors(columns.len() * sizeOf[T]())
+	if vectors > widest {
+		vectors = pieces(vectors, pieces(vectors, widest))
+	}
+	width = vectors * set.vector / sizeOf[T]()
 	return span{columns.lo, min(columns.lo+width, columns.hi)}, width
+}
+
+// vectors returns how many hold some bytes. It shifts, since a division would slow small products.
+func (t *tiler) vectors(bytes int) int {
+	return (bytes + t.vector - 1) >> bits.TrailingZeros(uint(t.vector))
 }
 
 // sparseDepth is the number of rows in the sparse tile's panel.
@@ -76,23 +89,26 @@ func (p *Product[T]) runSparse(set *instructionSet, rows, columns span, s *Scrat
 	return columns.hi
 }
 
-// runPanel adds a panel's terms to some rows of C.
+// runPanel adds a panel's terms to some rows of C. It shares them evenly among the fewest tiles, since a short tile wastes time.
 func (p *Product[T]) runPanel(rows span, b *panel[T], s *Scratch[T]) {
 	set := setFor[T]()
-	tiles := &set.tiles[(b.columns.len()*sizeOf[T]()-1)/set.vector]
-	for kind, height := range tileRows {
-		if count := rows.len() / height; count > 0 {
-			p.runTiles(tiles[kind], count, Matrix[T]{p.A.from(rows.lo, b.depth.lo), p.A.Row, p.A.Col}, rows.lo, b, s)
-			rows.lo += count * height
-		}
+	tiles := set.tiles[set.vectors(b.columns.len()*sizeOf[T]())-1]
+	count := pieces(rows.len(), len(tiles))
+	height, taller := rows.len()/count, rows.len()%count
+	run := func(height, count, first int) {
+		p.runTiles(tiles[height-1], count, Matrix[T]{p.A.from(first, b.depth.lo), p.A.Row, p.A.Col}, first, b, s)
 	}
+	if taller > 0 {
+		run(height+1, taller, rows.lo)
+	}
+	run(height, count-taller, rows.lo+taller*(height+1))
 }
 
 // runTiles calls a kernel for count tiles down from row i.
 func (p *Product[T]) runTiles(tile tileKernel, count int, a Matrix[T], i int, b *panel[T], s *Scratch[T]) {
-	at := i*p.N + b.columns.lo
+	at := p.at(i, b.columns.lo)
 	c := p.C[at:]
-	addend, addendRow, gate, finish := c, p.N, c, 0
+	addend, addendRow, gate, finish := c, p.cRow(), c, 0
 	if b.depth.lo == 0 {
 		addend, addendRow = s.zeros, 0
 		if p.Addend.Data != nil {
@@ -107,7 +123,7 @@ func (p *Product[T]) runTiles(tile tileKernel, count int, a Matrix[T], i int, b 
 	size := sizeOf[T]()
 	last := (b.columns.len()*size-1)&(setFor[T]().vector-1) + 1
 	tile(count, b.depth.len(), address(a.Data), a.Row*size, a.Col*size, address(b.b.Data), b.b.Row*size, address(b.terms), len(b.terms),
-		address(c), p.N*size, address(addend), addendRow*size, address(gate), last, finish, p.Slope)
+		address(c), p.cRow()*size, address(addend), addendRow*size, address(gate), last, finish, p.Slope)
 }
 
 // pack copies a block of m into consecutive rows of the given width. What it leaves in the rest of each row reaches no result.

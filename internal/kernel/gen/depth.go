@@ -47,11 +47,11 @@ func (t tiling) eachOfB(atOnce int, use func(first int, part []vector)) {
 func (t tiling) atAnyStrides() {
 	for _, depth := range []int{turnDepth, 1} {
 		t.loop(fmt.Sprint("by", depth), depth, 1, func() {
-			t.eachOfB(t.widest, func(_ int, row []vector) {
+			t.eachOfB(len(t.heights), func(first int, part []vector) {
 				for i, sums := range t.sums {
 					factor := t.Factor(t.a[i])
-					for j, sum := range sums {
-						t.AddTimes(sum, row[j], factor)
+					for j, x := range part {
+						t.AddTimes(sums[first+j], x, factor)
 					}
 				}
 			})
@@ -92,7 +92,7 @@ func (t tiling) downColumns(set isa.ByLane) {
 				factors = append(factors, set.Factors(len(rows)*t.Element, rows[0]))
 			}
 			t.advance(t.aCol)
-			t.eachOfB(t.widest, func(_ int, row []vector) {
+			t.eachOfB(len(t.heights), func(_ int, row []vector) {
 				for i, sums := range t.sums {
 					for j, sum := range sums {
 						set.AddTimesLane(sum, row[j], factors[i/t.Lanes()], i%t.Lanes())

@@ -66,7 +66,7 @@ func (u unit) panelLoop(rows, vectors int, multiply func(sums [][]vector, a, lef
 			})
 		}
 		u.Label("store")
-		u.unless(u.Slot("last"), isa.IsNot, u.Bytes, "edge", func() { // some processors are slow at masked stores
+		u.unless(u.Slot("last"), isa.IsNot, u.Bytes, "edge", func() { // whole vectors are quicker
 			store(u)
 			u.Jump("stored")
 		})
@@ -100,7 +100,9 @@ func (u unit) tile(rows, vectors int) string {
 				t := tiling{u, sums, a, advance, aRow, aCol, b, bRow, u.argument("k")}
 				if lanes, ok := u.Set.(isa.ByLane); ok && rows >= 4 { // shorter tiles wait on B instead
 					t.alongRows(lanes)
-					t.downColumns(lanes)
+					if rows%2 == 0 {
+						t.downColumns(lanes)
+					}
 				}
 				t.atAnyStrides()
 			})

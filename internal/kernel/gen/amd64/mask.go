@@ -1,6 +1,7 @@
 package amd64
 
 import (
+	"fmt"
 	"math"
 
 	. "github.com/mmcloughlin/avo/build"
@@ -12,6 +13,7 @@ import (
 type mask struct {
 	whole set
 	lanes Op // a mask register, or for AVX2 a vector on the stack
+	count Op // for AVX2, on the stack
 }
 
 func (s set) FirstBytes(count Op) isa.Access {
@@ -29,11 +31,11 @@ func (s set) FirstBytes(count Op) isa.Access {
 	if s.Bytes == 64 {
 		k := K()
 		VPMOVD2M(lanes, k)
-		return mask{s, k}
+		return mask{s, k, nil}
 	}
 	kept := AllocLocal(s.Bytes)
 	VMOVUPS(lanes, kept)
-	return mask{s, kept}
+	return mask{s, kept, s.Counter(count)}
 }
 
 func (m mask) Load(from Mem) isa.Vector {
@@ -51,7 +53,33 @@ func (m mask) Store(v isa.Vector, to Mem) {
 	if m.whole.Bytes == 64 {
 		VMOVUPS(v, m.lanes, to)
 	} else {
-		VMASKMOVPS(v, m.whole.Load(m.lanes.(Mem)), to)
+		m.storeInPieces(v, to)
+	}
+}
+
+// labels counts the labels of storeInPieces, which must differ within a function.
+var labels int
+
+// storeInPieces stores a piece for each bit of the count. AVX2's masked store is many times slower on AMD's processors.
+func (m mask) storeInPieces(v isa.Vector, to Mem) {
+	place, rest := GP64(), m.whole.Vector()
+	LEAQ(to, place)
+	VMOVAPS(v, rest)
+	at, low := Mem{Base: place}, rest.AsX()
+	pieces := map[int]func(){
+		32: func() { VMOVUPS(rest, at) },
+		16: func() { VMOVUPS(low, at); VPERMPD(Imm(0b1110), rest, rest) },
+		8:  func() { VMOVSD(low, at); VUNPCKHPD(low, low, low) },
+		4:  func() { VMOVSS(low, at) },
+	}
+	for size := m.whole.Bytes; size >= m.whole.Element; size /= 2 {
+		labels++
+		skip := fmt.Sprint("piece", labels)
+		TESTB(U8(size), m.count)
+		JZ(LabelRef(skip))
+		pieces[size]()
+		ADDQ(U8(size), place)
+		Label(skip)
 	}
 }
 
