@@ -12,34 +12,61 @@ import (
 // This file is the part of lowering that translates convolutions. Images are samples ×
 // channels × height × width, and filters are outputs × inputs × height × width.
 
-var filterOrder = []int{2, 3, 0, 1}
-
-// pixels returns images as a matrix of channels × samples for each pixel.
-func (l *lowering) pixels(x view) view {
-	return l.blocks(x, imageOrder, volume(x.shape[2:]), x.shape[1], x.shape[0])
+// pixels returns images or filters in one of the two orders of images, as a matrix of its last two axes for each pixel.
+func (l *lowering) pixels(x view, order []int) view {
+	return l.blocks(x, order, volume(x.shape[2:]), x.shape[order[2]], x.shape[order[3]])
 }
+
+// byChannels returns images in their own order, as a matrix of channels × samples for each pixel.
+func (l *lowering) byChannels(x view) view {
+	if hasChannelsLast(x.shape) {
+		return l.pixels(x, channelsLast).transposed()
+	}
+	return l.pixels(x, samplesLast)
+}
+
+func hasChannelsLast(shape []int) bool { return slices.Equal(imageOrder(shape), channelsLast) }
 
 // convolve is a convolution, or its transpose if the linkage is reversed.
 func (l *lowering) convolve(k *linkage, x, filter view) view {
-	taps := l.blocks(filter, filterOrder, volume(filter.shape[2:]), filter.shape[0], filter.shape[1])
+	in, order := instruction{kind: convolution, name: k.name, links: k}, imageOrder(k.to)
+	outputsFirst := filter
 	if k.reversed {
-		taps = taps.permute(0, 2, 1)
+		outputsFirst = filter.permute(1, 0, 2, 3)
 	}
-	y := l.add([]int{k.ends, k.to[1], k.to[0]}, instruction{kind: convolution, args: []view{taps, l.pixels(x)}, name: k.name, links: k})
-	return denseView(y.of, permuted(k.to, imageOrder)).unpermute(imageOrder)
+	switch {
+	case hasChannelsLast(k.to):
+		in.args = []view{l.byChannels(x).transposed(), l.pixels(outputsFirst, samplesLast)}
+	case k.reversed: // which shares the copy of the filter that the convolution itself reads
+		in.args = []view{l.pixels(filter, channelsLast).transposed(), l.pixels(x, samplesLast)}
+	default:
+		in.args = []view{l.pixels(filter, channelsLast), l.pixels(x, samplesLast)}
+	}
+	y := l.add([]int{k.ends, k.to[order[2]], k.to[order[3]]}, in)
+	return denseView(y.of, permuted(k.to, order)).unpermute(order)
 }
 
 // correlate is the gradient of ⟨y, the convolution of x⟩ with respect to the filter.
-// It is summed in a few parts, so that threads can keep to their own pixels.
 func (l *lowering) correlate(w Window, x, y view) view {
-	k, shape := w.linkage(x.shape, y.shape), []int{1, w.Kernel[0], w.Kernel[1], x.shape[1], y.shape[1]}
-	shape[0] = max(1, min(correlationTasks, k.ends, (1<<17)/volume(shape)))
-	right := l.pixels(y).permute(0, 2, 1)
-	if x.shape[1] >= 4 && y.shape[1] >= 8 { // tiles pay for a copy that puts the outputs side by side
-		right = l.blocks(y, filterOrder, right.shape...)
+	k := w.linkage(x.shape, y.shape)
+	if hasChannelsLast(x.shape) && (!hasChannelsLast(y.shape) || laneUse(x.shape[1]) > laneUse(y.shape[1])) {
+		return l.sumByTap(w, k.transpose(), y, x).permute(2, 3, 0, 1)
 	}
-	parts := l.add(shape, instruction{kind: correlation, args: []view{l.pixels(x), right}, name: k.name, links: k})
-	return l.reshape(l.sum(parts, []int{0}), shape[1:]).permute(3, 2, 0, 1)
+	return l.sumByTap(w, k, x, y).permute(3, 2, 0, 1)
+}
+
+// sumByTap returns, for each tap, the sum over its links of x[start]·y[end]ᵀ, which is x's channels × y's.
+// It is summed in a few parts, so that threads can keep to their own pixels.
+func (l *lowering) sumByTap(w Window, k *linkage, x, y view) view {
+	const largestParts = 1 << 17 // elements, past which adding the parts up takes too long
+	shape := []int{1, w.Kernel[0], w.Kernel[1], x.shape[1], y.shape[1]}
+	shape[0] = max(1, min(correlationTasks, k.ends, largestParts/volume(shape)))
+	right := l.byChannels(y).transposed()
+	if x.shape[1] >= 4 && y.shape[1] >= 8 { // tiles pay for a copy that puts the channels side by side
+		right = l.pixels(y, channelsLast)
+	}
+	parts := l.add(shape, instruction{kind: correlation, args: []view{l.byChannels(x), right}, name: k.name, links: k})
+	return l.reshape(l.sum(parts, []int{0}), shape[1:])
 }
 
 // Gorgonia writes a convolution as a product with the patches that im2col lays out,

@@ -29,20 +29,25 @@ func (p *program[T]) emit(in *instruction) []step {
 // from returns the memory from a view's first element on. An input's can change between runs.
 func (p *program[T]) from(v *view) []T { return p.memory[v.of.slot][v.offset:] }
 
+// elementwise takes its operands as stacks of matrices, and gives each task a block of one.
 func (p *program[T]) elementwise(in *instruction) step {
-	args, dst := mergeAxes(in.args...), p.memory[in.slot]
-	x, y := &args[0], &args[len(args)-1]
-	width := x.innerLength()
-	// operand returns a run of n elements, or the one that repeats through it.
-	operand := func(v *view, i, n int) []T {
-		return p.memory[v.of.slot][v.position(i):][:1+(n-1)*v.innerStride()]
-	}
-	return step{tasks: pieces(in.size, chunk), cost: 8 * in.size, task: func(task, _ int) {
-		for i, end := task*chunk, min((task+1)*chunk, in.size); i < end; {
-			n := min(width-i%width, end-i)
-			kernel.Map(in.op, dst[i:i+n], operand(x, i, n), operand(y, i, n), dst[i:], in.value, 0)
-			i += n
+	args := mergeAxes(in.args...)
+	for i, v := range args {
+		if len(v.shape) == 1 {
+			args[i] = v.stacked()
 		}
+	}
+	shape := args[0].shape
+	rows, columns := shape[len(shape)-2], shape[len(shape)-1]
+	width := min(columns, chunk)
+	height := min(rows, chunk/width)
+	across := pieces(columns, width)
+	each := across * pieces(rows, height)
+	xs, ys, results := stackOf(args[0]), stackOf(args[len(args)-1]), stackOf(denseView(in, shape))
+	return step{tasks: results.corners.size() * each, cost: 8 * in.size, task: func(task, _ int) {
+		matrix, i, j := task/each, task%each/across*height, task%across*width
+		dst, x, y := p.block(results, matrix, i, j), p.block(xs, matrix, i, j), p.block(ys, matrix, i, j)
+		kernel.MapRows(in.op, min(height, rows-i), min(width, columns-j), &dst, &x, &y, &dst, in.value, 0)
 	}}
 }
 
@@ -57,8 +62,11 @@ func stackOf(v view) *stack {
 	return &stack{view{v.of, v.offset, v.shape[:rows], v.strides[:rows]}, v.strides[rows], v.strides[rows+1]}
 }
 
-func (p *program[T]) matrix(s *stack, i int) kernel.Matrix[T] {
-	return kernel.Matrix[T]{Data: p.memory[s.corners.of.slot][s.corners.position(i):], Row: s.row, Col: s.col}
+func (p *program[T]) matrix(s *stack, which int) kernel.Matrix[T] { return p.block(s, which, 0, 0) }
+
+// block returns one of a stack's matrices from row i and column j on.
+func (p *program[T]) block(s *stack, which, i, j int) kernel.Matrix[T] {
+	return kernel.Matrix[T]{Data: p.memory[s.corners.of.slot][s.corners.position(which)+i*s.row+j*s.col:], Row: s.row, Col: s.col}
 }
 
 func (p *program[T]) product(in *instruction) step {
@@ -135,7 +143,7 @@ func rowAxis(source view) int {
 func (p *program[T]) copy(dst []T, place, source view) step {
 	merged := mergeAxes(place, source)
 	for i, v := range merged {
-		merged[i].shape, merged[i].strides = append([]int{1}, v.shape...), append([]int{0}, v.strides...)
+		merged[i] = v.stacked()
 	}
 	last, down := len(merged[0].shape)-1, rowAxis(merged[1])
 	const side = 256 // of a matrix that stays in the cache

@@ -21,7 +21,7 @@ const (
 	foreign                 // source's own Do, on args
 
 	// These work on blocks, which lie along the first axis and which links connect.
-	convolution // at each link's end, Σ args[0][tap] · args[1][start], then the epilogue
+	convolution // at each link's end, Σ args[0][tap] · args[1][start], or with the channels last Σ args[0][start] · args[1][tap], then the epilogue
 	correlation // for each part of the ends and each tap, Σ args[0][start] · args[1][end]
 	gathering   // at each link's end, op of the args[0][start], then the gate
 

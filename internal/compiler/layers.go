@@ -148,8 +148,8 @@ func (l *lowering) standardiseBack(n Normalisation, x, g view) view {
 // mask lays its numbers out in an order that only the shape decides, so that every engine gives the same.
 func (l *lowering) mask(d *Dropout, shape []int) view {
 	order := plainOrder(len(shape))
-	if len(shape) == len(imageOrder) {
-		order = imageOrder
+	if len(shape) == len(samplesLast) {
+		order = samplesLast
 	}
 	return l.add(permuted(shape, order), instruction{kind: masking, name: fmt.Sprint(len(l.code)), dropout: d}).unpermute(order)
 }

@@ -8,9 +8,26 @@ import (
 // This file is the part of lowering that decides how results lie in memory. An
 // order lists a view's axes from the outermost in memory to the innermost.
 
-// imageOrder puts the batch innermost, so that a pixel is a matrix of channels ×
-// samples, and every layer runs on long vectors however few its channels are.
-var imageOrder = []int{2, 3, 1, 0}
+// In both orders of images, each pixel is a matrix.
+var samplesLast, channelsLast = []int{2, 3, 1, 0}, []int{2, 3, 0, 1}
+
+// imageOrder returns the order in which a convolution makes images of a shape sooner. Its tiles have their vectors along
+// the last axis. Their rows are the channels if the samples are last, and otherwise any samples and pixels.
+func imageOrder(shape []int) []int {
+	const fewestRows = 4 // that keep a tile's arithmetic busy
+	const margin = 1.1   // since the samples are the better axis for all but convolutions
+	samples, channels := shape[0], shape[1]
+	if laneUse(channels) > margin*laneUse(samples)*min(1, float64(channels)/fewestRows) {
+		return channelsLast
+	}
+	return samplesLast
+}
+
+// laneUse is about the share of a tile's speed that so many columns use. A tile needs two vectors.
+func laneUse(columns int) float64 {
+	const lanes = 8
+	return float64(columns) / float64(max(2, pieces(columns, lanes))*lanes)
+}
 
 func plainOrder(axes int) []int {
 	order := make([]int, axes)

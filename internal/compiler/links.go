@@ -1,6 +1,7 @@
 package compiler
 
 import (
+	"encoding/binary"
 	"fmt"
 	"slices"
 )
@@ -25,7 +26,7 @@ type linkage struct {
 
 // linkage joins each pixel of images of shape to to those in its window on images of shape from.
 func (w Window) linkage(from, to []int) *linkage {
-	k := &linkage{name: fmt.Sprint(w, from, to), order: imageOrder, from: from, to: to, starts: volume(from[2:]), ends: volume(to[2:])}
+	k := &linkage{name: fmt.Sprint(w, from, to), order: imageOrder(to), from: from, to: to, starts: volume(from[2:]), ends: volume(to[2:])}
 	for end := range k.ends {
 		for tap := range w.Kernel[0] * w.Kernel[1] {
 			row := end/to[3]*w.Stride[0] - w.Pad[0] + tap/w.Kernel[1]*w.Dilation[0]
@@ -69,6 +70,72 @@ func (k *linkage) transpose() *linkage {
 		t.links[i].start, t.links[i].end = l.end, l.start
 	}
 	return t
+}
+
+// A strip is evenly spaced ends, whose links are those of the first moved along by even steps.
+type strip struct {
+	links              []link // of the first end
+	end, count         int
+	startStep, endStep int
+}
+
+// strips covers the ends with strips of up to a length, in the order of their first ends.
+func (k *linkage) strips(longest int) (strips []strip) {
+	growing := map[string]int{} // the last strip of each pattern
+	for end, links := range group(k.links, k.ends, func(l link) (int, link) { return l.end, l }) {
+		pattern := patternOf(links)
+		if i, ok := growing[pattern]; !ok || strips[i].count == longest || !strips[i].extend(end, links) {
+			growing[pattern] = len(strips)
+			strips = append(strips, strip{links: links, end: end, count: 1})
+		}
+	}
+	return strips
+}
+
+// patternOf is the same for ends that have the same taps, and starts that lie alike.
+func patternOf(links []link) string {
+	var pattern []byte
+	for _, l := range links {
+		pattern = binary.AppendVarint(pattern, int64(l.tap))
+		pattern = binary.AppendVarint(pattern, int64(l.start-links[0].start))
+	}
+	return string(pattern)
+}
+
+// extend adds an end of the strip's pattern, if it comes next.
+func (s *strip) extend(end int, links []link) bool {
+	starts, ends := 0, end-s.end
+	if len(links) > 0 {
+		starts = links[0].start - s.links[0].start
+	}
+	if s.count == 1 && starts >= 0 {
+		s.startStep, s.endStep = starts, ends
+	}
+	if starts != s.count*s.startStep || ends != s.count*s.endStep {
+		return false
+	}
+	s.count++
+	return true
+}
+
+// evenStrips cuts the links of one tap into strips that all have the length and the steps of the first. It returns that one and the
+// first link of each. The links of a window's tap fill a rectangle, whose rows are such strips.
+func evenStrips(links []link, longest int) (like strip, firsts []link) {
+	if len(links) == 0 {
+		return strip{count: 1}, nil
+	}
+	like = strip{links: links[:1], end: links[0].end, count: 1}
+	for like.count < min(longest, len(links)) && like.extend(links[like.count].end, links[like.count:]) {
+	}
+	for part := range slices.Chunk(links, like.count) {
+		for i := range like.count {
+			if i == len(part) || part[i].start != part[0].start+i*like.startStep || part[i].end != part[0].end+i*like.endStep {
+				return evenStrips(links, like.count-1)
+			}
+		}
+		firsts = append(firsts, part[0])
+	}
+	return like, firsts
 }
 
 // group sorts links into n lists, in order, as whatever convert makes of each.

@@ -52,7 +52,7 @@ const (
 	opCount
 )
 
-type mapKernel func(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+type mapKernel func(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 // shortest is the length below which Go code beats a call into assembly.
 const shortest = 4
@@ -76,12 +76,31 @@ func Map[T Float](op Op, dst, x, y, w []T, a, b float64) {
 	}
 	_, _, _ = x[(n-1)*xStep], y[(n-1)*yStep], w[n-1]
 	if set := setFor[T](); set.elementwise[op] != nil && n >= shortest {
-		set.elementwise[op](address(dst), address(x), address(y), address(w), n*sizeOf[T](), xStep*set.step, yStep*set.step, a, b)
+		set.elementwise[op](address(dst), address(x), address(y), address(w), n*sizeOf[T](), xStep*set.step, yStep*set.step, a, b, 1, 0, 0, 0, 0)
 	} else if op >= Scale {
 		mapUnary(op, dst, x[:n], T(a), T(b))
 	} else {
 		mapSeveral(op, dst, x, y, w[:n], xStep, yStep, T(a), T(b))
 	}
+}
+
+// MapRows is Map on each row of some matrices. Their Col is 1, or 0 where Map would repeat an element.
+func MapRows[T Float](op Op, rows, columns int, dst, x, y, w *Matrix[T], a, b float64) {
+	if op >= Scale {
+		y, w = x, x
+	}
+	set, size := setFor[T](), sizeOf[T]()
+	if set.elementwise[op] == nil || columns < shortest {
+		for i := range rows {
+			Map(op, dst.row(i, columns), x.row(i, columns), y.row(i, columns), w.row(i, columns), a, b)
+		}
+		return
+	}
+	for _, m := range [...]*Matrix[T]{dst, x, y, w} {
+		_ = &m.Data[(rows-1)*m.Row+(columns-1)*m.Col]
+	}
+	set.elementwise[op](address(dst.Data), address(x.Data), address(y.Data), address(w.Data), columns*size, x.Col*set.step, y.Col*set.step, a, b,
+		rows, dst.Row*size, x.Row*size, y.Row*size, w.Row*size)
 }
 
 // mapSeveral spells each loop out, since Go does not inline a function argument.

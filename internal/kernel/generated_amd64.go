@@ -241,88 +241,88 @@ func dotTile8AVX2F32(a, b *byte, size int, terms *byte, termCount int, c *byte)
 func dotTile1AVX2F32(a, b *byte, size int, terms *byte, termCount int, c *byte)
 
 //go:noescape
-func addAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func addAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func subAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func subAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func mulAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func mulAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func divAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func divAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func equalAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func equalAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func notEqualAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func notEqualAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func atLeastAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func atLeastAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func greaterAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func greaterAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func gateAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func gateAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func leakyGateAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func leakyGateAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func maxAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func maxAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func markAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func markAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func addMarkedAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func addMarkedAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func negAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func negAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func absAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func absAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func reLUAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func reLUAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func leakyReLUAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func leakyReLUAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func signAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func signAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func sqrtAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func sqrtAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func expAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func expAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func sigmoidAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func sigmoidAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func tanhAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func tanhAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func scaleAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func scaleAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func axpyAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func axpyAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func axpyProductAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func axpyProductAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func axpyDifferenceAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func axpyDifferenceAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func meanSquareAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func meanSquareAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func inverseRootAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func inverseRootAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
 func copyRowsAVX2F32(dst *byte, dstRow int, src *byte, srcRow, rows, size int)
@@ -418,88 +418,88 @@ func dotTile8AVX2F64(a, b *byte, size int, terms *byte, termCount int, c *byte)
 func dotTile1AVX2F64(a, b *byte, size int, terms *byte, termCount int, c *byte)
 
 //go:noescape
-func addAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func addAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func subAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func subAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func mulAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func mulAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func divAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func divAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func equalAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func equalAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func notEqualAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func notEqualAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func atLeastAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func atLeastAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func greaterAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func greaterAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func gateAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func gateAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func leakyGateAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func leakyGateAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func maxAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func maxAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func markAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func markAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func addMarkedAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func addMarkedAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func negAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func negAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func absAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func absAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func reLUAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func reLUAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func leakyReLUAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func leakyReLUAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func signAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func signAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func sqrtAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func sqrtAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func expAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func expAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func sigmoidAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func sigmoidAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func tanhAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func tanhAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func scaleAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func scaleAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func axpyAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func axpyAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func axpyProductAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func axpyProductAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func axpyDifferenceAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func axpyDifferenceAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func meanSquareAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func meanSquareAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func inverseRootAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func inverseRootAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
 func copyRowsAVX2F64(dst *byte, dstRow int, src *byte, srcRow, rows, size int)

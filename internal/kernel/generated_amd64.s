@@ -8291,1623 +8291,1917 @@ termDone:
 	VZEROUPPER
 	RET
 
-// func addAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func addAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·addAVX2F32(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·addAVX2F32(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSS (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSS (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSS (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSS (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y0
-	ADDQ    BX, DX
-	VMOVUPS (SI), Y1
-	ADDQ    DI, SI
+	VMOVUPS (SI), Y0
+	VMOVUPS (R8), Y1
 	VADDPS  Y1, Y0, Y0
-	VMOVUPS Y0, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y0, (BX)
+	ADDQ    $+32, BX
+	ADDQ    DI, SI
+	ADDQ    R9, R8
+	ADDQ    $-32, R10
+	CMPQ    R10, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       R10, $0x00
 	JEQ        sweepEnd
-	VMOVUPS    64(SP), Y0
-	VMASKMOVPS (DX), Y0, Y0
-	ADDQ       BX, DX
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS (SI), Y1, Y1
-	ADDQ       DI, SI
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (SI), Y0, Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (R8), Y1, Y1
 	VADDPS     Y1, Y0, Y0
-	LEAQ       (AX), CX
+	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
-	TESTB      $0x20, 96(SP)
+	TESTB      $0x20, 32(SP)
 	JZ         piece241
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y0, (R10)
+	ADDQ       $0x20, R10
 
 piece241:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece242
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece242:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece243
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece243:
-	TESTB  $0x04, 96(SP)
+	TESTB  $0x04, 32(SP)
 	JZ     piece244
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
 
 piece244:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func subAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func subAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·subAVX2F32(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·subAVX2F32(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSS (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSS (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSS (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSS (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y0
-	ADDQ    BX, DX
-	VMOVUPS (SI), Y1
-	ADDQ    DI, SI
+	VMOVUPS (SI), Y0
+	VMOVUPS (R8), Y1
 	VSUBPS  Y1, Y0, Y0
-	VMOVUPS Y0, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y0, (BX)
+	ADDQ    $+32, BX
+	ADDQ    DI, SI
+	ADDQ    R9, R8
+	ADDQ    $-32, R10
+	CMPQ    R10, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       R10, $0x00
 	JEQ        sweepEnd
-	VMOVUPS    64(SP), Y0
-	VMASKMOVPS (DX), Y0, Y0
-	ADDQ       BX, DX
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS (SI), Y1, Y1
-	ADDQ       DI, SI
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (SI), Y0, Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (R8), Y1, Y1
 	VSUBPS     Y1, Y0, Y0
-	LEAQ       (AX), CX
+	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
-	TESTB      $0x20, 96(SP)
+	TESTB      $0x20, 32(SP)
 	JZ         piece245
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y0, (R10)
+	ADDQ       $0x20, R10
 
 piece245:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece246
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece246:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece247
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece247:
-	TESTB  $0x04, 96(SP)
+	TESTB  $0x04, 32(SP)
 	JZ     piece248
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
 
 piece248:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func mulAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func mulAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·mulAVX2F32(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·mulAVX2F32(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSS (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSS (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSS (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSS (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y0
-	ADDQ    BX, DX
-	VMOVUPS (SI), Y1
-	ADDQ    DI, SI
+	VMOVUPS (SI), Y0
+	VMOVUPS (R8), Y1
 	VMULPS  Y1, Y0, Y0
-	VMOVUPS Y0, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y0, (BX)
+	ADDQ    $+32, BX
+	ADDQ    DI, SI
+	ADDQ    R9, R8
+	ADDQ    $-32, R10
+	CMPQ    R10, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       R10, $0x00
 	JEQ        sweepEnd
-	VMOVUPS    64(SP), Y0
-	VMASKMOVPS (DX), Y0, Y0
-	ADDQ       BX, DX
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS (SI), Y1, Y1
-	ADDQ       DI, SI
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (SI), Y0, Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (R8), Y1, Y1
 	VMULPS     Y1, Y0, Y0
-	LEAQ       (AX), CX
+	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
-	TESTB      $0x20, 96(SP)
+	TESTB      $0x20, 32(SP)
 	JZ         piece249
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y0, (R10)
+	ADDQ       $0x20, R10
 
 piece249:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece250
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece250:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece251
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece251:
-	TESTB  $0x04, 96(SP)
+	TESTB  $0x04, 32(SP)
 	JZ     piece252
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
 
 piece252:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func divAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func divAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·divAVX2F32(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·divAVX2F32(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSS (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSS (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSS (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSS (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y0
-	ADDQ    BX, DX
-	VMOVUPS (SI), Y1
-	ADDQ    DI, SI
+	VMOVUPS (SI), Y0
+	VMOVUPS (R8), Y1
 	VDIVPS  Y1, Y0, Y0
-	VMOVUPS Y0, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y0, (BX)
+	ADDQ    $+32, BX
+	ADDQ    DI, SI
+	ADDQ    R9, R8
+	ADDQ    $-32, R10
+	CMPQ    R10, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       R10, $0x00
 	JEQ        sweepEnd
-	VMOVUPS    64(SP), Y0
-	VMASKMOVPS (DX), Y0, Y0
-	ADDQ       BX, DX
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS (SI), Y1, Y1
-	ADDQ       DI, SI
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (SI), Y0, Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (R8), Y1, Y1
 	VDIVPS     Y1, Y0, Y0
-	LEAQ       (AX), CX
+	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
-	TESTB      $0x20, 96(SP)
+	TESTB      $0x20, 32(SP)
 	JZ         piece253
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y0, (R10)
+	ADDQ       $0x20, R10
 
 piece253:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece254
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece254:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece255
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece255:
-	TESTB  $0x04, 96(SP)
+	TESTB  $0x04, 32(SP)
 	JZ     piece256
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
 
 piece256:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func equalAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func equalAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·equalAVX2F32(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·equalAVX2F32(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSS (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSS (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSS (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSS (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         BX, DX
-	VMOVUPS      (SI), Y1
-	ADDQ         DI, SI
+	VMOVUPS      (SI), Y0
+	VMOVUPS      (R8), Y1
 	VCMPPS       $0x00, Y1, Y0, Y0
 	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         DI, SI
+	ADDQ         R9, R8
+	ADDQ         $-32, R10
+	CMPQ         R10, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         R10, $0x00
 	JEQ          sweepEnd
-	VMOVUPS      64(SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         BX, DX
-	VMOVUPS      64(SP), Y1
-	VMASKMOVPS   (SI), Y1, Y1
-	ADDQ         DI, SI
+	VMOVUPS      (SP), Y0
+	VMASKMOVPS   (SI), Y0, Y0
+	VMOVUPS      (SP), Y1
+	VMASKMOVPS   (R8), Y1, Y1
 	VCMPPS       $0x00, Y1, Y0, Y0
 	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	LEAQ         (AX), CX
+	LEAQ         (BX), R10
 	VMOVAPS      Y0, Y0
-	TESTB        $0x20, 96(SP)
+	TESTB        $0x20, 32(SP)
 	JZ           piece257
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (R10)
+	ADDQ         $0x20, R10
 
 piece257:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece258
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece258:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece259
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece259:
-	TESTB  $0x04, 96(SP)
+	TESTB  $0x04, 32(SP)
 	JZ     piece260
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
 
 piece260:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
 DATA bits3f8000003f800000<>+0(SB)/8, $0x3f8000003f800000
 GLOBL bits3f8000003f800000<>(SB), RODATA|NOPTR, $8
 
-// func notEqualAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func notEqualAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·notEqualAVX2F32(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·notEqualAVX2F32(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSS (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSS (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSS (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSS (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         BX, DX
-	VMOVUPS      (SI), Y1
-	ADDQ         DI, SI
+	VMOVUPS      (SI), Y0
+	VMOVUPS      (R8), Y1
 	VCMPPS       $0x04, Y1, Y0, Y0
 	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         DI, SI
+	ADDQ         R9, R8
+	ADDQ         $-32, R10
+	CMPQ         R10, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         R10, $0x00
 	JEQ          sweepEnd
-	VMOVUPS      64(SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         BX, DX
-	VMOVUPS      64(SP), Y1
-	VMASKMOVPS   (SI), Y1, Y1
-	ADDQ         DI, SI
+	VMOVUPS      (SP), Y0
+	VMASKMOVPS   (SI), Y0, Y0
+	VMOVUPS      (SP), Y1
+	VMASKMOVPS   (R8), Y1, Y1
 	VCMPPS       $0x04, Y1, Y0, Y0
 	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	LEAQ         (AX), CX
+	LEAQ         (BX), R10
 	VMOVAPS      Y0, Y0
-	TESTB        $0x20, 96(SP)
+	TESTB        $0x20, 32(SP)
 	JZ           piece261
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (R10)
+	ADDQ         $0x20, R10
 
 piece261:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece262
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece262:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece263
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece263:
-	TESTB  $0x04, 96(SP)
+	TESTB  $0x04, 32(SP)
 	JZ     piece264
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
 
 piece264:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func atLeastAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func atLeastAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·atLeastAVX2F32(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·atLeastAVX2F32(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSS (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSS (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSS (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSS (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         BX, DX
-	VMOVUPS      (SI), Y1
-	ADDQ         DI, SI
+	VMOVUPS      (SI), Y0
+	VMOVUPS      (R8), Y1
 	VCMPPS       $0x1d, Y1, Y0, Y0
 	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         DI, SI
+	ADDQ         R9, R8
+	ADDQ         $-32, R10
+	CMPQ         R10, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         R10, $0x00
 	JEQ          sweepEnd
-	VMOVUPS      64(SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         BX, DX
-	VMOVUPS      64(SP), Y1
-	VMASKMOVPS   (SI), Y1, Y1
-	ADDQ         DI, SI
+	VMOVUPS      (SP), Y0
+	VMASKMOVPS   (SI), Y0, Y0
+	VMOVUPS      (SP), Y1
+	VMASKMOVPS   (R8), Y1, Y1
 	VCMPPS       $0x1d, Y1, Y0, Y0
 	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	LEAQ         (AX), CX
+	LEAQ         (BX), R10
 	VMOVAPS      Y0, Y0
-	TESTB        $0x20, 96(SP)
+	TESTB        $0x20, 32(SP)
 	JZ           piece265
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (R10)
+	ADDQ         $0x20, R10
 
 piece265:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece266
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece266:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece267
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece267:
-	TESTB  $0x04, 96(SP)
+	TESTB  $0x04, 32(SP)
 	JZ     piece268
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
 
 piece268:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func greaterAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func greaterAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·greaterAVX2F32(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·greaterAVX2F32(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSS (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSS (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSS (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSS (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         BX, DX
-	VMOVUPS      (SI), Y1
-	ADDQ         DI, SI
+	VMOVUPS      (SI), Y0
+	VMOVUPS      (R8), Y1
 	VCMPPS       $0x1e, Y1, Y0, Y0
 	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         DI, SI
+	ADDQ         R9, R8
+	ADDQ         $-32, R10
+	CMPQ         R10, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         R10, $0x00
 	JEQ          sweepEnd
-	VMOVUPS      64(SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         BX, DX
-	VMOVUPS      64(SP), Y1
-	VMASKMOVPS   (SI), Y1, Y1
-	ADDQ         DI, SI
+	VMOVUPS      (SP), Y0
+	VMASKMOVPS   (SI), Y0, Y0
+	VMOVUPS      (SP), Y1
+	VMASKMOVPS   (R8), Y1, Y1
 	VCMPPS       $0x1e, Y1, Y0, Y0
 	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	LEAQ         (AX), CX
+	LEAQ         (BX), R10
 	VMOVAPS      Y0, Y0
-	TESTB        $0x20, 96(SP)
+	TESTB        $0x20, 32(SP)
 	JZ           piece269
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (R10)
+	ADDQ         $0x20, R10
 
 piece269:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece270
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece270:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece271
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece271:
-	TESTB  $0x04, 96(SP)
+	TESTB  $0x04, 32(SP)
 	JZ     piece272
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
 
 piece272:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func gateAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func gateAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·gateAVX2F32(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·gateAVX2F32(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSS (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSS (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSS (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSS (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS   (DX), Y0
-	ADDQ      BX, DX
-	VMOVUPS   (SI), Y1
-	ADDQ      DI, SI
+	VMOVUPS   (SI), Y0
+	VMOVUPS   (R8), Y1
 	VXORPS    Y2, Y2, Y2
 	VBLENDVPS Y1, Y2, Y0, Y0
-	VMOVUPS   Y0, (AX)
-	ADDQ      $+32, AX
-	ADDQ      $-32, CX
-	CMPQ      CX, $0x20
+	VMOVUPS   Y0, (BX)
+	ADDQ      $+32, BX
+	ADDQ      DI, SI
+	ADDQ      R9, R8
+	ADDQ      $-32, R10
+	CMPQ      R10, $0x20
 	JGE       sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       R10, $0x00
 	JEQ        sweepEnd
-	VMOVUPS    64(SP), Y0
-	VMASKMOVPS (DX), Y0, Y0
-	ADDQ       BX, DX
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS (SI), Y1, Y1
-	ADDQ       DI, SI
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (SI), Y0, Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (R8), Y1, Y1
 	VXORPS     Y2, Y2, Y2
 	VBLENDVPS  Y1, Y2, Y0, Y0
-	LEAQ       (AX), CX
+	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
-	TESTB      $0x20, 96(SP)
+	TESTB      $0x20, 32(SP)
 	JZ         piece273
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y0, (R10)
+	ADDQ       $0x20, R10
 
 piece273:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece274
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece274:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece275
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece275:
-	TESTB  $0x04, 96(SP)
+	TESTB  $0x04, 32(SP)
 	JZ     piece276
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
 
 piece276:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func leakyGateAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func leakyGateAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·leakyGateAVX2F32(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·leakyGateAVX2F32(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X1
 	VCVTSD2SS    X1, X1, X1
 	VBROADCASTSS X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSS (DX), Y1
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
 	VMOVUPS      Y1, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSS (SI), Y1
+	VMOVUPS      Y1, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSS (SI), Y1
-	VMOVUPS      Y1, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSS (R8), Y1
+	VMOVUPS      Y1, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y1
-	VMOVUPS Y1, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS   (DX), Y1
-	ADDQ      BX, DX
-	VMOVUPS   (SI), Y2
-	ADDQ      DI, SI
+	VMOVUPS   (SI), Y1
+	VMOVUPS   (R8), Y2
 	VMULPS    Y1, Y0, Y3
 	VBLENDVPS Y2, Y3, Y1, Y1
-	VMOVUPS   Y1, (AX)
-	ADDQ      $+32, AX
-	ADDQ      $-32, CX
-	CMPQ      CX, $0x20
+	VMOVUPS   Y1, (BX)
+	ADDQ      $+32, BX
+	ADDQ      DI, SI
+	ADDQ      R9, R8
+	ADDQ      $-32, R10
+	CMPQ      R10, $0x20
 	JGE       sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       R10, $0x00
 	JEQ        sweepEnd
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS (DX), Y1, Y1
-	ADDQ       BX, DX
-	VMOVUPS    64(SP), Y2
-	VMASKMOVPS (SI), Y2, Y2
-	ADDQ       DI, SI
-	VMULPS     Y1, Y0, Y0
-	VBLENDVPS  Y2, Y0, Y1, Y1
-	LEAQ       (AX), CX
-	VMOVAPS    Y1, Y0
-	TESTB      $0x20, 96(SP)
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (SI), Y1, Y1
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS (R8), Y2, Y2
+	VMULPS     Y1, Y0, Y3
+	VBLENDVPS  Y2, Y3, Y1, Y1
+	LEAQ       (BX), R10
+	VMOVAPS    Y1, Y1
+	TESTB      $0x20, 32(SP)
 	JZ         piece277
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y1, (R10)
+	ADDQ       $0x20, R10
 
 piece277:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece278
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X1, (R10)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, R10
 
 piece278:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece279
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X1, (R10)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, R10
 
 piece279:
-	TESTB  $0x04, 96(SP)
+	TESTB  $0x04, 32(SP)
 	JZ     piece280
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X1, (R10)
+	ADDQ   $0x04, R10
 
 piece280:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func maxAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func maxAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·maxAVX2F32(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·maxAVX2F32(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSS (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSS (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSS (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSS (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y0
-	ADDQ    BX, DX
-	VMOVUPS (SI), Y1
-	ADDQ    DI, SI
+	VMOVUPS (SI), Y0
+	VMOVUPS (R8), Y1
 	VMAXPS  Y1, Y0, Y1
 	VCMPPS  $0x04, Y0, Y0, Y0
 	VORPS   Y0, Y1, Y0
-	VMOVUPS Y0, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y0, (BX)
+	ADDQ    $+32, BX
+	ADDQ    DI, SI
+	ADDQ    R9, R8
+	ADDQ    $-32, R10
+	CMPQ    R10, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       R10, $0x00
 	JEQ        sweepEnd
-	VMOVUPS    64(SP), Y0
-	VMASKMOVPS (DX), Y0, Y0
-	ADDQ       BX, DX
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS (SI), Y1, Y1
-	ADDQ       DI, SI
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (SI), Y0, Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (R8), Y1, Y1
 	VMAXPS     Y1, Y0, Y1
 	VCMPPS     $0x04, Y0, Y0, Y0
 	VORPS      Y0, Y1, Y0
-	LEAQ       (AX), CX
+	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
-	TESTB      $0x20, 96(SP)
+	TESTB      $0x20, 32(SP)
 	JZ         piece281
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y0, (R10)
+	ADDQ       $0x20, R10
 
 piece281:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece282
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece282:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece283
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece283:
-	TESTB  $0x04, 96(SP)
+	TESTB  $0x04, 32(SP)
 	JZ     piece284
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
 
 piece284:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func markAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func markAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·markAVX2F32(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·markAVX2F32(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X1
 	VCVTSD2SS    X1, X1, X1
 	VBROADCASTSS X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSS (DX), Y1
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
 	VMOVUPS      Y1, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         w+24(FP), BX
+	MOVQ         rows+72(FP), SI
+	MOVQ         SI, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, SI
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, DI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), R8
+	CMPQ         R8, $0x00
+	JNE          xMoves
+	VBROADCASTSS (DI), Y1
+	VMOVUPS      Y1, 48(SP)
+	LEAQ         48(SP), DI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R9
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R10
+	CMPQ         R10, $0x00
 	JNE          yMoves
-	VBROADCASTSS (SI), Y1
-	VMOVUPS      Y1, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSS (R9), Y1
+	VMOVUPS      Y1, 80(SP)
+	LEAQ         80(SP), R9
 
 yMoves:
-	MOVQ    w+24(FP), R8
-	MOVQ    CX, R9
-	ANDQ    $+31, R9
-	LEAQ    masks<>+0(SB), R10
-	SUBQ    R9, R10
-	VMOVUPS 64(R10), Y1
-	VMOVUPS Y1, 64(SP)
-	MOVQ    R9, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ BX, R11
+	ADDQ wRow+104(FP), BX
+	MOVQ size+32(FP), R12
+	CMPQ R12, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS   (DX), Y1
-	ADDQ      BX, DX
-	VMOVUPS   (SI), Y2
-	ADDQ      DI, SI
-	VMOVUPS   (R8), Y3
-	ADDQ      $+32, R8
+	VMOVUPS   (DI), Y1
+	VMOVUPS   (R9), Y2
+	VMOVUPS   (R11), Y3
 	VCMPPS    $0x00, Y2, Y1, Y1
 	VMINPS    Y3, Y0, Y2
 	VBLENDVPS Y1, Y2, Y3, Y3
-	VMOVUPS   Y3, (AX)
-	ADDQ      $+32, AX
-	ADDQ      $-32, CX
-	CMPQ      CX, $0x20
+	VMOVUPS   Y3, (SI)
+	ADDQ      $+32, SI
+	ADDQ      R8, DI
+	ADDQ      R10, R9
+	ADDQ      $+32, R11
+	ADDQ      $-32, R12
+	CMPQ      R12, $0x20
 	JGE       sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       R12, $0x00
 	JEQ        sweepEnd
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS (DX), Y1, Y1
-	ADDQ       BX, DX
-	VMOVUPS    64(SP), Y2
-	VMASKMOVPS (SI), Y2, Y2
-	ADDQ       DI, SI
-	VMOVUPS    64(SP), Y3
-	VMASKMOVPS (R8), Y3, Y3
-	ADDQ       $+32, R8
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (DI), Y1, Y1
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS (R9), Y2, Y2
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS (R11), Y3, Y3
 	VCMPPS     $0x00, Y2, Y1, Y1
-	VMINPS     Y3, Y0, Y0
-	VBLENDVPS  Y1, Y0, Y3, Y3
-	LEAQ       (AX), CX
-	VMOVAPS    Y3, Y0
-	TESTB      $0x20, 96(SP)
+	VMINPS     Y3, Y0, Y2
+	VBLENDVPS  Y1, Y2, Y3, Y3
+	LEAQ       (SI), R12
+	VMOVAPS    Y3, Y1
+	TESTB      $0x20, 32(SP)
 	JZ         piece285
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y1, (R12)
+	ADDQ       $0x20, R12
 
 piece285:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece286
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X1, (R12)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, R12
 
 piece286:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece287
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X1, (R12)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, R12
 
 piece287:
-	TESTB  $0x04, 96(SP)
+	TESTB  $0x04, 32(SP)
 	JZ     piece288
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X1, (R12)
+	ADDQ   $0x04, R12
 
 piece288:
-	ADDQ $+32, AX
+	ADDQ $+32, SI
+	ADDQ R8, DI
+	ADDQ R10, R9
+	ADDQ $+32, R11
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func addMarkedAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func addMarkedAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·addMarkedAVX2F32(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·addMarkedAVX2F32(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X1
 	VCVTSD2SS    X1, X1, X1
 	VBROADCASTSS X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSS (DX), Y1
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
 	VMOVUPS      Y1, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         w+24(FP), BX
+	MOVQ         rows+72(FP), SI
+	MOVQ         SI, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, SI
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, DI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), R8
+	CMPQ         R8, $0x00
+	JNE          xMoves
+	VBROADCASTSS (DI), Y1
+	VMOVUPS      Y1, 48(SP)
+	LEAQ         48(SP), DI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R9
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R10
+	CMPQ         R10, $0x00
 	JNE          yMoves
-	VBROADCASTSS (SI), Y1
-	VMOVUPS      Y1, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSS (R9), Y1
+	VMOVUPS      Y1, 80(SP)
+	LEAQ         80(SP), R9
 
 yMoves:
-	MOVQ    w+24(FP), R8
-	MOVQ    CX, R9
-	ANDQ    $+31, R9
-	LEAQ    masks<>+0(SB), R10
-	SUBQ    R9, R10
-	VMOVUPS 64(R10), Y1
-	VMOVUPS Y1, 64(SP)
-	MOVQ    R9, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ BX, R11
+	ADDQ wRow+104(FP), BX
+	MOVQ size+32(FP), R12
+	CMPQ R12, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y1
-	ADDQ    BX, DX
-	VMOVUPS (SI), Y2
-	ADDQ    DI, SI
-	VMOVUPS (R8), Y3
-	ADDQ    $+32, R8
+	VMOVUPS (DI), Y1
+	VMOVUPS (R9), Y2
+	VMOVUPS (R11), Y3
 	VCMPPS  $0x00, Y0, Y3, Y3
 	VANDPS  Y3, Y2, Y2
 	VADDPS  Y2, Y1, Y1
-	VMOVUPS Y1, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y1, (SI)
+	ADDQ    $+32, SI
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	ADDQ    $+32, R11
+	ADDQ    $-32, R12
+	CMPQ    R12, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       R12, $0x00
 	JEQ        sweepEnd
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS (DX), Y1, Y1
-	ADDQ       BX, DX
-	VMOVUPS    64(SP), Y2
-	VMASKMOVPS (SI), Y2, Y2
-	ADDQ       DI, SI
-	VMOVUPS    64(SP), Y3
-	VMASKMOVPS (R8), Y3, Y3
-	ADDQ       $+32, R8
-	VCMPPS     $0x00, Y0, Y3, Y0
-	VANDPS     Y0, Y2, Y0
-	VADDPS     Y0, Y1, Y0
-	LEAQ       (AX), CX
-	VMOVAPS    Y0, Y0
-	TESTB      $0x20, 96(SP)
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (DI), Y1, Y1
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS (R9), Y2, Y2
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS (R11), Y3, Y3
+	VCMPPS     $0x00, Y0, Y3, Y3
+	VANDPS     Y3, Y2, Y2
+	VADDPS     Y2, Y1, Y1
+	LEAQ       (SI), R12
+	VMOVAPS    Y1, Y1
+	TESTB      $0x20, 32(SP)
 	JZ         piece289
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y1, (R12)
+	ADDQ       $0x20, R12
 
 piece289:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece290
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X1, (R12)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, R12
 
 piece290:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece291
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X1, (R12)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, R12
 
 piece291:
-	TESTB  $0x04, 96(SP)
+	TESTB  $0x04, 32(SP)
 	JZ     piece292
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X1, (R12)
+	ADDQ   $0x04, R12
 
 piece292:
-	ADDQ $+32, AX
+	ADDQ $+32, SI
+	ADDQ R8, DI
+	ADDQ R10, R9
+	ADDQ $+32, R11
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func negAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func negAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·negAVX2F32(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·negAVX2F32(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         $+32, DX
+	VMOVUPS      (BX), Y0
 	VBROADCASTSS bits8000000080000000<>+0(SB), Y1
 	VXORPS       Y1, Y0, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (DX)
+	ADDQ         $+32, DX
+	ADDQ         $+32, BX
+	ADDQ         $-32, SI
+	CMPQ         SI, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         SI, $0x00
 	JEQ          sweepEnd
 	VMOVUPS      (SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         $+32, DX
+	VMASKMOVPS   (BX), Y0, Y0
 	VBROADCASTSS bits8000000080000000<>+0(SB), Y1
 	VXORPS       Y1, Y0, Y0
-	LEAQ         (AX), CX
+	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
 	JZ           piece293
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (SI)
+	ADDQ         $0x20, SI
 
 piece293:
 	TESTB   $0x10, 32(SP)
 	JZ      piece294
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, SI
 
 piece294:
 	TESTB     $0x08, 32(SP)
 	JZ        piece295
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, SI
 
 piece295:
 	TESTB  $0x04, 32(SP)
 	JZ     piece296
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X0, (SI)
+	ADDQ   $0x04, SI
 
 piece296:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func absAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func absAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·absAVX2F32(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·absAVX2F32(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         $+32, DX
+	VMOVUPS      (BX), Y0
 	VBROADCASTSS bits8000000080000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y1
 	VXORPS       Y1, Y0, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (DX)
+	ADDQ         $+32, DX
+	ADDQ         $+32, BX
+	ADDQ         $-32, SI
+	CMPQ         SI, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         SI, $0x00
 	JEQ          sweepEnd
 	VMOVUPS      (SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         $+32, DX
+	VMASKMOVPS   (BX), Y0, Y0
 	VBROADCASTSS bits8000000080000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y1
 	VXORPS       Y1, Y0, Y0
-	LEAQ         (AX), CX
+	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
 	JZ           piece297
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (SI)
+	ADDQ         $0x20, SI
 
 piece297:
 	TESTB   $0x10, 32(SP)
 	JZ      piece298
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, SI
 
 piece298:
 	TESTB     $0x08, 32(SP)
 	JZ        piece299
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, SI
 
 piece299:
 	TESTB  $0x04, 32(SP)
 	JZ     piece300
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X0, (SI)
+	ADDQ   $0x04, SI
 
 piece300:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func reLUAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func reLUAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·reLUAVX2F32(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·reLUAVX2F32(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         $+32, DX
+	VMOVUPS      (BX), Y0
 	VBROADCASTSS bits8000000080000000<>+0(SB), Y1
 	VXORPS       Y2, Y2, Y2
 	VADDPS       Y2, Y0, Y0
 	VMAXPS       Y0, Y1, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (DX)
+	ADDQ         $+32, DX
+	ADDQ         $+32, BX
+	ADDQ         $-32, SI
+	CMPQ         SI, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         SI, $0x00
 	JEQ          sweepEnd
 	VMOVUPS      (SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         $+32, DX
+	VMASKMOVPS   (BX), Y0, Y0
 	VBROADCASTSS bits8000000080000000<>+0(SB), Y1
 	VXORPS       Y2, Y2, Y2
 	VADDPS       Y2, Y0, Y0
 	VMAXPS       Y0, Y1, Y0
-	LEAQ         (AX), CX
+	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
 	JZ           piece301
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (SI)
+	ADDQ         $0x20, SI
 
 piece301:
 	TESTB   $0x10, 32(SP)
 	JZ      piece302
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, SI
 
 piece302:
 	TESTB     $0x08, 32(SP)
 	JZ        piece303
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, SI
 
 piece303:
 	TESTB  $0x04, 32(SP)
 	JZ     piece304
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X0, (SI)
+	ADDQ   $0x04, SI
 
 piece304:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func leakyReLUAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func leakyReLUAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·leakyReLUAVX2F32(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·leakyReLUAVX2F32(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X1
 	VCVTSD2SS    X1, X1, X1
 	VBROADCASTSS X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y1
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
 	VMOVUPS      Y1, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y1
-	ADDQ    $+32, DX
+	VMOVUPS (BX), Y1
 	VXORPS  Y2, Y2, Y2
 	VADDPS  Y2, Y1, Y1
 	VMULPS  Y1, Y0, Y2
 	VMAXPS  Y1, Y2, Y1
-	VMOVUPS Y1, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y1, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+32, BX
+	ADDQ    $-32, SI
+	CMPQ    SI, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       SI, $0x00
 	JEQ        sweepEnd
 	VMOVUPS    (SP), Y1
-	VMASKMOVPS (DX), Y1, Y1
-	ADDQ       $+32, DX
+	VMASKMOVPS (BX), Y1, Y1
 	VXORPS     Y2, Y2, Y2
 	VADDPS     Y2, Y1, Y1
-	VMULPS     Y1, Y0, Y0
-	VMAXPS     Y1, Y0, Y0
-	LEAQ       (AX), CX
-	VMOVAPS    Y0, Y0
+	VMULPS     Y1, Y0, Y2
+	VMAXPS     Y1, Y2, Y1
+	LEAQ       (DX), SI
+	VMOVAPS    Y1, Y1
 	TESTB      $0x20, 32(SP)
 	JZ         piece305
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y1, (SI)
+	ADDQ       $0x20, SI
 
 piece305:
 	TESTB   $0x10, 32(SP)
 	JZ      piece306
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X1, (SI)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, SI
 
 piece306:
 	TESTB     $0x08, 32(SP)
 	JZ        piece307
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X1, (SI)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, SI
 
 piece307:
 	TESTB  $0x04, 32(SP)
 	JZ     piece308
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X1, (SI)
+	ADDQ   $0x04, SI
 
 piece308:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func signAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func signAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·signAVX2F32(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·signAVX2F32(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         $+32, DX
+	VMOVUPS      (BX), Y0
 	VBROADCASTSS bits8000000080000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y1
 	VXORPS       Y1, Y0, Y2
@@ -9916,18 +10210,18 @@ sweep1:
 	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y3
 	VORPS        Y3, Y1, Y1
 	VBLENDVPS    Y2, Y1, Y0, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (DX)
+	ADDQ         $+32, DX
+	ADDQ         $+32, BX
+	ADDQ         $-32, SI
+	CMPQ         SI, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         SI, $0x00
 	JEQ          sweepEnd
 	VMOVUPS      (SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         $+32, DX
+	VMASKMOVPS   (BX), Y0, Y0
 	VBROADCASTSS bits8000000080000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y1
 	VXORPS       Y1, Y0, Y2
@@ -9936,138 +10230,168 @@ sweep1Done:
 	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y3
 	VORPS        Y3, Y1, Y1
 	VBLENDVPS    Y2, Y1, Y0, Y0
-	LEAQ         (AX), CX
+	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
 	JZ           piece309
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (SI)
+	ADDQ         $0x20, SI
 
 piece309:
 	TESTB   $0x10, 32(SP)
 	JZ      piece310
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, SI
 
 piece310:
 	TESTB     $0x08, 32(SP)
 	JZ        piece311
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, SI
 
 piece311:
 	TESTB  $0x04, 32(SP)
 	JZ     piece312
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X0, (SI)
+	ADDQ   $0x04, SI
 
 piece312:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func sqrtAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func sqrtAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·sqrtAVX2F32(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·sqrtAVX2F32(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y0
-	ADDQ    $+32, DX
+	VMOVUPS (BX), Y0
 	VSQRTPS Y0, Y0
-	VMOVUPS Y0, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y0, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+32, BX
+	ADDQ    $-32, SI
+	CMPQ    SI, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       SI, $0x00
 	JEQ        sweepEnd
 	VMOVUPS    (SP), Y0
-	VMASKMOVPS (DX), Y0, Y0
-	ADDQ       $+32, DX
+	VMASKMOVPS (BX), Y0, Y0
 	VSQRTPS    Y0, Y0
-	LEAQ       (AX), CX
+	LEAQ       (DX), SI
 	VMOVAPS    Y0, Y0
 	TESTB      $0x20, 32(SP)
 	JZ         piece313
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y0, (SI)
+	ADDQ       $0x20, SI
 
 piece313:
 	TESTB   $0x10, 32(SP)
 	JZ      piece314
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, SI
 
 piece314:
 	TESTB     $0x08, 32(SP)
 	JZ        piece315
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, SI
 
 piece315:
 	TESTB  $0x04, 32(SP)
 	JZ     piece316
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X0, (SI)
+	ADDQ   $0x04, SI
 
 piece316:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func expAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func expAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·expAVX2F32(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·expAVX2F32(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         $+32, DX
+	VMOVUPS      (BX), Y0
 	VBROADCASTSS bits42dc000042dc0000<>+0(SB), Y1
 	VBROADCASTSS bitsc2dc0000c2dc0000<>+0(SB), Y2
 	VMAXPS       Y0, Y2, Y0
@@ -10109,18 +10433,18 @@ sweep1:
 	VADDPS       Y1, Y0, Y0
 	VPSLLD       $0x17, Y0, Y0
 	VMULPS       Y0, Y3, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (DX)
+	ADDQ         $+32, DX
+	ADDQ         $+32, BX
+	ADDQ         $-32, SI
+	CMPQ         SI, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         SI, $0x00
 	JEQ          sweepEnd
 	VMOVUPS      (SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         $+32, DX
+	VMASKMOVPS   (BX), Y0, Y0
 	VBROADCASTSS bits42dc000042dc0000<>+0(SB), Y1
 	VBROADCASTSS bitsc2dc0000c2dc0000<>+0(SB), Y2
 	VMAXPS       Y0, Y2, Y0
@@ -10162,37 +10486,43 @@ sweep1Done:
 	VADDPS       Y1, Y0, Y0
 	VPSLLD       $0x17, Y0, Y0
 	VMULPS       Y0, Y3, Y0
-	LEAQ         (AX), CX
+	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
 	JZ           piece317
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (SI)
+	ADDQ         $0x20, SI
 
 piece317:
 	TESTB   $0x10, 32(SP)
 	JZ      piece318
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, SI
 
 piece318:
 	TESTB     $0x08, 32(SP)
 	JZ        piece319
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, SI
 
 piece319:
 	TESTB  $0x04, 32(SP)
 	JZ     piece320
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X0, (SI)
+	ADDQ   $0x04, SI
 
 piece320:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
@@ -10235,31 +10565,40 @@ GLOBL bits3f0000003f000000<>(SB), RODATA|NOPTR, $8
 DATA bits4b40007f4b40007f<>+0(SB)/8, $0x4b40007f4b40007f
 GLOBL bits4b40007f4b40007f<>(SB), RODATA|NOPTR, $8
 
-// func sigmoidAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func sigmoidAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·sigmoidAVX2F32(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·sigmoidAVX2F32(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         $+32, DX
+	VMOVUPS      (BX), Y0
 	VBROADCASTSS bits8000000080000000<>+0(SB), Y1
 	VXORPS       Y1, Y0, Y0
 	VBROADCASTSS bits42dc000042dc0000<>+0(SB), Y1
@@ -10306,18 +10645,18 @@ sweep1:
 	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y1
 	VADDPS       Y0, Y1, Y0
 	VDIVPS       Y0, Y1, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (DX)
+	ADDQ         $+32, DX
+	ADDQ         $+32, BX
+	ADDQ         $-32, SI
+	CMPQ         SI, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         SI, $0x00
 	JEQ          sweepEnd
 	VMOVUPS      (SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         $+32, DX
+	VMASKMOVPS   (BX), Y0, Y0
 	VBROADCASTSS bits8000000080000000<>+0(SB), Y1
 	VXORPS       Y1, Y0, Y0
 	VBROADCASTSS bits42dc000042dc0000<>+0(SB), Y1
@@ -10364,65 +10703,80 @@ sweep1Done:
 	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y1
 	VADDPS       Y0, Y1, Y0
 	VDIVPS       Y0, Y1, Y0
-	LEAQ         (AX), CX
+	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
 	JZ           piece321
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (SI)
+	ADDQ         $0x20, SI
 
 piece321:
 	TESTB   $0x10, 32(SP)
 	JZ      piece322
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, SI
 
 piece322:
 	TESTB     $0x08, 32(SP)
 	JZ        piece323
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, SI
 
 piece323:
 	TESTB  $0x04, 32(SP)
 	JZ     piece324
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X0, (SI)
+	ADDQ   $0x04, SI
 
 piece324:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func tanhAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func tanhAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·tanhAVX2F32(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·tanhAVX2F32(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         $+32, DX
+	VMOVUPS      (BX), Y0
 	VADDPS       Y0, Y0, Y0
 	VBROADCASTSS bits4220000042200000<>+0(SB), Y1
 	VBROADCASTSS bitsc2200000c2200000<>+0(SB), Y2
@@ -10460,18 +10814,18 @@ sweep1:
 	VBROADCASTSS bits4000000040000000<>+0(SB), Y0
 	VADDPS       Y0, Y2, Y0
 	VDIVPS       Y0, Y2, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (DX)
+	ADDQ         $+32, DX
+	ADDQ         $+32, BX
+	ADDQ         $-32, SI
+	CMPQ         SI, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         SI, $0x00
 	JEQ          sweepEnd
 	VMOVUPS      (SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         $+32, DX
+	VMASKMOVPS   (BX), Y0, Y0
 	VADDPS       Y0, Y0, Y0
 	VBROADCASTSS bits4220000042200000<>+0(SB), Y1
 	VBROADCASTSS bitsc2200000c2200000<>+0(SB), Y2
@@ -10509,37 +10863,43 @@ sweep1Done:
 	VBROADCASTSS bits4000000040000000<>+0(SB), Y0
 	VADDPS       Y0, Y2, Y0
 	VDIVPS       Y0, Y2, Y0
-	LEAQ         (AX), CX
+	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
 	JZ           piece325
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (SI)
+	ADDQ         $0x20, SI
 
 piece325:
 	TESTB   $0x10, 32(SP)
 	JZ      piece326
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, SI
 
 piece326:
 	TESTB     $0x08, 32(SP)
 	JZ        piece327
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, SI
 
 piece327:
 	TESTB  $0x04, 32(SP)
 	JZ     piece328
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X0, (SI)
+	ADDQ   $0x04, SI
 
 piece328:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
@@ -10552,555 +10912,657 @@ GLOBL bitsc2200000c2200000<>(SB), RODATA|NOPTR, $8
 DATA bits4000000040000000<>+0(SB)/8, $0x4000000040000000
 GLOBL bits4000000040000000<>(SB), RODATA|NOPTR, $8
 
-// func scaleAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func scaleAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·scaleAVX2F32(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·scaleAVX2F32(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X1
 	VCVTSD2SS    X1, X1, X1
 	VBROADCASTSS X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y1
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
 	VMOVUPS      Y1, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y1
-	ADDQ    $+32, DX
+	VMOVUPS (BX), Y1
 	VMULPS  Y1, Y0, Y1
-	VMOVUPS Y1, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y1, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+32, BX
+	ADDQ    $-32, SI
+	CMPQ    SI, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       SI, $0x00
 	JEQ        sweepEnd
 	VMOVUPS    (SP), Y1
-	VMASKMOVPS (DX), Y1, Y1
-	ADDQ       $+32, DX
-	VMULPS     Y1, Y0, Y0
-	LEAQ       (AX), CX
-	VMOVAPS    Y0, Y0
+	VMASKMOVPS (BX), Y1, Y1
+	VMULPS     Y1, Y0, Y1
+	LEAQ       (DX), SI
+	VMOVAPS    Y1, Y1
 	TESTB      $0x20, 32(SP)
 	JZ         piece329
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y1, (SI)
+	ADDQ       $0x20, SI
 
 piece329:
 	TESTB   $0x10, 32(SP)
 	JZ      piece330
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X1, (SI)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, SI
 
 piece330:
 	TESTB     $0x08, 32(SP)
 	JZ        piece331
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X1, (SI)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, SI
 
 piece331:
 	TESTB  $0x04, 32(SP)
 	JZ     piece332
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X1, (SI)
+	ADDQ   $0x04, SI
 
 piece332:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func axpyAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func axpyAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·axpyAVX2F32(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·axpyAVX2F32(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X1
 	VCVTSD2SS    X1, X1, X1
 	VBROADCASTSS X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSS (DX), Y1
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
 	VMOVUPS      Y1, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSS (SI), Y1
+	VMOVUPS      Y1, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSS (SI), Y1
-	VMOVUPS      Y1, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSS (R8), Y1
+	VMOVUPS      Y1, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y1
-	VMOVUPS Y1, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS     (DX), Y1
-	ADDQ        BX, DX
-	VMOVUPS     (SI), Y2
-	ADDQ        DI, SI
+	VMOVUPS     (SI), Y1
+	VMOVUPS     (R8), Y2
 	VFMADD231PS Y0, Y2, Y1
-	VMOVUPS     Y1, (AX)
-	ADDQ        $+32, AX
-	ADDQ        $-32, CX
-	CMPQ        CX, $0x20
+	VMOVUPS     Y1, (BX)
+	ADDQ        $+32, BX
+	ADDQ        DI, SI
+	ADDQ        R9, R8
+	ADDQ        $-32, R10
+	CMPQ        R10, $0x20
 	JGE         sweep1
 
 sweep1Done:
-	CMPQ        CX, $0x00
+	CMPQ        R10, $0x00
 	JEQ         sweepEnd
-	VMOVUPS     64(SP), Y1
-	VMASKMOVPS  (DX), Y1, Y1
-	ADDQ        BX, DX
-	VMOVUPS     64(SP), Y2
-	VMASKMOVPS  (SI), Y2, Y2
-	ADDQ        DI, SI
+	VMOVUPS     (SP), Y1
+	VMASKMOVPS  (SI), Y1, Y1
+	VMOVUPS     (SP), Y2
+	VMASKMOVPS  (R8), Y2, Y2
 	VFMADD231PS Y0, Y2, Y1
-	LEAQ        (AX), CX
-	VMOVAPS     Y1, Y0
-	TESTB       $0x20, 96(SP)
+	LEAQ        (BX), R10
+	VMOVAPS     Y1, Y1
+	TESTB       $0x20, 32(SP)
 	JZ          piece333
-	VMOVUPS     Y0, (CX)
-	ADDQ        $0x20, CX
+	VMOVUPS     Y1, (R10)
+	ADDQ        $0x20, R10
 
 piece333:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece334
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X1, (R10)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, R10
 
 piece334:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece335
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X1, (R10)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, R10
 
 piece335:
-	TESTB  $0x04, 96(SP)
+	TESTB  $0x04, 32(SP)
 	JZ     piece336
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X1, (R10)
+	ADDQ   $0x04, R10
 
 piece336:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func axpyProductAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func axpyProductAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·axpyProductAVX2F32(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·axpyProductAVX2F32(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X1
 	VCVTSD2SS    X1, X1, X1
 	VBROADCASTSS X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSS (DX), Y1
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
 	VMOVUPS      Y1, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         w+24(FP), BX
+	MOVQ         rows+72(FP), SI
+	MOVQ         SI, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, SI
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, DI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), R8
+	CMPQ         R8, $0x00
+	JNE          xMoves
+	VBROADCASTSS (DI), Y1
+	VMOVUPS      Y1, 48(SP)
+	LEAQ         48(SP), DI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R9
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R10
+	CMPQ         R10, $0x00
 	JNE          yMoves
-	VBROADCASTSS (SI), Y1
-	VMOVUPS      Y1, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSS (R9), Y1
+	VMOVUPS      Y1, 80(SP)
+	LEAQ         80(SP), R9
 
 yMoves:
-	MOVQ    w+24(FP), R8
-	MOVQ    CX, R9
-	ANDQ    $+31, R9
-	LEAQ    masks<>+0(SB), R10
-	SUBQ    R9, R10
-	VMOVUPS 64(R10), Y1
-	VMOVUPS Y1, 64(SP)
-	MOVQ    R9, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ BX, R11
+	ADDQ wRow+104(FP), BX
+	MOVQ size+32(FP), R12
+	CMPQ R12, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS     (DX), Y1
-	ADDQ        BX, DX
-	VMOVUPS     (SI), Y2
-	ADDQ        DI, SI
-	VMOVUPS     (R8), Y3
-	ADDQ        $+32, R8
+	VMOVUPS     (DI), Y1
+	VMOVUPS     (R9), Y2
+	VMOVUPS     (R11), Y3
 	VMULPS      Y3, Y2, Y2
 	VFMADD231PS Y0, Y2, Y1
-	VMOVUPS     Y1, (AX)
-	ADDQ        $+32, AX
-	ADDQ        $-32, CX
-	CMPQ        CX, $0x20
+	VMOVUPS     Y1, (SI)
+	ADDQ        $+32, SI
+	ADDQ        R8, DI
+	ADDQ        R10, R9
+	ADDQ        $+32, R11
+	ADDQ        $-32, R12
+	CMPQ        R12, $0x20
 	JGE         sweep1
 
 sweep1Done:
-	CMPQ        CX, $0x00
+	CMPQ        R12, $0x00
 	JEQ         sweepEnd
-	VMOVUPS     64(SP), Y1
-	VMASKMOVPS  (DX), Y1, Y1
-	ADDQ        BX, DX
-	VMOVUPS     64(SP), Y2
-	VMASKMOVPS  (SI), Y2, Y2
-	ADDQ        DI, SI
-	VMOVUPS     64(SP), Y3
-	VMASKMOVPS  (R8), Y3, Y3
-	ADDQ        $+32, R8
+	VMOVUPS     (SP), Y1
+	VMASKMOVPS  (DI), Y1, Y1
+	VMOVUPS     (SP), Y2
+	VMASKMOVPS  (R9), Y2, Y2
+	VMOVUPS     (SP), Y3
+	VMASKMOVPS  (R11), Y3, Y3
 	VMULPS      Y3, Y2, Y2
 	VFMADD231PS Y0, Y2, Y1
-	LEAQ        (AX), CX
-	VMOVAPS     Y1, Y0
-	TESTB       $0x20, 96(SP)
+	LEAQ        (SI), R12
+	VMOVAPS     Y1, Y1
+	TESTB       $0x20, 32(SP)
 	JZ          piece337
-	VMOVUPS     Y0, (CX)
-	ADDQ        $0x20, CX
+	VMOVUPS     Y1, (R12)
+	ADDQ        $0x20, R12
 
 piece337:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece338
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X1, (R12)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, R12
 
 piece338:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece339
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X1, (R12)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, R12
 
 piece339:
-	TESTB  $0x04, 96(SP)
+	TESTB  $0x04, 32(SP)
 	JZ     piece340
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X1, (R12)
+	ADDQ   $0x04, R12
 
 piece340:
-	ADDQ $+32, AX
+	ADDQ $+32, SI
+	ADDQ R8, DI
+	ADDQ R10, R9
+	ADDQ $+32, R11
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func axpyDifferenceAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func axpyDifferenceAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·axpyDifferenceAVX2F32(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·axpyDifferenceAVX2F32(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X1
 	VCVTSD2SS    X1, X1, X1
 	VBROADCASTSS X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSS (DX), Y1
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
 	VMOVUPS      Y1, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         w+24(FP), BX
+	MOVQ         rows+72(FP), SI
+	MOVQ         SI, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, SI
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, DI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), R8
+	CMPQ         R8, $0x00
+	JNE          xMoves
+	VBROADCASTSS (DI), Y1
+	VMOVUPS      Y1, 48(SP)
+	LEAQ         48(SP), DI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R9
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R10
+	CMPQ         R10, $0x00
 	JNE          yMoves
-	VBROADCASTSS (SI), Y1
-	VMOVUPS      Y1, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSS (R9), Y1
+	VMOVUPS      Y1, 80(SP)
+	LEAQ         80(SP), R9
 
 yMoves:
-	MOVQ    w+24(FP), R8
-	MOVQ    CX, R9
-	ANDQ    $+31, R9
-	LEAQ    masks<>+0(SB), R10
-	SUBQ    R9, R10
-	VMOVUPS 64(R10), Y1
-	VMOVUPS Y1, 64(SP)
-	MOVQ    R9, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ BX, R11
+	ADDQ wRow+104(FP), BX
+	MOVQ size+32(FP), R12
+	CMPQ R12, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS     (DX), Y1
-	ADDQ        BX, DX
-	VMOVUPS     (SI), Y2
-	ADDQ        DI, SI
-	VMOVUPS     (R8), Y3
-	ADDQ        $+32, R8
+	VMOVUPS     (DI), Y1
+	VMOVUPS     (R9), Y2
+	VMOVUPS     (R11), Y3
 	VSUBPS      Y3, Y2, Y2
 	VFMADD231PS Y0, Y2, Y1
-	VMOVUPS     Y1, (AX)
-	ADDQ        $+32, AX
-	ADDQ        $-32, CX
-	CMPQ        CX, $0x20
+	VMOVUPS     Y1, (SI)
+	ADDQ        $+32, SI
+	ADDQ        R8, DI
+	ADDQ        R10, R9
+	ADDQ        $+32, R11
+	ADDQ        $-32, R12
+	CMPQ        R12, $0x20
 	JGE         sweep1
 
 sweep1Done:
-	CMPQ        CX, $0x00
+	CMPQ        R12, $0x00
 	JEQ         sweepEnd
-	VMOVUPS     64(SP), Y1
-	VMASKMOVPS  (DX), Y1, Y1
-	ADDQ        BX, DX
-	VMOVUPS     64(SP), Y2
-	VMASKMOVPS  (SI), Y2, Y2
-	ADDQ        DI, SI
-	VMOVUPS     64(SP), Y3
-	VMASKMOVPS  (R8), Y3, Y3
-	ADDQ        $+32, R8
+	VMOVUPS     (SP), Y1
+	VMASKMOVPS  (DI), Y1, Y1
+	VMOVUPS     (SP), Y2
+	VMASKMOVPS  (R9), Y2, Y2
+	VMOVUPS     (SP), Y3
+	VMASKMOVPS  (R11), Y3, Y3
 	VSUBPS      Y3, Y2, Y2
 	VFMADD231PS Y0, Y2, Y1
-	LEAQ        (AX), CX
-	VMOVAPS     Y1, Y0
-	TESTB       $0x20, 96(SP)
+	LEAQ        (SI), R12
+	VMOVAPS     Y1, Y1
+	TESTB       $0x20, 32(SP)
 	JZ          piece341
-	VMOVUPS     Y0, (CX)
-	ADDQ        $0x20, CX
+	VMOVUPS     Y1, (R12)
+	ADDQ        $0x20, R12
 
 piece341:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece342
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X1, (R12)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, R12
 
 piece342:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece343
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X1, (R12)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, R12
 
 piece343:
-	TESTB  $0x04, 96(SP)
+	TESTB  $0x04, 32(SP)
 	JZ     piece344
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X1, (R12)
+	ADDQ   $0x04, R12
 
 piece344:
-	ADDQ $+32, AX
+	ADDQ $+32, SI
+	ADDQ R8, DI
+	ADDQ R10, R9
+	ADDQ $+32, R11
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func meanSquareAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func meanSquareAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·meanSquareAVX2F32(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·meanSquareAVX2F32(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X1
 	VCVTSD2SS    X1, X1, X1
 	VBROADCASTSS X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSS (DX), Y2
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y2
 	VMOVUPS      Y2, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSS (SI), Y2
+	VMOVUPS      Y2, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSS (SI), Y2
-	VMOVUPS      Y2, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSS (R8), Y2
+	VMOVUPS      Y2, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y2
-	VMOVUPS Y2, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS     (DX), Y2
-	ADDQ        BX, DX
-	VMOVUPS     (SI), Y3
-	ADDQ        DI, SI
+	VMOVUPS     (SI), Y2
+	VMOVUPS     (R8), Y3
 	VORPS       Y1, Y1, Y4
 	VFMADD231PS Y3, Y3, Y4
 	VSUBPS      Y2, Y4, Y3
 	VFMADD231PS Y0, Y3, Y2
-	VMOVUPS     Y2, (AX)
-	ADDQ        $+32, AX
-	ADDQ        $-32, CX
-	CMPQ        CX, $0x20
+	VMOVUPS     Y2, (BX)
+	ADDQ        $+32, BX
+	ADDQ        DI, SI
+	ADDQ        R9, R8
+	ADDQ        $-32, R10
+	CMPQ        R10, $0x20
 	JGE         sweep1
 
 sweep1Done:
-	CMPQ        CX, $0x00
+	CMPQ        R10, $0x00
 	JEQ         sweepEnd
-	VMOVUPS     64(SP), Y2
-	VMASKMOVPS  (DX), Y2, Y2
-	ADDQ        BX, DX
-	VMOVUPS     64(SP), Y3
-	VMASKMOVPS  (SI), Y3, Y3
-	ADDQ        DI, SI
-	VORPS       Y1, Y1, Y1
-	VFMADD231PS Y3, Y3, Y1
-	VSUBPS      Y2, Y1, Y1
-	VFMADD231PS Y0, Y1, Y2
-	LEAQ        (AX), CX
-	VMOVAPS     Y2, Y0
-	TESTB       $0x20, 96(SP)
+	VMOVUPS     (SP), Y2
+	VMASKMOVPS  (SI), Y2, Y2
+	VMOVUPS     (SP), Y3
+	VMASKMOVPS  (R8), Y3, Y3
+	VORPS       Y1, Y1, Y4
+	VFMADD231PS Y3, Y3, Y4
+	VSUBPS      Y2, Y4, Y3
+	VFMADD231PS Y0, Y3, Y2
+	LEAQ        (BX), R10
+	VMOVAPS     Y2, Y2
+	TESTB       $0x20, 32(SP)
 	JZ          piece345
-	VMOVUPS     Y0, (CX)
-	ADDQ        $0x20, CX
+	VMOVUPS     Y2, (R10)
+	ADDQ        $0x20, R10
 
 piece345:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece346
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X2, (R10)
+	VPERMPD $0x0e, Y2, Y2
+	ADDQ    $0x10, R10
 
 piece346:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece347
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X2, (R10)
+	VUNPCKHPD X2, X2, X2
+	ADDQ      $0x08, R10
 
 piece347:
-	TESTB  $0x04, 96(SP)
+	TESTB  $0x04, 32(SP)
 	JZ     piece348
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X2, (R10)
+	ADDQ   $0x04, R10
 
 piece348:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func inverseRootAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func inverseRootAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·inverseRootAVX2F32(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·inverseRootAVX2F32(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
 	VMOVSD       b+64(FP), X1
 	VCVTSD2SS    X1, X1, X1
 	VBROADCASTSS X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y2
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y2
 	VMOVUPS      Y2, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y2
-	ADDQ    $+32, DX
+	VMOVUPS (BX), Y2
 	VSQRTPS Y2, Y2
 	VADDPS  Y1, Y2, Y2
 	VDIVPS  Y2, Y0, Y2
-	VMOVUPS Y2, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y2, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+32, BX
+	ADDQ    $-32, SI
+	CMPQ    SI, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       SI, $0x00
 	JEQ        sweepEnd
 	VMOVUPS    (SP), Y2
-	VMASKMOVPS (DX), Y2, Y2
-	ADDQ       $+32, DX
+	VMASKMOVPS (BX), Y2, Y2
 	VSQRTPS    Y2, Y2
-	VADDPS     Y1, Y2, Y1
-	VDIVPS     Y1, Y0, Y0
-	LEAQ       (AX), CX
-	VMOVAPS    Y0, Y0
+	VADDPS     Y1, Y2, Y2
+	VDIVPS     Y2, Y0, Y2
+	LEAQ       (DX), SI
+	VMOVAPS    Y2, Y2
 	TESTB      $0x20, 32(SP)
 	JZ         piece349
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y2, (SI)
+	ADDQ       $0x20, SI
 
 piece349:
 	TESTB   $0x10, 32(SP)
 	JZ      piece350
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X2, (SI)
+	VPERMPD $0x0e, Y2, Y2
+	ADDQ    $0x10, SI
 
 piece350:
 	TESTB     $0x08, 32(SP)
 	JZ        piece351
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X2, (SI)
+	VUNPCKHPD X2, X2, X2
+	ADDQ      $0x08, SI
 
 piece351:
 	TESTB  $0x04, 32(SP)
 	JZ     piece352
-	VMOVSS X0, (CX)
-	ADDQ   $0x04, CX
+	VMOVSS X2, (SI)
+	ADDQ   $0x04, SI
 
 piece352:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
@@ -19761,1485 +20223,1779 @@ termDone:
 	VZEROUPPER
 	RET
 
-// func addAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func addAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·addAVX2F64(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·addAVX2F64(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSD (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSD (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSD (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSD (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y0
-	ADDQ    BX, DX
-	VMOVUPS (SI), Y1
-	ADDQ    DI, SI
+	VMOVUPS (SI), Y0
+	VMOVUPS (R8), Y1
 	VADDPD  Y1, Y0, Y0
-	VMOVUPS Y0, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y0, (BX)
+	ADDQ    $+32, BX
+	ADDQ    DI, SI
+	ADDQ    R9, R8
+	ADDQ    $-32, R10
+	CMPQ    R10, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       R10, $0x00
 	JEQ        sweepEnd
-	VMOVUPS    64(SP), Y0
-	VMASKMOVPS (DX), Y0, Y0
-	ADDQ       BX, DX
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS (SI), Y1, Y1
-	ADDQ       DI, SI
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (SI), Y0, Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (R8), Y1, Y1
 	VADDPD     Y1, Y0, Y0
-	LEAQ       (AX), CX
+	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
-	TESTB      $0x20, 96(SP)
+	TESTB      $0x20, 32(SP)
 	JZ         piece533
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y0, (R10)
+	ADDQ       $0x20, R10
 
 piece533:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece534
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece534:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece535
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece535:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func subAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func subAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·subAVX2F64(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·subAVX2F64(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSD (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSD (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSD (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSD (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y0
-	ADDQ    BX, DX
-	VMOVUPS (SI), Y1
-	ADDQ    DI, SI
+	VMOVUPS (SI), Y0
+	VMOVUPS (R8), Y1
 	VSUBPD  Y1, Y0, Y0
-	VMOVUPS Y0, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y0, (BX)
+	ADDQ    $+32, BX
+	ADDQ    DI, SI
+	ADDQ    R9, R8
+	ADDQ    $-32, R10
+	CMPQ    R10, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       R10, $0x00
 	JEQ        sweepEnd
-	VMOVUPS    64(SP), Y0
-	VMASKMOVPS (DX), Y0, Y0
-	ADDQ       BX, DX
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS (SI), Y1, Y1
-	ADDQ       DI, SI
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (SI), Y0, Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (R8), Y1, Y1
 	VSUBPD     Y1, Y0, Y0
-	LEAQ       (AX), CX
+	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
-	TESTB      $0x20, 96(SP)
+	TESTB      $0x20, 32(SP)
 	JZ         piece536
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y0, (R10)
+	ADDQ       $0x20, R10
 
 piece536:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece537
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece537:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece538
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece538:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func mulAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func mulAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·mulAVX2F64(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·mulAVX2F64(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSD (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSD (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSD (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSD (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y0
-	ADDQ    BX, DX
-	VMOVUPS (SI), Y1
-	ADDQ    DI, SI
+	VMOVUPS (SI), Y0
+	VMOVUPS (R8), Y1
 	VMULPD  Y1, Y0, Y0
-	VMOVUPS Y0, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y0, (BX)
+	ADDQ    $+32, BX
+	ADDQ    DI, SI
+	ADDQ    R9, R8
+	ADDQ    $-32, R10
+	CMPQ    R10, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       R10, $0x00
 	JEQ        sweepEnd
-	VMOVUPS    64(SP), Y0
-	VMASKMOVPS (DX), Y0, Y0
-	ADDQ       BX, DX
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS (SI), Y1, Y1
-	ADDQ       DI, SI
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (SI), Y0, Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (R8), Y1, Y1
 	VMULPD     Y1, Y0, Y0
-	LEAQ       (AX), CX
+	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
-	TESTB      $0x20, 96(SP)
+	TESTB      $0x20, 32(SP)
 	JZ         piece539
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y0, (R10)
+	ADDQ       $0x20, R10
 
 piece539:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece540
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece540:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece541
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece541:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func divAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func divAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·divAVX2F64(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·divAVX2F64(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSD (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSD (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSD (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSD (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y0
-	ADDQ    BX, DX
-	VMOVUPS (SI), Y1
-	ADDQ    DI, SI
+	VMOVUPS (SI), Y0
+	VMOVUPS (R8), Y1
 	VDIVPD  Y1, Y0, Y0
-	VMOVUPS Y0, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y0, (BX)
+	ADDQ    $+32, BX
+	ADDQ    DI, SI
+	ADDQ    R9, R8
+	ADDQ    $-32, R10
+	CMPQ    R10, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       R10, $0x00
 	JEQ        sweepEnd
-	VMOVUPS    64(SP), Y0
-	VMASKMOVPS (DX), Y0, Y0
-	ADDQ       BX, DX
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS (SI), Y1, Y1
-	ADDQ       DI, SI
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (SI), Y0, Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (R8), Y1, Y1
 	VDIVPD     Y1, Y0, Y0
-	LEAQ       (AX), CX
+	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
-	TESTB      $0x20, 96(SP)
+	TESTB      $0x20, 32(SP)
 	JZ         piece542
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y0, (R10)
+	ADDQ       $0x20, R10
 
 piece542:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece543
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece543:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece544
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece544:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func equalAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func equalAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·equalAVX2F64(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·equalAVX2F64(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSD (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSD (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSD (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSD (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         BX, DX
-	VMOVUPS      (SI), Y1
-	ADDQ         DI, SI
+	VMOVUPS      (SI), Y0
+	VMOVUPS      (R8), Y1
 	VCMPPD       $0x00, Y1, Y0, Y0
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         DI, SI
+	ADDQ         R9, R8
+	ADDQ         $-32, R10
+	CMPQ         R10, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         R10, $0x00
 	JEQ          sweepEnd
-	VMOVUPS      64(SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         BX, DX
-	VMOVUPS      64(SP), Y1
-	VMASKMOVPS   (SI), Y1, Y1
-	ADDQ         DI, SI
+	VMOVUPS      (SP), Y0
+	VMASKMOVPS   (SI), Y0, Y0
+	VMOVUPS      (SP), Y1
+	VMASKMOVPS   (R8), Y1, Y1
 	VCMPPD       $0x00, Y1, Y0, Y0
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	LEAQ         (AX), CX
+	LEAQ         (BX), R10
 	VMOVAPS      Y0, Y0
-	TESTB        $0x20, 96(SP)
+	TESTB        $0x20, 32(SP)
 	JZ           piece545
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (R10)
+	ADDQ         $0x20, R10
 
 piece545:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece546
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece546:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece547
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece547:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
 DATA bits3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
 GLOBL bits3ff0000000000000<>(SB), RODATA|NOPTR, $8
 
-// func notEqualAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func notEqualAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·notEqualAVX2F64(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·notEqualAVX2F64(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSD (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSD (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSD (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSD (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         BX, DX
-	VMOVUPS      (SI), Y1
-	ADDQ         DI, SI
+	VMOVUPS      (SI), Y0
+	VMOVUPS      (R8), Y1
 	VCMPPD       $0x04, Y1, Y0, Y0
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         DI, SI
+	ADDQ         R9, R8
+	ADDQ         $-32, R10
+	CMPQ         R10, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         R10, $0x00
 	JEQ          sweepEnd
-	VMOVUPS      64(SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         BX, DX
-	VMOVUPS      64(SP), Y1
-	VMASKMOVPS   (SI), Y1, Y1
-	ADDQ         DI, SI
+	VMOVUPS      (SP), Y0
+	VMASKMOVPS   (SI), Y0, Y0
+	VMOVUPS      (SP), Y1
+	VMASKMOVPS   (R8), Y1, Y1
 	VCMPPD       $0x04, Y1, Y0, Y0
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	LEAQ         (AX), CX
+	LEAQ         (BX), R10
 	VMOVAPS      Y0, Y0
-	TESTB        $0x20, 96(SP)
+	TESTB        $0x20, 32(SP)
 	JZ           piece548
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (R10)
+	ADDQ         $0x20, R10
 
 piece548:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece549
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece549:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece550
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece550:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func atLeastAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func atLeastAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·atLeastAVX2F64(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·atLeastAVX2F64(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSD (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSD (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSD (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSD (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         BX, DX
-	VMOVUPS      (SI), Y1
-	ADDQ         DI, SI
+	VMOVUPS      (SI), Y0
+	VMOVUPS      (R8), Y1
 	VCMPPD       $0x1d, Y1, Y0, Y0
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         DI, SI
+	ADDQ         R9, R8
+	ADDQ         $-32, R10
+	CMPQ         R10, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         R10, $0x00
 	JEQ          sweepEnd
-	VMOVUPS      64(SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         BX, DX
-	VMOVUPS      64(SP), Y1
-	VMASKMOVPS   (SI), Y1, Y1
-	ADDQ         DI, SI
+	VMOVUPS      (SP), Y0
+	VMASKMOVPS   (SI), Y0, Y0
+	VMOVUPS      (SP), Y1
+	VMASKMOVPS   (R8), Y1, Y1
 	VCMPPD       $0x1d, Y1, Y0, Y0
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	LEAQ         (AX), CX
+	LEAQ         (BX), R10
 	VMOVAPS      Y0, Y0
-	TESTB        $0x20, 96(SP)
+	TESTB        $0x20, 32(SP)
 	JZ           piece551
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (R10)
+	ADDQ         $0x20, R10
 
 piece551:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece552
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece552:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece553
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece553:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func greaterAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func greaterAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·greaterAVX2F64(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·greaterAVX2F64(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSD (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSD (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSD (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSD (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         BX, DX
-	VMOVUPS      (SI), Y1
-	ADDQ         DI, SI
+	VMOVUPS      (SI), Y0
+	VMOVUPS      (R8), Y1
 	VCMPPD       $0x1e, Y1, Y0, Y0
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         DI, SI
+	ADDQ         R9, R8
+	ADDQ         $-32, R10
+	CMPQ         R10, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         R10, $0x00
 	JEQ          sweepEnd
-	VMOVUPS      64(SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         BX, DX
-	VMOVUPS      64(SP), Y1
-	VMASKMOVPS   (SI), Y1, Y1
-	ADDQ         DI, SI
+	VMOVUPS      (SP), Y0
+	VMASKMOVPS   (SI), Y0, Y0
+	VMOVUPS      (SP), Y1
+	VMASKMOVPS   (R8), Y1, Y1
 	VCMPPD       $0x1e, Y1, Y0, Y0
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y0
-	LEAQ         (AX), CX
+	LEAQ         (BX), R10
 	VMOVAPS      Y0, Y0
-	TESTB        $0x20, 96(SP)
+	TESTB        $0x20, 32(SP)
 	JZ           piece554
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (R10)
+	ADDQ         $0x20, R10
 
 piece554:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece555
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece555:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece556
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece556:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func gateAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func gateAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·gateAVX2F64(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·gateAVX2F64(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSD (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSD (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSD (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSD (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS   (DX), Y0
-	ADDQ      BX, DX
-	VMOVUPS   (SI), Y1
-	ADDQ      DI, SI
+	VMOVUPS   (SI), Y0
+	VMOVUPS   (R8), Y1
 	VXORPS    Y2, Y2, Y2
 	VBLENDVPD Y1, Y2, Y0, Y0
-	VMOVUPS   Y0, (AX)
-	ADDQ      $+32, AX
-	ADDQ      $-32, CX
-	CMPQ      CX, $0x20
+	VMOVUPS   Y0, (BX)
+	ADDQ      $+32, BX
+	ADDQ      DI, SI
+	ADDQ      R9, R8
+	ADDQ      $-32, R10
+	CMPQ      R10, $0x20
 	JGE       sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       R10, $0x00
 	JEQ        sweepEnd
-	VMOVUPS    64(SP), Y0
-	VMASKMOVPS (DX), Y0, Y0
-	ADDQ       BX, DX
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS (SI), Y1, Y1
-	ADDQ       DI, SI
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (SI), Y0, Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (R8), Y1, Y1
 	VXORPS     Y2, Y2, Y2
 	VBLENDVPD  Y1, Y2, Y0, Y0
-	LEAQ       (AX), CX
+	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
-	TESTB      $0x20, 96(SP)
+	TESTB      $0x20, 32(SP)
 	JZ         piece557
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y0, (R10)
+	ADDQ       $0x20, R10
 
 piece557:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece558
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece558:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece559
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece559:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func leakyGateAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func leakyGateAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·leakyGateAVX2F64(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·leakyGateAVX2F64(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X1
 	VBROADCASTSD X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSD (DX), Y1
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
 	VMOVUPS      Y1, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSD (SI), Y1
+	VMOVUPS      Y1, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSD (SI), Y1
-	VMOVUPS      Y1, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSD (R8), Y1
+	VMOVUPS      Y1, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y1
-	VMOVUPS Y1, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS   (DX), Y1
-	ADDQ      BX, DX
-	VMOVUPS   (SI), Y2
-	ADDQ      DI, SI
+	VMOVUPS   (SI), Y1
+	VMOVUPS   (R8), Y2
 	VMULPD    Y1, Y0, Y3
 	VBLENDVPD Y2, Y3, Y1, Y1
-	VMOVUPS   Y1, (AX)
-	ADDQ      $+32, AX
-	ADDQ      $-32, CX
-	CMPQ      CX, $0x20
+	VMOVUPS   Y1, (BX)
+	ADDQ      $+32, BX
+	ADDQ      DI, SI
+	ADDQ      R9, R8
+	ADDQ      $-32, R10
+	CMPQ      R10, $0x20
 	JGE       sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       R10, $0x00
 	JEQ        sweepEnd
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS (DX), Y1, Y1
-	ADDQ       BX, DX
-	VMOVUPS    64(SP), Y2
-	VMASKMOVPS (SI), Y2, Y2
-	ADDQ       DI, SI
-	VMULPD     Y1, Y0, Y0
-	VBLENDVPD  Y2, Y0, Y1, Y1
-	LEAQ       (AX), CX
-	VMOVAPS    Y1, Y0
-	TESTB      $0x20, 96(SP)
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (SI), Y1, Y1
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS (R8), Y2, Y2
+	VMULPD     Y1, Y0, Y3
+	VBLENDVPD  Y2, Y3, Y1, Y1
+	LEAQ       (BX), R10
+	VMOVAPS    Y1, Y1
+	TESTB      $0x20, 32(SP)
 	JZ         piece560
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y1, (R10)
+	ADDQ       $0x20, R10
 
 piece560:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece561
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X1, (R10)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, R10
 
 piece561:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece562
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X1, (R10)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, R10
 
 piece562:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func maxAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func maxAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·maxAVX2F64(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·maxAVX2F64(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSD (DX), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSD (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSD (SI), Y0
-	VMOVUPS      Y0, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSD (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y0
-	ADDQ    BX, DX
-	VMOVUPS (SI), Y1
-	ADDQ    DI, SI
+	VMOVUPS (SI), Y0
+	VMOVUPS (R8), Y1
 	VMAXPD  Y1, Y0, Y1
 	VCMPPD  $0x04, Y0, Y0, Y0
 	VORPS   Y0, Y1, Y0
-	VMOVUPS Y0, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y0, (BX)
+	ADDQ    $+32, BX
+	ADDQ    DI, SI
+	ADDQ    R9, R8
+	ADDQ    $-32, R10
+	CMPQ    R10, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       R10, $0x00
 	JEQ        sweepEnd
-	VMOVUPS    64(SP), Y0
-	VMASKMOVPS (DX), Y0, Y0
-	ADDQ       BX, DX
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS (SI), Y1, Y1
-	ADDQ       DI, SI
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (SI), Y0, Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (R8), Y1, Y1
 	VMAXPD     Y1, Y0, Y1
 	VCMPPD     $0x04, Y0, Y0, Y0
 	VORPS      Y0, Y1, Y0
-	LEAQ       (AX), CX
+	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
-	TESTB      $0x20, 96(SP)
+	TESTB      $0x20, 32(SP)
 	JZ         piece563
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y0, (R10)
+	ADDQ       $0x20, R10
 
 piece563:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece564
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, R10
 
 piece564:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece565
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, R10
 
 piece565:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func markAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func markAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·markAVX2F64(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·markAVX2F64(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X1
 	VBROADCASTSD X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSD (DX), Y1
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
 	VMOVUPS      Y1, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         w+24(FP), BX
+	MOVQ         rows+72(FP), SI
+	MOVQ         SI, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, SI
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, DI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), R8
+	CMPQ         R8, $0x00
+	JNE          xMoves
+	VBROADCASTSD (DI), Y1
+	VMOVUPS      Y1, 48(SP)
+	LEAQ         48(SP), DI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R9
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R10
+	CMPQ         R10, $0x00
 	JNE          yMoves
-	VBROADCASTSD (SI), Y1
-	VMOVUPS      Y1, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSD (R9), Y1
+	VMOVUPS      Y1, 80(SP)
+	LEAQ         80(SP), R9
 
 yMoves:
-	MOVQ    w+24(FP), R8
-	MOVQ    CX, R9
-	ANDQ    $+31, R9
-	LEAQ    masks<>+0(SB), R10
-	SUBQ    R9, R10
-	VMOVUPS 64(R10), Y1
-	VMOVUPS Y1, 64(SP)
-	MOVQ    R9, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ BX, R11
+	ADDQ wRow+104(FP), BX
+	MOVQ size+32(FP), R12
+	CMPQ R12, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS   (DX), Y1
-	ADDQ      BX, DX
-	VMOVUPS   (SI), Y2
-	ADDQ      DI, SI
-	VMOVUPS   (R8), Y3
-	ADDQ      $+32, R8
+	VMOVUPS   (DI), Y1
+	VMOVUPS   (R9), Y2
+	VMOVUPS   (R11), Y3
 	VCMPPD    $0x00, Y2, Y1, Y1
 	VMINPD    Y3, Y0, Y2
 	VBLENDVPD Y1, Y2, Y3, Y3
-	VMOVUPS   Y3, (AX)
-	ADDQ      $+32, AX
-	ADDQ      $-32, CX
-	CMPQ      CX, $0x20
+	VMOVUPS   Y3, (SI)
+	ADDQ      $+32, SI
+	ADDQ      R8, DI
+	ADDQ      R10, R9
+	ADDQ      $+32, R11
+	ADDQ      $-32, R12
+	CMPQ      R12, $0x20
 	JGE       sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       R12, $0x00
 	JEQ        sweepEnd
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS (DX), Y1, Y1
-	ADDQ       BX, DX
-	VMOVUPS    64(SP), Y2
-	VMASKMOVPS (SI), Y2, Y2
-	ADDQ       DI, SI
-	VMOVUPS    64(SP), Y3
-	VMASKMOVPS (R8), Y3, Y3
-	ADDQ       $+32, R8
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (DI), Y1, Y1
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS (R9), Y2, Y2
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS (R11), Y3, Y3
 	VCMPPD     $0x00, Y2, Y1, Y1
-	VMINPD     Y3, Y0, Y0
-	VBLENDVPD  Y1, Y0, Y3, Y3
-	LEAQ       (AX), CX
-	VMOVAPS    Y3, Y0
-	TESTB      $0x20, 96(SP)
+	VMINPD     Y3, Y0, Y2
+	VBLENDVPD  Y1, Y2, Y3, Y3
+	LEAQ       (SI), R12
+	VMOVAPS    Y3, Y1
+	TESTB      $0x20, 32(SP)
 	JZ         piece566
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y1, (R12)
+	ADDQ       $0x20, R12
 
 piece566:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece567
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X1, (R12)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, R12
 
 piece567:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece568
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X1, (R12)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, R12
 
 piece568:
-	ADDQ $+32, AX
+	ADDQ $+32, SI
+	ADDQ R8, DI
+	ADDQ R10, R9
+	ADDQ $+32, R11
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func addMarkedAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func addMarkedAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·addMarkedAVX2F64(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·addMarkedAVX2F64(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X1
 	VBROADCASTSD X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSD (DX), Y1
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
 	VMOVUPS      Y1, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         w+24(FP), BX
+	MOVQ         rows+72(FP), SI
+	MOVQ         SI, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, SI
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, DI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), R8
+	CMPQ         R8, $0x00
+	JNE          xMoves
+	VBROADCASTSD (DI), Y1
+	VMOVUPS      Y1, 48(SP)
+	LEAQ         48(SP), DI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R9
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R10
+	CMPQ         R10, $0x00
 	JNE          yMoves
-	VBROADCASTSD (SI), Y1
-	VMOVUPS      Y1, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSD (R9), Y1
+	VMOVUPS      Y1, 80(SP)
+	LEAQ         80(SP), R9
 
 yMoves:
-	MOVQ    w+24(FP), R8
-	MOVQ    CX, R9
-	ANDQ    $+31, R9
-	LEAQ    masks<>+0(SB), R10
-	SUBQ    R9, R10
-	VMOVUPS 64(R10), Y1
-	VMOVUPS Y1, 64(SP)
-	MOVQ    R9, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ BX, R11
+	ADDQ wRow+104(FP), BX
+	MOVQ size+32(FP), R12
+	CMPQ R12, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y1
-	ADDQ    BX, DX
-	VMOVUPS (SI), Y2
-	ADDQ    DI, SI
-	VMOVUPS (R8), Y3
-	ADDQ    $+32, R8
+	VMOVUPS (DI), Y1
+	VMOVUPS (R9), Y2
+	VMOVUPS (R11), Y3
 	VCMPPD  $0x00, Y0, Y3, Y3
 	VANDPS  Y3, Y2, Y2
 	VADDPD  Y2, Y1, Y1
-	VMOVUPS Y1, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y1, (SI)
+	ADDQ    $+32, SI
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	ADDQ    $+32, R11
+	ADDQ    $-32, R12
+	CMPQ    R12, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       R12, $0x00
 	JEQ        sweepEnd
-	VMOVUPS    64(SP), Y1
-	VMASKMOVPS (DX), Y1, Y1
-	ADDQ       BX, DX
-	VMOVUPS    64(SP), Y2
-	VMASKMOVPS (SI), Y2, Y2
-	ADDQ       DI, SI
-	VMOVUPS    64(SP), Y3
-	VMASKMOVPS (R8), Y3, Y3
-	ADDQ       $+32, R8
-	VCMPPD     $0x00, Y0, Y3, Y0
-	VANDPS     Y0, Y2, Y0
-	VADDPD     Y0, Y1, Y0
-	LEAQ       (AX), CX
-	VMOVAPS    Y0, Y0
-	TESTB      $0x20, 96(SP)
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (DI), Y1, Y1
+	VMOVUPS    (SP), Y2
+	VMASKMOVPS (R9), Y2, Y2
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS (R11), Y3, Y3
+	VCMPPD     $0x00, Y0, Y3, Y3
+	VANDPS     Y3, Y2, Y2
+	VADDPD     Y2, Y1, Y1
+	LEAQ       (SI), R12
+	VMOVAPS    Y1, Y1
+	TESTB      $0x20, 32(SP)
 	JZ         piece569
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y1, (R12)
+	ADDQ       $0x20, R12
 
 piece569:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece570
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X1, (R12)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, R12
 
 piece570:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece571
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X1, (R12)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, R12
 
 piece571:
-	ADDQ $+32, AX
+	ADDQ $+32, SI
+	ADDQ R8, DI
+	ADDQ R10, R9
+	ADDQ $+32, R11
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func negAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func negAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·negAVX2F64(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·negAVX2F64(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         $+32, DX
+	VMOVUPS      (BX), Y0
 	VBROADCASTSD bits8000000000000000<>+0(SB), Y1
 	VXORPS       Y1, Y0, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (DX)
+	ADDQ         $+32, DX
+	ADDQ         $+32, BX
+	ADDQ         $-32, SI
+	CMPQ         SI, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         SI, $0x00
 	JEQ          sweepEnd
 	VMOVUPS      (SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         $+32, DX
+	VMASKMOVPS   (BX), Y0, Y0
 	VBROADCASTSD bits8000000000000000<>+0(SB), Y1
 	VXORPS       Y1, Y0, Y0
-	LEAQ         (AX), CX
+	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
 	JZ           piece572
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (SI)
+	ADDQ         $0x20, SI
 
 piece572:
 	TESTB   $0x10, 32(SP)
 	JZ      piece573
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, SI
 
 piece573:
 	TESTB     $0x08, 32(SP)
 	JZ        piece574
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, SI
 
 piece574:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func absAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func absAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·absAVX2F64(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·absAVX2F64(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         $+32, DX
+	VMOVUPS      (BX), Y0
 	VBROADCASTSD bits8000000000000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y1
 	VXORPS       Y1, Y0, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (DX)
+	ADDQ         $+32, DX
+	ADDQ         $+32, BX
+	ADDQ         $-32, SI
+	CMPQ         SI, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         SI, $0x00
 	JEQ          sweepEnd
 	VMOVUPS      (SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         $+32, DX
+	VMASKMOVPS   (BX), Y0, Y0
 	VBROADCASTSD bits8000000000000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y1
 	VXORPS       Y1, Y0, Y0
-	LEAQ         (AX), CX
+	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
 	JZ           piece575
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (SI)
+	ADDQ         $0x20, SI
 
 piece575:
 	TESTB   $0x10, 32(SP)
 	JZ      piece576
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, SI
 
 piece576:
 	TESTB     $0x08, 32(SP)
 	JZ        piece577
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, SI
 
 piece577:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func reLUAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func reLUAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·reLUAVX2F64(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·reLUAVX2F64(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         $+32, DX
+	VMOVUPS      (BX), Y0
 	VBROADCASTSD bits8000000000000000<>+0(SB), Y1
 	VXORPS       Y2, Y2, Y2
 	VADDPD       Y2, Y0, Y0
 	VMAXPD       Y0, Y1, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (DX)
+	ADDQ         $+32, DX
+	ADDQ         $+32, BX
+	ADDQ         $-32, SI
+	CMPQ         SI, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         SI, $0x00
 	JEQ          sweepEnd
 	VMOVUPS      (SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         $+32, DX
+	VMASKMOVPS   (BX), Y0, Y0
 	VBROADCASTSD bits8000000000000000<>+0(SB), Y1
 	VXORPS       Y2, Y2, Y2
 	VADDPD       Y2, Y0, Y0
 	VMAXPD       Y0, Y1, Y0
-	LEAQ         (AX), CX
+	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
 	JZ           piece578
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (SI)
+	ADDQ         $0x20, SI
 
 piece578:
 	TESTB   $0x10, 32(SP)
 	JZ      piece579
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, SI
 
 piece579:
 	TESTB     $0x08, 32(SP)
 	JZ        piece580
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, SI
 
 piece580:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func leakyReLUAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func leakyReLUAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·leakyReLUAVX2F64(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·leakyReLUAVX2F64(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X1
 	VBROADCASTSD X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y1
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
 	VMOVUPS      Y1, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y1
-	ADDQ    $+32, DX
+	VMOVUPS (BX), Y1
 	VXORPS  Y2, Y2, Y2
 	VADDPD  Y2, Y1, Y1
 	VMULPD  Y1, Y0, Y2
 	VMAXPD  Y1, Y2, Y1
-	VMOVUPS Y1, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y1, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+32, BX
+	ADDQ    $-32, SI
+	CMPQ    SI, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       SI, $0x00
 	JEQ        sweepEnd
 	VMOVUPS    (SP), Y1
-	VMASKMOVPS (DX), Y1, Y1
-	ADDQ       $+32, DX
+	VMASKMOVPS (BX), Y1, Y1
 	VXORPS     Y2, Y2, Y2
 	VADDPD     Y2, Y1, Y1
-	VMULPD     Y1, Y0, Y0
-	VMAXPD     Y1, Y0, Y0
-	LEAQ       (AX), CX
-	VMOVAPS    Y0, Y0
+	VMULPD     Y1, Y0, Y2
+	VMAXPD     Y1, Y2, Y1
+	LEAQ       (DX), SI
+	VMOVAPS    Y1, Y1
 	TESTB      $0x20, 32(SP)
 	JZ         piece581
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y1, (SI)
+	ADDQ       $0x20, SI
 
 piece581:
 	TESTB   $0x10, 32(SP)
 	JZ      piece582
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X1, (SI)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, SI
 
 piece582:
 	TESTB     $0x08, 32(SP)
 	JZ        piece583
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X1, (SI)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, SI
 
 piece583:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func signAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func signAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·signAVX2F64(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·signAVX2F64(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         $+32, DX
+	VMOVUPS      (BX), Y0
 	VBROADCASTSD bits8000000000000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y1
 	VXORPS       Y1, Y0, Y2
@@ -21248,18 +22004,18 @@ sweep1:
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y3
 	VORPS        Y3, Y1, Y1
 	VBLENDVPD    Y2, Y1, Y0, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (DX)
+	ADDQ         $+32, DX
+	ADDQ         $+32, BX
+	ADDQ         $-32, SI
+	CMPQ         SI, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         SI, $0x00
 	JEQ          sweepEnd
 	VMOVUPS      (SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         $+32, DX
+	VMASKMOVPS   (BX), Y0, Y0
 	VBROADCASTSD bits8000000000000000<>+0(SB), Y1
 	VANDPS       Y1, Y0, Y1
 	VXORPS       Y1, Y0, Y2
@@ -21268,122 +22024,152 @@ sweep1Done:
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y3
 	VORPS        Y3, Y1, Y1
 	VBLENDVPD    Y2, Y1, Y0, Y0
-	LEAQ         (AX), CX
+	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
 	JZ           piece584
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (SI)
+	ADDQ         $0x20, SI
 
 piece584:
 	TESTB   $0x10, 32(SP)
 	JZ      piece585
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, SI
 
 piece585:
 	TESTB     $0x08, 32(SP)
 	JZ        piece586
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, SI
 
 piece586:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func sqrtAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func sqrtAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·sqrtAVX2F64(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·sqrtAVX2F64(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y0
-	ADDQ    $+32, DX
+	VMOVUPS (BX), Y0
 	VSQRTPD Y0, Y0
-	VMOVUPS Y0, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y0, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+32, BX
+	ADDQ    $-32, SI
+	CMPQ    SI, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       SI, $0x00
 	JEQ        sweepEnd
 	VMOVUPS    (SP), Y0
-	VMASKMOVPS (DX), Y0, Y0
-	ADDQ       $+32, DX
+	VMASKMOVPS (BX), Y0, Y0
 	VSQRTPD    Y0, Y0
-	LEAQ       (AX), CX
+	LEAQ       (DX), SI
 	VMOVAPS    Y0, Y0
 	TESTB      $0x20, 32(SP)
 	JZ         piece587
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y0, (SI)
+	ADDQ       $0x20, SI
 
 piece587:
 	TESTB   $0x10, 32(SP)
 	JZ      piece588
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, SI
 
 piece588:
 	TESTB     $0x08, 32(SP)
 	JZ        piece589
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, SI
 
 piece589:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func expAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func expAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·expAVX2F64(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·expAVX2F64(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         $+32, DX
+	VMOVUPS      (BX), Y0
 	VBROADCASTSD bits4087c00000000000<>+0(SB), Y1
 	VBROADCASTSD bitsc087c00000000000<>+0(SB), Y2
 	VMAXPD       Y0, Y2, Y0
@@ -21437,18 +22223,18 @@ sweep1:
 	VADDPD       Y1, Y0, Y0
 	VPSLLQ       $0x34, Y0, Y0
 	VMULPD       Y0, Y3, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (DX)
+	ADDQ         $+32, DX
+	ADDQ         $+32, BX
+	ADDQ         $-32, SI
+	CMPQ         SI, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         SI, $0x00
 	JEQ          sweepEnd
 	VMOVUPS      (SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         $+32, DX
+	VMASKMOVPS   (BX), Y0, Y0
 	VBROADCASTSD bits4087c00000000000<>+0(SB), Y1
 	VBROADCASTSD bitsc087c00000000000<>+0(SB), Y2
 	VMAXPD       Y0, Y2, Y0
@@ -21502,31 +22288,37 @@ sweep1Done:
 	VADDPD       Y1, Y0, Y0
 	VPSLLQ       $0x34, Y0, Y0
 	VMULPD       Y0, Y3, Y0
-	LEAQ         (AX), CX
+	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
 	JZ           piece590
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (SI)
+	ADDQ         $0x20, SI
 
 piece590:
 	TESTB   $0x10, 32(SP)
 	JZ      piece591
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, SI
 
 piece591:
 	TESTB     $0x08, 32(SP)
 	JZ        piece592
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, SI
 
 piece592:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
@@ -21587,29 +22379,38 @@ GLOBL bits3fe0000000000000<>(SB), RODATA|NOPTR, $8
 DATA bits43380000000003ff<>+0(SB)/8, $0x43380000000003ff
 GLOBL bits43380000000003ff<>(SB), RODATA|NOPTR, $8
 
-// func sigmoidAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func sigmoidAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·sigmoidAVX2F64(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·sigmoidAVX2F64(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         $+32, DX
+	VMOVUPS      (BX), Y0
 	VBROADCASTSD bits8000000000000000<>+0(SB), Y1
 	VXORPS       Y1, Y0, Y0
 	VBROADCASTSD bits4087c00000000000<>+0(SB), Y1
@@ -21668,18 +22469,18 @@ sweep1:
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y1
 	VADDPD       Y0, Y1, Y0
 	VDIVPD       Y0, Y1, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (DX)
+	ADDQ         $+32, DX
+	ADDQ         $+32, BX
+	ADDQ         $-32, SI
+	CMPQ         SI, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         SI, $0x00
 	JEQ          sweepEnd
 	VMOVUPS      (SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         $+32, DX
+	VMASKMOVPS   (BX), Y0, Y0
 	VBROADCASTSD bits8000000000000000<>+0(SB), Y1
 	VXORPS       Y1, Y0, Y0
 	VBROADCASTSD bits4087c00000000000<>+0(SB), Y1
@@ -21738,57 +22539,72 @@ sweep1Done:
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y1
 	VADDPD       Y0, Y1, Y0
 	VDIVPD       Y0, Y1, Y0
-	LEAQ         (AX), CX
+	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
 	JZ           piece593
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (SI)
+	ADDQ         $0x20, SI
 
 piece593:
 	TESTB   $0x10, 32(SP)
 	JZ      piece594
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, SI
 
 piece594:
 	TESTB     $0x08, 32(SP)
 	JZ        piece595
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, SI
 
 piece595:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func tanhAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func tanhAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·tanhAVX2F64(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·tanhAVX2F64(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
 	VMOVUPS      Y0, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS      (DX), Y0
-	ADDQ         $+32, DX
+	VMOVUPS      (BX), Y0
 	VADDPD       Y0, Y0, Y0
 	VBROADCASTSD bits4044000000000000<>+0(SB), Y1
 	VBROADCASTSD bitsc044000000000000<>+0(SB), Y2
@@ -21838,18 +22654,18 @@ sweep1:
 	VBROADCASTSD bits4000000000000000<>+0(SB), Y0
 	VADDPD       Y0, Y2, Y0
 	VDIVPD       Y0, Y2, Y0
-	VMOVUPS      Y0, (AX)
-	ADDQ         $+32, AX
-	ADDQ         $-32, CX
-	CMPQ         CX, $0x20
+	VMOVUPS      Y0, (DX)
+	ADDQ         $+32, DX
+	ADDQ         $+32, BX
+	ADDQ         $-32, SI
+	CMPQ         SI, $0x20
 	JGE          sweep1
 
 sweep1Done:
-	CMPQ         CX, $0x00
+	CMPQ         SI, $0x00
 	JEQ          sweepEnd
 	VMOVUPS      (SP), Y0
-	VMASKMOVPS   (DX), Y0, Y0
-	ADDQ         $+32, DX
+	VMASKMOVPS   (BX), Y0, Y0
 	VADDPD       Y0, Y0, Y0
 	VBROADCASTSD bits4044000000000000<>+0(SB), Y1
 	VBROADCASTSD bitsc044000000000000<>+0(SB), Y2
@@ -21899,31 +22715,37 @@ sweep1Done:
 	VBROADCASTSD bits4000000000000000<>+0(SB), Y0
 	VADDPD       Y0, Y2, Y0
 	VDIVPD       Y0, Y2, Y0
-	LEAQ         (AX), CX
+	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
 	JZ           piece596
-	VMOVUPS      Y0, (CX)
-	ADDQ         $0x20, CX
+	VMOVUPS      Y0, (SI)
+	ADDQ         $0x20, SI
 
 piece596:
 	TESTB   $0x10, 32(SP)
 	JZ      piece597
-	VMOVUPS X0, (CX)
+	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	ADDQ    $0x10, SI
 
 piece597:
 	TESTB     $0x08, 32(SP)
 	JZ        piece598
-	VMOVSD    X0, (CX)
+	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	ADDQ      $0x08, SI
 
 piece598:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
@@ -21936,507 +22758,609 @@ GLOBL bitsc044000000000000<>(SB), RODATA|NOPTR, $8
 DATA bits4000000000000000<>+0(SB)/8, $0x4000000000000000
 GLOBL bits4000000000000000<>(SB), RODATA|NOPTR, $8
 
-// func scaleAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func scaleAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·scaleAVX2F64(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·scaleAVX2F64(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X1
 	VBROADCASTSD X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y1
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
 	VMOVUPS      Y1, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y1
-	ADDQ    $+32, DX
+	VMOVUPS (BX), Y1
 	VMULPD  Y1, Y0, Y1
-	VMOVUPS Y1, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y1, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+32, BX
+	ADDQ    $-32, SI
+	CMPQ    SI, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       SI, $0x00
 	JEQ        sweepEnd
 	VMOVUPS    (SP), Y1
-	VMASKMOVPS (DX), Y1, Y1
-	ADDQ       $+32, DX
-	VMULPD     Y1, Y0, Y0
-	LEAQ       (AX), CX
-	VMOVAPS    Y0, Y0
+	VMASKMOVPS (BX), Y1, Y1
+	VMULPD     Y1, Y0, Y1
+	LEAQ       (DX), SI
+	VMOVAPS    Y1, Y1
 	TESTB      $0x20, 32(SP)
 	JZ         piece599
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y1, (SI)
+	ADDQ       $0x20, SI
 
 piece599:
 	TESTB   $0x10, 32(SP)
 	JZ      piece600
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X1, (SI)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, SI
 
 piece600:
 	TESTB     $0x08, 32(SP)
 	JZ        piece601
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X1, (SI)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, SI
 
 piece601:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func axpyAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func axpyAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·axpyAVX2F64(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·axpyAVX2F64(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X1
 	VBROADCASTSD X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSD (DX), Y1
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
 	VMOVUPS      Y1, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSD (SI), Y1
+	VMOVUPS      Y1, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSD (SI), Y1
-	VMOVUPS      Y1, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSD (R8), Y1
+	VMOVUPS      Y1, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y1
-	VMOVUPS Y1, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS     (DX), Y1
-	ADDQ        BX, DX
-	VMOVUPS     (SI), Y2
-	ADDQ        DI, SI
+	VMOVUPS     (SI), Y1
+	VMOVUPS     (R8), Y2
 	VFMADD231PD Y0, Y2, Y1
-	VMOVUPS     Y1, (AX)
-	ADDQ        $+32, AX
-	ADDQ        $-32, CX
-	CMPQ        CX, $0x20
+	VMOVUPS     Y1, (BX)
+	ADDQ        $+32, BX
+	ADDQ        DI, SI
+	ADDQ        R9, R8
+	ADDQ        $-32, R10
+	CMPQ        R10, $0x20
 	JGE         sweep1
 
 sweep1Done:
-	CMPQ        CX, $0x00
+	CMPQ        R10, $0x00
 	JEQ         sweepEnd
-	VMOVUPS     64(SP), Y1
-	VMASKMOVPS  (DX), Y1, Y1
-	ADDQ        BX, DX
-	VMOVUPS     64(SP), Y2
-	VMASKMOVPS  (SI), Y2, Y2
-	ADDQ        DI, SI
+	VMOVUPS     (SP), Y1
+	VMASKMOVPS  (SI), Y1, Y1
+	VMOVUPS     (SP), Y2
+	VMASKMOVPS  (R8), Y2, Y2
 	VFMADD231PD Y0, Y2, Y1
-	LEAQ        (AX), CX
-	VMOVAPS     Y1, Y0
-	TESTB       $0x20, 96(SP)
+	LEAQ        (BX), R10
+	VMOVAPS     Y1, Y1
+	TESTB       $0x20, 32(SP)
 	JZ          piece602
-	VMOVUPS     Y0, (CX)
-	ADDQ        $0x20, CX
+	VMOVUPS     Y1, (R10)
+	ADDQ        $0x20, R10
 
 piece602:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece603
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X1, (R10)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, R10
 
 piece603:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece604
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X1, (R10)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, R10
 
 piece604:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func axpyProductAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func axpyProductAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·axpyProductAVX2F64(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·axpyProductAVX2F64(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X1
 	VBROADCASTSD X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSD (DX), Y1
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
 	VMOVUPS      Y1, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         w+24(FP), BX
+	MOVQ         rows+72(FP), SI
+	MOVQ         SI, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, SI
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, DI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), R8
+	CMPQ         R8, $0x00
+	JNE          xMoves
+	VBROADCASTSD (DI), Y1
+	VMOVUPS      Y1, 48(SP)
+	LEAQ         48(SP), DI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R9
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R10
+	CMPQ         R10, $0x00
 	JNE          yMoves
-	VBROADCASTSD (SI), Y1
-	VMOVUPS      Y1, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSD (R9), Y1
+	VMOVUPS      Y1, 80(SP)
+	LEAQ         80(SP), R9
 
 yMoves:
-	MOVQ    w+24(FP), R8
-	MOVQ    CX, R9
-	ANDQ    $+31, R9
-	LEAQ    masks<>+0(SB), R10
-	SUBQ    R9, R10
-	VMOVUPS 64(R10), Y1
-	VMOVUPS Y1, 64(SP)
-	MOVQ    R9, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ BX, R11
+	ADDQ wRow+104(FP), BX
+	MOVQ size+32(FP), R12
+	CMPQ R12, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS     (DX), Y1
-	ADDQ        BX, DX
-	VMOVUPS     (SI), Y2
-	ADDQ        DI, SI
-	VMOVUPS     (R8), Y3
-	ADDQ        $+32, R8
+	VMOVUPS     (DI), Y1
+	VMOVUPS     (R9), Y2
+	VMOVUPS     (R11), Y3
 	VMULPD      Y3, Y2, Y2
 	VFMADD231PD Y0, Y2, Y1
-	VMOVUPS     Y1, (AX)
-	ADDQ        $+32, AX
-	ADDQ        $-32, CX
-	CMPQ        CX, $0x20
+	VMOVUPS     Y1, (SI)
+	ADDQ        $+32, SI
+	ADDQ        R8, DI
+	ADDQ        R10, R9
+	ADDQ        $+32, R11
+	ADDQ        $-32, R12
+	CMPQ        R12, $0x20
 	JGE         sweep1
 
 sweep1Done:
-	CMPQ        CX, $0x00
+	CMPQ        R12, $0x00
 	JEQ         sweepEnd
-	VMOVUPS     64(SP), Y1
-	VMASKMOVPS  (DX), Y1, Y1
-	ADDQ        BX, DX
-	VMOVUPS     64(SP), Y2
-	VMASKMOVPS  (SI), Y2, Y2
-	ADDQ        DI, SI
-	VMOVUPS     64(SP), Y3
-	VMASKMOVPS  (R8), Y3, Y3
-	ADDQ        $+32, R8
+	VMOVUPS     (SP), Y1
+	VMASKMOVPS  (DI), Y1, Y1
+	VMOVUPS     (SP), Y2
+	VMASKMOVPS  (R9), Y2, Y2
+	VMOVUPS     (SP), Y3
+	VMASKMOVPS  (R11), Y3, Y3
 	VMULPD      Y3, Y2, Y2
 	VFMADD231PD Y0, Y2, Y1
-	LEAQ        (AX), CX
-	VMOVAPS     Y1, Y0
-	TESTB       $0x20, 96(SP)
+	LEAQ        (SI), R12
+	VMOVAPS     Y1, Y1
+	TESTB       $0x20, 32(SP)
 	JZ          piece605
-	VMOVUPS     Y0, (CX)
-	ADDQ        $0x20, CX
+	VMOVUPS     Y1, (R12)
+	ADDQ        $0x20, R12
 
 piece605:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece606
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X1, (R12)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, R12
 
 piece606:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece607
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X1, (R12)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, R12
 
 piece607:
-	ADDQ $+32, AX
+	ADDQ $+32, SI
+	ADDQ R8, DI
+	ADDQ R10, R9
+	ADDQ $+32, R11
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func axpyDifferenceAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func axpyDifferenceAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·axpyDifferenceAVX2F64(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·axpyDifferenceAVX2F64(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X1
 	VBROADCASTSD X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSD (DX), Y1
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
 	VMOVUPS      Y1, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         w+24(FP), BX
+	MOVQ         rows+72(FP), SI
+	MOVQ         SI, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, SI
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, DI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), R8
+	CMPQ         R8, $0x00
+	JNE          xMoves
+	VBROADCASTSD (DI), Y1
+	VMOVUPS      Y1, 48(SP)
+	LEAQ         48(SP), DI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R9
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R10
+	CMPQ         R10, $0x00
 	JNE          yMoves
-	VBROADCASTSD (SI), Y1
-	VMOVUPS      Y1, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSD (R9), Y1
+	VMOVUPS      Y1, 80(SP)
+	LEAQ         80(SP), R9
 
 yMoves:
-	MOVQ    w+24(FP), R8
-	MOVQ    CX, R9
-	ANDQ    $+31, R9
-	LEAQ    masks<>+0(SB), R10
-	SUBQ    R9, R10
-	VMOVUPS 64(R10), Y1
-	VMOVUPS Y1, 64(SP)
-	MOVQ    R9, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ BX, R11
+	ADDQ wRow+104(FP), BX
+	MOVQ size+32(FP), R12
+	CMPQ R12, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS     (DX), Y1
-	ADDQ        BX, DX
-	VMOVUPS     (SI), Y2
-	ADDQ        DI, SI
-	VMOVUPS     (R8), Y3
-	ADDQ        $+32, R8
+	VMOVUPS     (DI), Y1
+	VMOVUPS     (R9), Y2
+	VMOVUPS     (R11), Y3
 	VSUBPD      Y3, Y2, Y2
 	VFMADD231PD Y0, Y2, Y1
-	VMOVUPS     Y1, (AX)
-	ADDQ        $+32, AX
-	ADDQ        $-32, CX
-	CMPQ        CX, $0x20
+	VMOVUPS     Y1, (SI)
+	ADDQ        $+32, SI
+	ADDQ        R8, DI
+	ADDQ        R10, R9
+	ADDQ        $+32, R11
+	ADDQ        $-32, R12
+	CMPQ        R12, $0x20
 	JGE         sweep1
 
 sweep1Done:
-	CMPQ        CX, $0x00
+	CMPQ        R12, $0x00
 	JEQ         sweepEnd
-	VMOVUPS     64(SP), Y1
-	VMASKMOVPS  (DX), Y1, Y1
-	ADDQ        BX, DX
-	VMOVUPS     64(SP), Y2
-	VMASKMOVPS  (SI), Y2, Y2
-	ADDQ        DI, SI
-	VMOVUPS     64(SP), Y3
-	VMASKMOVPS  (R8), Y3, Y3
-	ADDQ        $+32, R8
+	VMOVUPS     (SP), Y1
+	VMASKMOVPS  (DI), Y1, Y1
+	VMOVUPS     (SP), Y2
+	VMASKMOVPS  (R9), Y2, Y2
+	VMOVUPS     (SP), Y3
+	VMASKMOVPS  (R11), Y3, Y3
 	VSUBPD      Y3, Y2, Y2
 	VFMADD231PD Y0, Y2, Y1
-	LEAQ        (AX), CX
-	VMOVAPS     Y1, Y0
-	TESTB       $0x20, 96(SP)
+	LEAQ        (SI), R12
+	VMOVAPS     Y1, Y1
+	TESTB       $0x20, 32(SP)
 	JZ          piece608
-	VMOVUPS     Y0, (CX)
-	ADDQ        $0x20, CX
+	VMOVUPS     Y1, (R12)
+	ADDQ        $0x20, R12
 
 piece608:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece609
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X1, (R12)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, R12
 
 piece609:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece610
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X1, (R12)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, R12
 
 piece610:
-	ADDQ $+32, AX
+	ADDQ $+32, SI
+	ADDQ R8, DI
+	ADDQ R10, R9
+	ADDQ $+32, R11
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func meanSquareAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func meanSquareAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·meanSquareAVX2F64(SB), NOSPLIT, $104-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·meanSquareAVX2F64(SB), NOSPLIT, $112-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X1
 	VBROADCASTSD X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         xStep+40(FP), BX
-	CMPQ         BX, $0x00
-	JNE          xMoves
-	VBROADCASTSD (DX), Y2
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y2
 	VMOVUPS      Y2, (SP)
-	LEAQ         (SP), DX
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSD (SI), Y2
+	VMOVUPS      Y2, 48(SP)
+	LEAQ         48(SP), SI
 
 xMoves:
-	MOVQ         y+16(FP), SI
-	MOVQ         yStep+48(FP), DI
-	CMPQ         DI, $0x00
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
 	JNE          yMoves
-	VBROADCASTSD (SI), Y2
-	VMOVUPS      Y2, 32(SP)
-	LEAQ         32(SP), SI
+	VBROADCASTSD (R8), Y2
+	VMOVUPS      Y2, 80(SP)
+	LEAQ         80(SP), R8
 
 yMoves:
-	MOVQ    CX, R8
-	ANDQ    $+31, R8
-	LEAQ    masks<>+0(SB), R9
-	SUBQ    R8, R9
-	VMOVUPS 64(R9), Y2
-	VMOVUPS Y2, 64(SP)
-	MOVQ    R8, 96(SP)
-	CMPQ    CX, $0x20
-	JLT     sweep1Done
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS     (DX), Y2
-	ADDQ        BX, DX
-	VMOVUPS     (SI), Y3
-	ADDQ        DI, SI
+	VMOVUPS     (SI), Y2
+	VMOVUPS     (R8), Y3
 	VORPS       Y1, Y1, Y4
 	VFMADD231PD Y3, Y3, Y4
 	VSUBPD      Y2, Y4, Y3
 	VFMADD231PD Y0, Y3, Y2
-	VMOVUPS     Y2, (AX)
-	ADDQ        $+32, AX
-	ADDQ        $-32, CX
-	CMPQ        CX, $0x20
+	VMOVUPS     Y2, (BX)
+	ADDQ        $+32, BX
+	ADDQ        DI, SI
+	ADDQ        R9, R8
+	ADDQ        $-32, R10
+	CMPQ        R10, $0x20
 	JGE         sweep1
 
 sweep1Done:
-	CMPQ        CX, $0x00
+	CMPQ        R10, $0x00
 	JEQ         sweepEnd
-	VMOVUPS     64(SP), Y2
-	VMASKMOVPS  (DX), Y2, Y2
-	ADDQ        BX, DX
-	VMOVUPS     64(SP), Y3
-	VMASKMOVPS  (SI), Y3, Y3
-	ADDQ        DI, SI
-	VORPS       Y1, Y1, Y1
-	VFMADD231PD Y3, Y3, Y1
-	VSUBPD      Y2, Y1, Y1
-	VFMADD231PD Y0, Y1, Y2
-	LEAQ        (AX), CX
-	VMOVAPS     Y2, Y0
-	TESTB       $0x20, 96(SP)
+	VMOVUPS     (SP), Y2
+	VMASKMOVPS  (SI), Y2, Y2
+	VMOVUPS     (SP), Y3
+	VMASKMOVPS  (R8), Y3, Y3
+	VORPS       Y1, Y1, Y4
+	VFMADD231PD Y3, Y3, Y4
+	VSUBPD      Y2, Y4, Y3
+	VFMADD231PD Y0, Y3, Y2
+	LEAQ        (BX), R10
+	VMOVAPS     Y2, Y2
+	TESTB       $0x20, 32(SP)
 	JZ          piece611
-	VMOVUPS     Y0, (CX)
-	ADDQ        $0x20, CX
+	VMOVUPS     Y2, (R10)
+	ADDQ        $0x20, R10
 
 piece611:
-	TESTB   $0x10, 96(SP)
+	TESTB   $0x10, 32(SP)
 	JZ      piece612
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X2, (R10)
+	VPERMPD $0x0e, Y2, Y2
+	ADDQ    $0x10, R10
 
 piece612:
-	TESTB     $0x08, 96(SP)
+	TESTB     $0x08, 32(SP)
 	JZ        piece613
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X2, (R10)
+	VUNPCKHPD X2, X2, X2
+	ADDQ      $0x08, R10
 
 piece613:
-	ADDQ $+32, AX
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 
-// func inverseRootAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
+// func inverseRootAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
-TEXT ·inverseRootAVX2F64(SB), NOSPLIT, $40-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         size+32(FP), CX
+TEXT ·inverseRootAVX2F64(SB), NOSPLIT, $48-112
 	VMOVSD       a+56(FP), X0
 	VBROADCASTSD X0, Y0
 	VMOVSD       b+64(FP), X1
 	VBROADCASTSD X1, Y1
-	MOVQ         x+8(FP), DX
-	MOVQ         CX, BX
-	ANDQ         $+31, BX
-	LEAQ         masks<>+0(SB), SI
-	SUBQ         BX, SI
-	VMOVUPS      64(SI), Y2
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y2
 	VMOVUPS      Y2, (SP)
-	MOVQ         BX, 32(SP)
-	CMPQ         CX, $0x20
-	JLT          sweep1Done
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+72(FP), DX
+	MOVQ         DX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ AX, DX
+	ADDQ dstRow+80(FP), AX
+	MOVQ CX, BX
+	ADDQ xRow+88(FP), CX
+	MOVQ size+32(FP), SI
+	CMPQ SI, $0x20
+	JLT  sweep1Done
 
 sweep1:
-	VMOVUPS (DX), Y2
-	ADDQ    $+32, DX
+	VMOVUPS (BX), Y2
 	VSQRTPD Y2, Y2
 	VADDPD  Y1, Y2, Y2
 	VDIVPD  Y2, Y0, Y2
-	VMOVUPS Y2, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $-32, CX
-	CMPQ    CX, $0x20
+	VMOVUPS Y2, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+32, BX
+	ADDQ    $-32, SI
+	CMPQ    SI, $0x20
 	JGE     sweep1
 
 sweep1Done:
-	CMPQ       CX, $0x00
+	CMPQ       SI, $0x00
 	JEQ        sweepEnd
 	VMOVUPS    (SP), Y2
-	VMASKMOVPS (DX), Y2, Y2
-	ADDQ       $+32, DX
+	VMASKMOVPS (BX), Y2, Y2
 	VSQRTPD    Y2, Y2
-	VADDPD     Y1, Y2, Y1
-	VDIVPD     Y1, Y0, Y0
-	LEAQ       (AX), CX
-	VMOVAPS    Y0, Y0
+	VADDPD     Y1, Y2, Y2
+	VDIVPD     Y2, Y0, Y2
+	LEAQ       (DX), SI
+	VMOVAPS    Y2, Y2
 	TESTB      $0x20, 32(SP)
 	JZ         piece614
-	VMOVUPS    Y0, (CX)
-	ADDQ       $0x20, CX
+	VMOVUPS    Y2, (SI)
+	ADDQ       $0x20, SI
 
 piece614:
 	TESTB   $0x10, 32(SP)
 	JZ      piece615
-	VMOVUPS X0, (CX)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, CX
+	VMOVUPS X2, (SI)
+	VPERMPD $0x0e, Y2, Y2
+	ADDQ    $0x10, SI
 
 piece615:
 	TESTB     $0x08, 32(SP)
 	JZ        piece616
-	VMOVSD    X0, (CX)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, CX
+	VMOVSD    X2, (SI)
+	VUNPCKHPD X2, X2, X2
+	ADDQ      $0x08, SI
 
 piece616:
-	ADDQ $+32, AX
+	ADDQ $+32, DX
+	ADDQ $+32, BX
 
 sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 

@@ -232,88 +232,88 @@ func dotTile8NEONF32(a, b *byte, size int, terms *byte, termCount int, c *byte)
 func dotTile1NEONF32(a, b *byte, size int, terms *byte, termCount int, c *byte)
 
 //go:noescape
-func addNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func addNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func subNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func subNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func mulNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func mulNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func divNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func divNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func equalNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func equalNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func notEqualNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func notEqualNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func atLeastNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func atLeastNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func greaterNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func greaterNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func gateNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func gateNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func leakyGateNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func leakyGateNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func maxNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func maxNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func markNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func markNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func addMarkedNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func addMarkedNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func negNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func negNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func absNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func absNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func reLUNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func reLUNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func leakyReLUNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func leakyReLUNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func signNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func signNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func sqrtNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func sqrtNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func expNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func expNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func sigmoidNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func sigmoidNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func tanhNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func tanhNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func scaleNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func scaleNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func axpyNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func axpyNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func axpyProductNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func axpyProductNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func axpyDifferenceNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func axpyDifferenceNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func meanSquareNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func meanSquareNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func inverseRootNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func inverseRootNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
 func copyRowsNEONF32(dst *byte, dstRow int, src *byte, srcRow, rows, size int)
@@ -436,88 +436,88 @@ func dotTile8NEONF64(a, b *byte, size int, terms *byte, termCount int, c *byte)
 func dotTile1NEONF64(a, b *byte, size int, terms *byte, termCount int, c *byte)
 
 //go:noescape
-func addNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func addNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func subNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func subNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func mulNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func mulNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func divNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func divNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func equalNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func equalNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func notEqualNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func notEqualNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func atLeastNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func atLeastNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func greaterNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func greaterNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func gateNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func gateNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func leakyGateNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func leakyGateNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func maxNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func maxNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func markNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func markNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func addMarkedNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func addMarkedNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func negNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func negNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func absNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func absNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func reLUNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func reLUNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func leakyReLUNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func leakyReLUNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func signNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func signNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func sqrtNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func sqrtNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func expNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func expNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func sigmoidNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func sigmoidNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func tanhNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func tanhNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func scaleNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func scaleNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func axpyNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func axpyNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func axpyProductNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func axpyProductNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func axpyDifferenceNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func axpyDifferenceNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func meanSquareNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func meanSquareNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
-func inverseRootNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64)
+func inverseRootNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
 func copyRowsNEONF64(dst *byte, dstRow int, src *byte, srcRow, rows, size int)

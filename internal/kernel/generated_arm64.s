@@ -18200,3727 +18200,4238 @@ termDone:
 	FMOVS F2, 0(R0)
 	RET
 
-// func addNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·addNEONF32(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
+// func addNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·addNEONF32(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
 	FMOVD b+64(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
 	BNE xMoves
-	FMOVS 0(R2), F0
+	FMOVS 0(R6), F0
 	VDUP V0.S[0], V0.S4
 	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R2
+	MOVD $local-16(SP), R6
 
 xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
 	BNE yMoves
-	FMOVS 0(R4), F0
+	FMOVS 0(R8), F0
 	VDUP V0.S[0], V0.S4
 	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R8
 
 yMoves:
-	MOVD R1, R6
-	AND $+15, R6
-	MOVD R6, R7
-	CMP $+32, R1
+	MOVD size+32(FP), R10
+	CMP $+32, R10
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R10
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R10
 	BEQ sweepEnd
-	TBZ $4, R7, part66
-	FMOVQ 0(R2), F0
-	B moved66
-
-part66:
-	FMOVS 0(R2), F0
-	TBZ $3, R7, moved66
-	FMOVD 0(R2), F0
-	TBZ $2, R7, moved66
-	MOVD $0(R2), R1
-	ADD $8, R1
-	VLD1 (R1), V0.S[2]
-
-moved66:
-	ADD R3, R2
-	TBZ $4, R7, part79
-	FMOVQ 0(R4), F1
+	TBZ $4, R1, part79
+	FMOVQ 0(R6), F0
 	B moved79
 
 part79:
-	FMOVS 0(R4), F1
-	TBZ $3, R7, moved79
-	FMOVD 0(R4), F1
-	TBZ $2, R7, moved79
-	MOVD $0(R4), R1
-	ADD $8, R1
-	VLD1 (R1), V1.S[2]
+	FMOVS 0(R6), F0
+	TBZ $3, R1, moved79
+	FMOVD 0(R6), F0
+	TBZ $2, R1, moved79
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V0.S[2]
 
 moved79:
-	ADD R5, R4
+	TBZ $4, R1, part91
+	FMOVQ 0(R8), F1
+	B moved91
+
+part91:
+	FMOVS 0(R8), F1
+	TBZ $3, R1, moved91
+	FMOVD 0(R8), F1
+	TBZ $2, R1, moved91
+	MOVD $0(R8), R10
+	ADD $8, R10
+	VLD1 (R10), V1.S[2]
+
+moved91:
 	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
-	TBZ $4, R7, part93
-	FMOVQ F2, 0(R0)
-	B moved93
+	TBZ $4, R1, part104
+	FMOVQ F2, 0(R5)
+	B moved104
 
-part93:
-	FMOVS F2, 0(R0)
-	TBZ $3, R7, moved93
-	FMOVD F2, 0(R0)
-	TBZ $2, R7, moved93
-	MOVD $0(R0), R1
-	ADD $8, R1
-	VST1 V2.S[2], (R1)
+part104:
+	FMOVS F2, 0(R5)
+	TBZ $3, R1, moved104
+	FMOVD F2, 0(R5)
+	TBZ $2, R1, moved104
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V2.S[2], (R10)
 
-moved93:
-	ADD $+16, R0
+moved104:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
 
 sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
 	RET
 
-// func subNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·subNEONF32(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
+// func subNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·subNEONF32(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
 	FMOVD b+64(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
 	BNE xMoves
-	FMOVS 0(R2), F0
+	FMOVS 0(R6), F0
 	VDUP V0.S[0], V0.S4
 	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R2
+	MOVD $local-16(SP), R6
 
 xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
 	BNE yMoves
-	FMOVS 0(R4), F0
+	FMOVS 0(R8), F0
 	VDUP V0.S[0], V0.S4
 	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R8
 
 yMoves:
-	MOVD R1, R6
-	AND $+15, R6
-	MOVD R6, R7
-	CMP $+32, R1
+	MOVD size+32(FP), R10
+	CMP $+32, R10
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R10
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R10
 	BEQ sweepEnd
-	TBZ $4, R7, part66
-	FMOVQ 0(R2), F0
-	B moved66
-
-part66:
-	FMOVS 0(R2), F0
-	TBZ $3, R7, moved66
-	FMOVD 0(R2), F0
-	TBZ $2, R7, moved66
-	MOVD $0(R2), R1
-	ADD $8, R1
-	VLD1 (R1), V0.S[2]
-
-moved66:
-	ADD R3, R2
-	TBZ $4, R7, part79
-	FMOVQ 0(R4), F1
+	TBZ $4, R1, part79
+	FMOVQ 0(R6), F0
 	B moved79
 
 part79:
-	FMOVS 0(R4), F1
-	TBZ $3, R7, moved79
-	FMOVD 0(R4), F1
-	TBZ $2, R7, moved79
-	MOVD $0(R4), R1
-	ADD $8, R1
-	VLD1 (R1), V1.S[2]
+	FMOVS 0(R6), F0
+	TBZ $3, R1, moved79
+	FMOVD 0(R6), F0
+	TBZ $2, R1, moved79
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V0.S[2]
 
 moved79:
-	ADD R5, R4
+	TBZ $4, R1, part91
+	FMOVQ 0(R8), F1
+	B moved91
+
+part91:
+	FMOVS 0(R8), F1
+	TBZ $3, R1, moved91
+	FMOVD 0(R8), F1
+	TBZ $2, R1, moved91
+	MOVD $0(R8), R10
+	ADD $8, R10
+	VLD1 (R10), V1.S[2]
+
+moved91:
 	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	TBZ $4, R7, part93
-	FMOVQ F2, 0(R0)
-	B moved93
+	TBZ $4, R1, part104
+	FMOVQ F2, 0(R5)
+	B moved104
 
-part93:
-	FMOVS F2, 0(R0)
-	TBZ $3, R7, moved93
-	FMOVD F2, 0(R0)
-	TBZ $2, R7, moved93
-	MOVD $0(R0), R1
-	ADD $8, R1
-	VST1 V2.S[2], (R1)
+part104:
+	FMOVS F2, 0(R5)
+	TBZ $3, R1, moved104
+	FMOVD F2, 0(R5)
+	TBZ $2, R1, moved104
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V2.S[2], (R10)
 
-moved93:
-	ADD $+16, R0
+moved104:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
 
 sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
 	RET
 
-// func mulNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·mulNEONF32(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
+// func mulNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·mulNEONF32(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
 	FMOVD b+64(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
 	BNE xMoves
-	FMOVS 0(R2), F0
+	FMOVS 0(R6), F0
 	VDUP V0.S[0], V0.S4
 	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R2
+	MOVD $local-16(SP), R6
 
 xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
 	BNE yMoves
-	FMOVS 0(R4), F0
+	FMOVS 0(R8), F0
 	VDUP V0.S[0], V0.S4
 	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R8
 
 yMoves:
-	MOVD R1, R6
-	AND $+15, R6
-	MOVD R6, R7
-	CMP $+32, R1
+	MOVD size+32(FP), R10
+	CMP $+32, R10
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R10
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R10
 	BEQ sweepEnd
-	TBZ $4, R7, part66
-	FMOVQ 0(R2), F0
-	B moved66
-
-part66:
-	FMOVS 0(R2), F0
-	TBZ $3, R7, moved66
-	FMOVD 0(R2), F0
-	TBZ $2, R7, moved66
-	MOVD $0(R2), R1
-	ADD $8, R1
-	VLD1 (R1), V0.S[2]
-
-moved66:
-	ADD R3, R2
-	TBZ $4, R7, part79
-	FMOVQ 0(R4), F1
+	TBZ $4, R1, part79
+	FMOVQ 0(R6), F0
 	B moved79
 
 part79:
-	FMOVS 0(R4), F1
-	TBZ $3, R7, moved79
-	FMOVD 0(R4), F1
-	TBZ $2, R7, moved79
-	MOVD $0(R4), R1
-	ADD $8, R1
-	VLD1 (R1), V1.S[2]
+	FMOVS 0(R6), F0
+	TBZ $3, R1, moved79
+	FMOVD 0(R6), F0
+	TBZ $2, R1, moved79
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V0.S[2]
 
 moved79:
-	ADD R5, R4
+	TBZ $4, R1, part91
+	FMOVQ 0(R8), F1
+	B moved91
+
+part91:
+	FMOVS 0(R8), F1
+	TBZ $3, R1, moved91
+	FMOVD 0(R8), F1
+	TBZ $2, R1, moved91
+	MOVD $0(R8), R10
+	ADD $8, R10
+	VLD1 (R10), V1.S[2]
+
+moved91:
 	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	TBZ $4, R7, part93
-	FMOVQ F2, 0(R0)
-	B moved93
+	TBZ $4, R1, part104
+	FMOVQ F2, 0(R5)
+	B moved104
 
-part93:
-	FMOVS F2, 0(R0)
-	TBZ $3, R7, moved93
-	FMOVD F2, 0(R0)
-	TBZ $2, R7, moved93
-	MOVD $0(R0), R1
-	ADD $8, R1
-	VST1 V2.S[2], (R1)
+part104:
+	FMOVS F2, 0(R5)
+	TBZ $3, R1, moved104
+	FMOVD F2, 0(R5)
+	TBZ $2, R1, moved104
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V2.S[2], (R10)
 
-moved93:
-	ADD $+16, R0
+moved104:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
 
 sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
 	RET
 
-// func divNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·divNEONF32(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
+// func divNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·divNEONF32(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
 	FMOVD b+64(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
 	BNE xMoves
-	FMOVS 0(R2), F0
+	FMOVS 0(R6), F0
 	VDUP V0.S[0], V0.S4
 	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R2
+	MOVD $local-16(SP), R6
 
 xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
 	BNE yMoves
-	FMOVS 0(R4), F0
+	FMOVS 0(R8), F0
 	VDUP V0.S[0], V0.S4
 	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R8
 
 yMoves:
-	MOVD R1, R6
-	AND $+15, R6
-	MOVD R6, R7
-	CMP $+32, R1
+	MOVD size+32(FP), R10
+	CMP $+32, R10
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R10
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R10
 	BEQ sweepEnd
-	TBZ $4, R7, part66
-	FMOVQ 0(R2), F0
-	B moved66
-
-part66:
-	FMOVS 0(R2), F0
-	TBZ $3, R7, moved66
-	FMOVD 0(R2), F0
-	TBZ $2, R7, moved66
-	MOVD $0(R2), R1
-	ADD $8, R1
-	VLD1 (R1), V0.S[2]
-
-moved66:
-	ADD R3, R2
-	TBZ $4, R7, part79
-	FMOVQ 0(R4), F1
+	TBZ $4, R1, part79
+	FMOVQ 0(R6), F0
 	B moved79
 
 part79:
-	FMOVS 0(R4), F1
-	TBZ $3, R7, moved79
-	FMOVD 0(R4), F1
-	TBZ $2, R7, moved79
-	MOVD $0(R4), R1
-	ADD $8, R1
-	VLD1 (R1), V1.S[2]
+	FMOVS 0(R6), F0
+	TBZ $3, R1, moved79
+	FMOVD 0(R6), F0
+	TBZ $2, R1, moved79
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V0.S[2]
 
 moved79:
-	ADD R5, R4
+	TBZ $4, R1, part91
+	FMOVQ 0(R8), F1
+	B moved91
+
+part91:
+	FMOVS 0(R8), F1
+	TBZ $3, R1, moved91
+	FMOVD 0(R8), F1
+	TBZ $2, R1, moved91
+	MOVD $0(R8), R10
+	ADD $8, R10
+	VLD1 (R10), V1.S[2]
+
+moved91:
 	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	TBZ $4, R7, part93
-	FMOVQ F2, 0(R0)
-	B moved93
+	TBZ $4, R1, part104
+	FMOVQ F2, 0(R5)
+	B moved104
 
-part93:
-	FMOVS F2, 0(R0)
-	TBZ $3, R7, moved93
-	FMOVD F2, 0(R0)
-	TBZ $2, R7, moved93
-	MOVD $0(R0), R1
-	ADD $8, R1
-	VST1 V2.S[2], (R1)
+part104:
+	FMOVS F2, 0(R5)
+	TBZ $3, R1, moved104
+	FMOVD F2, 0(R5)
+	TBZ $2, R1, moved104
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V2.S[2], (R10)
 
-moved93:
-	ADD $+16, R0
+moved104:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
 
 sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
 	RET
 
-// func equalNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·equalNEONF32(SB), NOSPLIT, $32-72
+// func equalNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·equalNEONF32(SB), NOSPLIT, $32-112
 	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
 	FMOVD a+56(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
 	FMOVD b+64(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
+	MOVD size+32(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
 	MOVD x+8(FP), R3
-	MOVD xStep+40(FP), R4
-	CMP $+0, R4
+	MOVD y+16(FP), R4
+	MOVD rows+72(FP), R5
+	CMP $+1, R5
+	BLT rowDone
+
+row:
+	MOVD R1, R6
+	MOVD dstRow+80(FP), R7
+	ADD R7, R1
+	MOVD R3, R7
+	MOVD xRow+88(FP), R8
+	ADD R8, R3
+	MOVD xStep+40(FP), R8
+	CMP $+0, R8
 	BNE xMoves
-	FMOVS 0(R3), F0
+	FMOVS 0(R7), F0
 	VDUP V0.S[0], V0.S4
 	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R3
+	MOVD $local-16(SP), R7
 
 xMoves:
-	MOVD y+16(FP), R5
-	MOVD yStep+48(FP), R6
-	CMP $+0, R6
+	MOVD R4, R9
+	MOVD yRow+96(FP), R10
+	ADD R10, R4
+	MOVD yStep+48(FP), R10
+	CMP $+0, R10
 	BNE yMoves
-	FMOVS 0(R5), F0
+	FMOVS 0(R9), F0
 	VDUP V0.S[0], V0.S4
 	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R5
+	MOVD $local-32(SP), R9
 
 yMoves:
-	MOVD R2, R7
-	AND $+15, R7
-	MOVD R7, R8
-	CMP $+32, R2
+	MOVD size+32(FP), R11
+	CMP $+32, R11
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
 	WORD $0x4e21e402 // fcmeq v2.4s, v0.4s, v1.4s
 	FMOVQ 32(R0), F0
 	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
 	WORD $0x4e21e402 // fcmeq v2.4s, v0.4s, v1.4s
 	FMOVQ 32(R0), F0
 	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $-32, R11
+	CMP $+32, R11
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R2
+	CMP $+16, R11
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
 	WORD $0x4e21e402 // fcmeq v2.4s, v0.4s, v1.4s
 	FMOVQ 32(R0), F0
 	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $-16, R11
+	CMP $+16, R11
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R2
+	CMP $+0, R11
 	BEQ sweepEnd
-	TBZ $4, R8, part72
-	FMOVQ 0(R3), F0
-	B moved72
-
-part72:
-	FMOVS 0(R3), F0
-	TBZ $3, R8, moved72
-	FMOVD 0(R3), F0
-	TBZ $2, R8, moved72
-	MOVD $0(R3), R2
-	ADD $8, R2
-	VLD1 (R2), V0.S[2]
-
-moved72:
-	ADD R4, R3
-	TBZ $4, R8, part85
-	FMOVQ 0(R5), F1
+	TBZ $4, R2, part85
+	FMOVQ 0(R7), F0
 	B moved85
 
 part85:
-	FMOVS 0(R5), F1
-	TBZ $3, R8, moved85
-	FMOVD 0(R5), F1
-	TBZ $2, R8, moved85
-	MOVD $0(R5), R2
-	ADD $8, R2
-	VLD1 (R2), V1.S[2]
+	FMOVS 0(R7), F0
+	TBZ $3, R2, moved85
+	FMOVD 0(R7), F0
+	TBZ $2, R2, moved85
+	MOVD $0(R7), R11
+	ADD $8, R11
+	VLD1 (R11), V0.S[2]
 
 moved85:
-	ADD R6, R5
+	TBZ $4, R2, part97
+	FMOVQ 0(R9), F1
+	B moved97
+
+part97:
+	FMOVS 0(R9), F1
+	TBZ $3, R2, moved97
+	FMOVD 0(R9), F1
+	TBZ $2, R2, moved97
+	MOVD $0(R9), R11
+	ADD $8, R11
+	VLD1 (R11), V1.S[2]
+
+moved97:
 	WORD $0x4e21e402 // fcmeq v2.4s, v0.4s, v1.4s
 	FMOVQ 32(R0), F0
 	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	TBZ $4, R8, part101
-	FMOVQ F1, 0(R1)
-	B moved101
+	TBZ $4, R2, part112
+	FMOVQ F1, 0(R6)
+	B moved112
 
-part101:
-	FMOVS F1, 0(R1)
-	TBZ $3, R8, moved101
-	FMOVD F1, 0(R1)
-	TBZ $2, R8, moved101
-	MOVD $0(R1), R0
-	ADD $8, R0
-	VST1 V1.S[2], (R0)
+part112:
+	FMOVS F1, 0(R6)
+	TBZ $3, R2, moved112
+	FMOVD F1, 0(R6)
+	TBZ $2, R2, moved112
+	MOVD $0(R6), R11
+	ADD $8, R11
+	VST1 V1.S[2], (R11)
 
-moved101:
-	ADD $+16, R1
+moved112:
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
 
 sweepEnd:
+	ADD $-1, R5
+	CMP $+1, R5
+	BGE row
+
+rowDone:
 	RET
 
-// func notEqualNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·notEqualNEONF32(SB), NOSPLIT, $32-72
+// func notEqualNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·notEqualNEONF32(SB), NOSPLIT, $32-112
 	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
 	FMOVD a+56(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
 	FMOVD b+64(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
+	MOVD size+32(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
 	MOVD x+8(FP), R3
-	MOVD xStep+40(FP), R4
-	CMP $+0, R4
+	MOVD y+16(FP), R4
+	MOVD rows+72(FP), R5
+	CMP $+1, R5
+	BLT rowDone
+
+row:
+	MOVD R1, R6
+	MOVD dstRow+80(FP), R7
+	ADD R7, R1
+	MOVD R3, R7
+	MOVD xRow+88(FP), R8
+	ADD R8, R3
+	MOVD xStep+40(FP), R8
+	CMP $+0, R8
 	BNE xMoves
-	FMOVS 0(R3), F0
+	FMOVS 0(R7), F0
 	VDUP V0.S[0], V0.S4
 	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R3
+	MOVD $local-16(SP), R7
 
 xMoves:
-	MOVD y+16(FP), R5
-	MOVD yStep+48(FP), R6
-	CMP $+0, R6
+	MOVD R4, R9
+	MOVD yRow+96(FP), R10
+	ADD R10, R4
+	MOVD yStep+48(FP), R10
+	CMP $+0, R10
 	BNE yMoves
-	FMOVS 0(R5), F0
+	FMOVS 0(R9), F0
 	VDUP V0.S[0], V0.S4
 	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R5
+	MOVD $local-32(SP), R9
 
 yMoves:
-	MOVD R2, R7
-	AND $+15, R7
-	MOVD R7, R8
-	CMP $+32, R2
+	MOVD size+32(FP), R11
+	CMP $+32, R11
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
 	WORD $0x4e21e402 // fcmeq v2.4s, v0.4s, v1.4s
 	WORD $0x6e205840 // mvn v0.16b, v2.16b
 	FMOVQ 32(R0), F1
 	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	FMOVQ F2, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
+	FMOVQ F2, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
 	WORD $0x4e21e402 // fcmeq v2.4s, v0.4s, v1.4s
 	WORD $0x6e205840 // mvn v0.16b, v2.16b
 	FMOVQ 32(R0), F1
 	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	FMOVQ F2, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
+	FMOVQ F2, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $-32, R11
+	CMP $+32, R11
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R2
+	CMP $+16, R11
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
 	WORD $0x4e21e402 // fcmeq v2.4s, v0.4s, v1.4s
 	WORD $0x6e205840 // mvn v0.16b, v2.16b
 	FMOVQ 32(R0), F1
 	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	FMOVQ F2, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
+	FMOVQ F2, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $-16, R11
+	CMP $+16, R11
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R2
+	CMP $+0, R11
 	BEQ sweepEnd
-	TBZ $4, R8, part75
-	FMOVQ 0(R3), F0
-	B moved75
-
-part75:
-	FMOVS 0(R3), F0
-	TBZ $3, R8, moved75
-	FMOVD 0(R3), F0
-	TBZ $2, R8, moved75
-	MOVD $0(R3), R2
-	ADD $8, R2
-	VLD1 (R2), V0.S[2]
-
-moved75:
-	ADD R4, R3
-	TBZ $4, R8, part88
-	FMOVQ 0(R5), F1
+	TBZ $4, R2, part88
+	FMOVQ 0(R7), F0
 	B moved88
 
 part88:
-	FMOVS 0(R5), F1
-	TBZ $3, R8, moved88
-	FMOVD 0(R5), F1
-	TBZ $2, R8, moved88
-	MOVD $0(R5), R2
-	ADD $8, R2
-	VLD1 (R2), V1.S[2]
+	FMOVS 0(R7), F0
+	TBZ $3, R2, moved88
+	FMOVD 0(R7), F0
+	TBZ $2, R2, moved88
+	MOVD $0(R7), R11
+	ADD $8, R11
+	VLD1 (R11), V0.S[2]
 
 moved88:
-	ADD R6, R5
+	TBZ $4, R2, part100
+	FMOVQ 0(R9), F1
+	B moved100
+
+part100:
+	FMOVS 0(R9), F1
+	TBZ $3, R2, moved100
+	FMOVD 0(R9), F1
+	TBZ $2, R2, moved100
+	MOVD $0(R9), R11
+	ADD $8, R11
+	VLD1 (R11), V1.S[2]
+
+moved100:
 	WORD $0x4e21e402 // fcmeq v2.4s, v0.4s, v1.4s
 	WORD $0x6e205840 // mvn v0.16b, v2.16b
 	FMOVQ 32(R0), F1
 	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	TBZ $4, R8, part105
-	FMOVQ F2, 0(R1)
-	B moved105
+	TBZ $4, R2, part116
+	FMOVQ F2, 0(R6)
+	B moved116
 
-part105:
-	FMOVS F2, 0(R1)
-	TBZ $3, R8, moved105
-	FMOVD F2, 0(R1)
-	TBZ $2, R8, moved105
-	MOVD $0(R1), R0
-	ADD $8, R0
-	VST1 V2.S[2], (R0)
+part116:
+	FMOVS F2, 0(R6)
+	TBZ $3, R2, moved116
+	FMOVD F2, 0(R6)
+	TBZ $2, R2, moved116
+	MOVD $0(R6), R11
+	ADD $8, R11
+	VST1 V2.S[2], (R11)
 
-moved105:
-	ADD $+16, R1
+moved116:
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
 
 sweepEnd:
+	ADD $-1, R5
+	CMP $+1, R5
+	BGE row
+
+rowDone:
 	RET
 
-// func atLeastNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·atLeastNEONF32(SB), NOSPLIT, $32-72
+// func atLeastNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·atLeastNEONF32(SB), NOSPLIT, $32-112
 	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
 	FMOVD a+56(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
 	FMOVD b+64(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
-	MOVD x+8(FP), R3
-	MOVD xStep+40(FP), R4
-	CMP $+0, R4
-	BNE xMoves
-	FMOVS 0(R3), F0
-	VDUP V0.S[0], V0.S4
-	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R3
-
-xMoves:
-	MOVD y+16(FP), R5
-	MOVD yStep+48(FP), R6
-	CMP $+0, R6
-	BNE yMoves
-	FMOVS 0(R5), F0
-	VDUP V0.S[0], V0.S4
-	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R5
-
-yMoves:
-	MOVD R2, R7
-	AND $+15, R7
-	MOVD R7, R8
-	CMP $+32, R2
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
-	WORD $0x6e21e402 // fcmge v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
-	WORD $0x6e21e402 // fcmge v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R2
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
-	WORD $0x6e21e402 // fcmge v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R2
-	BEQ sweepEnd
-	TBZ $4, R8, part72
-	FMOVQ 0(R3), F0
-	B moved72
-
-part72:
-	FMOVS 0(R3), F0
-	TBZ $3, R8, moved72
-	FMOVD 0(R3), F0
-	TBZ $2, R8, moved72
-	MOVD $0(R3), R2
-	ADD $8, R2
-	VLD1 (R2), V0.S[2]
-
-moved72:
-	ADD R4, R3
-	TBZ $4, R8, part85
-	FMOVQ 0(R5), F1
-	B moved85
-
-part85:
-	FMOVS 0(R5), F1
-	TBZ $3, R8, moved85
-	FMOVD 0(R5), F1
-	TBZ $2, R8, moved85
-	MOVD $0(R5), R2
-	ADD $8, R2
-	VLD1 (R2), V1.S[2]
-
-moved85:
-	ADD R6, R5
-	WORD $0x6e21e402 // fcmge v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	TBZ $4, R8, part101
-	FMOVQ F1, 0(R1)
-	B moved101
-
-part101:
-	FMOVS F1, 0(R1)
-	TBZ $3, R8, moved101
-	FMOVD F1, 0(R1)
-	TBZ $2, R8, moved101
-	MOVD $0(R1), R0
-	ADD $8, R0
-	VST1 V1.S[2], (R0)
-
-moved101:
-	ADD $+16, R1
-
-sweepEnd:
-	RET
-
-// func greaterNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·greaterNEONF32(SB), NOSPLIT, $32-72
-	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
-	FMOVD a+56(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	FMOVD b+64(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	MOVD x+8(FP), R3
-	MOVD xStep+40(FP), R4
-	CMP $+0, R4
-	BNE xMoves
-	FMOVS 0(R3), F0
-	VDUP V0.S[0], V0.S4
-	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R3
-
-xMoves:
-	MOVD y+16(FP), R5
-	MOVD yStep+48(FP), R6
-	CMP $+0, R6
-	BNE yMoves
-	FMOVS 0(R5), F0
-	VDUP V0.S[0], V0.S4
-	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R5
-
-yMoves:
-	MOVD R2, R7
-	AND $+15, R7
-	MOVD R7, R8
-	CMP $+32, R2
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
-	WORD $0x6ea1e402 // fcmgt v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
-	WORD $0x6ea1e402 // fcmgt v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R2
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
-	WORD $0x6ea1e402 // fcmgt v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R2
-	BEQ sweepEnd
-	TBZ $4, R8, part72
-	FMOVQ 0(R3), F0
-	B moved72
-
-part72:
-	FMOVS 0(R3), F0
-	TBZ $3, R8, moved72
-	FMOVD 0(R3), F0
-	TBZ $2, R8, moved72
-	MOVD $0(R3), R2
-	ADD $8, R2
-	VLD1 (R2), V0.S[2]
-
-moved72:
-	ADD R4, R3
-	TBZ $4, R8, part85
-	FMOVQ 0(R5), F1
-	B moved85
-
-part85:
-	FMOVS 0(R5), F1
-	TBZ $3, R8, moved85
-	FMOVD 0(R5), F1
-	TBZ $2, R8, moved85
-	MOVD $0(R5), R2
-	ADD $8, R2
-	VLD1 (R2), V1.S[2]
-
-moved85:
-	ADD R6, R5
-	WORD $0x6ea1e402 // fcmgt v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	TBZ $4, R8, part101
-	FMOVQ F1, 0(R1)
-	B moved101
-
-part101:
-	FMOVS F1, 0(R1)
-	TBZ $3, R8, moved101
-	FMOVD F1, 0(R1)
-	TBZ $2, R8, moved101
-	MOVD $0(R1), R0
-	ADD $8, R0
-	VST1 V1.S[2], (R0)
-
-moved101:
-	ADD $+16, R1
-
-sweepEnd:
-	RET
-
-// func gateNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·gateNEONF32(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
 	MOVD size+32(FP), R1
-	FMOVD a+56(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	FMOVD b+64(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
-	BNE xMoves
-	FMOVS 0(R2), F0
-	VDUP V0.S[0], V0.S4
-	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R2
-
-xMoves:
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
 	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD rows+72(FP), R5
+	CMP $+1, R5
+	BLT rowDone
+
+row:
+	MOVD R1, R6
+	MOVD dstRow+80(FP), R7
+	ADD R7, R1
+	MOVD R3, R7
+	MOVD xRow+88(FP), R8
+	ADD R8, R3
+	MOVD xStep+40(FP), R8
+	CMP $+0, R8
+	BNE xMoves
+	FMOVS 0(R7), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ F0, local-16(SP)
+	MOVD $local-16(SP), R7
+
+xMoves:
+	MOVD R4, R9
+	MOVD yRow+96(FP), R10
+	ADD R10, R4
+	MOVD yStep+48(FP), R10
+	CMP $+0, R10
 	BNE yMoves
-	FMOVS 0(R4), F0
+	FMOVS 0(R9), F0
 	VDUP V0.S[0], V0.S4
 	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R9
 
 yMoves:
-	MOVD R1, R6
-	AND $+15, R6
-	MOVD R6, R7
-	CMP $+32, R1
+	MOVD size+32(FP), R11
+	CMP $+32, R11
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
-	WORD $0x6f00e402 // movi v2.2d, #0
-	WORD $0x4ea0a823 // cmlt v3.4s, v1.4s, #0
-	WORD $0x6ea31c40 // bit v0.16b, v2.16b, v3.16b
-	FMOVQ F0, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
-	WORD $0x6f00e402 // movi v2.2d, #0
-	WORD $0x4ea0a823 // cmlt v3.4s, v1.4s, #0
-	WORD $0x6ea31c40 // bit v0.16b, v2.16b, v3.16b
-	FMOVQ F0, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
+	WORD $0x6e21e402 // fcmge v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
+	WORD $0x6e21e402 // fcmge v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $-32, R11
+	CMP $+32, R11
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R11
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
-	WORD $0x6f00e402 // movi v2.2d, #0
-	WORD $0x4ea0a823 // cmlt v3.4s, v1.4s, #0
-	WORD $0x6ea31c40 // bit v0.16b, v2.16b, v3.16b
-	FMOVQ F0, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
+	WORD $0x6e21e402 // fcmge v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $-16, R11
+	CMP $+16, R11
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R11
 	BEQ sweepEnd
-	TBZ $4, R7, part72
-	FMOVQ 0(R2), F0
-	B moved72
-
-part72:
-	FMOVS 0(R2), F0
-	TBZ $3, R7, moved72
-	FMOVD 0(R2), F0
-	TBZ $2, R7, moved72
-	MOVD $0(R2), R1
-	ADD $8, R1
-	VLD1 (R1), V0.S[2]
-
-moved72:
-	ADD R3, R2
-	TBZ $4, R7, part85
-	FMOVQ 0(R4), F1
+	TBZ $4, R2, part85
+	FMOVQ 0(R7), F0
 	B moved85
 
 part85:
-	FMOVS 0(R4), F1
-	TBZ $3, R7, moved85
-	FMOVD 0(R4), F1
-	TBZ $2, R7, moved85
-	MOVD $0(R4), R1
-	ADD $8, R1
-	VLD1 (R1), V1.S[2]
+	FMOVS 0(R7), F0
+	TBZ $3, R2, moved85
+	FMOVD 0(R7), F0
+	TBZ $2, R2, moved85
+	MOVD $0(R7), R11
+	ADD $8, R11
+	VLD1 (R11), V0.S[2]
 
 moved85:
-	ADD R5, R4
+	TBZ $4, R2, part97
+	FMOVQ 0(R9), F1
+	B moved97
+
+part97:
+	FMOVS 0(R9), F1
+	TBZ $3, R2, moved97
+	FMOVD 0(R9), F1
+	TBZ $2, R2, moved97
+	MOVD $0(R9), R11
+	ADD $8, R11
+	VLD1 (R11), V1.S[2]
+
+moved97:
+	WORD $0x6e21e402 // fcmge v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	TBZ $4, R2, part112
+	FMOVQ F1, 0(R6)
+	B moved112
+
+part112:
+	FMOVS F1, 0(R6)
+	TBZ $3, R2, moved112
+	FMOVD F1, 0(R6)
+	TBZ $2, R2, moved112
+	MOVD $0(R6), R11
+	ADD $8, R11
+	VST1 V1.S[2], (R11)
+
+moved112:
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+
+sweepEnd:
+	ADD $-1, R5
+	CMP $+1, R5
+	BGE row
+
+rowDone:
+	RET
+
+// func greaterNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·greaterNEONF32(SB), NOSPLIT, $32-112
+	MOVD $constants<>(SB), R0
+	FMOVD a+56(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	FMOVD b+64(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	MOVD size+32(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
+	MOVD y+16(FP), R4
+	MOVD rows+72(FP), R5
+	CMP $+1, R5
+	BLT rowDone
+
+row:
+	MOVD R1, R6
+	MOVD dstRow+80(FP), R7
+	ADD R7, R1
+	MOVD R3, R7
+	MOVD xRow+88(FP), R8
+	ADD R8, R3
+	MOVD xStep+40(FP), R8
+	CMP $+0, R8
+	BNE xMoves
+	FMOVS 0(R7), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ F0, local-16(SP)
+	MOVD $local-16(SP), R7
+
+xMoves:
+	MOVD R4, R9
+	MOVD yRow+96(FP), R10
+	ADD R10, R4
+	MOVD yStep+48(FP), R10
+	CMP $+0, R10
+	BNE yMoves
+	FMOVS 0(R9), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ F0, local-32(SP)
+	MOVD $local-32(SP), R9
+
+yMoves:
+	MOVD size+32(FP), R11
+	CMP $+32, R11
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
+	WORD $0x6ea1e402 // fcmgt v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
+	WORD $0x6ea1e402 // fcmgt v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $-32, R11
+	CMP $+32, R11
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R11
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
+	WORD $0x6ea1e402 // fcmgt v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $-16, R11
+	CMP $+16, R11
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R11
+	BEQ sweepEnd
+	TBZ $4, R2, part85
+	FMOVQ 0(R7), F0
+	B moved85
+
+part85:
+	FMOVS 0(R7), F0
+	TBZ $3, R2, moved85
+	FMOVD 0(R7), F0
+	TBZ $2, R2, moved85
+	MOVD $0(R7), R11
+	ADD $8, R11
+	VLD1 (R11), V0.S[2]
+
+moved85:
+	TBZ $4, R2, part97
+	FMOVQ 0(R9), F1
+	B moved97
+
+part97:
+	FMOVS 0(R9), F1
+	TBZ $3, R2, moved97
+	FMOVD 0(R9), F1
+	TBZ $2, R2, moved97
+	MOVD $0(R9), R11
+	ADD $8, R11
+	VLD1 (R11), V1.S[2]
+
+moved97:
+	WORD $0x6ea1e402 // fcmgt v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	TBZ $4, R2, part112
+	FMOVQ F1, 0(R6)
+	B moved112
+
+part112:
+	FMOVS F1, 0(R6)
+	TBZ $3, R2, moved112
+	FMOVD F1, 0(R6)
+	TBZ $2, R2, moved112
+	MOVD $0(R6), R11
+	ADD $8, R11
+	VST1 V1.S[2], (R11)
+
+moved112:
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+
+sweepEnd:
+	ADD $-1, R5
+	CMP $+1, R5
+	BGE row
+
+rowDone:
+	RET
+
+// func gateNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·gateNEONF32(SB), NOSPLIT, $32-112
+	FMOVD a+56(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	FMOVD b+64(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R2
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
+	BNE xMoves
+	FMOVS 0(R6), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ F0, local-16(SP)
+	MOVD $local-16(SP), R6
+
+xMoves:
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
+	BNE yMoves
+	FMOVS 0(R8), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ F0, local-32(SP)
+	MOVD $local-32(SP), R8
+
+yMoves:
+	MOVD size+32(FP), R10
+	CMP $+32, R10
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x6f00e402 // movi v2.2d, #0
 	WORD $0x4ea0a823 // cmlt v3.4s, v1.4s, #0
 	WORD $0x6ea31c40 // bit v0.16b, v2.16b, v3.16b
-	TBZ $4, R7, part101
-	FMOVQ F0, 0(R0)
-	B moved101
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4ea0a823 // cmlt v3.4s, v1.4s, #0
+	WORD $0x6ea31c40 // bit v0.16b, v2.16b, v3.16b
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
+	BGE sweep2
 
-part101:
-	FMOVS F0, 0(R0)
-	TBZ $3, R7, moved101
-	FMOVD F0, 0(R0)
-	TBZ $2, R7, moved101
-	MOVD $0(R0), R1
-	ADD $8, R1
-	VST1 V0.S[2], (R1)
+sweep2Done:
+	CMP $+16, R10
+	BLT sweep1Done
 
-moved101:
-	ADD $+16, R0
+sweep1:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4ea0a823 // cmlt v3.4s, v1.4s, #0
+	WORD $0x6ea31c40 // bit v0.16b, v2.16b, v3.16b
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R10
+	BEQ sweepEnd
+	TBZ $4, R1, part85
+	FMOVQ 0(R6), F0
+	B moved85
+
+part85:
+	FMOVS 0(R6), F0
+	TBZ $3, R1, moved85
+	FMOVD 0(R6), F0
+	TBZ $2, R1, moved85
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V0.S[2]
+
+moved85:
+	TBZ $4, R1, part97
+	FMOVQ 0(R8), F1
+	B moved97
+
+part97:
+	FMOVS 0(R8), F1
+	TBZ $3, R1, moved97
+	FMOVD 0(R8), F1
+	TBZ $2, R1, moved97
+	MOVD $0(R8), R10
+	ADD $8, R10
+	VLD1 (R10), V1.S[2]
+
+moved97:
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4ea0a823 // cmlt v3.4s, v1.4s, #0
+	WORD $0x6ea31c40 // bit v0.16b, v2.16b, v3.16b
+	TBZ $4, R1, part112
+	FMOVQ F0, 0(R5)
+	B moved112
+
+part112:
+	FMOVS F0, 0(R5)
+	TBZ $3, R1, moved112
+	FMOVD F0, 0(R5)
+	TBZ $2, R1, moved112
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V0.S[2], (R10)
+
+moved112:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
 
 sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
 	RET
 
-// func leakyGateNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·leakyGateNEONF32(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
+// func leakyGateNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·leakyGateNEONF32(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
 	FMOVD b+64(FP), F1
 	FCVTDS F1, F1
 	VDUP V1.S[0], V1.S4
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
 	BNE xMoves
-	FMOVS 0(R2), F1
+	FMOVS 0(R6), F1
 	VDUP V1.S[0], V1.S4
 	FMOVQ F1, local-16(SP)
-	MOVD $local-16(SP), R2
+	MOVD $local-16(SP), R6
 
 xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
 	BNE yMoves
-	FMOVS 0(R4), F1
+	FMOVS 0(R8), F1
 	VDUP V1.S[0], V1.S4
 	FMOVQ F1, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R8
 
 yMoves:
-	MOVD R1, R6
-	AND $+15, R6
-	MOVD R6, R7
-	CMP $+32, R1
+	MOVD size+32(FP), R10
+	CMP $+32, R10
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R8), F2
 	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
 	WORD $0x4ea0a844 // cmlt v4.4s, v2.4s, #0
 	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R8), F2
 	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
 	WORD $0x4ea0a844 // cmlt v4.4s, v2.4s, #0
 	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R10
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R8), F2
 	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
 	WORD $0x4ea0a844 // cmlt v4.4s, v2.4s, #0
 	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R10
 	BEQ sweepEnd
-	TBZ $4, R7, part72
-	FMOVQ 0(R2), F1
-	B moved72
-
-part72:
-	FMOVS 0(R2), F1
-	TBZ $3, R7, moved72
-	FMOVD 0(R2), F1
-	TBZ $2, R7, moved72
-	MOVD $0(R2), R1
-	ADD $8, R1
-	VLD1 (R1), V1.S[2]
-
-moved72:
-	ADD R3, R2
-	TBZ $4, R7, part85
-	FMOVQ 0(R4), F2
+	TBZ $4, R1, part85
+	FMOVQ 0(R6), F1
 	B moved85
 
 part85:
-	FMOVS 0(R4), F2
-	TBZ $3, R7, moved85
-	FMOVD 0(R4), F2
-	TBZ $2, R7, moved85
-	MOVD $0(R4), R1
-	ADD $8, R1
-	VLD1 (R1), V2.S[2]
+	FMOVS 0(R6), F1
+	TBZ $3, R1, moved85
+	FMOVD 0(R6), F1
+	TBZ $2, R1, moved85
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V1.S[2]
 
 moved85:
-	ADD R5, R4
+	TBZ $4, R1, part97
+	FMOVQ 0(R8), F2
+	B moved97
+
+part97:
+	FMOVS 0(R8), F2
+	TBZ $3, R1, moved97
+	FMOVD 0(R8), F2
+	TBZ $2, R1, moved97
+	MOVD $0(R8), R10
+	ADD $8, R10
+	VLD1 (R10), V2.S[2]
+
+moved97:
 	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
-	WORD $0x4ea0a840 // cmlt v0.4s, v2.4s, #0
-	WORD $0x6ea01c61 // bit v1.16b, v3.16b, v0.16b
-	TBZ $4, R7, part101
-	FMOVQ F1, 0(R0)
-	B moved101
+	WORD $0x4ea0a844 // cmlt v4.4s, v2.4s, #0
+	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
+	TBZ $4, R1, part112
+	FMOVQ F1, 0(R5)
+	B moved112
 
-part101:
-	FMOVS F1, 0(R0)
-	TBZ $3, R7, moved101
-	FMOVD F1, 0(R0)
-	TBZ $2, R7, moved101
-	MOVD $0(R0), R1
-	ADD $8, R1
-	VST1 V1.S[2], (R1)
+part112:
+	FMOVS F1, 0(R5)
+	TBZ $3, R1, moved112
+	FMOVD F1, 0(R5)
+	TBZ $2, R1, moved112
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V1.S[2], (R10)
 
-moved101:
-	ADD $+16, R0
+moved112:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
 
 sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
 	RET
 
-// func maxNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·maxNEONF32(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
+// func maxNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·maxNEONF32(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
 	FMOVD b+64(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
 	BNE xMoves
-	FMOVS 0(R2), F0
+	FMOVS 0(R6), F0
 	VDUP V0.S[0], V0.S4
 	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R2
+	MOVD $local-16(SP), R6
 
 xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
 	BNE yMoves
-	FMOVS 0(R4), F0
+	FMOVS 0(R8), F0
 	VDUP V0.S[0], V0.S4
 	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R8
 
 yMoves:
-	MOVD R1, R6
-	AND $+15, R6
-	MOVD R6, R7
-	CMP $+32, R1
+	MOVD size+32(FP), R10
+	CMP $+32, R10
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x4e21f402 // fmax v2.4s, v0.4s, v1.4s
 	WORD $0x4e20e401 // fcmeq v1.4s, v0.4s, v0.4s
 	WORD $0x6e205820 // mvn v0.16b, v1.16b
 	WORD $0x4ea01c41 // orr v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x4e21f402 // fmax v2.4s, v0.4s, v1.4s
 	WORD $0x4e20e401 // fcmeq v1.4s, v0.4s, v0.4s
 	WORD $0x6e205820 // mvn v0.16b, v1.16b
 	WORD $0x4ea01c41 // orr v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R10
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x4e21f402 // fmax v2.4s, v0.4s, v1.4s
 	WORD $0x4e20e401 // fcmeq v1.4s, v0.4s, v0.4s
 	WORD $0x6e205820 // mvn v0.16b, v1.16b
 	WORD $0x4ea01c41 // orr v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R10
 	BEQ sweepEnd
-	TBZ $4, R7, part75
-	FMOVQ 0(R2), F0
-	B moved75
-
-part75:
-	FMOVS 0(R2), F0
-	TBZ $3, R7, moved75
-	FMOVD 0(R2), F0
-	TBZ $2, R7, moved75
-	MOVD $0(R2), R1
-	ADD $8, R1
-	VLD1 (R1), V0.S[2]
-
-moved75:
-	ADD R3, R2
-	TBZ $4, R7, part88
-	FMOVQ 0(R4), F1
+	TBZ $4, R1, part88
+	FMOVQ 0(R6), F0
 	B moved88
 
 part88:
-	FMOVS 0(R4), F1
-	TBZ $3, R7, moved88
-	FMOVD 0(R4), F1
-	TBZ $2, R7, moved88
-	MOVD $0(R4), R1
-	ADD $8, R1
-	VLD1 (R1), V1.S[2]
+	FMOVS 0(R6), F0
+	TBZ $3, R1, moved88
+	FMOVD 0(R6), F0
+	TBZ $2, R1, moved88
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V0.S[2]
 
 moved88:
-	ADD R5, R4
+	TBZ $4, R1, part100
+	FMOVQ 0(R8), F1
+	B moved100
+
+part100:
+	FMOVS 0(R8), F1
+	TBZ $3, R1, moved100
+	FMOVD 0(R8), F1
+	TBZ $2, R1, moved100
+	MOVD $0(R8), R10
+	ADD $8, R10
+	VLD1 (R10), V1.S[2]
+
+moved100:
 	WORD $0x4e21f402 // fmax v2.4s, v0.4s, v1.4s
 	WORD $0x4e20e401 // fcmeq v1.4s, v0.4s, v0.4s
 	WORD $0x6e205820 // mvn v0.16b, v1.16b
 	WORD $0x4ea01c41 // orr v1.16b, v2.16b, v0.16b
-	TBZ $4, R7, part105
-	FMOVQ F1, 0(R0)
-	B moved105
+	TBZ $4, R1, part116
+	FMOVQ F1, 0(R5)
+	B moved116
 
-part105:
-	FMOVS F1, 0(R0)
-	TBZ $3, R7, moved105
-	FMOVD F1, 0(R0)
-	TBZ $2, R7, moved105
-	MOVD $0(R0), R1
-	ADD $8, R1
-	VST1 V1.S[2], (R1)
+part116:
+	FMOVS F1, 0(R5)
+	TBZ $3, R1, moved116
+	FMOVD F1, 0(R5)
+	TBZ $2, R1, moved116
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V1.S[2], (R10)
 
-moved105:
-	ADD $+16, R0
+moved116:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
 
 sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
 	RET
 
-// func markNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·markNEONF32(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
+// func markNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·markNEONF32(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
 	FMOVD b+64(FP), F1
 	FCVTDS F1, F1
 	VDUP V1.S[0], V1.S4
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
+	MOVD y+16(FP), R3
+	MOVD w+24(FP), R4
+	MOVD rows+72(FP), R5
+	CMP $+1, R5
+	BLT rowDone
+
+row:
+	MOVD R0, R6
+	MOVD dstRow+80(FP), R7
+	ADD R7, R0
+	MOVD R2, R7
+	MOVD xRow+88(FP), R8
+	ADD R8, R2
+	MOVD xStep+40(FP), R8
+	CMP $+0, R8
 	BNE xMoves
-	FMOVS 0(R2), F1
+	FMOVS 0(R7), F1
 	VDUP V1.S[0], V1.S4
 	FMOVQ F1, local-16(SP)
-	MOVD $local-16(SP), R2
+	MOVD $local-16(SP), R7
 
 xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD R3, R9
+	MOVD yRow+96(FP), R10
+	ADD R10, R3
+	MOVD yStep+48(FP), R10
+	CMP $+0, R10
 	BNE yMoves
-	FMOVS 0(R4), F1
+	FMOVS 0(R9), F1
 	VDUP V1.S[0], V1.S4
 	FMOVQ F1, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R9
 
 yMoves:
-	MOVD w+24(FP), R6
-	MOVD R1, R7
-	AND $+15, R7
-	MOVD R7, R8
-	CMP $+32, R1
+	MOVD R4, R11
+	MOVD wRow+104(FP), R12
+	ADD R12, R4
+	MOVD size+32(FP), R12
+	CMP $+32, R12
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
 	WORD $0x4e22e424 // fcmeq v4.4s, v1.4s, v2.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	WORD $0x4ea0a882 // cmlt v2.4s, v4.4s, #0
 	WORD $0x6ea21c23 // bit v3.16b, v1.16b, v2.16b
-	FMOVQ F3, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
+	FMOVQ F3, 0(R6)
 	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
 	WORD $0x4e22e424 // fcmeq v4.4s, v1.4s, v2.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	WORD $0x4ea0a882 // cmlt v2.4s, v4.4s, #0
 	WORD $0x6ea21c23 // bit v3.16b, v1.16b, v2.16b
-	FMOVQ F3, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F3, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	ADD $-32, R12
+	CMP $+32, R12
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R12
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
 	WORD $0x4e22e424 // fcmeq v4.4s, v1.4s, v2.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	WORD $0x4ea0a882 // cmlt v2.4s, v4.4s, #0
 	WORD $0x6ea21c23 // bit v3.16b, v1.16b, v2.16b
-	FMOVQ F3, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F3, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	ADD $-16, R12
+	CMP $+16, R12
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R12
 	BEQ sweepEnd
-	TBZ $4, R8, part82
-	FMOVQ 0(R2), F1
-	B moved82
+	TBZ $4, R1, part98
+	FMOVQ 0(R7), F1
+	B moved98
 
-part82:
-	FMOVS 0(R2), F1
-	TBZ $3, R8, moved82
-	FMOVD 0(R2), F1
-	TBZ $2, R8, moved82
-	MOVD $0(R2), R1
-	ADD $8, R1
-	VLD1 (R1), V1.S[2]
+part98:
+	FMOVS 0(R7), F1
+	TBZ $3, R1, moved98
+	FMOVD 0(R7), F1
+	TBZ $2, R1, moved98
+	MOVD $0(R7), R12
+	ADD $8, R12
+	VLD1 (R12), V1.S[2]
 
-moved82:
-	ADD R3, R2
-	TBZ $4, R8, part95
-	FMOVQ 0(R4), F2
+moved98:
+	TBZ $4, R1, part110
+	FMOVQ 0(R9), F2
+	B moved110
+
+part110:
+	FMOVS 0(R9), F2
+	TBZ $3, R1, moved110
+	FMOVD 0(R9), F2
+	TBZ $2, R1, moved110
+	MOVD $0(R9), R12
+	ADD $8, R12
+	VLD1 (R12), V2.S[2]
+
+moved110:
+	TBZ $4, R1, part122
+	FMOVQ 0(R11), F3
+	B moved122
+
+part122:
+	FMOVS 0(R11), F3
+	TBZ $3, R1, moved122
+	FMOVD 0(R11), F3
+	TBZ $2, R1, moved122
+	MOVD $0(R11), R12
+	ADD $8, R12
+	VLD1 (R12), V3.S[2]
+
+moved122:
+	WORD $0x4e22e424 // fcmeq v4.4s, v1.4s, v2.4s
+	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
+	WORD $0x4ea0a882 // cmlt v2.4s, v4.4s, #0
+	WORD $0x6ea21c23 // bit v3.16b, v1.16b, v2.16b
+	TBZ $4, R1, part138
+	FMOVQ F3, 0(R6)
+	B moved138
+
+part138:
+	FMOVS F3, 0(R6)
+	TBZ $3, R1, moved138
+	FMOVD F3, 0(R6)
+	TBZ $2, R1, moved138
+	MOVD $0(R6), R12
+	ADD $8, R12
+	VST1 V3.S[2], (R12)
+
+moved138:
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+
+sweepEnd:
+	ADD $-1, R5
+	CMP $+1, R5
+	BGE row
+
+rowDone:
+	RET
+
+// func addMarkedNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·addMarkedNEONF32(SB), NOSPLIT, $32-112
+	FMOVD a+56(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	FMOVD b+64(FP), F1
+	FCVTDS F1, F1
+	VDUP V1.S[0], V1.S4
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R2
+	MOVD y+16(FP), R3
+	MOVD w+24(FP), R4
+	MOVD rows+72(FP), R5
+	CMP $+1, R5
+	BLT rowDone
+
+row:
+	MOVD R0, R6
+	MOVD dstRow+80(FP), R7
+	ADD R7, R0
+	MOVD R2, R7
+	MOVD xRow+88(FP), R8
+	ADD R8, R2
+	MOVD xStep+40(FP), R8
+	CMP $+0, R8
+	BNE xMoves
+	FMOVS 0(R7), F1
+	VDUP V1.S[0], V1.S4
+	FMOVQ F1, local-16(SP)
+	MOVD $local-16(SP), R7
+
+xMoves:
+	MOVD R3, R9
+	MOVD yRow+96(FP), R10
+	ADD R10, R3
+	MOVD yStep+48(FP), R10
+	CMP $+0, R10
+	BNE yMoves
+	FMOVS 0(R9), F1
+	VDUP V1.S[0], V1.S4
+	FMOVQ F1, local-32(SP)
+	MOVD $local-32(SP), R9
+
+yMoves:
+	MOVD R4, R11
+	MOVD wRow+104(FP), R12
+	ADD R12, R4
+	MOVD size+32(FP), R12
+	CMP $+32, R12
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
+	WORD $0x4e20e464 // fcmeq v4.4s, v3.4s, v0.4s
+	WORD $0x4e241c43 // and v3.16b, v2.16b, v4.16b
+	WORD $0x4e23d422 // fadd v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
+	WORD $0x4e20e464 // fcmeq v4.4s, v3.4s, v0.4s
+	WORD $0x4e241c43 // and v3.16b, v2.16b, v4.16b
+	WORD $0x4e23d422 // fadd v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	ADD $-32, R12
+	CMP $+32, R12
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R12
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
+	WORD $0x4e20e464 // fcmeq v4.4s, v3.4s, v0.4s
+	WORD $0x4e241c43 // and v3.16b, v2.16b, v4.16b
+	WORD $0x4e23d422 // fadd v2.4s, v1.4s, v3.4s
+	FMOVQ F2, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	ADD $-16, R12
+	CMP $+16, R12
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R12
+	BEQ sweepEnd
+	TBZ $4, R1, part95
+	FMOVQ 0(R7), F1
 	B moved95
 
 part95:
-	FMOVS 0(R4), F2
-	TBZ $3, R8, moved95
-	FMOVD 0(R4), F2
-	TBZ $2, R8, moved95
-	MOVD $0(R4), R1
-	ADD $8, R1
-	VLD1 (R1), V2.S[2]
+	FMOVS 0(R7), F1
+	TBZ $3, R1, moved95
+	FMOVD 0(R7), F1
+	TBZ $2, R1, moved95
+	MOVD $0(R7), R12
+	ADD $8, R12
+	VLD1 (R12), V1.S[2]
 
 moved95:
-	ADD R5, R4
-	TBZ $4, R8, part108
-	FMOVQ 0(R6), F3
-	B moved108
+	TBZ $4, R1, part107
+	FMOVQ 0(R9), F2
+	B moved107
 
-part108:
-	FMOVS 0(R6), F3
-	TBZ $3, R8, moved108
-	FMOVD 0(R6), F3
-	TBZ $2, R8, moved108
-	MOVD $0(R6), R1
-	ADD $8, R1
-	VLD1 (R1), V3.S[2]
+part107:
+	FMOVS 0(R9), F2
+	TBZ $3, R1, moved107
+	FMOVD 0(R9), F2
+	TBZ $2, R1, moved107
+	MOVD $0(R9), R12
+	ADD $8, R12
+	VLD1 (R12), V2.S[2]
 
-moved108:
+moved107:
+	TBZ $4, R1, part119
+	FMOVQ 0(R11), F3
+	B moved119
+
+part119:
+	FMOVS 0(R11), F3
+	TBZ $3, R1, moved119
+	FMOVD 0(R11), F3
+	TBZ $2, R1, moved119
+	MOVD $0(R11), R12
+	ADD $8, R12
+	VLD1 (R12), V3.S[2]
+
+moved119:
+	WORD $0x4e20e464 // fcmeq v4.4s, v3.4s, v0.4s
+	WORD $0x4e241c43 // and v3.16b, v2.16b, v4.16b
+	WORD $0x4e23d422 // fadd v2.4s, v1.4s, v3.4s
+	TBZ $4, R1, part134
+	FMOVQ F2, 0(R6)
+	B moved134
+
+part134:
+	FMOVS F2, 0(R6)
+	TBZ $3, R1, moved134
+	FMOVD F2, 0(R6)
+	TBZ $2, R1, moved134
+	MOVD $0(R6), R12
+	ADD $8, R12
+	VST1 V2.S[2], (R12)
+
+moved134:
 	ADD $+16, R6
-	WORD $0x4e22e424 // fcmeq v4.4s, v1.4s, v2.4s
-	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
-	WORD $0x4ea0a880 // cmlt v0.4s, v4.4s, #0
-	WORD $0x6ea01c23 // bit v3.16b, v1.16b, v0.16b
-	TBZ $4, R8, part125
-	FMOVQ F3, 0(R0)
-	B moved125
-
-part125:
-	FMOVS F3, 0(R0)
-	TBZ $3, R8, moved125
-	FMOVD F3, 0(R0)
-	TBZ $2, R8, moved125
-	MOVD $0(R0), R1
-	ADD $8, R1
-	VST1 V3.S[2], (R1)
-
-moved125:
-	ADD $+16, R0
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
 
 sweepEnd:
+	ADD $-1, R5
+	CMP $+1, R5
+	BGE row
+
+rowDone:
 	RET
 
-// func addMarkedNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·addMarkedNEONF32(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
+// func negNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·negNEONF32(SB), NOSPLIT, $0-112
+	MOVD $constants<>(SB), R0
+	FMOVD a+56(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	FMOVD b+64(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
 	MOVD size+32(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R1, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R1
+	MOVD R3, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R3
+	MOVD size+32(FP), R7
+	CMP $+32, R7
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R0), F1
+	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R0), F1
+	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-32, R7
+	CMP $+32, R7
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R7
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R0), F1
+	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-16, R7
+	CMP $+16, R7
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R7
+	BEQ sweepEnd
+	TBZ $4, R2, part56
+	FMOVQ 0(R6), F0
+	B moved56
+
+part56:
+	FMOVS 0(R6), F0
+	TBZ $3, R2, moved56
+	FMOVD 0(R6), F0
+	TBZ $2, R2, moved56
+	MOVD $0(R6), R7
+	ADD $8, R7
+	VLD1 (R7), V0.S[2]
+
+moved56:
+	FMOVQ 0(R0), F1
+	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
+	TBZ $4, R2, part70
+	FMOVQ F2, 0(R5)
+	B moved70
+
+part70:
+	FMOVS F2, 0(R5)
+	TBZ $3, R2, moved70
+	FMOVD F2, 0(R5)
+	TBZ $2, R2, moved70
+	MOVD $0(R5), R7
+	ADD $8, R7
+	VST1 V2.S[2], (R7)
+
+moved70:
+	ADD $+16, R5
+	ADD $+16, R6
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func absNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·absNEONF32(SB), NOSPLIT, $0-112
+	MOVD $constants<>(SB), R0
+	FMOVD a+56(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	FMOVD b+64(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	MOVD size+32(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R1, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R1
+	MOVD R3, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R3
+	MOVD size+32(FP), R7
+	CMP $+32, R7
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R0), F1
+	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
+	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R0), F1
+	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
+	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-32, R7
+	CMP $+32, R7
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R7
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R0), F1
+	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
+	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-16, R7
+	CMP $+16, R7
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R7
+	BEQ sweepEnd
+	TBZ $4, R2, part59
+	FMOVQ 0(R6), F0
+	B moved59
+
+part59:
+	FMOVS 0(R6), F0
+	TBZ $3, R2, moved59
+	FMOVD 0(R6), F0
+	TBZ $2, R2, moved59
+	MOVD $0(R6), R7
+	ADD $8, R7
+	VLD1 (R7), V0.S[2]
+
+moved59:
+	FMOVQ 0(R0), F1
+	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
+	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
+	TBZ $4, R2, part74
+	FMOVQ F1, 0(R5)
+	B moved74
+
+part74:
+	FMOVS F1, 0(R5)
+	TBZ $3, R2, moved74
+	FMOVD F1, 0(R5)
+	TBZ $2, R2, moved74
+	MOVD $0(R5), R7
+	ADD $8, R7
+	VST1 V1.S[2], (R7)
+
+moved74:
+	ADD $+16, R5
+	ADD $+16, R6
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func reLUNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·reLUNEONF32(SB), NOSPLIT, $0-112
+	MOVD $constants<>(SB), R0
+	FMOVD a+56(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	FMOVD b+64(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	MOVD size+32(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R1, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R1
+	MOVD R3, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R3
+	MOVD size+32(FP), R7
+	CMP $+32, R7
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R0), F1
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4e22d403 // fadd v3.4s, v0.4s, v2.4s
+	WORD $0x4e23f420 // fmax v0.4s, v1.4s, v3.4s
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R0), F1
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4e22d403 // fadd v3.4s, v0.4s, v2.4s
+	WORD $0x4e23f420 // fmax v0.4s, v1.4s, v3.4s
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-32, R7
+	CMP $+32, R7
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R7
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R0), F1
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4e22d403 // fadd v3.4s, v0.4s, v2.4s
+	WORD $0x4e23f420 // fmax v0.4s, v1.4s, v3.4s
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-16, R7
+	CMP $+16, R7
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R7
+	BEQ sweepEnd
+	TBZ $4, R2, part62
+	FMOVQ 0(R6), F0
+	B moved62
+
+part62:
+	FMOVS 0(R6), F0
+	TBZ $3, R2, moved62
+	FMOVD 0(R6), F0
+	TBZ $2, R2, moved62
+	MOVD $0(R6), R7
+	ADD $8, R7
+	VLD1 (R7), V0.S[2]
+
+moved62:
+	FMOVQ 0(R0), F1
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4e22d403 // fadd v3.4s, v0.4s, v2.4s
+	WORD $0x4e23f420 // fmax v0.4s, v1.4s, v3.4s
+	TBZ $4, R2, part78
+	FMOVQ F0, 0(R5)
+	B moved78
+
+part78:
+	FMOVS F0, 0(R5)
+	TBZ $3, R2, moved78
+	FMOVD F0, 0(R5)
+	TBZ $2, R2, moved78
+	MOVD $0(R5), R7
+	ADD $8, R7
+	VST1 V0.S[2], (R7)
+
+moved78:
+	ADD $+16, R5
+	ADD $+16, R6
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func leakyReLUNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·leakyReLUNEONF32(SB), NOSPLIT, $0-112
 	FMOVD a+56(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
 	FMOVD b+64(FP), F1
 	FCVTDS F1, F1
 	VDUP V1.S[0], V1.S4
-	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
-	BNE xMoves
-	FMOVS 0(R2), F1
-	VDUP V1.S[0], V1.S4
-	FMOVQ F1, local-16(SP)
-	MOVD $local-16(SP), R2
-
-xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
-	BNE yMoves
-	FMOVS 0(R4), F1
-	VDUP V1.S[0], V1.S4
-	FMOVQ F1, local-32(SP)
-	MOVD $local-32(SP), R4
-
-yMoves:
-	MOVD w+24(FP), R6
-	MOVD R1, R7
-	AND $+15, R7
-	MOVD R7, R8
-	CMP $+32, R1
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
-	WORD $0x4e20e464 // fcmeq v4.4s, v3.4s, v0.4s
-	WORD $0x4e241c43 // and v3.16b, v2.16b, v4.16b
-	WORD $0x4e23d422 // fadd v2.4s, v1.4s, v3.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
-	WORD $0x4e20e464 // fcmeq v4.4s, v3.4s, v0.4s
-	WORD $0x4e241c43 // and v3.16b, v2.16b, v4.16b
-	WORD $0x4e23d422 // fadd v2.4s, v1.4s, v3.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R1
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
-	WORD $0x4e20e464 // fcmeq v4.4s, v3.4s, v0.4s
-	WORD $0x4e241c43 // and v3.16b, v2.16b, v4.16b
-	WORD $0x4e23d422 // fadd v2.4s, v1.4s, v3.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R1
-	BEQ sweepEnd
-	TBZ $4, R8, part79
-	FMOVQ 0(R2), F1
-	B moved79
-
-part79:
-	FMOVS 0(R2), F1
-	TBZ $3, R8, moved79
-	FMOVD 0(R2), F1
-	TBZ $2, R8, moved79
-	MOVD $0(R2), R1
-	ADD $8, R1
-	VLD1 (R1), V1.S[2]
-
-moved79:
-	ADD R3, R2
-	TBZ $4, R8, part92
-	FMOVQ 0(R4), F2
-	B moved92
-
-part92:
-	FMOVS 0(R4), F2
-	TBZ $3, R8, moved92
-	FMOVD 0(R4), F2
-	TBZ $2, R8, moved92
-	MOVD $0(R4), R1
-	ADD $8, R1
-	VLD1 (R1), V2.S[2]
-
-moved92:
-	ADD R5, R4
-	TBZ $4, R8, part105
-	FMOVQ 0(R6), F3
-	B moved105
-
-part105:
-	FMOVS 0(R6), F3
-	TBZ $3, R8, moved105
-	FMOVD 0(R6), F3
-	TBZ $2, R8, moved105
-	MOVD $0(R6), R1
-	ADD $8, R1
-	VLD1 (R1), V3.S[2]
-
-moved105:
-	ADD $+16, R6
-	WORD $0x4e20e464 // fcmeq v4.4s, v3.4s, v0.4s
-	WORD $0x4e241c40 // and v0.16b, v2.16b, v4.16b
-	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
-	TBZ $4, R8, part121
-	FMOVQ F2, 0(R0)
-	B moved121
-
-part121:
-	FMOVS F2, 0(R0)
-	TBZ $3, R8, moved121
-	FMOVD F2, 0(R0)
-	TBZ $2, R8, moved121
-	MOVD $0(R0), R1
-	ADD $8, R1
-	VST1 V2.S[2], (R1)
-
-moved121:
-	ADD $+16, R0
-
-sweepEnd:
-	RET
-
-// func negNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·negNEONF32(SB), NOSPLIT, $0-72
-	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
-	FMOVD a+56(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	FMOVD b+64(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	MOVD x+8(FP), R3
-	MOVD R2, R4
-	AND $+15, R4
-	MOVD R4, R5
-	CMP $+32, R2
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	FMOVQ F2, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	FMOVQ F2, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R2
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	FMOVQ F2, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R2
-	BEQ sweepEnd
-	TBZ $4, R5, part46
-	FMOVQ 0(R3), F0
-	B moved46
-
-part46:
-	FMOVS 0(R3), F0
-	TBZ $3, R5, moved46
-	FMOVD 0(R3), F0
-	TBZ $2, R5, moved46
-	MOVD $0(R3), R2
-	ADD $8, R2
-	VLD1 (R2), V0.S[2]
-
-moved46:
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	TBZ $4, R5, part61
-	FMOVQ F2, 0(R1)
-	B moved61
-
-part61:
-	FMOVS F2, 0(R1)
-	TBZ $3, R5, moved61
-	FMOVD F2, 0(R1)
-	TBZ $2, R5, moved61
-	MOVD $0(R1), R0
-	ADD $8, R0
-	VST1 V2.S[2], (R0)
-
-moved61:
-	ADD $+16, R1
-
-sweepEnd:
-	RET
-
-// func absNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·absNEONF32(SB), NOSPLIT, $0-72
-	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
-	FMOVD a+56(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	FMOVD b+64(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	MOVD x+8(FP), R3
-	MOVD R2, R4
-	AND $+15, R4
-	MOVD R4, R5
-	CMP $+32, R2
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R2
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R2
-	BEQ sweepEnd
-	TBZ $4, R5, part49
-	FMOVQ 0(R3), F0
-	B moved49
-
-part49:
-	FMOVS 0(R3), F0
-	TBZ $3, R5, moved49
-	FMOVD 0(R3), F0
-	TBZ $2, R5, moved49
-	MOVD $0(R3), R2
-	ADD $8, R2
-	VLD1 (R2), V0.S[2]
-
-moved49:
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
-	TBZ $4, R5, part65
-	FMOVQ F1, 0(R1)
-	B moved65
-
-part65:
-	FMOVS F1, 0(R1)
-	TBZ $3, R5, moved65
-	FMOVD F1, 0(R1)
-	TBZ $2, R5, moved65
-	MOVD $0(R1), R0
-	ADD $8, R0
-	VST1 V1.S[2], (R0)
-
-moved65:
-	ADD $+16, R1
-
-sweepEnd:
-	RET
-
-// func reLUNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·reLUNEONF32(SB), NOSPLIT, $0-72
-	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
-	FMOVD a+56(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	FMOVD b+64(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	MOVD x+8(FP), R3
-	MOVD R2, R4
-	AND $+15, R4
-	MOVD R4, R5
-	CMP $+32, R2
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x6f00e402 // movi v2.2d, #0
-	WORD $0x4e22d403 // fadd v3.4s, v0.4s, v2.4s
-	WORD $0x4e23f420 // fmax v0.4s, v1.4s, v3.4s
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x6f00e402 // movi v2.2d, #0
-	WORD $0x4e22d403 // fadd v3.4s, v0.4s, v2.4s
-	WORD $0x4e23f420 // fmax v0.4s, v1.4s, v3.4s
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R2
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x6f00e402 // movi v2.2d, #0
-	WORD $0x4e22d403 // fadd v3.4s, v0.4s, v2.4s
-	WORD $0x4e23f420 // fmax v0.4s, v1.4s, v3.4s
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R2
-	BEQ sweepEnd
-	TBZ $4, R5, part52
-	FMOVQ 0(R3), F0
-	B moved52
-
-part52:
-	FMOVS 0(R3), F0
-	TBZ $3, R5, moved52
-	FMOVD 0(R3), F0
-	TBZ $2, R5, moved52
-	MOVD $0(R3), R2
-	ADD $8, R2
-	VLD1 (R2), V0.S[2]
-
-moved52:
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x6f00e402 // movi v2.2d, #0
-	WORD $0x4e22d403 // fadd v3.4s, v0.4s, v2.4s
-	WORD $0x4e23f420 // fmax v0.4s, v1.4s, v3.4s
-	TBZ $4, R5, part69
-	FMOVQ F0, 0(R1)
-	B moved69
-
-part69:
-	FMOVS F0, 0(R1)
-	TBZ $3, R5, moved69
-	FMOVD F0, 0(R1)
-	TBZ $2, R5, moved69
-	MOVD $0(R1), R0
-	ADD $8, R0
-	VST1 V0.S[2], (R0)
-
-moved69:
-	ADD $+16, R1
-
-sweepEnd:
-	RET
-
-// func leakyReLUNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·leakyReLUNEONF32(SB), NOSPLIT, $0-72
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
 	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
-	FMOVD a+56(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	FMOVD b+64(FP), F1
-	FCVTDS F1, F1
-	VDUP V1.S[0], V1.S4
 	MOVD x+8(FP), R2
-	MOVD R1, R3
-	AND $+15, R3
-	MOVD R3, R4
-	CMP $+32, R1
+	MOVD rows+72(FP), R3
+	CMP $+1, R3
+	BLT rowDone
+
+row:
+	MOVD R0, R4
+	MOVD dstRow+80(FP), R5
+	ADD R5, R0
+	MOVD R2, R5
+	MOVD xRow+88(FP), R6
+	ADD R6, R2
+	MOVD size+32(FP), R6
+	CMP $+32, R6
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F1
-	ADD $+16, R2
+	FMOVQ 0(R5), F1
 	WORD $0x6f00e402 // movi v2.2d, #0
 	WORD $0x4e22d423 // fadd v3.4s, v1.4s, v2.4s
 	WORD $0x6e23dc01 // fmul v1.4s, v0.4s, v3.4s
 	WORD $0x4e23f422 // fmax v2.4s, v1.4s, v3.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F1
-	ADD $+16, R2
+	FMOVQ F2, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	FMOVQ 0(R5), F1
 	WORD $0x6f00e402 // movi v2.2d, #0
 	WORD $0x4e22d423 // fadd v3.4s, v1.4s, v2.4s
 	WORD $0x6e23dc01 // fmul v1.4s, v0.4s, v3.4s
 	WORD $0x4e23f422 // fmax v2.4s, v1.4s, v3.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F2, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	ADD $-32, R6
+	CMP $+32, R6
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R6
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F1
-	ADD $+16, R2
+	FMOVQ 0(R5), F1
 	WORD $0x6f00e402 // movi v2.2d, #0
 	WORD $0x4e22d423 // fadd v3.4s, v1.4s, v2.4s
 	WORD $0x6e23dc01 // fmul v1.4s, v0.4s, v3.4s
 	WORD $0x4e23f422 // fmax v2.4s, v1.4s, v3.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F2, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	ADD $-16, R6
+	CMP $+16, R6
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R6
 	BEQ sweepEnd
-	TBZ $4, R4, part52
-	FMOVQ 0(R2), F1
-	B moved52
+	TBZ $4, R1, part62
+	FMOVQ 0(R5), F1
+	B moved62
 
-part52:
-	FMOVS 0(R2), F1
-	TBZ $3, R4, moved52
-	FMOVD 0(R2), F1
-	TBZ $2, R4, moved52
-	MOVD $0(R2), R1
-	ADD $8, R1
-	VLD1 (R1), V1.S[2]
+part62:
+	FMOVS 0(R5), F1
+	TBZ $3, R1, moved62
+	FMOVD 0(R5), F1
+	TBZ $2, R1, moved62
+	MOVD $0(R5), R6
+	ADD $8, R6
+	VLD1 (R6), V1.S[2]
 
-moved52:
-	ADD $+16, R2
+moved62:
 	WORD $0x6f00e402 // movi v2.2d, #0
 	WORD $0x4e22d423 // fadd v3.4s, v1.4s, v2.4s
 	WORD $0x6e23dc01 // fmul v1.4s, v0.4s, v3.4s
-	WORD $0x4e23f420 // fmax v0.4s, v1.4s, v3.4s
-	TBZ $4, R4, part69
-	FMOVQ F0, 0(R0)
-	B moved69
+	WORD $0x4e23f422 // fmax v2.4s, v1.4s, v3.4s
+	TBZ $4, R1, part78
+	FMOVQ F2, 0(R4)
+	B moved78
 
-part69:
-	FMOVS F0, 0(R0)
-	TBZ $3, R4, moved69
-	FMOVD F0, 0(R0)
-	TBZ $2, R4, moved69
-	MOVD $0(R0), R1
-	ADD $8, R1
-	VST1 V0.S[2], (R1)
+part78:
+	FMOVS F2, 0(R4)
+	TBZ $3, R1, moved78
+	FMOVD F2, 0(R4)
+	TBZ $2, R1, moved78
+	MOVD $0(R4), R6
+	ADD $8, R6
+	VST1 V2.S[2], (R6)
 
-moved69:
-	ADD $+16, R0
+moved78:
+	ADD $+16, R4
+	ADD $+16, R5
 
 sweepEnd:
+	ADD $-1, R3
+	CMP $+1, R3
+	BGE row
+
+rowDone:
 	RET
 
-// func signNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·signNEONF32(SB), NOSPLIT, $0-72
+// func signNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·signNEONF32(SB), NOSPLIT, $0-112
 	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
 	FMOVD a+56(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
 	FMOVD b+64(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
-	MOVD x+8(FP), R3
-	MOVD R2, R4
-	AND $+15, R4
-	MOVD R4, R5
-	CMP $+32, R2
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
-	WORD $0x6f00e403 // movi v3.2d, #0
-	WORD $0x6ea3e424 // fcmgt v4.4s, v1.4s, v3.4s
-	FMOVQ 32(R0), F1
-	WORD $0x4ea11c43 // orr v3.16b, v2.16b, v1.16b
-	WORD $0x4ea0a881 // cmlt v1.4s, v4.4s, #0
-	WORD $0x6ea11c60 // bit v0.16b, v3.16b, v1.16b
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
-	WORD $0x6f00e403 // movi v3.2d, #0
-	WORD $0x6ea3e424 // fcmgt v4.4s, v1.4s, v3.4s
-	FMOVQ 32(R0), F1
-	WORD $0x4ea11c43 // orr v3.16b, v2.16b, v1.16b
-	WORD $0x4ea0a881 // cmlt v1.4s, v4.4s, #0
-	WORD $0x6ea11c60 // bit v0.16b, v3.16b, v1.16b
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R2
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
-	WORD $0x6f00e403 // movi v3.2d, #0
-	WORD $0x6ea3e424 // fcmgt v4.4s, v1.4s, v3.4s
-	FMOVQ 32(R0), F1
-	WORD $0x4ea11c43 // orr v3.16b, v2.16b, v1.16b
-	WORD $0x4ea0a881 // cmlt v1.4s, v4.4s, #0
-	WORD $0x6ea11c60 // bit v0.16b, v3.16b, v1.16b
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R2
-	BEQ sweepEnd
-	TBZ $4, R5, part67
-	FMOVQ 0(R3), F0
-	B moved67
-
-part67:
-	FMOVS 0(R3), F0
-	TBZ $3, R5, moved67
-	FMOVD 0(R3), F0
-	TBZ $2, R5, moved67
-	MOVD $0(R3), R2
-	ADD $8, R2
-	VLD1 (R2), V0.S[2]
-
-moved67:
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
-	WORD $0x6f00e403 // movi v3.2d, #0
-	WORD $0x6ea3e424 // fcmgt v4.4s, v1.4s, v3.4s
-	FMOVQ 32(R0), F1
-	WORD $0x4ea11c43 // orr v3.16b, v2.16b, v1.16b
-	WORD $0x4ea0a881 // cmlt v1.4s, v4.4s, #0
-	WORD $0x6ea11c60 // bit v0.16b, v3.16b, v1.16b
-	TBZ $4, R5, part89
-	FMOVQ F0, 0(R1)
-	B moved89
-
-part89:
-	FMOVS F0, 0(R1)
-	TBZ $3, R5, moved89
-	FMOVD F0, 0(R1)
-	TBZ $2, R5, moved89
-	MOVD $0(R1), R0
-	ADD $8, R0
-	VST1 V0.S[2], (R0)
-
-moved89:
-	ADD $+16, R1
-
-sweepEnd:
-	RET
-
-// func sqrtNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·sqrtNEONF32(SB), NOSPLIT, $0-72
-	MOVD dst+0(FP), R0
 	MOVD size+32(FP), R1
-	FMOVD a+56(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	FMOVD b+64(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	MOVD x+8(FP), R2
-	MOVD R1, R3
-	AND $+15, R3
-	MOVD R3, R4
-	CMP $+32, R1
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R2), F0
-	ADD $+16, R2
-	WORD $0x6ea1f801 // fsqrt v1.4s, v0.4s
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F0
-	ADD $+16, R2
-	WORD $0x6ea1f801 // fsqrt v1.4s, v0.4s
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R1
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R2), F0
-	ADD $+16, R2
-	WORD $0x6ea1f801 // fsqrt v1.4s, v0.4s
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R1
-	BEQ sweepEnd
-	TBZ $4, R4, part43
-	FMOVQ 0(R2), F0
-	B moved43
-
-part43:
-	FMOVS 0(R2), F0
-	TBZ $3, R4, moved43
-	FMOVD 0(R2), F0
-	TBZ $2, R4, moved43
-	MOVD $0(R2), R1
-	ADD $8, R1
-	VLD1 (R1), V0.S[2]
-
-moved43:
-	ADD $+16, R2
-	WORD $0x6ea1f801 // fsqrt v1.4s, v0.4s
-	TBZ $4, R4, part57
-	FMOVQ F1, 0(R0)
-	B moved57
-
-part57:
-	FMOVS F1, 0(R0)
-	TBZ $3, R4, moved57
-	FMOVD F1, 0(R0)
-	TBZ $2, R4, moved57
-	MOVD $0(R0), R1
-	ADD $8, R1
-	VST1 V1.S[2], (R1)
-
-moved57:
-	ADD $+16, R0
-
-sweepEnd:
-	RET
-
-// func expNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·expNEONF32(SB), NOSPLIT, $0-72
-	MOVD $constants<>(SB), R0
+	AND $+15, R1
+	MOVD R1, R2
 	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
+	MOVD x+8(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R1, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R1
+	MOVD R3, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R3
+	MOVD size+32(FP), R7
+	CMP $+32, R7
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R0), F1
+	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
+	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
+	WORD $0x6f00e403 // movi v3.2d, #0
+	WORD $0x6ea3e424 // fcmgt v4.4s, v1.4s, v3.4s
+	FMOVQ 32(R0), F1
+	WORD $0x4ea11c43 // orr v3.16b, v2.16b, v1.16b
+	WORD $0x4ea0a881 // cmlt v1.4s, v4.4s, #0
+	WORD $0x6ea11c60 // bit v0.16b, v3.16b, v1.16b
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R0), F1
+	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
+	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
+	WORD $0x6f00e403 // movi v3.2d, #0
+	WORD $0x6ea3e424 // fcmgt v4.4s, v1.4s, v3.4s
+	FMOVQ 32(R0), F1
+	WORD $0x4ea11c43 // orr v3.16b, v2.16b, v1.16b
+	WORD $0x4ea0a881 // cmlt v1.4s, v4.4s, #0
+	WORD $0x6ea11c60 // bit v0.16b, v3.16b, v1.16b
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-32, R7
+	CMP $+32, R7
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R7
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R0), F1
+	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
+	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
+	WORD $0x6f00e403 // movi v3.2d, #0
+	WORD $0x6ea3e424 // fcmgt v4.4s, v1.4s, v3.4s
+	FMOVQ 32(R0), F1
+	WORD $0x4ea11c43 // orr v3.16b, v2.16b, v1.16b
+	WORD $0x4ea0a881 // cmlt v1.4s, v4.4s, #0
+	WORD $0x6ea11c60 // bit v0.16b, v3.16b, v1.16b
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-16, R7
+	CMP $+16, R7
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R7
+	BEQ sweepEnd
+	TBZ $4, R2, part77
+	FMOVQ 0(R6), F0
+	B moved77
+
+part77:
+	FMOVS 0(R6), F0
+	TBZ $3, R2, moved77
+	FMOVD 0(R6), F0
+	TBZ $2, R2, moved77
+	MOVD $0(R6), R7
+	ADD $8, R7
+	VLD1 (R7), V0.S[2]
+
+moved77:
+	FMOVQ 0(R0), F1
+	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
+	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
+	WORD $0x6f00e403 // movi v3.2d, #0
+	WORD $0x6ea3e424 // fcmgt v4.4s, v1.4s, v3.4s
+	FMOVQ 32(R0), F1
+	WORD $0x4ea11c43 // orr v3.16b, v2.16b, v1.16b
+	WORD $0x4ea0a881 // cmlt v1.4s, v4.4s, #0
+	WORD $0x6ea11c60 // bit v0.16b, v3.16b, v1.16b
+	TBZ $4, R2, part98
+	FMOVQ F0, 0(R5)
+	B moved98
+
+part98:
+	FMOVS F0, 0(R5)
+	TBZ $3, R2, moved98
+	FMOVD F0, 0(R5)
+	TBZ $2, R2, moved98
+	MOVD $0(R5), R7
+	ADD $8, R7
+	VST1 V0.S[2], (R7)
+
+moved98:
+	ADD $+16, R5
+	ADD $+16, R6
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func sqrtNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·sqrtNEONF32(SB), NOSPLIT, $0-112
 	FMOVD a+56(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
 	FMOVD b+64(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
-	MOVD x+8(FP), R3
-	MOVD R2, R4
-	AND $+15, R4
-	MOVD R4, R5
-	CMP $+32, R2
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FLDPQ 48(R0), (F1, F2)
-	WORD $0x4e20f443 // fmax v3.4s, v2.4s, v0.4s
-	WORD $0x4ea3f420 // fmin v0.4s, v1.4s, v3.4s
-	FLDPQ 80(R0), (F1, F2)
-	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
-	WORD $0x4e22d461 // fadd v1.4s, v3.4s, v2.4s
-	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
-	FLDPQ 112(R0), (F1, F2)
-	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
-	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F1, F2)
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FLDPQ 176(R0), (F1, F4)
-	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
-	WORD $0x4e20cc24 // fmla v4.4s, v1.4s, v0.4s
-	FLDPQ 208(R0), (F1, F2)
-	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FMOVQ 32(R0), F1
-	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
-	WORD $0x6e20dc22 // fmul v2.4s, v1.4s, v0.4s
-	FMOVQ 224(R0), F0
-	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
-	FMOVQ 96(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
-	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
-	FMOVQ 240(R0), F1
-	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
-	VSHL $23, V2.S4, V2.S4
-	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FLDPQ 48(R0), (F1, F2)
-	WORD $0x4e20f443 // fmax v3.4s, v2.4s, v0.4s
-	WORD $0x4ea3f420 // fmin v0.4s, v1.4s, v3.4s
-	FLDPQ 80(R0), (F1, F2)
-	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
-	WORD $0x4e22d461 // fadd v1.4s, v3.4s, v2.4s
-	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
-	FLDPQ 112(R0), (F1, F2)
-	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
-	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F1, F2)
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FLDPQ 176(R0), (F1, F4)
-	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
-	WORD $0x4e20cc24 // fmla v4.4s, v1.4s, v0.4s
-	FLDPQ 208(R0), (F1, F2)
-	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FMOVQ 32(R0), F1
-	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
-	WORD $0x6e20dc22 // fmul v2.4s, v1.4s, v0.4s
-	FMOVQ 224(R0), F0
-	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
-	FMOVQ 96(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
-	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
-	FMOVQ 240(R0), F1
-	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
-	VSHL $23, V2.S4, V2.S4
-	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R2
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FLDPQ 48(R0), (F1, F2)
-	WORD $0x4e20f443 // fmax v3.4s, v2.4s, v0.4s
-	WORD $0x4ea3f420 // fmin v0.4s, v1.4s, v3.4s
-	FLDPQ 80(R0), (F1, F2)
-	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
-	WORD $0x4e22d461 // fadd v1.4s, v3.4s, v2.4s
-	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
-	FLDPQ 112(R0), (F1, F2)
-	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
-	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F1, F2)
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FLDPQ 176(R0), (F1, F4)
-	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
-	WORD $0x4e20cc24 // fmla v4.4s, v1.4s, v0.4s
-	FLDPQ 208(R0), (F1, F2)
-	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FMOVQ 32(R0), F1
-	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
-	WORD $0x6e20dc22 // fmul v2.4s, v1.4s, v0.4s
-	FMOVQ 224(R0), F0
-	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
-	FMOVQ 96(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
-	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
-	FMOVQ 240(R0), F1
-	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
-	VSHL $23, V2.S4, V2.S4
-	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R2
-	BEQ sweepEnd
-	TBZ $4, R5, part145
-	FMOVQ 0(R3), F0
-	B moved145
-
-part145:
-	FMOVS 0(R3), F0
-	TBZ $3, R5, moved145
-	FMOVD 0(R3), F0
-	TBZ $2, R5, moved145
-	MOVD $0(R3), R2
-	ADD $8, R2
-	VLD1 (R2), V0.S[2]
-
-moved145:
-	ADD $+16, R3
-	FLDPQ 48(R0), (F1, F2)
-	WORD $0x4e20f443 // fmax v3.4s, v2.4s, v0.4s
-	WORD $0x4ea3f420 // fmin v0.4s, v1.4s, v3.4s
-	FLDPQ 80(R0), (F1, F2)
-	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
-	WORD $0x4e22d461 // fadd v1.4s, v3.4s, v2.4s
-	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
-	FLDPQ 112(R0), (F1, F2)
-	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
-	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F1, F2)
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FLDPQ 176(R0), (F1, F4)
-	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
-	WORD $0x4e20cc24 // fmla v4.4s, v1.4s, v0.4s
-	FLDPQ 208(R0), (F1, F2)
-	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FMOVQ 32(R0), F1
-	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
-	WORD $0x6e20dc22 // fmul v2.4s, v1.4s, v0.4s
-	FMOVQ 224(R0), F0
-	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
-	FMOVQ 96(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
-	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
-	FMOVQ 240(R0), F1
-	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
-	VSHL $23, V2.S4, V2.S4
-	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
-	TBZ $4, R5, part193
-	FMOVQ F0, 0(R1)
-	B moved193
-
-part193:
-	FMOVS F0, 0(R1)
-	TBZ $3, R5, moved193
-	FMOVD F0, 0(R1)
-	TBZ $2, R5, moved193
-	MOVD $0(R1), R0
-	ADD $8, R0
-	VST1 V0.S[2], (R0)
-
-moved193:
-	ADD $+16, R1
-
-sweepEnd:
-	RET
-
-// func sigmoidNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·sigmoidNEONF32(SB), NOSPLIT, $0-72
-	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
-	FMOVD a+56(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	FMOVD b+64(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	MOVD x+8(FP), R3
-	MOVD R2, R4
-	AND $+15, R4
-	MOVD R4, R5
-	CMP $+32, R2
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	FLDPQ 48(R0), (F0, F1)
-	WORD $0x4e22f423 // fmax v3.4s, v1.4s, v2.4s
-	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
-	FLDPQ 80(R0), (F0, F2)
-	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
-	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
-	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	FLDPQ 112(R0), (F0, F2)
-	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F0, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 176(R0), (F0, F4)
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
-	FLDPQ 208(R0), (F0, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ 224(R0), F0
-	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
-	FMOVQ 96(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
-	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
-	FMOVQ 240(R0), F1
-	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
-	VSHL $23, V2.S4, V2.S4
-	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
-	FMOVQ 32(R0), F1
-	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
-	WORD $0x6e22fc20 // fdiv v0.4s, v1.4s, v2.4s
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	FLDPQ 48(R0), (F0, F1)
-	WORD $0x4e22f423 // fmax v3.4s, v1.4s, v2.4s
-	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
-	FLDPQ 80(R0), (F0, F2)
-	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
-	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
-	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	FLDPQ 112(R0), (F0, F2)
-	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F0, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 176(R0), (F0, F4)
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
-	FLDPQ 208(R0), (F0, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ 224(R0), F0
-	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
-	FMOVQ 96(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
-	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
-	FMOVQ 240(R0), F1
-	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
-	VSHL $23, V2.S4, V2.S4
-	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
-	FMOVQ 32(R0), F1
-	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
-	WORD $0x6e22fc20 // fdiv v0.4s, v1.4s, v2.4s
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R2
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	FLDPQ 48(R0), (F0, F1)
-	WORD $0x4e22f423 // fmax v3.4s, v1.4s, v2.4s
-	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
-	FLDPQ 80(R0), (F0, F2)
-	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
-	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
-	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	FLDPQ 112(R0), (F0, F2)
-	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F0, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 176(R0), (F0, F4)
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
-	FLDPQ 208(R0), (F0, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ 224(R0), F0
-	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
-	FMOVQ 96(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
-	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
-	FMOVQ 240(R0), F1
-	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
-	VSHL $23, V2.S4, V2.S4
-	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
-	FMOVQ 32(R0), F1
-	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
-	WORD $0x6e22fc20 // fdiv v0.4s, v1.4s, v2.4s
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R2
-	BEQ sweepEnd
-	TBZ $4, R5, part160
-	FMOVQ 0(R3), F0
-	B moved160
-
-part160:
-	FMOVS 0(R3), F0
-	TBZ $3, R5, moved160
-	FMOVD 0(R3), F0
-	TBZ $2, R5, moved160
-	MOVD $0(R3), R2
-	ADD $8, R2
-	VLD1 (R2), V0.S[2]
-
-moved160:
-	ADD $+16, R3
-	FMOVQ 0(R0), F1
-	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	FLDPQ 48(R0), (F0, F1)
-	WORD $0x4e22f423 // fmax v3.4s, v1.4s, v2.4s
-	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
-	FLDPQ 80(R0), (F0, F2)
-	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
-	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
-	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	FLDPQ 112(R0), (F0, F2)
-	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F0, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 176(R0), (F0, F4)
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
-	FLDPQ 208(R0), (F0, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ 224(R0), F0
-	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
-	FMOVQ 96(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
-	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
-	FMOVQ 240(R0), F1
-	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
-	VSHL $23, V2.S4, V2.S4
-	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
-	FMOVQ 32(R0), F1
-	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
-	WORD $0x6e22fc20 // fdiv v0.4s, v1.4s, v2.4s
-	TBZ $4, R5, part213
-	FMOVQ F0, 0(R1)
-	B moved213
-
-part213:
-	FMOVS F0, 0(R1)
-	TBZ $3, R5, moved213
-	FMOVD F0, 0(R1)
-	TBZ $2, R5, moved213
-	MOVD $0(R1), R0
-	ADD $8, R0
-	VST1 V0.S[2], (R0)
-
-moved213:
-	ADD $+16, R1
-
-sweepEnd:
-	RET
-
-// func tanhNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·tanhNEONF32(SB), NOSPLIT, $0-72
-	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
-	FMOVD a+56(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	FMOVD b+64(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	MOVD x+8(FP), R3
-	MOVD R2, R4
-	AND $+15, R4
-	MOVD R4, R5
-	CMP $+32, R2
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	WORD $0x4e20d401 // fadd v1.4s, v0.4s, v0.4s
-	FLDPQ 256(R0), (F0, F2)
-	WORD $0x4e21f443 // fmax v3.4s, v2.4s, v1.4s
-	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
-	FLDPQ 80(R0), (F0, F2)
-	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
-	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
-	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	FLDPQ 112(R0), (F0, F2)
-	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F0, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 176(R0), (F0, F4)
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
-	FLDPQ 208(R0), (F0, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
-	VSHL $23, V1.S4, V1.S4
-	FMOVQ 32(R0), F0
-	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
-	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
-	FMOVQ 288(R0), F0
-	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
-	WORD $0x6e21fc60 // fdiv v0.4s, v3.4s, v1.4s
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	WORD $0x4e20d401 // fadd v1.4s, v0.4s, v0.4s
-	FLDPQ 256(R0), (F0, F2)
-	WORD $0x4e21f443 // fmax v3.4s, v2.4s, v1.4s
-	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
-	FLDPQ 80(R0), (F0, F2)
-	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
-	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
-	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	FLDPQ 112(R0), (F0, F2)
-	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F0, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 176(R0), (F0, F4)
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
-	FLDPQ 208(R0), (F0, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
-	VSHL $23, V1.S4, V1.S4
-	FMOVQ 32(R0), F0
-	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
-	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
-	FMOVQ 288(R0), F0
-	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
-	WORD $0x6e21fc60 // fdiv v0.4s, v3.4s, v1.4s
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R2
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	WORD $0x4e20d401 // fadd v1.4s, v0.4s, v0.4s
-	FLDPQ 256(R0), (F0, F2)
-	WORD $0x4e21f443 // fmax v3.4s, v2.4s, v1.4s
-	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
-	FLDPQ 80(R0), (F0, F2)
-	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
-	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
-	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	FLDPQ 112(R0), (F0, F2)
-	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F0, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 176(R0), (F0, F4)
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
-	FLDPQ 208(R0), (F0, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
-	VSHL $23, V1.S4, V1.S4
-	FMOVQ 32(R0), F0
-	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
-	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
-	FMOVQ 288(R0), F0
-	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
-	WORD $0x6e21fc60 // fdiv v0.4s, v3.4s, v1.4s
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R2
-	BEQ sweepEnd
-	TBZ $4, R5, part133
-	FMOVQ 0(R3), F0
-	B moved133
-
-part133:
-	FMOVS 0(R3), F0
-	TBZ $3, R5, moved133
-	FMOVD 0(R3), F0
-	TBZ $2, R5, moved133
-	MOVD $0(R3), R2
-	ADD $8, R2
-	VLD1 (R2), V0.S[2]
-
-moved133:
-	ADD $+16, R3
-	WORD $0x4e20d401 // fadd v1.4s, v0.4s, v0.4s
-	FLDPQ 256(R0), (F0, F2)
-	WORD $0x4e21f443 // fmax v3.4s, v2.4s, v1.4s
-	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
-	FLDPQ 80(R0), (F0, F2)
-	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
-	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
-	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	FLDPQ 112(R0), (F0, F2)
-	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F0, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 176(R0), (F0, F4)
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
-	FLDPQ 208(R0), (F0, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
-	VSHL $23, V1.S4, V1.S4
-	FMOVQ 32(R0), F0
-	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
-	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
-	FMOVQ 288(R0), F0
-	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
-	WORD $0x6e21fc60 // fdiv v0.4s, v3.4s, v1.4s
-	TBZ $4, R5, part177
-	FMOVQ F0, 0(R1)
-	B moved177
-
-part177:
-	FMOVS F0, 0(R1)
-	TBZ $3, R5, moved177
-	FMOVD F0, 0(R1)
-	TBZ $2, R5, moved177
-	MOVD $0(R1), R0
-	ADD $8, R0
-	VST1 V0.S[2], (R0)
-
-moved177:
-	ADD $+16, R1
-
-sweepEnd:
-	RET
-
-// func scaleNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·scaleNEONF32(SB), NOSPLIT, $0-72
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
 	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
-	FMOVD a+56(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	FMOVD b+64(FP), F1
-	FCVTDS F1, F1
-	VDUP V1.S[0], V1.S4
 	MOVD x+8(FP), R2
-	MOVD R1, R3
-	AND $+15, R3
-	MOVD R3, R4
-	CMP $+32, R1
+	MOVD rows+72(FP), R3
+	CMP $+1, R3
+	BLT rowDone
+
+row:
+	MOVD R0, R4
+	MOVD dstRow+80(FP), R5
+	ADD R5, R0
+	MOVD R2, R5
+	MOVD xRow+88(FP), R6
+	ADD R6, R2
+	MOVD size+32(FP), R6
+	CMP $+32, R6
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F1
-	ADD $+16, R2
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F1
-	ADD $+16, R2
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ 0(R5), F0
+	WORD $0x6ea1f801 // fsqrt v1.4s, v0.4s
+	FMOVQ F1, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	FMOVQ 0(R5), F0
+	WORD $0x6ea1f801 // fsqrt v1.4s, v0.4s
+	FMOVQ F1, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	ADD $-32, R6
+	CMP $+32, R6
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R6
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F1
-	ADD $+16, R2
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ 0(R5), F0
+	WORD $0x6ea1f801 // fsqrt v1.4s, v0.4s
+	FMOVQ F1, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	ADD $-16, R6
+	CMP $+16, R6
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R6
 	BEQ sweepEnd
-	TBZ $4, R4, part43
-	FMOVQ 0(R2), F1
-	B moved43
+	TBZ $4, R1, part53
+	FMOVQ 0(R5), F0
+	B moved53
 
-part43:
-	FMOVS 0(R2), F1
-	TBZ $3, R4, moved43
-	FMOVD 0(R2), F1
-	TBZ $2, R4, moved43
-	MOVD $0(R2), R1
-	ADD $8, R1
-	VLD1 (R1), V1.S[2]
+part53:
+	FMOVS 0(R5), F0
+	TBZ $3, R1, moved53
+	FMOVD 0(R5), F0
+	TBZ $2, R1, moved53
+	MOVD $0(R5), R6
+	ADD $8, R6
+	VLD1 (R6), V0.S[2]
 
-moved43:
-	ADD $+16, R2
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	TBZ $4, R4, part57
-	FMOVQ F2, 0(R0)
-	B moved57
-
-part57:
-	FMOVS F2, 0(R0)
-	TBZ $3, R4, moved57
-	FMOVD F2, 0(R0)
-	TBZ $2, R4, moved57
-	MOVD $0(R0), R1
-	ADD $8, R1
-	VST1 V2.S[2], (R1)
-
-moved57:
-	ADD $+16, R0
-
-sweepEnd:
-	RET
-
-// func axpyNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·axpyNEONF32(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
-	FMOVD a+56(FP), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	FMOVD b+64(FP), F1
-	FCVTDS F1, F1
-	VDUP V1.S[0], V1.S4
-	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
-	BNE xMoves
-	FMOVS 0(R2), F1
-	VDUP V1.S[0], V1.S4
-	FMOVQ F1, local-16(SP)
-	MOVD $local-16(SP), R2
-
-xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
-	BNE yMoves
-	FMOVS 0(R4), F1
-	VDUP V1.S[0], V1.S4
-	FMOVQ F1, local-32(SP)
-	MOVD $local-32(SP), R4
-
-yMoves:
-	MOVD R1, R6
-	AND $+15, R6
-	MOVD R6, R7
-	CMP $+32, R1
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R1
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R1
-	BEQ sweepEnd
-	TBZ $4, R7, part66
-	FMOVQ 0(R2), F1
+moved53:
+	WORD $0x6ea1f801 // fsqrt v1.4s, v0.4s
+	TBZ $4, R1, part66
+	FMOVQ F1, 0(R4)
 	B moved66
 
 part66:
-	FMOVS 0(R2), F1
-	TBZ $3, R7, moved66
-	FMOVD 0(R2), F1
-	TBZ $2, R7, moved66
-	MOVD $0(R2), R1
-	ADD $8, R1
-	VLD1 (R1), V1.S[2]
+	FMOVS F1, 0(R4)
+	TBZ $3, R1, moved66
+	FMOVD F1, 0(R4)
+	TBZ $2, R1, moved66
+	MOVD $0(R4), R6
+	ADD $8, R6
+	VST1 V1.S[2], (R6)
 
 moved66:
-	ADD R3, R2
-	TBZ $4, R7, part79
-	FMOVQ 0(R4), F2
+	ADD $+16, R4
+	ADD $+16, R5
+
+sweepEnd:
+	ADD $-1, R3
+	CMP $+1, R3
+	BGE row
+
+rowDone:
+	RET
+
+// func expNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·expNEONF32(SB), NOSPLIT, $0-112
+	MOVD $constants<>(SB), R0
+	FMOVD a+56(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	FMOVD b+64(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	MOVD size+32(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R1, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R1
+	MOVD R3, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R3
+	MOVD size+32(FP), R7
+	CMP $+32, R7
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
+	FLDPQ 48(R0), (F1, F2)
+	WORD $0x4e20f443 // fmax v3.4s, v2.4s, v0.4s
+	WORD $0x4ea3f420 // fmin v0.4s, v1.4s, v3.4s
+	FLDPQ 80(R0), (F1, F2)
+	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
+	WORD $0x4e22d461 // fadd v1.4s, v3.4s, v2.4s
+	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
+	FLDPQ 112(R0), (F1, F2)
+	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
+	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F1, F2)
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FLDPQ 176(R0), (F1, F4)
+	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
+	WORD $0x4e20cc24 // fmla v4.4s, v1.4s, v0.4s
+	FLDPQ 208(R0), (F1, F2)
+	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FMOVQ 32(R0), F1
+	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
+	WORD $0x6e20dc22 // fmul v2.4s, v1.4s, v0.4s
+	FMOVQ 224(R0), F0
+	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
+	FMOVQ 96(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
+	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
+	FMOVQ 240(R0), F1
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	VSHL $23, V2.S4, V2.S4
+	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	FMOVQ 0(R6), F0
+	FLDPQ 48(R0), (F1, F2)
+	WORD $0x4e20f443 // fmax v3.4s, v2.4s, v0.4s
+	WORD $0x4ea3f420 // fmin v0.4s, v1.4s, v3.4s
+	FLDPQ 80(R0), (F1, F2)
+	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
+	WORD $0x4e22d461 // fadd v1.4s, v3.4s, v2.4s
+	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
+	FLDPQ 112(R0), (F1, F2)
+	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
+	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F1, F2)
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FLDPQ 176(R0), (F1, F4)
+	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
+	WORD $0x4e20cc24 // fmla v4.4s, v1.4s, v0.4s
+	FLDPQ 208(R0), (F1, F2)
+	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FMOVQ 32(R0), F1
+	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
+	WORD $0x6e20dc22 // fmul v2.4s, v1.4s, v0.4s
+	FMOVQ 224(R0), F0
+	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
+	FMOVQ 96(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
+	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
+	FMOVQ 240(R0), F1
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	VSHL $23, V2.S4, V2.S4
+	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-32, R7
+	CMP $+32, R7
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R7
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F0
+	FLDPQ 48(R0), (F1, F2)
+	WORD $0x4e20f443 // fmax v3.4s, v2.4s, v0.4s
+	WORD $0x4ea3f420 // fmin v0.4s, v1.4s, v3.4s
+	FLDPQ 80(R0), (F1, F2)
+	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
+	WORD $0x4e22d461 // fadd v1.4s, v3.4s, v2.4s
+	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
+	FLDPQ 112(R0), (F1, F2)
+	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
+	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F1, F2)
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FLDPQ 176(R0), (F1, F4)
+	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
+	WORD $0x4e20cc24 // fmla v4.4s, v1.4s, v0.4s
+	FLDPQ 208(R0), (F1, F2)
+	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FMOVQ 32(R0), F1
+	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
+	WORD $0x6e20dc22 // fmul v2.4s, v1.4s, v0.4s
+	FMOVQ 224(R0), F0
+	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
+	FMOVQ 96(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
+	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
+	FMOVQ 240(R0), F1
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	VSHL $23, V2.S4, V2.S4
+	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-16, R7
+	CMP $+16, R7
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R7
+	BEQ sweepEnd
+	TBZ $4, R2, part155
+	FMOVQ 0(R6), F0
+	B moved155
+
+part155:
+	FMOVS 0(R6), F0
+	TBZ $3, R2, moved155
+	FMOVD 0(R6), F0
+	TBZ $2, R2, moved155
+	MOVD $0(R6), R7
+	ADD $8, R7
+	VLD1 (R7), V0.S[2]
+
+moved155:
+	FLDPQ 48(R0), (F1, F2)
+	WORD $0x4e20f443 // fmax v3.4s, v2.4s, v0.4s
+	WORD $0x4ea3f420 // fmin v0.4s, v1.4s, v3.4s
+	FLDPQ 80(R0), (F1, F2)
+	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
+	WORD $0x4e22d461 // fadd v1.4s, v3.4s, v2.4s
+	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
+	FLDPQ 112(R0), (F1, F2)
+	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
+	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F1, F2)
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FLDPQ 176(R0), (F1, F4)
+	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
+	WORD $0x4e20cc24 // fmla v4.4s, v1.4s, v0.4s
+	FLDPQ 208(R0), (F1, F2)
+	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FMOVQ 32(R0), F1
+	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
+	WORD $0x6e20dc22 // fmul v2.4s, v1.4s, v0.4s
+	FMOVQ 224(R0), F0
+	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
+	FMOVQ 96(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
+	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
+	FMOVQ 240(R0), F1
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	VSHL $23, V2.S4, V2.S4
+	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
+	TBZ $4, R2, part202
+	FMOVQ F0, 0(R5)
+	B moved202
+
+part202:
+	FMOVS F0, 0(R5)
+	TBZ $3, R2, moved202
+	FMOVD F0, 0(R5)
+	TBZ $2, R2, moved202
+	MOVD $0(R5), R7
+	ADD $8, R7
+	VST1 V0.S[2], (R7)
+
+moved202:
+	ADD $+16, R5
+	ADD $+16, R6
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func sigmoidNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·sigmoidNEONF32(SB), NOSPLIT, $0-112
+	MOVD $constants<>(SB), R0
+	FMOVD a+56(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	FMOVD b+64(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	MOVD size+32(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R1, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R1
+	MOVD R3, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R3
+	MOVD size+32(FP), R7
+	CMP $+32, R7
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R0), F1
+	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
+	FLDPQ 48(R0), (F0, F1)
+	WORD $0x4e22f423 // fmax v3.4s, v1.4s, v2.4s
+	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
+	FLDPQ 80(R0), (F0, F2)
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	FLDPQ 112(R0), (F0, F2)
+	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F0, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 176(R0), (F0, F4)
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
+	FLDPQ 208(R0), (F0, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ 224(R0), F0
+	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
+	FMOVQ 96(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
+	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
+	FMOVQ 240(R0), F1
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	VSHL $23, V2.S4, V2.S4
+	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
+	FMOVQ 32(R0), F1
+	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
+	WORD $0x6e22fc20 // fdiv v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R0), F1
+	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
+	FLDPQ 48(R0), (F0, F1)
+	WORD $0x4e22f423 // fmax v3.4s, v1.4s, v2.4s
+	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
+	FLDPQ 80(R0), (F0, F2)
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	FLDPQ 112(R0), (F0, F2)
+	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F0, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 176(R0), (F0, F4)
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
+	FLDPQ 208(R0), (F0, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ 224(R0), F0
+	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
+	FMOVQ 96(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
+	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
+	FMOVQ 240(R0), F1
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	VSHL $23, V2.S4, V2.S4
+	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
+	FMOVQ 32(R0), F1
+	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
+	WORD $0x6e22fc20 // fdiv v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-32, R7
+	CMP $+32, R7
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R7
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R0), F1
+	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
+	FLDPQ 48(R0), (F0, F1)
+	WORD $0x4e22f423 // fmax v3.4s, v1.4s, v2.4s
+	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
+	FLDPQ 80(R0), (F0, F2)
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	FLDPQ 112(R0), (F0, F2)
+	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F0, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 176(R0), (F0, F4)
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
+	FLDPQ 208(R0), (F0, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ 224(R0), F0
+	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
+	FMOVQ 96(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
+	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
+	FMOVQ 240(R0), F1
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	VSHL $23, V2.S4, V2.S4
+	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
+	FMOVQ 32(R0), F1
+	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
+	WORD $0x6e22fc20 // fdiv v0.4s, v1.4s, v2.4s
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-16, R7
+	CMP $+16, R7
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R7
+	BEQ sweepEnd
+	TBZ $4, R2, part170
+	FMOVQ 0(R6), F0
+	B moved170
+
+part170:
+	FMOVS 0(R6), F0
+	TBZ $3, R2, moved170
+	FMOVD 0(R6), F0
+	TBZ $2, R2, moved170
+	MOVD $0(R6), R7
+	ADD $8, R7
+	VLD1 (R7), V0.S[2]
+
+moved170:
+	FMOVQ 0(R0), F1
+	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
+	FLDPQ 48(R0), (F0, F1)
+	WORD $0x4e22f423 // fmax v3.4s, v1.4s, v2.4s
+	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
+	FLDPQ 80(R0), (F0, F2)
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	FLDPQ 112(R0), (F0, F2)
+	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F0, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 176(R0), (F0, F4)
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
+	FLDPQ 208(R0), (F0, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ 224(R0), F0
+	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
+	FMOVQ 96(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
+	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
+	FMOVQ 240(R0), F1
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	VSHL $23, V2.S4, V2.S4
+	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
+	FMOVQ 32(R0), F1
+	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
+	WORD $0x6e22fc20 // fdiv v0.4s, v1.4s, v2.4s
+	TBZ $4, R2, part222
+	FMOVQ F0, 0(R5)
+	B moved222
+
+part222:
+	FMOVS F0, 0(R5)
+	TBZ $3, R2, moved222
+	FMOVD F0, 0(R5)
+	TBZ $2, R2, moved222
+	MOVD $0(R5), R7
+	ADD $8, R7
+	VST1 V0.S[2], (R7)
+
+moved222:
+	ADD $+16, R5
+	ADD $+16, R6
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func tanhNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·tanhNEONF32(SB), NOSPLIT, $0-112
+	MOVD $constants<>(SB), R0
+	FMOVD a+56(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	FMOVD b+64(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	MOVD size+32(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R1, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R1
+	MOVD R3, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R3
+	MOVD size+32(FP), R7
+	CMP $+32, R7
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
+	WORD $0x4e20d401 // fadd v1.4s, v0.4s, v0.4s
+	FLDPQ 256(R0), (F0, F2)
+	WORD $0x4e21f443 // fmax v3.4s, v2.4s, v1.4s
+	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
+	FLDPQ 80(R0), (F0, F2)
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	FLDPQ 112(R0), (F0, F2)
+	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F0, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 176(R0), (F0, F4)
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
+	FLDPQ 208(R0), (F0, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
+	VSHL $23, V1.S4, V1.S4
+	FMOVQ 32(R0), F0
+	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
+	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
+	FMOVQ 288(R0), F0
+	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
+	WORD $0x6e21fc60 // fdiv v0.4s, v3.4s, v1.4s
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	FMOVQ 0(R6), F0
+	WORD $0x4e20d401 // fadd v1.4s, v0.4s, v0.4s
+	FLDPQ 256(R0), (F0, F2)
+	WORD $0x4e21f443 // fmax v3.4s, v2.4s, v1.4s
+	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
+	FLDPQ 80(R0), (F0, F2)
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	FLDPQ 112(R0), (F0, F2)
+	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F0, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 176(R0), (F0, F4)
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
+	FLDPQ 208(R0), (F0, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
+	VSHL $23, V1.S4, V1.S4
+	FMOVQ 32(R0), F0
+	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
+	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
+	FMOVQ 288(R0), F0
+	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
+	WORD $0x6e21fc60 // fdiv v0.4s, v3.4s, v1.4s
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-32, R7
+	CMP $+32, R7
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R7
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F0
+	WORD $0x4e20d401 // fadd v1.4s, v0.4s, v0.4s
+	FLDPQ 256(R0), (F0, F2)
+	WORD $0x4e21f443 // fmax v3.4s, v2.4s, v1.4s
+	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
+	FLDPQ 80(R0), (F0, F2)
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	FLDPQ 112(R0), (F0, F2)
+	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F0, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 176(R0), (F0, F4)
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
+	FLDPQ 208(R0), (F0, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
+	VSHL $23, V1.S4, V1.S4
+	FMOVQ 32(R0), F0
+	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
+	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
+	FMOVQ 288(R0), F0
+	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
+	WORD $0x6e21fc60 // fdiv v0.4s, v3.4s, v1.4s
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-16, R7
+	CMP $+16, R7
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R7
+	BEQ sweepEnd
+	TBZ $4, R2, part143
+	FMOVQ 0(R6), F0
+	B moved143
+
+part143:
+	FMOVS 0(R6), F0
+	TBZ $3, R2, moved143
+	FMOVD 0(R6), F0
+	TBZ $2, R2, moved143
+	MOVD $0(R6), R7
+	ADD $8, R7
+	VLD1 (R7), V0.S[2]
+
+moved143:
+	WORD $0x4e20d401 // fadd v1.4s, v0.4s, v0.4s
+	FLDPQ 256(R0), (F0, F2)
+	WORD $0x4e21f443 // fmax v3.4s, v2.4s, v1.4s
+	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
+	FLDPQ 80(R0), (F0, F2)
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	FLDPQ 112(R0), (F0, F2)
+	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F0, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 176(R0), (F0, F4)
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
+	FLDPQ 208(R0), (F0, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
+	VSHL $23, V1.S4, V1.S4
+	FMOVQ 32(R0), F0
+	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
+	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
+	FMOVQ 288(R0), F0
+	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
+	WORD $0x6e21fc60 // fdiv v0.4s, v3.4s, v1.4s
+	TBZ $4, R2, part186
+	FMOVQ F0, 0(R5)
+	B moved186
+
+part186:
+	FMOVS F0, 0(R5)
+	TBZ $3, R2, moved186
+	FMOVD F0, 0(R5)
+	TBZ $2, R2, moved186
+	MOVD $0(R5), R7
+	ADD $8, R7
+	VST1 V0.S[2], (R7)
+
+moved186:
+	ADD $+16, R5
+	ADD $+16, R6
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func scaleNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·scaleNEONF32(SB), NOSPLIT, $0-112
+	FMOVD a+56(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	FMOVD b+64(FP), F1
+	FCVTDS F1, F1
+	VDUP V1.S[0], V1.S4
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R2
+	MOVD rows+72(FP), R3
+	CMP $+1, R3
+	BLT rowDone
+
+row:
+	MOVD R0, R4
+	MOVD dstRow+80(FP), R5
+	ADD R5, R0
+	MOVD R2, R5
+	MOVD xRow+88(FP), R6
+	ADD R6, R2
+	MOVD size+32(FP), R6
+	CMP $+32, R6
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R5), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	FMOVQ 0(R5), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	ADD $-32, R6
+	CMP $+32, R6
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R6
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R5), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	ADD $-16, R6
+	CMP $+16, R6
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R6
+	BEQ sweepEnd
+	TBZ $4, R1, part53
+	FMOVQ 0(R5), F1
+	B moved53
+
+part53:
+	FMOVS 0(R5), F1
+	TBZ $3, R1, moved53
+	FMOVD 0(R5), F1
+	TBZ $2, R1, moved53
+	MOVD $0(R5), R6
+	ADD $8, R6
+	VLD1 (R6), V1.S[2]
+
+moved53:
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	TBZ $4, R1, part66
+	FMOVQ F2, 0(R4)
+	B moved66
+
+part66:
+	FMOVS F2, 0(R4)
+	TBZ $3, R1, moved66
+	FMOVD F2, 0(R4)
+	TBZ $2, R1, moved66
+	MOVD $0(R4), R6
+	ADD $8, R6
+	VST1 V2.S[2], (R6)
+
+moved66:
+	ADD $+16, R4
+	ADD $+16, R5
+
+sweepEnd:
+	ADD $-1, R3
+	CMP $+1, R3
+	BGE row
+
+rowDone:
+	RET
+
+// func axpyNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·axpyNEONF32(SB), NOSPLIT, $32-112
+	FMOVD a+56(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	FMOVD b+64(FP), F1
+	FCVTDS F1, F1
+	VDUP V1.S[0], V1.S4
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R2
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
+	BNE xMoves
+	FMOVS 0(R6), F1
+	VDUP V1.S[0], V1.S4
+	FMOVQ F1, local-16(SP)
+	MOVD $local-16(SP), R6
+
+xMoves:
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
+	BNE yMoves
+	FMOVS 0(R8), F1
+	VDUP V1.S[0], V1.S4
+	FMOVQ F1, local-32(SP)
+	MOVD $local-32(SP), R8
+
+yMoves:
+	MOVD size+32(FP), R10
+	CMP $+32, R10
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R8), F2
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R8), F2
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R10
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R8), F2
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R10
+	BEQ sweepEnd
+	TBZ $4, R1, part79
+	FMOVQ 0(R6), F1
 	B moved79
 
 part79:
-	FMOVS 0(R4), F2
-	TBZ $3, R7, moved79
-	FMOVD 0(R4), F2
-	TBZ $2, R7, moved79
-	MOVD $0(R4), R1
-	ADD $8, R1
-	VLD1 (R1), V2.S[2]
+	FMOVS 0(R6), F1
+	TBZ $3, R1, moved79
+	FMOVD 0(R6), F1
+	TBZ $2, R1, moved79
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V1.S[2]
 
 moved79:
-	ADD R5, R4
+	TBZ $4, R1, part91
+	FMOVQ 0(R8), F2
+	B moved91
+
+part91:
+	FMOVS 0(R8), F2
+	TBZ $3, R1, moved91
+	FMOVD 0(R8), F2
+	TBZ $2, R1, moved91
+	MOVD $0(R8), R10
+	ADD $8, R10
+	VLD1 (R10), V2.S[2]
+
+moved91:
 	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	TBZ $4, R7, part93
-	FMOVQ F1, 0(R0)
-	B moved93
+	TBZ $4, R1, part104
+	FMOVQ F1, 0(R5)
+	B moved104
 
-part93:
-	FMOVS F1, 0(R0)
-	TBZ $3, R7, moved93
-	FMOVD F1, 0(R0)
-	TBZ $2, R7, moved93
-	MOVD $0(R0), R1
-	ADD $8, R1
-	VST1 V1.S[2], (R1)
+part104:
+	FMOVS F1, 0(R5)
+	TBZ $3, R1, moved104
+	FMOVD F1, 0(R5)
+	TBZ $2, R1, moved104
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V1.S[2], (R10)
 
-moved93:
-	ADD $+16, R0
+moved104:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
 
 sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
 	RET
 
-// func axpyProductNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·axpyProductNEONF32(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
+// func axpyProductNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·axpyProductNEONF32(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
 	FMOVD b+64(FP), F1
 	FCVTDS F1, F1
 	VDUP V1.S[0], V1.S4
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
+	MOVD y+16(FP), R3
+	MOVD w+24(FP), R4
+	MOVD rows+72(FP), R5
+	CMP $+1, R5
+	BLT rowDone
+
+row:
+	MOVD R0, R6
+	MOVD dstRow+80(FP), R7
+	ADD R7, R0
+	MOVD R2, R7
+	MOVD xRow+88(FP), R8
+	ADD R8, R2
+	MOVD xStep+40(FP), R8
+	CMP $+0, R8
 	BNE xMoves
-	FMOVS 0(R2), F1
+	FMOVS 0(R7), F1
 	VDUP V1.S[0], V1.S4
 	FMOVQ F1, local-16(SP)
-	MOVD $local-16(SP), R2
+	MOVD $local-16(SP), R7
 
 xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD R3, R9
+	MOVD yRow+96(FP), R10
+	ADD R10, R3
+	MOVD yStep+48(FP), R10
+	CMP $+0, R10
 	BNE yMoves
-	FMOVS 0(R4), F1
+	FMOVS 0(R9), F1
 	VDUP V1.S[0], V1.S4
 	FMOVQ F1, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R9
 
 yMoves:
-	MOVD w+24(FP), R6
-	MOVD R1, R7
-	AND $+15, R7
-	MOVD R7, R8
-	CMP $+32, R1
+	MOVD R4, R11
+	MOVD wRow+104(FP), R12
+	ADD R12, R4
+	MOVD size+32(FP), R12
+	CMP $+32, R12
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
 	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
 	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
+	FMOVQ F1, 0(R6)
 	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
 	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
 	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	ADD $-32, R12
+	CMP $+32, R12
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R12
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
 	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
 	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	ADD $-16, R12
+	CMP $+16, R12
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R12
 	BEQ sweepEnd
-	TBZ $4, R8, part76
-	FMOVQ 0(R2), F1
-	B moved76
+	TBZ $4, R1, part92
+	FMOVQ 0(R7), F1
+	B moved92
 
-part76:
-	FMOVS 0(R2), F1
-	TBZ $3, R8, moved76
-	FMOVD 0(R2), F1
-	TBZ $2, R8, moved76
-	MOVD $0(R2), R1
-	ADD $8, R1
-	VLD1 (R1), V1.S[2]
+part92:
+	FMOVS 0(R7), F1
+	TBZ $3, R1, moved92
+	FMOVD 0(R7), F1
+	TBZ $2, R1, moved92
+	MOVD $0(R7), R12
+	ADD $8, R12
+	VLD1 (R12), V1.S[2]
 
-moved76:
-	ADD R3, R2
-	TBZ $4, R8, part89
-	FMOVQ 0(R4), F2
-	B moved89
+moved92:
+	TBZ $4, R1, part104
+	FMOVQ 0(R9), F2
+	B moved104
 
-part89:
-	FMOVS 0(R4), F2
-	TBZ $3, R8, moved89
-	FMOVD 0(R4), F2
-	TBZ $2, R8, moved89
-	MOVD $0(R4), R1
-	ADD $8, R1
-	VLD1 (R1), V2.S[2]
+part104:
+	FMOVS 0(R9), F2
+	TBZ $3, R1, moved104
+	FMOVD 0(R9), F2
+	TBZ $2, R1, moved104
+	MOVD $0(R9), R12
+	ADD $8, R12
+	VLD1 (R12), V2.S[2]
 
-moved89:
-	ADD R5, R4
-	TBZ $4, R8, part102
-	FMOVQ 0(R6), F3
-	B moved102
+moved104:
+	TBZ $4, R1, part116
+	FMOVQ 0(R11), F3
+	B moved116
 
-part102:
-	FMOVS 0(R6), F3
-	TBZ $3, R8, moved102
-	FMOVD 0(R6), F3
-	TBZ $2, R8, moved102
-	MOVD $0(R6), R1
-	ADD $8, R1
-	VLD1 (R1), V3.S[2]
+part116:
+	FMOVS 0(R11), F3
+	TBZ $3, R1, moved116
+	FMOVD 0(R11), F3
+	TBZ $2, R1, moved116
+	MOVD $0(R11), R12
+	ADD $8, R12
+	VLD1 (R12), V3.S[2]
 
-moved102:
-	ADD $+16, R6
+moved116:
 	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
 	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	TBZ $4, R8, part117
-	FMOVQ F1, 0(R0)
-	B moved117
+	TBZ $4, R1, part130
+	FMOVQ F1, 0(R6)
+	B moved130
 
-part117:
-	FMOVS F1, 0(R0)
-	TBZ $3, R8, moved117
-	FMOVD F1, 0(R0)
-	TBZ $2, R8, moved117
-	MOVD $0(R0), R1
-	ADD $8, R1
-	VST1 V1.S[2], (R1)
+part130:
+	FMOVS F1, 0(R6)
+	TBZ $3, R1, moved130
+	FMOVD F1, 0(R6)
+	TBZ $2, R1, moved130
+	MOVD $0(R6), R12
+	ADD $8, R12
+	VST1 V1.S[2], (R12)
 
-moved117:
-	ADD $+16, R0
+moved130:
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
 
 sweepEnd:
+	ADD $-1, R5
+	CMP $+1, R5
+	BGE row
+
+rowDone:
 	RET
 
-// func axpyDifferenceNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·axpyDifferenceNEONF32(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
+// func axpyDifferenceNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·axpyDifferenceNEONF32(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
 	FMOVD b+64(FP), F1
 	FCVTDS F1, F1
 	VDUP V1.S[0], V1.S4
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
+	MOVD y+16(FP), R3
+	MOVD w+24(FP), R4
+	MOVD rows+72(FP), R5
+	CMP $+1, R5
+	BLT rowDone
+
+row:
+	MOVD R0, R6
+	MOVD dstRow+80(FP), R7
+	ADD R7, R0
+	MOVD R2, R7
+	MOVD xRow+88(FP), R8
+	ADD R8, R2
+	MOVD xStep+40(FP), R8
+	CMP $+0, R8
 	BNE xMoves
-	FMOVS 0(R2), F1
+	FMOVS 0(R7), F1
 	VDUP V1.S[0], V1.S4
 	FMOVQ F1, local-16(SP)
-	MOVD $local-16(SP), R2
+	MOVD $local-16(SP), R7
 
 xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD R3, R9
+	MOVD yRow+96(FP), R10
+	ADD R10, R3
+	MOVD yStep+48(FP), R10
+	CMP $+0, R10
 	BNE yMoves
-	FMOVS 0(R4), F1
+	FMOVS 0(R9), F1
 	VDUP V1.S[0], V1.S4
 	FMOVQ F1, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R9
 
 yMoves:
-	MOVD w+24(FP), R6
-	MOVD R1, R7
-	AND $+15, R7
-	MOVD R7, R8
-	CMP $+32, R1
+	MOVD R4, R11
+	MOVD wRow+104(FP), R12
+	ADD R12, R4
+	MOVD size+32(FP), R12
+	CMP $+32, R12
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
 	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
 	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
+	FMOVQ F1, 0(R6)
 	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
 	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
 	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	ADD $-32, R12
+	CMP $+32, R12
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R12
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
 	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
 	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	ADD $-16, R12
+	CMP $+16, R12
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R12
 	BEQ sweepEnd
-	TBZ $4, R8, part76
-	FMOVQ 0(R2), F1
-	B moved76
+	TBZ $4, R1, part92
+	FMOVQ 0(R7), F1
+	B moved92
 
-part76:
-	FMOVS 0(R2), F1
-	TBZ $3, R8, moved76
-	FMOVD 0(R2), F1
-	TBZ $2, R8, moved76
-	MOVD $0(R2), R1
-	ADD $8, R1
-	VLD1 (R1), V1.S[2]
+part92:
+	FMOVS 0(R7), F1
+	TBZ $3, R1, moved92
+	FMOVD 0(R7), F1
+	TBZ $2, R1, moved92
+	MOVD $0(R7), R12
+	ADD $8, R12
+	VLD1 (R12), V1.S[2]
 
-moved76:
-	ADD R3, R2
-	TBZ $4, R8, part89
-	FMOVQ 0(R4), F2
-	B moved89
+moved92:
+	TBZ $4, R1, part104
+	FMOVQ 0(R9), F2
+	B moved104
 
-part89:
-	FMOVS 0(R4), F2
-	TBZ $3, R8, moved89
-	FMOVD 0(R4), F2
-	TBZ $2, R8, moved89
-	MOVD $0(R4), R1
-	ADD $8, R1
-	VLD1 (R1), V2.S[2]
+part104:
+	FMOVS 0(R9), F2
+	TBZ $3, R1, moved104
+	FMOVD 0(R9), F2
+	TBZ $2, R1, moved104
+	MOVD $0(R9), R12
+	ADD $8, R12
+	VLD1 (R12), V2.S[2]
 
-moved89:
-	ADD R5, R4
-	TBZ $4, R8, part102
-	FMOVQ 0(R6), F3
-	B moved102
+moved104:
+	TBZ $4, R1, part116
+	FMOVQ 0(R11), F3
+	B moved116
 
-part102:
-	FMOVS 0(R6), F3
-	TBZ $3, R8, moved102
-	FMOVD 0(R6), F3
-	TBZ $2, R8, moved102
-	MOVD $0(R6), R1
-	ADD $8, R1
-	VLD1 (R1), V3.S[2]
+part116:
+	FMOVS 0(R11), F3
+	TBZ $3, R1, moved116
+	FMOVD 0(R11), F3
+	TBZ $2, R1, moved116
+	MOVD $0(R11), R12
+	ADD $8, R12
+	VLD1 (R12), V3.S[2]
 
-moved102:
-	ADD $+16, R6
+moved116:
 	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
 	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	TBZ $4, R8, part117
-	FMOVQ F1, 0(R0)
-	B moved117
+	TBZ $4, R1, part130
+	FMOVQ F1, 0(R6)
+	B moved130
 
-part117:
-	FMOVS F1, 0(R0)
-	TBZ $3, R8, moved117
-	FMOVD F1, 0(R0)
-	TBZ $2, R8, moved117
-	MOVD $0(R0), R1
-	ADD $8, R1
-	VST1 V1.S[2], (R1)
+part130:
+	FMOVS F1, 0(R6)
+	TBZ $3, R1, moved130
+	FMOVD F1, 0(R6)
+	TBZ $2, R1, moved130
+	MOVD $0(R6), R12
+	ADD $8, R12
+	VST1 V1.S[2], (R12)
 
-moved117:
-	ADD $+16, R0
+moved130:
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
 
 sweepEnd:
+	ADD $-1, R5
+	CMP $+1, R5
+	BGE row
+
+rowDone:
 	RET
 
-// func meanSquareNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·meanSquareNEONF32(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
+// func meanSquareNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·meanSquareNEONF32(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
 	FMOVD b+64(FP), F1
 	FCVTDS F1, F1
 	VDUP V1.S[0], V1.S4
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
 	BNE xMoves
-	FMOVS 0(R2), F2
+	FMOVS 0(R6), F2
 	VDUP V2.S[0], V2.S4
 	FMOVQ F2, local-16(SP)
-	MOVD $local-16(SP), R2
+	MOVD $local-16(SP), R6
 
 xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
 	BNE yMoves
-	FMOVS 0(R4), F2
+	FMOVS 0(R8), F2
 	VDUP V2.S[0], V2.S4
 	FMOVQ F2, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R8
 
 yMoves:
-	MOVD R1, R6
-	AND $+15, R6
-	MOVD R6, R7
-	CMP $+32, R1
+	MOVD size+32(FP), R10
+	CMP $+32, R10
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F2
-	ADD R3, R2
-	FMOVQ 0(R4), F3
-	ADD R5, R4
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R8), F3
 	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
 	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
 	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
 	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F2
-	ADD R3, R2
-	FMOVQ 0(R4), F3
-	ADD R5, R4
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R8), F3
 	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
 	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
 	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
 	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R10
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F2
-	ADD R3, R2
-	FMOVQ 0(R4), F3
-	ADD R5, R4
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R8), F3
 	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
 	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
 	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
 	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R10
 	BEQ sweepEnd
-	TBZ $4, R7, part75
-	FMOVQ 0(R2), F2
-	B moved75
-
-part75:
-	FMOVS 0(R2), F2
-	TBZ $3, R7, moved75
-	FMOVD 0(R2), F2
-	TBZ $2, R7, moved75
-	MOVD $0(R2), R1
-	ADD $8, R1
-	VLD1 (R1), V2.S[2]
-
-moved75:
-	ADD R3, R2
-	TBZ $4, R7, part88
-	FMOVQ 0(R4), F3
+	TBZ $4, R1, part88
+	FMOVQ 0(R6), F2
 	B moved88
 
 part88:
-	FMOVS 0(R4), F3
-	TBZ $3, R7, moved88
-	FMOVD 0(R4), F3
-	TBZ $2, R7, moved88
-	MOVD $0(R4), R1
-	ADD $8, R1
-	VLD1 (R1), V3.S[2]
+	FMOVS 0(R6), F2
+	TBZ $3, R1, moved88
+	FMOVD 0(R6), F2
+	TBZ $2, R1, moved88
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V2.S[2]
 
 moved88:
-	ADD R5, R4
+	TBZ $4, R1, part100
+	FMOVQ 0(R8), F3
+	B moved100
+
+part100:
+	FMOVS 0(R8), F3
+	TBZ $3, R1, moved100
+	FMOVD 0(R8), F3
+	TBZ $2, R1, moved100
+	MOVD $0(R8), R10
+	ADD $8, R10
+	VLD1 (R10), V3.S[2]
+
+moved100:
 	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
 	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
-	WORD $0x4ea2d481 // fsub v1.4s, v4.4s, v2.4s
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	TBZ $4, R7, part105
-	FMOVQ F2, 0(R0)
-	B moved105
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
+	TBZ $4, R1, part116
+	FMOVQ F2, 0(R5)
+	B moved116
 
-part105:
-	FMOVS F2, 0(R0)
-	TBZ $3, R7, moved105
-	FMOVD F2, 0(R0)
-	TBZ $2, R7, moved105
-	MOVD $0(R0), R1
-	ADD $8, R1
-	VST1 V2.S[2], (R1)
+part116:
+	FMOVS F2, 0(R5)
+	TBZ $3, R1, moved116
+	FMOVD F2, 0(R5)
+	TBZ $2, R1, moved116
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V2.S[2], (R10)
 
-moved105:
-	ADD $+16, R0
+moved116:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
 
 sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
 	RET
 
-// func inverseRootNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·inverseRootNEONF32(SB), NOSPLIT, $0-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
+// func inverseRootNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·inverseRootNEONF32(SB), NOSPLIT, $0-112
 	FMOVD a+56(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
 	FMOVD b+64(FP), F1
 	FCVTDS F1, F1
 	VDUP V1.S[0], V1.S4
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R2
-	MOVD R1, R3
-	AND $+15, R3
-	MOVD R3, R4
-	CMP $+32, R1
+	MOVD rows+72(FP), R3
+	CMP $+1, R3
+	BLT rowDone
+
+row:
+	MOVD R0, R4
+	MOVD dstRow+80(FP), R5
+	ADD R5, R0
+	MOVD R2, R5
+	MOVD xRow+88(FP), R6
+	ADD R6, R2
+	MOVD size+32(FP), R6
+	CMP $+32, R6
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F2
-	ADD $+16, R2
+	FMOVQ 0(R5), F2
 	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
 	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
 	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
-	FMOVQ F3, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F2
-	ADD $+16, R2
+	FMOVQ F3, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	FMOVQ 0(R5), F2
 	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
 	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
 	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
-	FMOVQ F3, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F3, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	ADD $-32, R6
+	CMP $+32, R6
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R6
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F2
-	ADD $+16, R2
+	FMOVQ 0(R5), F2
 	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
 	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
 	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
-	FMOVQ F3, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F3, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	ADD $-16, R6
+	CMP $+16, R6
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R6
 	BEQ sweepEnd
-	TBZ $4, R4, part49
-	FMOVQ 0(R2), F2
-	B moved49
+	TBZ $4, R1, part59
+	FMOVQ 0(R5), F2
+	B moved59
 
-part49:
-	FMOVS 0(R2), F2
-	TBZ $3, R4, moved49
-	FMOVD 0(R2), F2
-	TBZ $2, R4, moved49
-	MOVD $0(R2), R1
-	ADD $8, R1
-	VLD1 (R1), V2.S[2]
+part59:
+	FMOVS 0(R5), F2
+	TBZ $3, R1, moved59
+	FMOVD 0(R5), F2
+	TBZ $2, R1, moved59
+	MOVD $0(R5), R6
+	ADD $8, R6
+	VLD1 (R6), V2.S[2]
 
-moved49:
-	ADD $+16, R2
+moved59:
 	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
 	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
-	WORD $0x6e22fc01 // fdiv v1.4s, v0.4s, v2.4s
-	TBZ $4, R4, part65
-	FMOVQ F1, 0(R0)
-	B moved65
+	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
+	TBZ $4, R1, part74
+	FMOVQ F3, 0(R4)
+	B moved74
 
-part65:
-	FMOVS F1, 0(R0)
-	TBZ $3, R4, moved65
-	FMOVD F1, 0(R0)
-	TBZ $2, R4, moved65
-	MOVD $0(R0), R1
-	ADD $8, R1
-	VST1 V1.S[2], (R1)
+part74:
+	FMOVS F3, 0(R4)
+	TBZ $3, R1, moved74
+	FMOVD F3, 0(R4)
+	TBZ $2, R1, moved74
+	MOVD $0(R4), R6
+	ADD $8, R6
+	VST1 V3.S[2], (R6)
 
-moved65:
-	ADD $+16, R0
+moved74:
+	ADD $+16, R4
+	ADD $+16, R5
 
 sweepEnd:
+	ADD $-1, R3
+	CMP $+1, R3
+	BGE row
+
+rowDone:
 	RET
 
 // func copyRowsNEONF32(dst *byte, dstRow int, src *byte, srcRow int, rows int, size int)
@@ -39296,1875 +39807,2143 @@ termDone:
 	FMOVD F2, 0(R0)
 	RET
 
-// func addNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·addNEONF64(SB), NOSPLIT, $32-72
+// func addNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·addNEONF64(SB), NOSPLIT, $32-112
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
 	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F0
-	VDUP V0.D[0], V0.D2
 	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
 	BNE xMoves
-	FMOVD 0(R2), F0
+	FMOVD 0(R6), F0
 	VDUP V0.D[0], V0.D2
 	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R2
+	MOVD $local-16(SP), R6
 
 xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
 	BNE yMoves
-	FMOVD 0(R4), F0
+	FMOVD 0(R8), F0
 	VDUP V0.D[0], V0.D2
 	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R8
 
 yMoves:
-	MOVD R1, R6
-	AND $+15, R6
-	MOVD R6, R7
-	CMP $+32, R1
+	MOVD size+32(FP), R10
+	CMP $+32, R10
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R10
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R10
 	BEQ sweepEnd
-	TBZ $4, R7, part64
-	FMOVQ 0(R2), F0
-	B moved64
-
-part64:
-	FMOVD 0(R2), F0
-
-moved64:
-	ADD R3, R2
-	TBZ $4, R7, part71
-	FMOVQ 0(R4), F1
-	B moved71
-
-part71:
-	FMOVD 0(R4), F1
-
-moved71:
-	ADD R5, R4
-	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
-	TBZ $4, R7, part79
-	FMOVQ F2, 0(R0)
-	B moved79
-
-part79:
-	FMOVD F2, 0(R0)
-
-moved79:
-	ADD $+16, R0
-
-sweepEnd:
-	RET
-
-// func subNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·subNEONF64(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F0
-	VDUP V0.D[0], V0.D2
-	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
-	BNE xMoves
-	FMOVD 0(R2), F0
-	VDUP V0.D[0], V0.D2
-	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R2
-
-xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
-	BNE yMoves
-	FMOVD 0(R4), F0
-	VDUP V0.D[0], V0.D2
-	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R4
-
-yMoves:
-	MOVD R1, R6
-	AND $+15, R6
-	MOVD R6, R7
-	CMP $+32, R1
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R1
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R1
-	BEQ sweepEnd
-	TBZ $4, R7, part64
-	FMOVQ 0(R2), F0
-	B moved64
-
-part64:
-	FMOVD 0(R2), F0
-
-moved64:
-	ADD R3, R2
-	TBZ $4, R7, part71
-	FMOVQ 0(R4), F1
-	B moved71
-
-part71:
-	FMOVD 0(R4), F1
-
-moved71:
-	ADD R5, R4
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	TBZ $4, R7, part79
-	FMOVQ F2, 0(R0)
-	B moved79
-
-part79:
-	FMOVD F2, 0(R0)
-
-moved79:
-	ADD $+16, R0
-
-sweepEnd:
-	RET
-
-// func mulNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·mulNEONF64(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F0
-	VDUP V0.D[0], V0.D2
-	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
-	BNE xMoves
-	FMOVD 0(R2), F0
-	VDUP V0.D[0], V0.D2
-	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R2
-
-xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
-	BNE yMoves
-	FMOVD 0(R4), F0
-	VDUP V0.D[0], V0.D2
-	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R4
-
-yMoves:
-	MOVD R1, R6
-	AND $+15, R6
-	MOVD R6, R7
-	CMP $+32, R1
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R1
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R1
-	BEQ sweepEnd
-	TBZ $4, R7, part64
-	FMOVQ 0(R2), F0
-	B moved64
-
-part64:
-	FMOVD 0(R2), F0
-
-moved64:
-	ADD R3, R2
-	TBZ $4, R7, part71
-	FMOVQ 0(R4), F1
-	B moved71
-
-part71:
-	FMOVD 0(R4), F1
-
-moved71:
-	ADD R5, R4
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	TBZ $4, R7, part79
-	FMOVQ F2, 0(R0)
-	B moved79
-
-part79:
-	FMOVD F2, 0(R0)
-
-moved79:
-	ADD $+16, R0
-
-sweepEnd:
-	RET
-
-// func divNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·divNEONF64(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F0
-	VDUP V0.D[0], V0.D2
-	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
-	BNE xMoves
-	FMOVD 0(R2), F0
-	VDUP V0.D[0], V0.D2
-	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R2
-
-xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
-	BNE yMoves
-	FMOVD 0(R4), F0
-	VDUP V0.D[0], V0.D2
-	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R4
-
-yMoves:
-	MOVD R1, R6
-	AND $+15, R6
-	MOVD R6, R7
-	CMP $+32, R1
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R1
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R1
-	BEQ sweepEnd
-	TBZ $4, R7, part64
-	FMOVQ 0(R2), F0
-	B moved64
-
-part64:
-	FMOVD 0(R2), F0
-
-moved64:
-	ADD R3, R2
-	TBZ $4, R7, part71
-	FMOVQ 0(R4), F1
-	B moved71
-
-part71:
-	FMOVD 0(R4), F1
-
-moved71:
-	ADD R5, R4
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	TBZ $4, R7, part79
-	FMOVQ F2, 0(R0)
-	B moved79
-
-part79:
-	FMOVD F2, 0(R0)
-
-moved79:
-	ADD $+16, R0
-
-sweepEnd:
-	RET
-
-// func equalNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·equalNEONF64(SB), NOSPLIT, $32-72
-	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F0
-	VDUP V0.D[0], V0.D2
-	MOVD x+8(FP), R3
-	MOVD xStep+40(FP), R4
-	CMP $+0, R4
-	BNE xMoves
-	FMOVD 0(R3), F0
-	VDUP V0.D[0], V0.D2
-	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R3
-
-xMoves:
-	MOVD y+16(FP), R5
-	MOVD yStep+48(FP), R6
-	CMP $+0, R6
-	BNE yMoves
-	FMOVD 0(R5), F0
-	VDUP V0.D[0], V0.D2
-	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R5
-
-yMoves:
-	MOVD R2, R7
-	AND $+15, R7
-	MOVD R7, R8
-	CMP $+32, R2
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
-	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
-	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R2
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
-	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R2
-	BEQ sweepEnd
-	TBZ $4, R8, part70
-	FMOVQ 0(R3), F0
-	B moved70
-
-part70:
-	FMOVD 0(R3), F0
-
-moved70:
-	ADD R4, R3
-	TBZ $4, R8, part77
-	FMOVQ 0(R5), F1
+	TBZ $4, R1, part77
+	FMOVQ 0(R6), F0
 	B moved77
 
 part77:
-	FMOVD 0(R5), F1
+	FMOVD 0(R6), F0
 
 moved77:
-	ADD R6, R5
-	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	TBZ $4, R8, part87
-	FMOVQ F1, 0(R1)
-	B moved87
+	TBZ $4, R1, part83
+	FMOVQ 0(R8), F1
+	B moved83
 
-part87:
-	FMOVD F1, 0(R1)
+part83:
+	FMOVD 0(R8), F1
 
-moved87:
-	ADD $+16, R1
+moved83:
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	TBZ $4, R1, part90
+	FMOVQ F2, 0(R5)
+	B moved90
+
+part90:
+	FMOVD F2, 0(R5)
+
+moved90:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
 
 sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
 	RET
 
-// func notEqualNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·notEqualNEONF64(SB), NOSPLIT, $32-72
-	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
+// func subNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·subNEONF64(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
 	VDUP V0.D[0], V0.D2
 	FMOVD b+64(FP), F0
 	VDUP V0.D[0], V0.D2
-	MOVD x+8(FP), R3
-	MOVD xStep+40(FP), R4
-	CMP $+0, R4
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R2
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
 	BNE xMoves
-	FMOVD 0(R3), F0
+	FMOVD 0(R6), F0
 	VDUP V0.D[0], V0.D2
 	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R3
+	MOVD $local-16(SP), R6
 
 xMoves:
-	MOVD y+16(FP), R5
-	MOVD yStep+48(FP), R6
-	CMP $+0, R6
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
 	BNE yMoves
-	FMOVD 0(R5), F0
+	FMOVD 0(R8), F0
 	VDUP V0.D[0], V0.D2
 	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R5
+	MOVD $local-32(SP), R8
 
 yMoves:
-	MOVD R2, R7
-	AND $+15, R7
-	MOVD R7, R8
-	CMP $+32, R2
+	MOVD size+32(FP), R10
+	CMP $+32, R10
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R10
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R10
+	BEQ sweepEnd
+	TBZ $4, R1, part77
+	FMOVQ 0(R6), F0
+	B moved77
+
+part77:
+	FMOVD 0(R6), F0
+
+moved77:
+	TBZ $4, R1, part83
+	FMOVQ 0(R8), F1
+	B moved83
+
+part83:
+	FMOVD 0(R8), F1
+
+moved83:
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	TBZ $4, R1, part90
+	FMOVQ F2, 0(R5)
+	B moved90
+
+part90:
+	FMOVD F2, 0(R5)
+
+moved90:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func mulNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·mulNEONF64(SB), NOSPLIT, $32-112
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R2
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
+	BNE xMoves
+	FMOVD 0(R6), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ F0, local-16(SP)
+	MOVD $local-16(SP), R6
+
+xMoves:
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
+	BNE yMoves
+	FMOVD 0(R8), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ F0, local-32(SP)
+	MOVD $local-32(SP), R8
+
+yMoves:
+	MOVD size+32(FP), R10
+	CMP $+32, R10
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R10
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R10
+	BEQ sweepEnd
+	TBZ $4, R1, part77
+	FMOVQ 0(R6), F0
+	B moved77
+
+part77:
+	FMOVD 0(R6), F0
+
+moved77:
+	TBZ $4, R1, part83
+	FMOVQ 0(R8), F1
+	B moved83
+
+part83:
+	FMOVD 0(R8), F1
+
+moved83:
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	TBZ $4, R1, part90
+	FMOVQ F2, 0(R5)
+	B moved90
+
+part90:
+	FMOVD F2, 0(R5)
+
+moved90:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func divNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·divNEONF64(SB), NOSPLIT, $32-112
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R2
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
+	BNE xMoves
+	FMOVD 0(R6), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ F0, local-16(SP)
+	MOVD $local-16(SP), R6
+
+xMoves:
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
+	BNE yMoves
+	FMOVD 0(R8), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ F0, local-32(SP)
+	MOVD $local-32(SP), R8
+
+yMoves:
+	MOVD size+32(FP), R10
+	CMP $+32, R10
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R10
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R10
+	BEQ sweepEnd
+	TBZ $4, R1, part77
+	FMOVQ 0(R6), F0
+	B moved77
+
+part77:
+	FMOVD 0(R6), F0
+
+moved77:
+	TBZ $4, R1, part83
+	FMOVQ 0(R8), F1
+	B moved83
+
+part83:
+	FMOVD 0(R8), F1
+
+moved83:
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	TBZ $4, R1, part90
+	FMOVQ F2, 0(R5)
+	B moved90
+
+part90:
+	FMOVD F2, 0(R5)
+
+moved90:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func equalNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·equalNEONF64(SB), NOSPLIT, $32-112
+	MOVD $constants<>(SB), R0
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD size+32(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
+	MOVD y+16(FP), R4
+	MOVD rows+72(FP), R5
+	CMP $+1, R5
+	BLT rowDone
+
+row:
+	MOVD R1, R6
+	MOVD dstRow+80(FP), R7
+	ADD R7, R1
+	MOVD R3, R7
+	MOVD xRow+88(FP), R8
+	ADD R8, R3
+	MOVD xStep+40(FP), R8
+	CMP $+0, R8
+	BNE xMoves
+	FMOVD 0(R7), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ F0, local-16(SP)
+	MOVD $local-16(SP), R7
+
+xMoves:
+	MOVD R4, R9
+	MOVD yRow+96(FP), R10
+	ADD R10, R4
+	MOVD yStep+48(FP), R10
+	CMP $+0, R10
+	BNE yMoves
+	FMOVD 0(R9), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ F0, local-32(SP)
+	MOVD $local-32(SP), R9
+
+yMoves:
+	MOVD size+32(FP), R11
+	CMP $+32, R11
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
+	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
+	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $-32, R11
+	CMP $+32, R11
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R11
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
+	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $-16, R11
+	CMP $+16, R11
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R11
+	BEQ sweepEnd
+	TBZ $4, R2, part83
+	FMOVQ 0(R7), F0
+	B moved83
+
+part83:
+	FMOVD 0(R7), F0
+
+moved83:
+	TBZ $4, R2, part89
+	FMOVQ 0(R9), F1
+	B moved89
+
+part89:
+	FMOVD 0(R9), F1
+
+moved89:
+	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	TBZ $4, R2, part98
+	FMOVQ F1, 0(R6)
+	B moved98
+
+part98:
+	FMOVD F1, 0(R6)
+
+moved98:
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+
+sweepEnd:
+	ADD $-1, R5
+	CMP $+1, R5
+	BGE row
+
+rowDone:
+	RET
+
+// func notEqualNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·notEqualNEONF64(SB), NOSPLIT, $32-112
+	MOVD $constants<>(SB), R0
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD size+32(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
+	MOVD y+16(FP), R4
+	MOVD rows+72(FP), R5
+	CMP $+1, R5
+	BLT rowDone
+
+row:
+	MOVD R1, R6
+	MOVD dstRow+80(FP), R7
+	ADD R7, R1
+	MOVD R3, R7
+	MOVD xRow+88(FP), R8
+	ADD R8, R3
+	MOVD xStep+40(FP), R8
+	CMP $+0, R8
+	BNE xMoves
+	FMOVD 0(R7), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ F0, local-16(SP)
+	MOVD $local-16(SP), R7
+
+xMoves:
+	MOVD R4, R9
+	MOVD yRow+96(FP), R10
+	ADD R10, R4
+	MOVD yStep+48(FP), R10
+	CMP $+0, R10
+	BNE yMoves
+	FMOVD 0(R9), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ F0, local-32(SP)
+	MOVD $local-32(SP), R9
+
+yMoves:
+	MOVD size+32(FP), R11
+	CMP $+32, R11
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
 	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
 	WORD $0x6e205840 // mvn v0.16b, v2.16b
 	FMOVQ 320(R0), F1
 	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	FMOVQ F2, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
+	FMOVQ F2, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
 	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
 	WORD $0x6e205840 // mvn v0.16b, v2.16b
 	FMOVQ 320(R0), F1
 	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	FMOVQ F2, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
+	FMOVQ F2, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $-32, R11
+	CMP $+32, R11
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R2
+	CMP $+16, R11
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
 	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
 	WORD $0x6e205840 // mvn v0.16b, v2.16b
 	FMOVQ 320(R0), F1
 	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	FMOVQ F2, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
+	FMOVQ F2, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $-16, R11
+	CMP $+16, R11
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R2
+	CMP $+0, R11
 	BEQ sweepEnd
-	TBZ $4, R8, part73
-	FMOVQ 0(R3), F0
-	B moved73
+	TBZ $4, R2, part86
+	FMOVQ 0(R7), F0
+	B moved86
 
-part73:
-	FMOVD 0(R3), F0
+part86:
+	FMOVD 0(R7), F0
 
-moved73:
-	ADD R4, R3
-	TBZ $4, R8, part80
-	FMOVQ 0(R5), F1
-	B moved80
+moved86:
+	TBZ $4, R2, part92
+	FMOVQ 0(R9), F1
+	B moved92
 
-part80:
-	FMOVD 0(R5), F1
+part92:
+	FMOVD 0(R9), F1
 
-moved80:
-	ADD R6, R5
+moved92:
 	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
 	WORD $0x6e205840 // mvn v0.16b, v2.16b
 	FMOVQ 320(R0), F1
 	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	TBZ $4, R8, part91
-	FMOVQ F2, 0(R1)
-	B moved91
+	TBZ $4, R2, part102
+	FMOVQ F2, 0(R6)
+	B moved102
 
-part91:
-	FMOVD F2, 0(R1)
+part102:
+	FMOVD F2, 0(R6)
 
-moved91:
-	ADD $+16, R1
+moved102:
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
 
 sweepEnd:
+	ADD $-1, R5
+	CMP $+1, R5
+	BGE row
+
+rowDone:
 	RET
 
-// func atLeastNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·atLeastNEONF64(SB), NOSPLIT, $32-72
+// func atLeastNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·atLeastNEONF64(SB), NOSPLIT, $32-112
 	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
 	FMOVD a+56(FP), F0
 	VDUP V0.D[0], V0.D2
 	FMOVD b+64(FP), F0
 	VDUP V0.D[0], V0.D2
-	MOVD x+8(FP), R3
-	MOVD xStep+40(FP), R4
-	CMP $+0, R4
-	BNE xMoves
-	FMOVD 0(R3), F0
-	VDUP V0.D[0], V0.D2
-	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R3
-
-xMoves:
-	MOVD y+16(FP), R5
-	MOVD yStep+48(FP), R6
-	CMP $+0, R6
-	BNE yMoves
-	FMOVD 0(R5), F0
-	VDUP V0.D[0], V0.D2
-	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R5
-
-yMoves:
-	MOVD R2, R7
-	AND $+15, R7
-	MOVD R7, R8
-	CMP $+32, R2
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
-	WORD $0x6e61e402 // fcmge v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
-	WORD $0x6e61e402 // fcmge v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R2
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
-	WORD $0x6e61e402 // fcmge v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R2
-	BEQ sweepEnd
-	TBZ $4, R8, part70
-	FMOVQ 0(R3), F0
-	B moved70
-
-part70:
-	FMOVD 0(R3), F0
-
-moved70:
-	ADD R4, R3
-	TBZ $4, R8, part77
-	FMOVQ 0(R5), F1
-	B moved77
-
-part77:
-	FMOVD 0(R5), F1
-
-moved77:
-	ADD R6, R5
-	WORD $0x6e61e402 // fcmge v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	TBZ $4, R8, part87
-	FMOVQ F1, 0(R1)
-	B moved87
-
-part87:
-	FMOVD F1, 0(R1)
-
-moved87:
-	ADD $+16, R1
-
-sweepEnd:
-	RET
-
-// func greaterNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·greaterNEONF64(SB), NOSPLIT, $32-72
-	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F0
-	VDUP V0.D[0], V0.D2
-	MOVD x+8(FP), R3
-	MOVD xStep+40(FP), R4
-	CMP $+0, R4
-	BNE xMoves
-	FMOVD 0(R3), F0
-	VDUP V0.D[0], V0.D2
-	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R3
-
-xMoves:
-	MOVD y+16(FP), R5
-	MOVD yStep+48(FP), R6
-	CMP $+0, R6
-	BNE yMoves
-	FMOVD 0(R5), F0
-	VDUP V0.D[0], V0.D2
-	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R5
-
-yMoves:
-	MOVD R2, R7
-	AND $+15, R7
-	MOVD R7, R8
-	CMP $+32, R2
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
-	WORD $0x6ee1e402 // fcmgt v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
-	WORD $0x6ee1e402 // fcmgt v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R2
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R3), F0
-	ADD R4, R3
-	FMOVQ 0(R5), F1
-	ADD R6, R5
-	WORD $0x6ee1e402 // fcmgt v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R2
-	BEQ sweepEnd
-	TBZ $4, R8, part70
-	FMOVQ 0(R3), F0
-	B moved70
-
-part70:
-	FMOVD 0(R3), F0
-
-moved70:
-	ADD R4, R3
-	TBZ $4, R8, part77
-	FMOVQ 0(R5), F1
-	B moved77
-
-part77:
-	FMOVD 0(R5), F1
-
-moved77:
-	ADD R6, R5
-	WORD $0x6ee1e402 // fcmgt v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
-	TBZ $4, R8, part87
-	FMOVQ F1, 0(R1)
-	B moved87
-
-part87:
-	FMOVD F1, 0(R1)
-
-moved87:
-	ADD $+16, R1
-
-sweepEnd:
-	RET
-
-// func gateNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·gateNEONF64(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
 	MOVD size+32(FP), R1
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F0
-	VDUP V0.D[0], V0.D2
-	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
-	BNE xMoves
-	FMOVD 0(R2), F0
-	VDUP V0.D[0], V0.D2
-	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R2
-
-xMoves:
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
 	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD rows+72(FP), R5
+	CMP $+1, R5
+	BLT rowDone
+
+row:
+	MOVD R1, R6
+	MOVD dstRow+80(FP), R7
+	ADD R7, R1
+	MOVD R3, R7
+	MOVD xRow+88(FP), R8
+	ADD R8, R3
+	MOVD xStep+40(FP), R8
+	CMP $+0, R8
+	BNE xMoves
+	FMOVD 0(R7), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ F0, local-16(SP)
+	MOVD $local-16(SP), R7
+
+xMoves:
+	MOVD R4, R9
+	MOVD yRow+96(FP), R10
+	ADD R10, R4
+	MOVD yStep+48(FP), R10
+	CMP $+0, R10
 	BNE yMoves
-	FMOVD 0(R4), F0
+	FMOVD 0(R9), F0
 	VDUP V0.D[0], V0.D2
 	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R9
 
 yMoves:
-	MOVD R1, R6
-	AND $+15, R6
-	MOVD R6, R7
-	CMP $+32, R1
+	MOVD size+32(FP), R11
+	CMP $+32, R11
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
-	WORD $0x6f00e402 // movi v2.2d, #0
-	WORD $0x4ee0a823 // cmlt v3.2d, v1.2d, #0
-	WORD $0x6ea31c40 // bit v0.16b, v2.16b, v3.16b
-	FMOVQ F0, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
-	WORD $0x6f00e402 // movi v2.2d, #0
-	WORD $0x4ee0a823 // cmlt v3.2d, v1.2d, #0
-	WORD $0x6ea31c40 // bit v0.16b, v2.16b, v3.16b
-	FMOVQ F0, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
+	WORD $0x6e61e402 // fcmge v2.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
+	WORD $0x6e61e402 // fcmge v2.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $-32, R11
+	CMP $+32, R11
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R11
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
-	WORD $0x6f00e402 // movi v2.2d, #0
-	WORD $0x4ee0a823 // cmlt v3.2d, v1.2d, #0
-	WORD $0x6ea31c40 // bit v0.16b, v2.16b, v3.16b
-	FMOVQ F0, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
+	WORD $0x6e61e402 // fcmge v2.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $-16, R11
+	CMP $+16, R11
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R11
 	BEQ sweepEnd
-	TBZ $4, R7, part70
-	FMOVQ 0(R2), F0
-	B moved70
+	TBZ $4, R2, part83
+	FMOVQ 0(R7), F0
+	B moved83
 
-part70:
-	FMOVD 0(R2), F0
+part83:
+	FMOVD 0(R7), F0
 
-moved70:
-	ADD R3, R2
-	TBZ $4, R7, part77
-	FMOVQ 0(R4), F1
-	B moved77
+moved83:
+	TBZ $4, R2, part89
+	FMOVQ 0(R9), F1
+	B moved89
 
-part77:
-	FMOVD 0(R4), F1
+part89:
+	FMOVD 0(R9), F1
 
-moved77:
-	ADD R5, R4
+moved89:
+	WORD $0x6e61e402 // fcmge v2.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	TBZ $4, R2, part98
+	FMOVQ F1, 0(R6)
+	B moved98
+
+part98:
+	FMOVD F1, 0(R6)
+
+moved98:
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+
+sweepEnd:
+	ADD $-1, R5
+	CMP $+1, R5
+	BGE row
+
+rowDone:
+	RET
+
+// func greaterNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·greaterNEONF64(SB), NOSPLIT, $32-112
+	MOVD $constants<>(SB), R0
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD size+32(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
+	MOVD y+16(FP), R4
+	MOVD rows+72(FP), R5
+	CMP $+1, R5
+	BLT rowDone
+
+row:
+	MOVD R1, R6
+	MOVD dstRow+80(FP), R7
+	ADD R7, R1
+	MOVD R3, R7
+	MOVD xRow+88(FP), R8
+	ADD R8, R3
+	MOVD xStep+40(FP), R8
+	CMP $+0, R8
+	BNE xMoves
+	FMOVD 0(R7), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ F0, local-16(SP)
+	MOVD $local-16(SP), R7
+
+xMoves:
+	MOVD R4, R9
+	MOVD yRow+96(FP), R10
+	ADD R10, R4
+	MOVD yStep+48(FP), R10
+	CMP $+0, R10
+	BNE yMoves
+	FMOVD 0(R9), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ F0, local-32(SP)
+	MOVD $local-32(SP), R9
+
+yMoves:
+	MOVD size+32(FP), R11
+	CMP $+32, R11
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
+	WORD $0x6ee1e402 // fcmgt v2.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
+	WORD $0x6ee1e402 // fcmgt v2.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $-32, R11
+	CMP $+32, R11
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R11
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R9), F1
+	WORD $0x6ee1e402 // fcmgt v2.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $-16, R11
+	CMP $+16, R11
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R11
+	BEQ sweepEnd
+	TBZ $4, R2, part83
+	FMOVQ 0(R7), F0
+	B moved83
+
+part83:
+	FMOVD 0(R7), F0
+
+moved83:
+	TBZ $4, R2, part89
+	FMOVQ 0(R9), F1
+	B moved89
+
+part89:
+	FMOVD 0(R9), F1
+
+moved89:
+	WORD $0x6ee1e402 // fcmgt v2.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
+	TBZ $4, R2, part98
+	FMOVQ F1, 0(R6)
+	B moved98
+
+part98:
+	FMOVD F1, 0(R6)
+
+moved98:
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+
+sweepEnd:
+	ADD $-1, R5
+	CMP $+1, R5
+	BGE row
+
+rowDone:
+	RET
+
+// func gateNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·gateNEONF64(SB), NOSPLIT, $32-112
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R2
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
+	BNE xMoves
+	FMOVD 0(R6), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ F0, local-16(SP)
+	MOVD $local-16(SP), R6
+
+xMoves:
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
+	BNE yMoves
+	FMOVD 0(R8), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ F0, local-32(SP)
+	MOVD $local-32(SP), R8
+
+yMoves:
+	MOVD size+32(FP), R10
+	CMP $+32, R10
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x6f00e402 // movi v2.2d, #0
 	WORD $0x4ee0a823 // cmlt v3.2d, v1.2d, #0
 	WORD $0x6ea31c40 // bit v0.16b, v2.16b, v3.16b
-	TBZ $4, R7, part87
-	FMOVQ F0, 0(R0)
-	B moved87
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4ee0a823 // cmlt v3.2d, v1.2d, #0
+	WORD $0x6ea31c40 // bit v0.16b, v2.16b, v3.16b
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
+	BGE sweep2
 
-part87:
-	FMOVD F0, 0(R0)
+sweep2Done:
+	CMP $+16, R10
+	BLT sweep1Done
 
-moved87:
-	ADD $+16, R0
+sweep1:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4ee0a823 // cmlt v3.2d, v1.2d, #0
+	WORD $0x6ea31c40 // bit v0.16b, v2.16b, v3.16b
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R10
+	BEQ sweepEnd
+	TBZ $4, R1, part83
+	FMOVQ 0(R6), F0
+	B moved83
+
+part83:
+	FMOVD 0(R6), F0
+
+moved83:
+	TBZ $4, R1, part89
+	FMOVQ 0(R8), F1
+	B moved89
+
+part89:
+	FMOVD 0(R8), F1
+
+moved89:
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4ee0a823 // cmlt v3.2d, v1.2d, #0
+	WORD $0x6ea31c40 // bit v0.16b, v2.16b, v3.16b
+	TBZ $4, R1, part98
+	FMOVQ F0, 0(R5)
+	B moved98
+
+part98:
+	FMOVD F0, 0(R5)
+
+moved98:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
 
 sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
 	RET
 
-// func leakyGateNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·leakyGateNEONF64(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
+// func leakyGateNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·leakyGateNEONF64(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
 	VDUP V0.D[0], V0.D2
 	FMOVD b+64(FP), F1
 	VDUP V1.D[0], V1.D2
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
 	BNE xMoves
-	FMOVD 0(R2), F1
+	FMOVD 0(R6), F1
 	VDUP V1.D[0], V1.D2
 	FMOVQ F1, local-16(SP)
-	MOVD $local-16(SP), R2
+	MOVD $local-16(SP), R6
 
 xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
 	BNE yMoves
-	FMOVD 0(R4), F1
+	FMOVD 0(R8), F1
 	VDUP V1.D[0], V1.D2
 	FMOVQ F1, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R8
 
 yMoves:
-	MOVD R1, R6
-	AND $+15, R6
-	MOVD R6, R7
-	CMP $+32, R1
+	MOVD size+32(FP), R10
+	CMP $+32, R10
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R8), F2
 	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
 	WORD $0x4ee0a844 // cmlt v4.2d, v2.2d, #0
 	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R8), F2
 	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
 	WORD $0x4ee0a844 // cmlt v4.2d, v2.2d, #0
 	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R10
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R8), F2
 	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
 	WORD $0x4ee0a844 // cmlt v4.2d, v2.2d, #0
 	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R10
 	BEQ sweepEnd
-	TBZ $4, R7, part70
-	FMOVQ 0(R2), F1
-	B moved70
+	TBZ $4, R1, part83
+	FMOVQ 0(R6), F1
+	B moved83
 
-part70:
-	FMOVD 0(R2), F1
+part83:
+	FMOVD 0(R6), F1
 
-moved70:
-	ADD R3, R2
-	TBZ $4, R7, part77
-	FMOVQ 0(R4), F2
-	B moved77
+moved83:
+	TBZ $4, R1, part89
+	FMOVQ 0(R8), F2
+	B moved89
 
-part77:
-	FMOVD 0(R4), F2
+part89:
+	FMOVD 0(R8), F2
 
-moved77:
-	ADD R5, R4
+moved89:
 	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
-	WORD $0x4ee0a840 // cmlt v0.2d, v2.2d, #0
-	WORD $0x6ea01c61 // bit v1.16b, v3.16b, v0.16b
-	TBZ $4, R7, part87
-	FMOVQ F1, 0(R0)
-	B moved87
+	WORD $0x4ee0a844 // cmlt v4.2d, v2.2d, #0
+	WORD $0x6ea41c61 // bit v1.16b, v3.16b, v4.16b
+	TBZ $4, R1, part98
+	FMOVQ F1, 0(R5)
+	B moved98
 
-part87:
-	FMOVD F1, 0(R0)
+part98:
+	FMOVD F1, 0(R5)
 
-moved87:
-	ADD $+16, R0
+moved98:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
 
 sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
 	RET
 
-// func maxNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·maxNEONF64(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
+// func maxNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·maxNEONF64(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
 	VDUP V0.D[0], V0.D2
 	FMOVD b+64(FP), F0
 	VDUP V0.D[0], V0.D2
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
 	BNE xMoves
-	FMOVD 0(R2), F0
+	FMOVD 0(R6), F0
 	VDUP V0.D[0], V0.D2
 	FMOVQ F0, local-16(SP)
-	MOVD $local-16(SP), R2
+	MOVD $local-16(SP), R6
 
 xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
 	BNE yMoves
-	FMOVD 0(R4), F0
+	FMOVD 0(R8), F0
 	VDUP V0.D[0], V0.D2
 	FMOVQ F0, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R8
 
 yMoves:
-	MOVD R1, R6
-	AND $+15, R6
-	MOVD R6, R7
-	CMP $+32, R1
+	MOVD size+32(FP), R10
+	CMP $+32, R10
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x4e61f402 // fmax v2.2d, v0.2d, v1.2d
 	WORD $0x4e60e401 // fcmeq v1.2d, v0.2d, v0.2d
 	WORD $0x6e205820 // mvn v0.16b, v1.16b
 	WORD $0x4ea01c41 // orr v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x4e61f402 // fmax v2.2d, v0.2d, v1.2d
 	WORD $0x4e60e401 // fcmeq v1.2d, v0.2d, v0.2d
 	WORD $0x6e205820 // mvn v0.16b, v1.16b
 	WORD $0x4ea01c41 // orr v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R10
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F0
-	ADD R3, R2
-	FMOVQ 0(R4), F1
-	ADD R5, R4
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
 	WORD $0x4e61f402 // fmax v2.2d, v0.2d, v1.2d
 	WORD $0x4e60e401 // fcmeq v1.2d, v0.2d, v0.2d
 	WORD $0x6e205820 // mvn v0.16b, v1.16b
 	WORD $0x4ea01c41 // orr v1.16b, v2.16b, v0.16b
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R10
 	BEQ sweepEnd
-	TBZ $4, R7, part73
-	FMOVQ 0(R2), F0
-	B moved73
+	TBZ $4, R1, part86
+	FMOVQ 0(R6), F0
+	B moved86
 
-part73:
-	FMOVD 0(R2), F0
+part86:
+	FMOVD 0(R6), F0
 
-moved73:
-	ADD R3, R2
-	TBZ $4, R7, part80
-	FMOVQ 0(R4), F1
-	B moved80
+moved86:
+	TBZ $4, R1, part92
+	FMOVQ 0(R8), F1
+	B moved92
 
-part80:
-	FMOVD 0(R4), F1
+part92:
+	FMOVD 0(R8), F1
 
-moved80:
-	ADD R5, R4
+moved92:
 	WORD $0x4e61f402 // fmax v2.2d, v0.2d, v1.2d
 	WORD $0x4e60e401 // fcmeq v1.2d, v0.2d, v0.2d
 	WORD $0x6e205820 // mvn v0.16b, v1.16b
 	WORD $0x4ea01c41 // orr v1.16b, v2.16b, v0.16b
-	TBZ $4, R7, part91
-	FMOVQ F1, 0(R0)
-	B moved91
+	TBZ $4, R1, part102
+	FMOVQ F1, 0(R5)
+	B moved102
 
-part91:
-	FMOVD F1, 0(R0)
+part102:
+	FMOVD F1, 0(R5)
 
-moved91:
-	ADD $+16, R0
+moved102:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
 
 sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
 	RET
 
-// func markNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·markNEONF64(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
+// func markNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·markNEONF64(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
 	VDUP V0.D[0], V0.D2
 	FMOVD b+64(FP), F1
 	VDUP V1.D[0], V1.D2
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
+	MOVD y+16(FP), R3
+	MOVD w+24(FP), R4
+	MOVD rows+72(FP), R5
+	CMP $+1, R5
+	BLT rowDone
+
+row:
+	MOVD R0, R6
+	MOVD dstRow+80(FP), R7
+	ADD R7, R0
+	MOVD R2, R7
+	MOVD xRow+88(FP), R8
+	ADD R8, R2
+	MOVD xStep+40(FP), R8
+	CMP $+0, R8
 	BNE xMoves
-	FMOVD 0(R2), F1
+	FMOVD 0(R7), F1
 	VDUP V1.D[0], V1.D2
 	FMOVQ F1, local-16(SP)
-	MOVD $local-16(SP), R2
+	MOVD $local-16(SP), R7
 
 xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD R3, R9
+	MOVD yRow+96(FP), R10
+	ADD R10, R3
+	MOVD yStep+48(FP), R10
+	CMP $+0, R10
 	BNE yMoves
-	FMOVD 0(R4), F1
+	FMOVD 0(R9), F1
 	VDUP V1.D[0], V1.D2
 	FMOVQ F1, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R9
 
 yMoves:
-	MOVD w+24(FP), R6
-	MOVD R1, R7
-	AND $+15, R7
-	MOVD R7, R8
-	CMP $+32, R1
+	MOVD R4, R11
+	MOVD wRow+104(FP), R12
+	ADD R12, R4
+	MOVD size+32(FP), R12
+	CMP $+32, R12
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
 	WORD $0x4e62e424 // fcmeq v4.2d, v1.2d, v2.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	WORD $0x4ee0a882 // cmlt v2.2d, v4.2d, #0
 	WORD $0x6ea21c23 // bit v3.16b, v1.16b, v2.16b
-	FMOVQ F3, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
+	FMOVQ F3, 0(R6)
 	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
 	WORD $0x4e62e424 // fcmeq v4.2d, v1.2d, v2.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	WORD $0x4ee0a882 // cmlt v2.2d, v4.2d, #0
 	WORD $0x6ea21c23 // bit v3.16b, v1.16b, v2.16b
-	FMOVQ F3, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F3, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	ADD $-32, R12
+	CMP $+32, R12
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R12
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
 	WORD $0x4e62e424 // fcmeq v4.2d, v1.2d, v2.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	WORD $0x4ee0a882 // cmlt v2.2d, v4.2d, #0
 	WORD $0x6ea21c23 // bit v3.16b, v1.16b, v2.16b
-	FMOVQ F3, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F3, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	ADD $-16, R12
+	CMP $+16, R12
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R12
 	BEQ sweepEnd
-	TBZ $4, R8, part80
-	FMOVQ 0(R2), F1
-	B moved80
+	TBZ $4, R1, part96
+	FMOVQ 0(R7), F1
+	B moved96
 
-part80:
-	FMOVD 0(R2), F1
+part96:
+	FMOVD 0(R7), F1
 
-moved80:
-	ADD R3, R2
-	TBZ $4, R8, part87
-	FMOVQ 0(R4), F2
-	B moved87
+moved96:
+	TBZ $4, R1, part102
+	FMOVQ 0(R9), F2
+	B moved102
 
-part87:
-	FMOVD 0(R4), F2
+part102:
+	FMOVD 0(R9), F2
 
-moved87:
-	ADD R5, R4
-	TBZ $4, R8, part94
-	FMOVQ 0(R6), F3
-	B moved94
+moved102:
+	TBZ $4, R1, part108
+	FMOVQ 0(R11), F3
+	B moved108
 
-part94:
-	FMOVD 0(R6), F3
+part108:
+	FMOVD 0(R11), F3
 
-moved94:
-	ADD $+16, R6
+moved108:
 	WORD $0x4e62e424 // fcmeq v4.2d, v1.2d, v2.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
-	WORD $0x4ee0a880 // cmlt v0.2d, v4.2d, #0
-	WORD $0x6ea01c23 // bit v3.16b, v1.16b, v0.16b
-	TBZ $4, R8, part105
-	FMOVQ F3, 0(R0)
+	WORD $0x4ee0a882 // cmlt v2.2d, v4.2d, #0
+	WORD $0x6ea21c23 // bit v3.16b, v1.16b, v2.16b
+	TBZ $4, R1, part118
+	FMOVQ F3, 0(R6)
+	B moved118
+
+part118:
+	FMOVD F3, 0(R6)
+
+moved118:
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+
+sweepEnd:
+	ADD $-1, R5
+	CMP $+1, R5
+	BGE row
+
+rowDone:
+	RET
+
+// func addMarkedNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·addMarkedNEONF64(SB), NOSPLIT, $32-112
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F1
+	VDUP V1.D[0], V1.D2
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R2
+	MOVD y+16(FP), R3
+	MOVD w+24(FP), R4
+	MOVD rows+72(FP), R5
+	CMP $+1, R5
+	BLT rowDone
+
+row:
+	MOVD R0, R6
+	MOVD dstRow+80(FP), R7
+	ADD R7, R0
+	MOVD R2, R7
+	MOVD xRow+88(FP), R8
+	ADD R8, R2
+	MOVD xStep+40(FP), R8
+	CMP $+0, R8
+	BNE xMoves
+	FMOVD 0(R7), F1
+	VDUP V1.D[0], V1.D2
+	FMOVQ F1, local-16(SP)
+	MOVD $local-16(SP), R7
+
+xMoves:
+	MOVD R3, R9
+	MOVD yRow+96(FP), R10
+	ADD R10, R3
+	MOVD yStep+48(FP), R10
+	CMP $+0, R10
+	BNE yMoves
+	FMOVD 0(R9), F1
+	VDUP V1.D[0], V1.D2
+	FMOVQ F1, local-32(SP)
+	MOVD $local-32(SP), R9
+
+yMoves:
+	MOVD R4, R11
+	MOVD wRow+104(FP), R12
+	ADD R12, R4
+	MOVD size+32(FP), R12
+	CMP $+32, R12
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
+	WORD $0x4e60e464 // fcmeq v4.2d, v3.2d, v0.2d
+	WORD $0x4e241c43 // and v3.16b, v2.16b, v4.16b
+	WORD $0x4e63d422 // fadd v2.2d, v1.2d, v3.2d
+	FMOVQ F2, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
+	WORD $0x4e60e464 // fcmeq v4.2d, v3.2d, v0.2d
+	WORD $0x4e241c43 // and v3.16b, v2.16b, v4.16b
+	WORD $0x4e63d422 // fadd v2.2d, v1.2d, v3.2d
+	FMOVQ F2, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	ADD $-32, R12
+	CMP $+32, R12
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R12
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
+	WORD $0x4e60e464 // fcmeq v4.2d, v3.2d, v0.2d
+	WORD $0x4e241c43 // and v3.16b, v2.16b, v4.16b
+	WORD $0x4e63d422 // fadd v2.2d, v1.2d, v3.2d
+	FMOVQ F2, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	ADD $-16, R12
+	CMP $+16, R12
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R12
+	BEQ sweepEnd
+	TBZ $4, R1, part93
+	FMOVQ 0(R7), F1
+	B moved93
+
+part93:
+	FMOVD 0(R7), F1
+
+moved93:
+	TBZ $4, R1, part99
+	FMOVQ 0(R9), F2
+	B moved99
+
+part99:
+	FMOVD 0(R9), F2
+
+moved99:
+	TBZ $4, R1, part105
+	FMOVQ 0(R11), F3
 	B moved105
 
 part105:
-	FMOVD F3, 0(R0)
+	FMOVD 0(R11), F3
 
 moved105:
-	ADD $+16, R0
+	WORD $0x4e60e464 // fcmeq v4.2d, v3.2d, v0.2d
+	WORD $0x4e241c43 // and v3.16b, v2.16b, v4.16b
+	WORD $0x4e63d422 // fadd v2.2d, v1.2d, v3.2d
+	TBZ $4, R1, part114
+	FMOVQ F2, 0(R6)
+	B moved114
+
+part114:
+	FMOVD F2, 0(R6)
+
+moved114:
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
 
 sweepEnd:
+	ADD $-1, R5
+	CMP $+1, R5
+	BGE row
+
+rowDone:
 	RET
 
-// func addMarkedNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·addMarkedNEONF64(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
+// func negNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·negNEONF64(SB), NOSPLIT, $0-112
+	MOVD $constants<>(SB), R0
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F0
+	VDUP V0.D[0], V0.D2
 	MOVD size+32(FP), R1
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F1
-	VDUP V1.D[0], V1.D2
-	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
-	BNE xMoves
-	FMOVD 0(R2), F1
-	VDUP V1.D[0], V1.D2
-	FMOVQ F1, local-16(SP)
-	MOVD $local-16(SP), R2
-
-xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
-	BNE yMoves
-	FMOVD 0(R4), F1
-	VDUP V1.D[0], V1.D2
-	FMOVQ F1, local-32(SP)
-	MOVD $local-32(SP), R4
-
-yMoves:
-	MOVD w+24(FP), R6
-	MOVD R1, R7
-	AND $+15, R7
-	MOVD R7, R8
-	CMP $+32, R1
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
-	WORD $0x4e60e464 // fcmeq v4.2d, v3.2d, v0.2d
-	WORD $0x4e241c43 // and v3.16b, v2.16b, v4.16b
-	WORD $0x4e63d422 // fadd v2.2d, v1.2d, v3.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
-	WORD $0x4e60e464 // fcmeq v4.2d, v3.2d, v0.2d
-	WORD $0x4e241c43 // and v3.16b, v2.16b, v4.16b
-	WORD $0x4e63d422 // fadd v2.2d, v1.2d, v3.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R1
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
-	WORD $0x4e60e464 // fcmeq v4.2d, v3.2d, v0.2d
-	WORD $0x4e241c43 // and v3.16b, v2.16b, v4.16b
-	WORD $0x4e63d422 // fadd v2.2d, v1.2d, v3.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R1
-	BEQ sweepEnd
-	TBZ $4, R8, part77
-	FMOVQ 0(R2), F1
-	B moved77
-
-part77:
-	FMOVD 0(R2), F1
-
-moved77:
-	ADD R3, R2
-	TBZ $4, R8, part84
-	FMOVQ 0(R4), F2
-	B moved84
-
-part84:
-	FMOVD 0(R4), F2
-
-moved84:
-	ADD R5, R4
-	TBZ $4, R8, part91
-	FMOVQ 0(R6), F3
-	B moved91
-
-part91:
-	FMOVD 0(R6), F3
-
-moved91:
-	ADD $+16, R6
-	WORD $0x4e60e464 // fcmeq v4.2d, v3.2d, v0.2d
-	WORD $0x4e241c40 // and v0.16b, v2.16b, v4.16b
-	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
-	TBZ $4, R8, part101
-	FMOVQ F2, 0(R0)
-	B moved101
-
-part101:
-	FMOVD F2, 0(R0)
-
-moved101:
-	ADD $+16, R0
-
-sweepEnd:
-	RET
-
-// func negNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·negNEONF64(SB), NOSPLIT, $0-72
-	MOVD $constants<>(SB), R0
+	AND $+15, R1
+	MOVD R1, R2
 	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F0
-	VDUP V0.D[0], V0.D2
 	MOVD x+8(FP), R3
-	MOVD R2, R4
-	AND $+15, R4
-	MOVD R4, R5
-	CMP $+32, R2
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R1, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R1
+	MOVD R3, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R3
+	MOVD size+32(FP), R7
+	CMP $+32, R7
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
+	FMOVQ 0(R6), F0
 	FMOVQ 304(R0), F1
 	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	FMOVQ F2, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	FMOVQ 0(R6), F0
 	FMOVQ 304(R0), F1
 	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	FMOVQ F2, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-32, R7
+	CMP $+32, R7
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R2
+	CMP $+16, R7
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
+	FMOVQ 0(R6), F0
 	FMOVQ 304(R0), F1
 	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	FMOVQ F2, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-16, R7
+	CMP $+16, R7
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R2
+	CMP $+0, R7
 	BEQ sweepEnd
-	TBZ $4, R5, part44
-	FMOVQ 0(R3), F0
-	B moved44
+	TBZ $4, R2, part54
+	FMOVQ 0(R6), F0
+	B moved54
 
-part44:
-	FMOVD 0(R3), F0
+part54:
+	FMOVD 0(R6), F0
 
-moved44:
-	ADD $+16, R3
+moved54:
 	FMOVQ 304(R0), F1
 	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	TBZ $4, R5, part53
-	FMOVQ F2, 0(R1)
-	B moved53
-
-part53:
-	FMOVD F2, 0(R1)
-
-moved53:
-	ADD $+16, R1
-
-sweepEnd:
-	RET
-
-// func absNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·absNEONF64(SB), NOSPLIT, $0-72
-	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F0
-	VDUP V0.D[0], V0.D2
-	MOVD x+8(FP), R3
-	MOVD R2, R4
-	AND $+15, R4
-	MOVD R4, R5
-	CMP $+32, R2
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 304(R0), F1
-	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 304(R0), F1
-	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R2
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 304(R0), F1
-	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
-	FMOVQ F1, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R2
-	BEQ sweepEnd
-	TBZ $4, R5, part47
-	FMOVQ 0(R3), F0
-	B moved47
-
-part47:
-	FMOVD 0(R3), F0
-
-moved47:
-	ADD $+16, R3
-	FMOVQ 304(R0), F1
-	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
-	TBZ $4, R5, part57
-	FMOVQ F1, 0(R1)
-	B moved57
-
-part57:
-	FMOVD F1, 0(R1)
-
-moved57:
-	ADD $+16, R1
-
-sweepEnd:
-	RET
-
-// func reLUNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·reLUNEONF64(SB), NOSPLIT, $0-72
-	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F0
-	VDUP V0.D[0], V0.D2
-	MOVD x+8(FP), R3
-	MOVD R2, R4
-	AND $+15, R4
-	MOVD R4, R5
-	CMP $+32, R2
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 304(R0), F1
-	WORD $0x6f00e402 // movi v2.2d, #0
-	WORD $0x4e62d403 // fadd v3.2d, v0.2d, v2.2d
-	WORD $0x4e63f420 // fmax v0.2d, v1.2d, v3.2d
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 304(R0), F1
-	WORD $0x6f00e402 // movi v2.2d, #0
-	WORD $0x4e62d403 // fadd v3.2d, v0.2d, v2.2d
-	WORD $0x4e63f420 // fmax v0.2d, v1.2d, v3.2d
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R2
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 304(R0), F1
-	WORD $0x6f00e402 // movi v2.2d, #0
-	WORD $0x4e62d403 // fadd v3.2d, v0.2d, v2.2d
-	WORD $0x4e63f420 // fmax v0.2d, v1.2d, v3.2d
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R2
-	BEQ sweepEnd
-	TBZ $4, R5, part50
-	FMOVQ 0(R3), F0
-	B moved50
-
-part50:
-	FMOVD 0(R3), F0
-
-moved50:
-	ADD $+16, R3
-	FMOVQ 304(R0), F1
-	WORD $0x6f00e402 // movi v2.2d, #0
-	WORD $0x4e62d403 // fadd v3.2d, v0.2d, v2.2d
-	WORD $0x4e63f420 // fmax v0.2d, v1.2d, v3.2d
-	TBZ $4, R5, part61
-	FMOVQ F0, 0(R1)
-	B moved61
-
-part61:
-	FMOVD F0, 0(R1)
-
-moved61:
-	ADD $+16, R1
-
-sweepEnd:
-	RET
-
-// func leakyReLUNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·leakyReLUNEONF64(SB), NOSPLIT, $0-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F1
-	VDUP V1.D[0], V1.D2
-	MOVD x+8(FP), R2
-	MOVD R1, R3
-	AND $+15, R3
-	MOVD R3, R4
-	CMP $+32, R1
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R2), F1
-	ADD $+16, R2
-	WORD $0x6f00e402 // movi v2.2d, #0
-	WORD $0x4e62d423 // fadd v3.2d, v1.2d, v2.2d
-	WORD $0x6e63dc01 // fmul v1.2d, v0.2d, v3.2d
-	WORD $0x4e63f422 // fmax v2.2d, v1.2d, v3.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F1
-	ADD $+16, R2
-	WORD $0x6f00e402 // movi v2.2d, #0
-	WORD $0x4e62d423 // fadd v3.2d, v1.2d, v2.2d
-	WORD $0x6e63dc01 // fmul v1.2d, v0.2d, v3.2d
-	WORD $0x4e63f422 // fmax v2.2d, v1.2d, v3.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R1
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R2), F1
-	ADD $+16, R2
-	WORD $0x6f00e402 // movi v2.2d, #0
-	WORD $0x4e62d423 // fadd v3.2d, v1.2d, v2.2d
-	WORD $0x6e63dc01 // fmul v1.2d, v0.2d, v3.2d
-	WORD $0x4e63f422 // fmax v2.2d, v1.2d, v3.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R1
-	BEQ sweepEnd
-	TBZ $4, R4, part50
-	FMOVQ 0(R2), F1
-	B moved50
-
-part50:
-	FMOVD 0(R2), F1
-
-moved50:
-	ADD $+16, R2
-	WORD $0x6f00e402 // movi v2.2d, #0
-	WORD $0x4e62d423 // fadd v3.2d, v1.2d, v2.2d
-	WORD $0x6e63dc01 // fmul v1.2d, v0.2d, v3.2d
-	WORD $0x4e63f420 // fmax v0.2d, v1.2d, v3.2d
-	TBZ $4, R4, part61
-	FMOVQ F0, 0(R0)
-	B moved61
-
-part61:
-	FMOVD F0, 0(R0)
-
-moved61:
-	ADD $+16, R0
-
-sweepEnd:
-	RET
-
-// func signNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·signNEONF64(SB), NOSPLIT, $0-72
-	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F0
-	VDUP V0.D[0], V0.D2
-	MOVD x+8(FP), R3
-	MOVD R2, R4
-	AND $+15, R4
-	MOVD R4, R5
-	CMP $+32, R2
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FLDPQ 304(R0), (F1, F2)
-	WORD $0x4e211c03 // and v3.16b, v0.16b, v1.16b
-	WORD $0x6e231c01 // eor v1.16b, v0.16b, v3.16b
-	WORD $0x6f00e404 // movi v4.2d, #0
-	WORD $0x6ee4e425 // fcmgt v5.2d, v1.2d, v4.2d
-	WORD $0x4ea21c61 // orr v1.16b, v3.16b, v2.16b
-	WORD $0x4ee0a8a2 // cmlt v2.2d, v5.2d, #0
-	WORD $0x6ea21c20 // bit v0.16b, v1.16b, v2.16b
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FLDPQ 304(R0), (F1, F2)
-	WORD $0x4e211c03 // and v3.16b, v0.16b, v1.16b
-	WORD $0x6e231c01 // eor v1.16b, v0.16b, v3.16b
-	WORD $0x6f00e404 // movi v4.2d, #0
-	WORD $0x6ee4e425 // fcmgt v5.2d, v1.2d, v4.2d
-	WORD $0x4ea21c61 // orr v1.16b, v3.16b, v2.16b
-	WORD $0x4ee0a8a2 // cmlt v2.2d, v5.2d, #0
-	WORD $0x6ea21c20 // bit v0.16b, v1.16b, v2.16b
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R2
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FLDPQ 304(R0), (F1, F2)
-	WORD $0x4e211c03 // and v3.16b, v0.16b, v1.16b
-	WORD $0x6e231c01 // eor v1.16b, v0.16b, v3.16b
-	WORD $0x6f00e404 // movi v4.2d, #0
-	WORD $0x6ee4e425 // fcmgt v5.2d, v1.2d, v4.2d
-	WORD $0x4ea21c61 // orr v1.16b, v3.16b, v2.16b
-	WORD $0x4ee0a8a2 // cmlt v2.2d, v5.2d, #0
-	WORD $0x6ea21c20 // bit v0.16b, v1.16b, v2.16b
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R2
-	BEQ sweepEnd
-	TBZ $4, R5, part62
-	FMOVQ 0(R3), F0
+	TBZ $4, R2, part62
+	FMOVQ F2, 0(R5)
 	B moved62
 
 part62:
-	FMOVD 0(R3), F0
+	FMOVD F2, 0(R5)
 
 moved62:
-	ADD $+16, R3
+	ADD $+16, R5
+	ADD $+16, R6
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func absNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·absNEONF64(SB), NOSPLIT, $0-112
+	MOVD $constants<>(SB), R0
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD size+32(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R1, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R1
+	MOVD R3, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R3
+	MOVD size+32(FP), R7
+	CMP $+32, R7
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
+	FMOVQ 304(R0), F1
+	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
+	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	FMOVQ 0(R6), F0
+	FMOVQ 304(R0), F1
+	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
+	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-32, R7
+	CMP $+32, R7
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R7
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F0
+	FMOVQ 304(R0), F1
+	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
+	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-16, R7
+	CMP $+16, R7
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R7
+	BEQ sweepEnd
+	TBZ $4, R2, part57
+	FMOVQ 0(R6), F0
+	B moved57
+
+part57:
+	FMOVD 0(R6), F0
+
+moved57:
+	FMOVQ 304(R0), F1
+	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
+	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
+	TBZ $4, R2, part66
+	FMOVQ F1, 0(R5)
+	B moved66
+
+part66:
+	FMOVD F1, 0(R5)
+
+moved66:
+	ADD $+16, R5
+	ADD $+16, R6
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func reLUNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·reLUNEONF64(SB), NOSPLIT, $0-112
+	MOVD $constants<>(SB), R0
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD size+32(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R1, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R1
+	MOVD R3, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R3
+	MOVD size+32(FP), R7
+	CMP $+32, R7
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
+	FMOVQ 304(R0), F1
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4e62d403 // fadd v3.2d, v0.2d, v2.2d
+	WORD $0x4e63f420 // fmax v0.2d, v1.2d, v3.2d
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	FMOVQ 0(R6), F0
+	FMOVQ 304(R0), F1
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4e62d403 // fadd v3.2d, v0.2d, v2.2d
+	WORD $0x4e63f420 // fmax v0.2d, v1.2d, v3.2d
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-32, R7
+	CMP $+32, R7
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R7
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F0
+	FMOVQ 304(R0), F1
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4e62d403 // fadd v3.2d, v0.2d, v2.2d
+	WORD $0x4e63f420 // fmax v0.2d, v1.2d, v3.2d
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-16, R7
+	CMP $+16, R7
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R7
+	BEQ sweepEnd
+	TBZ $4, R2, part60
+	FMOVQ 0(R6), F0
+	B moved60
+
+part60:
+	FMOVD 0(R6), F0
+
+moved60:
+	FMOVQ 304(R0), F1
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4e62d403 // fadd v3.2d, v0.2d, v2.2d
+	WORD $0x4e63f420 // fmax v0.2d, v1.2d, v3.2d
+	TBZ $4, R2, part70
+	FMOVQ F0, 0(R5)
+	B moved70
+
+part70:
+	FMOVD F0, 0(R5)
+
+moved70:
+	ADD $+16, R5
+	ADD $+16, R6
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func leakyReLUNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·leakyReLUNEONF64(SB), NOSPLIT, $0-112
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F1
+	VDUP V1.D[0], V1.D2
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R2
+	MOVD rows+72(FP), R3
+	CMP $+1, R3
+	BLT rowDone
+
+row:
+	MOVD R0, R4
+	MOVD dstRow+80(FP), R5
+	ADD R5, R0
+	MOVD R2, R5
+	MOVD xRow+88(FP), R6
+	ADD R6, R2
+	MOVD size+32(FP), R6
+	CMP $+32, R6
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R5), F1
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4e62d423 // fadd v3.2d, v1.2d, v2.2d
+	WORD $0x6e63dc01 // fmul v1.2d, v0.2d, v3.2d
+	WORD $0x4e63f422 // fmax v2.2d, v1.2d, v3.2d
+	FMOVQ F2, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	FMOVQ 0(R5), F1
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4e62d423 // fadd v3.2d, v1.2d, v2.2d
+	WORD $0x6e63dc01 // fmul v1.2d, v0.2d, v3.2d
+	WORD $0x4e63f422 // fmax v2.2d, v1.2d, v3.2d
+	FMOVQ F2, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	ADD $-32, R6
+	CMP $+32, R6
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R6
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R5), F1
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4e62d423 // fadd v3.2d, v1.2d, v2.2d
+	WORD $0x6e63dc01 // fmul v1.2d, v0.2d, v3.2d
+	WORD $0x4e63f422 // fmax v2.2d, v1.2d, v3.2d
+	FMOVQ F2, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	ADD $-16, R6
+	CMP $+16, R6
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R6
+	BEQ sweepEnd
+	TBZ $4, R1, part60
+	FMOVQ 0(R5), F1
+	B moved60
+
+part60:
+	FMOVD 0(R5), F1
+
+moved60:
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4e62d423 // fadd v3.2d, v1.2d, v2.2d
+	WORD $0x6e63dc01 // fmul v1.2d, v0.2d, v3.2d
+	WORD $0x4e63f422 // fmax v2.2d, v1.2d, v3.2d
+	TBZ $4, R1, part70
+	FMOVQ F2, 0(R4)
+	B moved70
+
+part70:
+	FMOVD F2, 0(R4)
+
+moved70:
+	ADD $+16, R4
+	ADD $+16, R5
+
+sweepEnd:
+	ADD $-1, R3
+	CMP $+1, R3
+	BGE row
+
+rowDone:
+	RET
+
+// func signNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·signNEONF64(SB), NOSPLIT, $0-112
+	MOVD $constants<>(SB), R0
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD size+32(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R1, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R1
+	MOVD R3, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R3
+	MOVD size+32(FP), R7
+	CMP $+32, R7
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
 	FLDPQ 304(R0), (F1, F2)
 	WORD $0x4e211c03 // and v3.16b, v0.16b, v1.16b
 	WORD $0x6e231c01 // eor v1.16b, v0.16b, v3.16b
@@ -41173,1436 +41952,1679 @@ moved62:
 	WORD $0x4ea21c61 // orr v1.16b, v3.16b, v2.16b
 	WORD $0x4ee0a8a2 // cmlt v2.2d, v5.2d, #0
 	WORD $0x6ea21c20 // bit v0.16b, v1.16b, v2.16b
-	TBZ $4, R5, part77
-	FMOVQ F0, 0(R1)
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	FMOVQ 0(R6), F0
+	FLDPQ 304(R0), (F1, F2)
+	WORD $0x4e211c03 // and v3.16b, v0.16b, v1.16b
+	WORD $0x6e231c01 // eor v1.16b, v0.16b, v3.16b
+	WORD $0x6f00e404 // movi v4.2d, #0
+	WORD $0x6ee4e425 // fcmgt v5.2d, v1.2d, v4.2d
+	WORD $0x4ea21c61 // orr v1.16b, v3.16b, v2.16b
+	WORD $0x4ee0a8a2 // cmlt v2.2d, v5.2d, #0
+	WORD $0x6ea21c20 // bit v0.16b, v1.16b, v2.16b
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-32, R7
+	CMP $+32, R7
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R7
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F0
+	FLDPQ 304(R0), (F1, F2)
+	WORD $0x4e211c03 // and v3.16b, v0.16b, v1.16b
+	WORD $0x6e231c01 // eor v1.16b, v0.16b, v3.16b
+	WORD $0x6f00e404 // movi v4.2d, #0
+	WORD $0x6ee4e425 // fcmgt v5.2d, v1.2d, v4.2d
+	WORD $0x4ea21c61 // orr v1.16b, v3.16b, v2.16b
+	WORD $0x4ee0a8a2 // cmlt v2.2d, v5.2d, #0
+	WORD $0x6ea21c20 // bit v0.16b, v1.16b, v2.16b
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-16, R7
+	CMP $+16, R7
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R7
+	BEQ sweepEnd
+	TBZ $4, R2, part72
+	FMOVQ 0(R6), F0
+	B moved72
+
+part72:
+	FMOVD 0(R6), F0
+
+moved72:
+	FLDPQ 304(R0), (F1, F2)
+	WORD $0x4e211c03 // and v3.16b, v0.16b, v1.16b
+	WORD $0x6e231c01 // eor v1.16b, v0.16b, v3.16b
+	WORD $0x6f00e404 // movi v4.2d, #0
+	WORD $0x6ee4e425 // fcmgt v5.2d, v1.2d, v4.2d
+	WORD $0x4ea21c61 // orr v1.16b, v3.16b, v2.16b
+	WORD $0x4ee0a8a2 // cmlt v2.2d, v5.2d, #0
+	WORD $0x6ea21c20 // bit v0.16b, v1.16b, v2.16b
+	TBZ $4, R2, part86
+	FMOVQ F0, 0(R5)
+	B moved86
+
+part86:
+	FMOVD F0, 0(R5)
+
+moved86:
+	ADD $+16, R5
+	ADD $+16, R6
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func sqrtNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·sqrtNEONF64(SB), NOSPLIT, $0-112
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R2
+	MOVD rows+72(FP), R3
+	CMP $+1, R3
+	BLT rowDone
+
+row:
+	MOVD R0, R4
+	MOVD dstRow+80(FP), R5
+	ADD R5, R0
+	MOVD R2, R5
+	MOVD xRow+88(FP), R6
+	ADD R6, R2
+	MOVD size+32(FP), R6
+	CMP $+32, R6
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R5), F0
+	WORD $0x6ee1f801 // fsqrt v1.2d, v0.2d
+	FMOVQ F1, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	FMOVQ 0(R5), F0
+	WORD $0x6ee1f801 // fsqrt v1.2d, v0.2d
+	FMOVQ F1, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	ADD $-32, R6
+	CMP $+32, R6
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R6
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R5), F0
+	WORD $0x6ee1f801 // fsqrt v1.2d, v0.2d
+	FMOVQ F1, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	ADD $-16, R6
+	CMP $+16, R6
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R6
+	BEQ sweepEnd
+	TBZ $4, R1, part51
+	FMOVQ 0(R5), F0
+	B moved51
+
+part51:
+	FMOVD 0(R5), F0
+
+moved51:
+	WORD $0x6ee1f801 // fsqrt v1.2d, v0.2d
+	TBZ $4, R1, part58
+	FMOVQ F1, 0(R4)
+	B moved58
+
+part58:
+	FMOVD F1, 0(R4)
+
+moved58:
+	ADD $+16, R4
+	ADD $+16, R5
+
+sweepEnd:
+	ADD $-1, R3
+	CMP $+1, R3
+	BGE row
+
+rowDone:
+	RET
+
+// func expNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·expNEONF64(SB), NOSPLIT, $0-112
+	MOVD $constants<>(SB), R0
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD size+32(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R1, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R1
+	MOVD R3, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R3
+	MOVD size+32(FP), R7
+	CMP $+32, R7
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
+	FLDPQ 336(R0), (F1, F2)
+	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
+	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
+	FLDPQ 368(R0), (F1, F2)
+	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
+	WORD $0x4e62d461 // fadd v1.2d, v3.2d, v2.2d
+	WORD $0x4ee2d423 // fsub v3.2d, v1.2d, v2.2d
+	FLDPQ 400(R0), (F1, F2)
+	WORD $0x4e61cc60 // fmla v0.2d, v3.2d, v1.2d
+	WORD $0x4e62cc60 // fmla v0.2d, v3.2d, v2.2d
+	FLDPQ 432(R0), (F1, F2)
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 464(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FLDPQ 496(R0), (F1, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 528(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FLDPQ 560(R0), (F1, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 592(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FMOVQ 320(R0), F1
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x6e60dc22 // fmul v2.2d, v1.2d, v0.2d
+	FMOVQ 608(R0), F0
+	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
+	FMOVQ 384(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
+	FMOVQ 624(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
+	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
+	FMOVQ 624(R0), F1
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	VSHL $52, V2.D2, V2.D2
+	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	FMOVQ 0(R6), F0
+	FLDPQ 336(R0), (F1, F2)
+	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
+	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
+	FLDPQ 368(R0), (F1, F2)
+	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
+	WORD $0x4e62d461 // fadd v1.2d, v3.2d, v2.2d
+	WORD $0x4ee2d423 // fsub v3.2d, v1.2d, v2.2d
+	FLDPQ 400(R0), (F1, F2)
+	WORD $0x4e61cc60 // fmla v0.2d, v3.2d, v1.2d
+	WORD $0x4e62cc60 // fmla v0.2d, v3.2d, v2.2d
+	FLDPQ 432(R0), (F1, F2)
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 464(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FLDPQ 496(R0), (F1, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 528(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FLDPQ 560(R0), (F1, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 592(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FMOVQ 320(R0), F1
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x6e60dc22 // fmul v2.2d, v1.2d, v0.2d
+	FMOVQ 608(R0), F0
+	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
+	FMOVQ 384(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
+	FMOVQ 624(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
+	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
+	FMOVQ 624(R0), F1
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	VSHL $52, V2.D2, V2.D2
+	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-32, R7
+	CMP $+32, R7
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R7
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F0
+	FLDPQ 336(R0), (F1, F2)
+	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
+	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
+	FLDPQ 368(R0), (F1, F2)
+	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
+	WORD $0x4e62d461 // fadd v1.2d, v3.2d, v2.2d
+	WORD $0x4ee2d423 // fsub v3.2d, v1.2d, v2.2d
+	FLDPQ 400(R0), (F1, F2)
+	WORD $0x4e61cc60 // fmla v0.2d, v3.2d, v1.2d
+	WORD $0x4e62cc60 // fmla v0.2d, v3.2d, v2.2d
+	FLDPQ 432(R0), (F1, F2)
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 464(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FLDPQ 496(R0), (F1, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 528(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FLDPQ 560(R0), (F1, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 592(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FMOVQ 320(R0), F1
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x6e60dc22 // fmul v2.2d, v1.2d, v0.2d
+	FMOVQ 608(R0), F0
+	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
+	FMOVQ 384(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
+	FMOVQ 624(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
+	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
+	FMOVQ 624(R0), F1
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	VSHL $52, V2.D2, V2.D2
+	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-16, R7
+	CMP $+16, R7
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R7
+	BEQ sweepEnd
+	TBZ $4, R2, part180
+	FMOVQ 0(R6), F0
+	B moved180
+
+part180:
+	FMOVD 0(R6), F0
+
+moved180:
+	FLDPQ 336(R0), (F1, F2)
+	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
+	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
+	FLDPQ 368(R0), (F1, F2)
+	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
+	WORD $0x4e62d461 // fadd v1.2d, v3.2d, v2.2d
+	WORD $0x4ee2d423 // fsub v3.2d, v1.2d, v2.2d
+	FLDPQ 400(R0), (F1, F2)
+	WORD $0x4e61cc60 // fmla v0.2d, v3.2d, v1.2d
+	WORD $0x4e62cc60 // fmla v0.2d, v3.2d, v2.2d
+	FLDPQ 432(R0), (F1, F2)
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 464(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FLDPQ 496(R0), (F1, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 528(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FLDPQ 560(R0), (F1, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 592(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FMOVQ 320(R0), F1
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x6e60dc22 // fmul v2.2d, v1.2d, v0.2d
+	FMOVQ 608(R0), F0
+	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
+	FMOVQ 384(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
+	FMOVQ 624(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
+	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
+	FMOVQ 624(R0), F1
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	VSHL $52, V2.D2, V2.D2
+	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
+	TBZ $4, R2, part230
+	FMOVQ F0, 0(R5)
+	B moved230
+
+part230:
+	FMOVD F0, 0(R5)
+
+moved230:
+	ADD $+16, R5
+	ADD $+16, R6
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func sigmoidNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·sigmoidNEONF64(SB), NOSPLIT, $0-112
+	MOVD $constants<>(SB), R0
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD size+32(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R1, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R1
+	MOVD R3, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R3
+	MOVD size+32(FP), R7
+	CMP $+32, R7
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
+	FMOVQ 304(R0), F1
+	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
+	FLDPQ 336(R0), (F0, F1)
+	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
+	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
+	FLDPQ 368(R0), (F0, F2)
+	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
+	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	FLDPQ 400(R0), (F0, F2)
+	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
+	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
+	FLDPQ 432(R0), (F0, F2)
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 464(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 496(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 528(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 560(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 592(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ 608(R0), F0
+	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
+	FMOVQ 384(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
+	FMOVQ 624(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
+	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
+	FMOVQ 624(R0), F1
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	VSHL $52, V2.D2, V2.D2
+	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
+	FMOVQ 320(R0), F1
+	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
+	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	FMOVQ 0(R6), F0
+	FMOVQ 304(R0), F1
+	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
+	FLDPQ 336(R0), (F0, F1)
+	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
+	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
+	FLDPQ 368(R0), (F0, F2)
+	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
+	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	FLDPQ 400(R0), (F0, F2)
+	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
+	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
+	FLDPQ 432(R0), (F0, F2)
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 464(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 496(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 528(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 560(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 592(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ 608(R0), F0
+	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
+	FMOVQ 384(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
+	FMOVQ 624(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
+	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
+	FMOVQ 624(R0), F1
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	VSHL $52, V2.D2, V2.D2
+	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
+	FMOVQ 320(R0), F1
+	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
+	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-32, R7
+	CMP $+32, R7
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R7
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F0
+	FMOVQ 304(R0), F1
+	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
+	FLDPQ 336(R0), (F0, F1)
+	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
+	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
+	FLDPQ 368(R0), (F0, F2)
+	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
+	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	FLDPQ 400(R0), (F0, F2)
+	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
+	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
+	FLDPQ 432(R0), (F0, F2)
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 464(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 496(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 528(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 560(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 592(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ 608(R0), F0
+	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
+	FMOVQ 384(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
+	FMOVQ 624(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
+	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
+	FMOVQ 624(R0), F1
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	VSHL $52, V2.D2, V2.D2
+	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
+	FMOVQ 320(R0), F1
+	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
+	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-16, R7
+	CMP $+16, R7
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R7
+	BEQ sweepEnd
+	TBZ $4, R2, part195
+	FMOVQ 0(R6), F0
+	B moved195
+
+part195:
+	FMOVD 0(R6), F0
+
+moved195:
+	FMOVQ 304(R0), F1
+	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
+	FLDPQ 336(R0), (F0, F1)
+	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
+	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
+	FLDPQ 368(R0), (F0, F2)
+	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
+	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	FLDPQ 400(R0), (F0, F2)
+	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
+	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
+	FLDPQ 432(R0), (F0, F2)
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 464(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 496(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 528(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 560(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 592(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ 608(R0), F0
+	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
+	FMOVQ 384(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
+	FMOVQ 624(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
+	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
+	FMOVQ 624(R0), F1
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	VSHL $52, V2.D2, V2.D2
+	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
+	FMOVQ 320(R0), F1
+	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
+	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
+	TBZ $4, R2, part250
+	FMOVQ F0, 0(R5)
+	B moved250
+
+part250:
+	FMOVD F0, 0(R5)
+
+moved250:
+	ADD $+16, R5
+	ADD $+16, R6
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func tanhNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·tanhNEONF64(SB), NOSPLIT, $0-112
+	MOVD $constants<>(SB), R0
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD size+32(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R1, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R1
+	MOVD R3, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R3
+	MOVD size+32(FP), R7
+	CMP $+32, R7
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
+	WORD $0x4e60d401 // fadd v1.2d, v0.2d, v0.2d
+	FLDPQ 640(R0), (F0, F2)
+	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
+	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
+	FLDPQ 368(R0), (F0, F2)
+	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
+	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	FLDPQ 400(R0), (F0, F2)
+	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
+	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
+	FLDPQ 432(R0), (F0, F2)
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 464(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 496(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 528(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 560(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 592(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ 624(R0), F0
+	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
+	VSHL $52, V1.D2, V1.D2
+	FMOVQ 320(R0), F0
+	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
+	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
+	FMOVQ 672(R0), F0
+	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
+	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	FMOVQ 0(R6), F0
+	WORD $0x4e60d401 // fadd v1.2d, v0.2d, v0.2d
+	FLDPQ 640(R0), (F0, F2)
+	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
+	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
+	FLDPQ 368(R0), (F0, F2)
+	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
+	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	FLDPQ 400(R0), (F0, F2)
+	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
+	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
+	FLDPQ 432(R0), (F0, F2)
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 464(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 496(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 528(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 560(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 592(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ 624(R0), F0
+	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
+	VSHL $52, V1.D2, V1.D2
+	FMOVQ 320(R0), F0
+	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
+	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
+	FMOVQ 672(R0), F0
+	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
+	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-32, R7
+	CMP $+32, R7
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R7
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F0
+	WORD $0x4e60d401 // fadd v1.2d, v0.2d, v0.2d
+	FLDPQ 640(R0), (F0, F2)
+	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
+	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
+	FLDPQ 368(R0), (F0, F2)
+	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
+	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	FLDPQ 400(R0), (F0, F2)
+	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
+	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
+	FLDPQ 432(R0), (F0, F2)
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 464(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 496(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 528(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 560(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 592(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ 624(R0), F0
+	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
+	VSHL $52, V1.D2, V1.D2
+	FMOVQ 320(R0), F0
+	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
+	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
+	FMOVQ 672(R0), F0
+	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
+	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
+	FMOVQ F0, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-16, R7
+	CMP $+16, R7
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R7
+	BEQ sweepEnd
+	TBZ $4, R2, part168
+	FMOVQ 0(R6), F0
+	B moved168
+
+part168:
+	FMOVD 0(R6), F0
+
+moved168:
+	WORD $0x4e60d401 // fadd v1.2d, v0.2d, v0.2d
+	FLDPQ 640(R0), (F0, F2)
+	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
+	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
+	FLDPQ 368(R0), (F0, F2)
+	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
+	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	FLDPQ 400(R0), (F0, F2)
+	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
+	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
+	FLDPQ 432(R0), (F0, F2)
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 464(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 496(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 528(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 560(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 592(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FMOVQ 320(R0), F0
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ 624(R0), F0
+	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
+	VSHL $52, V1.D2, V1.D2
+	FMOVQ 320(R0), F0
+	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
+	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
+	FMOVQ 672(R0), F0
+	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
+	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
+	TBZ $4, R2, part214
+	FMOVQ F0, 0(R5)
+	B moved214
+
+part214:
+	FMOVD F0, 0(R5)
+
+moved214:
+	ADD $+16, R5
+	ADD $+16, R6
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func scaleNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·scaleNEONF64(SB), NOSPLIT, $0-112
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F1
+	VDUP V1.D[0], V1.D2
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R2
+	MOVD rows+72(FP), R3
+	CMP $+1, R3
+	BLT rowDone
+
+row:
+	MOVD R0, R4
+	MOVD dstRow+80(FP), R5
+	ADD R5, R0
+	MOVD R2, R5
+	MOVD xRow+88(FP), R6
+	ADD R6, R2
+	MOVD size+32(FP), R6
+	CMP $+32, R6
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R5), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	FMOVQ 0(R5), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	ADD $-32, R6
+	CMP $+32, R6
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R6
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R5), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	ADD $-16, R6
+	CMP $+16, R6
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R6
+	BEQ sweepEnd
+	TBZ $4, R1, part51
+	FMOVQ 0(R5), F1
+	B moved51
+
+part51:
+	FMOVD 0(R5), F1
+
+moved51:
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	TBZ $4, R1, part58
+	FMOVQ F2, 0(R4)
+	B moved58
+
+part58:
+	FMOVD F2, 0(R4)
+
+moved58:
+	ADD $+16, R4
+	ADD $+16, R5
+
+sweepEnd:
+	ADD $-1, R3
+	CMP $+1, R3
+	BGE row
+
+rowDone:
+	RET
+
+// func axpyNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·axpyNEONF64(SB), NOSPLIT, $32-112
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F1
+	VDUP V1.D[0], V1.D2
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R2
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
+	BNE xMoves
+	FMOVD 0(R6), F1
+	VDUP V1.D[0], V1.D2
+	FMOVQ F1, local-16(SP)
+	MOVD $local-16(SP), R6
+
+xMoves:
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
+	BNE yMoves
+	FMOVD 0(R8), F1
+	VDUP V1.D[0], V1.D2
+	FMOVQ F1, local-32(SP)
+	MOVD $local-32(SP), R8
+
+yMoves:
+	MOVD size+32(FP), R10
+	CMP $+32, R10
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R8), F2
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R8), F2
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R10
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R8), F2
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R10
+	BEQ sweepEnd
+	TBZ $4, R1, part77
+	FMOVQ 0(R6), F1
 	B moved77
 
 part77:
-	FMOVD F0, 0(R1)
+	FMOVD 0(R6), F1
 
 moved77:
-	ADD $+16, R1
+	TBZ $4, R1, part83
+	FMOVQ 0(R8), F2
+	B moved83
+
+part83:
+	FMOVD 0(R8), F2
+
+moved83:
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	TBZ $4, R1, part90
+	FMOVQ F1, 0(R5)
+	B moved90
+
+part90:
+	FMOVD F1, 0(R5)
+
+moved90:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
 
 sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
 	RET
 
-// func sqrtNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·sqrtNEONF64(SB), NOSPLIT, $0-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F0
-	VDUP V0.D[0], V0.D2
-	MOVD x+8(FP), R2
-	MOVD R1, R3
-	AND $+15, R3
-	MOVD R3, R4
-	CMP $+32, R1
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R2), F0
-	ADD $+16, R2
-	WORD $0x6ee1f801 // fsqrt v1.2d, v0.2d
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F0
-	ADD $+16, R2
-	WORD $0x6ee1f801 // fsqrt v1.2d, v0.2d
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R1
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R2), F0
-	ADD $+16, R2
-	WORD $0x6ee1f801 // fsqrt v1.2d, v0.2d
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R1
-	BEQ sweepEnd
-	TBZ $4, R4, part41
-	FMOVQ 0(R2), F0
-	B moved41
-
-part41:
-	FMOVD 0(R2), F0
-
-moved41:
-	ADD $+16, R2
-	WORD $0x6ee1f801 // fsqrt v1.2d, v0.2d
-	TBZ $4, R4, part49
-	FMOVQ F1, 0(R0)
-	B moved49
-
-part49:
-	FMOVD F1, 0(R0)
-
-moved49:
-	ADD $+16, R0
-
-sweepEnd:
-	RET
-
-// func expNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·expNEONF64(SB), NOSPLIT, $0-72
-	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F0
-	VDUP V0.D[0], V0.D2
-	MOVD x+8(FP), R3
-	MOVD R2, R4
-	AND $+15, R4
-	MOVD R4, R5
-	CMP $+32, R2
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FLDPQ 336(R0), (F1, F2)
-	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
-	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
-	FLDPQ 368(R0), (F1, F2)
-	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
-	WORD $0x4e62d461 // fadd v1.2d, v3.2d, v2.2d
-	WORD $0x4ee2d423 // fsub v3.2d, v1.2d, v2.2d
-	FLDPQ 400(R0), (F1, F2)
-	WORD $0x4e61cc60 // fmla v0.2d, v3.2d, v1.2d
-	WORD $0x4e62cc60 // fmla v0.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F1, F2)
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 464(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FLDPQ 496(R0), (F1, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 528(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FLDPQ 560(R0), (F1, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 592(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FMOVQ 320(R0), F1
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x6e60dc22 // fmul v2.2d, v1.2d, v0.2d
-	FMOVQ 608(R0), F0
-	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
-	FMOVQ 384(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
-	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
-	FMOVQ 624(R0), F1
-	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
-	VSHL $52, V2.D2, V2.D2
-	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FLDPQ 336(R0), (F1, F2)
-	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
-	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
-	FLDPQ 368(R0), (F1, F2)
-	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
-	WORD $0x4e62d461 // fadd v1.2d, v3.2d, v2.2d
-	WORD $0x4ee2d423 // fsub v3.2d, v1.2d, v2.2d
-	FLDPQ 400(R0), (F1, F2)
-	WORD $0x4e61cc60 // fmla v0.2d, v3.2d, v1.2d
-	WORD $0x4e62cc60 // fmla v0.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F1, F2)
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 464(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FLDPQ 496(R0), (F1, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 528(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FLDPQ 560(R0), (F1, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 592(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FMOVQ 320(R0), F1
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x6e60dc22 // fmul v2.2d, v1.2d, v0.2d
-	FMOVQ 608(R0), F0
-	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
-	FMOVQ 384(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
-	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
-	FMOVQ 624(R0), F1
-	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
-	VSHL $52, V2.D2, V2.D2
-	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R2
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FLDPQ 336(R0), (F1, F2)
-	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
-	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
-	FLDPQ 368(R0), (F1, F2)
-	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
-	WORD $0x4e62d461 // fadd v1.2d, v3.2d, v2.2d
-	WORD $0x4ee2d423 // fsub v3.2d, v1.2d, v2.2d
-	FLDPQ 400(R0), (F1, F2)
-	WORD $0x4e61cc60 // fmla v0.2d, v3.2d, v1.2d
-	WORD $0x4e62cc60 // fmla v0.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F1, F2)
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 464(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FLDPQ 496(R0), (F1, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 528(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FLDPQ 560(R0), (F1, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 592(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FMOVQ 320(R0), F1
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x6e60dc22 // fmul v2.2d, v1.2d, v0.2d
-	FMOVQ 608(R0), F0
-	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
-	FMOVQ 384(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
-	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
-	FMOVQ 624(R0), F1
-	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
-	VSHL $52, V2.D2, V2.D2
-	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R2
-	BEQ sweepEnd
-	TBZ $4, R5, part170
-	FMOVQ 0(R3), F0
-	B moved170
-
-part170:
-	FMOVD 0(R3), F0
-
-moved170:
-	ADD $+16, R3
-	FLDPQ 336(R0), (F1, F2)
-	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
-	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
-	FLDPQ 368(R0), (F1, F2)
-	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
-	WORD $0x4e62d461 // fadd v1.2d, v3.2d, v2.2d
-	WORD $0x4ee2d423 // fsub v3.2d, v1.2d, v2.2d
-	FLDPQ 400(R0), (F1, F2)
-	WORD $0x4e61cc60 // fmla v0.2d, v3.2d, v1.2d
-	WORD $0x4e62cc60 // fmla v0.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F1, F2)
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 464(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FLDPQ 496(R0), (F1, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 528(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FLDPQ 560(R0), (F1, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 592(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FMOVQ 320(R0), F1
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x6e60dc22 // fmul v2.2d, v1.2d, v0.2d
-	FMOVQ 608(R0), F0
-	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
-	FMOVQ 384(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
-	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
-	FMOVQ 624(R0), F1
-	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
-	VSHL $52, V2.D2, V2.D2
-	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
-	TBZ $4, R5, part221
-	FMOVQ F0, 0(R1)
-	B moved221
-
-part221:
-	FMOVD F0, 0(R1)
-
-moved221:
-	ADD $+16, R1
-
-sweepEnd:
-	RET
-
-// func sigmoidNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·sigmoidNEONF64(SB), NOSPLIT, $0-72
-	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F0
-	VDUP V0.D[0], V0.D2
-	MOVD x+8(FP), R3
-	MOVD R2, R4
-	AND $+15, R4
-	MOVD R4, R5
-	CMP $+32, R2
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 304(R0), F1
-	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	FLDPQ 336(R0), (F0, F1)
-	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
-	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
-	FLDPQ 368(R0), (F0, F2)
-	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
-	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
-	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	FLDPQ 400(R0), (F0, F2)
-	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
-	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 464(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 496(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 528(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 560(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 592(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ 608(R0), F0
-	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
-	FMOVQ 384(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
-	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
-	FMOVQ 624(R0), F1
-	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
-	VSHL $52, V2.D2, V2.D2
-	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
-	FMOVQ 320(R0), F1
-	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
-	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 304(R0), F1
-	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	FLDPQ 336(R0), (F0, F1)
-	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
-	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
-	FLDPQ 368(R0), (F0, F2)
-	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
-	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
-	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	FLDPQ 400(R0), (F0, F2)
-	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
-	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 464(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 496(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 528(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 560(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 592(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ 608(R0), F0
-	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
-	FMOVQ 384(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
-	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
-	FMOVQ 624(R0), F1
-	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
-	VSHL $52, V2.D2, V2.D2
-	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
-	FMOVQ 320(R0), F1
-	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
-	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R2
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	FMOVQ 304(R0), F1
-	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	FLDPQ 336(R0), (F0, F1)
-	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
-	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
-	FLDPQ 368(R0), (F0, F2)
-	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
-	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
-	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	FLDPQ 400(R0), (F0, F2)
-	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
-	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 464(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 496(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 528(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 560(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 592(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ 608(R0), F0
-	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
-	FMOVQ 384(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
-	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
-	FMOVQ 624(R0), F1
-	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
-	VSHL $52, V2.D2, V2.D2
-	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
-	FMOVQ 320(R0), F1
-	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
-	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R2
-	BEQ sweepEnd
-	TBZ $4, R5, part185
-	FMOVQ 0(R3), F0
-	B moved185
-
-part185:
-	FMOVD 0(R3), F0
-
-moved185:
-	ADD $+16, R3
-	FMOVQ 304(R0), F1
-	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	FLDPQ 336(R0), (F0, F1)
-	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
-	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
-	FLDPQ 368(R0), (F0, F2)
-	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
-	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
-	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	FLDPQ 400(R0), (F0, F2)
-	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
-	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 464(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 496(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 528(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 560(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 592(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ 608(R0), F0
-	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
-	FMOVQ 384(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
-	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
-	FMOVQ 624(R0), F1
-	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
-	VSHL $52, V2.D2, V2.D2
-	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
-	FMOVQ 320(R0), F1
-	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
-	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
-	TBZ $4, R5, part241
-	FMOVQ F0, 0(R1)
-	B moved241
-
-part241:
-	FMOVD F0, 0(R1)
-
-moved241:
-	ADD $+16, R1
-
-sweepEnd:
-	RET
-
-// func tanhNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·tanhNEONF64(SB), NOSPLIT, $0-72
-	MOVD $constants<>(SB), R0
-	MOVD dst+0(FP), R1
-	MOVD size+32(FP), R2
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F0
-	VDUP V0.D[0], V0.D2
-	MOVD x+8(FP), R3
-	MOVD R2, R4
-	AND $+15, R4
-	MOVD R4, R5
-	CMP $+32, R2
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	WORD $0x4e60d401 // fadd v1.2d, v0.2d, v0.2d
-	FLDPQ 640(R0), (F0, F2)
-	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
-	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
-	FLDPQ 368(R0), (F0, F2)
-	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
-	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
-	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	FLDPQ 400(R0), (F0, F2)
-	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
-	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 464(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 496(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 528(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 560(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 592(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
-	VSHL $52, V1.D2, V1.D2
-	FMOVQ 320(R0), F0
-	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
-	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FMOVQ 672(R0), F0
-	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
-	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	WORD $0x4e60d401 // fadd v1.2d, v0.2d, v0.2d
-	FLDPQ 640(R0), (F0, F2)
-	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
-	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
-	FLDPQ 368(R0), (F0, F2)
-	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
-	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
-	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	FLDPQ 400(R0), (F0, F2)
-	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
-	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 464(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 496(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 528(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 560(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 592(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
-	VSHL $52, V1.D2, V1.D2
-	FMOVQ 320(R0), F0
-	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
-	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FMOVQ 672(R0), F0
-	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
-	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-32, R2
-	CMP $+32, R2
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R2
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R3), F0
-	ADD $+16, R3
-	WORD $0x4e60d401 // fadd v1.2d, v0.2d, v0.2d
-	FLDPQ 640(R0), (F0, F2)
-	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
-	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
-	FLDPQ 368(R0), (F0, F2)
-	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
-	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
-	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	FLDPQ 400(R0), (F0, F2)
-	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
-	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 464(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 496(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 528(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 560(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 592(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
-	VSHL $52, V1.D2, V1.D2
-	FMOVQ 320(R0), F0
-	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
-	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FMOVQ 672(R0), F0
-	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
-	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
-	FMOVQ F0, 0(R1)
-	ADD $+16, R1
-	ADD $-16, R2
-	CMP $+16, R2
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R2
-	BEQ sweepEnd
-	TBZ $4, R5, part158
-	FMOVQ 0(R3), F0
-	B moved158
-
-part158:
-	FMOVD 0(R3), F0
-
-moved158:
-	ADD $+16, R3
-	WORD $0x4e60d401 // fadd v1.2d, v0.2d, v0.2d
-	FLDPQ 640(R0), (F0, F2)
-	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
-	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
-	FLDPQ 368(R0), (F0, F2)
-	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
-	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
-	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	FLDPQ 400(R0), (F0, F2)
-	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
-	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 464(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 496(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 528(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 560(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 592(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
-	VSHL $52, V1.D2, V1.D2
-	FMOVQ 320(R0), F0
-	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
-	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FMOVQ 672(R0), F0
-	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
-	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
-	TBZ $4, R5, part205
-	FMOVQ F0, 0(R1)
-	B moved205
-
-part205:
-	FMOVD F0, 0(R1)
-
-moved205:
-	ADD $+16, R1
-
-sweepEnd:
-	RET
-
-// func scaleNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·scaleNEONF64(SB), NOSPLIT, $0-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
+// func axpyProductNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·axpyProductNEONF64(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
 	VDUP V0.D[0], V0.D2
 	FMOVD b+64(FP), F1
 	VDUP V1.D[0], V1.D2
-	MOVD x+8(FP), R2
-	MOVD R1, R3
-	AND $+15, R3
-	MOVD R3, R4
-	CMP $+32, R1
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R2), F1
-	ADD $+16, R2
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F1
-	ADD $+16, R2
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R1
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R2), F1
-	ADD $+16, R2
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R1
-	BEQ sweepEnd
-	TBZ $4, R4, part41
-	FMOVQ 0(R2), F1
-	B moved41
-
-part41:
-	FMOVD 0(R2), F1
-
-moved41:
-	ADD $+16, R2
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	TBZ $4, R4, part49
-	FMOVQ F2, 0(R0)
-	B moved49
-
-part49:
-	FMOVD F2, 0(R0)
-
-moved49:
-	ADD $+16, R0
-
-sweepEnd:
-	RET
-
-// func axpyNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·axpyNEONF64(SB), NOSPLIT, $32-72
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
 	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F1
-	VDUP V1.D[0], V1.D2
 	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
+	MOVD y+16(FP), R3
+	MOVD w+24(FP), R4
+	MOVD rows+72(FP), R5
+	CMP $+1, R5
+	BLT rowDone
+
+row:
+	MOVD R0, R6
+	MOVD dstRow+80(FP), R7
+	ADD R7, R0
+	MOVD R2, R7
+	MOVD xRow+88(FP), R8
+	ADD R8, R2
+	MOVD xStep+40(FP), R8
+	CMP $+0, R8
 	BNE xMoves
-	FMOVD 0(R2), F1
+	FMOVD 0(R7), F1
 	VDUP V1.D[0], V1.D2
 	FMOVQ F1, local-16(SP)
-	MOVD $local-16(SP), R2
+	MOVD $local-16(SP), R7
 
 xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD R3, R9
+	MOVD yRow+96(FP), R10
+	ADD R10, R3
+	MOVD yStep+48(FP), R10
+	CMP $+0, R10
 	BNE yMoves
-	FMOVD 0(R4), F1
+	FMOVD 0(R9), F1
 	VDUP V1.D[0], V1.D2
 	FMOVQ F1, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R9
 
 yMoves:
-	MOVD R1, R6
-	AND $+15, R6
-	MOVD R6, R7
-	CMP $+32, R1
+	MOVD R4, R11
+	MOVD wRow+104(FP), R12
+	ADD R12, R4
+	MOVD size+32(FP), R12
+	CMP $+32, R12
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	ADD $-32, R12
+	CMP $+32, R12
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R12
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	ADD $-16, R12
+	CMP $+16, R12
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R12
 	BEQ sweepEnd
-	TBZ $4, R7, part64
-	FMOVQ 0(R2), F1
-	B moved64
+	TBZ $4, R1, part90
+	FMOVQ 0(R7), F1
+	B moved90
 
-part64:
-	FMOVD 0(R2), F1
+part90:
+	FMOVD 0(R7), F1
 
-moved64:
-	ADD R3, R2
-	TBZ $4, R7, part71
-	FMOVQ 0(R4), F2
-	B moved71
+moved90:
+	TBZ $4, R1, part96
+	FMOVQ 0(R9), F2
+	B moved96
 
-part71:
-	FMOVD 0(R4), F2
+part96:
+	FMOVD 0(R9), F2
 
-moved71:
-	ADD R5, R4
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	TBZ $4, R7, part79
-	FMOVQ F1, 0(R0)
-	B moved79
+moved96:
+	TBZ $4, R1, part102
+	FMOVQ 0(R11), F3
+	B moved102
 
-part79:
-	FMOVD F1, 0(R0)
+part102:
+	FMOVD 0(R11), F3
 
-moved79:
-	ADD $+16, R0
+moved102:
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	TBZ $4, R1, part110
+	FMOVQ F1, 0(R6)
+	B moved110
+
+part110:
+	FMOVD F1, 0(R6)
+
+moved110:
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
 
 sweepEnd:
+	ADD $-1, R5
+	CMP $+1, R5
+	BGE row
+
+rowDone:
 	RET
 
-// func axpyProductNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·axpyProductNEONF64(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
+// func axpyDifferenceNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·axpyDifferenceNEONF64(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
 	VDUP V0.D[0], V0.D2
 	FMOVD b+64(FP), F1
 	VDUP V1.D[0], V1.D2
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
+	MOVD y+16(FP), R3
+	MOVD w+24(FP), R4
+	MOVD rows+72(FP), R5
+	CMP $+1, R5
+	BLT rowDone
+
+row:
+	MOVD R0, R6
+	MOVD dstRow+80(FP), R7
+	ADD R7, R0
+	MOVD R2, R7
+	MOVD xRow+88(FP), R8
+	ADD R8, R2
+	MOVD xStep+40(FP), R8
+	CMP $+0, R8
 	BNE xMoves
-	FMOVD 0(R2), F1
+	FMOVD 0(R7), F1
 	VDUP V1.D[0], V1.D2
 	FMOVQ F1, local-16(SP)
-	MOVD $local-16(SP), R2
+	MOVD $local-16(SP), R7
 
 xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD R3, R9
+	MOVD yRow+96(FP), R10
+	ADD R10, R3
+	MOVD yStep+48(FP), R10
+	CMP $+0, R10
 	BNE yMoves
-	FMOVD 0(R4), F1
+	FMOVD 0(R9), F1
 	VDUP V1.D[0], V1.D2
 	FMOVQ F1, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R9
 
 yMoves:
-	MOVD w+24(FP), R6
-	MOVD R1, R7
-	AND $+15, R7
-	MOVD R7, R8
-	CMP $+32, R1
+	MOVD R4, R11
+	MOVD wRow+104(FP), R12
+	ADD R12, R4
+	MOVD size+32(FP), R12
+	CMP $+32, R12
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
 	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
+	FMOVQ F1, 0(R6)
 	ADD $+16, R6
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
 	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	ADD $-32, R12
+	CMP $+32, R12
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R12
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	FMOVQ 0(R7), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 0(R11), F3
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
 	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F1, 0(R6)
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
+	ADD $-16, R12
+	CMP $+16, R12
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R12
 	BEQ sweepEnd
-	TBZ $4, R8, part74
-	FMOVQ 0(R2), F1
-	B moved74
+	TBZ $4, R1, part90
+	FMOVQ 0(R7), F1
+	B moved90
 
-part74:
-	FMOVD 0(R2), F1
+part90:
+	FMOVD 0(R7), F1
 
-moved74:
-	ADD R3, R2
-	TBZ $4, R8, part81
-	FMOVQ 0(R4), F2
-	B moved81
+moved90:
+	TBZ $4, R1, part96
+	FMOVQ 0(R9), F2
+	B moved96
 
-part81:
-	FMOVD 0(R4), F2
+part96:
+	FMOVD 0(R9), F2
 
-moved81:
-	ADD R5, R4
-	TBZ $4, R8, part88
-	FMOVQ 0(R6), F3
-	B moved88
+moved96:
+	TBZ $4, R1, part102
+	FMOVQ 0(R11), F3
+	B moved102
 
-part88:
-	FMOVD 0(R6), F3
+part102:
+	FMOVD 0(R11), F3
 
-moved88:
-	ADD $+16, R6
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+moved102:
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
 	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	TBZ $4, R8, part97
-	FMOVQ F1, 0(R0)
-	B moved97
+	TBZ $4, R1, part110
+	FMOVQ F1, 0(R6)
+	B moved110
 
-part97:
-	FMOVD F1, 0(R0)
+part110:
+	FMOVD F1, 0(R6)
 
-moved97:
-	ADD $+16, R0
+moved110:
+	ADD $+16, R6
+	ADD R8, R7
+	ADD R10, R9
+	ADD $+16, R11
 
 sweepEnd:
+	ADD $-1, R5
+	CMP $+1, R5
+	BGE row
+
+rowDone:
 	RET
 
-// func axpyDifferenceNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·axpyDifferenceNEONF64(SB), NOSPLIT, $32-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
+// func meanSquareNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·meanSquareNEONF64(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
 	VDUP V0.D[0], V0.D2
 	FMOVD b+64(FP), F1
 	VDUP V1.D[0], V1.D2
-	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
-	BNE xMoves
-	FMOVD 0(R2), F1
-	VDUP V1.D[0], V1.D2
-	FMOVQ F1, local-16(SP)
-	MOVD $local-16(SP), R2
-
-xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
-	BNE yMoves
-	FMOVD 0(R4), F1
-	VDUP V1.D[0], V1.D2
-	FMOVQ F1, local-32(SP)
-	MOVD $local-32(SP), R4
-
-yMoves:
-	MOVD w+24(FP), R6
-	MOVD R1, R7
-	AND $+15, R7
-	MOVD R7, R8
-	CMP $+32, R1
-	BLT sweep2Done
-
-sweep2:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
-	BGE sweep2
-
-sweep2Done:
-	CMP $+16, R1
-	BLT sweep1Done
-
-sweep1:
-	FMOVQ 0(R2), F1
-	ADD R3, R2
-	FMOVQ 0(R4), F2
-	ADD R5, R4
-	FMOVQ 0(R6), F3
-	ADD $+16, R6
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
-	BGE sweep1
-
-sweep1Done:
-	CMP $+0, R1
-	BEQ sweepEnd
-	TBZ $4, R8, part74
-	FMOVQ 0(R2), F1
-	B moved74
-
-part74:
-	FMOVD 0(R2), F1
-
-moved74:
-	ADD R3, R2
-	TBZ $4, R8, part81
-	FMOVQ 0(R4), F2
-	B moved81
-
-part81:
-	FMOVD 0(R4), F2
-
-moved81:
-	ADD R5, R4
-	TBZ $4, R8, part88
-	FMOVQ 0(R6), F3
-	B moved88
-
-part88:
-	FMOVD 0(R6), F3
-
-moved88:
-	ADD $+16, R6
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	TBZ $4, R8, part97
-	FMOVQ F1, 0(R0)
-	B moved97
-
-part97:
-	FMOVD F1, 0(R0)
-
-moved97:
-	ADD $+16, R0
-
-sweepEnd:
-	RET
-
-// func meanSquareNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·meanSquareNEONF64(SB), NOSPLIT, $32-72
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
 	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
-	FMOVD a+56(FP), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD b+64(FP), F1
-	VDUP V1.D[0], V1.D2
 	MOVD x+8(FP), R2
-	MOVD xStep+40(FP), R3
-	CMP $+0, R3
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
 	BNE xMoves
-	FMOVD 0(R2), F2
+	FMOVD 0(R6), F2
 	VDUP V2.D[0], V2.D2
 	FMOVQ F2, local-16(SP)
-	MOVD $local-16(SP), R2
+	MOVD $local-16(SP), R6
 
 xMoves:
-	MOVD y+16(FP), R4
-	MOVD yStep+48(FP), R5
-	CMP $+0, R5
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
 	BNE yMoves
-	FMOVD 0(R4), F2
+	FMOVD 0(R8), F2
 	VDUP V2.D[0], V2.D2
 	FMOVQ F2, local-32(SP)
-	MOVD $local-32(SP), R4
+	MOVD $local-32(SP), R8
 
 yMoves:
-	MOVD R1, R6
-	AND $+15, R6
-	MOVD R6, R7
-	CMP $+32, R1
+	MOVD size+32(FP), R10
+	CMP $+32, R10
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F2
-	ADD R3, R2
-	FMOVQ 0(R4), F3
-	ADD R5, R4
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R8), F3
 	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
 	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
 	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
 	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F2
-	ADD R3, R2
-	FMOVQ 0(R4), F3
-	ADD R5, R4
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R8), F3
 	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
 	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
 	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
 	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R10
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F2
-	ADD R3, R2
-	FMOVQ 0(R4), F3
-	ADD R5, R4
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R8), F3
 	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
 	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
 	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
 	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
-	FMOVQ F2, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R10
 	BEQ sweepEnd
-	TBZ $4, R7, part73
-	FMOVQ 0(R2), F2
-	B moved73
+	TBZ $4, R1, part86
+	FMOVQ 0(R6), F2
+	B moved86
 
-part73:
-	FMOVD 0(R2), F2
+part86:
+	FMOVD 0(R6), F2
 
-moved73:
-	ADD R3, R2
-	TBZ $4, R7, part80
-	FMOVQ 0(R4), F3
-	B moved80
+moved86:
+	TBZ $4, R1, part92
+	FMOVQ 0(R8), F3
+	B moved92
 
-part80:
-	FMOVD 0(R4), F3
+part92:
+	FMOVD 0(R8), F3
 
-moved80:
-	ADD R5, R4
+moved92:
 	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
 	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-	WORD $0x4ee2d481 // fsub v1.2d, v4.2d, v2.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	TBZ $4, R7, part91
-	FMOVQ F2, 0(R0)
-	B moved91
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
+	TBZ $4, R1, part102
+	FMOVQ F2, 0(R5)
+	B moved102
 
-part91:
-	FMOVD F2, 0(R0)
+part102:
+	FMOVD F2, 0(R5)
 
-moved91:
-	ADD $+16, R0
+moved102:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
 
 sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
 	RET
 
-// func inverseRootNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64)
-TEXT ·inverseRootNEONF64(SB), NOSPLIT, $0-72
-	MOVD dst+0(FP), R0
-	MOVD size+32(FP), R1
+// func inverseRootNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·inverseRootNEONF64(SB), NOSPLIT, $0-112
 	FMOVD a+56(FP), F0
 	VDUP V0.D[0], V0.D2
 	FMOVD b+64(FP), F1
 	VDUP V1.D[0], V1.D2
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R2
-	MOVD R1, R3
-	AND $+15, R3
-	MOVD R3, R4
-	CMP $+32, R1
+	MOVD rows+72(FP), R3
+	CMP $+1, R3
+	BLT rowDone
+
+row:
+	MOVD R0, R4
+	MOVD dstRow+80(FP), R5
+	ADD R5, R0
+	MOVD R2, R5
+	MOVD xRow+88(FP), R6
+	ADD R6, R2
+	MOVD size+32(FP), R6
+	CMP $+32, R6
 	BLT sweep2Done
 
 sweep2:
-	FMOVQ 0(R2), F2
-	ADD $+16, R2
+	FMOVQ 0(R5), F2
 	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
 	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
 	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
-	FMOVQ F3, 0(R0)
-	ADD $+16, R0
-	FMOVQ 0(R2), F2
-	ADD $+16, R2
+	FMOVQ F3, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	FMOVQ 0(R5), F2
 	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
 	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
 	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
-	FMOVQ F3, 0(R0)
-	ADD $+16, R0
-	ADD $-32, R1
-	CMP $+32, R1
+	FMOVQ F3, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	ADD $-32, R6
+	CMP $+32, R6
 	BGE sweep2
 
 sweep2Done:
-	CMP $+16, R1
+	CMP $+16, R6
 	BLT sweep1Done
 
 sweep1:
-	FMOVQ 0(R2), F2
-	ADD $+16, R2
+	FMOVQ 0(R5), F2
 	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
 	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
 	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
-	FMOVQ F3, 0(R0)
-	ADD $+16, R0
-	ADD $-16, R1
-	CMP $+16, R1
+	FMOVQ F3, 0(R4)
+	ADD $+16, R4
+	ADD $+16, R5
+	ADD $-16, R6
+	CMP $+16, R6
 	BGE sweep1
 
 sweep1Done:
-	CMP $+0, R1
+	CMP $+0, R6
 	BEQ sweepEnd
-	TBZ $4, R4, part47
-	FMOVQ 0(R2), F2
-	B moved47
-
-part47:
-	FMOVD 0(R2), F2
-
-moved47:
-	ADD $+16, R2
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
-	WORD $0x6e62fc01 // fdiv v1.2d, v0.2d, v2.2d
-	TBZ $4, R4, part57
-	FMOVQ F1, 0(R0)
+	TBZ $4, R1, part57
+	FMOVQ 0(R5), F2
 	B moved57
 
 part57:
-	FMOVD F1, 0(R0)
+	FMOVD 0(R5), F2
 
 moved57:
-	ADD $+16, R0
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
+	TBZ $4, R1, part66
+	FMOVQ F3, 0(R4)
+	B moved66
+
+part66:
+	FMOVD F3, 0(R4)
+
+moved66:
+	ADD $+16, R4
+	ADD $+16, R5
 
 sweepEnd:
+	ADD $-1, R3
+	CMP $+1, R3
+	BGE row
+
+rowDone:
 	RET
 
 // func copyRowsNEONF64(dst *byte, dstRow int, src *byte, srcRow int, rows int, size int)

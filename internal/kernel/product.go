@@ -9,6 +9,9 @@ type Matrix[T Float] struct {
 
 func (m Matrix[T]) from(i, j int) []T { return m.Data[i*m.Row+j*m.Col:] }
 
+// row returns the memory that so many columns of a row span.
+func (m Matrix[T]) row(i, columns int) []T { return m.from(i, 0)[:1+(columns-1)*m.Col] }
+
 func (m Matrix[T]) at(i, j int) T { return m.Data[i*m.Row+j*m.Col] }
 
 func (m Matrix[T]) transposed() Matrix[T] { return Matrix[T]{m.Data, m.Col, m.Row} }

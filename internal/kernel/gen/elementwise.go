@@ -78,28 +78,36 @@ func comparison(op isa.Op) func(unit, operands) vector {
 	return func(u unit, v operands) vector { return u.apply(isa.And, u.apply(op, v.x, v.y), u.Constant(1)) }
 }
 
-// elementwise emits dst = f(x, y, w, a, b) over size bytes. A step of 0 repeats
-// the first element of x or y; any other step is the width of a vector.
+// elementwise emits dst = f(x, y, w, a, b) over rows of size bytes. A step of 0 repeats
+// the first element of a row of x or y; any other step is the width of a vector.
 func (u unit) elementwise(f formula) string {
-	return u.kernel(f.name, "dst, x, y, w *byte, size, xStep, yStep int, a, b float64", func() {
-		dst, size := u.argument("dst"), u.argument("size")
+	return u.kernel(f.name, "dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int", func() {
 		v := operands{a: u.Coefficient(u.Slot("a")), b: u.Coefficient(u.Slot("b"))}
-		var pointers []register
-		var steps []isa.Operand
-		for _, name := range []string{"x", "y", "w"}[:f.inputs] {
-			pointer, step := u.argument(name), isa.Operand(number(u.Bytes))
-			if name != "w" && f.inputs > 1 {
-				step = u.repeatIfStill(name, pointer)
-			}
-			pointers, steps = append(pointers, pointer), append(steps, step)
+		tail := u.tail(u.Slot("size"))
+		names, rows := []string{"dst", "x", "y", "w"}[:1+f.inputs], map[string]register{}
+		for _, name := range names {
+			rows[name] = u.argument(name)
 		}
-		u.sweep("sweep", size, u.tail(size), func(access isa.Access, _ int) {
-			for i, input := range []*vector{&v.x, &v.y, &v.w}[:f.inputs] {
-				*input = access.Load(mem{Base: pointers[i]})
-				u.Advance(steps[i], pointers[i])
+		u.while("row", u.Counter(u.Slot("rows")), 1, func() {
+			var pointers []register
+			var steps []isa.Operand
+			for _, name := range names {
+				pointer, step := u.Clone(rows[name]), isa.Operand(number(u.Bytes))
+				u.Advance(u.Slot(name+"Row"), rows[name])
+				if (name == "x" || name == "y") && f.inputs > 1 {
+					step = u.repeatIfStill(name, pointer)
+				}
+				pointers, steps = append(pointers, pointer), append(steps, step)
 			}
-			access.Store(f.emit(u, v), mem{Base: dst})
-			u.Advance(number(u.Bytes), dst)
+			u.sweep("sweep", u.argument("size"), tail, func(access isa.Access, _ int) {
+				for i, input := range []*vector{&v.x, &v.y, &v.w}[:f.inputs] {
+					*input = access.Load(mem{Base: pointers[1+i]})
+				}
+				access.Store(f.emit(u, v), mem{Base: pointers[0]})
+				for i, pointer := range pointers {
+					u.Advance(steps[i], pointer)
+				}
+			})
 		})
 	})
 }
