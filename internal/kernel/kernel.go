@@ -43,12 +43,22 @@ func sizeOf[T Float]() int { return int(unsafe.Sizeof(T(0))) }
 
 func address[T Float | Term](s []T) *byte { return (*byte)(unsafe.Pointer(unsafe.SliceData(s))) }
 
-// Aligned returns n zeros that start on a cache line.
+const cacheLine, hugePage = 64, 2 << 20
+
+// Aligned returns n zeros that start on a cache line. A long run starts on a huge page, and asks for those,
+// which spare a pass over it most of its misses in translating addresses.
 func Aligned[T Float](n int) []T {
-	const line = 64
-	s := make([]T, n+line/sizeOf[T]())
-	skip := int(-uintptr(unsafe.Pointer(&s[0]))%line) / sizeOf[T]()
-	return s[skip : skip+n : skip+n]
+	boundary, pages := cacheLine, n*sizeOf[T]()/hugePage
+	if pages > 0 {
+		boundary = hugePage
+	}
+	s := make([]T, n+boundary/sizeOf[T]())
+	skip := int(-uintptr(unsafe.Pointer(&s[0]))%uintptr(boundary)) / sizeOf[T]()
+	s = s[skip : skip+n : skip+n]
+	if pages > 0 {
+		adviseHugePages(address(s), pages*hugePage)
+	}
+	return s
 }
 
 // Epsilon returns the gap between 1 and the next larger T.
