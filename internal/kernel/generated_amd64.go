@@ -5,7 +5,7 @@
 package kernel
 
 var tilerAVX2F32 = tiler{
-	vector: 32, widest: 3, depth: 256,
+	vector: 32, usual: 2, widest: 3, depth: 256,
 	tiles: [][]tileKernel{
 		{tile1x1AVX2F32, tile2x1AVX2F32, tile3x1AVX2F32, tile4x1AVX2F32, tile5x1AVX2F32, tile6x1AVX2F32},
 		{tile1x2AVX2F32, tile2x2AVX2F32, tile3x2AVX2F32, tile4x2AVX2F32, tile5x2AVX2F32, tile6x2AVX2F32},
@@ -64,7 +64,7 @@ var passesAVX2F32 = passes{
 }
 
 var tilerAVX2F64 = tiler{
-	vector: 32, widest: 3, depth: 256,
+	vector: 32, usual: 2, widest: 3, depth: 256,
 	tiles: [][]tileKernel{
 		{tile1x1AVX2F64, tile2x1AVX2F64, tile3x1AVX2F64, tile4x1AVX2F64, tile5x1AVX2F64, tile6x1AVX2F64},
 		{tile1x2AVX2F64, tile2x2AVX2F64, tile3x2AVX2F64, tile4x2AVX2F64, tile5x2AVX2F64, tile6x2AVX2F64},
@@ -123,7 +123,7 @@ var passesAVX2F64 = passes{
 }
 
 var tilerAVX512F32 = tiler{
-	vector: 64, widest: 4, depth: 128,
+	vector: 64, usual: 4, widest: 4, depth: 128,
 	tiles: [][]tileKernel{
 		{tile1x1AVX512F32, tile2x1AVX512F32, tile3x1AVX512F32, tile4x1AVX512F32, tile5x1AVX512F32, tile6x1AVX512F32},
 		{tile1x2AVX512F32, tile2x2AVX512F32, tile3x2AVX512F32, tile4x2AVX512F32, tile5x2AVX512F32, tile6x2AVX512F32},
@@ -143,7 +143,7 @@ var tilerAVX512F32 = tiler{
 }
 
 var tilerAVX512F64 = tiler{
-	vector: 64, widest: 4, depth: 128,
+	vector: 64, usual: 4, widest: 4, depth: 128,
 	tiles: [][]tileKernel{
 		{tile1x1AVX512F64, tile2x1AVX512F64, tile3x1AVX512F64, tile4x1AVX512F64, tile5x1AVX512F64, tile6x1AVX512F64},
 		{tile1x2AVX512F64, tile2x2AVX512F64, tile3x2AVX512F64, tile4x2AVX512F64, tile5x2AVX512F64, tile6x2AVX512F64},

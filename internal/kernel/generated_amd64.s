@@ -206,7 +206,7 @@ DATA bits8000000080000000<>+0(SB)/8, $0x8000000080000000
 GLOBL bits8000000080000000<>(SB), RODATA|NOPTR, $8
 
 // func tile2x1AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile2x1AVX2F32(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -232,6 +232,16 @@ tile:
 	VMOVUPS    (SP), Y1
 	VMASKMOVPS (DI), Y1, Y1
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -443,7 +453,7 @@ tileDone:
 	RET
 
 // func tile3x1AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile3x1AVX2F32(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -472,6 +482,20 @@ tile:
 	VMOVUPS    (SP), Y2
 	VMASKMOVPS (DI), Y2, Y2
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -737,7 +761,7 @@ tileDone:
 	RET
 
 // func tile4x1AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile4x1AVX2F32(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -769,6 +793,24 @@ tile:
 	VMOVUPS    (SP), Y3
 	VMASKMOVPS (DI), Y3, Y3
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -1095,7 +1137,7 @@ tileDone:
 	RET
 
 // func tile5x1AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile5x1AVX2F32(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -1130,6 +1172,28 @@ tile:
 	VMOVUPS    (SP), Y4
 	VMASKMOVPS (DI), Y4, Y4
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -1510,7 +1574,7 @@ tileDone:
 	RET
 
 // func tile6x1AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile6x1AVX2F32(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -1548,6 +1612,32 @@ tile:
 	VMOVUPS    (SP), Y5
 	VMASKMOVPS (DI), Y5, Y5
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -2183,7 +2273,7 @@ tileDone:
 	RET
 
 // func tile2x2AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile2x2AVX2F32(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -2211,6 +2301,16 @@ tile:
 	VMOVUPS    (SP), Y3
 	VMASKMOVPS 32(DI), Y3, Y3
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -2457,7 +2557,7 @@ tileDone:
 	RET
 
 // func tile3x2AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile3x2AVX2F32(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -2489,6 +2589,20 @@ tile:
 	VMOVUPS    (SP), Y5
 	VMASKMOVPS 32(DI), Y5, Y5
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -2804,7 +2918,7 @@ tileDone:
 	RET
 
 // func tile4x2AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile4x2AVX2F32(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -2840,6 +2954,24 @@ tile:
 	VMOVUPS    (SP), Y7
 	VMASKMOVPS 32(DI), Y7, Y7
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -3231,7 +3363,7 @@ tileDone:
 	RET
 
 // func tile5x2AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile5x2AVX2F32(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -3271,6 +3403,28 @@ tile:
 	VMOVUPS    (SP), Y9
 	VMASKMOVPS 32(DI), Y9, Y9
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -3731,7 +3885,7 @@ tileDone:
 	RET
 
 // func tile6x2AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile6x2AVX2F32(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -3775,6 +3929,32 @@ tile:
 	VMOVUPS    (SP), Y11
 	VMASKMOVPS 32(DI), Y11, Y11
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -4526,7 +4706,7 @@ tileDone:
 	RET
 
 // func tile2x3AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile2x3AVX2F32(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -4556,6 +4736,20 @@ tile:
 	VMOVUPS    (SP), Y5
 	VMASKMOVPS 64(DI), Y5, Y5
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -4837,7 +5031,7 @@ tileDone:
 	RET
 
 // func tile3x3AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile3x3AVX2F32(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -4872,6 +5066,26 @@ tile:
 	VMOVUPS    (SP), Y8
 	VMASKMOVPS 64(DI), Y8, Y8
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -5237,7 +5451,7 @@ tileDone:
 	RET
 
 // func tile4x3AVX2F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile4x3AVX2F32(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -5277,6 +5491,32 @@ tile:
 	VMOVUPS    (SP), Y11
 	VMASKMOVPS 64(DI), Y11, Y11
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -12364,7 +12604,7 @@ DATA bits8000000000000000<>+0(SB)/8, $0x8000000000000000
 GLOBL bits8000000000000000<>(SB), RODATA|NOPTR, $8
 
 // func tile2x1AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile2x1AVX2F64(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -12390,6 +12630,16 @@ tile:
 	VMOVUPS    (SP), Y1
 	VMASKMOVPS (DI), Y1, Y1
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -12587,7 +12837,7 @@ tileDone:
 	RET
 
 // func tile3x1AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile3x1AVX2F64(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -12616,6 +12866,20 @@ tile:
 	VMOVUPS    (SP), Y2
 	VMASKMOVPS (DI), Y2, Y2
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -12861,7 +13125,7 @@ tileDone:
 	RET
 
 // func tile4x1AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile4x1AVX2F64(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -12893,6 +13157,24 @@ tile:
 	VMOVUPS    (SP), Y3
 	VMASKMOVPS (DI), Y3, Y3
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -13193,7 +13475,7 @@ tileDone:
 	RET
 
 // func tile5x1AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile5x1AVX2F64(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -13228,6 +13510,28 @@ tile:
 	VMOVUPS    (SP), Y4
 	VMASKMOVPS (DI), Y4, Y4
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -13576,7 +13880,7 @@ tileDone:
 	RET
 
 // func tile6x1AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile6x1AVX2F64(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -13614,6 +13918,32 @@ tile:
 	VMOVUPS    (SP), Y5
 	VMASKMOVPS (DI), Y5, Y5
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -14203,7 +14533,7 @@ tileDone:
 	RET
 
 // func tile2x2AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile2x2AVX2F64(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -14231,6 +14561,16 @@ tile:
 	VMOVUPS    (SP), Y3
 	VMASKMOVPS 32(DI), Y3, Y3
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -14463,7 +14803,7 @@ tileDone:
 	RET
 
 // func tile3x2AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile3x2AVX2F64(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -14495,6 +14835,20 @@ tile:
 	VMOVUPS    (SP), Y5
 	VMASKMOVPS 32(DI), Y5, Y5
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -14790,7 +15144,7 @@ tileDone:
 	RET
 
 // func tile4x2AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile4x2AVX2F64(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -14826,6 +15180,24 @@ tile:
 	VMOVUPS    (SP), Y7
 	VMASKMOVPS 32(DI), Y7, Y7
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -15191,7 +15563,7 @@ tileDone:
 	RET
 
 // func tile5x2AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile5x2AVX2F64(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -15231,6 +15603,28 @@ tile:
 	VMOVUPS    (SP), Y9
 	VMASKMOVPS 32(DI), Y9, Y9
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -15659,7 +16053,7 @@ tileDone:
 	RET
 
 // func tile6x2AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile6x2AVX2F64(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -15703,6 +16097,32 @@ tile:
 	VMOVUPS    (SP), Y11
 	VMASKMOVPS 32(DI), Y11, Y11
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -16408,7 +16828,7 @@ tileDone:
 	RET
 
 // func tile2x3AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile2x3AVX2F64(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -16438,6 +16858,20 @@ tile:
 	VMOVUPS    (SP), Y5
 	VMASKMOVPS 64(DI), Y5, Y5
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -16705,7 +17139,7 @@ tileDone:
 	RET
 
 // func tile3x3AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile3x3AVX2F64(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -16740,6 +17174,26 @@ tile:
 	VMOVUPS    (SP), Y8
 	VMASKMOVPS 64(DI), Y8, Y8
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -17085,7 +17539,7 @@ tileDone:
 	RET
 
 // func tile4x3AVX2F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·tile4x3AVX2F64(SB), NOSPLIT, $48-136
 	MOVQ    aRow+24(FP), AX
 	MOVQ    aCol+32(FP), CX
@@ -17125,6 +17579,32 @@ tile:
 	VMOVUPS    (SP), Y11
 	VMASKMOVPS 64(DI), Y11, Y11
 	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
 	MOVQ       terms+56(FP), R10
 	MOVQ       termCount+64(FP), R11
 	MOVQ       R11, 40(SP)
@@ -24183,7 +24663,7 @@ tileDone:
 	RET
 
 // func tile2x1AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile2x1AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -24201,15 +24681,25 @@ TEXT ·tile2x1AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS.Z (DI), K1, Z0
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS.Z  (DI), K1, Z0
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -24362,7 +24852,7 @@ tileDone:
 	RET
 
 // func tile3x1AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile3x1AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -24380,17 +24870,31 @@ TEXT ·tile3x1AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS.Z (DI), K1, Z0
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS.Z  (DI), K1, Z0
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z2
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -24570,7 +25074,7 @@ tileDone:
 	RET
 
 // func tile4x1AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile4x1AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -24588,19 +25092,37 @@ TEXT ·tile4x1AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS.Z (DI), K1, Z0
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS.Z  (DI), K1, Z0
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -24814,7 +25336,7 @@ tileDone:
 	RET
 
 // func tile5x1AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile5x1AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -24832,21 +25354,43 @@ TEXT ·tile5x1AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS.Z (DI), K1, Z0
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z4
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS.Z  (DI), K1, Z0
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z4
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -25087,7 +25631,7 @@ tileDone:
 	RET
 
 // func tile6x1AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile6x1AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -25105,23 +25649,49 @@ TEXT ·tile6x1AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS.Z (DI), K1, Z0
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z4
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS.Z  (DI), K1, Z0
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z4
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -25562,7 +26132,7 @@ tileDone:
 	RET
 
 // func tile2x2AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile2x2AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -25580,17 +26150,31 @@ TEXT ·tile2x2AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS.Z 64(DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z2
-	VMOVUPS.Z 64(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS.Z  64(DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z2
+	VMOVUPS.Z  64(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -25782,7 +26366,7 @@ tileDone:
 	RET
 
 // func tile3x2AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile3x2AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -25800,20 +26384,40 @@ TEXT ·tile3x2AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS.Z 64(DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z2
-	VMOVUPS.Z 64(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS.Z 64(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS.Z  64(DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z2
+	VMOVUPS.Z  64(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z4
+	VMOVUPS.Z  64(DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -26049,7 +26653,7 @@ tileDone:
 	RET
 
 // func tile4x2AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile4x2AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -26067,23 +26671,49 @@ TEXT ·tile4x2AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS.Z 64(DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z2
-	VMOVUPS.Z 64(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS.Z 64(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z6
-	VMOVUPS.Z 64(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS.Z  64(DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z2
+	VMOVUPS.Z  64(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z4
+	VMOVUPS.Z  64(DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z6
+	VMOVUPS.Z  64(DI), K1, Z7
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -26370,7 +27000,7 @@ tileDone:
 	RET
 
 // func tile5x2AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile5x2AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -26388,26 +27018,58 @@ TEXT ·tile5x2AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS.Z 64(DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z2
-	VMOVUPS.Z 64(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS.Z 64(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z6
-	VMOVUPS.Z 64(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z8
-	VMOVUPS.Z 64(DI), K1, Z9
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS.Z  64(DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z2
+	VMOVUPS.Z  64(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z4
+	VMOVUPS.Z  64(DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z6
+	VMOVUPS.Z  64(DI), K1, Z7
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z8
+	VMOVUPS.Z  64(DI), K1, Z9
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -26738,7 +27400,7 @@ tileDone:
 	RET
 
 // func tile6x2AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile6x2AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -26756,29 +27418,67 @@ TEXT ·tile6x2AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS.Z 64(DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z2
-	VMOVUPS.Z 64(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS.Z 64(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z6
-	VMOVUPS.Z 64(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z8
-	VMOVUPS.Z 64(DI), K1, Z9
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z10
-	VMOVUPS.Z 64(DI), K1, Z11
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS.Z  64(DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z2
+	VMOVUPS.Z  64(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z4
+	VMOVUPS.Z  64(DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z6
+	VMOVUPS.Z  64(DI), K1, Z7
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z8
+	VMOVUPS.Z  64(DI), K1, Z9
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z10
+	VMOVUPS.Z  64(DI), K1, Z11
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -27349,7 +28049,7 @@ tileDone:
 	RET
 
 // func tile2x3AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile2x3AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -27367,19 +28067,37 @@ TEXT ·tile2x3AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS.Z 128(DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z3
-	VMOVUPS   64(DI), Z4
-	VMOVUPS.Z 128(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS.Z  128(DI), K1, Z2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z3
+	VMOVUPS    64(DI), Z4
+	VMOVUPS.Z  128(DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -27610,7 +28328,7 @@ tileDone:
 	RET
 
 // func tile3x3AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile3x3AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -27628,23 +28346,49 @@ TEXT ·tile3x3AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS.Z 128(DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z3
-	VMOVUPS   64(DI), Z4
-	VMOVUPS.Z 128(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z6
-	VMOVUPS   64(DI), Z7
-	VMOVUPS.Z 128(DI), K1, Z8
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS.Z  128(DI), K1, Z2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z3
+	VMOVUPS    64(DI), Z4
+	VMOVUPS.Z  128(DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z6
+	VMOVUPS    64(DI), Z7
+	VMOVUPS.Z  128(DI), K1, Z8
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -27936,7 +28680,7 @@ tileDone:
 	RET
 
 // func tile4x3AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile4x3AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -27954,27 +28698,61 @@ TEXT ·tile4x3AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS.Z 128(DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z3
-	VMOVUPS   64(DI), Z4
-	VMOVUPS.Z 128(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z6
-	VMOVUPS   64(DI), Z7
-	VMOVUPS.Z 128(DI), K1, Z8
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z9
-	VMOVUPS   64(DI), Z10
-	VMOVUPS.Z 128(DI), K1, Z11
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS.Z  128(DI), K1, Z2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z3
+	VMOVUPS    64(DI), Z4
+	VMOVUPS.Z  128(DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z6
+	VMOVUPS    64(DI), Z7
+	VMOVUPS.Z  128(DI), K1, Z8
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z9
+	VMOVUPS    64(DI), Z10
+	VMOVUPS.Z  128(DI), K1, Z11
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -28334,7 +29112,7 @@ tileDone:
 	RET
 
 // func tile5x3AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile5x3AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -28352,31 +29130,73 @@ TEXT ·tile5x3AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS.Z 128(DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z3
-	VMOVUPS   64(DI), Z4
-	VMOVUPS.Z 128(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z6
-	VMOVUPS   64(DI), Z7
-	VMOVUPS.Z 128(DI), K1, Z8
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z9
-	VMOVUPS   64(DI), Z10
-	VMOVUPS.Z 128(DI), K1, Z11
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z12
-	VMOVUPS   64(DI), Z13
-	VMOVUPS.Z 128(DI), K1, Z14
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS.Z  128(DI), K1, Z2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z3
+	VMOVUPS    64(DI), Z4
+	VMOVUPS.Z  128(DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z6
+	VMOVUPS    64(DI), Z7
+	VMOVUPS.Z  128(DI), K1, Z8
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z9
+	VMOVUPS    64(DI), Z10
+	VMOVUPS.Z  128(DI), K1, Z11
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z12
+	VMOVUPS    64(DI), Z13
+	VMOVUPS.Z  128(DI), K1, Z14
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -28797,7 +29617,7 @@ tileDone:
 	RET
 
 // func tile6x3AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile6x3AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -28815,35 +29635,85 @@ TEXT ·tile6x3AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS.Z 128(DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z3
-	VMOVUPS   64(DI), Z4
-	VMOVUPS.Z 128(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z6
-	VMOVUPS   64(DI), Z7
-	VMOVUPS.Z 128(DI), K1, Z8
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z9
-	VMOVUPS   64(DI), Z10
-	VMOVUPS.Z 128(DI), K1, Z11
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z12
-	VMOVUPS   64(DI), Z13
-	VMOVUPS.Z 128(DI), K1, Z14
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z15
-	VMOVUPS   64(DI), Z16
-	VMOVUPS.Z 128(DI), K1, Z17
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS.Z  128(DI), K1, Z2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z3
+	VMOVUPS    64(DI), Z4
+	VMOVUPS.Z  128(DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z6
+	VMOVUPS    64(DI), Z7
+	VMOVUPS.Z  128(DI), K1, Z8
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z9
+	VMOVUPS    64(DI), Z10
+	VMOVUPS.Z  128(DI), K1, Z11
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z12
+	VMOVUPS    64(DI), Z13
+	VMOVUPS.Z  128(DI), K1, Z14
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z15
+	VMOVUPS    64(DI), Z16
+	VMOVUPS.Z  128(DI), K1, Z17
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -29544,7 +30414,7 @@ tileDone:
 	RET
 
 // func tile2x4AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile2x4AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -29562,21 +30432,43 @@ TEXT ·tile2x4AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS   128(DI), Z2
-	VMOVUPS.Z 192(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS   64(DI), Z5
-	VMOVUPS   128(DI), Z6
-	VMOVUPS.Z 192(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS    128(DI), Z2
+	VMOVUPS.Z  192(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z4
+	VMOVUPS    64(DI), Z5
+	VMOVUPS    128(DI), Z6
+	VMOVUPS.Z  192(DI), K1, Z7
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -29846,7 +30738,7 @@ tileDone:
 	RET
 
 // func tile3x4AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile3x4AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -29864,26 +30756,58 @@ TEXT ·tile3x4AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS   128(DI), Z2
-	VMOVUPS.Z 192(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS   64(DI), Z5
-	VMOVUPS   128(DI), Z6
-	VMOVUPS.Z 192(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z8
-	VMOVUPS   64(DI), Z9
-	VMOVUPS   128(DI), Z10
-	VMOVUPS.Z 192(DI), K1, Z11
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS    128(DI), Z2
+	VMOVUPS.Z  192(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z4
+	VMOVUPS    64(DI), Z5
+	VMOVUPS    128(DI), Z6
+	VMOVUPS.Z  192(DI), K1, Z7
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z8
+	VMOVUPS    64(DI), Z9
+	VMOVUPS    128(DI), Z10
+	VMOVUPS.Z  192(DI), K1, Z11
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -30231,7 +31155,7 @@ tileDone:
 	RET
 
 // func tile4x4AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile4x4AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -30249,31 +31173,73 @@ TEXT ·tile4x4AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS   128(DI), Z2
-	VMOVUPS.Z 192(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS   64(DI), Z5
-	VMOVUPS   128(DI), Z6
-	VMOVUPS.Z 192(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z8
-	VMOVUPS   64(DI), Z9
-	VMOVUPS   128(DI), Z10
-	VMOVUPS.Z 192(DI), K1, Z11
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z12
-	VMOVUPS   64(DI), Z13
-	VMOVUPS   128(DI), Z14
-	VMOVUPS.Z 192(DI), K1, Z15
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS    128(DI), Z2
+	VMOVUPS.Z  192(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z4
+	VMOVUPS    64(DI), Z5
+	VMOVUPS    128(DI), Z6
+	VMOVUPS.Z  192(DI), K1, Z7
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z8
+	VMOVUPS    64(DI), Z9
+	VMOVUPS    128(DI), Z10
+	VMOVUPS.Z  192(DI), K1, Z11
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z12
+	VMOVUPS    64(DI), Z13
+	VMOVUPS    128(DI), Z14
+	VMOVUPS.Z  192(DI), K1, Z15
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -30706,7 +31672,7 @@ tileDone:
 	RET
 
 // func tile5x4AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile5x4AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -30724,36 +31690,88 @@ TEXT ·tile5x4AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS   128(DI), Z2
-	VMOVUPS.Z 192(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS   64(DI), Z5
-	VMOVUPS   128(DI), Z6
-	VMOVUPS.Z 192(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z8
-	VMOVUPS   64(DI), Z9
-	VMOVUPS   128(DI), Z10
-	VMOVUPS.Z 192(DI), K1, Z11
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z12
-	VMOVUPS   64(DI), Z13
-	VMOVUPS   128(DI), Z14
-	VMOVUPS.Z 192(DI), K1, Z15
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z16
-	VMOVUPS   64(DI), Z17
-	VMOVUPS   128(DI), Z18
-	VMOVUPS.Z 192(DI), K1, Z19
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS    128(DI), Z2
+	VMOVUPS.Z  192(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z4
+	VMOVUPS    64(DI), Z5
+	VMOVUPS    128(DI), Z6
+	VMOVUPS.Z  192(DI), K1, Z7
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z8
+	VMOVUPS    64(DI), Z9
+	VMOVUPS    128(DI), Z10
+	VMOVUPS.Z  192(DI), K1, Z11
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z12
+	VMOVUPS    64(DI), Z13
+	VMOVUPS    128(DI), Z14
+	VMOVUPS.Z  192(DI), K1, Z15
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z16
+	VMOVUPS    64(DI), Z17
+	VMOVUPS    128(DI), Z18
+	VMOVUPS.Z  192(DI), K1, Z19
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -31264,7 +32282,7 @@ tileDone:
 	RET
 
 // func tile6x4AVX512F32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile6x4AVX512F32(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -31282,41 +32300,103 @@ TEXT ·tile6x4AVX512F32(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS   128(DI), Z2
-	VMOVUPS.Z 192(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS   64(DI), Z5
-	VMOVUPS   128(DI), Z6
-	VMOVUPS.Z 192(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z8
-	VMOVUPS   64(DI), Z9
-	VMOVUPS   128(DI), Z10
-	VMOVUPS.Z 192(DI), K1, Z11
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z12
-	VMOVUPS   64(DI), Z13
-	VMOVUPS   128(DI), Z14
-	VMOVUPS.Z 192(DI), K1, Z15
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z16
-	VMOVUPS   64(DI), Z17
-	VMOVUPS   128(DI), Z18
-	VMOVUPS.Z 192(DI), K1, Z19
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z20
-	VMOVUPS   64(DI), Z21
-	VMOVUPS   128(DI), Z22
-	VMOVUPS.Z 192(DI), K1, Z23
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS    128(DI), Z2
+	VMOVUPS.Z  192(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z4
+	VMOVUPS    64(DI), Z5
+	VMOVUPS    128(DI), Z6
+	VMOVUPS.Z  192(DI), K1, Z7
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z8
+	VMOVUPS    64(DI), Z9
+	VMOVUPS    128(DI), Z10
+	VMOVUPS.Z  192(DI), K1, Z11
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z12
+	VMOVUPS    64(DI), Z13
+	VMOVUPS    128(DI), Z14
+	VMOVUPS.Z  192(DI), K1, Z15
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z16
+	VMOVUPS    64(DI), Z17
+	VMOVUPS    128(DI), Z18
+	VMOVUPS.Z  192(DI), K1, Z19
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z20
+	VMOVUPS    64(DI), Z21
+	VMOVUPS    128(DI), Z22
+	VMOVUPS.Z  192(DI), K1, Z23
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -34133,7 +35213,7 @@ tileDone:
 	RET
 
 // func tile2x1AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile2x1AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -34151,15 +35231,25 @@ TEXT ·tile2x1AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS.Z (DI), K1, Z0
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS.Z  (DI), K1, Z0
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -34310,7 +35400,7 @@ tileDone:
 	RET
 
 // func tile3x1AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile3x1AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -34328,17 +35418,31 @@ TEXT ·tile3x1AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS.Z (DI), K1, Z0
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS.Z  (DI), K1, Z0
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z2
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -34516,7 +35620,7 @@ tileDone:
 	RET
 
 // func tile4x1AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile4x1AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -34534,19 +35638,37 @@ TEXT ·tile4x1AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS.Z (DI), K1, Z0
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS.Z  (DI), K1, Z0
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -34758,7 +35880,7 @@ tileDone:
 	RET
 
 // func tile5x1AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile5x1AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -34776,21 +35898,43 @@ TEXT ·tile5x1AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS.Z (DI), K1, Z0
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z4
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS.Z  (DI), K1, Z0
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z4
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -35029,7 +36173,7 @@ tileDone:
 	RET
 
 // func tile6x1AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile6x1AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -35047,23 +36191,49 @@ TEXT ·tile6x1AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS.Z (DI), K1, Z0
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z4
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS.Z (DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS.Z  (DI), K1, Z0
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z4
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS.Z  (DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -35500,7 +36670,7 @@ tileDone:
 	RET
 
 // func tile2x2AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile2x2AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -35518,17 +36688,31 @@ TEXT ·tile2x2AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS.Z 64(DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z2
-	VMOVUPS.Z 64(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS.Z  64(DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z2
+	VMOVUPS.Z  64(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -35718,7 +36902,7 @@ tileDone:
 	RET
 
 // func tile3x2AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile3x2AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -35736,20 +36920,40 @@ TEXT ·tile3x2AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS.Z 64(DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z2
-	VMOVUPS.Z 64(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS.Z 64(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS.Z  64(DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z2
+	VMOVUPS.Z  64(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z4
+	VMOVUPS.Z  64(DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -35983,7 +37187,7 @@ tileDone:
 	RET
 
 // func tile4x2AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile4x2AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -36001,23 +37205,49 @@ TEXT ·tile4x2AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS.Z 64(DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z2
-	VMOVUPS.Z 64(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS.Z 64(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z6
-	VMOVUPS.Z 64(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS.Z  64(DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z2
+	VMOVUPS.Z  64(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z4
+	VMOVUPS.Z  64(DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z6
+	VMOVUPS.Z  64(DI), K1, Z7
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -36302,7 +37532,7 @@ tileDone:
 	RET
 
 // func tile5x2AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile5x2AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -36320,26 +37550,58 @@ TEXT ·tile5x2AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS.Z 64(DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z2
-	VMOVUPS.Z 64(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS.Z 64(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z6
-	VMOVUPS.Z 64(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z8
-	VMOVUPS.Z 64(DI), K1, Z9
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS.Z  64(DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z2
+	VMOVUPS.Z  64(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z4
+	VMOVUPS.Z  64(DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z6
+	VMOVUPS.Z  64(DI), K1, Z7
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z8
+	VMOVUPS.Z  64(DI), K1, Z9
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -36668,7 +37930,7 @@ tileDone:
 	RET
 
 // func tile6x2AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile6x2AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -36686,29 +37948,67 @@ TEXT ·tile6x2AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS.Z 64(DI), K1, Z1
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z2
-	VMOVUPS.Z 64(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS.Z 64(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z6
-	VMOVUPS.Z 64(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z8
-	VMOVUPS.Z 64(DI), K1, Z9
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z10
-	VMOVUPS.Z 64(DI), K1, Z11
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS.Z  64(DI), K1, Z1
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z2
+	VMOVUPS.Z  64(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z4
+	VMOVUPS.Z  64(DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z6
+	VMOVUPS.Z  64(DI), K1, Z7
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z8
+	VMOVUPS.Z  64(DI), K1, Z9
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z10
+	VMOVUPS.Z  64(DI), K1, Z11
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -37275,7 +38575,7 @@ tileDone:
 	RET
 
 // func tile2x3AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile2x3AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -37293,19 +38593,37 @@ TEXT ·tile2x3AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS.Z 128(DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z3
-	VMOVUPS   64(DI), Z4
-	VMOVUPS.Z 128(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS.Z  128(DI), K1, Z2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z3
+	VMOVUPS    64(DI), Z4
+	VMOVUPS.Z  128(DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -37534,7 +38852,7 @@ tileDone:
 	RET
 
 // func tile3x3AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile3x3AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -37552,23 +38870,49 @@ TEXT ·tile3x3AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS.Z 128(DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z3
-	VMOVUPS   64(DI), Z4
-	VMOVUPS.Z 128(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z6
-	VMOVUPS   64(DI), Z7
-	VMOVUPS.Z 128(DI), K1, Z8
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS.Z  128(DI), K1, Z2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z3
+	VMOVUPS    64(DI), Z4
+	VMOVUPS.Z  128(DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z6
+	VMOVUPS    64(DI), Z7
+	VMOVUPS.Z  128(DI), K1, Z8
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -37858,7 +39202,7 @@ tileDone:
 	RET
 
 // func tile4x3AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile4x3AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -37876,27 +39220,61 @@ TEXT ·tile4x3AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS.Z 128(DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z3
-	VMOVUPS   64(DI), Z4
-	VMOVUPS.Z 128(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z6
-	VMOVUPS   64(DI), Z7
-	VMOVUPS.Z 128(DI), K1, Z8
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z9
-	VMOVUPS   64(DI), Z10
-	VMOVUPS.Z 128(DI), K1, Z11
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS.Z  128(DI), K1, Z2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z3
+	VMOVUPS    64(DI), Z4
+	VMOVUPS.Z  128(DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z6
+	VMOVUPS    64(DI), Z7
+	VMOVUPS.Z  128(DI), K1, Z8
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z9
+	VMOVUPS    64(DI), Z10
+	VMOVUPS.Z  128(DI), K1, Z11
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -38254,7 +39632,7 @@ tileDone:
 	RET
 
 // func tile5x3AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile5x3AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -38272,31 +39650,73 @@ TEXT ·tile5x3AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS.Z 128(DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z3
-	VMOVUPS   64(DI), Z4
-	VMOVUPS.Z 128(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z6
-	VMOVUPS   64(DI), Z7
-	VMOVUPS.Z 128(DI), K1, Z8
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z9
-	VMOVUPS   64(DI), Z10
-	VMOVUPS.Z 128(DI), K1, Z11
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z12
-	VMOVUPS   64(DI), Z13
-	VMOVUPS.Z 128(DI), K1, Z14
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS.Z  128(DI), K1, Z2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z3
+	VMOVUPS    64(DI), Z4
+	VMOVUPS.Z  128(DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z6
+	VMOVUPS    64(DI), Z7
+	VMOVUPS.Z  128(DI), K1, Z8
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z9
+	VMOVUPS    64(DI), Z10
+	VMOVUPS.Z  128(DI), K1, Z11
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z12
+	VMOVUPS    64(DI), Z13
+	VMOVUPS.Z  128(DI), K1, Z14
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -38715,7 +40135,7 @@ tileDone:
 	RET
 
 // func tile6x3AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile6x3AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -38733,35 +40153,85 @@ TEXT ·tile6x3AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS.Z 128(DI), K1, Z2
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z3
-	VMOVUPS   64(DI), Z4
-	VMOVUPS.Z 128(DI), K1, Z5
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z6
-	VMOVUPS   64(DI), Z7
-	VMOVUPS.Z 128(DI), K1, Z8
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z9
-	VMOVUPS   64(DI), Z10
-	VMOVUPS.Z 128(DI), K1, Z11
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z12
-	VMOVUPS   64(DI), Z13
-	VMOVUPS.Z 128(DI), K1, Z14
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z15
-	VMOVUPS   64(DI), Z16
-	VMOVUPS.Z 128(DI), K1, Z17
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS.Z  128(DI), K1, Z2
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z3
+	VMOVUPS    64(DI), Z4
+	VMOVUPS.Z  128(DI), K1, Z5
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z6
+	VMOVUPS    64(DI), Z7
+	VMOVUPS.Z  128(DI), K1, Z8
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z9
+	VMOVUPS    64(DI), Z10
+	VMOVUPS.Z  128(DI), K1, Z11
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z12
+	VMOVUPS    64(DI), Z13
+	VMOVUPS.Z  128(DI), K1, Z14
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z15
+	VMOVUPS    64(DI), Z16
+	VMOVUPS.Z  128(DI), K1, Z17
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -39458,7 +40928,7 @@ tileDone:
 	RET
 
 // func tile2x4AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile2x4AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -39476,21 +40946,43 @@ TEXT ·tile2x4AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS   128(DI), Z2
-	VMOVUPS.Z 192(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS   64(DI), Z5
-	VMOVUPS   128(DI), Z6
-	VMOVUPS.Z 192(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS    128(DI), Z2
+	VMOVUPS.Z  192(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z4
+	VMOVUPS    64(DI), Z5
+	VMOVUPS    128(DI), Z6
+	VMOVUPS.Z  192(DI), K1, Z7
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -39758,7 +41250,7 @@ tileDone:
 	RET
 
 // func tile3x4AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile3x4AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -39776,26 +41268,58 @@ TEXT ·tile3x4AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS   128(DI), Z2
-	VMOVUPS.Z 192(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS   64(DI), Z5
-	VMOVUPS   128(DI), Z6
-	VMOVUPS.Z 192(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z8
-	VMOVUPS   64(DI), Z9
-	VMOVUPS   128(DI), Z10
-	VMOVUPS.Z 192(DI), K1, Z11
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS    128(DI), Z2
+	VMOVUPS.Z  192(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z4
+	VMOVUPS    64(DI), Z5
+	VMOVUPS    128(DI), Z6
+	VMOVUPS.Z  192(DI), K1, Z7
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z8
+	VMOVUPS    64(DI), Z9
+	VMOVUPS    128(DI), Z10
+	VMOVUPS.Z  192(DI), K1, Z11
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -40141,7 +41665,7 @@ tileDone:
 	RET
 
 // func tile4x4AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile4x4AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -40159,31 +41683,73 @@ TEXT ·tile4x4AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS   128(DI), Z2
-	VMOVUPS.Z 192(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS   64(DI), Z5
-	VMOVUPS   128(DI), Z6
-	VMOVUPS.Z 192(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z8
-	VMOVUPS   64(DI), Z9
-	VMOVUPS   128(DI), Z10
-	VMOVUPS.Z 192(DI), K1, Z11
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z12
-	VMOVUPS   64(DI), Z13
-	VMOVUPS   128(DI), Z14
-	VMOVUPS.Z 192(DI), K1, Z15
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS    128(DI), Z2
+	VMOVUPS.Z  192(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z4
+	VMOVUPS    64(DI), Z5
+	VMOVUPS    128(DI), Z6
+	VMOVUPS.Z  192(DI), K1, Z7
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z8
+	VMOVUPS    64(DI), Z9
+	VMOVUPS    128(DI), Z10
+	VMOVUPS.Z  192(DI), K1, Z11
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z12
+	VMOVUPS    64(DI), Z13
+	VMOVUPS    128(DI), Z14
+	VMOVUPS.Z  192(DI), K1, Z15
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -40614,7 +42180,7 @@ tileDone:
 	RET
 
 // func tile5x4AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile5x4AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -40632,36 +42198,88 @@ TEXT ·tile5x4AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS   128(DI), Z2
-	VMOVUPS.Z 192(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS   64(DI), Z5
-	VMOVUPS   128(DI), Z6
-	VMOVUPS.Z 192(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z8
-	VMOVUPS   64(DI), Z9
-	VMOVUPS   128(DI), Z10
-	VMOVUPS.Z 192(DI), K1, Z11
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z12
-	VMOVUPS   64(DI), Z13
-	VMOVUPS   128(DI), Z14
-	VMOVUPS.Z 192(DI), K1, Z15
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z16
-	VMOVUPS   64(DI), Z17
-	VMOVUPS   128(DI), Z18
-	VMOVUPS.Z 192(DI), K1, Z19
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS    128(DI), Z2
+	VMOVUPS.Z  192(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z4
+	VMOVUPS    64(DI), Z5
+	VMOVUPS    128(DI), Z6
+	VMOVUPS.Z  192(DI), K1, Z7
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z8
+	VMOVUPS    64(DI), Z9
+	VMOVUPS    128(DI), Z10
+	VMOVUPS.Z  192(DI), K1, Z11
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z12
+	VMOVUPS    64(DI), Z13
+	VMOVUPS    128(DI), Z14
+	VMOVUPS.Z  192(DI), K1, Z15
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z16
+	VMOVUPS    64(DI), Z17
+	VMOVUPS    128(DI), Z18
+	VMOVUPS.Z  192(DI), K1, Z19
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11
@@ -41170,7 +42788,7 @@ tileDone:
 	RET
 
 // func tile6x4AVX512F64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tile6x4AVX512F64(SB), NOSPLIT, $8-136
 	MOVQ     aRow+24(FP), AX
 	MOVQ     aCol+32(FP), CX
@@ -41188,41 +42806,103 @@ TEXT ·tile6x4AVX512F64(SB), NOSPLIT, $8-136
 	JLT      tileDone
 
 tile:
-	VMOVUPS   (DI), Z0
-	VMOVUPS   64(DI), Z1
-	VMOVUPS   128(DI), Z2
-	VMOVUPS.Z 192(DI), K1, Z3
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z4
-	VMOVUPS   64(DI), Z5
-	VMOVUPS   128(DI), Z6
-	VMOVUPS.Z 192(DI), K1, Z7
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z8
-	VMOVUPS   64(DI), Z9
-	VMOVUPS   128(DI), Z10
-	VMOVUPS.Z 192(DI), K1, Z11
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z12
-	VMOVUPS   64(DI), Z13
-	VMOVUPS   128(DI), Z14
-	VMOVUPS.Z 192(DI), K1, Z15
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z16
-	VMOVUPS   64(DI), Z17
-	VMOVUPS   128(DI), Z18
-	VMOVUPS.Z 192(DI), K1, Z19
-	ADDQ      addendRow+96(FP), DI
-	VMOVUPS   (DI), Z20
-	VMOVUPS   64(DI), Z21
-	VMOVUPS   128(DI), Z22
-	VMOVUPS.Z 192(DI), K1, Z23
-	ADDQ      addendRow+96(FP), DI
-	MOVQ      terms+56(FP), R10
-	MOVQ      termCount+64(FP), R11
-	MOVQ      R11, (SP)
-	CMPQ      (SP), $0x01
-	JLT       termDone
+	VMOVUPS    (DI), Z0
+	VMOVUPS    64(DI), Z1
+	VMOVUPS    128(DI), Z2
+	VMOVUPS.Z  192(DI), K1, Z3
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z4
+	VMOVUPS    64(DI), Z5
+	VMOVUPS    128(DI), Z6
+	VMOVUPS.Z  192(DI), K1, Z7
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z8
+	VMOVUPS    64(DI), Z9
+	VMOVUPS    128(DI), Z10
+	VMOVUPS.Z  192(DI), K1, Z11
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z12
+	VMOVUPS    64(DI), Z13
+	VMOVUPS    128(DI), Z14
+	VMOVUPS.Z  192(DI), K1, Z15
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z16
+	VMOVUPS    64(DI), Z17
+	VMOVUPS    128(DI), Z18
+	VMOVUPS.Z  192(DI), K1, Z19
+	ADDQ       addendRow+96(FP), DI
+	VMOVUPS    (DI), Z20
+	VMOVUPS    64(DI), Z21
+	VMOVUPS    128(DI), Z22
+	VMOVUPS.Z  192(DI), K1, Z23
+	ADDQ       addendRow+96(FP), DI
+	MOVQ       SI, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	ADDQ       cRow+80(FP), R10
+	MOVQ       terms+56(FP), R10
+	MOVQ       termCount+64(FP), R11
+	MOVQ       R11, (SP)
+	CMPQ       (SP), $0x01
+	JLT        termDone
 
 term:
 	MOVQ (R10), R11

@@ -5,7 +5,7 @@
 package kernel
 
 var tilerNEONF32 = tiler{
-	vector: 16, widest: 4, depth: 256,
+	vector: 16, usual: 4, widest: 4, depth: 256,
 	tiles: [][]tileKernel{
 		{tile1x1NEONF32, tile2x1NEONF32, tile3x1NEONF32, tile4x1NEONF32, tile5x1NEONF32, tile6x1NEONF32},
 		{tile1x2NEONF32, tile2x2NEONF32, tile3x2NEONF32, tile4x2NEONF32, tile5x2NEONF32, tile6x2NEONF32},
@@ -66,7 +66,7 @@ var passesNEONF32 = passes{
 }
 
 var tilerNEONF64 = tiler{
-	vector: 16, widest: 4, depth: 256,
+	vector: 16, usual: 4, widest: 4, depth: 256,
 	tiles: [][]tileKernel{
 		{tile1x1NEONF64, tile2x1NEONF64, tile3x1NEONF64, tile4x1NEONF64, tile5x1NEONF64, tile6x1NEONF64},
 		{tile1x2NEONF64, tile2x2NEONF64, tile3x2NEONF64, tile4x2NEONF64, tile5x2NEONF64, tile6x2NEONF64},

@@ -353,6 +353,20 @@ part26:
 moved26:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -452,38 +466,38 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e402 // movi v2.2d, #0
-	TBZ $4, R8, part131
+	TBZ $4, R8, part145
 	FMOVQ 0(R7), F3
-	B moved131
+	B moved145
 
-part131:
+part145:
 	FMOVS 0(R7), F3
-	TBZ $3, R8, moved131
+	TBZ $3, R8, moved145
 	FMOVD 0(R7), F3
-	TBZ $2, R8, moved131
+	TBZ $2, R8, moved145
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V3.S[2]
 
-moved131:
+moved145:
 	WORD $0x4ea0a864 // cmlt v4.4s, v3.4s, #0
 	WORD $0x6ea41c40 // bit v0.16b, v2.16b, v4.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part147
+	TBZ $4, R8, part161
 	FMOVQ 0(R7), F3
-	B moved147
+	B moved161
 
-part147:
+part161:
 	FMOVS 0(R7), F3
-	TBZ $3, R8, moved147
+	TBZ $3, R8, moved161
 	FMOVD 0(R7), F3
-	TBZ $2, R8, moved147
+	TBZ $2, R8, moved161
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V3.S[2]
 
-moved147:
+moved161:
 	WORD $0x4ea0a864 // cmlt v4.4s, v3.4s, #0
 	WORD $0x6ea41c41 // bit v1.16b, v2.16b, v4.16b
 	MOVD cRow+80(FP), R10
@@ -510,39 +524,39 @@ not3:
 	FMOVD slope+128(FP), F2
 	FCVTDS F2, F2
 	VDUP V2.S[0], V2.S4
-	TBZ $4, R8, part183
+	TBZ $4, R8, part197
 	FMOVQ 0(R7), F3
-	B moved183
+	B moved197
 
-part183:
+part197:
 	FMOVS 0(R7), F3
-	TBZ $3, R8, moved183
+	TBZ $3, R8, moved197
 	FMOVD 0(R7), F3
-	TBZ $2, R8, moved183
+	TBZ $2, R8, moved197
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V3.S[2]
 
-moved183:
+moved197:
 	WORD $0x6e22dc04 // fmul v4.4s, v0.4s, v2.4s
 	WORD $0x4ea0a865 // cmlt v5.4s, v3.4s, #0
 	WORD $0x6ea51c80 // bit v0.16b, v4.16b, v5.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part200
+	TBZ $4, R8, part214
 	FMOVQ 0(R7), F3
-	B moved200
+	B moved214
 
-part200:
+part214:
 	FMOVS 0(R7), F3
-	TBZ $3, R8, moved200
+	TBZ $3, R8, moved214
 	FMOVD 0(R7), F3
-	TBZ $2, R8, moved200
+	TBZ $2, R8, moved214
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V3.S[2]
 
-moved200:
+moved214:
 	WORD $0x6e22dc24 // fmul v4.4s, v1.4s, v2.4s
 	WORD $0x4ea0a862 // cmlt v2.4s, v3.4s, #0
 	WORD $0x6ea21c81 // bit v1.16b, v4.16b, v2.16b
@@ -565,36 +579,36 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part231
+	TBZ $4, R8, part245
 	FMOVQ F0, 0(R5)
-	B moved231
+	B moved245
 
-part231:
+part245:
 	FMOVS F0, 0(R5)
-	TBZ $3, R8, moved231
+	TBZ $3, R8, moved245
 	FMOVD F0, 0(R5)
-	TBZ $2, R8, moved231
+	TBZ $2, R8, moved245
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V0.S[2], (R10)
 
-moved231:
+moved245:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part245
+	TBZ $4, R8, part259
 	FMOVQ F1, 0(R5)
-	B moved245
+	B moved259
 
-part245:
+part259:
 	FMOVS F1, 0(R5)
-	TBZ $3, R8, moved245
+	TBZ $3, R8, moved259
 	FMOVD F1, 0(R5)
-	TBZ $2, R8, moved245
+	TBZ $2, R8, moved259
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved245:
+moved259:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -670,6 +684,26 @@ part40:
 moved40:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -783,56 +817,56 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e403 // movi v3.2d, #0
-	TBZ $4, R8, part159
+	TBZ $4, R8, part179
 	FMOVQ 0(R7), F4
-	B moved159
+	B moved179
 
-part159:
+part179:
 	FMOVS 0(R7), F4
-	TBZ $3, R8, moved159
+	TBZ $3, R8, moved179
 	FMOVD 0(R7), F4
-	TBZ $2, R8, moved159
+	TBZ $2, R8, moved179
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V4.S[2]
 
-moved159:
+moved179:
 	WORD $0x4ea0a885 // cmlt v5.4s, v4.4s, #0
 	WORD $0x6ea51c60 // bit v0.16b, v3.16b, v5.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part175
+	TBZ $4, R8, part195
 	FMOVQ 0(R7), F4
-	B moved175
+	B moved195
 
-part175:
+part195:
 	FMOVS 0(R7), F4
-	TBZ $3, R8, moved175
+	TBZ $3, R8, moved195
 	FMOVD 0(R7), F4
-	TBZ $2, R8, moved175
+	TBZ $2, R8, moved195
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V4.S[2]
 
-moved175:
+moved195:
 	WORD $0x4ea0a885 // cmlt v5.4s, v4.4s, #0
 	WORD $0x6ea51c61 // bit v1.16b, v3.16b, v5.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part191
+	TBZ $4, R8, part211
 	FMOVQ 0(R7), F4
-	B moved191
+	B moved211
 
-part191:
+part211:
 	FMOVS 0(R7), F4
-	TBZ $3, R8, moved191
+	TBZ $3, R8, moved211
 	FMOVD 0(R7), F4
-	TBZ $2, R8, moved191
+	TBZ $2, R8, moved211
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V4.S[2]
 
-moved191:
+moved211:
 	WORD $0x4ea0a885 // cmlt v5.4s, v4.4s, #0
 	WORD $0x6ea51c62 // bit v2.16b, v3.16b, v5.16b
 	MOVD cRow+80(FP), R10
@@ -861,58 +895,58 @@ not3:
 	FMOVD slope+128(FP), F3
 	FCVTDS F3, F3
 	VDUP V3.S[0], V3.S4
-	TBZ $4, R8, part229
+	TBZ $4, R8, part249
 	FMOVQ 0(R7), F4
-	B moved229
+	B moved249
 
-part229:
+part249:
 	FMOVS 0(R7), F4
-	TBZ $3, R8, moved229
+	TBZ $3, R8, moved249
 	FMOVD 0(R7), F4
-	TBZ $2, R8, moved229
+	TBZ $2, R8, moved249
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V4.S[2]
 
-moved229:
+moved249:
 	WORD $0x6e23dc05 // fmul v5.4s, v0.4s, v3.4s
 	WORD $0x4ea0a886 // cmlt v6.4s, v4.4s, #0
 	WORD $0x6ea61ca0 // bit v0.16b, v5.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part246
+	TBZ $4, R8, part266
 	FMOVQ 0(R7), F4
-	B moved246
+	B moved266
 
-part246:
+part266:
 	FMOVS 0(R7), F4
-	TBZ $3, R8, moved246
+	TBZ $3, R8, moved266
 	FMOVD 0(R7), F4
-	TBZ $2, R8, moved246
+	TBZ $2, R8, moved266
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V4.S[2]
 
-moved246:
+moved266:
 	WORD $0x6e23dc25 // fmul v5.4s, v1.4s, v3.4s
 	WORD $0x4ea0a886 // cmlt v6.4s, v4.4s, #0
 	WORD $0x6ea61ca1 // bit v1.16b, v5.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part263
+	TBZ $4, R8, part283
 	FMOVQ 0(R7), F4
-	B moved263
+	B moved283
 
-part263:
+part283:
 	FMOVS 0(R7), F4
-	TBZ $3, R8, moved263
+	TBZ $3, R8, moved283
 	FMOVD 0(R7), F4
-	TBZ $2, R8, moved263
+	TBZ $2, R8, moved283
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V4.S[2]
 
-moved263:
+moved283:
 	WORD $0x6e23dc45 // fmul v5.4s, v2.4s, v3.4s
 	WORD $0x4ea0a883 // cmlt v3.4s, v4.4s, #0
 	WORD $0x6ea31ca2 // bit v2.16b, v5.16b, v3.16b
@@ -938,52 +972,52 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part297
+	TBZ $4, R8, part317
 	FMOVQ F0, 0(R5)
-	B moved297
+	B moved317
 
-part297:
+part317:
 	FMOVS F0, 0(R5)
-	TBZ $3, R8, moved297
+	TBZ $3, R8, moved317
 	FMOVD F0, 0(R5)
-	TBZ $2, R8, moved297
+	TBZ $2, R8, moved317
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V0.S[2], (R10)
 
-moved297:
+moved317:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part311
+	TBZ $4, R8, part331
 	FMOVQ F1, 0(R5)
-	B moved311
+	B moved331
 
-part311:
+part331:
 	FMOVS F1, 0(R5)
-	TBZ $3, R8, moved311
+	TBZ $3, R8, moved331
 	FMOVD F1, 0(R5)
-	TBZ $2, R8, moved311
+	TBZ $2, R8, moved331
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved311:
+moved331:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part325
+	TBZ $4, R8, part345
 	FMOVQ F2, 0(R5)
-	B moved325
+	B moved345
 
-part325:
+part345:
 	FMOVS F2, 0(R5)
-	TBZ $3, R8, moved325
+	TBZ $3, R8, moved345
 	FMOVD F2, 0(R5)
-	TBZ $2, R8, moved325
+	TBZ $2, R8, moved345
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved325:
+moved345:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -1075,6 +1109,32 @@ part54:
 moved54:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -1289,74 +1349,74 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e404 // movi v4.2d, #0
-	TBZ $4, R8, part268
+	TBZ $4, R8, part294
 	FMOVQ 0(R7), F5
-	B moved268
+	B moved294
 
-part268:
+part294:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved268
+	TBZ $3, R8, moved294
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved268
+	TBZ $2, R8, moved294
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved268:
+moved294:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c80 // bit v0.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part284
+	TBZ $4, R8, part310
 	FMOVQ 0(R7), F5
-	B moved284
+	B moved310
 
-part284:
+part310:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved284
+	TBZ $3, R8, moved310
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved284
+	TBZ $2, R8, moved310
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved284:
+moved310:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part300
+	TBZ $4, R8, part326
 	FMOVQ 0(R7), F5
-	B moved300
+	B moved326
 
-part300:
+part326:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved300
+	TBZ $3, R8, moved326
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved300
+	TBZ $2, R8, moved326
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved300:
+moved326:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part316
+	TBZ $4, R8, part342
 	FMOVQ 0(R7), F5
-	B moved316
+	B moved342
 
-part316:
+part342:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved316
+	TBZ $3, R8, moved342
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved316
+	TBZ $2, R8, moved342
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved316:
+moved342:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
@@ -1387,77 +1447,77 @@ not3:
 	FMOVD slope+128(FP), F4
 	FCVTDS F4, F4
 	VDUP V4.S[0], V4.S4
-	TBZ $4, R8, part356
+	TBZ $4, R8, part382
 	FMOVQ 0(R7), F5
-	B moved356
+	B moved382
 
-part356:
+part382:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved356
+	TBZ $3, R8, moved382
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved356
+	TBZ $2, R8, moved382
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved356:
+moved382:
 	WORD $0x6e24dc06 // fmul v6.4s, v0.4s, v4.4s
 	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
 	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part373
+	TBZ $4, R8, part399
 	FMOVQ 0(R7), F5
-	B moved373
+	B moved399
 
-part373:
+part399:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved373
+	TBZ $3, R8, moved399
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved373
+	TBZ $2, R8, moved399
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved373:
+moved399:
 	WORD $0x6e24dc26 // fmul v6.4s, v1.4s, v4.4s
 	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
 	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part390
+	TBZ $4, R8, part416
 	FMOVQ 0(R7), F5
-	B moved390
+	B moved416
 
-part390:
+part416:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved390
+	TBZ $3, R8, moved416
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved390
+	TBZ $2, R8, moved416
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved390:
+moved416:
 	WORD $0x6e24dc46 // fmul v6.4s, v2.4s, v4.4s
 	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
 	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part407
+	TBZ $4, R8, part433
 	FMOVQ 0(R7), F5
-	B moved407
+	B moved433
 
-part407:
+part433:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved407
+	TBZ $3, R8, moved433
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved407
+	TBZ $2, R8, moved433
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved407:
+moved433:
 	WORD $0x6e24dc66 // fmul v6.4s, v3.4s, v4.4s
 	WORD $0x4ea0a8a4 // cmlt v4.4s, v5.4s, #0
 	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
@@ -1486,68 +1546,68 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part444
+	TBZ $4, R8, part470
 	FMOVQ F0, 0(R5)
-	B moved444
+	B moved470
 
-part444:
+part470:
 	FMOVS F0, 0(R5)
-	TBZ $3, R8, moved444
+	TBZ $3, R8, moved470
 	FMOVD F0, 0(R5)
-	TBZ $2, R8, moved444
+	TBZ $2, R8, moved470
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V0.S[2], (R10)
 
-moved444:
+moved470:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part458
+	TBZ $4, R8, part484
 	FMOVQ F1, 0(R5)
-	B moved458
+	B moved484
 
-part458:
+part484:
 	FMOVS F1, 0(R5)
-	TBZ $3, R8, moved458
+	TBZ $3, R8, moved484
 	FMOVD F1, 0(R5)
-	TBZ $2, R8, moved458
+	TBZ $2, R8, moved484
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved458:
+moved484:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part472
+	TBZ $4, R8, part498
 	FMOVQ F2, 0(R5)
-	B moved472
+	B moved498
 
-part472:
+part498:
 	FMOVS F2, 0(R5)
-	TBZ $3, R8, moved472
+	TBZ $3, R8, moved498
 	FMOVD F2, 0(R5)
-	TBZ $2, R8, moved472
+	TBZ $2, R8, moved498
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved472:
+moved498:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part486
+	TBZ $4, R8, part512
 	FMOVQ F3, 0(R5)
-	B moved486
+	B moved512
 
-part486:
+part512:
 	FMOVS F3, 0(R5)
-	TBZ $3, R8, moved486
+	TBZ $3, R8, moved512
 	FMOVD F3, 0(R5)
-	TBZ $2, R8, moved486
+	TBZ $2, R8, moved512
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved486:
+moved512:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -1655,6 +1715,38 @@ part68:
 moved68:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -1843,42 +1935,6 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e405 // movi v5.2d, #0
-	TBZ $4, R8, part259
-	FMOVQ 0(R7), F6
-	B moved259
-
-part259:
-	FMOVS 0(R7), F6
-	TBZ $3, R8, moved259
-	FMOVD 0(R7), F6
-	TBZ $2, R8, moved259
-	MOVD $0(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V6.S[2]
-
-moved259:
-	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
-	WORD $0x6ea71ca0 // bit v0.16b, v5.16b, v7.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	TBZ $4, R8, part275
-	FMOVQ 0(R7), F6
-	B moved275
-
-part275:
-	FMOVS 0(R7), F6
-	TBZ $3, R8, moved275
-	FMOVD 0(R7), F6
-	TBZ $2, R8, moved275
-	MOVD $0(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V6.S[2]
-
-moved275:
-	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
-	WORD $0x6ea71ca1 // bit v1.16b, v5.16b, v7.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
 	TBZ $4, R8, part291
 	FMOVQ 0(R7), F6
 	B moved291
@@ -1894,7 +1950,7 @@ part291:
 
 moved291:
 	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
-	WORD $0x6ea71ca2 // bit v2.16b, v5.16b, v7.16b
+	WORD $0x6ea71ca0 // bit v0.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	TBZ $4, R8, part307
@@ -1912,7 +1968,7 @@ part307:
 
 moved307:
 	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
-	WORD $0x6ea71ca3 // bit v3.16b, v5.16b, v7.16b
+	WORD $0x6ea71ca1 // bit v1.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	TBZ $4, R8, part323
@@ -1929,6 +1985,42 @@ part323:
 	VLD1 (R10), V6.S[2]
 
 moved323:
+	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
+	WORD $0x6ea71ca2 // bit v2.16b, v5.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part339
+	FMOVQ 0(R7), F6
+	B moved339
+
+part339:
+	FMOVS 0(R7), F6
+	TBZ $3, R8, moved339
+	FMOVD 0(R7), F6
+	TBZ $2, R8, moved339
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V6.S[2]
+
+moved339:
+	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
+	WORD $0x6ea71ca3 // bit v3.16b, v5.16b, v7.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part355
+	FMOVQ 0(R7), F6
+	B moved355
+
+part355:
+	FMOVS 0(R7), F6
+	TBZ $3, R8, moved355
+	FMOVD 0(R7), F6
+	TBZ $2, R8, moved355
+	MOVD $0(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V6.S[2]
+
+moved355:
 	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
 	WORD $0x6ea71ca4 // bit v4.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R10
@@ -1961,96 +2053,96 @@ not3:
 	FMOVD slope+128(FP), F5
 	FCVTDS F5, F5
 	VDUP V5.S[0], V5.S4
-	TBZ $4, R8, part365
+	TBZ $4, R8, part397
 	FMOVQ 0(R7), F6
-	B moved365
+	B moved397
 
-part365:
+part397:
 	FMOVS 0(R7), F6
-	TBZ $3, R8, moved365
+	TBZ $3, R8, moved397
 	FMOVD 0(R7), F6
-	TBZ $2, R8, moved365
+	TBZ $2, R8, moved397
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V6.S[2]
 
-moved365:
+moved397:
 	WORD $0x6e25dc07 // fmul v7.4s, v0.4s, v5.4s
 	WORD $0x4ea0a8c8 // cmlt v8.4s, v6.4s, #0
 	WORD $0x6ea81ce0 // bit v0.16b, v7.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part382
+	TBZ $4, R8, part414
 	FMOVQ 0(R7), F6
-	B moved382
+	B moved414
 
-part382:
+part414:
 	FMOVS 0(R7), F6
-	TBZ $3, R8, moved382
+	TBZ $3, R8, moved414
 	FMOVD 0(R7), F6
-	TBZ $2, R8, moved382
+	TBZ $2, R8, moved414
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V6.S[2]
 
-moved382:
+moved414:
 	WORD $0x6e25dc27 // fmul v7.4s, v1.4s, v5.4s
 	WORD $0x4ea0a8c8 // cmlt v8.4s, v6.4s, #0
 	WORD $0x6ea81ce1 // bit v1.16b, v7.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part399
+	TBZ $4, R8, part431
 	FMOVQ 0(R7), F6
-	B moved399
+	B moved431
 
-part399:
+part431:
 	FMOVS 0(R7), F6
-	TBZ $3, R8, moved399
+	TBZ $3, R8, moved431
 	FMOVD 0(R7), F6
-	TBZ $2, R8, moved399
+	TBZ $2, R8, moved431
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V6.S[2]
 
-moved399:
+moved431:
 	WORD $0x6e25dc47 // fmul v7.4s, v2.4s, v5.4s
 	WORD $0x4ea0a8c8 // cmlt v8.4s, v6.4s, #0
 	WORD $0x6ea81ce2 // bit v2.16b, v7.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part416
+	TBZ $4, R8, part448
 	FMOVQ 0(R7), F6
-	B moved416
+	B moved448
 
-part416:
+part448:
 	FMOVS 0(R7), F6
-	TBZ $3, R8, moved416
+	TBZ $3, R8, moved448
 	FMOVD 0(R7), F6
-	TBZ $2, R8, moved416
+	TBZ $2, R8, moved448
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V6.S[2]
 
-moved416:
+moved448:
 	WORD $0x6e25dc67 // fmul v7.4s, v3.4s, v5.4s
 	WORD $0x4ea0a8c8 // cmlt v8.4s, v6.4s, #0
 	WORD $0x6ea81ce3 // bit v3.16b, v7.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part433
+	TBZ $4, R8, part465
 	FMOVQ 0(R7), F6
-	B moved433
+	B moved465
 
-part433:
+part465:
 	FMOVS 0(R7), F6
-	TBZ $3, R8, moved433
+	TBZ $3, R8, moved465
 	FMOVD 0(R7), F6
-	TBZ $2, R8, moved433
+	TBZ $2, R8, moved465
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V6.S[2]
 
-moved433:
+moved465:
 	WORD $0x6e25dc87 // fmul v7.4s, v4.4s, v5.4s
 	WORD $0x4ea0a8c5 // cmlt v5.4s, v6.4s, #0
 	WORD $0x6ea51ce4 // bit v4.16b, v7.16b, v5.16b
@@ -2082,84 +2174,84 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part473
+	TBZ $4, R8, part505
 	FMOVQ F0, 0(R5)
-	B moved473
+	B moved505
 
-part473:
+part505:
 	FMOVS F0, 0(R5)
-	TBZ $3, R8, moved473
+	TBZ $3, R8, moved505
 	FMOVD F0, 0(R5)
-	TBZ $2, R8, moved473
+	TBZ $2, R8, moved505
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V0.S[2], (R10)
 
-moved473:
+moved505:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part487
+	TBZ $4, R8, part519
 	FMOVQ F1, 0(R5)
-	B moved487
+	B moved519
 
-part487:
+part519:
 	FMOVS F1, 0(R5)
-	TBZ $3, R8, moved487
+	TBZ $3, R8, moved519
 	FMOVD F1, 0(R5)
-	TBZ $2, R8, moved487
+	TBZ $2, R8, moved519
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved487:
+moved519:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part501
+	TBZ $4, R8, part533
 	FMOVQ F2, 0(R5)
-	B moved501
+	B moved533
 
-part501:
+part533:
 	FMOVS F2, 0(R5)
-	TBZ $3, R8, moved501
+	TBZ $3, R8, moved533
 	FMOVD F2, 0(R5)
-	TBZ $2, R8, moved501
+	TBZ $2, R8, moved533
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved501:
+moved533:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part515
+	TBZ $4, R8, part547
 	FMOVQ F3, 0(R5)
-	B moved515
+	B moved547
 
-part515:
+part547:
 	FMOVS F3, 0(R5)
-	TBZ $3, R8, moved515
+	TBZ $3, R8, moved547
 	FMOVD F3, 0(R5)
-	TBZ $2, R8, moved515
+	TBZ $2, R8, moved547
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved515:
+moved547:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part529
+	TBZ $4, R8, part561
 	FMOVQ F4, 0(R5)
-	B moved529
+	B moved561
 
-part529:
+part561:
 	FMOVS F4, 0(R5)
-	TBZ $3, R8, moved529
+	TBZ $3, R8, moved561
 	FMOVD F4, 0(R5)
-	TBZ $2, R8, moved529
+	TBZ $2, R8, moved561
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V4.S[2], (R10)
 
-moved529:
+moved561:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -2283,6 +2375,44 @@ part82:
 moved82:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -2547,110 +2677,110 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e406 // movi v6.2d, #0
-	TBZ $4, R8, part346
+	TBZ $4, R8, part384
 	FMOVQ 0(R7), F7
-	B moved346
+	B moved384
 
-part346:
+part384:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved346
+	TBZ $3, R8, moved384
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved346
+	TBZ $2, R8, moved384
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved346:
+moved384:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc0 // bit v0.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part362
+	TBZ $4, R8, part400
 	FMOVQ 0(R7), F7
-	B moved362
+	B moved400
 
-part362:
+part400:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved362
+	TBZ $3, R8, moved400
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved362
+	TBZ $2, R8, moved400
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved362:
+moved400:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc1 // bit v1.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part378
+	TBZ $4, R8, part416
 	FMOVQ 0(R7), F7
-	B moved378
+	B moved416
 
-part378:
+part416:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved378
+	TBZ $3, R8, moved416
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved378
+	TBZ $2, R8, moved416
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved378:
+moved416:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part394
+	TBZ $4, R8, part432
 	FMOVQ 0(R7), F7
-	B moved394
+	B moved432
 
-part394:
+part432:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved394
+	TBZ $3, R8, moved432
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved394
+	TBZ $2, R8, moved432
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved394:
+moved432:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc3 // bit v3.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part410
+	TBZ $4, R8, part448
 	FMOVQ 0(R7), F7
-	B moved410
+	B moved448
 
-part410:
+part448:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved410
+	TBZ $3, R8, moved448
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved410
+	TBZ $2, R8, moved448
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved410:
+moved448:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc4 // bit v4.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part426
+	TBZ $4, R8, part464
 	FMOVQ 0(R7), F7
-	B moved426
+	B moved464
 
-part426:
+part464:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved426
+	TBZ $3, R8, moved464
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved426
+	TBZ $2, R8, moved464
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved426:
+moved464:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -2685,115 +2815,115 @@ not3:
 	FMOVD slope+128(FP), F6
 	FCVTDS F6, F6
 	VDUP V6.S[0], V6.S4
-	TBZ $4, R8, part470
+	TBZ $4, R8, part508
 	FMOVQ 0(R7), F7
-	B moved470
+	B moved508
 
-part470:
+part508:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved470
+	TBZ $3, R8, moved508
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved470
+	TBZ $2, R8, moved508
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved470:
+moved508:
 	WORD $0x6e26dc08 // fmul v8.4s, v0.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d00 // bit v0.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part487
+	TBZ $4, R8, part525
 	FMOVQ 0(R7), F7
-	B moved487
+	B moved525
 
-part487:
+part525:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved487
+	TBZ $3, R8, moved525
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved487
+	TBZ $2, R8, moved525
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved487:
+moved525:
 	WORD $0x6e26dc28 // fmul v8.4s, v1.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d01 // bit v1.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part504
+	TBZ $4, R8, part542
 	FMOVQ 0(R7), F7
-	B moved504
+	B moved542
 
-part504:
+part542:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved504
+	TBZ $3, R8, moved542
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved504
+	TBZ $2, R8, moved542
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved504:
+moved542:
 	WORD $0x6e26dc48 // fmul v8.4s, v2.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part521
+	TBZ $4, R8, part559
 	FMOVQ 0(R7), F7
-	B moved521
+	B moved559
 
-part521:
+part559:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved521
+	TBZ $3, R8, moved559
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved521
+	TBZ $2, R8, moved559
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved521:
+moved559:
 	WORD $0x6e26dc68 // fmul v8.4s, v3.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d03 // bit v3.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part538
+	TBZ $4, R8, part576
 	FMOVQ 0(R7), F7
-	B moved538
+	B moved576
 
-part538:
+part576:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved538
+	TBZ $3, R8, moved576
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved538
+	TBZ $2, R8, moved576
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved538:
+moved576:
 	WORD $0x6e26dc88 // fmul v8.4s, v4.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d04 // bit v4.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part555
+	TBZ $4, R8, part593
 	FMOVQ 0(R7), F7
-	B moved555
+	B moved593
 
-part555:
+part593:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved555
+	TBZ $3, R8, moved593
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved555
+	TBZ $2, R8, moved593
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved555:
+moved593:
 	WORD $0x6e26dca8 // fmul v8.4s, v5.4s, v6.4s
 	WORD $0x4ea0a8e6 // cmlt v6.4s, v7.4s, #0
 	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
@@ -2828,100 +2958,100 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part598
+	TBZ $4, R8, part636
 	FMOVQ F0, 0(R5)
-	B moved598
+	B moved636
 
-part598:
+part636:
 	FMOVS F0, 0(R5)
-	TBZ $3, R8, moved598
+	TBZ $3, R8, moved636
 	FMOVD F0, 0(R5)
-	TBZ $2, R8, moved598
+	TBZ $2, R8, moved636
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V0.S[2], (R10)
 
-moved598:
+moved636:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part612
+	TBZ $4, R8, part650
 	FMOVQ F1, 0(R5)
-	B moved612
+	B moved650
 
-part612:
+part650:
 	FMOVS F1, 0(R5)
-	TBZ $3, R8, moved612
+	TBZ $3, R8, moved650
 	FMOVD F1, 0(R5)
-	TBZ $2, R8, moved612
+	TBZ $2, R8, moved650
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved612:
+moved650:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part626
+	TBZ $4, R8, part664
 	FMOVQ F2, 0(R5)
-	B moved626
+	B moved664
 
-part626:
+part664:
 	FMOVS F2, 0(R5)
-	TBZ $3, R8, moved626
+	TBZ $3, R8, moved664
 	FMOVD F2, 0(R5)
-	TBZ $2, R8, moved626
+	TBZ $2, R8, moved664
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved626:
+moved664:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part640
+	TBZ $4, R8, part678
 	FMOVQ F3, 0(R5)
-	B moved640
+	B moved678
 
-part640:
+part678:
 	FMOVS F3, 0(R5)
-	TBZ $3, R8, moved640
+	TBZ $3, R8, moved678
 	FMOVD F3, 0(R5)
-	TBZ $2, R8, moved640
+	TBZ $2, R8, moved678
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved640:
+moved678:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part654
+	TBZ $4, R8, part692
 	FMOVQ F4, 0(R5)
-	B moved654
+	B moved692
 
-part654:
+part692:
 	FMOVS F4, 0(R5)
-	TBZ $3, R8, moved654
+	TBZ $3, R8, moved692
 	FMOVD F4, 0(R5)
-	TBZ $2, R8, moved654
+	TBZ $2, R8, moved692
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V4.S[2], (R10)
 
-moved654:
+moved692:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part668
+	TBZ $4, R8, part706
 	FMOVQ F5, 0(R5)
-	B moved668
+	B moved706
 
-part668:
+part706:
 	FMOVS F5, 0(R5)
-	TBZ $3, R8, moved668
+	TBZ $3, R8, moved706
 	FMOVD F5, 0(R5)
-	TBZ $2, R8, moved668
+	TBZ $2, R8, moved706
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved668:
+moved706:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -3214,6 +3344,20 @@ part28:
 moved28:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -3328,20 +3472,20 @@ not1:
 	FMOVQ 0(R7), F5
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c80 // bit v0.16b, v4.16b, v6.16b
-	TBZ $4, R8, part148
+	TBZ $4, R8, part162
 	FMOVQ 16(R7), F5
-	B moved148
+	B moved162
 
-part148:
+part162:
 	FMOVS 16(R7), F5
-	TBZ $3, R8, moved148
+	TBZ $3, R8, moved162
 	FMOVD 16(R7), F5
-	TBZ $2, R8, moved148
+	TBZ $2, R8, moved162
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved148:
+moved162:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
@@ -3349,20 +3493,20 @@ moved148:
 	FMOVQ 0(R7), F5
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
-	TBZ $4, R8, part167
+	TBZ $4, R8, part181
 	FMOVQ 16(R7), F5
-	B moved167
+	B moved181
 
-part167:
+part181:
 	FMOVS 16(R7), F5
-	TBZ $3, R8, moved167
+	TBZ $3, R8, moved181
 	FMOVD 16(R7), F5
-	TBZ $2, R8, moved167
+	TBZ $2, R8, moved181
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved167:
+moved181:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
@@ -3397,20 +3541,20 @@ not3:
 	WORD $0x6e24dc06 // fmul v6.4s, v0.4s, v4.4s
 	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
 	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
-	TBZ $4, R8, part211
+	TBZ $4, R8, part225
 	FMOVQ 16(R7), F5
-	B moved211
+	B moved225
 
-part211:
+part225:
 	FMOVS 16(R7), F5
-	TBZ $3, R8, moved211
+	TBZ $3, R8, moved225
 	FMOVD 16(R7), F5
-	TBZ $2, R8, moved211
+	TBZ $2, R8, moved225
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved211:
+moved225:
 	WORD $0x6e24dc26 // fmul v6.4s, v1.4s, v4.4s
 	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
 	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
@@ -3420,20 +3564,20 @@ moved211:
 	WORD $0x6e24dc46 // fmul v6.4s, v2.4s, v4.4s
 	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
 	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
-	TBZ $4, R8, part232
+	TBZ $4, R8, part246
 	FMOVQ 16(R7), F5
-	B moved232
+	B moved246
 
-part232:
+part246:
 	FMOVS 16(R7), F5
-	TBZ $3, R8, moved232
+	TBZ $3, R8, moved246
 	FMOVD 16(R7), F5
-	TBZ $2, R8, moved232
+	TBZ $2, R8, moved246
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved232:
+moved246:
 	WORD $0x6e24dc66 // fmul v6.4s, v3.4s, v4.4s
 	WORD $0x4ea0a8a4 // cmlt v4.4s, v5.4s, #0
 	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
@@ -3459,37 +3603,37 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part266
+	TBZ $4, R8, part280
 	FMOVQ F1, 16(R5)
-	B moved266
+	B moved280
 
-part266:
+part280:
 	FMOVS F1, 16(R5)
-	TBZ $3, R8, moved266
+	TBZ $3, R8, moved280
 	FMOVD F1, 16(R5)
-	TBZ $2, R8, moved266
+	TBZ $2, R8, moved280
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved266:
+moved280:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part281
+	TBZ $4, R8, part295
 	FMOVQ F3, 16(R5)
-	B moved281
+	B moved295
 
-part281:
+part295:
 	FMOVS F3, 16(R5)
-	TBZ $3, R8, moved281
+	TBZ $3, R8, moved295
 	FMOVD F3, 16(R5)
-	TBZ $2, R8, moved281
+	TBZ $2, R8, moved295
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved281:
+moved295:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -3568,6 +3712,26 @@ part43:
 moved43:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -3702,20 +3866,20 @@ not1:
 	FMOVQ 0(R7), F7
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc0 // bit v0.16b, v6.16b, v8.16b
-	TBZ $4, R8, part183
+	TBZ $4, R8, part203
 	FMOVQ 16(R7), F7
-	B moved183
+	B moved203
 
-part183:
+part203:
 	FMOVS 16(R7), F7
-	TBZ $3, R8, moved183
+	TBZ $3, R8, moved203
 	FMOVD 16(R7), F7
-	TBZ $2, R8, moved183
+	TBZ $2, R8, moved203
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved183:
+moved203:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc1 // bit v1.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -3723,20 +3887,20 @@ moved183:
 	FMOVQ 0(R7), F7
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
-	TBZ $4, R8, part202
+	TBZ $4, R8, part222
 	FMOVQ 16(R7), F7
-	B moved202
+	B moved222
 
-part202:
+part222:
 	FMOVS 16(R7), F7
-	TBZ $3, R8, moved202
+	TBZ $3, R8, moved222
 	FMOVD 16(R7), F7
-	TBZ $2, R8, moved202
+	TBZ $2, R8, moved222
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved202:
+moved222:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc3 // bit v3.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -3744,20 +3908,20 @@ moved202:
 	FMOVQ 0(R7), F7
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc4 // bit v4.16b, v6.16b, v8.16b
-	TBZ $4, R8, part221
+	TBZ $4, R8, part241
 	FMOVQ 16(R7), F7
-	B moved221
+	B moved241
 
-part221:
+part241:
 	FMOVS 16(R7), F7
-	TBZ $3, R8, moved221
+	TBZ $3, R8, moved241
 	FMOVD 16(R7), F7
-	TBZ $2, R8, moved221
+	TBZ $2, R8, moved241
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved221:
+moved241:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -3796,20 +3960,20 @@ not3:
 	WORD $0x6e26dc08 // fmul v8.4s, v0.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d00 // bit v0.16b, v8.16b, v9.16b
-	TBZ $4, R8, part269
+	TBZ $4, R8, part289
 	FMOVQ 16(R7), F7
-	B moved269
+	B moved289
 
-part269:
+part289:
 	FMOVS 16(R7), F7
-	TBZ $3, R8, moved269
+	TBZ $3, R8, moved289
 	FMOVD 16(R7), F7
-	TBZ $2, R8, moved269
+	TBZ $2, R8, moved289
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved269:
+moved289:
 	WORD $0x6e26dc28 // fmul v8.4s, v1.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d01 // bit v1.16b, v8.16b, v9.16b
@@ -3819,20 +3983,20 @@ moved269:
 	WORD $0x6e26dc48 // fmul v8.4s, v2.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
-	TBZ $4, R8, part290
+	TBZ $4, R8, part310
 	FMOVQ 16(R7), F7
-	B moved290
+	B moved310
 
-part290:
+part310:
 	FMOVS 16(R7), F7
-	TBZ $3, R8, moved290
+	TBZ $3, R8, moved310
 	FMOVD 16(R7), F7
-	TBZ $2, R8, moved290
+	TBZ $2, R8, moved310
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved290:
+moved310:
 	WORD $0x6e26dc68 // fmul v8.4s, v3.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d03 // bit v3.16b, v8.16b, v9.16b
@@ -3842,20 +4006,20 @@ moved290:
 	WORD $0x6e26dc88 // fmul v8.4s, v4.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d04 // bit v4.16b, v8.16b, v9.16b
-	TBZ $4, R8, part311
+	TBZ $4, R8, part331
 	FMOVQ 16(R7), F7
-	B moved311
+	B moved331
 
-part311:
+part331:
 	FMOVS 16(R7), F7
-	TBZ $3, R8, moved311
+	TBZ $3, R8, moved331
 	FMOVD 16(R7), F7
-	TBZ $2, R8, moved311
+	TBZ $2, R8, moved331
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved311:
+moved331:
 	WORD $0x6e26dca8 // fmul v8.4s, v5.4s, v6.4s
 	WORD $0x4ea0a8e6 // cmlt v6.4s, v7.4s, #0
 	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
@@ -3885,54 +4049,54 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part349
+	TBZ $4, R8, part369
 	FMOVQ F1, 16(R5)
-	B moved349
+	B moved369
 
-part349:
+part369:
 	FMOVS F1, 16(R5)
-	TBZ $3, R8, moved349
+	TBZ $3, R8, moved369
 	FMOVD F1, 16(R5)
-	TBZ $2, R8, moved349
+	TBZ $2, R8, moved369
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved349:
+moved369:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part364
+	TBZ $4, R8, part384
 	FMOVQ F3, 16(R5)
-	B moved364
+	B moved384
 
-part364:
+part384:
 	FMOVS F3, 16(R5)
-	TBZ $3, R8, moved364
+	TBZ $3, R8, moved384
 	FMOVD F3, 16(R5)
-	TBZ $2, R8, moved364
+	TBZ $2, R8, moved384
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved364:
+moved384:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part379
+	TBZ $4, R8, part399
 	FMOVQ F5, 16(R5)
-	B moved379
+	B moved399
 
-part379:
+part399:
 	FMOVS F5, 16(R5)
-	TBZ $3, R8, moved379
+	TBZ $3, R8, moved399
 	FMOVD F5, 16(R5)
-	TBZ $2, R8, moved379
+	TBZ $2, R8, moved399
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved379:
+moved399:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -4028,6 +4192,32 @@ part58:
 moved58:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -4301,20 +4491,20 @@ not1:
 	FMOVQ 0(R7), F9
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d00 // bit v0.16b, v8.16b, v10.16b
-	TBZ $4, R8, part331
+	TBZ $4, R8, part357
 	FMOVQ 16(R7), F9
-	B moved331
+	B moved357
 
-part331:
+part357:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved331
+	TBZ $3, R8, moved357
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved331
+	TBZ $2, R8, moved357
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved331:
+moved357:
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d01 // bit v1.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -4322,20 +4512,20 @@ moved331:
 	FMOVQ 0(R7), F9
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
-	TBZ $4, R8, part350
+	TBZ $4, R8, part376
 	FMOVQ 16(R7), F9
-	B moved350
+	B moved376
 
-part350:
+part376:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved350
+	TBZ $3, R8, moved376
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved350
+	TBZ $2, R8, moved376
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved350:
+moved376:
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -4343,20 +4533,20 @@ moved350:
 	FMOVQ 0(R7), F9
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d04 // bit v4.16b, v8.16b, v10.16b
-	TBZ $4, R8, part369
+	TBZ $4, R8, part395
 	FMOVQ 16(R7), F9
-	B moved369
+	B moved395
 
-part369:
+part395:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved369
+	TBZ $3, R8, moved395
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved369
+	TBZ $2, R8, moved395
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved369:
+moved395:
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d05 // bit v5.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -4364,20 +4554,20 @@ moved369:
 	FMOVQ 0(R7), F9
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
-	TBZ $4, R8, part388
+	TBZ $4, R8, part414
 	FMOVQ 16(R7), F9
-	B moved388
+	B moved414
 
-part388:
+part414:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved388
+	TBZ $3, R8, moved414
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved388
+	TBZ $2, R8, moved414
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved388:
+moved414:
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -4420,20 +4610,20 @@ not3:
 	WORD $0x6e28dc0a // fmul v10.4s, v0.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d40 // bit v0.16b, v10.16b, v11.16b
-	TBZ $4, R8, part440
+	TBZ $4, R8, part466
 	FMOVQ 16(R7), F9
-	B moved440
+	B moved466
 
-part440:
+part466:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved440
+	TBZ $3, R8, moved466
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved440
+	TBZ $2, R8, moved466
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved440:
+moved466:
 	WORD $0x6e28dc2a // fmul v10.4s, v1.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d41 // bit v1.16b, v10.16b, v11.16b
@@ -4443,20 +4633,20 @@ moved440:
 	WORD $0x6e28dc4a // fmul v10.4s, v2.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
-	TBZ $4, R8, part461
+	TBZ $4, R8, part487
 	FMOVQ 16(R7), F9
-	B moved461
+	B moved487
 
-part461:
+part487:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved461
+	TBZ $3, R8, moved487
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved461
+	TBZ $2, R8, moved487
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved461:
+moved487:
 	WORD $0x6e28dc6a // fmul v10.4s, v3.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d43 // bit v3.16b, v10.16b, v11.16b
@@ -4466,20 +4656,20 @@ moved461:
 	WORD $0x6e28dc8a // fmul v10.4s, v4.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d44 // bit v4.16b, v10.16b, v11.16b
-	TBZ $4, R8, part482
+	TBZ $4, R8, part508
 	FMOVQ 16(R7), F9
-	B moved482
+	B moved508
 
-part482:
+part508:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved482
+	TBZ $3, R8, moved508
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved482
+	TBZ $2, R8, moved508
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved482:
+moved508:
 	WORD $0x6e28dcaa // fmul v10.4s, v5.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d45 // bit v5.16b, v10.16b, v11.16b
@@ -4489,20 +4679,20 @@ moved482:
 	WORD $0x6e28dcca // fmul v10.4s, v6.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
-	TBZ $4, R8, part503
+	TBZ $4, R8, part529
 	FMOVQ 16(R7), F9
-	B moved503
+	B moved529
 
-part503:
+part529:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved503
+	TBZ $3, R8, moved529
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved503
+	TBZ $2, R8, moved529
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved503:
+moved529:
 	WORD $0x6e28dcea // fmul v10.4s, v7.4s, v8.4s
 	WORD $0x4ea0a928 // cmlt v8.4s, v9.4s, #0
 	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
@@ -4536,71 +4726,71 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part545
+	TBZ $4, R8, part571
 	FMOVQ F1, 16(R5)
-	B moved545
+	B moved571
 
-part545:
+part571:
 	FMOVS F1, 16(R5)
-	TBZ $3, R8, moved545
+	TBZ $3, R8, moved571
 	FMOVD F1, 16(R5)
-	TBZ $2, R8, moved545
+	TBZ $2, R8, moved571
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved545:
+moved571:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part560
+	TBZ $4, R8, part586
 	FMOVQ F3, 16(R5)
-	B moved560
+	B moved586
 
-part560:
+part586:
 	FMOVS F3, 16(R5)
-	TBZ $3, R8, moved560
+	TBZ $3, R8, moved586
 	FMOVD F3, 16(R5)
-	TBZ $2, R8, moved560
+	TBZ $2, R8, moved586
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved560:
+moved586:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part575
+	TBZ $4, R8, part601
 	FMOVQ F5, 16(R5)
-	B moved575
+	B moved601
 
-part575:
+part601:
 	FMOVS F5, 16(R5)
-	TBZ $3, R8, moved575
+	TBZ $3, R8, moved601
 	FMOVD F5, 16(R5)
-	TBZ $2, R8, moved575
+	TBZ $2, R8, moved601
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved575:
+moved601:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
-	TBZ $4, R8, part590
+	TBZ $4, R8, part616
 	FMOVQ F7, 16(R5)
-	B moved590
+	B moved616
 
-part590:
+part616:
 	FMOVS F7, 16(R5)
-	TBZ $3, R8, moved590
+	TBZ $3, R8, moved616
 	FMOVD F7, 16(R5)
-	TBZ $2, R8, moved590
+	TBZ $2, R8, moved616
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved590:
+moved616:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -4713,6 +4903,38 @@ part73:
 moved73:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -4954,20 +5176,20 @@ not1:
 	FMOVQ 0(R7), F11
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d40 // bit v0.16b, v10.16b, v12.16b
-	TBZ $4, R8, part317
+	TBZ $4, R8, part349
 	FMOVQ 16(R7), F11
-	B moved317
+	B moved349
 
-part317:
+part349:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved317
+	TBZ $3, R8, moved349
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved317
+	TBZ $2, R8, moved349
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved317:
+moved349:
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d41 // bit v1.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -4975,20 +5197,20 @@ moved317:
 	FMOVQ 0(R7), F11
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d42 // bit v2.16b, v10.16b, v12.16b
-	TBZ $4, R8, part336
+	TBZ $4, R8, part368
 	FMOVQ 16(R7), F11
-	B moved336
+	B moved368
 
-part336:
+part368:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved336
+	TBZ $3, R8, moved368
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved336
+	TBZ $2, R8, moved368
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved336:
+moved368:
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d43 // bit v3.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -4996,20 +5218,20 @@ moved336:
 	FMOVQ 0(R7), F11
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d44 // bit v4.16b, v10.16b, v12.16b
-	TBZ $4, R8, part355
+	TBZ $4, R8, part387
 	FMOVQ 16(R7), F11
-	B moved355
+	B moved387
 
-part355:
+part387:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved355
+	TBZ $3, R8, moved387
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved355
+	TBZ $2, R8, moved387
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved355:
+moved387:
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d45 // bit v5.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -5017,20 +5239,20 @@ moved355:
 	FMOVQ 0(R7), F11
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d46 // bit v6.16b, v10.16b, v12.16b
-	TBZ $4, R8, part374
+	TBZ $4, R8, part406
 	FMOVQ 16(R7), F11
-	B moved374
+	B moved406
 
-part374:
+part406:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved374
+	TBZ $3, R8, moved406
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved374
+	TBZ $2, R8, moved406
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved374:
+moved406:
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d47 // bit v7.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -5038,20 +5260,20 @@ moved374:
 	FMOVQ 0(R7), F11
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d48 // bit v8.16b, v10.16b, v12.16b
-	TBZ $4, R8, part393
+	TBZ $4, R8, part425
 	FMOVQ 16(R7), F11
-	B moved393
+	B moved425
 
-part393:
+part425:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved393
+	TBZ $3, R8, moved425
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved393
+	TBZ $2, R8, moved425
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved393:
+moved425:
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d49 // bit v9.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -5098,20 +5320,20 @@ not3:
 	WORD $0x6e2adc0c // fmul v12.4s, v0.4s, v10.4s
 	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
 	WORD $0x6ead1d80 // bit v0.16b, v12.16b, v13.16b
-	TBZ $4, R8, part449
+	TBZ $4, R8, part481
 	FMOVQ 16(R7), F11
-	B moved449
+	B moved481
 
-part449:
+part481:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved449
+	TBZ $3, R8, moved481
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved449
+	TBZ $2, R8, moved481
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved449:
+moved481:
 	WORD $0x6e2adc2c // fmul v12.4s, v1.4s, v10.4s
 	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
 	WORD $0x6ead1d81 // bit v1.16b, v12.16b, v13.16b
@@ -5121,20 +5343,20 @@ moved449:
 	WORD $0x6e2adc4c // fmul v12.4s, v2.4s, v10.4s
 	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
 	WORD $0x6ead1d82 // bit v2.16b, v12.16b, v13.16b
-	TBZ $4, R8, part470
+	TBZ $4, R8, part502
 	FMOVQ 16(R7), F11
-	B moved470
+	B moved502
 
-part470:
+part502:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved470
+	TBZ $3, R8, moved502
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved470
+	TBZ $2, R8, moved502
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved470:
+moved502:
 	WORD $0x6e2adc6c // fmul v12.4s, v3.4s, v10.4s
 	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
 	WORD $0x6ead1d83 // bit v3.16b, v12.16b, v13.16b
@@ -5144,20 +5366,20 @@ moved470:
 	WORD $0x6e2adc8c // fmul v12.4s, v4.4s, v10.4s
 	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
 	WORD $0x6ead1d84 // bit v4.16b, v12.16b, v13.16b
-	TBZ $4, R8, part491
+	TBZ $4, R8, part523
 	FMOVQ 16(R7), F11
-	B moved491
+	B moved523
 
-part491:
+part523:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved491
+	TBZ $3, R8, moved523
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved491
+	TBZ $2, R8, moved523
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved491:
+moved523:
 	WORD $0x6e2adcac // fmul v12.4s, v5.4s, v10.4s
 	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
 	WORD $0x6ead1d85 // bit v5.16b, v12.16b, v13.16b
@@ -5167,20 +5389,20 @@ moved491:
 	WORD $0x6e2adccc // fmul v12.4s, v6.4s, v10.4s
 	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
 	WORD $0x6ead1d86 // bit v6.16b, v12.16b, v13.16b
-	TBZ $4, R8, part512
+	TBZ $4, R8, part544
 	FMOVQ 16(R7), F11
-	B moved512
+	B moved544
 
-part512:
+part544:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved512
+	TBZ $3, R8, moved544
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved512
+	TBZ $2, R8, moved544
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved512:
+moved544:
 	WORD $0x6e2adcec // fmul v12.4s, v7.4s, v10.4s
 	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
 	WORD $0x6ead1d87 // bit v7.16b, v12.16b, v13.16b
@@ -5190,20 +5412,20 @@ moved512:
 	WORD $0x6e2add0c // fmul v12.4s, v8.4s, v10.4s
 	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
 	WORD $0x6ead1d88 // bit v8.16b, v12.16b, v13.16b
-	TBZ $4, R8, part533
+	TBZ $4, R8, part565
 	FMOVQ 16(R7), F11
-	B moved533
+	B moved565
 
-part533:
+part565:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved533
+	TBZ $3, R8, moved565
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved533
+	TBZ $2, R8, moved565
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved533:
+moved565:
 	WORD $0x6e2add2c // fmul v12.4s, v9.4s, v10.4s
 	WORD $0x4ea0a96a // cmlt v10.4s, v11.4s, #0
 	WORD $0x6eaa1d89 // bit v9.16b, v12.16b, v10.16b
@@ -5241,88 +5463,88 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part579
+	TBZ $4, R8, part611
 	FMOVQ F1, 16(R5)
-	B moved579
+	B moved611
 
-part579:
+part611:
 	FMOVS F1, 16(R5)
-	TBZ $3, R8, moved579
+	TBZ $3, R8, moved611
 	FMOVD F1, 16(R5)
-	TBZ $2, R8, moved579
+	TBZ $2, R8, moved611
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved579:
+moved611:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part594
+	TBZ $4, R8, part626
 	FMOVQ F3, 16(R5)
-	B moved594
+	B moved626
 
-part594:
+part626:
 	FMOVS F3, 16(R5)
-	TBZ $3, R8, moved594
+	TBZ $3, R8, moved626
 	FMOVD F3, 16(R5)
-	TBZ $2, R8, moved594
+	TBZ $2, R8, moved626
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved594:
+moved626:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part609
+	TBZ $4, R8, part641
 	FMOVQ F5, 16(R5)
-	B moved609
+	B moved641
 
-part609:
+part641:
 	FMOVS F5, 16(R5)
-	TBZ $3, R8, moved609
+	TBZ $3, R8, moved641
 	FMOVD F5, 16(R5)
-	TBZ $2, R8, moved609
+	TBZ $2, R8, moved641
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved609:
+moved641:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
-	TBZ $4, R8, part624
+	TBZ $4, R8, part656
 	FMOVQ F7, 16(R5)
-	B moved624
+	B moved656
 
-part624:
+part656:
 	FMOVS F7, 16(R5)
-	TBZ $3, R8, moved624
+	TBZ $3, R8, moved656
 	FMOVD F7, 16(R5)
-	TBZ $2, R8, moved624
+	TBZ $2, R8, moved656
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved624:
+moved656:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
-	TBZ $4, R8, part639
+	TBZ $4, R8, part671
 	FMOVQ F9, 16(R5)
-	B moved639
+	B moved671
 
-part639:
+part671:
 	FMOVS F9, 16(R5)
-	TBZ $3, R8, moved639
+	TBZ $3, R8, moved671
 	FMOVD F9, 16(R5)
-	TBZ $2, R8, moved639
+	TBZ $2, R8, moved671
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V9.S[2], (R10)
 
-moved639:
+moved671:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -5452,6 +5674,44 @@ part88:
 moved88:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -5803,48 +6063,6 @@ not1:
 	FMOVQ 0(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d80 // bit v0.16b, v12.16b, v14.16b
-	TBZ $4, R8, part439
-	FMOVQ 16(R7), F13
-	B moved439
-
-part439:
-	FMOVS 16(R7), F13
-	TBZ $3, R8, moved439
-	FMOVD 16(R7), F13
-	TBZ $2, R8, moved439
-	MOVD $16(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V13.S[2]
-
-moved439:
-	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
-	WORD $0x6eae1d81 // bit v1.16b, v12.16b, v14.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FMOVQ 0(R7), F13
-	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
-	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
-	TBZ $4, R8, part458
-	FMOVQ 16(R7), F13
-	B moved458
-
-part458:
-	FMOVS 16(R7), F13
-	TBZ $3, R8, moved458
-	FMOVD 16(R7), F13
-	TBZ $2, R8, moved458
-	MOVD $16(R7), R10
-	ADD $8, R10
-	VLD1 (R10), V13.S[2]
-
-moved458:
-	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
-	WORD $0x6eae1d83 // bit v3.16b, v12.16b, v14.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FMOVQ 0(R7), F13
-	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
-	WORD $0x6eae1d84 // bit v4.16b, v12.16b, v14.16b
 	TBZ $4, R8, part477
 	FMOVQ 16(R7), F13
 	B moved477
@@ -5860,12 +6078,12 @@ part477:
 
 moved477:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
-	WORD $0x6eae1d85 // bit v5.16b, v12.16b, v14.16b
+	WORD $0x6eae1d81 // bit v1.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	FMOVQ 0(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
-	WORD $0x6eae1d86 // bit v6.16b, v12.16b, v14.16b
+	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
 	TBZ $4, R8, part496
 	FMOVQ 16(R7), F13
 	B moved496
@@ -5881,12 +6099,12 @@ part496:
 
 moved496:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
-	WORD $0x6eae1d87 // bit v7.16b, v12.16b, v14.16b
+	WORD $0x6eae1d83 // bit v3.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	FMOVQ 0(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
-	WORD $0x6eae1d88 // bit v8.16b, v12.16b, v14.16b
+	WORD $0x6eae1d84 // bit v4.16b, v12.16b, v14.16b
 	TBZ $4, R8, part515
 	FMOVQ 16(R7), F13
 	B moved515
@@ -5902,12 +6120,12 @@ part515:
 
 moved515:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
-	WORD $0x6eae1d89 // bit v9.16b, v12.16b, v14.16b
+	WORD $0x6eae1d85 // bit v5.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	FMOVQ 0(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
-	WORD $0x6eae1d8a // bit v10.16b, v12.16b, v14.16b
+	WORD $0x6eae1d86 // bit v6.16b, v12.16b, v14.16b
 	TBZ $4, R8, part534
 	FMOVQ 16(R7), F13
 	B moved534
@@ -5922,6 +6140,48 @@ part534:
 	VLD1 (R10), V13.S[2]
 
 moved534:
+	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
+	WORD $0x6eae1d87 // bit v7.16b, v12.16b, v14.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F13
+	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
+	WORD $0x6eae1d88 // bit v8.16b, v12.16b, v14.16b
+	TBZ $4, R8, part553
+	FMOVQ 16(R7), F13
+	B moved553
+
+part553:
+	FMOVS 16(R7), F13
+	TBZ $3, R8, moved553
+	FMOVD 16(R7), F13
+	TBZ $2, R8, moved553
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V13.S[2]
+
+moved553:
+	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
+	WORD $0x6eae1d89 // bit v9.16b, v12.16b, v14.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F13
+	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
+	WORD $0x6eae1d8a // bit v10.16b, v12.16b, v14.16b
+	TBZ $4, R8, part572
+	FMOVQ 16(R7), F13
+	B moved572
+
+part572:
+	FMOVS 16(R7), F13
+	TBZ $3, R8, moved572
+	FMOVD 16(R7), F13
+	TBZ $2, R8, moved572
+	MOVD $16(R7), R10
+	ADD $8, R10
+	VLD1 (R10), V13.S[2]
+
+moved572:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -5972,20 +6232,20 @@ not3:
 	WORD $0x6e2cdc0e // fmul v14.4s, v0.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc0 // bit v0.16b, v14.16b, v15.16b
-	TBZ $4, R8, part594
+	TBZ $4, R8, part632
 	FMOVQ 16(R7), F13
-	B moved594
+	B moved632
 
-part594:
+part632:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved594
+	TBZ $3, R8, moved632
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved594
+	TBZ $2, R8, moved632
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved594:
+moved632:
 	WORD $0x6e2cdc2e // fmul v14.4s, v1.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc1 // bit v1.16b, v14.16b, v15.16b
@@ -5995,20 +6255,20 @@ moved594:
 	WORD $0x6e2cdc4e // fmul v14.4s, v2.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
-	TBZ $4, R8, part615
+	TBZ $4, R8, part653
 	FMOVQ 16(R7), F13
-	B moved615
+	B moved653
 
-part615:
+part653:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved615
+	TBZ $3, R8, moved653
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved615
+	TBZ $2, R8, moved653
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved615:
+moved653:
 	WORD $0x6e2cdc6e // fmul v14.4s, v3.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc3 // bit v3.16b, v14.16b, v15.16b
@@ -6018,20 +6278,20 @@ moved615:
 	WORD $0x6e2cdc8e // fmul v14.4s, v4.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc4 // bit v4.16b, v14.16b, v15.16b
-	TBZ $4, R8, part636
+	TBZ $4, R8, part674
 	FMOVQ 16(R7), F13
-	B moved636
+	B moved674
 
-part636:
+part674:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved636
+	TBZ $3, R8, moved674
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved636
+	TBZ $2, R8, moved674
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved636:
+moved674:
 	WORD $0x6e2cdcae // fmul v14.4s, v5.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc5 // bit v5.16b, v14.16b, v15.16b
@@ -6041,20 +6301,20 @@ moved636:
 	WORD $0x6e2cdcce // fmul v14.4s, v6.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc6 // bit v6.16b, v14.16b, v15.16b
-	TBZ $4, R8, part657
+	TBZ $4, R8, part695
 	FMOVQ 16(R7), F13
-	B moved657
+	B moved695
 
-part657:
+part695:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved657
+	TBZ $3, R8, moved695
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved657
+	TBZ $2, R8, moved695
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved657:
+moved695:
 	WORD $0x6e2cdcee // fmul v14.4s, v7.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc7 // bit v7.16b, v14.16b, v15.16b
@@ -6064,20 +6324,20 @@ moved657:
 	WORD $0x6e2cdd0e // fmul v14.4s, v8.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc8 // bit v8.16b, v14.16b, v15.16b
-	TBZ $4, R8, part678
+	TBZ $4, R8, part716
 	FMOVQ 16(R7), F13
-	B moved678
+	B moved716
 
-part678:
+part716:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved678
+	TBZ $3, R8, moved716
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved678
+	TBZ $2, R8, moved716
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved678:
+moved716:
 	WORD $0x6e2cdd2e // fmul v14.4s, v9.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc9 // bit v9.16b, v14.16b, v15.16b
@@ -6087,20 +6347,20 @@ moved678:
 	WORD $0x6e2cdd4e // fmul v14.4s, v10.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dca // bit v10.16b, v14.16b, v15.16b
-	TBZ $4, R8, part699
+	TBZ $4, R8, part737
 	FMOVQ 16(R7), F13
-	B moved699
+	B moved737
 
-part699:
+part737:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved699
+	TBZ $3, R8, moved737
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved699
+	TBZ $2, R8, moved737
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved699:
+moved737:
 	WORD $0x6e2cdd6e // fmul v14.4s, v11.4s, v12.4s
 	WORD $0x4ea0a9ac // cmlt v12.4s, v13.4s, #0
 	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
@@ -6142,105 +6402,105 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part749
+	TBZ $4, R8, part787
 	FMOVQ F1, 16(R5)
-	B moved749
+	B moved787
 
-part749:
+part787:
 	FMOVS F1, 16(R5)
-	TBZ $3, R8, moved749
+	TBZ $3, R8, moved787
 	FMOVD F1, 16(R5)
-	TBZ $2, R8, moved749
+	TBZ $2, R8, moved787
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved749:
+moved787:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part764
+	TBZ $4, R8, part802
 	FMOVQ F3, 16(R5)
-	B moved764
+	B moved802
 
-part764:
+part802:
 	FMOVS F3, 16(R5)
-	TBZ $3, R8, moved764
+	TBZ $3, R8, moved802
 	FMOVD F3, 16(R5)
-	TBZ $2, R8, moved764
+	TBZ $2, R8, moved802
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved764:
+moved802:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part779
+	TBZ $4, R8, part817
 	FMOVQ F5, 16(R5)
-	B moved779
+	B moved817
 
-part779:
+part817:
 	FMOVS F5, 16(R5)
-	TBZ $3, R8, moved779
+	TBZ $3, R8, moved817
 	FMOVD F5, 16(R5)
-	TBZ $2, R8, moved779
+	TBZ $2, R8, moved817
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved779:
+moved817:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
-	TBZ $4, R8, part794
+	TBZ $4, R8, part832
 	FMOVQ F7, 16(R5)
-	B moved794
+	B moved832
 
-part794:
+part832:
 	FMOVS F7, 16(R5)
-	TBZ $3, R8, moved794
+	TBZ $3, R8, moved832
 	FMOVD F7, 16(R5)
-	TBZ $2, R8, moved794
+	TBZ $2, R8, moved832
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved794:
+moved832:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
-	TBZ $4, R8, part809
+	TBZ $4, R8, part847
 	FMOVQ F9, 16(R5)
-	B moved809
+	B moved847
 
-part809:
+part847:
 	FMOVS F9, 16(R5)
-	TBZ $3, R8, moved809
+	TBZ $3, R8, moved847
 	FMOVD F9, 16(R5)
-	TBZ $2, R8, moved809
+	TBZ $2, R8, moved847
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V9.S[2], (R10)
 
-moved809:
+moved847:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F10, 0(R5)
-	TBZ $4, R8, part824
+	TBZ $4, R8, part862
 	FMOVQ F11, 16(R5)
-	B moved824
+	B moved862
 
-part824:
+part862:
 	FMOVS F11, 16(R5)
-	TBZ $3, R8, moved824
+	TBZ $3, R8, moved862
 	FMOVD F11, 16(R5)
-	TBZ $2, R8, moved824
+	TBZ $2, R8, moved862
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved824:
+moved862:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -6553,6 +6813,20 @@ part28:
 moved28:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -6686,20 +6960,20 @@ not1:
 	WORD $0x6ea91cc0 // bit v0.16b, v6.16b, v9.16b
 	WORD $0x4ea0a907 // cmlt v7.4s, v8.4s, #0
 	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
-	TBZ $4, R8, part167
+	TBZ $4, R8, part181
 	FMOVQ 32(R7), F7
-	B moved167
+	B moved181
 
-part167:
+part181:
 	FMOVS 32(R7), F7
-	TBZ $3, R8, moved167
+	TBZ $3, R8, moved181
 	FMOVD 32(R7), F7
-	TBZ $2, R8, moved167
+	TBZ $2, R8, moved181
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved167:
+moved181:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -6709,20 +6983,20 @@ moved167:
 	WORD $0x6ea91cc3 // bit v3.16b, v6.16b, v9.16b
 	WORD $0x4ea0a907 // cmlt v7.4s, v8.4s, #0
 	WORD $0x6ea71cc4 // bit v4.16b, v6.16b, v7.16b
-	TBZ $4, R8, part188
+	TBZ $4, R8, part202
 	FMOVQ 32(R7), F7
-	B moved188
+	B moved202
 
-part188:
+part202:
 	FMOVS 32(R7), F7
-	TBZ $3, R8, moved188
+	TBZ $3, R8, moved202
 	FMOVD 32(R7), F7
-	TBZ $2, R8, moved188
+	TBZ $2, R8, moved202
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved188:
+moved202:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -6764,20 +7038,20 @@ not3:
 	WORD $0x6e26dc27 // fmul v7.4s, v1.4s, v6.4s
 	WORD $0x4ea0a909 // cmlt v9.4s, v8.4s, #0
 	WORD $0x6ea91ce1 // bit v1.16b, v7.16b, v9.16b
-	TBZ $4, R8, part239
+	TBZ $4, R8, part253
 	FMOVQ 32(R7), F7
-	B moved239
+	B moved253
 
-part239:
+part253:
 	FMOVS 32(R7), F7
-	TBZ $3, R8, moved239
+	TBZ $3, R8, moved253
 	FMOVD 32(R7), F7
-	TBZ $2, R8, moved239
+	TBZ $2, R8, moved253
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved239:
+moved253:
 	WORD $0x6e26dc48 // fmul v8.4s, v2.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
@@ -6790,20 +7064,20 @@ moved239:
 	WORD $0x6e26dc87 // fmul v7.4s, v4.4s, v6.4s
 	WORD $0x4ea0a909 // cmlt v9.4s, v8.4s, #0
 	WORD $0x6ea91ce4 // bit v4.16b, v7.16b, v9.16b
-	TBZ $4, R8, part263
+	TBZ $4, R8, part277
 	FMOVQ 32(R7), F7
-	B moved263
+	B moved277
 
-part263:
+part277:
 	FMOVS 32(R7), F7
-	TBZ $3, R8, moved263
+	TBZ $3, R8, moved277
 	FMOVD 32(R7), F7
-	TBZ $2, R8, moved263
+	TBZ $2, R8, moved277
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved263:
+moved277:
 	WORD $0x6e26dca8 // fmul v8.4s, v5.4s, v6.4s
 	WORD $0x4ea0a8e6 // cmlt v6.4s, v7.4s, #0
 	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
@@ -6832,38 +7106,38 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part300
+	TBZ $4, R8, part314
 	FMOVQ F2, 32(R5)
-	B moved300
+	B moved314
 
-part300:
+part314:
 	FMOVS F2, 32(R5)
-	TBZ $3, R8, moved300
+	TBZ $3, R8, moved314
 	FMOVD F2, 32(R5)
-	TBZ $2, R8, moved300
+	TBZ $2, R8, moved314
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved300:
+moved314:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part316
+	TBZ $4, R8, part330
 	FMOVQ F5, 32(R5)
-	B moved316
+	B moved330
 
-part316:
+part330:
 	FMOVS F5, 32(R5)
-	TBZ $3, R8, moved316
+	TBZ $3, R8, moved330
 	FMOVD F5, 32(R5)
-	TBZ $2, R8, moved316
+	TBZ $2, R8, moved330
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved316:
+moved330:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -6942,6 +7216,26 @@ part43:
 moved43:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -7101,20 +7395,20 @@ not1:
 	WORD $0x6eac1d20 // bit v0.16b, v9.16b, v12.16b
 	WORD $0x4ea0a96a // cmlt v10.4s, v11.4s, #0
 	WORD $0x6eaa1d21 // bit v1.16b, v9.16b, v10.16b
-	TBZ $4, R8, part208
+	TBZ $4, R8, part228
 	FMOVQ 32(R7), F10
-	B moved208
+	B moved228
 
-part208:
+part228:
 	FMOVS 32(R7), F10
-	TBZ $3, R8, moved208
+	TBZ $3, R8, moved228
 	FMOVD 32(R7), F10
-	TBZ $2, R8, moved208
+	TBZ $2, R8, moved228
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V10.S[2]
 
-moved208:
+moved228:
 	WORD $0x4ea0a94b // cmlt v11.4s, v10.4s, #0
 	WORD $0x6eab1d22 // bit v2.16b, v9.16b, v11.16b
 	MOVD cRow+80(FP), R10
@@ -7124,20 +7418,20 @@ moved208:
 	WORD $0x6eac1d23 // bit v3.16b, v9.16b, v12.16b
 	WORD $0x4ea0a96a // cmlt v10.4s, v11.4s, #0
 	WORD $0x6eaa1d24 // bit v4.16b, v9.16b, v10.16b
-	TBZ $4, R8, part229
+	TBZ $4, R8, part249
 	FMOVQ 32(R7), F10
-	B moved229
+	B moved249
 
-part229:
+part249:
 	FMOVS 32(R7), F10
-	TBZ $3, R8, moved229
+	TBZ $3, R8, moved249
 	FMOVD 32(R7), F10
-	TBZ $2, R8, moved229
+	TBZ $2, R8, moved249
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V10.S[2]
 
-moved229:
+moved249:
 	WORD $0x4ea0a94b // cmlt v11.4s, v10.4s, #0
 	WORD $0x6eab1d25 // bit v5.16b, v9.16b, v11.16b
 	MOVD cRow+80(FP), R10
@@ -7147,20 +7441,20 @@ moved229:
 	WORD $0x6eac1d26 // bit v6.16b, v9.16b, v12.16b
 	WORD $0x4ea0a96a // cmlt v10.4s, v11.4s, #0
 	WORD $0x6eaa1d27 // bit v7.16b, v9.16b, v10.16b
-	TBZ $4, R8, part250
+	TBZ $4, R8, part270
 	FMOVQ 32(R7), F10
-	B moved250
+	B moved270
 
-part250:
+part270:
 	FMOVS 32(R7), F10
-	TBZ $3, R8, moved250
+	TBZ $3, R8, moved270
 	FMOVD 32(R7), F10
-	TBZ $2, R8, moved250
+	TBZ $2, R8, moved270
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V10.S[2]
 
-moved250:
+moved270:
 	WORD $0x4ea0a94b // cmlt v11.4s, v10.4s, #0
 	WORD $0x6eab1d28 // bit v8.16b, v9.16b, v11.16b
 	MOVD cRow+80(FP), R10
@@ -7208,20 +7502,20 @@ not3:
 	WORD $0x6e29dc2a // fmul v10.4s, v1.4s, v9.4s
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d41 // bit v1.16b, v10.16b, v12.16b
-	TBZ $4, R8, part307
+	TBZ $4, R8, part327
 	FMOVQ 32(R7), F10
-	B moved307
+	B moved327
 
-part307:
+part327:
 	FMOVS 32(R7), F10
-	TBZ $3, R8, moved307
+	TBZ $3, R8, moved327
 	FMOVD 32(R7), F10
-	TBZ $2, R8, moved307
+	TBZ $2, R8, moved327
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V10.S[2]
 
-moved307:
+moved327:
 	WORD $0x6e29dc4b // fmul v11.4s, v2.4s, v9.4s
 	WORD $0x4ea0a94c // cmlt v12.4s, v10.4s, #0
 	WORD $0x6eac1d62 // bit v2.16b, v11.16b, v12.16b
@@ -7234,20 +7528,20 @@ moved307:
 	WORD $0x6e29dc8a // fmul v10.4s, v4.4s, v9.4s
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d44 // bit v4.16b, v10.16b, v12.16b
-	TBZ $4, R8, part331
+	TBZ $4, R8, part351
 	FMOVQ 32(R7), F10
-	B moved331
+	B moved351
 
-part331:
+part351:
 	FMOVS 32(R7), F10
-	TBZ $3, R8, moved331
+	TBZ $3, R8, moved351
 	FMOVD 32(R7), F10
-	TBZ $2, R8, moved331
+	TBZ $2, R8, moved351
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V10.S[2]
 
-moved331:
+moved351:
 	WORD $0x6e29dcab // fmul v11.4s, v5.4s, v9.4s
 	WORD $0x4ea0a94c // cmlt v12.4s, v10.4s, #0
 	WORD $0x6eac1d65 // bit v5.16b, v11.16b, v12.16b
@@ -7260,20 +7554,20 @@ moved331:
 	WORD $0x6e29dcea // fmul v10.4s, v7.4s, v9.4s
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d47 // bit v7.16b, v10.16b, v12.16b
-	TBZ $4, R8, part355
+	TBZ $4, R8, part375
 	FMOVQ 32(R7), F10
-	B moved355
+	B moved375
 
-part355:
+part375:
 	FMOVS 32(R7), F10
-	TBZ $3, R8, moved355
+	TBZ $3, R8, moved375
 	FMOVD 32(R7), F10
-	TBZ $2, R8, moved355
+	TBZ $2, R8, moved375
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V10.S[2]
 
-moved355:
+moved375:
 	WORD $0x6e29dd0b // fmul v11.4s, v8.4s, v9.4s
 	WORD $0x4ea0a949 // cmlt v9.4s, v10.4s, #0
 	WORD $0x6ea91d68 // bit v8.16b, v11.16b, v9.16b
@@ -7307,56 +7601,56 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part397
+	TBZ $4, R8, part417
 	FMOVQ F2, 32(R5)
-	B moved397
+	B moved417
 
-part397:
+part417:
 	FMOVS F2, 32(R5)
-	TBZ $3, R8, moved397
+	TBZ $3, R8, moved417
 	FMOVD F2, 32(R5)
-	TBZ $2, R8, moved397
+	TBZ $2, R8, moved417
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved397:
+moved417:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part413
+	TBZ $4, R8, part433
 	FMOVQ F5, 32(R5)
-	B moved413
+	B moved433
 
-part413:
+part433:
 	FMOVS F5, 32(R5)
-	TBZ $3, R8, moved413
+	TBZ $3, R8, moved433
 	FMOVD F5, 32(R5)
-	TBZ $2, R8, moved413
+	TBZ $2, R8, moved433
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved413:
+moved433:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part429
+	TBZ $4, R8, part449
 	FMOVQ F8, 32(R5)
-	B moved429
+	B moved449
 
-part429:
+part449:
 	FMOVS F8, 32(R5)
-	TBZ $3, R8, moved429
+	TBZ $3, R8, moved449
 	FMOVD F8, 32(R5)
-	TBZ $2, R8, moved429
+	TBZ $2, R8, moved449
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V8.S[2], (R10)
 
-moved429:
+moved449:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -7452,6 +7746,32 @@ part58:
 moved58:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -7796,20 +8116,20 @@ not1:
 	WORD $0x6eaf1d80 // bit v0.16b, v12.16b, v15.16b
 	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
 	WORD $0x6ead1d81 // bit v1.16b, v12.16b, v13.16b
-	TBZ $4, R8, part402
+	TBZ $4, R8, part428
 	FMOVQ 32(R7), F13
-	B moved402
+	B moved428
 
-part402:
+part428:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved402
+	TBZ $3, R8, moved428
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved402
+	TBZ $2, R8, moved428
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved402:
+moved428:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -7819,20 +8139,20 @@ moved402:
 	WORD $0x6eaf1d83 // bit v3.16b, v12.16b, v15.16b
 	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
 	WORD $0x6ead1d84 // bit v4.16b, v12.16b, v13.16b
-	TBZ $4, R8, part423
+	TBZ $4, R8, part449
 	FMOVQ 32(R7), F13
-	B moved423
+	B moved449
 
-part423:
+part449:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved423
+	TBZ $3, R8, moved449
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved423
+	TBZ $2, R8, moved449
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved423:
+moved449:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d85 // bit v5.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -7842,20 +8162,20 @@ moved423:
 	WORD $0x6eaf1d86 // bit v6.16b, v12.16b, v15.16b
 	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
 	WORD $0x6ead1d87 // bit v7.16b, v12.16b, v13.16b
-	TBZ $4, R8, part444
+	TBZ $4, R8, part470
 	FMOVQ 32(R7), F13
-	B moved444
+	B moved470
 
-part444:
+part470:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved444
+	TBZ $3, R8, moved470
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved444
+	TBZ $2, R8, moved470
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved444:
+moved470:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d88 // bit v8.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -7865,20 +8185,20 @@ moved444:
 	WORD $0x6eaf1d89 // bit v9.16b, v12.16b, v15.16b
 	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
 	WORD $0x6ead1d8a // bit v10.16b, v12.16b, v13.16b
-	TBZ $4, R8, part465
+	TBZ $4, R8, part491
 	FMOVQ 32(R7), F13
-	B moved465
+	B moved491
 
-part465:
+part491:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved465
+	TBZ $3, R8, moved491
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved465
+	TBZ $2, R8, moved491
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved465:
+moved491:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -7932,20 +8252,20 @@ not3:
 	WORD $0x6e2cdc2d // fmul v13.4s, v1.4s, v12.4s
 	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
 	WORD $0x6eaf1da1 // bit v1.16b, v13.16b, v15.16b
-	TBZ $4, R8, part528
+	TBZ $4, R8, part554
 	FMOVQ 32(R7), F13
-	B moved528
+	B moved554
 
-part528:
+part554:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved528
+	TBZ $3, R8, moved554
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved528
+	TBZ $2, R8, moved554
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved528:
+moved554:
 	WORD $0x6e2cdc4e // fmul v14.4s, v2.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
@@ -7958,20 +8278,20 @@ moved528:
 	WORD $0x6e2cdc8d // fmul v13.4s, v4.4s, v12.4s
 	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
 	WORD $0x6eaf1da4 // bit v4.16b, v13.16b, v15.16b
-	TBZ $4, R8, part552
+	TBZ $4, R8, part578
 	FMOVQ 32(R7), F13
-	B moved552
+	B moved578
 
-part552:
+part578:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved552
+	TBZ $3, R8, moved578
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved552
+	TBZ $2, R8, moved578
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved552:
+moved578:
 	WORD $0x6e2cdcae // fmul v14.4s, v5.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc5 // bit v5.16b, v14.16b, v15.16b
@@ -7984,20 +8304,20 @@ moved552:
 	WORD $0x6e2cdced // fmul v13.4s, v7.4s, v12.4s
 	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
 	WORD $0x6eaf1da7 // bit v7.16b, v13.16b, v15.16b
-	TBZ $4, R8, part576
+	TBZ $4, R8, part602
 	FMOVQ 32(R7), F13
-	B moved576
+	B moved602
 
-part576:
+part602:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved576
+	TBZ $3, R8, moved602
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved576
+	TBZ $2, R8, moved602
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved576:
+moved602:
 	WORD $0x6e2cdd0e // fmul v14.4s, v8.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc8 // bit v8.16b, v14.16b, v15.16b
@@ -8010,20 +8330,20 @@ moved576:
 	WORD $0x6e2cdd4d // fmul v13.4s, v10.4s, v12.4s
 	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
 	WORD $0x6eaf1daa // bit v10.16b, v13.16b, v15.16b
-	TBZ $4, R8, part600
+	TBZ $4, R8, part626
 	FMOVQ 32(R7), F13
-	B moved600
+	B moved626
 
-part600:
+part626:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved600
+	TBZ $3, R8, moved626
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved600
+	TBZ $2, R8, moved626
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved600:
+moved626:
 	WORD $0x6e2cdd6e // fmul v14.4s, v11.4s, v12.4s
 	WORD $0x4ea0a9ac // cmlt v12.4s, v13.4s, #0
 	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
@@ -8062,74 +8382,74 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part647
+	TBZ $4, R8, part673
 	FMOVQ F2, 32(R5)
-	B moved647
+	B moved673
 
-part647:
+part673:
 	FMOVS F2, 32(R5)
-	TBZ $3, R8, moved647
+	TBZ $3, R8, moved673
 	FMOVD F2, 32(R5)
-	TBZ $2, R8, moved647
+	TBZ $2, R8, moved673
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved647:
+moved673:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part663
+	TBZ $4, R8, part689
 	FMOVQ F5, 32(R5)
-	B moved663
+	B moved689
 
-part663:
+part689:
 	FMOVS F5, 32(R5)
-	TBZ $3, R8, moved663
+	TBZ $3, R8, moved689
 	FMOVD F5, 32(R5)
-	TBZ $2, R8, moved663
+	TBZ $2, R8, moved689
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved663:
+moved689:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part679
+	TBZ $4, R8, part705
 	FMOVQ F8, 32(R5)
-	B moved679
+	B moved705
 
-part679:
+part705:
 	FMOVS F8, 32(R5)
-	TBZ $3, R8, moved679
+	TBZ $3, R8, moved705
 	FMOVD F8, 32(R5)
-	TBZ $2, R8, moved679
+	TBZ $2, R8, moved705
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V8.S[2], (R10)
 
-moved679:
+moved705:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F9, 0(R5)
 	FMOVQ F10, 16(R5)
-	TBZ $4, R8, part695
+	TBZ $4, R8, part721
 	FMOVQ F11, 32(R5)
-	B moved695
+	B moved721
 
-part695:
+part721:
 	FMOVS F11, 32(R5)
-	TBZ $3, R8, moved695
+	TBZ $3, R8, moved721
 	FMOVD F11, 32(R5)
-	TBZ $2, R8, moved695
+	TBZ $2, R8, moved721
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved695:
+moved721:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -8242,6 +8562,38 @@ part73:
 moved73:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -8544,20 +8896,20 @@ not1:
 	WORD $0x6eb21de0 // bit v0.16b, v15.16b, v18.16b
 	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
 	WORD $0x6eb01de1 // bit v1.16b, v15.16b, v16.16b
-	TBZ $4, R8, part378
+	TBZ $4, R8, part410
 	FMOVQ 32(R7), F16
-	B moved378
+	B moved410
 
-part378:
+part410:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved378
+	TBZ $3, R8, moved410
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved378
+	TBZ $2, R8, moved410
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved378:
+moved410:
 	WORD $0x4ea0aa11 // cmlt v17.4s, v16.4s, #0
 	WORD $0x6eb11de2 // bit v2.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -8567,20 +8919,20 @@ moved378:
 	WORD $0x6eb21de3 // bit v3.16b, v15.16b, v18.16b
 	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
 	WORD $0x6eb01de4 // bit v4.16b, v15.16b, v16.16b
-	TBZ $4, R8, part399
+	TBZ $4, R8, part431
 	FMOVQ 32(R7), F16
-	B moved399
+	B moved431
 
-part399:
+part431:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved399
+	TBZ $3, R8, moved431
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved399
+	TBZ $2, R8, moved431
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved399:
+moved431:
 	WORD $0x4ea0aa11 // cmlt v17.4s, v16.4s, #0
 	WORD $0x6eb11de5 // bit v5.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -8590,20 +8942,20 @@ moved399:
 	WORD $0x6eb21de6 // bit v6.16b, v15.16b, v18.16b
 	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
 	WORD $0x6eb01de7 // bit v7.16b, v15.16b, v16.16b
-	TBZ $4, R8, part420
+	TBZ $4, R8, part452
 	FMOVQ 32(R7), F16
-	B moved420
+	B moved452
 
-part420:
+part452:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved420
+	TBZ $3, R8, moved452
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved420
+	TBZ $2, R8, moved452
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved420:
+moved452:
 	WORD $0x4ea0aa11 // cmlt v17.4s, v16.4s, #0
 	WORD $0x6eb11de8 // bit v8.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -8613,20 +8965,20 @@ moved420:
 	WORD $0x6eb21de9 // bit v9.16b, v15.16b, v18.16b
 	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
 	WORD $0x6eb01dea // bit v10.16b, v15.16b, v16.16b
-	TBZ $4, R8, part441
+	TBZ $4, R8, part473
 	FMOVQ 32(R7), F16
-	B moved441
+	B moved473
 
-part441:
+part473:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved441
+	TBZ $3, R8, moved473
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved441
+	TBZ $2, R8, moved473
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved441:
+moved473:
 	WORD $0x4ea0aa11 // cmlt v17.4s, v16.4s, #0
 	WORD $0x6eb11deb // bit v11.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -8636,20 +8988,20 @@ moved441:
 	WORD $0x6eb21dec // bit v12.16b, v15.16b, v18.16b
 	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
 	WORD $0x6eb01ded // bit v13.16b, v15.16b, v16.16b
-	TBZ $4, R8, part462
+	TBZ $4, R8, part494
 	FMOVQ 32(R7), F16
-	B moved462
+	B moved494
 
-part462:
+part494:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved462
+	TBZ $3, R8, moved494
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved462
+	TBZ $2, R8, moved494
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved462:
+moved494:
 	WORD $0x4ea0aa11 // cmlt v17.4s, v16.4s, #0
 	WORD $0x6eb11dee // bit v14.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -8709,20 +9061,20 @@ not3:
 	WORD $0x6e2fdc30 // fmul v16.4s, v1.4s, v15.4s
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e01 // bit v1.16b, v16.16b, v18.16b
-	TBZ $4, R8, part531
+	TBZ $4, R8, part563
 	FMOVQ 32(R7), F16
-	B moved531
+	B moved563
 
-part531:
+part563:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved531
+	TBZ $3, R8, moved563
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved531
+	TBZ $2, R8, moved563
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved531:
+moved563:
 	WORD $0x6e2fdc51 // fmul v17.4s, v2.4s, v15.4s
 	WORD $0x4ea0aa12 // cmlt v18.4s, v16.4s, #0
 	WORD $0x6eb21e22 // bit v2.16b, v17.16b, v18.16b
@@ -8735,20 +9087,20 @@ moved531:
 	WORD $0x6e2fdc90 // fmul v16.4s, v4.4s, v15.4s
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e04 // bit v4.16b, v16.16b, v18.16b
-	TBZ $4, R8, part555
+	TBZ $4, R8, part587
 	FMOVQ 32(R7), F16
-	B moved555
+	B moved587
 
-part555:
+part587:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved555
+	TBZ $3, R8, moved587
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved555
+	TBZ $2, R8, moved587
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved555:
+moved587:
 	WORD $0x6e2fdcb1 // fmul v17.4s, v5.4s, v15.4s
 	WORD $0x4ea0aa12 // cmlt v18.4s, v16.4s, #0
 	WORD $0x6eb21e25 // bit v5.16b, v17.16b, v18.16b
@@ -8761,20 +9113,20 @@ moved555:
 	WORD $0x6e2fdcf0 // fmul v16.4s, v7.4s, v15.4s
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e07 // bit v7.16b, v16.16b, v18.16b
-	TBZ $4, R8, part579
+	TBZ $4, R8, part611
 	FMOVQ 32(R7), F16
-	B moved579
+	B moved611
 
-part579:
+part611:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved579
+	TBZ $3, R8, moved611
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved579
+	TBZ $2, R8, moved611
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved579:
+moved611:
 	WORD $0x6e2fdd11 // fmul v17.4s, v8.4s, v15.4s
 	WORD $0x4ea0aa12 // cmlt v18.4s, v16.4s, #0
 	WORD $0x6eb21e28 // bit v8.16b, v17.16b, v18.16b
@@ -8787,20 +9139,20 @@ moved579:
 	WORD $0x6e2fdd50 // fmul v16.4s, v10.4s, v15.4s
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e0a // bit v10.16b, v16.16b, v18.16b
-	TBZ $4, R8, part603
+	TBZ $4, R8, part635
 	FMOVQ 32(R7), F16
-	B moved603
+	B moved635
 
-part603:
+part635:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved603
+	TBZ $3, R8, moved635
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved603
+	TBZ $2, R8, moved635
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved603:
+moved635:
 	WORD $0x6e2fdd71 // fmul v17.4s, v11.4s, v15.4s
 	WORD $0x4ea0aa12 // cmlt v18.4s, v16.4s, #0
 	WORD $0x6eb21e2b // bit v11.16b, v17.16b, v18.16b
@@ -8813,20 +9165,20 @@ moved603:
 	WORD $0x6e2fddb0 // fmul v16.4s, v13.4s, v15.4s
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e0d // bit v13.16b, v16.16b, v18.16b
-	TBZ $4, R8, part627
+	TBZ $4, R8, part659
 	FMOVQ 32(R7), F16
-	B moved627
+	B moved659
 
-part627:
+part659:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved627
+	TBZ $3, R8, moved659
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved627
+	TBZ $2, R8, moved659
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved627:
+moved659:
 	WORD $0x6e2fddd1 // fmul v17.4s, v14.4s, v15.4s
 	WORD $0x4ea0aa0f // cmlt v15.4s, v16.4s, #0
 	WORD $0x6eaf1e2e // bit v14.16b, v17.16b, v15.16b
@@ -8870,92 +9222,92 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part679
+	TBZ $4, R8, part711
 	FMOVQ F2, 32(R5)
-	B moved679
+	B moved711
 
-part679:
+part711:
 	FMOVS F2, 32(R5)
-	TBZ $3, R8, moved679
+	TBZ $3, R8, moved711
 	FMOVD F2, 32(R5)
-	TBZ $2, R8, moved679
+	TBZ $2, R8, moved711
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved679:
+moved711:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part695
+	TBZ $4, R8, part727
 	FMOVQ F5, 32(R5)
-	B moved695
+	B moved727
 
-part695:
+part727:
 	FMOVS F5, 32(R5)
-	TBZ $3, R8, moved695
+	TBZ $3, R8, moved727
 	FMOVD F5, 32(R5)
-	TBZ $2, R8, moved695
+	TBZ $2, R8, moved727
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved695:
+moved727:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part711
+	TBZ $4, R8, part743
 	FMOVQ F8, 32(R5)
-	B moved711
+	B moved743
 
-part711:
+part743:
 	FMOVS F8, 32(R5)
-	TBZ $3, R8, moved711
+	TBZ $3, R8, moved743
 	FMOVD F8, 32(R5)
-	TBZ $2, R8, moved711
+	TBZ $2, R8, moved743
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V8.S[2], (R10)
 
-moved711:
+moved743:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F9, 0(R5)
 	FMOVQ F10, 16(R5)
-	TBZ $4, R8, part727
+	TBZ $4, R8, part759
 	FMOVQ F11, 32(R5)
-	B moved727
+	B moved759
 
-part727:
+part759:
 	FMOVS F11, 32(R5)
-	TBZ $3, R8, moved727
+	TBZ $3, R8, moved759
 	FMOVD F11, 32(R5)
-	TBZ $2, R8, moved727
+	TBZ $2, R8, moved759
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved727:
+moved759:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
-	TBZ $4, R8, part743
+	TBZ $4, R8, part775
 	FMOVQ F14, 32(R5)
-	B moved743
+	B moved775
 
-part743:
+part775:
 	FMOVS F14, 32(R5)
-	TBZ $3, R8, moved743
+	TBZ $3, R8, moved775
 	FMOVD F14, 32(R5)
-	TBZ $2, R8, moved743
+	TBZ $2, R8, moved775
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V14.S[2], (R10)
 
-moved743:
+moved775:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -9085,6 +9437,44 @@ part88:
 moved88:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -9535,20 +9925,20 @@ not1:
 	WORD $0x6eb51e40 // bit v0.16b, v18.16b, v21.16b
 	WORD $0x4ea0aa93 // cmlt v19.4s, v20.4s, #0
 	WORD $0x6eb31e41 // bit v1.16b, v18.16b, v19.16b
-	TBZ $4, R8, part538
+	TBZ $4, R8, part576
 	FMOVQ 32(R7), F19
-	B moved538
+	B moved576
 
-part538:
+part576:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved538
+	TBZ $3, R8, moved576
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved538
+	TBZ $2, R8, moved576
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved538:
+moved576:
 	WORD $0x4ea0aa74 // cmlt v20.4s, v19.4s, #0
 	WORD $0x6eb41e42 // bit v2.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -9558,20 +9948,20 @@ moved538:
 	WORD $0x6eb51e43 // bit v3.16b, v18.16b, v21.16b
 	WORD $0x4ea0aa93 // cmlt v19.4s, v20.4s, #0
 	WORD $0x6eb31e44 // bit v4.16b, v18.16b, v19.16b
-	TBZ $4, R8, part559
+	TBZ $4, R8, part597
 	FMOVQ 32(R7), F19
-	B moved559
+	B moved597
 
-part559:
+part597:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved559
+	TBZ $3, R8, moved597
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved559
+	TBZ $2, R8, moved597
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved559:
+moved597:
 	WORD $0x4ea0aa74 // cmlt v20.4s, v19.4s, #0
 	WORD $0x6eb41e45 // bit v5.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -9581,20 +9971,20 @@ moved559:
 	WORD $0x6eb51e46 // bit v6.16b, v18.16b, v21.16b
 	WORD $0x4ea0aa93 // cmlt v19.4s, v20.4s, #0
 	WORD $0x6eb31e47 // bit v7.16b, v18.16b, v19.16b
-	TBZ $4, R8, part580
+	TBZ $4, R8, part618
 	FMOVQ 32(R7), F19
-	B moved580
+	B moved618
 
-part580:
+part618:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved580
+	TBZ $3, R8, moved618
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved580
+	TBZ $2, R8, moved618
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved580:
+moved618:
 	WORD $0x4ea0aa74 // cmlt v20.4s, v19.4s, #0
 	WORD $0x6eb41e48 // bit v8.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -9604,20 +9994,20 @@ moved580:
 	WORD $0x6eb51e49 // bit v9.16b, v18.16b, v21.16b
 	WORD $0x4ea0aa93 // cmlt v19.4s, v20.4s, #0
 	WORD $0x6eb31e4a // bit v10.16b, v18.16b, v19.16b
-	TBZ $4, R8, part601
+	TBZ $4, R8, part639
 	FMOVQ 32(R7), F19
-	B moved601
+	B moved639
 
-part601:
+part639:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved601
+	TBZ $3, R8, moved639
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved601
+	TBZ $2, R8, moved639
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved601:
+moved639:
 	WORD $0x4ea0aa74 // cmlt v20.4s, v19.4s, #0
 	WORD $0x6eb41e4b // bit v11.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -9627,20 +10017,20 @@ moved601:
 	WORD $0x6eb51e4c // bit v12.16b, v18.16b, v21.16b
 	WORD $0x4ea0aa93 // cmlt v19.4s, v20.4s, #0
 	WORD $0x6eb31e4d // bit v13.16b, v18.16b, v19.16b
-	TBZ $4, R8, part622
+	TBZ $4, R8, part660
 	FMOVQ 32(R7), F19
-	B moved622
+	B moved660
 
-part622:
+part660:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved622
+	TBZ $3, R8, moved660
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved622
+	TBZ $2, R8, moved660
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved622:
+moved660:
 	WORD $0x4ea0aa74 // cmlt v20.4s, v19.4s, #0
 	WORD $0x6eb41e4e // bit v14.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -9650,20 +10040,20 @@ moved622:
 	WORD $0x6eb51e4f // bit v15.16b, v18.16b, v21.16b
 	WORD $0x4ea0aa93 // cmlt v19.4s, v20.4s, #0
 	WORD $0x6eb31e50 // bit v16.16b, v18.16b, v19.16b
-	TBZ $4, R8, part643
+	TBZ $4, R8, part681
 	FMOVQ 32(R7), F19
-	B moved643
+	B moved681
 
-part643:
+part681:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved643
+	TBZ $3, R8, moved681
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved643
+	TBZ $2, R8, moved681
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved643:
+moved681:
 	WORD $0x4ea0aa74 // cmlt v20.4s, v19.4s, #0
 	WORD $0x6eb41e51 // bit v17.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -9729,20 +10119,20 @@ not3:
 	WORD $0x6e32dc33 // fmul v19.4s, v1.4s, v18.4s
 	WORD $0x4ea0aa95 // cmlt v21.4s, v20.4s, #0
 	WORD $0x6eb51e61 // bit v1.16b, v19.16b, v21.16b
-	TBZ $4, R8, part718
+	TBZ $4, R8, part756
 	FMOVQ 32(R7), F19
-	B moved718
+	B moved756
 
-part718:
+part756:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved718
+	TBZ $3, R8, moved756
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved718
+	TBZ $2, R8, moved756
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved718:
+moved756:
 	WORD $0x6e32dc54 // fmul v20.4s, v2.4s, v18.4s
 	WORD $0x4ea0aa75 // cmlt v21.4s, v19.4s, #0
 	WORD $0x6eb51e82 // bit v2.16b, v20.16b, v21.16b
@@ -9755,20 +10145,20 @@ moved718:
 	WORD $0x6e32dc93 // fmul v19.4s, v4.4s, v18.4s
 	WORD $0x4ea0aa95 // cmlt v21.4s, v20.4s, #0
 	WORD $0x6eb51e64 // bit v4.16b, v19.16b, v21.16b
-	TBZ $4, R8, part742
+	TBZ $4, R8, part780
 	FMOVQ 32(R7), F19
-	B moved742
+	B moved780
 
-part742:
+part780:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved742
+	TBZ $3, R8, moved780
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved742
+	TBZ $2, R8, moved780
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved742:
+moved780:
 	WORD $0x6e32dcb4 // fmul v20.4s, v5.4s, v18.4s
 	WORD $0x4ea0aa75 // cmlt v21.4s, v19.4s, #0
 	WORD $0x6eb51e85 // bit v5.16b, v20.16b, v21.16b
@@ -9781,20 +10171,20 @@ moved742:
 	WORD $0x6e32dcf3 // fmul v19.4s, v7.4s, v18.4s
 	WORD $0x4ea0aa95 // cmlt v21.4s, v20.4s, #0
 	WORD $0x6eb51e67 // bit v7.16b, v19.16b, v21.16b
-	TBZ $4, R8, part766
+	TBZ $4, R8, part804
 	FMOVQ 32(R7), F19
-	B moved766
+	B moved804
 
-part766:
+part804:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved766
+	TBZ $3, R8, moved804
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved766
+	TBZ $2, R8, moved804
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved766:
+moved804:
 	WORD $0x6e32dd14 // fmul v20.4s, v8.4s, v18.4s
 	WORD $0x4ea0aa75 // cmlt v21.4s, v19.4s, #0
 	WORD $0x6eb51e88 // bit v8.16b, v20.16b, v21.16b
@@ -9807,20 +10197,20 @@ moved766:
 	WORD $0x6e32dd53 // fmul v19.4s, v10.4s, v18.4s
 	WORD $0x4ea0aa95 // cmlt v21.4s, v20.4s, #0
 	WORD $0x6eb51e6a // bit v10.16b, v19.16b, v21.16b
-	TBZ $4, R8, part790
+	TBZ $4, R8, part828
 	FMOVQ 32(R7), F19
-	B moved790
+	B moved828
 
-part790:
+part828:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved790
+	TBZ $3, R8, moved828
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved790
+	TBZ $2, R8, moved828
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved790:
+moved828:
 	WORD $0x6e32dd74 // fmul v20.4s, v11.4s, v18.4s
 	WORD $0x4ea0aa75 // cmlt v21.4s, v19.4s, #0
 	WORD $0x6eb51e8b // bit v11.16b, v20.16b, v21.16b
@@ -9833,20 +10223,20 @@ moved790:
 	WORD $0x6e32ddb3 // fmul v19.4s, v13.4s, v18.4s
 	WORD $0x4ea0aa95 // cmlt v21.4s, v20.4s, #0
 	WORD $0x6eb51e6d // bit v13.16b, v19.16b, v21.16b
-	TBZ $4, R8, part814
+	TBZ $4, R8, part852
 	FMOVQ 32(R7), F19
-	B moved814
+	B moved852
 
-part814:
+part852:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved814
+	TBZ $3, R8, moved852
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved814
+	TBZ $2, R8, moved852
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved814:
+moved852:
 	WORD $0x6e32ddd4 // fmul v20.4s, v14.4s, v18.4s
 	WORD $0x4ea0aa75 // cmlt v21.4s, v19.4s, #0
 	WORD $0x6eb51e8e // bit v14.16b, v20.16b, v21.16b
@@ -9859,20 +10249,20 @@ moved814:
 	WORD $0x6e32de13 // fmul v19.4s, v16.4s, v18.4s
 	WORD $0x4ea0aa95 // cmlt v21.4s, v20.4s, #0
 	WORD $0x6eb51e70 // bit v16.16b, v19.16b, v21.16b
-	TBZ $4, R8, part838
+	TBZ $4, R8, part876
 	FMOVQ 32(R7), F19
-	B moved838
+	B moved876
 
-part838:
+part876:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved838
+	TBZ $3, R8, moved876
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved838
+	TBZ $2, R8, moved876
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved838:
+moved876:
 	WORD $0x6e32de34 // fmul v20.4s, v17.4s, v18.4s
 	WORD $0x4ea0aa72 // cmlt v18.4s, v19.4s, #0
 	WORD $0x6eb21e91 // bit v17.16b, v20.16b, v18.16b
@@ -9921,110 +10311,110 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part895
+	TBZ $4, R8, part933
 	FMOVQ F2, 32(R5)
-	B moved895
+	B moved933
 
-part895:
+part933:
 	FMOVS F2, 32(R5)
-	TBZ $3, R8, moved895
+	TBZ $3, R8, moved933
 	FMOVD F2, 32(R5)
-	TBZ $2, R8, moved895
+	TBZ $2, R8, moved933
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved895:
+moved933:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part911
+	TBZ $4, R8, part949
 	FMOVQ F5, 32(R5)
-	B moved911
+	B moved949
 
-part911:
+part949:
 	FMOVS F5, 32(R5)
-	TBZ $3, R8, moved911
+	TBZ $3, R8, moved949
 	FMOVD F5, 32(R5)
-	TBZ $2, R8, moved911
+	TBZ $2, R8, moved949
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved911:
+moved949:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part927
+	TBZ $4, R8, part965
 	FMOVQ F8, 32(R5)
-	B moved927
+	B moved965
 
-part927:
+part965:
 	FMOVS F8, 32(R5)
-	TBZ $3, R8, moved927
+	TBZ $3, R8, moved965
 	FMOVD F8, 32(R5)
-	TBZ $2, R8, moved927
+	TBZ $2, R8, moved965
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V8.S[2], (R10)
 
-moved927:
+moved965:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F9, 0(R5)
 	FMOVQ F10, 16(R5)
-	TBZ $4, R8, part943
+	TBZ $4, R8, part981
 	FMOVQ F11, 32(R5)
-	B moved943
+	B moved981
 
-part943:
+part981:
 	FMOVS F11, 32(R5)
-	TBZ $3, R8, moved943
+	TBZ $3, R8, moved981
 	FMOVD F11, 32(R5)
-	TBZ $2, R8, moved943
+	TBZ $2, R8, moved981
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved943:
+moved981:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
-	TBZ $4, R8, part959
+	TBZ $4, R8, part997
 	FMOVQ F14, 32(R5)
-	B moved959
+	B moved997
 
-part959:
+part997:
 	FMOVS F14, 32(R5)
-	TBZ $3, R8, moved959
+	TBZ $3, R8, moved997
 	FMOVD F14, 32(R5)
-	TBZ $2, R8, moved959
+	TBZ $2, R8, moved997
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V14.S[2], (R10)
 
-moved959:
+moved997:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F15, 0(R5)
 	FMOVQ F16, 16(R5)
-	TBZ $4, R8, part975
+	TBZ $4, R8, part1013
 	FMOVQ F17, 32(R5)
-	B moved975
+	B moved1013
 
-part975:
+part1013:
 	FMOVS F17, 32(R5)
-	TBZ $3, R8, moved975
+	TBZ $3, R8, moved1013
 	FMOVD F17, 32(R5)
-	TBZ $2, R8, moved975
+	TBZ $2, R8, moved1013
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V17.S[2], (R10)
 
-moved975:
+moved1013:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -10357,6 +10747,20 @@ part30:
 moved30:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -10505,20 +10909,20 @@ not1:
 	FMOVQ 32(R7), F9
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
-	TBZ $4, R8, part184
+	TBZ $4, R8, part198
 	FMOVQ 48(R7), F9
-	B moved184
+	B moved198
 
-part184:
+part198:
 	FMOVS 48(R7), F9
-	TBZ $3, R8, moved184
+	TBZ $3, R8, moved198
 	FMOVD 48(R7), F9
-	TBZ $2, R8, moved184
+	TBZ $2, R8, moved198
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved184:
+moved198:
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -10531,20 +10935,20 @@ moved184:
 	FMOVQ 32(R7), F9
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
-	TBZ $4, R8, part208
+	TBZ $4, R8, part222
 	FMOVQ 48(R7), F9
-	B moved208
+	B moved222
 
-part208:
+part222:
 	FMOVS 48(R7), F9
-	TBZ $3, R8, moved208
+	TBZ $3, R8, moved222
 	FMOVD 48(R7), F9
-	TBZ $2, R8, moved208
+	TBZ $2, R8, moved222
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved208:
+moved222:
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -10594,20 +10998,20 @@ not3:
 	WORD $0x6e28dc4a // fmul v10.4s, v2.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
-	TBZ $4, R8, part267
+	TBZ $4, R8, part281
 	FMOVQ 48(R7), F9
-	B moved267
+	B moved281
 
-part267:
+part281:
 	FMOVS 48(R7), F9
-	TBZ $3, R8, moved267
+	TBZ $3, R8, moved281
 	FMOVD 48(R7), F9
-	TBZ $2, R8, moved267
+	TBZ $2, R8, moved281
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved267:
+moved281:
 	WORD $0x6e28dc6a // fmul v10.4s, v3.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d43 // bit v3.16b, v10.16b, v11.16b
@@ -10624,20 +11028,20 @@ moved267:
 	WORD $0x6e28dcca // fmul v10.4s, v6.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
-	TBZ $4, R8, part295
+	TBZ $4, R8, part309
 	FMOVQ 48(R7), F9
-	B moved295
+	B moved309
 
-part295:
+part309:
 	FMOVS 48(R7), F9
-	TBZ $3, R8, moved295
+	TBZ $3, R8, moved309
 	FMOVD 48(R7), F9
-	TBZ $2, R8, moved295
+	TBZ $2, R8, moved309
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved295:
+moved309:
 	WORD $0x6e28dcea // fmul v10.4s, v7.4s, v8.4s
 	WORD $0x4ea0a928 // cmlt v8.4s, v9.4s, #0
 	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
@@ -10669,39 +11073,39 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part335
+	TBZ $4, R8, part349
 	FMOVQ F3, 48(R5)
-	B moved335
+	B moved349
 
-part335:
+part349:
 	FMOVS F3, 48(R5)
-	TBZ $3, R8, moved335
+	TBZ $3, R8, moved349
 	FMOVD F3, 48(R5)
-	TBZ $2, R8, moved335
+	TBZ $2, R8, moved349
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved335:
+moved349:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part352
+	TBZ $4, R8, part366
 	FMOVQ F7, 48(R5)
-	B moved352
+	B moved366
 
-part352:
+part366:
 	FMOVS F7, 48(R5)
-	TBZ $3, R8, moved352
+	TBZ $3, R8, moved366
 	FMOVD F7, 48(R5)
-	TBZ $2, R8, moved352
+	TBZ $2, R8, moved366
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved352:
+moved366:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -10783,6 +11187,26 @@ part46:
 moved46:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -10963,20 +11387,20 @@ not1:
 	FMOVQ 32(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
-	TBZ $4, R8, part232
+	TBZ $4, R8, part252
 	FMOVQ 48(R7), F13
-	B moved232
+	B moved252
 
-part232:
+part252:
 	FMOVS 48(R7), F13
-	TBZ $3, R8, moved232
+	TBZ $3, R8, moved252
 	FMOVD 48(R7), F13
-	TBZ $2, R8, moved232
+	TBZ $2, R8, moved252
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved232:
+moved252:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d83 // bit v3.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -10989,20 +11413,20 @@ moved232:
 	FMOVQ 32(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d86 // bit v6.16b, v12.16b, v14.16b
-	TBZ $4, R8, part256
+	TBZ $4, R8, part276
 	FMOVQ 48(R7), F13
-	B moved256
+	B moved276
 
-part256:
+part276:
 	FMOVS 48(R7), F13
-	TBZ $3, R8, moved256
+	TBZ $3, R8, moved276
 	FMOVD 48(R7), F13
-	TBZ $2, R8, moved256
+	TBZ $2, R8, moved276
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved256:
+moved276:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d87 // bit v7.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -11015,20 +11439,20 @@ moved256:
 	FMOVQ 32(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d8a // bit v10.16b, v12.16b, v14.16b
-	TBZ $4, R8, part280
+	TBZ $4, R8, part300
 	FMOVQ 48(R7), F13
-	B moved280
+	B moved300
 
-part280:
+part300:
 	FMOVS 48(R7), F13
-	TBZ $3, R8, moved280
+	TBZ $3, R8, moved300
 	FMOVD 48(R7), F13
-	TBZ $2, R8, moved280
+	TBZ $2, R8, moved300
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved280:
+moved300:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -11086,20 +11510,20 @@ not3:
 	WORD $0x6e2cdc4e // fmul v14.4s, v2.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
-	TBZ $4, R8, part347
+	TBZ $4, R8, part367
 	FMOVQ 48(R7), F13
-	B moved347
+	B moved367
 
-part347:
+part367:
 	FMOVS 48(R7), F13
-	TBZ $3, R8, moved347
+	TBZ $3, R8, moved367
 	FMOVD 48(R7), F13
-	TBZ $2, R8, moved347
+	TBZ $2, R8, moved367
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved347:
+moved367:
 	WORD $0x6e2cdc6e // fmul v14.4s, v3.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc3 // bit v3.16b, v14.16b, v15.16b
@@ -11116,20 +11540,20 @@ moved347:
 	WORD $0x6e2cdcce // fmul v14.4s, v6.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc6 // bit v6.16b, v14.16b, v15.16b
-	TBZ $4, R8, part375
+	TBZ $4, R8, part395
 	FMOVQ 48(R7), F13
-	B moved375
+	B moved395
 
-part375:
+part395:
 	FMOVS 48(R7), F13
-	TBZ $3, R8, moved375
+	TBZ $3, R8, moved395
 	FMOVD 48(R7), F13
-	TBZ $2, R8, moved375
+	TBZ $2, R8, moved395
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved375:
+moved395:
 	WORD $0x6e2cdcee // fmul v14.4s, v7.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc7 // bit v7.16b, v14.16b, v15.16b
@@ -11146,20 +11570,20 @@ moved375:
 	WORD $0x6e2cdd4e // fmul v14.4s, v10.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dca // bit v10.16b, v14.16b, v15.16b
-	TBZ $4, R8, part403
+	TBZ $4, R8, part423
 	FMOVQ 48(R7), F13
-	B moved403
+	B moved423
 
-part403:
+part423:
 	FMOVS 48(R7), F13
-	TBZ $3, R8, moved403
+	TBZ $3, R8, moved423
 	FMOVD 48(R7), F13
-	TBZ $2, R8, moved403
+	TBZ $2, R8, moved423
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved403:
+moved423:
 	WORD $0x6e2cdd6e // fmul v14.4s, v11.4s, v12.4s
 	WORD $0x4ea0a9ac // cmlt v12.4s, v13.4s, #0
 	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
@@ -11197,58 +11621,58 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part449
+	TBZ $4, R8, part469
 	FMOVQ F3, 48(R5)
-	B moved449
+	B moved469
 
-part449:
+part469:
 	FMOVS F3, 48(R5)
-	TBZ $3, R8, moved449
+	TBZ $3, R8, moved469
 	FMOVD F3, 48(R5)
-	TBZ $2, R8, moved449
+	TBZ $2, R8, moved469
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved449:
+moved469:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part466
+	TBZ $4, R8, part486
 	FMOVQ F7, 48(R5)
-	B moved466
+	B moved486
 
-part466:
+part486:
 	FMOVS F7, 48(R5)
-	TBZ $3, R8, moved466
+	TBZ $3, R8, moved486
 	FMOVD F7, 48(R5)
-	TBZ $2, R8, moved466
+	TBZ $2, R8, moved486
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved466:
+moved486:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part483
+	TBZ $4, R8, part503
 	FMOVQ F11, 48(R5)
-	B moved483
+	B moved503
 
-part483:
+part503:
 	FMOVS F11, 48(R5)
-	TBZ $3, R8, moved483
+	TBZ $3, R8, moved503
 	FMOVD F11, 48(R5)
-	TBZ $2, R8, moved483
+	TBZ $2, R8, moved503
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved483:
+moved503:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -11348,6 +11772,32 @@ part62:
 moved62:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -11751,20 +12201,20 @@ not1:
 	FMOVQ 32(R7), F17
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e02 // bit v2.16b, v16.16b, v18.16b
-	TBZ $4, R8, part465
+	TBZ $4, R8, part491
 	FMOVQ 48(R7), F17
-	B moved465
+	B moved491
 
-part465:
+part491:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved465
+	TBZ $3, R8, moved491
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved465
+	TBZ $2, R8, moved491
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved465:
+moved491:
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e03 // bit v3.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -11777,20 +12227,20 @@ moved465:
 	FMOVQ 32(R7), F17
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e06 // bit v6.16b, v16.16b, v18.16b
-	TBZ $4, R8, part489
+	TBZ $4, R8, part515
 	FMOVQ 48(R7), F17
-	B moved489
+	B moved515
 
-part489:
+part515:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved489
+	TBZ $3, R8, moved515
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved489
+	TBZ $2, R8, moved515
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved489:
+moved515:
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e07 // bit v7.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -11803,20 +12253,20 @@ moved489:
 	FMOVQ 32(R7), F17
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e0a // bit v10.16b, v16.16b, v18.16b
-	TBZ $4, R8, part513
+	TBZ $4, R8, part539
 	FMOVQ 48(R7), F17
-	B moved513
+	B moved539
 
-part513:
+part539:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved513
+	TBZ $3, R8, moved539
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved513
+	TBZ $2, R8, moved539
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved513:
+moved539:
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e0b // bit v11.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -11829,20 +12279,20 @@ moved513:
 	FMOVQ 32(R7), F17
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e0e // bit v14.16b, v16.16b, v18.16b
-	TBZ $4, R8, part537
+	TBZ $4, R8, part563
 	FMOVQ 48(R7), F17
-	B moved537
+	B moved563
 
-part537:
+part563:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved537
+	TBZ $3, R8, moved563
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved537
+	TBZ $2, R8, moved563
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved537:
+moved563:
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e0f // bit v15.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -11908,20 +12358,20 @@ not3:
 	WORD $0x6e30dc52 // fmul v18.4s, v2.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e42 // bit v2.16b, v18.16b, v19.16b
-	TBZ $4, R8, part612
+	TBZ $4, R8, part638
 	FMOVQ 48(R7), F17
-	B moved612
+	B moved638
 
-part612:
+part638:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved612
+	TBZ $3, R8, moved638
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved612
+	TBZ $2, R8, moved638
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved612:
+moved638:
 	WORD $0x6e30dc72 // fmul v18.4s, v3.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e43 // bit v3.16b, v18.16b, v19.16b
@@ -11938,20 +12388,20 @@ moved612:
 	WORD $0x6e30dcd2 // fmul v18.4s, v6.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e46 // bit v6.16b, v18.16b, v19.16b
-	TBZ $4, R8, part640
+	TBZ $4, R8, part666
 	FMOVQ 48(R7), F17
-	B moved640
+	B moved666
 
-part640:
+part666:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved640
+	TBZ $3, R8, moved666
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved640
+	TBZ $2, R8, moved666
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved640:
+moved666:
 	WORD $0x6e30dcf2 // fmul v18.4s, v7.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e47 // bit v7.16b, v18.16b, v19.16b
@@ -11968,20 +12418,20 @@ moved640:
 	WORD $0x6e30dd52 // fmul v18.4s, v10.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e4a // bit v10.16b, v18.16b, v19.16b
-	TBZ $4, R8, part668
+	TBZ $4, R8, part694
 	FMOVQ 48(R7), F17
-	B moved668
+	B moved694
 
-part668:
+part694:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved668
+	TBZ $3, R8, moved694
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved668
+	TBZ $2, R8, moved694
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved668:
+moved694:
 	WORD $0x6e30dd72 // fmul v18.4s, v11.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e4b // bit v11.16b, v18.16b, v19.16b
@@ -11998,20 +12448,20 @@ moved668:
 	WORD $0x6e30ddd2 // fmul v18.4s, v14.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e4e // bit v14.16b, v18.16b, v19.16b
-	TBZ $4, R8, part696
+	TBZ $4, R8, part722
 	FMOVQ 48(R7), F17
-	B moved696
+	B moved722
 
-part696:
+part722:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved696
+	TBZ $3, R8, moved722
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved696
+	TBZ $2, R8, moved722
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved696:
+moved722:
 	WORD $0x6e30ddf2 // fmul v18.4s, v15.4s, v16.4s
 	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
 	WORD $0x6eb01e4f // bit v15.16b, v18.16b, v16.16b
@@ -12055,77 +12505,77 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part748
+	TBZ $4, R8, part774
 	FMOVQ F3, 48(R5)
-	B moved748
+	B moved774
 
-part748:
+part774:
 	FMOVS F3, 48(R5)
-	TBZ $3, R8, moved748
+	TBZ $3, R8, moved774
 	FMOVD F3, 48(R5)
-	TBZ $2, R8, moved748
+	TBZ $2, R8, moved774
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved748:
+moved774:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part765
+	TBZ $4, R8, part791
 	FMOVQ F7, 48(R5)
-	B moved765
+	B moved791
 
-part765:
+part791:
 	FMOVS F7, 48(R5)
-	TBZ $3, R8, moved765
+	TBZ $3, R8, moved791
 	FMOVD F7, 48(R5)
-	TBZ $2, R8, moved765
+	TBZ $2, R8, moved791
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved765:
+moved791:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part782
+	TBZ $4, R8, part808
 	FMOVQ F11, 48(R5)
-	B moved782
+	B moved808
 
-part782:
+part808:
 	FMOVS F11, 48(R5)
-	TBZ $3, R8, moved782
+	TBZ $3, R8, moved808
 	FMOVD F11, 48(R5)
-	TBZ $2, R8, moved782
+	TBZ $2, R8, moved808
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved782:
+moved808:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
 	FMOVQ F14, 32(R5)
-	TBZ $4, R8, part799
+	TBZ $4, R8, part825
 	FMOVQ F15, 48(R5)
-	B moved799
+	B moved825
 
-part799:
+part825:
 	FMOVS F15, 48(R5)
-	TBZ $3, R8, moved799
+	TBZ $3, R8, moved825
 	FMOVD F15, 48(R5)
-	TBZ $2, R8, moved799
+	TBZ $2, R8, moved825
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V15.S[2], (R10)
 
-moved799:
+moved825:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -12243,6 +12693,38 @@ part78:
 moved78:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -12598,20 +13080,20 @@ not1:
 	FMOVQ 32(R7), F21
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e82 // bit v2.16b, v20.16b, v22.16b
-	TBZ $4, R8, part436
+	TBZ $4, R8, part468
 	FMOVQ 48(R7), F21
-	B moved436
+	B moved468
 
-part436:
+part468:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved436
+	TBZ $3, R8, moved468
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved436
+	TBZ $2, R8, moved468
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved436:
+moved468:
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e83 // bit v3.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -12624,20 +13106,20 @@ moved436:
 	FMOVQ 32(R7), F21
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e86 // bit v6.16b, v20.16b, v22.16b
-	TBZ $4, R8, part460
+	TBZ $4, R8, part492
 	FMOVQ 48(R7), F21
-	B moved460
+	B moved492
 
-part460:
+part492:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved460
+	TBZ $3, R8, moved492
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved460
+	TBZ $2, R8, moved492
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved460:
+moved492:
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e87 // bit v7.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -12650,20 +13132,20 @@ moved460:
 	FMOVQ 32(R7), F21
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e8a // bit v10.16b, v20.16b, v22.16b
-	TBZ $4, R8, part484
+	TBZ $4, R8, part516
 	FMOVQ 48(R7), F21
-	B moved484
+	B moved516
 
-part484:
+part516:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved484
+	TBZ $3, R8, moved516
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved484
+	TBZ $2, R8, moved516
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved484:
+moved516:
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e8b // bit v11.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -12676,20 +13158,20 @@ moved484:
 	FMOVQ 32(R7), F21
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e8e // bit v14.16b, v20.16b, v22.16b
-	TBZ $4, R8, part508
+	TBZ $4, R8, part540
 	FMOVQ 48(R7), F21
-	B moved508
+	B moved540
 
-part508:
+part540:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved508
+	TBZ $3, R8, moved540
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved508
+	TBZ $2, R8, moved540
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved508:
+moved540:
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e8f // bit v15.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -12702,20 +13184,20 @@ moved508:
 	FMOVQ 32(R7), F21
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e92 // bit v18.16b, v20.16b, v22.16b
-	TBZ $4, R8, part532
+	TBZ $4, R8, part564
 	FMOVQ 48(R7), F21
-	B moved532
+	B moved564
 
-part532:
+part564:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved532
+	TBZ $3, R8, moved564
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved532
+	TBZ $2, R8, moved564
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved532:
+moved564:
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e93 // bit v19.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -12789,20 +13271,20 @@ not3:
 	WORD $0x6e34dc56 // fmul v22.4s, v2.4s, v20.4s
 	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
 	WORD $0x6eb71ec2 // bit v2.16b, v22.16b, v23.16b
-	TBZ $4, R8, part615
+	TBZ $4, R8, part647
 	FMOVQ 48(R7), F21
-	B moved615
+	B moved647
 
-part615:
+part647:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved615
+	TBZ $3, R8, moved647
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved615
+	TBZ $2, R8, moved647
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved615:
+moved647:
 	WORD $0x6e34dc76 // fmul v22.4s, v3.4s, v20.4s
 	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
 	WORD $0x6eb71ec3 // bit v3.16b, v22.16b, v23.16b
@@ -12819,20 +13301,20 @@ moved615:
 	WORD $0x6e34dcd6 // fmul v22.4s, v6.4s, v20.4s
 	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
 	WORD $0x6eb71ec6 // bit v6.16b, v22.16b, v23.16b
-	TBZ $4, R8, part643
+	TBZ $4, R8, part675
 	FMOVQ 48(R7), F21
-	B moved643
+	B moved675
 
-part643:
+part675:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved643
+	TBZ $3, R8, moved675
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved643
+	TBZ $2, R8, moved675
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved643:
+moved675:
 	WORD $0x6e34dcf6 // fmul v22.4s, v7.4s, v20.4s
 	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
 	WORD $0x6eb71ec7 // bit v7.16b, v22.16b, v23.16b
@@ -12849,20 +13331,20 @@ moved643:
 	WORD $0x6e34dd56 // fmul v22.4s, v10.4s, v20.4s
 	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
 	WORD $0x6eb71eca // bit v10.16b, v22.16b, v23.16b
-	TBZ $4, R8, part671
+	TBZ $4, R8, part703
 	FMOVQ 48(R7), F21
-	B moved671
+	B moved703
 
-part671:
+part703:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved671
+	TBZ $3, R8, moved703
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved671
+	TBZ $2, R8, moved703
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved671:
+moved703:
 	WORD $0x6e34dd76 // fmul v22.4s, v11.4s, v20.4s
 	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
 	WORD $0x6eb71ecb // bit v11.16b, v22.16b, v23.16b
@@ -12879,20 +13361,20 @@ moved671:
 	WORD $0x6e34ddd6 // fmul v22.4s, v14.4s, v20.4s
 	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
 	WORD $0x6eb71ece // bit v14.16b, v22.16b, v23.16b
-	TBZ $4, R8, part699
+	TBZ $4, R8, part731
 	FMOVQ 48(R7), F21
-	B moved699
+	B moved731
 
-part699:
+part731:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved699
+	TBZ $3, R8, moved731
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved699
+	TBZ $2, R8, moved731
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved699:
+moved731:
 	WORD $0x6e34ddf6 // fmul v22.4s, v15.4s, v20.4s
 	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
 	WORD $0x6eb71ecf // bit v15.16b, v22.16b, v23.16b
@@ -12909,20 +13391,20 @@ moved699:
 	WORD $0x6e34de56 // fmul v22.4s, v18.4s, v20.4s
 	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
 	WORD $0x6eb71ed2 // bit v18.16b, v22.16b, v23.16b
-	TBZ $4, R8, part727
+	TBZ $4, R8, part759
 	FMOVQ 48(R7), F21
-	B moved727
+	B moved759
 
-part727:
+part759:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved727
+	TBZ $3, R8, moved759
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved727
+	TBZ $2, R8, moved759
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved727:
+moved759:
 	WORD $0x6e34de76 // fmul v22.4s, v19.4s, v20.4s
 	WORD $0x4ea0aab4 // cmlt v20.4s, v21.4s, #0
 	WORD $0x6eb41ed3 // bit v19.16b, v22.16b, v20.16b
@@ -12972,96 +13454,96 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part785
+	TBZ $4, R8, part817
 	FMOVQ F3, 48(R5)
-	B moved785
+	B moved817
 
-part785:
+part817:
 	FMOVS F3, 48(R5)
-	TBZ $3, R8, moved785
+	TBZ $3, R8, moved817
 	FMOVD F3, 48(R5)
-	TBZ $2, R8, moved785
+	TBZ $2, R8, moved817
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved785:
+moved817:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part802
+	TBZ $4, R8, part834
 	FMOVQ F7, 48(R5)
-	B moved802
+	B moved834
 
-part802:
+part834:
 	FMOVS F7, 48(R5)
-	TBZ $3, R8, moved802
+	TBZ $3, R8, moved834
 	FMOVD F7, 48(R5)
-	TBZ $2, R8, moved802
+	TBZ $2, R8, moved834
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved802:
+moved834:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part819
+	TBZ $4, R8, part851
 	FMOVQ F11, 48(R5)
-	B moved819
+	B moved851
 
-part819:
+part851:
 	FMOVS F11, 48(R5)
-	TBZ $3, R8, moved819
+	TBZ $3, R8, moved851
 	FMOVD F11, 48(R5)
-	TBZ $2, R8, moved819
+	TBZ $2, R8, moved851
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved819:
+moved851:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
 	FMOVQ F14, 32(R5)
-	TBZ $4, R8, part836
+	TBZ $4, R8, part868
 	FMOVQ F15, 48(R5)
-	B moved836
+	B moved868
 
-part836:
+part868:
 	FMOVS F15, 48(R5)
-	TBZ $3, R8, moved836
+	TBZ $3, R8, moved868
 	FMOVD F15, 48(R5)
-	TBZ $2, R8, moved836
+	TBZ $2, R8, moved868
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V15.S[2], (R10)
 
-moved836:
+moved868:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F16, 0(R5)
 	FMOVQ F17, 16(R5)
 	FMOVQ F18, 32(R5)
-	TBZ $4, R8, part853
+	TBZ $4, R8, part885
 	FMOVQ F19, 48(R5)
-	B moved853
+	B moved885
 
-part853:
+part885:
 	FMOVS F19, 48(R5)
-	TBZ $3, R8, moved853
+	TBZ $3, R8, moved885
 	FMOVD F19, 48(R5)
-	TBZ $2, R8, moved853
+	TBZ $2, R8, moved885
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V19.S[2], (R10)
 
-moved853:
+moved885:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -13197,6 +13679,44 @@ part94:
 moved94:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -13734,20 +14254,20 @@ not1:
 	FMOVQ 32(R7), F25
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f02 // bit v2.16b, v24.16b, v26.16b
-	TBZ $4, R8, part631
+	TBZ $4, R8, part669
 	FMOVQ 48(R7), F25
-	B moved631
+	B moved669
 
-part631:
+part669:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved631
+	TBZ $3, R8, moved669
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved631
+	TBZ $2, R8, moved669
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved631:
+moved669:
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f03 // bit v3.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -13760,20 +14280,20 @@ moved631:
 	FMOVQ 32(R7), F25
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f06 // bit v6.16b, v24.16b, v26.16b
-	TBZ $4, R8, part655
+	TBZ $4, R8, part693
 	FMOVQ 48(R7), F25
-	B moved655
+	B moved693
 
-part655:
+part693:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved655
+	TBZ $3, R8, moved693
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved655
+	TBZ $2, R8, moved693
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved655:
+moved693:
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f07 // bit v7.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -13786,20 +14306,20 @@ moved655:
 	FMOVQ 32(R7), F25
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f0a // bit v10.16b, v24.16b, v26.16b
-	TBZ $4, R8, part679
+	TBZ $4, R8, part717
 	FMOVQ 48(R7), F25
-	B moved679
+	B moved717
 
-part679:
+part717:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved679
+	TBZ $3, R8, moved717
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved679
+	TBZ $2, R8, moved717
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved679:
+moved717:
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f0b // bit v11.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -13812,20 +14332,20 @@ moved679:
 	FMOVQ 32(R7), F25
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f0e // bit v14.16b, v24.16b, v26.16b
-	TBZ $4, R8, part703
+	TBZ $4, R8, part741
 	FMOVQ 48(R7), F25
-	B moved703
+	B moved741
 
-part703:
+part741:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved703
+	TBZ $3, R8, moved741
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved703
+	TBZ $2, R8, moved741
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved703:
+moved741:
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f0f // bit v15.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -13838,20 +14358,20 @@ moved703:
 	FMOVQ 32(R7), F25
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f12 // bit v18.16b, v24.16b, v26.16b
-	TBZ $4, R8, part727
+	TBZ $4, R8, part765
 	FMOVQ 48(R7), F25
-	B moved727
+	B moved765
 
-part727:
+part765:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved727
+	TBZ $3, R8, moved765
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved727
+	TBZ $2, R8, moved765
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved727:
+moved765:
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f13 // bit v19.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -13864,20 +14384,20 @@ moved727:
 	FMOVQ 32(R7), F25
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f16 // bit v22.16b, v24.16b, v26.16b
-	TBZ $4, R8, part751
+	TBZ $4, R8, part789
 	FMOVQ 48(R7), F25
-	B moved751
+	B moved789
 
-part751:
+part789:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved751
+	TBZ $3, R8, moved789
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved751
+	TBZ $2, R8, moved789
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved751:
+moved789:
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f17 // bit v23.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -13959,20 +14479,20 @@ not3:
 	WORD $0x6e38dc5a // fmul v26.4s, v2.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f42 // bit v2.16b, v26.16b, v27.16b
-	TBZ $4, R8, part842
+	TBZ $4, R8, part880
 	FMOVQ 48(R7), F25
-	B moved842
+	B moved880
 
-part842:
+part880:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved842
+	TBZ $3, R8, moved880
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved842
+	TBZ $2, R8, moved880
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved842:
+moved880:
 	WORD $0x6e38dc7a // fmul v26.4s, v3.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f43 // bit v3.16b, v26.16b, v27.16b
@@ -13989,20 +14509,20 @@ moved842:
 	WORD $0x6e38dcda // fmul v26.4s, v6.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f46 // bit v6.16b, v26.16b, v27.16b
-	TBZ $4, R8, part870
+	TBZ $4, R8, part908
 	FMOVQ 48(R7), F25
-	B moved870
+	B moved908
 
-part870:
+part908:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved870
+	TBZ $3, R8, moved908
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved870
+	TBZ $2, R8, moved908
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved870:
+moved908:
 	WORD $0x6e38dcfa // fmul v26.4s, v7.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f47 // bit v7.16b, v26.16b, v27.16b
@@ -14019,20 +14539,20 @@ moved870:
 	WORD $0x6e38dd5a // fmul v26.4s, v10.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f4a // bit v10.16b, v26.16b, v27.16b
-	TBZ $4, R8, part898
+	TBZ $4, R8, part936
 	FMOVQ 48(R7), F25
-	B moved898
+	B moved936
 
-part898:
+part936:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved898
+	TBZ $3, R8, moved936
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved898
+	TBZ $2, R8, moved936
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved898:
+moved936:
 	WORD $0x6e38dd7a // fmul v26.4s, v11.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f4b // bit v11.16b, v26.16b, v27.16b
@@ -14049,20 +14569,20 @@ moved898:
 	WORD $0x6e38ddda // fmul v26.4s, v14.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f4e // bit v14.16b, v26.16b, v27.16b
-	TBZ $4, R8, part926
+	TBZ $4, R8, part964
 	FMOVQ 48(R7), F25
-	B moved926
+	B moved964
 
-part926:
+part964:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved926
+	TBZ $3, R8, moved964
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved926
+	TBZ $2, R8, moved964
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved926:
+moved964:
 	WORD $0x6e38ddfa // fmul v26.4s, v15.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f4f // bit v15.16b, v26.16b, v27.16b
@@ -14079,20 +14599,20 @@ moved926:
 	WORD $0x6e38de5a // fmul v26.4s, v18.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f52 // bit v18.16b, v26.16b, v27.16b
-	TBZ $4, R8, part954
+	TBZ $4, R8, part992
 	FMOVQ 48(R7), F25
-	B moved954
+	B moved992
 
-part954:
+part992:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved954
+	TBZ $3, R8, moved992
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved954
+	TBZ $2, R8, moved992
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved954:
+moved992:
 	WORD $0x6e38de7a // fmul v26.4s, v19.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f53 // bit v19.16b, v26.16b, v27.16b
@@ -14109,20 +14629,20 @@ moved954:
 	WORD $0x6e38deda // fmul v26.4s, v22.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f56 // bit v22.16b, v26.16b, v27.16b
-	TBZ $4, R8, part982
+	TBZ $4, R8, part1020
 	FMOVQ 48(R7), F25
-	B moved982
+	B moved1020
 
-part982:
+part1020:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved982
+	TBZ $3, R8, moved1020
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved982
+	TBZ $2, R8, moved1020
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved982:
+moved1020:
 	WORD $0x6e38defa // fmul v26.4s, v23.4s, v24.4s
 	WORD $0x4ea0ab38 // cmlt v24.4s, v25.4s, #0
 	WORD $0x6eb81f57 // bit v23.16b, v26.16b, v24.16b
@@ -14178,115 +14698,115 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part1046
+	TBZ $4, R8, part1084
 	FMOVQ F3, 48(R5)
-	B moved1046
+	B moved1084
 
-part1046:
+part1084:
 	FMOVS F3, 48(R5)
-	TBZ $3, R8, moved1046
+	TBZ $3, R8, moved1084
 	FMOVD F3, 48(R5)
-	TBZ $2, R8, moved1046
+	TBZ $2, R8, moved1084
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved1046:
+moved1084:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part1063
+	TBZ $4, R8, part1101
 	FMOVQ F7, 48(R5)
-	B moved1063
+	B moved1101
 
-part1063:
+part1101:
 	FMOVS F7, 48(R5)
-	TBZ $3, R8, moved1063
+	TBZ $3, R8, moved1101
 	FMOVD F7, 48(R5)
-	TBZ $2, R8, moved1063
+	TBZ $2, R8, moved1101
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved1063:
+moved1101:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part1080
+	TBZ $4, R8, part1118
 	FMOVQ F11, 48(R5)
-	B moved1080
+	B moved1118
 
-part1080:
+part1118:
 	FMOVS F11, 48(R5)
-	TBZ $3, R8, moved1080
+	TBZ $3, R8, moved1118
 	FMOVD F11, 48(R5)
-	TBZ $2, R8, moved1080
+	TBZ $2, R8, moved1118
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved1080:
+moved1118:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
 	FMOVQ F14, 32(R5)
-	TBZ $4, R8, part1097
+	TBZ $4, R8, part1135
 	FMOVQ F15, 48(R5)
-	B moved1097
+	B moved1135
 
-part1097:
+part1135:
 	FMOVS F15, 48(R5)
-	TBZ $3, R8, moved1097
+	TBZ $3, R8, moved1135
 	FMOVD F15, 48(R5)
-	TBZ $2, R8, moved1097
+	TBZ $2, R8, moved1135
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V15.S[2], (R10)
 
-moved1097:
+moved1135:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F16, 0(R5)
 	FMOVQ F17, 16(R5)
 	FMOVQ F18, 32(R5)
-	TBZ $4, R8, part1114
+	TBZ $4, R8, part1152
 	FMOVQ F19, 48(R5)
-	B moved1114
+	B moved1152
 
-part1114:
+part1152:
 	FMOVS F19, 48(R5)
-	TBZ $3, R8, moved1114
+	TBZ $3, R8, moved1152
 	FMOVD F19, 48(R5)
-	TBZ $2, R8, moved1114
+	TBZ $2, R8, moved1152
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V19.S[2], (R10)
 
-moved1114:
+moved1152:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F20, 0(R5)
 	FMOVQ F21, 16(R5)
 	FMOVQ F22, 32(R5)
-	TBZ $4, R8, part1131
+	TBZ $4, R8, part1169
 	FMOVQ F23, 48(R5)
-	B moved1131
+	B moved1169
 
-part1131:
+part1169:
 	FMOVS F23, 48(R5)
-	TBZ $3, R8, moved1131
+	TBZ $3, R8, moved1169
 	FMOVD F23, 48(R5)
-	TBZ $2, R8, moved1131
+	TBZ $2, R8, moved1169
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V23.S[2], (R10)
 
-moved1131:
+moved1169:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -23791,6 +24311,20 @@ part20:
 moved20:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -23890,26 +24424,26 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e402 // movi v2.2d, #0
-	TBZ $4, R8, part119
+	TBZ $4, R8, part133
 	FMOVQ 0(R7), F3
-	B moved119
+	B moved133
 
-part119:
+part133:
 	FMOVD 0(R7), F3
 
-moved119:
+moved133:
 	WORD $0x4ee0a864 // cmlt v4.2d, v3.2d, #0
 	WORD $0x6ea41c40 // bit v0.16b, v2.16b, v4.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part129
+	TBZ $4, R8, part143
 	FMOVQ 0(R7), F3
-	B moved129
+	B moved143
 
-part129:
+part143:
 	FMOVD 0(R7), F3
 
-moved129:
+moved143:
 	WORD $0x4ee0a864 // cmlt v4.2d, v3.2d, #0
 	WORD $0x6ea41c41 // bit v1.16b, v2.16b, v4.16b
 	MOVD cRow+80(FP), R10
@@ -23934,27 +24468,27 @@ not3:
 	BNE not4
 	FMOVD slope+128(FP), F2
 	VDUP V2.D[0], V2.D2
-	TBZ $4, R8, part157
+	TBZ $4, R8, part171
 	FMOVQ 0(R7), F3
-	B moved157
+	B moved171
 
-part157:
+part171:
 	FMOVD 0(R7), F3
 
-moved157:
+moved171:
 	WORD $0x6e62dc04 // fmul v4.2d, v0.2d, v2.2d
 	WORD $0x4ee0a865 // cmlt v5.2d, v3.2d, #0
 	WORD $0x6ea51c80 // bit v0.16b, v4.16b, v5.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part168
+	TBZ $4, R8, part182
 	FMOVQ 0(R7), F3
-	B moved168
+	B moved182
 
-part168:
+part182:
 	FMOVD 0(R7), F3
 
-moved168:
+moved182:
 	WORD $0x6e62dc24 // fmul v4.2d, v1.2d, v2.2d
 	WORD $0x4ee0a862 // cmlt v2.2d, v3.2d, #0
 	WORD $0x6ea21c81 // bit v1.16b, v4.16b, v2.16b
@@ -23977,24 +24511,24 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part193
+	TBZ $4, R8, part207
 	FMOVQ F0, 0(R5)
-	B moved193
+	B moved207
 
-part193:
+part207:
 	FMOVD F0, 0(R5)
 
-moved193:
+moved207:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part201
+	TBZ $4, R8, part215
 	FMOVQ F1, 0(R5)
-	B moved201
+	B moved215
 
-part201:
+part215:
 	FMOVD F1, 0(R5)
 
-moved201:
+moved215:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -24052,6 +24586,26 @@ part28:
 moved28:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -24165,30 +24719,6 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e403 // movi v3.2d, #0
-	TBZ $4, R8, part141
-	FMOVQ 0(R7), F4
-	B moved141
-
-part141:
-	FMOVD 0(R7), F4
-
-moved141:
-	WORD $0x4ee0a885 // cmlt v5.2d, v4.2d, #0
-	WORD $0x6ea51c60 // bit v0.16b, v3.16b, v5.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	TBZ $4, R8, part151
-	FMOVQ 0(R7), F4
-	B moved151
-
-part151:
-	FMOVD 0(R7), F4
-
-moved151:
-	WORD $0x4ee0a885 // cmlt v5.2d, v4.2d, #0
-	WORD $0x6ea51c61 // bit v1.16b, v3.16b, v5.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
 	TBZ $4, R8, part161
 	FMOVQ 0(R7), F4
 	B moved161
@@ -24197,6 +24727,30 @@ part161:
 	FMOVD 0(R7), F4
 
 moved161:
+	WORD $0x4ee0a885 // cmlt v5.2d, v4.2d, #0
+	WORD $0x6ea51c60 // bit v0.16b, v3.16b, v5.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part171
+	FMOVQ 0(R7), F4
+	B moved171
+
+part171:
+	FMOVD 0(R7), F4
+
+moved171:
+	WORD $0x4ee0a885 // cmlt v5.2d, v4.2d, #0
+	WORD $0x6ea51c61 // bit v1.16b, v3.16b, v5.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	TBZ $4, R8, part181
+	FMOVQ 0(R7), F4
+	B moved181
+
+part181:
+	FMOVD 0(R7), F4
+
+moved181:
 	WORD $0x4ee0a885 // cmlt v5.2d, v4.2d, #0
 	WORD $0x6ea51c62 // bit v2.16b, v3.16b, v5.16b
 	MOVD cRow+80(FP), R10
@@ -24223,40 +24777,40 @@ not3:
 	BNE not4
 	FMOVD slope+128(FP), F3
 	VDUP V3.D[0], V3.D2
-	TBZ $4, R8, part191
+	TBZ $4, R8, part211
 	FMOVQ 0(R7), F4
-	B moved191
+	B moved211
 
-part191:
+part211:
 	FMOVD 0(R7), F4
 
-moved191:
+moved211:
 	WORD $0x6e63dc05 // fmul v5.2d, v0.2d, v3.2d
 	WORD $0x4ee0a886 // cmlt v6.2d, v4.2d, #0
 	WORD $0x6ea61ca0 // bit v0.16b, v5.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part202
+	TBZ $4, R8, part222
 	FMOVQ 0(R7), F4
-	B moved202
+	B moved222
 
-part202:
+part222:
 	FMOVD 0(R7), F4
 
-moved202:
+moved222:
 	WORD $0x6e63dc25 // fmul v5.2d, v1.2d, v3.2d
 	WORD $0x4ee0a886 // cmlt v6.2d, v4.2d, #0
 	WORD $0x6ea61ca1 // bit v1.16b, v5.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part213
+	TBZ $4, R8, part233
 	FMOVQ 0(R7), F4
-	B moved213
+	B moved233
 
-part213:
+part233:
 	FMOVD 0(R7), F4
 
-moved213:
+moved233:
 	WORD $0x6e63dc45 // fmul v5.2d, v2.2d, v3.2d
 	WORD $0x4ee0a883 // cmlt v3.2d, v4.2d, #0
 	WORD $0x6ea31ca2 // bit v2.16b, v5.16b, v3.16b
@@ -24282,34 +24836,34 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part241
+	TBZ $4, R8, part261
 	FMOVQ F0, 0(R5)
-	B moved241
+	B moved261
 
-part241:
+part261:
 	FMOVD F0, 0(R5)
 
-moved241:
+moved261:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part249
+	TBZ $4, R8, part269
 	FMOVQ F1, 0(R5)
-	B moved249
+	B moved269
 
-part249:
+part269:
 	FMOVD F1, 0(R5)
 
-moved249:
+moved269:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part257
+	TBZ $4, R8, part277
 	FMOVQ F2, 0(R5)
-	B moved257
+	B moved277
 
-part257:
+part277:
 	FMOVD F2, 0(R5)
 
-moved257:
+moved277:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -24377,6 +24931,32 @@ part36:
 moved36:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -24600,50 +25180,50 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e404 // movi v4.2d, #0
-	TBZ $4, R8, part253
+	TBZ $4, R8, part279
 	FMOVQ 0(R7), F5
-	B moved253
+	B moved279
 
-part253:
+part279:
 	FMOVD 0(R7), F5
 
-moved253:
+moved279:
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c80 // bit v0.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part263
+	TBZ $4, R8, part289
 	FMOVQ 0(R7), F5
-	B moved263
+	B moved289
 
-part263:
+part289:
 	FMOVD 0(R7), F5
 
-moved263:
+moved289:
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part273
+	TBZ $4, R8, part299
 	FMOVQ 0(R7), F5
-	B moved273
+	B moved299
 
-part273:
+part299:
 	FMOVD 0(R7), F5
 
-moved273:
+moved299:
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part283
+	TBZ $4, R8, part309
 	FMOVQ 0(R7), F5
-	B moved283
+	B moved309
 
-part283:
+part309:
 	FMOVD 0(R7), F5
 
-moved283:
+moved309:
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
@@ -24672,53 +25252,53 @@ not3:
 	BNE not4
 	FMOVD slope+128(FP), F4
 	VDUP V4.D[0], V4.D2
-	TBZ $4, R8, part315
+	TBZ $4, R8, part341
 	FMOVQ 0(R7), F5
-	B moved315
+	B moved341
 
-part315:
+part341:
 	FMOVD 0(R7), F5
 
-moved315:
+moved341:
 	WORD $0x6e64dc06 // fmul v6.2d, v0.2d, v4.2d
 	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
 	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part326
+	TBZ $4, R8, part352
 	FMOVQ 0(R7), F5
-	B moved326
+	B moved352
 
-part326:
+part352:
 	FMOVD 0(R7), F5
 
-moved326:
+moved352:
 	WORD $0x6e64dc26 // fmul v6.2d, v1.2d, v4.2d
 	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
 	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part337
+	TBZ $4, R8, part363
 	FMOVQ 0(R7), F5
-	B moved337
+	B moved363
 
-part337:
+part363:
 	FMOVD 0(R7), F5
 
-moved337:
+moved363:
 	WORD $0x6e64dc46 // fmul v6.2d, v2.2d, v4.2d
 	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
 	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part348
+	TBZ $4, R8, part374
 	FMOVQ 0(R7), F5
-	B moved348
+	B moved374
 
-part348:
+part374:
 	FMOVD 0(R7), F5
 
-moved348:
+moved374:
 	WORD $0x6e64dc66 // fmul v6.2d, v3.2d, v4.2d
 	WORD $0x4ee0a8a4 // cmlt v4.2d, v5.2d, #0
 	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
@@ -24747,44 +25327,44 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part379
+	TBZ $4, R8, part405
 	FMOVQ F0, 0(R5)
-	B moved379
+	B moved405
 
-part379:
+part405:
 	FMOVD F0, 0(R5)
 
-moved379:
+moved405:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part387
+	TBZ $4, R8, part413
 	FMOVQ F1, 0(R5)
-	B moved387
+	B moved413
 
-part387:
+part413:
 	FMOVD F1, 0(R5)
 
-moved387:
+moved413:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part395
+	TBZ $4, R8, part421
 	FMOVQ F2, 0(R5)
-	B moved395
+	B moved421
 
-part395:
+part421:
 	FMOVD F2, 0(R5)
 
-moved395:
+moved421:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part403
+	TBZ $4, R8, part429
 	FMOVQ F3, 0(R5)
-	B moved403
+	B moved429
 
-part403:
+part429:
 	FMOVD F3, 0(R5)
 
-moved403:
+moved429:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -24862,6 +25442,38 @@ part44:
 moved44:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -25056,62 +25668,62 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e405 // movi v5.2d, #0
-	TBZ $4, R8, part235
+	TBZ $4, R8, part267
 	FMOVQ 0(R7), F6
-	B moved235
+	B moved267
 
-part235:
+part267:
 	FMOVD 0(R7), F6
 
-moved235:
+moved267:
 	WORD $0x4ee0a8c7 // cmlt v7.2d, v6.2d, #0
 	WORD $0x6ea71ca0 // bit v0.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part245
+	TBZ $4, R8, part277
 	FMOVQ 0(R7), F6
-	B moved245
+	B moved277
 
-part245:
+part277:
 	FMOVD 0(R7), F6
 
-moved245:
+moved277:
 	WORD $0x4ee0a8c7 // cmlt v7.2d, v6.2d, #0
 	WORD $0x6ea71ca1 // bit v1.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part255
+	TBZ $4, R8, part287
 	FMOVQ 0(R7), F6
-	B moved255
+	B moved287
 
-part255:
+part287:
 	FMOVD 0(R7), F6
 
-moved255:
+moved287:
 	WORD $0x4ee0a8c7 // cmlt v7.2d, v6.2d, #0
 	WORD $0x6ea71ca2 // bit v2.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part265
+	TBZ $4, R8, part297
 	FMOVQ 0(R7), F6
-	B moved265
+	B moved297
 
-part265:
+part297:
 	FMOVD 0(R7), F6
 
-moved265:
+moved297:
 	WORD $0x4ee0a8c7 // cmlt v7.2d, v6.2d, #0
 	WORD $0x6ea71ca3 // bit v3.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part275
+	TBZ $4, R8, part307
 	FMOVQ 0(R7), F6
-	B moved275
+	B moved307
 
-part275:
+part307:
 	FMOVD 0(R7), F6
 
-moved275:
+moved307:
 	WORD $0x4ee0a8c7 // cmlt v7.2d, v6.2d, #0
 	WORD $0x6ea71ca4 // bit v4.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R10
@@ -25142,66 +25754,66 @@ not3:
 	BNE not4
 	FMOVD slope+128(FP), F5
 	VDUP V5.D[0], V5.D2
-	TBZ $4, R8, part309
+	TBZ $4, R8, part341
 	FMOVQ 0(R7), F6
-	B moved309
+	B moved341
 
-part309:
+part341:
 	FMOVD 0(R7), F6
 
-moved309:
+moved341:
 	WORD $0x6e65dc07 // fmul v7.2d, v0.2d, v5.2d
 	WORD $0x4ee0a8c8 // cmlt v8.2d, v6.2d, #0
 	WORD $0x6ea81ce0 // bit v0.16b, v7.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part320
+	TBZ $4, R8, part352
 	FMOVQ 0(R7), F6
-	B moved320
+	B moved352
 
-part320:
+part352:
 	FMOVD 0(R7), F6
 
-moved320:
+moved352:
 	WORD $0x6e65dc27 // fmul v7.2d, v1.2d, v5.2d
 	WORD $0x4ee0a8c8 // cmlt v8.2d, v6.2d, #0
 	WORD $0x6ea81ce1 // bit v1.16b, v7.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part331
+	TBZ $4, R8, part363
 	FMOVQ 0(R7), F6
-	B moved331
+	B moved363
 
-part331:
+part363:
 	FMOVD 0(R7), F6
 
-moved331:
+moved363:
 	WORD $0x6e65dc47 // fmul v7.2d, v2.2d, v5.2d
 	WORD $0x4ee0a8c8 // cmlt v8.2d, v6.2d, #0
 	WORD $0x6ea81ce2 // bit v2.16b, v7.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part342
+	TBZ $4, R8, part374
 	FMOVQ 0(R7), F6
-	B moved342
+	B moved374
 
-part342:
+part374:
 	FMOVD 0(R7), F6
 
-moved342:
+moved374:
 	WORD $0x6e65dc67 // fmul v7.2d, v3.2d, v5.2d
 	WORD $0x4ee0a8c8 // cmlt v8.2d, v6.2d, #0
 	WORD $0x6ea81ce3 // bit v3.16b, v7.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part353
+	TBZ $4, R8, part385
 	FMOVQ 0(R7), F6
-	B moved353
+	B moved385
 
-part353:
+part385:
 	FMOVD 0(R7), F6
 
-moved353:
+moved385:
 	WORD $0x6e65dc87 // fmul v7.2d, v4.2d, v5.2d
 	WORD $0x4ee0a8c5 // cmlt v5.2d, v6.2d, #0
 	WORD $0x6ea51ce4 // bit v4.16b, v7.16b, v5.16b
@@ -25233,54 +25845,54 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part387
-	FMOVQ F0, 0(R5)
-	B moved387
-
-part387:
-	FMOVD F0, 0(R5)
-
-moved387:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	TBZ $4, R8, part395
-	FMOVQ F1, 0(R5)
-	B moved395
-
-part395:
-	FMOVD F1, 0(R5)
-
-moved395:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	TBZ $4, R8, part403
-	FMOVQ F2, 0(R5)
-	B moved403
-
-part403:
-	FMOVD F2, 0(R5)
-
-moved403:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
-	TBZ $4, R8, part411
-	FMOVQ F3, 0(R5)
-	B moved411
-
-part411:
-	FMOVD F3, 0(R5)
-
-moved411:
-	MOVD cRow+80(FP), R10
-	ADD R10, R5
 	TBZ $4, R8, part419
-	FMOVQ F4, 0(R5)
+	FMOVQ F0, 0(R5)
 	B moved419
 
 part419:
-	FMOVD F4, 0(R5)
+	FMOVD F0, 0(R5)
 
 moved419:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part427
+	FMOVQ F1, 0(R5)
+	B moved427
+
+part427:
+	FMOVD F1, 0(R5)
+
+moved427:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part435
+	FMOVQ F2, 0(R5)
+	B moved435
+
+part435:
+	FMOVD F2, 0(R5)
+
+moved435:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part443
+	FMOVQ F3, 0(R5)
+	B moved443
+
+part443:
+	FMOVD F3, 0(R5)
+
+moved443:
+	MOVD cRow+80(FP), R10
+	ADD R10, R5
+	TBZ $4, R8, part451
+	FMOVQ F4, 0(R5)
+	B moved451
+
+part451:
+	FMOVD F4, 0(R5)
+
+moved451:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -25368,6 +25980,44 @@ part52:
 moved52:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -25643,74 +26293,74 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e406 // movi v6.2d, #0
-	TBZ $4, R8, part321
+	TBZ $4, R8, part359
 	FMOVQ 0(R7), F7
-	B moved321
+	B moved359
 
-part321:
+part359:
 	FMOVD 0(R7), F7
 
-moved321:
+moved359:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc0 // bit v0.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part331
+	TBZ $4, R8, part369
 	FMOVQ 0(R7), F7
-	B moved331
+	B moved369
 
-part331:
+part369:
 	FMOVD 0(R7), F7
 
-moved331:
+moved369:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc1 // bit v1.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part341
+	TBZ $4, R8, part379
 	FMOVQ 0(R7), F7
-	B moved341
+	B moved379
 
-part341:
+part379:
 	FMOVD 0(R7), F7
 
-moved341:
+moved379:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part351
+	TBZ $4, R8, part389
 	FMOVQ 0(R7), F7
-	B moved351
+	B moved389
 
-part351:
+part389:
 	FMOVD 0(R7), F7
 
-moved351:
+moved389:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc3 // bit v3.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part361
+	TBZ $4, R8, part399
 	FMOVQ 0(R7), F7
-	B moved361
+	B moved399
 
-part361:
+part399:
 	FMOVD 0(R7), F7
 
-moved361:
+moved399:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc4 // bit v4.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part371
+	TBZ $4, R8, part409
 	FMOVQ 0(R7), F7
-	B moved371
+	B moved409
 
-part371:
+part409:
 	FMOVD 0(R7), F7
 
-moved371:
+moved409:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -25743,79 +26393,79 @@ not3:
 	BNE not4
 	FMOVD slope+128(FP), F6
 	VDUP V6.D[0], V6.D2
-	TBZ $4, R8, part407
+	TBZ $4, R8, part445
 	FMOVQ 0(R7), F7
-	B moved407
+	B moved445
 
-part407:
+part445:
 	FMOVD 0(R7), F7
 
-moved407:
+moved445:
 	WORD $0x6e66dc08 // fmul v8.2d, v0.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d00 // bit v0.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part418
+	TBZ $4, R8, part456
 	FMOVQ 0(R7), F7
-	B moved418
+	B moved456
 
-part418:
+part456:
 	FMOVD 0(R7), F7
 
-moved418:
+moved456:
 	WORD $0x6e66dc28 // fmul v8.2d, v1.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d01 // bit v1.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part429
+	TBZ $4, R8, part467
 	FMOVQ 0(R7), F7
-	B moved429
+	B moved467
 
-part429:
+part467:
 	FMOVD 0(R7), F7
 
-moved429:
+moved467:
 	WORD $0x6e66dc48 // fmul v8.2d, v2.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part440
+	TBZ $4, R8, part478
 	FMOVQ 0(R7), F7
-	B moved440
+	B moved478
 
-part440:
+part478:
 	FMOVD 0(R7), F7
 
-moved440:
+moved478:
 	WORD $0x6e66dc68 // fmul v8.2d, v3.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d03 // bit v3.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part451
+	TBZ $4, R8, part489
 	FMOVQ 0(R7), F7
-	B moved451
+	B moved489
 
-part451:
+part489:
 	FMOVD 0(R7), F7
 
-moved451:
+moved489:
 	WORD $0x6e66dc88 // fmul v8.2d, v4.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d04 // bit v4.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part462
+	TBZ $4, R8, part500
 	FMOVQ 0(R7), F7
-	B moved462
+	B moved500
 
-part462:
+part500:
 	FMOVD 0(R7), F7
 
-moved462:
+moved500:
 	WORD $0x6e66dca8 // fmul v8.2d, v5.2d, v6.2d
 	WORD $0x4ee0a8e6 // cmlt v6.2d, v7.2d, #0
 	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
@@ -25850,64 +26500,64 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part499
+	TBZ $4, R8, part537
 	FMOVQ F0, 0(R5)
-	B moved499
+	B moved537
 
-part499:
+part537:
 	FMOVD F0, 0(R5)
 
-moved499:
+moved537:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part507
+	TBZ $4, R8, part545
 	FMOVQ F1, 0(R5)
-	B moved507
+	B moved545
 
-part507:
+part545:
 	FMOVD F1, 0(R5)
 
-moved507:
+moved545:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part515
+	TBZ $4, R8, part553
 	FMOVQ F2, 0(R5)
-	B moved515
+	B moved553
 
-part515:
+part553:
 	FMOVD F2, 0(R5)
 
-moved515:
+moved553:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part523
+	TBZ $4, R8, part561
 	FMOVQ F3, 0(R5)
-	B moved523
+	B moved561
 
-part523:
+part561:
 	FMOVD F3, 0(R5)
 
-moved523:
+moved561:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part531
+	TBZ $4, R8, part569
 	FMOVQ F4, 0(R5)
-	B moved531
+	B moved569
 
-part531:
+part569:
 	FMOVD F4, 0(R5)
 
-moved531:
+moved569:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part539
+	TBZ $4, R8, part577
 	FMOVQ F5, 0(R5)
-	B moved539
+	B moved577
 
-part539:
+part577:
 	FMOVD F5, 0(R5)
 
-moved539:
+moved577:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -26162,6 +26812,20 @@ part22:
 moved22:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -26276,14 +26940,14 @@ not1:
 	FMOVQ 0(R7), F5
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c80 // bit v0.16b, v4.16b, v6.16b
-	TBZ $4, R8, part136
+	TBZ $4, R8, part150
 	FMOVQ 16(R7), F5
-	B moved136
+	B moved150
 
-part136:
+part150:
 	FMOVD 16(R7), F5
 
-moved136:
+moved150:
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
@@ -26291,14 +26955,14 @@ moved136:
 	FMOVQ 0(R7), F5
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
-	TBZ $4, R8, part149
+	TBZ $4, R8, part163
 	FMOVQ 16(R7), F5
-	B moved149
+	B moved163
 
-part149:
+part163:
 	FMOVD 16(R7), F5
 
-moved149:
+moved163:
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
@@ -26331,14 +26995,14 @@ not3:
 	WORD $0x6e64dc06 // fmul v6.2d, v0.2d, v4.2d
 	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
 	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
-	TBZ $4, R8, part185
+	TBZ $4, R8, part199
 	FMOVQ 16(R7), F5
-	B moved185
+	B moved199
 
-part185:
+part199:
 	FMOVD 16(R7), F5
 
-moved185:
+moved199:
 	WORD $0x6e64dc26 // fmul v6.2d, v1.2d, v4.2d
 	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
 	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
@@ -26348,14 +27012,14 @@ moved185:
 	WORD $0x6e64dc46 // fmul v6.2d, v2.2d, v4.2d
 	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
 	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
-	TBZ $4, R8, part200
+	TBZ $4, R8, part214
 	FMOVQ 16(R7), F5
-	B moved200
+	B moved214
 
-part200:
+part214:
 	FMOVD 16(R7), F5
 
-moved200:
+moved214:
 	WORD $0x6e64dc66 // fmul v6.2d, v3.2d, v4.2d
 	WORD $0x4ee0a8a4 // cmlt v4.2d, v5.2d, #0
 	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
@@ -26381,25 +27045,25 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part228
+	TBZ $4, R8, part242
 	FMOVQ F1, 16(R5)
-	B moved228
+	B moved242
 
-part228:
+part242:
 	FMOVD F1, 16(R5)
 
-moved228:
+moved242:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part237
+	TBZ $4, R8, part251
 	FMOVQ F3, 16(R5)
-	B moved237
+	B moved251
 
-part237:
+part251:
 	FMOVD F3, 16(R5)
 
-moved237:
+moved251:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -26460,6 +27124,26 @@ part31:
 moved31:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -26594,14 +27278,14 @@ not1:
 	FMOVQ 0(R7), F7
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc0 // bit v0.16b, v6.16b, v8.16b
-	TBZ $4, R8, part165
+	TBZ $4, R8, part185
 	FMOVQ 16(R7), F7
-	B moved165
+	B moved185
 
-part165:
+part185:
 	FMOVD 16(R7), F7
 
-moved165:
+moved185:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc1 // bit v1.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -26609,14 +27293,14 @@ moved165:
 	FMOVQ 0(R7), F7
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
-	TBZ $4, R8, part178
+	TBZ $4, R8, part198
 	FMOVQ 16(R7), F7
-	B moved178
+	B moved198
 
-part178:
+part198:
 	FMOVD 16(R7), F7
 
-moved178:
+moved198:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc3 // bit v3.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -26624,14 +27308,14 @@ moved178:
 	FMOVQ 0(R7), F7
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc4 // bit v4.16b, v6.16b, v8.16b
-	TBZ $4, R8, part191
+	TBZ $4, R8, part211
 	FMOVQ 16(R7), F7
-	B moved191
+	B moved211
 
-part191:
+part211:
 	FMOVD 16(R7), F7
 
-moved191:
+moved211:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -26668,14 +27352,14 @@ not3:
 	WORD $0x6e66dc08 // fmul v8.2d, v0.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d00 // bit v0.16b, v8.16b, v9.16b
-	TBZ $4, R8, part231
+	TBZ $4, R8, part251
 	FMOVQ 16(R7), F7
-	B moved231
+	B moved251
 
-part231:
+part251:
 	FMOVD 16(R7), F7
 
-moved231:
+moved251:
 	WORD $0x6e66dc28 // fmul v8.2d, v1.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d01 // bit v1.16b, v8.16b, v9.16b
@@ -26685,14 +27369,14 @@ moved231:
 	WORD $0x6e66dc48 // fmul v8.2d, v2.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
-	TBZ $4, R8, part246
+	TBZ $4, R8, part266
 	FMOVQ 16(R7), F7
-	B moved246
+	B moved266
 
-part246:
+part266:
 	FMOVD 16(R7), F7
 
-moved246:
+moved266:
 	WORD $0x6e66dc68 // fmul v8.2d, v3.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d03 // bit v3.16b, v8.16b, v9.16b
@@ -26702,14 +27386,14 @@ moved246:
 	WORD $0x6e66dc88 // fmul v8.2d, v4.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d04 // bit v4.16b, v8.16b, v9.16b
-	TBZ $4, R8, part261
+	TBZ $4, R8, part281
 	FMOVQ 16(R7), F7
-	B moved261
+	B moved281
 
-part261:
+part281:
 	FMOVD 16(R7), F7
 
-moved261:
+moved281:
 	WORD $0x6e66dca8 // fmul v8.2d, v5.2d, v6.2d
 	WORD $0x4ee0a8e6 // cmlt v6.2d, v7.2d, #0
 	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
@@ -26739,36 +27423,36 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part293
+	TBZ $4, R8, part313
 	FMOVQ F1, 16(R5)
-	B moved293
+	B moved313
 
-part293:
+part313:
 	FMOVD F1, 16(R5)
 
-moved293:
+moved313:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part302
+	TBZ $4, R8, part322
 	FMOVQ F3, 16(R5)
-	B moved302
+	B moved322
 
-part302:
+part322:
 	FMOVD F3, 16(R5)
 
-moved302:
+moved322:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part311
+	TBZ $4, R8, part331
 	FMOVQ F5, 16(R5)
-	B moved311
+	B moved331
 
-part311:
+part331:
 	FMOVD F5, 16(R5)
 
-moved311:
+moved331:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -26840,6 +27524,32 @@ part40:
 moved40:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -27122,36 +27832,6 @@ not1:
 	FMOVQ 0(R7), F9
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d00 // bit v0.16b, v8.16b, v10.16b
-	TBZ $4, R8, part316
-	FMOVQ 16(R7), F9
-	B moved316
-
-part316:
-	FMOVD 16(R7), F9
-
-moved316:
-	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
-	WORD $0x6eaa1d01 // bit v1.16b, v8.16b, v10.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FMOVQ 0(R7), F9
-	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
-	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
-	TBZ $4, R8, part329
-	FMOVQ 16(R7), F9
-	B moved329
-
-part329:
-	FMOVD 16(R7), F9
-
-moved329:
-	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
-	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
-	MOVD cRow+80(FP), R10
-	ADD R10, R7
-	FMOVQ 0(R7), F9
-	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
-	WORD $0x6eaa1d04 // bit v4.16b, v8.16b, v10.16b
 	TBZ $4, R8, part342
 	FMOVQ 16(R7), F9
 	B moved342
@@ -27161,12 +27841,12 @@ part342:
 
 moved342:
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
-	WORD $0x6eaa1d05 // bit v5.16b, v8.16b, v10.16b
+	WORD $0x6eaa1d01 // bit v1.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
 	FMOVQ 0(R7), F9
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
-	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
+	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
 	TBZ $4, R8, part355
 	FMOVQ 16(R7), F9
 	B moved355
@@ -27175,6 +27855,36 @@ part355:
 	FMOVD 16(R7), F9
 
 moved355:
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F9
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d04 // bit v4.16b, v8.16b, v10.16b
+	TBZ $4, R8, part368
+	FMOVQ 16(R7), F9
+	B moved368
+
+part368:
+	FMOVD 16(R7), F9
+
+moved368:
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d05 // bit v5.16b, v8.16b, v10.16b
+	MOVD cRow+80(FP), R10
+	ADD R10, R7
+	FMOVQ 0(R7), F9
+	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
+	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
+	TBZ $4, R8, part381
+	FMOVQ 16(R7), F9
+	B moved381
+
+part381:
+	FMOVD 16(R7), F9
+
+moved381:
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -27215,14 +27925,14 @@ not3:
 	WORD $0x6e68dc0a // fmul v10.2d, v0.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d40 // bit v0.16b, v10.16b, v11.16b
-	TBZ $4, R8, part399
+	TBZ $4, R8, part425
 	FMOVQ 16(R7), F9
-	B moved399
+	B moved425
 
-part399:
+part425:
 	FMOVD 16(R7), F9
 
-moved399:
+moved425:
 	WORD $0x6e68dc2a // fmul v10.2d, v1.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d41 // bit v1.16b, v10.16b, v11.16b
@@ -27232,14 +27942,14 @@ moved399:
 	WORD $0x6e68dc4a // fmul v10.2d, v2.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
-	TBZ $4, R8, part414
+	TBZ $4, R8, part440
 	FMOVQ 16(R7), F9
-	B moved414
+	B moved440
 
-part414:
+part440:
 	FMOVD 16(R7), F9
 
-moved414:
+moved440:
 	WORD $0x6e68dc6a // fmul v10.2d, v3.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d43 // bit v3.16b, v10.16b, v11.16b
@@ -27249,14 +27959,14 @@ moved414:
 	WORD $0x6e68dc8a // fmul v10.2d, v4.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d44 // bit v4.16b, v10.16b, v11.16b
-	TBZ $4, R8, part429
+	TBZ $4, R8, part455
 	FMOVQ 16(R7), F9
-	B moved429
+	B moved455
 
-part429:
+part455:
 	FMOVD 16(R7), F9
 
-moved429:
+moved455:
 	WORD $0x6e68dcaa // fmul v10.2d, v5.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d45 // bit v5.16b, v10.16b, v11.16b
@@ -27266,14 +27976,14 @@ moved429:
 	WORD $0x6e68dcca // fmul v10.2d, v6.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
-	TBZ $4, R8, part444
+	TBZ $4, R8, part470
 	FMOVQ 16(R7), F9
-	B moved444
+	B moved470
 
-part444:
+part470:
 	FMOVD 16(R7), F9
 
-moved444:
+moved470:
 	WORD $0x6e68dcea // fmul v10.2d, v7.2d, v8.2d
 	WORD $0x4ee0a928 // cmlt v8.2d, v9.2d, #0
 	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
@@ -27307,47 +28017,47 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part480
+	TBZ $4, R8, part506
 	FMOVQ F1, 16(R5)
-	B moved480
+	B moved506
 
-part480:
+part506:
 	FMOVD F1, 16(R5)
 
-moved480:
+moved506:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part489
+	TBZ $4, R8, part515
 	FMOVQ F3, 16(R5)
-	B moved489
+	B moved515
 
-part489:
+part515:
 	FMOVD F3, 16(R5)
 
-moved489:
+moved515:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part498
+	TBZ $4, R8, part524
 	FMOVQ F5, 16(R5)
-	B moved498
+	B moved524
 
-part498:
+part524:
 	FMOVD F5, 16(R5)
 
-moved498:
+moved524:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
-	TBZ $4, R8, part507
+	TBZ $4, R8, part533
 	FMOVQ F7, 16(R5)
-	B moved507
+	B moved533
 
-part507:
+part533:
 	FMOVD F7, 16(R5)
 
-moved507:
+moved533:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -27430,6 +28140,38 @@ part49:
 moved49:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -27677,14 +28419,14 @@ not1:
 	FMOVQ 0(R7), F11
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d40 // bit v0.16b, v10.16b, v12.16b
-	TBZ $4, R8, part293
+	TBZ $4, R8, part325
 	FMOVQ 16(R7), F11
-	B moved293
+	B moved325
 
-part293:
+part325:
 	FMOVD 16(R7), F11
 
-moved293:
+moved325:
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d41 // bit v1.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -27692,14 +28434,14 @@ moved293:
 	FMOVQ 0(R7), F11
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d42 // bit v2.16b, v10.16b, v12.16b
-	TBZ $4, R8, part306
+	TBZ $4, R8, part338
 	FMOVQ 16(R7), F11
-	B moved306
+	B moved338
 
-part306:
+part338:
 	FMOVD 16(R7), F11
 
-moved306:
+moved338:
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d43 // bit v3.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -27707,14 +28449,14 @@ moved306:
 	FMOVQ 0(R7), F11
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d44 // bit v4.16b, v10.16b, v12.16b
-	TBZ $4, R8, part319
+	TBZ $4, R8, part351
 	FMOVQ 16(R7), F11
-	B moved319
+	B moved351
 
-part319:
+part351:
 	FMOVD 16(R7), F11
 
-moved319:
+moved351:
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d45 // bit v5.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -27722,14 +28464,14 @@ moved319:
 	FMOVQ 0(R7), F11
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d46 // bit v6.16b, v10.16b, v12.16b
-	TBZ $4, R8, part332
+	TBZ $4, R8, part364
 	FMOVQ 16(R7), F11
-	B moved332
+	B moved364
 
-part332:
+part364:
 	FMOVD 16(R7), F11
 
-moved332:
+moved364:
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d47 // bit v7.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -27737,14 +28479,14 @@ moved332:
 	FMOVQ 0(R7), F11
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d48 // bit v8.16b, v10.16b, v12.16b
-	TBZ $4, R8, part345
+	TBZ $4, R8, part377
 	FMOVQ 16(R7), F11
-	B moved345
+	B moved377
 
-part345:
+part377:
 	FMOVD 16(R7), F11
 
-moved345:
+moved377:
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d49 // bit v9.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -27789,14 +28531,14 @@ not3:
 	WORD $0x6e6adc0c // fmul v12.2d, v0.2d, v10.2d
 	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
 	WORD $0x6ead1d80 // bit v0.16b, v12.16b, v13.16b
-	TBZ $4, R8, part393
+	TBZ $4, R8, part425
 	FMOVQ 16(R7), F11
-	B moved393
+	B moved425
 
-part393:
+part425:
 	FMOVD 16(R7), F11
 
-moved393:
+moved425:
 	WORD $0x6e6adc2c // fmul v12.2d, v1.2d, v10.2d
 	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
 	WORD $0x6ead1d81 // bit v1.16b, v12.16b, v13.16b
@@ -27806,14 +28548,14 @@ moved393:
 	WORD $0x6e6adc4c // fmul v12.2d, v2.2d, v10.2d
 	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
 	WORD $0x6ead1d82 // bit v2.16b, v12.16b, v13.16b
-	TBZ $4, R8, part408
+	TBZ $4, R8, part440
 	FMOVQ 16(R7), F11
-	B moved408
+	B moved440
 
-part408:
+part440:
 	FMOVD 16(R7), F11
 
-moved408:
+moved440:
 	WORD $0x6e6adc6c // fmul v12.2d, v3.2d, v10.2d
 	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
 	WORD $0x6ead1d83 // bit v3.16b, v12.16b, v13.16b
@@ -27823,14 +28565,14 @@ moved408:
 	WORD $0x6e6adc8c // fmul v12.2d, v4.2d, v10.2d
 	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
 	WORD $0x6ead1d84 // bit v4.16b, v12.16b, v13.16b
-	TBZ $4, R8, part423
+	TBZ $4, R8, part455
 	FMOVQ 16(R7), F11
-	B moved423
+	B moved455
 
-part423:
+part455:
 	FMOVD 16(R7), F11
 
-moved423:
+moved455:
 	WORD $0x6e6adcac // fmul v12.2d, v5.2d, v10.2d
 	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
 	WORD $0x6ead1d85 // bit v5.16b, v12.16b, v13.16b
@@ -27840,14 +28582,14 @@ moved423:
 	WORD $0x6e6adccc // fmul v12.2d, v6.2d, v10.2d
 	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
 	WORD $0x6ead1d86 // bit v6.16b, v12.16b, v13.16b
-	TBZ $4, R8, part438
+	TBZ $4, R8, part470
 	FMOVQ 16(R7), F11
-	B moved438
+	B moved470
 
-part438:
+part470:
 	FMOVD 16(R7), F11
 
-moved438:
+moved470:
 	WORD $0x6e6adcec // fmul v12.2d, v7.2d, v10.2d
 	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
 	WORD $0x6ead1d87 // bit v7.16b, v12.16b, v13.16b
@@ -27857,14 +28599,14 @@ moved438:
 	WORD $0x6e6add0c // fmul v12.2d, v8.2d, v10.2d
 	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
 	WORD $0x6ead1d88 // bit v8.16b, v12.16b, v13.16b
-	TBZ $4, R8, part453
+	TBZ $4, R8, part485
 	FMOVQ 16(R7), F11
-	B moved453
+	B moved485
 
-part453:
+part485:
 	FMOVD 16(R7), F11
 
-moved453:
+moved485:
 	WORD $0x6e6add2c // fmul v12.2d, v9.2d, v10.2d
 	WORD $0x4ee0a96a // cmlt v10.2d, v11.2d, #0
 	WORD $0x6eaa1d89 // bit v9.16b, v12.16b, v10.16b
@@ -27902,58 +28644,58 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part493
+	TBZ $4, R8, part525
 	FMOVQ F1, 16(R5)
-	B moved493
+	B moved525
 
-part493:
+part525:
 	FMOVD F1, 16(R5)
 
-moved493:
+moved525:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part502
+	TBZ $4, R8, part534
 	FMOVQ F3, 16(R5)
-	B moved502
+	B moved534
 
-part502:
+part534:
 	FMOVD F3, 16(R5)
 
-moved502:
+moved534:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part511
+	TBZ $4, R8, part543
 	FMOVQ F5, 16(R5)
-	B moved511
+	B moved543
 
-part511:
+part543:
 	FMOVD F5, 16(R5)
 
-moved511:
+moved543:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
-	TBZ $4, R8, part520
+	TBZ $4, R8, part552
 	FMOVQ F7, 16(R5)
-	B moved520
+	B moved552
 
-part520:
+part552:
 	FMOVD F7, 16(R5)
 
-moved520:
+moved552:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
-	TBZ $4, R8, part529
+	TBZ $4, R8, part561
 	FMOVQ F9, 16(R5)
-	B moved529
+	B moved561
 
-part529:
+part561:
 	FMOVD F9, 16(R5)
 
-moved529:
+moved561:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -28047,6 +28789,44 @@ part58:
 moved58:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -28409,14 +29189,14 @@ not1:
 	FMOVQ 0(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d80 // bit v0.16b, v12.16b, v14.16b
-	TBZ $4, R8, part414
+	TBZ $4, R8, part452
 	FMOVQ 16(R7), F13
-	B moved414
+	B moved452
 
-part414:
+part452:
 	FMOVD 16(R7), F13
 
-moved414:
+moved452:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d81 // bit v1.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -28424,14 +29204,14 @@ moved414:
 	FMOVQ 0(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
-	TBZ $4, R8, part427
+	TBZ $4, R8, part465
 	FMOVQ 16(R7), F13
-	B moved427
+	B moved465
 
-part427:
+part465:
 	FMOVD 16(R7), F13
 
-moved427:
+moved465:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d83 // bit v3.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -28439,14 +29219,14 @@ moved427:
 	FMOVQ 0(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d84 // bit v4.16b, v12.16b, v14.16b
-	TBZ $4, R8, part440
+	TBZ $4, R8, part478
 	FMOVQ 16(R7), F13
-	B moved440
+	B moved478
 
-part440:
+part478:
 	FMOVD 16(R7), F13
 
-moved440:
+moved478:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d85 // bit v5.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -28454,14 +29234,14 @@ moved440:
 	FMOVQ 0(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d86 // bit v6.16b, v12.16b, v14.16b
-	TBZ $4, R8, part453
+	TBZ $4, R8, part491
 	FMOVQ 16(R7), F13
-	B moved453
+	B moved491
 
-part453:
+part491:
 	FMOVD 16(R7), F13
 
-moved453:
+moved491:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d87 // bit v7.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -28469,14 +29249,14 @@ moved453:
 	FMOVQ 0(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d88 // bit v8.16b, v12.16b, v14.16b
-	TBZ $4, R8, part466
+	TBZ $4, R8, part504
 	FMOVQ 16(R7), F13
-	B moved466
+	B moved504
 
-part466:
+part504:
 	FMOVD 16(R7), F13
 
-moved466:
+moved504:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d89 // bit v9.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -28484,14 +29264,14 @@ moved466:
 	FMOVQ 0(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d8a // bit v10.16b, v12.16b, v14.16b
-	TBZ $4, R8, part479
+	TBZ $4, R8, part517
 	FMOVQ 16(R7), F13
-	B moved479
+	B moved517
 
-part479:
+part517:
 	FMOVD 16(R7), F13
 
-moved479:
+moved517:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -28540,14 +29320,14 @@ not3:
 	WORD $0x6e6cdc0e // fmul v14.2d, v0.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc0 // bit v0.16b, v14.16b, v15.16b
-	TBZ $4, R8, part531
+	TBZ $4, R8, part569
 	FMOVQ 16(R7), F13
-	B moved531
+	B moved569
 
-part531:
+part569:
 	FMOVD 16(R7), F13
 
-moved531:
+moved569:
 	WORD $0x6e6cdc2e // fmul v14.2d, v1.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc1 // bit v1.16b, v14.16b, v15.16b
@@ -28557,14 +29337,14 @@ moved531:
 	WORD $0x6e6cdc4e // fmul v14.2d, v2.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
-	TBZ $4, R8, part546
+	TBZ $4, R8, part584
 	FMOVQ 16(R7), F13
-	B moved546
+	B moved584
 
-part546:
+part584:
 	FMOVD 16(R7), F13
 
-moved546:
+moved584:
 	WORD $0x6e6cdc6e // fmul v14.2d, v3.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc3 // bit v3.16b, v14.16b, v15.16b
@@ -28574,14 +29354,14 @@ moved546:
 	WORD $0x6e6cdc8e // fmul v14.2d, v4.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc4 // bit v4.16b, v14.16b, v15.16b
-	TBZ $4, R8, part561
+	TBZ $4, R8, part599
 	FMOVQ 16(R7), F13
-	B moved561
+	B moved599
 
-part561:
+part599:
 	FMOVD 16(R7), F13
 
-moved561:
+moved599:
 	WORD $0x6e6cdcae // fmul v14.2d, v5.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc5 // bit v5.16b, v14.16b, v15.16b
@@ -28591,14 +29371,14 @@ moved561:
 	WORD $0x6e6cdcce // fmul v14.2d, v6.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc6 // bit v6.16b, v14.16b, v15.16b
-	TBZ $4, R8, part576
+	TBZ $4, R8, part614
 	FMOVQ 16(R7), F13
-	B moved576
+	B moved614
 
-part576:
+part614:
 	FMOVD 16(R7), F13
 
-moved576:
+moved614:
 	WORD $0x6e6cdcee // fmul v14.2d, v7.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc7 // bit v7.16b, v14.16b, v15.16b
@@ -28608,14 +29388,14 @@ moved576:
 	WORD $0x6e6cdd0e // fmul v14.2d, v8.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc8 // bit v8.16b, v14.16b, v15.16b
-	TBZ $4, R8, part591
+	TBZ $4, R8, part629
 	FMOVQ 16(R7), F13
-	B moved591
+	B moved629
 
-part591:
+part629:
 	FMOVD 16(R7), F13
 
-moved591:
+moved629:
 	WORD $0x6e6cdd2e // fmul v14.2d, v9.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc9 // bit v9.16b, v14.16b, v15.16b
@@ -28625,14 +29405,14 @@ moved591:
 	WORD $0x6e6cdd4e // fmul v14.2d, v10.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dca // bit v10.16b, v14.16b, v15.16b
-	TBZ $4, R8, part606
+	TBZ $4, R8, part644
 	FMOVQ 16(R7), F13
-	B moved606
+	B moved644
 
-part606:
+part644:
 	FMOVD 16(R7), F13
 
-moved606:
+moved644:
 	WORD $0x6e6cdd6e // fmul v14.2d, v11.2d, v12.2d
 	WORD $0x4ee0a9ac // cmlt v12.2d, v13.2d, #0
 	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
@@ -28674,69 +29454,69 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part650
+	TBZ $4, R8, part688
 	FMOVQ F1, 16(R5)
-	B moved650
+	B moved688
 
-part650:
+part688:
 	FMOVD F1, 16(R5)
 
-moved650:
+moved688:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part659
+	TBZ $4, R8, part697
 	FMOVQ F3, 16(R5)
-	B moved659
+	B moved697
 
-part659:
+part697:
 	FMOVD F3, 16(R5)
 
-moved659:
+moved697:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part668
+	TBZ $4, R8, part706
 	FMOVQ F5, 16(R5)
-	B moved668
+	B moved706
 
-part668:
+part706:
 	FMOVD F5, 16(R5)
 
-moved668:
+moved706:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
-	TBZ $4, R8, part677
+	TBZ $4, R8, part715
 	FMOVQ F7, 16(R5)
-	B moved677
+	B moved715
 
-part677:
+part715:
 	FMOVD F7, 16(R5)
 
-moved677:
+moved715:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
-	TBZ $4, R8, part686
+	TBZ $4, R8, part724
 	FMOVQ F9, 16(R5)
-	B moved686
+	B moved724
 
-part686:
+part724:
 	FMOVD F9, 16(R5)
 
-moved686:
+moved724:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F10, 0(R5)
-	TBZ $4, R8, part695
+	TBZ $4, R8, part733
 	FMOVQ F11, 16(R5)
-	B moved695
+	B moved733
 
-part695:
+part733:
 	FMOVD F11, 16(R5)
 
-moved695:
+moved733:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -29011,6 +29791,20 @@ part22:
 moved22:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -29144,14 +29938,14 @@ not1:
 	WORD $0x6ea91cc0 // bit v0.16b, v6.16b, v9.16b
 	WORD $0x4ee0a907 // cmlt v7.2d, v8.2d, #0
 	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
-	TBZ $4, R8, part155
+	TBZ $4, R8, part169
 	FMOVQ 32(R7), F7
-	B moved155
+	B moved169
 
-part155:
+part169:
 	FMOVD 32(R7), F7
 
-moved155:
+moved169:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -29161,14 +29955,14 @@ moved155:
 	WORD $0x6ea91cc3 // bit v3.16b, v6.16b, v9.16b
 	WORD $0x4ee0a907 // cmlt v7.2d, v8.2d, #0
 	WORD $0x6ea71cc4 // bit v4.16b, v6.16b, v7.16b
-	TBZ $4, R8, part170
+	TBZ $4, R8, part184
 	FMOVQ 32(R7), F7
-	B moved170
+	B moved184
 
-part170:
+part184:
 	FMOVD 32(R7), F7
 
-moved170:
+moved184:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -29208,14 +30002,14 @@ not3:
 	WORD $0x6e66dc27 // fmul v7.2d, v1.2d, v6.2d
 	WORD $0x4ee0a909 // cmlt v9.2d, v8.2d, #0
 	WORD $0x6ea91ce1 // bit v1.16b, v7.16b, v9.16b
-	TBZ $4, R8, part213
+	TBZ $4, R8, part227
 	FMOVQ 32(R7), F7
-	B moved213
+	B moved227
 
-part213:
+part227:
 	FMOVD 32(R7), F7
 
-moved213:
+moved227:
 	WORD $0x6e66dc48 // fmul v8.2d, v2.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
@@ -29228,14 +30022,14 @@ moved213:
 	WORD $0x6e66dc87 // fmul v7.2d, v4.2d, v6.2d
 	WORD $0x4ee0a909 // cmlt v9.2d, v8.2d, #0
 	WORD $0x6ea91ce4 // bit v4.16b, v7.16b, v9.16b
-	TBZ $4, R8, part231
+	TBZ $4, R8, part245
 	FMOVQ 32(R7), F7
-	B moved231
+	B moved245
 
-part231:
+part245:
 	FMOVD 32(R7), F7
 
-moved231:
+moved245:
 	WORD $0x6e66dca8 // fmul v8.2d, v5.2d, v6.2d
 	WORD $0x4ee0a8e6 // cmlt v6.2d, v7.2d, #0
 	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
@@ -29264,26 +30058,26 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part262
+	TBZ $4, R8, part276
 	FMOVQ F2, 32(R5)
-	B moved262
+	B moved276
 
-part262:
+part276:
 	FMOVD F2, 32(R5)
 
-moved262:
+moved276:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part272
+	TBZ $4, R8, part286
 	FMOVQ F5, 32(R5)
-	B moved272
+	B moved286
 
-part272:
+part286:
 	FMOVD F5, 32(R5)
 
-moved272:
+moved286:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -29344,6 +30138,26 @@ part31:
 moved31:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -29503,14 +30317,14 @@ not1:
 	WORD $0x6eac1d20 // bit v0.16b, v9.16b, v12.16b
 	WORD $0x4ee0a96a // cmlt v10.2d, v11.2d, #0
 	WORD $0x6eaa1d21 // bit v1.16b, v9.16b, v10.16b
-	TBZ $4, R8, part190
+	TBZ $4, R8, part210
 	FMOVQ 32(R7), F10
-	B moved190
+	B moved210
 
-part190:
+part210:
 	FMOVD 32(R7), F10
 
-moved190:
+moved210:
 	WORD $0x4ee0a94b // cmlt v11.2d, v10.2d, #0
 	WORD $0x6eab1d22 // bit v2.16b, v9.16b, v11.16b
 	MOVD cRow+80(FP), R10
@@ -29520,14 +30334,14 @@ moved190:
 	WORD $0x6eac1d23 // bit v3.16b, v9.16b, v12.16b
 	WORD $0x4ee0a96a // cmlt v10.2d, v11.2d, #0
 	WORD $0x6eaa1d24 // bit v4.16b, v9.16b, v10.16b
-	TBZ $4, R8, part205
+	TBZ $4, R8, part225
 	FMOVQ 32(R7), F10
-	B moved205
+	B moved225
 
-part205:
+part225:
 	FMOVD 32(R7), F10
 
-moved205:
+moved225:
 	WORD $0x4ee0a94b // cmlt v11.2d, v10.2d, #0
 	WORD $0x6eab1d25 // bit v5.16b, v9.16b, v11.16b
 	MOVD cRow+80(FP), R10
@@ -29537,14 +30351,14 @@ moved205:
 	WORD $0x6eac1d26 // bit v6.16b, v9.16b, v12.16b
 	WORD $0x4ee0a96a // cmlt v10.2d, v11.2d, #0
 	WORD $0x6eaa1d27 // bit v7.16b, v9.16b, v10.16b
-	TBZ $4, R8, part220
+	TBZ $4, R8, part240
 	FMOVQ 32(R7), F10
-	B moved220
+	B moved240
 
-part220:
+part240:
 	FMOVD 32(R7), F10
 
-moved220:
+moved240:
 	WORD $0x4ee0a94b // cmlt v11.2d, v10.2d, #0
 	WORD $0x6eab1d28 // bit v8.16b, v9.16b, v11.16b
 	MOVD cRow+80(FP), R10
@@ -29590,14 +30404,14 @@ not3:
 	WORD $0x6e69dc2a // fmul v10.2d, v1.2d, v9.2d
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d41 // bit v1.16b, v10.16b, v12.16b
-	TBZ $4, R8, part269
+	TBZ $4, R8, part289
 	FMOVQ 32(R7), F10
-	B moved269
+	B moved289
 
-part269:
+part289:
 	FMOVD 32(R7), F10
 
-moved269:
+moved289:
 	WORD $0x6e69dc4b // fmul v11.2d, v2.2d, v9.2d
 	WORD $0x4ee0a94c // cmlt v12.2d, v10.2d, #0
 	WORD $0x6eac1d62 // bit v2.16b, v11.16b, v12.16b
@@ -29610,14 +30424,14 @@ moved269:
 	WORD $0x6e69dc8a // fmul v10.2d, v4.2d, v9.2d
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d44 // bit v4.16b, v10.16b, v12.16b
-	TBZ $4, R8, part287
+	TBZ $4, R8, part307
 	FMOVQ 32(R7), F10
-	B moved287
+	B moved307
 
-part287:
+part307:
 	FMOVD 32(R7), F10
 
-moved287:
+moved307:
 	WORD $0x6e69dcab // fmul v11.2d, v5.2d, v9.2d
 	WORD $0x4ee0a94c // cmlt v12.2d, v10.2d, #0
 	WORD $0x6eac1d65 // bit v5.16b, v11.16b, v12.16b
@@ -29630,14 +30444,14 @@ moved287:
 	WORD $0x6e69dcea // fmul v10.2d, v7.2d, v9.2d
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d47 // bit v7.16b, v10.16b, v12.16b
-	TBZ $4, R8, part305
+	TBZ $4, R8, part325
 	FMOVQ 32(R7), F10
-	B moved305
+	B moved325
 
-part305:
+part325:
 	FMOVD 32(R7), F10
 
-moved305:
+moved325:
 	WORD $0x6e69dd0b // fmul v11.2d, v8.2d, v9.2d
 	WORD $0x4ee0a949 // cmlt v9.2d, v10.2d, #0
 	WORD $0x6ea91d68 // bit v8.16b, v11.16b, v9.16b
@@ -29671,38 +30485,38 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part341
+	TBZ $4, R8, part361
 	FMOVQ F2, 32(R5)
-	B moved341
+	B moved361
 
-part341:
+part361:
 	FMOVD F2, 32(R5)
 
-moved341:
+moved361:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part351
+	TBZ $4, R8, part371
 	FMOVQ F5, 32(R5)
-	B moved351
+	B moved371
 
-part351:
+part371:
 	FMOVD F5, 32(R5)
 
-moved351:
+moved371:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part361
+	TBZ $4, R8, part381
 	FMOVQ F8, 32(R5)
-	B moved361
+	B moved381
 
-part361:
+part381:
 	FMOVD F8, 32(R5)
 
-moved361:
+moved381:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -29774,6 +30588,32 @@ part40:
 moved40:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -30127,14 +30967,14 @@ not1:
 	WORD $0x6eaf1d80 // bit v0.16b, v12.16b, v15.16b
 	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
 	WORD $0x6ead1d81 // bit v1.16b, v12.16b, v13.16b
-	TBZ $4, R8, part387
+	TBZ $4, R8, part413
 	FMOVQ 32(R7), F13
-	B moved387
+	B moved413
 
-part387:
+part413:
 	FMOVD 32(R7), F13
 
-moved387:
+moved413:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -30144,14 +30984,14 @@ moved387:
 	WORD $0x6eaf1d83 // bit v3.16b, v12.16b, v15.16b
 	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
 	WORD $0x6ead1d84 // bit v4.16b, v12.16b, v13.16b
-	TBZ $4, R8, part402
+	TBZ $4, R8, part428
 	FMOVQ 32(R7), F13
-	B moved402
+	B moved428
 
-part402:
+part428:
 	FMOVD 32(R7), F13
 
-moved402:
+moved428:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d85 // bit v5.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -30161,14 +31001,14 @@ moved402:
 	WORD $0x6eaf1d86 // bit v6.16b, v12.16b, v15.16b
 	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
 	WORD $0x6ead1d87 // bit v7.16b, v12.16b, v13.16b
-	TBZ $4, R8, part417
+	TBZ $4, R8, part443
 	FMOVQ 32(R7), F13
-	B moved417
+	B moved443
 
-part417:
+part443:
 	FMOVD 32(R7), F13
 
-moved417:
+moved443:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d88 // bit v8.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -30178,14 +31018,14 @@ moved417:
 	WORD $0x6eaf1d89 // bit v9.16b, v12.16b, v15.16b
 	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
 	WORD $0x6ead1d8a // bit v10.16b, v12.16b, v13.16b
-	TBZ $4, R8, part432
+	TBZ $4, R8, part458
 	FMOVQ 32(R7), F13
-	B moved432
+	B moved458
 
-part432:
+part458:
 	FMOVD 32(R7), F13
 
-moved432:
+moved458:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -30237,14 +31077,14 @@ not3:
 	WORD $0x6e6cdc2d // fmul v13.2d, v1.2d, v12.2d
 	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
 	WORD $0x6eaf1da1 // bit v1.16b, v13.16b, v15.16b
-	TBZ $4, R8, part487
+	TBZ $4, R8, part513
 	FMOVQ 32(R7), F13
-	B moved487
+	B moved513
 
-part487:
+part513:
 	FMOVD 32(R7), F13
 
-moved487:
+moved513:
 	WORD $0x6e6cdc4e // fmul v14.2d, v2.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
@@ -30257,14 +31097,14 @@ moved487:
 	WORD $0x6e6cdc8d // fmul v13.2d, v4.2d, v12.2d
 	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
 	WORD $0x6eaf1da4 // bit v4.16b, v13.16b, v15.16b
-	TBZ $4, R8, part505
+	TBZ $4, R8, part531
 	FMOVQ 32(R7), F13
-	B moved505
+	B moved531
 
-part505:
+part531:
 	FMOVD 32(R7), F13
 
-moved505:
+moved531:
 	WORD $0x6e6cdcae // fmul v14.2d, v5.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc5 // bit v5.16b, v14.16b, v15.16b
@@ -30277,14 +31117,14 @@ moved505:
 	WORD $0x6e6cdced // fmul v13.2d, v7.2d, v12.2d
 	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
 	WORD $0x6eaf1da7 // bit v7.16b, v13.16b, v15.16b
-	TBZ $4, R8, part523
+	TBZ $4, R8, part549
 	FMOVQ 32(R7), F13
-	B moved523
+	B moved549
 
-part523:
+part549:
 	FMOVD 32(R7), F13
 
-moved523:
+moved549:
 	WORD $0x6e6cdd0e // fmul v14.2d, v8.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc8 // bit v8.16b, v14.16b, v15.16b
@@ -30297,14 +31137,14 @@ moved523:
 	WORD $0x6e6cdd4d // fmul v13.2d, v10.2d, v12.2d
 	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
 	WORD $0x6eaf1daa // bit v10.16b, v13.16b, v15.16b
-	TBZ $4, R8, part541
+	TBZ $4, R8, part567
 	FMOVQ 32(R7), F13
-	B moved541
+	B moved567
 
-part541:
+part567:
 	FMOVD 32(R7), F13
 
-moved541:
+moved567:
 	WORD $0x6e6cdd6e // fmul v14.2d, v11.2d, v12.2d
 	WORD $0x4ee0a9ac // cmlt v12.2d, v13.2d, #0
 	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
@@ -30343,50 +31183,50 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part582
+	TBZ $4, R8, part608
 	FMOVQ F2, 32(R5)
-	B moved582
+	B moved608
 
-part582:
+part608:
 	FMOVD F2, 32(R5)
 
-moved582:
+moved608:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part592
+	TBZ $4, R8, part618
 	FMOVQ F5, 32(R5)
-	B moved592
+	B moved618
 
-part592:
+part618:
 	FMOVD F5, 32(R5)
 
-moved592:
+moved618:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part602
+	TBZ $4, R8, part628
 	FMOVQ F8, 32(R5)
-	B moved602
+	B moved628
 
-part602:
+part628:
 	FMOVD F8, 32(R5)
 
-moved602:
+moved628:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F9, 0(R5)
 	FMOVQ F10, 16(R5)
-	TBZ $4, R8, part612
+	TBZ $4, R8, part638
 	FMOVQ F11, 32(R5)
-	B moved612
+	B moved638
 
-part612:
+part638:
 	FMOVD F11, 32(R5)
 
-moved612:
+moved638:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -30469,6 +31309,38 @@ part49:
 moved49:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -30777,14 +31649,14 @@ not1:
 	WORD $0x6eb21de0 // bit v0.16b, v15.16b, v18.16b
 	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
 	WORD $0x6eb01de1 // bit v1.16b, v15.16b, v16.16b
-	TBZ $4, R8, part354
+	TBZ $4, R8, part386
 	FMOVQ 32(R7), F16
-	B moved354
+	B moved386
 
-part354:
+part386:
 	FMOVD 32(R7), F16
 
-moved354:
+moved386:
 	WORD $0x4ee0aa11 // cmlt v17.2d, v16.2d, #0
 	WORD $0x6eb11de2 // bit v2.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -30794,14 +31666,14 @@ moved354:
 	WORD $0x6eb21de3 // bit v3.16b, v15.16b, v18.16b
 	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
 	WORD $0x6eb01de4 // bit v4.16b, v15.16b, v16.16b
-	TBZ $4, R8, part369
+	TBZ $4, R8, part401
 	FMOVQ 32(R7), F16
-	B moved369
+	B moved401
 
-part369:
+part401:
 	FMOVD 32(R7), F16
 
-moved369:
+moved401:
 	WORD $0x4ee0aa11 // cmlt v17.2d, v16.2d, #0
 	WORD $0x6eb11de5 // bit v5.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -30811,14 +31683,14 @@ moved369:
 	WORD $0x6eb21de6 // bit v6.16b, v15.16b, v18.16b
 	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
 	WORD $0x6eb01de7 // bit v7.16b, v15.16b, v16.16b
-	TBZ $4, R8, part384
+	TBZ $4, R8, part416
 	FMOVQ 32(R7), F16
-	B moved384
+	B moved416
 
-part384:
+part416:
 	FMOVD 32(R7), F16
 
-moved384:
+moved416:
 	WORD $0x4ee0aa11 // cmlt v17.2d, v16.2d, #0
 	WORD $0x6eb11de8 // bit v8.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -30828,14 +31700,14 @@ moved384:
 	WORD $0x6eb21de9 // bit v9.16b, v15.16b, v18.16b
 	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
 	WORD $0x6eb01dea // bit v10.16b, v15.16b, v16.16b
-	TBZ $4, R8, part399
+	TBZ $4, R8, part431
 	FMOVQ 32(R7), F16
-	B moved399
+	B moved431
 
-part399:
+part431:
 	FMOVD 32(R7), F16
 
-moved399:
+moved431:
 	WORD $0x4ee0aa11 // cmlt v17.2d, v16.2d, #0
 	WORD $0x6eb11deb // bit v11.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -30845,14 +31717,14 @@ moved399:
 	WORD $0x6eb21dec // bit v12.16b, v15.16b, v18.16b
 	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
 	WORD $0x6eb01ded // bit v13.16b, v15.16b, v16.16b
-	TBZ $4, R8, part414
+	TBZ $4, R8, part446
 	FMOVQ 32(R7), F16
-	B moved414
+	B moved446
 
-part414:
+part446:
 	FMOVD 32(R7), F16
 
-moved414:
+moved446:
 	WORD $0x4ee0aa11 // cmlt v17.2d, v16.2d, #0
 	WORD $0x6eb11dee // bit v14.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -30910,14 +31782,14 @@ not3:
 	WORD $0x6e6fdc30 // fmul v16.2d, v1.2d, v15.2d
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e01 // bit v1.16b, v16.16b, v18.16b
-	TBZ $4, R8, part475
+	TBZ $4, R8, part507
 	FMOVQ 32(R7), F16
-	B moved475
+	B moved507
 
-part475:
+part507:
 	FMOVD 32(R7), F16
 
-moved475:
+moved507:
 	WORD $0x6e6fdc51 // fmul v17.2d, v2.2d, v15.2d
 	WORD $0x4ee0aa12 // cmlt v18.2d, v16.2d, #0
 	WORD $0x6eb21e22 // bit v2.16b, v17.16b, v18.16b
@@ -30930,14 +31802,14 @@ moved475:
 	WORD $0x6e6fdc90 // fmul v16.2d, v4.2d, v15.2d
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e04 // bit v4.16b, v16.16b, v18.16b
-	TBZ $4, R8, part493
+	TBZ $4, R8, part525
 	FMOVQ 32(R7), F16
-	B moved493
+	B moved525
 
-part493:
+part525:
 	FMOVD 32(R7), F16
 
-moved493:
+moved525:
 	WORD $0x6e6fdcb1 // fmul v17.2d, v5.2d, v15.2d
 	WORD $0x4ee0aa12 // cmlt v18.2d, v16.2d, #0
 	WORD $0x6eb21e25 // bit v5.16b, v17.16b, v18.16b
@@ -30950,14 +31822,14 @@ moved493:
 	WORD $0x6e6fdcf0 // fmul v16.2d, v7.2d, v15.2d
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e07 // bit v7.16b, v16.16b, v18.16b
-	TBZ $4, R8, part511
+	TBZ $4, R8, part543
 	FMOVQ 32(R7), F16
-	B moved511
+	B moved543
 
-part511:
+part543:
 	FMOVD 32(R7), F16
 
-moved511:
+moved543:
 	WORD $0x6e6fdd11 // fmul v17.2d, v8.2d, v15.2d
 	WORD $0x4ee0aa12 // cmlt v18.2d, v16.2d, #0
 	WORD $0x6eb21e28 // bit v8.16b, v17.16b, v18.16b
@@ -30970,14 +31842,14 @@ moved511:
 	WORD $0x6e6fdd50 // fmul v16.2d, v10.2d, v15.2d
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e0a // bit v10.16b, v16.16b, v18.16b
-	TBZ $4, R8, part529
+	TBZ $4, R8, part561
 	FMOVQ 32(R7), F16
-	B moved529
+	B moved561
 
-part529:
+part561:
 	FMOVD 32(R7), F16
 
-moved529:
+moved561:
 	WORD $0x6e6fdd71 // fmul v17.2d, v11.2d, v15.2d
 	WORD $0x4ee0aa12 // cmlt v18.2d, v16.2d, #0
 	WORD $0x6eb21e2b // bit v11.16b, v17.16b, v18.16b
@@ -30990,14 +31862,14 @@ moved529:
 	WORD $0x6e6fddb0 // fmul v16.2d, v13.2d, v15.2d
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e0d // bit v13.16b, v16.16b, v18.16b
-	TBZ $4, R8, part547
+	TBZ $4, R8, part579
 	FMOVQ 32(R7), F16
-	B moved547
+	B moved579
 
-part547:
+part579:
 	FMOVD 32(R7), F16
 
-moved547:
+moved579:
 	WORD $0x6e6fddd1 // fmul v17.2d, v14.2d, v15.2d
 	WORD $0x4ee0aa0f // cmlt v15.2d, v16.2d, #0
 	WORD $0x6eaf1e2e // bit v14.16b, v17.16b, v15.16b
@@ -31041,62 +31913,62 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part593
+	TBZ $4, R8, part625
 	FMOVQ F2, 32(R5)
-	B moved593
+	B moved625
 
-part593:
+part625:
 	FMOVD F2, 32(R5)
 
-moved593:
+moved625:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part603
+	TBZ $4, R8, part635
 	FMOVQ F5, 32(R5)
-	B moved603
+	B moved635
 
-part603:
+part635:
 	FMOVD F5, 32(R5)
 
-moved603:
+moved635:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part613
+	TBZ $4, R8, part645
 	FMOVQ F8, 32(R5)
-	B moved613
+	B moved645
 
-part613:
+part645:
 	FMOVD F8, 32(R5)
 
-moved613:
+moved645:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F9, 0(R5)
 	FMOVQ F10, 16(R5)
-	TBZ $4, R8, part623
+	TBZ $4, R8, part655
 	FMOVQ F11, 32(R5)
-	B moved623
+	B moved655
 
-part623:
+part655:
 	FMOVD F11, 32(R5)
 
-moved623:
+moved655:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
-	TBZ $4, R8, part633
+	TBZ $4, R8, part665
 	FMOVQ F14, 32(R5)
-	B moved633
+	B moved665
 
-part633:
+part665:
 	FMOVD F14, 32(R5)
 
-moved633:
+moved665:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -31190,6 +32062,44 @@ part58:
 moved58:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -31651,14 +32561,14 @@ not1:
 	WORD $0x6eb51e40 // bit v0.16b, v18.16b, v21.16b
 	WORD $0x4ee0aa93 // cmlt v19.2d, v20.2d, #0
 	WORD $0x6eb31e41 // bit v1.16b, v18.16b, v19.16b
-	TBZ $4, R8, part513
+	TBZ $4, R8, part551
 	FMOVQ 32(R7), F19
-	B moved513
+	B moved551
 
-part513:
+part551:
 	FMOVD 32(R7), F19
 
-moved513:
+moved551:
 	WORD $0x4ee0aa74 // cmlt v20.2d, v19.2d, #0
 	WORD $0x6eb41e42 // bit v2.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -31668,14 +32578,14 @@ moved513:
 	WORD $0x6eb51e43 // bit v3.16b, v18.16b, v21.16b
 	WORD $0x4ee0aa93 // cmlt v19.2d, v20.2d, #0
 	WORD $0x6eb31e44 // bit v4.16b, v18.16b, v19.16b
-	TBZ $4, R8, part528
+	TBZ $4, R8, part566
 	FMOVQ 32(R7), F19
-	B moved528
+	B moved566
 
-part528:
+part566:
 	FMOVD 32(R7), F19
 
-moved528:
+moved566:
 	WORD $0x4ee0aa74 // cmlt v20.2d, v19.2d, #0
 	WORD $0x6eb41e45 // bit v5.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -31685,14 +32595,14 @@ moved528:
 	WORD $0x6eb51e46 // bit v6.16b, v18.16b, v21.16b
 	WORD $0x4ee0aa93 // cmlt v19.2d, v20.2d, #0
 	WORD $0x6eb31e47 // bit v7.16b, v18.16b, v19.16b
-	TBZ $4, R8, part543
+	TBZ $4, R8, part581
 	FMOVQ 32(R7), F19
-	B moved543
+	B moved581
 
-part543:
+part581:
 	FMOVD 32(R7), F19
 
-moved543:
+moved581:
 	WORD $0x4ee0aa74 // cmlt v20.2d, v19.2d, #0
 	WORD $0x6eb41e48 // bit v8.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -31702,14 +32612,14 @@ moved543:
 	WORD $0x6eb51e49 // bit v9.16b, v18.16b, v21.16b
 	WORD $0x4ee0aa93 // cmlt v19.2d, v20.2d, #0
 	WORD $0x6eb31e4a // bit v10.16b, v18.16b, v19.16b
-	TBZ $4, R8, part558
+	TBZ $4, R8, part596
 	FMOVQ 32(R7), F19
-	B moved558
+	B moved596
 
-part558:
+part596:
 	FMOVD 32(R7), F19
 
-moved558:
+moved596:
 	WORD $0x4ee0aa74 // cmlt v20.2d, v19.2d, #0
 	WORD $0x6eb41e4b // bit v11.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -31719,14 +32629,14 @@ moved558:
 	WORD $0x6eb51e4c // bit v12.16b, v18.16b, v21.16b
 	WORD $0x4ee0aa93 // cmlt v19.2d, v20.2d, #0
 	WORD $0x6eb31e4d // bit v13.16b, v18.16b, v19.16b
-	TBZ $4, R8, part573
+	TBZ $4, R8, part611
 	FMOVQ 32(R7), F19
-	B moved573
+	B moved611
 
-part573:
+part611:
 	FMOVD 32(R7), F19
 
-moved573:
+moved611:
 	WORD $0x4ee0aa74 // cmlt v20.2d, v19.2d, #0
 	WORD $0x6eb41e4e // bit v14.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -31736,14 +32646,14 @@ moved573:
 	WORD $0x6eb51e4f // bit v15.16b, v18.16b, v21.16b
 	WORD $0x4ee0aa93 // cmlt v19.2d, v20.2d, #0
 	WORD $0x6eb31e50 // bit v16.16b, v18.16b, v19.16b
-	TBZ $4, R8, part588
+	TBZ $4, R8, part626
 	FMOVQ 32(R7), F19
-	B moved588
+	B moved626
 
-part588:
+part626:
 	FMOVD 32(R7), F19
 
-moved588:
+moved626:
 	WORD $0x4ee0aa74 // cmlt v20.2d, v19.2d, #0
 	WORD $0x6eb41e51 // bit v17.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -31807,14 +32717,14 @@ not3:
 	WORD $0x6e72dc33 // fmul v19.2d, v1.2d, v18.2d
 	WORD $0x4ee0aa95 // cmlt v21.2d, v20.2d, #0
 	WORD $0x6eb51e61 // bit v1.16b, v19.16b, v21.16b
-	TBZ $4, R8, part655
+	TBZ $4, R8, part693
 	FMOVQ 32(R7), F19
-	B moved655
+	B moved693
 
-part655:
+part693:
 	FMOVD 32(R7), F19
 
-moved655:
+moved693:
 	WORD $0x6e72dc54 // fmul v20.2d, v2.2d, v18.2d
 	WORD $0x4ee0aa75 // cmlt v21.2d, v19.2d, #0
 	WORD $0x6eb51e82 // bit v2.16b, v20.16b, v21.16b
@@ -31827,14 +32737,14 @@ moved655:
 	WORD $0x6e72dc93 // fmul v19.2d, v4.2d, v18.2d
 	WORD $0x4ee0aa95 // cmlt v21.2d, v20.2d, #0
 	WORD $0x6eb51e64 // bit v4.16b, v19.16b, v21.16b
-	TBZ $4, R8, part673
+	TBZ $4, R8, part711
 	FMOVQ 32(R7), F19
-	B moved673
+	B moved711
 
-part673:
+part711:
 	FMOVD 32(R7), F19
 
-moved673:
+moved711:
 	WORD $0x6e72dcb4 // fmul v20.2d, v5.2d, v18.2d
 	WORD $0x4ee0aa75 // cmlt v21.2d, v19.2d, #0
 	WORD $0x6eb51e85 // bit v5.16b, v20.16b, v21.16b
@@ -31847,14 +32757,14 @@ moved673:
 	WORD $0x6e72dcf3 // fmul v19.2d, v7.2d, v18.2d
 	WORD $0x4ee0aa95 // cmlt v21.2d, v20.2d, #0
 	WORD $0x6eb51e67 // bit v7.16b, v19.16b, v21.16b
-	TBZ $4, R8, part691
+	TBZ $4, R8, part729
 	FMOVQ 32(R7), F19
-	B moved691
+	B moved729
 
-part691:
+part729:
 	FMOVD 32(R7), F19
 
-moved691:
+moved729:
 	WORD $0x6e72dd14 // fmul v20.2d, v8.2d, v18.2d
 	WORD $0x4ee0aa75 // cmlt v21.2d, v19.2d, #0
 	WORD $0x6eb51e88 // bit v8.16b, v20.16b, v21.16b
@@ -31867,14 +32777,14 @@ moved691:
 	WORD $0x6e72dd53 // fmul v19.2d, v10.2d, v18.2d
 	WORD $0x4ee0aa95 // cmlt v21.2d, v20.2d, #0
 	WORD $0x6eb51e6a // bit v10.16b, v19.16b, v21.16b
-	TBZ $4, R8, part709
+	TBZ $4, R8, part747
 	FMOVQ 32(R7), F19
-	B moved709
+	B moved747
 
-part709:
+part747:
 	FMOVD 32(R7), F19
 
-moved709:
+moved747:
 	WORD $0x6e72dd74 // fmul v20.2d, v11.2d, v18.2d
 	WORD $0x4ee0aa75 // cmlt v21.2d, v19.2d, #0
 	WORD $0x6eb51e8b // bit v11.16b, v20.16b, v21.16b
@@ -31887,14 +32797,14 @@ moved709:
 	WORD $0x6e72ddb3 // fmul v19.2d, v13.2d, v18.2d
 	WORD $0x4ee0aa95 // cmlt v21.2d, v20.2d, #0
 	WORD $0x6eb51e6d // bit v13.16b, v19.16b, v21.16b
-	TBZ $4, R8, part727
+	TBZ $4, R8, part765
 	FMOVQ 32(R7), F19
-	B moved727
+	B moved765
 
-part727:
+part765:
 	FMOVD 32(R7), F19
 
-moved727:
+moved765:
 	WORD $0x6e72ddd4 // fmul v20.2d, v14.2d, v18.2d
 	WORD $0x4ee0aa75 // cmlt v21.2d, v19.2d, #0
 	WORD $0x6eb51e8e // bit v14.16b, v20.16b, v21.16b
@@ -31907,14 +32817,14 @@ moved727:
 	WORD $0x6e72de13 // fmul v19.2d, v16.2d, v18.2d
 	WORD $0x4ee0aa95 // cmlt v21.2d, v20.2d, #0
 	WORD $0x6eb51e70 // bit v16.16b, v19.16b, v21.16b
-	TBZ $4, R8, part745
+	TBZ $4, R8, part783
 	FMOVQ 32(R7), F19
-	B moved745
+	B moved783
 
-part745:
+part783:
 	FMOVD 32(R7), F19
 
-moved745:
+moved783:
 	WORD $0x6e72de34 // fmul v20.2d, v17.2d, v18.2d
 	WORD $0x4ee0aa72 // cmlt v18.2d, v19.2d, #0
 	WORD $0x6eb21e91 // bit v17.16b, v20.16b, v18.16b
@@ -31963,74 +32873,74 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part796
+	TBZ $4, R8, part834
 	FMOVQ F2, 32(R5)
-	B moved796
+	B moved834
 
-part796:
+part834:
 	FMOVD F2, 32(R5)
 
-moved796:
+moved834:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part806
+	TBZ $4, R8, part844
 	FMOVQ F5, 32(R5)
-	B moved806
+	B moved844
 
-part806:
+part844:
 	FMOVD F5, 32(R5)
 
-moved806:
+moved844:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part816
+	TBZ $4, R8, part854
 	FMOVQ F8, 32(R5)
-	B moved816
+	B moved854
 
-part816:
+part854:
 	FMOVD F8, 32(R5)
 
-moved816:
+moved854:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F9, 0(R5)
 	FMOVQ F10, 16(R5)
-	TBZ $4, R8, part826
+	TBZ $4, R8, part864
 	FMOVQ F11, 32(R5)
-	B moved826
+	B moved864
 
-part826:
+part864:
 	FMOVD F11, 32(R5)
 
-moved826:
+moved864:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
-	TBZ $4, R8, part836
+	TBZ $4, R8, part874
 	FMOVQ F14, 32(R5)
-	B moved836
+	B moved874
 
-part836:
+part874:
 	FMOVD F14, 32(R5)
 
-moved836:
+moved874:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F15, 0(R5)
 	FMOVQ F16, 16(R5)
-	TBZ $4, R8, part846
+	TBZ $4, R8, part884
 	FMOVQ F17, 32(R5)
-	B moved846
+	B moved884
 
-part846:
+part884:
 	FMOVD F17, 32(R5)
 
-moved846:
+moved884:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -32325,6 +33235,20 @@ part24:
 moved24:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -32473,14 +33397,14 @@ not1:
 	FMOVQ 32(R7), F9
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
-	TBZ $4, R8, part172
+	TBZ $4, R8, part186
 	FMOVQ 48(R7), F9
-	B moved172
+	B moved186
 
-part172:
+part186:
 	FMOVD 48(R7), F9
 
-moved172:
+moved186:
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -32493,14 +33417,14 @@ moved172:
 	FMOVQ 32(R7), F9
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
-	TBZ $4, R8, part190
+	TBZ $4, R8, part204
 	FMOVQ 48(R7), F9
-	B moved190
+	B moved204
 
-part190:
+part204:
 	FMOVD 48(R7), F9
 
-moved190:
+moved204:
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -32548,14 +33472,14 @@ not3:
 	WORD $0x6e68dc4a // fmul v10.2d, v2.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
-	TBZ $4, R8, part241
+	TBZ $4, R8, part255
 	FMOVQ 48(R7), F9
-	B moved241
+	B moved255
 
-part241:
+part255:
 	FMOVD 48(R7), F9
 
-moved241:
+moved255:
 	WORD $0x6e68dc6a // fmul v10.2d, v3.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d43 // bit v3.16b, v10.16b, v11.16b
@@ -32572,14 +33496,14 @@ moved241:
 	WORD $0x6e68dcca // fmul v10.2d, v6.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
-	TBZ $4, R8, part263
+	TBZ $4, R8, part277
 	FMOVQ 48(R7), F9
-	B moved263
+	B moved277
 
-part263:
+part277:
 	FMOVD 48(R7), F9
 
-moved263:
+moved277:
 	WORD $0x6e68dcea // fmul v10.2d, v7.2d, v8.2d
 	WORD $0x4ee0a928 // cmlt v8.2d, v9.2d, #0
 	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
@@ -32611,27 +33535,27 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part297
+	TBZ $4, R8, part311
 	FMOVQ F3, 48(R5)
-	B moved297
+	B moved311
 
-part297:
+part311:
 	FMOVD F3, 48(R5)
 
-moved297:
+moved311:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part308
+	TBZ $4, R8, part322
 	FMOVQ F7, 48(R5)
-	B moved308
+	B moved322
 
-part308:
+part322:
 	FMOVD F7, 48(R5)
 
-moved308:
+moved322:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -32695,6 +33619,26 @@ part34:
 moved34:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -32875,14 +33819,14 @@ not1:
 	FMOVQ 32(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
-	TBZ $4, R8, part214
+	TBZ $4, R8, part234
 	FMOVQ 48(R7), F13
-	B moved214
+	B moved234
 
-part214:
+part234:
 	FMOVD 48(R7), F13
 
-moved214:
+moved234:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d83 // bit v3.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -32895,14 +33839,14 @@ moved214:
 	FMOVQ 32(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d86 // bit v6.16b, v12.16b, v14.16b
-	TBZ $4, R8, part232
+	TBZ $4, R8, part252
 	FMOVQ 48(R7), F13
-	B moved232
+	B moved252
 
-part232:
+part252:
 	FMOVD 48(R7), F13
 
-moved232:
+moved252:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d87 // bit v7.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -32915,14 +33859,14 @@ moved232:
 	FMOVQ 32(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d8a // bit v10.16b, v12.16b, v14.16b
-	TBZ $4, R8, part250
+	TBZ $4, R8, part270
 	FMOVQ 48(R7), F13
-	B moved250
+	B moved270
 
-part250:
+part270:
 	FMOVD 48(R7), F13
 
-moved250:
+moved270:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -32978,14 +33922,14 @@ not3:
 	WORD $0x6e6cdc4e // fmul v14.2d, v2.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
-	TBZ $4, R8, part309
+	TBZ $4, R8, part329
 	FMOVQ 48(R7), F13
-	B moved309
+	B moved329
 
-part309:
+part329:
 	FMOVD 48(R7), F13
 
-moved309:
+moved329:
 	WORD $0x6e6cdc6e // fmul v14.2d, v3.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc3 // bit v3.16b, v14.16b, v15.16b
@@ -33002,14 +33946,14 @@ moved309:
 	WORD $0x6e6cdcce // fmul v14.2d, v6.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc6 // bit v6.16b, v14.16b, v15.16b
-	TBZ $4, R8, part331
+	TBZ $4, R8, part351
 	FMOVQ 48(R7), F13
-	B moved331
+	B moved351
 
-part331:
+part351:
 	FMOVD 48(R7), F13
 
-moved331:
+moved351:
 	WORD $0x6e6cdcee // fmul v14.2d, v7.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc7 // bit v7.16b, v14.16b, v15.16b
@@ -33026,14 +33970,14 @@ moved331:
 	WORD $0x6e6cdd4e // fmul v14.2d, v10.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dca // bit v10.16b, v14.16b, v15.16b
-	TBZ $4, R8, part353
+	TBZ $4, R8, part373
 	FMOVQ 48(R7), F13
-	B moved353
+	B moved373
 
-part353:
+part373:
 	FMOVD 48(R7), F13
 
-moved353:
+moved373:
 	WORD $0x6e6cdd6e // fmul v14.2d, v11.2d, v12.2d
 	WORD $0x4ee0a9ac // cmlt v12.2d, v13.2d, #0
 	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
@@ -33071,40 +34015,40 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part393
+	TBZ $4, R8, part413
 	FMOVQ F3, 48(R5)
-	B moved393
+	B moved413
 
-part393:
+part413:
 	FMOVD F3, 48(R5)
 
-moved393:
+moved413:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part404
+	TBZ $4, R8, part424
 	FMOVQ F7, 48(R5)
-	B moved404
+	B moved424
 
-part404:
+part424:
 	FMOVD F7, 48(R5)
 
-moved404:
+moved424:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part415
+	TBZ $4, R8, part435
 	FMOVQ F11, 48(R5)
-	B moved415
+	B moved435
 
-part415:
+part435:
 	FMOVD F11, 48(R5)
 
-moved415:
+moved435:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -33180,6 +34124,32 @@ part44:
 moved44:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -33592,14 +34562,14 @@ not1:
 	FMOVQ 32(R7), F17
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e02 // bit v2.16b, v16.16b, v18.16b
-	TBZ $4, R8, part450
+	TBZ $4, R8, part476
 	FMOVQ 48(R7), F17
-	B moved450
+	B moved476
 
-part450:
+part476:
 	FMOVD 48(R7), F17
 
-moved450:
+moved476:
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e03 // bit v3.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -33612,14 +34582,14 @@ moved450:
 	FMOVQ 32(R7), F17
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e06 // bit v6.16b, v16.16b, v18.16b
-	TBZ $4, R8, part468
+	TBZ $4, R8, part494
 	FMOVQ 48(R7), F17
-	B moved468
+	B moved494
 
-part468:
+part494:
 	FMOVD 48(R7), F17
 
-moved468:
+moved494:
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e07 // bit v7.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -33632,14 +34602,14 @@ moved468:
 	FMOVQ 32(R7), F17
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e0a // bit v10.16b, v16.16b, v18.16b
-	TBZ $4, R8, part486
+	TBZ $4, R8, part512
 	FMOVQ 48(R7), F17
-	B moved486
+	B moved512
 
-part486:
+part512:
 	FMOVD 48(R7), F17
 
-moved486:
+moved512:
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e0b // bit v11.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -33652,14 +34622,14 @@ moved486:
 	FMOVQ 32(R7), F17
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e0e // bit v14.16b, v16.16b, v18.16b
-	TBZ $4, R8, part504
+	TBZ $4, R8, part530
 	FMOVQ 48(R7), F17
-	B moved504
+	B moved530
 
-part504:
+part530:
 	FMOVD 48(R7), F17
 
-moved504:
+moved530:
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e0f // bit v15.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -33723,14 +34693,14 @@ not3:
 	WORD $0x6e70dc52 // fmul v18.2d, v2.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e42 // bit v2.16b, v18.16b, v19.16b
-	TBZ $4, R8, part571
+	TBZ $4, R8, part597
 	FMOVQ 48(R7), F17
-	B moved571
+	B moved597
 
-part571:
+part597:
 	FMOVD 48(R7), F17
 
-moved571:
+moved597:
 	WORD $0x6e70dc72 // fmul v18.2d, v3.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e43 // bit v3.16b, v18.16b, v19.16b
@@ -33747,14 +34717,14 @@ moved571:
 	WORD $0x6e70dcd2 // fmul v18.2d, v6.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e46 // bit v6.16b, v18.16b, v19.16b
-	TBZ $4, R8, part593
+	TBZ $4, R8, part619
 	FMOVQ 48(R7), F17
-	B moved593
+	B moved619
 
-part593:
+part619:
 	FMOVD 48(R7), F17
 
-moved593:
+moved619:
 	WORD $0x6e70dcf2 // fmul v18.2d, v7.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e47 // bit v7.16b, v18.16b, v19.16b
@@ -33771,14 +34741,14 @@ moved593:
 	WORD $0x6e70dd52 // fmul v18.2d, v10.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e4a // bit v10.16b, v18.16b, v19.16b
-	TBZ $4, R8, part615
+	TBZ $4, R8, part641
 	FMOVQ 48(R7), F17
-	B moved615
+	B moved641
 
-part615:
+part641:
 	FMOVD 48(R7), F17
 
-moved615:
+moved641:
 	WORD $0x6e70dd72 // fmul v18.2d, v11.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e4b // bit v11.16b, v18.16b, v19.16b
@@ -33795,14 +34765,14 @@ moved615:
 	WORD $0x6e70ddd2 // fmul v18.2d, v14.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e4e // bit v14.16b, v18.16b, v19.16b
-	TBZ $4, R8, part637
+	TBZ $4, R8, part663
 	FMOVQ 48(R7), F17
-	B moved637
+	B moved663
 
-part637:
+part663:
 	FMOVD 48(R7), F17
 
-moved637:
+moved663:
 	WORD $0x6e70ddf2 // fmul v18.2d, v15.2d, v16.2d
 	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
 	WORD $0x6eb01e4f // bit v15.16b, v18.16b, v16.16b
@@ -33846,53 +34816,53 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part683
+	TBZ $4, R8, part709
 	FMOVQ F3, 48(R5)
-	B moved683
+	B moved709
 
-part683:
+part709:
 	FMOVD F3, 48(R5)
 
-moved683:
+moved709:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part694
+	TBZ $4, R8, part720
 	FMOVQ F7, 48(R5)
-	B moved694
+	B moved720
 
-part694:
+part720:
 	FMOVD F7, 48(R5)
 
-moved694:
+moved720:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part705
+	TBZ $4, R8, part731
 	FMOVQ F11, 48(R5)
-	B moved705
+	B moved731
 
-part705:
+part731:
 	FMOVD F11, 48(R5)
 
-moved705:
+moved731:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
 	FMOVQ F14, 32(R5)
-	TBZ $4, R8, part716
+	TBZ $4, R8, part742
 	FMOVQ F15, 48(R5)
-	B moved716
+	B moved742
 
-part716:
+part742:
 	FMOVD F15, 48(R5)
 
-moved716:
+moved742:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -33980,6 +34950,38 @@ part54:
 moved54:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -34341,14 +35343,14 @@ not1:
 	FMOVQ 32(R7), F21
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e82 // bit v2.16b, v20.16b, v22.16b
-	TBZ $4, R8, part412
+	TBZ $4, R8, part444
 	FMOVQ 48(R7), F21
-	B moved412
+	B moved444
 
-part412:
+part444:
 	FMOVD 48(R7), F21
 
-moved412:
+moved444:
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e83 // bit v3.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -34361,14 +35363,14 @@ moved412:
 	FMOVQ 32(R7), F21
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e86 // bit v6.16b, v20.16b, v22.16b
-	TBZ $4, R8, part430
+	TBZ $4, R8, part462
 	FMOVQ 48(R7), F21
-	B moved430
+	B moved462
 
-part430:
+part462:
 	FMOVD 48(R7), F21
 
-moved430:
+moved462:
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e87 // bit v7.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -34381,14 +35383,14 @@ moved430:
 	FMOVQ 32(R7), F21
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e8a // bit v10.16b, v20.16b, v22.16b
-	TBZ $4, R8, part448
+	TBZ $4, R8, part480
 	FMOVQ 48(R7), F21
-	B moved448
+	B moved480
 
-part448:
+part480:
 	FMOVD 48(R7), F21
 
-moved448:
+moved480:
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e8b // bit v11.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -34401,14 +35403,14 @@ moved448:
 	FMOVQ 32(R7), F21
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e8e // bit v14.16b, v20.16b, v22.16b
-	TBZ $4, R8, part466
+	TBZ $4, R8, part498
 	FMOVQ 48(R7), F21
-	B moved466
+	B moved498
 
-part466:
+part498:
 	FMOVD 48(R7), F21
 
-moved466:
+moved498:
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e8f // bit v15.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -34421,14 +35423,14 @@ moved466:
 	FMOVQ 32(R7), F21
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e92 // bit v18.16b, v20.16b, v22.16b
-	TBZ $4, R8, part484
+	TBZ $4, R8, part516
 	FMOVQ 48(R7), F21
-	B moved484
+	B moved516
 
-part484:
+part516:
 	FMOVD 48(R7), F21
 
-moved484:
+moved516:
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e93 // bit v19.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -34500,14 +35502,14 @@ not3:
 	WORD $0x6e74dc56 // fmul v22.2d, v2.2d, v20.2d
 	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
 	WORD $0x6eb71ec2 // bit v2.16b, v22.16b, v23.16b
-	TBZ $4, R8, part559
+	TBZ $4, R8, part591
 	FMOVQ 48(R7), F21
-	B moved559
+	B moved591
 
-part559:
+part591:
 	FMOVD 48(R7), F21
 
-moved559:
+moved591:
 	WORD $0x6e74dc76 // fmul v22.2d, v3.2d, v20.2d
 	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
 	WORD $0x6eb71ec3 // bit v3.16b, v22.16b, v23.16b
@@ -34524,14 +35526,14 @@ moved559:
 	WORD $0x6e74dcd6 // fmul v22.2d, v6.2d, v20.2d
 	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
 	WORD $0x6eb71ec6 // bit v6.16b, v22.16b, v23.16b
-	TBZ $4, R8, part581
+	TBZ $4, R8, part613
 	FMOVQ 48(R7), F21
-	B moved581
+	B moved613
 
-part581:
+part613:
 	FMOVD 48(R7), F21
 
-moved581:
+moved613:
 	WORD $0x6e74dcf6 // fmul v22.2d, v7.2d, v20.2d
 	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
 	WORD $0x6eb71ec7 // bit v7.16b, v22.16b, v23.16b
@@ -34548,14 +35550,14 @@ moved581:
 	WORD $0x6e74dd56 // fmul v22.2d, v10.2d, v20.2d
 	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
 	WORD $0x6eb71eca // bit v10.16b, v22.16b, v23.16b
-	TBZ $4, R8, part603
+	TBZ $4, R8, part635
 	FMOVQ 48(R7), F21
-	B moved603
+	B moved635
 
-part603:
+part635:
 	FMOVD 48(R7), F21
 
-moved603:
+moved635:
 	WORD $0x6e74dd76 // fmul v22.2d, v11.2d, v20.2d
 	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
 	WORD $0x6eb71ecb // bit v11.16b, v22.16b, v23.16b
@@ -34572,14 +35574,14 @@ moved603:
 	WORD $0x6e74ddd6 // fmul v22.2d, v14.2d, v20.2d
 	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
 	WORD $0x6eb71ece // bit v14.16b, v22.16b, v23.16b
-	TBZ $4, R8, part625
+	TBZ $4, R8, part657
 	FMOVQ 48(R7), F21
-	B moved625
+	B moved657
 
-part625:
+part657:
 	FMOVD 48(R7), F21
 
-moved625:
+moved657:
 	WORD $0x6e74ddf6 // fmul v22.2d, v15.2d, v20.2d
 	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
 	WORD $0x6eb71ecf // bit v15.16b, v22.16b, v23.16b
@@ -34596,14 +35598,14 @@ moved625:
 	WORD $0x6e74de56 // fmul v22.2d, v18.2d, v20.2d
 	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
 	WORD $0x6eb71ed2 // bit v18.16b, v22.16b, v23.16b
-	TBZ $4, R8, part647
+	TBZ $4, R8, part679
 	FMOVQ 48(R7), F21
-	B moved647
+	B moved679
 
-part647:
+part679:
 	FMOVD 48(R7), F21
 
-moved647:
+moved679:
 	WORD $0x6e74de76 // fmul v22.2d, v19.2d, v20.2d
 	WORD $0x4ee0aab4 // cmlt v20.2d, v21.2d, #0
 	WORD $0x6eb41ed3 // bit v19.16b, v22.16b, v20.16b
@@ -34653,66 +35655,66 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part699
+	TBZ $4, R8, part731
 	FMOVQ F3, 48(R5)
-	B moved699
+	B moved731
 
-part699:
+part731:
 	FMOVD F3, 48(R5)
 
-moved699:
+moved731:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part710
+	TBZ $4, R8, part742
 	FMOVQ F7, 48(R5)
-	B moved710
+	B moved742
 
-part710:
+part742:
 	FMOVD F7, 48(R5)
 
-moved710:
+moved742:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part721
+	TBZ $4, R8, part753
 	FMOVQ F11, 48(R5)
-	B moved721
+	B moved753
 
-part721:
+part753:
 	FMOVD F11, 48(R5)
 
-moved721:
+moved753:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
 	FMOVQ F14, 32(R5)
-	TBZ $4, R8, part732
+	TBZ $4, R8, part764
 	FMOVQ F15, 48(R5)
-	B moved732
+	B moved764
 
-part732:
+part764:
 	FMOVD F15, 48(R5)
 
-moved732:
+moved764:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F16, 0(R5)
 	FMOVQ F17, 16(R5)
 	FMOVQ F18, 32(R5)
-	TBZ $4, R8, part743
+	TBZ $4, R8, part775
 	FMOVQ F19, 48(R5)
-	B moved743
+	B moved775
 
-part743:
+part775:
 	FMOVD F19, 48(R5)
 
-moved743:
+moved775:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -34812,6 +35814,44 @@ part64:
 moved64:
 	MOVD addendRow+96(FP), R10
 	ADD R10, R6
+	MOVD R5, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	MOVD R7, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
+	PRFM 0(R10), PLDL1KEEP
+	MOVD cRow+80(FP), R11
+	ADD R11, R10
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -35360,14 +36400,14 @@ not1:
 	FMOVQ 32(R7), F25
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f02 // bit v2.16b, v24.16b, v26.16b
-	TBZ $4, R8, part606
+	TBZ $4, R8, part644
 	FMOVQ 48(R7), F25
-	B moved606
+	B moved644
 
-part606:
+part644:
 	FMOVD 48(R7), F25
 
-moved606:
+moved644:
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f03 // bit v3.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -35380,14 +36420,14 @@ moved606:
 	FMOVQ 32(R7), F25
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f06 // bit v6.16b, v24.16b, v26.16b
-	TBZ $4, R8, part624
+	TBZ $4, R8, part662
 	FMOVQ 48(R7), F25
-	B moved624
+	B moved662
 
-part624:
+part662:
 	FMOVD 48(R7), F25
 
-moved624:
+moved662:
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f07 // bit v7.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -35400,14 +36440,14 @@ moved624:
 	FMOVQ 32(R7), F25
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f0a // bit v10.16b, v24.16b, v26.16b
-	TBZ $4, R8, part642
+	TBZ $4, R8, part680
 	FMOVQ 48(R7), F25
-	B moved642
+	B moved680
 
-part642:
+part680:
 	FMOVD 48(R7), F25
 
-moved642:
+moved680:
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f0b // bit v11.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -35420,14 +36460,14 @@ moved642:
 	FMOVQ 32(R7), F25
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f0e // bit v14.16b, v24.16b, v26.16b
-	TBZ $4, R8, part660
+	TBZ $4, R8, part698
 	FMOVQ 48(R7), F25
-	B moved660
+	B moved698
 
-part660:
+part698:
 	FMOVD 48(R7), F25
 
-moved660:
+moved698:
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f0f // bit v15.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -35440,14 +36480,14 @@ moved660:
 	FMOVQ 32(R7), F25
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f12 // bit v18.16b, v24.16b, v26.16b
-	TBZ $4, R8, part678
+	TBZ $4, R8, part716
 	FMOVQ 48(R7), F25
-	B moved678
+	B moved716
 
-part678:
+part716:
 	FMOVD 48(R7), F25
 
-moved678:
+moved716:
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f13 // bit v19.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -35460,14 +36500,14 @@ moved678:
 	FMOVQ 32(R7), F25
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f16 // bit v22.16b, v24.16b, v26.16b
-	TBZ $4, R8, part696
+	TBZ $4, R8, part734
 	FMOVQ 48(R7), F25
-	B moved696
+	B moved734
 
-part696:
+part734:
 	FMOVD 48(R7), F25
 
-moved696:
+moved734:
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f17 // bit v23.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -35547,14 +36587,14 @@ not3:
 	WORD $0x6e78dc5a // fmul v26.2d, v2.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f42 // bit v2.16b, v26.16b, v27.16b
-	TBZ $4, R8, part779
+	TBZ $4, R8, part817
 	FMOVQ 48(R7), F25
-	B moved779
+	B moved817
 
-part779:
+part817:
 	FMOVD 48(R7), F25
 
-moved779:
+moved817:
 	WORD $0x6e78dc7a // fmul v26.2d, v3.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f43 // bit v3.16b, v26.16b, v27.16b
@@ -35571,14 +36611,14 @@ moved779:
 	WORD $0x6e78dcda // fmul v26.2d, v6.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f46 // bit v6.16b, v26.16b, v27.16b
-	TBZ $4, R8, part801
+	TBZ $4, R8, part839
 	FMOVQ 48(R7), F25
-	B moved801
+	B moved839
 
-part801:
+part839:
 	FMOVD 48(R7), F25
 
-moved801:
+moved839:
 	WORD $0x6e78dcfa // fmul v26.2d, v7.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f47 // bit v7.16b, v26.16b, v27.16b
@@ -35595,14 +36635,14 @@ moved801:
 	WORD $0x6e78dd5a // fmul v26.2d, v10.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f4a // bit v10.16b, v26.16b, v27.16b
-	TBZ $4, R8, part823
+	TBZ $4, R8, part861
 	FMOVQ 48(R7), F25
-	B moved823
+	B moved861
 
-part823:
+part861:
 	FMOVD 48(R7), F25
 
-moved823:
+moved861:
 	WORD $0x6e78dd7a // fmul v26.2d, v11.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f4b // bit v11.16b, v26.16b, v27.16b
@@ -35619,14 +36659,14 @@ moved823:
 	WORD $0x6e78ddda // fmul v26.2d, v14.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f4e // bit v14.16b, v26.16b, v27.16b
-	TBZ $4, R8, part845
+	TBZ $4, R8, part883
 	FMOVQ 48(R7), F25
-	B moved845
+	B moved883
 
-part845:
+part883:
 	FMOVD 48(R7), F25
 
-moved845:
+moved883:
 	WORD $0x6e78ddfa // fmul v26.2d, v15.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f4f // bit v15.16b, v26.16b, v27.16b
@@ -35643,14 +36683,14 @@ moved845:
 	WORD $0x6e78de5a // fmul v26.2d, v18.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f52 // bit v18.16b, v26.16b, v27.16b
-	TBZ $4, R8, part867
+	TBZ $4, R8, part905
 	FMOVQ 48(R7), F25
-	B moved867
+	B moved905
 
-part867:
+part905:
 	FMOVD 48(R7), F25
 
-moved867:
+moved905:
 	WORD $0x6e78de7a // fmul v26.2d, v19.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f53 // bit v19.16b, v26.16b, v27.16b
@@ -35667,14 +36707,14 @@ moved867:
 	WORD $0x6e78deda // fmul v26.2d, v22.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f56 // bit v22.16b, v26.16b, v27.16b
-	TBZ $4, R8, part889
+	TBZ $4, R8, part927
 	FMOVQ 48(R7), F25
-	B moved889
+	B moved927
 
-part889:
+part927:
 	FMOVD 48(R7), F25
 
-moved889:
+moved927:
 	WORD $0x6e78defa // fmul v26.2d, v23.2d, v24.2d
 	WORD $0x4ee0ab38 // cmlt v24.2d, v25.2d, #0
 	WORD $0x6eb81f57 // bit v23.16b, v26.16b, v24.16b
@@ -35730,79 +36770,79 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part947
+	TBZ $4, R8, part985
 	FMOVQ F3, 48(R5)
-	B moved947
+	B moved985
 
-part947:
+part985:
 	FMOVD F3, 48(R5)
 
-moved947:
+moved985:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part958
+	TBZ $4, R8, part996
 	FMOVQ F7, 48(R5)
-	B moved958
+	B moved996
 
-part958:
+part996:
 	FMOVD F7, 48(R5)
 
-moved958:
+moved996:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part969
+	TBZ $4, R8, part1007
 	FMOVQ F11, 48(R5)
-	B moved969
+	B moved1007
 
-part969:
+part1007:
 	FMOVD F11, 48(R5)
 
-moved969:
+moved1007:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
 	FMOVQ F14, 32(R5)
-	TBZ $4, R8, part980
+	TBZ $4, R8, part1018
 	FMOVQ F15, 48(R5)
-	B moved980
+	B moved1018
 
-part980:
+part1018:
 	FMOVD F15, 48(R5)
 
-moved980:
+moved1018:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F16, 0(R5)
 	FMOVQ F17, 16(R5)
 	FMOVQ F18, 32(R5)
-	TBZ $4, R8, part991
+	TBZ $4, R8, part1029
 	FMOVQ F19, 48(R5)
-	B moved991
+	B moved1029
 
-part991:
+part1029:
 	FMOVD F19, 48(R5)
 
-moved991:
+moved1029:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F20, 0(R5)
 	FMOVQ F21, 16(R5)
 	FMOVQ F22, 32(R5)
-	TBZ $4, R8, part1002
+	TBZ $4, R8, part1040
 	FMOVQ F23, 48(R5)
-	B moved1002
+	B moved1040
 
-part1002:
+part1040:
 	FMOVD F23, 48(R5)
 
-moved1002:
+moved1040:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 

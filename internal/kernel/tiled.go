@@ -8,7 +8,8 @@ type tileKernel func(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, t
 // tiler multiplies A by a panel of B, which is a few vectors wide and stays in the first-level cache.
 type tiler struct {
 	vector        int
-	widest, depth int            // of a panel for several rows, in vectors and in rows
+	usual, widest int            // vectors in a panel for several rows; the usual panel is whole cache lines
+	depth         int            // rows in a panel
 	tiles         [][]tileKernel // by the numbers of vectors and of rows, from 1; those past widest have one row
 	sparse        []tileKernel   // by the number of vectors; nil where a dense tile is as fast
 	dotTiles      [2]dotKernel   // of dotColumns, and of 1
@@ -45,13 +46,13 @@ func (p *Product[T]) runTiled(rows, columns span, s *Scratch[T]) {
 // It returns the first, and its width in whole vectors.
 func nextPanel[T Float](rows int, columns span) (first span, width int) {
 	set := setFor[T]()
-	widest := set.widest
+	usual, widest := set.usual, set.widest
 	if rows == 1 {
-		widest = len(set.tiles)
+		usual, widest = len(set.tiles), len(set.tiles)
 	}
 	vectors := set.vectors(columns.len() * sizeOf[T]())
 	if vectors > widest {
-		vectors = pieces(vectors, pieces(vectors, widest))
+		vectors = pieces(vectors, pieces(vectors, usual))
 	}
 	width = vectors * set.vector / sizeOf[T]()
 	return span{columns.lo, min(columns.lo+width, columns.hi)}, width

@@ -91,8 +91,8 @@ func (u unit) tiler() string {
 	for vectors := u.sparse[0]; vectors <= u.sparse[1]; vectors++ {
 		sparse += fmt.Sprintf("%d: %s,\n", vectors, u.sparseTile(vectors))
 	}
-	return fmt.Sprintf("\nvar %s = tiler{\nvector: %d, widest: %d, depth: %d,\ntiles: [][]tileKernel{\n%s},\nsparse: []tileKernel{\n%s},\ndotTiles: [2]dotKernel{%s, %s},\n}\n",
-		u.named("tiler"), u.Bytes, len(u.heights), u.depth, tiles, sparse, u.dotTile(8), u.dotTile(1))
+	return fmt.Sprintf("\nvar %s = tiler{\nvector: %d, usual: %d, widest: %d, depth: %d,\ntiles: [][]tileKernel{\n%s},\nsparse: []tileKernel{\n%s},\ndotTiles: [2]dotKernel{%s, %s},\n}\n",
+		u.named("tiler"), u.Bytes, len(u.heights)&^1, len(u.heights), u.depth, tiles, sparse, u.dotTile(8), u.dotTile(1))
 }
 
 // passes does so for the kernels that memory bounds.

@@ -30,6 +30,16 @@ func (u unit) panelLoop(rows, vectors int, multiply func(sums [][]vector, a, lef
 			u.Advance(u.Slot(stride), matrix)
 		}
 	}
+	// prefetch asks for a tile's part of a matrix, which then arrives while the sums are made.
+	prefetch := func(matrix register) {
+		row := u.Clone(matrix)
+		for range rows {
+			for line := 0; line < vectors*u.Bytes; line += cacheLine {
+				u.Prefetch(mem{Base: row, Disp: line})
+			}
+			u.Advance(u.Slot("cRow"), row)
+		}
+	}
 	rectify := func(floor func(sum vector) vector) {
 		for _, sum := range slices.Concat(sums...) {
 			u.Apply(isa.Max, sum, floor(sum), sum)
@@ -49,6 +59,10 @@ func (u unit) panelLoop(rows, vectors int, multiply func(sums [][]vector, a, lef
 	left := u.argument("count")
 	u.while("tile", left, 1, func() {
 		each(addend, "addendRow", edge, func(sum *vector, at mem, access isa.Access) { *sum = access.Load(at) })
+		if rows > 1 {
+			prefetch(c)
+			prefetch(gate)
+		}
 		multiply(sums, a, left)
 		for range rows {
 			u.Advance(u.Slot("aRow"), a)
