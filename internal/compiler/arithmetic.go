@@ -40,7 +40,7 @@ func (l *lowering) unary(name string, x view) (view, bool) {
 var binaryOps = map[string]kernel.Op{
 	"+": kernel.Add, "-": kernel.Sub, "⊙": kernel.Mul, "÷": kernel.Div, "^": kernel.Pow,
 	"==": kernel.Equal, "!=": kernel.NotEqual, ">=": kernel.AtLeast, ">": kernel.Greater,
-	"<=": kernel.AtLeast, "<": kernel.Greater, "max": kernel.Max,
+	"<=": kernel.AtLeast, "<": kernel.Greater, "max": kernel.Max, "min": kernel.Min,
 }
 
 func (l *lowering) binary(name string, x, y view, shape []int) (view, bool) {
@@ -63,15 +63,6 @@ func (l *lowering) binary(name string, x, y view, shape []int) (view, bool) {
 		slices.Reverse(args)
 	}
 	return l.elementwise(op, args...), true
-}
-
-// minimum is −max(−x, −y), which is exact.
-func (l *lowering) minimum(x, y view, shape []int) (view, bool) {
-	largest, ok := l.binary("max", l.elementwise(kernel.Neg, x), l.elementwise(kernel.Neg, y), shape)
-	if !ok {
-		return view{}, false
-	}
-	return l.elementwise(kernel.Neg, largest), true
 }
 
 func (l *lowering) elementwise(op kernel.Op, args ...view) view { return l.formula(op, 0, args...) }

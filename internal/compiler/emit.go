@@ -75,9 +75,13 @@ func (p *program[T]) product(in *instruction) step {
 	if in.addend {
 		addend = stackOf(in.args[2])
 	}
-	count := a.corners.size()
+	place := denseView(in, in.shape)
+	if in.places != nil {
+		place.strides = in.places[0].strides
+	}
+	c, count := stackOf(place), a.corners.size()
 	shared := kernel.Product[T]{
-		M: in.shape[len(in.shape)-2], N: in.args[1].innerLength(), K: in.args[0].innerLength(),
+		M: in.shape[len(in.shape)-2], N: in.args[1].innerLength(), K: in.args[0].innerLength(), CRow: c.row,
 		A: kernel.Matrix[T]{Row: a.row, Col: a.col}, B: kernel.Matrix[T]{Row: b.row, Col: b.col},
 		ReLU: in.relu, Slope: in.value, Sparse: in.args[0].of.rectified(), Threads: pieces(len(p.scratch), count),
 	}
@@ -85,7 +89,7 @@ func (p *program[T]) product(in *instruction) step {
 	cost := count * max(shared.M, 8) * max(shared.N, 8) * max(shared.K, 8)
 	return step{tasks: count * each, cost: cost, task: func(task, thread int) {
 		job, i := shared, task/each
-		job.C, job.A, job.B = p.memory[in.slot][i*size:], p.matrix(a, i), p.matrix(b, i)
+		job.C, job.A, job.B = p.matrix(c, i).Data, p.matrix(a, i), p.matrix(b, i)
 		if in.addend {
 			job.Addend = p.matrix(addend, i)
 		}

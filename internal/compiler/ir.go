@@ -43,7 +43,7 @@ type instruction struct {
 	boxed  bool           // input, foreign: of another dtype, so held as a gorgonia.Value
 	value  float64        // a constant, or the slope of a leaky ReLU or gate
 	op     kernel.Op      // elementwise, gathering
-	places []view         // assembly
+	places []view         // assembly, and a product whose result does not lie in order
 
 	name      string // stands for the fields below, in telling instructions apart
 	links     *linkage

@@ -98,7 +98,7 @@ func (l *lowering) translate(n *gorgonia.Node, args []view) (view, bool) {
 	case "maxBetween":
 		return l.binary("max", args[0], args[1], shape)
 	case "minBetween":
-		return l.minimum(args[0], args[1], shape)
+		return l.binary("min", args[0], args[1], shape)
 	case "im2colOp":
 		return l.im2col(windowOf(b), args[0], shape), true
 	case "col2imOp":

@@ -20,6 +20,7 @@ const (
 	Gate                // x, or 0 where y has its sign bit set
 	LeakyGate           // x, or a·x where y has its sign bit set
 	Max                 // NaN if x or y is
+	Min                 // likewise
 	Mark                // the lesser of a and w where x = y, and w elsewhere
 	AddMarked           // x + y where w = a, and x elsewhere
 
@@ -133,6 +134,10 @@ func mapSeveral[T Float](op Op, dst, x, y, w []T, xStep, yStep int, a, b T) {
 	case Max:
 		for i := range dst {
 			dst[i] = max(x[i*xStep], y[i*yStep])
+		}
+	case Min:
+		for i := range dst {
+			dst[i] = min(x[i*xStep], y[i*yStep])
 		}
 	case Mark:
 		for i := range dst {

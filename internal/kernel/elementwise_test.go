@@ -47,6 +47,34 @@ func testMap[T Float](t *testing.T) {
 	}
 }
 
+func TestMapRowsIsMapOnEachRow(t *testing.T) { eachSet(t, testMapRows[float32], testMapRows[float64]) }
+
+func testMapRows[T Float](t *testing.T) {
+	rng := rand.New(rand.NewPCG(6, 6))
+	for op := range opCount {
+		for range 10 {
+			rows, columns := 1+rng.IntN(4), 1+rng.IntN(20)
+			operand := func(mayRepeat bool) Matrix[T] {
+				values, _ := fenced[T](rng, rows*(columns+2))
+				if mayRepeat && rng.IntN(2) == 0 {
+					return Matrix[T]{values, rng.IntN(3), 0}
+				}
+				return Matrix[T]{values, rng.IntN(columns + 3), 1}
+			}
+			x, y, w, got := operand(op < Scale), operand(true), operand(false), operand(false)
+			got.Row = columns + rng.IntN(3)
+			want := Matrix[T]{slices.Clone(got.Data), got.Row, 1}
+			MapRows(op, rows, columns, &got, &x, &y, &w, 0.3, 0.01)
+			for i := range rows {
+				Map(op, want.row(i, columns), x.row(i, columns), y.row(i, columns), w.row(i, columns), 0.3, 0.01)
+			}
+			if !slices.EqualFunc(got.Data, want.Data, func(a, b T) bool { return near(float64(a), float64(b), 0) }) {
+				t.Fatalf("op %d on %d×%d: got %v, want %v", op, rows, columns, got.Data, want.Data)
+			}
+		}
+	}
+}
+
 func TestGateFollowsReLU(t *testing.T) { eachSet(t, testGate[float32], testGate[float64]) }
 
 func testGate[T Float](t *testing.T) {

@@ -43,6 +43,7 @@ var passesAVX2F32 = passes{
 		Gate:           gateAVX2F32,
 		LeakyGate:      leakyGateAVX2F32,
 		Max:            maxAVX2F32,
+		Min:            minAVX2F32,
 		Mark:           markAVX2F32,
 		AddMarked:      addMarkedAVX2F32,
 		Neg:            negAVX2F32,
@@ -102,6 +103,7 @@ var passesAVX2F64 = passes{
 		Gate:           gateAVX2F64,
 		LeakyGate:      leakyGateAVX2F64,
 		Max:            maxAVX2F64,
+		Min:            minAVX2F64,
 		Mark:           markAVX2F64,
 		AddMarked:      addMarkedAVX2F64,
 		Neg:            negAVX2F64,
@@ -272,6 +274,9 @@ func leakyGateAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, 
 
 //go:noescape
 func maxAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
+
+//go:noescape
+func minAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
 func markAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
@@ -449,6 +454,9 @@ func leakyGateAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, 
 
 //go:noescape
 func maxAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
+
+//go:noescape
+func minAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
 func markAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)

@@ -9790,6 +9790,122 @@ rowDone:
 	VZEROUPPER
 	RET
 
+// func minAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+// Requires: AVX, AVX2
+TEXT ·minAVX2F32(SB), NOSPLIT, $112-112
+	VMOVSD       a+56(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	VMOVSD       b+64(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
+	VMOVUPS      Y0, (SP)
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSS (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
+
+xMoves:
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
+	JNE          yMoves
+	VBROADCASTSS (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
+
+yMoves:
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
+
+sweep1:
+	VMOVUPS (SI), Y0
+	VMOVUPS (R8), Y1
+	VMINPS  Y1, Y0, Y1
+	VCMPPS  $0x04, Y0, Y0, Y0
+	VORPS   Y0, Y1, Y0
+	VMOVUPS Y0, (BX)
+	ADDQ    $+32, BX
+	ADDQ    DI, SI
+	ADDQ    R9, R8
+	ADDQ    $-32, R10
+	CMPQ    R10, $0x20
+	JGE     sweep1
+
+sweep1Done:
+	CMPQ       R10, $0x00
+	JEQ        sweepEnd
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (SI), Y0, Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (R8), Y1, Y1
+	VMINPS     Y1, Y0, Y1
+	VCMPPS     $0x04, Y0, Y0, Y0
+	VORPS      Y0, Y1, Y0
+	LEAQ       (BX), R10
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 32(SP)
+	JZ         piece285
+	VMOVUPS    Y0, (R10)
+	ADDQ       $0x20, R10
+
+piece285:
+	TESTB   $0x10, 32(SP)
+	JZ      piece286
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece286:
+	TESTB     $0x08, 32(SP)
+	JZ        piece287
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece287:
+	TESTB  $0x04, 32(SP)
+	JZ     piece288
+	VMOVSS X0, (R10)
+	ADDQ   $0x04, R10
+
+piece288:
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
+
+sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
+	VZEROUPPER
+	RET
+
 // func markAVX2F32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 // Requires: AVX, AVX2
 TEXT ·markAVX2F32(SB), NOSPLIT, $112-112
@@ -9875,31 +9991,31 @@ sweep1Done:
 	LEAQ       (SI), R12
 	VMOVAPS    Y3, Y1
 	TESTB      $0x20, 32(SP)
-	JZ         piece285
+	JZ         piece289
 	VMOVUPS    Y1, (R12)
 	ADDQ       $0x20, R12
 
-piece285:
+piece289:
 	TESTB   $0x10, 32(SP)
-	JZ      piece286
+	JZ      piece290
 	VMOVUPS X1, (R12)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, R12
 
-piece286:
+piece290:
 	TESTB     $0x08, 32(SP)
-	JZ        piece287
+	JZ        piece291
 	VMOVSD    X1, (R12)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, R12
 
-piece287:
+piece291:
 	TESTB  $0x04, 32(SP)
-	JZ     piece288
+	JZ     piece292
 	VMOVSS X1, (R12)
 	ADDQ   $0x04, R12
 
-piece288:
+piece292:
 	ADDQ $+32, SI
 	ADDQ R8, DI
 	ADDQ R10, R9
@@ -9999,31 +10115,31 @@ sweep1Done:
 	LEAQ       (SI), R12
 	VMOVAPS    Y1, Y1
 	TESTB      $0x20, 32(SP)
-	JZ         piece289
+	JZ         piece293
 	VMOVUPS    Y1, (R12)
 	ADDQ       $0x20, R12
 
-piece289:
+piece293:
 	TESTB   $0x10, 32(SP)
-	JZ      piece290
+	JZ      piece294
 	VMOVUPS X1, (R12)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, R12
 
-piece290:
+piece294:
 	TESTB     $0x08, 32(SP)
-	JZ        piece291
+	JZ        piece295
 	VMOVSD    X1, (R12)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, R12
 
-piece291:
+piece295:
 	TESTB  $0x04, 32(SP)
-	JZ     piece292
+	JZ     piece296
 	VMOVSS X1, (R12)
 	ADDQ   $0x04, R12
 
-piece292:
+piece296:
 	ADDQ $+32, SI
 	ADDQ R8, DI
 	ADDQ R10, R9
@@ -10091,31 +10207,31 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece293
+	JZ           piece297
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece293:
+piece297:
 	TESTB   $0x10, 32(SP)
-	JZ      piece294
+	JZ      piece298
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece294:
+piece298:
 	TESTB     $0x08, 32(SP)
-	JZ        piece295
+	JZ        piece299
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece295:
+piece299:
 	TESTB  $0x04, 32(SP)
-	JZ     piece296
+	JZ     piece300
 	VMOVSS X0, (SI)
 	ADDQ   $0x04, SI
 
-piece296:
+piece300:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -10183,31 +10299,31 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece297
+	JZ           piece301
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece297:
+piece301:
 	TESTB   $0x10, 32(SP)
-	JZ      piece298
+	JZ      piece302
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece298:
+piece302:
 	TESTB     $0x08, 32(SP)
-	JZ        piece299
+	JZ        piece303
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece299:
+piece303:
 	TESTB  $0x04, 32(SP)
-	JZ     piece300
+	JZ     piece304
 	VMOVSS X0, (SI)
 	ADDQ   $0x04, SI
 
-piece300:
+piece304:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -10277,31 +10393,31 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece301
+	JZ           piece305
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece301:
+piece305:
 	TESTB   $0x10, 32(SP)
-	JZ      piece302
+	JZ      piece306
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece302:
+piece306:
 	TESTB     $0x08, 32(SP)
-	JZ        piece303
+	JZ        piece307
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece303:
+piece307:
 	TESTB  $0x04, 32(SP)
-	JZ     piece304
+	JZ     piece308
 	VMOVSS X0, (SI)
 	ADDQ   $0x04, SI
 
-piece304:
+piece308:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -10371,31 +10487,31 @@ sweep1Done:
 	LEAQ       (DX), SI
 	VMOVAPS    Y1, Y1
 	TESTB      $0x20, 32(SP)
-	JZ         piece305
+	JZ         piece309
 	VMOVUPS    Y1, (SI)
 	ADDQ       $0x20, SI
 
-piece305:
+piece309:
 	TESTB   $0x10, 32(SP)
-	JZ      piece306
+	JZ      piece310
 	VMOVUPS X1, (SI)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, SI
 
-piece306:
+piece310:
 	TESTB     $0x08, 32(SP)
-	JZ        piece307
+	JZ        piece311
 	VMOVSD    X1, (SI)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, SI
 
-piece307:
+piece311:
 	TESTB  $0x04, 32(SP)
-	JZ     piece308
+	JZ     piece312
 	VMOVSS X1, (SI)
 	ADDQ   $0x04, SI
 
-piece308:
+piece312:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -10473,31 +10589,31 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece309
+	JZ           piece313
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece309:
+piece313:
 	TESTB   $0x10, 32(SP)
-	JZ      piece310
+	JZ      piece314
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece310:
+piece314:
 	TESTB     $0x08, 32(SP)
-	JZ        piece311
+	JZ        piece315
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece311:
+piece315:
 	TESTB  $0x04, 32(SP)
-	JZ     piece312
+	JZ     piece316
 	VMOVSS X0, (SI)
 	ADDQ   $0x04, SI
 
-piece312:
+piece316:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -10561,31 +10677,31 @@ sweep1Done:
 	LEAQ       (DX), SI
 	VMOVAPS    Y0, Y0
 	TESTB      $0x20, 32(SP)
-	JZ         piece313
+	JZ         piece317
 	VMOVUPS    Y0, (SI)
 	ADDQ       $0x20, SI
 
-piece313:
+piece317:
 	TESTB   $0x10, 32(SP)
-	JZ      piece314
+	JZ      piece318
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece314:
+piece318:
 	TESTB     $0x08, 32(SP)
-	JZ        piece315
+	JZ        piece319
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece315:
+piece319:
 	TESTB  $0x04, 32(SP)
-	JZ     piece316
+	JZ     piece320
 	VMOVSS X0, (SI)
 	ADDQ   $0x04, SI
 
-piece316:
+piece320:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -10729,31 +10845,31 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece317
+	JZ           piece321
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece317:
+piece321:
 	TESTB   $0x10, 32(SP)
-	JZ      piece318
+	JZ      piece322
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece318:
+piece322:
 	TESTB     $0x08, 32(SP)
-	JZ        piece319
+	JZ        piece323
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece319:
+piece323:
 	TESTB  $0x04, 32(SP)
-	JZ     piece320
+	JZ     piece324
 	VMOVSS X0, (SI)
 	ADDQ   $0x04, SI
 
-piece320:
+piece324:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -10946,31 +11062,31 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece321
+	JZ           piece325
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece321:
+piece325:
 	TESTB   $0x10, 32(SP)
-	JZ      piece322
+	JZ      piece326
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece322:
+piece326:
 	TESTB     $0x08, 32(SP)
-	JZ        piece323
+	JZ        piece327
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece323:
+piece327:
 	TESTB  $0x04, 32(SP)
-	JZ     piece324
+	JZ     piece328
 	VMOVSS X0, (SI)
 	ADDQ   $0x04, SI
 
-piece324:
+piece328:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -11106,31 +11222,31 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece325
+	JZ           piece329
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece325:
+piece329:
 	TESTB   $0x10, 32(SP)
-	JZ      piece326
+	JZ      piece330
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece326:
+piece330:
 	TESTB     $0x08, 32(SP)
-	JZ        piece327
+	JZ        piece331
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece327:
+piece331:
 	TESTB  $0x04, 32(SP)
-	JZ     piece328
+	JZ     piece332
 	VMOVSS X0, (SI)
 	ADDQ   $0x04, SI
 
-piece328:
+piece332:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -11203,31 +11319,31 @@ sweep1Done:
 	LEAQ       (DX), SI
 	VMOVAPS    Y1, Y1
 	TESTB      $0x20, 32(SP)
-	JZ         piece329
+	JZ         piece333
 	VMOVUPS    Y1, (SI)
 	ADDQ       $0x20, SI
 
-piece329:
+piece333:
 	TESTB   $0x10, 32(SP)
-	JZ      piece330
+	JZ      piece334
 	VMOVUPS X1, (SI)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, SI
 
-piece330:
+piece334:
 	TESTB     $0x08, 32(SP)
-	JZ        piece331
+	JZ        piece335
 	VMOVSD    X1, (SI)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, SI
 
-piece331:
+piece335:
 	TESTB  $0x04, 32(SP)
-	JZ     piece332
+	JZ     piece336
 	VMOVSS X1, (SI)
 	ADDQ   $0x04, SI
 
-piece332:
+piece336:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -11314,31 +11430,31 @@ sweep1Done:
 	LEAQ        (BX), R10
 	VMOVAPS     Y1, Y1
 	TESTB       $0x20, 32(SP)
-	JZ          piece333
+	JZ          piece337
 	VMOVUPS     Y1, (R10)
 	ADDQ        $0x20, R10
 
-piece333:
+piece337:
 	TESTB   $0x10, 32(SP)
-	JZ      piece334
+	JZ      piece338
 	VMOVUPS X1, (R10)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, R10
 
-piece334:
+piece338:
 	TESTB     $0x08, 32(SP)
-	JZ        piece335
+	JZ        piece339
 	VMOVSD    X1, (R10)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, R10
 
-piece335:
+piece339:
 	TESTB  $0x04, 32(SP)
-	JZ     piece336
+	JZ     piece340
 	VMOVSS X1, (R10)
 	ADDQ   $0x04, R10
 
-piece336:
+piece340:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -11435,31 +11551,31 @@ sweep1Done:
 	LEAQ        (SI), R12
 	VMOVAPS     Y1, Y1
 	TESTB       $0x20, 32(SP)
-	JZ          piece337
+	JZ          piece341
 	VMOVUPS     Y1, (R12)
 	ADDQ        $0x20, R12
 
-piece337:
+piece341:
 	TESTB   $0x10, 32(SP)
-	JZ      piece338
+	JZ      piece342
 	VMOVUPS X1, (R12)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, R12
 
-piece338:
+piece342:
 	TESTB     $0x08, 32(SP)
-	JZ        piece339
+	JZ        piece343
 	VMOVSD    X1, (R12)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, R12
 
-piece339:
+piece343:
 	TESTB  $0x04, 32(SP)
-	JZ     piece340
+	JZ     piece344
 	VMOVSS X1, (R12)
 	ADDQ   $0x04, R12
 
-piece340:
+piece344:
 	ADDQ $+32, SI
 	ADDQ R8, DI
 	ADDQ R10, R9
@@ -11557,31 +11673,31 @@ sweep1Done:
 	LEAQ        (SI), R12
 	VMOVAPS     Y1, Y1
 	TESTB       $0x20, 32(SP)
-	JZ          piece341
+	JZ          piece345
 	VMOVUPS     Y1, (R12)
 	ADDQ        $0x20, R12
 
-piece341:
+piece345:
 	TESTB   $0x10, 32(SP)
-	JZ      piece342
+	JZ      piece346
 	VMOVUPS X1, (R12)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, R12
 
-piece342:
+piece346:
 	TESTB     $0x08, 32(SP)
-	JZ        piece343
+	JZ        piece347
 	VMOVSD    X1, (R12)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, R12
 
-piece343:
+piece347:
 	TESTB  $0x04, 32(SP)
-	JZ     piece344
+	JZ     piece348
 	VMOVSS X1, (R12)
 	ADDQ   $0x04, R12
 
-piece344:
+piece348:
 	ADDQ $+32, SI
 	ADDQ R8, DI
 	ADDQ R10, R9
@@ -11676,31 +11792,31 @@ sweep1Done:
 	LEAQ        (BX), R10
 	VMOVAPS     Y2, Y2
 	TESTB       $0x20, 32(SP)
-	JZ          piece345
+	JZ          piece349
 	VMOVUPS     Y2, (R10)
 	ADDQ        $0x20, R10
 
-piece345:
+piece349:
 	TESTB   $0x10, 32(SP)
-	JZ      piece346
+	JZ      piece350
 	VMOVUPS X2, (R10)
 	VPERMPD $0x0e, Y2, Y2
 	ADDQ    $0x10, R10
 
-piece346:
+piece350:
 	TESTB     $0x08, 32(SP)
-	JZ        piece347
+	JZ        piece351
 	VMOVSD    X2, (R10)
 	VUNPCKHPD X2, X2, X2
 	ADDQ      $0x08, R10
 
-piece347:
+piece351:
 	TESTB  $0x04, 32(SP)
-	JZ     piece348
+	JZ     piece352
 	VMOVSS X2, (R10)
 	ADDQ   $0x04, R10
 
-piece348:
+piece352:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -11769,31 +11885,31 @@ sweep1Done:
 	LEAQ       (DX), SI
 	VMOVAPS    Y2, Y2
 	TESTB      $0x20, 32(SP)
-	JZ         piece349
+	JZ         piece353
 	VMOVUPS    Y2, (SI)
 	ADDQ       $0x20, SI
 
-piece349:
+piece353:
 	TESTB   $0x10, 32(SP)
-	JZ      piece350
+	JZ      piece354
 	VMOVUPS X2, (SI)
 	VPERMPD $0x0e, Y2, Y2
 	ADDQ    $0x10, SI
 
-piece350:
+piece354:
 	TESTB     $0x08, 32(SP)
-	JZ        piece351
+	JZ        piece355
 	VMOVSD    X2, (SI)
 	VUNPCKHPD X2, X2, X2
 	ADDQ      $0x08, SI
 
-piece351:
+piece355:
 	TESTB  $0x04, 32(SP)
-	JZ     piece352
+	JZ     piece356
 	VMOVSS X2, (SI)
 	ADDQ   $0x04, SI
 
-piece352:
+piece356:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -12570,25 +12686,25 @@ edge:
 	LEAQ    (BX), R9
 	VMOVAPS Y0, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece353
+	JZ      piece357
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece353:
+piece357:
 	TESTB   $0x10, 32(SP)
-	JZ      piece354
+	JZ      piece358
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece354:
+piece358:
 	TESTB     $0x08, 32(SP)
-	JZ        piece355
+	JZ        piece359
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece355:
+piece359:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -12783,48 +12899,48 @@ edge:
 	LEAQ    (SI), R10
 	VMOVAPS Y0, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece356
+	JZ      piece360
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece356:
+piece360:
 	TESTB   $0x10, 32(SP)
-	JZ      piece357
+	JZ      piece361
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece357:
+piece361:
 	TESTB     $0x08, 32(SP)
-	JZ        piece358
+	JZ        piece362
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece358:
+piece362:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece359
+	JZ      piece363
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece359:
+piece363:
 	TESTB   $0x10, 32(SP)
-	JZ      piece360
+	JZ      piece364
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece360:
+piece364:
 	TESTB     $0x08, 32(SP)
-	JZ        piece361
+	JZ        piece365
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece361:
+piece365:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -13048,71 +13164,71 @@ edge:
 	LEAQ    (SI), R10
 	VMOVAPS Y0, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece362
+	JZ      piece366
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece362:
+piece366:
 	TESTB   $0x10, 32(SP)
-	JZ      piece363
+	JZ      piece367
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece363:
+piece367:
 	TESTB     $0x08, 32(SP)
-	JZ        piece364
+	JZ        piece368
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece364:
+piece368:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece365
+	JZ      piece369
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece365:
+piece369:
 	TESTB   $0x10, 32(SP)
-	JZ      piece366
+	JZ      piece370
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece366:
+piece370:
 	TESTB     $0x08, 32(SP)
-	JZ        piece367
+	JZ        piece371
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece367:
+piece371:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y2, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece368
+	JZ      piece372
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece368:
+piece372:
 	TESTB   $0x10, 32(SP)
-	JZ      piece369
+	JZ      piece373
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece369:
+piece373:
 	TESTB     $0x08, 32(SP)
-	JZ        piece370
+	JZ        piece374
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece370:
+piece374:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -13375,94 +13491,94 @@ edge:
 	LEAQ    (SI), R10
 	VMOVAPS Y0, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece371
+	JZ      piece375
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece371:
+piece375:
 	TESTB   $0x10, 32(SP)
-	JZ      piece372
+	JZ      piece376
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece372:
+piece376:
 	TESTB     $0x08, 32(SP)
-	JZ        piece373
+	JZ        piece377
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece373:
+piece377:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece374
+	JZ      piece378
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece374:
+piece378:
 	TESTB   $0x10, 32(SP)
-	JZ      piece375
+	JZ      piece379
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece375:
+piece379:
 	TESTB     $0x08, 32(SP)
-	JZ        piece376
+	JZ        piece380
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece376:
+piece380:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y2, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece377
+	JZ      piece381
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece377:
+piece381:
 	TESTB   $0x10, 32(SP)
-	JZ      piece378
+	JZ      piece382
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece378:
+piece382:
 	TESTB     $0x08, 32(SP)
-	JZ        piece379
+	JZ        piece383
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece379:
+piece383:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y3, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece380
+	JZ      piece384
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece380:
+piece384:
 	TESTB   $0x10, 32(SP)
-	JZ      piece381
+	JZ      piece385
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece381:
+piece385:
 	TESTB     $0x08, 32(SP)
-	JZ        piece382
+	JZ        piece386
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece382:
+piece386:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -13757,117 +13873,117 @@ edge:
 	LEAQ    (SI), R10
 	VMOVAPS Y0, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece383
+	JZ      piece387
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece383:
+piece387:
 	TESTB   $0x10, 32(SP)
-	JZ      piece384
+	JZ      piece388
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece384:
+piece388:
 	TESTB     $0x08, 32(SP)
-	JZ        piece385
+	JZ        piece389
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece385:
+piece389:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece386
+	JZ      piece390
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece386:
+piece390:
 	TESTB   $0x10, 32(SP)
-	JZ      piece387
+	JZ      piece391
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece387:
+piece391:
 	TESTB     $0x08, 32(SP)
-	JZ        piece388
+	JZ        piece392
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece388:
+piece392:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y2, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece389
+	JZ      piece393
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece389:
+piece393:
 	TESTB   $0x10, 32(SP)
-	JZ      piece390
+	JZ      piece394
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece390:
+piece394:
 	TESTB     $0x08, 32(SP)
-	JZ        piece391
+	JZ        piece395
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece391:
+piece395:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y3, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece392
+	JZ      piece396
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece392:
+piece396:
 	TESTB   $0x10, 32(SP)
-	JZ      piece393
+	JZ      piece397
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece393:
+piece397:
 	TESTB     $0x08, 32(SP)
-	JZ        piece394
+	JZ        piece398
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece394:
+piece398:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y4, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece395
+	JZ      piece399
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece395:
+piece399:
 	TESTB   $0x10, 32(SP)
-	JZ      piece396
+	JZ      piece400
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece396:
+piece400:
 	TESTB     $0x08, 32(SP)
-	JZ        piece397
+	JZ        piece401
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece397:
+piece401:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -14194,140 +14310,140 @@ edge:
 	LEAQ    (SI), R10
 	VMOVAPS Y0, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece398
+	JZ      piece402
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece398:
+piece402:
 	TESTB   $0x10, 32(SP)
-	JZ      piece399
+	JZ      piece403
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece399:
+piece403:
 	TESTB     $0x08, 32(SP)
-	JZ        piece400
+	JZ        piece404
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece400:
+piece404:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece401
+	JZ      piece405
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece401:
+piece405:
 	TESTB   $0x10, 32(SP)
-	JZ      piece402
+	JZ      piece406
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece402:
+piece406:
 	TESTB     $0x08, 32(SP)
-	JZ        piece403
+	JZ        piece407
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece403:
+piece407:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y2, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece404
+	JZ      piece408
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece404:
+piece408:
 	TESTB   $0x10, 32(SP)
-	JZ      piece405
+	JZ      piece409
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece405:
+piece409:
 	TESTB     $0x08, 32(SP)
-	JZ        piece406
+	JZ        piece410
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece406:
+piece410:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y3, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece407
+	JZ      piece411
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece407:
+piece411:
 	TESTB   $0x10, 32(SP)
-	JZ      piece408
+	JZ      piece412
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece408:
+piece412:
 	TESTB     $0x08, 32(SP)
-	JZ        piece409
+	JZ        piece413
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece409:
+piece413:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y4, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece410
+	JZ      piece414
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece410:
+piece414:
 	TESTB   $0x10, 32(SP)
-	JZ      piece411
+	JZ      piece415
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece411:
+piece415:
 	TESTB     $0x08, 32(SP)
-	JZ        piece412
+	JZ        piece416
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece412:
+piece416:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y5, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece413
+	JZ      piece417
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece413:
+piece417:
 	TESTB   $0x10, 32(SP)
-	JZ      piece414
+	JZ      piece418
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece414:
+piece418:
 	TESTB     $0x08, 32(SP)
-	JZ        piece415
+	JZ        piece419
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece415:
+piece419:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -14502,25 +14618,25 @@ edge:
 	LEAQ    32(BX), R9
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece416
+	JZ      piece420
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece416:
+piece420:
 	TESTB   $0x10, 32(SP)
-	JZ      piece417
+	JZ      piece421
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece417:
+piece421:
 	TESTB     $0x08, 32(SP)
-	JZ        piece418
+	JZ        piece422
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece418:
+piece422:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -14748,49 +14864,49 @@ edge:
 	LEAQ    32(SI), R10
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece419
+	JZ      piece423
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece419:
+piece423:
 	TESTB   $0x10, 32(SP)
-	JZ      piece420
+	JZ      piece424
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece420:
+piece424:
 	TESTB     $0x08, 32(SP)
-	JZ        piece421
+	JZ        piece425
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece421:
+piece425:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y2, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y3, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece422
+	JZ      piece426
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece422:
+piece426:
 	TESTB   $0x10, 32(SP)
-	JZ      piece423
+	JZ      piece427
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece423:
+piece427:
 	TESTB     $0x08, 32(SP)
-	JZ        piece424
+	JZ        piece428
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece424:
+piece428:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -15065,73 +15181,73 @@ edge:
 	LEAQ    32(SI), R10
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece425
+	JZ      piece429
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece425:
+piece429:
 	TESTB   $0x10, 32(SP)
-	JZ      piece426
+	JZ      piece430
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece426:
+piece430:
 	TESTB     $0x08, 32(SP)
-	JZ        piece427
+	JZ        piece431
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece427:
+piece431:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y2, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y3, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece428
+	JZ      piece432
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece428:
+piece432:
 	TESTB   $0x10, 32(SP)
-	JZ      piece429
+	JZ      piece433
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece429:
+piece433:
 	TESTB     $0x08, 32(SP)
-	JZ        piece430
+	JZ        piece434
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece430:
+piece434:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y4, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y5, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece431
+	JZ      piece435
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece431:
+piece435:
 	TESTB   $0x10, 32(SP)
-	JZ      piece432
+	JZ      piece436
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece432:
+piece436:
 	TESTB     $0x08, 32(SP)
-	JZ        piece433
+	JZ        piece437
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece433:
+piece437:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -15460,97 +15576,97 @@ edge:
 	LEAQ    32(SI), R10
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece434
+	JZ      piece438
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece434:
+piece438:
 	TESTB   $0x10, 32(SP)
-	JZ      piece435
+	JZ      piece439
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece435:
+piece439:
 	TESTB     $0x08, 32(SP)
-	JZ        piece436
+	JZ        piece440
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece436:
+piece440:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y2, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y3, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece437
+	JZ      piece441
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece437:
+piece441:
 	TESTB   $0x10, 32(SP)
-	JZ      piece438
+	JZ      piece442
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece438:
+piece442:
 	TESTB     $0x08, 32(SP)
-	JZ        piece439
+	JZ        piece443
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece439:
+piece443:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y4, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y5, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece440
+	JZ      piece444
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece440:
+piece444:
 	TESTB   $0x10, 32(SP)
-	JZ      piece441
+	JZ      piece445
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece441:
+piece445:
 	TESTB     $0x08, 32(SP)
-	JZ        piece442
+	JZ        piece446
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece442:
+piece446:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y6, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y7, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece443
+	JZ      piece447
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece443:
+piece447:
 	TESTB   $0x10, 32(SP)
-	JZ      piece444
+	JZ      piece448
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece444:
+piece448:
 	TESTB     $0x08, 32(SP)
-	JZ        piece445
+	JZ        piece449
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece445:
+piece449:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -15926,121 +16042,121 @@ edge:
 	LEAQ    32(SI), R10
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece446
+	JZ      piece450
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece446:
+piece450:
 	TESTB   $0x10, 32(SP)
-	JZ      piece447
+	JZ      piece451
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece447:
+piece451:
 	TESTB     $0x08, 32(SP)
-	JZ        piece448
+	JZ        piece452
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece448:
+piece452:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y2, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y3, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece449
+	JZ      piece453
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece449:
+piece453:
 	TESTB   $0x10, 32(SP)
-	JZ      piece450
+	JZ      piece454
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece450:
+piece454:
 	TESTB     $0x08, 32(SP)
-	JZ        piece451
+	JZ        piece455
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece451:
+piece455:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y4, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y5, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece452
+	JZ      piece456
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece452:
+piece456:
 	TESTB   $0x10, 32(SP)
-	JZ      piece453
+	JZ      piece457
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece453:
+piece457:
 	TESTB     $0x08, 32(SP)
-	JZ        piece454
+	JZ        piece458
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece454:
+piece458:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y6, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y7, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece455
+	JZ      piece459
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece455:
+piece459:
 	TESTB   $0x10, 32(SP)
-	JZ      piece456
+	JZ      piece460
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece456:
+piece460:
 	TESTB     $0x08, 32(SP)
-	JZ        piece457
+	JZ        piece461
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece457:
+piece461:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y8, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y9, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece458
+	JZ      piece462
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece458:
+piece462:
 	TESTB   $0x10, 32(SP)
-	JZ      piece459
+	JZ      piece463
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece459:
+piece463:
 	TESTB     $0x08, 32(SP)
-	JZ        piece460
+	JZ        piece464
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece460:
+piece464:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -16463,145 +16579,145 @@ edge:
 	LEAQ    32(SI), R10
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece461
+	JZ      piece465
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece461:
+piece465:
 	TESTB   $0x10, 32(SP)
-	JZ      piece462
+	JZ      piece466
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece462:
+piece466:
 	TESTB     $0x08, 32(SP)
-	JZ        piece463
+	JZ        piece467
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece463:
+piece467:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y2, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y3, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece464
+	JZ      piece468
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece464:
+piece468:
 	TESTB   $0x10, 32(SP)
-	JZ      piece465
+	JZ      piece469
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece465:
+piece469:
 	TESTB     $0x08, 32(SP)
-	JZ        piece466
+	JZ        piece470
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece466:
+piece470:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y4, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y5, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece467
+	JZ      piece471
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece467:
+piece471:
 	TESTB   $0x10, 32(SP)
-	JZ      piece468
+	JZ      piece472
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece468:
+piece472:
 	TESTB     $0x08, 32(SP)
-	JZ        piece469
+	JZ        piece473
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece469:
+piece473:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y6, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y7, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece470
+	JZ      piece474
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece470:
+piece474:
 	TESTB   $0x10, 32(SP)
-	JZ      piece471
+	JZ      piece475
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece471:
+piece475:
 	TESTB     $0x08, 32(SP)
-	JZ        piece472
+	JZ        piece476
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece472:
+piece476:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y8, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y9, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece473
+	JZ      piece477
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece473:
+piece477:
 	TESTB   $0x10, 32(SP)
-	JZ      piece474
+	JZ      piece478
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece474:
+piece478:
 	TESTB     $0x08, 32(SP)
-	JZ        piece475
+	JZ        piece479
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece475:
+piece479:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y10, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y11, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece476
+	JZ      piece480
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece476:
+piece480:
 	TESTB   $0x10, 32(SP)
-	JZ      piece477
+	JZ      piece481
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece477:
+piece481:
 	TESTB     $0x08, 32(SP)
-	JZ        piece478
+	JZ        piece482
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece478:
+piece482:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -16797,25 +16913,25 @@ edge:
 	LEAQ    64(BX), R9
 	VMOVAPS Y2, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece479
+	JZ      piece483
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece479:
+piece483:
 	TESTB   $0x10, 32(SP)
-	JZ      piece480
+	JZ      piece484
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece480:
+piece484:
 	TESTB     $0x08, 32(SP)
-	JZ        piece481
+	JZ        piece485
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece481:
+piece485:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -17083,50 +17199,50 @@ edge:
 	LEAQ    64(SI), R10
 	VMOVAPS Y2, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece482
+	JZ      piece486
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece482:
+piece486:
 	TESTB   $0x10, 32(SP)
-	JZ      piece483
+	JZ      piece487
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece483:
+piece487:
 	TESTB     $0x08, 32(SP)
-	JZ        piece484
+	JZ        piece488
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece484:
+piece488:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y3, (SI)
 	VMOVUPS Y4, 32(SI)
 	LEAQ    64(SI), R10
 	VMOVAPS Y5, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece485
+	JZ      piece489
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece485:
+piece489:
 	TESTB   $0x10, 32(SP)
-	JZ      piece486
+	JZ      piece490
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece486:
+piece490:
 	TESTB     $0x08, 32(SP)
-	JZ        piece487
+	JZ        piece491
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece487:
+piece491:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -17458,75 +17574,75 @@ edge:
 	LEAQ    64(SI), R10
 	VMOVAPS Y2, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece488
+	JZ      piece492
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece488:
+piece492:
 	TESTB   $0x10, 32(SP)
-	JZ      piece489
+	JZ      piece493
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece489:
+piece493:
 	TESTB     $0x08, 32(SP)
-	JZ        piece490
+	JZ        piece494
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece490:
+piece494:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y3, (SI)
 	VMOVUPS Y4, 32(SI)
 	LEAQ    64(SI), R10
 	VMOVAPS Y5, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece491
+	JZ      piece495
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece491:
+piece495:
 	TESTB   $0x10, 32(SP)
-	JZ      piece492
+	JZ      piece496
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece492:
+piece496:
 	TESTB     $0x08, 32(SP)
-	JZ        piece493
+	JZ        piece497
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece493:
+piece497:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y6, (SI)
 	VMOVUPS Y7, 32(SI)
 	LEAQ    64(SI), R10
 	VMOVAPS Y8, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece494
+	JZ      piece498
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece494:
+piece498:
 	TESTB   $0x10, 32(SP)
-	JZ      piece495
+	JZ      piece499
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece495:
+piece499:
 	TESTB     $0x08, 32(SP)
-	JZ        piece496
+	JZ        piece500
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece496:
+piece500:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -17929,100 +18045,100 @@ edge:
 	LEAQ    64(SI), R10
 	VMOVAPS Y2, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece497
+	JZ      piece501
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece497:
+piece501:
 	TESTB   $0x10, 32(SP)
-	JZ      piece498
+	JZ      piece502
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece498:
+piece502:
 	TESTB     $0x08, 32(SP)
-	JZ        piece499
+	JZ        piece503
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece499:
+piece503:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y3, (SI)
 	VMOVUPS Y4, 32(SI)
 	LEAQ    64(SI), R10
 	VMOVAPS Y5, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece500
+	JZ      piece504
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece500:
+piece504:
 	TESTB   $0x10, 32(SP)
-	JZ      piece501
+	JZ      piece505
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece501:
+piece505:
 	TESTB     $0x08, 32(SP)
-	JZ        piece502
+	JZ        piece506
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece502:
+piece506:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y6, (SI)
 	VMOVUPS Y7, 32(SI)
 	LEAQ    64(SI), R10
 	VMOVAPS Y8, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece503
+	JZ      piece507
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece503:
+piece507:
 	TESTB   $0x10, 32(SP)
-	JZ      piece504
+	JZ      piece508
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece504:
+piece508:
 	TESTB     $0x08, 32(SP)
-	JZ        piece505
+	JZ        piece509
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece505:
+piece509:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y9, (SI)
 	VMOVUPS Y10, 32(SI)
 	LEAQ    64(SI), R10
 	VMOVAPS Y11, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece506
+	JZ      piece510
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece506:
+piece510:
 	TESTB   $0x10, 32(SP)
-	JZ      piece507
+	JZ      piece511
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece507:
+piece511:
 	TESTB     $0x08, 32(SP)
-	JZ        piece508
+	JZ        piece512
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece508:
+piece512:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -18244,25 +18360,25 @@ edge:
 	LEAQ    96(BX), R9
 	VMOVAPS Y3, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece509
+	JZ      piece513
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece509:
+piece513:
 	TESTB   $0x10, 32(SP)
-	JZ      piece510
+	JZ      piece514
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece510:
+piece514:
 	TESTB     $0x08, 32(SP)
-	JZ        piece511
+	JZ        piece515
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece511:
+piece515:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -18505,25 +18621,25 @@ edge:
 	LEAQ    128(BX), R9
 	VMOVAPS Y4, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece512
+	JZ      piece516
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece512:
+piece516:
 	TESTB   $0x10, 32(SP)
-	JZ      piece513
+	JZ      piece517
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece513:
+piece517:
 	TESTB     $0x08, 32(SP)
-	JZ        piece514
+	JZ        piece518
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece514:
+piece518:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -18787,25 +18903,25 @@ edge:
 	LEAQ    160(BX), R9
 	VMOVAPS Y5, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece515
+	JZ      piece519
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece515:
+piece519:
 	TESTB   $0x10, 32(SP)
-	JZ      piece516
+	JZ      piece520
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece516:
+piece520:
 	TESTB     $0x08, 32(SP)
-	JZ        piece517
+	JZ        piece521
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece517:
+piece521:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -19095,25 +19211,25 @@ edge:
 	LEAQ    192(BX), R9
 	VMOVAPS Y6, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece518
+	JZ      piece522
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece518:
+piece522:
 	TESTB   $0x10, 32(SP)
-	JZ      piece519
+	JZ      piece523
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece519:
+piece523:
 	TESTB     $0x08, 32(SP)
-	JZ        piece520
+	JZ        piece524
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece520:
+piece524:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -19424,25 +19540,25 @@ edge:
 	LEAQ    224(BX), R9
 	VMOVAPS Y7, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece521
+	JZ      piece525
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece521:
+piece525:
 	TESTB   $0x10, 32(SP)
-	JZ      piece522
+	JZ      piece526
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece522:
+piece526:
 	TESTB     $0x08, 32(SP)
-	JZ        piece523
+	JZ        piece527
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece523:
+piece527:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -19750,25 +19866,25 @@ edge:
 	LEAQ    160(BX), R9
 	VMOVAPS Y5, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece524
+	JZ      piece528
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece524:
+piece528:
 	TESTB   $0x10, 32(SP)
-	JZ      piece525
+	JZ      piece529
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece525:
+piece529:
 	TESTB     $0x08, 32(SP)
-	JZ        piece526
+	JZ        piece530
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece526:
+piece530:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -20088,25 +20204,25 @@ edge:
 	LEAQ    192(BX), R9
 	VMOVAPS Y6, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece527
+	JZ      piece531
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece527:
+piece531:
 	TESTB   $0x10, 32(SP)
-	JZ      piece528
+	JZ      piece532
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece528:
+piece532:
 	TESTB     $0x08, 32(SP)
-	JZ        piece529
+	JZ        piece533
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece529:
+piece533:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -20438,25 +20554,25 @@ edge:
 	LEAQ    224(BX), R9
 	VMOVAPS Y7, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece530
+	JZ      piece534
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece530:
+piece534:
 	TESTB   $0x10, 32(SP)
-	JZ      piece531
+	JZ      piece535
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece531:
+piece535:
 	TESTB     $0x08, 32(SP)
-	JZ        piece532
+	JZ        piece536
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece532:
+piece536:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -20775,25 +20891,25 @@ sweep1Done:
 	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
 	TESTB      $0x20, 32(SP)
-	JZ         piece533
+	JZ         piece537
 	VMOVUPS    Y0, (R10)
 	ADDQ       $0x20, R10
 
-piece533:
+piece537:
 	TESTB   $0x10, 32(SP)
-	JZ      piece534
+	JZ      piece538
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece534:
+piece538:
 	TESTB     $0x08, 32(SP)
-	JZ        piece535
+	JZ        piece539
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece535:
+piece539:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -20879,25 +20995,25 @@ sweep1Done:
 	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
 	TESTB      $0x20, 32(SP)
-	JZ         piece536
+	JZ         piece540
 	VMOVUPS    Y0, (R10)
 	ADDQ       $0x20, R10
 
-piece536:
+piece540:
 	TESTB   $0x10, 32(SP)
-	JZ      piece537
+	JZ      piece541
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece537:
+piece541:
 	TESTB     $0x08, 32(SP)
-	JZ        piece538
+	JZ        piece542
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece538:
+piece542:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -20983,25 +21099,25 @@ sweep1Done:
 	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
 	TESTB      $0x20, 32(SP)
-	JZ         piece539
+	JZ         piece543
 	VMOVUPS    Y0, (R10)
 	ADDQ       $0x20, R10
 
-piece539:
+piece543:
 	TESTB   $0x10, 32(SP)
-	JZ      piece540
+	JZ      piece544
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece540:
+piece544:
 	TESTB     $0x08, 32(SP)
-	JZ        piece541
+	JZ        piece545
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece541:
+piece545:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -21087,25 +21203,25 @@ sweep1Done:
 	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
 	TESTB      $0x20, 32(SP)
-	JZ         piece542
+	JZ         piece546
 	VMOVUPS    Y0, (R10)
 	ADDQ       $0x20, R10
 
-piece542:
+piece546:
 	TESTB   $0x10, 32(SP)
-	JZ      piece543
+	JZ      piece547
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece543:
+piece547:
 	TESTB     $0x08, 32(SP)
-	JZ        piece544
+	JZ        piece548
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece544:
+piece548:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -21195,25 +21311,25 @@ sweep1Done:
 	LEAQ         (BX), R10
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece545
+	JZ           piece549
 	VMOVUPS      Y0, (R10)
 	ADDQ         $0x20, R10
 
-piece545:
+piece549:
 	TESTB   $0x10, 32(SP)
-	JZ      piece546
+	JZ      piece550
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece546:
+piece550:
 	TESTB     $0x08, 32(SP)
-	JZ        piece547
+	JZ        piece551
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece547:
+piece551:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -21306,25 +21422,25 @@ sweep1Done:
 	LEAQ         (BX), R10
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece548
+	JZ           piece552
 	VMOVUPS      Y0, (R10)
 	ADDQ         $0x20, R10
 
-piece548:
+piece552:
 	TESTB   $0x10, 32(SP)
-	JZ      piece549
+	JZ      piece553
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece549:
+piece553:
 	TESTB     $0x08, 32(SP)
-	JZ        piece550
+	JZ        piece554
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece550:
+piece554:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -21414,25 +21530,25 @@ sweep1Done:
 	LEAQ         (BX), R10
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece551
+	JZ           piece555
 	VMOVUPS      Y0, (R10)
 	ADDQ         $0x20, R10
 
-piece551:
+piece555:
 	TESTB   $0x10, 32(SP)
-	JZ      piece552
+	JZ      piece556
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece552:
+piece556:
 	TESTB     $0x08, 32(SP)
-	JZ        piece553
+	JZ        piece557
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece553:
+piece557:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -21522,25 +21638,25 @@ sweep1Done:
 	LEAQ         (BX), R10
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece554
+	JZ           piece558
 	VMOVUPS      Y0, (R10)
 	ADDQ         $0x20, R10
 
-piece554:
+piece558:
 	TESTB   $0x10, 32(SP)
-	JZ      piece555
+	JZ      piece559
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece555:
+piece559:
 	TESTB     $0x08, 32(SP)
-	JZ        piece556
+	JZ        piece560
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece556:
+piece560:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -21628,25 +21744,25 @@ sweep1Done:
 	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
 	TESTB      $0x20, 32(SP)
-	JZ         piece557
+	JZ         piece561
 	VMOVUPS    Y0, (R10)
 	ADDQ       $0x20, R10
 
-piece557:
+piece561:
 	TESTB   $0x10, 32(SP)
-	JZ      piece558
+	JZ      piece562
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece558:
+piece562:
 	TESTB     $0x08, 32(SP)
-	JZ        piece559
+	JZ        piece563
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece559:
+piece563:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -21734,25 +21850,25 @@ sweep1Done:
 	LEAQ       (BX), R10
 	VMOVAPS    Y1, Y1
 	TESTB      $0x20, 32(SP)
-	JZ         piece560
+	JZ         piece564
 	VMOVUPS    Y1, (R10)
 	ADDQ       $0x20, R10
 
-piece560:
+piece564:
 	TESTB   $0x10, 32(SP)
-	JZ      piece561
+	JZ      piece565
 	VMOVUPS X1, (R10)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, R10
 
-piece561:
+piece565:
 	TESTB     $0x08, 32(SP)
-	JZ        piece562
+	JZ        piece566
 	VMOVSD    X1, (R10)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, R10
 
-piece562:
+piece566:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -21842,25 +21958,133 @@ sweep1Done:
 	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
 	TESTB      $0x20, 32(SP)
-	JZ         piece563
+	JZ         piece567
 	VMOVUPS    Y0, (R10)
 	ADDQ       $0x20, R10
 
-piece563:
+piece567:
 	TESTB   $0x10, 32(SP)
-	JZ      piece564
+	JZ      piece568
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece564:
+piece568:
 	TESTB     $0x08, 32(SP)
-	JZ        piece565
+	JZ        piece569
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece565:
+piece569:
+	ADDQ $+32, BX
+	ADDQ DI, SI
+	ADDQ R9, R8
+
+sweepEnd:
+	ADDQ $-1, 40(SP)
+	CMPQ 40(SP), $0x01
+	JGE  row
+
+rowDone:
+	VZEROUPPER
+	RET
+
+// func minAVX2F64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+// Requires: AVX, AVX2
+TEXT ·minAVX2F64(SB), NOSPLIT, $112-112
+	VMOVSD       a+56(FP), X0
+	VBROADCASTSD X0, Y0
+	VMOVSD       b+64(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y0
+	VMOVUPS      Y0, (SP)
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         rows+72(FP), BX
+	MOVQ         BX, 40(SP)
+	CMPQ         40(SP), $0x01
+	JLT          rowDone
+
+row:
+	MOVQ         AX, BX
+	ADDQ         dstRow+80(FP), AX
+	MOVQ         CX, SI
+	ADDQ         xRow+88(FP), CX
+	MOVQ         xStep+40(FP), DI
+	CMPQ         DI, $0x00
+	JNE          xMoves
+	VBROADCASTSD (SI), Y0
+	VMOVUPS      Y0, 48(SP)
+	LEAQ         48(SP), SI
+
+xMoves:
+	MOVQ         DX, R8
+	ADDQ         yRow+96(FP), DX
+	MOVQ         yStep+48(FP), R9
+	CMPQ         R9, $0x00
+	JNE          yMoves
+	VBROADCASTSD (R8), Y0
+	VMOVUPS      Y0, 80(SP)
+	LEAQ         80(SP), R8
+
+yMoves:
+	MOVQ size+32(FP), R10
+	CMPQ R10, $0x20
+	JLT  sweep1Done
+
+sweep1:
+	VMOVUPS (SI), Y0
+	VMOVUPS (R8), Y1
+	VMINPD  Y1, Y0, Y1
+	VCMPPD  $0x04, Y0, Y0, Y0
+	VORPS   Y0, Y1, Y0
+	VMOVUPS Y0, (BX)
+	ADDQ    $+32, BX
+	ADDQ    DI, SI
+	ADDQ    R9, R8
+	ADDQ    $-32, R10
+	CMPQ    R10, $0x20
+	JGE     sweep1
+
+sweep1Done:
+	CMPQ       R10, $0x00
+	JEQ        sweepEnd
+	VMOVUPS    (SP), Y0
+	VMASKMOVPS (SI), Y0, Y0
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (R8), Y1, Y1
+	VMINPD     Y1, Y0, Y1
+	VCMPPD     $0x04, Y0, Y0, Y0
+	VORPS      Y0, Y1, Y0
+	LEAQ       (BX), R10
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 32(SP)
+	JZ         piece570
+	VMOVUPS    Y0, (R10)
+	ADDQ       $0x20, R10
+
+piece570:
+	TESTB   $0x10, 32(SP)
+	JZ      piece571
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece571:
+	TESTB     $0x08, 32(SP)
+	JZ        piece572
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece572:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -21957,25 +22181,25 @@ sweep1Done:
 	LEAQ       (SI), R12
 	VMOVAPS    Y3, Y1
 	TESTB      $0x20, 32(SP)
-	JZ         piece566
+	JZ         piece573
 	VMOVUPS    Y1, (R12)
 	ADDQ       $0x20, R12
 
-piece566:
+piece573:
 	TESTB   $0x10, 32(SP)
-	JZ      piece567
+	JZ      piece574
 	VMOVUPS X1, (R12)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, R12
 
-piece567:
+piece574:
 	TESTB     $0x08, 32(SP)
-	JZ        piece568
+	JZ        piece575
 	VMOVSD    X1, (R12)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, R12
 
-piece568:
+piece575:
 	ADDQ $+32, SI
 	ADDQ R8, DI
 	ADDQ R10, R9
@@ -22073,25 +22297,25 @@ sweep1Done:
 	LEAQ       (SI), R12
 	VMOVAPS    Y1, Y1
 	TESTB      $0x20, 32(SP)
-	JZ         piece569
+	JZ         piece576
 	VMOVUPS    Y1, (R12)
 	ADDQ       $0x20, R12
 
-piece569:
+piece576:
 	TESTB   $0x10, 32(SP)
-	JZ      piece570
+	JZ      piece577
 	VMOVUPS X1, (R12)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, R12
 
-piece570:
+piece577:
 	TESTB     $0x08, 32(SP)
-	JZ        piece571
+	JZ        piece578
 	VMOVSD    X1, (R12)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, R12
 
-piece571:
+piece578:
 	ADDQ $+32, SI
 	ADDQ R8, DI
 	ADDQ R10, R9
@@ -22157,25 +22381,25 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece572
+	JZ           piece579
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece572:
+piece579:
 	TESTB   $0x10, 32(SP)
-	JZ      piece573
+	JZ      piece580
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece573:
+piece580:
 	TESTB     $0x08, 32(SP)
-	JZ        piece574
+	JZ        piece581
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece574:
+piece581:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -22241,25 +22465,25 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece575
+	JZ           piece582
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece575:
+piece582:
 	TESTB   $0x10, 32(SP)
-	JZ      piece576
+	JZ      piece583
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece576:
+piece583:
 	TESTB     $0x08, 32(SP)
-	JZ        piece577
+	JZ        piece584
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece577:
+piece584:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -22327,25 +22551,25 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece578
+	JZ           piece585
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece578:
+piece585:
 	TESTB   $0x10, 32(SP)
-	JZ      piece579
+	JZ      piece586
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece579:
+piece586:
 	TESTB     $0x08, 32(SP)
-	JZ        piece580
+	JZ        piece587
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece580:
+piece587:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -22413,25 +22637,25 @@ sweep1Done:
 	LEAQ       (DX), SI
 	VMOVAPS    Y1, Y1
 	TESTB      $0x20, 32(SP)
-	JZ         piece581
+	JZ         piece588
 	VMOVUPS    Y1, (SI)
 	ADDQ       $0x20, SI
 
-piece581:
+piece588:
 	TESTB   $0x10, 32(SP)
-	JZ      piece582
+	JZ      piece589
 	VMOVUPS X1, (SI)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, SI
 
-piece582:
+piece589:
 	TESTB     $0x08, 32(SP)
-	JZ        piece583
+	JZ        piece590
 	VMOVSD    X1, (SI)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, SI
 
-piece583:
+piece590:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -22507,25 +22731,25 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece584
+	JZ           piece591
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece584:
+piece591:
 	TESTB   $0x10, 32(SP)
-	JZ      piece585
+	JZ      piece592
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece585:
+piece592:
 	TESTB     $0x08, 32(SP)
-	JZ        piece586
+	JZ        piece593
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece586:
+piece593:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -22587,25 +22811,25 @@ sweep1Done:
 	LEAQ       (DX), SI
 	VMOVAPS    Y0, Y0
 	TESTB      $0x20, 32(SP)
-	JZ         piece587
+	JZ         piece594
 	VMOVUPS    Y0, (SI)
 	ADDQ       $0x20, SI
 
-piece587:
+piece594:
 	TESTB   $0x10, 32(SP)
-	JZ      piece588
+	JZ      piece595
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece588:
+piece595:
 	TESTB     $0x08, 32(SP)
-	JZ        piece589
+	JZ        piece596
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece589:
+piece596:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -22771,25 +22995,25 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece590
+	JZ           piece597
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece590:
+piece597:
 	TESTB   $0x10, 32(SP)
-	JZ      piece591
+	JZ      piece598
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece591:
+piece598:
 	TESTB     $0x08, 32(SP)
-	JZ        piece592
+	JZ        piece599
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece592:
+piece599:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -23022,25 +23246,25 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece593
+	JZ           piece600
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece593:
+piece600:
 	TESTB   $0x10, 32(SP)
-	JZ      piece594
+	JZ      piece601
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece594:
+piece601:
 	TESTB     $0x08, 32(SP)
-	JZ        piece595
+	JZ        piece602
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece595:
+piece602:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -23198,25 +23422,25 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece596
+	JZ           piece603
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece596:
+piece603:
 	TESTB   $0x10, 32(SP)
-	JZ      piece597
+	JZ      piece604
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece597:
+piece604:
 	TESTB     $0x08, 32(SP)
-	JZ        piece598
+	JZ        piece605
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece598:
+piece605:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -23287,25 +23511,25 @@ sweep1Done:
 	LEAQ       (DX), SI
 	VMOVAPS    Y1, Y1
 	TESTB      $0x20, 32(SP)
-	JZ         piece599
+	JZ         piece606
 	VMOVUPS    Y1, (SI)
 	ADDQ       $0x20, SI
 
-piece599:
+piece606:
 	TESTB   $0x10, 32(SP)
-	JZ      piece600
+	JZ      piece607
 	VMOVUPS X1, (SI)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, SI
 
-piece600:
+piece607:
 	TESTB     $0x08, 32(SP)
-	JZ        piece601
+	JZ        piece608
 	VMOVSD    X1, (SI)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, SI
 
-piece601:
+piece608:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -23390,25 +23614,25 @@ sweep1Done:
 	LEAQ        (BX), R10
 	VMOVAPS     Y1, Y1
 	TESTB       $0x20, 32(SP)
-	JZ          piece602
+	JZ          piece609
 	VMOVUPS     Y1, (R10)
 	ADDQ        $0x20, R10
 
-piece602:
+piece609:
 	TESTB   $0x10, 32(SP)
-	JZ      piece603
+	JZ      piece610
 	VMOVUPS X1, (R10)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, R10
 
-piece603:
+piece610:
 	TESTB     $0x08, 32(SP)
-	JZ        piece604
+	JZ        piece611
 	VMOVSD    X1, (R10)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, R10
 
-piece604:
+piece611:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -23503,25 +23727,25 @@ sweep1Done:
 	LEAQ        (SI), R12
 	VMOVAPS     Y1, Y1
 	TESTB       $0x20, 32(SP)
-	JZ          piece605
+	JZ          piece612
 	VMOVUPS     Y1, (R12)
 	ADDQ        $0x20, R12
 
-piece605:
+piece612:
 	TESTB   $0x10, 32(SP)
-	JZ      piece606
+	JZ      piece613
 	VMOVUPS X1, (R12)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, R12
 
-piece606:
+piece613:
 	TESTB     $0x08, 32(SP)
-	JZ        piece607
+	JZ        piece614
 	VMOVSD    X1, (R12)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, R12
 
-piece607:
+piece614:
 	ADDQ $+32, SI
 	ADDQ R8, DI
 	ADDQ R10, R9
@@ -23617,25 +23841,25 @@ sweep1Done:
 	LEAQ        (SI), R12
 	VMOVAPS     Y1, Y1
 	TESTB       $0x20, 32(SP)
-	JZ          piece608
+	JZ          piece615
 	VMOVUPS     Y1, (R12)
 	ADDQ        $0x20, R12
 
-piece608:
+piece615:
 	TESTB   $0x10, 32(SP)
-	JZ      piece609
+	JZ      piece616
 	VMOVUPS X1, (R12)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, R12
 
-piece609:
+piece616:
 	TESTB     $0x08, 32(SP)
-	JZ        piece610
+	JZ        piece617
 	VMOVSD    X1, (R12)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, R12
 
-piece610:
+piece617:
 	ADDQ $+32, SI
 	ADDQ R8, DI
 	ADDQ R10, R9
@@ -23728,25 +23952,25 @@ sweep1Done:
 	LEAQ        (BX), R10
 	VMOVAPS     Y2, Y2
 	TESTB       $0x20, 32(SP)
-	JZ          piece611
+	JZ          piece618
 	VMOVUPS     Y2, (R10)
 	ADDQ        $0x20, R10
 
-piece611:
+piece618:
 	TESTB   $0x10, 32(SP)
-	JZ      piece612
+	JZ      piece619
 	VMOVUPS X2, (R10)
 	VPERMPD $0x0e, Y2, Y2
 	ADDQ    $0x10, R10
 
-piece612:
+piece619:
 	TESTB     $0x08, 32(SP)
-	JZ        piece613
+	JZ        piece620
 	VMOVSD    X2, (R10)
 	VUNPCKHPD X2, X2, X2
 	ADDQ      $0x08, R10
 
-piece613:
+piece620:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -23813,25 +24037,25 @@ sweep1Done:
 	LEAQ       (DX), SI
 	VMOVAPS    Y2, Y2
 	TESTB      $0x20, 32(SP)
-	JZ         piece614
+	JZ         piece621
 	VMOVUPS    Y2, (SI)
 	ADDQ       $0x20, SI
 
-piece614:
+piece621:
 	TESTB   $0x10, 32(SP)
-	JZ      piece615
+	JZ      piece622
 	VMOVUPS X2, (SI)
 	VPERMPD $0x0e, Y2, Y2
 	ADDQ    $0x10, SI
 
-piece615:
+piece622:
 	TESTB     $0x08, 32(SP)
-	JZ        piece616
+	JZ        piece623
 	VMOVSD    X2, (SI)
 	VUNPCKHPD X2, X2, X2
 	ADDQ      $0x08, SI
 
-piece616:
+piece623:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 

@@ -45,6 +45,7 @@ var passesNEONF32 = passes{
 		Gate:           gateNEONF32,
 		LeakyGate:      leakyGateNEONF32,
 		Max:            maxNEONF32,
+		Min:            minNEONF32,
 		Mark:           markNEONF32,
 		AddMarked:      addMarkedNEONF32,
 		Neg:            negNEONF32,
@@ -106,6 +107,7 @@ var passesNEONF64 = passes{
 		Gate:           gateNEONF64,
 		LeakyGate:      leakyGateNEONF64,
 		Max:            maxNEONF64,
+		Min:            minNEONF64,
 		Mark:           markNEONF64,
 		AddMarked:      addMarkedNEONF64,
 		Neg:            negNEONF64,
@@ -263,6 +265,9 @@ func leakyGateNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, 
 
 //go:noescape
 func maxNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
+
+//go:noescape
+func minNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
 func markNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
@@ -467,6 +472,9 @@ func leakyGateNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, 
 
 //go:noescape
 func maxNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
+
+//go:noescape
+func minNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
 func markNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)

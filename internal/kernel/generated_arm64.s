@@ -20361,6 +20361,161 @@ sweepEnd:
 rowDone:
 	RET
 
+// func minNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·minNEONF32(SB), NOSPLIT, $32-112
+	FMOVD a+56(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	FMOVD b+64(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R2
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
+	BNE xMoves
+	FMOVS 0(R6), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ F0, local-16(SP)
+	MOVD $local-16(SP), R6
+
+xMoves:
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
+	BNE yMoves
+	FMOVS 0(R8), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ F0, local-32(SP)
+	MOVD $local-32(SP), R8
+
+yMoves:
+	MOVD size+32(FP), R10
+	CMP $+32, R10
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x4ea1f402 // fmin v2.4s, v0.4s, v1.4s
+	WORD $0x4e20e401 // fcmeq v1.4s, v0.4s, v0.4s
+	WORD $0x6e205820 // mvn v0.16b, v1.16b
+	WORD $0x4ea01c41 // orr v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x4ea1f402 // fmin v2.4s, v0.4s, v1.4s
+	WORD $0x4e20e401 // fcmeq v1.4s, v0.4s, v0.4s
+	WORD $0x6e205820 // mvn v0.16b, v1.16b
+	WORD $0x4ea01c41 // orr v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R10
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x4ea1f402 // fmin v2.4s, v0.4s, v1.4s
+	WORD $0x4e20e401 // fcmeq v1.4s, v0.4s, v0.4s
+	WORD $0x6e205820 // mvn v0.16b, v1.16b
+	WORD $0x4ea01c41 // orr v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R10
+	BEQ sweepEnd
+	TBZ $4, R1, part88
+	FMOVQ 0(R6), F0
+	B moved88
+
+part88:
+	FMOVS 0(R6), F0
+	TBZ $3, R1, moved88
+	FMOVD 0(R6), F0
+	TBZ $2, R1, moved88
+	MOVD $0(R6), R10
+	ADD $8, R10
+	VLD1 (R10), V0.S[2]
+
+moved88:
+	TBZ $4, R1, part100
+	FMOVQ 0(R8), F1
+	B moved100
+
+part100:
+	FMOVS 0(R8), F1
+	TBZ $3, R1, moved100
+	FMOVD 0(R8), F1
+	TBZ $2, R1, moved100
+	MOVD $0(R8), R10
+	ADD $8, R10
+	VLD1 (R10), V1.S[2]
+
+moved100:
+	WORD $0x4ea1f402 // fmin v2.4s, v0.4s, v1.4s
+	WORD $0x4e20e401 // fcmeq v1.4s, v0.4s, v0.4s
+	WORD $0x6e205820 // mvn v0.16b, v1.16b
+	WORD $0x4ea01c41 // orr v1.16b, v2.16b, v0.16b
+	TBZ $4, R1, part116
+	FMOVQ F1, 0(R5)
+	B moved116
+
+part116:
+	FMOVS F1, 0(R5)
+	TBZ $3, R1, moved116
+	FMOVD F1, 0(R5)
+	TBZ $2, R1, moved116
+	MOVD $0(R5), R10
+	ADD $8, R10
+	VST1 V1.S[2], (R10)
+
+moved116:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
 // func markNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 TEXT ·markNEONF32(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
@@ -42245,6 +42400,141 @@ part92:
 
 moved92:
 	WORD $0x4e61f402 // fmax v2.2d, v0.2d, v1.2d
+	WORD $0x4e60e401 // fcmeq v1.2d, v0.2d, v0.2d
+	WORD $0x6e205820 // mvn v0.16b, v1.16b
+	WORD $0x4ea01c41 // orr v1.16b, v2.16b, v0.16b
+	TBZ $4, R1, part102
+	FMOVQ F1, 0(R5)
+	B moved102
+
+part102:
+	FMOVD F1, 0(R5)
+
+moved102:
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+
+sweepEnd:
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func minNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
+TEXT ·minNEONF64(SB), NOSPLIT, $32-112
+	FMOVD a+56(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD b+64(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R2
+	MOVD y+16(FP), R3
+	MOVD rows+72(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R0, R5
+	MOVD dstRow+80(FP), R6
+	ADD R6, R0
+	MOVD R2, R6
+	MOVD xRow+88(FP), R7
+	ADD R7, R2
+	MOVD xStep+40(FP), R7
+	CMP $+0, R7
+	BNE xMoves
+	FMOVD 0(R6), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ F0, local-16(SP)
+	MOVD $local-16(SP), R6
+
+xMoves:
+	MOVD R3, R8
+	MOVD yRow+96(FP), R9
+	ADD R9, R3
+	MOVD yStep+48(FP), R9
+	CMP $+0, R9
+	BNE yMoves
+	FMOVD 0(R8), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ F0, local-32(SP)
+	MOVD $local-32(SP), R8
+
+yMoves:
+	MOVD size+32(FP), R10
+	CMP $+32, R10
+	BLT sweep2Done
+
+sweep2:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x4ee1f402 // fmin v2.2d, v0.2d, v1.2d
+	WORD $0x4e60e401 // fcmeq v1.2d, v0.2d, v0.2d
+	WORD $0x6e205820 // mvn v0.16b, v1.16b
+	WORD $0x4ea01c41 // orr v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x4ee1f402 // fmin v2.2d, v0.2d, v1.2d
+	WORD $0x4e60e401 // fcmeq v1.2d, v0.2d, v0.2d
+	WORD $0x6e205820 // mvn v0.16b, v1.16b
+	WORD $0x4ea01c41 // orr v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-32, R10
+	CMP $+32, R10
+	BGE sweep2
+
+sweep2Done:
+	CMP $+16, R10
+	BLT sweep1Done
+
+sweep1:
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R8), F1
+	WORD $0x4ee1f402 // fmin v2.2d, v0.2d, v1.2d
+	WORD $0x4e60e401 // fcmeq v1.2d, v0.2d, v0.2d
+	WORD $0x6e205820 // mvn v0.16b, v1.16b
+	WORD $0x4ea01c41 // orr v1.16b, v2.16b, v0.16b
+	FMOVQ F1, 0(R5)
+	ADD $+16, R5
+	ADD R7, R6
+	ADD R9, R8
+	ADD $-16, R10
+	CMP $+16, R10
+	BGE sweep1
+
+sweep1Done:
+	CMP $+0, R10
+	BEQ sweepEnd
+	TBZ $4, R1, part86
+	FMOVQ 0(R6), F0
+	B moved86
+
+part86:
+	FMOVD 0(R6), F0
+
+moved86:
+	TBZ $4, R1, part92
+	FMOVQ 0(R8), F1
+	B moved92
+
+part92:
+	FMOVD 0(R8), F1
+
+moved92:
+	WORD $0x4ee1f402 // fmin v2.2d, v0.2d, v1.2d
 	WORD $0x4e60e401 // fcmeq v1.2d, v0.2d, v0.2d
 	WORD $0x6e205820 // mvn v0.16b, v1.16b
 	WORD $0x4ea01c41 // orr v1.16b, v2.16b, v0.16b

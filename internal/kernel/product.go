@@ -73,7 +73,13 @@ func (s span) len() int { return s.hi - s.lo }
 // piece returns the i'th run of size indices below limit.
 func piece(i, size, limit int) span { return span{i * size, min((i+1)*size, limit)} }
 
-func pieces(limit, size int) int { return (limit + size - 1) / size }
+// pieces returns how many runs of a size cover a limit. Small products would notice the division.
+func pieces(limit, size int) int {
+	if limit <= size {
+		return min(limit, 1)
+	}
+	return (limit + size - 1) / size
+}
 
 // Tasks is the number of independent parts that Run computes.
 func (p *Product[T]) Tasks() int {

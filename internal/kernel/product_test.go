@@ -31,19 +31,25 @@ func testProduct[T Float](t *testing.T) {
 			values, _ := fenced[T](rng, m*n)
 			p.Addend = Matrix[T]{values, stride * n, 1}
 		}
+		p.CRow = []int{0, n + 3}[rng.IntN(2)]
+		size := p.at(m-1, n)
 		switch rng.IntN(3) {
 		case 0:
 			p.ReLU = true
 		case 1:
-			p.Gate, _ = fenced[T](rng, m*n)
+			p.Gate, _ = fenced[T](rng, size)
 		}
 		var intact func() bool
-		p.C, intact = fenced[T](rng, m*n)
+		p.C, intact = fenced[T](rng, size)
+		before := slices.Clone(p.C)
 		for _, task := range rng.Perm(p.Tasks()) {
 			p.Run(task, scratch)
 		}
 		for at, got := range p.C {
-			want, scale := definition(&p, at/n, at%n)
+			want, scale := float64(before[at]), 0.0 // between the rows
+			if i, j := at/p.cRow(), at%p.cRow(); j < n {
+				want, scale = definition(&p, i, j)
+			}
 			if !near(float64(got), want, float64(k+1)*Epsilon[T]()*scale) || !intact() {
 				t.Fatalf("%d×%d×%d, strides A %d,%d B %d,%d: C[%d] = %v, want %v", m, n, k, p.A.Row, p.A.Col, p.B.Row, p.B.Col, at, got, want)
 			}
@@ -68,7 +74,7 @@ func definition[T Float](p *Product[T], i, j int) (value, scale float64) {
 		term := float64(p.A.at(i, k)) * float64(p.B.at(k, j))
 		value, scale = value+term, scale+math.Abs(term)
 	}
-	if p.Gate != nil && p.Gate[i*p.N+j] < 0 {
+	if p.Gate != nil && p.Gate[p.at(i, j)] < 0 {
 		if p.Slope == 0 {
 			return 0, 0
 		}

@@ -65,15 +65,23 @@ func matVec[T Float](a Matrix[T], rows, depth int, x []T, step int, s *Scratch[T
 		axpys(y, a.transposed(), x, step, depth)
 		return y
 	}
-	if step != 1 {
-		gathered := s.partial[thinRows:][:depth]
-		for k := range gathered {
-			gathered[k] = x[k*step]
-		}
-		x = gathered
-	}
-	dots(y, a, x[:depth])
+	dots(y, a, contiguous(x, step, s.partial[thinRows:][:depth]))
 	return y
+}
+
+// contiguous returns as many elements of x as scratch holds, side by side. In x they lie step apart.
+func contiguous[T Float](x []T, step int, scratch []T) []T {
+	switch step {
+	case 1:
+		return x[:len(scratch)]
+	case 0:
+		Binary(Max, scratch, x[:1], x[:1]) // which repeats it
+	default:
+		for k := range scratch {
+			scratch[k] = x[k*step]
+		}
+	}
+	return scratch
 }
 
 // dots sets y[i] to row i of a times x.

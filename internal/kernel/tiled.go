@@ -35,11 +35,25 @@ func (p *Product[T]) runTiled(rows, columns span, s *Scratch[T]) {
 		depth := piece(block, set.depth, p.K)
 		for left := columns; left.len() > 0; {
 			taken, width := nextPanel[T](rows.len(), left)
-			pack(s.packed, width, p.B, depth, taken)
-			p.runPanel(rows, &panel[T]{Matrix[T]{s.packed, width, 1}, once, taken, depth}, s)
+			p.runPanel(rows, &panel[T]{p.panelOfB(rows.len(), depth, taken, width, s), once, taken, depth}, s)
 			left.lo = taken.hi
 		}
 	}
+}
+
+// Packing a panel does not pay if B's block is so small that it stays in the first-level cache as it lies, or if so few rows use it.
+const largestUnpacked, fewestToPackFor = 24 << 10, 13
+
+// panelOfB returns a block of B in rows of whole vectors, for so many rows of C.
+func (p *Product[T]) panelOfB(rows int, depth, columns span, width int, s *Scratch[T]) Matrix[T] {
+	b := Matrix[T]{p.B.from(depth.lo, columns.lo), p.B.Row, p.B.Col}
+	extent := (depth.len()-1)*b.Row + width
+	readable := b.Col == 1 && extent <= len(b.Data)
+	if readable && (extent*sizeOf[T]() <= largestUnpacked || rows < fewestToPackFor) {
+		return b
+	}
+	pack(s.packed, width, p.B, depth, columns)
+	return Matrix[T]{s.packed, width, 1}
 }
 
 // nextPanel shares some columns evenly among the fewest panels for so many rows.

@@ -66,7 +66,7 @@ func (b *builder) layer(kind int, x *G.Node) (*G.Node, error) {
 }
 
 func (b *builder) stack() *G.Node {
-	x := b.param([]int{2, 3, 17}[b.IntN(3)], 1+b.IntN(5), 4+b.IntN(4), 4+b.IntN(4))
+	x := b.param([]int{2, 3, 16, 17}[b.IntN(4)], 1+b.IntN(5), 4+b.IntN(4), 4+b.IntN(4))
 	for range 1 + b.IntN(4) {
 		if x = G.Must(b.layer(b.IntN(kindsOfLayer), x)); slices.Min(x.Shape()[2:]) < 3 {
 			break
@@ -147,18 +147,21 @@ func TestGradOfDropoutUsesItsMask(t *testing.T) {
 	}
 }
 
+// batchSizes put the channels last in memory, and the samples.
+var batchSizes = []int{5, 70}
+
 // network returns the loss of a network with every kind of layer, large enough to share among threads.
-func network(t testing.TB, dtype tensor.Dtype, dropout float64) (*builder, *G.Value) {
+func network(t testing.TB, dtype tensor.Dtype, samples int, dropout float64) (*builder, *G.Value) {
 	b := newBuilder(3, dtype)
-	x := b.param(70, 5, 20, 20)
+	x := b.param(samples, 5, 20, 20)
 	for kind := range kindsOfLayer {
 		if kind == 10 {
 			kind = 0 // the rows below are looked up instead
 		}
 		x = G.Must(b.layer(kind, x))
 	}
-	x = G.Must(G.Dropout(G.Must(G.Reshape(x, tensor.Shape{70, x.Shape().TotalSize() / 70})), dropout))
-	x = G.Must(G.ByIndices(x, b.indices(300, 70), 0))
+	x = G.Must(G.Dropout(G.Must(G.Reshape(x, tensor.Shape{samples, x.Shape().TotalSize() / samples})), dropout))
+	x = G.Must(G.ByIndices(x, b.indices(300, samples), 0))
 	for _, width := range []int{150, 110, 1} {
 		x = G.Must(G.Mul(x, b.param(x.Shape()[1], width)))
 		x = G.Must(G.LeakyRelu(G.Must(G.BroadcastAdd(x, b.param(1, width), nil, []byte{0})), float64(width%2)/4))
@@ -173,25 +176,29 @@ func network(t testing.TB, dtype tensor.Dtype, dropout float64) (*builder, *G.Va
 
 func TestThreadsDoNotChangeResults(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
-	b, loss := network(t, G.Float32, 0)
-	want := results(t, machine.New(b.graph, machine.Threads(1)), loss, b.params)
-	if !slices.ContainsFunc(want[1:1000], func(slope float64) bool { return slope != 0 }) {
-		t.Fatal("no gradient reaches the input")
-	}
-	for threads := 2; threads <= 4; threads++ {
-		if got := results(t, machine.New(b.graph, machine.Threads(threads)), loss, b.params); !slices.Equal(got, want) {
-			t.Errorf("%d threads give other numbers than one", threads)
+	for _, samples := range batchSizes {
+		b, loss := network(t, G.Float32, samples, 0)
+		want := results(t, machine.New(b.graph, machine.Threads(1)), loss, b.params)
+		if !slices.ContainsFunc(want[1:1000], func(slope float64) bool { return slope != 0 }) {
+			t.Fatal("no gradient reaches the input")
+		}
+		for threads := 2; threads <= 4; threads++ {
+			if got := results(t, machine.New(b.graph, machine.Threads(threads)), loss, b.params); !slices.Equal(got, want) {
+				t.Errorf("on %d samples, %d threads give other numbers than one", samples, threads)
+			}
 		}
 	}
 }
 
 func TestRunsDoNotAllocate(t *testing.T) {
 	for _, dtype := range []tensor.Dtype{G.Float32, G.Float64} {
-		b, loss := network(t, dtype, 0.3)
-		vm := machine.New(b.graph)
-		results(t, vm, loss, b.params)
-		if allocations := testing.AllocsPerRun(3, func() { _ = vm.RunAll() }); allocations > 0 {
-			t.Errorf("a run in %v allocates %v times", dtype, allocations)
+		for _, samples := range batchSizes {
+			b, loss := network(t, dtype, samples, 0.3)
+			vm := machine.New(b.graph)
+			results(t, vm, loss, b.params)
+			if allocations := testing.AllocsPerRun(3, func() { _ = vm.RunAll() }); allocations > 0 {
+				t.Errorf("a run on %d samples in %v allocates %v times", samples, dtype, allocations)
+			}
 		}
 	}
 }

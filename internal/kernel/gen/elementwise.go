@@ -29,9 +29,8 @@ var formulas = []formula{
 		u.WhereNegative(v.x, v.y, u.apply(isa.Mul, v.a, v.x))
 		return v.x
 	}},
-	{"Max", 2, func(u unit, v operands) vector {
-		return u.apply(isa.Or, u.apply(isa.Max, v.x, v.y), u.apply(isa.NotEqual, v.x, v.x))
-	}},
+	{"Max", 2, extreme(isa.Max)},
+	{"Min", 2, extreme(isa.Min)},
 	{"Mark", 3, func(u unit, v operands) vector {
 		u.WhereNegative(v.w, u.apply(isa.Equal, v.x, v.y), u.apply(isa.Min, v.a, v.w))
 		return v.w
@@ -72,6 +71,13 @@ var formulas = []formula{
 
 func arithmetic(op isa.Op) func(unit, operands) vector {
 	return func(u unit, v operands) vector { return u.apply(op, v.x, v.y) }
+}
+
+// extreme makes a maximum or a minimum NaN if x is, too.
+func extreme(op isa.Op) func(unit, operands) vector {
+	return func(u unit, v operands) vector {
+		return u.apply(isa.Or, u.apply(op, v.x, v.y), u.apply(isa.NotEqual, v.x, v.x))
+	}
 }
 
 func comparison(op isa.Op) func(unit, operands) vector {
