@@ -39,6 +39,7 @@ type header struct {
 	Fingerprint string `json:"fingerprint"`
 	Revision    int    `json:"revision"`
 	Recipe      string `json:"recipe"`
+	Probe       probe  `json:"probe"`            // nil before version 3
 	Layers      []byte `json:"layers,omitempty"` // running statistics, and where dropouts have got to
 	// The lengths of the logs at the checkpoint. A resumed run drops what came later, which in the metrics it counts by rows.
 	// The length of the events is that of all their files.

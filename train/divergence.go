@@ -90,7 +90,7 @@ func (t *trainer) leeway() float64 {
 	case t.noisy:
 		return size
 	case scalesItself || t.settings.RMSDecay > 0 || t.settings.Sign: // each coordinate moves by about η, however small its field
-		return min(10*t.settings.Step*math.Sqrt(float64(len(t.point()))), size/10)
+		return min(10*t.settings.Step*math.Sqrt(float64(sizeOf(t.params()...))), size/10)
 	case t.params()[0].Dtype() == gorgonia.Float32:
 		return 1e-5 * t.FirstSize // a hundred roundings
 	}

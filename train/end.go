@@ -94,10 +94,12 @@ func (t *trainer) saveNow() (answer models.Answer, err error) {
 			return answer, err
 		}
 	}
-	return answer, t.folder.save(checkpoint{
-		header: header{position: t.position, Status: t.status, Config: t.Config, Fingerprint: t.game.Fingerprint, Revision: t.game.Revision, Recipe: t.recipe(), Layers: t.engine.layers.Bytes()},
-		solver: state, model: answer.Model,
-	})
+	t.dropUnsteadyTraits()
+	head := header{
+		position: t.position, Status: t.status, Config: t.Config, Recipe: t.recipe(), Layers: t.engine.layers.Bytes(),
+		Fingerprint: t.game.Fingerprint, Revision: t.game.Revision, Probe: t.probe,
+	}
+	return answer, t.folder.save(checkpoint{header: head, solver: state, model: answer.Model})
 }
 
 func (t *trainer) close() error {

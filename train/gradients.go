@@ -74,7 +74,7 @@ func (t *trainer) checkMixture(first, second int) error {
 	batch := t.game.Sum.Batch
 	firsts := batch / 2
 	share := float64(firsts) / float64(batch)
-	difference, size := make([]float64, len(t.point())), 0.0
+	difference, size := make([]float64, sizeOf(t.params()...)), 0.0
 	for _, mixture := range []struct {
 		firsts int
 		weight float64
@@ -83,7 +83,7 @@ func (t *trainer) checkMixture(first, second int) error {
 		if err := t.runOnRows(rows); err != nil {
 			return err
 		}
-		field := t.lastGradients()
+		field := lastGradients(t.params())
 		floats.AddScaled(difference, mixture.weight, field)
 		size += floats.Norm(field, 2)
 	}
@@ -105,9 +105,9 @@ func (t *trainer) runOnRows(rows []int) error {
 	return run(t.engine.measuring)
 }
 
-// lastGradients returns those of the last run, in the players' order.
-func (t *trainer) lastGradients() (all []float64) {
-	for _, param := range t.params() {
+// lastGradients returns those that the last run gave some parameters, as one vector.
+func lastGradients(params gorgonia.Nodes) (all []float64) {
+	for _, param := range params {
 		gradient, _ := param.Grad() // the engine has given each parameter one
 		all = append(all, values.Floats(gradient)...)
 	}

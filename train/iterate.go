@@ -18,7 +18,8 @@ func (t *trainer) atIterate(look func() error) error {
 		return err
 	}
 	defer resume()
-	defer t.engine.layers.Keep()()
+	restoreLayers := t.engine.layers.Keep()
+	defer restoreLayers()
 	return look()
 }
 
@@ -75,10 +76,18 @@ func (t *trainer) point() (z []float64) {
 
 func (t *trainer) setPoint(z []float64) {
 	for _, param := range t.params() {
-		size := max(param.Shape().TotalSize(), 1)
+		size := sizeOf(param)
 		values.Write(param.Value(), z[:size])
 		z = z[size:]
 	}
+}
+
+// sizeOf returns the number of coordinates in some parameters.
+func sizeOf(params ...*gorgonia.Node) (size int) {
+	for _, param := range params {
+		size += max(param.Shape().TotalSize(), 1) // a scalar's is 0
+	}
+	return size
 }
 
 // nudged moves each coordinate of z by up to some share of its size, or of 1 if that is more.

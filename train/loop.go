@@ -33,6 +33,7 @@ type trainer struct {
 	last     Epoch    // the latest finite measurement
 	good     snapshot // the state at that measurement
 	folder   *folder  // nil without Dir
+	probe    probe    // of the game, for the folder
 	bar      *progress.Bar
 	warnings []string
 }

@@ -39,6 +39,7 @@ func (t *trainer) open() (err error) {
 	if !exists(t.Dir, checkpointFile) {
 		t.Resume = false // it was stopped before its first checkpoint, or never began
 	}
+	t.probe = t.takeProbe()
 	var saved checkpoint
 	if t.Resume {
 		if saved, err = readCheckpoint(t.Dir); err != nil {
@@ -51,49 +52,77 @@ func (t *trainer) open() (err error) {
 	return t.folder.begin(t.Config, saved.header, t.Lean)
 }
 
+// restore goes on from a checkpoint, if that is of this game and method, and within the budget.
 func (t *trainer) restore(saved checkpoint) (err error) {
-	earlier := saved.version < former.Version
-	recipes := []string{t.recipe()}
-	if earlier {
-		recipes = append(recipes, t.recipeOf(former.Settings(t.method)))
-	}
-	wasOverwritten := func(s optim.Settings) bool { return t.recipeOf(s) == saved.Recipe }
-	if earlier && !slices.Contains(recipes, saved.Recipe) && slices.ContainsFunc(former.Overwritten(t.method), wasOverwritten) {
-		recipes = append(recipes, saved.Recipe)
-		t.cautions = append(t.cautions, "an earlier version ran this method with the default restart and RMS decay; from here on it has those that you set")
-	}
-	switch {
-	case saved.Fingerprint != t.game.Fingerprint && t.game.Fingerprint != "":
+	if saved.Fingerprint != t.game.Fingerprint && t.game.Fingerprint != "" {
 		return fmt.Errorf("the data has changed since the checkpoint in %s was written", t.Dir)
-	case sumOf(saved.Recipe) != sumOf(t.recipe()):
-		return fmt.Errorf("the run in %s is on %s, not on %s", t.Dir, sumOf(saved.Recipe), sumOf(t.recipe()))
-	case !slices.Contains(recipes, saved.Recipe):
-		return fmt.Errorf("the run in %s has %s, not %s", t.Dir, saved.Recipe, t.recipe())
+	}
+	if err := t.matchRecipe(saved); err != nil {
+		return err
 	}
 	t.position = saved.position
 	if saved.Revision == t.game.Revision {
-		err = t.solver.UnmarshalBinary(saved.solver)
-		if earlier && (t.settings.AdaptiveStep || t.settings.Balancing) {
-			t.cautions = append(t.cautions, "an earlier version chose this run's step sizes in another way, so the method begins anew from its iterate")
-		} else if earlier && former.Differs(t.method) {
-			t.cautions = append(t.cautions, "an earlier version did not restart this method, which from here on restarts from the mean of its iterates")
-		}
+		err = t.goOn(saved)
 	} else {
 		err = t.adopt(saved)
 	}
-	if err = cmp.Or(err, t.engine.layers.Set(saved.Layers)); err != nil {
+	if err = cmp.Or(err, t.engine.layers.Set(saved.Layers), t.checkBudget()); err != nil {
 		return err
-	}
-	if t.steps() > t.total && (t.Calls == 0 || t.calls() > t.Calls) { // the calls that chose the step may have been fewer
-		if t.Passes > 0 {
-			return fmt.Errorf("the run in %s has taken %.4g passes, more than the budget of %g", t.Dir, t.passes(t.calls()), t.Passes)
-		}
-		return fmt.Errorf("the run in %s has taken %d iterations, more than the budget of %d", t.Dir, t.steps(), t.total)
 	}
 	return t.takeSnapshot(&t.good)
 }
 
-// adopt takes up a run that was played in other units, at its answer and its last epoch.
+// matchRecipe fails unless the run was stored with these options, or with what an earlier version made of them.
+func (t *trainer) matchRecipe(saved checkpoint) error {
+	isSaved := func(s optim.Settings) bool { return t.recipeOf(s) == saved.Recipe }
+	earlier := saved.version < former.Version
+	switch {
+	case isSaved(t.settings), earlier && isSaved(former.Settings(t.method)):
+		return nil
+	case earlier && slices.ContainsFunc(former.Overwritten(t.method), isSaved):
+		t.cautions = append(t.cautions, "an earlier version ran this method with the default restart and RMS decay; from here on it has those that you set")
+		return nil
+	case sumOf(saved.Recipe) != sumOf(t.recipe()):
+		return fmt.Errorf("the run in %s is on %s, not on %s", t.Dir, sumOf(saved.Recipe), sumOf(t.recipe()))
+	}
+	return fmt.Errorf("the run in %s has %s, not %s", t.Dir, saved.Recipe, t.recipe())
+}
+
+// goOn takes up a run of the same revision where it stopped, unless the game has been edited.
+func (t *trainer) goOn(saved checkpoint) error {
+	if err := t.solver.UnmarshalBinary(saved.solver); err != nil {
+		return err
+	}
+	if changes := saved.Probe.differences(t.probe); len(changes) > 0 {
+		return fmt.Errorf("the game has changed since the checkpoint in %s was written, as a probe shows in %s; "+
+			"choose another folder, or raise Game.Revision to go on from the run's answer with the edited game", t.Dir, strings.Join(changes, " and "))
+	}
+	if saved.Probe != nil {
+		t.probe = saved.Probe // which lacks the traits that were unsteady
+	}
+	switch {
+	case saved.version >= former.Version:
+	case t.settings.AdaptiveStep || t.settings.Balancing:
+		t.cautions = append(t.cautions, "an earlier version chose this run's step sizes in another way, so the method begins anew from its iterate")
+	case former.Differs(t.method):
+		t.cautions = append(t.cautions, "an earlier version did not restart this method, which from here on restarts from the mean of its iterates")
+	}
+	return nil
+}
+
+// checkBudget fails if a restored run has taken more than its budget.
+func (t *trainer) checkBudget() error {
+	withinCalls := t.Calls > 0 && t.calls() <= t.Calls // the calls that chose the step may have been fewer
+	switch {
+	case t.steps() <= t.total || withinCalls:
+		return nil
+	case t.Passes > 0:
+		return fmt.Errorf("the run in %s has taken %.4g passes, more than the budget of %g", t.Dir, t.passes(t.calls()), t.Passes)
+	}
+	return fmt.Errorf("the run in %s has taken %d iterations, more than the budget of %d", t.Dir, t.steps(), t.total)
+}
+
+// adopt takes up a run that was played in other units or on another form of the game, at its answer and its last epoch.
 func (t *trainer) adopt(saved checkpoint) (err error) {
 	if t.game.Adopt != nil {
 		err = t.game.Adopt(saved.model)
@@ -103,7 +132,7 @@ func (t *trainer) adopt(saved checkpoint) (err error) {
 	if err != nil {
 		return err
 	}
-	t.cautions = append(t.cautions, "this run was stored in other units, so the method begins anew from its answer, and its earlier residuals are not comparable with the new ones")
+	t.cautions = append(t.cautions, "this run was stored in other units or under another revision of its game, so the method begins anew from its answer, and its earlier residuals are not comparable with the new ones")
 	t.position = position{Measured: t.Measured, MeasuredStep: t.MeasuredStep, MeasuredCalls: t.MeasuredCalls, Elapsed: t.Elapsed}
 	return t.beginAnew(t.MeasuredStep, t.MeasuredCalls)
 }

@@ -78,7 +78,8 @@ type Options struct {
 
 	// Dir is the run's folder, which must be new or empty unless Resume is set.
 	Dir string
-	// Resume goes on from the checkpoint in Dir, with the same game and method.
+	// Resume goes on from the checkpoint in Dir, with the same game and method. A game whose
+	// gradients or proxes have been edited since is refused, unless it has a new Revision.
 	// A larger budget extends a finished run. A run that never began starts.
 	Resume bool
 	// Lean leaves out the files that follow from the rest: the report, the pictures, the exported model

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,6 +15,7 @@ import (
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/optim/prox"
 	"github.com/saddle/saddle/train"
+	"github.com/saddle/saddle/train/internal/sketch"
 )
 
 // probeVersion must rise whenever the library's own part in a probe changes, as with a new step size
@@ -32,11 +32,8 @@ type probe struct {
 	Path      []float64            `json:"path,omitempty"`    // of a method, as far as rounding does not sway it
 }
 
-// The tolerances are far above what processors differ by, even if rounding switches a ReLU in float32.
-const doubleTolerance, singleTolerance = 1e-7, 3e-3
-
 func newProbe() probe {
-	return probe{Version: probeVersion, Tolerance: doubleTolerance, Exact: map[string][]float64{}, Rough: map[string][]float64{}}
+	return probe{Version: probeVersion, Tolerance: sketch.DoubleTolerance, Exact: map[string][]float64{}, Rough: map[string][]float64{}}
 }
 
 // note adds numbers to a series. JSON has only finite ones.
@@ -79,18 +76,6 @@ func disagreeing(a, b map[string][]float64, tolerance, unit float64) (names []st
 	return names
 }
 
-// scatter returns numbers between −1 and 1, which are the same for a seed.
-func scatter(size int, seed uint64) []float64 {
-	rng, numbers := rand.New(rand.NewPCG(seed, 0)), make([]float64, size)
-	for i := range numbers {
-		numbers[i] = 2*rng.Float64() - 1
-	}
-	return numbers
-}
-
-// sketch returns one number that depends on every entry of a vector.
-func sketch(z []float64) float64 { return floats.Dot(z, scatter(len(z), 0)) }
-
 // probeGame takes one plain gradient step from the start, and one from each of two points around it.
 // A longer path would magnify the last digits, in which processors differ.
 func probeGame(game *models.Game, seed uint64) probe {
@@ -105,7 +90,7 @@ func probeGame(game *models.Game, seed uint64) probe {
 		params = append(params, player.Params...)
 	}
 	if params[0].Dtype() == gorgonia.Float32 {
-		p.Tolerance = singleTolerance
+		p.Tolerance = sketch.SingleTolerance
 	}
 	var starts [][]float64
 	for _, param := range params {
@@ -151,7 +136,7 @@ func displaced(z []float64, radius float64, seed uint64) []float64 {
 	if typical == 0 {
 		typical = 1
 	}
-	return floats.AddScaledTo(make([]float64, len(z)), z, radius*typical, scatter(len(z), seed))
+	return floats.AddScaledTo(make([]float64, len(z)), z, radius*typical, sketch.Scatter(len(z), seed))
 }
 
 // noteIterate adds where a step has led, and the scores there. The point has been through the proxes, so it is feasible.
@@ -161,7 +146,7 @@ func (p probe) noteIterate(game *models.Game) {
 		for _, param := range player.Params {
 			z = append(z, values.Floats(param.Value())...)
 		}
-		note(p.Exact, fmt.Sprint("step of player ", i+1), sketch(z), floats.Norm(z, 2))
+		note(p.Exact, fmt.Sprint("step of player ", i+1), sketch.Of(z), floats.Norm(z, 2))
 	}
 	if game.Scores == nil {
 		return
@@ -196,8 +181,8 @@ func probeMethod(method optim.Method, calls int) probe {
 // L near 1. Some of its coordinates move so slowly that a late change in a schedule still shows.
 func referencePath(method optim.Method, iterations int, nudge float64) (path []float64) {
 	const half, step = 20, 0.02
-	problem := optim.Problem[float64]{Start: scatter(2*half, 1), Blocks: []optim.Block{{Size: half}, {Size: half}}}
-	floats.AddScaled(problem.Start, nudge, scatter(2*half, 2))
+	problem := optim.Problem[float64]{Start: sketch.Scatter(2*half, 1), Blocks: []optim.Block{{Size: half}, {Size: half}}}
+	floats.AddScaled(problem.Start, nudge, sketch.Scatter(2*half, 2))
 	problem.Field = func(dst, z []float64) {
 		rate := 1.0
 		for i := range half {
@@ -214,7 +199,7 @@ func referencePath(method optim.Method, iterations int, nudge float64) (path []f
 	for _, control := range []optim.Control[float64]{{Iterations: min(every/2, iterations), Every: 1}, {Iterations: iterations, Every: every}} {
 		control.Observe = func(r optim.Result[float64]) {
 			if powerOfTwo := r.Iterations&(r.Iterations-1) == 0; r.Iterations > 0 && powerOfTwo || r.Iterations == iterations {
-				path = append(path, sketch(r.Point))
+				path = append(path, sketch.Of(r.Point))
 			}
 		}
 		_, _ = optim.Solve(context.Background(), method, problem, control) // an error only ends the path
