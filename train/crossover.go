@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/sirupsen/logrus"
-	"gorgonia.org/gorgonia"
 
 	"github.com/saddle/saddle/internal/effort"
 )
@@ -42,7 +41,7 @@ func (c crossover) due() int {
 
 // produced reports whether an epoch measured the crossover's own answer, and found it far better than the method's.
 func (c crossover) produced(e Epoch) bool {
-	return c.Exact && e.Calls == c.ExactAt && e.Residual.Tangent < c.ExactFrom/100
+	return c.Exact && e.Calls == c.ExactAt && e.Residual.Tangent < c.ExactFrom/clearFall
 }
 
 // finishDue returns the iteration of the next try, if the run makes any.
@@ -73,11 +72,13 @@ func (t *trainer) tryFinish(ctx context.Context) error {
 	}
 	t.Elapsed += time.Since(began)
 	if !solved {
-		if resume(); ctx.Err() != nil {
-			return ctx.Err()
+		resume()
+		if err := ctx.Err(); err != nil {
+			return err
 		}
 	}
-	t.Pivots, t.Work = t.Pivots+pivots, work
+	t.Pivots += pivots
+	t.Work = work
 	log = log.WithFields(logrus.Fields{"pivots": pivots, "residual_before": logValue(before.Residual.Tangent)})
 	if !solved {
 		t.FailedAt = t.steps()
@@ -109,7 +110,7 @@ func (t *trainer) announceIfLong(log *logrus.Entry) (announced func() bool) {
 
 // roundingWarning says why an exact finish has not met the tolerance.
 func (t *trainer) roundingWarning(residual float64) string {
-	if t.params()[0].Dtype() == gorgonia.Float32 {
+	if t.isFloat32() {
 		return fmt.Sprintf("crossover found an optimum, but in float32 its residual %.3g is above the tolerance %.3g, and the rounded answer may be far from optimal; use float64", residual, t.Tolerance)
 	}
 	return fmt.Sprintf("the answer is proven optimal, but rounding keeps its residual %.3g above the tolerance %.3g", residual, t.Tolerance)

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gorgonia.org/gorgonia"
 
 	"github.com/saddle/saddle/internal/random"
 	"github.com/saddle/saddle/optim"
@@ -28,9 +27,12 @@ func (t *trainer) findsUnits() bool {
 	return t.settings.AdaptiveStep && t.settings.Balancing && t.settings.Rho >= 0
 }
 
-// hasProgressed reports whether the residual meets the tolerance, or has fallen a hundredfold.
+// clearFall is a factor by which a residual does not fall by chance.
+const clearFall = 100
+
+// hasProgressed reports whether the residual meets the tolerance, or has clearly fallen.
 func (t *trainer) hasProgressed(e Epoch) bool {
-	return e.solved || e.Residual.Tangent <= t.FirstResidual/100
+	return e.solved || e.Residual.Tangent <= t.FirstResidual/clearFall
 }
 
 // noteStart keeps the first epoch that growth can be reckoned from.
@@ -62,8 +64,8 @@ func (t *trainer) checkLoss(e Epoch, multiple float64) error {
 
 // checkGrowth stops a run that is running off. While the parameters keep their size, it may only have begun very near a stationary point, so its end decides.
 func (t *trainer) checkGrowth(e Epoch) error {
-	const residualRise, sizeRise = 10, 1.1                          // more than a run shows that circles in to a solution, or jitters around one
-	if ownStep := t.traits.Scaling && !t.traits.Adaptive; ownStep { // agraal comes back from any first step
+	const residualRise, sizeRise = 10, 1.1 // more than a run shows that circles in to a solution, or jitters around one
+	if t.choosesOwnStep() {                // agraal comes back from any first step
 		return nil
 	}
 	factor := residualBlowUp
@@ -80,25 +82,32 @@ func (t *trainer) checkGrowth(e Epoch) error {
 // checkEnd also catches a step that is too large where nothing blows up: constraints
 // keep the iterates bounded, the field fades far from the solution, or a network dies.
 func (t *trainer) checkEnd() error {
-	return cmp.Or(t.checkLoss(t.last, 0.5), t.checkResidual(t.last, residualBlowUp), t.checkStall(), t.checkDistance(), t.checkAlive(), t.checkProgress())
+	const hardlyFallen = 0.5 // of the first residual
+	return cmp.Or(t.checkLoss(t.last, hardlyFallen), t.checkResidual(t.last, residualBlowUp), t.checkStall(), t.checkDistance(), t.checkAlive(), t.checkProgress())
 }
 
 // leeway returns how far from a solution a sound run may end, even if it began there.
 func (t *trainer) leeway() float64 {
+	const (
+		jitterSteps, mostJitter        = 10, 0.1     // the latter is a share of the size
+		singleRounding, doubleRounding = 1e-5, 1e-13 // a hundred roundings or more
+	)
 	size := max(t.FirstSize, 1)
-	switch scalesItself := !t.traits.Scaling; {
+	switch {
 	case t.noisy:
 		return size
-	case scalesItself || t.settings.RMSDecay > 0 || t.settings.Sign: // each coordinate moves by about η, however small its field
-		return min(10*t.settings.Step*math.Sqrt(float64(sizeOf(t.params()...))), size/10)
-	case t.params()[0].Dtype() == gorgonia.Float32:
-		return 1e-5 * t.FirstSize // a hundred roundings
+	case t.hasOwnMetric() || t.settings.Sign: // each coordinate moves by about η, however small its field
+		stepLength := t.settings.Step * math.Sqrt(float64(sizeOf(t.params()...)))
+		return min(jitterSteps*stepLength, mostJitter*size)
+	case t.isFloat32():
+		return singleRounding * t.FirstSize
 	}
-	return 1e-13 * t.FirstSize
+	return doubleRounding * t.FirstSize
 }
 
 // checkDistance fails if the run has ended much farther from a known solution than it began.
 func (t *trainer) checkDistance() error {
+	const muchFarther = 3 // than the start
 	known := t.game.Theory
 	mayStray := t.findsUnits()                                    // the distance falls only in the metric of its steps
 	nearAnother := known.Lipschitz > 0 && t.hasProgressed(t.last) // a monotone field does not fade far from all solutions
@@ -106,7 +115,7 @@ func (t *trainer) checkDistance() error {
 		return nil
 	}
 	return t.askGame(func() error {
-		if distance := known.Distance(); distance > max(3*t.distance, t.leeway()) {
+		if distance := known.Distance(); distance > max(muchFarther*t.distance, t.leeway()) {
 			return fmt.Errorf("%w: the distance to the solution grew from %.3g to %.3g", optim.ErrDiverged, t.distance, distance)
 		}
 		return nil
@@ -179,9 +188,15 @@ func (t *trainer) checkProgress() error {
 	if lipschitz == 0 || t.noisy || t.safe || t.settings.AverageDecay > 0 || t.converged() || t.FirstResidual == 0 || math.IsInf(r, 1) {
 		return nil
 	}
-	farTooLarge := t.settings.Step*lipschitz > 3 && t.settings.RMSDecay == 0
-	stuck := steps >= 500 && r > t.FirstResidual || farTooLarge && steps >= 100 && r > t.FirstResidual/10
-	if stuck && r > lipschitz*t.leeway() {
+	const (
+		unstableStep            = 3        // ηL, beyond every method's limit
+		patience, shortPatience = 500, 100 // iterations; the latter at such a step
+		realFall                = 10       // which such a step does not reach by luck
+	)
+	farTooLarge := t.settings.Step*lipschitz > unstableStep && t.settings.RMSDecay == 0
+	risen := steps >= patience && r > t.FirstResidual
+	stuck := farTooLarge && steps >= shortPatience && r > t.FirstResidual/realFall
+	if (risen || stuck) && r > lipschitz*t.leeway() {
 		return fmt.Errorf("%w: after %d iterations the residual is %.3g, and it began at %.3g", optim.ErrDiverged, steps, r, t.FirstResidual)
 	}
 	return nil
@@ -198,7 +213,9 @@ func (t *trainer) checkStepless() error {
 	if !t.isSampled() {
 		return fmt.Errorf("%s has no step size, which it needs without variance reduction; set one (optim.WithStep), or RMS scaling (optim.WithRMSScaling)", t.method.Traits().Name)
 	}
-	if e, err := t.measureOn(context.Background(), 4, 0); err == nil && e.Residual.Noise > e.Residual.Field/100 { // the run itself reports an error
+	const batches, slightNoise = 4, 0.01 // the latter is a share of the field
+	e, err := t.measureOn(context.Background(), batches, 0)
+	if err == nil && e.Residual.Noise > slightNoise*e.Residual.Field { // the run itself reports an error
 		return fmt.Errorf("%s has no step size, and %s", t.method.Traits().Name, noiseAdvice)
 	}
 	return nil
@@ -206,9 +223,13 @@ func (t *trainer) checkStepless() error {
 
 // checkStall fails if noise has shrunk a method's own step to nothing, clearly short of a solution. An adaptive step tells of noise itself.
 func (t *trainer) checkStall() error {
+	const (
+		vanished     = 1e-4 // of the longest step size
+		clearOfNoise = 3    // standard errors
+	)
 	e := t.last
-	shrunk := e.StepSize < 1e-4*t.LongestStep && !t.settings.AdaptiveStep
-	unsolved := e.Residual.Tangent > 3*e.Residual.Noise && !t.hasProgressed(e)
+	shrunk := e.StepSize < vanished*t.LongestStep && !t.settings.AdaptiveStep
+	unsolved := e.Residual.Tangent > clearOfNoise*e.Residual.Noise && !t.hasProgressed(e)
 	if !shrunk || !unsolved || e.Residual.Noise == 0 {
 		return nil
 	}

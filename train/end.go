@@ -22,7 +22,8 @@ func (t *trainer) end(cause error) (result Result, err error) {
 	}
 	switch {
 	case errors.Is(cause, optim.ErrDiverged):
-		if result.Status = Diverged; t.good.solver == nil {
+		result.Status = Diverged
+		if t.good.solver == nil {
 			return result, fmt.Errorf("%w; this happened before the first iteration, so check that the data are finite, and within ±1e19 in float32", cause)
 		}
 		cause = t.explain(fmt.Errorf("%w; %s", cause, t.advice(cause, t.solver.StepSize())))

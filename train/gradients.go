@@ -56,7 +56,7 @@ func (t *trainer) prepareData() error {
 // checkIsMean refuses a finite sum whose field is not a mean over rows, since its residual would not be exact.
 // It looks beside the start, where a parameter of 0 might hide a term.
 func (t *trainer) checkIsMean() error {
-	const pairs, aside = 4, 0.1
+	const pairs, aside = 4, 0.1 // of rows to try, and of each coordinate's size
 	rng := t.streams.At(random.Measuring, 0)
 	return t.atIterate(func() error {
 		t.setPoint(nudged(t.point(), aside))
@@ -87,9 +87,10 @@ func (t *trainer) checkMixture(first, second int) error {
 		floats.AddScaled(difference, mixture.weight, field)
 		size += floats.Norm(field, 2)
 	}
-	rounding := 1e-8
-	if t.params()[0].Dtype() == gorgonia.Float32 {
-		rounding = max(1e-4, float64(batch)*kernel.Epsilon[float32]())
+	const doubleRounding, singleRounding = 1e-8, 1e-4 // half the digits, which leaves room for cancellation
+	rounding := doubleRounding
+	if t.isFloat32() {
+		rounding = max(singleRounding, float64(batch)*kernel.Epsilon[float32]())
 	}
 	if floats.Norm(difference, 2) > rounding*size {
 		return errors.New("the game has a Sum, but its gradients are not a mean over the rows of a batch, as they are not with dropout, " +
@@ -174,7 +175,8 @@ func (t *trainer) sample(ctx context.Context, e *Epoch, batches int) (err error)
 		previous = losses
 		return err
 	})
-	if r := &e.Residual; err == nil && t.isSampled() && batches == 1 { // one batch cannot tell the noise
+	if err == nil && t.isSampled() && batches == 1 { // one batch cannot tell the noise
+		r := &e.Residual
 		r.Low, r.High = 0, math.Inf(1)
 		r.PlayersLow, r.PlayersHigh = make([]float64, len(t.players)), slices.Repeat([]float64{r.High}, len(t.players))
 	}

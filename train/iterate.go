@@ -66,6 +66,8 @@ func (t *trainer) params() (all gorgonia.Nodes) {
 	return all
 }
 
+func (t *trainer) isFloat32() bool { return t.players[0].Params[0].Dtype() == gorgonia.Float32 }
+
 // point returns what the parameters hold, in the players' order.
 func (t *trainer) point() (z []float64) {
 	for _, param := range t.params() {

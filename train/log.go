@@ -132,23 +132,37 @@ func (t *trainer) warn(message string) {
 }
 
 func (t *trainer) logEnd(r Result) {
-	if r.Status == Finished && t.proven() {
-		t.warn(t.roundingWarning(r.Last.Residual.Tangent))
-	} else if r.Status == Finished && t.Tolerance > 0 && t.isSampled() {
-		t.warn(fmt.Sprintf("the budget is spent, and the residual (%v) is not shown to be within the tolerance %.3g", reading(r.Last.Residual), t.Tolerance))
-	} else if r.Status == Finished && t.Tolerance > 0 && r.Last.Residual.Tangent <= t.Tolerance {
-		t.warn(fmt.Sprintf("the budget is spent; the residual %.3g is within the tolerance %.3g, but a part of the problem that is in smaller units is not solved yet", r.Last.Residual.Tangent, t.Tolerance) + t.failureNote())
-	} else if r.Status == Finished && t.Tolerance > 0 {
-		t.warn(fmt.Sprintf("the budget is spent, and the residual %.3g is above the tolerance %.3g", r.Last.Residual.Tangent, t.Tolerance) + t.failureNote())
+	if r.Status.failed() {
+		return
 	}
-	if residual := r.Last.Residual.Tangent; r.Status == Converged && t.game.Tolerance > 0 && t.Tolerance > t.game.Tolerance && residual > max(t.game.Tolerance, t.FirstResidual/100) {
+	if r.Status == Finished && t.Tolerance > 0 {
+		t.warn(t.missedWarning(r.Last.Residual))
+	}
+	if r.Status == Converged && t.isToleranceLoose(r.Last.Residual.Tangent) {
 		t.warn(fmt.Sprintf("the tolerance %.3g is met though the residual has hardly fallen; a tolerance of %.3g suits the size of this problem", t.Tolerance, t.game.Tolerance))
 	}
-	if !r.Status.failed() {
-		cost := logrus.Fields{"calls": r.Last.Calls, "seconds": logValue(r.Last.Seconds)}
-		if t.game.Sum != nil {
-			cost["passes"] = logValue(r.Last.Passes)
-		}
-		t.Logger.WithFields(cost).WithFields(t.residualFields(r.Last.Residual)).Info(r.Status)
+	cost := logrus.Fields{"calls": r.Last.Calls, "seconds": logValue(r.Last.Seconds)}
+	if t.game.Sum != nil {
+		cost["passes"] = logValue(r.Last.Passes)
 	}
+	t.Logger.WithFields(cost).WithFields(t.residualFields(r.Last.Residual)).Info(r.Status)
+}
+
+// missedWarning says why a run has finished short of its tolerance.
+func (t *trainer) missedWarning(r optim.Residual) string {
+	switch {
+	case t.proven():
+		return t.roundingWarning(r.Tangent)
+	case t.isSampled():
+		return fmt.Sprintf("the budget is spent, and the residual (%v) is not shown to be within the tolerance %.3g", reading(r), t.Tolerance)
+	case r.Tangent <= t.Tolerance:
+		return fmt.Sprintf("the budget is spent; the residual %.3g is within the tolerance %.3g, but a part of the problem that is in smaller units is not solved yet", r.Tangent, t.Tolerance) + t.failureNote()
+	}
+	return fmt.Sprintf("the budget is spent, and the residual %.3g is above the tolerance %.3g", r.Tangent, t.Tolerance) + t.failureNote()
+}
+
+// isToleranceLoose reports whether a residual has met the run's tolerance only because that is far above the game's own.
+func (t *trainer) isToleranceLoose(residual float64) bool {
+	own := t.game.Tolerance
+	return own > 0 && t.Tolerance > own && residual > max(own, t.FirstResidual/clearFall)
 }

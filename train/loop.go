@@ -86,7 +86,8 @@ func newTrainer(game *models.Game, method optim.Method, o Options) (*trainer, er
 		return nil, err
 	}
 	t := &trainer{Options: o, plan: newPlan(game, method, o), game: game, players: players, streams: random.New(o.Seed)}
-	if t.total = o.Epochs * o.Steps; o.Calls > 0 {
+	t.total = o.Epochs * o.Steps
+	if o.Calls > 0 {
 		t.total = t.traits.Iterations(o.Calls - t.setupCalls)
 	}
 	if t.total == 0 {
@@ -180,17 +181,24 @@ func (t *trainer) meetsTolerance(residual float64) bool {
 func (t *trainer) trainEpoch(ctx context.Context) error {
 	for end := min(t.MeasuredStep+t.epochSteps(t.Measured), t.total); ; {
 		due := t.finishDue()
-		if err := t.train(ctx, min(end, due)); err != nil || t.steps() < due {
+		if err := t.train(ctx, min(end, due)); err != nil {
 			return err
 		}
-		if err := t.tryFinish(ctx); err != nil || t.Exact && t.Tolerance > 0 {
+		if t.steps() < due {
+			return nil
+		}
+		if err := t.tryFinish(ctx); err != nil {
 			return err
+		}
+		if t.Exact && t.Tolerance > 0 {
+			return nil
 		}
 	}
 }
 
 // train goes on to an iteration, and saves checkpoints on the way.
 func (t *trainer) train(ctx context.Context, until int) error {
+	const callsBetweenLooks = 16 // at the clock, which costs as much as a call of a small game
 	since := time.Now()
 	defer func() { t.Elapsed += time.Since(since) }()
 	for t.steps() < until {
@@ -200,14 +208,15 @@ func (t *trainer) train(ctx context.Context, until int) error {
 		if err := t.call(); err != nil {
 			return err
 		}
-		if t.calls()%16 != 0 {
+		if t.calls()%callsBetweenLooks != 0 {
 			continue
 		}
 		t.bar.Show(t.steps())
 		if t.folder != nil && time.Since(t.folder.saved) >= t.CheckpointEvery {
 			t.Elapsed += time.Since(since)
 			_, err := t.saveNow()
-			if since = time.Now(); err != nil {
+			since = time.Now()
+			if err != nil {
 				return err
 			}
 		}
@@ -254,7 +263,8 @@ func (t *trainer) endEpoch(ctx context.Context) error {
 	if err := t.checkGrowth(e); err != nil {
 		return err
 	}
-	t.last, t.Measured, t.MeasuredStep, t.MeasuredCalls = e, t.Measured+1, e.Steps, t.calls()
+	t.last, t.MeasuredStep, t.MeasuredCalls = e, e.Steps, t.calls()
+	t.Measured++
 	if err := cmp.Or(t.takeFrame(e), t.takeSnapshot(&t.good)); err != nil {
 		return err
 	}

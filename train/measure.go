@@ -39,7 +39,8 @@ func (t *trainer) measureOn(ctx context.Context, batches, epoch int) (Epoch, err
 		}
 		return t.judge(&e)
 	})
-	if e.Bound = math.Inf(1); t.FirstEpoch == 0 {
+	e.Bound = math.Inf(1)
+	if t.FirstEpoch == 0 {
 		e.Bound = t.bound(e.StepSize, optim.Residual{Tangent: t.FirstResidual, Field: t.FirstField}, e.Steps)
 	}
 	return e, err
@@ -95,14 +96,17 @@ const mostFrames = 14
 
 // takeFrame keeps a few of a generative model's samples, for the report.
 func (t *trainer) takeFrame(e Epoch) error {
-	if t.folder == nil || e.Epoch > 0 && len(t.Frames) == 0 && t.FrameEvery > 0 || e.Epoch%max(t.FrameEvery, 1) != 0 {
+	hasNoSamples := e.Epoch > 0 && len(t.Frames) == 0 && t.FrameEvery > 0 // as an earlier try has shown
+	if t.folder == nil || hasNoSamples || e.Epoch%max(t.FrameEvery, 1) != 0 {
 		return nil
 	}
+	t.FrameEvery = max(t.FrameEvery, 1)
 	answer, err := t.answer()
-	if t.FrameEvery = max(t.FrameEvery, 1); err != nil || answer.Samples == nil || answer.Real == nil {
+	if err != nil || answer.Samples == nil || answer.Real == nil {
 		return err
 	}
-	if t.Frames = append(slices.Clip(t.Frames), report.NewFrame(e.Calls, answer)); len(t.Frames) > mostFrames {
+	t.Frames = append(slices.Clip(t.Frames), report.NewFrame(e.Calls, answer))
+	if len(t.Frames) > mostFrames {
 		var kept []report.Frame
 		for pair := range slices.Chunk(t.Frames, 2) {
 			kept = append(kept, pair[0])

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gorgonia.org/gorgonia"
 
 	"github.com/saddle/saddle/internal/random"
 	"github.com/saddle/saddle/internal/values"
@@ -98,7 +97,7 @@ func (t *trainer) dropUnsteadyTraits() {
 
 // probeGradients sets each player's trait, on the run's first batches. It overwrites the parameters and the layers' state.
 func (t *trainer) probeGradients(traits []trait) error {
-	tolerance, single := sketch.DoubleTolerance, t.params()[0].Dtype() == gorgonia.Float32
+	tolerance, single := sketch.DoubleTolerance, t.isFloat32()
 	if single {
 		tolerance = sketch.SingleTolerance
 	}

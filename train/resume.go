@@ -80,7 +80,7 @@ func (t *trainer) matchRecipe(saved checkpoint) error {
 	case isSaved(t.settings), earlier && isSaved(former.Settings(t.method)):
 		return nil
 	case earlier && slices.ContainsFunc(former.Overwritten(t.method), isSaved):
-		t.cautions = append(t.cautions, "an earlier version ran this method with the default restart and RMS decay; from here on it has those that you set")
+		t.caution("an earlier version ran this method with the default restart and RMS decay; from here on it has those that you set")
 		return nil
 	case sumOf(saved.Recipe) != sumOf(t.recipe()):
 		return fmt.Errorf("the run in %s is on %s, not on %s", t.Dir, sumOf(saved.Recipe), sumOf(t.recipe()))
@@ -103,9 +103,9 @@ func (t *trainer) goOn(saved checkpoint) error {
 	switch {
 	case saved.version >= former.Version:
 	case t.settings.AdaptiveStep || t.settings.Balancing:
-		t.cautions = append(t.cautions, "an earlier version chose this run's step sizes in another way, so the method begins anew from its iterate")
+		t.caution("an earlier version chose this run's step sizes in another way, so the method begins anew from its iterate")
 	case former.Differs(t.method):
-		t.cautions = append(t.cautions, "an earlier version did not restart this method, which from here on restarts from the mean of its iterates")
+		t.caution("an earlier version did not restart this method, which from here on restarts from the mean of its iterates")
 	}
 	return nil
 }
@@ -132,7 +132,7 @@ func (t *trainer) adopt(saved checkpoint) (err error) {
 	if err != nil {
 		return err
 	}
-	t.cautions = append(t.cautions, "this run was stored in other units or under another revision of its game, so the method begins anew from its answer, and its earlier residuals are not comparable with the new ones")
+	t.caution("this run was stored in other units or under another revision of its game, so the method begins anew from its answer, and its earlier residuals are not comparable with the new ones")
 	t.position = position{Measured: t.Measured, MeasuredStep: t.MeasuredStep, MeasuredCalls: t.MeasuredCalls, Elapsed: t.Elapsed}
 	return t.beginAnew(t.MeasuredStep, t.MeasuredCalls)
 }

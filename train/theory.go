@@ -33,62 +33,95 @@ type plan struct {
 }
 
 func newPlan(game *models.Game, method optim.Method, o Options) plan {
-	known, traits := game.Theory, fit.Traits(method, game)
 	method = fit.Method(method, game, o.Seed)
 	set := method.Settings()
-	p := plan{method: method, traits: traits, settings: set, extras: set.Extras(), safe: set.AdaptiveStep && set.StepMultiple <= 1}
-	p.gradients, p.noisy = fit.GradientsOf(game), fit.IsNoisy(method, game)
-	p.stepsPerCall = method.Traits().Calls / max(traits.Calls, 1) // the solver refuses a method that has no calls
-	if known.Distance != nil {
-		p.distance = known.Distance()
+	p := plan{
+		method: method, traits: fit.Traits(method, game), settings: set,
+		gradients: fit.GradientsOf(game), noisy: fit.IsNoisy(method, game),
+		constrained: slices.ContainsFunc(game.Players, hasProxes), finishes: o.Finish && game.Finish != nil,
+		safe: set.AdaptiveStep && set.StepMultiple <= 1,
 	}
-	ownMetric := !traits.Scaling || set.RMSDecay > 0
+	p.stepsPerCall = method.Traits().Calls / max(p.traits.Calls, 1) // the solver refuses a method that has no calls
+	p.chasesNoise = p.noisy && (set.AdaptiveStep || p.choosesOwnStep())
+	if game.Theory.Distance != nil {
+		p.distance = game.Theory.Distance()
+	}
+	if !p.hasOwnMetric() && (slices.ContainsFunc(game.Players, hasStepScales) || set.GivenStep == 0) {
+		p.setupCalls = game.Theory.Calls
+	}
+	p.listExtras(game, o)
+	p.cautions = slices.Clone(game.Notes)
+	p.cautionAboutOptions(o)
+	p.consultTheory(game)
+	return p
+}
+
+func hasProxes(p models.Player) bool     { return p.Proxes != nil }
+func hasStepScales(p models.Player) bool { return p.StepScales != nil }
+func hasStepFactor(p models.Player) bool { return p.StepFactor != 0 && p.StepFactor != 1 }
+
+// hasOwnMetric reports whether the method scales each coordinate by its field, so that the game's scales and L do not count.
+func (p *plan) hasOwnMetric() bool { return !p.traits.Scaling || p.settings.RMSDecay > 0 }
+
+// choosesOwnStep reports whether the rule itself adapts its step size, as aGRAAL does.
+func (p *plan) choosesOwnStep() bool { return p.traits.Scaling && !p.traits.Adaptive }
+
+func (p *plan) restarts() bool { return p.settings.AdaptiveRestart || p.settings.RestartEvery > 0 }
+
+func (p *plan) listExtras(game *models.Game, o Options) {
+	p.extras = p.settings.Extras()
 	if o.Decay > 0 {
 		p.extras = append(p.extras, fmt.Sprint("decay over the last ", o.Decay))
 	}
-	var scaled, weighted bool
 	for _, player := range game.Players {
-		if player.StepFactor != 0 && player.StepFactor != 1 {
-			p.extras, weighted = append(p.extras, fmt.Sprintf("%s step ×%g", player.Name, player.StepFactor)), true
+		if hasStepFactor(player) {
+			p.extras = append(p.extras, fmt.Sprintf("%s step ×%g", player.Name, player.StepFactor))
 		}
-		scaled, p.constrained = scaled || player.StepScales != nil, p.constrained || player.Proxes != nil
 	}
-	if scaled && !ownMetric {
+	if slices.ContainsFunc(game.Players, hasStepScales) && !p.hasOwnMetric() {
 		p.extras = append(p.extras, "data scaling")
 	}
-	if !ownMetric && (scaled || set.GivenStep == 0) {
-		p.setupCalls = known.Calls
-	}
-
-	if p.finishes = o.Finish && game.Finish != nil; p.finishes {
+	if p.finishes {
 		p.extras = append(p.extras, "exact finish")
 	}
+}
 
-	p.cautions = slices.Clone(game.Notes)
-	if (traits.Anchored || set.Halpern) && !set.AdaptiveRestart && set.RestartEvery == 0 && (o.Decay > 0 || set.Scheduled) {
-		p.cautions = append(p.cautions, fmt.Sprintf("as the step size falls, %s's anchor pulls the iterate back to the start; turn on restarts, or keep the step size constant", traits.Name))
+func (p *plan) caution(message string) { p.cautions = append(p.cautions, message) }
+
+// cautionAboutOptions names those that work against each other, or against the game.
+func (p *plan) cautionAboutOptions(o Options) {
+	set := p.settings
+	if (p.traits.Anchored || set.Halpern) && !p.restarts() && (o.Decay > 0 || set.Scheduled) {
+		p.caution(fmt.Sprintf("as the step size falls, %s's anchor pulls the iterate back to the start; turn on restarts, or keep the step size constant", p.traits.Name))
 	}
 	if set.AverageDecay > 0 && p.constrained && o.Tolerance > 0 {
-		p.cautions = append(p.cautions, "an average of the iterates is seldom exactly sparse or on a boundary, so its tangent residual may never reach the tolerance; watch natural_residual")
+		p.caution("an average of the iterates is seldom exactly sparse or on a boundary, so its tangent residual may never reach the tolerance; watch natural_residual")
 	}
 	if p.isSampled() && o.MeasureBatches == 1 {
-		p.cautions = append(p.cautions, "one batch cannot tell the residual from noise, so the residual has no interval, is not plotted, and never meets the tolerance")
+		p.caution("one batch cannot tell the residual from noise, so the residual has no interval, is not plotted, and never meets the tolerance")
 	}
 	if o.SameBatch && p.gradients == fit.FiniteSum && !p.noisy {
-		p.cautions = append(p.cautions, "one batch for both calls applies only without variance reduction, so it has no effect here")
+		p.caution("one batch for both calls applies only without variance reduction, so it has no effect here")
 	}
-	p.chasesNoise = p.noisy && (set.AdaptiveStep || traits.Scaling && !traits.Adaptive)
 	if p.chasesNoise || p.noisy && set.AdaptiveRestart {
-		p.cautions = append(p.cautions, "adaptive step sizes and adaptive restarts need exact gradients; on minibatches, set a step size and use RMS scaling")
+		p.caution("adaptive step sizes and adaptive restarts need exact gradients; on minibatches, set a step size and use RMS scaling")
 	}
-	if warning := fit.NeedsBilinear(method, game); warning != "" {
-		p.cautions = append(p.cautions, warning)
-	} else if known.Lipschitz > 0 && !set.AdaptiveStep && !ownMetric && !weighted {
+}
+
+// consultTheory holds the method against what is known of the game. Its theorem speaks only of one fixed step size for all players.
+func (p *plan) consultTheory(game *models.Game) {
+	known, rho := game.Theory, p.settings.Rho
+	oneFixedStep := !p.settings.AdaptiveStep && !p.hasOwnMetric() && !slices.ContainsFunc(game.Players, hasStepFactor)
+	switch warning := fit.NeedsBilinear(p.method, game); {
+	case warning != "":
+		p.caution(warning)
+	case known.Lipschitz > 0 && oneFixedStep:
 		p.consultTheorem(known)
-	} else if _, err := method.Guarantee(known.Lipschitz, set.Rho); err != nil && known.Lipschitz > 0 && set.Rho < 0 {
-		p.cautions = append(p.cautions, err.Error())
+	case known.Lipschitz > 0 && rho < 0:
+		if _, err := p.method.Guarantee(known.Lipschitz, rho); err != nil {
+			p.caution(err.Error())
+		}
 	}
-	return p
 }
 
 // isSampled reports whether the residual has an interval.
@@ -99,13 +132,14 @@ func (p *plan) consultTheorem(known models.Theory) {
 	g, err := p.method.Guarantee(known.Lipschitz, p.settings.Rho)
 	switch {
 	case err != nil:
-		p.cautions = append(p.cautions, err.Error())
+		p.caution(err.Error())
 	case known.WeakMVI && g.Assumes != "weak MVI":
-		p.cautions = append(p.cautions, fmt.Sprintf("%s is proven for %s problems, and this one satisfies only the weak MVI (Minty variational inequality)", name, g.Assumes))
+		p.caution(fmt.Sprintf("%s is proven for %s problems, and this one satisfies only the weak MVI (Minty variational inequality)", name, g.Assumes))
 	case !g.Covers(step):
-		p.cautions = append(p.cautions, fmt.Sprintf("the step size %g is outside the range that %s is proven for; with L = %.6g, %.6g is within it", step, name, known.Lipschitz, g.Step))
+		p.caution(fmt.Sprintf("the step size %g is outside the range that %s is proven for; with L = %.6g, %.6g is within it", step, name, known.Lipschitz, g.Step))
 	default:
-		p.safe, p.bounded = true, len(p.extras) == 0 && p.distance > 0 && p.gradients != fit.FiniteSum
+		p.safe = true
+		p.bounded = len(p.extras) == 0 && p.distance > 0 && p.gradients != fit.FiniteSum
 	}
 	p.guarantee = g
 }
@@ -130,7 +164,7 @@ func (p *plan) advice(cause error, step float64) string {
 		return "check that the problem has a solution and is monotone, or give its ρ"
 	case p.guarantee.Step > 0 && p.guarantee.Step < step:
 		return fmt.Sprintf("lower the step size from %.4g to %.4g, at which convergence is proven", step, p.guarantee.Step)
-	case p.method.Traits().Name == "altgda" && !p.settings.AdaptiveRestart && p.settings.RestartEvery == 0:
+	case p.method.Traits().Name == "altgda" && !p.restarts():
 		return fmt.Sprintf("restart it, or lower the step size from %.4g: without restarts, altgda only circles the solution of a bilinear game", step)
 	case p.method.Traits().Name == "gda":
 		return fmt.Sprintf("lower the step size from %.4g, or choose another method: gda diverges on bilinear games at any step size", step)
