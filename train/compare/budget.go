@@ -58,6 +58,12 @@ func (c *contest) limit() float64 {
 
 // limitText is limit with its unit.
 func (c *contest) limitText() string {
+	switch {
+	case c.limit() == 1 && c.countsPasses():
+		return "1 pass over the data"
+	case c.limit() == 1:
+		return "1 call (gradient evaluation)"
+	}
 	_, label := c.unit()
 	return strconv.FormatFloat(c.limit(), 'f', -1, 64) + " " + label
 }

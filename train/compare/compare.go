@@ -220,6 +220,11 @@ func (s *sweeper) fillDefaults() error {
 	case s.Shard < 0 || s.Shards < 0 || s.Shard >= max(s.Shards, 1):
 		return fmt.Errorf("there is no shard %d of %d; they count from 0", s.Shard, s.Shards)
 	}
+	return s.fillEntries()
+}
+
+// fillEntries gives a copy of the entries the sweep's defaults, and checks them.
+func (s *sweeper) fillEntries() error {
 	s.Entries = slices.Clone(s.Entries)
 	for i := range s.Entries {
 		e := &s.Entries[i]
@@ -234,8 +239,8 @@ func (s *sweeper) fillDefaults() error {
 		case slices.ContainsFunc(s.Entries[:i], func(other Entry) bool { return other.Name == e.Name }):
 			return fmt.Errorf("%s is entered twice", e.Name)
 		case s.candidates(*e) != s.candidates(first) && !s.EveryStep:
-			return fmt.Errorf("%s would try %d step sizes and %s %d; for a fair comparison, give every method the same number", e.Name, s.candidates(*e), first.Name, s.candidates(first))
-		case float64(max(len(s.Problems), 1))*float64(len(s.Entries))*float64(s.candidates(*e))*(float64(s.Seeds)+float64(s.TuningSeeds)) > mostTrials:
+			return fmt.Errorf("%s would try %s and %s %d; for a fair comparison, give every method the same number", e.Name, counted(s.candidates(*e), "step size"), first.Name, s.candidates(first))
+		case s.trialsIfAllLike(*e) > mostTrials:
 			return errors.New("a sweep may have at most a million runs")
 		}
 	}
@@ -243,3 +248,9 @@ func (s *sweeper) fillDefaults() error {
 }
 
 func (s *Sweep) candidates(e Entry) int { return cmp.Or(len(e.Steps), s.Grid) }
+
+// trialsIfAllLike bounds the runs of a sweep whose entries all try as many steps as one. A float cannot overflow.
+func (s *Sweep) trialsIfAllLike(e Entry) float64 {
+	problems, seeds := float64(max(len(s.Problems), 1)), float64(s.Seeds)+float64(s.TuningSeeds)
+	return problems * float64(len(s.Entries)) * float64(s.candidates(e)) * seeds
+}

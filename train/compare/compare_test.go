@@ -112,6 +112,9 @@ func TestStepIsChosenOnOtherSeeds(t *testing.T) {
 	if table := must(compare.Run(t.Context(), s)).Table; len(table) != 2 || table[1][1] != "0.1" || strings.HasPrefix(table[1][7], "-") {
 		t.Errorf("got %q", table)
 	}
+	if page := read(s.Dir, "report.html"); !strings.Contains(page, "the result on one seed.") || !strings.Contains(page, "on 1 other seed.") {
+		t.Error("the report does not speak of one seed as one")
+	}
 }
 
 func TestBoundsInTheTableCoverEverySeed(t *testing.T) {

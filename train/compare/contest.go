@@ -82,9 +82,14 @@ func (s *sweeper) inspect() error {
 		problems = []Problem{{}}
 	}
 	for i, p := range problems {
-		s.contests = append(s.contests, &contest{Sweep: &s.Sweep, problem: p, index: i, asked: s.asked, sums: make([]optim.FiniteSum, len(s.Entries)), sampled: make([]bool, len(s.Entries)), refusals: make([]error, len(s.Entries))})
+		entries := len(s.Entries)
+		s.contests = append(s.contests, &contest{
+			Sweep: &s.Sweep, problem: p, index: i, asked: s.asked,
+			sums: make([]optim.FiniteSum, entries), sampled: make([]bool, entries), refusals: make([]error, entries),
+		})
 	}
-	jobs := min(s.Jobs, (len(s.trials())-1)/max(s.Shards, 1)+1)
+	inShard := (len(s.trials())-1)/max(s.Shards, 1) + 1
+	jobs := min(s.Jobs, inShard)
 	for entry := range s.Entries {
 		for _, c := range s.contests {
 			if err := c.inspect(entry, jobs); err != nil {
@@ -105,8 +110,10 @@ func (c *contest) inspect(entry, jobs int) error {
 	if err != nil {
 		return err
 	}
-	for k := 0; entry == 0 && k < len(game.Notes); k++ {
-		c.Logger.Warn(c.named(game.Notes[k]))
+	if entry == 0 {
+		for _, note := range game.Notes {
+			c.Logger.Warn(c.named(note))
+		}
 	}
 	for _, step := range e.Steps {
 		if !(step > 0 && step <= math.MaxFloat64) {

@@ -109,7 +109,8 @@ func (t traces) band(column string) report.Curve {
 	middle := order[len(order)/2]
 	lows, highs := make([][]float64, len(t.metrics)), make([][]float64, len(t.metrics))
 	for i, m := range t.metrics {
-		if lows[i], highs[i] = m.Interval("", t.series[i].sampled); highs[i] == nil {
+		lows[i], highs[i] = m.Interval("", t.series[i].sampled)
+		if highs[i] == nil {
 			lows[i], highs[i] = m["residual"], m["residual"]
 		}
 	}
@@ -154,7 +155,8 @@ func paths(group []traces, labels [2]string) report.Figure {
 		xs, ys, diverged := t.metrics[0]["point_x"], t.metrics[0]["point_y"], t.series[0].Status == train.Diverged
 		t.style.Width, t.style.Dashes = 0.6, nil
 		c := report.Chart{Title: t.label + ": " + string(t.series[0].Status), XLabel: cmp.Or(labels[0], "point_x"), YLabel: cmp.Or(labels[1], "point_y")}
-		if c.Curves = []report.Curve{{Style: t.style, X: xs, Y: ys, Background: diverged && len(group) > 1}}; !diverged {
+		c.Curves = []report.Curve{{Style: t.style, X: xs, Y: ys, Background: diverged && len(group) > 1}}
+		if !diverged {
 			c.Title += fmt.Sprintf(" in %.0f calls", t.series[0].Numbers["calls"])
 			c.Curves = append(c.Curves, report.Curve{Style: t.style, X: xs[len(xs)-1:], Y: ys[len(ys)-1:]})
 		}
@@ -177,7 +179,8 @@ func (c *contest) sensitivity(outcomes []Outcome) (figures []figure) {
 			for _, runs := range steps {
 				r := runs.spread(measure)
 				step := runs.spread(named("eta")).median
-				if curve.X = append(curve.X, cmp.Or(step, runs[0].Multiple)); step == 0 {
+				curve.X = append(curve.X, cmp.Or(step, runs[0].Multiple))
+				if step == 0 {
 					curve.Name = e.Name + ", as a multiple of its own step size"
 				}
 				curve.Y, curve.Low, curve.High = append(curve.Y, r.median), append(curve.Low, r.low), append(curve.High, r.high)

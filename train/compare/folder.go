@@ -1,7 +1,6 @@
 package compare
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -16,7 +15,6 @@ import (
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/train"
 	"github.com/saddle/saddle/train/internal/former"
-	"github.com/saddle/saddle/train/internal/keys"
 )
 
 const (
@@ -91,49 +89,70 @@ func (s *sweeper) claimFolder() (err error) {
 	}
 	defer func() { err = cmp.Or(err, unlock()) }()
 
-	mine, theirs := s.manifest(optim.Method.Settings), manifest{}
-	text, err := os.ReadFile(filepath.Join(s.Dir, manifestFile))
+	path := filepath.Join(s.Dir, manifestFile)
+	text, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		if s.Config != "" {
-			if err := files.Write(s.Dir, "config.yaml", []byte(s.Config)); err != nil {
-				return err
-			}
+		return s.markFolder()
+	}
+	var stored manifest
+	if err = cmp.Or(err, json.Unmarshal(text, &stored)); err != nil {
+		return fmt.Errorf("reading %s: %w", path, err)
+	}
+	return s.checkManifest(stored)
+}
+
+// markFolder writes the config, and then the manifest.
+func (s *sweeper) markFolder() error {
+	if s.Config != "" {
+		if err := files.Write(s.Dir, "config.yaml", []byte(s.Config)); err != nil {
+			return err
 		}
-		text, _ = json.MarshalIndent(mine, "", "  ") // its numbers are finite
-		return files.Write(s.Dir, manifestFile, text)
 	}
-	if err = cmp.Or(err, json.Unmarshal(text, &theirs)); err != nil {
-		return fmt.Errorf("reading %s: %w", filepath.Join(s.Dir, manifestFile), err)
-	}
-	if theirs.Version > manifestVersion {
+	text, _ := json.MarshalIndent(s.manifest(optim.Method.Settings), "", "  ") // its numbers are finite
+	return files.Write(s.Dir, manifestFile, text)
+}
+
+// checkManifest fails unless a stored manifest is this sweep's.
+func (s *sweeper) checkManifest(stored manifest) error {
+	if stored.Version > manifestVersion {
 		return fmt.Errorf("the comparison in %s is from a newer version", s.Dir)
 	}
-	earlier := theirs.Version < former.Version
+	earlier, settingsOf := stored.Version < former.Version, optim.Method.Settings
 	if earlier {
-		mine = s.manifest(former.Settings)
+		settingsOf = former.Settings
 	}
-	if s.CheckConfig != nil {
-		if err := s.CheckConfig(theirs.Settings["config"]); err != nil {
-			return fmt.Errorf("%s holds a comparison with other settings: %w", s.Dir, err)
-		}
-		mine.Settings["config"] = theirs.Settings["config"]
+	if err := s.checkSettings(stored.Settings, s.manifest(settingsOf).Settings); err != nil {
+		return err
 	}
-	if strings.TrimSpace(s.fingerprint()) == "" { // as for a run, an empty one matches any
-		mine.Settings["data"] = theirs.Settings["data"]
-	}
-	for _, key := range []string{"config", "problems", "data", "methods", "finish", "calls", "interval", "seeds", "grid"} {
-		if before, now := firstDifference(theirs.Settings[key], mine.Settings[key]); before != now && key == "data" {
-			return fmt.Errorf("the data has changed since the comparison in %s began", s.Dir)
-		} else if before != now {
-			return fmt.Errorf("%s holds a comparison with other settings: its %s has %q where this one has %q", s.Dir, key, before, now)
-		}
-	}
-	if err := s.checkProbes(theirs.Probes); err != nil {
+	if err := s.checkProbes(stored.Probes); err != nil {
 		return err
 	}
 	otherSteps := earlier && slices.ContainsFunc(s.Entries, func(e Entry) bool { return former.Differs(e.Method) })
-	if (theirs.Version == 1 || otherSteps) && !s.contests[0].stochastic {
+	if (stored.Version == 1 || otherSteps) && !s.contests[0].stochastic {
 		s.Logger.Warn("an earlier version began this comparison, so the calls of runs that are added to it may not be comparable with the rest")
+	}
+	return nil
+}
+
+// checkSettings names the first line in which the stored settings differ from the sweep's own, which it overwrites.
+func (s *sweeper) checkSettings(stored, own map[string]string) error {
+	if s.CheckConfig != nil {
+		if err := s.CheckConfig(stored["config"]); err != nil {
+			return fmt.Errorf("%s holds a comparison with other settings: %w", s.Dir, err)
+		}
+		own["config"] = stored["config"]
+	}
+	if strings.TrimSpace(s.fingerprint()) == "" { // as for a run, an empty one matches any
+		own["data"] = stored["data"]
+	}
+	for _, key := range []string{"config", "problems", "data", "methods", "finish", "calls", "interval", "seeds", "grid"} {
+		switch before, now := firstDifference(stored[key], own[key]); {
+		case before == now:
+		case key == "data":
+			return fmt.Errorf("the data has changed since the comparison in %s began", s.Dir)
+		default:
+			return fmt.Errorf("%s holds a comparison with other settings: its %s has %q where this one has %q", s.Dir, key, before, now)
+		}
 	}
 	return nil
 }
@@ -158,76 +177,4 @@ func firstDifference(a, b string) (lineA, lineB string) {
 		lineB, b, _ = strings.Cut(b, "\n")
 	}
 	return lineA, lineB
-}
-
-// read returns the single values of a trial's summary.
-func (s *Sweep) read(t Trial) (Outcome, error) {
-	o := Outcome{Trial: t, Numbers: map[string]float64{}, cells: map[string]string{}}
-	text, err := os.ReadFile(filepath.Join(s.Dir, t.Dir, files.Summary))
-	if err != nil {
-		return o, err
-	}
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	_, err = decoder.Token()
-	for err == nil && decoder.More() {
-		var raw json.RawMessage
-		token, _ := decoder.Token() // an error here fails the Decode too
-		key, _ := token.(string)
-		if err = decoder.Decode(&raw); err != nil || raw[0] == '[' || raw[0] == '{' {
-			continue
-		}
-		cell, number := string(raw), 0.0
-		if cell == "null" {
-			cell = ""
-		} else if json.Unmarshal(raw, &number) == nil {
-			o.Numbers[key] = number
-		} else {
-			_ = json.Unmarshal(raw, &cell) // true stays as it is
-		}
-		o.cells[key], o.keys = cell, append(o.keys, key)
-	}
-	if o.Status = train.Status(o.cells["status"]); err != nil || o.Status == "" {
-		return o, fmt.Errorf("the summary in %s is damaged", t.Dir)
-	}
-	return o, nil
-}
-
-// collect reads the outcomes, and marks the chosen ones.
-func (c *contest) collect() error {
-	for _, t := range c.trials() {
-		o, err := c.read(t)
-		if err != nil {
-			return err
-		}
-		c.outcomes = append(c.outcomes, o)
-	}
-	c.choose(c.outcomes)
-	return nil
-}
-
-// resultsCSV has a row for every run.
-func resultsCSV(outcomes []Outcome) []byte {
-	var summaryKeys []string
-	for _, o := range outcomes {
-		for _, key := range o.keys {
-			_, isNumber := o.Numbers[key]
-			leftOut := key == "opt" || key == "eta" || key == "message" && !isNumber
-			if !leftOut && !slices.Contains(summaryKeys, key) {
-				summaryKeys = append(summaryKeys, key)
-			}
-		}
-	}
-	header, last := []string{"opt", "eta", "seed"}, []string{"chosen", "tuning", "folder", "problem"}
-	for _, key := range summaryKeys {
-		header = append(header, keys.Free(key, func(name string) bool { return slices.Contains(header, name) || slices.Contains(last, name) }))
-	}
-	rows := [][]string{append(header, last...)}
-	for _, o := range outcomes {
-		row := []string{o.Entry, o.cells["eta"], fmt.Sprint(o.Seed)}
-		for _, key := range summaryKeys {
-			row = append(row, o.cells[key])
-		}
-		rows = append(rows, append(row, fmt.Sprint(o.Chosen), fmt.Sprint(o.Tuning), o.Dir, o.Problem))
-	}
-	return files.CSV(rows...)
 }

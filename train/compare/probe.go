@@ -106,23 +106,28 @@ func probeGame(game *models.Game, seed uint64) probe {
 	}
 	defer moveTo(0)
 
+	const (
+		stableStep = 0.5 // ηL
+		shortMove  = 0.1 // of the point's length, where L is not known
+	)
 	step := 0.0
 	if game.Theory.Lipschitz > 0 {
-		step = 0.5 / game.Theory.Lipschitz
+		step = stableStep / game.Theory.Lipschitz
 	}
 	bare := &models.Game{Players: game.Players, Draw: game.Draw, DrawEvenly: game.DrawEvenly, Sum: game.Sum}
 	for _, radius := range []float64{3, 0.3, 0} { // the farthest sets the step size, since the field at the start may be mere rounding
 		length, moved := moveTo(radius), false
 		method := optim.GDA(optim.WithStep(1), optim.WithSchedule(func(int) float64 { return step }), optim.WithEstimator(optim.Minibatch))
-		// A point where the game fails adds fewer numbers, which is as telling.
-		_, _ = train.Run(context.Background(), bare, method, train.Options{Epochs: 1, Steps: 1, Seed: seed, MeasureBatches: 1, Threads: 1, OnEpoch: func(e train.Epoch) {
+		options := train.Options{Epochs: 1, Steps: 1, Seed: seed, MeasureBatches: 1, Threads: 1}
+		options.OnEpoch = func(e train.Epoch) {
 			if step == 0 && e.Residual.Field > 0 {
-				step = 0.1 * length / e.Residual.Field
+				step = shortMove * length / e.Residual.Field
 			}
 			note(p.Exact, "gradients", e.Residual.Field)
 			note(p.Rough, "losses", e.Losses...)
 			moved = e.Epoch > 0
-		}})
+		}
+		_, _ = train.Run(context.Background(), bare, method, options) // a point where the game fails adds fewer numbers, which is as telling
 		if moved {
 			p.noteIterate(game)
 		}

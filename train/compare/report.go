@@ -49,7 +49,11 @@ func (c *contest) report(ctx context.Context) ([][]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	page.Lead = fmt.Sprintf("Each run had a budget of %s. Cells give the median and [least, largest] over %d seeds.", c.limitText(), c.Seeds)
+	cells := fmt.Sprintf("the median and [least, largest] over %d seeds", c.Seeds)
+	if c.Seeds == 1 {
+		cells = "the result on one seed"
+	}
+	page.Lead = fmt.Sprintf("Each run had a budget of %s. Cells give %s.", c.limitText(), cells)
 	if unsolvable(c.outcomes) {
 		c.warn(&page, unsolvableWarning)
 	}
@@ -92,7 +96,7 @@ func (c *contest) note(first Outcome) string {
 	e := c.Entries[first.entry]
 	note := fmt.Sprintf("%s: extras: %s. Step sizes tried: %d", e.Name, first.extras(), c.candidates(e))
 	if c.random && c.candidates(e) > 1 {
-		note += fmt.Sprintf(", chosen on %d other seeds", c.TuningSeeds)
+		note += ", chosen on " + counted(c.TuningSeeds, "other seed")
 	}
 	if batches := first.cells["batches"]; batches == "same" || batches == "independent" { // anything else is a score
 		note += ". Minibatches of an iteration's two calls: " + batches
@@ -107,6 +111,14 @@ func (c *contest) note(first Outcome) string {
 	return note + "."
 }
 
+// counted returns a phrase such as "1 seed" or "3 seeds".
+func counted(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
 func (o Outcome) extras() string { return cmp.Or(o.cells["extras"], "none") }
 
 // fillFolder gives a lean run that has ended its report and the rest, by resuming it.
@@ -119,6 +131,6 @@ func (c *contest) fillFolder(ctx context.Context, t Trial) error {
 	if saved, err := train.Load(dir); err != nil || saved.Format < former.Version {
 		return nil
 	}
-	_, err := c.run(ctx, t, false, false)
+	_, err := c.run(ctx, t, runMode{})
 	return err
 }

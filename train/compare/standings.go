@@ -2,12 +2,10 @@ package compare
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"image/color"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/plot/vg/draw"
 
@@ -48,11 +46,12 @@ func (s standing) cell(inPasses bool) string {
 		return "n/a"
 	}
 	text, converged := fmt.Sprintf("%.0f", s.cost), s.runs.count(train.Converged)
-	if s.runs.count(train.Diverged) == len(s.runs) {
+	switch {
+	case s.runs.count(train.Diverged) == len(s.runs):
 		text = "diverged"
-	} else if !s.solved() && inPasses {
+	case !s.solved() && inPasses:
 		text = fmt.Sprintf("missed, %.0e", s.runs.spread(finalResidual).median)
-	} else if !s.solved() {
+	case !s.solved():
 		text = "missed"
 	}
 	if converged > 0 && converged < len(s.runs) {
@@ -131,86 +130,4 @@ func (all standings) profile(entries []Entry, unit string) report.Chart {
 	corners := report.Curve{Style: draw.LineStyle{Color: color.Transparent}, X: []float64{1, end}, Y: []float64{0, 1}}
 	chart.Curves = append(chart.Curves, corners)
 	return chart
-}
-
-// reportSuite writes the profile and report.html, and returns the table.
-func (s *sweeper) reportSuite(context.Context) ([][]string, error) {
-	unit, _ := s.contests[0].unit()
-	caption := "The performance profile. A curve's height at τ is the share of problems that the method solved within τ times the " + unit + " of the best method " +
-		"on each. It begins at the share on which the method was best, and ends at the share that it solved."
-	all := s.standings()
-	page, err := s.newPage(s.suiteTable(all), []figure{{"profile", caption, all.profile(s.Entries, unit).Figure()}})
-	if err != nil {
-		return nil, err
-	}
-	page.Lead = fmt.Sprintf("Each run had a budget of %[1]s. A cell gives the median %[2]s to the tolerance over %[3]d seeds, or over one run where the seed changes nothing. "+
-		"A problem is solved if more than half of its runs converged, and (2/3) says that two of three did. "+
-		"The geometric mean has a shift of %[4]d %[2]s, and counts a problem that was not solved as the whole budget.", s.contests[0].limitText(), unit, s.Seeds, shift)
-	if s.countsPasses() {
-		page.Lead += " The number beside a miss is the median residual at the end of the budget."
-	}
-	for _, c := range s.contests {
-		if unsolvable(c.outcomes) {
-			s.warn(&page, c.named(unsolvableWarning))
-		}
-	}
-	for entry, e := range s.Entries {
-		var extras, refusals byText
-		for i, c := range s.contests {
-			if refusal := c.refusals[entry]; refusal != nil {
-				refusals.add(refusal.Error(), c.problem.Name)
-			} else {
-				extras.add(all[i][entry].runs[0].extras(), c.problem.Name)
-			}
-		}
-		for _, group := range refusals {
-			s.warn(&page, fmt.Sprintf("%s is not applicable (n/a) to %s, where it counts as unsolved: %s", e.Name, strings.Join(group.problems, ", "), group.text))
-		}
-		note := s.suiteNote(e, extras)
-		if len(extras) > 1 { // as when a plain method has no L to take its step from
-			s.Logger.Warn(note)
-		}
-		page.Notes = append(page.Notes, note)
-	}
-	var cautions byText
-	for _, c := range s.contests {
-		for _, caution := range c.cautions {
-			cautions.add(caution, c.problem.Name)
-		}
-	}
-	for _, group := range cautions {
-		s.warn(&page, strings.Join(group.problems, ", ")+": "+group.text)
-	}
-	return page.Table, page.Write(s.Dir)
-}
-
-// suiteNote says how an entry ran: with which extras on most problems, and with which on the others.
-func (s *sweeper) suiteNote(e Entry, extras byText) string {
-	slices.SortStableFunc(extras, func(a, b textGroup) int { return cmp.Compare(len(b.problems), len(a.problems)) })
-	note := fmt.Sprintf("%s: extras: %s.", e.Name, extras[0].text)
-	for _, group := range extras[1:] {
-		note += fmt.Sprintf(" On %s: %s.", strings.Join(group.problems, ", "), group.text)
-	}
-	if steps := s.candidates(e); steps > 1 {
-		note += fmt.Sprintf(" Each problem shows the best of %d step sizes.", steps)
-	}
-	return note
-}
-
-// byText groups the problems of which the same is said.
-type byText []textGroup
-
-type textGroup struct {
-	text     string
-	problems []string
-}
-
-func (groups *byText) add(text, problem string) {
-	for i, group := range *groups {
-		if group.text == text {
-			(*groups)[i].problems = append(group.problems, problem)
-			return
-		}
-	}
-	*groups = append(*groups, textGroup{text, []string{problem}})
 }

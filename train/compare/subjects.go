@@ -13,35 +13,43 @@ type subject struct {
 	probe probe
 }
 
-// probeSubjects probes each entry's method and game. Entries that share a game share its probe.
+// probeSubjects probes each entry's method and game.
 func (s *sweeper) probeSubjects() error {
 	for _, c := range s.contests {
-		var shared *subject
-		for i, e := range s.Entries {
-			game := &subject{take: func() (probe, error) { return c.probeGame(e) }}
-			switch {
-			case c.isSuite() && i > 0:
-				continue
-			case c.isSuite():
-				game.name = fmt.Sprintf("the problem %q", c.problem.Name)
-			default:
-				game.name = fmt.Sprintf("the game of %q", e.Name)
-			}
-			var err error
-			if shared != nil && !s.ownGame[i] {
-				game.probe = shared.probe
-			} else if game.probe, err = game.take(); err != nil {
-				return err
-			}
-			if !s.ownGame[i] {
-				shared = game
-			}
-			s.subjects = append(s.subjects, *game)
+		if err := s.probeGames(c); err != nil {
+			return err
 		}
 	}
 	for _, e := range s.Entries {
 		take := func() (probe, error) { return probeMethod(e.Method, s.Calls), nil }
 		s.subjects = append(s.subjects, subject{fmt.Sprintf("the method of %q", e.Name), take, probeMethod(e.Method, s.Calls)})
+	}
+	return nil
+}
+
+// probeGames adds a suite's problem, or else each entry's game. Entries that share a game share its probe.
+func (s *sweeper) probeGames(c *contest) (err error) {
+	subjectOf := func(name string, e Entry) subject {
+		return subject{name: name, take: func() (probe, error) { return c.probeGame(e) }}
+	}
+	if c.isSuite() {
+		problem := subjectOf(fmt.Sprintf("the problem %q", c.problem.Name), s.Entries[0])
+		problem.probe, err = problem.take()
+		s.subjects = append(s.subjects, problem)
+		return err
+	}
+	var shared *probe
+	for i, e := range s.Entries {
+		game := subjectOf(fmt.Sprintf("the game of %q", e.Name), e)
+		if shared != nil && !s.ownGame[i] {
+			game.probe = *shared
+		} else if game.probe, err = game.take(); err != nil {
+			return err
+		}
+		if !s.ownGame[i] {
+			shared = &game.probe
+		}
+		s.subjects = append(s.subjects, game)
 	}
 	return nil
 }

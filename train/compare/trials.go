@@ -83,13 +83,14 @@ func (s *sweeper) runAll(ctx context.Context, trials []Trial) error {
 	bar.Show(0)
 	defer bar.Clear()
 
+	mode := runMode{sideBySide: min(s.Jobs, len(missing)) > 1, lean: true}
 	var screen sync.Mutex
 	ended := 0
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(s.Jobs)
 	for _, t := range missing {
 		group.Go(func() error {
-			result, err := s.contests[t.problem].run(ctx, t, min(s.Jobs, len(missing)) > 1, true)
+			result, err := s.contests[t.problem].run(ctx, t, mode)
 			if err != nil {
 				return err
 			}
@@ -110,8 +111,14 @@ func (s *sweeper) done(t Trial) bool {
 	return err == nil && o.Status != train.Interrupted
 }
 
+// A runMode is what does not affect a trial's result.
+type runMode struct {
+	sideBySide bool // with other trials, so it takes one thread
+	lean       bool
+}
+
 // run does one trial, or goes on with it.
-func (c *contest) run(ctx context.Context, t Trial, sharing, lean bool) (train.Result, error) {
+func (c *contest) run(ctx context.Context, t Trial, mode runMode) (train.Result, error) {
 	if err := ctx.Err(); err != nil {
 		return train.Result{}, err
 	}
@@ -130,12 +137,14 @@ func (c *contest) run(ctx context.Context, t Trial, sharing, lean bool) (train.R
 	if e.Options != nil {
 		o = e.Options(t)
 	}
-	o.Epochs, o.Passes, o.Calls, o.Steps, o.Stretch = 0, 0, t.Calls, t.EpochSteps, budget.stretch
-	o.Tolerance, o.Seed, o.Dir, o.Resume, o.Lean = e.Tolerance, t.Seed, filepath.Join(c.Dir, t.Dir), true, lean
+	o.Epochs, o.Passes, o.Calls = 0, 0, t.Calls
+	o.Steps, o.Stretch = t.EpochSteps, budget.stretch
+	o.Dir, o.Resume, o.Lean = filepath.Join(c.Dir, t.Dir), true, mode.lean
+	o.Tolerance, o.Seed = e.Tolerance, t.Seed
 	if c.isSuite() {
 		o.Tolerance = game.Tolerance
 	}
-	if sharing {
+	if mode.sideBySide {
 		o.Threads = 1
 	}
 	result, err := train.Run(ctx, game, method, o)
