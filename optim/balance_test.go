@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/saddle/saddle/internal/testing/extent"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/optim/prox"
 )
@@ -93,7 +94,7 @@ func deviations(rng *rand.Rand, units, start float64) optim.Problem[float64] {
 func TestDefaultsCopeWithUnitsAndFarStarts(t *testing.T) {
 	for _, c := range []struct{ units, start float64 }{{1e-6, 0}, {1e-3, 0}, {1e6, 0}, {1, 1e4}} {
 		for _, method := range []optim.Method{optim.ARG(), optim.OG(), optim.RG(), optim.EG(), optim.FEG()} {
-			for seed := range uint64(5) {
+			for seed := range extent.Of[uint64](2, 5) {
 				control := optim.Control[float64]{Tolerance: min(1e-5*c.units, 0.1), Every: 20, Iterations: 20_000}
 				result := must(optim.Solve(t.Context(), method.ForExactGradients(), deviations(rand.New(rand.NewPCG(seed, 2)), c.units, c.start), control))
 				if result.Residual.Tangent > control.Tolerance {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	G "gorgonia.org/gorgonia"
 
+	"github.com/saddle/saddle/internal/testing/extent"
 	"github.com/saddle/saddle/internal/testing/reference"
 	"github.com/saddle/saddle/internal/values"
 	"github.com/saddle/saddle/optim"
@@ -175,8 +176,12 @@ func solverReference[T float32 | float64](t *testing.T, tolerance float64, newVM
 }
 
 func TestSolverMatchesReference(t *testing.T) {
-	for _, newVM := range []engine{tape, dual, compiled} {
-		solverReference[float64](t, 1e-10, newVM)
-		solverReference[float32](t, 1e-4, newVM)
+	solverReference[float64](t, 1e-10, compiled)
+	solverReference[float32](t, 1e-4, compiled)
+	solverReference[float64](t, 1e-10, tape)
+	solverReference[float32](t, 1e-4, dual)
+	if extent.Long() {
+		solverReference[float32](t, 1e-4, tape)
+		solverReference[float64](t, 1e-10, dual)
 	}
 }

@@ -46,12 +46,17 @@ func randomBilinear(rng *rand.Rand, n int) optim.Problem[float64] {
 	}
 }
 
-// meanCalls returns the geometric mean of the calls to a residual of 1e-7, or to the budget, on four seeded problems.
+// meanCalls returns the geometric mean of the calls to a residual of 1e-7, on four seeded problems.
 func meanCalls(t *testing.T, method optim.Method, draw func(*rand.Rand) optim.Problem[float64]) float64 {
+	return meanCallsWithin(t, 10_000, 4, method, draw)
+}
+
+// meanCallsWithin is meanCalls with a budget of calls, which a miss counts as, and the iterations between measurements.
+func meanCallsWithin(t *testing.T, budget, every int, method optim.Method, draw func(*rand.Rand) optim.Problem[float64]) float64 {
 	const problems = 4
 	logs := 0.0
 	for seed := range uint64(problems) {
-		control := optim.Control[float64]{Tolerance: 1e-7, Every: 4, Iterations: method.Traits().Iterations(10_000)}
+		control := optim.Control[float64]{Tolerance: 1e-7, Every: every, Iterations: method.Traits().Iterations(budget)}
 		logs += math.Log(float64(must(optim.Solve(t.Context(), method, draw(rand.New(rand.NewPCG(seed, 23))), control)).Calls))
 	}
 	return math.Exp(logs / problems)
@@ -61,16 +66,20 @@ func TestRestartsSpeedUpEveryMethodOnMatrixGames(t *testing.T) {
 	if testing.Short() {
 		t.Skip("the methods that do not restart are slow")
 	}
+	const budget, every = 10_000, 20
 	draw := func(rng *rand.Rand) optim.Problem[float64] { return randomBilinear(rng, 20) }
 	for _, method := range optim.Methods() {
 		if traits := method.Traits(); !traits.Restarts || !traits.Prox {
 			continue
 		}
-		without := meanCalls(t, method, draw)
-		for _, restarted := range []optim.Method{method.With(optim.WithAdaptiveRestart()), method.With(optim.WithAdaptiveRestart(), optim.WithMeanRestart())} {
-			if with := meanCalls(t, restarted, draw); with > without/1.5 {
-				t.Errorf("%v needs %.0f calls, and %.0f without restarts", restarted, with, without)
-			}
+		restarted := method.With(optim.WithAdaptiveRestart())
+		with := meanCallsWithin(t, budget, every, restarted, draw)
+		if method.Traits().Anchored { // any other method restarts from the mean already
+			with = max(with, meanCallsWithin(t, budget, every, restarted.With(optim.WithMeanRestart()), draw))
+		}
+		// A shorter budget can only lower the calls without restarts, so it does not make the test easier.
+		if without := meanCallsWithin(t, min(int(3*with), budget), every, method, draw); with > without/1.5 {
+			t.Errorf("%v needs %.0f calls, and %.0f without restarts", restarted, with, without)
 		}
 	}
 }

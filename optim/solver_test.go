@@ -15,6 +15,7 @@ import (
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/saddle/saddle/internal/testing/extent"
 	"github.com/saddle/saddle/internal/testing/reference"
 	"github.com/saddle/saddle/internal/values"
 	"github.com/saddle/saddle/optim"
@@ -61,7 +62,7 @@ func TestLookingAndRestoringChangeNothing(t *testing.T) {
 			if call%3 == 0 {
 				must(broken.solver.ShowIterate()) // and never resumed by hand
 			}
-			if call%2 == 0 {
+			if call%extent.Of(5, 2) == 0 {
 				state := must(broken.solver.MarshalBinary())
 				broken = newLoop[float32](p, method, compiled)
 				check(t, broken.solver.UnmarshalBinary(state))

@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -12,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	G "gorgonia.org/gorgonia"
 
+	"github.com/saddle/saddle/internal/testing/extent"
 	"github.com/saddle/saddle/internal/values"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/optim/prox"
@@ -25,10 +25,7 @@ func skipIfShort(t *testing.T) {
 
 func TestVarianceReductionNeedsNoStepInAnyUnits(t *testing.T) {
 	skipIfShort(t)
-	games := 18
-	if os.Getenv("SADDLE_LONG") != "" {
-		games = 600
-	}
+	games := extent.Of(18, 600)
 	for _, method := range []optim.Method{optim.ARG(), optim.OG(), optim.EG()} {
 		var passes vec
 		for seed := range uint64(games) {
@@ -76,7 +73,7 @@ func TestVarianceReductionWithOtherOptions(t *testing.T) {
 
 func TestFloat32StaysAtItsRounding(t *testing.T) {
 	skipIfShort(t)
-	for seed := range uint64(6) {
+	for seed := range extent.Of[uint64](3, 6) {
 		p := randomSum(seed, 100)
 		method := optim.ARG(optim.WithFiniteSum(p.sum)).ForExactGradients()
 		result := must(optim.Solve(context.Background(), method, sumProblem[float32](p), optim.Control[float32]{Iterations: 500 * p.sum.Rows / p.sum.Batch, Every: 1e9}))
@@ -224,7 +221,7 @@ func residualsOf(method optim.Method, p posedSum, passes int) (residuals vec) {
 
 func TestARowThatMostCyclesMissDoesNotBlowUpTheRun(t *testing.T) {
 	skipIfShort(t)
-	for seed := range uint64(6) {
+	for seed := range extent.Of[uint64](3, 6) {
 		rng, weight := rand.New(rand.NewPCG(seed, 1)), []float64{30, 100, 300}[seed%3]
 		a := normalRows(rng, 500, 4)
 		floats.Scale(weight, a[rng.IntN(len(a))])
@@ -244,7 +241,7 @@ func TestARowThatMostCyclesMissDoesNotBlowUpTheRun(t *testing.T) {
 
 func TestNoiseDoesNotBuildUpWithoutAdaptiveRestarts(t *testing.T) {
 	skipIfShort(t)
-	for seed := range uint64(3) {
+	for seed := range extent.Of[uint64](1, 3) {
 		p := randomSum(3*seed, 1)
 		p.proxes = func([2]float64, float64) (none [2]prox.Operator) { return none }
 		for _, method := range []optim.Method{optim.ARG(), optim.OG(), optim.EG(), optim.FEG(), optim.ARG(optim.WithRestartEvery(5))} {

@@ -166,9 +166,12 @@ func TestNoStepIsNeeded(t *testing.T) {
 			}
 			stop := optim.Control[float64]{Tolerance: 1e-6 * scale * p.lipschitz, Iterations: 5000}
 			alone := must(optim.Solve(t.Context(), method, p.Problem, stop))
+			if alone.Converged {
+				continue
+			}
 			stop.Iterations /= 2
 			informed := must(optim.Solve(t.Context(), method.With(optim.WithLipschitz(scale*p.lipschitz)), p.Problem, stop))
-			if !alone.Converged && alone.Residual.Tangent > informed.Residual.Tangent {
+			if alone.Residual.Tangent > informed.Residual.Tangent {
 				t.Errorf("%v, %v, scale %g: residual %g, but %g with L", method, op, scale, alone.Residual.Tangent, informed.Residual.Tangent)
 			}
 		}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"testing"
 
@@ -12,6 +11,7 @@ import (
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/saddle/saddle/internal/testing/extent"
 	"github.com/saddle/saddle/internal/values"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/optim/prox"
@@ -50,10 +50,7 @@ func quantile(xs vec, share float64) float64 {
 
 // With SADDLE_LONG set and -v, this gives the table in docs/methods.md.
 func TestUnitsDoNotMatter(t *testing.T) {
-	programs := 12
-	if os.Getenv("SADDLE_LONG") != "" {
-		programs = 1000
-	}
+	programs := extent.Of(12, 1000)
 	for _, method := range defaults() {
 		var counts, spreads vec
 		for seed := range uint64(programs) {

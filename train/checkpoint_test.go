@@ -19,6 +19,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/internal/testing/extent"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/models/nn"
 	"github.com/saddle/saddle/optim"
@@ -74,7 +75,7 @@ func TestResumedRunsEndBitForBit(t *testing.T) {
 	sparse := models.RandomL1Game(6, 1)
 	sparse.L1, sparse.Scale = 0.2, true
 	rng := rand.New(rand.NewPCG(1, 1))
-	for _, build := range []func() (*models.Game, error){
+	for i, build := range []func() (*models.Game, error){
 		models.GAN{Data: datasets.Outliers(40, 2, 1), Hidden: []int{4}, Batch: 8, Noise: 0.3, Loss: "wgan-gp"}.Game,
 		layeredGAN,
 		models.BilinearSum{Rows: 14, Dim: 2, Batch: 4}.Game,
@@ -82,7 +83,10 @@ func TestResumedRunsEndBitForBit(t *testing.T) {
 		sparse.Game, models.RandomMatrixGame(4, 1).Game, models.TestProblem{Name: "comonotone", Dtype: tensor.Float32}.Game,
 		models.Affine{Matrix: [][]float64{{0, 1}, {-1, 0.1}}, Offset: []float64{1, 2}}.Game,
 	} {
-		for _, method := range optim.Methods() {
+		for j, method := range optim.Methods() {
+			if extent.Skips(4, i, j) {
+				continue
+			}
 			game, traits := must(build()), method.Traits()
 			if !traits.Prox && slices.ContainsFunc(game.Players, func(p models.Player) bool { return p.Proxes != nil }) {
 				continue

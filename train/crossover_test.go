@@ -58,7 +58,7 @@ func TestFailedFinishChangesNothing(t *testing.T) {
 }
 
 func TestInterruptedFinishIsRepeated(t *testing.T) {
-	o := train.Options{Tolerance: 1e-10, Finish: true, Resume: true, Dir: t.TempDir()}
+	o := train.Options{Tolerance: 1e-10, Finish: true, Resume: true, Lean: true, Dir: t.TempDir()}
 	ctx, stop := context.WithCancel(t.Context())
 	game := smallLAD()
 	finish := game.Finish
@@ -103,7 +103,7 @@ func TestGamesEndExactly(t *testing.T) {
 
 // A run may have been stored before its game had a crossover.
 func TestOverdueFinishWaitsForMoreBudget(t *testing.T) {
-	o := train.Options{Epochs: 1, Tolerance: 1e-12, Finish: true, Resume: true, Dir: t.TempDir()}
+	o := train.Options{Epochs: 1, Tolerance: 1e-12, Finish: true, Resume: true, Lean: true, Dir: t.TempDir()}
 	without := smallLAD()
 	without.Finish = nil
 	stored := must(train.Run(t.Context(), without, restarted, o))
@@ -129,7 +129,7 @@ func logOf(ctx context.Context, game *models.Game, o train.Options) (train.Resul
 }
 
 func TestWorkOfFailedTriesSurvivesResuming(t *testing.T) {
-	o := train.Options{Epochs: 2, Finish: true, Resume: true, Dir: t.TempDir()}
+	o := train.Options{Epochs: 2, Finish: true, Resume: true, Lean: true, Dir: t.TempDir()}
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
 	var seen []float64

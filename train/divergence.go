@@ -189,7 +189,7 @@ func (t *trainer) checkProgress() error {
 		return nil
 	}
 	const (
-		unstableStep            = 3        // ηL, beyond every method's limit
+		unstableStep            = 3        // ηL, at which no fixed step is stable
 		patience, shortPatience = 500, 100 // iterations; the latter at such a step
 		realFall                = 10       // which such a step does not reach by luck
 	)

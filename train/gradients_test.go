@@ -10,17 +10,15 @@ import (
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/saddle/saddle/internal/testing/extent"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/train"
 )
 
 func TestAFiniteSumReachesItsSolution(t *testing.T) {
-	for seed := range uint64(3) {
-		if seed > 0 && testing.Short() {
-			break
-		}
-		game := must(models.BilinearSum{Batch: []int{100, 128, 77}[seed], Seed: seed + 100}.Game())
+	for seed := range extent.Of[uint64](1, 3) {
+		game := must(models.BilinearSum{Batch: []int{128, 100, 77}[seed], Seed: seed + 100}.Game())
 		result := must(train.Run(t.Context(), game, optim.ARG().ForExactGradients(), train.Options{Passes: 100, Tolerance: 1e-8, Seed: seed}))
 		if distance := game.Theory.Distance(); result.Status != train.Converged || distance > 2e-7 {
 			t.Errorf("seed %d: %s after %v passes, %v from the solution", seed, result.Status, result.Last.Passes, distance)

@@ -198,7 +198,7 @@ func (t *trainer) trainEpoch(ctx context.Context) error {
 
 // train goes on to an iteration, and saves checkpoints on the way.
 func (t *trainer) train(ctx context.Context, until int) error {
-	const callsBetweenLooks = 16 // at the clock, which costs as much as a call of a small game
+	const callsBetweenLooks = 16 // at the clock, which would slow a small game
 	since := time.Now()
 	defer func() { t.Elapsed += time.Since(since) }()
 	for t.steps() < until {

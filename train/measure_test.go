@@ -10,6 +10,7 @@ import (
 
 	G "gorgonia.org/gorgonia"
 
+	"github.com/saddle/saddle/internal/testing/extent"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/train"
@@ -62,8 +63,9 @@ func TestFramesStayFewAndSurviveAResume(t *testing.T) {
 		}
 		return must(os.ReadFile(filepath.Join(dir, "training.gif")))
 	}
-	whole := film(3000)
-	if frames := len(must(gif.DecodeAll(bytes.NewReader(whole))).Image); frames < 8 || frames > 15 || !bytes.Equal(whole, film(37, 3000)) {
+	epochs := extent.Of(300, 3000)
+	whole := film(epochs)
+	if frames := len(must(gif.DecodeAll(bytes.NewReader(whole))).Image); frames < 8 || frames > 15 || !bytes.Equal(whole, film(37, epochs)) {
 		t.Errorf("it has %d frames, or a resumed run has others", frames)
 	}
 }

@@ -23,7 +23,7 @@ func TestAVerdictOfNoSolutionDoesNotDependOnInterruptions(t *testing.T) {
 	if want.Status != train.NoSolution || !errors.Is(err, train.ErrNoSolution) || want.Answer.Vectors != nil || want.Last.Epoch < 8 {
 		t.Fatalf("got %+v, %v", want, err)
 	}
-	o := train.Options{Steps: 3, Dir: t.TempDir(), Resume: true}
+	o := train.Options{Steps: 3, Dir: t.TempDir(), Resume: true, Lean: true}
 	for verdicts := 0; verdicts < 2; { // the second is of a run that has ended
 		ctx, stop := context.WithCancel(t.Context())
 		o.OnEpoch = func(e train.Epoch) {

@@ -21,7 +21,7 @@ import (
 type script struct {
 	target, start, penalty, noise, score, rule, lateRule float64
 	decayFrom                                            int
-	scoreName                                            string
+	scoreNames                                           []string
 }
 
 func (c script) game(uint64) (*models.Game, error) {
@@ -32,7 +32,11 @@ func (c script) game(uint64) (*models.Game, error) {
 		Draw:      func(rng *rand.Rand, _ float64) error { return G.Let(data, c.target+c.noise*rng.NormFloat64()) },
 		Tolerance: 1e-6,
 		Scores: func() ([]models.Score, error) {
-			return []models.Score{{Name: c.scoreName, Value: c.score * x.Value().Data().(float64)}, {Name: "clock", Value: float64(time.Now().Nanosecond())}}, nil
+			scores := []models.Score{{Name: "clock", Value: float64(time.Now().Nanosecond())}}
+			for _, name := range c.scoreNames {
+				scores = append(scores, models.Score{Name: name, Value: c.score * x.Value().Data().(float64)})
+			}
+			return scores, nil
 		},
 	}, nil
 }
@@ -61,7 +65,7 @@ func (c script) sweep(dir string, suite bool) compare.Sweep {
 	return s
 }
 
-func firstScript() script { return script{3, 1, 0.01, 0.1, 1, 1, 1, 280, "s"} }
+func firstScript() script { return script{3, 1, 0.01, 0.1, 1, 1, 1, 280, []string{"s"}} }
 
 func TestAnEditIsRefused(t *testing.T) {
 	for _, suite := range []bool{false, true} {
@@ -101,13 +105,20 @@ func TestAnotherModelIsRefused(t *testing.T) {
 }
 
 func TestScoreNamesInASweep(t *testing.T) {
-	for name, column := range map[string]string{"seed": ",game_seed,", "folder": ",game_folder,", "message": ",message,", "point_x": ",point_x,", "status": "", "eta": ""} {
-		c, dir := firstScript(), t.TempDir()
-		c.scoreName = name
-		s := c.sweep(dir, false)
+	run := func(names ...string) (dir string, err error) {
+		c := firstScript()
+		c.scoreNames = names
+		s := c.sweep(t.TempDir(), false)
 		s.Entries, s.Shards = s.Entries[1:], 0
-		_, err := compare.Run(t.Context(), s)
-		if column == "" && (!errors.Is(err, train.ErrInvalid) || !strings.Contains(err.Error(), name)) || column != "" && (err != nil || !strings.Contains(read(dir, "results.csv"), column)) {
+		_, err = compare.Run(t.Context(), s)
+		return s.Dir, err
+	}
+	results := read(must(run("seed", "folder", "message", "point_x")), "results.csv")
+	if want := ",game_seed,game_folder,message,point_x,"; !strings.Contains(results, want) {
+		t.Errorf("results.csv lacks the columns %s:\n%s", want, results)
+	}
+	for _, name := range []string{"status", "eta"} {
+		if _, err := run(name); !errors.Is(err, train.ErrInvalid) || !strings.Contains(err.Error(), name) {
 			t.Errorf("%s: %v", name, err)
 		}
 	}

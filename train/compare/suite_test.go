@@ -11,6 +11,7 @@ import (
 
 	"gorgonia.org/gorgonia"
 
+	"github.com/saddle/saddle/internal/testing/extent"
 	"github.com/saddle/saddle/internal/values"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
@@ -38,10 +39,8 @@ func errorOf(t *testing.T, p compare.Problem, o compare.Outcome) float64 {
 
 func TestConvergedRunsOfTheSuitesAreAtTheAnswer(t *testing.T) {
 	problems := append(compare.Monotone(), compare.Nonmonotone()...)
-	results := must(compare.Run(t.Context(), compare.Sweep{
-		Entries:  []compare.Entry{{Method: optim.ARG().ForExactGradients()}, {Method: optim.EG().ForExactGradients()}},
-		Problems: problems, Seed: 1, Seeds: 2, Dir: t.TempDir(),
-	}))
+	entries := []compare.Entry{{Method: optim.ARG().ForExactGradients()}, {Method: optim.EG().ForExactGradients()}}[:extent.Of(1, 2)]
+	results := must(compare.Run(t.Context(), compare.Sweep{Entries: entries, Problems: problems, Seed: 1, Seeds: 2, Dir: t.TempDir()}))
 	for _, p := range problems {
 		allowed := 1e-4
 		if p.Name == "ouyang-xu" { // its solution has a length of 200
@@ -57,7 +56,7 @@ func TestConvergedRunsOfTheSuitesAreAtTheAnswer(t *testing.T) {
 				t.Errorf("%s: %s after %v steps, with an error of %g", o.Dir, o.Status, o.Numbers["steps"], off)
 			}
 		}
-		if want := map[bool]int{true: 2, false: 4}[p.Seedless]; len(residuals) != want {
+		if want := len(entries) * map[bool]int{true: 1, false: 2}[p.Seedless]; len(residuals) != want {
 			t.Errorf("%s had %d different runs, want %d", p.Name, len(residuals), want)
 		}
 	}
@@ -71,7 +70,7 @@ func problemNamed(name string) compare.Problem {
 func TestToleranceMeansTheSameInAnyUnits(t *testing.T) {
 	results := must(compare.Run(t.Context(), compare.Sweep{
 		Entries:  []compare.Entry{{Method: optim.OG().ForExactGradients()}},
-		Problems: []compare.Problem{problemNamed("lagrangian-qp"), problemNamed("lagrangian-balls")}, Tolerance: 1e-2, Seeds: 8, Dir: t.TempDir(),
+		Problems: []compare.Problem{problemNamed("lagrangian-qp"), problemNamed("lagrangian-balls")}, Tolerance: 1e-2, Seeds: extent.Of(3, 8), Dir: t.TempDir(),
 	}))
 	for _, o := range results.Outcomes {
 		if distance := o.Numbers["distance"]; o.Status != train.Converged || distance < 1e-4 || distance > 0.2 {
