@@ -108,6 +108,17 @@ func (t *trainer) announceIfLong(log *logrus.Entry) (announced func() bool) {
 	}
 }
 
+// lostToRounding reports whether float32 holds too few digits of crossover's answer to meet the tolerance.
+func (t *trainer) lostToRounding(last Epoch) bool {
+	switch {
+	case !t.isFloat32():
+		return false
+	case t.Tolerance > 0:
+		return !last.solved
+	}
+	return t.game.Tolerance > 0 && last.Residual.Tangent > t.game.Tolerance
+}
+
 // roundingWarning says why an exact finish has not met the tolerance.
 func (t *trainer) roundingWarning(residual float64) string {
 	if t.isFloat32() {

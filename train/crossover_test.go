@@ -191,3 +191,15 @@ func TestTheLogSaysWhyARunIsNotExact(t *testing.T) {
 		}
 	}
 }
+
+func TestAnAnswerThatFloat32SpoilsIsNotExact(t *testing.T) {
+	for tolerance, want := range map[float64]string{1e-30: `"exact": false`, 1e-4: `"exact": true`} {
+		single, dir := models.RandomMatrixGame(20, 1), t.TempDir()
+		single.Dtype = tensor.Float32
+		options := train.Options{Epochs: 2, Tolerance: tolerance, Finish: true, Dir: dir, Lean: true}
+		must(train.Run(t.Context(), must(single.Game()), optim.ARG().ForExactGradients(), options))
+		if summary := string(must(os.ReadFile(filepath.Join(dir, "summary.json")))); !strings.Contains(summary, want) {
+			t.Errorf("with the tolerance %v, want %s in:\n%s", tolerance, want, summary)
+		}
+	}
+}

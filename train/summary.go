@@ -76,7 +76,7 @@ func (t *trainer) runKeys(r Result, steps, calls int, cause error) (before, afte
 	after.set("extras", jsonString(strings.Join(t.extras, ", ")))
 	if t.finishes {
 		after.set("pivots", jsonNumber(float64(r.Pivots)))
-		after.set("exact", strconv.AppendBool(nil, t.Exact))
+		after.set("exact", strconv.AppendBool(nil, t.Exact && !t.lostToRounding(r.Last)))
 	}
 	after.set("eta", jsonNumber(t.settings.Step))
 	after.set("adaptive_step", strconv.AppendBool(nil, t.settings.AdaptiveStep))
