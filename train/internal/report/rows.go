@@ -7,21 +7,24 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/saddle/saddle/models"
 )
 
 // rowErrors draws the error of each row, and marks the rows that are set aside.
-// Its axis is linear near 0 and logarithmic beyond, so that an outlier of any size fits.
+// Its axis is linear near 0 and logarithmic beyond, and an error that is off even that scale is a cross at its end.
 func rowErrors(e models.RowErrors) Figure {
 	const (
 		mostDots = 3000 // of each kind, past which more would only cover each other
 		furthest = 1e6  // scales, at which a larger error is drawn
 	)
-	var kept, aside plotter.XYs
+	var kept, aside, clipped plotter.XYs
 	for i, r := range e.Errors {
 		point := plotter.XY{X: float64(e.Numbers[i]), Y: math.Asinh(min(max(r, -furthest), furthest) / e.Limit)}
-		if math.Abs(r) >= e.Limit {
+		if math.Abs(r) > furthest {
+			clipped = append(clipped, point)
+		} else if math.Abs(r) >= e.Limit {
 			aside = append(aside, point)
 		} else if !math.IsNaN(r) {
 			kept = append(kept, point)
@@ -35,7 +38,13 @@ func rowErrors(e models.RowErrors) Figure {
 	}
 	p.Add(dots(thinned(kept, mostDots), faded(blue, 130), 1.6), dots(thinned(aside, mostDots), vermilion, 2.2))
 	legend.Add(fmt.Sprintf("kept (%d)", len(kept)), dots(nil, blue, 2.5))
-	legend.Add(fmt.Sprintf("set aside (%d)", len(aside)), dots(nil, vermilion, 2.5))
+	legend.Add(fmt.Sprintf("set aside (%d)", len(aside)+len(clipped)), dots(nil, vermilion, 2.5))
+	if clipped != nil {
+		crosses := dots(thinned(clipped, mostDots), vermilion, 4)
+		crosses.Shape = draw.CrossGlyph{}
+		p.Add(crosses)
+		legend.Add(fmt.Sprintf("of those, beyond the axis (%d)", len(clipped)), crosses)
+	}
 	fit(&p.X, false)
 	fit(&p.Y, false)
 	ticks := plot.ConstantTicks{{Value: 0, Label: "0"}}
