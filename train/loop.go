@@ -85,6 +85,9 @@ func newTrainer(game *models.Game, method optim.Method, o Options) (*trainer, er
 	if err := memory.Check(added); err != nil {
 		return nil, err
 	}
+	if o.ColdStart && game.ColdStart != nil {
+		game.ColdStart()
+	}
 	t := &trainer{Options: o, plan: newPlan(game, method, o), game: game, players: players, streams: random.New(o.Seed)}
 	t.total = o.Epochs * o.Steps
 	if o.Calls > 0 {

@@ -39,6 +39,8 @@ type Options struct {
 	// Finish lets a game that has an exact finish try it after 20 iterations, and
 	// again ever later while it fails. The method then goes on from the solution.
 	Finish bool
+	// ColdStart turns off the warm start of a game that has one, so that the method does all the work.
+	ColdStart bool
 
 	Seed uint64 // of the minibatches
 	// SameBatch gives both calls of a two-call method one minibatch, not one each.

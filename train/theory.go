@@ -81,6 +81,9 @@ func (p *plan) listExtras(game *models.Game, o Options) {
 	if slices.ContainsFunc(game.Players, hasStepScales) && !p.hasOwnMetric() {
 		p.extras = append(p.extras, "data scaling")
 	}
+	if game.ColdStart != nil && !o.ColdStart {
+		p.extras = append(p.extras, fit.WarmStart)
+	}
 	if p.finishes {
 		p.extras = append(p.extras, "exact finish")
 	}

@@ -91,6 +91,11 @@ func TestSweep(t *testing.T) {
 		t.Errorf("shards and jobs changed the results, or a run was done again:\n%s%s", untimed(shared.Dir), untimed(whole.Dir))
 	}
 
+	shared.Entries[1].Options = func(compare.Trial) train.Options { return train.Options{ColdStart: true} }
+	if _, err := compare.Run(t.Context(), shared); !errors.Is(err, train.ErrInvalid) || !strings.Contains(err.Error(), "its cold start") {
+		t.Errorf("another start gave %v", err)
+	}
+	shared.Entries[1].Options = nil
 	shared.Entries[1].Method = optim.EG(optim.WithRho(-0.1))
 	if _, err := compare.Run(t.Context(), shared); !errors.Is(err, train.ErrInvalid) || !strings.Contains(err.Error(), "other settings") {
 		t.Errorf("other settings gave %v", err)

@@ -55,6 +55,9 @@ func (s *sweeper) manifest(settingsOf func(optim.Method) optim.Settings) manifes
 		if o.Finish {
 			settings["finish"] += e.Name + " "
 		}
+		if o.ColdStart {
+			settings["cold start"] += e.Name + " "
+		}
 	}
 	probes := map[string]probe{}
 	for _, subject := range s.subjects {
@@ -145,7 +148,7 @@ func (s *sweeper) checkSettings(stored, own map[string]string) error {
 	if strings.TrimSpace(s.fingerprint()) == "" { // as for a run, an empty one matches any
 		own["data"] = stored["data"]
 	}
-	for _, key := range []string{"config", "problems", "data", "methods", "finish", "calls", "interval", "seeds", "grid"} {
+	for _, key := range []string{"config", "problems", "data", "methods", "finish", "cold start", "calls", "interval", "seeds", "grid"} {
 		switch before, now := firstDifference(stored[key], own[key]); {
 		case before == now:
 		case key == "data":

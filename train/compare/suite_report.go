@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/saddle/saddle/train/internal/fit"
 	"github.com/saddle/saddle/train/internal/report"
 )
 
@@ -71,7 +72,7 @@ func (s *sweeper) describeEntry(page *report.Page, all standings, entry int) {
 		s.warn(page, fmt.Sprintf("%s is not applicable (n/a) to %s, where it counts as unsolved: %s", e.Name, group.names(), group.text))
 	}
 	note := s.suiteNote(e, extras)
-	if len(extras) > 1 { // as when a plain method has no L to take its step from
+	if extras.differInTheMethod() { // as when a plain method has no L to take its step from
 		s.Logger.Warn(note)
 	}
 	page.Notes = append(page.Notes, note)
@@ -108,4 +109,12 @@ func (groups *byText) add(text, problem string) {
 		}
 	}
 	*groups = append(*groups, textGroup{text, []string{problem}})
+}
+
+// differInTheMethod reports whether some lists of extras differ in more than a warm start, which is the problem's own.
+func (groups byText) differInTheMethod() bool {
+	own := func(g textGroup) []string {
+		return slices.DeleteFunc(strings.Split(g.text, ", "), func(extra string) bool { return extra == fit.WarmStart || extra == "none" })
+	}
+	return slices.ContainsFunc(groups, func(g textGroup) bool { return !slices.Equal(own(g), own(groups[0])) })
 }

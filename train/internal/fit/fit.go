@@ -6,6 +6,9 @@ import (
 	"github.com/saddle/saddle/optim"
 )
 
+// WarmStart is the name of that extra, which belongs to the game and not to the method.
+const WarmStart = "warm start"
+
 // Traits returns a method's traits, with the calls of an iteration as they count on a game. In a bilinear
 // game the two halves of F share no work, so those that an alternating method takes add up to one call.
 // On a finite sum, each call is of the whole field.
