@@ -190,7 +190,7 @@ func TestRemediesWork(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 3))
 	sound := [][]string{{"1", "2.5", "7"}, {"$1", "$2M"}, {"5%", "7%"}, {"a", "b"}, {"2024-01-02", "2024-03-04"}, {"01/02/2024", "03/04/2024"}, {"20240102", "20240304"}}
 	flaws := []string{"", "NA", "oops", "n.d.", "€3", "?"}
-	for range 500 {
+	for range trials(500) {
 		opts := ReadOptions{Mixed: true, WithLast: true, KeepGaps: rng.IntN(2) == 0}
 		content, kinds := "x,date,y\n", rng.Perm(len(sound))[:3]
 		for row := range 14 {

@@ -28,6 +28,14 @@ func gzipped(content string) string {
 	return packed.String()
 }
 
+// trials returns how many of a property test's trials to run: all under SADDLE_LONG, and otherwise the first third.
+func trials(all int) int {
+	if os.Getenv("SADDLE_LONG") != "" {
+		return all
+	}
+	return all / 3
+}
+
 func readString(content string, opts ReadOptions) (*Table, error) {
 	table, err := source.Tables(tabular.Options(opts)).From(strings.NewReader(content))
 	return (*Table)(table), err

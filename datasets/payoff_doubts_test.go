@@ -98,7 +98,7 @@ func TestAMoveThatIsNamedLikeLabelsIsNotLost(t *testing.T) {
 // A mean that is rounded is a margin, and one that is off in its last digit is not, in any offset and unit.
 func TestMarginsHoldToTheirLastDigit(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
-	for range 300 {
+	for range trials(300) {
 		offset, places := []int{0, 100, -1e4, 1e9}[rng.IntN(4)], rng.IntN(4)
 		form := []string{"%.*f", "%.*f%%", "$%.*f", "%.*fe-7", "$%.*fM"}[rng.IntN(5)]
 		scale := []float64{1, 10, 100, 1000}[places]

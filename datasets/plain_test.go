@@ -11,13 +11,14 @@ import (
 func TestPlainLinesReadAsAnyOthers(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	odd := []string{"", "NA", " 1", "1 ", "+1", ".5", "1.", "1,5", "1.234", "1e400", "1e-30", "1e", "-", "1-2", `"2"`, "1 234", "0.12345678901234567890123", "1\n", "x", "5%"}
-	for trial := range 300 {
+	for trial := range trials(300) {
 		separator, mark := []string{",", ";", "\t", " "}[trial%4], []string{".", ",", ""}[trial%3]
 		lines := []string{"a" + separator + "b"}
 		for i := range 210 {
 			cells := [2]string{}
 			for j := range cells {
-				if cells[j] = fmt.Sprint(rng.IntN(200)-100, mark, rng.IntN(100)); i > 200 && rng.IntN(12) == 0 {
+				cells[j] = fmt.Sprint(rng.IntN(200)-100, mark, rng.IntN(100))
+				if i > 200 && rng.IntN(12) == 0 {
 					cells[j] = odd[rng.IntN(len(odd))]
 				}
 			}
