@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
@@ -20,9 +21,12 @@ import (
 	"github.com/saddle/saddle/train/machine"
 )
 
-// A work is something to time. repeat does it again for as long as more returns true.
+// A work is something to time.
 type work interface {
+	// repeat does the work again for as long as more returns true.
 	repeat(threads int, more func() bool) error
+	// gradient returns the part of the work that a peer must agree with.
+	gradient() *gradient
 }
 
 // kinds has the constructor of each kind of work. bench/peers describes the same networks.
@@ -56,6 +60,19 @@ func (it iteration) repeat(threads int, more func() bool) error {
 		return fmt.Errorf("the run ended early: %w", err)
 	}
 	return nil
+}
+
+// gradient is that of the loss which both players share, on one minibatch.
+func (it iteration) gradient() *gradient {
+	generator, discriminator := it.game.Players[0], it.game.Players[1]
+	g := newGradient()
+	g.graph = discriminator.Loss.Graph()
+	g.params = slices.Concat(generator.Params, discriminator.Params)
+	g.differentiate(discriminator.Loss)
+	if err := it.game.Draw(g.rng, 0); err != nil {
+		panic(err)
+	}
+	return g
 }
 
 // ganMethod is ARG with the extras that the command's presets give a GAN.
@@ -97,6 +114,14 @@ func (g *gradient) repeat(threads int, more func() bool) error {
 		}
 	}
 	return vm.Close()
+}
+
+func (g *gradient) gradient() *gradient { return g }
+
+func (g *gradient) differentiate(loss *G.Node) {
+	for i, derivative := range must(models.Gradients(loss, g.params...)) {
+		G.SetDerivOf(derivative, g.params[i])
+	}
 }
 
 // input returns a tensor of normal numbers with that standard deviation.
@@ -150,9 +175,7 @@ func classifier(s shape) work {
 	attacked := must(G.Add(g.input("images", 1, batch, 1, side, side), g.param(0.1, batch, 1, side, side)))
 	loss := must(G.Mean(must(nn.CrossEntropy(must(net.Apply(attacked)), g.labels(batch)))))
 	g.params = append(g.params, net.Params...)
-	for i, derivative := range must(models.Gradients(loss, g.params...)) {
-		G.SetDerivOf(derivative, g.params[i])
-	}
+	g.differentiate(loss)
 	return g
 }
 

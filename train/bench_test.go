@@ -25,18 +25,6 @@ func benchmarkSteps(b *testing.B, build func() (*models.Game, error), method opt
 	b.ReportMetric(1e9*result.Last.Seconds/float64(b.N), "ns/op")
 }
 
-func BenchmarkGANStep(b *testing.B) {
-	method := optim.ARG(optim.WithRMSScaling(0.99), optim.WithRestartEvery(500))
-	for _, shape := range [][3]int{{64, 2, 128}, {128, 16, 256}, {256, 16, 256}, {128, 16, 2560}} {
-		gan := models.GAN{Data: datasets.Ring(), Hidden: []int{shape[0], shape[0]}, Latent: shape[1], Batch: shape[2], Noise: 0.7}
-		for threads := 1; threads <= 2; threads++ {
-			b.Run(fmt.Sprintf("width=%d/batch=%d/threads=%d", shape[0], shape[2], threads), func(b *testing.B) {
-				benchmarkSteps(b, gan.Game, method, train.Options{Threads: threads})
-			})
-		}
-	}
-}
-
 func BenchmarkTwoVariableStep(b *testing.B) {
 	benchmarkSteps(b, models.TestProblem{Name: "comonotone"}.Game, optim.ARG(), train.Options{})
 }
@@ -45,18 +33,6 @@ func BenchmarkRegressionStep(b *testing.B) {
 	for _, rows := range []int{1e4, 1e5, 1e6} {
 		b.Run(fmt.Sprint("rows=", rows), func(b *testing.B) {
 			benchmarkSteps(b, models.Regression{Data: datasets.Outliers(rows, 20, 1)}.Game, optim.ARG(), train.Options{Threads: 1})
-		})
-	}
-}
-
-// BenchmarkConvGANStep is on 28 × 28 images: zero-sum, and with the losses of the preset.
-func BenchmarkConvGANStep(b *testing.B) {
-	images := datasets.Outliers(100, 28*28-1, 1)
-	images.Image = [2]int{28, 28}
-	for loss, r1 := range map[string]float64{"zero-sum": 0, "non-saturating": 1} {
-		gan := models.GAN{Data: images, Channels: []int{16, 32}, Hidden: []int{256}, Latent: 64, Batch: 64, Loss: loss, R1: r1}
-		b.Run(loss, func(b *testing.B) {
-			benchmarkSteps(b, gan.Game, optim.ARG(optim.WithRMSScaling(0.99), optim.WithRestartEvery(20)), train.Options{Threads: 1, MeasureBatches: 2})
 		})
 	}
 }

@@ -1,7 +1,6 @@
 package machine_test
 
 import (
-	"fmt"
 	"math"
 	"runtime"
 	"slices"
@@ -93,22 +92,5 @@ func TestProductsOfTensorsNeitherAllocateNorDependOnThreads(t *testing.T) {
 				t.Errorf("in %v, %d threads give other numbers than one", dtype, threads)
 			}
 		}
-	}
-}
-
-// BenchmarkAttention times the gradient of a block for 12 sequences of length 40 and width 72, on one thread.
-func BenchmarkAttention(b *testing.B) {
-	for _, byFlag := range []bool{true, false} {
-		b.Run(fmt.Sprint("flag=", byFlag), func(b *testing.B) {
-			block := newBuilder(1, G.Float32)
-			block.differentiated(b, block.attention(12, 40, 72, 4, byFlag))
-			vm := machine.New(block.graph, machine.Threads(1))
-			b.ReportAllocs()
-			for b.Loop() {
-				if err := vm.RunAll(); err != nil {
-					b.Fatal(err)
-				}
-			}
-		})
 	}
 }
