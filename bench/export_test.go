@@ -43,14 +43,17 @@ func arrayOf(value G.Value) array {
 	return array{value.Shape(), must(binary.Append(nil, binary.LittleEndian, numbers)), whole}
 }
 
+// times returns a function that is true so many times.
+func times(left int) func() bool {
+	return func() bool {
+		left--
+		return left >= 0
+	}
+}
+
 func exampleOf(t *testing.T, w work) example {
 	g := w.gradient()
-	runs := 0
-	once := func() bool {
-		runs++
-		return runs == 1
-	}
-	if err := g.repeat(1, once); err != nil {
+	if err := g.repeat(1, times(1)); err != nil {
 		t.Fatal(err)
 	}
 	e := example{Inputs: map[string]array{}}
@@ -74,5 +77,19 @@ func TestExport(t *testing.T) {
 	content := must(json.Marshal(exampleOf(t, newWork(t, *worksFlag))))
 	if err := os.WriteFile(*exportFlag, content, 0o600); err != nil {
 		t.Fatal(err)
+	}
+}
+
+func TestEachKindOfWorkRunsAndHasAnExample(t *testing.T) {
+	for kind := range kinds {
+		name := kind + "/batch=2/latent=3/hidden=5/side=8/channels=2,3/length=3/width=4/heads=2"
+		if err := newWork(t, name).repeat(1, times(2)); err != nil {
+			t.Errorf("%s: %v", kind, err)
+		}
+		for i, gradient := range exampleOf(t, newWork(t, name)).Gradients {
+			if slices.Max(gradient.Bytes) == 0 {
+				t.Errorf("%s: gradient %d is zero", kind, i)
+			}
+		}
 	}
 }

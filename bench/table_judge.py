@@ -1,4 +1,4 @@
-#!/usr/bin/python3
+#!/usr/bin/env python3
 """Scores how well gradient-boosted trees tell samples from real rows that the generator never saw.
 
 Each score is an AUC, where 0.5 means that the trees cannot tell them apart. It is printed for the

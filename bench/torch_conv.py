@@ -1,4 +1,4 @@
-#!/usr/bin/python3
+#!/usr/bin/env python3
 """Judges a GAN's samples, or a classifier's robustness, on Fashion-MNIST. It needs PyTorch and SciPy."""
 
 import argparse

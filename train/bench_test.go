@@ -37,6 +37,15 @@ func BenchmarkRegressionStep(b *testing.B) {
 	}
 }
 
+// BenchmarkPenalizedGANStep has the losses of the preset for images, which take second derivatives.
+// The zero-sum GANs are timed in package bench.
+func BenchmarkPenalizedGANStep(b *testing.B) {
+	images := datasets.Outliers(100, 28*28-1, 1)
+	images.Image = [2]int{28, 28}
+	gan := models.GAN{Data: images, Channels: []int{16, 32}, Hidden: []int{256}, Latent: 64, Batch: 64, Loss: "non-saturating", R1: 1}
+	benchmarkSteps(b, gan.Game, optim.ARG(optim.WithRMSScaling(0.99), optim.WithRestartEvery(20)), train.Options{Threads: 1, MeasureBatches: 2})
+}
+
 // BenchmarkPass shows that a pass costs time in proportion to the rows.
 func BenchmarkPass(b *testing.B) {
 	for _, rows := range []int{20_000, 200_000, 2_000_000} {

@@ -76,7 +76,7 @@ def convnet(params: list[Array], inputs: Inputs) -> Array:
     for weight, bias in convolutions:
         x = relu(convolve(x, weight, stride=1) + bias)
         batch, side, _, channels = x.shape
-        x = x.reshape(batch, side // 2, 2, side // 2, 2, channels).max((2, 4))
+        x = x.reshape(batch, side // 2, 2, side // 2, 2, channels).max((2, 4))  # faster than lax.reduce_window
     return -(jax.nn.log_softmax(mlp([last], x)) * inputs["targets"]).mean()
 
 

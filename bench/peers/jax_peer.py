@@ -10,24 +10,14 @@ from jax import Array, lax
 from .example import BETAS, EPSILON, STEP_SIZE, Arrays, Example
 from .jax_layout import converted
 from .jax_losses import Inputs, Loss, loss_of
+from .works import KINDS
 
-Options: TypeAlias = dict[str, str | bool]
 State: TypeAlias = tuple[list[Array], optax.OptState]
 
 VERSION = f"JAX {jax.__version__}"
 
-# A variant's name lists its options.
-VARIANTS = {
-    "mlp": ["jit", "jit, no YNNPACK"],
-    "convgan": ["jit", "jit, no YNNPACK"],
-    "convnet": ["jit", "jit, no YNNPACK"],
-    "classifier": ["jit", "jit, no YNNPACK"],
-    "attention": ["jit", "jit, no YNNPACK", "jit, SDPA"],
-}
-
-COMPILER_OPTIONS: dict[str, Options] = {
-    "no YNNPACK": {"xla_cpu_experimental_ynn_fusion_type": ""},
-}
+# XLA's options for oneDNN, YNNPACK, fast math and Eigen's threads gained nothing where they were tried.
+VARIANTS = {kind: ["jit"] for kind in KINDS} | {"attention": ["jit", "jit, SDPA"]}
 
 jax.config.update("jax_platforms", "cpu")
 jax.config.update("jax_cpu_enable_async_dispatch", False)  # which would hand each call to another thread
@@ -36,10 +26,10 @@ jax.config.update("jax_cpu_enable_async_dispatch", False)  # which would hand ea
 class Gradient:
     """Evaluates the gradient on fixed inputs."""
 
-    def __init__(self, example: Example, loss: Loss, options: Options) -> None:
+    def __init__(self, example: Example, loss: Loss) -> None:
         self.example = example
         self.arguments = jax.tree.map(jax.numpy.array, (example.params, example.inputs))
-        self.gradient = jax.jit(jax.grad(loss), compiler_options=options)
+        self.gradient = jax.jit(jax.grad(loss))
 
     def gradient_error(self) -> float:
         return self.example.error_of([np.array(gradient) for gradient in self.gradient(*self.arguments)])
@@ -52,14 +42,14 @@ class Gradient:
 class Training:
     """Draws a chunk of a GAN's minibatches, and takes their steps in one call that updates the state in place."""
 
-    def __init__(self, example: Example, loss: Loss, options: Options) -> None:
+    def __init__(self, example: Example, loss: Loss) -> None:
         self.loss = loss
         self.example = example
         self.rng = np.random.Generator(np.random.SFC64(1))
         self.adam = optax.scale_by_adam(*BETAS, EPSILON)
         params = [jax.numpy.array(param) for param in example.params]
         self.state = params, self.adam.init(params)
-        self.compiled_steps = jax.jit(self.steps, donate_argnums=0, compiler_options=options)
+        self.compiled_steps = jax.jit(self.steps, donate_argnums=0)
 
     def step(self, state: State, inputs: Inputs) -> State:
         params, moments = state
@@ -93,8 +83,5 @@ class Training:
 
 
 def build(example: Example, variant: str) -> Gradient | Training:
-    options: Options = {}
-    for name in variant.split(", "):
-        options |= COMPILER_OPTIONS.get(name, {})
     loss = loss_of(example.work, sdpa="SDPA" in variant)
-    return (Training if example.work.is_gan else Gradient)(converted(example), loss, options)
+    return (Training if example.work.is_gan else Gradient)(converted(example), loss)
