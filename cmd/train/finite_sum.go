@@ -8,12 +8,13 @@ const svrg, minibatch, fullBatch = "svrg", "minibatch", "full"
 var (
 	estimators    = map[string]optim.Estimator{svrg: optim.VarianceReduced, minibatch: optim.Minibatch, fullBatch: optim.FullBatch}
 	estimatorName = choice("estimator", svrg, minibatch, fullBatch)
+	passCount     = numeric[float64]("a number above 0 and at most 1e12", func(x float64) bool { return x > 0 && x <= 1e12 })
 
 	estimatorFlag = define("estimator", "HOW", estimatorName, "svrg for variance reduction, minibatch to turn it off, or full for a pass over all rows at every step").
 			extra(minibatch).or(svrg).only("finite sums on minibatches: bilinear-sum, and auc with -batch", summed)
 	estimatorsFlag = define("estimators", "A,B", listOf(estimatorName, 0), "compare every method under each of these; beside others, full is run for the first method only").
 			otherwise("only -estimator").only(estimatorFlag.purpose, summed)
-	passesFlag = define("passes", "N", positive, "a budget of passes over the rows, in place of -epochs").only(estimatorFlag.purpose, summed)
+	passesFlag = define("passes", "N", passCount, "a budget of passes over the rows, in place of -epochs or -calls").only(estimatorFlag.purpose, summed)
 )
 
 // summed reports whether the problem is a finite sum that is trained on batches of its rows.

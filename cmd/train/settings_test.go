@@ -35,6 +35,7 @@ func TestBadInputGetsOneLineAndStatus2(t *testing.T) {
 		"-config both.yaml":                      "both.yaml: eta 0.1 and lr 0.2 disagree",
 		"-config eg.yaml":                        "eg.yaml: eta 0.1 and lr auto disagree",
 		"-eta 0":                                 "positive",
+		"-model bilinear-sum -passes 1e150":      "at most 1e12",
 		"-eta NaN":                               "positive",
 		"-plain true":                            "unexpected argument",
 		"-hidden 64,,64":                         "none of them empty",
