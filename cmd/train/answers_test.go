@@ -187,6 +187,7 @@ func TestNoMethodDivergesUnderTheDefaults(t *testing.T) {
 		}
 	}
 	budgets := []string{"-calls 1000", "-calls 10000", "-calls 3000 -dtype float32"}
+	turns := []int{0, 1, 2, 0, 2} // the longest budget is the dearest
 	for i, problem := range problems {
 		t.Run(strings.Fields(problem)[0], func(t *testing.T) {
 			t.Parallel()
@@ -195,7 +196,7 @@ func TestNoMethodDivergesUnderTheDefaults(t *testing.T) {
 					continue
 				}
 				for k, more := range budgets {
-					if !long() && k != (i+j)%len(budgets) {
+					if !long() && k != turns[(i+j)%len(turns)] {
 						continue
 					}
 					flags := fmt.Sprintf("-model %s -opt %s -tol 0 %s", problem, method.Traits().Name, more)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -30,28 +31,45 @@ func methodVariants(names []string) []variant {
 
 // A defaultFinder merges the settings of runs that are never made.
 type defaultFinder struct {
-	compares bool                // they are the runs of train compare
+	compares bool // they are the runs of train compare
+	all      settings
+	presets  map[string]config   // by name
 	merged   map[string][]values // by their flags, since most settings ask for the same runs
 }
 
 func newDefaultFinder(compares bool) defaultFinder {
-	return defaultFinder{compares, map[string][]values{}}
+	return defaultFinder{compares, allSettings(), map[string]config{}, map[string][]values{}}
+}
+
+// preset reads each preset once. With no name, it returns an empty config.
+func (f defaultFinder) preset(name string) config {
+	if _, read := f.presets[name]; !read && name != "" {
+		f.presets[name], _ = readPreset(name) // presets are embedded, and a test reads them all
+	}
+	return f.presets[name]
+}
+
+// keyOf spells some flags, to tell them from others.
+func (f defaultFinder) keyOf(flags values) string {
+	var key strings.Builder
+	for _, s := range f.all {
+		if s.in(flags) {
+			key.WriteString(s.key + "=" + strconv.Quote(s.text(flags)))
+		}
+	}
+	return key.String()
 }
 
 // possibleRuns returns the settings that a run with these flags may have, once for each preset that its data may choose.
 func (f defaultFinder) possibleRuns(flags values) []values {
-	key := encode(flags, allSettings(), "")
+	key := f.keyOf(flags)
 	if f.merged[key] != nil {
 		return f.merged[key]
 	}
-	var named config
-	if presetFlag.in(flags) {
-		named, _ = readPreset(presetFlag.of(flags)) // presets are embedded, and a test reads them all
-	}
+	named := f.preset(presetFlag.of(flags))
 	v := (&sources{flags: flags, preset: named}).merge("")
 	for _, name := range modelOf(v).startsFrom(v) {
-		s := &sources{flags: flags, preset: named}
-		s.base, _ = readPreset(name)
+		s := &sources{flags: flags, preset: named, base: f.preset(name)}
 		if f.compares {
 			s.addSweepDefaults()
 		}

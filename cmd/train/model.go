@@ -56,7 +56,8 @@ func modelOf(v values) model {
 	if suiteFlag.in(v) {
 		return suiteModel
 	}
-	return allModels[max(0, slices.Index(modelNames(), modelFlag.of(v)))]
+	name := modelFlag.of(v)
+	return allModels[max(0, slices.IndexFunc(allModels, func(m model) bool { return m.name == name }))]
 }
 
 // startsFrom is presets, with its default.

@@ -52,23 +52,24 @@ func gather(flags values, file config, bar io.Writer) (s *sources, err error) {
 
 // merge returns the strongest value of every setting, for a method or for the one that the settings name.
 func (s *sources) merge(opt string) values {
-	chosen := allSettings().fallbacks().with(s.preset.values, s.file.values, s.flags)
+	weakest := allSettings().fallbacks()
+	chosen := weakest.with(s.preset.values, s.file.values, s.flags)
 	opt, m := cmp.Or(opt, optFlag.of(chosen)), modelOf(chosen)
 	former := s.file.legacy.defaults[opt]
 	given := slices.Concat(s.preset.layers(opt), s.file.layers(opt), []values{s.flags})
 	defaults := slices.Concat([]values{m.defaults, s.problem.defaults}, s.base.layers(opt))
-	forSums := sumDefaults(stack(m, slices.Concat(defaults, given)))
+	forSums := sumDefaults(stack(m, weakest, slices.Concat(defaults, given)))
 	defaults = append(defaults, forSums, s.sweep, former)
-	v := stack(m, slices.Concat(defaults, given)).with(optFlag.is(opt), modelFlag.is(m.name))
+	v := stack(m, weakest, slices.Concat(defaults, given)).with(optFlag.is(opt), modelFlag.is(m.name))
 	if !traits(v).Anchored && !restartFlag.in(s.flags) && !s.file.restartsAnchorless(opt) {
 		maps.Copy(v, anchorlessRestart(v, former))
 	}
 	return v
 }
 
-// stack returns the strongest value of every setting in some layers, of which the last is the strongest.
-func stack(m model, layers []values) values {
-	v := allSettings().fallbacks()
+// stack returns a copy of the weakest values under some layers, of which the last is the strongest.
+func stack(m model, weakest values, layers []values) values {
+	v := maps.Clone(weakest)
 	for _, layer := range layers {
 		if plainFlag.of(layer) {
 			v.turnOffExtras()
