@@ -22,6 +22,7 @@ var migrations = []migration{
 	ifStored(restartFlag.is(either[int]{number: 30}), "gaussian-gan"), // for feg
 	unrestarted,
 	unfinished,
+	warmUnderPlain,
 }
 
 // In format 1, the tolerance of these models did not depend on their data.
@@ -95,6 +96,15 @@ func unfinished(old oldConfig) values {
 	hadNone := modelFlag.of(stored) == "l1game" || lossFlag.of(stored) == "squared" && l1Flag.of(stored) > 0
 	if hadNone && !finishFlag.in(stored) && (old.resumed || !adaptFlag.of(stored)) {
 		return finishFlag.is(false)
+	}
+	return nil
+}
+
+// warmUnderPlain is for the time when -plain left a regression's warm start on. Unlike the other former defaults, it beats -plain.
+func warmUnderPlain(old oldConfig) values {
+	stored := old.settings()
+	if modelFlag.of(stored) == "regression" && plainFlag.of(stored) && !warmStartFlag.in(stored) {
+		return warmStartFlag.is(true)
 	}
 	return nil
 }

@@ -1,6 +1,9 @@
 package main
 
-import "testing"
+import (
+	"strings"
+	"testing"
+)
 
 func TestFormerDefaultsServeOnlyWhatWasStoredWithThem(t *testing.T) {
 	const old = "plain: false\nengine: fast\ndata: '-'\n"
@@ -41,6 +44,17 @@ func TestFormerDefaultsServeOnlyWhatWasStoredWithThem(t *testing.T) {
 		}
 		if got := c.setting.base().text(s.resolve(c.opt)); got != c.want {
 			t.Errorf("%q, resumed %t: %s is %q, want %q", c.stored, c.resumed, c.setting.base().key, got, c.want)
+		}
+	}
+}
+
+func TestAStoredPlainRegressionKeepsItsWarmStart(t *testing.T) {
+	for stored, want := range map[string]string{
+		"model: regression": "true", "model: regression\nwarm-start: false": "false", "model: polar": "false",
+	} {
+		file := writeFile(t, "config.yaml", []byte("plain: true\nengine: fast\n"+stored))
+		if written := configWritten(t, "-model regression -config "+file); !strings.Contains(written, "warm-start: "+want) {
+			t.Errorf("%q became\n%s", stored, written)
 		}
 	}
 }

@@ -26,7 +26,7 @@ var regressionModel = model{
 		dimFlag.setting: generated, rowsFlag.setting: generated, featuresFlag.setting: onFile, excludeFlag.setting: onFile, categoricalFlag.setting: onFile,
 		dropIncompleteFlag.setting: onFile, weightsFlag.setting: onFile,
 		standardizeFlag.setting: func(v values) bool { return lossFlag.of(v) != "bisquare" },
-		finishFlag.setting:      hasCrossover,
+		finishFlag.setting:      hasCrossover, warmStartFlag.setting: always,
 	},
 	defaults: lossFlag.is("lad").with(dimFlag.is(4), tolFlag.is(auto)),
 	load:     loadRegression,

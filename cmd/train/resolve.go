@@ -64,6 +64,9 @@ func (s *sources) merge(opt string) values {
 	if !traits(v).Anchored && !restartFlag.in(s.flags) && !s.file.restartsAnchorless(opt) {
 		maps.Copy(v, anchorlessRestart(v, former))
 	}
+	if warmStartFlag.in(former) && !warmStartFlag.in(s.flags) { // see warmUnderPlain
+		maps.Copy(v, warmStartFlag.is(true))
+	}
 	return v
 }
 

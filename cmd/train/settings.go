@@ -41,6 +41,8 @@ var (
 			only("models with exact gradients", func(v values) bool { return !noisy(v) })
 	finishFlag = define("finish", "", boolean, "crossover: end lad, quantile, a wide lasso, matrixgame or l1game exactly").extra(false).
 			only("-loss lad or quantile, -loss squared with -l1, matrixgame and l1game", nil)
+	warmStartFlag = define("warm-start", "", boolean, "start a regression from a rough fit by reweighted least squares").extra(false).or(true).
+			only("regression and the monotone suite", nil)
 	decayFlag   = define("decay", "SHARE", share, "lower the step size linearly to 0 over this last share of the run").extra(0)
 	averageFlag = define("average", "HOW", wordOr(decayRate, "none", "uniform"), "report an average of the iterates: none, uniform, or the decay rate of an exponential moving average, such as 0.999").extra(either[float64]{word: "none"})
 
@@ -95,7 +97,7 @@ func groupsAround(ofModels ...group) []group {
 	return slices.Concat([]group{
 		{"The problem", listed(modelFlag, suiteFlag, problemFlag, dataFlag, dimFlag, lossFlag, l1Flag, seedFlag, dtypeFlag)},
 		{"The method", listed(optFlag, etaFlag, etaTimesFlag, rhoFlag, relaxFlag, betasFlag,
-			plainFlag, restartFlag, estimatorFlag, meanRestartFlag, halpernFlag, scaleFlag, rmsDecayFlag, adaptFlag, balanceFlag, finishFlag, decayFlag, averageFlag)},
+			plainFlag, restartFlag, estimatorFlag, meanRestartFlag, halpernFlag, scaleFlag, rmsDecayFlag, adaptFlag, balanceFlag, finishFlag, warmStartFlag, decayFlag, averageFlag)},
 		{"Budget and measuring", listed(epochsFlag, callsFlag, passesFlag, stepsFlag, stretchFlag, tolFlag, gapRadiusFlag)},
 	}, ofModels, []group{
 		{"Reading tables", slices.Concat(choosingColumns, reading, listed(rowLabelsFlag, marginsFlag, verbatimFlag, tableRulesFlag))},

@@ -32,10 +32,12 @@ func outsideSuite(v values) bool { return !suiteFlag.in(v) }
 
 func isStochastic(v values) bool { return suiteFlag.of(v) == stochasticSuite }
 
+func hasRegressions(v values) bool { return suiteFlag.of(v) == "monotone" }
+
 // suiteModel stands for the model under -suite. It takes none of the flags that describe a problem.
 var suiteModel = model{
 	name: "suite", summary: "a benchmark suite",
-	summed: isStochastic, takes: map[*setting]condition{tuningSeedsFlag.setting: isStochastic},
+	summed: isStochastic, takes: map[*setting]condition{tuningSeedsFlag.setting: isStochastic, warmStartFlag.setting: hasRegressions},
 	check: func(v values) error {
 		switch {
 		case presetFlag.in(v):
