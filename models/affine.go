@@ -137,13 +137,14 @@ func (c Affine) stepScales(m dense.Matrix) []float64 {
 	}
 	sizes := dense.Zeros(m.Rows, m.Rows) // symmetric, so that a monotone field stays so
 	sizes.Gonum().Apply(func(i, j int, entry float64) float64 { return math.Hypot(entry, m.Row(j)[i]) }, m.Gonum())
-	steps, _ := scaling.Equilibrate(sizes, dense.Filled(m.Rows, 1), dense.Filled(m.Rows, 1))
+	steps, _ := scaling.Centred{Stored: sizes.Operator()}.Equilibrate(dense.Filled(m.Rows, 1), dense.Filled(m.Rows, 1))
 	for i, part := range c.byBlock(steps) {
 		if _, level := c.Blocks[i].Prox.(prox.Isotropic); level {
 			copy(part, dense.Filled(len(part), slices.Min(part)))
 		}
 	}
-	if slices.Max(steps) < 30*slices.Min(steps) {
+	const leastRatio = 30 // of two steps, below which scaling does not pay
+	if slices.Max(steps) < leastRatio*slices.Min(steps) {
 		return nil
 	}
 	return steps

@@ -15,6 +15,7 @@ import (
 	"github.com/saddle/saddle/models/internal/dense"
 	"github.com/saddle/saddle/models/internal/expr"
 	"github.com/saddle/saddle/models/internal/inclusion"
+	"github.com/saddle/saddle/models/internal/pivot"
 	"github.com/saddle/saddle/models/internal/scaling"
 	"github.com/saddle/saddle/optim/prox"
 )
@@ -65,8 +66,10 @@ func (c L1Game) Game() (*Game, error) {
 	game := bilinearGame(form.Build(c.Dtype), prox.L1(c.L1))
 	sides := slices.Concat(c.B, c.C)
 	residual := prox.L1(c.L1).(prox.Exact).Residual(sides, make([]float64, len(sides)), 0)
-	game.Fingerprint, game.Tolerance = check.Fingerprint(append(identity, c.B, c.C)...), scaling.Tolerance(scaling.FieldSize(scaling.Size(sides), residual, a, c.Dtype))
-	game.Notes = scaling.Cancellation(scaling.Size(sides), residual, c.Dtype)
+	size := scaling.Size(sides)
+	game.Fingerprint = check.Fingerprint(append(identity, c.B, c.C)...)
+	game.Tolerance = scaling.Tolerance(scaling.FieldSize(size, residual, a, c.Dtype))
+	game.Notes = scaling.Cancellation(size, residual, c.Dtype)
 	game.judgeBy(inclusion.Bilinear(a, c.B, c.C, prox.L1(c.L1)))
 	game.UnsolvableAdvice = "try a larger ℓ1 weight λ; there is always a solution once it reaches the largest magnitude in b and c"
 	game.Scores = func() ([]Score, error) {
@@ -74,6 +77,6 @@ func (c L1Game) Game() (*Game, error) {
 		value := floats.Dot(x, a.Times(nil, y)) + floats.Dot(c.B, x) - floats.Dot(c.C, y) + c.L1*(floats.Norm(x, 1)-floats.Norm(y, 1))
 		return []Score{{"value", value}, {"sparsity_x", dense.Sparsity(x)}, {"sparsity_y", dense.Sparsity(y)}}, nil
 	}
-	game.crossOverL1Game(a, c.B, c.C, c.L1)
+	game.crossOver(pivot.L1Game{A: a, B: c.B, C: c.C, L1: c.L1}.Solve)
 	return game.listAnswer(3, c.Labels), nil
 }

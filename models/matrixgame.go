@@ -14,6 +14,7 @@ import (
 	"github.com/saddle/saddle/models/internal/dense"
 	"github.com/saddle/saddle/models/internal/expr"
 	"github.com/saddle/saddle/models/internal/inclusion"
+	"github.com/saddle/saddle/models/internal/pivot"
 	"github.com/saddle/saddle/models/internal/scaling"
 	"github.com/saddle/saddle/optim/prox"
 )
@@ -67,16 +68,21 @@ func (c MatrixGame) Game() (*Game, error) {
 	game.Scores = func() ([]Score, error) {
 		rowCosts, columnGains := make([]float64, rows), make([]float64, columns)
 		costs.Both(rowCosts, expr.Read(y), columnGains, expr.Read(x))
-		return []Score{{"value", sign*(parts.Constant+floats.Dot(expr.Read(x), rowCosts)) + 0}, {"gap", max(0, slices.Max(columnGains)-slices.Min(rowCosts))}}, nil
+		value := sign*(parts.Constant+floats.Dot(expr.Read(x), rowCosts)) + 0 // which turns −0 into 0
+		gap := max(0, slices.Max(columnGains)-slices.Min(rowCosts))
+		return []Score{{"value", value}, {"gap", gap}}, nil
 	}
-	game.crossOverMatrixGame(costs, parts.Size)
+	game.crossOver(pivot.MatrixGame{Costs: costs, Size: parts.Size}.Solve)
 	return game.listAnswer(2, c.Labels, []string{"rows", convention}), nil
 }
 
 // form poses the game of costs that are without their constant.
 func (c MatrixGame) form(costs *linear.Matrix, parts scaling.Payoff) bilinear.Form {
 	m, n := costs.Dims()
-	f := bilinear.Form{A: scaling.Centred{Stored: costs}, B: dense.Filled(m, 0), C: dense.Filled(n, 0), Constant: parts.Constant, X: dense.Filled(m, 1), Y: dense.Filled(n, 1), Size: parts.Size}
+	f := bilinear.Form{
+		A: scaling.Centred{Stored: costs}, B: dense.Filled(m, 0), C: dense.Filled(n, 0), Constant: parts.Constant,
+		X: dense.Filled(m, 1), Y: dense.Filled(n, 1), Size: parts.Size,
+	}
 	if c.Scale {
 		f.A, f.B, f.C = parts.Mixed, parts.Rows, floats.ScaleTo(f.C, -1, parts.Columns)
 		f.RowFactors, f.ColumnFactors = parts.Caution()

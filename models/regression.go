@@ -80,19 +80,22 @@ func (c Regression) Game() (*Game, error) {
 	if err != nil {
 		return nil, err
 	}
-	game := &Game{Fingerprint: check.TableFingerprint(coded, names.wasDense(coded), []float64{float64(codedTarget)}, data.weights), Tolerance: c.Tolerance()}
+	game := &Game{Tolerance: c.Tolerance()}
+	game.Fingerprint = check.TableFingerprint(coded, names.wasDense(coded), []float64{float64(codedTarget)}, data.weights)
 	if c.Loss == "bisquare" {
 		var compared []dual.Fit
 		if c.ShowLeastSquares {
 			compared = dual.New(coded, codedTarget, c.objective("squared", data.weights), true, c.Dtype).Compared
 		}
-		err = c.bisquareGame(game, names, data, target, compared)
-	} else if err = c.convexGame(game, names, coded, codedTarget, data.weights); err == nil {
-		game.Notes = append(game.Notes, c.leverageNotes(data, target)...)
+		if err := c.bisquareGame(game, names, data, target, compared); err != nil {
+			return nil, err
+		}
+		return game, nil
 	}
-	if err != nil {
+	if err := c.convexGame(game, names, coded, codedTarget, data.weights); err != nil {
 		return nil, err
 	}
+	game.Notes = append(game.Notes, c.leverageNotes(data, target)...)
 	return game, nil
 }
 
@@ -110,22 +113,11 @@ func (c Regression) convexGame(game *Game, names Fit, coded *datasets.Table, tar
 	if err := memory.Check(matrixCopies * float64(dummy.Matrix(coded).Bytes())); err != nil {
 		return err
 	}
-	game.Revision, game.Theory.Bilinear = 1, true
 	g := dual.New(coded, target, c.objective(c.Loss, weights), c.ShowLeastSquares, c.Dtype)
-	if g.Reposed {
-		game.Revision = 3
-	} else if g.Wild > 0 { // revision 1 took its unit from those rows
-		game.Revision = 2
-	}
-	adversary := Player{Name: "adversary", Loss: g.Payoff, Maximize: true}
-	for _, u := range g.Duals {
-		adversary.Params, adversary.Proxes = append(adversary.Params, u.Node), append(adversary.Proxes, Prox{u.Op, gorgonia.Nodes{u.Node}})
-	}
-	game.Players, game.Notes = []Player{{Name: "model", Params: gorgonia.Nodes{g.Model}, Loss: g.Payoff}, adversary}, append(g.Notes, c.scaleNotes(names, g.Spreads())...)
-	if g.ModelProx != nil {
-		constrain(game.Players, g.ModelProx)
-	}
-	if game.Theory.Lipschitz = 1; !g.Orthonormal() {
+	game.Players, game.Revision = playersOf(g), revisionOf(g)
+	game.Notes = append(g.Notes, c.scaleNotes(names, g.Spreads())...)
+	game.Theory = Theory{Lipschitz: 1, Bilinear: true}
+	if !g.Orthonormal() {
 		game.Theory.Lipschitz, game.Theory.Calls = g.Q.Norm()
 	}
 	if g.ModelProx == nil { // a prox needs the coefficients themselves, which start at 0
@@ -156,6 +148,30 @@ func (c Regression) convexGame(game *Game, names Fit, coded *datasets.Table, tar
 	return nil
 }
 
+func playersOf(g *dual.Game) []Player {
+	model := Player{Name: "model", Params: gorgonia.Nodes{g.Model}, Loss: g.Payoff}
+	if g.ModelProx != nil {
+		model.Proxes = []Prox{{Op: g.ModelProx}}
+	}
+	adversary := Player{Name: "adversary", Loss: g.Payoff, Maximize: true}
+	for _, u := range g.Duals {
+		adversary.Params = append(adversary.Params, u.Node)
+		adversary.Proxes = append(adversary.Proxes, Prox{u.Op, gorgonia.Nodes{u.Node}})
+	}
+	return []Player{model, adversary}
+}
+
+// revisionOf returns the earliest revision that posed a table as it is posed now, so that runs stored under it keep their state.
+func revisionOf(g *dual.Game) int {
+	switch {
+	case g.Reposed:
+		return 3
+	case g.Wild > 0: // revision 1 took its unit from those rows
+		return 2
+	}
+	return 1
+}
+
 // targetIn returns the place of the target among the columns that are not weights.
 func (c Regression) targetIn(data observations) (int, error) {
 	if c.Target == "" {
@@ -165,7 +181,8 @@ func (c Regression) targetIn(data observations) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	if place = slices.Index(data.Columns, c.Data.Columns[place]); place < 0 {
+	place = slices.Index(data.Columns, c.Data.Columns[place])
+	if place < 0 {
 		return 0, fmt.Errorf("the column %.60q is both the target and the weights", c.Target)
 	}
 	return place, nil

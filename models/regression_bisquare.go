@@ -10,6 +10,7 @@ import (
 	"github.com/saddle/saddle/models/internal/bisquare"
 	"github.com/saddle/saddle/models/internal/dual"
 	"github.com/saddle/saddle/models/internal/dummy"
+	"github.com/saddle/saddle/models/internal/listing"
 )
 
 // RowErrors are the errors of a fit that sets some rows aside.
@@ -54,7 +55,8 @@ func (c Regression) bisquareGame(game *Game, names Fit, data observations, targe
 	if err != nil {
 		return err
 	}
-	game.Players, game.Notes = []Player{{Name: "model", Params: gorgonia.Nodes{g.Model}, Loss: g.Loss}}, bisquareNotes(g, data, target)
+	game.Players = []Player{{Name: "model", Params: gorgonia.Nodes{g.Model}, Loss: g.Loss}}
+	game.Notes = bisquareNotes(g, data, target)
 	game.ColdStart = g.ColdStart
 	game.Scores = func() ([]Score, error) { return []Score{{"objective", g.Objective()}}, nil }
 	game.Solved = func(residual float64) bool { return residual <= game.Tolerance && !g.Strayed() }
@@ -103,22 +105,19 @@ func bisquareFit(g *bisquare.Game, data observations, target int) dual.Fit {
 }
 
 func bisquareNotes(g *bisquare.Game, data observations, target int) (notes []string) {
-	const mostNames = 20
-	var constant, collinear []string
+	var constant []int
 	_, fitted := g.Fit()
-	explained := g.Collinear()
-	for j, name := range data.Columns {
-		if _, varies := fitted[j]; !varies && j != target && len(constant) < mostNames {
-			constant = append(constant, name)
-		} else if slices.Contains(explained, j) && len(collinear) < mostNames {
-			collinear = append(collinear, name)
+	for j := range data.Columns {
+		if _, varies := fitted[j]; !varies && j != target {
+			constant = append(constant, j)
 		}
 	}
 	if constant != nil {
-		notes = append(notes, fmt.Sprintf("constant, and so collinear with the intercept: %.60q; the coefficient of such a column is 0", constant))
+		notes = append(notes, fmt.Sprintf("constant, and so collinear with the intercept: %s; the coefficient of such a column is 0", listing.Columns(data.Columns, constant)))
 	}
-	if collinear != nil {
-		notes = append(notes, fmt.Sprintf("collinear with other columns, in the rows that are not set aside: %.60q; the data cannot tell their coefficients apart", collinear))
+	if collinear := g.Collinear(); collinear != nil {
+		slices.Sort(collinear)
+		notes = append(notes, fmt.Sprintf("collinear with other columns, in the rows that are not set aside: %s; the data cannot tell their coefficients apart", listing.Columns(data.Columns, collinear)))
 	}
 	if g.Exact {
 		notes = append(notes, "at least half of the rows lie exactly on one fit, so the errors have a scale of about 0, and the bisquare loss sets aside any row that is not on it")

@@ -95,10 +95,10 @@ func TestBisquareOnOddTables(t *testing.T) {
 				x[2] = 1 + 2*x[0] - 3*x[1]
 			}
 		}),
-		"at least half":     edited(10, 1, func(x []float64) { x[1] = 0 }),
-		`set aside: ["x3"]`: edited(40, 3, func(x []float64) { x[2] = x[0] - x[1] }),
-		`intercept: ["x2"]`: edited(40, 2, func(x []float64) { x[1] = 7 }),
-		"":                  edited(11, 0, func([]float64) {}),
+		"at least half":   edited(10, 1, func(x []float64) { x[1] = 0 }),
+		`set aside: "x3"`: edited(40, 3, func(x []float64) { x[2] = x[0] - x[1] }),
+		`intercept: "x2"`: edited(40, 2, func(x []float64) { x[1] = 7 }),
+		"":                edited(11, 0, func([]float64) {}),
 	} {
 		c := models.Regression{Data: data, Loss: "bisquare"}
 		got := fitOf(t, c, false)

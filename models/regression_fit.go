@@ -39,18 +39,26 @@ func newFit(t *datasets.Table, target int) (f Fit, coded *datasets.Table, place 
 		return f, nil, 0, fmt.Errorf("the target %.60q is a category, with levels such as %.40q, and a regression needs a number",
 			f.Target, kind.Levels[max(0, len(kind.Levels)-shown):])
 	}
-	if slices.ContainsFunc(t.Kinds, func(k column.Kind) bool { return k.HasLevels() || k.Type == column.Date || k.Prefix+k.Suffix != "" }) {
-		f.Columns, f.Kinds = slices.Delete(slices.Clone(t.Columns), target, target+1), slices.Delete(slices.Clone(t.Kinds), target, target+1)
+	isSpecial := func(k column.Kind) bool { return k.HasLevels() || k.Type == column.Date || k.Prefix+k.Suffix != "" }
+	if slices.ContainsFunc(t.Kinds, isSpecial) {
+		f.Columns, f.Kinds = without(t.Columns, target), without(t.Kinds, target)
 		var unknown dummy.Unknown
-		if coded, unknown, err = dummy.Code(t, append(slices.Clip(f.Columns), f.Target), append(slices.Clip(f.Kinds), t.Kinds[target]), true); err != nil {
+		coded, unknown, err = dummy.Code(t, append(slices.Clip(f.Columns), f.Target), append(slices.Clip(f.Kinds), t.Kinds[target]), true)
+		if err != nil {
 			return f, nil, 0, err
-		} else if len(unknown.NewLevel) > 0 {
+		}
+		if len(unknown.NewLevel) > 0 {
 			return f, nil, 0, errors.New(unknown.NewLevel[0].AsNewLevel())
 		}
 		place = coded.Width() - 1
 	}
-	f.Features = slices.Delete(slices.Clone(coded.Columns), place, place+1)
+	f.Features = without(coded.Columns, place)
 	return f, coded, place, nil
+}
+
+// without returns a copy of a table's names or kinds, less those of one column.
+func without[T string | column.Kind](all []T, j int) []T {
+	return slices.Delete(slices.Clone(all), j, j+1)
 }
 
 // wasDense reports whether the releases that wrote out every zero could code a table so. A run that they stored has the fingerprint of those values.
@@ -160,10 +168,12 @@ func (f *Fit) predict(t *datasets.Table) ([]float64, dummy.Unknown, error) {
 
 // answer lays out the first fit under f's names, and least squares beside it if there is a second.
 func (f Fit) answer(loss string, fits []dual.Fit) (a Answer, err error) {
-	heading, intercepts, objectives := []string{"term", loss, "least squares"}[:1+len(fits)], []string{"intercept"}, []string{"objective"}
+	heading := []string{"term", loss, "least squares"}[:1+len(fits)]
+	intercepts, objectives := []string{"intercept"}, []string{"objective"}
 	var coefficients [][]float64
 	for i, fit := range fits {
-		intercepts, objectives = append(intercepts, listing.Number(fit.Intercept, 10)), append(objectives, listing.Number(fit.Objective, 10))
+		intercepts = append(intercepts, listing.Number(fit.Intercept, 10))
+		objectives = append(objectives, listing.Number(fit.Objective, 10))
 		coefficients = append(coefficients, fit.Coefficients)
 		a.Vectors = append(a.Vectors, Vector{Name: []string{"coefficients", "least_squares"}[i], Labels: f.Features, Values: fit.Coefficients})
 	}

@@ -24,7 +24,8 @@ func (c Regression) leverageNotes(data observations, target int) []string {
 		what = "a row far out in the features decides the fit"
 	}
 	why := "no one value is extreme, but their combination is"
-	if j := found.Column; found.Lone {
+	if found.Lone {
+		j := found.Column
 		why = fmt.Sprintf("%.60q is %s in %s, and typically %s", data.Columns[j],
 			spelt(data.Kind(j), found.Value), data.list([]int{found.Row}), spelt(data.Kind(j), found.Median))
 	}

@@ -41,9 +41,9 @@ func weighed(t *datasets.Table, name string) (observations, error) {
 	if err != nil {
 		return all, err
 	}
-	o := observations{Table: &datasets.Table{Columns: slices.Delete(slices.Clone(t.Columns), place, place+1), Notation: t.Notation}}
+	o := observations{Table: &datasets.Table{Columns: without(t.Columns, place), Notation: t.Notation}}
 	if t.Kinds != nil {
-		o.Kinds = slices.Delete(slices.Clone(t.Kinds), place, place+1)
+		o.Kinds = without(t.Kinds, place)
 	}
 	o.Values = make([]float64, 0, t.Rows*o.Width())
 	for i, weight := range weights {
@@ -56,7 +56,8 @@ func weighed(t *datasets.Table, name string) (observations, error) {
 			o.Lines = append(o.Lines, t.Lines[i])
 		}
 	}
-	if o.Rows = len(o.rows); o.Rows == 0 {
+	o.Rows = len(o.rows)
+	if o.Rows == 0 {
 		return o, fmt.Errorf("every weight in the column %.60q is 0", name)
 	}
 	if err := check.Table(o.Table); err != nil {

@@ -54,7 +54,8 @@ func (m *Matrix) Compact() *Matrix {
 		if value == 0 {
 			continue
 		}
-		if nonzeros++; !MostlyZeros(m.rows, m.columns, nonzeros) {
+		nonzeros++
+		if !MostlyZeros(m.rows, m.columns, nonzeros) {
 			return m
 		}
 	}

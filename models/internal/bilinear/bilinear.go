@@ -38,7 +38,8 @@ func (f Form) Build(dtype tensor.Dtype) (g Graph) {
 		g.Calls = scaling.Passes
 	}
 	norm, calls := f.A.Norm(g.XSteps, g.YSteps)
-	if g.Lipschitz, g.Calls = norm, g.Calls+calls; calls == 0 {
+	g.Lipschitz, g.Calls = norm, g.Calls+calls
+	if calls == 0 {
 		g.Lipschitz = f.Size
 	}
 	return g

@@ -117,7 +117,8 @@ func distinct(t *datasets.Table, target int, weights []float64) (rows []int, cou
 		if k == 0 || compare(order[k-1], i) != 0 {
 			rows, counts = append(rows, i), append(counts, 0)
 		}
-		if places[i] = len(rows) - 1; weights == nil {
+		places[i] = len(rows) - 1
+		if weights == nil {
 			counts[places[i]]++
 		} else {
 			counts[places[i]] += weights[i]

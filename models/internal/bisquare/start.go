@@ -118,7 +118,8 @@ func (s search) judged(fit []float64, guess float64) candidate {
 
 // scaleOf solves for the scale at which rho has its mean, by Newton's method on its logarithm, kept in a bracket.
 func (s search) scaleOf(errors []float64, guess float64) float64 {
-	const mostSteps, precision = 100, 1e-7 // of the last step, which leaves about its square
+	const mostSteps, precision = 100, 1e-7        // of the last step, which leaves about its square
+	const narrowest = 100 * precision * precision // bracket that the rounding of a logarithm allows
 	if guess == 0 {
 		guess = rowfit.PerMedian * robust.Median(robust.Distances(errors, 0))
 	}
@@ -145,7 +146,8 @@ func (s search) scaleOf(errors []float64, guess float64) float64 {
 		if !(lo < next && next < hi) {
 			next = (lo + hi) / 2
 		}
-		if at = next; hi-lo < precision*precision*100 {
+		at = next
+		if hi-lo < narrowest {
 			break
 		}
 	}

@@ -10,9 +10,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/saddle/saddle/datasets/column"
-
 	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/datasets/column"
 	"github.com/saddle/saddle/internal/linear"
 	"github.com/saddle/saddle/internal/suggest"
 	"github.com/saddle/saddle/models/internal/dense"

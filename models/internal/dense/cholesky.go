@@ -115,7 +115,8 @@ func Factorise(g Matrix, floors []float64) Cholesky {
 			for k := first; k < i; k++ {
 				AddScaled(row, -g.Row(k)[i], g.Row(k)[i:])
 			}
-			if c.Skipped[i] = !(row[0] > floors[i]); c.Skipped[i] {
+			c.Skipped[i] = !(row[0] > floors[i])
+			if c.Skipped[i] {
 				clear(row)
 				row[0] = 1
 			}

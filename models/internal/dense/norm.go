@@ -62,7 +62,8 @@ func lanczos(rows, columns int, times, transposeTimes Product, most int) (norm f
 		basis = append(basis, v)
 		image = times(image, v)
 		if unit == 0 {
-			if unit = floats.Norm(image, 2); unit == 0 {
+			unit = floats.Norm(image, 2)
+			if unit == 0 {
 				return 1, 0
 			}
 		}

@@ -82,8 +82,10 @@ func (d *Design) sparseMoments(first []float64) moments {
 
 // measureFeatures finds the features that vary, and their means and spreads.
 func (d *Design) measureFeatures() {
-	first, measure := make([]float64, len(d.columns)), d.denseMoments
-	if d.table.Row(0).CopyTo(first); d.table.IsSparse() {
+	first := make([]float64, len(d.columns))
+	d.table.Row(0).CopyTo(first)
+	measure := d.denseMoments
+	if d.table.IsSparse() {
 		measure = d.sparseMoments
 	}
 	m := measure(first)
@@ -98,7 +100,8 @@ func (d *Design) measureFeatures() {
 			rounding = epsilon * m.reaches[j] / spread // counts and timestamps are exact, whatever their offset
 		}
 		if rounding < hopeless {
-			d.kept, d.means, d.spreads, d.rounding = append(d.kept, j), append(d.means, mean), append(d.spreads, spread), max(d.rounding, rounding)
+			d.kept, d.means, d.spreads = append(d.kept, j), append(d.means, mean), append(d.spreads, spread)
+			d.rounding = max(d.rounding, rounding)
 		} else {
 			constant = append(constant, j)
 		}
@@ -114,7 +117,8 @@ func (d *Design) measureTarget(tau float64) {
 	targets := d.column(d.target, 1)
 	d.centre = robust.Nth(targets, int(tau*float64(d.Rows-1)))
 	distances := robust.Distances(targets, robust.Nth(targets, d.Rows/2))
-	if d.size = robust.Nth(distances, d.Rows/2); d.size == 0 { // most targets are equal, and the rest may all be wild
+	d.size = robust.Nth(distances, d.Rows/2)
+	if d.size == 0 { // most targets are equal, and the rest may all be wild
 		d.size = cmp.Or(min(robust.Size(distances, 0.5), 1), 1)
 	}
 	if tame := d.tame(robust.Distances(targets, d.centre)); len(tame) <= (d.Rows+1+len(d.kept))/2 && len(tame) < d.Rows {

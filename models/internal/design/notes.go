@@ -4,38 +4,26 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddle/saddle/models/internal/listing"
 )
 
 func (d *Design) note(text string) { d.Notes = append(d.Notes, text) }
 
-// names lists some columns, and counts those that would make the line too long.
-func (d *Design) names(columns []int) string {
-	const most = 20
-	var names []string
-	for _, j := range columns[:min(len(columns), most)] {
-		names = append(names, fmt.Sprintf("%.60q", d.columns[j]))
-	}
-	if len(columns) > most {
-		names = append(names, fmt.Sprint("and ", len(columns)-most, " more"))
-	}
-	return strings.Join(names, ", ")
-}
+func (d *Design) names(columns []int) string { return listing.Columns(d.columns, columns) }
 
 // noteCollinear names the features in combinations that vanish, and those that the others all but explain.
 func (d *Design) noteCollinear(vanishing [][]float64) {
-	if d.Wide() && d.hasActiveSet {
+	switch {
+	case d.hasActiveSet && (d.Wide() || !d.Orthonormal()):
 		return
-	} else if d.Wide() {
+	case d.Wide():
 		d.note(fmt.Sprintf("the features are collinear, since there are %d of them and %d rows; only a penalty can choose among the fits that pass through every row", len(d.kept), d.Rows))
 		return
-	}
-	if !d.Orthonormal() {
-		if !d.hasActiveSet {
-			d.note("the features are too many to be made orthonormal, so collinear ones are not detected, and a small residual may hide that they are fitted poorly")
-		}
+	case !d.Orthonormal():
+		d.note("the features are too many to be made orthonormal, so collinear ones are not detected, and a small residual may hide that they are fitted poorly")
 		return
 	}
 	const (

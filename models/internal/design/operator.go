@@ -16,7 +16,8 @@ type Operator struct {
 
 func newOperator(stored, basis *linear.Matrix) Operator {
 	q := Operator{Stored: stored, Basis: basis}
-	if q.Rows, q.Columns = stored.Dims(); basis != nil {
+	q.Rows, q.Columns = stored.Dims()
+	if basis != nil {
 		_, q.Columns = basis.Dims()
 	}
 	return q

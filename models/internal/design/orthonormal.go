@@ -74,10 +74,14 @@ func (d *Design) smallest() float64 { return 10 * d.rounding * math.Sqrt(float64
 // orthonormaliseSparse gives Q a Basis, unless that costs too much. The result is not sound if some columns are so nearly collinear
 // that only a dense Q could keep them apart, since a product with the Basis has a rounding error that grows with its length.
 func (d *Design) orthonormaliseSparse(worth float64) (vanishing [][]float64, sound bool) {
-	const entryBytes = 12 + 8
+	const (
+		entryBytes     = 12 + 8 // as the basis is built, and as it is kept
+		factorisations = 3      // that cost as much as a factor and its inverse
+	)
 	equations := normal.New(d.Q.Stored)
 	entries := equations.BasisEntries()
-	if 3*equations.Work() > worth || work.Scattered*entries > basisCalls*work.Call(d.Q.Stored)+basisWork || memory.Check(entryBytes*entries) != nil {
+	slowsCalls := work.Scattered*entries > basisCalls*work.Call(d.Q.Stored)+basisWork
+	if factorisations*equations.Work() > worth || slowsCalls || memory.Check(entryBytes*entries) != nil {
 		return nil, true
 	}
 	equations.Factorise(nil)

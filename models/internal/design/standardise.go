@@ -60,7 +60,8 @@ func (d *Design) sparseRows(scales []float64) *linear.Matrix {
 	features := slices.Repeat([]int{-1}, len(d.columns)) // the place of each column among those kept
 	var centred []int
 	for k, j := range d.kept {
-		if features[j] = k; math.Abs(d.means[k]) > d.spreads[k] {
+		features[j] = k
+		if math.Abs(d.means[k]) > d.spreads[k] {
 			d.shifts[k], centred = d.means[k], append(centred, j)
 		}
 	}

@@ -40,7 +40,8 @@ func (g *Game) solveLinearLasso(ctx context.Context, columns *linear.Matrix, pen
 		bounds = append(bounds, penalty/entry)
 	}
 	solver := interior.New(g.linearProblem(rows.Matrix(len(start)), slices.Concat(g.Y, make([]float64, len(bounds))), bounds))
-	if *workLeft -= solver.Work(); *workLeft < 0 {
+	*workLeft -= solver.Work()
+	if *workLeft < 0 {
 		return solution{}
 	}
 	found, solved := solver.Solve(ctx, start)
@@ -76,7 +77,8 @@ func (g *Game) onActiveSet(ctx context.Context, l1 float64, start []float64, wor
 		count := max(fewestAdded, floats.Count(func(x float64) bool { return x != 0 }, all.point))
 		active = withMostUrgent(active, urgency, count)
 		part := solve(ctx, g.Q.Stored.Select(active), gather(penalties, active), gather(from, active), &workLeft)
-		if all.pivots += part.pivots; !part.solved {
+		all.pivots += part.pivots
+		if !part.solved {
 			return all
 		}
 		for k, j := range active {

@@ -68,8 +68,15 @@ func New(t *datasets.Table, target int, o Objective, withLeastSquares bool, dtyp
 		g.Compared = []Fit{g.scored(g.LeastSquares())}
 	}
 
+	g.fitFirst()
+	g.buildGraph(dtype)
+	return g
+}
+
+// fitFirst settles the first fit and the unit, and poses any penalty as rows or as a prox.
+func (g *Game) fitFirst() {
 	switch {
-	case o.L1+o.Radius == 0 || g.Features() == 0:
+	case g.L1+g.Radius == 0 || g.Features() == 0:
 		g.Improve(g.loss.Loss)
 	case g.Orthonormal():
 		g.Improve(g.loss.Loss)
@@ -77,10 +84,12 @@ func New(t *datasets.Table, target int, o Objective, withLeastSquares bool, dtyp
 		g.Improve(g.loss.Loss)
 	default:
 		g.KeepFeatures(g.loss.Loss)
-		g.ModelProx = conjugate.Penalty(append([]float64{0}, g.Weights(1, g.loss.Loss, g.Unit)...), o.L1, o.Radius)
+		g.ModelProx = conjugate.Penalty(append([]float64{0}, g.Weights(1, g.loss.Loss, g.Unit)...), g.L1, g.Radius)
 		g.noteFaintPenalty()
 	}
+}
 
+func (g *Game) buildGraph(dtype tensor.Dtype) {
 	b := expr.NewBuilder(dtype)
 	g.Model = b.Zeros("model", g.Q.Columns)
 	coefficients := g.Model
@@ -96,7 +105,6 @@ func New(t *datasets.Table, target int, o Objective, withLeastSquares bool, dtyp
 		}
 		g.Payoff = expr.Add(g.Payoff, g.addDual(b, fmt.Sprint("penalty", i+1), coefficients, p.First, p.First+len(bounds), h))
 	}
-	return g
 }
 
 const (
@@ -137,25 +145,32 @@ const (
 func (g *Game) Current() Fit {
 	v := expr.Read(g.Model)
 	standardised, errors := g.Standardised(v), g.OverRoots(g.Errors(v))[:g.Rows]
+	g.clearRemoved(standardised[1:])
+	floats.Scale(g.Unit*g.RootRows(), errors)
+	intercept, coefficients := g.Fit(standardised)
+	return g.scored(intercept, coefficients, errors)
+}
+
+// clearRemoved sets to 0 the standardised coefficients that a penalty's rows have removed.
+func (g *Game) clearRemoved(coefficients []float64) {
 	least, weights := dust, g.Weights(g.L1+g.Radius, g.loss.Loss, g.Unit)
 	if g.Model.Dtype() == tensor.Float32 {
 		least = singleDust
 	}
-	for i, p := range g.Penalties { // a coefficient within the penalty's reach is 0 where its dual is not at a bound
+	for i, p := range g.Penalties {
 		duals, bounds := expr.Read(g.Duals[i+1].Node), g.Bounds(p, g.loss.Loss, g.Unit)
 		if p.Euclidean {
 			duals = dense.Filled(len(duals), floats.Norm(duals, 2))
 		}
 		for k, u := range duals {
-			size := math.Abs(standardised[k+1])
-			if size < least && !p.Euclidean || size < min(mostRemoved, reach*weights[k]) && math.Abs(u) < (1-boundMargin)*bounds[k] {
-				standardised[k+1] = 0
+			size := math.Abs(coefficients[k])
+			isDust := size < least && !p.Euclidean
+			inReach, offBound := size < min(mostRemoved, reach*weights[k]), math.Abs(u) < (1-boundMargin)*bounds[k]
+			if isDust || inReach && offBound {
+				coefficients[k] = 0
 			}
 		}
 	}
-	floats.Scale(g.Unit*g.RootRows(), errors)
-	intercept, coefficients := g.Fit(standardised)
-	return g.scored(intercept, coefficients, errors)
 }
 
 func (g *Game) scored(intercept float64, coefficients, errors []float64) Fit {

@@ -20,8 +20,6 @@ const (
 	patience = 1000
 	// exactWorth is the work that an exact answer is worth in any case.
 	exactWorth = 1e9
-	// pivotsEach is about how many pivots the simplex method needs for each column, from a first try's start.
-	pivotsEach = 4
 	// highestPenalty stands for any that is higher. No slope reaches it, since a dual's length is at most 1, and a column's √2.
 	highestPenalty = 2
 )
@@ -41,7 +39,7 @@ func (o Objective) needsActiveSet(rows, columns int) bool {
 	case "squared":
 		return o.L1 > 0
 	case "lad", "quantile":
-		return o.L1 > 0 && pivotWork(min(rows, columns)+columns, columns) > mostPivotWork
+		return o.L1 > 0 && pivot.RegressionWork(min(rows, columns)+columns, columns) > mostPivotWork
 	}
 	return false
 }
@@ -90,10 +88,11 @@ func (g *Game) linearProblem(rows *linear.Matrix, targets, bounds []float64) int
 // finishLinear takes the simplex method or the interior-point method, whichever should cost less. If the second fails, the first may still serve.
 func (g *Game) finishLinear(ctx context.Context, start []float64, mostWork float64) (s solution) {
 	p := g.linearProblem(g.Q.Stored, g.Y, g.l1Bounds)
-	solver, simplexWork := interior.New(p), math.Inf(1)
+	solver := interior.New(p)
+	simplexWork := math.Inf(1)
 	q, isDense := g.Q.Dense()
 	if isDense && g.Orthonormal() {
-		simplexWork = pivotWork(q.Rows, q.Columns)
+		simplexWork = pivot.RegressionWork(q.Rows, q.Columns)
 	}
 	if cost := solver.Work(); simplexWork > work.Trifle && cost < min(simplexWork, mostWork) {
 		found, solved := solver.Solve(ctx, g.Q.ToStored(start))
@@ -108,11 +107,4 @@ func (g *Game) finishLinear(ctx context.Context, start []float64, mostWork float
 	slopes := func(row int) (lo, hi float64) { return p.Lo[row], p.Hi[row] }
 	r := pivot.Regression{Rows: q, Targets: g.Y, Unit: p.Unit, Slopes: slopes}.Solve(ctx, start)
 	return solution{r.X, r.Y, s.pivots + r.Pivots, r.Solved}
-}
-
-// pivotWork estimates the work of the simplex method. A pivot passes over the rows near the fit, and three times over the inverse of its basis.
-func pivotWork(rows, columns int) float64 {
-	n, p := float64(rows), float64(columns)
-	near := min(n, 8*p+math.Sqrt(n*p))
-	return pivotsEach * p * work.Streamed * (near*p + 3*p*p)
 }

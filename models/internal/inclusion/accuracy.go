@@ -150,7 +150,8 @@ func (p Problem) shortestLength(z []float64, r rows) float64 {
 	}
 	shortest := 0.0
 	for _, length := range lengths {
-		if length = math.Abs(length); length > 0 && (shortest == 0 || length < shortest) {
+		length = math.Abs(length)
+		if length > 0 && (shortest == 0 || length < shortest) {
 			shortest = length
 		}
 	}

@@ -24,7 +24,8 @@ func (p Problem) FieldAt(z []float64) (size, residual float64) {
 		residual = math.Hypot(residual, op.Residual(b.of(field), b.of(z), 0x1p-52))
 	}
 	const dust = 1e-14 // what rounding leaves of a field that a prox takes up
-	if size = scaling.Size(p.withoutSlack(z, field)); residual <= dust*size {
+	size = scaling.Size(p.withoutSlack(z, field))
+	if residual <= dust*size {
 		return 0, residual
 	}
 	return size, residual

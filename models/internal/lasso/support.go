@@ -118,7 +118,8 @@ func (s *support) move(j int, tolerance float64) {
 			return
 		}
 		s.Point[j] += sign * length
-		if s.advance(follow, length, leaving); leaving >= 0 {
+		s.advance(follow, length, leaving)
+		if leaving >= 0 {
 			continue
 		}
 		if toOptimum < toZero {
@@ -150,7 +151,8 @@ func (s *support) advance(step []float64, length float64, leaving int) {
 		return
 	}
 	j := s.members[leaving]
-	s.Point[j], s.joined[j], s.Pivots = 0, false, s.Pivots+1
+	s.Point[j], s.joined[j] = 0, false
+	s.Pivots++
 	s.members, s.factor = slices.Delete(s.members, leaving, leaving+1), slices.Delete(s.factor, leaving, leaving+1)
 	var cosines, sines []float64
 	for m := leaving; m < len(s.factor); m++ {

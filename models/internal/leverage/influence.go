@@ -52,7 +52,8 @@ func (r regression) deciding(f rowfit.Features, distances []float64) []int {
 	rows := slices.Concat(sample, far)
 	weights := make([]float64, len(rows))
 	for k, i := range rows {
-		if weights[k] = r.weights[i]; k < len(sample) {
+		weights[k] = r.weights[i]
+		if k < len(sample) {
 			weights[k] *= float64(len(near)) / float64(len(sample))
 		}
 	}

@@ -60,7 +60,8 @@ func (r regression) haveLeverage(distances []float64) bool {
 	const least = 0.01 // a distance of 1 is over 3 standard deviations, so this is a tenth of a variance
 	var squares, total float64
 	for i, distance := range distances {
-		if total += r.weights[i]; distance > 1 {
+		total += r.weights[i]
+		if distance > 1 {
 			squares += r.weights[i] * distance * distance
 		}
 	}

@@ -24,7 +24,21 @@ func Aligned(rows [][]string) string {
 	return text.String()
 }
 
+// Number writes x to so many digits, and −0 as 0.
 func Number(x float64, digits int) string { return strconv.FormatFloat(x+0, 'g', digits, 64) }
+
+// Columns quotes some of a table's names for a message, and counts those that would make it too long.
+func Columns(all []string, chosen []int) string {
+	const most = 20
+	var names []string
+	for _, j := range chosen[:min(len(chosen), most)] {
+		names = append(names, fmt.Sprintf("%.60q", all[j]))
+	}
+	if len(chosen) > most {
+		names = append(names, fmt.Sprint("and ", len(chosen)-most, " more"))
+	}
+	return strings.Join(names, ", ")
+}
 
 const (
 	mostInFull    = 100  // the entries of a vector that is listed with its zeros

@@ -42,7 +42,8 @@ func New(a *linear.Matrix) *Equations {
 	for j := range order {
 		order[j] = j
 	}
-	if e.joint = order; a.IsSparse() {
+	e.joint = order
+	if a.IsSparse() {
 		e.joint = nil
 		slices.SortStableFunc(order, func(j, k int) int { return cmp.Compare(len(a.Column(j).Values), len(a.Column(k).Values)) })
 		taken := make([]bool, rows)
@@ -92,13 +93,15 @@ func (e *Equations) Factorise(weights []float64) {
 		weights = dense.Filled(rows, 1)
 	}
 	size, gram := len(e.joint), e.factor.R
-	if clear(gram.Data); gram.Data == nil {
+	clear(gram.Data)
+	if gram.Data == nil {
 		gram = dense.Zeros(size, size)
 	}
 	gram.AddGram(1, e.rest, weights)
 	floors := make([]float64, size)
 	for k := range floors {
-		if floors[k] = Explained(len(weights)) * gram.Row(k)[k]; e.dropped[k] {
+		floors[k] = Explained(len(weights)) * gram.Row(k)[k]
+		if e.dropped[k] {
 			floors[k] = math.Inf(1)
 		}
 	}

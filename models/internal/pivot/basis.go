@@ -38,8 +38,12 @@ func (b *basis) member(side, slot int) *member {
 	return &b.parts[s.player][s.place]
 }
 
-// exchange swaps the members of a row and a column, whose lines have been fetched.
-func (b *basis) exchange(i, j int) {
+// exchange swaps the members of a slot on a side and of one across from it, whose lines have been fetched.
+func (b *basis) exchange(side, slot, across int) {
+	i, j := slot, across
+	if side == columns {
+		i, j = across, slot
+	}
 	b.tableau.exchange(i, j, b.lines[rows], b.lines[columns])
 	b.seats[rows][i], b.seats[columns][j] = b.seats[columns][j], b.seats[rows][i]
 }
@@ -89,13 +93,7 @@ func (b *basis) factorise(ctx context.Context, work *budget) {
 	}
 	other := 1 - side
 	slices.SortStableFunc(support[side], func(k, l int) int { return cmp.Compare(depths[side][l], depths[side][k]) })
-	priorities, typical := make([]float64, len(depths[other])), cmp.Or(robust.Size(depths[other], 0.75), 1)
-	for _, k := range support[other] {
-		priorities[k] = 1
-		if depths[other][k] < typical {
-			priorities[k] = max(depths[other][k]/typical, leastPriority)
-		}
-	}
+	priorities := prioritiesOf(support[other], depths[other])
 	merits := make([]float64, len(priorities))
 	for _, k := range support[side] {
 		if ctx.Err() != nil || work.spent() {
@@ -109,9 +107,7 @@ func (b *basis) factorise(ctx context.Context, work *budget) {
 			continue
 		}
 		b.fetch(other, best)
-		var slots [2]int
-		slots[side], slots[other] = k, best
-		b.exchange(slots[rows], slots[columns])
+		b.exchange(side, k, best)
 		priorities[best] = 0
 		work.spend(b.block, 1)
 	}
@@ -122,6 +118,18 @@ func (b *basis) factorise(ctx context.Context, work *budget) {
 			}
 		}
 	}
+}
+
+// prioritiesOf returns a factor for each member's pivots. It is 0 outside the support, and small for one that is about to leave it.
+func prioritiesOf(support []int, depths []float64) []float64 {
+	priorities, typical := make([]float64, len(depths)), cmp.Or(robust.Size(depths, 0.75), 1)
+	for _, k := range support {
+		priorities[k] = 1
+		if depths[k] < typical {
+			priorities[k] = max(depths[k]/typical, leastPriority)
+		}
+	}
+	return priorities
 }
 
 // depth returns how far the value of a member of the support is from leaving it.

@@ -39,7 +39,8 @@ func (s *simplex) nearest(count int) *descent {
 			d.members, d.errors = append(d.members, i), append(d.errors, s.errors[i])
 		}
 	}
-	if d.rows = s.Rows; len(d.members) < s.Rows.Rows {
+	d.rows = s.Rows
+	if len(d.members) < s.Rows.Rows {
 		d.rows, d.radius = dense.Zeros(len(d.members), s.Rows.Columns), limit*math.Sqrt(float64(len(s.point)))
 		for m, i := range d.members {
 			copy(d.rows.Row(m), s.Rows.Row(i))
@@ -89,8 +90,14 @@ func (d *descent) pivot(place int, excess float64) bool {
 	}
 	entering := d.members[end.member]
 	d.setSide(entering, 0)
-	d.basis[place], d.inBasis[entering], d.pivots = entering, true, d.pivots+1
+	d.basis[place], d.inBasis[entering] = entering, true
+	d.pivots++
+	d.updateEdges(place, entering)
+	return true
+}
 
+// updateEdges accounts for a row that has entered the basis at a place.
+func (d *descent) updateEdges(place, entering int) {
 	along, edge := d.edges.TimesVector(d.Rows.Row(entering)), d.edges.Row(place)
 	floats.Scale(1/along[place], edge)
 	for j, amount := range along {
@@ -98,7 +105,6 @@ func (d *descent) pivot(place int, excess float64) bool {
 			dense.AddScaled(d.edges.Row(j), -amount, edge)
 		}
 	}
-	return true
 }
 
 // side returns a row's slope for errors of a sign.
@@ -138,7 +144,8 @@ func (d *descent) kinksUpTo(total float64) []kink {
 		slices.SortFunc(first, func(a, b kink) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(b.rise, a.rise)) })
 		risen := 0.0
 		for i, k := range first {
-			if risen += k.rise; risen >= total {
+			risen += k.rise
+			if risen >= total {
 				return first[:i+1]
 			}
 		}

@@ -68,7 +68,8 @@ type L1Game struct {
 
 // Solve pivots from a point near a solution. The optimality conditions are the proof.
 func (g L1Game) Solve(ctx context.Context, x, y []float64) Result {
-	p := problem{matrix: operator{g.A}, costs: [2][]float64{g.B, g.C}, slight: slightShare * g.size(0.5), term: func(int, int) term { return term{lo: -g.L1, hi: g.L1} }}
+	p := problem{matrix: operator{g.A}, costs: [2][]float64{g.B, g.C}, slight: slightShare * g.size(0.5)}
+	p.term = func(int, int) term { return term{lo: -g.L1, hi: g.L1} }
 	r := p.solve(ctx, x, y)
 	r.Solved = r.Solved && g.proves(&p, r.X, r.Y)
 	return r

@@ -73,7 +73,8 @@ func (p *path) begin(ctx context.Context) {
 		for slot := range t.now {
 			m := p.member(side, slot)
 			t.lo[slot], t.hi[slot] = m.limits(m.piece)
-			if t.now[slot] = m.force; m.inSupport(m.piece) {
+			t.now[slot] = m.force
+			if m.inSupport(m.piece) {
 				t.now[slot] = m.value
 			}
 			t.goal[slot] = 0
@@ -89,8 +90,10 @@ func (p *path) record(atGoal bool) {
 				number = t.cleaned(slot)
 			}
 			m := p.member(side, slot)
-			if m.value, m.force = m.held(m.piece), number; m.inSupport(m.piece) {
-				m.value, m.force = m.force, m.value
+			if m.inSupport(m.piece) {
+				m.value, m.force = number, m.held(m.piece)
+			} else {
+				m.value, m.force = m.held(m.piece), number
 			}
 		}
 	}
@@ -102,7 +105,8 @@ func (p *path) follow(ctx context.Context) outcome {
 		if ctx.Err() != nil || p.work.spent() {
 			return stopped
 		}
-		if sound := p.refineGoals(); !sound && !fresh {
+		sound := p.refineGoals()
+		if !sound && !fresh {
 			return stale
 		}
 		p.lay(fresh)
@@ -141,7 +145,8 @@ func (p *path) refineGoals() (sound bool) {
 // allow sets how far a number may pass its limits.
 func (p *path) allow(side, slot int) {
 	t, m := p.sides[side], p.member(side, slot)
-	if t.allowed[slot] = t.doubts[slot]; p.lenient && !m.inSupport(m.piece) {
+	t.allowed[slot] = t.doubts[slot]
+	if p.lenient && !m.inSupport(m.piece) {
 		t.allowed[slot] = max(t.doubts[slot], leniency*m.slight.force)
 	}
 }
@@ -180,7 +185,8 @@ func (p *path) stretch(ctx context.Context, fresh bool) (end outcome, pivots int
 		if slot < 0 {
 			return arrived, pivots
 		}
-		if p.left *= 1 - share; p.left < leastLeft && pivots > 0 {
+		p.left *= 1 - share
+		if p.left < leastLeft && pivots > 0 {
 			break
 		}
 		p.advance(share)
@@ -235,7 +241,8 @@ func (p *path) pivot(side, slot int, fresh bool) outcome {
 	sign := signs[other] * float64(turn) // times the line, it gives the rates at which the other side's numbers move
 	blocker, step, doubtful := across.firstToBlock(line, sign, length)
 	if doubtful {
-		if sound := p.cleanLine(side, slot); !sound && !fresh {
+		sound := p.cleanLine(side, slot)
+		if !sound && !fresh {
 			return stale
 		}
 		blocker, step, _ = across.firstToBlock(line, sign, length)
@@ -245,7 +252,7 @@ func (p *path) pivot(side, slot int, fresh bool) outcome {
 	}
 	p.work.pivots++
 	dense.AddScaled(across.now, sign*step, line)
-	if blocker < 0 {
+	if blocker < 0 { // it crosses the middle piece, and keeps its seat
 		p.work.spendOnLines(p.block, 1)
 		dense.AddScaled(across.goal, sign*step, line)
 		m.piece += 2 * turn
@@ -264,11 +271,7 @@ func (p *path) pivot(side, slot int, fresh bool) outcome {
 	across.replace(blocker, blockerCorner, line, signs[other], m, turn)
 	across.now[blocker] += float64(turn) * step
 	own.replace(slot, corner, blockerLine, signs[side], b, blockerTurn)
-	if side == rows {
-		p.exchange(slot, blocker)
-	} else {
-		p.exchange(blocker, slot)
-	}
+	p.exchange(side, slot, blocker)
 	p.allow(side, slot)
 	p.allow(other, blocker)
 	return going

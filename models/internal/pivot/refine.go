@@ -40,7 +40,9 @@ func (b *basis) refine(side int, varying, held, offsets []float64) (r *refinemen
 	r = &refinement{basis: b, side: side, varying: varying, held: held, offsets: offsets, misses: make([]float64, len(held))}
 	for pass, last := 0, math.Inf(1); ; pass++ {
 		excess := r.measure()
-		if sound = excess <= mostExcess; excess <= 1 || sound && excess > last/2 || pass == mostRefinements {
+		sound = excess <= mostExcess
+		stalled := excess > last/2
+		if excess <= 1 || sound && stalled || pass == mostRefinements {
 			return r, sound
 		}
 		correction := make([]float64, len(varying)) // summed on its own, or each term would round the numbers

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddle/saddle/models/internal/dense"
+	"github.com/saddle/saddle/models/internal/work"
 )
 
 // Regression is to minimise Σ max(lo·r[i], hi·r[i]) over v, with r = Targets − Rows·v.
@@ -38,16 +39,25 @@ func (p Regression) Solve(ctx context.Context, start []float64) Result {
 		if !s.optimise(ctx, targets) {
 			break
 		}
-		if dual := slices.Clone(s.sides); s.locate(p.Targets) == 0 {
-			for j, row := range s.basis {
-				if lo, hi := s.slopes(row); row != vacant {
-					dual[row] = min(max(s.duals[j], lo), hi)
-				}
-			}
-			return Result{s.point, dual, s.pivots, true}
+		changedSides := s.locate(p.Targets)
+		if changedSides == 0 {
+			return Result{s.point, s.wholeDual(), s.pivots, true}
 		}
 	}
 	return Result{Pivots: s.pivots}
+}
+
+// RegressionWork estimates that of Solve. A pivot passes over the rows near the fit, and three times over the inverse of its basis.
+func RegressionWork(rows, columns int) float64 {
+	const pivotsEach = 4 // that a column needs, from a first try's start
+	p := float64(columns)
+	near := min(float64(rows), nearRows(rows, columns))
+	return pivotsEach * p * work.Streamed * (near*p + 3*p*p)
+}
+
+// nearRows is how many rows a descent begins with. The basis of the optimum is as a rule among them.
+func nearRows(rows, columns int) float64 {
+	return 8*float64(columns) + math.Sqrt(float64(rows)*float64(columns))
 }
 
 // vacant marks a place in the basis that no row has taken. It holds that coordinate of the point, at no cost.
@@ -89,13 +99,26 @@ func (s *simplex) slopes(row int) (lo, hi float64) {
 	return s.Slopes(row)
 }
 
+// wholeDual returns u, on the basis and off it.
+func (s *simplex) wholeDual() []float64 {
+	dual := slices.Clone(s.sides)
+	for j, row := range s.basis {
+		if row != vacant {
+			lo, hi := s.Slopes(row)
+			dual[row] = min(max(s.duals[j], lo), hi)
+		}
+	}
+	return dual
+}
+
 // optimise pivots among the rows nearest the point, and among more of them each
 // time that those mislead (Portnoy and Koenker 1997). Only sums over all rows,
 // made afresh, count as a proof.
 func (s *simplex) optimise(ctx context.Context, targets []float64) bool {
+	const mostPivotsEach = 50 // for a column; more than those and the spare ones are going round in rounding errors
 	n, size := s.Rows.Rows, len(s.point)
-	count := 8*size + int(math.Sqrt(float64(n*size)))
-	for last := s.pivots + 50*size + 1000; s.pivots < last && ctx.Err() == nil; {
+	count, last := int(nearRows(n, size)), s.pivots+mostPivotsEach*size+sparePivots
+	for s.pivots < last && ctx.Err() == nil {
 		if !s.invert() {
 			return false
 		}
@@ -105,7 +128,8 @@ func (s *simplex) optimise(ctx context.Context, targets []float64) bool {
 			return true
 		}
 		for before := s.pivots; s.pivots == before; count = min(2*count, n) {
-			if s.nearest(count).descend(ctx, last); s.pivots == before && count >= n {
+			s.nearest(count).descend(ctx, last)
+			if s.pivots == before && count >= n {
 				return false
 			}
 		}
@@ -160,7 +184,7 @@ func (s *simplex) locate(targets []float64) (changed int) {
 
 // sumSlack sets the slack and the duals of the basis from the sides.
 func (s *simplex) sumSlack() {
-	s.slack, s.rounding = s.Rows.T().TimesVector(s.sides), make([]float64, len(s.point))
+	s.slack = s.Rows.T().TimesVector(s.sides)
 	floats.Scale(-1, s.slack)
 	held := s.basisRows()
 	s.duals = make([]float64, len(s.basis))
@@ -168,20 +192,31 @@ func (s *simplex) sumSlack() {
 		left := held.T().TimesVector(s.duals)
 		floats.Add(s.duals, s.edges.TimesVector(floats.SubTo(left, s.slack, left)))
 	}
-	// The sum's error is far below that of its terms' sizes added up, which a root of their squares stands for.
+	s.boundRounding(held)
+}
+
+// boundRounding sets the bound on the slack's error, given the rows of the basis. A sum's error
+// is far below that of its terms' sizes added up, so a root of their squares stands for those.
+func (s *simplex) boundRounding(held dense.Matrix) {
+	const (
+		sampledRows = 10_000 // which give that root closely enough
+		share       = 1e-12  // of it, which allows for sums of millions of terms
+	)
+	s.rounding = make([]float64, len(s.point))
 	addSquares := func(u float64, row []float64) {
 		for k, entry := range row {
 			s.rounding[k] += (u * entry) * (u * entry)
 		}
 	}
-	for i, stride := 0, len(s.sides)/10_000+1; i < len(s.sides); i += stride { // a sample will do
+	stride := len(s.sides)/sampledRows + 1
+	for i := 0; i < len(s.sides); i += stride {
 		addSquares(s.sides[i]*math.Sqrt(float64(stride)), s.Rows.Row(i))
 	}
 	for j, u := range s.duals {
 		addSquares(u, held.Row(j))
 	}
 	for k, squares := range s.rounding {
-		s.rounding[k] = 1e-12 * math.Sqrt(squares)
+		s.rounding[k] = share * math.Sqrt(squares)
 	}
 }
 

@@ -69,7 +69,8 @@ func (t track) firstToBlock(line []float64, sign, longest float64) (slot int, st
 		}
 	}
 	for _, rate := range line {
-		if rate = math.Abs(rate); rate > fastest {
+		rate = math.Abs(rate)
+		if rate > fastest {
 			fastest = rate
 		}
 	}

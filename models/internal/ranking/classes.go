@@ -74,9 +74,9 @@ func spell(kind column.Kind, value float64) string {
 
 // compareLevels orders numbers by their values, and words by the alphabet.
 func compareLevels(a, b string) int {
-	x, aIsWord := strconv.ParseFloat(a, 64)
-	y, bIsWord := strconv.ParseFloat(b, 64)
-	if aIsWord == nil && bIsWord == nil && x != y {
+	x, errA := strconv.ParseFloat(a, 64)
+	y, errB := strconv.ParseFloat(b, 64)
+	if errA == nil && errB == nil && x != y {
 		return cmp.Compare(x, y)
 	}
 	return cmp.Or(strings.Compare(strings.ToLower(a), strings.ToLower(b)), strings.Compare(a, b))

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -13,6 +12,7 @@ import (
 	"github.com/saddle/saddle/internal/linear"
 	"github.com/saddle/saddle/models/internal/dense"
 	"github.com/saddle/saddle/models/internal/dummy"
+	"github.com/saddle/saddle/models/internal/listing"
 )
 
 // Design holds a table's features in units that suit the game. Both classes weigh the
@@ -153,16 +153,8 @@ func (d *Design) measure(column int, c cells, low, high float64) feature {
 
 // note adds a note that names some columns, if there are any.
 func (d *Design) note(format string, columns []int) {
-	const mostNames = 20
-	var names []string
-	for _, j := range columns[:min(len(columns), mostNames)] {
-		names = append(names, fmt.Sprintf("%.60q", d.columns[j]))
-	}
-	if len(columns) > mostNames {
-		names = append(names, fmt.Sprint("and ", len(columns)-mostNames, " more"))
-	}
-	if names != nil {
-		d.Notes = append(d.Notes, fmt.Sprintf(format, strings.Join(names, ", ")))
+	if columns != nil {
+		d.Notes = append(d.Notes, fmt.Sprintf(format, listing.Columns(d.columns, columns)))
 	}
 }
 

@@ -17,7 +17,8 @@ func Nth(x []float64, n int) float64 {
 			continue
 		}
 		if below < len(x)/8 { // many may equal the pivot
-			if below += max(1, moveToFront(x[below:], math.Nextafter(pivot, math.Inf(1)))); n < below {
+			below += max(1, moveToFront(x[below:], math.Nextafter(pivot, math.Inf(1))))
+			if n < below {
 				return pivot
 			}
 		}

@@ -75,7 +75,8 @@ func measure(j int, values []float64) Number {
 		values[k] = n.distance(x)
 	}
 	middle := robust.Nth(values, len(values)/2)
-	if n.MostlyEqual = middle == 0; n.MostlyEqual {
+	n.MostlyEqual = middle == 0
+	if n.MostlyEqual {
 		middle = robust.Size(values, 0.5)
 	}
 	n.Spread = PerMedian * middle
@@ -105,7 +106,8 @@ func measureRare(t *datasets.Table, numbers []Number) (varying []Number) {
 		}
 	}
 	for k, n := range numbers {
-		if n.Spread = PerMedian * robust.Size(distances[k], 0.5); n.Spread > 0 {
+		n.Spread = PerMedian * robust.Size(distances[k], 0.5)
+		if n.Spread > 0 {
 			varying = append(varying, n)
 		}
 	}

@@ -97,7 +97,8 @@ func addBackground(squares, factors, acrossFactors, parts, acrossParts []float64
 	for i, part := range parts {
 		weight := factors[i] * factors[i] * total
 		background := weight * ((part+mean)*(part+mean) + variance)
-		if squares[i] += background; squares[i] <= dust*background+weight*noise*noise {
+		squares[i] += background
+		if squares[i] <= dust*background+weight*noise*noise {
 			squares[i] = 0
 		}
 	}

@@ -27,11 +27,6 @@ func (c Centred) Equilibrate(rowFactors, columnFactors []float64) (rowSteps, col
 	return floats.MulTo(left, left, left), floats.MulTo(right, right, right)
 }
 
-// Equilibrate is the method of that name, for a dense matrix.
-func Equilibrate(a dense.Matrix, rowFactors, columnFactors []float64) (rowSteps, columnSteps []float64) {
-	return Centred{Stored: a.Operator()}.Equilibrate(rowFactors, columnFactors)
-}
-
 // addSquares adds to sums the squares of a row that is scaled by one factor and by one for each entry, and returns their total.
 func addSquares(sums, scratch, row []float64, factor float64, factors []float64) float64 {
 	kernel.Binary(kernel.Mul, scratch, row, factors)

@@ -61,7 +61,8 @@ func Split(a *linear.Matrix) Payoff {
 	// A mean would smear a huge entry over its row and its column. Beside the ceiling, which is only
 	// a rough bound on the size, an entry must be ten times as large again.
 	largest := largest(mixed.Values())
-	if p.Lopsided = largest > lopsided*min(p.Size, 10*ceiling); !p.Lopsided {
+	p.Lopsided = largest > lopsided*min(p.Size, 10*ceiling)
+	if !p.Lopsided {
 		p.takeOutMeans(dust * largest)
 	}
 	if p.Size == 0 { // each player's best move does not depend on the other's
@@ -174,7 +175,8 @@ func (p *Payoff) takeOutMeans(noise float64) {
 			}
 		}
 	}
-	if p.Size = p.Mixed.size(noise); p.Size == 0 {
+	p.Size = p.Mixed.size(noise)
+	if p.Size == 0 {
 		clear(mixed.Values())
 		p.Mixed = Centred{Stored: mixed}
 	}

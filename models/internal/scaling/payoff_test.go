@@ -82,7 +82,7 @@ func TestEquilibratingEvensOutTheLengths(t *testing.T) {
 			floats.Scale(math.Pow(10, 6*rng.Float64()), a.Row(i))
 		}
 		clear(a.Row(0))
-		rowSteps, columnSteps := Equilibrate(a, dense.Filled(rows, 1), dense.Filled(columns, 1))
+		rowSteps, columnSteps := Centred{Stored: a.Operator()}.Equilibrate(dense.Filled(rows, 1), dense.Filled(columns, 1))
 		scaled, lengths := written(Centred{Stored: a.Operator()}, rowSteps, columnSteps), []float64{}
 		for i := 1; i < rows; i++ {
 			lengths = append(lengths, mat.Norm(scaled.RowView(i), 2))
