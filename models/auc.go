@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -78,7 +79,7 @@ func (c AUC) Game() (*Game, error) {
 			{Name: "adversary", Params: gorgonia.Nodes{g.Alpha}, Loss: g.Payoff, Maximize: true},
 		},
 		Sum: &FiniteSum{Rows: coded.Rows, Batch: batch}, Theory: Theory{Lipschitz: g.Lipschitz()},
-		Tolerance: c.tolerance(), Notes: g.Notes, Fingerprint: check.TableFingerprint(coded, false, []float64{float64(target)}),
+		Tolerance: c.tolerance(design), Notes: g.Notes, Fingerprint: check.TableFingerprint(coded, false, []float64{float64(target)}),
 	}
 	if batch < coded.Rows {
 		game.Sum.Load = func(rows []int) error {
@@ -87,7 +88,7 @@ func (c AUC) Game() (*Game, error) {
 		}
 	}
 	if c.L1 > 0 {
-		game.Notes = append(game.Notes, unevenPenalty(names, design.Spreads(), "give the features like units")...)
+		game.Notes = append(game.Notes, unevenPenalty(names, design.Spreads(), " (with both classes weighing the same)", "give the features like units")...)
 	}
 	if g.Penalty != nil {
 		game.Players[0].Proxes = []Prox{{g.Penalty, gorgonia.Nodes{g.Weights}}}
@@ -129,11 +130,13 @@ func withNumberColumn(t *datasets.Table, j int) *datasets.Table {
 }
 
 // tolerance suits any data, since the game's curvature and its solution are of size 1.
-func (c AUC) tolerance() float64 {
+// On a wide table it is also a small share of the penalty, or any perfect score would meet it.
+func (c AUC) tolerance(design *ranking.Design) float64 {
+	usual, shareOfPenalty := 1e-10, 1e-4
 	if c.Dtype == tensor.Float32 {
-		return 1e-5
+		usual, shareOfPenalty = 1e-5, 1e-2
 	}
-	return 1e-10
+	return max(min(usual, shareOfPenalty*design.ChoosingSlope(c.L1)), math.SmallestNonzeroFloat64) // since 0 would mean none
 }
 
 func (c AUC) scores(classes ranking.Classes, fit ranking.Fit) []Score {

@@ -92,11 +92,11 @@ func (c Regression) scaleNotes(f Fit, spreads []float64) []string {
 	if c.L1 == 0 || c.Standardize {
 		return nil
 	}
-	return unevenPenalty(f, spreads, "-standardize penalises all alike")
+	return unevenPenalty(f, spreads, "", "-standardize penalises all alike")
 }
 
-// unevenPenalty is that warning with some advice, or nil.
-func unevenPenalty(f Fit, spreads []float64, advice string) []string {
+// unevenPenalty is that warning with a remark on how the spreads were measured and some advice, or nil.
+func unevenPenalty(f Fit, spreads []float64, remark, advice string) []string {
 	const uneven = 100
 	// A level's coefficient is a difference between groups, so a rare one is in no smaller unit than a common one.
 	const levelScale = 0.5
@@ -126,7 +126,7 @@ func unevenPenalty(f Fit, spreads []float64, advice string) []string {
 	if least < 0 || scales[most] < uneven*scales[least] {
 		return nil
 	}
-	return []string{fmt.Sprintf("the features' scales differ greatly: %.60q has a standard deviation of %.3g, and %.60q of %.3g; "+
+	return []string{fmt.Sprintf("the features' scales differ greatly: %.60q has a standard deviation of %.3g, and %.60q of %.3g%s; "+
 		"the ℓ1 penalty is in the data's units, so it removes features on a small scale first, however much they explain; %s",
-		f.Features[least], spreads[least], f.Features[most], spreads[most], advice)}
+		f.Features[least], spreads[least], f.Features[most], spreads[most], remark, advice)}
 }

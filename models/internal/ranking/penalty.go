@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/saddle/saddle/models/internal/robust"
 	"github.com/saddle/saddle/optim/prox"
 )
 
@@ -26,6 +27,20 @@ func (d *Design) penalty(l1 float64) Penalty {
 		return newWhitenedL1(p, *d.basis)
 	}
 	return p
+}
+
+// ChoosingSlope returns the slope of a penalty that alone chooses among many perfect scores, or +Inf
+// if the features are too few for that. It is the one up to which there are enough of them.
+func (d *Design) ChoosingSlope(l1 float64) float64 {
+	conditions := len(d.Of) - 1 // of a score that is constant in each class, and higher by 1 in the positive one
+	if l1 == 0 || len(d.features) <= conditions {
+		return math.Inf(1)
+	}
+	slopes := make([]float64, len(d.features))
+	for k, f := range d.features {
+		slopes[k] = l1 / f.spread
+	}
+	return robust.Nth(slopes, conditions-1)
 }
 
 // weightedL1 is the penalty where the weights are those of the standardised features: Σ slopes[j]·|z[j]|.
