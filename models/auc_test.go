@@ -87,7 +87,7 @@ func TestAUCHasTheClosedForm(t *testing.T) {
 		"rare level":  changedRows(rows, 4, func(i int, x []float64) { x[3] = float64(1 - min(i%299, 1)) }),
 	} {
 		want := closedForm(t, table)
-		for _, batch := range []int{0, 20, 37, 2 * rows} {
+		for _, batch := range sized([]int{0, 37, 2 * rows}, []int{0, 20, 37, 2 * rows}) {
 			t.Run(fmt.Sprint(name, " ", batch), func(t *testing.T) {
 				got := coefficientsOf(solveAUC(t, models.AUC{Data: table, Batch: batch}))
 				if floats.Distance(got, want, 2) > 1e-6*floats.Norm(want, 2) {
@@ -104,12 +104,16 @@ func TestAUCOnAnyEngineAndPrecision(t *testing.T) {
 		want := closedForm(t, table)
 		for _, batch := range []int{0, 1, 7} {
 			for _, dtype := range []tensor.Dtype{tensor.Float64, tensor.Float32} {
-				for _, tape := range []bool{false, true} {
+				run := func(calls int, tape bool) train.Result {
 					game := must(models.AUC{Data: table, Batch: batch, Dtype: dtype}.Game())
-					r, err := train.Run(t.Context(), game, tuned, train.Options{Passes: 2000, Tolerance: 1e-5, Tape: tape})
-					if err != nil || r.Status != train.Converged || !floats.EqualApprox(coefficientsOf(r), want, 1e-4) {
-						t.Errorf("%d features, batch %d, %v, tape %v: %v, %v\n%s", features, batch, dtype, tape, r.Status, err, r.Answer.Text)
-					}
+					return must(train.Run(t.Context(), game, tuned, train.Options{Calls: calls, Tolerance: 1e-5, Tape: tape}))
+				}
+				if r := run(60_000, false); r.Status != train.Converged || !floats.EqualApprox(coefficientsOf(r), want, 1e-4) {
+					t.Errorf("%d features, batch %d, %v: %v\n%s", features, batch, dtype, r.Status, r.Answer.Text)
+				}
+				calls := sized(100, 60_000) // the tape is slow, and need only take the same steps
+				if got, want := coefficientsOf(run(calls, true)), coefficientsOf(run(calls, false)); !floats.EqualApprox(got, want, 1e-4) || floats.Norm(got, 1) == 0 {
+					t.Errorf("%d features, batch %d, %v: the tape gives %v, want %v", features, batch, dtype, got, want)
 				}
 			}
 		}
@@ -251,7 +255,7 @@ func TestAUCModelPredictsItsScores(t *testing.T) {
 }
 
 func TestAUCNeedsFewPasses(t *testing.T) {
-	for seed, batch := range []int{100, 97} {
+	for seed, batch := range sized([]int{97}, []int{100, 97}) {
 		game := must(models.AUC{Data: datasets.TwoClasses(20_000, 20, uint64(seed)), Batch: batch}.Game())
 		if r := must(train.Run(t.Context(), game, tuned, train.Options{Passes: 40, Tolerance: 1e-8, Seed: uint64(seed)})); r.Status != train.Converged {
 			t.Errorf("batch %d: the residual is %v after 40 passes", batch, r.Last.Residual.Tangent)
@@ -292,5 +296,18 @@ func TestAUCWarnsOfWhatSpoilsTheFit(t *testing.T) {
 		if (notes == nil) != (c.want == "") || !strings.Contains(strings.Join(notes, "\n"), c.want) {
 			t.Errorf("got the notes %q, want %q", notes, c.want)
 		}
+	}
+}
+
+// Many scores separate a wide table perfectly, and a tiny penalty chooses the same one as a small penalty does.
+func TestAUCDoesNotConvergeShortOfATinyPenalty(t *testing.T) {
+	run := func(l1 float64, calls int) (norm float64, converged bool) {
+		game := must(models.AUC{Data: datasets.TwoClasses(8, 20, 1), L1: l1}.Game())
+		r := must(train.Run(t.Context(), game, tuned, train.Options{Calls: calls, Tolerance: game.Tolerance}))
+		return floats.Norm(coefficientsOf(r), 1), r.Status == train.Converged
+	}
+	want, solved := run(1e-5, 20_000)
+	if got, converged := run(1e-16, 1000); !solved || converged && math.Abs(got/want-1) > 1e-3 {
+		t.Errorf("the coefficients' ℓ1 norm is %v under a small penalty (converged: %v), and %v under a tiny one", want, solved, got)
 	}
 }

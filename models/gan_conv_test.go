@@ -30,7 +30,7 @@ func ramps(height, width, channels int) (images *datasets.Table, mean []float64)
 
 func TestConvolutionsTakeAnyImageAndLossOnBothEngines(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
-	for i := range 15 {
+	for i := range sized(8, 15) {
 		images, _ := ramps(1+rng.IntN(9), 1+rng.IntN(9), 1+2*rng.IntN(2))
 		c := models.GAN{
 			Data: images, Channels: []int{4, 8, 3}[:1+i%3], Hidden: []int{5, 6}[:rng.IntN(3)], Batch: 3, Dtype: G.Float64,

@@ -59,7 +59,10 @@ func trained(t *testing.T, data *datasets.Table, calls int) (r train.Result, sam
 
 func TestSampledRowsAreValidAndKeepTheirShape(t *testing.T) {
 	data := trips(2000)
-	_, samples := trained(t, data, 5000)
+	r, samples := trained(t, data, 5000)
+	if closeness := r.Last.Scores[2].Value; closeness > 0.56 {
+		t.Errorf("the closeness is %v, though the rows are too many to copy", closeness)
+	}
 	zeros, gaps := 0.0, 0.0
 	for row := range slices.Chunk(samples, 6) {
 		onGrid := func(x, perUnit float64) bool { return x >= 0 && math.Abs(x*perUnit-math.Round(x*perUnit)) < 1e-6 }
@@ -81,12 +84,9 @@ func TestSampledRowsAreValidAndKeepTheirShape(t *testing.T) {
 }
 
 func TestCopyingIsNoticed(t *testing.T) {
-	closeness := func(rows int) float64 {
-		r, _ := trained(t, trips(rows), 6000)
-		return r.Last.Scores[2].Value
-	}
-	if few, many := closeness(50), closeness(2000); few < 0.75 || many > 0.56 {
-		t.Errorf("the closeness is %v on few rows, and %v on many", few, many)
+	r, _ := trained(t, trips(50), 6000)
+	if closeness := r.Last.Scores[2].Value; closeness < 0.75 {
+		t.Errorf("the closeness is %v on few rows", closeness)
 	}
 }
 

@@ -70,7 +70,7 @@ func TestGaussianGANsResidualDoesNotDependOnUnits(t *testing.T) {
 // The exact game gives the true residual of the sampled one, wherever that stands.
 func TestSampledIntervalsHoldTheExactResidual(t *testing.T) {
 	covered, epochs := 0, 0
-	for seed := range uint64(40) {
+	for seed := range sized[uint64](12, 40) {
 		c := models.GaussianGAN{Dim: 1 + int(seed%4), Seed: seed}
 		exact := must(c.Game())
 		c.Batch = 16

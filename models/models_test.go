@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -252,4 +253,12 @@ func TestBadModelsAreRefused(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
+}
+
+// sized returns the size of a test by default, or its full one if SADDLE_LONG is set.
+func sized[T int | uint64 | []int | []float64 | []string](quick, full T) T {
+	if os.Getenv("SADDLE_LONG") != "" {
+		return full
+	}
+	return quick
 }

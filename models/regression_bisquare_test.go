@@ -50,7 +50,7 @@ func TestBisquareIgnoresUnitsOrderAndDistance(t *testing.T) {
 	errorsOf := func(data *datasets.Table, seed uint64) []float64 {
 		return solveToItsTolerance(t, models.Regression{Data: data, Loss: "bisquare", Seed: seed}, false).Answer.Rows.Errors
 	}
-	for seed, distance := range []float64{30, 1e4, 1e36, 1e140} {
+	for seed, distance := range sized([]float64{30, 1e140}, []float64{30, 1e4, 1e36, 1e140}) {
 		spoilt := func(distance float64) *datasets.Table {
 			data := generated(rand.New(rand.NewPCG(uint64(seed), 2)), 100, 3, 0.8, 0.5)
 			for i := range 10 {

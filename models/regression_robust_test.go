@@ -218,8 +218,8 @@ func TestATinyPenaltyOnAWideTableStillChoosesTheFit(t *testing.T) {
 			return floats.Norm(r.Answer.Vectors[0].Values, 1), r.Status == train.Converged
 		}
 		want, _ := run("lad", 1e-3, true)
-		for _, loss := range []string{"lad", "quantile", "squared", "huber"} {
-			for _, l1 := range []float64{1e-8, 1e-14} {
+		for _, loss := range sized([]string{"lad", "squared"}, []string{"lad", "quantile", "squared", "huber"}) {
+			for _, l1 := range sized([]float64{1e-14}, []float64{1e-8, 1e-11, 1e-14}) {
 				for _, finish := range []bool{false, true} {
 					got, converged := run(loss, l1, finish)
 					mustConverge := finish && (loss == "lad" || loss == "quantile")

@@ -69,7 +69,7 @@ func TestRegressionsAreOptimal(t *testing.T) {
 				if reported := r.Last.Scores[0].Value; math.Abs(reported-best) > 1e-10*(1+best) {
 					t.Errorf("%s, %s: the objective is reported as %v, but is %v", name, loss, reported, best)
 				}
-				for trial := range 200 {
+				for trial := range sized(50, 200) {
 					size, other := math.Pow10(-trial%5), must(models.LoadFit(r.Answer.Model))
 					other.Intercept += size * rng.NormFloat64()
 					for j := range other.Coefficients {

@@ -38,7 +38,7 @@ func penalties(loss string) []models.Regression {
 }
 
 func TestWholeWeightsRepeatRows(t *testing.T) {
-	for seed := range uint64(4) {
+	for seed := range sized[uint64](2, 4) {
 		rng := rand.New(rand.NewPCG(seed, 3))
 		weighted, repeated := withWeights(datasets.Outliers(45, 3, seed), func(int) float64 { return float64(rng.IntN(3) * rng.IntN(5)) })
 		for _, loss := range models.RegressionLosses() {

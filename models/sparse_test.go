@@ -97,7 +97,7 @@ func TestASparseGameHasTheFieldOfItsDenseTwin(t *testing.T) {
 
 // Written out, the matrix would take 80 GB.
 func TestNothingCostsRowsTimesColumns(t *testing.T) {
-	const n = 100_000
+	n := sized(50_000, 100_000)
 	m := randomSparse(n, n, 1, 0, 1)
 	for _, c := range []model{models.MatrixGame{Matrix: m, Scale: true}, models.L1Game{Matrix: m, B: slices.Repeat([]float64{1}, n), L1: 0.9, Scale: true}} {
 		game := must(c.Game())

@@ -57,7 +57,7 @@ func TestSlackNumbersDoNotLoosenTheTolerance(t *testing.T) {
 }
 
 func TestHugeNumbersThatDoNotBind(t *testing.T) {
-	for _, huge := range []float64{1e6, 1e12, 1e18} {
+	for _, huge := range sized([]float64{1e6, 1e18}, []float64{1e6, 1e12, 1e18}) {
 		for _, dtype := range dtypes {
 			// Each has the part min (a − 0.03)² + 10·(b − 0.01)², which is slow enough to be stopped early.
 			beside := func(op prox.Operator, costs ...float64) models.Affine {

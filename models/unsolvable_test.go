@@ -33,7 +33,7 @@ func accused(t *testing.T, m model, method optim.Method, calls int) bool {
 
 func TestProgramsWithNoSolution(t *testing.T) {
 	rng := rand.New(rand.NewPCG(4, 4))
-	for trial := range 120 {
+	for trial := range sized(48, 120) {
 		spoil := []func(program, *rand.Rand) program{program.infeasible, program.unbounded}[trial/2%2]
 		c := spoil(randomProgram(rng, 12), rng).affine()
 		c = inUnits(c, randomUnits(rng, len(c.Offset), 1), randomUnits(rng, 1, 8)[0])
@@ -92,7 +92,7 @@ func TestNoDirectionRefutesASolution(t *testing.T) {
 
 func TestSolvableProgramsAreNeverAccused(t *testing.T) {
 	rng := rand.New(rand.NewPCG(5, 5))
-	for trial := range 120 {
+	for trial := range sized(60, 120) {
 		p := randomProgram(rng, 6)
 		if trial%4 < 2 { // solutions along a ray give a direction whose value is just 0
 			annihilate(p.a, p.x)
@@ -123,7 +123,7 @@ func singularGame(rng *rand.Rand, n int, nudge float64) (c models.L1Game, thresh
 
 func TestSingularL1Games(t *testing.T) {
 	rng := rand.New(rand.NewPCG(6, 6))
-	for trial := range 60 {
+	for trial := range sized(18, 60) {
 		kind := []struct {
 			name         string
 			nudge, share float64
