@@ -241,3 +241,17 @@ func TestATinyPenaltyIsNamedWhateverOneFeaturesUnit(t *testing.T) {
 		}
 	}
 }
+
+// A repeated row keeps an error whatever the fit, beside which the whole penalty is rounding.
+func TestARepeatedRowHidesNoTinyPenalty(t *testing.T) {
+	for _, features := range []int{60, 1400} {
+		data := datasets.Outliers(8, features, 3)
+		copy(data.Row(1), data.Row(0)[:features])
+		want := fitOf(t, models.Regression{Data: data, Loss: "quantile", Tau: 0.3, L1: 1e-3}, true)[1:]
+		game := must(models.Regression{Data: data, Loss: "quantile", Tau: 0.3, L1: 1e-14}.Game())
+		r := must(train.Run(t.Context(), game, tuned, train.Options{Calls: 1500, Tolerance: game.Tolerance, Finish: true}))
+		if got := r.Answer.Vectors[0].Values; r.Status == train.Converged && floats.Distance(got, want, 1) > 1e-4 {
+			t.Errorf("on %d features the norm is %v, want %v", features, floats.Norm(got, 1), floats.Norm(want, 1))
+		}
+	}
+}

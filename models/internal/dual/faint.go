@@ -14,8 +14,8 @@ import (
 // The duals are then as small as the penalty, so each of those fits has a small residual. This file tells them apart.
 
 const (
-	// mostImbalance is the share of the duals' length that the model's own part of the residual may be. The
-	// penalty is then minimised to about that share. A float32 coefficient stops moving before it is reached, and has a larger one.
+	// mostImbalance is the share of the penalty's force that the model's own part of the residual may be. The penalty
+	// is then minimised to about that share. A float32 coefficient stops moving before it is reached, and has a larger one.
 	mostImbalance, mostSingleImbalance = 1e-4, 1e-2
 	// faint is the penalty, in the game's units, below which the default tolerance does not imply that share.
 	faint = 1e-6
@@ -23,7 +23,7 @@ const (
 	clearPenalty = 1e-4
 )
 
-// Balanced reports whether the duals balance the penalty to a small share of their own size, if it takes that to choose the fit.
+// Balanced reports whether the duals balance the penalty to a small share of its force, if it takes that to choose the fit.
 func (g *Game) Balanced() bool {
 	var duals []float64
 	for _, u := range g.Duals {
@@ -49,12 +49,25 @@ func (g *Game) balances(v, duals []float64, share float64) bool {
 	if g.ModelProx != nil {
 		imbalance = g.ModelProx.Residual(field, v, 0)
 	}
-	return imbalance <= share*floats.Norm(duals, 2)
+	return imbalance <= share*min(floats.Norm(duals, 2), g.pull(field, duals))
 }
 
-// decidingPenalty returns the ℓ1 penalty, in the game's units, up to which a wide table has as many features as rows.
+// pull returns the size of the penalty's force, or that which it has on a few coefficients if that is more.
+// It may be far below the duals' length, since rows that repeat with different targets keep their errors.
+func (g *Game) pull(field, duals []float64) float64 {
+	if g.ModelProx != nil {
+		return max(floats.Norm(field, 2), g.decidingPenalty())
+	}
+	pull := floats.Norm(duals[g.Rows:], 2)
+	for _, p := range g.Penalties {
+		pull = max(pull, robust.Nth(g.Bounds(p, g.loss.Loss, g.Unit), g.Rows-1))
+	}
+	return pull
+}
+
+// decidingPenalty returns the penalty, in the game's units, up to which a wide table has as many features as rows.
 func (g *Game) decidingPenalty() float64 {
-	return robust.Nth(g.Weights(g.L1, g.loss.Loss, g.Unit), g.Rows-1)
+	return robust.Nth(g.Weights(g.L1+g.Radius, g.loss.Loss, g.Unit), g.Rows-1)
 }
 
 // noteFaintPenalty warns of a penalty that a method is unlikely to resolve.
