@@ -248,6 +248,9 @@ func TestARepeatedRowHidesNoTinyPenalty(t *testing.T) {
 		data := datasets.Outliers(8, features, 3)
 		copy(data.Row(1), data.Row(0)[:features])
 		want := fitOf(t, models.Regression{Data: data, Loss: "quantile", Tau: 0.3, L1: 1e-3}, true)[1:]
+		if got := fitOf(t, models.Regression{Data: data, Loss: "quantile", Tau: 0.3, L1: 1e-8}, true)[1:]; floats.Distance(got, want, 1) > 1e-8 {
+			t.Errorf("on %d features a small penalty gives the norm %v, want %v", features, floats.Norm(got, 1), floats.Norm(want, 1))
+		}
 		game := must(models.Regression{Data: data, Loss: "quantile", Tau: 0.3, L1: 1e-14}.Game())
 		r := must(train.Run(t.Context(), game, tuned, train.Options{Calls: 1500, Tolerance: game.Tolerance, Finish: true}))
 		if got := r.Answer.Vectors[0].Values; r.Status == train.Converged && floats.Distance(got, want, 1) > 1e-4 {

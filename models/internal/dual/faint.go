@@ -2,6 +2,7 @@ package dual
 
 import (
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/tensor"
@@ -19,7 +20,7 @@ const (
 	mostImbalance, mostSingleImbalance = 1e-4, 1e-2
 	// faint is the penalty, in the game's units, below which the default tolerance does not imply that share.
 	faint = 1e-6
-	// clearPenalty is one that the interior-point method resolves, and that as a rule still lets the fit pass through every row.
+	// clearPenalty is one that the interior-point method resolves, and that as a rule still leaves the errors as small as they can be.
 	clearPenalty = 1e-4
 )
 
@@ -78,30 +79,45 @@ func (g *Game) noteFaintPenalty() {
 	}
 }
 
-// finishLinearLasso solves under a larger penalty, if the true one is small. Should that fit
-// pass through every row, then it is optimal under any smaller penalty too, with its duals in proportion.
+// finishLinearLasso finishes a piecewise linear loss whose penalty is a prox.
 func (g *Game) finishLinearLasso(ctx context.Context, start []float64, mostWork float64) solution {
 	var raised solution
 	if g.Wide() && g.decidingPenalty() < clearPenalty {
-		share := g.decidingPenalty() / clearPenalty
-		raised = g.onActiveSet(ctx, g.L1/share, start, mostWork, g.solveLinearLasso)
-		if raised.solved && g.withinBounds(raised.dual) {
-			floats.Scale(share, raised.dual)
-			return raised
-		}
+		raised = g.underClearPenalty(ctx, start, mostWork)
+	}
+	if raised.solved && g.balances(raised.point, raised.dual, mostImbalance) {
+		return raised
 	}
 	s := g.onActiveSet(ctx, g.L1, start, mostWork, g.solveLinearLasso)
 	s.pivots += raised.pivots
 	return s
 }
 
-// withinBounds reports whether no row's dual is at a bound, so that no row has an error.
-func (g *Game) withinBounds(duals []float64) bool {
+// underClearPenalty solves under a larger penalty. Below some penalty the best fit stays the same, and its duals move in a straight
+// line, so this follows that line to the true penalty. The duals that it returns suit the fit's errors, but may not balance the penalty.
+func (g *Game) underClearPenalty(ctx context.Context, start []float64, mostWork float64) solution {
+	share := g.decidingPenalty() / clearPenalty
+	s := g.onActiveSet(ctx, g.L1/share, start, mostWork, g.solveLinearLasso)
+	if !s.solved {
+		return s
+	}
 	p := g.linearProblem(g.Q.Stored, g.Y, nil)
-	for i, u := range duals {
-		if u <= p.Lo[i] || u >= p.Hi[i] {
-			return false
+	var held []int // the rows that may have an error, whose duals must stay at their bounds
+	for i, u := range s.dual {
+		if u == p.Lo[i] || u == p.Hi[i] {
+			held = append(held, i)
 		}
 	}
-	return true
+	if held == nil { // the line leads to 0
+		floats.Scale(share, s.dual)
+		return s
+	}
+	doubled := g.onActiveSet(ctx, 2*g.L1/share, s.point, mostWork, g.solveLinearLasso)
+	s.pivots += doubled.pivots
+	s.solved = doubled.solved && slices.Equal(gather(s.dual, held), gather(doubled.dual, held))
+	for i, further := range doubled.dual {
+		u := s.dual[i] + (1-share)*(s.dual[i]-further)
+		s.dual[i] = min(max(u, p.Lo[i]), p.Hi[i])
+	}
+	return s
 }
