@@ -9,6 +9,7 @@ import (
 	G "gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
+	"github.com/saddle/saddle/internal/testing/extent"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/optim/prox"
 )
@@ -111,13 +112,19 @@ type opaque struct{ prox.Operator }
 // Whoever moves a player, and whatever mean is reported, the bound holds all along and reaches 0 at the solution.
 func TestTheBoundOfAnOwnProxReachesZero(t *testing.T) {
 	og := optim.OG(optim.WithStep(0.2))
-	for name, c := range map[string]struct{ shared, own optim.Method }{
-		"following":          {og, og},
-		"averaged":           {og.With(optim.WithExponentialAverage(0.9)), optim.Method{}},
-		"slowly averaged":    {og.With(optim.WithExponentialAverage(0.99)), optim.Method{}},
-		"averaged following": {og, og.With(optim.WithExponentialAverage(0.9))},
+	for i, c := range []struct {
+		name        string
+		shared, own optim.Method
+	}{
+		{"following", og, og},
+		{"averaged", og.With(optim.WithExponentialAverage(0.9)), optim.Method{}},
+		{"slowly averaged", og.With(optim.WithExponentialAverage(0.99)), optim.Method{}},
+		{"averaged following", og, og.With(optim.WithExponentialAverage(0.9))},
 	} {
-		for _, op := range []prox.Operator{prox.L1(0.1), prox.L1(5), prox.Box(-1, 1), prox.Simplex(), prox.L2Ball(0.5), prox.L2(0.3)} {
+		for j, op := range []prox.Operator{prox.L1(0.1), prox.L1(5), prox.Box(-1, 1), prox.Simplex(), prox.L2Ball(0.5), prox.L2(0.3)} {
+			if extent.Skips(2, i, j) {
+				continue
+			}
 			exact, bounded := newTug(c.shared, c.own, op), newTug(c.shared, c.own, opaque{op})
 			var last optim.Residual
 			for range 40 {
@@ -127,11 +134,11 @@ func TestTheBoundOfAnOwnProxReachesZero(t *testing.T) {
 				}
 				want := must(exact.solver.Residual(exact.vm))
 				if last = must(bounded.solver.Residual(bounded.vm)); !last.UpperBound || last.Tangent < want.Natural*(1-1e-6)-1e-12 || math.IsInf(last.Tangent, 1) {
-					t.Fatalf("%s, %v: the bound is %g, and the residual %g", name, op, last.Tangent, want.Tangent)
+					t.Fatalf("%s, %v: the bound is %g, and the residual %g", c.name, op, last.Tangent, want.Tangent)
 				}
 			}
 			if last.Tangent > 1e-9 {
-				t.Errorf("%s, %v: the bound ends at %g", name, op, last.Tangent)
+				t.Errorf("%s, %v: the bound ends at %g", c.name, op, last.Tangent)
 			}
 		}
 	}

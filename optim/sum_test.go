@@ -25,7 +25,7 @@ func skipIfShort(t *testing.T) {
 
 func TestVarianceReductionNeedsNoStepInAnyUnits(t *testing.T) {
 	skipIfShort(t)
-	games := extent.Of(18, 600)
+	games := extent.Of(12, 600)
 	for _, method := range []optim.Method{optim.ARG(), optim.OG(), optim.EG()} {
 		var passes vec
 		for seed := range uint64(games) {
@@ -154,7 +154,7 @@ func TestAFiniteSumResumesBitForBitAtAnyCall(t *testing.T) {
 		for call := range 400 {
 			unbroken.step(t)
 			state := must(broken.solver.MarshalBinary())
-			if call%7 == 0 {
+			if call%extent.Of(23, 7) == 0 {
 				broken = newSumLoop(method, sum, compiled)
 			}
 			check(t, broken.solver.UnmarshalBinary(state))

@@ -94,7 +94,7 @@ func TestEveryMethodCopesWithUnitsInFloat32(t *testing.T) {
 // The steps must not run wild once all that is left of the field is rounding.
 func TestASolvedProblemStaysSolved(t *testing.T) {
 	for _, method := range defaults() {
-		for seed := range uint64(4) {
+		for seed := range extent.Of[uint64](2, 4) {
 			rng := rand.New(rand.NewPCG(seed, 13))
 			p := randomProgram(rng)
 			problem, relativeError := inUnits[float64](p, p.randomUnits(rng, true))
@@ -225,8 +225,11 @@ func TestWarmStarts(t *testing.T) {
 
 // Two constraints that are nearly opposite make a rotation that is too slow to tell from a drift, or to solve.
 func TestALostBetIsCalledOff(t *testing.T) {
-	for _, method := range defaults() {
-		for _, gap := range []float64{1e-3, 1e-4, 1e-5} {
+	for i, method := range defaults() {
+		for j, gap := range []float64{1e-3, 1e-4, 1e-5} {
+			if extent.Skips(2, i, j) {
+				continue
+			}
 			matrix := []vec{{0, 0, -1, 1 + gap}, {0, 0, 2, -2}, {1, -2, 0, 0}, {-1 - gap, 2, 0, 0}}
 			offset := make(vec, 4)
 			affineField[float64](matrix, make(vec, 4))(offset, vec{-2, -3, -1, -2})

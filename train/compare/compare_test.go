@@ -9,11 +9,13 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/saddle/saddle/internal/testing/extent"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/train"
@@ -85,10 +87,19 @@ func TestSweep(t *testing.T) {
 	if _, err := compare.Run(ctx, stopped); !errors.Is(err, context.Canceled) {
 		t.Errorf("the stopped shard gave %v", err)
 	}
-	shared.Shards = 0
+	shared.Shards = 1 // all the rest, with no second report
 	must(compare.Run(t.Context(), shared))
-	if untimed(shared.Dir) != untimed(whole.Dir) || read(filepath.Join(shared.Dir, results.Outcomes[0].Dir), "summary.json") != first {
-		t.Errorf("shards and jobs changed the results, or a run was done again:\n%s%s", untimed(shared.Dir), untimed(whole.Dir))
+	if read(filepath.Join(shared.Dir, results.Outcomes[0].Dir), "summary.json") != first {
+		t.Error("a run was done again")
+	}
+	seconds := regexp.MustCompile(`"seconds".*`)
+	for _, o := range results.Outcomes {
+		summaryIn := func(dir string) string {
+			return seconds.ReplaceAllString(read(filepath.Join(dir, o.Dir), "summary.json"), "")
+		}
+		if got, want := summaryIn(shared.Dir), summaryIn(whole.Dir); got != want {
+			t.Errorf("shards and jobs changed %s:\n%s%s", o.Dir, got, want)
+		}
 	}
 
 	shared.Entries[1].Options = func(compare.Trial) train.Options { return train.Options{ColdStart: true} }
@@ -123,8 +134,12 @@ func TestStepIsChosenOnOtherSeeds(t *testing.T) {
 }
 
 func TestBoundsInTheTableCoverEverySeed(t *testing.T) {
-	s := compare.Sweep{Entries: []compare.Entry{{Method: optim.ARG(optim.WithRestartEvery(50)), Steps: []float64{0.05}}}, Calls: 1000, Dir: t.TempDir()}
-	s.Game = func(seed uint64) (*models.Game, error) { return models.GaussianGAN{Batch: 16, Seed: seed}.Game() }
+	s := compare.Sweep{Entries: []compare.Entry{{Method: optim.ARG(optim.WithRestartEvery(50)), Steps: []float64{0.05}}}, Calls: extent.Of(300, 1000), Dir: t.TempDir()}
+	s.Game = func(seed uint64) (*models.Game, error) {
+		game := must(models.GaussianGAN{Batch: 16, Seed: seed}.Game())
+		game.Scores, game.Badness, game.Answer = nil, nil, nil // their pictures take longer than the runs
+		return game, nil
+	}
 	results := must(compare.Run(t.Context(), s))
 	cell := results.Table[1][6]
 	largest := must(strconv.ParseFloat(strings.Trim(cell[strings.LastIndex(cell, "<")+1:], " ]"), 64))

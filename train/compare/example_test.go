@@ -39,6 +39,8 @@ func ExampleProblem() {
 	results, err := compare.Run(context.Background(), compare.Sweep{
 		Entries:  []compare.Entry{{Method: mine.ForExactGradients()}, {Method: optim.OG().ForExactGradients()}, {Method: optim.EGPlus().ForExactGradients()}},
 		Problems: append(compare.Nonmonotone(), pennies), // or compare.Monotone()
+		Seeds:    1,
+		Calls:    10_000,
 		Dir:      dir,
 	})
 	if err != nil {

@@ -10,6 +10,7 @@ import (
 	G "gorgonia.org/gorgonia"
 
 	"github.com/saddle/saddle/datasets"
+	"github.com/saddle/saddle/internal/testing/extent"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/optim/prox"
@@ -78,6 +79,9 @@ func TestAnEditIsRefused(t *testing.T) {
 			"draws": func(c *script) { c.noise = 0.11 }, "score": func(c *script) { c.score = 1.01 }, "rule": func(c *script) { c.rule = 1.01 },
 			"late rule": func(c *script) { c.lateRule = 0.9 }, "schedule": func(c *script) { c.decayFrom = 290 },
 		} {
+			if ofMethod := strings.HasSuffix(name, "rule") || name == "schedule"; ofMethod && suite && !extent.Long() { // a suite probes methods in the same way
+				continue
+			}
 			edited := firstScript()
 			edit(&edited)
 			if _, err := compare.Run(t.Context(), edited.sweep(dir, suite)); !errors.Is(err, train.ErrInvalid) || !strings.Contains(err.Error(), "has changed") {
