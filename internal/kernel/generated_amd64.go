@@ -333,7 +333,7 @@ func inverseRootAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64
 func copyRowsAVX2F32(dst *byte, dstRow int, src *byte, srcRow, rows, size int)
 
 //go:noescape
-func transposeAVX2F32(dst *byte, dstRow int, src *byte, srcRow, count int)
+func transposeAVX2F32(dst *byte, dstRow, dstStep int, src *byte, srcRow, srcStep, count int)
 
 //go:noescape
 func dotsAVX2F32(y, a *byte, aRow int, x *byte, rows, size int)
@@ -513,7 +513,7 @@ func inverseRootAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64
 func copyRowsAVX2F64(dst *byte, dstRow int, src *byte, srcRow, rows, size int)
 
 //go:noescape
-func transposeAVX2F64(dst *byte, dstRow int, src *byte, srcRow, count int)
+func transposeAVX2F64(dst *byte, dstRow, dstStep int, src *byte, srcRow, srcStep, count int)
 
 //go:noescape
 func dotsAVX2F64(y, a *byte, aRow int, x *byte, rows, size int)

@@ -11981,30 +11981,32 @@ rowDone:
 	VZEROUPPER
 	RET
 
-// func transposeAVX2F32(dst *byte, dstRow int, src *byte, srcRow int, count int)
+// func transposeAVX2F32(dst *byte, dstRow int, dstStep int, src *byte, srcRow int, srcStep int, count int)
 // Requires: AVX
-TEXT ·transposeAVX2F32(SB), NOSPLIT, $0-40
+TEXT ·transposeAVX2F32(SB), NOSPLIT, $0-56
 	MOVQ dst+0(FP), AX
 	MOVQ dstRow+8(FP), CX
-	MOVQ srcRow+24(FP), DX
-	MOVQ src+16(FP), BX
-	LEAQ (BX)(DX*2), SI
-	ADDQ DX, SI
-	LEAQ (SI)(DX*2), DI
-	ADDQ DX, DI
-	MOVQ count+32(FP), R8
-	CMPQ R8, $0x01
+	MOVQ srcStep+40(FP), DX
+	MOVQ srcRow+32(FP), BX
+	MOVQ src+24(FP), SI
+	LEAQ (SI)(BX*2), DI
+	ADDQ BX, DI
+	LEAQ (DI)(BX*2), R8
+	ADDQ BX, R8
+	MOVQ count+48(FP), R9
+	CMPQ R9, $0x01
 	JLT  blockDone
 
 block:
-	VMOVUPS     (BX), X0
-	VINSERTF128 $0x01, (SI)(DX*1), Y0, Y0
-	VMOVUPS     (BX)(DX*1), X1
-	VINSERTF128 $0x01, (SI)(DX*2), Y1, Y1
-	VMOVUPS     (BX)(DX*2), X2
-	VINSERTF128 $0x01, (DI), Y2, Y2
-	VMOVUPS     (SI), X3
-	VINSERTF128 $0x01, (DI)(DX*1), Y3, Y3
+	MOVQ        AX, R10
+	VMOVUPS     (SI), X0
+	VINSERTF128 $0x01, (DI)(BX*1), Y0, Y0
+	VMOVUPS     (SI)(BX*1), X1
+	VINSERTF128 $0x01, (DI)(BX*2), Y1, Y1
+	VMOVUPS     (SI)(BX*2), X2
+	VINSERTF128 $0x01, (R8), Y2, Y2
+	VMOVUPS     (DI), X3
+	VINSERTF128 $0x01, (R8)(BX*1), Y3, Y3
 	VUNPCKLPS   Y1, Y0, Y4
 	VUNPCKHPS   Y1, Y0, Y5
 	VUNPCKLPS   Y3, Y2, Y6
@@ -12013,19 +12015,20 @@ block:
 	VUNPCKHPD   Y6, Y4, Y4
 	VUNPCKLPD   Y7, Y5, Y6
 	VUNPCKHPD   Y7, Y5, Y5
-	VMOVUPS     Y8, (AX)
-	ADDQ        CX, AX
-	VMOVUPS     Y4, (AX)
-	ADDQ        CX, AX
-	VMOVUPS     Y6, (AX)
-	ADDQ        CX, AX
-	VMOVUPS     Y5, (AX)
-	ADDQ        CX, AX
-	ADDQ        $+16, BX
-	ADDQ        $+16, SI
-	ADDQ        $+16, DI
-	ADDQ        $-1, R8
-	CMPQ        R8, $0x01
+	VMOVUPS     Y8, (R10)
+	ADDQ        CX, R10
+	VMOVUPS     Y4, (R10)
+	ADDQ        CX, R10
+	VMOVUPS     Y6, (R10)
+	ADDQ        CX, R10
+	VMOVUPS     Y5, (R10)
+	ADDQ        CX, R10
+	ADDQ        dstStep+16(FP), AX
+	ADDQ        DX, SI
+	ADDQ        DX, DI
+	ADDQ        DX, R8
+	ADDQ        $-1, R9
+	CMPQ        R9, $0x01
 	JGE         block
 
 blockDone:
@@ -24127,34 +24130,37 @@ rowDone:
 	VZEROUPPER
 	RET
 
-// func transposeAVX2F64(dst *byte, dstRow int, src *byte, srcRow int, count int)
+// func transposeAVX2F64(dst *byte, dstRow int, dstStep int, src *byte, srcRow int, srcStep int, count int)
 // Requires: AVX
-TEXT ·transposeAVX2F64(SB), NOSPLIT, $0-40
+TEXT ·transposeAVX2F64(SB), NOSPLIT, $0-56
 	MOVQ dst+0(FP), AX
 	MOVQ dstRow+8(FP), CX
-	MOVQ srcRow+24(FP), DX
-	MOVQ src+16(FP), BX
-	LEAQ (BX)(DX*2), SI
-	ADDQ DX, SI
-	MOVQ count+32(FP), DI
-	CMPQ DI, $0x01
+	MOVQ srcStep+40(FP), DX
+	MOVQ srcRow+32(FP), BX
+	MOVQ src+24(FP), SI
+	LEAQ (SI)(BX*2), DI
+	ADDQ BX, DI
+	MOVQ count+48(FP), R8
+	CMPQ R8, $0x01
 	JLT  blockDone
 
 block:
-	VMOVUPS     (BX), X0
-	VINSERTF128 $0x01, (BX)(DX*2), Y0, Y0
-	VMOVUPS     (BX)(DX*1), X1
-	VINSERTF128 $0x01, (SI), Y1, Y1
+	MOVQ        AX, R9
+	VMOVUPS     (SI), X0
+	VINSERTF128 $0x01, (SI)(BX*2), Y0, Y0
+	VMOVUPS     (SI)(BX*1), X1
+	VINSERTF128 $0x01, (DI), Y1, Y1
 	VUNPCKLPD   Y1, Y0, Y2
 	VUNPCKHPD   Y1, Y0, Y3
-	VMOVUPS     Y2, (AX)
-	ADDQ        CX, AX
-	VMOVUPS     Y3, (AX)
-	ADDQ        CX, AX
-	ADDQ        $+16, BX
-	ADDQ        $+16, SI
-	ADDQ        $-1, DI
-	CMPQ        DI, $0x01
+	VMOVUPS     Y2, (R9)
+	ADDQ        CX, R9
+	VMOVUPS     Y3, (R9)
+	ADDQ        CX, R9
+	ADDQ        dstStep+16(FP), AX
+	ADDQ        DX, SI
+	ADDQ        DX, DI
+	ADDQ        $-1, R8
+	CMPQ        R8, $0x01
 	JGE         block
 
 blockDone:

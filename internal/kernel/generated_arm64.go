@@ -324,7 +324,7 @@ func inverseRootNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64
 func copyRowsNEONF32(dst *byte, dstRow int, src *byte, srcRow, rows, size int)
 
 //go:noescape
-func transposeNEONF32(dst *byte, dstRow int, src *byte, srcRow, count int)
+func transposeNEONF32(dst *byte, dstRow, dstStep int, src *byte, srcRow, srcStep, count int)
 
 //go:noescape
 func dotsNEONF32(y, a *byte, aRow int, x *byte, rows, size int)
@@ -531,7 +531,7 @@ func inverseRootNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64
 func copyRowsNEONF64(dst *byte, dstRow int, src *byte, srcRow, rows, size int)
 
 //go:noescape
-func transposeNEONF64(dst *byte, dstRow int, src *byte, srcRow, count int)
+func transposeNEONF64(dst *byte, dstRow, dstStep int, src *byte, srcRow, srcStep, count int)
 
 //go:noescape
 func dotsNEONF64(y, a *byte, aRow int, x *byte, rows, size int)

@@ -23172,29 +23172,31 @@ copied:
 rowDone:
 	RET
 
-// func transposeNEONF32(dst *byte, dstRow int, src *byte, srcRow int, count int)
-TEXT ·transposeNEONF32(SB), NOSPLIT, $0-40
+// func transposeNEONF32(dst *byte, dstRow int, dstStep int, src *byte, srcRow int, srcStep int, count int)
+TEXT ·transposeNEONF32(SB), NOSPLIT, $0-56
 	MOVD dst+0(FP), R0
 	MOVD dstRow+8(FP), R1
-	MOVD srcRow+24(FP), R2
-	MOVD $+0, R3
-	MOVD src+16(FP), R4
-	ADD R2, R4, R5
-	ADD R2, R5, R6
-	ADD R2, R6, R7
-	ADD R2, R7, R8
-	ADD R2, R8, R9
-	ADD R2, R9, R10
-	ADD R2, R10, R11
-	MOVD count+32(FP), R2
-	CMP $+1, R2
+	MOVD srcStep+40(FP), R2
+	MOVD srcRow+32(FP), R3
+	MOVD $+0, R4
+	MOVD src+24(FP), R5
+	ADD R3, R5, R6
+	ADD R3, R6, R7
+	ADD R3, R7, R8
+	ADD R3, R8, R9
+	ADD R3, R9, R10
+	ADD R3, R10, R11
+	ADD R3, R11, R12
+	MOVD count+48(FP), R3
+	CMP $+1, R3
 	BLT blockDone
 
 block:
-	WORD $0x3ce36880 // ldr q0, [x4, x3]
-	WORD $0x3ce368a1 // ldr q1, [x5, x3]
-	WORD $0x3ce368c2 // ldr q2, [x6, x3]
-	WORD $0x3ce368e3 // ldr q3, [x7, x3]
+	MOVD R0, R13
+	WORD $0x3ce468a0 // ldr q0, [x5, x4]
+	WORD $0x3ce468c1 // ldr q1, [x6, x4]
+	WORD $0x3ce468e2 // ldr q2, [x7, x4]
+	WORD $0x3ce46903 // ldr q3, [x8, x4]
 	WORD $0x4e813804 // zip1 v4.4s, v0.4s, v1.4s
 	WORD $0x4e817805 // zip2 v5.4s, v0.4s, v1.4s
 	WORD $0x4e833840 // zip1 v0.4s, v2.4s, v3.4s
@@ -23203,10 +23205,10 @@ block:
 	WORD $0x4ec07883 // zip2 v3.2d, v4.2d, v0.2d
 	WORD $0x4ec138a0 // zip1 v0.2d, v5.2d, v1.2d
 	WORD $0x4ec178a4 // zip2 v4.2d, v5.2d, v1.2d
-	WORD $0x3ce36901 // ldr q1, [x8, x3]
-	WORD $0x3ce36925 // ldr q5, [x9, x3]
-	WORD $0x3ce36946 // ldr q6, [x10, x3]
-	WORD $0x3ce36967 // ldr q7, [x11, x3]
+	WORD $0x3ce46921 // ldr q1, [x9, x4]
+	WORD $0x3ce46945 // ldr q5, [x10, x4]
+	WORD $0x3ce46966 // ldr q6, [x11, x4]
+	WORD $0x3ce46987 // ldr q7, [x12, x4]
 	WORD $0x4e853828 // zip1 v8.4s, v1.4s, v5.4s
 	WORD $0x4e857829 // zip2 v9.4s, v1.4s, v5.4s
 	WORD $0x4e8738c1 // zip1 v1.4s, v6.4s, v7.4s
@@ -23215,21 +23217,23 @@ block:
 	WORD $0x4ec17907 // zip2 v7.2d, v8.2d, v1.2d
 	WORD $0x4ec53921 // zip1 v1.2d, v9.2d, v5.2d
 	WORD $0x4ec57928 // zip2 v8.2d, v9.2d, v5.2d
-	FMOVQ F2, 0(R0)
-	FMOVQ F6, 16(R0)
-	ADD R1, R0
-	FMOVQ F3, 0(R0)
-	FMOVQ F7, 16(R0)
-	ADD R1, R0
-	FMOVQ F0, 0(R0)
-	FMOVQ F1, 16(R0)
-	ADD R1, R0
-	FMOVQ F4, 0(R0)
-	FMOVQ F8, 16(R0)
-	ADD R1, R0
-	ADD $+16, R3
-	ADD $-1, R2
-	CMP $+1, R2
+	FMOVQ F2, 0(R13)
+	FMOVQ F6, 16(R13)
+	ADD R1, R13
+	FMOVQ F3, 0(R13)
+	FMOVQ F7, 16(R13)
+	ADD R1, R13
+	FMOVQ F0, 0(R13)
+	FMOVQ F1, 16(R13)
+	ADD R1, R13
+	FMOVQ F4, 0(R13)
+	FMOVQ F8, 16(R13)
+	ADD R1, R13
+	MOVD dstStep+16(FP), R13
+	ADD R13, R0
+	ADD R2, R4
+	ADD $-1, R3
+	CMP $+1, R3
 	BGE block
 
 blockDone:
@@ -45020,38 +45024,42 @@ copied:
 rowDone:
 	RET
 
-// func transposeNEONF64(dst *byte, dstRow int, src *byte, srcRow int, count int)
-TEXT ·transposeNEONF64(SB), NOSPLIT, $0-40
+// func transposeNEONF64(dst *byte, dstRow int, dstStep int, src *byte, srcRow int, srcStep int, count int)
+TEXT ·transposeNEONF64(SB), NOSPLIT, $0-56
 	MOVD dst+0(FP), R0
 	MOVD dstRow+8(FP), R1
-	MOVD srcRow+24(FP), R2
-	MOVD $+0, R3
-	MOVD src+16(FP), R4
-	ADD R2, R4, R5
-	ADD R2, R5, R6
-	ADD R2, R6, R7
-	MOVD count+32(FP), R2
-	CMP $+1, R2
+	MOVD srcStep+40(FP), R2
+	MOVD srcRow+32(FP), R3
+	MOVD $+0, R4
+	MOVD src+24(FP), R5
+	ADD R3, R5, R6
+	ADD R3, R6, R7
+	ADD R3, R7, R8
+	MOVD count+48(FP), R3
+	CMP $+1, R3
 	BLT blockDone
 
 block:
-	WORD $0x3ce36880 // ldr q0, [x4, x3]
-	WORD $0x3ce368a1 // ldr q1, [x5, x3]
+	MOVD R0, R9
+	WORD $0x3ce468a0 // ldr q0, [x5, x4]
+	WORD $0x3ce468c1 // ldr q1, [x6, x4]
 	WORD $0x4ec13802 // zip1 v2.2d, v0.2d, v1.2d
 	WORD $0x4ec17803 // zip2 v3.2d, v0.2d, v1.2d
-	WORD $0x3ce368c0 // ldr q0, [x6, x3]
-	WORD $0x3ce368e1 // ldr q1, [x7, x3]
+	WORD $0x3ce468e0 // ldr q0, [x7, x4]
+	WORD $0x3ce46901 // ldr q1, [x8, x4]
 	WORD $0x4ec13804 // zip1 v4.2d, v0.2d, v1.2d
 	WORD $0x4ec17805 // zip2 v5.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R0)
-	FMOVQ F4, 16(R0)
-	ADD R1, R0
-	FMOVQ F3, 0(R0)
-	FMOVQ F5, 16(R0)
-	ADD R1, R0
-	ADD $+16, R3
-	ADD $-1, R2
-	CMP $+1, R2
+	FMOVQ F2, 0(R9)
+	FMOVQ F4, 16(R9)
+	ADD R1, R9
+	FMOVQ F3, 0(R9)
+	FMOVQ F5, 16(R9)
+	ADD R1, R9
+	MOVD dstStep+16(FP), R9
+	ADD R9, R0
+	ADD R2, R4
+	ADD $-1, R3
+	CMP $+1, R3
 	BGE block
 
 blockDone:

@@ -22,7 +22,7 @@ type instructionSet struct {
 type passes struct {
 	step         int // the width of their vectors
 	copyRows     func(dst *byte, dstRow int, src *byte, srcRow, rows, size int)
-	transpose    func(dst *byte, dstRow int, src *byte, srcRow, count int)
+	transpose    func(dst *byte, dstRow, dstStep int, src *byte, srcRow, srcStep, count int)
 	dots         func(y, a *byte, aRow int, x *byte, rows, size int)
 	axpys        func(y, a *byte, aRow int, x *byte, xStep, rows, size int)
 	dotsAndAxpys func(ay, sum, a *byte, aRow int, y, x *byte, rows, size int)

@@ -125,12 +125,13 @@ func testCopy[T Float](t *testing.T) {
 	for range 300 {
 		rows, columns := 1+rng.IntN(20), 1+rng.IntN(40)
 		src := randomMatrix[T](rng, rows, columns)
-		got, intact := fenced[T](rng, rows*(columns+2))
+		stride := []int{columns + 2, conflictingStride}[rng.IntN(2)]
+		got, intact := fenced[T](rng, rows*stride)
 		want := slices.Clone(got)
 		for i := range rows * columns {
-			want[i+i/columns*2] = src.at(i/columns, i%columns)
+			want[i/columns*stride+i%columns] = src.at(i/columns, i%columns)
 		}
-		if Copy(Matrix[T]{got, columns + 2, 1}, src, rows, columns); !slices.Equal(got, want) || !intact() {
+		if Copy(Matrix[T]{got, stride, 1}, src, rows, columns); !slices.Equal(got, want) || !intact() {
 			t.Fatalf("%d×%d with strides %d,%d is copied wrongly", rows, columns, src.Row, src.Col)
 		}
 	}

@@ -38,13 +38,14 @@ func (u unit) copyRows() string {
 	})
 }
 
-// transpose emits a copy of as many rows as fill copyBytes into columns.
-// It moves 16 bytes of every row at a time, count times.
+// transpose emits a copy of count blocks, which lie some steps apart. A block is
+// 16 bytes of as many rows as fill copyBytes, and its rows become columns.
 func (u unit) transpose() string {
-	return u.kernel("transpose", "dst *byte, dstRow int, src *byte, srcRow, count int", func() {
-		dst, dstRow := u.argument("dst"), u.argument("dstRow")
+	return u.kernel("transpose", "dst *byte, dstRow, dstStep int, src *byte, srcRow, srcStep, count int", func() {
+		block, dstRow, srcStep := u.argument("dst"), u.argument("dstRow"), u.argument("srcStep")
 		src, advance := u.Rows(u.Slot("src"), u.argument("srcRow"), copyBytes/u.Element)
 		u.while("block", u.argument("count"), 1, func() {
+			dst := u.Clone(block)
 			var parts [][]vector
 			for rows := range slices.Chunk(src, u.Lanes()) {
 				parts = append(parts, u.columns(rows))
@@ -55,7 +56,8 @@ func (u unit) transpose() string {
 				}
 				u.Advance(dstRow, dst)
 			}
-			advance(number(16))
+			u.Advance(u.Slot("dstStep"), block)
+			advance(srcStep)
 		})
 	})
 }
