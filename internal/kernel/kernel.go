@@ -43,22 +43,16 @@ func sizeOf[T Float]() int { return int(unsafe.Sizeof(T(0))) }
 
 func address[T Float | Term](s []T) *byte { return (*byte)(unsafe.Pointer(unsafe.SliceData(s))) }
 
-const cacheLine, hugePage = 64, 2 << 20
-
-// Aligned returns n zeros that start on a cache line. A long run starts on a huge page, and asks for those,
+// Aligned returns n zeros that start on a cache line. A long run asks for huge pages,
 // which spare a pass over it most of its misses in translating addresses.
 func Aligned[T Float](n int) []T {
-	boundary, pages := cacheLine, n*sizeOf[T]()/hugePage
-	if pages > 0 {
-		boundary = hugePage
+	const line, hugePage = 64, 2 << 20
+	s := make([]T, n+line/sizeOf[T]())
+	if size := n * sizeOf[T](); size >= hugePage {
+		adviseHugePages(unsafe.Slice(address(s), size))
 	}
-	s := make([]T, n+boundary/sizeOf[T]())
-	skip := int(-uintptr(unsafe.Pointer(&s[0]))%uintptr(boundary)) / sizeOf[T]()
-	s = s[skip : skip+n : skip+n]
-	if pages > 0 {
-		adviseHugePages(address(s), pages*hugePage)
-	}
-	return s
+	skip := int(-uintptr(unsafe.Pointer(&s[0]))%line) / sizeOf[T]()
+	return s[skip : skip+n : skip+n]
 }
 
 // Epsilon returns the gap between 1 and the next larger T.

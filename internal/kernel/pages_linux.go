@@ -1,12 +1,6 @@
 package kernel
 
-import (
-	"unsafe"
+import "golang.org/x/sys/unix"
 
-	"golang.org/x/sys/unix"
-)
-
-// adviseHugePages asks the system to back a run of whole huge pages with those. It is only advice, and may be refused.
-func adviseHugePages(start *byte, size int) {
-	_ = unix.Madvise(unsafe.Slice(start, size), unix.MADV_HUGEPAGE)
-}
+// adviseHugePages asks the system to back some memory with huge pages. It is only advice, and may be refused.
+func adviseHugePages(memory []byte) { _ = unix.Madvise(memory, unix.MADV_HUGEPAGE) }

@@ -2,4 +2,4 @@
 
 package kernel
 
-func adviseHugePages(*byte, int) {}
+func adviseHugePages([]byte) {}
