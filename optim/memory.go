@@ -33,13 +33,14 @@ type memory interface {
 	decode(v Vector, b []byte)
 }
 
-// piece is the number of coordinates that go through the whole queue together.
+// piece is the number of coordinates that go through the whole queue together, if it has a prox or a norm.
 const piece = 1024
 
 type memoryOf[T kernel.Float] struct {
 	*layout
 	parts [][][]T // by vector and segment
 
+	chain kernel.Chain[T] // the passes on one piece, between those that need their results
 	difference, weighted, products []T
 	z, scale                       []float64
 }
@@ -145,10 +146,16 @@ func (m *memoryOf[T]) part(v Vector, segment int, on span) []T {
 }
 
 func (m *memoryOf[T]) run(w *Workspace) {
+	length := m.size // since a chain needs no help to stay in the cache
+	for j := range w.queue {
+		if kind := w.queue[j].kind; kind == proxPass || kind == normPass {
+			length = piece
+		}
+	}
 	for i := range m.segments {
 		s := &m.segments[i]
-		for start := 0; start < s.size; start += piece {
-			whole := span{start, min(start+piece, s.size), s.spans[0].group}
+		for start := 0; start < s.size; start += length {
+			whole := span{start, min(start+length, s.size), s.spans[0].group}
 			for j := range w.queue {
 				p := &w.queue[j]
 				if !includes(p.player, s.player) {
@@ -162,6 +169,7 @@ func (m *memoryOf[T]) run(w *Workspace) {
 					m.runPass(w, p, i, coordinate)
 				}
 			}
+			m.chain.Run()
 		}
 	}
 }
@@ -176,6 +184,7 @@ func (m *memoryOf[T]) runPass(w *Workspace, p *pass, segment int, on span) {
 		a *= step
 	case proxPass:
 		if s.block >= 0 && m.blocks[s.block].piecewise {
+			m.chain.Run()
 			m.resolve(m.blocks[s.block].op, part(p.dst), a*step, part(w.scale))
 		}
 		return
@@ -183,7 +192,7 @@ func (m *memoryOf[T]) runPass(w *Workspace, p *pass, segment int, on span) {
 		w.sums[on.group] += m.squaredNorm(part(p.x), part(p.y), p.op, part(p.w))
 		return
 	}
-	kernel.Map(p.op, part(p.dst), part(p.x), part(p.y), part(p.w), a, p.b)
+	m.chain.Map(p.op, part(p.dst), part(p.x), part(p.y), part(p.w), a, p.b)
 }
 
 func (m *memoryOf[T]) measure(motions []motion, w *Workspace, last, this call) {
@@ -211,14 +220,15 @@ func (m *memoryOf[T]) resolve(op prox.Operator, v []T, size float64, scale []T) 
 // squaredNorm is normPass on one piece. y and weights may be nil.
 func (m *memoryOf[T]) squaredNorm(x, y []T, weigh kernel.Op, weights []T) float64 {
 	if y != nil {
-		kernel.Binary(kernel.Sub, m.difference[:len(x)], x, y)
+		m.chain.Map(kernel.Sub, m.difference[:len(x)], x, y, y, 0, 0)
 		x = m.difference[:len(x)]
 	}
 	weighted := x
 	if weights != nil {
 		weighted = m.weighted[:len(x)]
-		kernel.Binary(weigh, weighted, x, weights)
+		m.chain.Map(weigh, weighted, x, weights, weights, 0, 0)
 	}
+	m.chain.Run()
 	square := float64(kernel.Dot(x, weighted, m.products))
 	if m.elementSize() == 8 || square > 1/safeSquare && square < safeSquare {
 		return square

@@ -31,6 +31,8 @@ var passesAVX2F32 = passes{
 	dots:         dotsAVX2F32,
 	axpys:        axpysAVX2F32,
 	dotsAndAxpys: dotsAndAxpysAVX2F32,
+	chain:        chainAVX2F32,
+	chained:      [opCount]int{Axpy: 1, AxpyDifference: 2, Scale: 3, AxpyProduct: 4, MeanSquare: 5, InverseRoot: 6, Mul: 7, Sub: 8, Div: 9},
 	elementwise: [opCount]mapKernel{
 		Add:            addAVX2F32,
 		Sub:            subAVX2F32,
@@ -91,6 +93,8 @@ var passesAVX2F64 = passes{
 	dots:         dotsAVX2F64,
 	axpys:        axpysAVX2F64,
 	dotsAndAxpys: dotsAndAxpysAVX2F64,
+	chain:        chainAVX2F64,
+	chained:      [opCount]int{Axpy: 1, AxpyDifference: 2, Scale: 3, AxpyProduct: 4, MeanSquare: 5, InverseRoot: 6, Mul: 7, Sub: 8, Div: 9},
 	elementwise: [opCount]mapKernel{
 		Add:            addAVX2F64,
 		Sub:            subAVX2F64,
@@ -345,6 +349,9 @@ func axpysAVX2F32(y, a *byte, aRow int, x *byte, xStep, rows, size int)
 func dotsAndAxpysAVX2F32(ay, sum, a *byte, aRow int, y, x *byte, rows, size int)
 
 //go:noescape
+func chainAVX2F32(links *byte, count, strips int)
+
+//go:noescape
 func tile1x1AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
@@ -523,6 +530,9 @@ func axpysAVX2F64(y, a *byte, aRow int, x *byte, xStep, rows, size int)
 
 //go:noescape
 func dotsAndAxpysAVX2F64(ay, sum, a *byte, aRow int, y, x *byte, rows, size int)
+
+//go:noescape
+func chainAVX2F64(links *byte, count, strips int)
 
 //go:noescape
 func thresholdSumsAVX2F64(totals, z, w *byte, size, wStep int, t, ceiling, signs float64)

@@ -33,6 +33,8 @@ var passesNEONF32 = passes{
 	dots:         dotsNEONF32,
 	axpys:        axpysNEONF32,
 	dotsAndAxpys: dotsAndAxpysNEONF32,
+	chain:        chainNEONF32,
+	chained:      [opCount]int{Axpy: 1, AxpyDifference: 2, Scale: 3, AxpyProduct: 4, MeanSquare: 5, InverseRoot: 6, Mul: 7, Sub: 8, Div: 9},
 	elementwise: [opCount]mapKernel{
 		Add:            addNEONF32,
 		Sub:            subNEONF32,
@@ -95,6 +97,8 @@ var passesNEONF64 = passes{
 	dots:         dotsNEONF64,
 	axpys:        axpysNEONF64,
 	dotsAndAxpys: dotsAndAxpysNEONF64,
+	chain:        chainNEONF64,
+	chained:      [opCount]int{Axpy: 1, AxpyDifference: 2, Scale: 3, AxpyProduct: 4, MeanSquare: 5, InverseRoot: 6, Mul: 7, Sub: 8, Div: 9},
 	elementwise: [opCount]mapKernel{
 		Add:            addNEONF64,
 		Sub:            subNEONF64,
@@ -336,6 +340,9 @@ func axpysNEONF32(y, a *byte, aRow int, x *byte, xStep, rows, size int)
 func dotsAndAxpysNEONF32(ay, sum, a *byte, aRow int, y, x *byte, rows, size int)
 
 //go:noescape
+func chainNEONF32(links *byte, count, strips int)
+
+//go:noescape
 func tile1x1NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
@@ -541,6 +548,9 @@ func axpysNEONF64(y, a *byte, aRow int, x *byte, xStep, rows, size int)
 
 //go:noescape
 func dotsAndAxpysNEONF64(ay, sum, a *byte, aRow int, y, x *byte, rows, size int)
+
+//go:noescape
+func chainNEONF64(links *byte, count, strips int)
 
 //go:noescape
 func thresholdSumsNEONF64(totals, z, w *byte, size, wStep int, t, ceiling, signs float64)

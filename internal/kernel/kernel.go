@@ -27,6 +27,8 @@ type passes struct {
 	axpys        func(y, a *byte, aRow int, x *byte, xStep, rows, size int)
 	dotsAndAxpys func(ay, sum, a *byte, aRow int, y, x *byte, rows, size int)
 	elementwise  [opCount]mapKernel
+	chain        func(links *byte, count, strips int)
+	chained      [opCount]int // the numbers by which chain knows some ops, and 0 for the rest
 }
 
 var portable = &instructionSet{name: "portable"}
