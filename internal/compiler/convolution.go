@@ -12,7 +12,8 @@ import (
 // This file is the part of lowering that translates convolutions. Images are samples ×
 // channels × height × width, and filters are outputs × inputs × height × width.
 
-// pixels returns images or filters in one of the two orders of images, as a matrix of its last two axes for each pixel.
+// pixels returns images in one of their two orders, as a matrix of its last two axes for each pixel.
+// It does the same for filters, whose outputs stand for the samples and whose inputs for the channels.
 func (l *lowering) pixels(x view, order []int) view {
 	return l.blocks(x, order, volume(x.shape[2:]), x.shape[order[2]], x.shape[order[3]])
 }
@@ -30,16 +31,12 @@ func hasChannelsLast(shape []int) bool { return slices.Equal(imageOrder(shape), 
 // convolve is a convolution, or its transpose if the linkage is reversed.
 func (l *lowering) convolve(k *linkage, x, filter view) view {
 	in, order := instruction{kind: convolution, name: k.name, links: k}, imageOrder(k.to)
-	outputsFirst := filter
 	if k.reversed {
-		outputsFirst = filter.permute(1, 0, 2, 3)
+		filter = filter.permute(1, 0, 2, 3)
 	}
-	switch {
-	case hasChannelsLast(k.to):
-		in.args = []view{l.byChannels(x).transposed(), l.pixels(outputsFirst, samplesLast)}
-	case k.reversed: // which shares the copy of the filter that the convolution itself reads
-		in.args = []view{l.pixels(filter, channelsLast).transposed(), l.pixels(x, samplesLast)}
-	default:
+	if hasChannelsLast(k.to) {
+		in.args = []view{l.byChannels(x).transposed(), l.pixels(filter, samplesLast)}
+	} else {
 		in.args = []view{l.pixels(filter, channelsLast), l.pixels(x, samplesLast)}
 	}
 	y := l.add([]int{k.ends, k.to[order[2]], k.to[order[3]]}, in)

@@ -13,28 +13,6 @@ func (p *program[T]) matrixInArena(v view) kernel.Matrix[T] {
 	return kernel.Matrix[T]{Data: p.arena[v.of.offset+v.offset:], Row: v.strides[1], Col: v.strides[2]}
 }
 
-// A course is so many steps through three operands at once.
-type course struct {
-	count   int
-	strides [3]int
-}
-
-// arrange takes two courses that a product may follow in either order. It returns the longer, joined
-// with the other if it continues that, to be an axis of the product. The other is left for a loop.
-func arrange(outer, inner course) (axis, loop course) {
-	continues := true
-	for i, stride := range inner.strides {
-		continues = continues && outer.strides[i] == inner.count*stride
-	}
-	switch {
-	case continues:
-		return course{outer.count * inner.count, inner.strides}, course{count: 1}
-	case outer.count > inner.count:
-		return outer, inner
-	}
-	return inner, outer
-}
-
 // stripRows is about the most samples times pixels in one task of a convolution.
 const stripRows = 64
 
@@ -50,8 +28,10 @@ func (p *program[T]) convolution(in *instruction) step {
 		terms      []kernel.Term
 		end        int
 		rows, loop course // through A, C and the addend
+		depth      course // through A and B
 	}
 	var all []sums
+	channels := course{b.shape[1], [3]int{a.strides[2], b.strides[1]}}
 	imagesFirst, longest := hasChannelsLast(in.links.to), 1
 	if imagesFirst {
 		longest = pieces(stripRows, in.shape[1])
@@ -60,20 +40,23 @@ func (p *program[T]) convolution(in *instruction) step {
 		s := sums{end: strip.end}
 		pixels := course{strip.count, [3]int{strip.startStep * a.strides[0], strip.endStep * result.strides[0], strip.endStep * addend.strides[0]}}
 		s.rows, s.loop = arrange(pixels, course{in.shape[1], [3]int{a.strides[1], result.strides[1], addend.strides[1]}})
+		var places []kernel.Term
 		for _, l := range strip.links {
-			term := kernel.Term{A: l.tap * a.strides[0], B: l.start * b.strides[0]}
+			place := kernel.Term{A: l.tap * a.strides[0], B: l.start * b.strides[0]}
 			if imagesFirst {
-				term = kernel.Term{A: l.start * a.strides[0], B: l.tap * b.strides[0]}
+				place = kernel.Term{A: l.start * a.strides[0], B: l.tap * b.strides[0]}
 			}
-			s.terms = append(s.terms, term)
+			places = append(places, place)
 		}
+		s.depth, s.terms = deepen(places, channels, len(places))
 		all = append(all, s)
 	}
-	shared := kernel.Product[T]{N: in.shape[2], K: b.shape[1], A: p.matrixInArena(a), B: p.matrixInArena(b), ReLU: in.relu, Slope: in.value}
-	cost := len(in.links.links) * result.strides[0] * max(shared.K, 4)
+	shared := kernel.Product[T]{N: in.shape[2], A: p.matrixInArena(a), B: p.matrixInArena(b), ReLU: in.relu, Slope: in.value}
+	cost := len(in.links.links) * result.strides[0] * max(channels.count, 4)
 	return step{tasks: len(all), cost: cost, task: func(task, thread int) {
 		job, s := shared, &all[task]
 		job.M, job.A.Row, job.CRow = s.rows.count, s.rows.strides[0], s.rows.strides[1]
+		job.K, job.A.Col, job.B.Row = s.depth.count, s.depth.strides[0], s.depth.strides[1]
 		for i := range s.loop.count {
 			at := s.end*result.strides[0] + i*s.loop.strides[1]
 			job.A.Data, job.C = shared.A.Data[i*s.loop.strides[0]:], p.memory[in.slot][at:]
@@ -102,15 +85,14 @@ func (p *program[T]) correlation(in *instruction) step {
 		longest = pieces(stripRows, samples.count)
 	}
 	depths, terms := make([]course, taps), make([][]kernel.Term, parts*stretches*taps)
-	for tap, links := range group(in.links.links, taps, func(l link) (int, link) { return l.tap, l }) {
-		like, firsts := evenStrips(links, longest)
-		depth, loop := arrange(course{like.count, [3]int{like.startStep * x.strides[0], like.endStep * y.strides[0]}}, samples)
+	for tap, places := range group(in.links.links, taps, func(l link) (int, kernel.Term) {
+		return l.tap, kernel.Term{A: l.start * x.strides[0], B: l.end * y.strides[0]}
+	}) {
+		depth, all := deepen(places, samples, longest)
 		depths[tap] = depth
-		for _, l := range firsts {
-			list := &terms[l.end*parts*stretches/in.links.ends*taps+tap]
-			for i := range loop.count {
-				*list = append(*list, kernel.Term{A: l.start*x.strides[0] + i*loop.strides[0], B: l.end*y.strides[0] + i*loop.strides[1]})
-			}
+		for _, term := range all {
+			stretch := term.B / y.strides[0] * parts * stretches / in.links.ends
+			terms[stretch*taps+tap] = append(terms[stretch*taps+tap], term)
 		}
 	}
 	groups := min(taps, pieces(correlationTasks, parts))

@@ -118,26 +118,6 @@ func (s *strip) extend(end int, links []link) bool {
 	return true
 }
 
-// evenStrips cuts the links of one tap into strips that all have the length and the steps of the first. It returns that one and the
-// first link of each. The links of a window's tap fill a rectangle, whose rows are such strips.
-func evenStrips(links []link, longest int) (like strip, firsts []link) {
-	if len(links) == 0 {
-		return strip{count: 1}, nil
-	}
-	like = strip{links: links[:1], end: links[0].end, count: 1}
-	for like.count < min(longest, len(links)) && like.extend(links[like.count].end, links[like.count:]) {
-	}
-	for part := range slices.Chunk(links, like.count) {
-		for i := range like.count {
-			if i == len(part) || part[i].start != part[0].start+i*like.startStep || part[i].end != part[0].end+i*like.endStep {
-				return evenStrips(links, like.count-1)
-			}
-		}
-		firsts = append(firsts, part[0])
-	}
-	return like, firsts
-}
-
 // group sorts links into n lists, in order, as whatever convert makes of each.
 func group[E any](links []link, n int, convert func(link) (list int, element E)) [][]E {
 	lists := make([][]E, n)
