@@ -5,13 +5,14 @@ import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
 from .works import Work
 
 Arrays: TypeAlias = dict[str, np.ndarray]
+T = TypeVar("T")
 
 INSTANCE_NOISE = 0.3  # as in bench/works_test.go
 LEAK = 0.2  # of the ReLUs in a convolutional discriminator
@@ -49,6 +50,17 @@ class Example:
             return {"real": real, "latent": latent}
         on_real, on_fake = INSTANCE_NOISE * normal((2, *real.shape))
         return {"real": real + on_real, "latent": latent, "noise": on_fake}
+
+
+def layers_of(params: list[T]) -> list[tuple[T, T]]:
+    """Pairs each weight with its bias."""
+    return list(zip(params[::2], params[1::2], strict=True))
+
+
+def players_of(params: list[T]) -> tuple[list[tuple[T, T]], list[tuple[T, T]]]:
+    """Returns the layers of the generator and of the discriminator."""
+    half = len(params) // 2
+    return layers_of(params[:half]), layers_of(params[half:])
 
 
 def read_example(work: Work, path: Path) -> Example:

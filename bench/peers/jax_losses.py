@@ -9,21 +9,12 @@ import optax
 from jax import Array, lax
 from jax.nn import relu
 
-from .example import LEAK
+from .example import LEAK, layers_of, players_of
 from .works import Work
 
 Inputs: TypeAlias = dict[str, Array]
 Layers: TypeAlias = list[tuple[Array, Array]]
 Loss: TypeAlias = Callable[[list[Array], Inputs], Array]
-
-
-def layers_of(params: list[Array]) -> Layers:
-    return list(zip(params[::2], params[1::2], strict=True))
-
-
-def players_of(params: list[Array]) -> tuple[Layers, Layers]:
-    half = len(params) // 2
-    return layers_of(params[:half]), layers_of(params[half:])
 
 
 def leaky_relu(x: Array) -> Array:

@@ -7,21 +7,12 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from .example import LEAK
+from .example import LEAK, layers_of, players_of
 from .works import Work
 
 Inputs: TypeAlias = dict[str, Tensor]
 Layers: TypeAlias = list[tuple[Tensor, Tensor]]
 Loss: TypeAlias = Callable[[list[Tensor], Inputs], Tensor]
-
-
-def layers_of(params: list[Tensor]) -> Layers:
-    return list(zip(params[::2], params[1::2], strict=True))
-
-
-def players_of(params: list[Tensor]) -> tuple[Layers, Layers]:
-    half = len(params) // 2
-    return layers_of(params[:half]), layers_of(params[half:])
 
 
 def zero_sum(scores: Tensor) -> Tensor:

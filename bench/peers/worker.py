@@ -19,8 +19,10 @@ from .works import Work
 
 # Rounding alone gives about 1e-6, or 1e-2 where it flips a ReLU. Another network would give about 1.
 GRADIENT_TOLERANCE = 0.05
-TRIAL_SECONDS = 0.2
-TRIALS = 2
+
+# A variant counts by the best of several short trials, so that a disturbance does not pick a slow one.
+TRIAL_SECONDS = 0.1
+TRIALS = 5
 
 
 class Runner(Protocol):
