@@ -8,7 +8,6 @@ import (
 
 	"github.com/saddle/saddle/internal/kernel"
 	"github.com/saddle/saddle/internal/values"
-	"github.com/saddle/saddle/optim/prox"
 )
 
 // memory holds a workspace's vectors. It is the only part that knows their precision.
@@ -20,6 +19,7 @@ type memory interface {
 	elementSize() int
 	vectorSize() int // in bytes
 	run(w *Workspace)
+	setThreads(n int)
 	// measure sets each of the controller's blocks' motion from the last call to this one, and on to the query.
 	measure(motions []motion, w *Workspace, last, this call)
 	read(dst []float64, v Vector, segment int)
@@ -33,14 +33,13 @@ type memory interface {
 	decode(v Vector, b []byte)
 }
 
-// piece is the number of coordinates that go through the whole queue together, if it has a prox or a norm.
-const piece = 1024
-
 type memoryOf[T kernel.Float] struct {
 	*layout
 	parts [][][]T // by vector and segment
 
-	chain kernel.Chain[T] // the passes on one piece, between those that need their results
+	chains  []kernel.Chain[T] // by thread
+	running *Workspace        // whose queue the threads are sharing
+
 	difference, weighted, products []T
 	z, scale                       []float64
 }
@@ -50,7 +49,7 @@ func newMemory[T kernel.Float](l *layout) *memoryOf[T] {
 	m := &memoryOf[T]{
 		layout: l, parts: [][][]T{gradient: make([][]T, len(l.segments)), Query: make([][]T, len(l.segments))},
 		difference: make([]T, n), weighted: make([]T, n), products: make([]T, n),
-		z: make([]float64, n), scale: make([]float64, n),
+		z: make([]float64, n), scale: make([]float64, n), chains: make([]kernel.Chain[T], 1),
 	}
 	m.reserve() // field
 	m.reserve() // point
@@ -145,56 +144,6 @@ func (m *memoryOf[T]) part(v Vector, segment int, on span) []T {
 	return m.parts[v][segment][on.start:on.end]
 }
 
-func (m *memoryOf[T]) run(w *Workspace) {
-	length := m.size // since a chain needs no help to stay in the cache
-	for j := range w.queue {
-		if kind := w.queue[j].kind; kind == proxPass || kind == normPass {
-			length = piece
-		}
-	}
-	for i := range m.segments {
-		s := &m.segments[i]
-		for start := 0; start < s.size; start += length {
-			whole := span{start, min(start+length, s.size), s.spans[0].group}
-			for j := range w.queue {
-				p := &w.queue[j]
-				if !includes(p.player, s.player) {
-					continue
-				}
-				if len(s.spans) == 1 || p.kind == plainPass || p.kind == signedPass {
-					m.runPass(w, p, i, whole)
-					continue
-				}
-				for _, coordinate := range s.spans { // a segment that is split is shorter than a piece
-					m.runPass(w, p, i, coordinate)
-				}
-			}
-			m.chain.Run()
-		}
-	}
-}
-
-func (m *memoryOf[T]) runPass(w *Workspace, p *pass, segment int, on span) {
-	s, a, step := &m.segments[segment], p.a, w.eta*w.factors[on.group]
-	part := func(v Vector) []T { return m.part(v, segment, on) }
-	switch p.kind {
-	case signedPass:
-		a *= m.players[s.player].sign
-	case stepPass:
-		a *= step
-	case proxPass:
-		if s.block >= 0 && m.blocks[s.block].piecewise {
-			m.chain.Run()
-			m.resolve(m.blocks[s.block].op, part(p.dst), a*step, part(w.scale))
-		}
-		return
-	case normPass:
-		w.sums[on.group] += m.squaredNorm(part(p.x), part(p.y), p.op, part(p.w))
-		return
-	}
-	m.chain.Map(p.op, part(p.dst), part(p.x), part(p.y), part(p.w), a, p.b)
-}
-
 func (m *memoryOf[T]) measure(motions []motion, w *Workspace, last, this call) {
 	clear(motions)
 	for i := range m.segments {
@@ -205,40 +154,3 @@ func (m *memoryOf[T]) measure(motions []motion, w *Workspace, last, this call) {
 		}
 	}
 }
-
-func (m *memoryOf[T]) resolve(op prox.Operator, v []T, size float64, scale []T) {
-	z, step := m.z[:len(v)], prox.Step{Size: size}
-	if scale != nil {
-		step.Scale = m.scale[:len(v)]
-		values.Convert(step.Scale, scale)
-	}
-	values.Convert(z, v)
-	op.Apply(z, step)
-	values.Convert(v, z)
-}
-
-// squaredNorm is normPass on one piece. y and weights may be nil.
-func (m *memoryOf[T]) squaredNorm(x, y []T, weigh kernel.Op, weights []T) float64 {
-	if y != nil {
-		m.chain.Map(kernel.Sub, m.difference[:len(x)], x, y, y, 0, 0)
-		x = m.difference[:len(x)]
-	}
-	weighted := x
-	if weights != nil {
-		weighted = m.weighted[:len(x)]
-		m.chain.Map(weigh, weighted, x, weights, weights, 0, 0)
-	}
-	m.chain.Run()
-	square := float64(kernel.Dot(x, weighted, m.products))
-	if m.elementSize() == 8 || square > 1/safeSquare && square < safeSquare {
-		return square
-	}
-	square = 0
-	for i := range x {
-		square += float64(x[i]) * float64(weighted[i])
-	}
-	return square
-}
-
-// safeSquare bounds the sums of squares that are well within the range of float32.
-const safeSquare = 1e30

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 
 	"gorgonia.org/gorgonia"
@@ -55,6 +56,14 @@ func NewSolver(method Method, players ...Player) (*Solver, error) {
 		measuring.meanRounding = max(measuring.meanRounding, t.stepper.meanRounding)
 	}
 	return s, nil
+}
+
+// SetThreads lets Step share the update of a large game among up to n threads, where the default is one.
+// The results do not depend on it.
+func (s *Solver) SetThreads(n int) {
+	for _, t := range s.teams {
+		t.stepper.memory.setThreads(max(1, min(n, runtime.GOMAXPROCS(0))))
+	}
 }
 
 func hasOwnMethod(p Player) bool { return p.method != nil }

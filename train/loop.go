@@ -116,7 +116,11 @@ func (t *trainer) beginAnew(steps, calls int) (err error) {
 		method = method.With(optim.WithSchedule(func(iteration int) float64 { return schedule(t.EarlierSteps + iteration) }))
 	}
 	t.solver, err = optim.NewSolver(method, solverPlayers(t.players)...)
-	return err
+	if err != nil {
+		return err
+	}
+	t.solver.SetThreads(t.Threads)
+	return nil
 }
 
 // schedule returns the method's own schedule, the decay, or their product, by the iteration of the whole run. It is nil if there is neither.

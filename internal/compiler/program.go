@@ -9,8 +9,8 @@ import (
 	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 
-	"github.com/saddle/saddle/internal/compiler/internal/parallel"
 	"github.com/saddle/saddle/internal/kernel"
+	"github.com/saddle/saddle/internal/parallel"
 	"github.com/saddle/saddle/internal/values"
 )
 
@@ -79,7 +79,6 @@ type program[T kernel.Float] struct {
 	boxes   []gorgonia.Value // by slot: results of another dtype, and outputs
 	outputs []*instruction
 	ranges  []sliceRange
-	pool    *parallel.Pool
 	scratch []*kernel.Scratch[T] // by thread
 }
 
@@ -110,7 +109,7 @@ func newProgram[T kernel.Float](u *lowering, shapes []tensor.Shape, threads int)
 	arena := kernel.Aligned[T](u.plan() + kernel.Overread)
 	p := &program[T]{
 		memory: make([][]T, len(u.code)), boxes: make([]gorgonia.Value, len(u.code)),
-		arena: arena, outputs: u.outputs, ranges: u.ranges, pool: parallel.New(threads),
+		arena: arena, outputs: u.outputs, ranges: u.ranges,
 	}
 	for range threads {
 		p.scratch = append(p.scratch, kernel.NewScratch[T]())
@@ -154,7 +153,7 @@ func (p *program[T]) Run() error {
 			}
 		}
 		if s.shares > 1 {
-			p.pool.Do(s, s.shares)
+			parallel.Do(s, s.shares, len(p.scratch))
 			continue
 		}
 		for task := range s.tasks {

@@ -3,6 +3,8 @@ package parallel
 
 import (
 	"runtime"
+	"slices"
+	"sync"
 	"sync/atomic"
 	"time"
 )
@@ -22,9 +24,37 @@ const (
 	penalty = 10
 )
 
-// Pool runs one job at a time on the calling goroutine and its helpers.
-// Idle helpers end by themselves, so a Pool needs no closing.
-type Pool struct {
+// Do runs a job's tasks on so many threads, the caller's included, and returns when all are done.
+func Do(job Job, tasks, threads int) {
+	p := borrow(threads)
+	p.do(job, tasks)
+	idle.Lock()
+	idle.pools = append(idle.pools, p)
+	idle.Unlock()
+}
+
+// idle has the pools that are between jobs, the latest last. A machine and a solver
+// that take turns so get the same helpers, which would otherwise compete for the cores.
+var idle struct {
+	sync.Mutex
+	pools []*pool
+}
+
+func borrow(threads int) *pool {
+	idle.Lock()
+	defer idle.Unlock()
+	for i, p := range slices.Backward(idle.pools) {
+		if len(p.helpers) == threads-1 {
+			idle.pools = slices.Delete(idle.pools, i, i+1)
+			return p
+		}
+	}
+	return newPool(threads)
+}
+
+// A pool runs one job at a time on the calling goroutine and its helpers.
+// Idle helpers end by themselves, so a pool needs no closing.
+type pool struct {
 	helpers    []helper
 	aloneUntil time.Time
 	job        Job
@@ -37,17 +67,15 @@ type helper struct {
 	start func()
 }
 
-// New returns a pool of that many threads, the caller's included.
-func New(threads int) *Pool {
-	p := &Pool{helpers: make([]helper, threads-1)}
+func newPool(threads int) *pool {
+	p := &pool{helpers: make([]helper, threads-1)}
 	for i := range p.helpers {
 		p.helpers[i].start = func() { p.help(i + 1) }
 	}
 	return p
 }
 
-// Do runs the job's tasks and returns when all are done.
-func (p *Pool) Do(job Job, tasks int) {
+func (p *pool) do(job Job, tasks int) {
 	begin := time.Now()
 	if len(p.helpers) == 0 || begin.Before(p.aloneUntil) {
 		for task := range tasks {
@@ -70,13 +98,14 @@ func (p *Pool) Do(job Job, tasks int) {
 			runtime.Gosched()
 		}
 	}
+	p.job = nil // so that an idle pool keeps no memory alive
 	usual := worked/time.Duration(max(ran, 1)) + patience
 	if waited := time.Since(begin) - worked; waited > 2*usual {
 		p.aloneUntil = time.Now().Add(penalty * waited)
 	}
 }
 
-func (p *Pool) help(thread int) {
+func (p *pool) help(thread int) {
 	for busy := time.Now(); time.Since(busy) < patience; {
 		if p.work(thread) > 0 {
 			busy = time.Now()
@@ -87,7 +116,7 @@ func (p *Pool) help(thread int) {
 
 // work runs tasks until none is unclaimed. The caller claims from the front and
 // helpers from the back, so that a core tends to meet the data it last wrote.
-func (p *Pool) work(thread int) (ran int) {
+func (p *pool) work(thread int) (ran int) {
 	for {
 		span := p.unclaimed.Load()
 		first, end := int(span>>32), int(uint32(span))
