@@ -22,6 +22,7 @@ func (p *program[T]) emit(in *instruction) []step {
 	return []step{map[kind]func(*instruction) step{
 		elementwise: p.elementwise, product: p.product, sum: p.sum, foreign: p.foreign,
 		convolution: p.convolution, correlation: p.correlation, gathering: p.gathering,
+		softmax: p.softmax, softmaxBack: p.softmax,
 		selection: p.selection, tracking: p.tracking, training: p.training, masking: p.masking,
 	}[in.kind](in)}
 }
@@ -44,7 +45,7 @@ func (p *program[T]) elementwise(in *instruction) step {
 	across := pieces(columns, width)
 	each := across * pieces(rows, height)
 	xs, ys, results := stackOf(args[0]), stackOf(args[len(args)-1]), stackOf(denseView(in, shape))
-	return step{tasks: results.corners.size() * each, cost: 8 * in.size, task: func(task, _ int) {
+	return step{tasks: len(results.corners) * each, cost: 8 * in.size, task: func(task, _ int) {
 		matrix, i, j := task/each, task%each/across*height, task%across*width
 		dst, x, y := p.block(results, matrix, i, j), p.block(xs, matrix, i, j), p.block(ys, matrix, i, j)
 		kernel.MapRows(in.op, min(height, rows-i), min(width, columns-j), &dst, &x, &y, &dst, in.value, 0)
@@ -53,20 +54,26 @@ func (p *program[T]) elementwise(in *instruction) step {
 
 // A stack is a view of matrices, which lie along its last two axes.
 type stack struct {
-	corners  view // their first elements
+	of       *instruction
+	corners  []int // the places of their first elements
 	row, col int
 }
 
 func stackOf(v view) *stack {
 	rows := len(v.shape) - 2
-	return &stack{view{v.of, v.offset, v.shape[:rows], v.strides[:rows]}, v.strides[rows], v.strides[rows+1]}
+	corners := view{v.of, v.offset, v.shape[:rows], v.strides[:rows]}
+	s := &stack{v.of, make([]int, corners.size()), v.strides[rows], v.strides[rows+1]}
+	for i := range s.corners {
+		s.corners[i] = corners.position(i)
+	}
+	return s
 }
 
 func (p *program[T]) matrix(s *stack, which int) kernel.Matrix[T] { return p.block(s, which, 0, 0) }
 
 // block returns one of a stack's matrices from row i and column j on.
 func (p *program[T]) block(s *stack, which, i, j int) kernel.Matrix[T] {
-	return kernel.Matrix[T]{Data: p.memory[s.corners.of.slot][s.corners.position(which)+i*s.row+j*s.col:], Row: s.row, Col: s.col}
+	return kernel.Matrix[T]{Data: p.memory[s.of.slot][s.corners[which]+i*s.row+j*s.col:], Row: s.row, Col: s.col}
 }
 
 func (p *program[T]) product(in *instruction) step {
@@ -79,7 +86,7 @@ func (p *program[T]) product(in *instruction) step {
 	if in.places != nil {
 		place.strides = in.places[0].strides
 	}
-	c, count := stackOf(place), a.corners.size()
+	c, count := stackOf(place), len(a.corners)
 	shared := kernel.Product[T]{
 		M: in.shape[len(in.shape)-2], N: in.args[1].innerLength(), K: in.args[0].innerLength(), CRow: c.row,
 		A: kernel.Matrix[T]{Row: a.row, Col: a.col}, B: kernel.Matrix[T]{Row: b.row, Col: b.col},
@@ -87,18 +94,27 @@ func (p *program[T]) product(in *instruction) step {
 	}
 	each, size := shared.Tasks(), shared.M*shared.N
 	cost := count * max(shared.M, 8) * max(shared.N, 8) * max(shared.K, 8)
-	return step{tasks: count * each, cost: cost, task: func(task, thread int) {
-		job, i := shared, task/each
-		job.C, job.A, job.B = p.matrix(c, i).Data, p.matrix(a, i), p.matrix(b, i)
-		if in.addend {
-			job.Addend = p.matrix(addend, i)
+	together := 1 // matrices in a task
+	if each == 1 {
+		together = pieces(smallestTask, cost/count)
+	}
+	return step{tasks: pieces(count, together) * each, cost: cost, task: func(task, thread int) {
+		job, first, part := shared, task/each*together, task%each
+		for i := first; i < min(first+together, count); i++ {
+			job.C, job.A.Data, job.B.Data = p.matrix(c, i).Data, p.matrix(a, i).Data, p.matrix(b, i).Data
+			if in.addend {
+				job.Addend = p.matrix(addend, i)
+			}
+			if in.gate {
+				job.Gate = p.from(&in.args[len(in.args)-1])[i*size:]
+			}
+			job.Run(part, p.scratch[thread])
 		}
-		if in.gate {
-			job.Gate = p.from(&in.args[len(in.args)-1])[i*size:]
-		}
-		job.Run(task%each, p.scratch[thread])
 	}}
 }
+
+// smallestTask is the multiply-adds up to which a task takes more of a stack's products.
+const smallestTask = 1 << 17
 
 // sum multiplies by a repeated 1.
 func (p *program[T]) sum(in *instruction) step {

@@ -10,6 +10,7 @@ import (
 // which then applies it before its results leave the registers. A product also takes over a copy that only moves its rows.
 func (u *unit) fuse() {
 	for _, in := range u.code {
+		in.fuseScale()
 		if in.kind == assembly {
 			in.fuseCopy()
 		}

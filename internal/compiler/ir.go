@@ -25,6 +25,10 @@ const (
 	correlation // for each part of the ends and each tap, Σ args[0][start] · args[1][end]
 	gathering   // at each link's end, op of the args[0][start], then the gate
 
+	// These work on each run along the last axis.
+	softmax     // of value times args[0]
+	softmaxBack // value times the gradient of the operand of the softmax args[0], given that of its result, args[1]
+
 	selection // the slices of args[0] that args[1] names, or the transpose of that
 	tracking  // args[0] in training, which the statistic then follows, and the statistic otherwise
 	training  // 1 in training, and 0 otherwise
@@ -41,7 +45,7 @@ type instruction struct {
 	source *gorgonia.Node // input, foreign
 	bound  gorgonia.Value // input, if it has no source
 	boxed  bool           // input, foreign: of another dtype, so held as a gorgonia.Value
-	value  float64        // a constant, or the slope of a leaky ReLU or gate
+	value  float64        // a constant, a softmax's factor, or the slope of a leaky ReLU or gate
 	op     kernel.Op      // elementwise, gathering
 	places []view         // assembly, and a product whose result does not lie in order
 

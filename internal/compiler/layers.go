@@ -61,32 +61,6 @@ func (l *lowering) product(a, b view) view { return l.elementwise(kernel.Mul, a,
 
 func (l *lowering) times(c float64, x view) view { return l.product(x, l.constant(c)) }
 
-// SoftmaxAxis returns the axis along which one of Gorgonia's softmaxes runs.
-func SoftmaxAxis(op values.Builtin, shape []int) int {
-	axis := op.Integer("axis")
-	if axis == -1 && len(shape) == 2 && shape[1] == 1 { // a column counts as a vector
-		return 0
-	}
-	return (axis + len(shape)) % len(shape)
-}
-
-func (l *lowering) softmax(x view, axis int, logarithm bool) view {
-	k := linkAlong(x.shape, []int{axis})
-	x = l.dense(x.permute(k.order...)).unpermute(k.order)
-	shifted := l.minus(x, l.gather(k, kernel.Max, x))
-	powers := l.elementwise(kernel.Exp, shifted)
-	total := l.sum(powers, []int{axis})
-	if logarithm {
-		return l.minus(shifted, l.elementwise(kernel.Log, total))
-	}
-	return l.elementwise(kernel.Div, powers, total.repeat(x.shape))
-}
-
-func (l *lowering) softmaxBack(y, g view, axis int) view {
-	g = l.beside(g, y)
-	return l.product(y, l.minus(g, l.sum(l.product(y, g), []int{axis})))
-}
-
 // Normalisation is (x − mean) / √(variance + Epsilon) along some Axes of x in a Shape.
 type Normalisation struct {
 	Shape, Axes    []int

@@ -31,6 +31,8 @@ var passesAVX2F32 = passes{
 	dots:         dotsAVX2F32,
 	axpys:        axpysAVX2F32,
 	dotsAndAxpys: dotsAndAxpysAVX2F32,
+	softmax:      softmaxAVX2F32,
+	softmaxBack:  softmaxBackAVX2F32,
 	chain:        chainAVX2F32,
 	chained:      [opCount]int{Axpy: 1, AxpyDifference: 2, Scale: 3, AxpyProduct: 4, MeanSquare: 5, InverseRoot: 6, Mul: 7, Sub: 8, Div: 9},
 	elementwise: [opCount]mapKernel{
@@ -93,6 +95,8 @@ var passesAVX2F64 = passes{
 	dots:         dotsAVX2F64,
 	axpys:        axpysAVX2F64,
 	dotsAndAxpys: dotsAndAxpysAVX2F64,
+	softmax:      softmaxAVX2F64,
+	softmaxBack:  softmaxBackAVX2F64,
 	chain:        chainAVX2F64,
 	chained:      [opCount]int{Axpy: 1, AxpyDifference: 2, Scale: 3, AxpyProduct: 4, MeanSquare: 5, InverseRoot: 6, Mul: 7, Sub: 8, Div: 9},
 	elementwise: [opCount]mapKernel{
@@ -349,6 +353,12 @@ func axpysAVX2F32(y, a *byte, aRow int, x *byte, xStep, rows, size int)
 func dotsAndAxpysAVX2F32(ay, sum, a *byte, aRow int, y, x *byte, rows, size int)
 
 //go:noescape
+func softmaxAVX2F32(dst, x *byte, rows, size int, scale float64)
+
+//go:noescape
+func softmaxBackAVX2F32(dst, y, adjoint *byte, rows, size int, scale float64)
+
+//go:noescape
 func chainAVX2F32(links *byte, count, strips int)
 
 //go:noescape
@@ -530,6 +540,12 @@ func axpysAVX2F64(y, a *byte, aRow int, x *byte, xStep, rows, size int)
 
 //go:noescape
 func dotsAndAxpysAVX2F64(ay, sum, a *byte, aRow int, y, x *byte, rows, size int)
+
+//go:noescape
+func softmaxAVX2F64(dst, x *byte, rows, size int, scale float64)
+
+//go:noescape
+func softmaxBackAVX2F64(dst, y, adjoint *byte, rows, size int, scale float64)
 
 //go:noescape
 func chainAVX2F64(links *byte, count, strips int)

@@ -10753,33 +10753,32 @@ sweep1:
 	VMAXPS       Y0, Y2, Y0
 	VMINPS       Y0, Y1, Y0
 	VBROADCASTSS bits3fb8aa3b3fb8aa3b<>+0(SB), Y1
-	VMULPS       Y1, Y0, Y1
 	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y2
-	VADDPS       Y2, Y1, Y1
-	VSUBPS       Y2, Y1, Y1
+	VFMADD231PS  Y0, Y1, Y2
+	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y1
+	VSUBPS       Y1, Y2, Y1
 	VBROADCASTSS bitsbf317200bf317200<>+0(SB), Y2
 	VFMADD231PS  Y1, Y2, Y0
 	VBROADCASTSS bitsb5bfbe8eb5bfbe8e<>+0(SB), Y2
 	VFMADD231PS  Y1, Y2, Y0
-	VBROADCASTSS bits39500d0139500d01<>+0(SB), Y2
-	VBROADCASTSS bits3ab60b613ab60b61<>+0(SB), Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VBROADCASTSS bits3c0888893c088889<>+0(SB), Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VBROADCASTSS bits3d2aaaab3d2aaaab<>+0(SB), Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VBROADCASTSS bits3e2aaaab3e2aaaab<>+0(SB), Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VMULPS       Y0, Y2, Y0
+	VMULPS       Y0, Y0, Y2
+	VBROADCASTSS bits39500d0139500d01<>+0(SB), Y3
+	VBROADCASTSS bits3ab60b613ab60b61<>+0(SB), Y4
+	VFMADD231PS  Y0, Y3, Y4
+	VBROADCASTSS bits3c0888893c088889<>+0(SB), Y3
+	VBROADCASTSS bits3d2aaaab3d2aaaab<>+0(SB), Y5
+	VFMADD231PS  Y0, Y3, Y5
+	VFMADD231PS  Y4, Y2, Y5
+	VBROADCASTSS bits3e2aaaab3e2aaaab<>+0(SB), Y3
+	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y4
+	VFMADD231PS  Y0, Y3, Y4
+	VFMADD231PS  Y5, Y2, Y4
+	VFMADD231PS  Y4, Y2, Y0
 	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y2
-	VMULPS       Y2, Y1, Y2
 	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y3
-	VADDPS       Y3, Y2, Y2
-	VSUBPS       Y3, Y2, Y2
+	VFMADD231PS  Y1, Y2, Y3
+	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y2
+	VSUBPS       Y2, Y3, Y2
 	VBROADCASTSS bits4b40007f4b40007f<>+0(SB), Y3
 	VADDPS       Y3, Y2, Y3
 	VPSLLD       $0x17, Y3, Y3
@@ -10806,33 +10805,32 @@ sweep1Done:
 	VMAXPS       Y0, Y2, Y0
 	VMINPS       Y0, Y1, Y0
 	VBROADCASTSS bits3fb8aa3b3fb8aa3b<>+0(SB), Y1
-	VMULPS       Y1, Y0, Y1
 	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y2
-	VADDPS       Y2, Y1, Y1
-	VSUBPS       Y2, Y1, Y1
+	VFMADD231PS  Y0, Y1, Y2
+	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y1
+	VSUBPS       Y1, Y2, Y1
 	VBROADCASTSS bitsbf317200bf317200<>+0(SB), Y2
 	VFMADD231PS  Y1, Y2, Y0
 	VBROADCASTSS bitsb5bfbe8eb5bfbe8e<>+0(SB), Y2
 	VFMADD231PS  Y1, Y2, Y0
-	VBROADCASTSS bits39500d0139500d01<>+0(SB), Y2
-	VBROADCASTSS bits3ab60b613ab60b61<>+0(SB), Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VBROADCASTSS bits3c0888893c088889<>+0(SB), Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VBROADCASTSS bits3d2aaaab3d2aaaab<>+0(SB), Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VBROADCASTSS bits3e2aaaab3e2aaaab<>+0(SB), Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VMULPS       Y0, Y2, Y0
+	VMULPS       Y0, Y0, Y2
+	VBROADCASTSS bits39500d0139500d01<>+0(SB), Y3
+	VBROADCASTSS bits3ab60b613ab60b61<>+0(SB), Y4
+	VFMADD231PS  Y0, Y3, Y4
+	VBROADCASTSS bits3c0888893c088889<>+0(SB), Y3
+	VBROADCASTSS bits3d2aaaab3d2aaaab<>+0(SB), Y5
+	VFMADD231PS  Y0, Y3, Y5
+	VFMADD231PS  Y4, Y2, Y5
+	VBROADCASTSS bits3e2aaaab3e2aaaab<>+0(SB), Y3
+	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y4
+	VFMADD231PS  Y0, Y3, Y4
+	VFMADD231PS  Y5, Y2, Y4
+	VFMADD231PS  Y4, Y2, Y0
 	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y2
-	VMULPS       Y2, Y1, Y2
 	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y3
-	VADDPS       Y3, Y2, Y2
-	VSUBPS       Y3, Y2, Y2
+	VFMADD231PS  Y1, Y2, Y3
+	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y2
+	VSUBPS       Y2, Y3, Y2
 	VBROADCASTSS bits4b40007f4b40007f<>+0(SB), Y3
 	VADDPS       Y3, Y2, Y3
 	VPSLLD       $0x17, Y3, Y3
@@ -10962,33 +10960,32 @@ sweep1:
 	VMAXPS       Y0, Y2, Y0
 	VMINPS       Y0, Y1, Y0
 	VBROADCASTSS bits3fb8aa3b3fb8aa3b<>+0(SB), Y1
-	VMULPS       Y1, Y0, Y1
 	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y2
-	VADDPS       Y2, Y1, Y1
-	VSUBPS       Y2, Y1, Y1
+	VFMADD231PS  Y0, Y1, Y2
+	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y1
+	VSUBPS       Y1, Y2, Y1
 	VBROADCASTSS bitsbf317200bf317200<>+0(SB), Y2
 	VFMADD231PS  Y1, Y2, Y0
 	VBROADCASTSS bitsb5bfbe8eb5bfbe8e<>+0(SB), Y2
 	VFMADD231PS  Y1, Y2, Y0
-	VBROADCASTSS bits39500d0139500d01<>+0(SB), Y2
-	VBROADCASTSS bits3ab60b613ab60b61<>+0(SB), Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VBROADCASTSS bits3c0888893c088889<>+0(SB), Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VBROADCASTSS bits3d2aaaab3d2aaaab<>+0(SB), Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VBROADCASTSS bits3e2aaaab3e2aaaab<>+0(SB), Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VMULPS       Y0, Y2, Y0
+	VMULPS       Y0, Y0, Y2
+	VBROADCASTSS bits39500d0139500d01<>+0(SB), Y3
+	VBROADCASTSS bits3ab60b613ab60b61<>+0(SB), Y4
+	VFMADD231PS  Y0, Y3, Y4
+	VBROADCASTSS bits3c0888893c088889<>+0(SB), Y3
+	VBROADCASTSS bits3d2aaaab3d2aaaab<>+0(SB), Y5
+	VFMADD231PS  Y0, Y3, Y5
+	VFMADD231PS  Y4, Y2, Y5
+	VBROADCASTSS bits3e2aaaab3e2aaaab<>+0(SB), Y3
+	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y4
+	VFMADD231PS  Y0, Y3, Y4
+	VFMADD231PS  Y5, Y2, Y4
+	VFMADD231PS  Y4, Y2, Y0
 	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y2
-	VMULPS       Y2, Y1, Y2
 	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y3
-	VADDPS       Y3, Y2, Y2
-	VSUBPS       Y3, Y2, Y2
+	VFMADD231PS  Y1, Y2, Y3
+	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y2
+	VSUBPS       Y2, Y3, Y2
 	VBROADCASTSS bits4b40007f4b40007f<>+0(SB), Y3
 	VADDPS       Y3, Y2, Y3
 	VPSLLD       $0x17, Y3, Y3
@@ -11020,33 +11017,32 @@ sweep1Done:
 	VMAXPS       Y0, Y2, Y0
 	VMINPS       Y0, Y1, Y0
 	VBROADCASTSS bits3fb8aa3b3fb8aa3b<>+0(SB), Y1
-	VMULPS       Y1, Y0, Y1
 	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y2
-	VADDPS       Y2, Y1, Y1
-	VSUBPS       Y2, Y1, Y1
+	VFMADD231PS  Y0, Y1, Y2
+	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y1
+	VSUBPS       Y1, Y2, Y1
 	VBROADCASTSS bitsbf317200bf317200<>+0(SB), Y2
 	VFMADD231PS  Y1, Y2, Y0
 	VBROADCASTSS bitsb5bfbe8eb5bfbe8e<>+0(SB), Y2
 	VFMADD231PS  Y1, Y2, Y0
-	VBROADCASTSS bits39500d0139500d01<>+0(SB), Y2
-	VBROADCASTSS bits3ab60b613ab60b61<>+0(SB), Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VBROADCASTSS bits3c0888893c088889<>+0(SB), Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VBROADCASTSS bits3d2aaaab3d2aaaab<>+0(SB), Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VBROADCASTSS bits3e2aaaab3e2aaaab<>+0(SB), Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VMULPS       Y0, Y2, Y0
+	VMULPS       Y0, Y0, Y2
+	VBROADCASTSS bits39500d0139500d01<>+0(SB), Y3
+	VBROADCASTSS bits3ab60b613ab60b61<>+0(SB), Y4
+	VFMADD231PS  Y0, Y3, Y4
+	VBROADCASTSS bits3c0888893c088889<>+0(SB), Y3
+	VBROADCASTSS bits3d2aaaab3d2aaaab<>+0(SB), Y5
+	VFMADD231PS  Y0, Y3, Y5
+	VFMADD231PS  Y4, Y2, Y5
+	VBROADCASTSS bits3e2aaaab3e2aaaab<>+0(SB), Y3
+	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y4
+	VFMADD231PS  Y0, Y3, Y4
+	VFMADD231PS  Y5, Y2, Y4
+	VFMADD231PS  Y4, Y2, Y0
 	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y2
-	VMULPS       Y2, Y1, Y2
 	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y3
-	VADDPS       Y3, Y2, Y2
-	VSUBPS       Y3, Y2, Y2
+	VFMADD231PS  Y1, Y2, Y3
+	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y2
+	VSUBPS       Y2, Y3, Y2
 	VBROADCASTSS bits4b40007f4b40007f<>+0(SB), Y3
 	VADDPS       Y3, Y2, Y3
 	VPSLLD       $0x17, Y3, Y3
@@ -11139,28 +11135,27 @@ sweep1:
 	VMAXPS       Y0, Y2, Y0
 	VMINPS       Y0, Y1, Y0
 	VBROADCASTSS bits3fb8aa3b3fb8aa3b<>+0(SB), Y1
-	VMULPS       Y1, Y0, Y1
 	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y2
-	VADDPS       Y2, Y1, Y1
-	VSUBPS       Y2, Y1, Y1
+	VFMADD231PS  Y0, Y1, Y2
+	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y1
+	VSUBPS       Y1, Y2, Y1
 	VBROADCASTSS bitsbf317200bf317200<>+0(SB), Y2
 	VFMADD231PS  Y1, Y2, Y0
 	VBROADCASTSS bitsb5bfbe8eb5bfbe8e<>+0(SB), Y2
 	VFMADD231PS  Y1, Y2, Y0
-	VBROADCASTSS bits39500d0139500d01<>+0(SB), Y2
-	VBROADCASTSS bits3ab60b613ab60b61<>+0(SB), Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VBROADCASTSS bits3c0888893c088889<>+0(SB), Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VBROADCASTSS bits3d2aaaab3d2aaaab<>+0(SB), Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VBROADCASTSS bits3e2aaaab3e2aaaab<>+0(SB), Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VMULPS       Y0, Y2, Y0
+	VMULPS       Y0, Y0, Y2
+	VBROADCASTSS bits39500d0139500d01<>+0(SB), Y3
+	VBROADCASTSS bits3ab60b613ab60b61<>+0(SB), Y4
+	VFMADD231PS  Y0, Y3, Y4
+	VBROADCASTSS bits3c0888893c088889<>+0(SB), Y3
+	VBROADCASTSS bits3d2aaaab3d2aaaab<>+0(SB), Y5
+	VFMADD231PS  Y0, Y3, Y5
+	VFMADD231PS  Y4, Y2, Y5
+	VBROADCASTSS bits3e2aaaab3e2aaaab<>+0(SB), Y3
+	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y4
+	VFMADD231PS  Y0, Y3, Y4
+	VFMADD231PS  Y5, Y2, Y4
+	VFMADD231PS  Y4, Y2, Y0
 	VBROADCASTSS bits4b40007f4b40007f<>+0(SB), Y2
 	VADDPS       Y2, Y1, Y1
 	VPSLLD       $0x17, Y1, Y1
@@ -11188,28 +11183,27 @@ sweep1Done:
 	VMAXPS       Y0, Y2, Y0
 	VMINPS       Y0, Y1, Y0
 	VBROADCASTSS bits3fb8aa3b3fb8aa3b<>+0(SB), Y1
-	VMULPS       Y1, Y0, Y1
 	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y2
-	VADDPS       Y2, Y1, Y1
-	VSUBPS       Y2, Y1, Y1
+	VFMADD231PS  Y0, Y1, Y2
+	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y1
+	VSUBPS       Y1, Y2, Y1
 	VBROADCASTSS bitsbf317200bf317200<>+0(SB), Y2
 	VFMADD231PS  Y1, Y2, Y0
 	VBROADCASTSS bitsb5bfbe8eb5bfbe8e<>+0(SB), Y2
 	VFMADD231PS  Y1, Y2, Y0
-	VBROADCASTSS bits39500d0139500d01<>+0(SB), Y2
-	VBROADCASTSS bits3ab60b613ab60b61<>+0(SB), Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VBROADCASTSS bits3c0888893c088889<>+0(SB), Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VBROADCASTSS bits3d2aaaab3d2aaaab<>+0(SB), Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VBROADCASTSS bits3e2aaaab3e2aaaab<>+0(SB), Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y3
-	VFMADD231PS  Y2, Y0, Y3
-	VBROADCASTSS bits3f8000003f800000<>+0(SB), Y2
-	VFMADD231PS  Y3, Y0, Y2
-	VMULPS       Y0, Y2, Y0
+	VMULPS       Y0, Y0, Y2
+	VBROADCASTSS bits39500d0139500d01<>+0(SB), Y3
+	VBROADCASTSS bits3ab60b613ab60b61<>+0(SB), Y4
+	VFMADD231PS  Y0, Y3, Y4
+	VBROADCASTSS bits3c0888893c088889<>+0(SB), Y3
+	VBROADCASTSS bits3d2aaaab3d2aaaab<>+0(SB), Y5
+	VFMADD231PS  Y0, Y3, Y5
+	VFMADD231PS  Y4, Y2, Y5
+	VBROADCASTSS bits3e2aaaab3e2aaaab<>+0(SB), Y3
+	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y4
+	VFMADD231PS  Y0, Y3, Y4
+	VFMADD231PS  Y5, Y2, Y4
+	VFMADD231PS  Y4, Y2, Y0
 	VBROADCASTSS bits4b40007f4b40007f<>+0(SB), Y2
 	VADDPS       Y2, Y1, Y1
 	VPSLLD       $0x17, Y1, Y1
@@ -12547,6 +12541,408 @@ rows1Done:
 	VZEROUPPER
 	RET
 
+// func softmaxAVX2F32(dst *byte, x *byte, rows int, size int, scale float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·softmaxAVX2F32(SB), NOSPLIT, $104-40
+	VMOVSD       scale+32(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         size+24(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
+	VMOVUPS      Y1, (SP)
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+16(FP), DX
+	CMPQ         DX, $0x01
+	JLT          rowDone
+
+row:
+	MOVQ    CX, BX
+	MOVQ    CX, SI
+	ADDQ    size+24(FP), SI
+	VMOVUPS -32(SI), Y1
+	VMULPS  Y1, Y0, Y1
+	MOVQ    size+24(FP), SI
+	CMPQ    SI, $0x20
+	JLT     largestDone
+
+largest:
+	VMOVUPS (BX), Y4
+	VMULPS  Y4, Y0, Y4
+	VMAXPS  Y4, Y1, Y1
+	ADDQ    $+32, BX
+	ADDQ    $-32, SI
+	CMPQ    SI, $0x20
+	JGE     largest
+
+largestDone:
+	VMOVUPS     Y1, 40(SP)
+	VMOVUPS     56(SP), X2
+	VINSERTF128 $0x01, 40(SP), Y2, Y2
+	VMAXPS      Y2, Y1, Y1
+	VUNPCKLPS   Y1, Y1, Y4
+	VUNPCKHPS   Y1, Y1, Y1
+	VMAXPS      Y1, Y4, Y1
+	VUNPCKLPD   Y1, Y1, Y4
+	VUNPCKHPD   Y1, Y1, Y1
+	VMAXPS      Y1, Y4, Y1
+	VXORPS      Y4, Y4, Y4
+	MOVQ        AX, BX
+	MOVQ        CX, SI
+	MOVQ        size+24(FP), DI
+	CMPQ        DI, $0x20
+	JLT         powers1Done
+
+powers1:
+	VMOVUPS      (SI), Y5
+	VMULPS       Y5, Y0, Y5
+	VSUBPS       Y1, Y5, Y5
+	VBROADCASTSS bits42dc000042dc0000<>+0(SB), Y6
+	VBROADCASTSS bitsc2dc0000c2dc0000<>+0(SB), Y7
+	VMAXPS       Y5, Y7, Y5
+	VMINPS       Y5, Y6, Y5
+	VBROADCASTSS bits3fb8aa3b3fb8aa3b<>+0(SB), Y6
+	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y7
+	VFMADD231PS  Y5, Y6, Y7
+	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y6
+	VSUBPS       Y6, Y7, Y6
+	VBROADCASTSS bitsbf317200bf317200<>+0(SB), Y7
+	VFMADD231PS  Y6, Y7, Y5
+	VBROADCASTSS bitsb5bfbe8eb5bfbe8e<>+0(SB), Y7
+	VFMADD231PS  Y6, Y7, Y5
+	VMULPS       Y5, Y5, Y7
+	VBROADCASTSS bits39500d0139500d01<>+0(SB), Y8
+	VBROADCASTSS bits3ab60b613ab60b61<>+0(SB), Y9
+	VFMADD231PS  Y5, Y8, Y9
+	VBROADCASTSS bits3c0888893c088889<>+0(SB), Y8
+	VBROADCASTSS bits3d2aaaab3d2aaaab<>+0(SB), Y10
+	VFMADD231PS  Y5, Y8, Y10
+	VFMADD231PS  Y9, Y7, Y10
+	VBROADCASTSS bits3e2aaaab3e2aaaab<>+0(SB), Y8
+	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y9
+	VFMADD231PS  Y5, Y8, Y9
+	VFMADD231PS  Y10, Y7, Y9
+	VFMADD231PS  Y9, Y7, Y5
+	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y7
+	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y8
+	VFMADD231PS  Y6, Y7, Y8
+	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y7
+	VSUBPS       Y7, Y8, Y7
+	VBROADCASTSS bits4b40007f4b40007f<>+0(SB), Y8
+	VADDPS       Y8, Y7, Y8
+	VPSLLD       $0x17, Y8, Y8
+	VFMADD231PS  Y8, Y5, Y8
+	VSUBPS       Y7, Y6, Y5
+	VBROADCASTSS bits4b40007f4b40007f<>+0(SB), Y6
+	VADDPS       Y6, Y5, Y5
+	VPSLLD       $0x17, Y5, Y5
+	VMULPS       Y5, Y8, Y5
+	VMOVUPS      Y5, (BX)
+	VADDPS       Y5, Y4, Y4
+	ADDQ         $+32, BX
+	ADDQ         $+32, SI
+	ADDQ         $-32, DI
+	CMPQ         DI, $0x20
+	JGE          powers1
+
+powers1Done:
+	CMPQ         DI, $0x00
+	JEQ          powersEnd
+	VMOVUPS      (SP), Y5
+	VMASKMOVPS   (SI), Y5, Y5
+	VMULPS       Y5, Y0, Y5
+	VSUBPS       Y1, Y5, Y1
+	VBROADCASTSS bits42dc000042dc0000<>+0(SB), Y5
+	VBROADCASTSS bitsc2dc0000c2dc0000<>+0(SB), Y6
+	VMAXPS       Y1, Y6, Y1
+	VMINPS       Y1, Y5, Y1
+	VBROADCASTSS bits3fb8aa3b3fb8aa3b<>+0(SB), Y5
+	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y6
+	VFMADD231PS  Y1, Y5, Y6
+	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y5
+	VSUBPS       Y5, Y6, Y5
+	VBROADCASTSS bitsbf317200bf317200<>+0(SB), Y6
+	VFMADD231PS  Y5, Y6, Y1
+	VBROADCASTSS bitsb5bfbe8eb5bfbe8e<>+0(SB), Y6
+	VFMADD231PS  Y5, Y6, Y1
+	VMULPS       Y1, Y1, Y6
+	VBROADCASTSS bits39500d0139500d01<>+0(SB), Y7
+	VBROADCASTSS bits3ab60b613ab60b61<>+0(SB), Y8
+	VFMADD231PS  Y1, Y7, Y8
+	VBROADCASTSS bits3c0888893c088889<>+0(SB), Y7
+	VBROADCASTSS bits3d2aaaab3d2aaaab<>+0(SB), Y9
+	VFMADD231PS  Y1, Y7, Y9
+	VFMADD231PS  Y8, Y6, Y9
+	VBROADCASTSS bits3e2aaaab3e2aaaab<>+0(SB), Y7
+	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y8
+	VFMADD231PS  Y1, Y7, Y8
+	VFMADD231PS  Y9, Y6, Y8
+	VFMADD231PS  Y8, Y6, Y1
+	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y6
+	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y7
+	VFMADD231PS  Y5, Y6, Y7
+	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y6
+	VSUBPS       Y6, Y7, Y6
+	VBROADCASTSS bits4b40007f4b40007f<>+0(SB), Y7
+	VADDPS       Y7, Y6, Y7
+	VPSLLD       $0x17, Y7, Y7
+	VFMADD231PS  Y7, Y1, Y7
+	VSUBPS       Y6, Y5, Y1
+	VBROADCASTSS bits4b40007f4b40007f<>+0(SB), Y5
+	VADDPS       Y5, Y1, Y1
+	VPSLLD       $0x17, Y1, Y1
+	VMULPS       Y1, Y7, Y1
+	LEAQ         (BX), DI
+	VMOVAPS      Y1, Y1
+	TESTB        $0x20, 32(SP)
+	JZ           piece357
+	VMOVUPS      Y1, (DI)
+	ADDQ         $0x20, DI
+
+piece357:
+	TESTB   $0x10, 32(SP)
+	JZ      piece358
+	VMOVUPS X1, (DI)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, DI
+
+piece358:
+	TESTB     $0x08, 32(SP)
+	JZ        piece359
+	VMOVSD    X1, (DI)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, DI
+
+piece359:
+	TESTB  $0x04, 32(SP)
+	JZ     piece360
+	VMOVSS X1, (DI)
+	ADDQ   $0x04, DI
+
+piece360:
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (BX), Y1, Y1
+	VADDPS     Y1, Y4, Y4
+	ADDQ       $+32, BX
+	ADDQ       $+32, SI
+
+powersEnd:
+	VMOVUPS     Y4, 72(SP)
+	VMOVUPS     88(SP), X3
+	VINSERTF128 $0x01, 72(SP), Y3, Y3
+	VADDPS      Y3, Y4, Y1
+	VUNPCKLPS   Y1, Y1, Y4
+	VUNPCKHPS   Y1, Y1, Y1
+	VADDPS      Y1, Y4, Y1
+	VUNPCKLPD   Y1, Y1, Y4
+	VUNPCKHPD   Y1, Y1, Y1
+	VADDPS      Y1, Y4, Y1
+	MOVQ        AX, BX
+	MOVQ        CX, SI
+	MOVQ        size+24(FP), DI
+	CMPQ        DI, $0x20
+	JLT         shares1Done
+
+shares1:
+	VMOVUPS (BX), Y4
+	VDIVPS  Y1, Y4, Y4
+	VMOVUPS Y4, (BX)
+	ADDQ    $+32, BX
+	ADDQ    $+32, SI
+	ADDQ    $-32, DI
+	CMPQ    DI, $0x20
+	JGE     shares1
+
+shares1Done:
+	CMPQ       DI, $0x00
+	JEQ        sharesEnd
+	VMOVUPS    (SP), Y4
+	VMASKMOVPS (BX), Y4, Y4
+	VDIVPS     Y1, Y4, Y1
+	LEAQ       (BX), DI
+	VMOVAPS    Y1, Y1
+	TESTB      $0x20, 32(SP)
+	JZ         piece361
+	VMOVUPS    Y1, (DI)
+	ADDQ       $0x20, DI
+
+piece361:
+	TESTB   $0x10, 32(SP)
+	JZ      piece362
+	VMOVUPS X1, (DI)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, DI
+
+piece362:
+	TESTB     $0x08, 32(SP)
+	JZ        piece363
+	VMOVSD    X1, (DI)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, DI
+
+piece363:
+	TESTB  $0x04, 32(SP)
+	JZ     piece364
+	VMOVSS X1, (DI)
+	ADDQ   $0x04, DI
+
+piece364:
+	ADDQ $+32, BX
+	ADDQ $+32, SI
+
+sharesEnd:
+	ADDQ size+24(FP), AX
+	ADDQ size+24(FP), CX
+	ADDQ $-1, DX
+	CMPQ DX, $0x01
+	JGE  row
+
+rowDone:
+	VZEROUPPER
+	RET
+
+// func softmaxBackAVX2F32(dst *byte, y *byte, adjoint *byte, rows int, size int, scale float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·softmaxBackAVX2F32(SB), NOSPLIT, $72-48
+	VMOVSD       scale+40(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
+	VMOVUPS      Y1, (SP)
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         adjoint+16(FP), DX
+	MOVQ         rows+24(FP), BX
+	CMPQ         BX, $0x01
+	JLT          rowDone
+
+row:
+	VXORPS Y1, Y1, Y1
+	MOVQ   AX, SI
+	MOVQ   CX, DI
+	MOVQ   DX, R8
+	MOVQ   size+32(FP), R9
+	CMPQ   R9, $0x20
+	JLT    mean1Done
+
+mean1:
+	VMOVUPS     (DI), Y3
+	VMOVUPS     (R8), Y4
+	VFMADD231PS Y3, Y4, Y1
+	ADDQ        $+32, SI
+	ADDQ        $+32, DI
+	ADDQ        $+32, R8
+	ADDQ        $-32, R9
+	CMPQ        R9, $0x20
+	JGE         mean1
+
+mean1Done:
+	CMPQ        R9, $0x00
+	JEQ         meanEnd
+	VMOVUPS     (SP), Y3
+	VMASKMOVPS  (DI), Y3, Y3
+	VMOVUPS     (SP), Y4
+	VMASKMOVPS  (R8), Y4, Y4
+	VFMADD231PS Y3, Y4, Y1
+	ADDQ        $+32, SI
+	ADDQ        $+32, DI
+	ADDQ        $+32, R8
+
+meanEnd:
+	VMOVUPS     Y1, 40(SP)
+	VMOVUPS     56(SP), X2
+	VINSERTF128 $0x01, 40(SP), Y2, Y2
+	VADDPS      Y2, Y1, Y1
+	VUNPCKLPS   Y1, Y1, Y3
+	VUNPCKHPS   Y1, Y1, Y1
+	VADDPS      Y1, Y3, Y1
+	VUNPCKLPD   Y1, Y1, Y3
+	VUNPCKHPD   Y1, Y1, Y1
+	VADDPS      Y1, Y3, Y1
+	MOVQ        AX, SI
+	MOVQ        CX, DI
+	MOVQ        DX, R8
+	MOVQ        size+32(FP), R9
+	CMPQ        R9, $0x20
+	JLT         slopes1Done
+
+slopes1:
+	VMOVUPS (DI), Y3
+	VMOVUPS (R8), Y4
+	VSUBPS  Y1, Y4, Y4
+	VMULPS  Y4, Y3, Y3
+	VMULPS  Y3, Y0, Y3
+	VMOVUPS Y3, (SI)
+	ADDQ    $+32, SI
+	ADDQ    $+32, DI
+	ADDQ    $+32, R8
+	ADDQ    $-32, R9
+	CMPQ    R9, $0x20
+	JGE     slopes1
+
+slopes1Done:
+	CMPQ       R9, $0x00
+	JEQ        slopesEnd
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS (DI), Y3, Y3
+	VMOVUPS    (SP), Y4
+	VMASKMOVPS (R8), Y4, Y4
+	VSUBPS     Y1, Y4, Y1
+	VMULPS     Y1, Y3, Y1
+	VMULPS     Y1, Y0, Y1
+	LEAQ       (SI), R9
+	VMOVAPS    Y1, Y1
+	TESTB      $0x20, 32(SP)
+	JZ         piece365
+	VMOVUPS    Y1, (R9)
+	ADDQ       $0x20, R9
+
+piece365:
+	TESTB   $0x10, 32(SP)
+	JZ      piece366
+	VMOVUPS X1, (R9)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, R9
+
+piece366:
+	TESTB     $0x08, 32(SP)
+	JZ        piece367
+	VMOVSD    X1, (R9)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, R9
+
+piece367:
+	TESTB  $0x04, 32(SP)
+	JZ     piece368
+	VMOVSS X1, (R9)
+	ADDQ   $0x04, R9
+
+piece368:
+	ADDQ $+32, SI
+	ADDQ $+32, DI
+	ADDQ $+32, R8
+
+slopesEnd:
+	ADDQ size+32(FP), AX
+	ADDQ size+32(FP), CX
+	ADDQ size+32(FP), DX
+	ADDQ $-1, BX
+	CMPQ BX, $0x01
+	JGE  row
+
+rowDone:
+	VZEROUPPER
+	RET
+
 // func chainAVX2F32(links *byte, count int, strips int)
 // Requires: AVX, FMA3, MMX+
 TEXT ·chainAVX2F32(SB), NOSPLIT, $0-24
@@ -13290,25 +13686,25 @@ edge:
 	LEAQ    (BX), R9
 	VMOVAPS Y0, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece357
+	JZ      piece369
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece357:
+piece369:
 	TESTB   $0x10, 32(SP)
-	JZ      piece358
+	JZ      piece370
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece358:
+piece370:
 	TESTB     $0x08, 32(SP)
-	JZ        piece359
+	JZ        piece371
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece359:
+piece371:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -13503,48 +13899,48 @@ edge:
 	LEAQ    (SI), R10
 	VMOVAPS Y0, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece360
+	JZ      piece372
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece360:
+piece372:
 	TESTB   $0x10, 32(SP)
-	JZ      piece361
+	JZ      piece373
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece361:
+piece373:
 	TESTB     $0x08, 32(SP)
-	JZ        piece362
+	JZ        piece374
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece362:
+piece374:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece363
+	JZ      piece375
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece363:
+piece375:
 	TESTB   $0x10, 32(SP)
-	JZ      piece364
+	JZ      piece376
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece364:
+piece376:
 	TESTB     $0x08, 32(SP)
-	JZ        piece365
+	JZ        piece377
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece365:
+piece377:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -13768,71 +14164,71 @@ edge:
 	LEAQ    (SI), R10
 	VMOVAPS Y0, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece366
+	JZ      piece378
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece366:
+piece378:
 	TESTB   $0x10, 32(SP)
-	JZ      piece367
+	JZ      piece379
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece367:
+piece379:
 	TESTB     $0x08, 32(SP)
-	JZ        piece368
+	JZ        piece380
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece368:
+piece380:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece369
+	JZ      piece381
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece369:
+piece381:
 	TESTB   $0x10, 32(SP)
-	JZ      piece370
+	JZ      piece382
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece370:
+piece382:
 	TESTB     $0x08, 32(SP)
-	JZ        piece371
+	JZ        piece383
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece371:
+piece383:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y2, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece372
+	JZ      piece384
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece372:
+piece384:
 	TESTB   $0x10, 32(SP)
-	JZ      piece373
+	JZ      piece385
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece373:
+piece385:
 	TESTB     $0x08, 32(SP)
-	JZ        piece374
+	JZ        piece386
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece374:
+piece386:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -14095,94 +14491,94 @@ edge:
 	LEAQ    (SI), R10
 	VMOVAPS Y0, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece375
+	JZ      piece387
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece375:
+piece387:
 	TESTB   $0x10, 32(SP)
-	JZ      piece376
+	JZ      piece388
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece376:
+piece388:
 	TESTB     $0x08, 32(SP)
-	JZ        piece377
+	JZ        piece389
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece377:
+piece389:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece378
+	JZ      piece390
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece378:
+piece390:
 	TESTB   $0x10, 32(SP)
-	JZ      piece379
+	JZ      piece391
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece379:
+piece391:
 	TESTB     $0x08, 32(SP)
-	JZ        piece380
+	JZ        piece392
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece380:
+piece392:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y2, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece381
+	JZ      piece393
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece381:
+piece393:
 	TESTB   $0x10, 32(SP)
-	JZ      piece382
+	JZ      piece394
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece382:
+piece394:
 	TESTB     $0x08, 32(SP)
-	JZ        piece383
+	JZ        piece395
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece383:
+piece395:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
 	VMOVAPS Y3, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece384
+	JZ      piece396
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece384:
+piece396:
 	TESTB   $0x10, 32(SP)
-	JZ      piece385
+	JZ      piece397
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece385:
+piece397:
 	TESTB     $0x08, 32(SP)
-	JZ        piece386
+	JZ        piece398
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece386:
+piece398:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -14477,98 +14873,6 @@ edge:
 	LEAQ    (SI), R10
 	VMOVAPS Y0, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece387
-	VMOVUPS Y0, (R10)
-	ADDQ    $0x20, R10
-
-piece387:
-	TESTB   $0x10, 32(SP)
-	JZ      piece388
-	VMOVUPS X0, (R10)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, R10
-
-piece388:
-	TESTB     $0x08, 32(SP)
-	JZ        piece389
-	VMOVSD    X0, (R10)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, R10
-
-piece389:
-	ADDQ    cRow+80(FP), SI
-	LEAQ    (SI), R10
-	VMOVAPS Y1, Y0
-	TESTB   $0x20, 32(SP)
-	JZ      piece390
-	VMOVUPS Y0, (R10)
-	ADDQ    $0x20, R10
-
-piece390:
-	TESTB   $0x10, 32(SP)
-	JZ      piece391
-	VMOVUPS X0, (R10)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, R10
-
-piece391:
-	TESTB     $0x08, 32(SP)
-	JZ        piece392
-	VMOVSD    X0, (R10)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, R10
-
-piece392:
-	ADDQ    cRow+80(FP), SI
-	LEAQ    (SI), R10
-	VMOVAPS Y2, Y0
-	TESTB   $0x20, 32(SP)
-	JZ      piece393
-	VMOVUPS Y0, (R10)
-	ADDQ    $0x20, R10
-
-piece393:
-	TESTB   $0x10, 32(SP)
-	JZ      piece394
-	VMOVUPS X0, (R10)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, R10
-
-piece394:
-	TESTB     $0x08, 32(SP)
-	JZ        piece395
-	VMOVSD    X0, (R10)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, R10
-
-piece395:
-	ADDQ    cRow+80(FP), SI
-	LEAQ    (SI), R10
-	VMOVAPS Y3, Y0
-	TESTB   $0x20, 32(SP)
-	JZ      piece396
-	VMOVUPS Y0, (R10)
-	ADDQ    $0x20, R10
-
-piece396:
-	TESTB   $0x10, 32(SP)
-	JZ      piece397
-	VMOVUPS X0, (R10)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, R10
-
-piece397:
-	TESTB     $0x08, 32(SP)
-	JZ        piece398
-	VMOVSD    X0, (R10)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, R10
-
-piece398:
-	ADDQ    cRow+80(FP), SI
-	LEAQ    (SI), R10
-	VMOVAPS Y4, Y0
-	TESTB   $0x20, 32(SP)
 	JZ      piece399
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
@@ -14588,6 +14892,98 @@ piece400:
 	ADDQ      $0x08, R10
 
 piece401:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y1, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece402
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece402:
+	TESTB   $0x10, 32(SP)
+	JZ      piece403
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece403:
+	TESTB     $0x08, 32(SP)
+	JZ        piece404
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece404:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y2, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece405
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece405:
+	TESTB   $0x10, 32(SP)
+	JZ      piece406
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece406:
+	TESTB     $0x08, 32(SP)
+	JZ        piece407
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece407:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece408
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece408:
+	TESTB   $0x10, 32(SP)
+	JZ      piece409
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece409:
+	TESTB     $0x08, 32(SP)
+	JZ        piece410
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece410:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y4, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece411
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece411:
+	TESTB   $0x10, 32(SP)
+	JZ      piece412
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece412:
+	TESTB     $0x08, 32(SP)
+	JZ        piece413
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece413:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -14914,98 +15310,6 @@ edge:
 	LEAQ    (SI), R10
 	VMOVAPS Y0, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece402
-	VMOVUPS Y0, (R10)
-	ADDQ    $0x20, R10
-
-piece402:
-	TESTB   $0x10, 32(SP)
-	JZ      piece403
-	VMOVUPS X0, (R10)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, R10
-
-piece403:
-	TESTB     $0x08, 32(SP)
-	JZ        piece404
-	VMOVSD    X0, (R10)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, R10
-
-piece404:
-	ADDQ    cRow+80(FP), SI
-	LEAQ    (SI), R10
-	VMOVAPS Y1, Y0
-	TESTB   $0x20, 32(SP)
-	JZ      piece405
-	VMOVUPS Y0, (R10)
-	ADDQ    $0x20, R10
-
-piece405:
-	TESTB   $0x10, 32(SP)
-	JZ      piece406
-	VMOVUPS X0, (R10)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, R10
-
-piece406:
-	TESTB     $0x08, 32(SP)
-	JZ        piece407
-	VMOVSD    X0, (R10)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, R10
-
-piece407:
-	ADDQ    cRow+80(FP), SI
-	LEAQ    (SI), R10
-	VMOVAPS Y2, Y0
-	TESTB   $0x20, 32(SP)
-	JZ      piece408
-	VMOVUPS Y0, (R10)
-	ADDQ    $0x20, R10
-
-piece408:
-	TESTB   $0x10, 32(SP)
-	JZ      piece409
-	VMOVUPS X0, (R10)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, R10
-
-piece409:
-	TESTB     $0x08, 32(SP)
-	JZ        piece410
-	VMOVSD    X0, (R10)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, R10
-
-piece410:
-	ADDQ    cRow+80(FP), SI
-	LEAQ    (SI), R10
-	VMOVAPS Y3, Y0
-	TESTB   $0x20, 32(SP)
-	JZ      piece411
-	VMOVUPS Y0, (R10)
-	ADDQ    $0x20, R10
-
-piece411:
-	TESTB   $0x10, 32(SP)
-	JZ      piece412
-	VMOVUPS X0, (R10)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, R10
-
-piece412:
-	TESTB     $0x08, 32(SP)
-	JZ        piece413
-	VMOVSD    X0, (R10)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, R10
-
-piece413:
-	ADDQ    cRow+80(FP), SI
-	LEAQ    (SI), R10
-	VMOVAPS Y4, Y0
-	TESTB   $0x20, 32(SP)
 	JZ      piece414
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
@@ -15027,7 +15331,7 @@ piece415:
 piece416:
 	ADDQ    cRow+80(FP), SI
 	LEAQ    (SI), R10
-	VMOVAPS Y5, Y0
+	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
 	JZ      piece417
 	VMOVUPS Y0, (R10)
@@ -15048,6 +15352,98 @@ piece418:
 	ADDQ      $0x08, R10
 
 piece419:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y2, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece420
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece420:
+	TESTB   $0x10, 32(SP)
+	JZ      piece421
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece421:
+	TESTB     $0x08, 32(SP)
+	JZ        piece422
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece422:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece423
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece423:
+	TESTB   $0x10, 32(SP)
+	JZ      piece424
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece424:
+	TESTB     $0x08, 32(SP)
+	JZ        piece425
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece425:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y4, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece426
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece426:
+	TESTB   $0x10, 32(SP)
+	JZ      piece427
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece427:
+	TESTB     $0x08, 32(SP)
+	JZ        piece428
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece428:
+	ADDQ    cRow+80(FP), SI
+	LEAQ    (SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece429
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece429:
+	TESTB   $0x10, 32(SP)
+	JZ      piece430
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece430:
+	TESTB     $0x08, 32(SP)
+	JZ        piece431
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece431:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -15222,25 +15618,25 @@ edge:
 	LEAQ    32(BX), R9
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece420
+	JZ      piece432
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece420:
+piece432:
 	TESTB   $0x10, 32(SP)
-	JZ      piece421
+	JZ      piece433
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece421:
+piece433:
 	TESTB     $0x08, 32(SP)
-	JZ        piece422
+	JZ        piece434
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece422:
+piece434:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -15468,49 +15864,49 @@ edge:
 	LEAQ    32(SI), R10
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece423
+	JZ      piece435
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece423:
+piece435:
 	TESTB   $0x10, 32(SP)
-	JZ      piece424
+	JZ      piece436
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece424:
+piece436:
 	TESTB     $0x08, 32(SP)
-	JZ        piece425
+	JZ        piece437
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece425:
+piece437:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y2, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y3, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece426
+	JZ      piece438
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece426:
+piece438:
 	TESTB   $0x10, 32(SP)
-	JZ      piece427
+	JZ      piece439
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece427:
+piece439:
 	TESTB     $0x08, 32(SP)
-	JZ        piece428
+	JZ        piece440
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece428:
+piece440:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -15785,73 +16181,73 @@ edge:
 	LEAQ    32(SI), R10
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece429
+	JZ      piece441
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece429:
+piece441:
 	TESTB   $0x10, 32(SP)
-	JZ      piece430
+	JZ      piece442
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece430:
+piece442:
 	TESTB     $0x08, 32(SP)
-	JZ        piece431
+	JZ        piece443
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece431:
+piece443:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y2, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y3, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece432
+	JZ      piece444
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece432:
+piece444:
 	TESTB   $0x10, 32(SP)
-	JZ      piece433
+	JZ      piece445
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece433:
+piece445:
 	TESTB     $0x08, 32(SP)
-	JZ        piece434
+	JZ        piece446
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece434:
+piece446:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y4, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y5, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece435
+	JZ      piece447
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece435:
+piece447:
 	TESTB   $0x10, 32(SP)
-	JZ      piece436
+	JZ      piece448
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece436:
+piece448:
 	TESTB     $0x08, 32(SP)
-	JZ        piece437
+	JZ        piece449
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece437:
+piece449:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -16180,97 +16576,97 @@ edge:
 	LEAQ    32(SI), R10
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece438
+	JZ      piece450
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece438:
+piece450:
 	TESTB   $0x10, 32(SP)
-	JZ      piece439
+	JZ      piece451
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece439:
+piece451:
 	TESTB     $0x08, 32(SP)
-	JZ        piece440
+	JZ        piece452
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece440:
+piece452:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y2, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y3, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece441
+	JZ      piece453
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece441:
+piece453:
 	TESTB   $0x10, 32(SP)
-	JZ      piece442
+	JZ      piece454
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece442:
+piece454:
 	TESTB     $0x08, 32(SP)
-	JZ        piece443
+	JZ        piece455
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece443:
+piece455:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y4, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y5, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece444
+	JZ      piece456
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece444:
+piece456:
 	TESTB   $0x10, 32(SP)
-	JZ      piece445
+	JZ      piece457
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece445:
+piece457:
 	TESTB     $0x08, 32(SP)
-	JZ        piece446
+	JZ        piece458
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece446:
+piece458:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y6, (SI)
 	LEAQ    32(SI), R10
 	VMOVAPS Y7, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece447
+	JZ      piece459
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece447:
+piece459:
 	TESTB   $0x10, 32(SP)
-	JZ      piece448
+	JZ      piece460
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece448:
+piece460:
 	TESTB     $0x08, 32(SP)
-	JZ        piece449
+	JZ        piece461
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece449:
+piece461:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -16646,102 +17042,6 @@ edge:
 	LEAQ    32(SI), R10
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece450
-	VMOVUPS Y0, (R10)
-	ADDQ    $0x20, R10
-
-piece450:
-	TESTB   $0x10, 32(SP)
-	JZ      piece451
-	VMOVUPS X0, (R10)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, R10
-
-piece451:
-	TESTB     $0x08, 32(SP)
-	JZ        piece452
-	VMOVSD    X0, (R10)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, R10
-
-piece452:
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y2, (SI)
-	LEAQ    32(SI), R10
-	VMOVAPS Y3, Y0
-	TESTB   $0x20, 32(SP)
-	JZ      piece453
-	VMOVUPS Y0, (R10)
-	ADDQ    $0x20, R10
-
-piece453:
-	TESTB   $0x10, 32(SP)
-	JZ      piece454
-	VMOVUPS X0, (R10)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, R10
-
-piece454:
-	TESTB     $0x08, 32(SP)
-	JZ        piece455
-	VMOVSD    X0, (R10)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, R10
-
-piece455:
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y4, (SI)
-	LEAQ    32(SI), R10
-	VMOVAPS Y5, Y0
-	TESTB   $0x20, 32(SP)
-	JZ      piece456
-	VMOVUPS Y0, (R10)
-	ADDQ    $0x20, R10
-
-piece456:
-	TESTB   $0x10, 32(SP)
-	JZ      piece457
-	VMOVUPS X0, (R10)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, R10
-
-piece457:
-	TESTB     $0x08, 32(SP)
-	JZ        piece458
-	VMOVSD    X0, (R10)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, R10
-
-piece458:
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y6, (SI)
-	LEAQ    32(SI), R10
-	VMOVAPS Y7, Y0
-	TESTB   $0x20, 32(SP)
-	JZ      piece459
-	VMOVUPS Y0, (R10)
-	ADDQ    $0x20, R10
-
-piece459:
-	TESTB   $0x10, 32(SP)
-	JZ      piece460
-	VMOVUPS X0, (R10)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, R10
-
-piece460:
-	TESTB     $0x08, 32(SP)
-	JZ        piece461
-	VMOVSD    X0, (R10)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, R10
-
-piece461:
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y8, (SI)
-	LEAQ    32(SI), R10
-	VMOVAPS Y9, Y0
-	TESTB   $0x20, 32(SP)
 	JZ      piece462
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
@@ -16761,6 +17061,102 @@ piece463:
 	ADDQ      $0x08, R10
 
 piece464:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y2, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y3, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece465
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece465:
+	TESTB   $0x10, 32(SP)
+	JZ      piece466
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece466:
+	TESTB     $0x08, 32(SP)
+	JZ        piece467
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece467:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y4, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece468
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece468:
+	TESTB   $0x10, 32(SP)
+	JZ      piece469
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece469:
+	TESTB     $0x08, 32(SP)
+	JZ        piece470
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece470:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y7, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece471
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece471:
+	TESTB   $0x10, 32(SP)
+	JZ      piece472
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece472:
+	TESTB     $0x08, 32(SP)
+	JZ        piece473
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece473:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y8, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y9, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece474
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece474:
+	TESTB   $0x10, 32(SP)
+	JZ      piece475
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece475:
+	TESTB     $0x08, 32(SP)
+	JZ        piece476
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece476:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -17183,102 +17579,6 @@ edge:
 	LEAQ    32(SI), R10
 	VMOVAPS Y1, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece465
-	VMOVUPS Y0, (R10)
-	ADDQ    $0x20, R10
-
-piece465:
-	TESTB   $0x10, 32(SP)
-	JZ      piece466
-	VMOVUPS X0, (R10)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, R10
-
-piece466:
-	TESTB     $0x08, 32(SP)
-	JZ        piece467
-	VMOVSD    X0, (R10)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, R10
-
-piece467:
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y2, (SI)
-	LEAQ    32(SI), R10
-	VMOVAPS Y3, Y0
-	TESTB   $0x20, 32(SP)
-	JZ      piece468
-	VMOVUPS Y0, (R10)
-	ADDQ    $0x20, R10
-
-piece468:
-	TESTB   $0x10, 32(SP)
-	JZ      piece469
-	VMOVUPS X0, (R10)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, R10
-
-piece469:
-	TESTB     $0x08, 32(SP)
-	JZ        piece470
-	VMOVSD    X0, (R10)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, R10
-
-piece470:
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y4, (SI)
-	LEAQ    32(SI), R10
-	VMOVAPS Y5, Y0
-	TESTB   $0x20, 32(SP)
-	JZ      piece471
-	VMOVUPS Y0, (R10)
-	ADDQ    $0x20, R10
-
-piece471:
-	TESTB   $0x10, 32(SP)
-	JZ      piece472
-	VMOVUPS X0, (R10)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, R10
-
-piece472:
-	TESTB     $0x08, 32(SP)
-	JZ        piece473
-	VMOVSD    X0, (R10)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, R10
-
-piece473:
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y6, (SI)
-	LEAQ    32(SI), R10
-	VMOVAPS Y7, Y0
-	TESTB   $0x20, 32(SP)
-	JZ      piece474
-	VMOVUPS Y0, (R10)
-	ADDQ    $0x20, R10
-
-piece474:
-	TESTB   $0x10, 32(SP)
-	JZ      piece475
-	VMOVUPS X0, (R10)
-	VPERMPD $0x0e, Y0, Y0
-	ADDQ    $0x10, R10
-
-piece475:
-	TESTB     $0x08, 32(SP)
-	JZ        piece476
-	VMOVSD    X0, (R10)
-	VUNPCKHPD X0, X0, X0
-	ADDQ      $0x08, R10
-
-piece476:
-	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y8, (SI)
-	LEAQ    32(SI), R10
-	VMOVAPS Y9, Y0
-	TESTB   $0x20, 32(SP)
 	JZ      piece477
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
@@ -17299,9 +17599,9 @@ piece478:
 
 piece479:
 	ADDQ    cRow+80(FP), SI
-	VMOVUPS Y10, (SI)
+	VMOVUPS Y2, (SI)
 	LEAQ    32(SI), R10
-	VMOVAPS Y11, Y0
+	VMOVAPS Y3, Y0
 	TESTB   $0x20, 32(SP)
 	JZ      piece480
 	VMOVUPS Y0, (R10)
@@ -17322,6 +17622,102 @@ piece481:
 	ADDQ      $0x08, R10
 
 piece482:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y4, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y5, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece483
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece483:
+	TESTB   $0x10, 32(SP)
+	JZ      piece484
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece484:
+	TESTB     $0x08, 32(SP)
+	JZ        piece485
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece485:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y6, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y7, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece486
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece486:
+	TESTB   $0x10, 32(SP)
+	JZ      piece487
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece487:
+	TESTB     $0x08, 32(SP)
+	JZ        piece488
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece488:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y8, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y9, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece489
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece489:
+	TESTB   $0x10, 32(SP)
+	JZ      piece490
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece490:
+	TESTB     $0x08, 32(SP)
+	JZ        piece491
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece491:
+	ADDQ    cRow+80(FP), SI
+	VMOVUPS Y10, (SI)
+	LEAQ    32(SI), R10
+	VMOVAPS Y11, Y0
+	TESTB   $0x20, 32(SP)
+	JZ      piece492
+	VMOVUPS Y0, (R10)
+	ADDQ    $0x20, R10
+
+piece492:
+	TESTB   $0x10, 32(SP)
+	JZ      piece493
+	VMOVUPS X0, (R10)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, R10
+
+piece493:
+	TESTB     $0x08, 32(SP)
+	JZ        piece494
+	VMOVSD    X0, (R10)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, R10
+
+piece494:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -17517,25 +17913,25 @@ edge:
 	LEAQ    64(BX), R9
 	VMOVAPS Y2, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece483
+	JZ      piece495
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece483:
+piece495:
 	TESTB   $0x10, 32(SP)
-	JZ      piece484
+	JZ      piece496
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece484:
+piece496:
 	TESTB     $0x08, 32(SP)
-	JZ        piece485
+	JZ        piece497
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece485:
+piece497:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -17803,50 +18199,50 @@ edge:
 	LEAQ    64(SI), R10
 	VMOVAPS Y2, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece486
+	JZ      piece498
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece486:
+piece498:
 	TESTB   $0x10, 32(SP)
-	JZ      piece487
+	JZ      piece499
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece487:
+piece499:
 	TESTB     $0x08, 32(SP)
-	JZ        piece488
+	JZ        piece500
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece488:
+piece500:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y3, (SI)
 	VMOVUPS Y4, 32(SI)
 	LEAQ    64(SI), R10
 	VMOVAPS Y5, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece489
+	JZ      piece501
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece489:
+piece501:
 	TESTB   $0x10, 32(SP)
-	JZ      piece490
+	JZ      piece502
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece490:
+piece502:
 	TESTB     $0x08, 32(SP)
-	JZ        piece491
+	JZ        piece503
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece491:
+piece503:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -18178,75 +18574,75 @@ edge:
 	LEAQ    64(SI), R10
 	VMOVAPS Y2, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece492
+	JZ      piece504
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece492:
+piece504:
 	TESTB   $0x10, 32(SP)
-	JZ      piece493
+	JZ      piece505
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece493:
+piece505:
 	TESTB     $0x08, 32(SP)
-	JZ        piece494
+	JZ        piece506
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece494:
+piece506:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y3, (SI)
 	VMOVUPS Y4, 32(SI)
 	LEAQ    64(SI), R10
 	VMOVAPS Y5, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece495
+	JZ      piece507
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece495:
+piece507:
 	TESTB   $0x10, 32(SP)
-	JZ      piece496
+	JZ      piece508
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece496:
+piece508:
 	TESTB     $0x08, 32(SP)
-	JZ        piece497
+	JZ        piece509
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece497:
+piece509:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y6, (SI)
 	VMOVUPS Y7, 32(SI)
 	LEAQ    64(SI), R10
 	VMOVAPS Y8, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece498
+	JZ      piece510
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece498:
+piece510:
 	TESTB   $0x10, 32(SP)
-	JZ      piece499
+	JZ      piece511
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece499:
+piece511:
 	TESTB     $0x08, 32(SP)
-	JZ        piece500
+	JZ        piece512
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece500:
+piece512:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -18649,100 +19045,100 @@ edge:
 	LEAQ    64(SI), R10
 	VMOVAPS Y2, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece501
+	JZ      piece513
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece501:
+piece513:
 	TESTB   $0x10, 32(SP)
-	JZ      piece502
+	JZ      piece514
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece502:
+piece514:
 	TESTB     $0x08, 32(SP)
-	JZ        piece503
+	JZ        piece515
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece503:
+piece515:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y3, (SI)
 	VMOVUPS Y4, 32(SI)
 	LEAQ    64(SI), R10
 	VMOVAPS Y5, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece504
+	JZ      piece516
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece504:
+piece516:
 	TESTB   $0x10, 32(SP)
-	JZ      piece505
+	JZ      piece517
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece505:
+piece517:
 	TESTB     $0x08, 32(SP)
-	JZ        piece506
+	JZ        piece518
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece506:
+piece518:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y6, (SI)
 	VMOVUPS Y7, 32(SI)
 	LEAQ    64(SI), R10
 	VMOVAPS Y8, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece507
+	JZ      piece519
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece507:
+piece519:
 	TESTB   $0x10, 32(SP)
-	JZ      piece508
+	JZ      piece520
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece508:
+piece520:
 	TESTB     $0x08, 32(SP)
-	JZ        piece509
+	JZ        piece521
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece509:
+piece521:
 	ADDQ    cRow+80(FP), SI
 	VMOVUPS Y9, (SI)
 	VMOVUPS Y10, 32(SI)
 	LEAQ    64(SI), R10
 	VMOVAPS Y11, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece510
+	JZ      piece522
 	VMOVUPS Y0, (R10)
 	ADDQ    $0x20, R10
 
-piece510:
+piece522:
 	TESTB   $0x10, 32(SP)
-	JZ      piece511
+	JZ      piece523
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece511:
+piece523:
 	TESTB     $0x08, 32(SP)
-	JZ        piece512
+	JZ        piece524
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece512:
+piece524:
 	ADDQ cRow+80(FP), SI
 
 stored:
@@ -18964,25 +19360,25 @@ edge:
 	LEAQ    96(BX), R9
 	VMOVAPS Y3, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece513
+	JZ      piece525
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece513:
+piece525:
 	TESTB   $0x10, 32(SP)
-	JZ      piece514
+	JZ      piece526
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece514:
+piece526:
 	TESTB     $0x08, 32(SP)
-	JZ        piece515
+	JZ        piece527
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece515:
+piece527:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -19225,25 +19621,25 @@ edge:
 	LEAQ    128(BX), R9
 	VMOVAPS Y4, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece516
+	JZ      piece528
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece516:
+piece528:
 	TESTB   $0x10, 32(SP)
-	JZ      piece517
+	JZ      piece529
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece517:
+piece529:
 	TESTB     $0x08, 32(SP)
-	JZ        piece518
+	JZ        piece530
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece518:
+piece530:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -19507,25 +19903,25 @@ edge:
 	LEAQ    160(BX), R9
 	VMOVAPS Y5, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece519
+	JZ      piece531
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece519:
+piece531:
 	TESTB   $0x10, 32(SP)
-	JZ      piece520
+	JZ      piece532
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece520:
+piece532:
 	TESTB     $0x08, 32(SP)
-	JZ        piece521
+	JZ        piece533
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece521:
+piece533:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -19815,25 +20211,25 @@ edge:
 	LEAQ    192(BX), R9
 	VMOVAPS Y6, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece522
+	JZ      piece534
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece522:
+piece534:
 	TESTB   $0x10, 32(SP)
-	JZ      piece523
+	JZ      piece535
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece523:
+piece535:
 	TESTB     $0x08, 32(SP)
-	JZ        piece524
+	JZ        piece536
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece524:
+piece536:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -20144,25 +20540,25 @@ edge:
 	LEAQ    224(BX), R9
 	VMOVAPS Y7, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece525
+	JZ      piece537
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece525:
+piece537:
 	TESTB   $0x10, 32(SP)
-	JZ      piece526
+	JZ      piece538
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece526:
+piece538:
 	TESTB     $0x08, 32(SP)
-	JZ        piece527
+	JZ        piece539
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece527:
+piece539:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -20470,25 +20866,25 @@ edge:
 	LEAQ    160(BX), R9
 	VMOVAPS Y5, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece528
+	JZ      piece540
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece528:
+piece540:
 	TESTB   $0x10, 32(SP)
-	JZ      piece529
+	JZ      piece541
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece529:
+piece541:
 	TESTB     $0x08, 32(SP)
-	JZ        piece530
+	JZ        piece542
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece530:
+piece542:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -20808,25 +21204,25 @@ edge:
 	LEAQ    192(BX), R9
 	VMOVAPS Y6, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece531
+	JZ      piece543
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece531:
+piece543:
 	TESTB   $0x10, 32(SP)
-	JZ      piece532
+	JZ      piece544
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece532:
+piece544:
 	TESTB     $0x08, 32(SP)
-	JZ        piece533
+	JZ        piece545
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece533:
+piece545:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -21158,25 +21554,25 @@ edge:
 	LEAQ    224(BX), R9
 	VMOVAPS Y7, Y0
 	TESTB   $0x20, 32(SP)
-	JZ      piece534
+	JZ      piece546
 	VMOVUPS Y0, (R9)
 	ADDQ    $0x20, R9
 
-piece534:
+piece546:
 	TESTB   $0x10, 32(SP)
-	JZ      piece535
+	JZ      piece547
 	VMOVUPS X0, (R9)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R9
 
-piece535:
+piece547:
 	TESTB     $0x08, 32(SP)
-	JZ        piece536
+	JZ        piece548
 	VMOVSD    X0, (R9)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R9
 
-piece536:
+piece548:
 	ADDQ cRow+80(FP), BX
 
 stored:
@@ -21495,25 +21891,25 @@ sweep1Done:
 	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
 	TESTB      $0x20, 32(SP)
-	JZ         piece537
+	JZ         piece549
 	VMOVUPS    Y0, (R10)
 	ADDQ       $0x20, R10
 
-piece537:
+piece549:
 	TESTB   $0x10, 32(SP)
-	JZ      piece538
+	JZ      piece550
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece538:
+piece550:
 	TESTB     $0x08, 32(SP)
-	JZ        piece539
+	JZ        piece551
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece539:
+piece551:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -21599,25 +21995,25 @@ sweep1Done:
 	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
 	TESTB      $0x20, 32(SP)
-	JZ         piece540
+	JZ         piece552
 	VMOVUPS    Y0, (R10)
 	ADDQ       $0x20, R10
 
-piece540:
+piece552:
 	TESTB   $0x10, 32(SP)
-	JZ      piece541
+	JZ      piece553
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece541:
+piece553:
 	TESTB     $0x08, 32(SP)
-	JZ        piece542
+	JZ        piece554
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece542:
+piece554:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -21703,25 +22099,25 @@ sweep1Done:
 	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
 	TESTB      $0x20, 32(SP)
-	JZ         piece543
+	JZ         piece555
 	VMOVUPS    Y0, (R10)
 	ADDQ       $0x20, R10
 
-piece543:
+piece555:
 	TESTB   $0x10, 32(SP)
-	JZ      piece544
+	JZ      piece556
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece544:
+piece556:
 	TESTB     $0x08, 32(SP)
-	JZ        piece545
+	JZ        piece557
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece545:
+piece557:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -21807,25 +22203,25 @@ sweep1Done:
 	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
 	TESTB      $0x20, 32(SP)
-	JZ         piece546
+	JZ         piece558
 	VMOVUPS    Y0, (R10)
 	ADDQ       $0x20, R10
 
-piece546:
+piece558:
 	TESTB   $0x10, 32(SP)
-	JZ      piece547
+	JZ      piece559
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece547:
+piece559:
 	TESTB     $0x08, 32(SP)
-	JZ        piece548
+	JZ        piece560
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece548:
+piece560:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -21915,25 +22311,25 @@ sweep1Done:
 	LEAQ         (BX), R10
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece549
+	JZ           piece561
 	VMOVUPS      Y0, (R10)
 	ADDQ         $0x20, R10
 
-piece549:
+piece561:
 	TESTB   $0x10, 32(SP)
-	JZ      piece550
+	JZ      piece562
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece550:
+piece562:
 	TESTB     $0x08, 32(SP)
-	JZ        piece551
+	JZ        piece563
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece551:
+piece563:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -22026,25 +22422,25 @@ sweep1Done:
 	LEAQ         (BX), R10
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece552
+	JZ           piece564
 	VMOVUPS      Y0, (R10)
 	ADDQ         $0x20, R10
 
-piece552:
+piece564:
 	TESTB   $0x10, 32(SP)
-	JZ      piece553
+	JZ      piece565
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece553:
+piece565:
 	TESTB     $0x08, 32(SP)
-	JZ        piece554
+	JZ        piece566
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece554:
+piece566:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -22134,25 +22530,25 @@ sweep1Done:
 	LEAQ         (BX), R10
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece555
+	JZ           piece567
 	VMOVUPS      Y0, (R10)
 	ADDQ         $0x20, R10
 
-piece555:
+piece567:
 	TESTB   $0x10, 32(SP)
-	JZ      piece556
+	JZ      piece568
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece556:
+piece568:
 	TESTB     $0x08, 32(SP)
-	JZ        piece557
+	JZ        piece569
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece557:
+piece569:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -22242,25 +22638,25 @@ sweep1Done:
 	LEAQ         (BX), R10
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece558
+	JZ           piece570
 	VMOVUPS      Y0, (R10)
 	ADDQ         $0x20, R10
 
-piece558:
+piece570:
 	TESTB   $0x10, 32(SP)
-	JZ      piece559
+	JZ      piece571
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece559:
+piece571:
 	TESTB     $0x08, 32(SP)
-	JZ        piece560
+	JZ        piece572
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece560:
+piece572:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -22348,25 +22744,25 @@ sweep1Done:
 	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
 	TESTB      $0x20, 32(SP)
-	JZ         piece561
+	JZ         piece573
 	VMOVUPS    Y0, (R10)
 	ADDQ       $0x20, R10
 
-piece561:
+piece573:
 	TESTB   $0x10, 32(SP)
-	JZ      piece562
+	JZ      piece574
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece562:
+piece574:
 	TESTB     $0x08, 32(SP)
-	JZ        piece563
+	JZ        piece575
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece563:
+piece575:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -22454,25 +22850,25 @@ sweep1Done:
 	LEAQ       (BX), R10
 	VMOVAPS    Y1, Y1
 	TESTB      $0x20, 32(SP)
-	JZ         piece564
+	JZ         piece576
 	VMOVUPS    Y1, (R10)
 	ADDQ       $0x20, R10
 
-piece564:
+piece576:
 	TESTB   $0x10, 32(SP)
-	JZ      piece565
+	JZ      piece577
 	VMOVUPS X1, (R10)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, R10
 
-piece565:
+piece577:
 	TESTB     $0x08, 32(SP)
-	JZ        piece566
+	JZ        piece578
 	VMOVSD    X1, (R10)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, R10
 
-piece566:
+piece578:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -22562,25 +22958,25 @@ sweep1Done:
 	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
 	TESTB      $0x20, 32(SP)
-	JZ         piece567
+	JZ         piece579
 	VMOVUPS    Y0, (R10)
 	ADDQ       $0x20, R10
 
-piece567:
+piece579:
 	TESTB   $0x10, 32(SP)
-	JZ      piece568
+	JZ      piece580
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece568:
+piece580:
 	TESTB     $0x08, 32(SP)
-	JZ        piece569
+	JZ        piece581
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece569:
+piece581:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -22670,25 +23066,25 @@ sweep1Done:
 	LEAQ       (BX), R10
 	VMOVAPS    Y0, Y0
 	TESTB      $0x20, 32(SP)
-	JZ         piece570
+	JZ         piece582
 	VMOVUPS    Y0, (R10)
 	ADDQ       $0x20, R10
 
-piece570:
+piece582:
 	TESTB   $0x10, 32(SP)
-	JZ      piece571
+	JZ      piece583
 	VMOVUPS X0, (R10)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, R10
 
-piece571:
+piece583:
 	TESTB     $0x08, 32(SP)
-	JZ        piece572
+	JZ        piece584
 	VMOVSD    X0, (R10)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, R10
 
-piece572:
+piece584:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -22785,25 +23181,25 @@ sweep1Done:
 	LEAQ       (SI), R12
 	VMOVAPS    Y3, Y1
 	TESTB      $0x20, 32(SP)
-	JZ         piece573
+	JZ         piece585
 	VMOVUPS    Y1, (R12)
 	ADDQ       $0x20, R12
 
-piece573:
+piece585:
 	TESTB   $0x10, 32(SP)
-	JZ      piece574
+	JZ      piece586
 	VMOVUPS X1, (R12)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, R12
 
-piece574:
+piece586:
 	TESTB     $0x08, 32(SP)
-	JZ        piece575
+	JZ        piece587
 	VMOVSD    X1, (R12)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, R12
 
-piece575:
+piece587:
 	ADDQ $+32, SI
 	ADDQ R8, DI
 	ADDQ R10, R9
@@ -22901,25 +23297,25 @@ sweep1Done:
 	LEAQ       (SI), R12
 	VMOVAPS    Y1, Y1
 	TESTB      $0x20, 32(SP)
-	JZ         piece576
+	JZ         piece588
 	VMOVUPS    Y1, (R12)
 	ADDQ       $0x20, R12
 
-piece576:
+piece588:
 	TESTB   $0x10, 32(SP)
-	JZ      piece577
+	JZ      piece589
 	VMOVUPS X1, (R12)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, R12
 
-piece577:
+piece589:
 	TESTB     $0x08, 32(SP)
-	JZ        piece578
+	JZ        piece590
 	VMOVSD    X1, (R12)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, R12
 
-piece578:
+piece590:
 	ADDQ $+32, SI
 	ADDQ R8, DI
 	ADDQ R10, R9
@@ -22985,25 +23381,25 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece579
+	JZ           piece591
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece579:
+piece591:
 	TESTB   $0x10, 32(SP)
-	JZ      piece580
+	JZ      piece592
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece580:
+piece592:
 	TESTB     $0x08, 32(SP)
-	JZ        piece581
+	JZ        piece593
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece581:
+piece593:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -23069,25 +23465,25 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece582
+	JZ           piece594
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece582:
+piece594:
 	TESTB   $0x10, 32(SP)
-	JZ      piece583
+	JZ      piece595
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece583:
+piece595:
 	TESTB     $0x08, 32(SP)
-	JZ        piece584
+	JZ        piece596
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece584:
+piece596:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -23155,25 +23551,25 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece585
+	JZ           piece597
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece585:
+piece597:
 	TESTB   $0x10, 32(SP)
-	JZ      piece586
+	JZ      piece598
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece586:
+piece598:
 	TESTB     $0x08, 32(SP)
-	JZ        piece587
+	JZ        piece599
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece587:
+piece599:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -23241,25 +23637,25 @@ sweep1Done:
 	LEAQ       (DX), SI
 	VMOVAPS    Y1, Y1
 	TESTB      $0x20, 32(SP)
-	JZ         piece588
+	JZ         piece600
 	VMOVUPS    Y1, (SI)
 	ADDQ       $0x20, SI
 
-piece588:
+piece600:
 	TESTB   $0x10, 32(SP)
-	JZ      piece589
+	JZ      piece601
 	VMOVUPS X1, (SI)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, SI
 
-piece589:
+piece601:
 	TESTB     $0x08, 32(SP)
-	JZ        piece590
+	JZ        piece602
 	VMOVSD    X1, (SI)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, SI
 
-piece590:
+piece602:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -23335,25 +23731,25 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece591
+	JZ           piece603
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece591:
+piece603:
 	TESTB   $0x10, 32(SP)
-	JZ      piece592
+	JZ      piece604
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece592:
+piece604:
 	TESTB     $0x08, 32(SP)
-	JZ        piece593
+	JZ        piece605
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece593:
+piece605:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -23415,25 +23811,25 @@ sweep1Done:
 	LEAQ       (DX), SI
 	VMOVAPS    Y0, Y0
 	TESTB      $0x20, 32(SP)
-	JZ         piece594
+	JZ         piece606
 	VMOVUPS    Y0, (SI)
 	ADDQ       $0x20, SI
 
-piece594:
+piece606:
 	TESTB   $0x10, 32(SP)
-	JZ      piece595
+	JZ      piece607
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece595:
+piece607:
 	TESTB     $0x08, 32(SP)
-	JZ        piece596
+	JZ        piece608
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece596:
+piece608:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -23483,45 +23879,44 @@ sweep1:
 	VMAXPD       Y0, Y2, Y0
 	VMINPD       Y0, Y1, Y0
 	VBROADCASTSD bits3ff71547652b82fe<>+0(SB), Y1
-	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD bits4338000000000000<>+0(SB), Y2
-	VADDPD       Y2, Y1, Y1
-	VSUBPD       Y2, Y1, Y1
+	VFMADD231PD  Y0, Y1, Y2
+	VBROADCASTSD bits4338000000000000<>+0(SB), Y1
+	VSUBPD       Y1, Y2, Y1
 	VBROADCASTSD bitsbfe62e4000000000<>+0(SB), Y2
 	VFMADD231PD  Y1, Y2, Y0
 	VBROADCASTSD bitsbeb7f7d1cf79abca<>+0(SB), Y2
 	VFMADD231PD  Y1, Y2, Y0
-	VBROADCASTSD bits3de6124613a86d09<>+0(SB), Y2
-	VBROADCASTSD bits3e21eed8eff8d898<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3e5ae64567f544e4<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3e927e4fb7789f5c<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3ec71de3a556c734<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3efa01a01a01a01a<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3f2a01a01a01a01a<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3f56c16c16c16c17<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3f81111111111111<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3fa5555555555555<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3fc5555555555555<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VMULPD       Y0, Y2, Y0
+	VMULPD       Y0, Y0, Y2
+	VBROADCASTSD bits3de6124613a86d09<>+0(SB), Y3
+	VBROADCASTSD bits3e21eed8eff8d898<>+0(SB), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VBROADCASTSD bits3e5ae64567f544e4<>+0(SB), Y3
+	VBROADCASTSD bits3e927e4fb7789f5c<>+0(SB), Y5
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VBROADCASTSD bits3ec71de3a556c734<>+0(SB), Y3
+	VBROADCASTSD bits3efa01a01a01a01a<>+0(SB), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD bits3f2a01a01a01a01a<>+0(SB), Y3
+	VBROADCASTSD bits3f56c16c16c16c17<>+0(SB), Y5
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VBROADCASTSD bits3f81111111111111<>+0(SB), Y3
+	VBROADCASTSD bits3fa5555555555555<>+0(SB), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD bits3fc5555555555555<>+0(SB), Y3
+	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VFMADD231PD  Y5, Y2, Y0
 	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y2
-	VMULPD       Y2, Y1, Y2
 	VBROADCASTSD bits4338000000000000<>+0(SB), Y3
-	VADDPD       Y3, Y2, Y2
-	VSUBPD       Y3, Y2, Y2
+	VFMADD231PD  Y1, Y2, Y3
+	VBROADCASTSD bits4338000000000000<>+0(SB), Y2
+	VSUBPD       Y2, Y3, Y2
 	VBROADCASTSD bits43380000000003ff<>+0(SB), Y3
 	VADDPD       Y3, Y2, Y3
 	VPSLLQ       $0x34, Y3, Y3
@@ -23548,45 +23943,44 @@ sweep1Done:
 	VMAXPD       Y0, Y2, Y0
 	VMINPD       Y0, Y1, Y0
 	VBROADCASTSD bits3ff71547652b82fe<>+0(SB), Y1
-	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD bits4338000000000000<>+0(SB), Y2
-	VADDPD       Y2, Y1, Y1
-	VSUBPD       Y2, Y1, Y1
+	VFMADD231PD  Y0, Y1, Y2
+	VBROADCASTSD bits4338000000000000<>+0(SB), Y1
+	VSUBPD       Y1, Y2, Y1
 	VBROADCASTSD bitsbfe62e4000000000<>+0(SB), Y2
 	VFMADD231PD  Y1, Y2, Y0
 	VBROADCASTSD bitsbeb7f7d1cf79abca<>+0(SB), Y2
 	VFMADD231PD  Y1, Y2, Y0
-	VBROADCASTSD bits3de6124613a86d09<>+0(SB), Y2
-	VBROADCASTSD bits3e21eed8eff8d898<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3e5ae64567f544e4<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3e927e4fb7789f5c<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3ec71de3a556c734<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3efa01a01a01a01a<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3f2a01a01a01a01a<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3f56c16c16c16c17<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3f81111111111111<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3fa5555555555555<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3fc5555555555555<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VMULPD       Y0, Y2, Y0
+	VMULPD       Y0, Y0, Y2
+	VBROADCASTSD bits3de6124613a86d09<>+0(SB), Y3
+	VBROADCASTSD bits3e21eed8eff8d898<>+0(SB), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VBROADCASTSD bits3e5ae64567f544e4<>+0(SB), Y3
+	VBROADCASTSD bits3e927e4fb7789f5c<>+0(SB), Y5
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VBROADCASTSD bits3ec71de3a556c734<>+0(SB), Y3
+	VBROADCASTSD bits3efa01a01a01a01a<>+0(SB), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD bits3f2a01a01a01a01a<>+0(SB), Y3
+	VBROADCASTSD bits3f56c16c16c16c17<>+0(SB), Y5
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VBROADCASTSD bits3f81111111111111<>+0(SB), Y3
+	VBROADCASTSD bits3fa5555555555555<>+0(SB), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD bits3fc5555555555555<>+0(SB), Y3
+	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VFMADD231PD  Y5, Y2, Y0
 	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y2
-	VMULPD       Y2, Y1, Y2
 	VBROADCASTSD bits4338000000000000<>+0(SB), Y3
-	VADDPD       Y3, Y2, Y2
-	VSUBPD       Y3, Y2, Y2
+	VFMADD231PD  Y1, Y2, Y3
+	VBROADCASTSD bits4338000000000000<>+0(SB), Y2
+	VSUBPD       Y2, Y3, Y2
 	VBROADCASTSD bits43380000000003ff<>+0(SB), Y3
 	VADDPD       Y3, Y2, Y3
 	VPSLLQ       $0x34, Y3, Y3
@@ -23599,25 +23993,25 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece597
+	JZ           piece609
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece597:
+piece609:
 	TESTB   $0x10, 32(SP)
-	JZ      piece598
+	JZ      piece610
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece598:
+piece610:
 	TESTB     $0x08, 32(SP)
-	JZ        piece599
+	JZ        piece611
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece599:
+piece611:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -23726,45 +24120,44 @@ sweep1:
 	VMAXPD       Y0, Y2, Y0
 	VMINPD       Y0, Y1, Y0
 	VBROADCASTSD bits3ff71547652b82fe<>+0(SB), Y1
-	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD bits4338000000000000<>+0(SB), Y2
-	VADDPD       Y2, Y1, Y1
-	VSUBPD       Y2, Y1, Y1
+	VFMADD231PD  Y0, Y1, Y2
+	VBROADCASTSD bits4338000000000000<>+0(SB), Y1
+	VSUBPD       Y1, Y2, Y1
 	VBROADCASTSD bitsbfe62e4000000000<>+0(SB), Y2
 	VFMADD231PD  Y1, Y2, Y0
 	VBROADCASTSD bitsbeb7f7d1cf79abca<>+0(SB), Y2
 	VFMADD231PD  Y1, Y2, Y0
-	VBROADCASTSD bits3de6124613a86d09<>+0(SB), Y2
-	VBROADCASTSD bits3e21eed8eff8d898<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3e5ae64567f544e4<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3e927e4fb7789f5c<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3ec71de3a556c734<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3efa01a01a01a01a<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3f2a01a01a01a01a<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3f56c16c16c16c17<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3f81111111111111<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3fa5555555555555<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3fc5555555555555<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VMULPD       Y0, Y2, Y0
+	VMULPD       Y0, Y0, Y2
+	VBROADCASTSD bits3de6124613a86d09<>+0(SB), Y3
+	VBROADCASTSD bits3e21eed8eff8d898<>+0(SB), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VBROADCASTSD bits3e5ae64567f544e4<>+0(SB), Y3
+	VBROADCASTSD bits3e927e4fb7789f5c<>+0(SB), Y5
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VBROADCASTSD bits3ec71de3a556c734<>+0(SB), Y3
+	VBROADCASTSD bits3efa01a01a01a01a<>+0(SB), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD bits3f2a01a01a01a01a<>+0(SB), Y3
+	VBROADCASTSD bits3f56c16c16c16c17<>+0(SB), Y5
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VBROADCASTSD bits3f81111111111111<>+0(SB), Y3
+	VBROADCASTSD bits3fa5555555555555<>+0(SB), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD bits3fc5555555555555<>+0(SB), Y3
+	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VFMADD231PD  Y5, Y2, Y0
 	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y2
-	VMULPD       Y2, Y1, Y2
 	VBROADCASTSD bits4338000000000000<>+0(SB), Y3
-	VADDPD       Y3, Y2, Y2
-	VSUBPD       Y3, Y2, Y2
+	VFMADD231PD  Y1, Y2, Y3
+	VBROADCASTSD bits4338000000000000<>+0(SB), Y2
+	VSUBPD       Y2, Y3, Y2
 	VBROADCASTSD bits43380000000003ff<>+0(SB), Y3
 	VADDPD       Y3, Y2, Y3
 	VPSLLQ       $0x34, Y3, Y3
@@ -23796,45 +24189,44 @@ sweep1Done:
 	VMAXPD       Y0, Y2, Y0
 	VMINPD       Y0, Y1, Y0
 	VBROADCASTSD bits3ff71547652b82fe<>+0(SB), Y1
-	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD bits4338000000000000<>+0(SB), Y2
-	VADDPD       Y2, Y1, Y1
-	VSUBPD       Y2, Y1, Y1
+	VFMADD231PD  Y0, Y1, Y2
+	VBROADCASTSD bits4338000000000000<>+0(SB), Y1
+	VSUBPD       Y1, Y2, Y1
 	VBROADCASTSD bitsbfe62e4000000000<>+0(SB), Y2
 	VFMADD231PD  Y1, Y2, Y0
 	VBROADCASTSD bitsbeb7f7d1cf79abca<>+0(SB), Y2
 	VFMADD231PD  Y1, Y2, Y0
-	VBROADCASTSD bits3de6124613a86d09<>+0(SB), Y2
-	VBROADCASTSD bits3e21eed8eff8d898<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3e5ae64567f544e4<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3e927e4fb7789f5c<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3ec71de3a556c734<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3efa01a01a01a01a<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3f2a01a01a01a01a<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3f56c16c16c16c17<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3f81111111111111<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3fa5555555555555<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3fc5555555555555<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VMULPD       Y0, Y2, Y0
+	VMULPD       Y0, Y0, Y2
+	VBROADCASTSD bits3de6124613a86d09<>+0(SB), Y3
+	VBROADCASTSD bits3e21eed8eff8d898<>+0(SB), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VBROADCASTSD bits3e5ae64567f544e4<>+0(SB), Y3
+	VBROADCASTSD bits3e927e4fb7789f5c<>+0(SB), Y5
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VBROADCASTSD bits3ec71de3a556c734<>+0(SB), Y3
+	VBROADCASTSD bits3efa01a01a01a01a<>+0(SB), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD bits3f2a01a01a01a01a<>+0(SB), Y3
+	VBROADCASTSD bits3f56c16c16c16c17<>+0(SB), Y5
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VBROADCASTSD bits3f81111111111111<>+0(SB), Y3
+	VBROADCASTSD bits3fa5555555555555<>+0(SB), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD bits3fc5555555555555<>+0(SB), Y3
+	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VFMADD231PD  Y5, Y2, Y0
 	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y2
-	VMULPD       Y2, Y1, Y2
 	VBROADCASTSD bits4338000000000000<>+0(SB), Y3
-	VADDPD       Y3, Y2, Y2
-	VSUBPD       Y3, Y2, Y2
+	VFMADD231PD  Y1, Y2, Y3
+	VBROADCASTSD bits4338000000000000<>+0(SB), Y2
+	VSUBPD       Y2, Y3, Y2
 	VBROADCASTSD bits43380000000003ff<>+0(SB), Y3
 	VADDPD       Y3, Y2, Y3
 	VPSLLQ       $0x34, Y3, Y3
@@ -23850,25 +24242,25 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece600
+	JZ           piece612
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece600:
+piece612:
 	TESTB   $0x10, 32(SP)
-	JZ      piece601
+	JZ      piece613
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece601:
+piece613:
 	TESTB     $0x08, 32(SP)
-	JZ        piece602
+	JZ        piece614
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece602:
+piece614:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -23919,40 +24311,39 @@ sweep1:
 	VMAXPD       Y0, Y2, Y0
 	VMINPD       Y0, Y1, Y0
 	VBROADCASTSD bits3ff71547652b82fe<>+0(SB), Y1
-	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD bits4338000000000000<>+0(SB), Y2
-	VADDPD       Y2, Y1, Y1
-	VSUBPD       Y2, Y1, Y1
+	VFMADD231PD  Y0, Y1, Y2
+	VBROADCASTSD bits4338000000000000<>+0(SB), Y1
+	VSUBPD       Y1, Y2, Y1
 	VBROADCASTSD bitsbfe62e4000000000<>+0(SB), Y2
 	VFMADD231PD  Y1, Y2, Y0
 	VBROADCASTSD bitsbeb7f7d1cf79abca<>+0(SB), Y2
 	VFMADD231PD  Y1, Y2, Y0
-	VBROADCASTSD bits3de6124613a86d09<>+0(SB), Y2
-	VBROADCASTSD bits3e21eed8eff8d898<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3e5ae64567f544e4<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3e927e4fb7789f5c<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3ec71de3a556c734<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3efa01a01a01a01a<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3f2a01a01a01a01a<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3f56c16c16c16c17<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3f81111111111111<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3fa5555555555555<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3fc5555555555555<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VMULPD       Y0, Y2, Y0
+	VMULPD       Y0, Y0, Y2
+	VBROADCASTSD bits3de6124613a86d09<>+0(SB), Y3
+	VBROADCASTSD bits3e21eed8eff8d898<>+0(SB), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VBROADCASTSD bits3e5ae64567f544e4<>+0(SB), Y3
+	VBROADCASTSD bits3e927e4fb7789f5c<>+0(SB), Y5
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VBROADCASTSD bits3ec71de3a556c734<>+0(SB), Y3
+	VBROADCASTSD bits3efa01a01a01a01a<>+0(SB), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD bits3f2a01a01a01a01a<>+0(SB), Y3
+	VBROADCASTSD bits3f56c16c16c16c17<>+0(SB), Y5
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VBROADCASTSD bits3f81111111111111<>+0(SB), Y3
+	VBROADCASTSD bits3fa5555555555555<>+0(SB), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD bits3fc5555555555555<>+0(SB), Y3
+	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VFMADD231PD  Y5, Y2, Y0
 	VBROADCASTSD bits43380000000003ff<>+0(SB), Y2
 	VADDPD       Y2, Y1, Y1
 	VPSLLQ       $0x34, Y1, Y1
@@ -23980,40 +24371,39 @@ sweep1Done:
 	VMAXPD       Y0, Y2, Y0
 	VMINPD       Y0, Y1, Y0
 	VBROADCASTSD bits3ff71547652b82fe<>+0(SB), Y1
-	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD bits4338000000000000<>+0(SB), Y2
-	VADDPD       Y2, Y1, Y1
-	VSUBPD       Y2, Y1, Y1
+	VFMADD231PD  Y0, Y1, Y2
+	VBROADCASTSD bits4338000000000000<>+0(SB), Y1
+	VSUBPD       Y1, Y2, Y1
 	VBROADCASTSD bitsbfe62e4000000000<>+0(SB), Y2
 	VFMADD231PD  Y1, Y2, Y0
 	VBROADCASTSD bitsbeb7f7d1cf79abca<>+0(SB), Y2
 	VFMADD231PD  Y1, Y2, Y0
-	VBROADCASTSD bits3de6124613a86d09<>+0(SB), Y2
-	VBROADCASTSD bits3e21eed8eff8d898<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3e5ae64567f544e4<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3e927e4fb7789f5c<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3ec71de3a556c734<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3efa01a01a01a01a<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3f2a01a01a01a01a<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3f56c16c16c16c17<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3f81111111111111<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3fa5555555555555<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3fc5555555555555<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VMULPD       Y0, Y2, Y0
+	VMULPD       Y0, Y0, Y2
+	VBROADCASTSD bits3de6124613a86d09<>+0(SB), Y3
+	VBROADCASTSD bits3e21eed8eff8d898<>+0(SB), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VBROADCASTSD bits3e5ae64567f544e4<>+0(SB), Y3
+	VBROADCASTSD bits3e927e4fb7789f5c<>+0(SB), Y5
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VBROADCASTSD bits3ec71de3a556c734<>+0(SB), Y3
+	VBROADCASTSD bits3efa01a01a01a01a<>+0(SB), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD bits3f2a01a01a01a01a<>+0(SB), Y3
+	VBROADCASTSD bits3f56c16c16c16c17<>+0(SB), Y5
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VBROADCASTSD bits3f81111111111111<>+0(SB), Y3
+	VBROADCASTSD bits3fa5555555555555<>+0(SB), Y4
+	VFMADD231PD  Y0, Y3, Y4
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD bits3fc5555555555555<>+0(SB), Y3
+	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VFMADD231PD  Y5, Y2, Y0
 	VBROADCASTSD bits43380000000003ff<>+0(SB), Y2
 	VADDPD       Y2, Y1, Y1
 	VPSLLQ       $0x34, Y1, Y1
@@ -24026,25 +24416,25 @@ sweep1Done:
 	LEAQ         (DX), SI
 	VMOVAPS      Y0, Y0
 	TESTB        $0x20, 32(SP)
-	JZ           piece603
+	JZ           piece615
 	VMOVUPS      Y0, (SI)
 	ADDQ         $0x20, SI
 
-piece603:
+piece615:
 	TESTB   $0x10, 32(SP)
-	JZ      piece604
+	JZ      piece616
 	VMOVUPS X0, (SI)
 	VPERMPD $0x0e, Y0, Y0
 	ADDQ    $0x10, SI
 
-piece604:
+piece616:
 	TESTB     $0x08, 32(SP)
-	JZ        piece605
+	JZ        piece617
 	VMOVSD    X0, (SI)
 	VUNPCKHPD X0, X0, X0
 	ADDQ      $0x08, SI
 
-piece605:
+piece617:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -24115,25 +24505,25 @@ sweep1Done:
 	LEAQ       (DX), SI
 	VMOVAPS    Y1, Y1
 	TESTB      $0x20, 32(SP)
-	JZ         piece606
+	JZ         piece618
 	VMOVUPS    Y1, (SI)
 	ADDQ       $0x20, SI
 
-piece606:
+piece618:
 	TESTB   $0x10, 32(SP)
-	JZ      piece607
+	JZ      piece619
 	VMOVUPS X1, (SI)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, SI
 
-piece607:
+piece619:
 	TESTB     $0x08, 32(SP)
-	JZ        piece608
+	JZ        piece620
 	VMOVSD    X1, (SI)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, SI
 
-piece608:
+piece620:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -24218,25 +24608,25 @@ sweep1Done:
 	LEAQ        (BX), R10
 	VMOVAPS     Y1, Y1
 	TESTB       $0x20, 32(SP)
-	JZ          piece609
+	JZ          piece621
 	VMOVUPS     Y1, (R10)
 	ADDQ        $0x20, R10
 
-piece609:
+piece621:
 	TESTB   $0x10, 32(SP)
-	JZ      piece610
+	JZ      piece622
 	VMOVUPS X1, (R10)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, R10
 
-piece610:
+piece622:
 	TESTB     $0x08, 32(SP)
-	JZ        piece611
+	JZ        piece623
 	VMOVSD    X1, (R10)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, R10
 
-piece611:
+piece623:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -24331,25 +24721,25 @@ sweep1Done:
 	LEAQ        (SI), R12
 	VMOVAPS     Y1, Y1
 	TESTB       $0x20, 32(SP)
-	JZ          piece612
+	JZ          piece624
 	VMOVUPS     Y1, (R12)
 	ADDQ        $0x20, R12
 
-piece612:
+piece624:
 	TESTB   $0x10, 32(SP)
-	JZ      piece613
+	JZ      piece625
 	VMOVUPS X1, (R12)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, R12
 
-piece613:
+piece625:
 	TESTB     $0x08, 32(SP)
-	JZ        piece614
+	JZ        piece626
 	VMOVSD    X1, (R12)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, R12
 
-piece614:
+piece626:
 	ADDQ $+32, SI
 	ADDQ R8, DI
 	ADDQ R10, R9
@@ -24445,25 +24835,25 @@ sweep1Done:
 	LEAQ        (SI), R12
 	VMOVAPS     Y1, Y1
 	TESTB       $0x20, 32(SP)
-	JZ          piece615
+	JZ          piece627
 	VMOVUPS     Y1, (R12)
 	ADDQ        $0x20, R12
 
-piece615:
+piece627:
 	TESTB   $0x10, 32(SP)
-	JZ      piece616
+	JZ      piece628
 	VMOVUPS X1, (R12)
 	VPERMPD $0x0e, Y1, Y1
 	ADDQ    $0x10, R12
 
-piece616:
+piece628:
 	TESTB     $0x08, 32(SP)
-	JZ        piece617
+	JZ        piece629
 	VMOVSD    X1, (R12)
 	VUNPCKHPD X1, X1, X1
 	ADDQ      $0x08, R12
 
-piece617:
+piece629:
 	ADDQ $+32, SI
 	ADDQ R8, DI
 	ADDQ R10, R9
@@ -24556,25 +24946,25 @@ sweep1Done:
 	LEAQ        (BX), R10
 	VMOVAPS     Y2, Y2
 	TESTB       $0x20, 32(SP)
-	JZ          piece618
+	JZ          piece630
 	VMOVUPS     Y2, (R10)
 	ADDQ        $0x20, R10
 
-piece618:
+piece630:
 	TESTB   $0x10, 32(SP)
-	JZ      piece619
+	JZ      piece631
 	VMOVUPS X2, (R10)
 	VPERMPD $0x0e, Y2, Y2
 	ADDQ    $0x10, R10
 
-piece619:
+piece631:
 	TESTB     $0x08, 32(SP)
-	JZ        piece620
+	JZ        piece632
 	VMOVSD    X2, (R10)
 	VUNPCKHPD X2, X2, X2
 	ADDQ      $0x08, R10
 
-piece620:
+piece632:
 	ADDQ $+32, BX
 	ADDQ DI, SI
 	ADDQ R9, R8
@@ -24641,25 +25031,25 @@ sweep1Done:
 	LEAQ       (DX), SI
 	VMOVAPS    Y2, Y2
 	TESTB      $0x20, 32(SP)
-	JZ         piece621
+	JZ         piece633
 	VMOVUPS    Y2, (SI)
 	ADDQ       $0x20, SI
 
-piece621:
+piece633:
 	TESTB   $0x10, 32(SP)
-	JZ      piece622
+	JZ      piece634
 	VMOVUPS X2, (SI)
 	VPERMPD $0x0e, Y2, Y2
 	ADDQ    $0x10, SI
 
-piece622:
+piece634:
 	TESTB     $0x08, 32(SP)
-	JZ        piece623
+	JZ        piece635
 	VMOVSD    X2, (SI)
 	VUNPCKHPD X2, X2, X2
 	ADDQ      $0x08, SI
 
-piece623:
+piece635:
 	ADDQ $+32, DX
 	ADDQ $+32, BX
 
@@ -25277,6 +25667,403 @@ rows1SweepEnd:
 	JGE          rows1
 
 rows1Done:
+	VZEROUPPER
+	RET
+
+// func softmaxAVX2F64(dst *byte, x *byte, rows int, size int, scale float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·softmaxAVX2F64(SB), NOSPLIT, $104-40
+	VMOVSD       scale+32(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         size+24(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
+	VMOVUPS      Y1, (SP)
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         rows+16(FP), DX
+	CMPQ         DX, $0x01
+	JLT          rowDone
+
+row:
+	MOVQ    CX, BX
+	MOVQ    CX, SI
+	ADDQ    size+24(FP), SI
+	VMOVUPS -32(SI), Y1
+	VMULPD  Y1, Y0, Y1
+	MOVQ    size+24(FP), SI
+	CMPQ    SI, $0x20
+	JLT     largestDone
+
+largest:
+	VMOVUPS (BX), Y4
+	VMULPD  Y4, Y0, Y4
+	VMAXPD  Y4, Y1, Y1
+	ADDQ    $+32, BX
+	ADDQ    $-32, SI
+	CMPQ    SI, $0x20
+	JGE     largest
+
+largestDone:
+	VMOVUPS     Y1, 40(SP)
+	VMOVUPS     56(SP), X2
+	VINSERTF128 $0x01, 40(SP), Y2, Y2
+	VMAXPD      Y2, Y1, Y1
+	VUNPCKLPD   Y1, Y1, Y4
+	VUNPCKHPD   Y1, Y1, Y1
+	VMAXPD      Y1, Y4, Y1
+	VXORPS      Y4, Y4, Y4
+	MOVQ        AX, BX
+	MOVQ        CX, SI
+	MOVQ        size+24(FP), DI
+	CMPQ        DI, $0x20
+	JLT         powers1Done
+
+powers1:
+	VMOVUPS      (SI), Y5
+	VMULPD       Y5, Y0, Y5
+	VSUBPD       Y1, Y5, Y5
+	VBROADCASTSD bits4087c00000000000<>+0(SB), Y6
+	VBROADCASTSD bitsc087c00000000000<>+0(SB), Y7
+	VMAXPD       Y5, Y7, Y5
+	VMINPD       Y5, Y6, Y5
+	VBROADCASTSD bits3ff71547652b82fe<>+0(SB), Y6
+	VBROADCASTSD bits4338000000000000<>+0(SB), Y7
+	VFMADD231PD  Y5, Y6, Y7
+	VBROADCASTSD bits4338000000000000<>+0(SB), Y6
+	VSUBPD       Y6, Y7, Y6
+	VBROADCASTSD bitsbfe62e4000000000<>+0(SB), Y7
+	VFMADD231PD  Y6, Y7, Y5
+	VBROADCASTSD bitsbeb7f7d1cf79abca<>+0(SB), Y7
+	VFMADD231PD  Y6, Y7, Y5
+	VMULPD       Y5, Y5, Y7
+	VBROADCASTSD bits3de6124613a86d09<>+0(SB), Y8
+	VBROADCASTSD bits3e21eed8eff8d898<>+0(SB), Y9
+	VFMADD231PD  Y5, Y8, Y9
+	VBROADCASTSD bits3e5ae64567f544e4<>+0(SB), Y8
+	VBROADCASTSD bits3e927e4fb7789f5c<>+0(SB), Y10
+	VFMADD231PD  Y5, Y8, Y10
+	VFMADD231PD  Y9, Y7, Y10
+	VBROADCASTSD bits3ec71de3a556c734<>+0(SB), Y8
+	VBROADCASTSD bits3efa01a01a01a01a<>+0(SB), Y9
+	VFMADD231PD  Y5, Y8, Y9
+	VFMADD231PD  Y10, Y7, Y9
+	VBROADCASTSD bits3f2a01a01a01a01a<>+0(SB), Y8
+	VBROADCASTSD bits3f56c16c16c16c17<>+0(SB), Y10
+	VFMADD231PD  Y5, Y8, Y10
+	VFMADD231PD  Y9, Y7, Y10
+	VBROADCASTSD bits3f81111111111111<>+0(SB), Y8
+	VBROADCASTSD bits3fa5555555555555<>+0(SB), Y9
+	VFMADD231PD  Y5, Y8, Y9
+	VFMADD231PD  Y10, Y7, Y9
+	VBROADCASTSD bits3fc5555555555555<>+0(SB), Y8
+	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y10
+	VFMADD231PD  Y5, Y8, Y10
+	VFMADD231PD  Y9, Y7, Y10
+	VFMADD231PD  Y10, Y7, Y5
+	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y7
+	VBROADCASTSD bits4338000000000000<>+0(SB), Y8
+	VFMADD231PD  Y6, Y7, Y8
+	VBROADCASTSD bits4338000000000000<>+0(SB), Y7
+	VSUBPD       Y7, Y8, Y7
+	VBROADCASTSD bits43380000000003ff<>+0(SB), Y8
+	VADDPD       Y8, Y7, Y8
+	VPSLLQ       $0x34, Y8, Y8
+	VFMADD231PD  Y8, Y5, Y8
+	VSUBPD       Y7, Y6, Y5
+	VBROADCASTSD bits43380000000003ff<>+0(SB), Y6
+	VADDPD       Y6, Y5, Y5
+	VPSLLQ       $0x34, Y5, Y5
+	VMULPD       Y5, Y8, Y5
+	VMOVUPS      Y5, (BX)
+	VADDPD       Y5, Y4, Y4
+	ADDQ         $+32, BX
+	ADDQ         $+32, SI
+	ADDQ         $-32, DI
+	CMPQ         DI, $0x20
+	JGE          powers1
+
+powers1Done:
+	CMPQ         DI, $0x00
+	JEQ          powersEnd
+	VMOVUPS      (SP), Y5
+	VMASKMOVPS   (SI), Y5, Y5
+	VMULPD       Y5, Y0, Y5
+	VSUBPD       Y1, Y5, Y1
+	VBROADCASTSD bits4087c00000000000<>+0(SB), Y5
+	VBROADCASTSD bitsc087c00000000000<>+0(SB), Y6
+	VMAXPD       Y1, Y6, Y1
+	VMINPD       Y1, Y5, Y1
+	VBROADCASTSD bits3ff71547652b82fe<>+0(SB), Y5
+	VBROADCASTSD bits4338000000000000<>+0(SB), Y6
+	VFMADD231PD  Y1, Y5, Y6
+	VBROADCASTSD bits4338000000000000<>+0(SB), Y5
+	VSUBPD       Y5, Y6, Y5
+	VBROADCASTSD bitsbfe62e4000000000<>+0(SB), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD bitsbeb7f7d1cf79abca<>+0(SB), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VMULPD       Y1, Y1, Y6
+	VBROADCASTSD bits3de6124613a86d09<>+0(SB), Y7
+	VBROADCASTSD bits3e21eed8eff8d898<>+0(SB), Y8
+	VFMADD231PD  Y1, Y7, Y8
+	VBROADCASTSD bits3e5ae64567f544e4<>+0(SB), Y7
+	VBROADCASTSD bits3e927e4fb7789f5c<>+0(SB), Y9
+	VFMADD231PD  Y1, Y7, Y9
+	VFMADD231PD  Y8, Y6, Y9
+	VBROADCASTSD bits3ec71de3a556c734<>+0(SB), Y7
+	VBROADCASTSD bits3efa01a01a01a01a<>+0(SB), Y8
+	VFMADD231PD  Y1, Y7, Y8
+	VFMADD231PD  Y9, Y6, Y8
+	VBROADCASTSD bits3f2a01a01a01a01a<>+0(SB), Y7
+	VBROADCASTSD bits3f56c16c16c16c17<>+0(SB), Y9
+	VFMADD231PD  Y1, Y7, Y9
+	VFMADD231PD  Y8, Y6, Y9
+	VBROADCASTSD bits3f81111111111111<>+0(SB), Y7
+	VBROADCASTSD bits3fa5555555555555<>+0(SB), Y8
+	VFMADD231PD  Y1, Y7, Y8
+	VFMADD231PD  Y9, Y6, Y8
+	VBROADCASTSD bits3fc5555555555555<>+0(SB), Y7
+	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y9
+	VFMADD231PD  Y1, Y7, Y9
+	VFMADD231PD  Y8, Y6, Y9
+	VFMADD231PD  Y9, Y6, Y1
+	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y6
+	VBROADCASTSD bits4338000000000000<>+0(SB), Y7
+	VFMADD231PD  Y5, Y6, Y7
+	VBROADCASTSD bits4338000000000000<>+0(SB), Y6
+	VSUBPD       Y6, Y7, Y6
+	VBROADCASTSD bits43380000000003ff<>+0(SB), Y7
+	VADDPD       Y7, Y6, Y7
+	VPSLLQ       $0x34, Y7, Y7
+	VFMADD231PD  Y7, Y1, Y7
+	VSUBPD       Y6, Y5, Y1
+	VBROADCASTSD bits43380000000003ff<>+0(SB), Y5
+	VADDPD       Y5, Y1, Y1
+	VPSLLQ       $0x34, Y1, Y1
+	VMULPD       Y1, Y7, Y1
+	LEAQ         (BX), DI
+	VMOVAPS      Y1, Y1
+	TESTB        $0x20, 32(SP)
+	JZ           piece636
+	VMOVUPS      Y1, (DI)
+	ADDQ         $0x20, DI
+
+piece636:
+	TESTB   $0x10, 32(SP)
+	JZ      piece637
+	VMOVUPS X1, (DI)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, DI
+
+piece637:
+	TESTB     $0x08, 32(SP)
+	JZ        piece638
+	VMOVSD    X1, (DI)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, DI
+
+piece638:
+	VMOVUPS    (SP), Y1
+	VMASKMOVPS (BX), Y1, Y1
+	VADDPD     Y1, Y4, Y4
+	ADDQ       $+32, BX
+	ADDQ       $+32, SI
+
+powersEnd:
+	VMOVUPS     Y4, 72(SP)
+	VMOVUPS     88(SP), X3
+	VINSERTF128 $0x01, 72(SP), Y3, Y3
+	VADDPD      Y3, Y4, Y1
+	VUNPCKLPD   Y1, Y1, Y4
+	VUNPCKHPD   Y1, Y1, Y1
+	VADDPD      Y1, Y4, Y1
+	MOVQ        AX, BX
+	MOVQ        CX, SI
+	MOVQ        size+24(FP), DI
+	CMPQ        DI, $0x20
+	JLT         shares1Done
+
+shares1:
+	VMOVUPS (BX), Y4
+	VDIVPD  Y1, Y4, Y4
+	VMOVUPS Y4, (BX)
+	ADDQ    $+32, BX
+	ADDQ    $+32, SI
+	ADDQ    $-32, DI
+	CMPQ    DI, $0x20
+	JGE     shares1
+
+shares1Done:
+	CMPQ       DI, $0x00
+	JEQ        sharesEnd
+	VMOVUPS    (SP), Y4
+	VMASKMOVPS (BX), Y4, Y4
+	VDIVPD     Y1, Y4, Y1
+	LEAQ       (BX), DI
+	VMOVAPS    Y1, Y1
+	TESTB      $0x20, 32(SP)
+	JZ         piece639
+	VMOVUPS    Y1, (DI)
+	ADDQ       $0x20, DI
+
+piece639:
+	TESTB   $0x10, 32(SP)
+	JZ      piece640
+	VMOVUPS X1, (DI)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, DI
+
+piece640:
+	TESTB     $0x08, 32(SP)
+	JZ        piece641
+	VMOVSD    X1, (DI)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, DI
+
+piece641:
+	ADDQ $+32, BX
+	ADDQ $+32, SI
+
+sharesEnd:
+	ADDQ size+24(FP), AX
+	ADDQ size+24(FP), CX
+	ADDQ $-1, DX
+	CMPQ DX, $0x01
+	JGE  row
+
+rowDone:
+	VZEROUPPER
+	RET
+
+// func softmaxBackAVX2F64(dst *byte, y *byte, adjoint *byte, rows int, size int, scale float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·softmaxBackAVX2F64(SB), NOSPLIT, $72-48
+	VMOVSD       scale+40(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         size+32(FP), AX
+	ANDQ         $+31, AX
+	LEAQ         masks<>+0(SB), CX
+	SUBQ         AX, CX
+	VMOVUPS      64(CX), Y1
+	VMOVUPS      Y1, (SP)
+	MOVQ         AX, 32(SP)
+	MOVQ         dst+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         adjoint+16(FP), DX
+	MOVQ         rows+24(FP), BX
+	CMPQ         BX, $0x01
+	JLT          rowDone
+
+row:
+	VXORPS Y1, Y1, Y1
+	MOVQ   AX, SI
+	MOVQ   CX, DI
+	MOVQ   DX, R8
+	MOVQ   size+32(FP), R9
+	CMPQ   R9, $0x20
+	JLT    mean1Done
+
+mean1:
+	VMOVUPS     (DI), Y3
+	VMOVUPS     (R8), Y4
+	VFMADD231PD Y3, Y4, Y1
+	ADDQ        $+32, SI
+	ADDQ        $+32, DI
+	ADDQ        $+32, R8
+	ADDQ        $-32, R9
+	CMPQ        R9, $0x20
+	JGE         mean1
+
+mean1Done:
+	CMPQ        R9, $0x00
+	JEQ         meanEnd
+	VMOVUPS     (SP), Y3
+	VMASKMOVPS  (DI), Y3, Y3
+	VMOVUPS     (SP), Y4
+	VMASKMOVPS  (R8), Y4, Y4
+	VFMADD231PD Y3, Y4, Y1
+	ADDQ        $+32, SI
+	ADDQ        $+32, DI
+	ADDQ        $+32, R8
+
+meanEnd:
+	VMOVUPS     Y1, 40(SP)
+	VMOVUPS     56(SP), X2
+	VINSERTF128 $0x01, 40(SP), Y2, Y2
+	VADDPD      Y2, Y1, Y1
+	VUNPCKLPD   Y1, Y1, Y3
+	VUNPCKHPD   Y1, Y1, Y1
+	VADDPD      Y1, Y3, Y1
+	MOVQ        AX, SI
+	MOVQ        CX, DI
+	MOVQ        DX, R8
+	MOVQ        size+32(FP), R9
+	CMPQ        R9, $0x20
+	JLT         slopes1Done
+
+slopes1:
+	VMOVUPS (DI), Y3
+	VMOVUPS (R8), Y4
+	VSUBPD  Y1, Y4, Y4
+	VMULPD  Y4, Y3, Y3
+	VMULPD  Y3, Y0, Y3
+	VMOVUPS Y3, (SI)
+	ADDQ    $+32, SI
+	ADDQ    $+32, DI
+	ADDQ    $+32, R8
+	ADDQ    $-32, R9
+	CMPQ    R9, $0x20
+	JGE     slopes1
+
+slopes1Done:
+	CMPQ       R9, $0x00
+	JEQ        slopesEnd
+	VMOVUPS    (SP), Y3
+	VMASKMOVPS (DI), Y3, Y3
+	VMOVUPS    (SP), Y4
+	VMASKMOVPS (R8), Y4, Y4
+	VSUBPD     Y1, Y4, Y1
+	VMULPD     Y1, Y3, Y1
+	VMULPD     Y1, Y0, Y1
+	LEAQ       (SI), R9
+	VMOVAPS    Y1, Y1
+	TESTB      $0x20, 32(SP)
+	JZ         piece642
+	VMOVUPS    Y1, (R9)
+	ADDQ       $0x20, R9
+
+piece642:
+	TESTB   $0x10, 32(SP)
+	JZ      piece643
+	VMOVUPS X1, (R9)
+	VPERMPD $0x0e, Y1, Y1
+	ADDQ    $0x10, R9
+
+piece643:
+	TESTB     $0x08, 32(SP)
+	JZ        piece644
+	VMOVSD    X1, (R9)
+	VUNPCKHPD X1, X1, X1
+	ADDQ      $0x08, R9
+
+piece644:
+	ADDQ $+32, SI
+	ADDQ $+32, DI
+	ADDQ $+32, R8
+
+slopesEnd:
+	ADDQ size+32(FP), AX
+	ADDQ size+32(FP), CX
+	ADDQ size+32(FP), DX
+	ADDQ $-1, BX
+	CMPQ BX, $0x01
+	JGE  row
+
+rowDone:
 	VZEROUPPER
 	RET
 

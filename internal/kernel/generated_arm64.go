@@ -33,6 +33,8 @@ var passesNEONF32 = passes{
 	dots:         dotsNEONF32,
 	axpys:        axpysNEONF32,
 	dotsAndAxpys: dotsAndAxpysNEONF32,
+	softmax:      softmaxNEONF32,
+	softmaxBack:  softmaxBackNEONF32,
 	chain:        chainNEONF32,
 	chained:      [opCount]int{Axpy: 1, AxpyDifference: 2, Scale: 3, AxpyProduct: 4, MeanSquare: 5, InverseRoot: 6, Mul: 7, Sub: 8, Div: 9},
 	elementwise: [opCount]mapKernel{
@@ -97,6 +99,8 @@ var passesNEONF64 = passes{
 	dots:         dotsNEONF64,
 	axpys:        axpysNEONF64,
 	dotsAndAxpys: dotsAndAxpysNEONF64,
+	softmax:      softmaxNEONF64,
+	softmaxBack:  softmaxBackNEONF64,
 	chain:        chainNEONF64,
 	chained:      [opCount]int{Axpy: 1, AxpyDifference: 2, Scale: 3, AxpyProduct: 4, MeanSquare: 5, InverseRoot: 6, Mul: 7, Sub: 8, Div: 9},
 	elementwise: [opCount]mapKernel{
@@ -340,6 +344,12 @@ func axpysNEONF32(y, a *byte, aRow int, x *byte, xStep, rows, size int)
 func dotsAndAxpysNEONF32(ay, sum, a *byte, aRow int, y, x *byte, rows, size int)
 
 //go:noescape
+func softmaxNEONF32(dst, x *byte, rows, size int, scale float64)
+
+//go:noescape
+func softmaxBackNEONF32(dst, y, adjoint *byte, rows, size int, scale float64)
+
+//go:noescape
 func chainNEONF32(links *byte, count, strips int)
 
 //go:noescape
@@ -548,6 +558,12 @@ func axpysNEONF64(y, a *byte, aRow int, x *byte, xStep, rows, size int)
 
 //go:noescape
 func dotsAndAxpysNEONF64(ay, sum, a *byte, aRow int, y, x *byte, rows, size int)
+
+//go:noescape
+func softmaxNEONF64(dst, x *byte, rows, size int, scale float64)
+
+//go:noescape
+func softmaxBackNEONF64(dst, y, adjoint *byte, rows, size int, scale float64)
 
 //go:noescape
 func chainNEONF64(links *byte, count, strips int)

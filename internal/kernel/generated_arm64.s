@@ -21579,37 +21579,36 @@ sweep2:
 	WORD $0x4e20f443 // fmax v3.4s, v2.4s, v0.4s
 	WORD $0x4ea3f420 // fmin v0.4s, v1.4s, v3.4s
 	FLDPQ 80(R0), (F1, F2)
-	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
-	WORD $0x4e22d461 // fadd v1.4s, v3.4s, v2.4s
-	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
-	FLDPQ 112(R0), (F1, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 96(R0), (F1, F3)
+	WORD $0x4ea1d444 // fsub v4.4s, v2.4s, v1.4s
+	WORD $0x4e23cc80 // fmla v0.4s, v4.4s, v3.4s
+	FLDPQ 128(R0), (F1, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x6e20dc01 // fmul v1.4s, v0.4s, v0.4s
+	FLDPQ 160(R0), (F3, F5)
+	WORD $0x4e22cc03 // fmla v3.4s, v0.4s, v2.4s
+	FLDPQ 192(R0), (F2, F6)
+	WORD $0x4e25cc02 // fmla v2.4s, v0.4s, v5.4s
+	WORD $0x4e21cc62 // fmla v2.4s, v3.4s, v1.4s
+	FMOVQ 224(R0), F3
+	WORD $0x4e26cc03 // fmla v3.4s, v0.4s, v6.4s
+	WORD $0x4e21cc43 // fmla v3.4s, v2.4s, v1.4s
 	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
-	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F1, F2)
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FLDPQ 176(R0), (F1, F4)
-	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
-	WORD $0x4e20cc24 // fmla v4.4s, v1.4s, v0.4s
-	FLDPQ 208(R0), (F1, F2)
-	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FMOVQ 32(R0), F1
-	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
-	WORD $0x6e20dc22 // fmul v2.4s, v1.4s, v0.4s
-	FMOVQ 224(R0), F0
-	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
-	FMOVQ 96(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
-	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
+	FMOVQ 224(R0), F1
+	FMOVQ 96(R0), F2
+	WORD $0x4e21cc82 // fmla v2.4s, v4.4s, v1.4s
+	FMOVQ 96(R0), F1
+	WORD $0x4ea1d443 // fsub v3.4s, v2.4s, v1.4s
 	FMOVQ 240(R0), F1
-	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
 	VSHL $23, V2.S4, V2.S4
-	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
+	WORD $0x4e20cc42 // fmla v2.4s, v2.4s, v0.4s
+	WORD $0x4ea3d480 // fsub v0.4s, v4.4s, v3.4s
+	FMOVQ 240(R0), F1
+	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
+	VSHL $23, V3.S4, V3.S4
+	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
 	FMOVQ F0, 0(R5)
 	ADD $+16, R5
 	ADD $+16, R6
@@ -21618,37 +21617,36 @@ sweep2:
 	WORD $0x4e20f443 // fmax v3.4s, v2.4s, v0.4s
 	WORD $0x4ea3f420 // fmin v0.4s, v1.4s, v3.4s
 	FLDPQ 80(R0), (F1, F2)
-	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
-	WORD $0x4e22d461 // fadd v1.4s, v3.4s, v2.4s
-	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
-	FLDPQ 112(R0), (F1, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 96(R0), (F1, F3)
+	WORD $0x4ea1d444 // fsub v4.4s, v2.4s, v1.4s
+	WORD $0x4e23cc80 // fmla v0.4s, v4.4s, v3.4s
+	FLDPQ 128(R0), (F1, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x6e20dc01 // fmul v1.4s, v0.4s, v0.4s
+	FLDPQ 160(R0), (F3, F5)
+	WORD $0x4e22cc03 // fmla v3.4s, v0.4s, v2.4s
+	FLDPQ 192(R0), (F2, F6)
+	WORD $0x4e25cc02 // fmla v2.4s, v0.4s, v5.4s
+	WORD $0x4e21cc62 // fmla v2.4s, v3.4s, v1.4s
+	FMOVQ 224(R0), F3
+	WORD $0x4e26cc03 // fmla v3.4s, v0.4s, v6.4s
+	WORD $0x4e21cc43 // fmla v3.4s, v2.4s, v1.4s
 	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
-	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F1, F2)
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FLDPQ 176(R0), (F1, F4)
-	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
-	WORD $0x4e20cc24 // fmla v4.4s, v1.4s, v0.4s
-	FLDPQ 208(R0), (F1, F2)
-	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FMOVQ 32(R0), F1
-	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
-	WORD $0x6e20dc22 // fmul v2.4s, v1.4s, v0.4s
-	FMOVQ 224(R0), F0
-	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
-	FMOVQ 96(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
-	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
+	FMOVQ 224(R0), F1
+	FMOVQ 96(R0), F2
+	WORD $0x4e21cc82 // fmla v2.4s, v4.4s, v1.4s
+	FMOVQ 96(R0), F1
+	WORD $0x4ea1d443 // fsub v3.4s, v2.4s, v1.4s
 	FMOVQ 240(R0), F1
-	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
 	VSHL $23, V2.S4, V2.S4
-	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
+	WORD $0x4e20cc42 // fmla v2.4s, v2.4s, v0.4s
+	WORD $0x4ea3d480 // fsub v0.4s, v4.4s, v3.4s
+	FMOVQ 240(R0), F1
+	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
+	VSHL $23, V3.S4, V3.S4
+	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
 	FMOVQ F0, 0(R5)
 	ADD $+16, R5
 	ADD $+16, R6
@@ -21666,37 +21664,36 @@ sweep1:
 	WORD $0x4e20f443 // fmax v3.4s, v2.4s, v0.4s
 	WORD $0x4ea3f420 // fmin v0.4s, v1.4s, v3.4s
 	FLDPQ 80(R0), (F1, F2)
-	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
-	WORD $0x4e22d461 // fadd v1.4s, v3.4s, v2.4s
-	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
-	FLDPQ 112(R0), (F1, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 96(R0), (F1, F3)
+	WORD $0x4ea1d444 // fsub v4.4s, v2.4s, v1.4s
+	WORD $0x4e23cc80 // fmla v0.4s, v4.4s, v3.4s
+	FLDPQ 128(R0), (F1, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x6e20dc01 // fmul v1.4s, v0.4s, v0.4s
+	FLDPQ 160(R0), (F3, F5)
+	WORD $0x4e22cc03 // fmla v3.4s, v0.4s, v2.4s
+	FLDPQ 192(R0), (F2, F6)
+	WORD $0x4e25cc02 // fmla v2.4s, v0.4s, v5.4s
+	WORD $0x4e21cc62 // fmla v2.4s, v3.4s, v1.4s
+	FMOVQ 224(R0), F3
+	WORD $0x4e26cc03 // fmla v3.4s, v0.4s, v6.4s
+	WORD $0x4e21cc43 // fmla v3.4s, v2.4s, v1.4s
 	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
-	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F1, F2)
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FLDPQ 176(R0), (F1, F4)
-	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
-	WORD $0x4e20cc24 // fmla v4.4s, v1.4s, v0.4s
-	FLDPQ 208(R0), (F1, F2)
-	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FMOVQ 32(R0), F1
-	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
-	WORD $0x6e20dc22 // fmul v2.4s, v1.4s, v0.4s
-	FMOVQ 224(R0), F0
-	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
-	FMOVQ 96(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
-	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
+	FMOVQ 224(R0), F1
+	FMOVQ 96(R0), F2
+	WORD $0x4e21cc82 // fmla v2.4s, v4.4s, v1.4s
+	FMOVQ 96(R0), F1
+	WORD $0x4ea1d443 // fsub v3.4s, v2.4s, v1.4s
 	FMOVQ 240(R0), F1
-	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
 	VSHL $23, V2.S4, V2.S4
-	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
+	WORD $0x4e20cc42 // fmla v2.4s, v2.4s, v0.4s
+	WORD $0x4ea3d480 // fsub v0.4s, v4.4s, v3.4s
+	FMOVQ 240(R0), F1
+	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
+	VSHL $23, V3.S4, V3.S4
+	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
 	FMOVQ F0, 0(R5)
 	ADD $+16, R5
 	ADD $+16, R6
@@ -21707,69 +21704,68 @@ sweep1:
 sweep1Done:
 	CMP $+0, R7
 	BEQ sweepEnd
-	TBZ $4, R2, part155
+	TBZ $4, R2, part152
 	FMOVQ 0(R6), F0
-	B moved155
+	B moved152
 
-part155:
+part152:
 	FMOVS 0(R6), F0
-	TBZ $3, R2, moved155
+	TBZ $3, R2, moved152
 	FMOVD 0(R6), F0
-	TBZ $2, R2, moved155
+	TBZ $2, R2, moved152
 	MOVD $0(R6), R7
 	ADD $8, R7
 	VLD1 (R7), V0.S[2]
 
-moved155:
+moved152:
 	FLDPQ 48(R0), (F1, F2)
 	WORD $0x4e20f443 // fmax v3.4s, v2.4s, v0.4s
 	WORD $0x4ea3f420 // fmin v0.4s, v1.4s, v3.4s
 	FLDPQ 80(R0), (F1, F2)
-	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
-	WORD $0x4e22d461 // fadd v1.4s, v3.4s, v2.4s
-	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
-	FLDPQ 112(R0), (F1, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 96(R0), (F1, F3)
+	WORD $0x4ea1d444 // fsub v4.4s, v2.4s, v1.4s
+	WORD $0x4e23cc80 // fmla v0.4s, v4.4s, v3.4s
+	FLDPQ 128(R0), (F1, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x6e20dc01 // fmul v1.4s, v0.4s, v0.4s
+	FLDPQ 160(R0), (F3, F5)
+	WORD $0x4e22cc03 // fmla v3.4s, v0.4s, v2.4s
+	FLDPQ 192(R0), (F2, F6)
+	WORD $0x4e25cc02 // fmla v2.4s, v0.4s, v5.4s
+	WORD $0x4e21cc62 // fmla v2.4s, v3.4s, v1.4s
+	FMOVQ 224(R0), F3
+	WORD $0x4e26cc03 // fmla v3.4s, v0.4s, v6.4s
+	WORD $0x4e21cc43 // fmla v3.4s, v2.4s, v1.4s
 	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
-	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F1, F2)
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FLDPQ 176(R0), (F1, F4)
-	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
-	WORD $0x4e20cc24 // fmla v4.4s, v1.4s, v0.4s
-	FLDPQ 208(R0), (F1, F2)
-	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FMOVQ 32(R0), F1
-	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
-	WORD $0x6e20dc22 // fmul v2.4s, v1.4s, v0.4s
-	FMOVQ 224(R0), F0
-	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
-	FMOVQ 96(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
-	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
+	FMOVQ 224(R0), F1
+	FMOVQ 96(R0), F2
+	WORD $0x4e21cc82 // fmla v2.4s, v4.4s, v1.4s
+	FMOVQ 96(R0), F1
+	WORD $0x4ea1d443 // fsub v3.4s, v2.4s, v1.4s
 	FMOVQ 240(R0), F1
-	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
 	VSHL $23, V2.S4, V2.S4
-	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
-	TBZ $4, R2, part202
+	WORD $0x4e20cc42 // fmla v2.4s, v2.4s, v0.4s
+	WORD $0x4ea3d480 // fsub v0.4s, v4.4s, v3.4s
+	FMOVQ 240(R0), F1
+	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
+	VSHL $23, V3.S4, V3.S4
+	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
+	TBZ $4, R2, part198
 	FMOVQ F0, 0(R5)
-	B moved202
+	B moved198
 
-part202:
+part198:
 	FMOVS F0, 0(R5)
-	TBZ $3, R2, moved202
+	TBZ $3, R2, moved198
 	FMOVD F0, 0(R5)
-	TBZ $2, R2, moved202
+	TBZ $2, R2, moved198
 	MOVD $0(R5), R7
 	ADD $8, R7
 	VST1 V0.S[2], (R7)
 
-moved202:
+moved198:
 	ADD $+16, R5
 	ADD $+16, R6
 
@@ -21818,37 +21814,36 @@ sweep2:
 	WORD $0x4e22f423 // fmax v3.4s, v1.4s, v2.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	FLDPQ 80(R0), (F0, F2)
-	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
-	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
-	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	FLDPQ 112(R0), (F0, F2)
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FLDPQ 96(R0), (F0, F3)
+	WORD $0x4ea0d444 // fsub v4.4s, v2.4s, v0.4s
+	WORD $0x4e23cc81 // fmla v1.4s, v4.4s, v3.4s
+	FLDPQ 128(R0), (F0, F2)
+	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
+	WORD $0x6e21dc20 // fmul v0.4s, v1.4s, v1.4s
+	FLDPQ 160(R0), (F3, F5)
+	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
+	FLDPQ 192(R0), (F2, F6)
+	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
+	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
+	FMOVQ 224(R0), F3
+	WORD $0x4e26cc23 // fmla v3.4s, v1.4s, v6.4s
+	WORD $0x4e20cc43 // fmla v3.4s, v2.4s, v0.4s
 	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F0, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 176(R0), (F0, F4)
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
-	FLDPQ 208(R0), (F0, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
 	FMOVQ 224(R0), F0
-	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
+	FMOVQ 96(R0), F2
+	WORD $0x4e20cc82 // fmla v2.4s, v4.4s, v0.4s
 	FMOVQ 96(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
+	WORD $0x4ea0d443 // fsub v3.4s, v2.4s, v0.4s
 	FMOVQ 240(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
-	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
-	FMOVQ 240(R0), F1
-	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	WORD $0x4e20d462 // fadd v2.4s, v3.4s, v0.4s
 	VSHL $23, V2.S4, V2.S4
-	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
+	WORD $0x4e21cc42 // fmla v2.4s, v2.4s, v1.4s
+	WORD $0x4ea3d480 // fsub v0.4s, v4.4s, v3.4s
+	FMOVQ 240(R0), F1
+	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
+	VSHL $23, V3.S4, V3.S4
+	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
 	FMOVQ 32(R0), F1
 	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
 	WORD $0x6e22fc20 // fdiv v0.4s, v1.4s, v2.4s
@@ -21862,37 +21857,36 @@ sweep2:
 	WORD $0x4e22f423 // fmax v3.4s, v1.4s, v2.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	FLDPQ 80(R0), (F0, F2)
-	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
-	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
-	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	FLDPQ 112(R0), (F0, F2)
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FLDPQ 96(R0), (F0, F3)
+	WORD $0x4ea0d444 // fsub v4.4s, v2.4s, v0.4s
+	WORD $0x4e23cc81 // fmla v1.4s, v4.4s, v3.4s
+	FLDPQ 128(R0), (F0, F2)
+	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
+	WORD $0x6e21dc20 // fmul v0.4s, v1.4s, v1.4s
+	FLDPQ 160(R0), (F3, F5)
+	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
+	FLDPQ 192(R0), (F2, F6)
+	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
+	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
+	FMOVQ 224(R0), F3
+	WORD $0x4e26cc23 // fmla v3.4s, v1.4s, v6.4s
+	WORD $0x4e20cc43 // fmla v3.4s, v2.4s, v0.4s
 	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F0, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 176(R0), (F0, F4)
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
-	FLDPQ 208(R0), (F0, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
 	FMOVQ 224(R0), F0
-	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
+	FMOVQ 96(R0), F2
+	WORD $0x4e20cc82 // fmla v2.4s, v4.4s, v0.4s
 	FMOVQ 96(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
+	WORD $0x4ea0d443 // fsub v3.4s, v2.4s, v0.4s
 	FMOVQ 240(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
-	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
-	FMOVQ 240(R0), F1
-	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	WORD $0x4e20d462 // fadd v2.4s, v3.4s, v0.4s
 	VSHL $23, V2.S4, V2.S4
-	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
+	WORD $0x4e21cc42 // fmla v2.4s, v2.4s, v1.4s
+	WORD $0x4ea3d480 // fsub v0.4s, v4.4s, v3.4s
+	FMOVQ 240(R0), F1
+	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
+	VSHL $23, V3.S4, V3.S4
+	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
 	FMOVQ 32(R0), F1
 	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
 	WORD $0x6e22fc20 // fdiv v0.4s, v1.4s, v2.4s
@@ -21915,37 +21909,36 @@ sweep1:
 	WORD $0x4e22f423 // fmax v3.4s, v1.4s, v2.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	FLDPQ 80(R0), (F0, F2)
-	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
-	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
-	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	FLDPQ 112(R0), (F0, F2)
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FLDPQ 96(R0), (F0, F3)
+	WORD $0x4ea0d444 // fsub v4.4s, v2.4s, v0.4s
+	WORD $0x4e23cc81 // fmla v1.4s, v4.4s, v3.4s
+	FLDPQ 128(R0), (F0, F2)
+	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
+	WORD $0x6e21dc20 // fmul v0.4s, v1.4s, v1.4s
+	FLDPQ 160(R0), (F3, F5)
+	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
+	FLDPQ 192(R0), (F2, F6)
+	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
+	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
+	FMOVQ 224(R0), F3
+	WORD $0x4e26cc23 // fmla v3.4s, v1.4s, v6.4s
+	WORD $0x4e20cc43 // fmla v3.4s, v2.4s, v0.4s
 	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F0, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 176(R0), (F0, F4)
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
-	FLDPQ 208(R0), (F0, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
 	FMOVQ 224(R0), F0
-	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
+	FMOVQ 96(R0), F2
+	WORD $0x4e20cc82 // fmla v2.4s, v4.4s, v0.4s
 	FMOVQ 96(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
+	WORD $0x4ea0d443 // fsub v3.4s, v2.4s, v0.4s
 	FMOVQ 240(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
-	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
-	FMOVQ 240(R0), F1
-	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	WORD $0x4e20d462 // fadd v2.4s, v3.4s, v0.4s
 	VSHL $23, V2.S4, V2.S4
-	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
+	WORD $0x4e21cc42 // fmla v2.4s, v2.4s, v1.4s
+	WORD $0x4ea3d480 // fsub v0.4s, v4.4s, v3.4s
+	FMOVQ 240(R0), F1
+	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
+	VSHL $23, V3.S4, V3.S4
+	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
 	FMOVQ 32(R0), F1
 	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
 	WORD $0x6e22fc20 // fdiv v0.4s, v1.4s, v2.4s
@@ -21959,74 +21952,73 @@ sweep1:
 sweep1Done:
 	CMP $+0, R7
 	BEQ sweepEnd
-	TBZ $4, R2, part170
+	TBZ $4, R2, part167
 	FMOVQ 0(R6), F0
-	B moved170
+	B moved167
 
-part170:
+part167:
 	FMOVS 0(R6), F0
-	TBZ $3, R2, moved170
+	TBZ $3, R2, moved167
 	FMOVD 0(R6), F0
-	TBZ $2, R2, moved170
+	TBZ $2, R2, moved167
 	MOVD $0(R6), R7
 	ADD $8, R7
 	VLD1 (R7), V0.S[2]
 
-moved170:
+moved167:
 	FMOVQ 0(R0), F1
 	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
 	FLDPQ 48(R0), (F0, F1)
 	WORD $0x4e22f423 // fmax v3.4s, v1.4s, v2.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	FLDPQ 80(R0), (F0, F2)
-	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
-	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
-	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	FLDPQ 112(R0), (F0, F2)
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FLDPQ 96(R0), (F0, F3)
+	WORD $0x4ea0d444 // fsub v4.4s, v2.4s, v0.4s
+	WORD $0x4e23cc81 // fmla v1.4s, v4.4s, v3.4s
+	FLDPQ 128(R0), (F0, F2)
+	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
+	WORD $0x6e21dc20 // fmul v0.4s, v1.4s, v1.4s
+	FLDPQ 160(R0), (F3, F5)
+	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
+	FLDPQ 192(R0), (F2, F6)
+	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
+	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
+	FMOVQ 224(R0), F3
+	WORD $0x4e26cc23 // fmla v3.4s, v1.4s, v6.4s
+	WORD $0x4e20cc43 // fmla v3.4s, v2.4s, v0.4s
 	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F0, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 176(R0), (F0, F4)
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
-	FLDPQ 208(R0), (F0, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
 	FMOVQ 224(R0), F0
-	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
+	FMOVQ 96(R0), F2
+	WORD $0x4e20cc82 // fmla v2.4s, v4.4s, v0.4s
 	FMOVQ 96(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
+	WORD $0x4ea0d443 // fsub v3.4s, v2.4s, v0.4s
 	FMOVQ 240(R0), F0
-	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
-	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
-	FMOVQ 240(R0), F1
-	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	WORD $0x4e20d462 // fadd v2.4s, v3.4s, v0.4s
 	VSHL $23, V2.S4, V2.S4
-	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
+	WORD $0x4e21cc42 // fmla v2.4s, v2.4s, v1.4s
+	WORD $0x4ea3d480 // fsub v0.4s, v4.4s, v3.4s
+	FMOVQ 240(R0), F1
+	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
+	VSHL $23, V3.S4, V3.S4
+	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
 	FMOVQ 32(R0), F1
 	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
 	WORD $0x6e22fc20 // fdiv v0.4s, v1.4s, v2.4s
-	TBZ $4, R2, part222
+	TBZ $4, R2, part218
 	FMOVQ F0, 0(R5)
-	B moved222
+	B moved218
 
-part222:
+part218:
 	FMOVS F0, 0(R5)
-	TBZ $3, R2, moved222
+	TBZ $3, R2, moved218
 	FMOVD F0, 0(R5)
-	TBZ $2, R2, moved222
+	TBZ $2, R2, moved218
 	MOVD $0(R5), R7
 	ADD $8, R7
 	VST1 V0.S[2], (R7)
 
-moved222:
+moved218:
 	ADD $+16, R5
 	ADD $+16, R6
 
@@ -22074,29 +22066,27 @@ sweep2:
 	WORD $0x4e21f443 // fmax v3.4s, v2.4s, v1.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	FLDPQ 80(R0), (F0, F2)
-	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
-	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
-	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	FLDPQ 112(R0), (F0, F2)
-	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F0, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 176(R0), (F0, F4)
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
-	FLDPQ 208(R0), (F0, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
-	VSHL $23, V1.S4, V1.S4
-	FMOVQ 32(R0), F0
-	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FLDPQ 96(R0), (F0, F3)
+	WORD $0x4ea0d444 // fsub v4.4s, v2.4s, v0.4s
+	WORD $0x4e23cc81 // fmla v1.4s, v4.4s, v3.4s
+	FLDPQ 128(R0), (F0, F2)
+	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
+	WORD $0x6e21dc20 // fmul v0.4s, v1.4s, v1.4s
+	FLDPQ 160(R0), (F3, F5)
 	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
+	FLDPQ 192(R0), (F2, F6)
+	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
+	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
+	FLDPQ 224(R0), (F3, F5)
+	WORD $0x4e26cc23 // fmla v3.4s, v1.4s, v6.4s
+	WORD $0x4e20cc43 // fmla v3.4s, v2.4s, v0.4s
+	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e25d480 // fadd v0.4s, v4.4s, v5.4s
+	VSHL $23, V0.S4, V0.S4
+	FMOVQ 32(R0), F2
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	WORD $0x4e21cc03 // fmla v3.4s, v0.4s, v1.4s
 	FMOVQ 288(R0), F0
 	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
 	WORD $0x6e21fc60 // fdiv v0.4s, v3.4s, v1.4s
@@ -22109,29 +22099,27 @@ sweep2:
 	WORD $0x4e21f443 // fmax v3.4s, v2.4s, v1.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	FLDPQ 80(R0), (F0, F2)
-	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
-	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
-	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	FLDPQ 112(R0), (F0, F2)
-	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F0, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 176(R0), (F0, F4)
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
-	FLDPQ 208(R0), (F0, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
-	VSHL $23, V1.S4, V1.S4
-	FMOVQ 32(R0), F0
-	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FLDPQ 96(R0), (F0, F3)
+	WORD $0x4ea0d444 // fsub v4.4s, v2.4s, v0.4s
+	WORD $0x4e23cc81 // fmla v1.4s, v4.4s, v3.4s
+	FLDPQ 128(R0), (F0, F2)
+	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
+	WORD $0x6e21dc20 // fmul v0.4s, v1.4s, v1.4s
+	FLDPQ 160(R0), (F3, F5)
 	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
+	FLDPQ 192(R0), (F2, F6)
+	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
+	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
+	FLDPQ 224(R0), (F3, F5)
+	WORD $0x4e26cc23 // fmla v3.4s, v1.4s, v6.4s
+	WORD $0x4e20cc43 // fmla v3.4s, v2.4s, v0.4s
+	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e25d480 // fadd v0.4s, v4.4s, v5.4s
+	VSHL $23, V0.S4, V0.S4
+	FMOVQ 32(R0), F2
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	WORD $0x4e21cc03 // fmla v3.4s, v0.4s, v1.4s
 	FMOVQ 288(R0), F0
 	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
 	WORD $0x6e21fc60 // fdiv v0.4s, v3.4s, v1.4s
@@ -22153,29 +22141,27 @@ sweep1:
 	WORD $0x4e21f443 // fmax v3.4s, v2.4s, v1.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	FLDPQ 80(R0), (F0, F2)
-	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
-	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
-	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	FLDPQ 112(R0), (F0, F2)
-	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F0, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 176(R0), (F0, F4)
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
-	FLDPQ 208(R0), (F0, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
-	VSHL $23, V1.S4, V1.S4
-	FMOVQ 32(R0), F0
-	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FLDPQ 96(R0), (F0, F3)
+	WORD $0x4ea0d444 // fsub v4.4s, v2.4s, v0.4s
+	WORD $0x4e23cc81 // fmla v1.4s, v4.4s, v3.4s
+	FLDPQ 128(R0), (F0, F2)
+	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
+	WORD $0x6e21dc20 // fmul v0.4s, v1.4s, v1.4s
+	FLDPQ 160(R0), (F3, F5)
 	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
+	FLDPQ 192(R0), (F2, F6)
+	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
+	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
+	FLDPQ 224(R0), (F3, F5)
+	WORD $0x4e26cc23 // fmla v3.4s, v1.4s, v6.4s
+	WORD $0x4e20cc43 // fmla v3.4s, v2.4s, v0.4s
+	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e25d480 // fadd v0.4s, v4.4s, v5.4s
+	VSHL $23, V0.S4, V0.S4
+	FMOVQ 32(R0), F2
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	WORD $0x4e21cc03 // fmla v3.4s, v0.4s, v1.4s
 	FMOVQ 288(R0), F0
 	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
 	WORD $0x6e21fc60 // fdiv v0.4s, v3.4s, v1.4s
@@ -22189,65 +22175,63 @@ sweep1:
 sweep1Done:
 	CMP $+0, R7
 	BEQ sweepEnd
-	TBZ $4, R2, part143
+	TBZ $4, R2, part137
 	FMOVQ 0(R6), F0
-	B moved143
+	B moved137
 
-part143:
+part137:
 	FMOVS 0(R6), F0
-	TBZ $3, R2, moved143
+	TBZ $3, R2, moved137
 	FMOVD 0(R6), F0
-	TBZ $2, R2, moved143
+	TBZ $2, R2, moved137
 	MOVD $0(R6), R7
 	ADD $8, R7
 	VLD1 (R7), V0.S[2]
 
-moved143:
+moved137:
 	WORD $0x4e20d401 // fadd v1.4s, v0.4s, v0.4s
 	FLDPQ 256(R0), (F0, F2)
 	WORD $0x4e21f443 // fmax v3.4s, v2.4s, v1.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	FLDPQ 80(R0), (F0, F2)
-	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
-	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
-	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	FLDPQ 112(R0), (F0, F2)
-	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
-	FLDPQ 144(R0), (F0, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 176(R0), (F0, F4)
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
-	FLDPQ 208(R0), (F0, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FMOVQ 32(R0), F0
-	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ 240(R0), F0
-	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
-	VSHL $23, V1.S4, V1.S4
-	FMOVQ 32(R0), F0
-	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FLDPQ 96(R0), (F0, F3)
+	WORD $0x4ea0d444 // fsub v4.4s, v2.4s, v0.4s
+	WORD $0x4e23cc81 // fmla v1.4s, v4.4s, v3.4s
+	FLDPQ 128(R0), (F0, F2)
+	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
+	WORD $0x6e21dc20 // fmul v0.4s, v1.4s, v1.4s
+	FLDPQ 160(R0), (F3, F5)
 	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
+	FLDPQ 192(R0), (F2, F6)
+	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
+	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
+	FLDPQ 224(R0), (F3, F5)
+	WORD $0x4e26cc23 // fmla v3.4s, v1.4s, v6.4s
+	WORD $0x4e20cc43 // fmla v3.4s, v2.4s, v0.4s
+	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e25d480 // fadd v0.4s, v4.4s, v5.4s
+	VSHL $23, V0.S4, V0.S4
+	FMOVQ 32(R0), F2
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	WORD $0x4e21cc03 // fmla v3.4s, v0.4s, v1.4s
 	FMOVQ 288(R0), F0
 	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
 	WORD $0x6e21fc60 // fdiv v0.4s, v3.4s, v1.4s
-	TBZ $4, R2, part186
+	TBZ $4, R2, part178
 	FMOVQ F0, 0(R5)
-	B moved186
+	B moved178
 
-part186:
+part178:
 	FMOVS F0, 0(R5)
-	TBZ $3, R2, moved186
+	TBZ $3, R2, moved178
 	FMOVD F0, 0(R5)
-	TBZ $2, R2, moved186
+	TBZ $2, R2, moved178
 	MOVD $0(R5), R7
 	ADD $8, R7
 	VST1 V0.S[2], (R7)
 
-moved186:
+moved178:
 	ADD $+16, R5
 	ADD $+16, R6
 
@@ -24245,6 +24229,579 @@ rows1SweepEnd:
 	BGE rows1
 
 rows1Done:
+	RET
+
+// func softmaxNEONF32(dst *byte, x *byte, rows int, size int, scale float64)
+TEXT ·softmaxNEONF32(SB), NOSPLIT, $0-40
+	MOVD $constants<>(SB), R0
+	FMOVD scale+32(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	MOVD size+24(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
+	MOVD rows+16(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R3, R5
+	MOVD R3, R6
+	MOVD size+24(FP), R7
+	ADD R7, R6
+	FMOVQ -16(R6), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	MOVD size+24(FP), R6
+	CMP $+16, R6
+	BLT largestDone
+
+largest:
+	FMOVQ 0(R5), F1
+	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
+	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
+	ADD $+16, R5
+	ADD $-16, R6
+	CMP $+16, R6
+	BGE largest
+
+largestDone:
+	WORD $0x4e823841 // zip1 v1.4s, v2.4s, v2.4s
+	WORD $0x4e827843 // zip2 v3.4s, v2.4s, v2.4s
+	WORD $0x4e23f422 // fmax v2.4s, v1.4s, v3.4s
+	WORD $0x4ec23841 // zip1 v1.2d, v2.2d, v2.2d
+	WORD $0x4ec27843 // zip2 v3.2d, v2.2d, v2.2d
+	WORD $0x4e23f422 // fmax v2.4s, v1.4s, v3.4s
+	WORD $0x6f00e401 // movi v1.2d, #0
+	MOVD R1, R5
+	MOVD R3, R6
+	MOVD size+24(FP), R7
+	CMP $+32, R7
+	BLT powers2Done
+
+powers2:
+	FMOVQ 0(R6), F3
+	WORD $0x6e23dc04 // fmul v4.4s, v0.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	FLDPQ 48(R0), (F4, F5)
+	WORD $0x4e23f4a6 // fmax v6.4s, v5.4s, v3.4s
+	WORD $0x4ea6f483 // fmin v3.4s, v4.4s, v6.4s
+	FLDPQ 80(R0), (F4, F5)
+	WORD $0x4e24cc65 // fmla v5.4s, v3.4s, v4.4s
+	FLDPQ 96(R0), (F4, F6)
+	WORD $0x4ea4d4a7 // fsub v7.4s, v5.4s, v4.4s
+	WORD $0x4e26cce3 // fmla v3.4s, v7.4s, v6.4s
+	FLDPQ 128(R0), (F4, F5)
+	WORD $0x4e24cce3 // fmla v3.4s, v7.4s, v4.4s
+	WORD $0x6e23dc64 // fmul v4.4s, v3.4s, v3.4s
+	FLDPQ 160(R0), (F6, F8)
+	WORD $0x4e25cc66 // fmla v6.4s, v3.4s, v5.4s
+	FLDPQ 192(R0), (F5, F9)
+	WORD $0x4e28cc65 // fmla v5.4s, v3.4s, v8.4s
+	WORD $0x4e24ccc5 // fmla v5.4s, v6.4s, v4.4s
+	FMOVQ 224(R0), F6
+	WORD $0x4e29cc66 // fmla v6.4s, v3.4s, v9.4s
+	WORD $0x4e24cca6 // fmla v6.4s, v5.4s, v4.4s
+	WORD $0x4e24ccc3 // fmla v3.4s, v6.4s, v4.4s
+	FMOVQ 224(R0), F4
+	FMOVQ 96(R0), F5
+	WORD $0x4e24cce5 // fmla v5.4s, v7.4s, v4.4s
+	FMOVQ 96(R0), F4
+	WORD $0x4ea4d4a6 // fsub v6.4s, v5.4s, v4.4s
+	FMOVQ 240(R0), F4
+	WORD $0x4e24d4c5 // fadd v5.4s, v6.4s, v4.4s
+	VSHL $23, V5.S4, V5.S4
+	WORD $0x4e23cca5 // fmla v5.4s, v5.4s, v3.4s
+	WORD $0x4ea6d4e3 // fsub v3.4s, v7.4s, v6.4s
+	FMOVQ 240(R0), F4
+	WORD $0x4e24d466 // fadd v6.4s, v3.4s, v4.4s
+	VSHL $23, V6.S4, V6.S4
+	WORD $0x6e26dca3 // fmul v3.4s, v5.4s, v6.4s
+	FMOVQ F3, 0(R5)
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	ADD $+16, R5
+	ADD $+16, R6
+	FMOVQ 0(R6), F3
+	WORD $0x6e23dc04 // fmul v4.4s, v0.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	FLDPQ 48(R0), (F4, F5)
+	WORD $0x4e23f4a6 // fmax v6.4s, v5.4s, v3.4s
+	WORD $0x4ea6f483 // fmin v3.4s, v4.4s, v6.4s
+	FLDPQ 80(R0), (F4, F5)
+	WORD $0x4e24cc65 // fmla v5.4s, v3.4s, v4.4s
+	FLDPQ 96(R0), (F4, F6)
+	WORD $0x4ea4d4a7 // fsub v7.4s, v5.4s, v4.4s
+	WORD $0x4e26cce3 // fmla v3.4s, v7.4s, v6.4s
+	FLDPQ 128(R0), (F4, F5)
+	WORD $0x4e24cce3 // fmla v3.4s, v7.4s, v4.4s
+	WORD $0x6e23dc64 // fmul v4.4s, v3.4s, v3.4s
+	FLDPQ 160(R0), (F6, F8)
+	WORD $0x4e25cc66 // fmla v6.4s, v3.4s, v5.4s
+	FLDPQ 192(R0), (F5, F9)
+	WORD $0x4e28cc65 // fmla v5.4s, v3.4s, v8.4s
+	WORD $0x4e24ccc5 // fmla v5.4s, v6.4s, v4.4s
+	FMOVQ 224(R0), F6
+	WORD $0x4e29cc66 // fmla v6.4s, v3.4s, v9.4s
+	WORD $0x4e24cca6 // fmla v6.4s, v5.4s, v4.4s
+	WORD $0x4e24ccc3 // fmla v3.4s, v6.4s, v4.4s
+	FMOVQ 224(R0), F4
+	FMOVQ 96(R0), F5
+	WORD $0x4e24cce5 // fmla v5.4s, v7.4s, v4.4s
+	FMOVQ 96(R0), F4
+	WORD $0x4ea4d4a6 // fsub v6.4s, v5.4s, v4.4s
+	FMOVQ 240(R0), F4
+	WORD $0x4e24d4c5 // fadd v5.4s, v6.4s, v4.4s
+	VSHL $23, V5.S4, V5.S4
+	WORD $0x4e23cca5 // fmla v5.4s, v5.4s, v3.4s
+	WORD $0x4ea6d4e3 // fsub v3.4s, v7.4s, v6.4s
+	FMOVQ 240(R0), F4
+	WORD $0x4e24d466 // fadd v6.4s, v3.4s, v4.4s
+	VSHL $23, V6.S4, V6.S4
+	WORD $0x6e26dca3 // fmul v3.4s, v5.4s, v6.4s
+	FMOVQ F3, 0(R5)
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-32, R7
+	CMP $+32, R7
+	BGE powers2
+
+powers2Done:
+	CMP $+16, R7
+	BLT powers1Done
+
+powers1:
+	FMOVQ 0(R6), F3
+	WORD $0x6e23dc04 // fmul v4.4s, v0.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	FLDPQ 48(R0), (F4, F5)
+	WORD $0x4e23f4a6 // fmax v6.4s, v5.4s, v3.4s
+	WORD $0x4ea6f483 // fmin v3.4s, v4.4s, v6.4s
+	FLDPQ 80(R0), (F4, F5)
+	WORD $0x4e24cc65 // fmla v5.4s, v3.4s, v4.4s
+	FLDPQ 96(R0), (F4, F6)
+	WORD $0x4ea4d4a7 // fsub v7.4s, v5.4s, v4.4s
+	WORD $0x4e26cce3 // fmla v3.4s, v7.4s, v6.4s
+	FLDPQ 128(R0), (F4, F5)
+	WORD $0x4e24cce3 // fmla v3.4s, v7.4s, v4.4s
+	WORD $0x6e23dc64 // fmul v4.4s, v3.4s, v3.4s
+	FLDPQ 160(R0), (F6, F8)
+	WORD $0x4e25cc66 // fmla v6.4s, v3.4s, v5.4s
+	FLDPQ 192(R0), (F5, F9)
+	WORD $0x4e28cc65 // fmla v5.4s, v3.4s, v8.4s
+	WORD $0x4e24ccc5 // fmla v5.4s, v6.4s, v4.4s
+	FMOVQ 224(R0), F6
+	WORD $0x4e29cc66 // fmla v6.4s, v3.4s, v9.4s
+	WORD $0x4e24cca6 // fmla v6.4s, v5.4s, v4.4s
+	WORD $0x4e24ccc3 // fmla v3.4s, v6.4s, v4.4s
+	FMOVQ 224(R0), F4
+	FMOVQ 96(R0), F5
+	WORD $0x4e24cce5 // fmla v5.4s, v7.4s, v4.4s
+	FMOVQ 96(R0), F4
+	WORD $0x4ea4d4a6 // fsub v6.4s, v5.4s, v4.4s
+	FMOVQ 240(R0), F4
+	WORD $0x4e24d4c5 // fadd v5.4s, v6.4s, v4.4s
+	VSHL $23, V5.S4, V5.S4
+	WORD $0x4e23cca5 // fmla v5.4s, v5.4s, v3.4s
+	WORD $0x4ea6d4e3 // fsub v3.4s, v7.4s, v6.4s
+	FMOVQ 240(R0), F4
+	WORD $0x4e24d466 // fadd v6.4s, v3.4s, v4.4s
+	VSHL $23, V6.S4, V6.S4
+	WORD $0x6e26dca3 // fmul v3.4s, v5.4s, v6.4s
+	FMOVQ F3, 0(R5)
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-16, R7
+	CMP $+16, R7
+	BGE powers1
+
+powers1Done:
+	CMP $+0, R7
+	BEQ powersEnd
+	TBZ $4, R2, part179
+	FMOVQ 0(R6), F3
+	B moved179
+
+part179:
+	FMOVS 0(R6), F3
+	TBZ $3, R2, moved179
+	FMOVD 0(R6), F3
+	TBZ $2, R2, moved179
+	MOVD $0(R6), R7
+	ADD $8, R7
+	VLD1 (R7), V3.S[2]
+
+moved179:
+	WORD $0x6e23dc04 // fmul v4.4s, v0.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	FLDPQ 48(R0), (F2, F4)
+	WORD $0x4e23f485 // fmax v5.4s, v4.4s, v3.4s
+	WORD $0x4ea5f443 // fmin v3.4s, v2.4s, v5.4s
+	FLDPQ 80(R0), (F2, F4)
+	WORD $0x4e22cc64 // fmla v4.4s, v3.4s, v2.4s
+	FLDPQ 96(R0), (F2, F5)
+	WORD $0x4ea2d486 // fsub v6.4s, v4.4s, v2.4s
+	WORD $0x4e25ccc3 // fmla v3.4s, v6.4s, v5.4s
+	FLDPQ 128(R0), (F2, F4)
+	WORD $0x4e22ccc3 // fmla v3.4s, v6.4s, v2.4s
+	WORD $0x6e23dc62 // fmul v2.4s, v3.4s, v3.4s
+	FLDPQ 160(R0), (F5, F7)
+	WORD $0x4e24cc65 // fmla v5.4s, v3.4s, v4.4s
+	FLDPQ 192(R0), (F4, F8)
+	WORD $0x4e27cc64 // fmla v4.4s, v3.4s, v7.4s
+	WORD $0x4e22cca4 // fmla v4.4s, v5.4s, v2.4s
+	FMOVQ 224(R0), F5
+	WORD $0x4e28cc65 // fmla v5.4s, v3.4s, v8.4s
+	WORD $0x4e22cc85 // fmla v5.4s, v4.4s, v2.4s
+	WORD $0x4e22cca3 // fmla v3.4s, v5.4s, v2.4s
+	FMOVQ 224(R0), F2
+	FMOVQ 96(R0), F4
+	WORD $0x4e22ccc4 // fmla v4.4s, v6.4s, v2.4s
+	FMOVQ 96(R0), F2
+	WORD $0x4ea2d485 // fsub v5.4s, v4.4s, v2.4s
+	FMOVQ 240(R0), F2
+	WORD $0x4e22d4a4 // fadd v4.4s, v5.4s, v2.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e23cc84 // fmla v4.4s, v4.4s, v3.4s
+	WORD $0x4ea5d4c2 // fsub v2.4s, v6.4s, v5.4s
+	FMOVQ 240(R0), F3
+	WORD $0x4e23d445 // fadd v5.4s, v2.4s, v3.4s
+	VSHL $23, V5.S4, V5.S4
+	WORD $0x6e25dc82 // fmul v2.4s, v4.4s, v5.4s
+	TBZ $4, R2, part227
+	FMOVQ F2, 0(R5)
+	B moved227
+
+part227:
+	FMOVS F2, 0(R5)
+	TBZ $3, R2, moved227
+	FMOVD F2, 0(R5)
+	TBZ $2, R2, moved227
+	MOVD $0(R5), R7
+	ADD $8, R7
+	VST1 V2.S[2], (R7)
+
+moved227:
+	TBZ $4, R2, part239
+	FMOVQ 0(R5), F2
+	B moved239
+
+part239:
+	FMOVS 0(R5), F2
+	TBZ $3, R2, moved239
+	FMOVD 0(R5), F2
+	TBZ $2, R2, moved239
+	MOVD $0(R5), R7
+	ADD $8, R7
+	VLD1 (R7), V2.S[2]
+
+moved239:
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	ADD $+16, R5
+	ADD $+16, R6
+
+powersEnd:
+	WORD $0x4e813822 // zip1 v2.4s, v1.4s, v1.4s
+	WORD $0x4e817823 // zip2 v3.4s, v1.4s, v1.4s
+	WORD $0x4e23d441 // fadd v1.4s, v2.4s, v3.4s
+	WORD $0x4ec13822 // zip1 v2.2d, v1.2d, v1.2d
+	WORD $0x4ec17823 // zip2 v3.2d, v1.2d, v1.2d
+	WORD $0x4e23d441 // fadd v1.4s, v2.4s, v3.4s
+	MOVD R1, R5
+	MOVD R3, R6
+	MOVD size+24(FP), R7
+	CMP $+32, R7
+	BLT shares2Done
+
+shares2:
+	FMOVQ 0(R5), F2
+	WORD $0x6e21fc43 // fdiv v3.4s, v2.4s, v1.4s
+	FMOVQ F3, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	FMOVQ 0(R5), F2
+	WORD $0x6e21fc43 // fdiv v3.4s, v2.4s, v1.4s
+	FMOVQ F3, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-32, R7
+	CMP $+32, R7
+	BGE shares2
+
+shares2Done:
+	CMP $+16, R7
+	BLT shares1Done
+
+shares1:
+	FMOVQ 0(R5), F2
+	WORD $0x6e21fc43 // fdiv v3.4s, v2.4s, v1.4s
+	FMOVQ F3, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-16, R7
+	CMP $+16, R7
+	BGE shares1
+
+shares1Done:
+	CMP $+0, R7
+	BEQ sharesEnd
+	TBZ $4, R2, part295
+	FMOVQ 0(R5), F2
+	B moved295
+
+part295:
+	FMOVS 0(R5), F2
+	TBZ $3, R2, moved295
+	FMOVD 0(R5), F2
+	TBZ $2, R2, moved295
+	MOVD $0(R5), R7
+	ADD $8, R7
+	VLD1 (R7), V2.S[2]
+
+moved295:
+	WORD $0x6e21fc43 // fdiv v3.4s, v2.4s, v1.4s
+	TBZ $4, R2, part308
+	FMOVQ F3, 0(R5)
+	B moved308
+
+part308:
+	FMOVS F3, 0(R5)
+	TBZ $3, R2, moved308
+	FMOVD F3, 0(R5)
+	TBZ $2, R2, moved308
+	MOVD $0(R5), R7
+	ADD $8, R7
+	VST1 V3.S[2], (R7)
+
+moved308:
+	ADD $+16, R5
+	ADD $+16, R6
+
+sharesEnd:
+	MOVD size+24(FP), R5
+	ADD R5, R1
+	MOVD size+24(FP), R5
+	ADD R5, R3
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func softmaxBackNEONF32(dst *byte, y *byte, adjoint *byte, rows int, size int, scale float64)
+TEXT ·softmaxBackNEONF32(SB), NOSPLIT, $0-48
+	FMOVD scale+40(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
+	MOVD y+8(FP), R2
+	MOVD adjoint+16(FP), R3
+	MOVD rows+24(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	WORD $0x6f00e401 // movi v1.2d, #0
+	MOVD R0, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD size+32(FP), R8
+	CMP $+32, R8
+	BLT mean2Done
+
+mean2:
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R7), F3
+	WORD $0x4e23cc41 // fmla v1.4s, v2.4s, v3.4s
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $+16, R7
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R7), F3
+	WORD $0x4e23cc41 // fmla v1.4s, v2.4s, v3.4s
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $+16, R7
+	ADD $-32, R8
+	CMP $+32, R8
+	BGE mean2
+
+mean2Done:
+	CMP $+16, R8
+	BLT mean1Done
+
+mean1:
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R7), F3
+	WORD $0x4e23cc41 // fmla v1.4s, v2.4s, v3.4s
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $+16, R7
+	ADD $-16, R8
+	CMP $+16, R8
+	BGE mean1
+
+mean1Done:
+	CMP $+0, R8
+	BEQ meanEnd
+	TBZ $4, R1, part52
+	FMOVQ 0(R6), F2
+	B moved52
+
+part52:
+	FMOVS 0(R6), F2
+	TBZ $3, R1, moved52
+	FMOVD 0(R6), F2
+	TBZ $2, R1, moved52
+	MOVD $0(R6), R8
+	ADD $8, R8
+	VLD1 (R8), V2.S[2]
+
+moved52:
+	TBZ $4, R1, part64
+	FMOVQ 0(R7), F3
+	B moved64
+
+part64:
+	FMOVS 0(R7), F3
+	TBZ $3, R1, moved64
+	FMOVD 0(R7), F3
+	TBZ $2, R1, moved64
+	MOVD $0(R7), R8
+	ADD $8, R8
+	VLD1 (R8), V3.S[2]
+
+moved64:
+	WORD $0x4e23cc41 // fmla v1.4s, v2.4s, v3.4s
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $+16, R7
+
+meanEnd:
+	WORD $0x4e813822 // zip1 v2.4s, v1.4s, v1.4s
+	WORD $0x4e817823 // zip2 v3.4s, v1.4s, v1.4s
+	WORD $0x4e23d441 // fadd v1.4s, v2.4s, v3.4s
+	WORD $0x4ec13822 // zip1 v2.2d, v1.2d, v1.2d
+	WORD $0x4ec17823 // zip2 v3.2d, v1.2d, v1.2d
+	WORD $0x4e23d441 // fadd v1.4s, v2.4s, v3.4s
+	MOVD R0, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD size+32(FP), R8
+	CMP $+32, R8
+	BLT slopes2Done
+
+slopes2:
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R7), F3
+	WORD $0x4ea1d464 // fsub v4.4s, v3.4s, v1.4s
+	WORD $0x6e24dc43 // fmul v3.4s, v2.4s, v4.4s
+	WORD $0x6e23dc02 // fmul v2.4s, v0.4s, v3.4s
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $+16, R7
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R7), F3
+	WORD $0x4ea1d464 // fsub v4.4s, v3.4s, v1.4s
+	WORD $0x6e24dc43 // fmul v3.4s, v2.4s, v4.4s
+	WORD $0x6e23dc02 // fmul v2.4s, v0.4s, v3.4s
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $+16, R7
+	ADD $-32, R8
+	CMP $+32, R8
+	BGE slopes2
+
+slopes2Done:
+	CMP $+16, R8
+	BLT slopes1Done
+
+slopes1:
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R7), F3
+	WORD $0x4ea1d464 // fsub v4.4s, v3.4s, v1.4s
+	WORD $0x6e24dc43 // fmul v3.4s, v2.4s, v4.4s
+	WORD $0x6e23dc02 // fmul v2.4s, v0.4s, v3.4s
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $+16, R7
+	ADD $-16, R8
+	CMP $+16, R8
+	BGE slopes1
+
+slopes1Done:
+	CMP $+0, R8
+	BEQ slopesEnd
+	TBZ $4, R1, part134
+	FMOVQ 0(R6), F2
+	B moved134
+
+part134:
+	FMOVS 0(R6), F2
+	TBZ $3, R1, moved134
+	FMOVD 0(R6), F2
+	TBZ $2, R1, moved134
+	MOVD $0(R6), R8
+	ADD $8, R8
+	VLD1 (R8), V2.S[2]
+
+moved134:
+	TBZ $4, R1, part146
+	FMOVQ 0(R7), F3
+	B moved146
+
+part146:
+	FMOVS 0(R7), F3
+	TBZ $3, R1, moved146
+	FMOVD 0(R7), F3
+	TBZ $2, R1, moved146
+	MOVD $0(R7), R8
+	ADD $8, R8
+	VLD1 (R8), V3.S[2]
+
+moved146:
+	WORD $0x4ea1d464 // fsub v4.4s, v3.4s, v1.4s
+	WORD $0x6e24dc41 // fmul v1.4s, v2.4s, v4.4s
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	TBZ $4, R1, part161
+	FMOVQ F2, 0(R5)
+	B moved161
+
+part161:
+	FMOVS F2, 0(R5)
+	TBZ $3, R1, moved161
+	FMOVD F2, 0(R5)
+	TBZ $2, R1, moved161
+	MOVD $0(R5), R8
+	ADD $8, R8
+	VST1 V2.S[2], (R8)
+
+moved161:
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $+16, R7
+
+slopesEnd:
+	MOVD size+32(FP), R5
+	ADD R5, R0
+	MOVD size+32(FP), R5
+	ADD R5, R2
+	MOVD size+32(FP), R5
+	ADD R5, R3
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
 	RET
 
 // func chainNEONF32(links *byte, count int, strips int)
@@ -44445,46 +45002,45 @@ sweep2:
 	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
 	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
 	FLDPQ 368(R0), (F1, F2)
-	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
-	WORD $0x4e62d461 // fadd v1.2d, v3.2d, v2.2d
-	WORD $0x4ee2d423 // fsub v3.2d, v1.2d, v2.2d
-	FLDPQ 400(R0), (F1, F2)
-	WORD $0x4e61cc60 // fmla v0.2d, v3.2d, v1.2d
-	WORD $0x4e62cc60 // fmla v0.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F1, F2)
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 464(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FLDPQ 496(R0), (F1, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 528(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FLDPQ 560(R0), (F1, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 592(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FMOVQ 320(R0), F1
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x6e60dc22 // fmul v2.2d, v1.2d, v0.2d
-	FMOVQ 608(R0), F0
-	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
-	FMOVQ 384(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
-	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 384(R0), (F1, F3)
+	WORD $0x4ee1d444 // fsub v4.2d, v2.2d, v1.2d
+	WORD $0x4e63cc80 // fmla v0.2d, v4.2d, v3.2d
+	FLDPQ 416(R0), (F1, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e60dc01 // fmul v1.2d, v0.2d, v0.2d
+	FLDPQ 448(R0), (F3, F5)
+	WORD $0x4e62cc03 // fmla v3.2d, v0.2d, v2.2d
+	FLDPQ 480(R0), (F2, F6)
+	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
+	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
+	FLDPQ 512(R0), (F3, F5)
+	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
+	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
+	FLDPQ 544(R0), (F2, F6)
+	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
+	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
+	FLDPQ 576(R0), (F3, F5)
+	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
+	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
+	FMOVQ 608(R0), F2
+	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
+	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	FMOVQ 608(R0), F1
+	FMOVQ 384(R0), F2
+	WORD $0x4e61cc82 // fmla v2.2d, v4.2d, v1.2d
+	FMOVQ 384(R0), F1
+	WORD $0x4ee1d443 // fsub v3.2d, v2.2d, v1.2d
 	FMOVQ 624(R0), F1
-	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
 	VSHL $52, V2.D2, V2.D2
-	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
+	WORD $0x4e60cc42 // fmla v2.2d, v2.2d, v0.2d
+	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
+	FMOVQ 624(R0), F1
+	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
+	VSHL $52, V3.D2, V3.D2
+	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
 	FMOVQ F0, 0(R5)
 	ADD $+16, R5
 	ADD $+16, R6
@@ -44493,46 +45049,45 @@ sweep2:
 	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
 	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
 	FLDPQ 368(R0), (F1, F2)
-	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
-	WORD $0x4e62d461 // fadd v1.2d, v3.2d, v2.2d
-	WORD $0x4ee2d423 // fsub v3.2d, v1.2d, v2.2d
-	FLDPQ 400(R0), (F1, F2)
-	WORD $0x4e61cc60 // fmla v0.2d, v3.2d, v1.2d
-	WORD $0x4e62cc60 // fmla v0.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F1, F2)
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 464(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FLDPQ 496(R0), (F1, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 528(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FLDPQ 560(R0), (F1, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 592(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FMOVQ 320(R0), F1
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x6e60dc22 // fmul v2.2d, v1.2d, v0.2d
-	FMOVQ 608(R0), F0
-	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
-	FMOVQ 384(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
-	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 384(R0), (F1, F3)
+	WORD $0x4ee1d444 // fsub v4.2d, v2.2d, v1.2d
+	WORD $0x4e63cc80 // fmla v0.2d, v4.2d, v3.2d
+	FLDPQ 416(R0), (F1, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e60dc01 // fmul v1.2d, v0.2d, v0.2d
+	FLDPQ 448(R0), (F3, F5)
+	WORD $0x4e62cc03 // fmla v3.2d, v0.2d, v2.2d
+	FLDPQ 480(R0), (F2, F6)
+	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
+	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
+	FLDPQ 512(R0), (F3, F5)
+	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
+	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
+	FLDPQ 544(R0), (F2, F6)
+	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
+	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
+	FLDPQ 576(R0), (F3, F5)
+	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
+	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
+	FMOVQ 608(R0), F2
+	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
+	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	FMOVQ 608(R0), F1
+	FMOVQ 384(R0), F2
+	WORD $0x4e61cc82 // fmla v2.2d, v4.2d, v1.2d
+	FMOVQ 384(R0), F1
+	WORD $0x4ee1d443 // fsub v3.2d, v2.2d, v1.2d
 	FMOVQ 624(R0), F1
-	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
 	VSHL $52, V2.D2, V2.D2
-	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
+	WORD $0x4e60cc42 // fmla v2.2d, v2.2d, v0.2d
+	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
+	FMOVQ 624(R0), F1
+	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
+	VSHL $52, V3.D2, V3.D2
+	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
 	FMOVQ F0, 0(R5)
 	ADD $+16, R5
 	ADD $+16, R6
@@ -44550,46 +45105,45 @@ sweep1:
 	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
 	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
 	FLDPQ 368(R0), (F1, F2)
-	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
-	WORD $0x4e62d461 // fadd v1.2d, v3.2d, v2.2d
-	WORD $0x4ee2d423 // fsub v3.2d, v1.2d, v2.2d
-	FLDPQ 400(R0), (F1, F2)
-	WORD $0x4e61cc60 // fmla v0.2d, v3.2d, v1.2d
-	WORD $0x4e62cc60 // fmla v0.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F1, F2)
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 464(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FLDPQ 496(R0), (F1, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 528(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FLDPQ 560(R0), (F1, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 592(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FMOVQ 320(R0), F1
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x6e60dc22 // fmul v2.2d, v1.2d, v0.2d
-	FMOVQ 608(R0), F0
-	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
-	FMOVQ 384(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
-	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 384(R0), (F1, F3)
+	WORD $0x4ee1d444 // fsub v4.2d, v2.2d, v1.2d
+	WORD $0x4e63cc80 // fmla v0.2d, v4.2d, v3.2d
+	FLDPQ 416(R0), (F1, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e60dc01 // fmul v1.2d, v0.2d, v0.2d
+	FLDPQ 448(R0), (F3, F5)
+	WORD $0x4e62cc03 // fmla v3.2d, v0.2d, v2.2d
+	FLDPQ 480(R0), (F2, F6)
+	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
+	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
+	FLDPQ 512(R0), (F3, F5)
+	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
+	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
+	FLDPQ 544(R0), (F2, F6)
+	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
+	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
+	FLDPQ 576(R0), (F3, F5)
+	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
+	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
+	FMOVQ 608(R0), F2
+	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
+	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	FMOVQ 608(R0), F1
+	FMOVQ 384(R0), F2
+	WORD $0x4e61cc82 // fmla v2.2d, v4.2d, v1.2d
+	FMOVQ 384(R0), F1
+	WORD $0x4ee1d443 // fsub v3.2d, v2.2d, v1.2d
 	FMOVQ 624(R0), F1
-	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
 	VSHL $52, V2.D2, V2.D2
-	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
+	WORD $0x4e60cc42 // fmla v2.2d, v2.2d, v0.2d
+	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
+	FMOVQ 624(R0), F1
+	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
+	VSHL $52, V3.D2, V3.D2
+	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
 	FMOVQ F0, 0(R5)
 	ADD $+16, R5
 	ADD $+16, R6
@@ -44600,66 +45154,65 @@ sweep1:
 sweep1Done:
 	CMP $+0, R7
 	BEQ sweepEnd
-	TBZ $4, R2, part180
+	TBZ $4, R2, part177
 	FMOVQ 0(R6), F0
-	B moved180
+	B moved177
 
-part180:
+part177:
 	FMOVD 0(R6), F0
 
-moved180:
+moved177:
 	FLDPQ 336(R0), (F1, F2)
 	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
 	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
 	FLDPQ 368(R0), (F1, F2)
-	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
-	WORD $0x4e62d461 // fadd v1.2d, v3.2d, v2.2d
-	WORD $0x4ee2d423 // fsub v3.2d, v1.2d, v2.2d
-	FLDPQ 400(R0), (F1, F2)
-	WORD $0x4e61cc60 // fmla v0.2d, v3.2d, v1.2d
-	WORD $0x4e62cc60 // fmla v0.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F1, F2)
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 464(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FLDPQ 496(R0), (F1, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 528(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FLDPQ 560(R0), (F1, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 592(R0), (F1, F4)
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
-	FMOVQ 320(R0), F1
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x6e60dc22 // fmul v2.2d, v1.2d, v0.2d
-	FMOVQ 608(R0), F0
-	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
-	FMOVQ 384(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
-	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 384(R0), (F1, F3)
+	WORD $0x4ee1d444 // fsub v4.2d, v2.2d, v1.2d
+	WORD $0x4e63cc80 // fmla v0.2d, v4.2d, v3.2d
+	FLDPQ 416(R0), (F1, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e60dc01 // fmul v1.2d, v0.2d, v0.2d
+	FLDPQ 448(R0), (F3, F5)
+	WORD $0x4e62cc03 // fmla v3.2d, v0.2d, v2.2d
+	FLDPQ 480(R0), (F2, F6)
+	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
+	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
+	FLDPQ 512(R0), (F3, F5)
+	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
+	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
+	FLDPQ 544(R0), (F2, F6)
+	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
+	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
+	FLDPQ 576(R0), (F3, F5)
+	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
+	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
+	FMOVQ 608(R0), F2
+	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
+	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	FMOVQ 608(R0), F1
+	FMOVQ 384(R0), F2
+	WORD $0x4e61cc82 // fmla v2.2d, v4.2d, v1.2d
+	FMOVQ 384(R0), F1
+	WORD $0x4ee1d443 // fsub v3.2d, v2.2d, v1.2d
 	FMOVQ 624(R0), F1
-	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
 	VSHL $52, V2.D2, V2.D2
-	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
-	TBZ $4, R2, part230
+	WORD $0x4e60cc42 // fmla v2.2d, v2.2d, v0.2d
+	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
+	FMOVQ 624(R0), F1
+	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
+	VSHL $52, V3.D2, V3.D2
+	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
+	TBZ $4, R2, part226
 	FMOVQ F0, 0(R5)
-	B moved230
+	B moved226
 
-part230:
+part226:
 	FMOVD F0, 0(R5)
 
-moved230:
+moved226:
 	ADD $+16, R5
 	ADD $+16, R6
 
@@ -44706,46 +45259,45 @@ sweep2:
 	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	FLDPQ 368(R0), (F0, F2)
-	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
-	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
-	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	FLDPQ 400(R0), (F0, F2)
-	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
-	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 464(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 496(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 528(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 560(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 592(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 384(R0), (F0, F3)
+	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
+	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
+	FLDPQ 416(R0), (F0, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
+	FLDPQ 448(R0), (F3, F5)
+	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
+	FLDPQ 480(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	FLDPQ 512(R0), (F3, F5)
+	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FLDPQ 544(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	FLDPQ 576(R0), (F3, F5)
+	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FMOVQ 608(R0), F2
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
 	FMOVQ 608(R0), F0
-	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
+	FMOVQ 384(R0), F2
+	WORD $0x4e60cc82 // fmla v2.2d, v4.2d, v0.2d
 	FMOVQ 384(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
+	WORD $0x4ee0d443 // fsub v3.2d, v2.2d, v0.2d
 	FMOVQ 624(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
-	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
-	FMOVQ 624(R0), F1
-	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	WORD $0x4e60d462 // fadd v2.2d, v3.2d, v0.2d
 	VSHL $52, V2.D2, V2.D2
-	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
+	WORD $0x4e61cc42 // fmla v2.2d, v2.2d, v1.2d
+	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
+	FMOVQ 624(R0), F1
+	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
+	VSHL $52, V3.D2, V3.D2
+	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
 	FMOVQ 320(R0), F1
 	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
 	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
@@ -44759,46 +45311,45 @@ sweep2:
 	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	FLDPQ 368(R0), (F0, F2)
-	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
-	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
-	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	FLDPQ 400(R0), (F0, F2)
-	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
-	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 464(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 496(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 528(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 560(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 592(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 384(R0), (F0, F3)
+	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
+	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
+	FLDPQ 416(R0), (F0, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
+	FLDPQ 448(R0), (F3, F5)
+	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
+	FLDPQ 480(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	FLDPQ 512(R0), (F3, F5)
+	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FLDPQ 544(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	FLDPQ 576(R0), (F3, F5)
+	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FMOVQ 608(R0), F2
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
 	FMOVQ 608(R0), F0
-	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
+	FMOVQ 384(R0), F2
+	WORD $0x4e60cc82 // fmla v2.2d, v4.2d, v0.2d
 	FMOVQ 384(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
+	WORD $0x4ee0d443 // fsub v3.2d, v2.2d, v0.2d
 	FMOVQ 624(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
-	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
-	FMOVQ 624(R0), F1
-	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	WORD $0x4e60d462 // fadd v2.2d, v3.2d, v0.2d
 	VSHL $52, V2.D2, V2.D2
-	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
+	WORD $0x4e61cc42 // fmla v2.2d, v2.2d, v1.2d
+	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
+	FMOVQ 624(R0), F1
+	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
+	VSHL $52, V3.D2, V3.D2
+	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
 	FMOVQ 320(R0), F1
 	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
 	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
@@ -44821,46 +45372,45 @@ sweep1:
 	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	FLDPQ 368(R0), (F0, F2)
-	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
-	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
-	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	FLDPQ 400(R0), (F0, F2)
-	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
-	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 464(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 496(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 528(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 560(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 592(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 384(R0), (F0, F3)
+	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
+	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
+	FLDPQ 416(R0), (F0, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
+	FLDPQ 448(R0), (F3, F5)
+	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
+	FLDPQ 480(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	FLDPQ 512(R0), (F3, F5)
+	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FLDPQ 544(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	FLDPQ 576(R0), (F3, F5)
+	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FMOVQ 608(R0), F2
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
 	FMOVQ 608(R0), F0
-	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
+	FMOVQ 384(R0), F2
+	WORD $0x4e60cc82 // fmla v2.2d, v4.2d, v0.2d
 	FMOVQ 384(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
+	WORD $0x4ee0d443 // fsub v3.2d, v2.2d, v0.2d
 	FMOVQ 624(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
-	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
-	FMOVQ 624(R0), F1
-	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	WORD $0x4e60d462 // fadd v2.2d, v3.2d, v0.2d
 	VSHL $52, V2.D2, V2.D2
-	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
+	WORD $0x4e61cc42 // fmla v2.2d, v2.2d, v1.2d
+	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
+	FMOVQ 624(R0), F1
+	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
+	VSHL $52, V3.D2, V3.D2
+	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
 	FMOVQ 320(R0), F1
 	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
 	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
@@ -44874,71 +45424,70 @@ sweep1:
 sweep1Done:
 	CMP $+0, R7
 	BEQ sweepEnd
-	TBZ $4, R2, part195
+	TBZ $4, R2, part192
 	FMOVQ 0(R6), F0
-	B moved195
+	B moved192
 
-part195:
+part192:
 	FMOVD 0(R6), F0
 
-moved195:
+moved192:
 	FMOVQ 304(R0), F1
 	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
 	FLDPQ 336(R0), (F0, F1)
 	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	FLDPQ 368(R0), (F0, F2)
-	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
-	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
-	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	FLDPQ 400(R0), (F0, F2)
-	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
-	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 464(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 496(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 528(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 560(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 592(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 384(R0), (F0, F3)
+	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
+	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
+	FLDPQ 416(R0), (F0, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
+	FLDPQ 448(R0), (F3, F5)
+	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
+	FLDPQ 480(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	FLDPQ 512(R0), (F3, F5)
+	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FLDPQ 544(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	FLDPQ 576(R0), (F3, F5)
+	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FMOVQ 608(R0), F2
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
 	FMOVQ 608(R0), F0
-	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
+	FMOVQ 384(R0), F2
+	WORD $0x4e60cc82 // fmla v2.2d, v4.2d, v0.2d
 	FMOVQ 384(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
+	WORD $0x4ee0d443 // fsub v3.2d, v2.2d, v0.2d
 	FMOVQ 624(R0), F0
-	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
-	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
-	FMOVQ 624(R0), F1
-	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	WORD $0x4e60d462 // fadd v2.2d, v3.2d, v0.2d
 	VSHL $52, V2.D2, V2.D2
-	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
+	WORD $0x4e61cc42 // fmla v2.2d, v2.2d, v1.2d
+	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
+	FMOVQ 624(R0), F1
+	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
+	VSHL $52, V3.D2, V3.D2
+	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
 	FMOVQ 320(R0), F1
 	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
 	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
-	TBZ $4, R2, part250
+	TBZ $4, R2, part246
 	FMOVQ F0, 0(R5)
-	B moved250
+	B moved246
 
-part250:
+part246:
 	FMOVD F0, 0(R5)
 
-moved250:
+moved246:
 	ADD $+16, R5
 	ADD $+16, R6
 
@@ -44984,38 +45533,36 @@ sweep2:
 	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	FLDPQ 368(R0), (F0, F2)
-	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
-	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
-	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	FLDPQ 400(R0), (F0, F2)
-	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
-	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 464(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 496(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 528(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 560(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 592(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
-	VSHL $52, V1.D2, V1.D2
-	FMOVQ 320(R0), F0
-	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 384(R0), (F0, F3)
+	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
+	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
+	FLDPQ 416(R0), (F0, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
+	FLDPQ 448(R0), (F3, F5)
 	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
+	FLDPQ 480(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	FLDPQ 512(R0), (F3, F5)
+	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FLDPQ 544(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	FLDPQ 576(R0), (F3, F5)
+	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FLDPQ 608(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
+	VSHL $52, V0.D2, V0.D2
+	FMOVQ 320(R0), F2
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	WORD $0x4e61cc03 // fmla v3.2d, v0.2d, v1.2d
 	FMOVQ 672(R0), F0
 	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
 	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
@@ -45028,38 +45575,36 @@ sweep2:
 	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	FLDPQ 368(R0), (F0, F2)
-	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
-	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
-	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	FLDPQ 400(R0), (F0, F2)
-	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
-	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 464(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 496(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 528(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 560(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 592(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
-	VSHL $52, V1.D2, V1.D2
-	FMOVQ 320(R0), F0
-	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 384(R0), (F0, F3)
+	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
+	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
+	FLDPQ 416(R0), (F0, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
+	FLDPQ 448(R0), (F3, F5)
 	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
+	FLDPQ 480(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	FLDPQ 512(R0), (F3, F5)
+	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FLDPQ 544(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	FLDPQ 576(R0), (F3, F5)
+	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FLDPQ 608(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
+	VSHL $52, V0.D2, V0.D2
+	FMOVQ 320(R0), F2
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	WORD $0x4e61cc03 // fmla v3.2d, v0.2d, v1.2d
 	FMOVQ 672(R0), F0
 	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
 	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
@@ -45081,38 +45626,36 @@ sweep1:
 	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	FLDPQ 368(R0), (F0, F2)
-	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
-	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
-	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	FLDPQ 400(R0), (F0, F2)
-	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
-	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 464(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 496(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 528(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 560(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 592(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
-	VSHL $52, V1.D2, V1.D2
-	FMOVQ 320(R0), F0
-	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 384(R0), (F0, F3)
+	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
+	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
+	FLDPQ 416(R0), (F0, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
+	FLDPQ 448(R0), (F3, F5)
 	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
+	FLDPQ 480(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	FLDPQ 512(R0), (F3, F5)
+	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FLDPQ 544(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	FLDPQ 576(R0), (F3, F5)
+	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FLDPQ 608(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
+	VSHL $52, V0.D2, V0.D2
+	FMOVQ 320(R0), F2
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	WORD $0x4e61cc03 // fmla v3.2d, v0.2d, v1.2d
 	FMOVQ 672(R0), F0
 	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
 	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
@@ -45126,62 +45669,60 @@ sweep1:
 sweep1Done:
 	CMP $+0, R7
 	BEQ sweepEnd
-	TBZ $4, R2, part168
+	TBZ $4, R2, part162
 	FMOVQ 0(R6), F0
-	B moved168
+	B moved162
 
-part168:
+part162:
 	FMOVD 0(R6), F0
 
-moved168:
+moved162:
 	WORD $0x4e60d401 // fadd v1.2d, v0.2d, v0.2d
 	FLDPQ 640(R0), (F0, F2)
 	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	FLDPQ 368(R0), (F0, F2)
-	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
-	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
-	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	FLDPQ 400(R0), (F0, F2)
-	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
-	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 464(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 496(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 528(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FLDPQ 560(R0), (F0, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 592(R0), (F0, F4)
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ 624(R0), F0
-	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
-	VSHL $52, V1.D2, V1.D2
-	FMOVQ 320(R0), F0
-	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 384(R0), (F0, F3)
+	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
+	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
+	FLDPQ 416(R0), (F0, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
+	FLDPQ 448(R0), (F3, F5)
 	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
+	FLDPQ 480(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	FLDPQ 512(R0), (F3, F5)
+	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FLDPQ 544(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	FLDPQ 576(R0), (F3, F5)
+	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
+	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
+	FLDPQ 608(R0), (F2, F6)
+	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
+	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
+	VSHL $52, V0.D2, V0.D2
+	FMOVQ 320(R0), F2
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	WORD $0x4e61cc03 // fmla v3.2d, v0.2d, v1.2d
 	FMOVQ 672(R0), F0
 	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
 	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
-	TBZ $4, R2, part214
+	TBZ $4, R2, part206
 	FMOVQ F0, 0(R5)
-	B moved214
+	B moved206
 
-part214:
+part206:
 	FMOVD F0, 0(R5)
 
-moved214:
+moved206:
 	ADD $+16, R5
 	ADD $+16, R6
 
@@ -46893,6 +47434,544 @@ rows1SweepEnd:
 	BGE rows1
 
 rows1Done:
+	RET
+
+// func softmaxNEONF64(dst *byte, x *byte, rows int, size int, scale float64)
+TEXT ·softmaxNEONF64(SB), NOSPLIT, $0-40
+	MOVD $constants<>(SB), R0
+	FMOVD scale+32(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD size+24(FP), R1
+	AND $+15, R1
+	MOVD R1, R2
+	MOVD dst+0(FP), R1
+	MOVD x+8(FP), R3
+	MOVD rows+16(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	MOVD R3, R5
+	MOVD R3, R6
+	MOVD size+24(FP), R7
+	ADD R7, R6
+	FMOVQ -16(R6), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	MOVD size+24(FP), R6
+	CMP $+16, R6
+	BLT largestDone
+
+largest:
+	FMOVQ 0(R5), F1
+	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
+	WORD $0x4e63f442 // fmax v2.2d, v2.2d, v3.2d
+	ADD $+16, R5
+	ADD $-16, R6
+	CMP $+16, R6
+	BGE largest
+
+largestDone:
+	WORD $0x4ec23841 // zip1 v1.2d, v2.2d, v2.2d
+	WORD $0x4ec27843 // zip2 v3.2d, v2.2d, v2.2d
+	WORD $0x4e63f422 // fmax v2.2d, v1.2d, v3.2d
+	WORD $0x6f00e401 // movi v1.2d, #0
+	MOVD R1, R5
+	MOVD R3, R6
+	MOVD size+24(FP), R7
+	CMP $+32, R7
+	BLT powers2Done
+
+powers2:
+	FMOVQ 0(R6), F3
+	WORD $0x6e63dc04 // fmul v4.2d, v0.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	FLDPQ 336(R0), (F4, F5)
+	WORD $0x4e63f4a6 // fmax v6.2d, v5.2d, v3.2d
+	WORD $0x4ee6f483 // fmin v3.2d, v4.2d, v6.2d
+	FLDPQ 368(R0), (F4, F5)
+	WORD $0x4e64cc65 // fmla v5.2d, v3.2d, v4.2d
+	FLDPQ 384(R0), (F4, F6)
+	WORD $0x4ee4d4a7 // fsub v7.2d, v5.2d, v4.2d
+	WORD $0x4e66cce3 // fmla v3.2d, v7.2d, v6.2d
+	FLDPQ 416(R0), (F4, F5)
+	WORD $0x4e64cce3 // fmla v3.2d, v7.2d, v4.2d
+	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
+	FLDPQ 448(R0), (F6, F8)
+	WORD $0x4e65cc66 // fmla v6.2d, v3.2d, v5.2d
+	FLDPQ 480(R0), (F5, F9)
+	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FLDPQ 512(R0), (F6, F8)
+	WORD $0x4e69cc66 // fmla v6.2d, v3.2d, v9.2d
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FLDPQ 544(R0), (F5, F9)
+	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FLDPQ 576(R0), (F6, F8)
+	WORD $0x4e69cc66 // fmla v6.2d, v3.2d, v9.2d
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 608(R0), F5
+	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	WORD $0x4e64cca3 // fmla v3.2d, v5.2d, v4.2d
+	FMOVQ 608(R0), F4
+	FMOVQ 384(R0), F5
+	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
+	FMOVQ 384(R0), F4
+	WORD $0x4ee4d4a6 // fsub v6.2d, v5.2d, v4.2d
+	FMOVQ 624(R0), F4
+	WORD $0x4e64d4c5 // fadd v5.2d, v6.2d, v4.2d
+	VSHL $52, V5.D2, V5.D2
+	WORD $0x4e63cca5 // fmla v5.2d, v5.2d, v3.2d
+	WORD $0x4ee6d4e3 // fsub v3.2d, v7.2d, v6.2d
+	FMOVQ 624(R0), F4
+	WORD $0x4e64d466 // fadd v6.2d, v3.2d, v4.2d
+	VSHL $52, V6.D2, V6.D2
+	WORD $0x6e66dca3 // fmul v3.2d, v5.2d, v6.2d
+	FMOVQ F3, 0(R5)
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	ADD $+16, R5
+	ADD $+16, R6
+	FMOVQ 0(R6), F3
+	WORD $0x6e63dc04 // fmul v4.2d, v0.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	FLDPQ 336(R0), (F4, F5)
+	WORD $0x4e63f4a6 // fmax v6.2d, v5.2d, v3.2d
+	WORD $0x4ee6f483 // fmin v3.2d, v4.2d, v6.2d
+	FLDPQ 368(R0), (F4, F5)
+	WORD $0x4e64cc65 // fmla v5.2d, v3.2d, v4.2d
+	FLDPQ 384(R0), (F4, F6)
+	WORD $0x4ee4d4a7 // fsub v7.2d, v5.2d, v4.2d
+	WORD $0x4e66cce3 // fmla v3.2d, v7.2d, v6.2d
+	FLDPQ 416(R0), (F4, F5)
+	WORD $0x4e64cce3 // fmla v3.2d, v7.2d, v4.2d
+	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
+	FLDPQ 448(R0), (F6, F8)
+	WORD $0x4e65cc66 // fmla v6.2d, v3.2d, v5.2d
+	FLDPQ 480(R0), (F5, F9)
+	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FLDPQ 512(R0), (F6, F8)
+	WORD $0x4e69cc66 // fmla v6.2d, v3.2d, v9.2d
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FLDPQ 544(R0), (F5, F9)
+	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FLDPQ 576(R0), (F6, F8)
+	WORD $0x4e69cc66 // fmla v6.2d, v3.2d, v9.2d
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 608(R0), F5
+	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	WORD $0x4e64cca3 // fmla v3.2d, v5.2d, v4.2d
+	FMOVQ 608(R0), F4
+	FMOVQ 384(R0), F5
+	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
+	FMOVQ 384(R0), F4
+	WORD $0x4ee4d4a6 // fsub v6.2d, v5.2d, v4.2d
+	FMOVQ 624(R0), F4
+	WORD $0x4e64d4c5 // fadd v5.2d, v6.2d, v4.2d
+	VSHL $52, V5.D2, V5.D2
+	WORD $0x4e63cca5 // fmla v5.2d, v5.2d, v3.2d
+	WORD $0x4ee6d4e3 // fsub v3.2d, v7.2d, v6.2d
+	FMOVQ 624(R0), F4
+	WORD $0x4e64d466 // fadd v6.2d, v3.2d, v4.2d
+	VSHL $52, V6.D2, V6.D2
+	WORD $0x6e66dca3 // fmul v3.2d, v5.2d, v6.2d
+	FMOVQ F3, 0(R5)
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-32, R7
+	CMP $+32, R7
+	BGE powers2
+
+powers2Done:
+	CMP $+16, R7
+	BLT powers1Done
+
+powers1:
+	FMOVQ 0(R6), F3
+	WORD $0x6e63dc04 // fmul v4.2d, v0.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	FLDPQ 336(R0), (F4, F5)
+	WORD $0x4e63f4a6 // fmax v6.2d, v5.2d, v3.2d
+	WORD $0x4ee6f483 // fmin v3.2d, v4.2d, v6.2d
+	FLDPQ 368(R0), (F4, F5)
+	WORD $0x4e64cc65 // fmla v5.2d, v3.2d, v4.2d
+	FLDPQ 384(R0), (F4, F6)
+	WORD $0x4ee4d4a7 // fsub v7.2d, v5.2d, v4.2d
+	WORD $0x4e66cce3 // fmla v3.2d, v7.2d, v6.2d
+	FLDPQ 416(R0), (F4, F5)
+	WORD $0x4e64cce3 // fmla v3.2d, v7.2d, v4.2d
+	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
+	FLDPQ 448(R0), (F6, F8)
+	WORD $0x4e65cc66 // fmla v6.2d, v3.2d, v5.2d
+	FLDPQ 480(R0), (F5, F9)
+	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FLDPQ 512(R0), (F6, F8)
+	WORD $0x4e69cc66 // fmla v6.2d, v3.2d, v9.2d
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FLDPQ 544(R0), (F5, F9)
+	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FLDPQ 576(R0), (F6, F8)
+	WORD $0x4e69cc66 // fmla v6.2d, v3.2d, v9.2d
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FMOVQ 608(R0), F5
+	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	WORD $0x4e64cca3 // fmla v3.2d, v5.2d, v4.2d
+	FMOVQ 608(R0), F4
+	FMOVQ 384(R0), F5
+	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
+	FMOVQ 384(R0), F4
+	WORD $0x4ee4d4a6 // fsub v6.2d, v5.2d, v4.2d
+	FMOVQ 624(R0), F4
+	WORD $0x4e64d4c5 // fadd v5.2d, v6.2d, v4.2d
+	VSHL $52, V5.D2, V5.D2
+	WORD $0x4e63cca5 // fmla v5.2d, v5.2d, v3.2d
+	WORD $0x4ee6d4e3 // fsub v3.2d, v7.2d, v6.2d
+	FMOVQ 624(R0), F4
+	WORD $0x4e64d466 // fadd v6.2d, v3.2d, v4.2d
+	VSHL $52, V6.D2, V6.D2
+	WORD $0x6e66dca3 // fmul v3.2d, v5.2d, v6.2d
+	FMOVQ F3, 0(R5)
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-16, R7
+	CMP $+16, R7
+	BGE powers1
+
+powers1Done:
+	CMP $+0, R7
+	BEQ powersEnd
+	TBZ $4, R2, part202
+	FMOVQ 0(R6), F3
+	B moved202
+
+part202:
+	FMOVD 0(R6), F3
+
+moved202:
+	WORD $0x6e63dc04 // fmul v4.2d, v0.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	FLDPQ 336(R0), (F2, F4)
+	WORD $0x4e63f485 // fmax v5.2d, v4.2d, v3.2d
+	WORD $0x4ee5f443 // fmin v3.2d, v2.2d, v5.2d
+	FLDPQ 368(R0), (F2, F4)
+	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
+	FLDPQ 384(R0), (F2, F5)
+	WORD $0x4ee2d486 // fsub v6.2d, v4.2d, v2.2d
+	WORD $0x4e65ccc3 // fmla v3.2d, v6.2d, v5.2d
+	FLDPQ 416(R0), (F2, F4)
+	WORD $0x4e62ccc3 // fmla v3.2d, v6.2d, v2.2d
+	WORD $0x6e63dc62 // fmul v2.2d, v3.2d, v3.2d
+	FLDPQ 448(R0), (F5, F7)
+	WORD $0x4e64cc65 // fmla v5.2d, v3.2d, v4.2d
+	FLDPQ 480(R0), (F4, F8)
+	WORD $0x4e67cc64 // fmla v4.2d, v3.2d, v7.2d
+	WORD $0x4e62cca4 // fmla v4.2d, v5.2d, v2.2d
+	FLDPQ 512(R0), (F5, F7)
+	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
+	WORD $0x4e62cc85 // fmla v5.2d, v4.2d, v2.2d
+	FLDPQ 544(R0), (F4, F8)
+	WORD $0x4e67cc64 // fmla v4.2d, v3.2d, v7.2d
+	WORD $0x4e62cca4 // fmla v4.2d, v5.2d, v2.2d
+	FLDPQ 576(R0), (F5, F7)
+	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
+	WORD $0x4e62cc85 // fmla v5.2d, v4.2d, v2.2d
+	FMOVQ 608(R0), F4
+	WORD $0x4e67cc64 // fmla v4.2d, v3.2d, v7.2d
+	WORD $0x4e62cca4 // fmla v4.2d, v5.2d, v2.2d
+	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
+	FMOVQ 608(R0), F2
+	FMOVQ 384(R0), F4
+	WORD $0x4e62ccc4 // fmla v4.2d, v6.2d, v2.2d
+	FMOVQ 384(R0), F2
+	WORD $0x4ee2d485 // fsub v5.2d, v4.2d, v2.2d
+	FMOVQ 624(R0), F2
+	WORD $0x4e62d4a4 // fadd v4.2d, v5.2d, v2.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e63cc84 // fmla v4.2d, v4.2d, v3.2d
+	WORD $0x4ee5d4c2 // fsub v2.2d, v6.2d, v5.2d
+	FMOVQ 624(R0), F3
+	WORD $0x4e63d445 // fadd v5.2d, v2.2d, v3.2d
+	VSHL $52, V5.D2, V5.D2
+	WORD $0x6e65dc82 // fmul v2.2d, v4.2d, v5.2d
+	TBZ $4, R2, part253
+	FMOVQ F2, 0(R5)
+	B moved253
+
+part253:
+	FMOVD F2, 0(R5)
+
+moved253:
+	TBZ $4, R2, part259
+	FMOVQ 0(R5), F2
+	B moved259
+
+part259:
+	FMOVD 0(R5), F2
+
+moved259:
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	ADD $+16, R5
+	ADD $+16, R6
+
+powersEnd:
+	WORD $0x4ec13822 // zip1 v2.2d, v1.2d, v1.2d
+	WORD $0x4ec17823 // zip2 v3.2d, v1.2d, v1.2d
+	WORD $0x4e63d441 // fadd v1.2d, v2.2d, v3.2d
+	MOVD R1, R5
+	MOVD R3, R6
+	MOVD size+24(FP), R7
+	CMP $+32, R7
+	BLT shares2Done
+
+shares2:
+	FMOVQ 0(R5), F2
+	WORD $0x6e61fc43 // fdiv v3.2d, v2.2d, v1.2d
+	FMOVQ F3, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	FMOVQ 0(R5), F2
+	WORD $0x6e61fc43 // fdiv v3.2d, v2.2d, v1.2d
+	FMOVQ F3, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-32, R7
+	CMP $+32, R7
+	BGE shares2
+
+shares2Done:
+	CMP $+16, R7
+	BLT shares1Done
+
+shares1:
+	FMOVQ 0(R5), F2
+	WORD $0x6e61fc43 // fdiv v3.2d, v2.2d, v1.2d
+	FMOVQ F3, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $-16, R7
+	CMP $+16, R7
+	BGE shares1
+
+shares1Done:
+	CMP $+0, R7
+	BEQ sharesEnd
+	TBZ $4, R2, part306
+	FMOVQ 0(R5), F2
+	B moved306
+
+part306:
+	FMOVD 0(R5), F2
+
+moved306:
+	WORD $0x6e61fc43 // fdiv v3.2d, v2.2d, v1.2d
+	TBZ $4, R2, part313
+	FMOVQ F3, 0(R5)
+	B moved313
+
+part313:
+	FMOVD F3, 0(R5)
+
+moved313:
+	ADD $+16, R5
+	ADD $+16, R6
+
+sharesEnd:
+	MOVD size+24(FP), R5
+	ADD R5, R1
+	MOVD size+24(FP), R5
+	ADD R5, R3
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
+	RET
+
+// func softmaxBackNEONF64(dst *byte, y *byte, adjoint *byte, rows int, size int, scale float64)
+TEXT ·softmaxBackNEONF64(SB), NOSPLIT, $0-48
+	FMOVD scale+40(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD size+32(FP), R0
+	AND $+15, R0
+	MOVD R0, R1
+	MOVD dst+0(FP), R0
+	MOVD y+8(FP), R2
+	MOVD adjoint+16(FP), R3
+	MOVD rows+24(FP), R4
+	CMP $+1, R4
+	BLT rowDone
+
+row:
+	WORD $0x6f00e401 // movi v1.2d, #0
+	MOVD R0, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD size+32(FP), R8
+	CMP $+32, R8
+	BLT mean2Done
+
+mean2:
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R7), F3
+	WORD $0x4e63cc41 // fmla v1.2d, v2.2d, v3.2d
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $+16, R7
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R7), F3
+	WORD $0x4e63cc41 // fmla v1.2d, v2.2d, v3.2d
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $+16, R7
+	ADD $-32, R8
+	CMP $+32, R8
+	BGE mean2
+
+mean2Done:
+	CMP $+16, R8
+	BLT mean1Done
+
+mean1:
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R7), F3
+	WORD $0x4e63cc41 // fmla v1.2d, v2.2d, v3.2d
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $+16, R7
+	ADD $-16, R8
+	CMP $+16, R8
+	BGE mean1
+
+mean1Done:
+	CMP $+0, R8
+	BEQ meanEnd
+	TBZ $4, R1, part51
+	FMOVQ 0(R6), F2
+	B moved51
+
+part51:
+	FMOVD 0(R6), F2
+
+moved51:
+	TBZ $4, R1, part57
+	FMOVQ 0(R7), F3
+	B moved57
+
+part57:
+	FMOVD 0(R7), F3
+
+moved57:
+	WORD $0x4e63cc41 // fmla v1.2d, v2.2d, v3.2d
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $+16, R7
+
+meanEnd:
+	WORD $0x4ec13822 // zip1 v2.2d, v1.2d, v1.2d
+	WORD $0x4ec17823 // zip2 v3.2d, v1.2d, v1.2d
+	WORD $0x4e63d441 // fadd v1.2d, v2.2d, v3.2d
+	MOVD R0, R5
+	MOVD R2, R6
+	MOVD R3, R7
+	MOVD size+32(FP), R8
+	CMP $+32, R8
+	BLT slopes2Done
+
+slopes2:
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R7), F3
+	WORD $0x4ee1d464 // fsub v4.2d, v3.2d, v1.2d
+	WORD $0x6e64dc43 // fmul v3.2d, v2.2d, v4.2d
+	WORD $0x6e63dc02 // fmul v2.2d, v0.2d, v3.2d
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $+16, R7
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R7), F3
+	WORD $0x4ee1d464 // fsub v4.2d, v3.2d, v1.2d
+	WORD $0x6e64dc43 // fmul v3.2d, v2.2d, v4.2d
+	WORD $0x6e63dc02 // fmul v2.2d, v0.2d, v3.2d
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $+16, R7
+	ADD $-32, R8
+	CMP $+32, R8
+	BGE slopes2
+
+slopes2Done:
+	CMP $+16, R8
+	BLT slopes1Done
+
+slopes1:
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R7), F3
+	WORD $0x4ee1d464 // fsub v4.2d, v3.2d, v1.2d
+	WORD $0x6e64dc43 // fmul v3.2d, v2.2d, v4.2d
+	WORD $0x6e63dc02 // fmul v2.2d, v0.2d, v3.2d
+	FMOVQ F2, 0(R5)
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $+16, R7
+	ADD $-16, R8
+	CMP $+16, R8
+	BGE slopes1
+
+slopes1Done:
+	CMP $+0, R8
+	BEQ slopesEnd
+	TBZ $4, R1, part118
+	FMOVQ 0(R6), F2
+	B moved118
+
+part118:
+	FMOVD 0(R6), F2
+
+moved118:
+	TBZ $4, R1, part124
+	FMOVQ 0(R7), F3
+	B moved124
+
+part124:
+	FMOVD 0(R7), F3
+
+moved124:
+	WORD $0x4ee1d464 // fsub v4.2d, v3.2d, v1.2d
+	WORD $0x6e64dc41 // fmul v1.2d, v2.2d, v4.2d
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	TBZ $4, R1, part133
+	FMOVQ F2, 0(R5)
+	B moved133
+
+part133:
+	FMOVD F2, 0(R5)
+
+moved133:
+	ADD $+16, R5
+	ADD $+16, R6
+	ADD $+16, R7
+
+slopesEnd:
+	MOVD size+32(FP), R5
+	ADD R5, R0
+	MOVD size+32(FP), R5
+	ADD R5, R2
+	MOVD size+32(FP), R5
+	ADD R5, R3
+	ADD $-1, R4
+	CMP $+1, R4
+	BGE row
+
+rowDone:
 	RET
 
 // func chainNEONF64(links *byte, count int, strips int)

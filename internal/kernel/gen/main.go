@@ -101,6 +101,6 @@ func (u unit) passes() string {
 	for _, f := range formulas {
 		elementwise += fmt.Sprintf("%s: %s,\n", f.name, u.elementwise(f))
 	}
-	return fmt.Sprintf("\nvar %s = passes{\nstep: %d,\ncopyRows: %s,\ntranspose: %s,\ndots: %s,\naxpys: %s,\ndotsAndAxpys: %s,\nchain: %s,\nchained: %s,\nelementwise: [opCount]mapKernel{\n%s},\n}\n",
-		u.named("passes"), u.Bytes, u.copyRows(), u.transpose(), u.dots(), u.axpys(), u.dotsAndAxpys(), u.chain(), chainedTable(), elementwise)
+	return fmt.Sprintf("\nvar %s = passes{\nstep: %d,\ncopyRows: %s,\ntranspose: %s,\ndots: %s,\naxpys: %s,\ndotsAndAxpys: %s,\nsoftmax: %s,\nsoftmaxBack: %s,\nchain: %s,\nchained: %s,\nelementwise: [opCount]mapKernel{\n%s},\n}\n",
+		u.named("passes"), u.Bytes, u.copyRows(), u.transpose(), u.dots(), u.axpys(), u.dotsAndAxpys(), u.softmax(), u.softmaxBack(), u.chain(), chainedTable(), elementwise)
 }
