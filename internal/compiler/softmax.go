@@ -83,11 +83,11 @@ func (in *instruction) asMultiple() (x view, factor float64, ok bool) {
 func (p *program[T]) softmax(in *instruction) step {
 	length := in.shape[len(in.shape)-1]
 	size := pieces(chunk, length) * length // of a task
-	return step{tasks: pieces(in.size, size), cost: 32 * in.size, task: func(task, _ int) {
+	return step{tasks: pieces(in.size, size), cost: 32 * in.size, task: func(task, thread int) {
 		start := task * size
 		dst, x := p.memory[in.slot][start:min(start+size, in.size)], p.from(&in.args[0])[start:]
 		if in.kind == softmax {
-			kernel.Softmax(dst, x, length, in.value)
+			kernel.Softmax(dst, x, length, in.value, p.scratch[thread])
 		} else {
 			kernel.SoftmaxBack(dst, x, p.from(&in.args[1])[start:], length, in.value)
 		}

@@ -41,6 +41,13 @@ func testBounds[T Float](t *testing.T) {
 			Map(op, output(n), input(n), input(n), input(n), 1, 1)
 			Map(op, output(n), input(n), input(1), input(n), 1, 1)
 		}
+		if n >= ShortestSoftmax {
+			Softmax(output(2*n), input(2*n), n, 1, scratch)
+			SoftmaxBack(output(2*n), input(2*n), input(2*n), n, 1)
+		}
+		var chain Chain[T]
+		chain.Map(AxpyProduct, output(n), input(n), input(n), input(n), 1, 1)
+		chain.Run()
 		for _, size := range [][2]int{{1, 9}, {7, 5}, {n%13 + 1, sparseDepth + n%3}} {
 			m, k := size[0], size[1]
 			for _, a := range layouts(m, k) {

@@ -39,7 +39,8 @@ func transpose[T Float](dst, src Matrix[T], rows, columns int) {
 		setFor[T]().transpose(address(dst.from(i, j)), dst.Row*size, (down*dst.Row+across)*size,
 			address(src.from(i, j)), src.Col*size, (down+across*src.Col)*size, count)
 	}
-	if bits.TrailingZeros(uint(dst.Row)) > bits.TrailingZeros(uint(src.Col)) && dst.Row*size >= conflictingStride {
+	conflicts := bits.TrailingZeros(uint(dst.Row)) > bits.TrailingZeros(uint(src.Col)) && dst.Row*size >= conflictingStride
+	if conflicts || rows*columns <= smallMatrix && rows <= columns {
 		for i := 0; i < rows; i += height {
 			i := min(i, rows-height)
 			run(i, 0, 0, width, columns/width)
@@ -57,6 +58,9 @@ func transpose[T Float](dst, src Matrix[T], rows, columns int) {
 		}
 	}
 }
+
+// smallMatrix is the most elements for which the fewest calls matter more than the cache.
+const smallMatrix = 2048
 
 // conflictingStride is the bytes between lines from which few enough of the cache's sets may hold them.
 const conflictingStride = 512

@@ -353,7 +353,7 @@ func axpysAVX2F32(y, a *byte, aRow int, x *byte, xStep, rows, size int)
 func dotsAndAxpysAVX2F32(ay, sum, a *byte, aRow int, y, x *byte, rows, size int)
 
 //go:noescape
-func softmaxAVX2F32(dst, x *byte, rows, size int, scale float64)
+func softmaxAVX2F32(dst, x, notes *byte, rows, size int, scale float64)
 
 //go:noescape
 func softmaxBackAVX2F32(dst, y, adjoint *byte, rows, size int, scale float64)
@@ -542,7 +542,7 @@ func axpysAVX2F64(y, a *byte, aRow int, x *byte, xStep, rows, size int)
 func dotsAndAxpysAVX2F64(ay, sum, a *byte, aRow int, y, x *byte, rows, size int)
 
 //go:noescape
-func softmaxAVX2F64(dst, x *byte, rows, size int, scale float64)
+func softmaxAVX2F64(dst, x, notes *byte, rows, size int, scale float64)
 
 //go:noescape
 func softmaxBackAVX2F64(dst, y, adjoint *byte, rows, size int, scale float64)

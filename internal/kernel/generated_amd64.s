@@ -237,16 +237,20 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -489,6 +493,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -496,11 +502,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -802,6 +810,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -811,11 +821,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -1183,6 +1195,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -1194,11 +1208,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -1625,6 +1641,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -1638,11 +1656,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -2306,16 +2326,20 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -2596,6 +2620,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -2603,11 +2629,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -2963,6 +2991,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -2972,11 +3002,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -3414,6 +3446,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -3425,11 +3459,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -3942,6 +3978,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -3955,11 +3993,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -4743,6 +4783,8 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -4750,11 +4792,13 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -5076,6 +5120,8 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -5086,11 +5132,13 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -5504,6 +5552,8 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -5517,11 +5567,13 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -12541,70 +12593,106 @@ rows1Done:
 	VZEROUPPER
 	RET
 
-// func softmaxAVX2F32(dst *byte, x *byte, rows int, size int, scale float64)
+// func softmaxAVX2F32(dst *byte, x *byte, notes *byte, rows int, size int, scale float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·softmaxAVX2F32(SB), NOSPLIT, $104-40
-	VMOVSD       scale+32(FP), X0
+TEXT ·softmaxAVX2F32(SB), NOSPLIT, $224-48
+	VMOVSD       scale+40(FP), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         size+24(FP), AX
-	ANDQ         $+31, AX
-	LEAQ         masks<>+0(SB), CX
-	SUBQ         AX, CX
-	VMOVUPS      64(CX), Y1
+	MOVQ         notes+16(FP), AX
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VCMPPS       $0x00, Y2, Y1, Y1
+	VMOVUPS      Y1, (AX)
+	MOVQ         size+32(FP), CX
+	ANDQ         $+31, CX
+	LEAQ         masks<>+0(SB), DX
+	SUBQ         CX, DX
+	VMOVUPS      64(DX), Y1
 	VMOVUPS      Y1, (SP)
-	MOVQ         AX, 32(SP)
-	MOVQ         dst+0(FP), AX
+	MOVQ         CX, 32(SP)
+	VMOVUPS      (SP), Y1
+	VMASKMOVPS   (AX), Y1, Y1
+	MOVQ         notes+16(FP), AX
+	MOVQ         size+32(FP), CX
+	ANDQ         $+31, CX
+	LEAQ         masks<>+0(SB), DX
+	SUBQ         CX, DX
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      Y2, 40(SP)
+	MOVQ         CX, 72(SP)
 	MOVQ         x+8(FP), CX
-	MOVQ         rows+16(FP), DX
+	MOVQ         rows+24(FP), DX
 	CMPQ         DX, $0x01
-	JLT          rowDone
+	JLT          maximaDone
 
-row:
+maxima:
 	MOVQ    CX, BX
 	MOVQ    CX, SI
-	ADDQ    size+24(FP), SI
-	VMOVUPS -32(SI), Y1
-	VMULPS  Y1, Y0, Y1
-	MOVQ    size+24(FP), SI
+	ADDQ    size+32(FP), SI
+	VMOVUPS -32(SI), Y2
+	VMULPS  Y2, Y0, Y2
+	MOVQ    size+32(FP), SI
 	CMPQ    SI, $0x20
-	JLT     largestDone
+	JLT     maximumDone
 
-largest:
-	VMOVUPS (BX), Y4
-	VMULPS  Y4, Y0, Y4
-	VMAXPS  Y4, Y1, Y1
+maximum:
+	VMOVUPS (BX), Y5
+	VMULPS  Y5, Y0, Y5
+	VMAXPS  Y5, Y2, Y2
 	ADDQ    $+32, BX
 	ADDQ    $-32, SI
 	CMPQ    SI, $0x20
-	JGE     largest
+	JGE     maximum
 
-largestDone:
-	VMOVUPS     Y1, 40(SP)
-	VMOVUPS     56(SP), X2
-	VINSERTF128 $0x01, 40(SP), Y2, Y2
-	VMAXPS      Y2, Y1, Y1
-	VUNPCKLPS   Y1, Y1, Y4
-	VUNPCKHPS   Y1, Y1, Y1
-	VMAXPS      Y1, Y4, Y1
-	VUNPCKLPD   Y1, Y1, Y4
-	VUNPCKHPD   Y1, Y1, Y1
-	VMAXPS      Y1, Y4, Y1
-	VXORPS      Y4, Y4, Y4
-	MOVQ        AX, BX
-	MOVQ        CX, SI
-	MOVQ        size+24(FP), DI
-	CMPQ        DI, $0x20
-	JLT         powers1Done
+maximumDone:
+	VMOVUPS     Y2, 80(SP)
+	VMOVUPS     96(SP), X3
+	VINSERTF128 $0x01, 80(SP), Y3, Y3
+	VMAXPS      Y3, Y2, Y2
+	VUNPCKLPS   Y2, Y2, Y5
+	VUNPCKHPS   Y2, Y2, Y2
+	VMAXPS      Y2, Y5, Y2
+	VUNPCKLPD   Y2, Y2, Y5
+	VUNPCKHPD   Y2, Y2, Y2
+	VMAXPS      Y2, Y5, Y2
+	VMOVUPS     Y2, (AX)
+	ADDQ        $+32, AX
+	ADDQ        size+32(FP), CX
+	ADDQ        $-1, DX
+	CMPQ        DX, $0x01
+	JGE         maxima
 
-powers1:
+maximaDone:
+	MOVQ    notes+16(FP), AX
+	MOVQ    size+32(FP), CX
+	ANDQ    $+31, CX
+	LEAQ    masks<>+0(SB), DX
+	SUBQ    CX, DX
+	VMOVUPS 64(DX), Y2
+	VMOVUPS Y2, 112(SP)
+	MOVQ    CX, 144(SP)
+	MOVQ    x+8(FP), CX
+	MOVQ    dst+0(FP), DX
+	MOVQ    rows+24(FP), BX
+	CMPQ    BX, $0x01
+	JLT     powersDone
+
+powers:
+	VMOVUPS (AX), Y2
+	VXORPS  Y3, Y3, Y3
+	MOVQ    CX, SI
+	MOVQ    DX, DI
+	MOVQ    size+32(FP), R8
+	CMPQ    R8, $0x20
+	JLT     power1Done
+
+power1:
 	VMOVUPS      (SI), Y5
 	VMULPS       Y5, Y0, Y5
-	VSUBPS       Y1, Y5, Y5
-	VBROADCASTSS bits42dc000042dc0000<>+0(SB), Y6
-	VBROADCASTSS bitsc2dc0000c2dc0000<>+0(SB), Y7
-	VMAXPS       Y5, Y7, Y5
-	VMINPS       Y5, Y6, Y5
+	VSUBPS       Y2, Y5, Y5
+	VBROADCASTSS bitsc2b00f34c2b00f34<>+0(SB), Y6
+	VMAXPS       Y5, Y6, Y5
 	VBROADCASTSS bits3fb8aa3b3fb8aa3b<>+0(SB), Y6
 	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y7
 	VFMADD231PS  Y5, Y6, Y7
@@ -12627,183 +12715,184 @@ powers1:
 	VFMADD231PS  Y5, Y8, Y9
 	VFMADD231PS  Y10, Y7, Y9
 	VFMADD231PS  Y9, Y7, Y5
-	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y7
-	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y8
-	VFMADD231PS  Y6, Y7, Y8
-	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y7
-	VSUBPS       Y7, Y8, Y7
-	VBROADCASTSS bits4b40007f4b40007f<>+0(SB), Y8
-	VADDPS       Y8, Y7, Y8
-	VPSLLD       $0x17, Y8, Y8
-	VFMADD231PS  Y8, Y5, Y8
-	VSUBPS       Y7, Y6, Y5
-	VBROADCASTSS bits4b40007f4b40007f<>+0(SB), Y6
-	VADDPS       Y6, Y5, Y5
-	VPSLLD       $0x17, Y5, Y5
-	VMULPS       Y5, Y8, Y5
-	VMOVUPS      Y5, (BX)
-	VADDPS       Y5, Y4, Y4
-	ADDQ         $+32, BX
+	VBROADCASTSS bits4b40007f4b40007f<>+0(SB), Y7
+	VADDPS       Y7, Y6, Y6
+	VPSLLD       $0x17, Y6, Y6
+	VFMADD231PS  Y6, Y5, Y6
+	VMOVUPS      Y6, (DI)
+	VADDPS       Y6, Y3, Y3
 	ADDQ         $+32, SI
-	ADDQ         $-32, DI
-	CMPQ         DI, $0x20
-	JGE          powers1
+	ADDQ         $+32, DI
+	ADDQ         $-32, R8
+	CMPQ         R8, $0x20
+	JGE          power1
 
-powers1Done:
-	CMPQ         DI, $0x00
-	JEQ          powersEnd
-	VMOVUPS      (SP), Y5
+power1Done:
+	CMPQ         R8, $0x00
+	JEQ          powerEnd
+	VMOVUPS      112(SP), Y5
 	VMASKMOVPS   (SI), Y5, Y5
 	VMULPS       Y5, Y0, Y5
-	VSUBPS       Y1, Y5, Y1
-	VBROADCASTSS bits42dc000042dc0000<>+0(SB), Y5
-	VBROADCASTSS bitsc2dc0000c2dc0000<>+0(SB), Y6
-	VMAXPS       Y1, Y6, Y1
-	VMINPS       Y1, Y5, Y1
+	VSUBPS       Y2, Y5, Y2
+	VBROADCASTSS bitsc2b00f34c2b00f34<>+0(SB), Y5
+	VMAXPS       Y2, Y5, Y2
 	VBROADCASTSS bits3fb8aa3b3fb8aa3b<>+0(SB), Y5
 	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y6
-	VFMADD231PS  Y1, Y5, Y6
+	VFMADD231PS  Y2, Y5, Y6
 	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y5
 	VSUBPS       Y5, Y6, Y5
 	VBROADCASTSS bitsbf317200bf317200<>+0(SB), Y6
-	VFMADD231PS  Y5, Y6, Y1
+	VFMADD231PS  Y5, Y6, Y2
 	VBROADCASTSS bitsb5bfbe8eb5bfbe8e<>+0(SB), Y6
-	VFMADD231PS  Y5, Y6, Y1
-	VMULPS       Y1, Y1, Y6
+	VFMADD231PS  Y5, Y6, Y2
+	VMULPS       Y2, Y2, Y6
 	VBROADCASTSS bits39500d0139500d01<>+0(SB), Y7
 	VBROADCASTSS bits3ab60b613ab60b61<>+0(SB), Y8
-	VFMADD231PS  Y1, Y7, Y8
+	VFMADD231PS  Y2, Y7, Y8
 	VBROADCASTSS bits3c0888893c088889<>+0(SB), Y7
 	VBROADCASTSS bits3d2aaaab3d2aaaab<>+0(SB), Y9
-	VFMADD231PS  Y1, Y7, Y9
+	VFMADD231PS  Y2, Y7, Y9
 	VFMADD231PS  Y8, Y6, Y9
 	VBROADCASTSS bits3e2aaaab3e2aaaab<>+0(SB), Y7
 	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y8
-	VFMADD231PS  Y1, Y7, Y8
+	VFMADD231PS  Y2, Y7, Y8
 	VFMADD231PS  Y9, Y6, Y8
-	VFMADD231PS  Y8, Y6, Y1
-	VBROADCASTSS bits3f0000003f000000<>+0(SB), Y6
-	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y7
-	VFMADD231PS  Y5, Y6, Y7
-	VBROADCASTSS bits4b4000004b400000<>+0(SB), Y6
-	VSUBPS       Y6, Y7, Y6
-	VBROADCASTSS bits4b40007f4b40007f<>+0(SB), Y7
-	VADDPS       Y7, Y6, Y7
-	VPSLLD       $0x17, Y7, Y7
-	VFMADD231PS  Y7, Y1, Y7
-	VSUBPS       Y6, Y5, Y1
-	VBROADCASTSS bits4b40007f4b40007f<>+0(SB), Y5
-	VADDPS       Y5, Y1, Y1
-	VPSLLD       $0x17, Y1, Y1
-	VMULPS       Y1, Y7, Y1
-	LEAQ         (BX), DI
-	VMOVAPS      Y1, Y1
-	TESTB        $0x20, 32(SP)
+	VFMADD231PS  Y8, Y6, Y2
+	VBROADCASTSS bits4b40007f4b40007f<>+0(SB), Y6
+	VADDPS       Y6, Y5, Y5
+	VPSLLD       $0x17, Y5, Y5
+	VFMADD231PS  Y5, Y2, Y5
+	LEAQ         (DI), R8
+	VMOVAPS      Y5, Y2
+	TESTB        $0x20, 144(SP)
 	JZ           piece357
-	VMOVUPS      Y1, (DI)
-	ADDQ         $0x20, DI
+	VMOVUPS      Y2, (R8)
+	ADDQ         $0x20, R8
 
 piece357:
-	TESTB   $0x10, 32(SP)
+	TESTB   $0x10, 144(SP)
 	JZ      piece358
-	VMOVUPS X1, (DI)
-	VPERMPD $0x0e, Y1, Y1
-	ADDQ    $0x10, DI
+	VMOVUPS X2, (R8)
+	VPERMPD $0x0e, Y2, Y2
+	ADDQ    $0x10, R8
 
 piece358:
-	TESTB     $0x08, 32(SP)
+	TESTB     $0x08, 144(SP)
 	JZ        piece359
-	VMOVSD    X1, (DI)
-	VUNPCKHPD X1, X1, X1
-	ADDQ      $0x08, DI
+	VMOVSD    X2, (R8)
+	VUNPCKHPD X2, X2, X2
+	ADDQ      $0x08, R8
 
 piece359:
-	TESTB  $0x04, 32(SP)
+	TESTB  $0x04, 144(SP)
 	JZ     piece360
-	VMOVSS X1, (DI)
-	ADDQ   $0x04, DI
+	VMOVSS X2, (R8)
+	ADDQ   $0x04, R8
 
 piece360:
-	VMOVUPS    (SP), Y1
-	VMASKMOVPS (BX), Y1, Y1
-	VADDPS     Y1, Y4, Y4
-	ADDQ       $+32, BX
-	ADDQ       $+32, SI
+	VANDPS Y1, Y5, Y5
+	VADDPS Y5, Y3, Y3
+	ADDQ   $+32, SI
+	ADDQ   $+32, DI
 
-powersEnd:
-	VMOVUPS     Y4, 72(SP)
-	VMOVUPS     88(SP), X3
-	VINSERTF128 $0x01, 72(SP), Y3, Y3
-	VADDPS      Y3, Y4, Y1
-	VUNPCKLPS   Y1, Y1, Y4
-	VUNPCKHPS   Y1, Y1, Y1
-	VADDPS      Y1, Y4, Y1
-	VUNPCKLPD   Y1, Y1, Y4
-	VUNPCKHPD   Y1, Y1, Y1
-	VADDPS      Y1, Y4, Y1
-	MOVQ        AX, BX
-	MOVQ        CX, SI
-	MOVQ        size+24(FP), DI
-	CMPQ        DI, $0x20
-	JLT         shares1Done
+powerEnd:
+	VMOVUPS Y3, (AX)
+	ADDQ    $+32, AX
+	ADDQ    size+32(FP), CX
+	ADDQ    size+32(FP), DX
+	ADDQ    $-1, BX
+	CMPQ    BX, $0x01
+	JGE     powers
 
-shares1:
-	VMOVUPS (BX), Y4
-	VDIVPS  Y1, Y4, Y4
-	VMOVUPS Y4, (BX)
+powersDone:
+	MOVQ    notes+16(FP), AX
+	MOVQ    size+32(FP), CX
+	ANDQ    $+31, CX
+	LEAQ    masks<>+0(SB), DX
+	SUBQ    CX, DX
+	VMOVUPS 64(DX), Y0
+	VMOVUPS Y0, 152(SP)
+	MOVQ    CX, 184(SP)
+	MOVQ    dst+0(FP), CX
+	MOVQ    rows+24(FP), DX
+	CMPQ    DX, $0x01
+	JLT     sharesDone
+
+shares:
+	VMOVUPS     (AX), Y0
+	VMOVUPS     Y0, 192(SP)
+	VMOVUPS     208(SP), X4
+	VINSERTF128 $0x01, 192(SP), Y4, Y4
+	VADDPS      Y4, Y0, Y0
+	VUNPCKLPS   Y0, Y0, Y1
+	VUNPCKHPS   Y0, Y0, Y0
+	VADDPS      Y0, Y1, Y0
+	VUNPCKLPD   Y0, Y0, Y1
+	VUNPCKHPD   Y0, Y0, Y0
+	VADDPS      Y0, Y1, Y0
+	MOVQ        CX, BX
+	MOVQ        size+32(FP), SI
+	CMPQ        SI, $0x20
+	JLT         share1Done
+
+share1:
+	VMOVUPS (BX), Y1
+	VDIVPS  Y0, Y1, Y1
+	VMOVUPS Y1, (BX)
 	ADDQ    $+32, BX
-	ADDQ    $+32, SI
-	ADDQ    $-32, DI
-	CMPQ    DI, $0x20
-	JGE     shares1
+	ADDQ    $-32, SI
+	CMPQ    SI, $0x20
+	JGE     share1
 
-shares1Done:
-	CMPQ       DI, $0x00
-	JEQ        sharesEnd
-	VMOVUPS    (SP), Y4
-	VMASKMOVPS (BX), Y4, Y4
-	VDIVPS     Y1, Y4, Y1
-	LEAQ       (BX), DI
-	VMOVAPS    Y1, Y1
-	TESTB      $0x20, 32(SP)
+share1Done:
+	CMPQ       SI, $0x00
+	JEQ        shareEnd
+	VMOVUPS    152(SP), Y1
+	VMASKMOVPS (BX), Y1, Y1
+	VDIVPS     Y0, Y1, Y0
+	LEAQ       (BX), SI
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 184(SP)
 	JZ         piece361
-	VMOVUPS    Y1, (DI)
-	ADDQ       $0x20, DI
+	VMOVUPS    Y0, (SI)
+	ADDQ       $0x20, SI
 
 piece361:
-	TESTB   $0x10, 32(SP)
+	TESTB   $0x10, 184(SP)
 	JZ      piece362
-	VMOVUPS X1, (DI)
-	VPERMPD $0x0e, Y1, Y1
-	ADDQ    $0x10, DI
+	VMOVUPS X0, (SI)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, SI
 
 piece362:
-	TESTB     $0x08, 32(SP)
+	TESTB     $0x08, 184(SP)
 	JZ        piece363
-	VMOVSD    X1, (DI)
-	VUNPCKHPD X1, X1, X1
-	ADDQ      $0x08, DI
+	VMOVSD    X0, (SI)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, SI
 
 piece363:
-	TESTB  $0x04, 32(SP)
+	TESTB  $0x04, 184(SP)
 	JZ     piece364
-	VMOVSS X1, (DI)
-	ADDQ   $0x04, DI
+	VMOVSS X0, (SI)
+	ADDQ   $0x04, SI
 
 piece364:
 	ADDQ $+32, BX
-	ADDQ $+32, SI
 
-sharesEnd:
-	ADDQ size+24(FP), AX
-	ADDQ size+24(FP), CX
+shareEnd:
+	ADDQ $+32, AX
+	ADDQ size+32(FP), CX
 	ADDQ $-1, DX
 	CMPQ DX, $0x01
-	JGE  row
+	JGE  shares
 
-rowDone:
+sharesDone:
 	VZEROUPPER
 	RET
+
+DATA bitsc2b00f34c2b00f34<>+0(SB)/8, $0xc2b00f34c2b00f34
+GLOBL bitsc2b00f34c2b00f34<>(SB), RODATA|NOPTR, $8
 
 // func softmaxBackAVX2F32(dst *byte, y *byte, adjoint *byte, rows int, size int, scale float64)
 // Requires: AVX, AVX2, FMA3
@@ -13751,16 +13840,20 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -13989,6 +14082,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -13996,11 +14091,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -14282,6 +14379,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -14291,11 +14390,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -14637,6 +14738,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -14648,11 +14751,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -15047,6 +15152,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -15060,11 +15167,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -15682,16 +15791,20 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -15958,6 +16071,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -15965,11 +16080,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -16305,6 +16422,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -16314,11 +16433,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -16730,6 +16851,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -16741,11 +16864,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -17226,6 +17351,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -17239,11 +17366,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -17981,6 +18110,8 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -17988,11 +18119,13 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -18300,6 +18433,8 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -18310,11 +18445,13 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -18708,6 +18845,8 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -18721,11 +18860,13 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, 40(SP)
-	CMPQ       40(SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, 40(SP)
+	CMPQ 40(SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -25670,66 +25811,102 @@ rows1Done:
 	VZEROUPPER
 	RET
 
-// func softmaxAVX2F64(dst *byte, x *byte, rows int, size int, scale float64)
+// func softmaxAVX2F64(dst *byte, x *byte, notes *byte, rows int, size int, scale float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·softmaxAVX2F64(SB), NOSPLIT, $104-40
-	VMOVSD       scale+32(FP), X0
+TEXT ·softmaxAVX2F64(SB), NOSPLIT, $224-48
+	VMOVSD       scale+40(FP), X0
 	VBROADCASTSD X0, Y0
-	MOVQ         size+24(FP), AX
-	ANDQ         $+31, AX
-	LEAQ         masks<>+0(SB), CX
-	SUBQ         AX, CX
-	VMOVUPS      64(CX), Y1
+	MOVQ         notes+16(FP), AX
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VCMPPD       $0x00, Y2, Y1, Y1
+	VMOVUPS      Y1, (AX)
+	MOVQ         size+32(FP), CX
+	ANDQ         $+31, CX
+	LEAQ         masks<>+0(SB), DX
+	SUBQ         CX, DX
+	VMOVUPS      64(DX), Y1
 	VMOVUPS      Y1, (SP)
-	MOVQ         AX, 32(SP)
-	MOVQ         dst+0(FP), AX
+	MOVQ         CX, 32(SP)
+	VMOVUPS      (SP), Y1
+	VMASKMOVPS   (AX), Y1, Y1
+	MOVQ         notes+16(FP), AX
+	MOVQ         size+32(FP), CX
+	ANDQ         $+31, CX
+	LEAQ         masks<>+0(SB), DX
+	SUBQ         CX, DX
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      Y2, 40(SP)
+	MOVQ         CX, 72(SP)
 	MOVQ         x+8(FP), CX
-	MOVQ         rows+16(FP), DX
+	MOVQ         rows+24(FP), DX
 	CMPQ         DX, $0x01
-	JLT          rowDone
+	JLT          maximaDone
 
-row:
+maxima:
 	MOVQ    CX, BX
 	MOVQ    CX, SI
-	ADDQ    size+24(FP), SI
-	VMOVUPS -32(SI), Y1
-	VMULPD  Y1, Y0, Y1
-	MOVQ    size+24(FP), SI
+	ADDQ    size+32(FP), SI
+	VMOVUPS -32(SI), Y2
+	VMULPD  Y2, Y0, Y2
+	MOVQ    size+32(FP), SI
 	CMPQ    SI, $0x20
-	JLT     largestDone
+	JLT     maximumDone
 
-largest:
-	VMOVUPS (BX), Y4
-	VMULPD  Y4, Y0, Y4
-	VMAXPD  Y4, Y1, Y1
+maximum:
+	VMOVUPS (BX), Y5
+	VMULPD  Y5, Y0, Y5
+	VMAXPD  Y5, Y2, Y2
 	ADDQ    $+32, BX
 	ADDQ    $-32, SI
 	CMPQ    SI, $0x20
-	JGE     largest
+	JGE     maximum
 
-largestDone:
-	VMOVUPS     Y1, 40(SP)
-	VMOVUPS     56(SP), X2
-	VINSERTF128 $0x01, 40(SP), Y2, Y2
-	VMAXPD      Y2, Y1, Y1
-	VUNPCKLPD   Y1, Y1, Y4
-	VUNPCKHPD   Y1, Y1, Y1
-	VMAXPD      Y1, Y4, Y1
-	VXORPS      Y4, Y4, Y4
-	MOVQ        AX, BX
-	MOVQ        CX, SI
-	MOVQ        size+24(FP), DI
-	CMPQ        DI, $0x20
-	JLT         powers1Done
+maximumDone:
+	VMOVUPS     Y2, 80(SP)
+	VMOVUPS     96(SP), X3
+	VINSERTF128 $0x01, 80(SP), Y3, Y3
+	VMAXPD      Y3, Y2, Y2
+	VUNPCKLPD   Y2, Y2, Y5
+	VUNPCKHPD   Y2, Y2, Y2
+	VMAXPD      Y2, Y5, Y2
+	VMOVUPS     Y2, (AX)
+	ADDQ        $+32, AX
+	ADDQ        size+32(FP), CX
+	ADDQ        $-1, DX
+	CMPQ        DX, $0x01
+	JGE         maxima
 
-powers1:
+maximaDone:
+	MOVQ    notes+16(FP), AX
+	MOVQ    size+32(FP), CX
+	ANDQ    $+31, CX
+	LEAQ    masks<>+0(SB), DX
+	SUBQ    CX, DX
+	VMOVUPS 64(DX), Y2
+	VMOVUPS Y2, 112(SP)
+	MOVQ    CX, 144(SP)
+	MOVQ    x+8(FP), CX
+	MOVQ    dst+0(FP), DX
+	MOVQ    rows+24(FP), BX
+	CMPQ    BX, $0x01
+	JLT     powersDone
+
+powers:
+	VMOVUPS (AX), Y2
+	VXORPS  Y3, Y3, Y3
+	MOVQ    CX, SI
+	MOVQ    DX, DI
+	MOVQ    size+32(FP), R8
+	CMPQ    R8, $0x20
+	JLT     power1Done
+
+power1:
 	VMOVUPS      (SI), Y5
 	VMULPD       Y5, Y0, Y5
-	VSUBPD       Y1, Y5, Y5
-	VBROADCASTSD bits4087c00000000000<>+0(SB), Y6
-	VBROADCASTSD bitsc087c00000000000<>+0(SB), Y7
-	VMAXPD       Y5, Y7, Y5
-	VMINPD       Y5, Y6, Y5
+	VSUBPD       Y2, Y5, Y5
+	VBROADCASTSD bitsc08628b76e3a7b61<>+0(SB), Y6
+	VMAXPD       Y5, Y6, Y5
 	VBROADCASTSD bits3ff71547652b82fe<>+0(SB), Y6
 	VBROADCASTSD bits4338000000000000<>+0(SB), Y7
 	VFMADD231PD  Y5, Y6, Y7
@@ -25764,180 +25941,181 @@ powers1:
 	VFMADD231PD  Y5, Y8, Y10
 	VFMADD231PD  Y9, Y7, Y10
 	VFMADD231PD  Y10, Y7, Y5
-	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y7
-	VBROADCASTSD bits4338000000000000<>+0(SB), Y8
-	VFMADD231PD  Y6, Y7, Y8
-	VBROADCASTSD bits4338000000000000<>+0(SB), Y7
-	VSUBPD       Y7, Y8, Y7
-	VBROADCASTSD bits43380000000003ff<>+0(SB), Y8
-	VADDPD       Y8, Y7, Y8
-	VPSLLQ       $0x34, Y8, Y8
-	VFMADD231PD  Y8, Y5, Y8
-	VSUBPD       Y7, Y6, Y5
-	VBROADCASTSD bits43380000000003ff<>+0(SB), Y6
-	VADDPD       Y6, Y5, Y5
-	VPSLLQ       $0x34, Y5, Y5
-	VMULPD       Y5, Y8, Y5
-	VMOVUPS      Y5, (BX)
-	VADDPD       Y5, Y4, Y4
-	ADDQ         $+32, BX
+	VBROADCASTSD bits43380000000003ff<>+0(SB), Y7
+	VADDPD       Y7, Y6, Y6
+	VPSLLQ       $0x34, Y6, Y6
+	VFMADD231PD  Y6, Y5, Y6
+	VMOVUPS      Y6, (DI)
+	VADDPD       Y6, Y3, Y3
 	ADDQ         $+32, SI
-	ADDQ         $-32, DI
-	CMPQ         DI, $0x20
-	JGE          powers1
+	ADDQ         $+32, DI
+	ADDQ         $-32, R8
+	CMPQ         R8, $0x20
+	JGE          power1
 
-powers1Done:
-	CMPQ         DI, $0x00
-	JEQ          powersEnd
-	VMOVUPS      (SP), Y5
+power1Done:
+	CMPQ         R8, $0x00
+	JEQ          powerEnd
+	VMOVUPS      112(SP), Y5
 	VMASKMOVPS   (SI), Y5, Y5
 	VMULPD       Y5, Y0, Y5
-	VSUBPD       Y1, Y5, Y1
-	VBROADCASTSD bits4087c00000000000<>+0(SB), Y5
-	VBROADCASTSD bitsc087c00000000000<>+0(SB), Y6
-	VMAXPD       Y1, Y6, Y1
-	VMINPD       Y1, Y5, Y1
+	VSUBPD       Y2, Y5, Y2
+	VBROADCASTSD bitsc08628b76e3a7b61<>+0(SB), Y5
+	VMAXPD       Y2, Y5, Y2
 	VBROADCASTSD bits3ff71547652b82fe<>+0(SB), Y5
 	VBROADCASTSD bits4338000000000000<>+0(SB), Y6
-	VFMADD231PD  Y1, Y5, Y6
+	VFMADD231PD  Y2, Y5, Y6
 	VBROADCASTSD bits4338000000000000<>+0(SB), Y5
 	VSUBPD       Y5, Y6, Y5
 	VBROADCASTSD bitsbfe62e4000000000<>+0(SB), Y6
-	VFMADD231PD  Y5, Y6, Y1
+	VFMADD231PD  Y5, Y6, Y2
 	VBROADCASTSD bitsbeb7f7d1cf79abca<>+0(SB), Y6
-	VFMADD231PD  Y5, Y6, Y1
-	VMULPD       Y1, Y1, Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VMULPD       Y2, Y2, Y6
 	VBROADCASTSD bits3de6124613a86d09<>+0(SB), Y7
 	VBROADCASTSD bits3e21eed8eff8d898<>+0(SB), Y8
-	VFMADD231PD  Y1, Y7, Y8
+	VFMADD231PD  Y2, Y7, Y8
 	VBROADCASTSD bits3e5ae64567f544e4<>+0(SB), Y7
 	VBROADCASTSD bits3e927e4fb7789f5c<>+0(SB), Y9
-	VFMADD231PD  Y1, Y7, Y9
+	VFMADD231PD  Y2, Y7, Y9
 	VFMADD231PD  Y8, Y6, Y9
 	VBROADCASTSD bits3ec71de3a556c734<>+0(SB), Y7
 	VBROADCASTSD bits3efa01a01a01a01a<>+0(SB), Y8
-	VFMADD231PD  Y1, Y7, Y8
+	VFMADD231PD  Y2, Y7, Y8
 	VFMADD231PD  Y9, Y6, Y8
 	VBROADCASTSD bits3f2a01a01a01a01a<>+0(SB), Y7
 	VBROADCASTSD bits3f56c16c16c16c17<>+0(SB), Y9
-	VFMADD231PD  Y1, Y7, Y9
+	VFMADD231PD  Y2, Y7, Y9
 	VFMADD231PD  Y8, Y6, Y9
 	VBROADCASTSD bits3f81111111111111<>+0(SB), Y7
 	VBROADCASTSD bits3fa5555555555555<>+0(SB), Y8
-	VFMADD231PD  Y1, Y7, Y8
+	VFMADD231PD  Y2, Y7, Y8
 	VFMADD231PD  Y9, Y6, Y8
 	VBROADCASTSD bits3fc5555555555555<>+0(SB), Y7
 	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y9
-	VFMADD231PD  Y1, Y7, Y9
+	VFMADD231PD  Y2, Y7, Y9
 	VFMADD231PD  Y8, Y6, Y9
-	VFMADD231PD  Y9, Y6, Y1
-	VBROADCASTSD bits3fe0000000000000<>+0(SB), Y6
-	VBROADCASTSD bits4338000000000000<>+0(SB), Y7
-	VFMADD231PD  Y5, Y6, Y7
-	VBROADCASTSD bits4338000000000000<>+0(SB), Y6
-	VSUBPD       Y6, Y7, Y6
-	VBROADCASTSD bits43380000000003ff<>+0(SB), Y7
-	VADDPD       Y7, Y6, Y7
-	VPSLLQ       $0x34, Y7, Y7
-	VFMADD231PD  Y7, Y1, Y7
-	VSUBPD       Y6, Y5, Y1
-	VBROADCASTSD bits43380000000003ff<>+0(SB), Y5
-	VADDPD       Y5, Y1, Y1
-	VPSLLQ       $0x34, Y1, Y1
-	VMULPD       Y1, Y7, Y1
-	LEAQ         (BX), DI
-	VMOVAPS      Y1, Y1
-	TESTB        $0x20, 32(SP)
+	VFMADD231PD  Y9, Y6, Y2
+	VBROADCASTSD bits43380000000003ff<>+0(SB), Y6
+	VADDPD       Y6, Y5, Y5
+	VPSLLQ       $0x34, Y5, Y5
+	VFMADD231PD  Y5, Y2, Y5
+	LEAQ         (DI), R8
+	VMOVAPS      Y5, Y2
+	TESTB        $0x20, 144(SP)
 	JZ           piece636
-	VMOVUPS      Y1, (DI)
-	ADDQ         $0x20, DI
+	VMOVUPS      Y2, (R8)
+	ADDQ         $0x20, R8
 
 piece636:
-	TESTB   $0x10, 32(SP)
+	TESTB   $0x10, 144(SP)
 	JZ      piece637
-	VMOVUPS X1, (DI)
-	VPERMPD $0x0e, Y1, Y1
-	ADDQ    $0x10, DI
+	VMOVUPS X2, (R8)
+	VPERMPD $0x0e, Y2, Y2
+	ADDQ    $0x10, R8
 
 piece637:
-	TESTB     $0x08, 32(SP)
+	TESTB     $0x08, 144(SP)
 	JZ        piece638
-	VMOVSD    X1, (DI)
-	VUNPCKHPD X1, X1, X1
-	ADDQ      $0x08, DI
+	VMOVSD    X2, (R8)
+	VUNPCKHPD X2, X2, X2
+	ADDQ      $0x08, R8
 
 piece638:
-	VMOVUPS    (SP), Y1
-	VMASKMOVPS (BX), Y1, Y1
-	VADDPD     Y1, Y4, Y4
-	ADDQ       $+32, BX
-	ADDQ       $+32, SI
+	VANDPS Y1, Y5, Y5
+	VADDPD Y5, Y3, Y3
+	ADDQ   $+32, SI
+	ADDQ   $+32, DI
 
-powersEnd:
-	VMOVUPS     Y4, 72(SP)
-	VMOVUPS     88(SP), X3
-	VINSERTF128 $0x01, 72(SP), Y3, Y3
-	VADDPD      Y3, Y4, Y1
-	VUNPCKLPD   Y1, Y1, Y4
-	VUNPCKHPD   Y1, Y1, Y1
-	VADDPD      Y1, Y4, Y1
-	MOVQ        AX, BX
-	MOVQ        CX, SI
-	MOVQ        size+24(FP), DI
-	CMPQ        DI, $0x20
-	JLT         shares1Done
+powerEnd:
+	VMOVUPS Y3, (AX)
+	ADDQ    $+32, AX
+	ADDQ    size+32(FP), CX
+	ADDQ    size+32(FP), DX
+	ADDQ    $-1, BX
+	CMPQ    BX, $0x01
+	JGE     powers
 
-shares1:
-	VMOVUPS (BX), Y4
-	VDIVPD  Y1, Y4, Y4
-	VMOVUPS Y4, (BX)
+powersDone:
+	MOVQ    notes+16(FP), AX
+	MOVQ    size+32(FP), CX
+	ANDQ    $+31, CX
+	LEAQ    masks<>+0(SB), DX
+	SUBQ    CX, DX
+	VMOVUPS 64(DX), Y0
+	VMOVUPS Y0, 152(SP)
+	MOVQ    CX, 184(SP)
+	MOVQ    dst+0(FP), CX
+	MOVQ    rows+24(FP), DX
+	CMPQ    DX, $0x01
+	JLT     sharesDone
+
+shares:
+	VMOVUPS     (AX), Y0
+	VMOVUPS     Y0, 192(SP)
+	VMOVUPS     208(SP), X4
+	VINSERTF128 $0x01, 192(SP), Y4, Y4
+	VADDPD      Y4, Y0, Y0
+	VUNPCKLPD   Y0, Y0, Y1
+	VUNPCKHPD   Y0, Y0, Y0
+	VADDPD      Y0, Y1, Y0
+	MOVQ        CX, BX
+	MOVQ        size+32(FP), SI
+	CMPQ        SI, $0x20
+	JLT         share1Done
+
+share1:
+	VMOVUPS (BX), Y1
+	VDIVPD  Y0, Y1, Y1
+	VMOVUPS Y1, (BX)
 	ADDQ    $+32, BX
-	ADDQ    $+32, SI
-	ADDQ    $-32, DI
-	CMPQ    DI, $0x20
-	JGE     shares1
+	ADDQ    $-32, SI
+	CMPQ    SI, $0x20
+	JGE     share1
 
-shares1Done:
-	CMPQ       DI, $0x00
-	JEQ        sharesEnd
-	VMOVUPS    (SP), Y4
-	VMASKMOVPS (BX), Y4, Y4
-	VDIVPD     Y1, Y4, Y1
-	LEAQ       (BX), DI
-	VMOVAPS    Y1, Y1
-	TESTB      $0x20, 32(SP)
+share1Done:
+	CMPQ       SI, $0x00
+	JEQ        shareEnd
+	VMOVUPS    152(SP), Y1
+	VMASKMOVPS (BX), Y1, Y1
+	VDIVPD     Y0, Y1, Y0
+	LEAQ       (BX), SI
+	VMOVAPS    Y0, Y0
+	TESTB      $0x20, 184(SP)
 	JZ         piece639
-	VMOVUPS    Y1, (DI)
-	ADDQ       $0x20, DI
+	VMOVUPS    Y0, (SI)
+	ADDQ       $0x20, SI
 
 piece639:
-	TESTB   $0x10, 32(SP)
+	TESTB   $0x10, 184(SP)
 	JZ      piece640
-	VMOVUPS X1, (DI)
-	VPERMPD $0x0e, Y1, Y1
-	ADDQ    $0x10, DI
+	VMOVUPS X0, (SI)
+	VPERMPD $0x0e, Y0, Y0
+	ADDQ    $0x10, SI
 
 piece640:
-	TESTB     $0x08, 32(SP)
+	TESTB     $0x08, 184(SP)
 	JZ        piece641
-	VMOVSD    X1, (DI)
-	VUNPCKHPD X1, X1, X1
-	ADDQ      $0x08, DI
+	VMOVSD    X0, (SI)
+	VUNPCKHPD X0, X0, X0
+	ADDQ      $0x08, SI
 
 piece641:
 	ADDQ $+32, BX
-	ADDQ $+32, SI
 
-sharesEnd:
-	ADDQ size+24(FP), AX
-	ADDQ size+24(FP), CX
+shareEnd:
+	ADDQ $+32, AX
+	ADDQ size+32(FP), CX
 	ADDQ $-1, DX
 	CMPQ DX, $0x01
-	JGE  row
+	JGE  shares
 
-rowDone:
+sharesDone:
 	VZEROUPPER
 	RET
+
+DATA bitsc08628b76e3a7b61<>+0(SB)/8, $0xc08628b76e3a7b61
+GLOBL bitsc08628b76e3a7b61<>(SB), RODATA|NOPTR, $8
 
 // func softmaxBackAVX2F64(dst *byte, y *byte, adjoint *byte, rows int, size int, scale float64)
 // Requires: AVX, AVX2, FMA3
@@ -26909,16 +27087,20 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -27102,6 +27284,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -27109,11 +27293,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -27328,6 +27514,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -27337,11 +27525,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -27594,6 +27784,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -27605,11 +27797,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -27893,6 +28087,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -27906,11 +28102,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -28382,6 +28580,8 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -28389,11 +28589,13 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -28622,6 +28824,8 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -28632,11 +28836,13 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -28915,6 +29121,8 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -28928,11 +29136,13 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -29268,6 +29478,8 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -29284,11 +29496,13 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -29674,6 +29888,8 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -29693,11 +29909,13 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -30303,6 +30521,8 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -30312,11 +30532,13 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -30590,6 +30812,8 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -30603,11 +30827,13 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -30950,6 +31176,8 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -30967,11 +31195,13 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -31390,6 +31620,8 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -31411,11 +31643,13 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -31903,6 +32137,8 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -31928,11 +32164,13 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -32672,6 +32910,8 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -32683,11 +32923,13 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -33006,6 +33248,8 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -33022,11 +33266,13 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -33433,6 +33679,8 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -33454,11 +33702,13 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -33960,6 +34210,8 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -33986,11 +34238,13 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -34580,6 +34834,8 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -34611,11 +34867,13 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -37459,16 +37717,20 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -37650,6 +37912,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -37657,11 +37921,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -37874,6 +38140,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -37883,11 +38151,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -38138,6 +38408,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -38149,11 +38421,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -38435,6 +38709,8 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
@@ -38448,11 +38724,13 @@ tile:
 	ADDQ       cRow+80(FP), R10
 	PREFETCHT0 (R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -38920,6 +39198,8 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -38927,11 +39207,13 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -39158,6 +39440,8 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -39168,11 +39452,13 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -39449,6 +39735,8 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -39462,11 +39750,13 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -39800,6 +40090,8 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -39816,11 +40108,13 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -40204,6 +40498,8 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -40223,11 +40519,13 @@ tile:
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -40829,6 +41127,8 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -40838,11 +41138,13 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -41114,6 +41416,8 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -41127,11 +41431,13 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -41472,6 +41778,8 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -41489,11 +41797,13 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -41910,6 +42220,8 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -41931,11 +42243,13 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -42421,6 +42735,8 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -42446,11 +42762,13 @@ tile:
 	PREFETCHT0 64(R10)
 	PREFETCHT0 128(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -43186,6 +43504,8 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -43197,11 +43517,13 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -43518,6 +43840,8 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -43534,11 +43858,13 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -43943,6 +44269,8 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -43964,11 +44292,13 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -44468,6 +44798,8 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -44494,11 +44826,13 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11
@@ -45086,6 +45420,8 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
+	CMPQ       gate+104(FP), $0x00
+	JEQ        ungated
 	MOVQ       R8, R10
 	PREFETCHT0 (R10)
 	PREFETCHT0 64(R10)
@@ -45117,11 +45453,13 @@ tile:
 	PREFETCHT0 128(R10)
 	PREFETCHT0 192(R10)
 	ADDQ       cRow+80(FP), R10
-	MOVQ       terms+56(FP), R10
-	MOVQ       termCount+64(FP), R11
-	MOVQ       R11, (SP)
-	CMPQ       (SP), $0x01
-	JLT        termDone
+
+ungated:
+	MOVQ terms+56(FP), R10
+	MOVQ termCount+64(FP), R11
+	MOVQ R11, (SP)
+	CMPQ (SP), $0x01
+	JLT  termDone
 
 term:
 	MOVQ (R10), R11

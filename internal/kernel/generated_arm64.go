@@ -344,7 +344,7 @@ func axpysNEONF32(y, a *byte, aRow int, x *byte, xStep, rows, size int)
 func dotsAndAxpysNEONF32(ay, sum, a *byte, aRow int, y, x *byte, rows, size int)
 
 //go:noescape
-func softmaxNEONF32(dst, x *byte, rows, size int, scale float64)
+func softmaxNEONF32(dst, x, notes *byte, rows, size int, scale float64)
 
 //go:noescape
 func softmaxBackNEONF32(dst, y, adjoint *byte, rows, size int, scale float64)
@@ -560,7 +560,7 @@ func axpysNEONF64(y, a *byte, aRow int, x *byte, xStep, rows, size int)
 func dotsAndAxpysNEONF64(ay, sum, a *byte, aRow int, y, x *byte, rows, size int)
 
 //go:noescape
-func softmaxNEONF64(dst, x *byte, rows, size int, scale float64)
+func softmaxNEONF64(dst, x, notes *byte, rows, size int, scale float64)
 
 //go:noescape
 func softmaxBackNEONF64(dst, y, adjoint *byte, rows, size int, scale float64)

@@ -42,55 +42,59 @@ DATA constants<>+272(SB)/8, $0xc2200000c2200000
 DATA constants<>+280(SB)/8, $0xc2200000c2200000
 DATA constants<>+288(SB)/8, $0x4000000040000000
 DATA constants<>+296(SB)/8, $0x4000000040000000
-DATA constants<>+304(SB)/8, $0x8000000000000000
-DATA constants<>+312(SB)/8, $0x8000000000000000
-DATA constants<>+320(SB)/8, $0x3ff0000000000000
-DATA constants<>+328(SB)/8, $0x3ff0000000000000
-DATA constants<>+336(SB)/8, $0x4087c00000000000
-DATA constants<>+344(SB)/8, $0x4087c00000000000
-DATA constants<>+352(SB)/8, $0xc087c00000000000
-DATA constants<>+360(SB)/8, $0xc087c00000000000
-DATA constants<>+368(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+376(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+384(SB)/8, $0x4338000000000000
-DATA constants<>+392(SB)/8, $0x4338000000000000
-DATA constants<>+400(SB)/8, $0xbfe62e4000000000
-DATA constants<>+408(SB)/8, $0xbfe62e4000000000
-DATA constants<>+416(SB)/8, $0xbeb7f7d1cf79abca
-DATA constants<>+424(SB)/8, $0xbeb7f7d1cf79abca
-DATA constants<>+432(SB)/8, $0x3de6124613a86d09
-DATA constants<>+440(SB)/8, $0x3de6124613a86d09
-DATA constants<>+448(SB)/8, $0x3e21eed8eff8d898
-DATA constants<>+456(SB)/8, $0x3e21eed8eff8d898
-DATA constants<>+464(SB)/8, $0x3e5ae64567f544e4
-DATA constants<>+472(SB)/8, $0x3e5ae64567f544e4
-DATA constants<>+480(SB)/8, $0x3e927e4fb7789f5c
-DATA constants<>+488(SB)/8, $0x3e927e4fb7789f5c
-DATA constants<>+496(SB)/8, $0x3ec71de3a556c734
-DATA constants<>+504(SB)/8, $0x3ec71de3a556c734
-DATA constants<>+512(SB)/8, $0x3efa01a01a01a01a
-DATA constants<>+520(SB)/8, $0x3efa01a01a01a01a
-DATA constants<>+528(SB)/8, $0x3f2a01a01a01a01a
-DATA constants<>+536(SB)/8, $0x3f2a01a01a01a01a
-DATA constants<>+544(SB)/8, $0x3f56c16c16c16c17
-DATA constants<>+552(SB)/8, $0x3f56c16c16c16c17
-DATA constants<>+560(SB)/8, $0x3f81111111111111
-DATA constants<>+568(SB)/8, $0x3f81111111111111
-DATA constants<>+576(SB)/8, $0x3fa5555555555555
-DATA constants<>+584(SB)/8, $0x3fa5555555555555
-DATA constants<>+592(SB)/8, $0x3fc5555555555555
-DATA constants<>+600(SB)/8, $0x3fc5555555555555
-DATA constants<>+608(SB)/8, $0x3fe0000000000000
-DATA constants<>+616(SB)/8, $0x3fe0000000000000
-DATA constants<>+624(SB)/8, $0x43380000000003ff
-DATA constants<>+632(SB)/8, $0x43380000000003ff
-DATA constants<>+640(SB)/8, $0x4044000000000000
-DATA constants<>+648(SB)/8, $0x4044000000000000
-DATA constants<>+656(SB)/8, $0xc044000000000000
-DATA constants<>+664(SB)/8, $0xc044000000000000
-DATA constants<>+672(SB)/8, $0x4000000000000000
-DATA constants<>+680(SB)/8, $0x4000000000000000
-GLOBL constants<>(SB), RODATA|NOPTR, $688
+DATA constants<>+304(SB)/8, $0xc2b00f34c2b00f34
+DATA constants<>+312(SB)/8, $0xc2b00f34c2b00f34
+DATA constants<>+320(SB)/8, $0x8000000000000000
+DATA constants<>+328(SB)/8, $0x8000000000000000
+DATA constants<>+336(SB)/8, $0x3ff0000000000000
+DATA constants<>+344(SB)/8, $0x3ff0000000000000
+DATA constants<>+352(SB)/8, $0x4087c00000000000
+DATA constants<>+360(SB)/8, $0x4087c00000000000
+DATA constants<>+368(SB)/8, $0xc087c00000000000
+DATA constants<>+376(SB)/8, $0xc087c00000000000
+DATA constants<>+384(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+392(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+400(SB)/8, $0x4338000000000000
+DATA constants<>+408(SB)/8, $0x4338000000000000
+DATA constants<>+416(SB)/8, $0xbfe62e4000000000
+DATA constants<>+424(SB)/8, $0xbfe62e4000000000
+DATA constants<>+432(SB)/8, $0xbeb7f7d1cf79abca
+DATA constants<>+440(SB)/8, $0xbeb7f7d1cf79abca
+DATA constants<>+448(SB)/8, $0x3de6124613a86d09
+DATA constants<>+456(SB)/8, $0x3de6124613a86d09
+DATA constants<>+464(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+472(SB)/8, $0x3e21eed8eff8d898
+DATA constants<>+480(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+488(SB)/8, $0x3e5ae64567f544e4
+DATA constants<>+496(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+504(SB)/8, $0x3e927e4fb7789f5c
+DATA constants<>+512(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+520(SB)/8, $0x3ec71de3a556c734
+DATA constants<>+528(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+536(SB)/8, $0x3efa01a01a01a01a
+DATA constants<>+544(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+552(SB)/8, $0x3f2a01a01a01a01a
+DATA constants<>+560(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+568(SB)/8, $0x3f56c16c16c16c17
+DATA constants<>+576(SB)/8, $0x3f81111111111111
+DATA constants<>+584(SB)/8, $0x3f81111111111111
+DATA constants<>+592(SB)/8, $0x3fa5555555555555
+DATA constants<>+600(SB)/8, $0x3fa5555555555555
+DATA constants<>+608(SB)/8, $0x3fc5555555555555
+DATA constants<>+616(SB)/8, $0x3fc5555555555555
+DATA constants<>+624(SB)/8, $0x3fe0000000000000
+DATA constants<>+632(SB)/8, $0x3fe0000000000000
+DATA constants<>+640(SB)/8, $0x43380000000003ff
+DATA constants<>+648(SB)/8, $0x43380000000003ff
+DATA constants<>+656(SB)/8, $0x4044000000000000
+DATA constants<>+664(SB)/8, $0x4044000000000000
+DATA constants<>+672(SB)/8, $0xc044000000000000
+DATA constants<>+680(SB)/8, $0xc044000000000000
+DATA constants<>+688(SB)/8, $0x4000000000000000
+DATA constants<>+696(SB)/8, $0x4000000000000000
+DATA constants<>+704(SB)/8, $0xc08628b76e3a7b61
+DATA constants<>+712(SB)/8, $0xc08628b76e3a7b61
+GLOBL constants<>(SB), RODATA|NOPTR, $720
 
 // func tile1x1NEONF32(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
 TEXT ·tile1x1NEONF32(SB), NOSPLIT, $0-136
@@ -360,6 +364,9 @@ moved26:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -367,6 +374,8 @@ moved26:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -466,38 +475,38 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e402 // movi v2.2d, #0
-	TBZ $4, R8, part145
+	TBZ $4, R8, part149
 	FMOVQ 0(R7), F3
-	B moved145
+	B moved149
 
-part145:
+part149:
 	FMOVS 0(R7), F3
-	TBZ $3, R8, moved145
+	TBZ $3, R8, moved149
 	FMOVD 0(R7), F3
-	TBZ $2, R8, moved145
+	TBZ $2, R8, moved149
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V3.S[2]
 
-moved145:
+moved149:
 	WORD $0x4ea0a864 // cmlt v4.4s, v3.4s, #0
 	WORD $0x6ea41c40 // bit v0.16b, v2.16b, v4.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part161
+	TBZ $4, R8, part165
 	FMOVQ 0(R7), F3
-	B moved161
+	B moved165
 
-part161:
+part165:
 	FMOVS 0(R7), F3
-	TBZ $3, R8, moved161
+	TBZ $3, R8, moved165
 	FMOVD 0(R7), F3
-	TBZ $2, R8, moved161
+	TBZ $2, R8, moved165
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V3.S[2]
 
-moved161:
+moved165:
 	WORD $0x4ea0a864 // cmlt v4.4s, v3.4s, #0
 	WORD $0x6ea41c41 // bit v1.16b, v2.16b, v4.16b
 	MOVD cRow+80(FP), R10
@@ -524,39 +533,39 @@ not3:
 	FMOVD slope+128(FP), F2
 	FCVTDS F2, F2
 	VDUP V2.S[0], V2.S4
-	TBZ $4, R8, part197
+	TBZ $4, R8, part201
 	FMOVQ 0(R7), F3
-	B moved197
+	B moved201
 
-part197:
+part201:
 	FMOVS 0(R7), F3
-	TBZ $3, R8, moved197
+	TBZ $3, R8, moved201
 	FMOVD 0(R7), F3
-	TBZ $2, R8, moved197
+	TBZ $2, R8, moved201
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V3.S[2]
 
-moved197:
+moved201:
 	WORD $0x6e22dc04 // fmul v4.4s, v0.4s, v2.4s
 	WORD $0x4ea0a865 // cmlt v5.4s, v3.4s, #0
 	WORD $0x6ea51c80 // bit v0.16b, v4.16b, v5.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part214
+	TBZ $4, R8, part218
 	FMOVQ 0(R7), F3
-	B moved214
+	B moved218
 
-part214:
+part218:
 	FMOVS 0(R7), F3
-	TBZ $3, R8, moved214
+	TBZ $3, R8, moved218
 	FMOVD 0(R7), F3
-	TBZ $2, R8, moved214
+	TBZ $2, R8, moved218
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V3.S[2]
 
-moved214:
+moved218:
 	WORD $0x6e22dc24 // fmul v4.4s, v1.4s, v2.4s
 	WORD $0x4ea0a862 // cmlt v2.4s, v3.4s, #0
 	WORD $0x6ea21c81 // bit v1.16b, v4.16b, v2.16b
@@ -579,36 +588,36 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part245
+	TBZ $4, R8, part249
 	FMOVQ F0, 0(R5)
-	B moved245
+	B moved249
 
-part245:
+part249:
 	FMOVS F0, 0(R5)
-	TBZ $3, R8, moved245
+	TBZ $3, R8, moved249
 	FMOVD F0, 0(R5)
-	TBZ $2, R8, moved245
+	TBZ $2, R8, moved249
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V0.S[2], (R10)
 
-moved245:
+moved249:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part259
+	TBZ $4, R8, part263
 	FMOVQ F1, 0(R5)
-	B moved259
+	B moved263
 
-part259:
+part263:
 	FMOVS F1, 0(R5)
-	TBZ $3, R8, moved259
+	TBZ $3, R8, moved263
 	FMOVD F1, 0(R5)
-	TBZ $2, R8, moved259
+	TBZ $2, R8, moved263
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved259:
+moved263:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -694,6 +703,9 @@ moved40:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -704,6 +716,8 @@ moved40:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -817,56 +831,56 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e403 // movi v3.2d, #0
-	TBZ $4, R8, part179
+	TBZ $4, R8, part183
 	FMOVQ 0(R7), F4
-	B moved179
+	B moved183
 
-part179:
+part183:
 	FMOVS 0(R7), F4
-	TBZ $3, R8, moved179
+	TBZ $3, R8, moved183
 	FMOVD 0(R7), F4
-	TBZ $2, R8, moved179
+	TBZ $2, R8, moved183
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V4.S[2]
 
-moved179:
+moved183:
 	WORD $0x4ea0a885 // cmlt v5.4s, v4.4s, #0
 	WORD $0x6ea51c60 // bit v0.16b, v3.16b, v5.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part195
+	TBZ $4, R8, part199
 	FMOVQ 0(R7), F4
-	B moved195
+	B moved199
 
-part195:
+part199:
 	FMOVS 0(R7), F4
-	TBZ $3, R8, moved195
+	TBZ $3, R8, moved199
 	FMOVD 0(R7), F4
-	TBZ $2, R8, moved195
+	TBZ $2, R8, moved199
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V4.S[2]
 
-moved195:
+moved199:
 	WORD $0x4ea0a885 // cmlt v5.4s, v4.4s, #0
 	WORD $0x6ea51c61 // bit v1.16b, v3.16b, v5.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part211
+	TBZ $4, R8, part215
 	FMOVQ 0(R7), F4
-	B moved211
+	B moved215
 
-part211:
+part215:
 	FMOVS 0(R7), F4
-	TBZ $3, R8, moved211
+	TBZ $3, R8, moved215
 	FMOVD 0(R7), F4
-	TBZ $2, R8, moved211
+	TBZ $2, R8, moved215
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V4.S[2]
 
-moved211:
+moved215:
 	WORD $0x4ea0a885 // cmlt v5.4s, v4.4s, #0
 	WORD $0x6ea51c62 // bit v2.16b, v3.16b, v5.16b
 	MOVD cRow+80(FP), R10
@@ -895,58 +909,58 @@ not3:
 	FMOVD slope+128(FP), F3
 	FCVTDS F3, F3
 	VDUP V3.S[0], V3.S4
-	TBZ $4, R8, part249
+	TBZ $4, R8, part253
 	FMOVQ 0(R7), F4
-	B moved249
+	B moved253
 
-part249:
+part253:
 	FMOVS 0(R7), F4
-	TBZ $3, R8, moved249
+	TBZ $3, R8, moved253
 	FMOVD 0(R7), F4
-	TBZ $2, R8, moved249
+	TBZ $2, R8, moved253
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V4.S[2]
 
-moved249:
+moved253:
 	WORD $0x6e23dc05 // fmul v5.4s, v0.4s, v3.4s
 	WORD $0x4ea0a886 // cmlt v6.4s, v4.4s, #0
 	WORD $0x6ea61ca0 // bit v0.16b, v5.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part266
+	TBZ $4, R8, part270
 	FMOVQ 0(R7), F4
-	B moved266
+	B moved270
 
-part266:
+part270:
 	FMOVS 0(R7), F4
-	TBZ $3, R8, moved266
+	TBZ $3, R8, moved270
 	FMOVD 0(R7), F4
-	TBZ $2, R8, moved266
+	TBZ $2, R8, moved270
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V4.S[2]
 
-moved266:
+moved270:
 	WORD $0x6e23dc25 // fmul v5.4s, v1.4s, v3.4s
 	WORD $0x4ea0a886 // cmlt v6.4s, v4.4s, #0
 	WORD $0x6ea61ca1 // bit v1.16b, v5.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part283
+	TBZ $4, R8, part287
 	FMOVQ 0(R7), F4
-	B moved283
+	B moved287
 
-part283:
+part287:
 	FMOVS 0(R7), F4
-	TBZ $3, R8, moved283
+	TBZ $3, R8, moved287
 	FMOVD 0(R7), F4
-	TBZ $2, R8, moved283
+	TBZ $2, R8, moved287
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V4.S[2]
 
-moved283:
+moved287:
 	WORD $0x6e23dc45 // fmul v5.4s, v2.4s, v3.4s
 	WORD $0x4ea0a883 // cmlt v3.4s, v4.4s, #0
 	WORD $0x6ea31ca2 // bit v2.16b, v5.16b, v3.16b
@@ -972,52 +986,52 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part317
+	TBZ $4, R8, part321
 	FMOVQ F0, 0(R5)
-	B moved317
+	B moved321
 
-part317:
+part321:
 	FMOVS F0, 0(R5)
-	TBZ $3, R8, moved317
+	TBZ $3, R8, moved321
 	FMOVD F0, 0(R5)
-	TBZ $2, R8, moved317
+	TBZ $2, R8, moved321
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V0.S[2], (R10)
 
-moved317:
+moved321:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part331
+	TBZ $4, R8, part335
 	FMOVQ F1, 0(R5)
-	B moved331
+	B moved335
 
-part331:
+part335:
 	FMOVS F1, 0(R5)
-	TBZ $3, R8, moved331
+	TBZ $3, R8, moved335
 	FMOVD F1, 0(R5)
-	TBZ $2, R8, moved331
+	TBZ $2, R8, moved335
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved331:
+moved335:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part345
+	TBZ $4, R8, part349
 	FMOVQ F2, 0(R5)
-	B moved345
+	B moved349
 
-part345:
+part349:
 	FMOVS F2, 0(R5)
-	TBZ $3, R8, moved345
+	TBZ $3, R8, moved349
 	FMOVD F2, 0(R5)
-	TBZ $2, R8, moved345
+	TBZ $2, R8, moved349
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved345:
+moved349:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -1122,6 +1136,9 @@ moved54:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -1135,6 +1152,8 @@ moved54:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -1349,74 +1368,74 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e404 // movi v4.2d, #0
-	TBZ $4, R8, part294
+	TBZ $4, R8, part298
 	FMOVQ 0(R7), F5
-	B moved294
+	B moved298
 
-part294:
+part298:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved294
+	TBZ $3, R8, moved298
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved294
+	TBZ $2, R8, moved298
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved294:
+moved298:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c80 // bit v0.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part310
+	TBZ $4, R8, part314
 	FMOVQ 0(R7), F5
-	B moved310
+	B moved314
 
-part310:
+part314:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved310
+	TBZ $3, R8, moved314
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved310
+	TBZ $2, R8, moved314
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved310:
+moved314:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part326
+	TBZ $4, R8, part330
 	FMOVQ 0(R7), F5
-	B moved326
+	B moved330
 
-part326:
+part330:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved326
+	TBZ $3, R8, moved330
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved326
+	TBZ $2, R8, moved330
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved326:
+moved330:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part342
+	TBZ $4, R8, part346
 	FMOVQ 0(R7), F5
-	B moved342
+	B moved346
 
-part342:
+part346:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved342
+	TBZ $3, R8, moved346
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved342
+	TBZ $2, R8, moved346
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved342:
+moved346:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
@@ -1447,77 +1466,77 @@ not3:
 	FMOVD slope+128(FP), F4
 	FCVTDS F4, F4
 	VDUP V4.S[0], V4.S4
-	TBZ $4, R8, part382
+	TBZ $4, R8, part386
 	FMOVQ 0(R7), F5
-	B moved382
+	B moved386
 
-part382:
+part386:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved382
+	TBZ $3, R8, moved386
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved382
+	TBZ $2, R8, moved386
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved382:
+moved386:
 	WORD $0x6e24dc06 // fmul v6.4s, v0.4s, v4.4s
 	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
 	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part399
+	TBZ $4, R8, part403
 	FMOVQ 0(R7), F5
-	B moved399
+	B moved403
 
-part399:
+part403:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved399
+	TBZ $3, R8, moved403
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved399
+	TBZ $2, R8, moved403
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved399:
+moved403:
 	WORD $0x6e24dc26 // fmul v6.4s, v1.4s, v4.4s
 	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
 	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part416
+	TBZ $4, R8, part420
 	FMOVQ 0(R7), F5
-	B moved416
+	B moved420
 
-part416:
+part420:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved416
+	TBZ $3, R8, moved420
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved416
+	TBZ $2, R8, moved420
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved416:
+moved420:
 	WORD $0x6e24dc46 // fmul v6.4s, v2.4s, v4.4s
 	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
 	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part433
+	TBZ $4, R8, part437
 	FMOVQ 0(R7), F5
-	B moved433
+	B moved437
 
-part433:
+part437:
 	FMOVS 0(R7), F5
-	TBZ $3, R8, moved433
+	TBZ $3, R8, moved437
 	FMOVD 0(R7), F5
-	TBZ $2, R8, moved433
+	TBZ $2, R8, moved437
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved433:
+moved437:
 	WORD $0x6e24dc66 // fmul v6.4s, v3.4s, v4.4s
 	WORD $0x4ea0a8a4 // cmlt v4.4s, v5.4s, #0
 	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
@@ -1546,68 +1565,68 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part470
+	TBZ $4, R8, part474
 	FMOVQ F0, 0(R5)
-	B moved470
+	B moved474
 
-part470:
+part474:
 	FMOVS F0, 0(R5)
-	TBZ $3, R8, moved470
+	TBZ $3, R8, moved474
 	FMOVD F0, 0(R5)
-	TBZ $2, R8, moved470
+	TBZ $2, R8, moved474
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V0.S[2], (R10)
 
-moved470:
+moved474:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part484
+	TBZ $4, R8, part488
 	FMOVQ F1, 0(R5)
-	B moved484
+	B moved488
 
-part484:
+part488:
 	FMOVS F1, 0(R5)
-	TBZ $3, R8, moved484
+	TBZ $3, R8, moved488
 	FMOVD F1, 0(R5)
-	TBZ $2, R8, moved484
+	TBZ $2, R8, moved488
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved484:
+moved488:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part498
+	TBZ $4, R8, part502
 	FMOVQ F2, 0(R5)
-	B moved498
+	B moved502
 
-part498:
+part502:
 	FMOVS F2, 0(R5)
-	TBZ $3, R8, moved498
+	TBZ $3, R8, moved502
 	FMOVD F2, 0(R5)
-	TBZ $2, R8, moved498
+	TBZ $2, R8, moved502
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved498:
+moved502:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part512
+	TBZ $4, R8, part516
 	FMOVQ F3, 0(R5)
-	B moved512
+	B moved516
 
-part512:
+part516:
 	FMOVS F3, 0(R5)
-	TBZ $3, R8, moved512
+	TBZ $3, R8, moved516
 	FMOVD F3, 0(R5)
-	TBZ $2, R8, moved512
+	TBZ $2, R8, moved516
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved512:
+moved516:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -1731,6 +1750,9 @@ moved68:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -1747,6 +1769,8 @@ moved68:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -1935,92 +1959,92 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e405 // movi v5.2d, #0
-	TBZ $4, R8, part291
+	TBZ $4, R8, part295
 	FMOVQ 0(R7), F6
-	B moved291
+	B moved295
 
-part291:
+part295:
 	FMOVS 0(R7), F6
-	TBZ $3, R8, moved291
+	TBZ $3, R8, moved295
 	FMOVD 0(R7), F6
-	TBZ $2, R8, moved291
+	TBZ $2, R8, moved295
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V6.S[2]
 
-moved291:
+moved295:
 	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
 	WORD $0x6ea71ca0 // bit v0.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part307
+	TBZ $4, R8, part311
 	FMOVQ 0(R7), F6
-	B moved307
+	B moved311
 
-part307:
+part311:
 	FMOVS 0(R7), F6
-	TBZ $3, R8, moved307
+	TBZ $3, R8, moved311
 	FMOVD 0(R7), F6
-	TBZ $2, R8, moved307
+	TBZ $2, R8, moved311
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V6.S[2]
 
-moved307:
+moved311:
 	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
 	WORD $0x6ea71ca1 // bit v1.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part323
+	TBZ $4, R8, part327
 	FMOVQ 0(R7), F6
-	B moved323
+	B moved327
 
-part323:
+part327:
 	FMOVS 0(R7), F6
-	TBZ $3, R8, moved323
+	TBZ $3, R8, moved327
 	FMOVD 0(R7), F6
-	TBZ $2, R8, moved323
+	TBZ $2, R8, moved327
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V6.S[2]
 
-moved323:
+moved327:
 	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
 	WORD $0x6ea71ca2 // bit v2.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part339
+	TBZ $4, R8, part343
 	FMOVQ 0(R7), F6
-	B moved339
+	B moved343
 
-part339:
+part343:
 	FMOVS 0(R7), F6
-	TBZ $3, R8, moved339
+	TBZ $3, R8, moved343
 	FMOVD 0(R7), F6
-	TBZ $2, R8, moved339
+	TBZ $2, R8, moved343
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V6.S[2]
 
-moved339:
+moved343:
 	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
 	WORD $0x6ea71ca3 // bit v3.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part355
+	TBZ $4, R8, part359
 	FMOVQ 0(R7), F6
-	B moved355
+	B moved359
 
-part355:
+part359:
 	FMOVS 0(R7), F6
-	TBZ $3, R8, moved355
+	TBZ $3, R8, moved359
 	FMOVD 0(R7), F6
-	TBZ $2, R8, moved355
+	TBZ $2, R8, moved359
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V6.S[2]
 
-moved355:
+moved359:
 	WORD $0x4ea0a8c7 // cmlt v7.4s, v6.4s, #0
 	WORD $0x6ea71ca4 // bit v4.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R10
@@ -2053,96 +2077,96 @@ not3:
 	FMOVD slope+128(FP), F5
 	FCVTDS F5, F5
 	VDUP V5.S[0], V5.S4
-	TBZ $4, R8, part397
+	TBZ $4, R8, part401
 	FMOVQ 0(R7), F6
-	B moved397
+	B moved401
 
-part397:
+part401:
 	FMOVS 0(R7), F6
-	TBZ $3, R8, moved397
+	TBZ $3, R8, moved401
 	FMOVD 0(R7), F6
-	TBZ $2, R8, moved397
+	TBZ $2, R8, moved401
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V6.S[2]
 
-moved397:
+moved401:
 	WORD $0x6e25dc07 // fmul v7.4s, v0.4s, v5.4s
 	WORD $0x4ea0a8c8 // cmlt v8.4s, v6.4s, #0
 	WORD $0x6ea81ce0 // bit v0.16b, v7.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part414
+	TBZ $4, R8, part418
 	FMOVQ 0(R7), F6
-	B moved414
+	B moved418
 
-part414:
+part418:
 	FMOVS 0(R7), F6
-	TBZ $3, R8, moved414
+	TBZ $3, R8, moved418
 	FMOVD 0(R7), F6
-	TBZ $2, R8, moved414
+	TBZ $2, R8, moved418
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V6.S[2]
 
-moved414:
+moved418:
 	WORD $0x6e25dc27 // fmul v7.4s, v1.4s, v5.4s
 	WORD $0x4ea0a8c8 // cmlt v8.4s, v6.4s, #0
 	WORD $0x6ea81ce1 // bit v1.16b, v7.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part431
+	TBZ $4, R8, part435
 	FMOVQ 0(R7), F6
-	B moved431
+	B moved435
 
-part431:
+part435:
 	FMOVS 0(R7), F6
-	TBZ $3, R8, moved431
+	TBZ $3, R8, moved435
 	FMOVD 0(R7), F6
-	TBZ $2, R8, moved431
+	TBZ $2, R8, moved435
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V6.S[2]
 
-moved431:
+moved435:
 	WORD $0x6e25dc47 // fmul v7.4s, v2.4s, v5.4s
 	WORD $0x4ea0a8c8 // cmlt v8.4s, v6.4s, #0
 	WORD $0x6ea81ce2 // bit v2.16b, v7.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part448
+	TBZ $4, R8, part452
 	FMOVQ 0(R7), F6
-	B moved448
+	B moved452
 
-part448:
+part452:
 	FMOVS 0(R7), F6
-	TBZ $3, R8, moved448
+	TBZ $3, R8, moved452
 	FMOVD 0(R7), F6
-	TBZ $2, R8, moved448
+	TBZ $2, R8, moved452
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V6.S[2]
 
-moved448:
+moved452:
 	WORD $0x6e25dc67 // fmul v7.4s, v3.4s, v5.4s
 	WORD $0x4ea0a8c8 // cmlt v8.4s, v6.4s, #0
 	WORD $0x6ea81ce3 // bit v3.16b, v7.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part465
+	TBZ $4, R8, part469
 	FMOVQ 0(R7), F6
-	B moved465
+	B moved469
 
-part465:
+part469:
 	FMOVS 0(R7), F6
-	TBZ $3, R8, moved465
+	TBZ $3, R8, moved469
 	FMOVD 0(R7), F6
-	TBZ $2, R8, moved465
+	TBZ $2, R8, moved469
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V6.S[2]
 
-moved465:
+moved469:
 	WORD $0x6e25dc87 // fmul v7.4s, v4.4s, v5.4s
 	WORD $0x4ea0a8c5 // cmlt v5.4s, v6.4s, #0
 	WORD $0x6ea51ce4 // bit v4.16b, v7.16b, v5.16b
@@ -2174,84 +2198,84 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part505
+	TBZ $4, R8, part509
 	FMOVQ F0, 0(R5)
-	B moved505
+	B moved509
 
-part505:
+part509:
 	FMOVS F0, 0(R5)
-	TBZ $3, R8, moved505
+	TBZ $3, R8, moved509
 	FMOVD F0, 0(R5)
-	TBZ $2, R8, moved505
+	TBZ $2, R8, moved509
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V0.S[2], (R10)
 
-moved505:
+moved509:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part519
+	TBZ $4, R8, part523
 	FMOVQ F1, 0(R5)
-	B moved519
+	B moved523
 
-part519:
+part523:
 	FMOVS F1, 0(R5)
-	TBZ $3, R8, moved519
+	TBZ $3, R8, moved523
 	FMOVD F1, 0(R5)
-	TBZ $2, R8, moved519
+	TBZ $2, R8, moved523
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved519:
+moved523:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part533
+	TBZ $4, R8, part537
 	FMOVQ F2, 0(R5)
-	B moved533
+	B moved537
 
-part533:
+part537:
 	FMOVS F2, 0(R5)
-	TBZ $3, R8, moved533
+	TBZ $3, R8, moved537
 	FMOVD F2, 0(R5)
-	TBZ $2, R8, moved533
+	TBZ $2, R8, moved537
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved533:
+moved537:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part547
+	TBZ $4, R8, part551
 	FMOVQ F3, 0(R5)
-	B moved547
+	B moved551
 
-part547:
+part551:
 	FMOVS F3, 0(R5)
-	TBZ $3, R8, moved547
+	TBZ $3, R8, moved551
 	FMOVD F3, 0(R5)
-	TBZ $2, R8, moved547
+	TBZ $2, R8, moved551
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved547:
+moved551:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part561
+	TBZ $4, R8, part565
 	FMOVQ F4, 0(R5)
-	B moved561
+	B moved565
 
-part561:
+part565:
 	FMOVS F4, 0(R5)
-	TBZ $3, R8, moved561
+	TBZ $3, R8, moved565
 	FMOVD F4, 0(R5)
-	TBZ $2, R8, moved561
+	TBZ $2, R8, moved565
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V4.S[2], (R10)
 
-moved561:
+moved565:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -2394,6 +2418,9 @@ moved82:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -2413,6 +2440,8 @@ moved82:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -2677,110 +2706,110 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e406 // movi v6.2d, #0
-	TBZ $4, R8, part384
+	TBZ $4, R8, part388
 	FMOVQ 0(R7), F7
-	B moved384
+	B moved388
 
-part384:
+part388:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved384
+	TBZ $3, R8, moved388
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved384
+	TBZ $2, R8, moved388
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved384:
+moved388:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc0 // bit v0.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part400
+	TBZ $4, R8, part404
 	FMOVQ 0(R7), F7
-	B moved400
+	B moved404
 
-part400:
+part404:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved400
+	TBZ $3, R8, moved404
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved400
+	TBZ $2, R8, moved404
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved400:
+moved404:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc1 // bit v1.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part416
+	TBZ $4, R8, part420
 	FMOVQ 0(R7), F7
-	B moved416
+	B moved420
 
-part416:
+part420:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved416
+	TBZ $3, R8, moved420
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved416
+	TBZ $2, R8, moved420
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved416:
+moved420:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part432
+	TBZ $4, R8, part436
 	FMOVQ 0(R7), F7
-	B moved432
+	B moved436
 
-part432:
+part436:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved432
+	TBZ $3, R8, moved436
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved432
+	TBZ $2, R8, moved436
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved432:
+moved436:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc3 // bit v3.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part448
+	TBZ $4, R8, part452
 	FMOVQ 0(R7), F7
-	B moved448
+	B moved452
 
-part448:
+part452:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved448
+	TBZ $3, R8, moved452
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved448
+	TBZ $2, R8, moved452
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved448:
+moved452:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc4 // bit v4.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part464
+	TBZ $4, R8, part468
 	FMOVQ 0(R7), F7
-	B moved464
+	B moved468
 
-part464:
+part468:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved464
+	TBZ $3, R8, moved468
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved464
+	TBZ $2, R8, moved468
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved464:
+moved468:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -2815,115 +2844,115 @@ not3:
 	FMOVD slope+128(FP), F6
 	FCVTDS F6, F6
 	VDUP V6.S[0], V6.S4
-	TBZ $4, R8, part508
+	TBZ $4, R8, part512
 	FMOVQ 0(R7), F7
-	B moved508
+	B moved512
 
-part508:
+part512:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved508
+	TBZ $3, R8, moved512
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved508
+	TBZ $2, R8, moved512
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved508:
+moved512:
 	WORD $0x6e26dc08 // fmul v8.4s, v0.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d00 // bit v0.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part525
+	TBZ $4, R8, part529
 	FMOVQ 0(R7), F7
-	B moved525
+	B moved529
 
-part525:
+part529:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved525
+	TBZ $3, R8, moved529
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved525
+	TBZ $2, R8, moved529
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved525:
+moved529:
 	WORD $0x6e26dc28 // fmul v8.4s, v1.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d01 // bit v1.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part542
+	TBZ $4, R8, part546
 	FMOVQ 0(R7), F7
-	B moved542
+	B moved546
 
-part542:
+part546:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved542
+	TBZ $3, R8, moved546
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved542
+	TBZ $2, R8, moved546
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved542:
+moved546:
 	WORD $0x6e26dc48 // fmul v8.4s, v2.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part559
+	TBZ $4, R8, part563
 	FMOVQ 0(R7), F7
-	B moved559
+	B moved563
 
-part559:
+part563:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved559
+	TBZ $3, R8, moved563
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved559
+	TBZ $2, R8, moved563
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved559:
+moved563:
 	WORD $0x6e26dc68 // fmul v8.4s, v3.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d03 // bit v3.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part576
+	TBZ $4, R8, part580
 	FMOVQ 0(R7), F7
-	B moved576
+	B moved580
 
-part576:
+part580:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved576
+	TBZ $3, R8, moved580
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved576
+	TBZ $2, R8, moved580
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved576:
+moved580:
 	WORD $0x6e26dc88 // fmul v8.4s, v4.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d04 // bit v4.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part593
+	TBZ $4, R8, part597
 	FMOVQ 0(R7), F7
-	B moved593
+	B moved597
 
-part593:
+part597:
 	FMOVS 0(R7), F7
-	TBZ $3, R8, moved593
+	TBZ $3, R8, moved597
 	FMOVD 0(R7), F7
-	TBZ $2, R8, moved593
+	TBZ $2, R8, moved597
 	MOVD $0(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved593:
+moved597:
 	WORD $0x6e26dca8 // fmul v8.4s, v5.4s, v6.4s
 	WORD $0x4ea0a8e6 // cmlt v6.4s, v7.4s, #0
 	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
@@ -2958,100 +2987,100 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part636
+	TBZ $4, R8, part640
 	FMOVQ F0, 0(R5)
-	B moved636
+	B moved640
 
-part636:
+part640:
 	FMOVS F0, 0(R5)
-	TBZ $3, R8, moved636
+	TBZ $3, R8, moved640
 	FMOVD F0, 0(R5)
-	TBZ $2, R8, moved636
+	TBZ $2, R8, moved640
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V0.S[2], (R10)
 
-moved636:
+moved640:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part650
+	TBZ $4, R8, part654
 	FMOVQ F1, 0(R5)
-	B moved650
+	B moved654
 
-part650:
+part654:
 	FMOVS F1, 0(R5)
-	TBZ $3, R8, moved650
+	TBZ $3, R8, moved654
 	FMOVD F1, 0(R5)
-	TBZ $2, R8, moved650
+	TBZ $2, R8, moved654
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved650:
+moved654:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part664
+	TBZ $4, R8, part668
 	FMOVQ F2, 0(R5)
-	B moved664
+	B moved668
 
-part664:
+part668:
 	FMOVS F2, 0(R5)
-	TBZ $3, R8, moved664
+	TBZ $3, R8, moved668
 	FMOVD F2, 0(R5)
-	TBZ $2, R8, moved664
+	TBZ $2, R8, moved668
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved664:
+moved668:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part678
+	TBZ $4, R8, part682
 	FMOVQ F3, 0(R5)
-	B moved678
+	B moved682
 
-part678:
+part682:
 	FMOVS F3, 0(R5)
-	TBZ $3, R8, moved678
+	TBZ $3, R8, moved682
 	FMOVD F3, 0(R5)
-	TBZ $2, R8, moved678
+	TBZ $2, R8, moved682
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved678:
+moved682:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part692
+	TBZ $4, R8, part696
 	FMOVQ F4, 0(R5)
-	B moved692
+	B moved696
 
-part692:
+part696:
 	FMOVS F4, 0(R5)
-	TBZ $3, R8, moved692
+	TBZ $3, R8, moved696
 	FMOVD F4, 0(R5)
-	TBZ $2, R8, moved692
+	TBZ $2, R8, moved696
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V4.S[2], (R10)
 
-moved692:
+moved696:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part706
+	TBZ $4, R8, part710
 	FMOVQ F5, 0(R5)
-	B moved706
+	B moved710
 
-part706:
+part710:
 	FMOVS F5, 0(R5)
-	TBZ $3, R8, moved706
+	TBZ $3, R8, moved710
 	FMOVD F5, 0(R5)
-	TBZ $2, R8, moved706
+	TBZ $2, R8, moved710
 	MOVD $0(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved706:
+moved710:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -3351,6 +3380,9 @@ moved28:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -3358,6 +3390,8 @@ moved28:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -3472,20 +3506,20 @@ not1:
 	FMOVQ 0(R7), F5
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c80 // bit v0.16b, v4.16b, v6.16b
-	TBZ $4, R8, part162
+	TBZ $4, R8, part166
 	FMOVQ 16(R7), F5
-	B moved162
+	B moved166
 
-part162:
+part166:
 	FMOVS 16(R7), F5
-	TBZ $3, R8, moved162
+	TBZ $3, R8, moved166
 	FMOVD 16(R7), F5
-	TBZ $2, R8, moved162
+	TBZ $2, R8, moved166
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved162:
+moved166:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
@@ -3493,20 +3527,20 @@ moved162:
 	FMOVQ 0(R7), F5
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
-	TBZ $4, R8, part181
+	TBZ $4, R8, part185
 	FMOVQ 16(R7), F5
-	B moved181
+	B moved185
 
-part181:
+part185:
 	FMOVS 16(R7), F5
-	TBZ $3, R8, moved181
+	TBZ $3, R8, moved185
 	FMOVD 16(R7), F5
-	TBZ $2, R8, moved181
+	TBZ $2, R8, moved185
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved181:
+moved185:
 	WORD $0x4ea0a8a6 // cmlt v6.4s, v5.4s, #0
 	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
@@ -3541,20 +3575,20 @@ not3:
 	WORD $0x6e24dc06 // fmul v6.4s, v0.4s, v4.4s
 	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
 	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
-	TBZ $4, R8, part225
+	TBZ $4, R8, part229
 	FMOVQ 16(R7), F5
-	B moved225
+	B moved229
 
-part225:
+part229:
 	FMOVS 16(R7), F5
-	TBZ $3, R8, moved225
+	TBZ $3, R8, moved229
 	FMOVD 16(R7), F5
-	TBZ $2, R8, moved225
+	TBZ $2, R8, moved229
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved225:
+moved229:
 	WORD $0x6e24dc26 // fmul v6.4s, v1.4s, v4.4s
 	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
 	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
@@ -3564,20 +3598,20 @@ moved225:
 	WORD $0x6e24dc46 // fmul v6.4s, v2.4s, v4.4s
 	WORD $0x4ea0a8a7 // cmlt v7.4s, v5.4s, #0
 	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
-	TBZ $4, R8, part246
+	TBZ $4, R8, part250
 	FMOVQ 16(R7), F5
-	B moved246
+	B moved250
 
-part246:
+part250:
 	FMOVS 16(R7), F5
-	TBZ $3, R8, moved246
+	TBZ $3, R8, moved250
 	FMOVD 16(R7), F5
-	TBZ $2, R8, moved246
+	TBZ $2, R8, moved250
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V5.S[2]
 
-moved246:
+moved250:
 	WORD $0x6e24dc66 // fmul v6.4s, v3.4s, v4.4s
 	WORD $0x4ea0a8a4 // cmlt v4.4s, v5.4s, #0
 	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
@@ -3603,37 +3637,37 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part280
+	TBZ $4, R8, part284
 	FMOVQ F1, 16(R5)
-	B moved280
+	B moved284
 
-part280:
+part284:
 	FMOVS F1, 16(R5)
-	TBZ $3, R8, moved280
+	TBZ $3, R8, moved284
 	FMOVD F1, 16(R5)
-	TBZ $2, R8, moved280
+	TBZ $2, R8, moved284
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved280:
+moved284:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part295
+	TBZ $4, R8, part299
 	FMOVQ F3, 16(R5)
-	B moved295
+	B moved299
 
-part295:
+part299:
 	FMOVS F3, 16(R5)
-	TBZ $3, R8, moved295
+	TBZ $3, R8, moved299
 	FMOVD F3, 16(R5)
-	TBZ $2, R8, moved295
+	TBZ $2, R8, moved299
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved295:
+moved299:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -3722,6 +3756,9 @@ moved43:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -3732,6 +3769,8 @@ moved43:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -3866,20 +3905,20 @@ not1:
 	FMOVQ 0(R7), F7
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc0 // bit v0.16b, v6.16b, v8.16b
-	TBZ $4, R8, part203
+	TBZ $4, R8, part207
 	FMOVQ 16(R7), F7
-	B moved203
+	B moved207
 
-part203:
+part207:
 	FMOVS 16(R7), F7
-	TBZ $3, R8, moved203
+	TBZ $3, R8, moved207
 	FMOVD 16(R7), F7
-	TBZ $2, R8, moved203
+	TBZ $2, R8, moved207
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved203:
+moved207:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc1 // bit v1.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -3887,20 +3926,20 @@ moved203:
 	FMOVQ 0(R7), F7
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
-	TBZ $4, R8, part222
+	TBZ $4, R8, part226
 	FMOVQ 16(R7), F7
-	B moved222
+	B moved226
 
-part222:
+part226:
 	FMOVS 16(R7), F7
-	TBZ $3, R8, moved222
+	TBZ $3, R8, moved226
 	FMOVD 16(R7), F7
-	TBZ $2, R8, moved222
+	TBZ $2, R8, moved226
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved222:
+moved226:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc3 // bit v3.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -3908,20 +3947,20 @@ moved222:
 	FMOVQ 0(R7), F7
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc4 // bit v4.16b, v6.16b, v8.16b
-	TBZ $4, R8, part241
+	TBZ $4, R8, part245
 	FMOVQ 16(R7), F7
-	B moved241
+	B moved245
 
-part241:
+part245:
 	FMOVS 16(R7), F7
-	TBZ $3, R8, moved241
+	TBZ $3, R8, moved245
 	FMOVD 16(R7), F7
-	TBZ $2, R8, moved241
+	TBZ $2, R8, moved245
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved241:
+moved245:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -3960,20 +3999,20 @@ not3:
 	WORD $0x6e26dc08 // fmul v8.4s, v0.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d00 // bit v0.16b, v8.16b, v9.16b
-	TBZ $4, R8, part289
+	TBZ $4, R8, part293
 	FMOVQ 16(R7), F7
-	B moved289
+	B moved293
 
-part289:
+part293:
 	FMOVS 16(R7), F7
-	TBZ $3, R8, moved289
+	TBZ $3, R8, moved293
 	FMOVD 16(R7), F7
-	TBZ $2, R8, moved289
+	TBZ $2, R8, moved293
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved289:
+moved293:
 	WORD $0x6e26dc28 // fmul v8.4s, v1.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d01 // bit v1.16b, v8.16b, v9.16b
@@ -3983,20 +4022,20 @@ moved289:
 	WORD $0x6e26dc48 // fmul v8.4s, v2.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
-	TBZ $4, R8, part310
+	TBZ $4, R8, part314
 	FMOVQ 16(R7), F7
-	B moved310
+	B moved314
 
-part310:
+part314:
 	FMOVS 16(R7), F7
-	TBZ $3, R8, moved310
+	TBZ $3, R8, moved314
 	FMOVD 16(R7), F7
-	TBZ $2, R8, moved310
+	TBZ $2, R8, moved314
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved310:
+moved314:
 	WORD $0x6e26dc68 // fmul v8.4s, v3.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d03 // bit v3.16b, v8.16b, v9.16b
@@ -4006,20 +4045,20 @@ moved310:
 	WORD $0x6e26dc88 // fmul v8.4s, v4.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d04 // bit v4.16b, v8.16b, v9.16b
-	TBZ $4, R8, part331
+	TBZ $4, R8, part335
 	FMOVQ 16(R7), F7
-	B moved331
+	B moved335
 
-part331:
+part335:
 	FMOVS 16(R7), F7
-	TBZ $3, R8, moved331
+	TBZ $3, R8, moved335
 	FMOVD 16(R7), F7
-	TBZ $2, R8, moved331
+	TBZ $2, R8, moved335
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved331:
+moved335:
 	WORD $0x6e26dca8 // fmul v8.4s, v5.4s, v6.4s
 	WORD $0x4ea0a8e6 // cmlt v6.4s, v7.4s, #0
 	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
@@ -4049,54 +4088,54 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part369
+	TBZ $4, R8, part373
 	FMOVQ F1, 16(R5)
-	B moved369
+	B moved373
 
-part369:
+part373:
 	FMOVS F1, 16(R5)
-	TBZ $3, R8, moved369
+	TBZ $3, R8, moved373
 	FMOVD F1, 16(R5)
-	TBZ $2, R8, moved369
+	TBZ $2, R8, moved373
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved369:
+moved373:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part384
+	TBZ $4, R8, part388
 	FMOVQ F3, 16(R5)
-	B moved384
+	B moved388
 
-part384:
+part388:
 	FMOVS F3, 16(R5)
-	TBZ $3, R8, moved384
+	TBZ $3, R8, moved388
 	FMOVD F3, 16(R5)
-	TBZ $2, R8, moved384
+	TBZ $2, R8, moved388
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved384:
+moved388:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part399
+	TBZ $4, R8, part403
 	FMOVQ F5, 16(R5)
-	B moved399
+	B moved403
 
-part399:
+part403:
 	FMOVS F5, 16(R5)
-	TBZ $3, R8, moved399
+	TBZ $3, R8, moved403
 	FMOVD F5, 16(R5)
-	TBZ $2, R8, moved399
+	TBZ $2, R8, moved403
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved399:
+moved403:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -4205,6 +4244,9 @@ moved58:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -4218,6 +4260,8 @@ moved58:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -4491,20 +4535,20 @@ not1:
 	FMOVQ 0(R7), F9
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d00 // bit v0.16b, v8.16b, v10.16b
-	TBZ $4, R8, part357
+	TBZ $4, R8, part361
 	FMOVQ 16(R7), F9
-	B moved357
+	B moved361
 
-part357:
+part361:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved357
+	TBZ $3, R8, moved361
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved357
+	TBZ $2, R8, moved361
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved357:
+moved361:
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d01 // bit v1.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -4512,20 +4556,20 @@ moved357:
 	FMOVQ 0(R7), F9
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
-	TBZ $4, R8, part376
+	TBZ $4, R8, part380
 	FMOVQ 16(R7), F9
-	B moved376
+	B moved380
 
-part376:
+part380:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved376
+	TBZ $3, R8, moved380
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved376
+	TBZ $2, R8, moved380
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved376:
+moved380:
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -4533,20 +4577,20 @@ moved376:
 	FMOVQ 0(R7), F9
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d04 // bit v4.16b, v8.16b, v10.16b
-	TBZ $4, R8, part395
+	TBZ $4, R8, part399
 	FMOVQ 16(R7), F9
-	B moved395
+	B moved399
 
-part395:
+part399:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved395
+	TBZ $3, R8, moved399
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved395
+	TBZ $2, R8, moved399
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved395:
+moved399:
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d05 // bit v5.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -4554,20 +4598,20 @@ moved395:
 	FMOVQ 0(R7), F9
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
-	TBZ $4, R8, part414
+	TBZ $4, R8, part418
 	FMOVQ 16(R7), F9
-	B moved414
+	B moved418
 
-part414:
+part418:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved414
+	TBZ $3, R8, moved418
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved414
+	TBZ $2, R8, moved418
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved414:
+moved418:
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -4610,20 +4654,20 @@ not3:
 	WORD $0x6e28dc0a // fmul v10.4s, v0.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d40 // bit v0.16b, v10.16b, v11.16b
-	TBZ $4, R8, part466
+	TBZ $4, R8, part470
 	FMOVQ 16(R7), F9
-	B moved466
+	B moved470
 
-part466:
+part470:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved466
+	TBZ $3, R8, moved470
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved466
+	TBZ $2, R8, moved470
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved466:
+moved470:
 	WORD $0x6e28dc2a // fmul v10.4s, v1.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d41 // bit v1.16b, v10.16b, v11.16b
@@ -4633,20 +4677,20 @@ moved466:
 	WORD $0x6e28dc4a // fmul v10.4s, v2.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
-	TBZ $4, R8, part487
+	TBZ $4, R8, part491
 	FMOVQ 16(R7), F9
-	B moved487
+	B moved491
 
-part487:
+part491:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved487
+	TBZ $3, R8, moved491
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved487
+	TBZ $2, R8, moved491
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved487:
+moved491:
 	WORD $0x6e28dc6a // fmul v10.4s, v3.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d43 // bit v3.16b, v10.16b, v11.16b
@@ -4656,20 +4700,20 @@ moved487:
 	WORD $0x6e28dc8a // fmul v10.4s, v4.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d44 // bit v4.16b, v10.16b, v11.16b
-	TBZ $4, R8, part508
+	TBZ $4, R8, part512
 	FMOVQ 16(R7), F9
-	B moved508
+	B moved512
 
-part508:
+part512:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved508
+	TBZ $3, R8, moved512
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved508
+	TBZ $2, R8, moved512
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved508:
+moved512:
 	WORD $0x6e28dcaa // fmul v10.4s, v5.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d45 // bit v5.16b, v10.16b, v11.16b
@@ -4679,20 +4723,20 @@ moved508:
 	WORD $0x6e28dcca // fmul v10.4s, v6.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
-	TBZ $4, R8, part529
+	TBZ $4, R8, part533
 	FMOVQ 16(R7), F9
-	B moved529
+	B moved533
 
-part529:
+part533:
 	FMOVS 16(R7), F9
-	TBZ $3, R8, moved529
+	TBZ $3, R8, moved533
 	FMOVD 16(R7), F9
-	TBZ $2, R8, moved529
+	TBZ $2, R8, moved533
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved529:
+moved533:
 	WORD $0x6e28dcea // fmul v10.4s, v7.4s, v8.4s
 	WORD $0x4ea0a928 // cmlt v8.4s, v9.4s, #0
 	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
@@ -4726,71 +4770,71 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part571
+	TBZ $4, R8, part575
 	FMOVQ F1, 16(R5)
-	B moved571
+	B moved575
 
-part571:
+part575:
 	FMOVS F1, 16(R5)
-	TBZ $3, R8, moved571
+	TBZ $3, R8, moved575
 	FMOVD F1, 16(R5)
-	TBZ $2, R8, moved571
+	TBZ $2, R8, moved575
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved571:
+moved575:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part586
+	TBZ $4, R8, part590
 	FMOVQ F3, 16(R5)
-	B moved586
+	B moved590
 
-part586:
+part590:
 	FMOVS F3, 16(R5)
-	TBZ $3, R8, moved586
+	TBZ $3, R8, moved590
 	FMOVD F3, 16(R5)
-	TBZ $2, R8, moved586
+	TBZ $2, R8, moved590
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved586:
+moved590:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part601
+	TBZ $4, R8, part605
 	FMOVQ F5, 16(R5)
-	B moved601
+	B moved605
 
-part601:
+part605:
 	FMOVS F5, 16(R5)
-	TBZ $3, R8, moved601
+	TBZ $3, R8, moved605
 	FMOVD F5, 16(R5)
-	TBZ $2, R8, moved601
+	TBZ $2, R8, moved605
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved601:
+moved605:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
-	TBZ $4, R8, part616
+	TBZ $4, R8, part620
 	FMOVQ F7, 16(R5)
-	B moved616
+	B moved620
 
-part616:
+part620:
 	FMOVS F7, 16(R5)
-	TBZ $3, R8, moved616
+	TBZ $3, R8, moved620
 	FMOVD F7, 16(R5)
-	TBZ $2, R8, moved616
+	TBZ $2, R8, moved620
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved616:
+moved620:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -4919,6 +4963,9 @@ moved73:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -4935,6 +4982,8 @@ moved73:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -5176,20 +5225,20 @@ not1:
 	FMOVQ 0(R7), F11
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d40 // bit v0.16b, v10.16b, v12.16b
-	TBZ $4, R8, part349
+	TBZ $4, R8, part353
 	FMOVQ 16(R7), F11
-	B moved349
+	B moved353
 
-part349:
+part353:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved349
+	TBZ $3, R8, moved353
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved349
+	TBZ $2, R8, moved353
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved349:
+moved353:
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d41 // bit v1.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -5197,20 +5246,20 @@ moved349:
 	FMOVQ 0(R7), F11
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d42 // bit v2.16b, v10.16b, v12.16b
-	TBZ $4, R8, part368
+	TBZ $4, R8, part372
 	FMOVQ 16(R7), F11
-	B moved368
+	B moved372
 
-part368:
+part372:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved368
+	TBZ $3, R8, moved372
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved368
+	TBZ $2, R8, moved372
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved368:
+moved372:
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d43 // bit v3.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -5218,20 +5267,20 @@ moved368:
 	FMOVQ 0(R7), F11
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d44 // bit v4.16b, v10.16b, v12.16b
-	TBZ $4, R8, part387
+	TBZ $4, R8, part391
 	FMOVQ 16(R7), F11
-	B moved387
+	B moved391
 
-part387:
+part391:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved387
+	TBZ $3, R8, moved391
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved387
+	TBZ $2, R8, moved391
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved387:
+moved391:
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d45 // bit v5.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -5239,20 +5288,20 @@ moved387:
 	FMOVQ 0(R7), F11
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d46 // bit v6.16b, v10.16b, v12.16b
-	TBZ $4, R8, part406
+	TBZ $4, R8, part410
 	FMOVQ 16(R7), F11
-	B moved406
+	B moved410
 
-part406:
+part410:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved406
+	TBZ $3, R8, moved410
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved406
+	TBZ $2, R8, moved410
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved406:
+moved410:
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d47 // bit v7.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -5260,20 +5309,20 @@ moved406:
 	FMOVQ 0(R7), F11
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d48 // bit v8.16b, v10.16b, v12.16b
-	TBZ $4, R8, part425
+	TBZ $4, R8, part429
 	FMOVQ 16(R7), F11
-	B moved425
+	B moved429
 
-part425:
+part429:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved425
+	TBZ $3, R8, moved429
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved425
+	TBZ $2, R8, moved429
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved425:
+moved429:
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d49 // bit v9.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -5320,20 +5369,20 @@ not3:
 	WORD $0x6e2adc0c // fmul v12.4s, v0.4s, v10.4s
 	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
 	WORD $0x6ead1d80 // bit v0.16b, v12.16b, v13.16b
-	TBZ $4, R8, part481
+	TBZ $4, R8, part485
 	FMOVQ 16(R7), F11
-	B moved481
+	B moved485
 
-part481:
+part485:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved481
+	TBZ $3, R8, moved485
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved481
+	TBZ $2, R8, moved485
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved481:
+moved485:
 	WORD $0x6e2adc2c // fmul v12.4s, v1.4s, v10.4s
 	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
 	WORD $0x6ead1d81 // bit v1.16b, v12.16b, v13.16b
@@ -5343,20 +5392,20 @@ moved481:
 	WORD $0x6e2adc4c // fmul v12.4s, v2.4s, v10.4s
 	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
 	WORD $0x6ead1d82 // bit v2.16b, v12.16b, v13.16b
-	TBZ $4, R8, part502
+	TBZ $4, R8, part506
 	FMOVQ 16(R7), F11
-	B moved502
+	B moved506
 
-part502:
+part506:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved502
+	TBZ $3, R8, moved506
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved502
+	TBZ $2, R8, moved506
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved502:
+moved506:
 	WORD $0x6e2adc6c // fmul v12.4s, v3.4s, v10.4s
 	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
 	WORD $0x6ead1d83 // bit v3.16b, v12.16b, v13.16b
@@ -5366,20 +5415,20 @@ moved502:
 	WORD $0x6e2adc8c // fmul v12.4s, v4.4s, v10.4s
 	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
 	WORD $0x6ead1d84 // bit v4.16b, v12.16b, v13.16b
-	TBZ $4, R8, part523
+	TBZ $4, R8, part527
 	FMOVQ 16(R7), F11
-	B moved523
+	B moved527
 
-part523:
+part527:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved523
+	TBZ $3, R8, moved527
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved523
+	TBZ $2, R8, moved527
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved523:
+moved527:
 	WORD $0x6e2adcac // fmul v12.4s, v5.4s, v10.4s
 	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
 	WORD $0x6ead1d85 // bit v5.16b, v12.16b, v13.16b
@@ -5389,20 +5438,20 @@ moved523:
 	WORD $0x6e2adccc // fmul v12.4s, v6.4s, v10.4s
 	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
 	WORD $0x6ead1d86 // bit v6.16b, v12.16b, v13.16b
-	TBZ $4, R8, part544
+	TBZ $4, R8, part548
 	FMOVQ 16(R7), F11
-	B moved544
+	B moved548
 
-part544:
+part548:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved544
+	TBZ $3, R8, moved548
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved544
+	TBZ $2, R8, moved548
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved544:
+moved548:
 	WORD $0x6e2adcec // fmul v12.4s, v7.4s, v10.4s
 	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
 	WORD $0x6ead1d87 // bit v7.16b, v12.16b, v13.16b
@@ -5412,20 +5461,20 @@ moved544:
 	WORD $0x6e2add0c // fmul v12.4s, v8.4s, v10.4s
 	WORD $0x4ea0a96d // cmlt v13.4s, v11.4s, #0
 	WORD $0x6ead1d88 // bit v8.16b, v12.16b, v13.16b
-	TBZ $4, R8, part565
+	TBZ $4, R8, part569
 	FMOVQ 16(R7), F11
-	B moved565
+	B moved569
 
-part565:
+part569:
 	FMOVS 16(R7), F11
-	TBZ $3, R8, moved565
+	TBZ $3, R8, moved569
 	FMOVD 16(R7), F11
-	TBZ $2, R8, moved565
+	TBZ $2, R8, moved569
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V11.S[2]
 
-moved565:
+moved569:
 	WORD $0x6e2add2c // fmul v12.4s, v9.4s, v10.4s
 	WORD $0x4ea0a96a // cmlt v10.4s, v11.4s, #0
 	WORD $0x6eaa1d89 // bit v9.16b, v12.16b, v10.16b
@@ -5463,88 +5512,88 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part611
+	TBZ $4, R8, part615
 	FMOVQ F1, 16(R5)
-	B moved611
+	B moved615
 
-part611:
+part615:
 	FMOVS F1, 16(R5)
-	TBZ $3, R8, moved611
+	TBZ $3, R8, moved615
 	FMOVD F1, 16(R5)
-	TBZ $2, R8, moved611
+	TBZ $2, R8, moved615
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved611:
+moved615:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part626
+	TBZ $4, R8, part630
 	FMOVQ F3, 16(R5)
-	B moved626
+	B moved630
 
-part626:
+part630:
 	FMOVS F3, 16(R5)
-	TBZ $3, R8, moved626
+	TBZ $3, R8, moved630
 	FMOVD F3, 16(R5)
-	TBZ $2, R8, moved626
+	TBZ $2, R8, moved630
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved626:
+moved630:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part641
+	TBZ $4, R8, part645
 	FMOVQ F5, 16(R5)
-	B moved641
+	B moved645
 
-part641:
+part645:
 	FMOVS F5, 16(R5)
-	TBZ $3, R8, moved641
+	TBZ $3, R8, moved645
 	FMOVD F5, 16(R5)
-	TBZ $2, R8, moved641
+	TBZ $2, R8, moved645
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved641:
+moved645:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
-	TBZ $4, R8, part656
+	TBZ $4, R8, part660
 	FMOVQ F7, 16(R5)
-	B moved656
+	B moved660
 
-part656:
+part660:
 	FMOVS F7, 16(R5)
-	TBZ $3, R8, moved656
+	TBZ $3, R8, moved660
 	FMOVD F7, 16(R5)
-	TBZ $2, R8, moved656
+	TBZ $2, R8, moved660
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved656:
+moved660:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
-	TBZ $4, R8, part671
+	TBZ $4, R8, part675
 	FMOVQ F9, 16(R5)
-	B moved671
+	B moved675
 
-part671:
+part675:
 	FMOVS F9, 16(R5)
-	TBZ $3, R8, moved671
+	TBZ $3, R8, moved675
 	FMOVD F9, 16(R5)
-	TBZ $2, R8, moved671
+	TBZ $2, R8, moved675
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V9.S[2], (R10)
 
-moved671:
+moved675:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -5693,6 +5742,9 @@ moved88:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -5712,6 +5764,8 @@ moved88:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -6063,20 +6117,20 @@ not1:
 	FMOVQ 0(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d80 // bit v0.16b, v12.16b, v14.16b
-	TBZ $4, R8, part477
+	TBZ $4, R8, part481
 	FMOVQ 16(R7), F13
-	B moved477
+	B moved481
 
-part477:
+part481:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved477
+	TBZ $3, R8, moved481
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved477
+	TBZ $2, R8, moved481
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved477:
+moved481:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d81 // bit v1.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -6084,20 +6138,20 @@ moved477:
 	FMOVQ 0(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
-	TBZ $4, R8, part496
+	TBZ $4, R8, part500
 	FMOVQ 16(R7), F13
-	B moved496
+	B moved500
 
-part496:
+part500:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved496
+	TBZ $3, R8, moved500
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved496
+	TBZ $2, R8, moved500
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved496:
+moved500:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d83 // bit v3.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -6105,20 +6159,20 @@ moved496:
 	FMOVQ 0(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d84 // bit v4.16b, v12.16b, v14.16b
-	TBZ $4, R8, part515
+	TBZ $4, R8, part519
 	FMOVQ 16(R7), F13
-	B moved515
+	B moved519
 
-part515:
+part519:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved515
+	TBZ $3, R8, moved519
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved515
+	TBZ $2, R8, moved519
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved515:
+moved519:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d85 // bit v5.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -6126,20 +6180,20 @@ moved515:
 	FMOVQ 0(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d86 // bit v6.16b, v12.16b, v14.16b
-	TBZ $4, R8, part534
+	TBZ $4, R8, part538
 	FMOVQ 16(R7), F13
-	B moved534
+	B moved538
 
-part534:
+part538:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved534
+	TBZ $3, R8, moved538
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved534
+	TBZ $2, R8, moved538
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved534:
+moved538:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d87 // bit v7.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -6147,20 +6201,20 @@ moved534:
 	FMOVQ 0(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d88 // bit v8.16b, v12.16b, v14.16b
-	TBZ $4, R8, part553
+	TBZ $4, R8, part557
 	FMOVQ 16(R7), F13
-	B moved553
+	B moved557
 
-part553:
+part557:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved553
+	TBZ $3, R8, moved557
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved553
+	TBZ $2, R8, moved557
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved553:
+moved557:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d89 // bit v9.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -6168,20 +6222,20 @@ moved553:
 	FMOVQ 0(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d8a // bit v10.16b, v12.16b, v14.16b
-	TBZ $4, R8, part572
+	TBZ $4, R8, part576
 	FMOVQ 16(R7), F13
-	B moved572
+	B moved576
 
-part572:
+part576:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved572
+	TBZ $3, R8, moved576
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved572
+	TBZ $2, R8, moved576
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved572:
+moved576:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -6232,20 +6286,20 @@ not3:
 	WORD $0x6e2cdc0e // fmul v14.4s, v0.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc0 // bit v0.16b, v14.16b, v15.16b
-	TBZ $4, R8, part632
+	TBZ $4, R8, part636
 	FMOVQ 16(R7), F13
-	B moved632
+	B moved636
 
-part632:
+part636:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved632
+	TBZ $3, R8, moved636
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved632
+	TBZ $2, R8, moved636
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved632:
+moved636:
 	WORD $0x6e2cdc2e // fmul v14.4s, v1.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc1 // bit v1.16b, v14.16b, v15.16b
@@ -6255,20 +6309,20 @@ moved632:
 	WORD $0x6e2cdc4e // fmul v14.4s, v2.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
-	TBZ $4, R8, part653
+	TBZ $4, R8, part657
 	FMOVQ 16(R7), F13
-	B moved653
+	B moved657
 
-part653:
+part657:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved653
+	TBZ $3, R8, moved657
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved653
+	TBZ $2, R8, moved657
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved653:
+moved657:
 	WORD $0x6e2cdc6e // fmul v14.4s, v3.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc3 // bit v3.16b, v14.16b, v15.16b
@@ -6278,20 +6332,20 @@ moved653:
 	WORD $0x6e2cdc8e // fmul v14.4s, v4.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc4 // bit v4.16b, v14.16b, v15.16b
-	TBZ $4, R8, part674
+	TBZ $4, R8, part678
 	FMOVQ 16(R7), F13
-	B moved674
+	B moved678
 
-part674:
+part678:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved674
+	TBZ $3, R8, moved678
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved674
+	TBZ $2, R8, moved678
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved674:
+moved678:
 	WORD $0x6e2cdcae // fmul v14.4s, v5.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc5 // bit v5.16b, v14.16b, v15.16b
@@ -6301,20 +6355,20 @@ moved674:
 	WORD $0x6e2cdcce // fmul v14.4s, v6.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc6 // bit v6.16b, v14.16b, v15.16b
-	TBZ $4, R8, part695
+	TBZ $4, R8, part699
 	FMOVQ 16(R7), F13
-	B moved695
+	B moved699
 
-part695:
+part699:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved695
+	TBZ $3, R8, moved699
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved695
+	TBZ $2, R8, moved699
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved695:
+moved699:
 	WORD $0x6e2cdcee // fmul v14.4s, v7.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc7 // bit v7.16b, v14.16b, v15.16b
@@ -6324,20 +6378,20 @@ moved695:
 	WORD $0x6e2cdd0e // fmul v14.4s, v8.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc8 // bit v8.16b, v14.16b, v15.16b
-	TBZ $4, R8, part716
+	TBZ $4, R8, part720
 	FMOVQ 16(R7), F13
-	B moved716
+	B moved720
 
-part716:
+part720:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved716
+	TBZ $3, R8, moved720
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved716
+	TBZ $2, R8, moved720
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved716:
+moved720:
 	WORD $0x6e2cdd2e // fmul v14.4s, v9.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc9 // bit v9.16b, v14.16b, v15.16b
@@ -6347,20 +6401,20 @@ moved716:
 	WORD $0x6e2cdd4e // fmul v14.4s, v10.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dca // bit v10.16b, v14.16b, v15.16b
-	TBZ $4, R8, part737
+	TBZ $4, R8, part741
 	FMOVQ 16(R7), F13
-	B moved737
+	B moved741
 
-part737:
+part741:
 	FMOVS 16(R7), F13
-	TBZ $3, R8, moved737
+	TBZ $3, R8, moved741
 	FMOVD 16(R7), F13
-	TBZ $2, R8, moved737
+	TBZ $2, R8, moved741
 	MOVD $16(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved737:
+moved741:
 	WORD $0x6e2cdd6e // fmul v14.4s, v11.4s, v12.4s
 	WORD $0x4ea0a9ac // cmlt v12.4s, v13.4s, #0
 	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
@@ -6402,105 +6456,105 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part787
+	TBZ $4, R8, part791
 	FMOVQ F1, 16(R5)
-	B moved787
+	B moved791
 
-part787:
+part791:
 	FMOVS F1, 16(R5)
-	TBZ $3, R8, moved787
+	TBZ $3, R8, moved791
 	FMOVD F1, 16(R5)
-	TBZ $2, R8, moved787
+	TBZ $2, R8, moved791
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V1.S[2], (R10)
 
-moved787:
+moved791:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part802
+	TBZ $4, R8, part806
 	FMOVQ F3, 16(R5)
-	B moved802
+	B moved806
 
-part802:
+part806:
 	FMOVS F3, 16(R5)
-	TBZ $3, R8, moved802
+	TBZ $3, R8, moved806
 	FMOVD F3, 16(R5)
-	TBZ $2, R8, moved802
+	TBZ $2, R8, moved806
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved802:
+moved806:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part817
+	TBZ $4, R8, part821
 	FMOVQ F5, 16(R5)
-	B moved817
+	B moved821
 
-part817:
+part821:
 	FMOVS F5, 16(R5)
-	TBZ $3, R8, moved817
+	TBZ $3, R8, moved821
 	FMOVD F5, 16(R5)
-	TBZ $2, R8, moved817
+	TBZ $2, R8, moved821
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved817:
+moved821:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
-	TBZ $4, R8, part832
+	TBZ $4, R8, part836
 	FMOVQ F7, 16(R5)
-	B moved832
+	B moved836
 
-part832:
+part836:
 	FMOVS F7, 16(R5)
-	TBZ $3, R8, moved832
+	TBZ $3, R8, moved836
 	FMOVD F7, 16(R5)
-	TBZ $2, R8, moved832
+	TBZ $2, R8, moved836
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved832:
+moved836:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
-	TBZ $4, R8, part847
+	TBZ $4, R8, part851
 	FMOVQ F9, 16(R5)
-	B moved847
+	B moved851
 
-part847:
+part851:
 	FMOVS F9, 16(R5)
-	TBZ $3, R8, moved847
+	TBZ $3, R8, moved851
 	FMOVD F9, 16(R5)
-	TBZ $2, R8, moved847
+	TBZ $2, R8, moved851
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V9.S[2], (R10)
 
-moved847:
+moved851:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F10, 0(R5)
-	TBZ $4, R8, part862
+	TBZ $4, R8, part866
 	FMOVQ F11, 16(R5)
-	B moved862
+	B moved866
 
-part862:
+part866:
 	FMOVS F11, 16(R5)
-	TBZ $3, R8, moved862
+	TBZ $3, R8, moved866
 	FMOVD F11, 16(R5)
-	TBZ $2, R8, moved862
+	TBZ $2, R8, moved866
 	MOVD $16(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved862:
+moved866:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -6820,6 +6874,9 @@ moved28:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -6827,6 +6884,8 @@ moved28:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -6960,20 +7019,20 @@ not1:
 	WORD $0x6ea91cc0 // bit v0.16b, v6.16b, v9.16b
 	WORD $0x4ea0a907 // cmlt v7.4s, v8.4s, #0
 	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
-	TBZ $4, R8, part181
+	TBZ $4, R8, part185
 	FMOVQ 32(R7), F7
-	B moved181
+	B moved185
 
-part181:
+part185:
 	FMOVS 32(R7), F7
-	TBZ $3, R8, moved181
+	TBZ $3, R8, moved185
 	FMOVD 32(R7), F7
-	TBZ $2, R8, moved181
+	TBZ $2, R8, moved185
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved181:
+moved185:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -6983,20 +7042,20 @@ moved181:
 	WORD $0x6ea91cc3 // bit v3.16b, v6.16b, v9.16b
 	WORD $0x4ea0a907 // cmlt v7.4s, v8.4s, #0
 	WORD $0x6ea71cc4 // bit v4.16b, v6.16b, v7.16b
-	TBZ $4, R8, part202
+	TBZ $4, R8, part206
 	FMOVQ 32(R7), F7
-	B moved202
+	B moved206
 
-part202:
+part206:
 	FMOVS 32(R7), F7
-	TBZ $3, R8, moved202
+	TBZ $3, R8, moved206
 	FMOVD 32(R7), F7
-	TBZ $2, R8, moved202
+	TBZ $2, R8, moved206
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved202:
+moved206:
 	WORD $0x4ea0a8e8 // cmlt v8.4s, v7.4s, #0
 	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -7038,20 +7097,20 @@ not3:
 	WORD $0x6e26dc27 // fmul v7.4s, v1.4s, v6.4s
 	WORD $0x4ea0a909 // cmlt v9.4s, v8.4s, #0
 	WORD $0x6ea91ce1 // bit v1.16b, v7.16b, v9.16b
-	TBZ $4, R8, part253
+	TBZ $4, R8, part257
 	FMOVQ 32(R7), F7
-	B moved253
+	B moved257
 
-part253:
+part257:
 	FMOVS 32(R7), F7
-	TBZ $3, R8, moved253
+	TBZ $3, R8, moved257
 	FMOVD 32(R7), F7
-	TBZ $2, R8, moved253
+	TBZ $2, R8, moved257
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved253:
+moved257:
 	WORD $0x6e26dc48 // fmul v8.4s, v2.4s, v6.4s
 	WORD $0x4ea0a8e9 // cmlt v9.4s, v7.4s, #0
 	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
@@ -7064,20 +7123,20 @@ moved253:
 	WORD $0x6e26dc87 // fmul v7.4s, v4.4s, v6.4s
 	WORD $0x4ea0a909 // cmlt v9.4s, v8.4s, #0
 	WORD $0x6ea91ce4 // bit v4.16b, v7.16b, v9.16b
-	TBZ $4, R8, part277
+	TBZ $4, R8, part281
 	FMOVQ 32(R7), F7
-	B moved277
+	B moved281
 
-part277:
+part281:
 	FMOVS 32(R7), F7
-	TBZ $3, R8, moved277
+	TBZ $3, R8, moved281
 	FMOVD 32(R7), F7
-	TBZ $2, R8, moved277
+	TBZ $2, R8, moved281
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V7.S[2]
 
-moved277:
+moved281:
 	WORD $0x6e26dca8 // fmul v8.4s, v5.4s, v6.4s
 	WORD $0x4ea0a8e6 // cmlt v6.4s, v7.4s, #0
 	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
@@ -7106,38 +7165,38 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part314
+	TBZ $4, R8, part318
 	FMOVQ F2, 32(R5)
-	B moved314
+	B moved318
 
-part314:
+part318:
 	FMOVS F2, 32(R5)
-	TBZ $3, R8, moved314
+	TBZ $3, R8, moved318
 	FMOVD F2, 32(R5)
-	TBZ $2, R8, moved314
+	TBZ $2, R8, moved318
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved314:
+moved318:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part330
+	TBZ $4, R8, part334
 	FMOVQ F5, 32(R5)
-	B moved330
+	B moved334
 
-part330:
+part334:
 	FMOVS F5, 32(R5)
-	TBZ $3, R8, moved330
+	TBZ $3, R8, moved334
 	FMOVD F5, 32(R5)
-	TBZ $2, R8, moved330
+	TBZ $2, R8, moved334
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved330:
+moved334:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -7226,6 +7285,9 @@ moved43:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -7236,6 +7298,8 @@ moved43:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -7395,20 +7459,20 @@ not1:
 	WORD $0x6eac1d20 // bit v0.16b, v9.16b, v12.16b
 	WORD $0x4ea0a96a // cmlt v10.4s, v11.4s, #0
 	WORD $0x6eaa1d21 // bit v1.16b, v9.16b, v10.16b
-	TBZ $4, R8, part228
+	TBZ $4, R8, part232
 	FMOVQ 32(R7), F10
-	B moved228
+	B moved232
 
-part228:
+part232:
 	FMOVS 32(R7), F10
-	TBZ $3, R8, moved228
+	TBZ $3, R8, moved232
 	FMOVD 32(R7), F10
-	TBZ $2, R8, moved228
+	TBZ $2, R8, moved232
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V10.S[2]
 
-moved228:
+moved232:
 	WORD $0x4ea0a94b // cmlt v11.4s, v10.4s, #0
 	WORD $0x6eab1d22 // bit v2.16b, v9.16b, v11.16b
 	MOVD cRow+80(FP), R10
@@ -7418,20 +7482,20 @@ moved228:
 	WORD $0x6eac1d23 // bit v3.16b, v9.16b, v12.16b
 	WORD $0x4ea0a96a // cmlt v10.4s, v11.4s, #0
 	WORD $0x6eaa1d24 // bit v4.16b, v9.16b, v10.16b
-	TBZ $4, R8, part249
+	TBZ $4, R8, part253
 	FMOVQ 32(R7), F10
-	B moved249
+	B moved253
 
-part249:
+part253:
 	FMOVS 32(R7), F10
-	TBZ $3, R8, moved249
+	TBZ $3, R8, moved253
 	FMOVD 32(R7), F10
-	TBZ $2, R8, moved249
+	TBZ $2, R8, moved253
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V10.S[2]
 
-moved249:
+moved253:
 	WORD $0x4ea0a94b // cmlt v11.4s, v10.4s, #0
 	WORD $0x6eab1d25 // bit v5.16b, v9.16b, v11.16b
 	MOVD cRow+80(FP), R10
@@ -7441,20 +7505,20 @@ moved249:
 	WORD $0x6eac1d26 // bit v6.16b, v9.16b, v12.16b
 	WORD $0x4ea0a96a // cmlt v10.4s, v11.4s, #0
 	WORD $0x6eaa1d27 // bit v7.16b, v9.16b, v10.16b
-	TBZ $4, R8, part270
+	TBZ $4, R8, part274
 	FMOVQ 32(R7), F10
-	B moved270
+	B moved274
 
-part270:
+part274:
 	FMOVS 32(R7), F10
-	TBZ $3, R8, moved270
+	TBZ $3, R8, moved274
 	FMOVD 32(R7), F10
-	TBZ $2, R8, moved270
+	TBZ $2, R8, moved274
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V10.S[2]
 
-moved270:
+moved274:
 	WORD $0x4ea0a94b // cmlt v11.4s, v10.4s, #0
 	WORD $0x6eab1d28 // bit v8.16b, v9.16b, v11.16b
 	MOVD cRow+80(FP), R10
@@ -7502,20 +7566,20 @@ not3:
 	WORD $0x6e29dc2a // fmul v10.4s, v1.4s, v9.4s
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d41 // bit v1.16b, v10.16b, v12.16b
-	TBZ $4, R8, part327
+	TBZ $4, R8, part331
 	FMOVQ 32(R7), F10
-	B moved327
+	B moved331
 
-part327:
+part331:
 	FMOVS 32(R7), F10
-	TBZ $3, R8, moved327
+	TBZ $3, R8, moved331
 	FMOVD 32(R7), F10
-	TBZ $2, R8, moved327
+	TBZ $2, R8, moved331
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V10.S[2]
 
-moved327:
+moved331:
 	WORD $0x6e29dc4b // fmul v11.4s, v2.4s, v9.4s
 	WORD $0x4ea0a94c // cmlt v12.4s, v10.4s, #0
 	WORD $0x6eac1d62 // bit v2.16b, v11.16b, v12.16b
@@ -7528,20 +7592,20 @@ moved327:
 	WORD $0x6e29dc8a // fmul v10.4s, v4.4s, v9.4s
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d44 // bit v4.16b, v10.16b, v12.16b
-	TBZ $4, R8, part351
+	TBZ $4, R8, part355
 	FMOVQ 32(R7), F10
-	B moved351
+	B moved355
 
-part351:
+part355:
 	FMOVS 32(R7), F10
-	TBZ $3, R8, moved351
+	TBZ $3, R8, moved355
 	FMOVD 32(R7), F10
-	TBZ $2, R8, moved351
+	TBZ $2, R8, moved355
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V10.S[2]
 
-moved351:
+moved355:
 	WORD $0x6e29dcab // fmul v11.4s, v5.4s, v9.4s
 	WORD $0x4ea0a94c // cmlt v12.4s, v10.4s, #0
 	WORD $0x6eac1d65 // bit v5.16b, v11.16b, v12.16b
@@ -7554,20 +7618,20 @@ moved351:
 	WORD $0x6e29dcea // fmul v10.4s, v7.4s, v9.4s
 	WORD $0x4ea0a96c // cmlt v12.4s, v11.4s, #0
 	WORD $0x6eac1d47 // bit v7.16b, v10.16b, v12.16b
-	TBZ $4, R8, part375
+	TBZ $4, R8, part379
 	FMOVQ 32(R7), F10
-	B moved375
+	B moved379
 
-part375:
+part379:
 	FMOVS 32(R7), F10
-	TBZ $3, R8, moved375
+	TBZ $3, R8, moved379
 	FMOVD 32(R7), F10
-	TBZ $2, R8, moved375
+	TBZ $2, R8, moved379
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V10.S[2]
 
-moved375:
+moved379:
 	WORD $0x6e29dd0b // fmul v11.4s, v8.4s, v9.4s
 	WORD $0x4ea0a949 // cmlt v9.4s, v10.4s, #0
 	WORD $0x6ea91d68 // bit v8.16b, v11.16b, v9.16b
@@ -7601,56 +7665,56 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part417
+	TBZ $4, R8, part421
 	FMOVQ F2, 32(R5)
-	B moved417
+	B moved421
 
-part417:
+part421:
 	FMOVS F2, 32(R5)
-	TBZ $3, R8, moved417
+	TBZ $3, R8, moved421
 	FMOVD F2, 32(R5)
-	TBZ $2, R8, moved417
+	TBZ $2, R8, moved421
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved417:
+moved421:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part433
+	TBZ $4, R8, part437
 	FMOVQ F5, 32(R5)
-	B moved433
+	B moved437
 
-part433:
+part437:
 	FMOVS F5, 32(R5)
-	TBZ $3, R8, moved433
+	TBZ $3, R8, moved437
 	FMOVD F5, 32(R5)
-	TBZ $2, R8, moved433
+	TBZ $2, R8, moved437
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved433:
+moved437:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part449
+	TBZ $4, R8, part453
 	FMOVQ F8, 32(R5)
-	B moved449
+	B moved453
 
-part449:
+part453:
 	FMOVS F8, 32(R5)
-	TBZ $3, R8, moved449
+	TBZ $3, R8, moved453
 	FMOVD F8, 32(R5)
-	TBZ $2, R8, moved449
+	TBZ $2, R8, moved453
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V8.S[2], (R10)
 
-moved449:
+moved453:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -7759,6 +7823,9 @@ moved58:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -7772,6 +7839,8 @@ moved58:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -8116,20 +8185,20 @@ not1:
 	WORD $0x6eaf1d80 // bit v0.16b, v12.16b, v15.16b
 	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
 	WORD $0x6ead1d81 // bit v1.16b, v12.16b, v13.16b
-	TBZ $4, R8, part428
+	TBZ $4, R8, part432
 	FMOVQ 32(R7), F13
-	B moved428
+	B moved432
 
-part428:
+part432:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved428
+	TBZ $3, R8, moved432
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved428
+	TBZ $2, R8, moved432
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved428:
+moved432:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -8139,20 +8208,20 @@ moved428:
 	WORD $0x6eaf1d83 // bit v3.16b, v12.16b, v15.16b
 	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
 	WORD $0x6ead1d84 // bit v4.16b, v12.16b, v13.16b
-	TBZ $4, R8, part449
+	TBZ $4, R8, part453
 	FMOVQ 32(R7), F13
-	B moved449
+	B moved453
 
-part449:
+part453:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved449
+	TBZ $3, R8, moved453
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved449
+	TBZ $2, R8, moved453
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved449:
+moved453:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d85 // bit v5.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -8162,20 +8231,20 @@ moved449:
 	WORD $0x6eaf1d86 // bit v6.16b, v12.16b, v15.16b
 	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
 	WORD $0x6ead1d87 // bit v7.16b, v12.16b, v13.16b
-	TBZ $4, R8, part470
+	TBZ $4, R8, part474
 	FMOVQ 32(R7), F13
-	B moved470
+	B moved474
 
-part470:
+part474:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved470
+	TBZ $3, R8, moved474
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved470
+	TBZ $2, R8, moved474
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved470:
+moved474:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d88 // bit v8.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -8185,20 +8254,20 @@ moved470:
 	WORD $0x6eaf1d89 // bit v9.16b, v12.16b, v15.16b
 	WORD $0x4ea0a9cd // cmlt v13.4s, v14.4s, #0
 	WORD $0x6ead1d8a // bit v10.16b, v12.16b, v13.16b
-	TBZ $4, R8, part491
+	TBZ $4, R8, part495
 	FMOVQ 32(R7), F13
-	B moved491
+	B moved495
 
-part491:
+part495:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved491
+	TBZ $3, R8, moved495
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved491
+	TBZ $2, R8, moved495
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved491:
+moved495:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -8252,20 +8321,20 @@ not3:
 	WORD $0x6e2cdc2d // fmul v13.4s, v1.4s, v12.4s
 	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
 	WORD $0x6eaf1da1 // bit v1.16b, v13.16b, v15.16b
-	TBZ $4, R8, part554
+	TBZ $4, R8, part558
 	FMOVQ 32(R7), F13
-	B moved554
+	B moved558
 
-part554:
+part558:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved554
+	TBZ $3, R8, moved558
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved554
+	TBZ $2, R8, moved558
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved554:
+moved558:
 	WORD $0x6e2cdc4e // fmul v14.4s, v2.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
@@ -8278,20 +8347,20 @@ moved554:
 	WORD $0x6e2cdc8d // fmul v13.4s, v4.4s, v12.4s
 	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
 	WORD $0x6eaf1da4 // bit v4.16b, v13.16b, v15.16b
-	TBZ $4, R8, part578
+	TBZ $4, R8, part582
 	FMOVQ 32(R7), F13
-	B moved578
+	B moved582
 
-part578:
+part582:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved578
+	TBZ $3, R8, moved582
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved578
+	TBZ $2, R8, moved582
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved578:
+moved582:
 	WORD $0x6e2cdcae // fmul v14.4s, v5.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc5 // bit v5.16b, v14.16b, v15.16b
@@ -8304,20 +8373,20 @@ moved578:
 	WORD $0x6e2cdced // fmul v13.4s, v7.4s, v12.4s
 	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
 	WORD $0x6eaf1da7 // bit v7.16b, v13.16b, v15.16b
-	TBZ $4, R8, part602
+	TBZ $4, R8, part606
 	FMOVQ 32(R7), F13
-	B moved602
+	B moved606
 
-part602:
+part606:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved602
+	TBZ $3, R8, moved606
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved602
+	TBZ $2, R8, moved606
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved602:
+moved606:
 	WORD $0x6e2cdd0e // fmul v14.4s, v8.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc8 // bit v8.16b, v14.16b, v15.16b
@@ -8330,20 +8399,20 @@ moved602:
 	WORD $0x6e2cdd4d // fmul v13.4s, v10.4s, v12.4s
 	WORD $0x4ea0a9cf // cmlt v15.4s, v14.4s, #0
 	WORD $0x6eaf1daa // bit v10.16b, v13.16b, v15.16b
-	TBZ $4, R8, part626
+	TBZ $4, R8, part630
 	FMOVQ 32(R7), F13
-	B moved626
+	B moved630
 
-part626:
+part630:
 	FMOVS 32(R7), F13
-	TBZ $3, R8, moved626
+	TBZ $3, R8, moved630
 	FMOVD 32(R7), F13
-	TBZ $2, R8, moved626
+	TBZ $2, R8, moved630
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved626:
+moved630:
 	WORD $0x6e2cdd6e // fmul v14.4s, v11.4s, v12.4s
 	WORD $0x4ea0a9ac // cmlt v12.4s, v13.4s, #0
 	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
@@ -8382,74 +8451,74 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part673
+	TBZ $4, R8, part677
 	FMOVQ F2, 32(R5)
-	B moved673
+	B moved677
 
-part673:
+part677:
 	FMOVS F2, 32(R5)
-	TBZ $3, R8, moved673
+	TBZ $3, R8, moved677
 	FMOVD F2, 32(R5)
-	TBZ $2, R8, moved673
+	TBZ $2, R8, moved677
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved673:
+moved677:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part689
+	TBZ $4, R8, part693
 	FMOVQ F5, 32(R5)
-	B moved689
+	B moved693
 
-part689:
+part693:
 	FMOVS F5, 32(R5)
-	TBZ $3, R8, moved689
+	TBZ $3, R8, moved693
 	FMOVD F5, 32(R5)
-	TBZ $2, R8, moved689
+	TBZ $2, R8, moved693
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved689:
+moved693:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part705
+	TBZ $4, R8, part709
 	FMOVQ F8, 32(R5)
-	B moved705
+	B moved709
 
-part705:
+part709:
 	FMOVS F8, 32(R5)
-	TBZ $3, R8, moved705
+	TBZ $3, R8, moved709
 	FMOVD F8, 32(R5)
-	TBZ $2, R8, moved705
+	TBZ $2, R8, moved709
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V8.S[2], (R10)
 
-moved705:
+moved709:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F9, 0(R5)
 	FMOVQ F10, 16(R5)
-	TBZ $4, R8, part721
+	TBZ $4, R8, part725
 	FMOVQ F11, 32(R5)
-	B moved721
+	B moved725
 
-part721:
+part725:
 	FMOVS F11, 32(R5)
-	TBZ $3, R8, moved721
+	TBZ $3, R8, moved725
 	FMOVD F11, 32(R5)
-	TBZ $2, R8, moved721
+	TBZ $2, R8, moved725
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved721:
+moved725:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -8578,6 +8647,9 @@ moved73:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -8594,6 +8666,8 @@ moved73:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -8896,20 +8970,20 @@ not1:
 	WORD $0x6eb21de0 // bit v0.16b, v15.16b, v18.16b
 	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
 	WORD $0x6eb01de1 // bit v1.16b, v15.16b, v16.16b
-	TBZ $4, R8, part410
+	TBZ $4, R8, part414
 	FMOVQ 32(R7), F16
-	B moved410
+	B moved414
 
-part410:
+part414:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved410
+	TBZ $3, R8, moved414
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved410
+	TBZ $2, R8, moved414
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved410:
+moved414:
 	WORD $0x4ea0aa11 // cmlt v17.4s, v16.4s, #0
 	WORD $0x6eb11de2 // bit v2.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -8919,20 +8993,20 @@ moved410:
 	WORD $0x6eb21de3 // bit v3.16b, v15.16b, v18.16b
 	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
 	WORD $0x6eb01de4 // bit v4.16b, v15.16b, v16.16b
-	TBZ $4, R8, part431
+	TBZ $4, R8, part435
 	FMOVQ 32(R7), F16
-	B moved431
+	B moved435
 
-part431:
+part435:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved431
+	TBZ $3, R8, moved435
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved431
+	TBZ $2, R8, moved435
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved431:
+moved435:
 	WORD $0x4ea0aa11 // cmlt v17.4s, v16.4s, #0
 	WORD $0x6eb11de5 // bit v5.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -8942,20 +9016,20 @@ moved431:
 	WORD $0x6eb21de6 // bit v6.16b, v15.16b, v18.16b
 	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
 	WORD $0x6eb01de7 // bit v7.16b, v15.16b, v16.16b
-	TBZ $4, R8, part452
+	TBZ $4, R8, part456
 	FMOVQ 32(R7), F16
-	B moved452
+	B moved456
 
-part452:
+part456:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved452
+	TBZ $3, R8, moved456
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved452
+	TBZ $2, R8, moved456
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved452:
+moved456:
 	WORD $0x4ea0aa11 // cmlt v17.4s, v16.4s, #0
 	WORD $0x6eb11de8 // bit v8.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -8965,20 +9039,20 @@ moved452:
 	WORD $0x6eb21de9 // bit v9.16b, v15.16b, v18.16b
 	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
 	WORD $0x6eb01dea // bit v10.16b, v15.16b, v16.16b
-	TBZ $4, R8, part473
+	TBZ $4, R8, part477
 	FMOVQ 32(R7), F16
-	B moved473
+	B moved477
 
-part473:
+part477:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved473
+	TBZ $3, R8, moved477
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved473
+	TBZ $2, R8, moved477
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved473:
+moved477:
 	WORD $0x4ea0aa11 // cmlt v17.4s, v16.4s, #0
 	WORD $0x6eb11deb // bit v11.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -8988,20 +9062,20 @@ moved473:
 	WORD $0x6eb21dec // bit v12.16b, v15.16b, v18.16b
 	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
 	WORD $0x6eb01ded // bit v13.16b, v15.16b, v16.16b
-	TBZ $4, R8, part494
+	TBZ $4, R8, part498
 	FMOVQ 32(R7), F16
-	B moved494
+	B moved498
 
-part494:
+part498:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved494
+	TBZ $3, R8, moved498
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved494
+	TBZ $2, R8, moved498
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved494:
+moved498:
 	WORD $0x4ea0aa11 // cmlt v17.4s, v16.4s, #0
 	WORD $0x6eb11dee // bit v14.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -9061,20 +9135,20 @@ not3:
 	WORD $0x6e2fdc30 // fmul v16.4s, v1.4s, v15.4s
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e01 // bit v1.16b, v16.16b, v18.16b
-	TBZ $4, R8, part563
+	TBZ $4, R8, part567
 	FMOVQ 32(R7), F16
-	B moved563
+	B moved567
 
-part563:
+part567:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved563
+	TBZ $3, R8, moved567
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved563
+	TBZ $2, R8, moved567
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved563:
+moved567:
 	WORD $0x6e2fdc51 // fmul v17.4s, v2.4s, v15.4s
 	WORD $0x4ea0aa12 // cmlt v18.4s, v16.4s, #0
 	WORD $0x6eb21e22 // bit v2.16b, v17.16b, v18.16b
@@ -9087,20 +9161,20 @@ moved563:
 	WORD $0x6e2fdc90 // fmul v16.4s, v4.4s, v15.4s
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e04 // bit v4.16b, v16.16b, v18.16b
-	TBZ $4, R8, part587
+	TBZ $4, R8, part591
 	FMOVQ 32(R7), F16
-	B moved587
+	B moved591
 
-part587:
+part591:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved587
+	TBZ $3, R8, moved591
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved587
+	TBZ $2, R8, moved591
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved587:
+moved591:
 	WORD $0x6e2fdcb1 // fmul v17.4s, v5.4s, v15.4s
 	WORD $0x4ea0aa12 // cmlt v18.4s, v16.4s, #0
 	WORD $0x6eb21e25 // bit v5.16b, v17.16b, v18.16b
@@ -9113,20 +9187,20 @@ moved587:
 	WORD $0x6e2fdcf0 // fmul v16.4s, v7.4s, v15.4s
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e07 // bit v7.16b, v16.16b, v18.16b
-	TBZ $4, R8, part611
+	TBZ $4, R8, part615
 	FMOVQ 32(R7), F16
-	B moved611
+	B moved615
 
-part611:
+part615:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved611
+	TBZ $3, R8, moved615
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved611
+	TBZ $2, R8, moved615
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved611:
+moved615:
 	WORD $0x6e2fdd11 // fmul v17.4s, v8.4s, v15.4s
 	WORD $0x4ea0aa12 // cmlt v18.4s, v16.4s, #0
 	WORD $0x6eb21e28 // bit v8.16b, v17.16b, v18.16b
@@ -9139,20 +9213,20 @@ moved611:
 	WORD $0x6e2fdd50 // fmul v16.4s, v10.4s, v15.4s
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e0a // bit v10.16b, v16.16b, v18.16b
-	TBZ $4, R8, part635
+	TBZ $4, R8, part639
 	FMOVQ 32(R7), F16
-	B moved635
+	B moved639
 
-part635:
+part639:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved635
+	TBZ $3, R8, moved639
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved635
+	TBZ $2, R8, moved639
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved635:
+moved639:
 	WORD $0x6e2fdd71 // fmul v17.4s, v11.4s, v15.4s
 	WORD $0x4ea0aa12 // cmlt v18.4s, v16.4s, #0
 	WORD $0x6eb21e2b // bit v11.16b, v17.16b, v18.16b
@@ -9165,20 +9239,20 @@ moved635:
 	WORD $0x6e2fddb0 // fmul v16.4s, v13.4s, v15.4s
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e0d // bit v13.16b, v16.16b, v18.16b
-	TBZ $4, R8, part659
+	TBZ $4, R8, part663
 	FMOVQ 32(R7), F16
-	B moved659
+	B moved663
 
-part659:
+part663:
 	FMOVS 32(R7), F16
-	TBZ $3, R8, moved659
+	TBZ $3, R8, moved663
 	FMOVD 32(R7), F16
-	TBZ $2, R8, moved659
+	TBZ $2, R8, moved663
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V16.S[2]
 
-moved659:
+moved663:
 	WORD $0x6e2fddd1 // fmul v17.4s, v14.4s, v15.4s
 	WORD $0x4ea0aa0f // cmlt v15.4s, v16.4s, #0
 	WORD $0x6eaf1e2e // bit v14.16b, v17.16b, v15.16b
@@ -9222,92 +9296,92 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part711
+	TBZ $4, R8, part715
 	FMOVQ F2, 32(R5)
-	B moved711
+	B moved715
 
-part711:
+part715:
 	FMOVS F2, 32(R5)
-	TBZ $3, R8, moved711
+	TBZ $3, R8, moved715
 	FMOVD F2, 32(R5)
-	TBZ $2, R8, moved711
+	TBZ $2, R8, moved715
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved711:
+moved715:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part727
+	TBZ $4, R8, part731
 	FMOVQ F5, 32(R5)
-	B moved727
+	B moved731
 
-part727:
+part731:
 	FMOVS F5, 32(R5)
-	TBZ $3, R8, moved727
+	TBZ $3, R8, moved731
 	FMOVD F5, 32(R5)
-	TBZ $2, R8, moved727
+	TBZ $2, R8, moved731
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved727:
+moved731:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part743
+	TBZ $4, R8, part747
 	FMOVQ F8, 32(R5)
-	B moved743
+	B moved747
 
-part743:
+part747:
 	FMOVS F8, 32(R5)
-	TBZ $3, R8, moved743
+	TBZ $3, R8, moved747
 	FMOVD F8, 32(R5)
-	TBZ $2, R8, moved743
+	TBZ $2, R8, moved747
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V8.S[2], (R10)
 
-moved743:
+moved747:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F9, 0(R5)
 	FMOVQ F10, 16(R5)
-	TBZ $4, R8, part759
+	TBZ $4, R8, part763
 	FMOVQ F11, 32(R5)
-	B moved759
+	B moved763
 
-part759:
+part763:
 	FMOVS F11, 32(R5)
-	TBZ $3, R8, moved759
+	TBZ $3, R8, moved763
 	FMOVD F11, 32(R5)
-	TBZ $2, R8, moved759
+	TBZ $2, R8, moved763
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved759:
+moved763:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
-	TBZ $4, R8, part775
+	TBZ $4, R8, part779
 	FMOVQ F14, 32(R5)
-	B moved775
+	B moved779
 
-part775:
+part779:
 	FMOVS F14, 32(R5)
-	TBZ $3, R8, moved775
+	TBZ $3, R8, moved779
 	FMOVD F14, 32(R5)
-	TBZ $2, R8, moved775
+	TBZ $2, R8, moved779
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V14.S[2], (R10)
 
-moved775:
+moved779:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -9456,6 +9530,9 @@ moved88:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -9475,6 +9552,8 @@ moved88:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -9925,20 +10004,20 @@ not1:
 	WORD $0x6eb51e40 // bit v0.16b, v18.16b, v21.16b
 	WORD $0x4ea0aa93 // cmlt v19.4s, v20.4s, #0
 	WORD $0x6eb31e41 // bit v1.16b, v18.16b, v19.16b
-	TBZ $4, R8, part576
+	TBZ $4, R8, part580
 	FMOVQ 32(R7), F19
-	B moved576
+	B moved580
 
-part576:
+part580:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved576
+	TBZ $3, R8, moved580
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved576
+	TBZ $2, R8, moved580
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved576:
+moved580:
 	WORD $0x4ea0aa74 // cmlt v20.4s, v19.4s, #0
 	WORD $0x6eb41e42 // bit v2.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -9948,20 +10027,20 @@ moved576:
 	WORD $0x6eb51e43 // bit v3.16b, v18.16b, v21.16b
 	WORD $0x4ea0aa93 // cmlt v19.4s, v20.4s, #0
 	WORD $0x6eb31e44 // bit v4.16b, v18.16b, v19.16b
-	TBZ $4, R8, part597
+	TBZ $4, R8, part601
 	FMOVQ 32(R7), F19
-	B moved597
+	B moved601
 
-part597:
+part601:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved597
+	TBZ $3, R8, moved601
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved597
+	TBZ $2, R8, moved601
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved597:
+moved601:
 	WORD $0x4ea0aa74 // cmlt v20.4s, v19.4s, #0
 	WORD $0x6eb41e45 // bit v5.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -9971,20 +10050,20 @@ moved597:
 	WORD $0x6eb51e46 // bit v6.16b, v18.16b, v21.16b
 	WORD $0x4ea0aa93 // cmlt v19.4s, v20.4s, #0
 	WORD $0x6eb31e47 // bit v7.16b, v18.16b, v19.16b
-	TBZ $4, R8, part618
+	TBZ $4, R8, part622
 	FMOVQ 32(R7), F19
-	B moved618
+	B moved622
 
-part618:
+part622:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved618
+	TBZ $3, R8, moved622
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved618
+	TBZ $2, R8, moved622
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved618:
+moved622:
 	WORD $0x4ea0aa74 // cmlt v20.4s, v19.4s, #0
 	WORD $0x6eb41e48 // bit v8.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -9994,20 +10073,20 @@ moved618:
 	WORD $0x6eb51e49 // bit v9.16b, v18.16b, v21.16b
 	WORD $0x4ea0aa93 // cmlt v19.4s, v20.4s, #0
 	WORD $0x6eb31e4a // bit v10.16b, v18.16b, v19.16b
-	TBZ $4, R8, part639
+	TBZ $4, R8, part643
 	FMOVQ 32(R7), F19
-	B moved639
+	B moved643
 
-part639:
+part643:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved639
+	TBZ $3, R8, moved643
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved639
+	TBZ $2, R8, moved643
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved639:
+moved643:
 	WORD $0x4ea0aa74 // cmlt v20.4s, v19.4s, #0
 	WORD $0x6eb41e4b // bit v11.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -10017,20 +10096,20 @@ moved639:
 	WORD $0x6eb51e4c // bit v12.16b, v18.16b, v21.16b
 	WORD $0x4ea0aa93 // cmlt v19.4s, v20.4s, #0
 	WORD $0x6eb31e4d // bit v13.16b, v18.16b, v19.16b
-	TBZ $4, R8, part660
+	TBZ $4, R8, part664
 	FMOVQ 32(R7), F19
-	B moved660
+	B moved664
 
-part660:
+part664:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved660
+	TBZ $3, R8, moved664
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved660
+	TBZ $2, R8, moved664
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved660:
+moved664:
 	WORD $0x4ea0aa74 // cmlt v20.4s, v19.4s, #0
 	WORD $0x6eb41e4e // bit v14.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -10040,20 +10119,20 @@ moved660:
 	WORD $0x6eb51e4f // bit v15.16b, v18.16b, v21.16b
 	WORD $0x4ea0aa93 // cmlt v19.4s, v20.4s, #0
 	WORD $0x6eb31e50 // bit v16.16b, v18.16b, v19.16b
-	TBZ $4, R8, part681
+	TBZ $4, R8, part685
 	FMOVQ 32(R7), F19
-	B moved681
+	B moved685
 
-part681:
+part685:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved681
+	TBZ $3, R8, moved685
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved681
+	TBZ $2, R8, moved685
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved681:
+moved685:
 	WORD $0x4ea0aa74 // cmlt v20.4s, v19.4s, #0
 	WORD $0x6eb41e51 // bit v17.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -10119,20 +10198,20 @@ not3:
 	WORD $0x6e32dc33 // fmul v19.4s, v1.4s, v18.4s
 	WORD $0x4ea0aa95 // cmlt v21.4s, v20.4s, #0
 	WORD $0x6eb51e61 // bit v1.16b, v19.16b, v21.16b
-	TBZ $4, R8, part756
+	TBZ $4, R8, part760
 	FMOVQ 32(R7), F19
-	B moved756
+	B moved760
 
-part756:
+part760:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved756
+	TBZ $3, R8, moved760
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved756
+	TBZ $2, R8, moved760
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved756:
+moved760:
 	WORD $0x6e32dc54 // fmul v20.4s, v2.4s, v18.4s
 	WORD $0x4ea0aa75 // cmlt v21.4s, v19.4s, #0
 	WORD $0x6eb51e82 // bit v2.16b, v20.16b, v21.16b
@@ -10145,20 +10224,20 @@ moved756:
 	WORD $0x6e32dc93 // fmul v19.4s, v4.4s, v18.4s
 	WORD $0x4ea0aa95 // cmlt v21.4s, v20.4s, #0
 	WORD $0x6eb51e64 // bit v4.16b, v19.16b, v21.16b
-	TBZ $4, R8, part780
+	TBZ $4, R8, part784
 	FMOVQ 32(R7), F19
-	B moved780
+	B moved784
 
-part780:
+part784:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved780
+	TBZ $3, R8, moved784
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved780
+	TBZ $2, R8, moved784
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved780:
+moved784:
 	WORD $0x6e32dcb4 // fmul v20.4s, v5.4s, v18.4s
 	WORD $0x4ea0aa75 // cmlt v21.4s, v19.4s, #0
 	WORD $0x6eb51e85 // bit v5.16b, v20.16b, v21.16b
@@ -10171,20 +10250,20 @@ moved780:
 	WORD $0x6e32dcf3 // fmul v19.4s, v7.4s, v18.4s
 	WORD $0x4ea0aa95 // cmlt v21.4s, v20.4s, #0
 	WORD $0x6eb51e67 // bit v7.16b, v19.16b, v21.16b
-	TBZ $4, R8, part804
+	TBZ $4, R8, part808
 	FMOVQ 32(R7), F19
-	B moved804
+	B moved808
 
-part804:
+part808:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved804
+	TBZ $3, R8, moved808
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved804
+	TBZ $2, R8, moved808
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved804:
+moved808:
 	WORD $0x6e32dd14 // fmul v20.4s, v8.4s, v18.4s
 	WORD $0x4ea0aa75 // cmlt v21.4s, v19.4s, #0
 	WORD $0x6eb51e88 // bit v8.16b, v20.16b, v21.16b
@@ -10197,20 +10276,20 @@ moved804:
 	WORD $0x6e32dd53 // fmul v19.4s, v10.4s, v18.4s
 	WORD $0x4ea0aa95 // cmlt v21.4s, v20.4s, #0
 	WORD $0x6eb51e6a // bit v10.16b, v19.16b, v21.16b
-	TBZ $4, R8, part828
+	TBZ $4, R8, part832
 	FMOVQ 32(R7), F19
-	B moved828
+	B moved832
 
-part828:
+part832:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved828
+	TBZ $3, R8, moved832
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved828
+	TBZ $2, R8, moved832
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved828:
+moved832:
 	WORD $0x6e32dd74 // fmul v20.4s, v11.4s, v18.4s
 	WORD $0x4ea0aa75 // cmlt v21.4s, v19.4s, #0
 	WORD $0x6eb51e8b // bit v11.16b, v20.16b, v21.16b
@@ -10223,20 +10302,20 @@ moved828:
 	WORD $0x6e32ddb3 // fmul v19.4s, v13.4s, v18.4s
 	WORD $0x4ea0aa95 // cmlt v21.4s, v20.4s, #0
 	WORD $0x6eb51e6d // bit v13.16b, v19.16b, v21.16b
-	TBZ $4, R8, part852
+	TBZ $4, R8, part856
 	FMOVQ 32(R7), F19
-	B moved852
+	B moved856
 
-part852:
+part856:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved852
+	TBZ $3, R8, moved856
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved852
+	TBZ $2, R8, moved856
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved852:
+moved856:
 	WORD $0x6e32ddd4 // fmul v20.4s, v14.4s, v18.4s
 	WORD $0x4ea0aa75 // cmlt v21.4s, v19.4s, #0
 	WORD $0x6eb51e8e // bit v14.16b, v20.16b, v21.16b
@@ -10249,20 +10328,20 @@ moved852:
 	WORD $0x6e32de13 // fmul v19.4s, v16.4s, v18.4s
 	WORD $0x4ea0aa95 // cmlt v21.4s, v20.4s, #0
 	WORD $0x6eb51e70 // bit v16.16b, v19.16b, v21.16b
-	TBZ $4, R8, part876
+	TBZ $4, R8, part880
 	FMOVQ 32(R7), F19
-	B moved876
+	B moved880
 
-part876:
+part880:
 	FMOVS 32(R7), F19
-	TBZ $3, R8, moved876
+	TBZ $3, R8, moved880
 	FMOVD 32(R7), F19
-	TBZ $2, R8, moved876
+	TBZ $2, R8, moved880
 	MOVD $32(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V19.S[2]
 
-moved876:
+moved880:
 	WORD $0x6e32de34 // fmul v20.4s, v17.4s, v18.4s
 	WORD $0x4ea0aa72 // cmlt v18.4s, v19.4s, #0
 	WORD $0x6eb21e91 // bit v17.16b, v20.16b, v18.16b
@@ -10311,110 +10390,110 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part933
+	TBZ $4, R8, part937
 	FMOVQ F2, 32(R5)
-	B moved933
+	B moved937
 
-part933:
+part937:
 	FMOVS F2, 32(R5)
-	TBZ $3, R8, moved933
+	TBZ $3, R8, moved937
 	FMOVD F2, 32(R5)
-	TBZ $2, R8, moved933
+	TBZ $2, R8, moved937
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V2.S[2], (R10)
 
-moved933:
+moved937:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part949
+	TBZ $4, R8, part953
 	FMOVQ F5, 32(R5)
-	B moved949
+	B moved953
 
-part949:
+part953:
 	FMOVS F5, 32(R5)
-	TBZ $3, R8, moved949
+	TBZ $3, R8, moved953
 	FMOVD F5, 32(R5)
-	TBZ $2, R8, moved949
+	TBZ $2, R8, moved953
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V5.S[2], (R10)
 
-moved949:
+moved953:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part965
+	TBZ $4, R8, part969
 	FMOVQ F8, 32(R5)
-	B moved965
+	B moved969
 
-part965:
+part969:
 	FMOVS F8, 32(R5)
-	TBZ $3, R8, moved965
+	TBZ $3, R8, moved969
 	FMOVD F8, 32(R5)
-	TBZ $2, R8, moved965
+	TBZ $2, R8, moved969
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V8.S[2], (R10)
 
-moved965:
+moved969:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F9, 0(R5)
 	FMOVQ F10, 16(R5)
-	TBZ $4, R8, part981
+	TBZ $4, R8, part985
 	FMOVQ F11, 32(R5)
-	B moved981
+	B moved985
 
-part981:
+part985:
 	FMOVS F11, 32(R5)
-	TBZ $3, R8, moved981
+	TBZ $3, R8, moved985
 	FMOVD F11, 32(R5)
-	TBZ $2, R8, moved981
+	TBZ $2, R8, moved985
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved981:
+moved985:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
-	TBZ $4, R8, part997
+	TBZ $4, R8, part1001
 	FMOVQ F14, 32(R5)
-	B moved997
+	B moved1001
 
-part997:
+part1001:
 	FMOVS F14, 32(R5)
-	TBZ $3, R8, moved997
+	TBZ $3, R8, moved1001
 	FMOVD F14, 32(R5)
-	TBZ $2, R8, moved997
+	TBZ $2, R8, moved1001
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V14.S[2], (R10)
 
-moved997:
+moved1001:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F15, 0(R5)
 	FMOVQ F16, 16(R5)
-	TBZ $4, R8, part1013
+	TBZ $4, R8, part1017
 	FMOVQ F17, 32(R5)
-	B moved1013
+	B moved1017
 
-part1013:
+part1017:
 	FMOVS F17, 32(R5)
-	TBZ $3, R8, moved1013
+	TBZ $3, R8, moved1017
 	FMOVD F17, 32(R5)
-	TBZ $2, R8, moved1013
+	TBZ $2, R8, moved1017
 	MOVD $32(R5), R10
 	ADD $8, R10
 	VST1 V17.S[2], (R10)
 
-moved1013:
+moved1017:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -10754,6 +10833,9 @@ moved30:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -10761,6 +10843,8 @@ moved30:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -10909,20 +10993,20 @@ not1:
 	FMOVQ 32(R7), F9
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
-	TBZ $4, R8, part198
+	TBZ $4, R8, part202
 	FMOVQ 48(R7), F9
-	B moved198
+	B moved202
 
-part198:
+part202:
 	FMOVS 48(R7), F9
-	TBZ $3, R8, moved198
+	TBZ $3, R8, moved202
 	FMOVD 48(R7), F9
-	TBZ $2, R8, moved198
+	TBZ $2, R8, moved202
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved198:
+moved202:
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -10935,20 +11019,20 @@ moved198:
 	FMOVQ 32(R7), F9
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
-	TBZ $4, R8, part222
+	TBZ $4, R8, part226
 	FMOVQ 48(R7), F9
-	B moved222
+	B moved226
 
-part222:
+part226:
 	FMOVS 48(R7), F9
-	TBZ $3, R8, moved222
+	TBZ $3, R8, moved226
 	FMOVD 48(R7), F9
-	TBZ $2, R8, moved222
+	TBZ $2, R8, moved226
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved222:
+moved226:
 	WORD $0x4ea0a92a // cmlt v10.4s, v9.4s, #0
 	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -10998,20 +11082,20 @@ not3:
 	WORD $0x6e28dc4a // fmul v10.4s, v2.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
-	TBZ $4, R8, part281
+	TBZ $4, R8, part285
 	FMOVQ 48(R7), F9
-	B moved281
+	B moved285
 
-part281:
+part285:
 	FMOVS 48(R7), F9
-	TBZ $3, R8, moved281
+	TBZ $3, R8, moved285
 	FMOVD 48(R7), F9
-	TBZ $2, R8, moved281
+	TBZ $2, R8, moved285
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved281:
+moved285:
 	WORD $0x6e28dc6a // fmul v10.4s, v3.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d43 // bit v3.16b, v10.16b, v11.16b
@@ -11028,20 +11112,20 @@ moved281:
 	WORD $0x6e28dcca // fmul v10.4s, v6.4s, v8.4s
 	WORD $0x4ea0a92b // cmlt v11.4s, v9.4s, #0
 	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
-	TBZ $4, R8, part309
+	TBZ $4, R8, part313
 	FMOVQ 48(R7), F9
-	B moved309
+	B moved313
 
-part309:
+part313:
 	FMOVS 48(R7), F9
-	TBZ $3, R8, moved309
+	TBZ $3, R8, moved313
 	FMOVD 48(R7), F9
-	TBZ $2, R8, moved309
+	TBZ $2, R8, moved313
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V9.S[2]
 
-moved309:
+moved313:
 	WORD $0x6e28dcea // fmul v10.4s, v7.4s, v8.4s
 	WORD $0x4ea0a928 // cmlt v8.4s, v9.4s, #0
 	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
@@ -11073,39 +11157,39 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part349
+	TBZ $4, R8, part353
 	FMOVQ F3, 48(R5)
-	B moved349
+	B moved353
 
-part349:
+part353:
 	FMOVS F3, 48(R5)
-	TBZ $3, R8, moved349
+	TBZ $3, R8, moved353
 	FMOVD F3, 48(R5)
-	TBZ $2, R8, moved349
+	TBZ $2, R8, moved353
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved349:
+moved353:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part366
+	TBZ $4, R8, part370
 	FMOVQ F7, 48(R5)
-	B moved366
+	B moved370
 
-part366:
+part370:
 	FMOVS F7, 48(R5)
-	TBZ $3, R8, moved366
+	TBZ $3, R8, moved370
 	FMOVD F7, 48(R5)
-	TBZ $2, R8, moved366
+	TBZ $2, R8, moved370
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved366:
+moved370:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -11197,6 +11281,9 @@ moved46:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -11207,6 +11294,8 @@ moved46:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -11387,20 +11476,20 @@ not1:
 	FMOVQ 32(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
-	TBZ $4, R8, part252
+	TBZ $4, R8, part256
 	FMOVQ 48(R7), F13
-	B moved252
+	B moved256
 
-part252:
+part256:
 	FMOVS 48(R7), F13
-	TBZ $3, R8, moved252
+	TBZ $3, R8, moved256
 	FMOVD 48(R7), F13
-	TBZ $2, R8, moved252
+	TBZ $2, R8, moved256
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved252:
+moved256:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d83 // bit v3.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -11413,20 +11502,20 @@ moved252:
 	FMOVQ 32(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d86 // bit v6.16b, v12.16b, v14.16b
-	TBZ $4, R8, part276
+	TBZ $4, R8, part280
 	FMOVQ 48(R7), F13
-	B moved276
+	B moved280
 
-part276:
+part280:
 	FMOVS 48(R7), F13
-	TBZ $3, R8, moved276
+	TBZ $3, R8, moved280
 	FMOVD 48(R7), F13
-	TBZ $2, R8, moved276
+	TBZ $2, R8, moved280
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved276:
+moved280:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d87 // bit v7.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -11439,20 +11528,20 @@ moved276:
 	FMOVQ 32(R7), F13
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d8a // bit v10.16b, v12.16b, v14.16b
-	TBZ $4, R8, part300
+	TBZ $4, R8, part304
 	FMOVQ 48(R7), F13
-	B moved300
+	B moved304
 
-part300:
+part304:
 	FMOVS 48(R7), F13
-	TBZ $3, R8, moved300
+	TBZ $3, R8, moved304
 	FMOVD 48(R7), F13
-	TBZ $2, R8, moved300
+	TBZ $2, R8, moved304
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved300:
+moved304:
 	WORD $0x4ea0a9ae // cmlt v14.4s, v13.4s, #0
 	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -11510,20 +11599,20 @@ not3:
 	WORD $0x6e2cdc4e // fmul v14.4s, v2.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
-	TBZ $4, R8, part367
+	TBZ $4, R8, part371
 	FMOVQ 48(R7), F13
-	B moved367
+	B moved371
 
-part367:
+part371:
 	FMOVS 48(R7), F13
-	TBZ $3, R8, moved367
+	TBZ $3, R8, moved371
 	FMOVD 48(R7), F13
-	TBZ $2, R8, moved367
+	TBZ $2, R8, moved371
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved367:
+moved371:
 	WORD $0x6e2cdc6e // fmul v14.4s, v3.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc3 // bit v3.16b, v14.16b, v15.16b
@@ -11540,20 +11629,20 @@ moved367:
 	WORD $0x6e2cdcce // fmul v14.4s, v6.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc6 // bit v6.16b, v14.16b, v15.16b
-	TBZ $4, R8, part395
+	TBZ $4, R8, part399
 	FMOVQ 48(R7), F13
-	B moved395
+	B moved399
 
-part395:
+part399:
 	FMOVS 48(R7), F13
-	TBZ $3, R8, moved395
+	TBZ $3, R8, moved399
 	FMOVD 48(R7), F13
-	TBZ $2, R8, moved395
+	TBZ $2, R8, moved399
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved395:
+moved399:
 	WORD $0x6e2cdcee // fmul v14.4s, v7.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dc7 // bit v7.16b, v14.16b, v15.16b
@@ -11570,20 +11659,20 @@ moved395:
 	WORD $0x6e2cdd4e // fmul v14.4s, v10.4s, v12.4s
 	WORD $0x4ea0a9af // cmlt v15.4s, v13.4s, #0
 	WORD $0x6eaf1dca // bit v10.16b, v14.16b, v15.16b
-	TBZ $4, R8, part423
+	TBZ $4, R8, part427
 	FMOVQ 48(R7), F13
-	B moved423
+	B moved427
 
-part423:
+part427:
 	FMOVS 48(R7), F13
-	TBZ $3, R8, moved423
+	TBZ $3, R8, moved427
 	FMOVD 48(R7), F13
-	TBZ $2, R8, moved423
+	TBZ $2, R8, moved427
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V13.S[2]
 
-moved423:
+moved427:
 	WORD $0x6e2cdd6e // fmul v14.4s, v11.4s, v12.4s
 	WORD $0x4ea0a9ac // cmlt v12.4s, v13.4s, #0
 	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
@@ -11621,58 +11710,58 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part469
+	TBZ $4, R8, part473
 	FMOVQ F3, 48(R5)
-	B moved469
+	B moved473
 
-part469:
+part473:
 	FMOVS F3, 48(R5)
-	TBZ $3, R8, moved469
+	TBZ $3, R8, moved473
 	FMOVD F3, 48(R5)
-	TBZ $2, R8, moved469
+	TBZ $2, R8, moved473
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved469:
+moved473:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part486
+	TBZ $4, R8, part490
 	FMOVQ F7, 48(R5)
-	B moved486
+	B moved490
 
-part486:
+part490:
 	FMOVS F7, 48(R5)
-	TBZ $3, R8, moved486
+	TBZ $3, R8, moved490
 	FMOVD F7, 48(R5)
-	TBZ $2, R8, moved486
+	TBZ $2, R8, moved490
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved486:
+moved490:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part503
+	TBZ $4, R8, part507
 	FMOVQ F11, 48(R5)
-	B moved503
+	B moved507
 
-part503:
+part507:
 	FMOVS F11, 48(R5)
-	TBZ $3, R8, moved503
+	TBZ $3, R8, moved507
 	FMOVD F11, 48(R5)
-	TBZ $2, R8, moved503
+	TBZ $2, R8, moved507
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved503:
+moved507:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -11785,6 +11874,9 @@ moved62:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -11798,6 +11890,8 @@ moved62:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -12201,20 +12295,20 @@ not1:
 	FMOVQ 32(R7), F17
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e02 // bit v2.16b, v16.16b, v18.16b
-	TBZ $4, R8, part491
+	TBZ $4, R8, part495
 	FMOVQ 48(R7), F17
-	B moved491
+	B moved495
 
-part491:
+part495:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved491
+	TBZ $3, R8, moved495
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved491
+	TBZ $2, R8, moved495
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved491:
+moved495:
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e03 // bit v3.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -12227,20 +12321,20 @@ moved491:
 	FMOVQ 32(R7), F17
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e06 // bit v6.16b, v16.16b, v18.16b
-	TBZ $4, R8, part515
+	TBZ $4, R8, part519
 	FMOVQ 48(R7), F17
-	B moved515
+	B moved519
 
-part515:
+part519:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved515
+	TBZ $3, R8, moved519
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved515
+	TBZ $2, R8, moved519
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved515:
+moved519:
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e07 // bit v7.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -12253,20 +12347,20 @@ moved515:
 	FMOVQ 32(R7), F17
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e0a // bit v10.16b, v16.16b, v18.16b
-	TBZ $4, R8, part539
+	TBZ $4, R8, part543
 	FMOVQ 48(R7), F17
-	B moved539
+	B moved543
 
-part539:
+part543:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved539
+	TBZ $3, R8, moved543
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved539
+	TBZ $2, R8, moved543
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved539:
+moved543:
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e0b // bit v11.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -12279,20 +12373,20 @@ moved539:
 	FMOVQ 32(R7), F17
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e0e // bit v14.16b, v16.16b, v18.16b
-	TBZ $4, R8, part563
+	TBZ $4, R8, part567
 	FMOVQ 48(R7), F17
-	B moved563
+	B moved567
 
-part563:
+part567:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved563
+	TBZ $3, R8, moved567
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved563
+	TBZ $2, R8, moved567
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved563:
+moved567:
 	WORD $0x4ea0aa32 // cmlt v18.4s, v17.4s, #0
 	WORD $0x6eb21e0f // bit v15.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -12358,20 +12452,20 @@ not3:
 	WORD $0x6e30dc52 // fmul v18.4s, v2.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e42 // bit v2.16b, v18.16b, v19.16b
-	TBZ $4, R8, part638
+	TBZ $4, R8, part642
 	FMOVQ 48(R7), F17
-	B moved638
+	B moved642
 
-part638:
+part642:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved638
+	TBZ $3, R8, moved642
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved638
+	TBZ $2, R8, moved642
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved638:
+moved642:
 	WORD $0x6e30dc72 // fmul v18.4s, v3.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e43 // bit v3.16b, v18.16b, v19.16b
@@ -12388,20 +12482,20 @@ moved638:
 	WORD $0x6e30dcd2 // fmul v18.4s, v6.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e46 // bit v6.16b, v18.16b, v19.16b
-	TBZ $4, R8, part666
+	TBZ $4, R8, part670
 	FMOVQ 48(R7), F17
-	B moved666
+	B moved670
 
-part666:
+part670:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved666
+	TBZ $3, R8, moved670
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved666
+	TBZ $2, R8, moved670
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved666:
+moved670:
 	WORD $0x6e30dcf2 // fmul v18.4s, v7.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e47 // bit v7.16b, v18.16b, v19.16b
@@ -12418,20 +12512,20 @@ moved666:
 	WORD $0x6e30dd52 // fmul v18.4s, v10.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e4a // bit v10.16b, v18.16b, v19.16b
-	TBZ $4, R8, part694
+	TBZ $4, R8, part698
 	FMOVQ 48(R7), F17
-	B moved694
+	B moved698
 
-part694:
+part698:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved694
+	TBZ $3, R8, moved698
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved694
+	TBZ $2, R8, moved698
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved694:
+moved698:
 	WORD $0x6e30dd72 // fmul v18.4s, v11.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e4b // bit v11.16b, v18.16b, v19.16b
@@ -12448,20 +12542,20 @@ moved694:
 	WORD $0x6e30ddd2 // fmul v18.4s, v14.4s, v16.4s
 	WORD $0x4ea0aa33 // cmlt v19.4s, v17.4s, #0
 	WORD $0x6eb31e4e // bit v14.16b, v18.16b, v19.16b
-	TBZ $4, R8, part722
+	TBZ $4, R8, part726
 	FMOVQ 48(R7), F17
-	B moved722
+	B moved726
 
-part722:
+part726:
 	FMOVS 48(R7), F17
-	TBZ $3, R8, moved722
+	TBZ $3, R8, moved726
 	FMOVD 48(R7), F17
-	TBZ $2, R8, moved722
+	TBZ $2, R8, moved726
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V17.S[2]
 
-moved722:
+moved726:
 	WORD $0x6e30ddf2 // fmul v18.4s, v15.4s, v16.4s
 	WORD $0x4ea0aa30 // cmlt v16.4s, v17.4s, #0
 	WORD $0x6eb01e4f // bit v15.16b, v18.16b, v16.16b
@@ -12505,77 +12599,77 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part774
+	TBZ $4, R8, part778
 	FMOVQ F3, 48(R5)
-	B moved774
+	B moved778
 
-part774:
+part778:
 	FMOVS F3, 48(R5)
-	TBZ $3, R8, moved774
+	TBZ $3, R8, moved778
 	FMOVD F3, 48(R5)
-	TBZ $2, R8, moved774
+	TBZ $2, R8, moved778
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved774:
+moved778:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part791
+	TBZ $4, R8, part795
 	FMOVQ F7, 48(R5)
-	B moved791
+	B moved795
 
-part791:
+part795:
 	FMOVS F7, 48(R5)
-	TBZ $3, R8, moved791
+	TBZ $3, R8, moved795
 	FMOVD F7, 48(R5)
-	TBZ $2, R8, moved791
+	TBZ $2, R8, moved795
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved791:
+moved795:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part808
+	TBZ $4, R8, part812
 	FMOVQ F11, 48(R5)
-	B moved808
+	B moved812
 
-part808:
+part812:
 	FMOVS F11, 48(R5)
-	TBZ $3, R8, moved808
+	TBZ $3, R8, moved812
 	FMOVD F11, 48(R5)
-	TBZ $2, R8, moved808
+	TBZ $2, R8, moved812
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved808:
+moved812:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
 	FMOVQ F14, 32(R5)
-	TBZ $4, R8, part825
+	TBZ $4, R8, part829
 	FMOVQ F15, 48(R5)
-	B moved825
+	B moved829
 
-part825:
+part829:
 	FMOVS F15, 48(R5)
-	TBZ $3, R8, moved825
+	TBZ $3, R8, moved829
 	FMOVD F15, 48(R5)
-	TBZ $2, R8, moved825
+	TBZ $2, R8, moved829
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V15.S[2], (R10)
 
-moved825:
+moved829:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -12709,6 +12803,9 @@ moved78:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -12725,6 +12822,8 @@ moved78:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -13080,20 +13179,20 @@ not1:
 	FMOVQ 32(R7), F21
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e82 // bit v2.16b, v20.16b, v22.16b
-	TBZ $4, R8, part468
+	TBZ $4, R8, part472
 	FMOVQ 48(R7), F21
-	B moved468
+	B moved472
 
-part468:
+part472:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved468
+	TBZ $3, R8, moved472
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved468
+	TBZ $2, R8, moved472
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved468:
+moved472:
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e83 // bit v3.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -13106,20 +13205,20 @@ moved468:
 	FMOVQ 32(R7), F21
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e86 // bit v6.16b, v20.16b, v22.16b
-	TBZ $4, R8, part492
+	TBZ $4, R8, part496
 	FMOVQ 48(R7), F21
-	B moved492
+	B moved496
 
-part492:
+part496:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved492
+	TBZ $3, R8, moved496
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved492
+	TBZ $2, R8, moved496
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved492:
+moved496:
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e87 // bit v7.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -13132,20 +13231,20 @@ moved492:
 	FMOVQ 32(R7), F21
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e8a // bit v10.16b, v20.16b, v22.16b
-	TBZ $4, R8, part516
+	TBZ $4, R8, part520
 	FMOVQ 48(R7), F21
-	B moved516
+	B moved520
 
-part516:
+part520:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved516
+	TBZ $3, R8, moved520
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved516
+	TBZ $2, R8, moved520
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved516:
+moved520:
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e8b // bit v11.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -13158,20 +13257,20 @@ moved516:
 	FMOVQ 32(R7), F21
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e8e // bit v14.16b, v20.16b, v22.16b
-	TBZ $4, R8, part540
+	TBZ $4, R8, part544
 	FMOVQ 48(R7), F21
-	B moved540
+	B moved544
 
-part540:
+part544:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved540
+	TBZ $3, R8, moved544
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved540
+	TBZ $2, R8, moved544
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved540:
+moved544:
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e8f // bit v15.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -13184,20 +13283,20 @@ moved540:
 	FMOVQ 32(R7), F21
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e92 // bit v18.16b, v20.16b, v22.16b
-	TBZ $4, R8, part564
+	TBZ $4, R8, part568
 	FMOVQ 48(R7), F21
-	B moved564
+	B moved568
 
-part564:
+part568:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved564
+	TBZ $3, R8, moved568
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved564
+	TBZ $2, R8, moved568
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved564:
+moved568:
 	WORD $0x4ea0aab6 // cmlt v22.4s, v21.4s, #0
 	WORD $0x6eb61e93 // bit v19.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -13271,20 +13370,20 @@ not3:
 	WORD $0x6e34dc56 // fmul v22.4s, v2.4s, v20.4s
 	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
 	WORD $0x6eb71ec2 // bit v2.16b, v22.16b, v23.16b
-	TBZ $4, R8, part647
+	TBZ $4, R8, part651
 	FMOVQ 48(R7), F21
-	B moved647
+	B moved651
 
-part647:
+part651:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved647
+	TBZ $3, R8, moved651
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved647
+	TBZ $2, R8, moved651
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved647:
+moved651:
 	WORD $0x6e34dc76 // fmul v22.4s, v3.4s, v20.4s
 	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
 	WORD $0x6eb71ec3 // bit v3.16b, v22.16b, v23.16b
@@ -13301,20 +13400,20 @@ moved647:
 	WORD $0x6e34dcd6 // fmul v22.4s, v6.4s, v20.4s
 	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
 	WORD $0x6eb71ec6 // bit v6.16b, v22.16b, v23.16b
-	TBZ $4, R8, part675
+	TBZ $4, R8, part679
 	FMOVQ 48(R7), F21
-	B moved675
+	B moved679
 
-part675:
+part679:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved675
+	TBZ $3, R8, moved679
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved675
+	TBZ $2, R8, moved679
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved675:
+moved679:
 	WORD $0x6e34dcf6 // fmul v22.4s, v7.4s, v20.4s
 	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
 	WORD $0x6eb71ec7 // bit v7.16b, v22.16b, v23.16b
@@ -13331,20 +13430,20 @@ moved675:
 	WORD $0x6e34dd56 // fmul v22.4s, v10.4s, v20.4s
 	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
 	WORD $0x6eb71eca // bit v10.16b, v22.16b, v23.16b
-	TBZ $4, R8, part703
+	TBZ $4, R8, part707
 	FMOVQ 48(R7), F21
-	B moved703
+	B moved707
 
-part703:
+part707:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved703
+	TBZ $3, R8, moved707
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved703
+	TBZ $2, R8, moved707
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved703:
+moved707:
 	WORD $0x6e34dd76 // fmul v22.4s, v11.4s, v20.4s
 	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
 	WORD $0x6eb71ecb // bit v11.16b, v22.16b, v23.16b
@@ -13361,20 +13460,20 @@ moved703:
 	WORD $0x6e34ddd6 // fmul v22.4s, v14.4s, v20.4s
 	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
 	WORD $0x6eb71ece // bit v14.16b, v22.16b, v23.16b
-	TBZ $4, R8, part731
+	TBZ $4, R8, part735
 	FMOVQ 48(R7), F21
-	B moved731
+	B moved735
 
-part731:
+part735:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved731
+	TBZ $3, R8, moved735
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved731
+	TBZ $2, R8, moved735
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved731:
+moved735:
 	WORD $0x6e34ddf6 // fmul v22.4s, v15.4s, v20.4s
 	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
 	WORD $0x6eb71ecf // bit v15.16b, v22.16b, v23.16b
@@ -13391,20 +13490,20 @@ moved731:
 	WORD $0x6e34de56 // fmul v22.4s, v18.4s, v20.4s
 	WORD $0x4ea0aab7 // cmlt v23.4s, v21.4s, #0
 	WORD $0x6eb71ed2 // bit v18.16b, v22.16b, v23.16b
-	TBZ $4, R8, part759
+	TBZ $4, R8, part763
 	FMOVQ 48(R7), F21
-	B moved759
+	B moved763
 
-part759:
+part763:
 	FMOVS 48(R7), F21
-	TBZ $3, R8, moved759
+	TBZ $3, R8, moved763
 	FMOVD 48(R7), F21
-	TBZ $2, R8, moved759
+	TBZ $2, R8, moved763
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V21.S[2]
 
-moved759:
+moved763:
 	WORD $0x6e34de76 // fmul v22.4s, v19.4s, v20.4s
 	WORD $0x4ea0aab4 // cmlt v20.4s, v21.4s, #0
 	WORD $0x6eb41ed3 // bit v19.16b, v22.16b, v20.16b
@@ -13454,96 +13553,96 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part817
+	TBZ $4, R8, part821
 	FMOVQ F3, 48(R5)
-	B moved817
+	B moved821
 
-part817:
+part821:
 	FMOVS F3, 48(R5)
-	TBZ $3, R8, moved817
+	TBZ $3, R8, moved821
 	FMOVD F3, 48(R5)
-	TBZ $2, R8, moved817
+	TBZ $2, R8, moved821
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved817:
+moved821:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part834
+	TBZ $4, R8, part838
 	FMOVQ F7, 48(R5)
-	B moved834
+	B moved838
 
-part834:
+part838:
 	FMOVS F7, 48(R5)
-	TBZ $3, R8, moved834
+	TBZ $3, R8, moved838
 	FMOVD F7, 48(R5)
-	TBZ $2, R8, moved834
+	TBZ $2, R8, moved838
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved834:
+moved838:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part851
+	TBZ $4, R8, part855
 	FMOVQ F11, 48(R5)
-	B moved851
+	B moved855
 
-part851:
+part855:
 	FMOVS F11, 48(R5)
-	TBZ $3, R8, moved851
+	TBZ $3, R8, moved855
 	FMOVD F11, 48(R5)
-	TBZ $2, R8, moved851
+	TBZ $2, R8, moved855
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved851:
+moved855:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
 	FMOVQ F14, 32(R5)
-	TBZ $4, R8, part868
+	TBZ $4, R8, part872
 	FMOVQ F15, 48(R5)
-	B moved868
+	B moved872
 
-part868:
+part872:
 	FMOVS F15, 48(R5)
-	TBZ $3, R8, moved868
+	TBZ $3, R8, moved872
 	FMOVD F15, 48(R5)
-	TBZ $2, R8, moved868
+	TBZ $2, R8, moved872
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V15.S[2], (R10)
 
-moved868:
+moved872:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F16, 0(R5)
 	FMOVQ F17, 16(R5)
 	FMOVQ F18, 32(R5)
-	TBZ $4, R8, part885
+	TBZ $4, R8, part889
 	FMOVQ F19, 48(R5)
-	B moved885
+	B moved889
 
-part885:
+part889:
 	FMOVS F19, 48(R5)
-	TBZ $3, R8, moved885
+	TBZ $3, R8, moved889
 	FMOVD F19, 48(R5)
-	TBZ $2, R8, moved885
+	TBZ $2, R8, moved889
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V19.S[2], (R10)
 
-moved885:
+moved889:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -13698,6 +13797,9 @@ moved94:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -13717,6 +13819,8 @@ moved94:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -14254,20 +14358,20 @@ not1:
 	FMOVQ 32(R7), F25
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f02 // bit v2.16b, v24.16b, v26.16b
-	TBZ $4, R8, part669
+	TBZ $4, R8, part673
 	FMOVQ 48(R7), F25
-	B moved669
+	B moved673
 
-part669:
+part673:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved669
+	TBZ $3, R8, moved673
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved669
+	TBZ $2, R8, moved673
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved669:
+moved673:
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f03 // bit v3.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -14280,20 +14384,20 @@ moved669:
 	FMOVQ 32(R7), F25
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f06 // bit v6.16b, v24.16b, v26.16b
-	TBZ $4, R8, part693
+	TBZ $4, R8, part697
 	FMOVQ 48(R7), F25
-	B moved693
+	B moved697
 
-part693:
+part697:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved693
+	TBZ $3, R8, moved697
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved693
+	TBZ $2, R8, moved697
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved693:
+moved697:
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f07 // bit v7.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -14306,20 +14410,20 @@ moved693:
 	FMOVQ 32(R7), F25
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f0a // bit v10.16b, v24.16b, v26.16b
-	TBZ $4, R8, part717
+	TBZ $4, R8, part721
 	FMOVQ 48(R7), F25
-	B moved717
+	B moved721
 
-part717:
+part721:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved717
+	TBZ $3, R8, moved721
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved717
+	TBZ $2, R8, moved721
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved717:
+moved721:
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f0b // bit v11.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -14332,20 +14436,20 @@ moved717:
 	FMOVQ 32(R7), F25
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f0e // bit v14.16b, v24.16b, v26.16b
-	TBZ $4, R8, part741
+	TBZ $4, R8, part745
 	FMOVQ 48(R7), F25
-	B moved741
+	B moved745
 
-part741:
+part745:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved741
+	TBZ $3, R8, moved745
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved741
+	TBZ $2, R8, moved745
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved741:
+moved745:
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f0f // bit v15.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -14358,20 +14462,20 @@ moved741:
 	FMOVQ 32(R7), F25
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f12 // bit v18.16b, v24.16b, v26.16b
-	TBZ $4, R8, part765
+	TBZ $4, R8, part769
 	FMOVQ 48(R7), F25
-	B moved765
+	B moved769
 
-part765:
+part769:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved765
+	TBZ $3, R8, moved769
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved765
+	TBZ $2, R8, moved769
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved765:
+moved769:
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f13 // bit v19.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -14384,20 +14488,20 @@ moved765:
 	FMOVQ 32(R7), F25
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f16 // bit v22.16b, v24.16b, v26.16b
-	TBZ $4, R8, part789
+	TBZ $4, R8, part793
 	FMOVQ 48(R7), F25
-	B moved789
+	B moved793
 
-part789:
+part793:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved789
+	TBZ $3, R8, moved793
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved789
+	TBZ $2, R8, moved793
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved789:
+moved793:
 	WORD $0x4ea0ab3a // cmlt v26.4s, v25.4s, #0
 	WORD $0x6eba1f17 // bit v23.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -14479,20 +14583,20 @@ not3:
 	WORD $0x6e38dc5a // fmul v26.4s, v2.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f42 // bit v2.16b, v26.16b, v27.16b
-	TBZ $4, R8, part880
+	TBZ $4, R8, part884
 	FMOVQ 48(R7), F25
-	B moved880
+	B moved884
 
-part880:
+part884:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved880
+	TBZ $3, R8, moved884
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved880
+	TBZ $2, R8, moved884
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved880:
+moved884:
 	WORD $0x6e38dc7a // fmul v26.4s, v3.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f43 // bit v3.16b, v26.16b, v27.16b
@@ -14509,20 +14613,20 @@ moved880:
 	WORD $0x6e38dcda // fmul v26.4s, v6.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f46 // bit v6.16b, v26.16b, v27.16b
-	TBZ $4, R8, part908
+	TBZ $4, R8, part912
 	FMOVQ 48(R7), F25
-	B moved908
+	B moved912
 
-part908:
+part912:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved908
+	TBZ $3, R8, moved912
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved908
+	TBZ $2, R8, moved912
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved908:
+moved912:
 	WORD $0x6e38dcfa // fmul v26.4s, v7.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f47 // bit v7.16b, v26.16b, v27.16b
@@ -14539,20 +14643,20 @@ moved908:
 	WORD $0x6e38dd5a // fmul v26.4s, v10.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f4a // bit v10.16b, v26.16b, v27.16b
-	TBZ $4, R8, part936
+	TBZ $4, R8, part940
 	FMOVQ 48(R7), F25
-	B moved936
+	B moved940
 
-part936:
+part940:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved936
+	TBZ $3, R8, moved940
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved936
+	TBZ $2, R8, moved940
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved936:
+moved940:
 	WORD $0x6e38dd7a // fmul v26.4s, v11.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f4b // bit v11.16b, v26.16b, v27.16b
@@ -14569,20 +14673,20 @@ moved936:
 	WORD $0x6e38ddda // fmul v26.4s, v14.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f4e // bit v14.16b, v26.16b, v27.16b
-	TBZ $4, R8, part964
+	TBZ $4, R8, part968
 	FMOVQ 48(R7), F25
-	B moved964
+	B moved968
 
-part964:
+part968:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved964
+	TBZ $3, R8, moved968
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved964
+	TBZ $2, R8, moved968
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved964:
+moved968:
 	WORD $0x6e38ddfa // fmul v26.4s, v15.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f4f // bit v15.16b, v26.16b, v27.16b
@@ -14599,20 +14703,20 @@ moved964:
 	WORD $0x6e38de5a // fmul v26.4s, v18.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f52 // bit v18.16b, v26.16b, v27.16b
-	TBZ $4, R8, part992
+	TBZ $4, R8, part996
 	FMOVQ 48(R7), F25
-	B moved992
+	B moved996
 
-part992:
+part996:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved992
+	TBZ $3, R8, moved996
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved992
+	TBZ $2, R8, moved996
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved992:
+moved996:
 	WORD $0x6e38de7a // fmul v26.4s, v19.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f53 // bit v19.16b, v26.16b, v27.16b
@@ -14629,20 +14733,20 @@ moved992:
 	WORD $0x6e38deda // fmul v26.4s, v22.4s, v24.4s
 	WORD $0x4ea0ab3b // cmlt v27.4s, v25.4s, #0
 	WORD $0x6ebb1f56 // bit v22.16b, v26.16b, v27.16b
-	TBZ $4, R8, part1020
+	TBZ $4, R8, part1024
 	FMOVQ 48(R7), F25
-	B moved1020
+	B moved1024
 
-part1020:
+part1024:
 	FMOVS 48(R7), F25
-	TBZ $3, R8, moved1020
+	TBZ $3, R8, moved1024
 	FMOVD 48(R7), F25
-	TBZ $2, R8, moved1020
+	TBZ $2, R8, moved1024
 	MOVD $48(R7), R10
 	ADD $8, R10
 	VLD1 (R10), V25.S[2]
 
-moved1020:
+moved1024:
 	WORD $0x6e38defa // fmul v26.4s, v23.4s, v24.4s
 	WORD $0x4ea0ab38 // cmlt v24.4s, v25.4s, #0
 	WORD $0x6eb81f57 // bit v23.16b, v26.16b, v24.16b
@@ -14698,115 +14802,115 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part1084
+	TBZ $4, R8, part1088
 	FMOVQ F3, 48(R5)
-	B moved1084
+	B moved1088
 
-part1084:
+part1088:
 	FMOVS F3, 48(R5)
-	TBZ $3, R8, moved1084
+	TBZ $3, R8, moved1088
 	FMOVD F3, 48(R5)
-	TBZ $2, R8, moved1084
+	TBZ $2, R8, moved1088
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V3.S[2], (R10)
 
-moved1084:
+moved1088:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part1101
+	TBZ $4, R8, part1105
 	FMOVQ F7, 48(R5)
-	B moved1101
+	B moved1105
 
-part1101:
+part1105:
 	FMOVS F7, 48(R5)
-	TBZ $3, R8, moved1101
+	TBZ $3, R8, moved1105
 	FMOVD F7, 48(R5)
-	TBZ $2, R8, moved1101
+	TBZ $2, R8, moved1105
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V7.S[2], (R10)
 
-moved1101:
+moved1105:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part1118
+	TBZ $4, R8, part1122
 	FMOVQ F11, 48(R5)
-	B moved1118
+	B moved1122
 
-part1118:
+part1122:
 	FMOVS F11, 48(R5)
-	TBZ $3, R8, moved1118
+	TBZ $3, R8, moved1122
 	FMOVD F11, 48(R5)
-	TBZ $2, R8, moved1118
+	TBZ $2, R8, moved1122
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V11.S[2], (R10)
 
-moved1118:
+moved1122:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
 	FMOVQ F14, 32(R5)
-	TBZ $4, R8, part1135
+	TBZ $4, R8, part1139
 	FMOVQ F15, 48(R5)
-	B moved1135
+	B moved1139
 
-part1135:
+part1139:
 	FMOVS F15, 48(R5)
-	TBZ $3, R8, moved1135
+	TBZ $3, R8, moved1139
 	FMOVD F15, 48(R5)
-	TBZ $2, R8, moved1135
+	TBZ $2, R8, moved1139
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V15.S[2], (R10)
 
-moved1135:
+moved1139:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F16, 0(R5)
 	FMOVQ F17, 16(R5)
 	FMOVQ F18, 32(R5)
-	TBZ $4, R8, part1152
+	TBZ $4, R8, part1156
 	FMOVQ F19, 48(R5)
-	B moved1152
+	B moved1156
 
-part1152:
+part1156:
 	FMOVS F19, 48(R5)
-	TBZ $3, R8, moved1152
+	TBZ $3, R8, moved1156
 	FMOVD F19, 48(R5)
-	TBZ $2, R8, moved1152
+	TBZ $2, R8, moved1156
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V19.S[2], (R10)
 
-moved1152:
+moved1156:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F20, 0(R5)
 	FMOVQ F21, 16(R5)
 	FMOVQ F22, 32(R5)
-	TBZ $4, R8, part1169
+	TBZ $4, R8, part1173
 	FMOVQ F23, 48(R5)
-	B moved1169
+	B moved1173
 
-part1169:
+part1173:
 	FMOVS F23, 48(R5)
-	TBZ $3, R8, moved1169
+	TBZ $3, R8, moved1173
 	FMOVD F23, 48(R5)
-	TBZ $2, R8, moved1169
+	TBZ $2, R8, moved1173
 	MOVD $48(R5), R10
 	ADD $8, R10
 	VST1 V23.S[2], (R10)
 
-moved1169:
+moved1173:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -24231,364 +24335,362 @@ rows1SweepEnd:
 rows1Done:
 	RET
 
-// func softmaxNEONF32(dst *byte, x *byte, rows int, size int, scale float64)
-TEXT ·softmaxNEONF32(SB), NOSPLIT, $0-40
+// func softmaxNEONF32(dst *byte, x *byte, notes *byte, rows int, size int, scale float64)
+TEXT ·softmaxNEONF32(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R0
-	FMOVD scale+32(FP), F0
+	FMOVD scale+40(FP), F0
 	FCVTDS F0, F0
 	VDUP V0.S[0], V0.S4
-	MOVD size+24(FP), R1
+	MOVD notes+16(FP), R1
+	WORD $0x6f00e401 // movi v1.2d, #0
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4e22e423 // fcmeq v3.4s, v1.4s, v2.4s
+	FMOVQ F3, 0(R1)
+	MOVD size+32(FP), R2
+	AND $+15, R2
+	MOVD R2, R3
+	TBZ $4, R3, part11
+	FMOVQ 0(R1), F1
+	B moved11
+
+part11:
+	FMOVS 0(R1), F1
+	TBZ $3, R3, moved11
+	FMOVD 0(R1), F1
+	TBZ $2, R3, moved11
+	MOVD $0(R1), R2
+	ADD $8, R2
+	VLD1 (R2), V1.S[2]
+
+moved11:
+	MOVD notes+16(FP), R1
+	MOVD size+32(FP), R2
+	AND $+15, R2
+	MOVD R2, R3
+	MOVD x+8(FP), R2
+	MOVD rows+24(FP), R3
+	CMP $+1, R3
+	BLT maximaDone
+
+maxima:
+	MOVD R2, R4
+	MOVD R2, R5
+	MOVD size+32(FP), R6
+	ADD R6, R5
+	FMOVQ -16(R5), F2
+	WORD $0x6e22dc03 // fmul v3.4s, v0.4s, v2.4s
+	MOVD size+32(FP), R5
+	CMP $+16, R5
+	BLT maximumDone
+
+maximum:
+	FMOVQ 0(R4), F2
+	WORD $0x6e22dc04 // fmul v4.4s, v0.4s, v2.4s
+	WORD $0x4e24f463 // fmax v3.4s, v3.4s, v4.4s
+	ADD $+16, R4
+	ADD $-16, R5
+	CMP $+16, R5
+	BGE maximum
+
+maximumDone:
+	WORD $0x4e833862 // zip1 v2.4s, v3.4s, v3.4s
+	WORD $0x4e837864 // zip2 v4.4s, v3.4s, v3.4s
+	WORD $0x4e24f443 // fmax v3.4s, v2.4s, v4.4s
+	WORD $0x4ec33862 // zip1 v2.2d, v3.2d, v3.2d
+	WORD $0x4ec37864 // zip2 v4.2d, v3.2d, v3.2d
+	WORD $0x4e24f443 // fmax v3.4s, v2.4s, v4.4s
+	FMOVQ F3, 0(R1)
+	ADD $+16, R1
+	MOVD size+32(FP), R4
+	ADD R4, R2
+	ADD $-1, R3
+	CMP $+1, R3
+	BGE maxima
+
+maximaDone:
+	MOVD notes+16(FP), R1
+	MOVD size+32(FP), R2
+	AND $+15, R2
+	MOVD R2, R3
+	MOVD x+8(FP), R2
+	MOVD dst+0(FP), R4
+	MOVD rows+24(FP), R5
+	CMP $+1, R5
+	BLT powersDone
+
+powers:
+	FMOVQ 0(R1), F2
+	WORD $0x6f00e403 // movi v3.2d, #0
+	MOVD R2, R6
+	MOVD R4, R7
+	MOVD size+32(FP), R8
+	CMP $+32, R8
+	BLT power2Done
+
+power2:
+	FMOVQ 0(R6), F4
+	WORD $0x6e24dc05 // fmul v5.4s, v0.4s, v4.4s
+	WORD $0x4ea2d4a4 // fsub v4.4s, v5.4s, v2.4s
+	FMOVQ 304(R0), F5
+	WORD $0x4e24f4a6 // fmax v6.4s, v5.4s, v4.4s
+	FLDPQ 80(R0), (F4, F5)
+	WORD $0x4e24ccc5 // fmla v5.4s, v6.4s, v4.4s
+	FLDPQ 96(R0), (F4, F7)
+	WORD $0x4ea4d4a8 // fsub v8.4s, v5.4s, v4.4s
+	WORD $0x4e27cd06 // fmla v6.4s, v8.4s, v7.4s
+	FLDPQ 128(R0), (F4, F5)
+	WORD $0x4e24cd06 // fmla v6.4s, v8.4s, v4.4s
+	WORD $0x6e26dcc4 // fmul v4.4s, v6.4s, v6.4s
+	FLDPQ 160(R0), (F7, F9)
+	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
+	FLDPQ 192(R0), (F5, F10)
+	WORD $0x4e29ccc5 // fmla v5.4s, v6.4s, v9.4s
+	WORD $0x4e24cce5 // fmla v5.4s, v7.4s, v4.4s
+	FLDPQ 224(R0), (F7, F9)
+	WORD $0x4e2accc7 // fmla v7.4s, v6.4s, v10.4s
+	WORD $0x4e24cca7 // fmla v7.4s, v5.4s, v4.4s
+	WORD $0x4e24cce6 // fmla v6.4s, v7.4s, v4.4s
+	WORD $0x4e29d504 // fadd v4.4s, v8.4s, v9.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e26cc84 // fmla v4.4s, v4.4s, v6.4s
+	FMOVQ F4, 0(R7)
+	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
+	ADD $+16, R6
+	ADD $+16, R7
+	FMOVQ 0(R6), F4
+	WORD $0x6e24dc05 // fmul v5.4s, v0.4s, v4.4s
+	WORD $0x4ea2d4a4 // fsub v4.4s, v5.4s, v2.4s
+	FMOVQ 304(R0), F5
+	WORD $0x4e24f4a6 // fmax v6.4s, v5.4s, v4.4s
+	FLDPQ 80(R0), (F4, F5)
+	WORD $0x4e24ccc5 // fmla v5.4s, v6.4s, v4.4s
+	FLDPQ 96(R0), (F4, F7)
+	WORD $0x4ea4d4a8 // fsub v8.4s, v5.4s, v4.4s
+	WORD $0x4e27cd06 // fmla v6.4s, v8.4s, v7.4s
+	FLDPQ 128(R0), (F4, F5)
+	WORD $0x4e24cd06 // fmla v6.4s, v8.4s, v4.4s
+	WORD $0x6e26dcc4 // fmul v4.4s, v6.4s, v6.4s
+	FLDPQ 160(R0), (F7, F9)
+	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
+	FLDPQ 192(R0), (F5, F10)
+	WORD $0x4e29ccc5 // fmla v5.4s, v6.4s, v9.4s
+	WORD $0x4e24cce5 // fmla v5.4s, v7.4s, v4.4s
+	FLDPQ 224(R0), (F7, F9)
+	WORD $0x4e2accc7 // fmla v7.4s, v6.4s, v10.4s
+	WORD $0x4e24cca7 // fmla v7.4s, v5.4s, v4.4s
+	WORD $0x4e24cce6 // fmla v6.4s, v7.4s, v4.4s
+	WORD $0x4e29d504 // fadd v4.4s, v8.4s, v9.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e26cc84 // fmla v4.4s, v4.4s, v6.4s
+	FMOVQ F4, 0(R7)
+	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
+	ADD $+16, R6
+	ADD $+16, R7
+	ADD $-32, R8
+	CMP $+32, R8
+	BGE power2
+
+power2Done:
+	CMP $+16, R8
+	BLT power1Done
+
+power1:
+	FMOVQ 0(R6), F4
+	WORD $0x6e24dc05 // fmul v5.4s, v0.4s, v4.4s
+	WORD $0x4ea2d4a4 // fsub v4.4s, v5.4s, v2.4s
+	FMOVQ 304(R0), F5
+	WORD $0x4e24f4a6 // fmax v6.4s, v5.4s, v4.4s
+	FLDPQ 80(R0), (F4, F5)
+	WORD $0x4e24ccc5 // fmla v5.4s, v6.4s, v4.4s
+	FLDPQ 96(R0), (F4, F7)
+	WORD $0x4ea4d4a8 // fsub v8.4s, v5.4s, v4.4s
+	WORD $0x4e27cd06 // fmla v6.4s, v8.4s, v7.4s
+	FLDPQ 128(R0), (F4, F5)
+	WORD $0x4e24cd06 // fmla v6.4s, v8.4s, v4.4s
+	WORD $0x6e26dcc4 // fmul v4.4s, v6.4s, v6.4s
+	FLDPQ 160(R0), (F7, F9)
+	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
+	FLDPQ 192(R0), (F5, F10)
+	WORD $0x4e29ccc5 // fmla v5.4s, v6.4s, v9.4s
+	WORD $0x4e24cce5 // fmla v5.4s, v7.4s, v4.4s
+	FLDPQ 224(R0), (F7, F9)
+	WORD $0x4e2accc7 // fmla v7.4s, v6.4s, v10.4s
+	WORD $0x4e24cca7 // fmla v7.4s, v5.4s, v4.4s
+	WORD $0x4e24cce6 // fmla v6.4s, v7.4s, v4.4s
+	WORD $0x4e29d504 // fadd v4.4s, v8.4s, v9.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e26cc84 // fmla v4.4s, v4.4s, v6.4s
+	FMOVQ F4, 0(R7)
+	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
+	ADD $+16, R6
+	ADD $+16, R7
+	ADD $-16, R8
+	CMP $+16, R8
+	BGE power1
+
+power1Done:
+	CMP $+0, R8
+	BEQ powerEnd
+	TBZ $4, R3, part182
+	FMOVQ 0(R6), F4
+	B moved182
+
+part182:
+	FMOVS 0(R6), F4
+	TBZ $3, R3, moved182
+	FMOVD 0(R6), F4
+	TBZ $2, R3, moved182
+	MOVD $0(R6), R8
+	ADD $8, R8
+	VLD1 (R8), V4.S[2]
+
+moved182:
+	WORD $0x6e24dc05 // fmul v5.4s, v0.4s, v4.4s
+	WORD $0x4ea2d4a4 // fsub v4.4s, v5.4s, v2.4s
+	FMOVQ 304(R0), F2
+	WORD $0x4e24f445 // fmax v5.4s, v2.4s, v4.4s
+	FLDPQ 80(R0), (F2, F4)
+	WORD $0x4e22cca4 // fmla v4.4s, v5.4s, v2.4s
+	FLDPQ 96(R0), (F2, F6)
+	WORD $0x4ea2d487 // fsub v7.4s, v4.4s, v2.4s
+	WORD $0x4e26cce5 // fmla v5.4s, v7.4s, v6.4s
+	FLDPQ 128(R0), (F2, F4)
+	WORD $0x4e22cce5 // fmla v5.4s, v7.4s, v2.4s
+	WORD $0x6e25dca2 // fmul v2.4s, v5.4s, v5.4s
+	FLDPQ 160(R0), (F6, F8)
+	WORD $0x4e24cca6 // fmla v6.4s, v5.4s, v4.4s
+	FLDPQ 192(R0), (F4, F9)
+	WORD $0x4e28cca4 // fmla v4.4s, v5.4s, v8.4s
+	WORD $0x4e22ccc4 // fmla v4.4s, v6.4s, v2.4s
+	FLDPQ 224(R0), (F6, F8)
+	WORD $0x4e29cca6 // fmla v6.4s, v5.4s, v9.4s
+	WORD $0x4e22cc86 // fmla v6.4s, v4.4s, v2.4s
+	WORD $0x4e22ccc5 // fmla v5.4s, v6.4s, v2.4s
+	WORD $0x4e28d4e2 // fadd v2.4s, v7.4s, v8.4s
+	VSHL $23, V2.S4, V2.S4
+	WORD $0x4e25cc42 // fmla v2.4s, v2.4s, v5.4s
+	TBZ $4, R3, part218
+	FMOVQ F2, 0(R7)
+	B moved218
+
+part218:
+	FMOVS F2, 0(R7)
+	TBZ $3, R3, moved218
+	FMOVD F2, 0(R7)
+	TBZ $2, R3, moved218
+	MOVD $0(R7), R8
+	ADD $8, R8
+	VST1 V2.S[2], (R8)
+
+moved218:
+	WORD $0x4e211c42 // and v2.16b, v2.16b, v1.16b
+	WORD $0x4e22d463 // fadd v3.4s, v3.4s, v2.4s
+	ADD $+16, R6
+	ADD $+16, R7
+
+powerEnd:
+	FMOVQ F3, 0(R1)
+	ADD $+16, R1
+	MOVD size+32(FP), R6
+	ADD R6, R2
+	MOVD size+32(FP), R6
+	ADD R6, R4
+	ADD $-1, R5
+	CMP $+1, R5
+	BGE powers
+
+powersDone:
+	MOVD notes+16(FP), R0
+	MOVD size+32(FP), R1
 	AND $+15, R1
 	MOVD R1, R2
 	MOVD dst+0(FP), R1
-	MOVD x+8(FP), R3
-	MOVD rows+16(FP), R4
-	CMP $+1, R4
-	BLT rowDone
+	MOVD rows+24(FP), R3
+	CMP $+1, R3
+	BLT sharesDone
 
-row:
-	MOVD R3, R5
-	MOVD R3, R6
-	MOVD size+24(FP), R7
-	ADD R7, R6
-	FMOVQ -16(R6), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	MOVD size+24(FP), R6
-	CMP $+16, R6
-	BLT largestDone
+shares:
+	FMOVQ 0(R0), F0
+	WORD $0x4e803801 // zip1 v1.4s, v0.4s, v0.4s
+	WORD $0x4e807802 // zip2 v2.4s, v0.4s, v0.4s
+	WORD $0x4e22d420 // fadd v0.4s, v1.4s, v2.4s
+	WORD $0x4ec03801 // zip1 v1.2d, v0.2d, v0.2d
+	WORD $0x4ec07802 // zip2 v2.2d, v0.2d, v0.2d
+	WORD $0x4e22d420 // fadd v0.4s, v1.4s, v2.4s
+	MOVD R1, R4
+	MOVD size+32(FP), R5
+	CMP $+32, R5
+	BLT share2Done
 
-largest:
-	FMOVQ 0(R5), F1
-	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
-	WORD $0x4e23f442 // fmax v2.4s, v2.4s, v3.4s
-	ADD $+16, R5
-	ADD $-16, R6
-	CMP $+16, R6
-	BGE largest
+share2:
+	FMOVQ 0(R4), F1
+	WORD $0x6e20fc22 // fdiv v2.4s, v1.4s, v0.4s
+	FMOVQ F2, 0(R4)
+	ADD $+16, R4
+	FMOVQ 0(R4), F1
+	WORD $0x6e20fc22 // fdiv v2.4s, v1.4s, v0.4s
+	FMOVQ F2, 0(R4)
+	ADD $+16, R4
+	ADD $-32, R5
+	CMP $+32, R5
+	BGE share2
 
-largestDone:
-	WORD $0x4e823841 // zip1 v1.4s, v2.4s, v2.4s
-	WORD $0x4e827843 // zip2 v3.4s, v2.4s, v2.4s
-	WORD $0x4e23f422 // fmax v2.4s, v1.4s, v3.4s
-	WORD $0x4ec23841 // zip1 v1.2d, v2.2d, v2.2d
-	WORD $0x4ec27843 // zip2 v3.2d, v2.2d, v2.2d
-	WORD $0x4e23f422 // fmax v2.4s, v1.4s, v3.4s
-	WORD $0x6f00e401 // movi v1.2d, #0
-	MOVD R1, R5
-	MOVD R3, R6
-	MOVD size+24(FP), R7
-	CMP $+32, R7
-	BLT powers2Done
+share2Done:
+	CMP $+16, R5
+	BLT share1Done
 
-powers2:
-	FMOVQ 0(R6), F3
-	WORD $0x6e23dc04 // fmul v4.4s, v0.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	FLDPQ 48(R0), (F4, F5)
-	WORD $0x4e23f4a6 // fmax v6.4s, v5.4s, v3.4s
-	WORD $0x4ea6f483 // fmin v3.4s, v4.4s, v6.4s
-	FLDPQ 80(R0), (F4, F5)
-	WORD $0x4e24cc65 // fmla v5.4s, v3.4s, v4.4s
-	FLDPQ 96(R0), (F4, F6)
-	WORD $0x4ea4d4a7 // fsub v7.4s, v5.4s, v4.4s
-	WORD $0x4e26cce3 // fmla v3.4s, v7.4s, v6.4s
-	FLDPQ 128(R0), (F4, F5)
-	WORD $0x4e24cce3 // fmla v3.4s, v7.4s, v4.4s
-	WORD $0x6e23dc64 // fmul v4.4s, v3.4s, v3.4s
-	FLDPQ 160(R0), (F6, F8)
-	WORD $0x4e25cc66 // fmla v6.4s, v3.4s, v5.4s
-	FLDPQ 192(R0), (F5, F9)
-	WORD $0x4e28cc65 // fmla v5.4s, v3.4s, v8.4s
-	WORD $0x4e24ccc5 // fmla v5.4s, v6.4s, v4.4s
-	FMOVQ 224(R0), F6
-	WORD $0x4e29cc66 // fmla v6.4s, v3.4s, v9.4s
-	WORD $0x4e24cca6 // fmla v6.4s, v5.4s, v4.4s
-	WORD $0x4e24ccc3 // fmla v3.4s, v6.4s, v4.4s
-	FMOVQ 224(R0), F4
-	FMOVQ 96(R0), F5
-	WORD $0x4e24cce5 // fmla v5.4s, v7.4s, v4.4s
-	FMOVQ 96(R0), F4
-	WORD $0x4ea4d4a6 // fsub v6.4s, v5.4s, v4.4s
-	FMOVQ 240(R0), F4
-	WORD $0x4e24d4c5 // fadd v5.4s, v6.4s, v4.4s
-	VSHL $23, V5.S4, V5.S4
-	WORD $0x4e23cca5 // fmla v5.4s, v5.4s, v3.4s
-	WORD $0x4ea6d4e3 // fsub v3.4s, v7.4s, v6.4s
-	FMOVQ 240(R0), F4
-	WORD $0x4e24d466 // fadd v6.4s, v3.4s, v4.4s
-	VSHL $23, V6.S4, V6.S4
-	WORD $0x6e26dca3 // fmul v3.4s, v5.4s, v6.4s
-	FMOVQ F3, 0(R5)
-	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
-	ADD $+16, R5
-	ADD $+16, R6
-	FMOVQ 0(R6), F3
-	WORD $0x6e23dc04 // fmul v4.4s, v0.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	FLDPQ 48(R0), (F4, F5)
-	WORD $0x4e23f4a6 // fmax v6.4s, v5.4s, v3.4s
-	WORD $0x4ea6f483 // fmin v3.4s, v4.4s, v6.4s
-	FLDPQ 80(R0), (F4, F5)
-	WORD $0x4e24cc65 // fmla v5.4s, v3.4s, v4.4s
-	FLDPQ 96(R0), (F4, F6)
-	WORD $0x4ea4d4a7 // fsub v7.4s, v5.4s, v4.4s
-	WORD $0x4e26cce3 // fmla v3.4s, v7.4s, v6.4s
-	FLDPQ 128(R0), (F4, F5)
-	WORD $0x4e24cce3 // fmla v3.4s, v7.4s, v4.4s
-	WORD $0x6e23dc64 // fmul v4.4s, v3.4s, v3.4s
-	FLDPQ 160(R0), (F6, F8)
-	WORD $0x4e25cc66 // fmla v6.4s, v3.4s, v5.4s
-	FLDPQ 192(R0), (F5, F9)
-	WORD $0x4e28cc65 // fmla v5.4s, v3.4s, v8.4s
-	WORD $0x4e24ccc5 // fmla v5.4s, v6.4s, v4.4s
-	FMOVQ 224(R0), F6
-	WORD $0x4e29cc66 // fmla v6.4s, v3.4s, v9.4s
-	WORD $0x4e24cca6 // fmla v6.4s, v5.4s, v4.4s
-	WORD $0x4e24ccc3 // fmla v3.4s, v6.4s, v4.4s
-	FMOVQ 224(R0), F4
-	FMOVQ 96(R0), F5
-	WORD $0x4e24cce5 // fmla v5.4s, v7.4s, v4.4s
-	FMOVQ 96(R0), F4
-	WORD $0x4ea4d4a6 // fsub v6.4s, v5.4s, v4.4s
-	FMOVQ 240(R0), F4
-	WORD $0x4e24d4c5 // fadd v5.4s, v6.4s, v4.4s
-	VSHL $23, V5.S4, V5.S4
-	WORD $0x4e23cca5 // fmla v5.4s, v5.4s, v3.4s
-	WORD $0x4ea6d4e3 // fsub v3.4s, v7.4s, v6.4s
-	FMOVQ 240(R0), F4
-	WORD $0x4e24d466 // fadd v6.4s, v3.4s, v4.4s
-	VSHL $23, V6.S4, V6.S4
-	WORD $0x6e26dca3 // fmul v3.4s, v5.4s, v6.4s
-	FMOVQ F3, 0(R5)
-	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
-	ADD $+16, R5
-	ADD $+16, R6
-	ADD $-32, R7
-	CMP $+32, R7
-	BGE powers2
+share1:
+	FMOVQ 0(R4), F1
+	WORD $0x6e20fc22 // fdiv v2.4s, v1.4s, v0.4s
+	FMOVQ F2, 0(R4)
+	ADD $+16, R4
+	ADD $-16, R5
+	CMP $+16, R5
+	BGE share1
 
-powers2Done:
-	CMP $+16, R7
-	BLT powers1Done
+share1Done:
+	CMP $+0, R5
+	BEQ shareEnd
+	TBZ $4, R2, part291
+	FMOVQ 0(R4), F1
+	B moved291
 
-powers1:
-	FMOVQ 0(R6), F3
-	WORD $0x6e23dc04 // fmul v4.4s, v0.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	FLDPQ 48(R0), (F4, F5)
-	WORD $0x4e23f4a6 // fmax v6.4s, v5.4s, v3.4s
-	WORD $0x4ea6f483 // fmin v3.4s, v4.4s, v6.4s
-	FLDPQ 80(R0), (F4, F5)
-	WORD $0x4e24cc65 // fmla v5.4s, v3.4s, v4.4s
-	FLDPQ 96(R0), (F4, F6)
-	WORD $0x4ea4d4a7 // fsub v7.4s, v5.4s, v4.4s
-	WORD $0x4e26cce3 // fmla v3.4s, v7.4s, v6.4s
-	FLDPQ 128(R0), (F4, F5)
-	WORD $0x4e24cce3 // fmla v3.4s, v7.4s, v4.4s
-	WORD $0x6e23dc64 // fmul v4.4s, v3.4s, v3.4s
-	FLDPQ 160(R0), (F6, F8)
-	WORD $0x4e25cc66 // fmla v6.4s, v3.4s, v5.4s
-	FLDPQ 192(R0), (F5, F9)
-	WORD $0x4e28cc65 // fmla v5.4s, v3.4s, v8.4s
-	WORD $0x4e24ccc5 // fmla v5.4s, v6.4s, v4.4s
-	FMOVQ 224(R0), F6
-	WORD $0x4e29cc66 // fmla v6.4s, v3.4s, v9.4s
-	WORD $0x4e24cca6 // fmla v6.4s, v5.4s, v4.4s
-	WORD $0x4e24ccc3 // fmla v3.4s, v6.4s, v4.4s
-	FMOVQ 224(R0), F4
-	FMOVQ 96(R0), F5
-	WORD $0x4e24cce5 // fmla v5.4s, v7.4s, v4.4s
-	FMOVQ 96(R0), F4
-	WORD $0x4ea4d4a6 // fsub v6.4s, v5.4s, v4.4s
-	FMOVQ 240(R0), F4
-	WORD $0x4e24d4c5 // fadd v5.4s, v6.4s, v4.4s
-	VSHL $23, V5.S4, V5.S4
-	WORD $0x4e23cca5 // fmla v5.4s, v5.4s, v3.4s
-	WORD $0x4ea6d4e3 // fsub v3.4s, v7.4s, v6.4s
-	FMOVQ 240(R0), F4
-	WORD $0x4e24d466 // fadd v6.4s, v3.4s, v4.4s
-	VSHL $23, V6.S4, V6.S4
-	WORD $0x6e26dca3 // fmul v3.4s, v5.4s, v6.4s
-	FMOVQ F3, 0(R5)
-	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
-	ADD $+16, R5
-	ADD $+16, R6
-	ADD $-16, R7
-	CMP $+16, R7
-	BGE powers1
+part291:
+	FMOVS 0(R4), F1
+	TBZ $3, R2, moved291
+	FMOVD 0(R4), F1
+	TBZ $2, R2, moved291
+	MOVD $0(R4), R5
+	ADD $8, R5
+	VLD1 (R5), V1.S[2]
 
-powers1Done:
-	CMP $+0, R7
-	BEQ powersEnd
-	TBZ $4, R2, part179
-	FMOVQ 0(R6), F3
-	B moved179
+moved291:
+	WORD $0x6e20fc22 // fdiv v2.4s, v1.4s, v0.4s
+	TBZ $4, R2, part304
+	FMOVQ F2, 0(R4)
+	B moved304
 
-part179:
-	FMOVS 0(R6), F3
-	TBZ $3, R2, moved179
-	FMOVD 0(R6), F3
-	TBZ $2, R2, moved179
-	MOVD $0(R6), R7
-	ADD $8, R7
-	VLD1 (R7), V3.S[2]
+part304:
+	FMOVS F2, 0(R4)
+	TBZ $3, R2, moved304
+	FMOVD F2, 0(R4)
+	TBZ $2, R2, moved304
+	MOVD $0(R4), R5
+	ADD $8, R5
+	VST1 V2.S[2], (R5)
 
-moved179:
-	WORD $0x6e23dc04 // fmul v4.4s, v0.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	FLDPQ 48(R0), (F2, F4)
-	WORD $0x4e23f485 // fmax v5.4s, v4.4s, v3.4s
-	WORD $0x4ea5f443 // fmin v3.4s, v2.4s, v5.4s
-	FLDPQ 80(R0), (F2, F4)
-	WORD $0x4e22cc64 // fmla v4.4s, v3.4s, v2.4s
-	FLDPQ 96(R0), (F2, F5)
-	WORD $0x4ea2d486 // fsub v6.4s, v4.4s, v2.4s
-	WORD $0x4e25ccc3 // fmla v3.4s, v6.4s, v5.4s
-	FLDPQ 128(R0), (F2, F4)
-	WORD $0x4e22ccc3 // fmla v3.4s, v6.4s, v2.4s
-	WORD $0x6e23dc62 // fmul v2.4s, v3.4s, v3.4s
-	FLDPQ 160(R0), (F5, F7)
-	WORD $0x4e24cc65 // fmla v5.4s, v3.4s, v4.4s
-	FLDPQ 192(R0), (F4, F8)
-	WORD $0x4e27cc64 // fmla v4.4s, v3.4s, v7.4s
-	WORD $0x4e22cca4 // fmla v4.4s, v5.4s, v2.4s
-	FMOVQ 224(R0), F5
-	WORD $0x4e28cc65 // fmla v5.4s, v3.4s, v8.4s
-	WORD $0x4e22cc85 // fmla v5.4s, v4.4s, v2.4s
-	WORD $0x4e22cca3 // fmla v3.4s, v5.4s, v2.4s
-	FMOVQ 224(R0), F2
-	FMOVQ 96(R0), F4
-	WORD $0x4e22ccc4 // fmla v4.4s, v6.4s, v2.4s
-	FMOVQ 96(R0), F2
-	WORD $0x4ea2d485 // fsub v5.4s, v4.4s, v2.4s
-	FMOVQ 240(R0), F2
-	WORD $0x4e22d4a4 // fadd v4.4s, v5.4s, v2.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e23cc84 // fmla v4.4s, v4.4s, v3.4s
-	WORD $0x4ea5d4c2 // fsub v2.4s, v6.4s, v5.4s
-	FMOVQ 240(R0), F3
-	WORD $0x4e23d445 // fadd v5.4s, v2.4s, v3.4s
-	VSHL $23, V5.S4, V5.S4
-	WORD $0x6e25dc82 // fmul v2.4s, v4.4s, v5.4s
-	TBZ $4, R2, part227
-	FMOVQ F2, 0(R5)
-	B moved227
+moved304:
+	ADD $+16, R4
 
-part227:
-	FMOVS F2, 0(R5)
-	TBZ $3, R2, moved227
-	FMOVD F2, 0(R5)
-	TBZ $2, R2, moved227
-	MOVD $0(R5), R7
-	ADD $8, R7
-	VST1 V2.S[2], (R7)
+shareEnd:
+	ADD $+16, R0
+	MOVD size+32(FP), R4
+	ADD R4, R1
+	ADD $-1, R3
+	CMP $+1, R3
+	BGE shares
 
-moved227:
-	TBZ $4, R2, part239
-	FMOVQ 0(R5), F2
-	B moved239
-
-part239:
-	FMOVS 0(R5), F2
-	TBZ $3, R2, moved239
-	FMOVD 0(R5), F2
-	TBZ $2, R2, moved239
-	MOVD $0(R5), R7
-	ADD $8, R7
-	VLD1 (R7), V2.S[2]
-
-moved239:
-	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
-	ADD $+16, R5
-	ADD $+16, R6
-
-powersEnd:
-	WORD $0x4e813822 // zip1 v2.4s, v1.4s, v1.4s
-	WORD $0x4e817823 // zip2 v3.4s, v1.4s, v1.4s
-	WORD $0x4e23d441 // fadd v1.4s, v2.4s, v3.4s
-	WORD $0x4ec13822 // zip1 v2.2d, v1.2d, v1.2d
-	WORD $0x4ec17823 // zip2 v3.2d, v1.2d, v1.2d
-	WORD $0x4e23d441 // fadd v1.4s, v2.4s, v3.4s
-	MOVD R1, R5
-	MOVD R3, R6
-	MOVD size+24(FP), R7
-	CMP $+32, R7
-	BLT shares2Done
-
-shares2:
-	FMOVQ 0(R5), F2
-	WORD $0x6e21fc43 // fdiv v3.4s, v2.4s, v1.4s
-	FMOVQ F3, 0(R5)
-	ADD $+16, R5
-	ADD $+16, R6
-	FMOVQ 0(R5), F2
-	WORD $0x6e21fc43 // fdiv v3.4s, v2.4s, v1.4s
-	FMOVQ F3, 0(R5)
-	ADD $+16, R5
-	ADD $+16, R6
-	ADD $-32, R7
-	CMP $+32, R7
-	BGE shares2
-
-shares2Done:
-	CMP $+16, R7
-	BLT shares1Done
-
-shares1:
-	FMOVQ 0(R5), F2
-	WORD $0x6e21fc43 // fdiv v3.4s, v2.4s, v1.4s
-	FMOVQ F3, 0(R5)
-	ADD $+16, R5
-	ADD $+16, R6
-	ADD $-16, R7
-	CMP $+16, R7
-	BGE shares1
-
-shares1Done:
-	CMP $+0, R7
-	BEQ sharesEnd
-	TBZ $4, R2, part295
-	FMOVQ 0(R5), F2
-	B moved295
-
-part295:
-	FMOVS 0(R5), F2
-	TBZ $3, R2, moved295
-	FMOVD 0(R5), F2
-	TBZ $2, R2, moved295
-	MOVD $0(R5), R7
-	ADD $8, R7
-	VLD1 (R7), V2.S[2]
-
-moved295:
-	WORD $0x6e21fc43 // fdiv v3.4s, v2.4s, v1.4s
-	TBZ $4, R2, part308
-	FMOVQ F3, 0(R5)
-	B moved308
-
-part308:
-	FMOVS F3, 0(R5)
-	TBZ $3, R2, moved308
-	FMOVD F3, 0(R5)
-	TBZ $2, R2, moved308
-	MOVD $0(R5), R7
-	ADD $8, R7
-	VST1 V3.S[2], (R7)
-
-moved308:
-	ADD $+16, R5
-	ADD $+16, R6
-
-sharesEnd:
-	MOVD size+24(FP), R5
-	ADD R5, R1
-	MOVD size+24(FP), R5
-	ADD R5, R3
-	ADD $-1, R4
-	CMP $+1, R4
-	BGE row
-
-rowDone:
+sharesDone:
 	RET
 
 // func softmaxBackNEONF32(dst *byte, y *byte, adjoint *byte, rows int, size int, scale float64)
@@ -25868,7 +25970,7 @@ not0:
 	MOVD finish+120(FP), R9
 	CMP $+1, R9
 	BNE not1
-	FMOVQ 304(R0), F1
+	FMOVQ 320(R0), F1
 	WORD $0x4e60f420 // fmax v0.2d, v1.2d, v0.2d
 	B store
 
@@ -25996,6 +26098,9 @@ moved20:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -26003,6 +26108,8 @@ moved20:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -26092,7 +26199,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F2
+	FMOVQ 320(R0), F2
 	WORD $0x4e60f440 // fmax v0.2d, v2.2d, v0.2d
 	WORD $0x4e61f441 // fmax v1.2d, v2.2d, v1.2d
 	B store
@@ -26102,26 +26209,26 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e402 // movi v2.2d, #0
-	TBZ $4, R8, part133
+	TBZ $4, R8, part137
 	FMOVQ 0(R7), F3
-	B moved133
+	B moved137
 
-part133:
+part137:
 	FMOVD 0(R7), F3
 
-moved133:
+moved137:
 	WORD $0x4ee0a864 // cmlt v4.2d, v3.2d, #0
 	WORD $0x6ea41c40 // bit v0.16b, v2.16b, v4.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part143
+	TBZ $4, R8, part147
 	FMOVQ 0(R7), F3
-	B moved143
+	B moved147
 
-part143:
+part147:
 	FMOVD 0(R7), F3
 
-moved143:
+moved147:
 	WORD $0x4ee0a864 // cmlt v4.2d, v3.2d, #0
 	WORD $0x6ea41c41 // bit v1.16b, v2.16b, v4.16b
 	MOVD cRow+80(FP), R10
@@ -26146,27 +26253,27 @@ not3:
 	BNE not4
 	FMOVD slope+128(FP), F2
 	VDUP V2.D[0], V2.D2
-	TBZ $4, R8, part171
+	TBZ $4, R8, part175
 	FMOVQ 0(R7), F3
-	B moved171
+	B moved175
 
-part171:
+part175:
 	FMOVD 0(R7), F3
 
-moved171:
+moved175:
 	WORD $0x6e62dc04 // fmul v4.2d, v0.2d, v2.2d
 	WORD $0x4ee0a865 // cmlt v5.2d, v3.2d, #0
 	WORD $0x6ea51c80 // bit v0.16b, v4.16b, v5.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part182
+	TBZ $4, R8, part186
 	FMOVQ 0(R7), F3
-	B moved182
+	B moved186
 
-part182:
+part186:
 	FMOVD 0(R7), F3
 
-moved182:
+moved186:
 	WORD $0x6e62dc24 // fmul v4.2d, v1.2d, v2.2d
 	WORD $0x4ee0a862 // cmlt v2.2d, v3.2d, #0
 	WORD $0x6ea21c81 // bit v1.16b, v4.16b, v2.16b
@@ -26189,24 +26296,24 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part207
+	TBZ $4, R8, part211
 	FMOVQ F0, 0(R5)
-	B moved207
+	B moved211
 
-part207:
+part211:
 	FMOVD F0, 0(R5)
 
-moved207:
+moved211:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part215
+	TBZ $4, R8, part219
 	FMOVQ F1, 0(R5)
-	B moved215
+	B moved219
 
-part215:
+part219:
 	FMOVD F1, 0(R5)
 
-moved215:
+moved219:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -26274,6 +26381,9 @@ moved28:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -26284,6 +26394,8 @@ moved28:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -26386,7 +26498,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F3
+	FMOVQ 320(R0), F3
 	WORD $0x4e60f460 // fmax v0.2d, v3.2d, v0.2d
 	WORD $0x4e61f461 // fmax v1.2d, v3.2d, v1.2d
 	WORD $0x4e62f462 // fmax v2.2d, v3.2d, v2.2d
@@ -26397,38 +26509,38 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e403 // movi v3.2d, #0
-	TBZ $4, R8, part161
+	TBZ $4, R8, part165
 	FMOVQ 0(R7), F4
-	B moved161
+	B moved165
 
-part161:
+part165:
 	FMOVD 0(R7), F4
 
-moved161:
+moved165:
 	WORD $0x4ee0a885 // cmlt v5.2d, v4.2d, #0
 	WORD $0x6ea51c60 // bit v0.16b, v3.16b, v5.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part171
+	TBZ $4, R8, part175
 	FMOVQ 0(R7), F4
-	B moved171
+	B moved175
 
-part171:
+part175:
 	FMOVD 0(R7), F4
 
-moved171:
+moved175:
 	WORD $0x4ee0a885 // cmlt v5.2d, v4.2d, #0
 	WORD $0x6ea51c61 // bit v1.16b, v3.16b, v5.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part181
+	TBZ $4, R8, part185
 	FMOVQ 0(R7), F4
-	B moved181
+	B moved185
 
-part181:
+part185:
 	FMOVD 0(R7), F4
 
-moved181:
+moved185:
 	WORD $0x4ee0a885 // cmlt v5.2d, v4.2d, #0
 	WORD $0x6ea51c62 // bit v2.16b, v3.16b, v5.16b
 	MOVD cRow+80(FP), R10
@@ -26455,40 +26567,40 @@ not3:
 	BNE not4
 	FMOVD slope+128(FP), F3
 	VDUP V3.D[0], V3.D2
-	TBZ $4, R8, part211
+	TBZ $4, R8, part215
 	FMOVQ 0(R7), F4
-	B moved211
+	B moved215
 
-part211:
+part215:
 	FMOVD 0(R7), F4
 
-moved211:
+moved215:
 	WORD $0x6e63dc05 // fmul v5.2d, v0.2d, v3.2d
 	WORD $0x4ee0a886 // cmlt v6.2d, v4.2d, #0
 	WORD $0x6ea61ca0 // bit v0.16b, v5.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part222
+	TBZ $4, R8, part226
 	FMOVQ 0(R7), F4
-	B moved222
+	B moved226
 
-part222:
+part226:
 	FMOVD 0(R7), F4
 
-moved222:
+moved226:
 	WORD $0x6e63dc25 // fmul v5.2d, v1.2d, v3.2d
 	WORD $0x4ee0a886 // cmlt v6.2d, v4.2d, #0
 	WORD $0x6ea61ca1 // bit v1.16b, v5.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part233
+	TBZ $4, R8, part237
 	FMOVQ 0(R7), F4
-	B moved233
+	B moved237
 
-part233:
+part237:
 	FMOVD 0(R7), F4
 
-moved233:
+moved237:
 	WORD $0x6e63dc45 // fmul v5.2d, v2.2d, v3.2d
 	WORD $0x4ee0a883 // cmlt v3.2d, v4.2d, #0
 	WORD $0x6ea31ca2 // bit v2.16b, v5.16b, v3.16b
@@ -26514,34 +26626,34 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part261
+	TBZ $4, R8, part265
 	FMOVQ F0, 0(R5)
-	B moved261
+	B moved265
 
-part261:
+part265:
 	FMOVD F0, 0(R5)
 
-moved261:
+moved265:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part269
+	TBZ $4, R8, part273
 	FMOVQ F1, 0(R5)
-	B moved269
+	B moved273
 
-part269:
+part273:
 	FMOVD F1, 0(R5)
 
-moved269:
+moved273:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part277
+	TBZ $4, R8, part281
 	FMOVQ F2, 0(R5)
-	B moved277
+	B moved281
 
-part277:
+part281:
 	FMOVD F2, 0(R5)
 
-moved277:
+moved281:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -26622,6 +26734,9 @@ moved36:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -26635,6 +26750,8 @@ moved36:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -26846,7 +26963,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F4
+	FMOVQ 320(R0), F4
 	WORD $0x4e60f480 // fmax v0.2d, v4.2d, v0.2d
 	WORD $0x4e61f481 // fmax v1.2d, v4.2d, v1.2d
 	WORD $0x4e62f482 // fmax v2.2d, v4.2d, v2.2d
@@ -26858,50 +26975,50 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e404 // movi v4.2d, #0
-	TBZ $4, R8, part279
+	TBZ $4, R8, part283
 	FMOVQ 0(R7), F5
-	B moved279
+	B moved283
 
-part279:
+part283:
 	FMOVD 0(R7), F5
 
-moved279:
+moved283:
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c80 // bit v0.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part289
+	TBZ $4, R8, part293
 	FMOVQ 0(R7), F5
-	B moved289
+	B moved293
 
-part289:
+part293:
 	FMOVD 0(R7), F5
 
-moved289:
+moved293:
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part299
+	TBZ $4, R8, part303
 	FMOVQ 0(R7), F5
-	B moved299
+	B moved303
 
-part299:
+part303:
 	FMOVD 0(R7), F5
 
-moved299:
+moved303:
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part309
+	TBZ $4, R8, part313
 	FMOVQ 0(R7), F5
-	B moved309
+	B moved313
 
-part309:
+part313:
 	FMOVD 0(R7), F5
 
-moved309:
+moved313:
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
@@ -26930,53 +27047,53 @@ not3:
 	BNE not4
 	FMOVD slope+128(FP), F4
 	VDUP V4.D[0], V4.D2
-	TBZ $4, R8, part341
+	TBZ $4, R8, part345
 	FMOVQ 0(R7), F5
-	B moved341
+	B moved345
 
-part341:
+part345:
 	FMOVD 0(R7), F5
 
-moved341:
+moved345:
 	WORD $0x6e64dc06 // fmul v6.2d, v0.2d, v4.2d
 	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
 	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part352
+	TBZ $4, R8, part356
 	FMOVQ 0(R7), F5
-	B moved352
+	B moved356
 
-part352:
+part356:
 	FMOVD 0(R7), F5
 
-moved352:
+moved356:
 	WORD $0x6e64dc26 // fmul v6.2d, v1.2d, v4.2d
 	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
 	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part363
+	TBZ $4, R8, part367
 	FMOVQ 0(R7), F5
-	B moved363
+	B moved367
 
-part363:
+part367:
 	FMOVD 0(R7), F5
 
-moved363:
+moved367:
 	WORD $0x6e64dc46 // fmul v6.2d, v2.2d, v4.2d
 	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
 	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part374
+	TBZ $4, R8, part378
 	FMOVQ 0(R7), F5
-	B moved374
+	B moved378
 
-part374:
+part378:
 	FMOVD 0(R7), F5
 
-moved374:
+moved378:
 	WORD $0x6e64dc66 // fmul v6.2d, v3.2d, v4.2d
 	WORD $0x4ee0a8a4 // cmlt v4.2d, v5.2d, #0
 	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
@@ -27005,44 +27122,44 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part405
+	TBZ $4, R8, part409
 	FMOVQ F0, 0(R5)
-	B moved405
+	B moved409
 
-part405:
+part409:
 	FMOVD F0, 0(R5)
 
-moved405:
+moved409:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part413
+	TBZ $4, R8, part417
 	FMOVQ F1, 0(R5)
-	B moved413
+	B moved417
 
-part413:
+part417:
 	FMOVD F1, 0(R5)
 
-moved413:
+moved417:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part421
+	TBZ $4, R8, part425
 	FMOVQ F2, 0(R5)
-	B moved421
+	B moved425
 
-part421:
+part425:
 	FMOVD F2, 0(R5)
 
-moved421:
+moved425:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part429
+	TBZ $4, R8, part433
 	FMOVQ F3, 0(R5)
-	B moved429
+	B moved433
 
-part429:
+part433:
 	FMOVD F3, 0(R5)
 
-moved429:
+moved433:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -27136,6 +27253,9 @@ moved44:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -27152,6 +27272,8 @@ moved44:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -27333,7 +27455,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F5
+	FMOVQ 320(R0), F5
 	WORD $0x4e60f4a0 // fmax v0.2d, v5.2d, v0.2d
 	WORD $0x4e61f4a1 // fmax v1.2d, v5.2d, v1.2d
 	WORD $0x4e62f4a2 // fmax v2.2d, v5.2d, v2.2d
@@ -27346,62 +27468,62 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e405 // movi v5.2d, #0
-	TBZ $4, R8, part267
+	TBZ $4, R8, part271
 	FMOVQ 0(R7), F6
-	B moved267
+	B moved271
 
-part267:
+part271:
 	FMOVD 0(R7), F6
 
-moved267:
+moved271:
 	WORD $0x4ee0a8c7 // cmlt v7.2d, v6.2d, #0
 	WORD $0x6ea71ca0 // bit v0.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part277
+	TBZ $4, R8, part281
 	FMOVQ 0(R7), F6
-	B moved277
+	B moved281
 
-part277:
+part281:
 	FMOVD 0(R7), F6
 
-moved277:
+moved281:
 	WORD $0x4ee0a8c7 // cmlt v7.2d, v6.2d, #0
 	WORD $0x6ea71ca1 // bit v1.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part287
+	TBZ $4, R8, part291
 	FMOVQ 0(R7), F6
-	B moved287
+	B moved291
 
-part287:
+part291:
 	FMOVD 0(R7), F6
 
-moved287:
+moved291:
 	WORD $0x4ee0a8c7 // cmlt v7.2d, v6.2d, #0
 	WORD $0x6ea71ca2 // bit v2.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part297
+	TBZ $4, R8, part301
 	FMOVQ 0(R7), F6
-	B moved297
+	B moved301
 
-part297:
+part301:
 	FMOVD 0(R7), F6
 
-moved297:
+moved301:
 	WORD $0x4ee0a8c7 // cmlt v7.2d, v6.2d, #0
 	WORD $0x6ea71ca3 // bit v3.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part307
+	TBZ $4, R8, part311
 	FMOVQ 0(R7), F6
-	B moved307
+	B moved311
 
-part307:
+part311:
 	FMOVD 0(R7), F6
 
-moved307:
+moved311:
 	WORD $0x4ee0a8c7 // cmlt v7.2d, v6.2d, #0
 	WORD $0x6ea71ca4 // bit v4.16b, v5.16b, v7.16b
 	MOVD cRow+80(FP), R10
@@ -27432,66 +27554,66 @@ not3:
 	BNE not4
 	FMOVD slope+128(FP), F5
 	VDUP V5.D[0], V5.D2
-	TBZ $4, R8, part341
+	TBZ $4, R8, part345
 	FMOVQ 0(R7), F6
-	B moved341
+	B moved345
 
-part341:
+part345:
 	FMOVD 0(R7), F6
 
-moved341:
+moved345:
 	WORD $0x6e65dc07 // fmul v7.2d, v0.2d, v5.2d
 	WORD $0x4ee0a8c8 // cmlt v8.2d, v6.2d, #0
 	WORD $0x6ea81ce0 // bit v0.16b, v7.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part352
+	TBZ $4, R8, part356
 	FMOVQ 0(R7), F6
-	B moved352
+	B moved356
 
-part352:
+part356:
 	FMOVD 0(R7), F6
 
-moved352:
+moved356:
 	WORD $0x6e65dc27 // fmul v7.2d, v1.2d, v5.2d
 	WORD $0x4ee0a8c8 // cmlt v8.2d, v6.2d, #0
 	WORD $0x6ea81ce1 // bit v1.16b, v7.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part363
+	TBZ $4, R8, part367
 	FMOVQ 0(R7), F6
-	B moved363
+	B moved367
 
-part363:
+part367:
 	FMOVD 0(R7), F6
 
-moved363:
+moved367:
 	WORD $0x6e65dc47 // fmul v7.2d, v2.2d, v5.2d
 	WORD $0x4ee0a8c8 // cmlt v8.2d, v6.2d, #0
 	WORD $0x6ea81ce2 // bit v2.16b, v7.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part374
+	TBZ $4, R8, part378
 	FMOVQ 0(R7), F6
-	B moved374
+	B moved378
 
-part374:
+part378:
 	FMOVD 0(R7), F6
 
-moved374:
+moved378:
 	WORD $0x6e65dc67 // fmul v7.2d, v3.2d, v5.2d
 	WORD $0x4ee0a8c8 // cmlt v8.2d, v6.2d, #0
 	WORD $0x6ea81ce3 // bit v3.16b, v7.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part385
+	TBZ $4, R8, part389
 	FMOVQ 0(R7), F6
-	B moved385
+	B moved389
 
-part385:
+part389:
 	FMOVD 0(R7), F6
 
-moved385:
+moved389:
 	WORD $0x6e65dc87 // fmul v7.2d, v4.2d, v5.2d
 	WORD $0x4ee0a8c5 // cmlt v5.2d, v6.2d, #0
 	WORD $0x6ea51ce4 // bit v4.16b, v7.16b, v5.16b
@@ -27523,54 +27645,54 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part419
+	TBZ $4, R8, part423
 	FMOVQ F0, 0(R5)
-	B moved419
+	B moved423
 
-part419:
+part423:
 	FMOVD F0, 0(R5)
 
-moved419:
+moved423:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part427
+	TBZ $4, R8, part431
 	FMOVQ F1, 0(R5)
-	B moved427
+	B moved431
 
-part427:
+part431:
 	FMOVD F1, 0(R5)
 
-moved427:
+moved431:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part435
+	TBZ $4, R8, part439
 	FMOVQ F2, 0(R5)
-	B moved435
+	B moved439
 
-part435:
+part439:
 	FMOVD F2, 0(R5)
 
-moved435:
+moved439:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part443
+	TBZ $4, R8, part447
 	FMOVQ F3, 0(R5)
-	B moved443
+	B moved447
 
-part443:
+part447:
 	FMOVD F3, 0(R5)
 
-moved443:
+moved447:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part451
+	TBZ $4, R8, part455
 	FMOVQ F4, 0(R5)
-	B moved451
+	B moved455
 
-part451:
+part455:
 	FMOVD F4, 0(R5)
 
-moved451:
+moved455:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -27677,6 +27799,9 @@ moved52:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -27696,6 +27821,8 @@ moved52:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -27957,7 +28084,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F6
+	FMOVQ 320(R0), F6
 	WORD $0x4e60f4c0 // fmax v0.2d, v6.2d, v0.2d
 	WORD $0x4e61f4c1 // fmax v1.2d, v6.2d, v1.2d
 	WORD $0x4e62f4c2 // fmax v2.2d, v6.2d, v2.2d
@@ -27971,74 +28098,74 @@ not1:
 	CMP $+2, R10
 	BNE not2
 	WORD $0x6f00e406 // movi v6.2d, #0
-	TBZ $4, R8, part359
+	TBZ $4, R8, part363
 	FMOVQ 0(R7), F7
-	B moved359
+	B moved363
 
-part359:
+part363:
 	FMOVD 0(R7), F7
 
-moved359:
+moved363:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc0 // bit v0.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part369
+	TBZ $4, R8, part373
 	FMOVQ 0(R7), F7
-	B moved369
+	B moved373
 
-part369:
+part373:
 	FMOVD 0(R7), F7
 
-moved369:
+moved373:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc1 // bit v1.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part379
+	TBZ $4, R8, part383
 	FMOVQ 0(R7), F7
-	B moved379
+	B moved383
 
-part379:
+part383:
 	FMOVD 0(R7), F7
 
-moved379:
+moved383:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part389
+	TBZ $4, R8, part393
 	FMOVQ 0(R7), F7
-	B moved389
+	B moved393
 
-part389:
+part393:
 	FMOVD 0(R7), F7
 
-moved389:
+moved393:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc3 // bit v3.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part399
+	TBZ $4, R8, part403
 	FMOVQ 0(R7), F7
-	B moved399
+	B moved403
 
-part399:
+part403:
 	FMOVD 0(R7), F7
 
-moved399:
+moved403:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc4 // bit v4.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part409
+	TBZ $4, R8, part413
 	FMOVQ 0(R7), F7
-	B moved409
+	B moved413
 
-part409:
+part413:
 	FMOVD 0(R7), F7
 
-moved409:
+moved413:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -28071,79 +28198,79 @@ not3:
 	BNE not4
 	FMOVD slope+128(FP), F6
 	VDUP V6.D[0], V6.D2
-	TBZ $4, R8, part445
+	TBZ $4, R8, part449
 	FMOVQ 0(R7), F7
-	B moved445
+	B moved449
 
-part445:
+part449:
 	FMOVD 0(R7), F7
 
-moved445:
+moved449:
 	WORD $0x6e66dc08 // fmul v8.2d, v0.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d00 // bit v0.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part456
+	TBZ $4, R8, part460
 	FMOVQ 0(R7), F7
-	B moved456
+	B moved460
 
-part456:
+part460:
 	FMOVD 0(R7), F7
 
-moved456:
+moved460:
 	WORD $0x6e66dc28 // fmul v8.2d, v1.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d01 // bit v1.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part467
+	TBZ $4, R8, part471
 	FMOVQ 0(R7), F7
-	B moved467
+	B moved471
 
-part467:
+part471:
 	FMOVD 0(R7), F7
 
-moved467:
+moved471:
 	WORD $0x6e66dc48 // fmul v8.2d, v2.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part478
+	TBZ $4, R8, part482
 	FMOVQ 0(R7), F7
-	B moved478
+	B moved482
 
-part478:
+part482:
 	FMOVD 0(R7), F7
 
-moved478:
+moved482:
 	WORD $0x6e66dc68 // fmul v8.2d, v3.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d03 // bit v3.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part489
+	TBZ $4, R8, part493
 	FMOVQ 0(R7), F7
-	B moved489
+	B moved493
 
-part489:
+part493:
 	FMOVD 0(R7), F7
 
-moved489:
+moved493:
 	WORD $0x6e66dc88 // fmul v8.2d, v4.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d04 // bit v4.16b, v8.16b, v9.16b
 	MOVD cRow+80(FP), R10
 	ADD R10, R7
-	TBZ $4, R8, part500
+	TBZ $4, R8, part504
 	FMOVQ 0(R7), F7
-	B moved500
+	B moved504
 
-part500:
+part504:
 	FMOVD 0(R7), F7
 
-moved500:
+moved504:
 	WORD $0x6e66dca8 // fmul v8.2d, v5.2d, v6.2d
 	WORD $0x4ee0a8e6 // cmlt v6.2d, v7.2d, #0
 	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
@@ -28178,64 +28305,64 @@ store:
 	B stored
 
 edge:
-	TBZ $4, R8, part537
+	TBZ $4, R8, part541
 	FMOVQ F0, 0(R5)
-	B moved537
+	B moved541
 
-part537:
+part541:
 	FMOVD F0, 0(R5)
 
-moved537:
+moved541:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part545
+	TBZ $4, R8, part549
 	FMOVQ F1, 0(R5)
-	B moved545
+	B moved549
 
-part545:
+part549:
 	FMOVD F1, 0(R5)
 
-moved545:
+moved549:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part553
+	TBZ $4, R8, part557
 	FMOVQ F2, 0(R5)
-	B moved553
+	B moved557
 
-part553:
+part557:
 	FMOVD F2, 0(R5)
 
-moved553:
+moved557:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part561
+	TBZ $4, R8, part565
 	FMOVQ F3, 0(R5)
-	B moved561
+	B moved565
 
-part561:
+part565:
 	FMOVD F3, 0(R5)
 
-moved561:
+moved565:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part569
+	TBZ $4, R8, part573
 	FMOVQ F4, 0(R5)
-	B moved569
+	B moved573
 
-part569:
+part573:
 	FMOVD F4, 0(R5)
 
-moved569:
+moved573:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
-	TBZ $4, R8, part577
+	TBZ $4, R8, part581
 	FMOVQ F5, 0(R5)
-	B moved577
+	B moved581
 
-part577:
+part581:
 	FMOVD F5, 0(R5)
 
-moved577:
+moved581:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -28355,7 +28482,7 @@ not0:
 	MOVD finish+120(FP), R9
 	CMP $+1, R9
 	BNE not1
-	FMOVQ 304(R0), F2
+	FMOVQ 320(R0), F2
 	WORD $0x4e60f440 // fmax v0.2d, v2.2d, v0.2d
 	WORD $0x4e61f441 // fmax v1.2d, v2.2d, v1.2d
 	B store
@@ -28497,6 +28624,9 @@ moved22:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -28504,6 +28634,8 @@ moved22:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -28603,7 +28735,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F4
+	FMOVQ 320(R0), F4
 	WORD $0x4e60f480 // fmax v0.2d, v4.2d, v0.2d
 	WORD $0x4e61f481 // fmax v1.2d, v4.2d, v1.2d
 	WORD $0x4e62f482 // fmax v2.2d, v4.2d, v2.2d
@@ -28618,14 +28750,14 @@ not1:
 	FMOVQ 0(R7), F5
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c80 // bit v0.16b, v4.16b, v6.16b
-	TBZ $4, R8, part150
+	TBZ $4, R8, part154
 	FMOVQ 16(R7), F5
-	B moved150
+	B moved154
 
-part150:
+part154:
 	FMOVD 16(R7), F5
 
-moved150:
+moved154:
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c81 // bit v1.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
@@ -28633,14 +28765,14 @@ moved150:
 	FMOVQ 0(R7), F5
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c82 // bit v2.16b, v4.16b, v6.16b
-	TBZ $4, R8, part163
+	TBZ $4, R8, part167
 	FMOVQ 16(R7), F5
-	B moved163
+	B moved167
 
-part163:
+part167:
 	FMOVD 16(R7), F5
 
-moved163:
+moved167:
 	WORD $0x4ee0a8a6 // cmlt v6.2d, v5.2d, #0
 	WORD $0x6ea61c83 // bit v3.16b, v4.16b, v6.16b
 	MOVD cRow+80(FP), R10
@@ -28673,14 +28805,14 @@ not3:
 	WORD $0x6e64dc06 // fmul v6.2d, v0.2d, v4.2d
 	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
 	WORD $0x6ea71cc0 // bit v0.16b, v6.16b, v7.16b
-	TBZ $4, R8, part199
+	TBZ $4, R8, part203
 	FMOVQ 16(R7), F5
-	B moved199
+	B moved203
 
-part199:
+part203:
 	FMOVD 16(R7), F5
 
-moved199:
+moved203:
 	WORD $0x6e64dc26 // fmul v6.2d, v1.2d, v4.2d
 	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
 	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
@@ -28690,14 +28822,14 @@ moved199:
 	WORD $0x6e64dc46 // fmul v6.2d, v2.2d, v4.2d
 	WORD $0x4ee0a8a7 // cmlt v7.2d, v5.2d, #0
 	WORD $0x6ea71cc2 // bit v2.16b, v6.16b, v7.16b
-	TBZ $4, R8, part214
+	TBZ $4, R8, part218
 	FMOVQ 16(R7), F5
-	B moved214
+	B moved218
 
-part214:
+part218:
 	FMOVD 16(R7), F5
 
-moved214:
+moved218:
 	WORD $0x6e64dc66 // fmul v6.2d, v3.2d, v4.2d
 	WORD $0x4ee0a8a4 // cmlt v4.2d, v5.2d, #0
 	WORD $0x6ea41cc3 // bit v3.16b, v6.16b, v4.16b
@@ -28723,25 +28855,25 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part242
+	TBZ $4, R8, part246
 	FMOVQ F1, 16(R5)
-	B moved242
+	B moved246
 
-part242:
+part246:
 	FMOVD F1, 16(R5)
 
-moved242:
+moved246:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part251
+	TBZ $4, R8, part255
 	FMOVQ F3, 16(R5)
-	B moved251
+	B moved255
 
-part251:
+part255:
 	FMOVD F3, 16(R5)
 
-moved251:
+moved255:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -28812,6 +28944,9 @@ moved31:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -28822,6 +28957,8 @@ moved31:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -28939,7 +29076,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F6
+	FMOVQ 320(R0), F6
 	WORD $0x4e60f4c0 // fmax v0.2d, v6.2d, v0.2d
 	WORD $0x4e61f4c1 // fmax v1.2d, v6.2d, v1.2d
 	WORD $0x4e62f4c2 // fmax v2.2d, v6.2d, v2.2d
@@ -28956,14 +29093,14 @@ not1:
 	FMOVQ 0(R7), F7
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc0 // bit v0.16b, v6.16b, v8.16b
-	TBZ $4, R8, part185
+	TBZ $4, R8, part189
 	FMOVQ 16(R7), F7
-	B moved185
+	B moved189
 
-part185:
+part189:
 	FMOVD 16(R7), F7
 
-moved185:
+moved189:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc1 // bit v1.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -28971,14 +29108,14 @@ moved185:
 	FMOVQ 0(R7), F7
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
-	TBZ $4, R8, part198
+	TBZ $4, R8, part202
 	FMOVQ 16(R7), F7
-	B moved198
+	B moved202
 
-part198:
+part202:
 	FMOVD 16(R7), F7
 
-moved198:
+moved202:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc3 // bit v3.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -28986,14 +29123,14 @@ moved198:
 	FMOVQ 0(R7), F7
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc4 // bit v4.16b, v6.16b, v8.16b
-	TBZ $4, R8, part211
+	TBZ $4, R8, part215
 	FMOVQ 16(R7), F7
-	B moved211
+	B moved215
 
-part211:
+part215:
 	FMOVD 16(R7), F7
 
-moved211:
+moved215:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -29030,14 +29167,14 @@ not3:
 	WORD $0x6e66dc08 // fmul v8.2d, v0.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d00 // bit v0.16b, v8.16b, v9.16b
-	TBZ $4, R8, part251
+	TBZ $4, R8, part255
 	FMOVQ 16(R7), F7
-	B moved251
+	B moved255
 
-part251:
+part255:
 	FMOVD 16(R7), F7
 
-moved251:
+moved255:
 	WORD $0x6e66dc28 // fmul v8.2d, v1.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d01 // bit v1.16b, v8.16b, v9.16b
@@ -29047,14 +29184,14 @@ moved251:
 	WORD $0x6e66dc48 // fmul v8.2d, v2.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
-	TBZ $4, R8, part266
+	TBZ $4, R8, part270
 	FMOVQ 16(R7), F7
-	B moved266
+	B moved270
 
-part266:
+part270:
 	FMOVD 16(R7), F7
 
-moved266:
+moved270:
 	WORD $0x6e66dc68 // fmul v8.2d, v3.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d03 // bit v3.16b, v8.16b, v9.16b
@@ -29064,14 +29201,14 @@ moved266:
 	WORD $0x6e66dc88 // fmul v8.2d, v4.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d04 // bit v4.16b, v8.16b, v9.16b
-	TBZ $4, R8, part281
+	TBZ $4, R8, part285
 	FMOVQ 16(R7), F7
-	B moved281
+	B moved285
 
-part281:
+part285:
 	FMOVD 16(R7), F7
 
-moved281:
+moved285:
 	WORD $0x6e66dca8 // fmul v8.2d, v5.2d, v6.2d
 	WORD $0x4ee0a8e6 // cmlt v6.2d, v7.2d, #0
 	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
@@ -29101,36 +29238,36 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part313
+	TBZ $4, R8, part317
 	FMOVQ F1, 16(R5)
-	B moved313
+	B moved317
 
-part313:
+part317:
 	FMOVD F1, 16(R5)
 
-moved313:
+moved317:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part322
+	TBZ $4, R8, part326
 	FMOVQ F3, 16(R5)
-	B moved322
+	B moved326
 
-part322:
+part326:
 	FMOVD F3, 16(R5)
 
-moved322:
+moved326:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part331
+	TBZ $4, R8, part335
 	FMOVQ F5, 16(R5)
-	B moved331
+	B moved335
 
-part331:
+part335:
 	FMOVD F5, 16(R5)
 
-moved331:
+moved335:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -29215,6 +29352,9 @@ moved40:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -29228,6 +29368,8 @@ moved40:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -29491,7 +29633,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F8
+	FMOVQ 320(R0), F8
 	WORD $0x4e60f500 // fmax v0.2d, v8.2d, v0.2d
 	WORD $0x4e61f501 // fmax v1.2d, v8.2d, v1.2d
 	WORD $0x4e62f502 // fmax v2.2d, v8.2d, v2.2d
@@ -29510,14 +29652,14 @@ not1:
 	FMOVQ 0(R7), F9
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d00 // bit v0.16b, v8.16b, v10.16b
-	TBZ $4, R8, part342
+	TBZ $4, R8, part346
 	FMOVQ 16(R7), F9
-	B moved342
+	B moved346
 
-part342:
+part346:
 	FMOVD 16(R7), F9
 
-moved342:
+moved346:
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d01 // bit v1.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -29525,14 +29667,14 @@ moved342:
 	FMOVQ 0(R7), F9
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
-	TBZ $4, R8, part355
+	TBZ $4, R8, part359
 	FMOVQ 16(R7), F9
-	B moved355
+	B moved359
 
-part355:
+part359:
 	FMOVD 16(R7), F9
 
-moved355:
+moved359:
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -29540,14 +29682,14 @@ moved355:
 	FMOVQ 0(R7), F9
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d04 // bit v4.16b, v8.16b, v10.16b
-	TBZ $4, R8, part368
+	TBZ $4, R8, part372
 	FMOVQ 16(R7), F9
-	B moved368
+	B moved372
 
-part368:
+part372:
 	FMOVD 16(R7), F9
 
-moved368:
+moved372:
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d05 // bit v5.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -29555,14 +29697,14 @@ moved368:
 	FMOVQ 0(R7), F9
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
-	TBZ $4, R8, part381
+	TBZ $4, R8, part385
 	FMOVQ 16(R7), F9
-	B moved381
+	B moved385
 
-part381:
+part385:
 	FMOVD 16(R7), F9
 
-moved381:
+moved385:
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -29603,14 +29745,14 @@ not3:
 	WORD $0x6e68dc0a // fmul v10.2d, v0.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d40 // bit v0.16b, v10.16b, v11.16b
-	TBZ $4, R8, part425
+	TBZ $4, R8, part429
 	FMOVQ 16(R7), F9
-	B moved425
+	B moved429
 
-part425:
+part429:
 	FMOVD 16(R7), F9
 
-moved425:
+moved429:
 	WORD $0x6e68dc2a // fmul v10.2d, v1.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d41 // bit v1.16b, v10.16b, v11.16b
@@ -29620,14 +29762,14 @@ moved425:
 	WORD $0x6e68dc4a // fmul v10.2d, v2.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
-	TBZ $4, R8, part440
+	TBZ $4, R8, part444
 	FMOVQ 16(R7), F9
-	B moved440
+	B moved444
 
-part440:
+part444:
 	FMOVD 16(R7), F9
 
-moved440:
+moved444:
 	WORD $0x6e68dc6a // fmul v10.2d, v3.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d43 // bit v3.16b, v10.16b, v11.16b
@@ -29637,14 +29779,14 @@ moved440:
 	WORD $0x6e68dc8a // fmul v10.2d, v4.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d44 // bit v4.16b, v10.16b, v11.16b
-	TBZ $4, R8, part455
+	TBZ $4, R8, part459
 	FMOVQ 16(R7), F9
-	B moved455
+	B moved459
 
-part455:
+part459:
 	FMOVD 16(R7), F9
 
-moved455:
+moved459:
 	WORD $0x6e68dcaa // fmul v10.2d, v5.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d45 // bit v5.16b, v10.16b, v11.16b
@@ -29654,14 +29796,14 @@ moved455:
 	WORD $0x6e68dcca // fmul v10.2d, v6.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
-	TBZ $4, R8, part470
+	TBZ $4, R8, part474
 	FMOVQ 16(R7), F9
-	B moved470
+	B moved474
 
-part470:
+part474:
 	FMOVD 16(R7), F9
 
-moved470:
+moved474:
 	WORD $0x6e68dcea // fmul v10.2d, v7.2d, v8.2d
 	WORD $0x4ee0a928 // cmlt v8.2d, v9.2d, #0
 	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
@@ -29695,47 +29837,47 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part506
+	TBZ $4, R8, part510
 	FMOVQ F1, 16(R5)
-	B moved506
+	B moved510
 
-part506:
+part510:
 	FMOVD F1, 16(R5)
 
-moved506:
+moved510:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part515
+	TBZ $4, R8, part519
 	FMOVQ F3, 16(R5)
-	B moved515
+	B moved519
 
-part515:
+part519:
 	FMOVD F3, 16(R5)
 
-moved515:
+moved519:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part524
+	TBZ $4, R8, part528
 	FMOVQ F5, 16(R5)
-	B moved524
+	B moved528
 
-part524:
+part528:
 	FMOVD F5, 16(R5)
 
-moved524:
+moved528:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
-	TBZ $4, R8, part533
+	TBZ $4, R8, part537
 	FMOVQ F7, 16(R5)
-	B moved533
+	B moved537
 
-part533:
+part537:
 	FMOVD F7, 16(R5)
 
-moved533:
+moved537:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -29834,6 +29976,9 @@ moved49:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -29850,6 +29995,8 @@ moved49:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -30076,7 +30223,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F10
+	FMOVQ 320(R0), F10
 	WORD $0x4e60f540 // fmax v0.2d, v10.2d, v0.2d
 	WORD $0x4e61f541 // fmax v1.2d, v10.2d, v1.2d
 	WORD $0x4e62f542 // fmax v2.2d, v10.2d, v2.2d
@@ -30097,14 +30244,14 @@ not1:
 	FMOVQ 0(R7), F11
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d40 // bit v0.16b, v10.16b, v12.16b
-	TBZ $4, R8, part325
+	TBZ $4, R8, part329
 	FMOVQ 16(R7), F11
-	B moved325
+	B moved329
 
-part325:
+part329:
 	FMOVD 16(R7), F11
 
-moved325:
+moved329:
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d41 // bit v1.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -30112,14 +30259,14 @@ moved325:
 	FMOVQ 0(R7), F11
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d42 // bit v2.16b, v10.16b, v12.16b
-	TBZ $4, R8, part338
+	TBZ $4, R8, part342
 	FMOVQ 16(R7), F11
-	B moved338
+	B moved342
 
-part338:
+part342:
 	FMOVD 16(R7), F11
 
-moved338:
+moved342:
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d43 // bit v3.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -30127,14 +30274,14 @@ moved338:
 	FMOVQ 0(R7), F11
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d44 // bit v4.16b, v10.16b, v12.16b
-	TBZ $4, R8, part351
+	TBZ $4, R8, part355
 	FMOVQ 16(R7), F11
-	B moved351
+	B moved355
 
-part351:
+part355:
 	FMOVD 16(R7), F11
 
-moved351:
+moved355:
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d45 // bit v5.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -30142,14 +30289,14 @@ moved351:
 	FMOVQ 0(R7), F11
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d46 // bit v6.16b, v10.16b, v12.16b
-	TBZ $4, R8, part364
+	TBZ $4, R8, part368
 	FMOVQ 16(R7), F11
-	B moved364
+	B moved368
 
-part364:
+part368:
 	FMOVD 16(R7), F11
 
-moved364:
+moved368:
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d47 // bit v7.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -30157,14 +30304,14 @@ moved364:
 	FMOVQ 0(R7), F11
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d48 // bit v8.16b, v10.16b, v12.16b
-	TBZ $4, R8, part377
+	TBZ $4, R8, part381
 	FMOVQ 16(R7), F11
-	B moved377
+	B moved381
 
-part377:
+part381:
 	FMOVD 16(R7), F11
 
-moved377:
+moved381:
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d49 // bit v9.16b, v10.16b, v12.16b
 	MOVD cRow+80(FP), R10
@@ -30209,14 +30356,14 @@ not3:
 	WORD $0x6e6adc0c // fmul v12.2d, v0.2d, v10.2d
 	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
 	WORD $0x6ead1d80 // bit v0.16b, v12.16b, v13.16b
-	TBZ $4, R8, part425
+	TBZ $4, R8, part429
 	FMOVQ 16(R7), F11
-	B moved425
+	B moved429
 
-part425:
+part429:
 	FMOVD 16(R7), F11
 
-moved425:
+moved429:
 	WORD $0x6e6adc2c // fmul v12.2d, v1.2d, v10.2d
 	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
 	WORD $0x6ead1d81 // bit v1.16b, v12.16b, v13.16b
@@ -30226,14 +30373,14 @@ moved425:
 	WORD $0x6e6adc4c // fmul v12.2d, v2.2d, v10.2d
 	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
 	WORD $0x6ead1d82 // bit v2.16b, v12.16b, v13.16b
-	TBZ $4, R8, part440
+	TBZ $4, R8, part444
 	FMOVQ 16(R7), F11
-	B moved440
+	B moved444
 
-part440:
+part444:
 	FMOVD 16(R7), F11
 
-moved440:
+moved444:
 	WORD $0x6e6adc6c // fmul v12.2d, v3.2d, v10.2d
 	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
 	WORD $0x6ead1d83 // bit v3.16b, v12.16b, v13.16b
@@ -30243,14 +30390,14 @@ moved440:
 	WORD $0x6e6adc8c // fmul v12.2d, v4.2d, v10.2d
 	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
 	WORD $0x6ead1d84 // bit v4.16b, v12.16b, v13.16b
-	TBZ $4, R8, part455
+	TBZ $4, R8, part459
 	FMOVQ 16(R7), F11
-	B moved455
+	B moved459
 
-part455:
+part459:
 	FMOVD 16(R7), F11
 
-moved455:
+moved459:
 	WORD $0x6e6adcac // fmul v12.2d, v5.2d, v10.2d
 	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
 	WORD $0x6ead1d85 // bit v5.16b, v12.16b, v13.16b
@@ -30260,14 +30407,14 @@ moved455:
 	WORD $0x6e6adccc // fmul v12.2d, v6.2d, v10.2d
 	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
 	WORD $0x6ead1d86 // bit v6.16b, v12.16b, v13.16b
-	TBZ $4, R8, part470
+	TBZ $4, R8, part474
 	FMOVQ 16(R7), F11
-	B moved470
+	B moved474
 
-part470:
+part474:
 	FMOVD 16(R7), F11
 
-moved470:
+moved474:
 	WORD $0x6e6adcec // fmul v12.2d, v7.2d, v10.2d
 	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
 	WORD $0x6ead1d87 // bit v7.16b, v12.16b, v13.16b
@@ -30277,14 +30424,14 @@ moved470:
 	WORD $0x6e6add0c // fmul v12.2d, v8.2d, v10.2d
 	WORD $0x4ee0a96d // cmlt v13.2d, v11.2d, #0
 	WORD $0x6ead1d88 // bit v8.16b, v12.16b, v13.16b
-	TBZ $4, R8, part485
+	TBZ $4, R8, part489
 	FMOVQ 16(R7), F11
-	B moved485
+	B moved489
 
-part485:
+part489:
 	FMOVD 16(R7), F11
 
-moved485:
+moved489:
 	WORD $0x6e6add2c // fmul v12.2d, v9.2d, v10.2d
 	WORD $0x4ee0a96a // cmlt v10.2d, v11.2d, #0
 	WORD $0x6eaa1d89 // bit v9.16b, v12.16b, v10.16b
@@ -30322,58 +30469,58 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part525
+	TBZ $4, R8, part529
 	FMOVQ F1, 16(R5)
-	B moved525
+	B moved529
 
-part525:
+part529:
 	FMOVD F1, 16(R5)
 
-moved525:
+moved529:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part534
+	TBZ $4, R8, part538
 	FMOVQ F3, 16(R5)
-	B moved534
+	B moved538
 
-part534:
+part538:
 	FMOVD F3, 16(R5)
 
-moved534:
+moved538:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part543
+	TBZ $4, R8, part547
 	FMOVQ F5, 16(R5)
-	B moved543
+	B moved547
 
-part543:
+part547:
 	FMOVD F5, 16(R5)
 
-moved543:
+moved547:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
-	TBZ $4, R8, part552
+	TBZ $4, R8, part556
 	FMOVQ F7, 16(R5)
-	B moved552
+	B moved556
 
-part552:
+part556:
 	FMOVD F7, 16(R5)
 
-moved552:
+moved556:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
-	TBZ $4, R8, part561
+	TBZ $4, R8, part565
 	FMOVQ F9, 16(R5)
-	B moved561
+	B moved565
 
-part561:
+part565:
 	FMOVD F9, 16(R5)
 
-moved561:
+moved565:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -30486,6 +30633,9 @@ moved58:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -30505,6 +30655,8 @@ moved58:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -30844,7 +30996,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F12
+	FMOVQ 320(R0), F12
 	WORD $0x4e60f580 // fmax v0.2d, v12.2d, v0.2d
 	WORD $0x4e61f581 // fmax v1.2d, v12.2d, v1.2d
 	WORD $0x4e62f582 // fmax v2.2d, v12.2d, v2.2d
@@ -30867,14 +31019,14 @@ not1:
 	FMOVQ 0(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d80 // bit v0.16b, v12.16b, v14.16b
-	TBZ $4, R8, part452
+	TBZ $4, R8, part456
 	FMOVQ 16(R7), F13
-	B moved452
+	B moved456
 
-part452:
+part456:
 	FMOVD 16(R7), F13
 
-moved452:
+moved456:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d81 // bit v1.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -30882,14 +31034,14 @@ moved452:
 	FMOVQ 0(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
-	TBZ $4, R8, part465
+	TBZ $4, R8, part469
 	FMOVQ 16(R7), F13
-	B moved465
+	B moved469
 
-part465:
+part469:
 	FMOVD 16(R7), F13
 
-moved465:
+moved469:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d83 // bit v3.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -30897,14 +31049,14 @@ moved465:
 	FMOVQ 0(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d84 // bit v4.16b, v12.16b, v14.16b
-	TBZ $4, R8, part478
+	TBZ $4, R8, part482
 	FMOVQ 16(R7), F13
-	B moved478
+	B moved482
 
-part478:
+part482:
 	FMOVD 16(R7), F13
 
-moved478:
+moved482:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d85 // bit v5.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -30912,14 +31064,14 @@ moved478:
 	FMOVQ 0(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d86 // bit v6.16b, v12.16b, v14.16b
-	TBZ $4, R8, part491
+	TBZ $4, R8, part495
 	FMOVQ 16(R7), F13
-	B moved491
+	B moved495
 
-part491:
+part495:
 	FMOVD 16(R7), F13
 
-moved491:
+moved495:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d87 // bit v7.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -30927,14 +31079,14 @@ moved491:
 	FMOVQ 0(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d88 // bit v8.16b, v12.16b, v14.16b
-	TBZ $4, R8, part504
+	TBZ $4, R8, part508
 	FMOVQ 16(R7), F13
-	B moved504
+	B moved508
 
-part504:
+part508:
 	FMOVD 16(R7), F13
 
-moved504:
+moved508:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d89 // bit v9.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -30942,14 +31094,14 @@ moved504:
 	FMOVQ 0(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d8a // bit v10.16b, v12.16b, v14.16b
-	TBZ $4, R8, part517
+	TBZ $4, R8, part521
 	FMOVQ 16(R7), F13
-	B moved517
+	B moved521
 
-part517:
+part521:
 	FMOVD 16(R7), F13
 
-moved517:
+moved521:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -30998,14 +31150,14 @@ not3:
 	WORD $0x6e6cdc0e // fmul v14.2d, v0.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc0 // bit v0.16b, v14.16b, v15.16b
-	TBZ $4, R8, part569
+	TBZ $4, R8, part573
 	FMOVQ 16(R7), F13
-	B moved569
+	B moved573
 
-part569:
+part573:
 	FMOVD 16(R7), F13
 
-moved569:
+moved573:
 	WORD $0x6e6cdc2e // fmul v14.2d, v1.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc1 // bit v1.16b, v14.16b, v15.16b
@@ -31015,14 +31167,14 @@ moved569:
 	WORD $0x6e6cdc4e // fmul v14.2d, v2.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
-	TBZ $4, R8, part584
+	TBZ $4, R8, part588
 	FMOVQ 16(R7), F13
-	B moved584
+	B moved588
 
-part584:
+part588:
 	FMOVD 16(R7), F13
 
-moved584:
+moved588:
 	WORD $0x6e6cdc6e // fmul v14.2d, v3.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc3 // bit v3.16b, v14.16b, v15.16b
@@ -31032,14 +31184,14 @@ moved584:
 	WORD $0x6e6cdc8e // fmul v14.2d, v4.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc4 // bit v4.16b, v14.16b, v15.16b
-	TBZ $4, R8, part599
+	TBZ $4, R8, part603
 	FMOVQ 16(R7), F13
-	B moved599
+	B moved603
 
-part599:
+part603:
 	FMOVD 16(R7), F13
 
-moved599:
+moved603:
 	WORD $0x6e6cdcae // fmul v14.2d, v5.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc5 // bit v5.16b, v14.16b, v15.16b
@@ -31049,14 +31201,14 @@ moved599:
 	WORD $0x6e6cdcce // fmul v14.2d, v6.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc6 // bit v6.16b, v14.16b, v15.16b
-	TBZ $4, R8, part614
+	TBZ $4, R8, part618
 	FMOVQ 16(R7), F13
-	B moved614
+	B moved618
 
-part614:
+part618:
 	FMOVD 16(R7), F13
 
-moved614:
+moved618:
 	WORD $0x6e6cdcee // fmul v14.2d, v7.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc7 // bit v7.16b, v14.16b, v15.16b
@@ -31066,14 +31218,14 @@ moved614:
 	WORD $0x6e6cdd0e // fmul v14.2d, v8.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc8 // bit v8.16b, v14.16b, v15.16b
-	TBZ $4, R8, part629
+	TBZ $4, R8, part633
 	FMOVQ 16(R7), F13
-	B moved629
+	B moved633
 
-part629:
+part633:
 	FMOVD 16(R7), F13
 
-moved629:
+moved633:
 	WORD $0x6e6cdd2e // fmul v14.2d, v9.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc9 // bit v9.16b, v14.16b, v15.16b
@@ -31083,14 +31235,14 @@ moved629:
 	WORD $0x6e6cdd4e // fmul v14.2d, v10.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dca // bit v10.16b, v14.16b, v15.16b
-	TBZ $4, R8, part644
+	TBZ $4, R8, part648
 	FMOVQ 16(R7), F13
-	B moved644
+	B moved648
 
-part644:
+part648:
 	FMOVD 16(R7), F13
 
-moved644:
+moved648:
 	WORD $0x6e6cdd6e // fmul v14.2d, v11.2d, v12.2d
 	WORD $0x4ee0a9ac // cmlt v12.2d, v13.2d, #0
 	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
@@ -31132,69 +31284,69 @@ store:
 
 edge:
 	FMOVQ F0, 0(R5)
-	TBZ $4, R8, part688
+	TBZ $4, R8, part692
 	FMOVQ F1, 16(R5)
-	B moved688
+	B moved692
 
-part688:
+part692:
 	FMOVD F1, 16(R5)
 
-moved688:
+moved692:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F2, 0(R5)
-	TBZ $4, R8, part697
+	TBZ $4, R8, part701
 	FMOVQ F3, 16(R5)
-	B moved697
+	B moved701
 
-part697:
+part701:
 	FMOVD F3, 16(R5)
 
-moved697:
+moved701:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
-	TBZ $4, R8, part706
+	TBZ $4, R8, part710
 	FMOVQ F5, 16(R5)
-	B moved706
+	B moved710
 
-part706:
+part710:
 	FMOVD F5, 16(R5)
 
-moved706:
+moved710:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
-	TBZ $4, R8, part715
+	TBZ $4, R8, part719
 	FMOVQ F7, 16(R5)
-	B moved715
+	B moved719
 
-part715:
+part719:
 	FMOVD F7, 16(R5)
 
-moved715:
+moved719:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
-	TBZ $4, R8, part724
+	TBZ $4, R8, part728
 	FMOVQ F9, 16(R5)
-	B moved724
+	B moved728
 
-part724:
+part728:
 	FMOVD F9, 16(R5)
 
-moved724:
+moved728:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F10, 0(R5)
-	TBZ $4, R8, part733
+	TBZ $4, R8, part737
 	FMOVQ F11, 16(R5)
-	B moved733
+	B moved737
 
-part733:
+part737:
 	FMOVD F11, 16(R5)
 
-moved733:
+moved737:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -31324,7 +31476,7 @@ not0:
 	MOVD finish+120(FP), R9
 	CMP $+1, R9
 	BNE not1
-	FMOVQ 304(R0), F3
+	FMOVQ 320(R0), F3
 	WORD $0x4e60f460 // fmax v0.2d, v3.2d, v0.2d
 	WORD $0x4e61f461 // fmax v1.2d, v3.2d, v1.2d
 	WORD $0x4e62f462 // fmax v2.2d, v3.2d, v2.2d
@@ -31476,6 +31628,9 @@ moved22:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -31483,6 +31638,8 @@ moved22:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -31597,7 +31754,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F6
+	FMOVQ 320(R0), F6
 	WORD $0x4e60f4c0 // fmax v0.2d, v6.2d, v0.2d
 	WORD $0x4e61f4c1 // fmax v1.2d, v6.2d, v1.2d
 	WORD $0x4e62f4c2 // fmax v2.2d, v6.2d, v2.2d
@@ -31616,14 +31773,14 @@ not1:
 	WORD $0x6ea91cc0 // bit v0.16b, v6.16b, v9.16b
 	WORD $0x4ee0a907 // cmlt v7.2d, v8.2d, #0
 	WORD $0x6ea71cc1 // bit v1.16b, v6.16b, v7.16b
-	TBZ $4, R8, part169
+	TBZ $4, R8, part173
 	FMOVQ 32(R7), F7
-	B moved169
+	B moved173
 
-part169:
+part173:
 	FMOVD 32(R7), F7
 
-moved169:
+moved173:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc2 // bit v2.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -31633,14 +31790,14 @@ moved169:
 	WORD $0x6ea91cc3 // bit v3.16b, v6.16b, v9.16b
 	WORD $0x4ee0a907 // cmlt v7.2d, v8.2d, #0
 	WORD $0x6ea71cc4 // bit v4.16b, v6.16b, v7.16b
-	TBZ $4, R8, part184
+	TBZ $4, R8, part188
 	FMOVQ 32(R7), F7
-	B moved184
+	B moved188
 
-part184:
+part188:
 	FMOVD 32(R7), F7
 
-moved184:
+moved188:
 	WORD $0x4ee0a8e8 // cmlt v8.2d, v7.2d, #0
 	WORD $0x6ea81cc5 // bit v5.16b, v6.16b, v8.16b
 	MOVD cRow+80(FP), R10
@@ -31680,14 +31837,14 @@ not3:
 	WORD $0x6e66dc27 // fmul v7.2d, v1.2d, v6.2d
 	WORD $0x4ee0a909 // cmlt v9.2d, v8.2d, #0
 	WORD $0x6ea91ce1 // bit v1.16b, v7.16b, v9.16b
-	TBZ $4, R8, part227
+	TBZ $4, R8, part231
 	FMOVQ 32(R7), F7
-	B moved227
+	B moved231
 
-part227:
+part231:
 	FMOVD 32(R7), F7
 
-moved227:
+moved231:
 	WORD $0x6e66dc48 // fmul v8.2d, v2.2d, v6.2d
 	WORD $0x4ee0a8e9 // cmlt v9.2d, v7.2d, #0
 	WORD $0x6ea91d02 // bit v2.16b, v8.16b, v9.16b
@@ -31700,14 +31857,14 @@ moved227:
 	WORD $0x6e66dc87 // fmul v7.2d, v4.2d, v6.2d
 	WORD $0x4ee0a909 // cmlt v9.2d, v8.2d, #0
 	WORD $0x6ea91ce4 // bit v4.16b, v7.16b, v9.16b
-	TBZ $4, R8, part245
+	TBZ $4, R8, part249
 	FMOVQ 32(R7), F7
-	B moved245
+	B moved249
 
-part245:
+part249:
 	FMOVD 32(R7), F7
 
-moved245:
+moved249:
 	WORD $0x6e66dca8 // fmul v8.2d, v5.2d, v6.2d
 	WORD $0x4ee0a8e6 // cmlt v6.2d, v7.2d, #0
 	WORD $0x6ea61d05 // bit v5.16b, v8.16b, v6.16b
@@ -31736,26 +31893,26 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part276
+	TBZ $4, R8, part280
 	FMOVQ F2, 32(R5)
-	B moved276
+	B moved280
 
-part276:
+part280:
 	FMOVD F2, 32(R5)
 
-moved276:
+moved280:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part286
+	TBZ $4, R8, part290
 	FMOVQ F5, 32(R5)
-	B moved286
+	B moved290
 
-part286:
+part290:
 	FMOVD F5, 32(R5)
 
-moved286:
+moved290:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -31826,6 +31983,9 @@ moved31:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -31836,6 +31996,8 @@ moved31:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -31973,7 +32135,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F9
+	FMOVQ 320(R0), F9
 	WORD $0x4e60f520 // fmax v0.2d, v9.2d, v0.2d
 	WORD $0x4e61f521 // fmax v1.2d, v9.2d, v1.2d
 	WORD $0x4e62f522 // fmax v2.2d, v9.2d, v2.2d
@@ -31995,14 +32157,14 @@ not1:
 	WORD $0x6eac1d20 // bit v0.16b, v9.16b, v12.16b
 	WORD $0x4ee0a96a // cmlt v10.2d, v11.2d, #0
 	WORD $0x6eaa1d21 // bit v1.16b, v9.16b, v10.16b
-	TBZ $4, R8, part210
+	TBZ $4, R8, part214
 	FMOVQ 32(R7), F10
-	B moved210
+	B moved214
 
-part210:
+part214:
 	FMOVD 32(R7), F10
 
-moved210:
+moved214:
 	WORD $0x4ee0a94b // cmlt v11.2d, v10.2d, #0
 	WORD $0x6eab1d22 // bit v2.16b, v9.16b, v11.16b
 	MOVD cRow+80(FP), R10
@@ -32012,14 +32174,14 @@ moved210:
 	WORD $0x6eac1d23 // bit v3.16b, v9.16b, v12.16b
 	WORD $0x4ee0a96a // cmlt v10.2d, v11.2d, #0
 	WORD $0x6eaa1d24 // bit v4.16b, v9.16b, v10.16b
-	TBZ $4, R8, part225
+	TBZ $4, R8, part229
 	FMOVQ 32(R7), F10
-	B moved225
+	B moved229
 
-part225:
+part229:
 	FMOVD 32(R7), F10
 
-moved225:
+moved229:
 	WORD $0x4ee0a94b // cmlt v11.2d, v10.2d, #0
 	WORD $0x6eab1d25 // bit v5.16b, v9.16b, v11.16b
 	MOVD cRow+80(FP), R10
@@ -32029,14 +32191,14 @@ moved225:
 	WORD $0x6eac1d26 // bit v6.16b, v9.16b, v12.16b
 	WORD $0x4ee0a96a // cmlt v10.2d, v11.2d, #0
 	WORD $0x6eaa1d27 // bit v7.16b, v9.16b, v10.16b
-	TBZ $4, R8, part240
+	TBZ $4, R8, part244
 	FMOVQ 32(R7), F10
-	B moved240
+	B moved244
 
-part240:
+part244:
 	FMOVD 32(R7), F10
 
-moved240:
+moved244:
 	WORD $0x4ee0a94b // cmlt v11.2d, v10.2d, #0
 	WORD $0x6eab1d28 // bit v8.16b, v9.16b, v11.16b
 	MOVD cRow+80(FP), R10
@@ -32082,14 +32244,14 @@ not3:
 	WORD $0x6e69dc2a // fmul v10.2d, v1.2d, v9.2d
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d41 // bit v1.16b, v10.16b, v12.16b
-	TBZ $4, R8, part289
+	TBZ $4, R8, part293
 	FMOVQ 32(R7), F10
-	B moved289
+	B moved293
 
-part289:
+part293:
 	FMOVD 32(R7), F10
 
-moved289:
+moved293:
 	WORD $0x6e69dc4b // fmul v11.2d, v2.2d, v9.2d
 	WORD $0x4ee0a94c // cmlt v12.2d, v10.2d, #0
 	WORD $0x6eac1d62 // bit v2.16b, v11.16b, v12.16b
@@ -32102,14 +32264,14 @@ moved289:
 	WORD $0x6e69dc8a // fmul v10.2d, v4.2d, v9.2d
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d44 // bit v4.16b, v10.16b, v12.16b
-	TBZ $4, R8, part307
+	TBZ $4, R8, part311
 	FMOVQ 32(R7), F10
-	B moved307
+	B moved311
 
-part307:
+part311:
 	FMOVD 32(R7), F10
 
-moved307:
+moved311:
 	WORD $0x6e69dcab // fmul v11.2d, v5.2d, v9.2d
 	WORD $0x4ee0a94c // cmlt v12.2d, v10.2d, #0
 	WORD $0x6eac1d65 // bit v5.16b, v11.16b, v12.16b
@@ -32122,14 +32284,14 @@ moved307:
 	WORD $0x6e69dcea // fmul v10.2d, v7.2d, v9.2d
 	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
 	WORD $0x6eac1d47 // bit v7.16b, v10.16b, v12.16b
-	TBZ $4, R8, part325
+	TBZ $4, R8, part329
 	FMOVQ 32(R7), F10
-	B moved325
+	B moved329
 
-part325:
+part329:
 	FMOVD 32(R7), F10
 
-moved325:
+moved329:
 	WORD $0x6e69dd0b // fmul v11.2d, v8.2d, v9.2d
 	WORD $0x4ee0a949 // cmlt v9.2d, v10.2d, #0
 	WORD $0x6ea91d68 // bit v8.16b, v11.16b, v9.16b
@@ -32163,38 +32325,38 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part361
+	TBZ $4, R8, part365
 	FMOVQ F2, 32(R5)
-	B moved361
+	B moved365
 
-part361:
+part365:
 	FMOVD F2, 32(R5)
 
-moved361:
+moved365:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part371
+	TBZ $4, R8, part375
 	FMOVQ F5, 32(R5)
-	B moved371
+	B moved375
 
-part371:
+part375:
 	FMOVD F5, 32(R5)
 
-moved371:
+moved375:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part381
+	TBZ $4, R8, part385
 	FMOVQ F8, 32(R5)
-	B moved381
+	B moved385
 
-part381:
+part385:
 	FMOVD F8, 32(R5)
 
-moved381:
+moved385:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -32279,6 +32441,9 @@ moved40:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -32292,6 +32457,8 @@ moved40:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -32620,7 +32787,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F12
+	FMOVQ 320(R0), F12
 	WORD $0x4e60f580 // fmax v0.2d, v12.2d, v0.2d
 	WORD $0x4e61f581 // fmax v1.2d, v12.2d, v1.2d
 	WORD $0x4e62f582 // fmax v2.2d, v12.2d, v2.2d
@@ -32645,14 +32812,14 @@ not1:
 	WORD $0x6eaf1d80 // bit v0.16b, v12.16b, v15.16b
 	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
 	WORD $0x6ead1d81 // bit v1.16b, v12.16b, v13.16b
-	TBZ $4, R8, part413
+	TBZ $4, R8, part417
 	FMOVQ 32(R7), F13
-	B moved413
+	B moved417
 
-part413:
+part417:
 	FMOVD 32(R7), F13
 
-moved413:
+moved417:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -32662,14 +32829,14 @@ moved413:
 	WORD $0x6eaf1d83 // bit v3.16b, v12.16b, v15.16b
 	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
 	WORD $0x6ead1d84 // bit v4.16b, v12.16b, v13.16b
-	TBZ $4, R8, part428
+	TBZ $4, R8, part432
 	FMOVQ 32(R7), F13
-	B moved428
+	B moved432
 
-part428:
+part432:
 	FMOVD 32(R7), F13
 
-moved428:
+moved432:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d85 // bit v5.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -32679,14 +32846,14 @@ moved428:
 	WORD $0x6eaf1d86 // bit v6.16b, v12.16b, v15.16b
 	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
 	WORD $0x6ead1d87 // bit v7.16b, v12.16b, v13.16b
-	TBZ $4, R8, part443
+	TBZ $4, R8, part447
 	FMOVQ 32(R7), F13
-	B moved443
+	B moved447
 
-part443:
+part447:
 	FMOVD 32(R7), F13
 
-moved443:
+moved447:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d88 // bit v8.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -32696,14 +32863,14 @@ moved443:
 	WORD $0x6eaf1d89 // bit v9.16b, v12.16b, v15.16b
 	WORD $0x4ee0a9cd // cmlt v13.2d, v14.2d, #0
 	WORD $0x6ead1d8a // bit v10.16b, v12.16b, v13.16b
-	TBZ $4, R8, part458
+	TBZ $4, R8, part462
 	FMOVQ 32(R7), F13
-	B moved458
+	B moved462
 
-part458:
+part462:
 	FMOVD 32(R7), F13
 
-moved458:
+moved462:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -32755,14 +32922,14 @@ not3:
 	WORD $0x6e6cdc2d // fmul v13.2d, v1.2d, v12.2d
 	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
 	WORD $0x6eaf1da1 // bit v1.16b, v13.16b, v15.16b
-	TBZ $4, R8, part513
+	TBZ $4, R8, part517
 	FMOVQ 32(R7), F13
-	B moved513
+	B moved517
 
-part513:
+part517:
 	FMOVD 32(R7), F13
 
-moved513:
+moved517:
 	WORD $0x6e6cdc4e // fmul v14.2d, v2.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
@@ -32775,14 +32942,14 @@ moved513:
 	WORD $0x6e6cdc8d // fmul v13.2d, v4.2d, v12.2d
 	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
 	WORD $0x6eaf1da4 // bit v4.16b, v13.16b, v15.16b
-	TBZ $4, R8, part531
+	TBZ $4, R8, part535
 	FMOVQ 32(R7), F13
-	B moved531
+	B moved535
 
-part531:
+part535:
 	FMOVD 32(R7), F13
 
-moved531:
+moved535:
 	WORD $0x6e6cdcae // fmul v14.2d, v5.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc5 // bit v5.16b, v14.16b, v15.16b
@@ -32795,14 +32962,14 @@ moved531:
 	WORD $0x6e6cdced // fmul v13.2d, v7.2d, v12.2d
 	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
 	WORD $0x6eaf1da7 // bit v7.16b, v13.16b, v15.16b
-	TBZ $4, R8, part549
+	TBZ $4, R8, part553
 	FMOVQ 32(R7), F13
-	B moved549
+	B moved553
 
-part549:
+part553:
 	FMOVD 32(R7), F13
 
-moved549:
+moved553:
 	WORD $0x6e6cdd0e // fmul v14.2d, v8.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc8 // bit v8.16b, v14.16b, v15.16b
@@ -32815,14 +32982,14 @@ moved549:
 	WORD $0x6e6cdd4d // fmul v13.2d, v10.2d, v12.2d
 	WORD $0x4ee0a9cf // cmlt v15.2d, v14.2d, #0
 	WORD $0x6eaf1daa // bit v10.16b, v13.16b, v15.16b
-	TBZ $4, R8, part567
+	TBZ $4, R8, part571
 	FMOVQ 32(R7), F13
-	B moved567
+	B moved571
 
-part567:
+part571:
 	FMOVD 32(R7), F13
 
-moved567:
+moved571:
 	WORD $0x6e6cdd6e // fmul v14.2d, v11.2d, v12.2d
 	WORD $0x4ee0a9ac // cmlt v12.2d, v13.2d, #0
 	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
@@ -32861,50 +33028,50 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part608
+	TBZ $4, R8, part612
 	FMOVQ F2, 32(R5)
-	B moved608
+	B moved612
 
-part608:
+part612:
 	FMOVD F2, 32(R5)
 
-moved608:
+moved612:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part618
+	TBZ $4, R8, part622
 	FMOVQ F5, 32(R5)
-	B moved618
+	B moved622
 
-part618:
+part622:
 	FMOVD F5, 32(R5)
 
-moved618:
+moved622:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part628
+	TBZ $4, R8, part632
 	FMOVQ F8, 32(R5)
-	B moved628
+	B moved632
 
-part628:
+part632:
 	FMOVD F8, 32(R5)
 
-moved628:
+moved632:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F9, 0(R5)
 	FMOVQ F10, 16(R5)
-	TBZ $4, R8, part638
+	TBZ $4, R8, part642
 	FMOVQ F11, 32(R5)
-	B moved638
+	B moved642
 
-part638:
+part642:
 	FMOVD F11, 32(R5)
 
-moved638:
+moved642:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -33003,6 +33170,9 @@ moved49:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -33019,6 +33189,8 @@ moved49:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -33299,7 +33471,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F15
+	FMOVQ 320(R0), F15
 	WORD $0x4e60f5e0 // fmax v0.2d, v15.2d, v0.2d
 	WORD $0x4e61f5e1 // fmax v1.2d, v15.2d, v1.2d
 	WORD $0x4e62f5e2 // fmax v2.2d, v15.2d, v2.2d
@@ -33327,14 +33499,14 @@ not1:
 	WORD $0x6eb21de0 // bit v0.16b, v15.16b, v18.16b
 	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
 	WORD $0x6eb01de1 // bit v1.16b, v15.16b, v16.16b
-	TBZ $4, R8, part386
+	TBZ $4, R8, part390
 	FMOVQ 32(R7), F16
-	B moved386
+	B moved390
 
-part386:
+part390:
 	FMOVD 32(R7), F16
 
-moved386:
+moved390:
 	WORD $0x4ee0aa11 // cmlt v17.2d, v16.2d, #0
 	WORD $0x6eb11de2 // bit v2.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -33344,14 +33516,14 @@ moved386:
 	WORD $0x6eb21de3 // bit v3.16b, v15.16b, v18.16b
 	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
 	WORD $0x6eb01de4 // bit v4.16b, v15.16b, v16.16b
-	TBZ $4, R8, part401
+	TBZ $4, R8, part405
 	FMOVQ 32(R7), F16
-	B moved401
+	B moved405
 
-part401:
+part405:
 	FMOVD 32(R7), F16
 
-moved401:
+moved405:
 	WORD $0x4ee0aa11 // cmlt v17.2d, v16.2d, #0
 	WORD $0x6eb11de5 // bit v5.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -33361,14 +33533,14 @@ moved401:
 	WORD $0x6eb21de6 // bit v6.16b, v15.16b, v18.16b
 	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
 	WORD $0x6eb01de7 // bit v7.16b, v15.16b, v16.16b
-	TBZ $4, R8, part416
+	TBZ $4, R8, part420
 	FMOVQ 32(R7), F16
-	B moved416
+	B moved420
 
-part416:
+part420:
 	FMOVD 32(R7), F16
 
-moved416:
+moved420:
 	WORD $0x4ee0aa11 // cmlt v17.2d, v16.2d, #0
 	WORD $0x6eb11de8 // bit v8.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -33378,14 +33550,14 @@ moved416:
 	WORD $0x6eb21de9 // bit v9.16b, v15.16b, v18.16b
 	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
 	WORD $0x6eb01dea // bit v10.16b, v15.16b, v16.16b
-	TBZ $4, R8, part431
+	TBZ $4, R8, part435
 	FMOVQ 32(R7), F16
-	B moved431
+	B moved435
 
-part431:
+part435:
 	FMOVD 32(R7), F16
 
-moved431:
+moved435:
 	WORD $0x4ee0aa11 // cmlt v17.2d, v16.2d, #0
 	WORD $0x6eb11deb // bit v11.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -33395,14 +33567,14 @@ moved431:
 	WORD $0x6eb21dec // bit v12.16b, v15.16b, v18.16b
 	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
 	WORD $0x6eb01ded // bit v13.16b, v15.16b, v16.16b
-	TBZ $4, R8, part446
+	TBZ $4, R8, part450
 	FMOVQ 32(R7), F16
-	B moved446
+	B moved450
 
-part446:
+part450:
 	FMOVD 32(R7), F16
 
-moved446:
+moved450:
 	WORD $0x4ee0aa11 // cmlt v17.2d, v16.2d, #0
 	WORD $0x6eb11dee // bit v14.16b, v15.16b, v17.16b
 	MOVD cRow+80(FP), R10
@@ -33460,14 +33632,14 @@ not3:
 	WORD $0x6e6fdc30 // fmul v16.2d, v1.2d, v15.2d
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e01 // bit v1.16b, v16.16b, v18.16b
-	TBZ $4, R8, part507
+	TBZ $4, R8, part511
 	FMOVQ 32(R7), F16
-	B moved507
+	B moved511
 
-part507:
+part511:
 	FMOVD 32(R7), F16
 
-moved507:
+moved511:
 	WORD $0x6e6fdc51 // fmul v17.2d, v2.2d, v15.2d
 	WORD $0x4ee0aa12 // cmlt v18.2d, v16.2d, #0
 	WORD $0x6eb21e22 // bit v2.16b, v17.16b, v18.16b
@@ -33480,14 +33652,14 @@ moved507:
 	WORD $0x6e6fdc90 // fmul v16.2d, v4.2d, v15.2d
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e04 // bit v4.16b, v16.16b, v18.16b
-	TBZ $4, R8, part525
+	TBZ $4, R8, part529
 	FMOVQ 32(R7), F16
-	B moved525
+	B moved529
 
-part525:
+part529:
 	FMOVD 32(R7), F16
 
-moved525:
+moved529:
 	WORD $0x6e6fdcb1 // fmul v17.2d, v5.2d, v15.2d
 	WORD $0x4ee0aa12 // cmlt v18.2d, v16.2d, #0
 	WORD $0x6eb21e25 // bit v5.16b, v17.16b, v18.16b
@@ -33500,14 +33672,14 @@ moved525:
 	WORD $0x6e6fdcf0 // fmul v16.2d, v7.2d, v15.2d
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e07 // bit v7.16b, v16.16b, v18.16b
-	TBZ $4, R8, part543
+	TBZ $4, R8, part547
 	FMOVQ 32(R7), F16
-	B moved543
+	B moved547
 
-part543:
+part547:
 	FMOVD 32(R7), F16
 
-moved543:
+moved547:
 	WORD $0x6e6fdd11 // fmul v17.2d, v8.2d, v15.2d
 	WORD $0x4ee0aa12 // cmlt v18.2d, v16.2d, #0
 	WORD $0x6eb21e28 // bit v8.16b, v17.16b, v18.16b
@@ -33520,14 +33692,14 @@ moved543:
 	WORD $0x6e6fdd50 // fmul v16.2d, v10.2d, v15.2d
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e0a // bit v10.16b, v16.16b, v18.16b
-	TBZ $4, R8, part561
+	TBZ $4, R8, part565
 	FMOVQ 32(R7), F16
-	B moved561
+	B moved565
 
-part561:
+part565:
 	FMOVD 32(R7), F16
 
-moved561:
+moved565:
 	WORD $0x6e6fdd71 // fmul v17.2d, v11.2d, v15.2d
 	WORD $0x4ee0aa12 // cmlt v18.2d, v16.2d, #0
 	WORD $0x6eb21e2b // bit v11.16b, v17.16b, v18.16b
@@ -33540,14 +33712,14 @@ moved561:
 	WORD $0x6e6fddb0 // fmul v16.2d, v13.2d, v15.2d
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e0d // bit v13.16b, v16.16b, v18.16b
-	TBZ $4, R8, part579
+	TBZ $4, R8, part583
 	FMOVQ 32(R7), F16
-	B moved579
+	B moved583
 
-part579:
+part583:
 	FMOVD 32(R7), F16
 
-moved579:
+moved583:
 	WORD $0x6e6fddd1 // fmul v17.2d, v14.2d, v15.2d
 	WORD $0x4ee0aa0f // cmlt v15.2d, v16.2d, #0
 	WORD $0x6eaf1e2e // bit v14.16b, v17.16b, v15.16b
@@ -33591,62 +33763,62 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part625
+	TBZ $4, R8, part629
 	FMOVQ F2, 32(R5)
-	B moved625
+	B moved629
 
-part625:
+part629:
 	FMOVD F2, 32(R5)
 
-moved625:
+moved629:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part635
+	TBZ $4, R8, part639
 	FMOVQ F5, 32(R5)
-	B moved635
+	B moved639
 
-part635:
+part639:
 	FMOVD F5, 32(R5)
 
-moved635:
+moved639:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part645
+	TBZ $4, R8, part649
 	FMOVQ F8, 32(R5)
-	B moved645
+	B moved649
 
-part645:
+part649:
 	FMOVD F8, 32(R5)
 
-moved645:
+moved649:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F9, 0(R5)
 	FMOVQ F10, 16(R5)
-	TBZ $4, R8, part655
+	TBZ $4, R8, part659
 	FMOVQ F11, 32(R5)
-	B moved655
+	B moved659
 
-part655:
+part659:
 	FMOVD F11, 32(R5)
 
-moved655:
+moved659:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
-	TBZ $4, R8, part665
+	TBZ $4, R8, part669
 	FMOVQ F14, 32(R5)
-	B moved665
+	B moved669
 
-part665:
+part669:
 	FMOVD F14, 32(R5)
 
-moved665:
+moved669:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -33759,6 +33931,9 @@ moved58:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -33778,6 +33953,8 @@ moved58:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -34208,7 +34385,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F18
+	FMOVQ 320(R0), F18
 	WORD $0x4e60f640 // fmax v0.2d, v18.2d, v0.2d
 	WORD $0x4e61f641 // fmax v1.2d, v18.2d, v1.2d
 	WORD $0x4e62f642 // fmax v2.2d, v18.2d, v2.2d
@@ -34239,14 +34416,14 @@ not1:
 	WORD $0x6eb51e40 // bit v0.16b, v18.16b, v21.16b
 	WORD $0x4ee0aa93 // cmlt v19.2d, v20.2d, #0
 	WORD $0x6eb31e41 // bit v1.16b, v18.16b, v19.16b
-	TBZ $4, R8, part551
+	TBZ $4, R8, part555
 	FMOVQ 32(R7), F19
-	B moved551
+	B moved555
 
-part551:
+part555:
 	FMOVD 32(R7), F19
 
-moved551:
+moved555:
 	WORD $0x4ee0aa74 // cmlt v20.2d, v19.2d, #0
 	WORD $0x6eb41e42 // bit v2.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -34256,14 +34433,14 @@ moved551:
 	WORD $0x6eb51e43 // bit v3.16b, v18.16b, v21.16b
 	WORD $0x4ee0aa93 // cmlt v19.2d, v20.2d, #0
 	WORD $0x6eb31e44 // bit v4.16b, v18.16b, v19.16b
-	TBZ $4, R8, part566
+	TBZ $4, R8, part570
 	FMOVQ 32(R7), F19
-	B moved566
+	B moved570
 
-part566:
+part570:
 	FMOVD 32(R7), F19
 
-moved566:
+moved570:
 	WORD $0x4ee0aa74 // cmlt v20.2d, v19.2d, #0
 	WORD $0x6eb41e45 // bit v5.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -34273,14 +34450,14 @@ moved566:
 	WORD $0x6eb51e46 // bit v6.16b, v18.16b, v21.16b
 	WORD $0x4ee0aa93 // cmlt v19.2d, v20.2d, #0
 	WORD $0x6eb31e47 // bit v7.16b, v18.16b, v19.16b
-	TBZ $4, R8, part581
+	TBZ $4, R8, part585
 	FMOVQ 32(R7), F19
-	B moved581
+	B moved585
 
-part581:
+part585:
 	FMOVD 32(R7), F19
 
-moved581:
+moved585:
 	WORD $0x4ee0aa74 // cmlt v20.2d, v19.2d, #0
 	WORD $0x6eb41e48 // bit v8.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -34290,14 +34467,14 @@ moved581:
 	WORD $0x6eb51e49 // bit v9.16b, v18.16b, v21.16b
 	WORD $0x4ee0aa93 // cmlt v19.2d, v20.2d, #0
 	WORD $0x6eb31e4a // bit v10.16b, v18.16b, v19.16b
-	TBZ $4, R8, part596
+	TBZ $4, R8, part600
 	FMOVQ 32(R7), F19
-	B moved596
+	B moved600
 
-part596:
+part600:
 	FMOVD 32(R7), F19
 
-moved596:
+moved600:
 	WORD $0x4ee0aa74 // cmlt v20.2d, v19.2d, #0
 	WORD $0x6eb41e4b // bit v11.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -34307,14 +34484,14 @@ moved596:
 	WORD $0x6eb51e4c // bit v12.16b, v18.16b, v21.16b
 	WORD $0x4ee0aa93 // cmlt v19.2d, v20.2d, #0
 	WORD $0x6eb31e4d // bit v13.16b, v18.16b, v19.16b
-	TBZ $4, R8, part611
+	TBZ $4, R8, part615
 	FMOVQ 32(R7), F19
-	B moved611
+	B moved615
 
-part611:
+part615:
 	FMOVD 32(R7), F19
 
-moved611:
+moved615:
 	WORD $0x4ee0aa74 // cmlt v20.2d, v19.2d, #0
 	WORD $0x6eb41e4e // bit v14.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -34324,14 +34501,14 @@ moved611:
 	WORD $0x6eb51e4f // bit v15.16b, v18.16b, v21.16b
 	WORD $0x4ee0aa93 // cmlt v19.2d, v20.2d, #0
 	WORD $0x6eb31e50 // bit v16.16b, v18.16b, v19.16b
-	TBZ $4, R8, part626
+	TBZ $4, R8, part630
 	FMOVQ 32(R7), F19
-	B moved626
+	B moved630
 
-part626:
+part630:
 	FMOVD 32(R7), F19
 
-moved626:
+moved630:
 	WORD $0x4ee0aa74 // cmlt v20.2d, v19.2d, #0
 	WORD $0x6eb41e51 // bit v17.16b, v18.16b, v20.16b
 	MOVD cRow+80(FP), R10
@@ -34395,14 +34572,14 @@ not3:
 	WORD $0x6e72dc33 // fmul v19.2d, v1.2d, v18.2d
 	WORD $0x4ee0aa95 // cmlt v21.2d, v20.2d, #0
 	WORD $0x6eb51e61 // bit v1.16b, v19.16b, v21.16b
-	TBZ $4, R8, part693
+	TBZ $4, R8, part697
 	FMOVQ 32(R7), F19
-	B moved693
+	B moved697
 
-part693:
+part697:
 	FMOVD 32(R7), F19
 
-moved693:
+moved697:
 	WORD $0x6e72dc54 // fmul v20.2d, v2.2d, v18.2d
 	WORD $0x4ee0aa75 // cmlt v21.2d, v19.2d, #0
 	WORD $0x6eb51e82 // bit v2.16b, v20.16b, v21.16b
@@ -34415,14 +34592,14 @@ moved693:
 	WORD $0x6e72dc93 // fmul v19.2d, v4.2d, v18.2d
 	WORD $0x4ee0aa95 // cmlt v21.2d, v20.2d, #0
 	WORD $0x6eb51e64 // bit v4.16b, v19.16b, v21.16b
-	TBZ $4, R8, part711
+	TBZ $4, R8, part715
 	FMOVQ 32(R7), F19
-	B moved711
+	B moved715
 
-part711:
+part715:
 	FMOVD 32(R7), F19
 
-moved711:
+moved715:
 	WORD $0x6e72dcb4 // fmul v20.2d, v5.2d, v18.2d
 	WORD $0x4ee0aa75 // cmlt v21.2d, v19.2d, #0
 	WORD $0x6eb51e85 // bit v5.16b, v20.16b, v21.16b
@@ -34435,14 +34612,14 @@ moved711:
 	WORD $0x6e72dcf3 // fmul v19.2d, v7.2d, v18.2d
 	WORD $0x4ee0aa95 // cmlt v21.2d, v20.2d, #0
 	WORD $0x6eb51e67 // bit v7.16b, v19.16b, v21.16b
-	TBZ $4, R8, part729
+	TBZ $4, R8, part733
 	FMOVQ 32(R7), F19
-	B moved729
+	B moved733
 
-part729:
+part733:
 	FMOVD 32(R7), F19
 
-moved729:
+moved733:
 	WORD $0x6e72dd14 // fmul v20.2d, v8.2d, v18.2d
 	WORD $0x4ee0aa75 // cmlt v21.2d, v19.2d, #0
 	WORD $0x6eb51e88 // bit v8.16b, v20.16b, v21.16b
@@ -34455,14 +34632,14 @@ moved729:
 	WORD $0x6e72dd53 // fmul v19.2d, v10.2d, v18.2d
 	WORD $0x4ee0aa95 // cmlt v21.2d, v20.2d, #0
 	WORD $0x6eb51e6a // bit v10.16b, v19.16b, v21.16b
-	TBZ $4, R8, part747
+	TBZ $4, R8, part751
 	FMOVQ 32(R7), F19
-	B moved747
+	B moved751
 
-part747:
+part751:
 	FMOVD 32(R7), F19
 
-moved747:
+moved751:
 	WORD $0x6e72dd74 // fmul v20.2d, v11.2d, v18.2d
 	WORD $0x4ee0aa75 // cmlt v21.2d, v19.2d, #0
 	WORD $0x6eb51e8b // bit v11.16b, v20.16b, v21.16b
@@ -34475,14 +34652,14 @@ moved747:
 	WORD $0x6e72ddb3 // fmul v19.2d, v13.2d, v18.2d
 	WORD $0x4ee0aa95 // cmlt v21.2d, v20.2d, #0
 	WORD $0x6eb51e6d // bit v13.16b, v19.16b, v21.16b
-	TBZ $4, R8, part765
+	TBZ $4, R8, part769
 	FMOVQ 32(R7), F19
-	B moved765
+	B moved769
 
-part765:
+part769:
 	FMOVD 32(R7), F19
 
-moved765:
+moved769:
 	WORD $0x6e72ddd4 // fmul v20.2d, v14.2d, v18.2d
 	WORD $0x4ee0aa75 // cmlt v21.2d, v19.2d, #0
 	WORD $0x6eb51e8e // bit v14.16b, v20.16b, v21.16b
@@ -34495,14 +34672,14 @@ moved765:
 	WORD $0x6e72de13 // fmul v19.2d, v16.2d, v18.2d
 	WORD $0x4ee0aa95 // cmlt v21.2d, v20.2d, #0
 	WORD $0x6eb51e70 // bit v16.16b, v19.16b, v21.16b
-	TBZ $4, R8, part783
+	TBZ $4, R8, part787
 	FMOVQ 32(R7), F19
-	B moved783
+	B moved787
 
-part783:
+part787:
 	FMOVD 32(R7), F19
 
-moved783:
+moved787:
 	WORD $0x6e72de34 // fmul v20.2d, v17.2d, v18.2d
 	WORD $0x4ee0aa72 // cmlt v18.2d, v19.2d, #0
 	WORD $0x6eb21e91 // bit v17.16b, v20.16b, v18.16b
@@ -34551,74 +34728,74 @@ store:
 edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
-	TBZ $4, R8, part834
+	TBZ $4, R8, part838
 	FMOVQ F2, 32(R5)
-	B moved834
+	B moved838
 
-part834:
+part838:
 	FMOVD F2, 32(R5)
 
-moved834:
+moved838:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F3, 0(R5)
 	FMOVQ F4, 16(R5)
-	TBZ $4, R8, part844
+	TBZ $4, R8, part848
 	FMOVQ F5, 32(R5)
-	B moved844
+	B moved848
 
-part844:
+part848:
 	FMOVD F5, 32(R5)
 
-moved844:
+moved848:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F6, 0(R5)
 	FMOVQ F7, 16(R5)
-	TBZ $4, R8, part854
+	TBZ $4, R8, part858
 	FMOVQ F8, 32(R5)
-	B moved854
+	B moved858
 
-part854:
+part858:
 	FMOVD F8, 32(R5)
 
-moved854:
+moved858:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F9, 0(R5)
 	FMOVQ F10, 16(R5)
-	TBZ $4, R8, part864
+	TBZ $4, R8, part868
 	FMOVQ F11, 32(R5)
-	B moved864
+	B moved868
 
-part864:
+part868:
 	FMOVD F11, 32(R5)
 
-moved864:
+moved868:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
-	TBZ $4, R8, part874
+	TBZ $4, R8, part878
 	FMOVQ F14, 32(R5)
-	B moved874
+	B moved878
 
-part874:
+part878:
 	FMOVD F14, 32(R5)
 
-moved874:
+moved878:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F15, 0(R5)
 	FMOVQ F16, 16(R5)
-	TBZ $4, R8, part884
+	TBZ $4, R8, part888
 	FMOVQ F17, 32(R5)
-	B moved884
+	B moved888
 
-part884:
+part888:
 	FMOVD F17, 32(R5)
 
-moved884:
+moved888:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -34754,7 +34931,7 @@ not0:
 	MOVD finish+120(FP), R9
 	CMP $+1, R9
 	BNE not1
-	FMOVQ 304(R0), F4
+	FMOVQ 320(R0), F4
 	WORD $0x4e60f480 // fmax v0.2d, v4.2d, v0.2d
 	WORD $0x4e61f481 // fmax v1.2d, v4.2d, v1.2d
 	WORD $0x4e62f482 // fmax v2.2d, v4.2d, v2.2d
@@ -34920,6 +35097,9 @@ moved24:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -34927,6 +35107,8 @@ moved24:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -35051,7 +35233,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F8
+	FMOVQ 320(R0), F8
 	WORD $0x4e60f500 // fmax v0.2d, v8.2d, v0.2d
 	WORD $0x4e61f501 // fmax v1.2d, v8.2d, v1.2d
 	WORD $0x4e62f502 // fmax v2.2d, v8.2d, v2.2d
@@ -35075,14 +35257,14 @@ not1:
 	FMOVQ 32(R7), F9
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d02 // bit v2.16b, v8.16b, v10.16b
-	TBZ $4, R8, part186
+	TBZ $4, R8, part190
 	FMOVQ 48(R7), F9
-	B moved186
+	B moved190
 
-part186:
+part190:
 	FMOVD 48(R7), F9
 
-moved186:
+moved190:
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d03 // bit v3.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -35095,14 +35277,14 @@ moved186:
 	FMOVQ 32(R7), F9
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d06 // bit v6.16b, v8.16b, v10.16b
-	TBZ $4, R8, part204
+	TBZ $4, R8, part208
 	FMOVQ 48(R7), F9
-	B moved204
+	B moved208
 
-part204:
+part208:
 	FMOVD 48(R7), F9
 
-moved204:
+moved208:
 	WORD $0x4ee0a92a // cmlt v10.2d, v9.2d, #0
 	WORD $0x6eaa1d07 // bit v7.16b, v8.16b, v10.16b
 	MOVD cRow+80(FP), R10
@@ -35150,14 +35332,14 @@ not3:
 	WORD $0x6e68dc4a // fmul v10.2d, v2.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d42 // bit v2.16b, v10.16b, v11.16b
-	TBZ $4, R8, part255
+	TBZ $4, R8, part259
 	FMOVQ 48(R7), F9
-	B moved255
+	B moved259
 
-part255:
+part259:
 	FMOVD 48(R7), F9
 
-moved255:
+moved259:
 	WORD $0x6e68dc6a // fmul v10.2d, v3.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d43 // bit v3.16b, v10.16b, v11.16b
@@ -35174,14 +35356,14 @@ moved255:
 	WORD $0x6e68dcca // fmul v10.2d, v6.2d, v8.2d
 	WORD $0x4ee0a92b // cmlt v11.2d, v9.2d, #0
 	WORD $0x6eab1d46 // bit v6.16b, v10.16b, v11.16b
-	TBZ $4, R8, part277
+	TBZ $4, R8, part281
 	FMOVQ 48(R7), F9
-	B moved277
+	B moved281
 
-part277:
+part281:
 	FMOVD 48(R7), F9
 
-moved277:
+moved281:
 	WORD $0x6e68dcea // fmul v10.2d, v7.2d, v8.2d
 	WORD $0x4ee0a928 // cmlt v8.2d, v9.2d, #0
 	WORD $0x6ea81d47 // bit v7.16b, v10.16b, v8.16b
@@ -35213,27 +35395,27 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part311
+	TBZ $4, R8, part315
 	FMOVQ F3, 48(R5)
-	B moved311
+	B moved315
 
-part311:
+part315:
 	FMOVD F3, 48(R5)
 
-moved311:
+moved315:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part322
+	TBZ $4, R8, part326
 	FMOVQ F7, 48(R5)
-	B moved322
+	B moved326
 
-part322:
+part326:
 	FMOVD F7, 48(R5)
 
-moved322:
+moved326:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -35307,6 +35489,9 @@ moved34:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -35317,6 +35502,8 @@ moved34:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -35469,7 +35656,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F12
+	FMOVQ 320(R0), F12
 	WORD $0x4e60f580 // fmax v0.2d, v12.2d, v0.2d
 	WORD $0x4e61f581 // fmax v1.2d, v12.2d, v1.2d
 	WORD $0x4e62f582 // fmax v2.2d, v12.2d, v2.2d
@@ -35497,14 +35684,14 @@ not1:
 	FMOVQ 32(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d82 // bit v2.16b, v12.16b, v14.16b
-	TBZ $4, R8, part234
+	TBZ $4, R8, part238
 	FMOVQ 48(R7), F13
-	B moved234
+	B moved238
 
-part234:
+part238:
 	FMOVD 48(R7), F13
 
-moved234:
+moved238:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d83 // bit v3.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -35517,14 +35704,14 @@ moved234:
 	FMOVQ 32(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d86 // bit v6.16b, v12.16b, v14.16b
-	TBZ $4, R8, part252
+	TBZ $4, R8, part256
 	FMOVQ 48(R7), F13
-	B moved252
+	B moved256
 
-part252:
+part256:
 	FMOVD 48(R7), F13
 
-moved252:
+moved256:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d87 // bit v7.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -35537,14 +35724,14 @@ moved252:
 	FMOVQ 32(R7), F13
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d8a // bit v10.16b, v12.16b, v14.16b
-	TBZ $4, R8, part270
+	TBZ $4, R8, part274
 	FMOVQ 48(R7), F13
-	B moved270
+	B moved274
 
-part270:
+part274:
 	FMOVD 48(R7), F13
 
-moved270:
+moved274:
 	WORD $0x4ee0a9ae // cmlt v14.2d, v13.2d, #0
 	WORD $0x6eae1d8b // bit v11.16b, v12.16b, v14.16b
 	MOVD cRow+80(FP), R10
@@ -35600,14 +35787,14 @@ not3:
 	WORD $0x6e6cdc4e // fmul v14.2d, v2.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc2 // bit v2.16b, v14.16b, v15.16b
-	TBZ $4, R8, part329
+	TBZ $4, R8, part333
 	FMOVQ 48(R7), F13
-	B moved329
+	B moved333
 
-part329:
+part333:
 	FMOVD 48(R7), F13
 
-moved329:
+moved333:
 	WORD $0x6e6cdc6e // fmul v14.2d, v3.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc3 // bit v3.16b, v14.16b, v15.16b
@@ -35624,14 +35811,14 @@ moved329:
 	WORD $0x6e6cdcce // fmul v14.2d, v6.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc6 // bit v6.16b, v14.16b, v15.16b
-	TBZ $4, R8, part351
+	TBZ $4, R8, part355
 	FMOVQ 48(R7), F13
-	B moved351
+	B moved355
 
-part351:
+part355:
 	FMOVD 48(R7), F13
 
-moved351:
+moved355:
 	WORD $0x6e6cdcee // fmul v14.2d, v7.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dc7 // bit v7.16b, v14.16b, v15.16b
@@ -35648,14 +35835,14 @@ moved351:
 	WORD $0x6e6cdd4e // fmul v14.2d, v10.2d, v12.2d
 	WORD $0x4ee0a9af // cmlt v15.2d, v13.2d, #0
 	WORD $0x6eaf1dca // bit v10.16b, v14.16b, v15.16b
-	TBZ $4, R8, part373
+	TBZ $4, R8, part377
 	FMOVQ 48(R7), F13
-	B moved373
+	B moved377
 
-part373:
+part377:
 	FMOVD 48(R7), F13
 
-moved373:
+moved377:
 	WORD $0x6e6cdd6e // fmul v14.2d, v11.2d, v12.2d
 	WORD $0x4ee0a9ac // cmlt v12.2d, v13.2d, #0
 	WORD $0x6eac1dcb // bit v11.16b, v14.16b, v12.16b
@@ -35693,40 +35880,40 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part413
+	TBZ $4, R8, part417
 	FMOVQ F3, 48(R5)
-	B moved413
+	B moved417
 
-part413:
+part417:
 	FMOVD F3, 48(R5)
 
-moved413:
+moved417:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part424
+	TBZ $4, R8, part428
 	FMOVQ F7, 48(R5)
-	B moved424
+	B moved428
 
-part424:
+part428:
 	FMOVD F7, 48(R5)
 
-moved424:
+moved428:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part435
+	TBZ $4, R8, part439
 	FMOVQ F11, 48(R5)
-	B moved435
+	B moved439
 
-part435:
+part439:
 	FMOVD F11, 48(R5)
 
-moved435:
+moved439:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -35815,6 +36002,9 @@ moved44:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -35828,6 +36018,8 @@ moved44:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -36208,7 +36400,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F16
+	FMOVQ 320(R0), F16
 	WORD $0x4e60f600 // fmax v0.2d, v16.2d, v0.2d
 	WORD $0x4e61f601 // fmax v1.2d, v16.2d, v1.2d
 	WORD $0x4e62f602 // fmax v2.2d, v16.2d, v2.2d
@@ -36240,14 +36432,14 @@ not1:
 	FMOVQ 32(R7), F17
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e02 // bit v2.16b, v16.16b, v18.16b
-	TBZ $4, R8, part476
+	TBZ $4, R8, part480
 	FMOVQ 48(R7), F17
-	B moved476
+	B moved480
 
-part476:
+part480:
 	FMOVD 48(R7), F17
 
-moved476:
+moved480:
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e03 // bit v3.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -36260,14 +36452,14 @@ moved476:
 	FMOVQ 32(R7), F17
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e06 // bit v6.16b, v16.16b, v18.16b
-	TBZ $4, R8, part494
+	TBZ $4, R8, part498
 	FMOVQ 48(R7), F17
-	B moved494
+	B moved498
 
-part494:
+part498:
 	FMOVD 48(R7), F17
 
-moved494:
+moved498:
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e07 // bit v7.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -36280,14 +36472,14 @@ moved494:
 	FMOVQ 32(R7), F17
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e0a // bit v10.16b, v16.16b, v18.16b
-	TBZ $4, R8, part512
+	TBZ $4, R8, part516
 	FMOVQ 48(R7), F17
-	B moved512
+	B moved516
 
-part512:
+part516:
 	FMOVD 48(R7), F17
 
-moved512:
+moved516:
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e0b // bit v11.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -36300,14 +36492,14 @@ moved512:
 	FMOVQ 32(R7), F17
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e0e // bit v14.16b, v16.16b, v18.16b
-	TBZ $4, R8, part530
+	TBZ $4, R8, part534
 	FMOVQ 48(R7), F17
-	B moved530
+	B moved534
 
-part530:
+part534:
 	FMOVD 48(R7), F17
 
-moved530:
+moved534:
 	WORD $0x4ee0aa32 // cmlt v18.2d, v17.2d, #0
 	WORD $0x6eb21e0f // bit v15.16b, v16.16b, v18.16b
 	MOVD cRow+80(FP), R10
@@ -36371,14 +36563,14 @@ not3:
 	WORD $0x6e70dc52 // fmul v18.2d, v2.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e42 // bit v2.16b, v18.16b, v19.16b
-	TBZ $4, R8, part597
+	TBZ $4, R8, part601
 	FMOVQ 48(R7), F17
-	B moved597
+	B moved601
 
-part597:
+part601:
 	FMOVD 48(R7), F17
 
-moved597:
+moved601:
 	WORD $0x6e70dc72 // fmul v18.2d, v3.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e43 // bit v3.16b, v18.16b, v19.16b
@@ -36395,14 +36587,14 @@ moved597:
 	WORD $0x6e70dcd2 // fmul v18.2d, v6.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e46 // bit v6.16b, v18.16b, v19.16b
-	TBZ $4, R8, part619
+	TBZ $4, R8, part623
 	FMOVQ 48(R7), F17
-	B moved619
+	B moved623
 
-part619:
+part623:
 	FMOVD 48(R7), F17
 
-moved619:
+moved623:
 	WORD $0x6e70dcf2 // fmul v18.2d, v7.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e47 // bit v7.16b, v18.16b, v19.16b
@@ -36419,14 +36611,14 @@ moved619:
 	WORD $0x6e70dd52 // fmul v18.2d, v10.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e4a // bit v10.16b, v18.16b, v19.16b
-	TBZ $4, R8, part641
+	TBZ $4, R8, part645
 	FMOVQ 48(R7), F17
-	B moved641
+	B moved645
 
-part641:
+part645:
 	FMOVD 48(R7), F17
 
-moved641:
+moved645:
 	WORD $0x6e70dd72 // fmul v18.2d, v11.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e4b // bit v11.16b, v18.16b, v19.16b
@@ -36443,14 +36635,14 @@ moved641:
 	WORD $0x6e70ddd2 // fmul v18.2d, v14.2d, v16.2d
 	WORD $0x4ee0aa33 // cmlt v19.2d, v17.2d, #0
 	WORD $0x6eb31e4e // bit v14.16b, v18.16b, v19.16b
-	TBZ $4, R8, part663
+	TBZ $4, R8, part667
 	FMOVQ 48(R7), F17
-	B moved663
+	B moved667
 
-part663:
+part667:
 	FMOVD 48(R7), F17
 
-moved663:
+moved667:
 	WORD $0x6e70ddf2 // fmul v18.2d, v15.2d, v16.2d
 	WORD $0x4ee0aa30 // cmlt v16.2d, v17.2d, #0
 	WORD $0x6eb01e4f // bit v15.16b, v18.16b, v16.16b
@@ -36494,53 +36686,53 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part709
+	TBZ $4, R8, part713
 	FMOVQ F3, 48(R5)
-	B moved709
+	B moved713
 
-part709:
+part713:
 	FMOVD F3, 48(R5)
 
-moved709:
+moved713:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part720
+	TBZ $4, R8, part724
 	FMOVQ F7, 48(R5)
-	B moved720
+	B moved724
 
-part720:
+part724:
 	FMOVD F7, 48(R5)
 
-moved720:
+moved724:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part731
+	TBZ $4, R8, part735
 	FMOVQ F11, 48(R5)
-	B moved731
+	B moved735
 
-part731:
+part735:
 	FMOVD F11, 48(R5)
 
-moved731:
+moved735:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
 	FMOVQ F14, 32(R5)
-	TBZ $4, R8, part742
+	TBZ $4, R8, part746
 	FMOVQ F15, 48(R5)
-	B moved742
+	B moved746
 
-part742:
+part746:
 	FMOVD F15, 48(R5)
 
-moved742:
+moved746:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -36644,6 +36836,9 @@ moved54:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -36660,6 +36855,8 @@ moved54:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -36985,7 +37182,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F20
+	FMOVQ 320(R0), F20
 	WORD $0x4e60f680 // fmax v0.2d, v20.2d, v0.2d
 	WORD $0x4e61f681 // fmax v1.2d, v20.2d, v1.2d
 	WORD $0x4e62f682 // fmax v2.2d, v20.2d, v2.2d
@@ -37021,14 +37218,14 @@ not1:
 	FMOVQ 32(R7), F21
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e82 // bit v2.16b, v20.16b, v22.16b
-	TBZ $4, R8, part444
+	TBZ $4, R8, part448
 	FMOVQ 48(R7), F21
-	B moved444
+	B moved448
 
-part444:
+part448:
 	FMOVD 48(R7), F21
 
-moved444:
+moved448:
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e83 // bit v3.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -37041,14 +37238,14 @@ moved444:
 	FMOVQ 32(R7), F21
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e86 // bit v6.16b, v20.16b, v22.16b
-	TBZ $4, R8, part462
+	TBZ $4, R8, part466
 	FMOVQ 48(R7), F21
-	B moved462
+	B moved466
 
-part462:
+part466:
 	FMOVD 48(R7), F21
 
-moved462:
+moved466:
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e87 // bit v7.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -37061,14 +37258,14 @@ moved462:
 	FMOVQ 32(R7), F21
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e8a // bit v10.16b, v20.16b, v22.16b
-	TBZ $4, R8, part480
+	TBZ $4, R8, part484
 	FMOVQ 48(R7), F21
-	B moved480
+	B moved484
 
-part480:
+part484:
 	FMOVD 48(R7), F21
 
-moved480:
+moved484:
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e8b // bit v11.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -37081,14 +37278,14 @@ moved480:
 	FMOVQ 32(R7), F21
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e8e // bit v14.16b, v20.16b, v22.16b
-	TBZ $4, R8, part498
+	TBZ $4, R8, part502
 	FMOVQ 48(R7), F21
-	B moved498
+	B moved502
 
-part498:
+part502:
 	FMOVD 48(R7), F21
 
-moved498:
+moved502:
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e8f // bit v15.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -37101,14 +37298,14 @@ moved498:
 	FMOVQ 32(R7), F21
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e92 // bit v18.16b, v20.16b, v22.16b
-	TBZ $4, R8, part516
+	TBZ $4, R8, part520
 	FMOVQ 48(R7), F21
-	B moved516
+	B moved520
 
-part516:
+part520:
 	FMOVD 48(R7), F21
 
-moved516:
+moved520:
 	WORD $0x4ee0aab6 // cmlt v22.2d, v21.2d, #0
 	WORD $0x6eb61e93 // bit v19.16b, v20.16b, v22.16b
 	MOVD cRow+80(FP), R10
@@ -37180,14 +37377,14 @@ not3:
 	WORD $0x6e74dc56 // fmul v22.2d, v2.2d, v20.2d
 	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
 	WORD $0x6eb71ec2 // bit v2.16b, v22.16b, v23.16b
-	TBZ $4, R8, part591
+	TBZ $4, R8, part595
 	FMOVQ 48(R7), F21
-	B moved591
+	B moved595
 
-part591:
+part595:
 	FMOVD 48(R7), F21
 
-moved591:
+moved595:
 	WORD $0x6e74dc76 // fmul v22.2d, v3.2d, v20.2d
 	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
 	WORD $0x6eb71ec3 // bit v3.16b, v22.16b, v23.16b
@@ -37204,14 +37401,14 @@ moved591:
 	WORD $0x6e74dcd6 // fmul v22.2d, v6.2d, v20.2d
 	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
 	WORD $0x6eb71ec6 // bit v6.16b, v22.16b, v23.16b
-	TBZ $4, R8, part613
+	TBZ $4, R8, part617
 	FMOVQ 48(R7), F21
-	B moved613
+	B moved617
 
-part613:
+part617:
 	FMOVD 48(R7), F21
 
-moved613:
+moved617:
 	WORD $0x6e74dcf6 // fmul v22.2d, v7.2d, v20.2d
 	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
 	WORD $0x6eb71ec7 // bit v7.16b, v22.16b, v23.16b
@@ -37228,14 +37425,14 @@ moved613:
 	WORD $0x6e74dd56 // fmul v22.2d, v10.2d, v20.2d
 	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
 	WORD $0x6eb71eca // bit v10.16b, v22.16b, v23.16b
-	TBZ $4, R8, part635
+	TBZ $4, R8, part639
 	FMOVQ 48(R7), F21
-	B moved635
+	B moved639
 
-part635:
+part639:
 	FMOVD 48(R7), F21
 
-moved635:
+moved639:
 	WORD $0x6e74dd76 // fmul v22.2d, v11.2d, v20.2d
 	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
 	WORD $0x6eb71ecb // bit v11.16b, v22.16b, v23.16b
@@ -37252,14 +37449,14 @@ moved635:
 	WORD $0x6e74ddd6 // fmul v22.2d, v14.2d, v20.2d
 	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
 	WORD $0x6eb71ece // bit v14.16b, v22.16b, v23.16b
-	TBZ $4, R8, part657
+	TBZ $4, R8, part661
 	FMOVQ 48(R7), F21
-	B moved657
+	B moved661
 
-part657:
+part661:
 	FMOVD 48(R7), F21
 
-moved657:
+moved661:
 	WORD $0x6e74ddf6 // fmul v22.2d, v15.2d, v20.2d
 	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
 	WORD $0x6eb71ecf // bit v15.16b, v22.16b, v23.16b
@@ -37276,14 +37473,14 @@ moved657:
 	WORD $0x6e74de56 // fmul v22.2d, v18.2d, v20.2d
 	WORD $0x4ee0aab7 // cmlt v23.2d, v21.2d, #0
 	WORD $0x6eb71ed2 // bit v18.16b, v22.16b, v23.16b
-	TBZ $4, R8, part679
+	TBZ $4, R8, part683
 	FMOVQ 48(R7), F21
-	B moved679
+	B moved683
 
-part679:
+part683:
 	FMOVD 48(R7), F21
 
-moved679:
+moved683:
 	WORD $0x6e74de76 // fmul v22.2d, v19.2d, v20.2d
 	WORD $0x4ee0aab4 // cmlt v20.2d, v21.2d, #0
 	WORD $0x6eb41ed3 // bit v19.16b, v22.16b, v20.16b
@@ -37333,66 +37530,66 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part731
+	TBZ $4, R8, part735
 	FMOVQ F3, 48(R5)
-	B moved731
+	B moved735
 
-part731:
+part735:
 	FMOVD F3, 48(R5)
 
-moved731:
+moved735:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part742
+	TBZ $4, R8, part746
 	FMOVQ F7, 48(R5)
-	B moved742
+	B moved746
 
-part742:
+part746:
 	FMOVD F7, 48(R5)
 
-moved742:
+moved746:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part753
+	TBZ $4, R8, part757
 	FMOVQ F11, 48(R5)
-	B moved753
+	B moved757
 
-part753:
+part757:
 	FMOVD F11, 48(R5)
 
-moved753:
+moved757:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
 	FMOVQ F14, 32(R5)
-	TBZ $4, R8, part764
+	TBZ $4, R8, part768
 	FMOVQ F15, 48(R5)
-	B moved764
+	B moved768
 
-part764:
+part768:
 	FMOVD F15, 48(R5)
 
-moved764:
+moved768:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F16, 0(R5)
 	FMOVQ F17, 16(R5)
 	FMOVQ F18, 32(R5)
-	TBZ $4, R8, part775
+	TBZ $4, R8, part779
 	FMOVQ F19, 48(R5)
-	B moved775
+	B moved779
 
-part775:
+part779:
 	FMOVD F19, 48(R5)
 
-moved775:
+moved779:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -37511,6 +37708,9 @@ moved64:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+	MOVD gate+104(FP), R10
+	CMP $+0, R10
+	BEQ ungated
 	MOVD R7, R10
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
@@ -37530,6 +37730,8 @@ moved64:
 	PRFM 0(R10), PLDL1KEEP
 	MOVD cRow+80(FP), R11
 	ADD R11, R10
+
+ungated:
 	MOVD terms+56(FP), R10
 	MOVD termCount+64(FP), R11
 	CMP $+1, R11
@@ -38038,7 +38240,7 @@ not0:
 	MOVD finish+120(FP), R10
 	CMP $+1, R10
 	BNE not1
-	FMOVQ 304(R0), F24
+	FMOVQ 320(R0), F24
 	WORD $0x4e60f700 // fmax v0.2d, v24.2d, v0.2d
 	WORD $0x4e61f701 // fmax v1.2d, v24.2d, v1.2d
 	WORD $0x4e62f702 // fmax v2.2d, v24.2d, v2.2d
@@ -38078,14 +38280,14 @@ not1:
 	FMOVQ 32(R7), F25
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f02 // bit v2.16b, v24.16b, v26.16b
-	TBZ $4, R8, part644
+	TBZ $4, R8, part648
 	FMOVQ 48(R7), F25
-	B moved644
+	B moved648
 
-part644:
+part648:
 	FMOVD 48(R7), F25
 
-moved644:
+moved648:
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f03 // bit v3.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -38098,14 +38300,14 @@ moved644:
 	FMOVQ 32(R7), F25
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f06 // bit v6.16b, v24.16b, v26.16b
-	TBZ $4, R8, part662
+	TBZ $4, R8, part666
 	FMOVQ 48(R7), F25
-	B moved662
+	B moved666
 
-part662:
+part666:
 	FMOVD 48(R7), F25
 
-moved662:
+moved666:
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f07 // bit v7.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -38118,14 +38320,14 @@ moved662:
 	FMOVQ 32(R7), F25
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f0a // bit v10.16b, v24.16b, v26.16b
-	TBZ $4, R8, part680
+	TBZ $4, R8, part684
 	FMOVQ 48(R7), F25
-	B moved680
+	B moved684
 
-part680:
+part684:
 	FMOVD 48(R7), F25
 
-moved680:
+moved684:
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f0b // bit v11.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -38138,14 +38340,14 @@ moved680:
 	FMOVQ 32(R7), F25
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f0e // bit v14.16b, v24.16b, v26.16b
-	TBZ $4, R8, part698
+	TBZ $4, R8, part702
 	FMOVQ 48(R7), F25
-	B moved698
+	B moved702
 
-part698:
+part702:
 	FMOVD 48(R7), F25
 
-moved698:
+moved702:
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f0f // bit v15.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -38158,14 +38360,14 @@ moved698:
 	FMOVQ 32(R7), F25
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f12 // bit v18.16b, v24.16b, v26.16b
-	TBZ $4, R8, part716
+	TBZ $4, R8, part720
 	FMOVQ 48(R7), F25
-	B moved716
+	B moved720
 
-part716:
+part720:
 	FMOVD 48(R7), F25
 
-moved716:
+moved720:
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f13 // bit v19.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -38178,14 +38380,14 @@ moved716:
 	FMOVQ 32(R7), F25
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f16 // bit v22.16b, v24.16b, v26.16b
-	TBZ $4, R8, part734
+	TBZ $4, R8, part738
 	FMOVQ 48(R7), F25
-	B moved734
+	B moved738
 
-part734:
+part738:
 	FMOVD 48(R7), F25
 
-moved734:
+moved738:
 	WORD $0x4ee0ab3a // cmlt v26.2d, v25.2d, #0
 	WORD $0x6eba1f17 // bit v23.16b, v24.16b, v26.16b
 	MOVD cRow+80(FP), R10
@@ -38265,14 +38467,14 @@ not3:
 	WORD $0x6e78dc5a // fmul v26.2d, v2.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f42 // bit v2.16b, v26.16b, v27.16b
-	TBZ $4, R8, part817
+	TBZ $4, R8, part821
 	FMOVQ 48(R7), F25
-	B moved817
+	B moved821
 
-part817:
+part821:
 	FMOVD 48(R7), F25
 
-moved817:
+moved821:
 	WORD $0x6e78dc7a // fmul v26.2d, v3.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f43 // bit v3.16b, v26.16b, v27.16b
@@ -38289,14 +38491,14 @@ moved817:
 	WORD $0x6e78dcda // fmul v26.2d, v6.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f46 // bit v6.16b, v26.16b, v27.16b
-	TBZ $4, R8, part839
+	TBZ $4, R8, part843
 	FMOVQ 48(R7), F25
-	B moved839
+	B moved843
 
-part839:
+part843:
 	FMOVD 48(R7), F25
 
-moved839:
+moved843:
 	WORD $0x6e78dcfa // fmul v26.2d, v7.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f47 // bit v7.16b, v26.16b, v27.16b
@@ -38313,14 +38515,14 @@ moved839:
 	WORD $0x6e78dd5a // fmul v26.2d, v10.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f4a // bit v10.16b, v26.16b, v27.16b
-	TBZ $4, R8, part861
+	TBZ $4, R8, part865
 	FMOVQ 48(R7), F25
-	B moved861
+	B moved865
 
-part861:
+part865:
 	FMOVD 48(R7), F25
 
-moved861:
+moved865:
 	WORD $0x6e78dd7a // fmul v26.2d, v11.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f4b // bit v11.16b, v26.16b, v27.16b
@@ -38337,14 +38539,14 @@ moved861:
 	WORD $0x6e78ddda // fmul v26.2d, v14.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f4e // bit v14.16b, v26.16b, v27.16b
-	TBZ $4, R8, part883
+	TBZ $4, R8, part887
 	FMOVQ 48(R7), F25
-	B moved883
+	B moved887
 
-part883:
+part887:
 	FMOVD 48(R7), F25
 
-moved883:
+moved887:
 	WORD $0x6e78ddfa // fmul v26.2d, v15.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f4f // bit v15.16b, v26.16b, v27.16b
@@ -38361,14 +38563,14 @@ moved883:
 	WORD $0x6e78de5a // fmul v26.2d, v18.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f52 // bit v18.16b, v26.16b, v27.16b
-	TBZ $4, R8, part905
+	TBZ $4, R8, part909
 	FMOVQ 48(R7), F25
-	B moved905
+	B moved909
 
-part905:
+part909:
 	FMOVD 48(R7), F25
 
-moved905:
+moved909:
 	WORD $0x6e78de7a // fmul v26.2d, v19.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f53 // bit v19.16b, v26.16b, v27.16b
@@ -38385,14 +38587,14 @@ moved905:
 	WORD $0x6e78deda // fmul v26.2d, v22.2d, v24.2d
 	WORD $0x4ee0ab3b // cmlt v27.2d, v25.2d, #0
 	WORD $0x6ebb1f56 // bit v22.16b, v26.16b, v27.16b
-	TBZ $4, R8, part927
+	TBZ $4, R8, part931
 	FMOVQ 48(R7), F25
-	B moved927
+	B moved931
 
-part927:
+part931:
 	FMOVD 48(R7), F25
 
-moved927:
+moved931:
 	WORD $0x6e78defa // fmul v26.2d, v23.2d, v24.2d
 	WORD $0x4ee0ab38 // cmlt v24.2d, v25.2d, #0
 	WORD $0x6eb81f57 // bit v23.16b, v26.16b, v24.16b
@@ -38448,79 +38650,79 @@ edge:
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
 	FMOVQ F2, 32(R5)
-	TBZ $4, R8, part985
+	TBZ $4, R8, part989
 	FMOVQ F3, 48(R5)
-	B moved985
+	B moved989
 
-part985:
+part989:
 	FMOVD F3, 48(R5)
 
-moved985:
+moved989:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F4, 0(R5)
 	FMOVQ F5, 16(R5)
 	FMOVQ F6, 32(R5)
-	TBZ $4, R8, part996
+	TBZ $4, R8, part1000
 	FMOVQ F7, 48(R5)
-	B moved996
+	B moved1000
 
-part996:
+part1000:
 	FMOVD F7, 48(R5)
 
-moved996:
+moved1000:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F8, 0(R5)
 	FMOVQ F9, 16(R5)
 	FMOVQ F10, 32(R5)
-	TBZ $4, R8, part1007
+	TBZ $4, R8, part1011
 	FMOVQ F11, 48(R5)
-	B moved1007
+	B moved1011
 
-part1007:
+part1011:
 	FMOVD F11, 48(R5)
 
-moved1007:
+moved1011:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F12, 0(R5)
 	FMOVQ F13, 16(R5)
 	FMOVQ F14, 32(R5)
-	TBZ $4, R8, part1018
+	TBZ $4, R8, part1022
 	FMOVQ F15, 48(R5)
-	B moved1018
+	B moved1022
 
-part1018:
+part1022:
 	FMOVD F15, 48(R5)
 
-moved1018:
+moved1022:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F16, 0(R5)
 	FMOVQ F17, 16(R5)
 	FMOVQ F18, 32(R5)
-	TBZ $4, R8, part1029
+	TBZ $4, R8, part1033
 	FMOVQ F19, 48(R5)
-	B moved1029
+	B moved1033
 
-part1029:
+part1033:
 	FMOVD F19, 48(R5)
 
-moved1029:
+moved1033:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 	FMOVQ F20, 0(R5)
 	FMOVQ F21, 16(R5)
 	FMOVQ F22, 32(R5)
-	TBZ $4, R8, part1040
+	TBZ $4, R8, part1044
 	FMOVQ F23, 48(R5)
-	B moved1040
+	B moved1044
 
-part1040:
+part1044:
 	FMOVD F23, 48(R5)
 
-moved1040:
+moved1044:
 	MOVD cRow+80(FP), R10
 	ADD R10, R5
 
@@ -38671,7 +38873,7 @@ not0:
 	MOVD finish+120(FP), R9
 	CMP $+1, R9
 	BNE not1
-	FMOVQ 304(R0), F5
+	FMOVQ 320(R0), F5
 	WORD $0x4e60f4a0 // fmax v0.2d, v5.2d, v0.2d
 	WORD $0x4e61f4a1 // fmax v1.2d, v5.2d, v1.2d
 	WORD $0x4e62f4a2 // fmax v2.2d, v5.2d, v2.2d
@@ -38945,7 +39147,7 @@ not0:
 	MOVD finish+120(FP), R9
 	CMP $+1, R9
 	BNE not1
-	FMOVQ 304(R0), F6
+	FMOVQ 320(R0), F6
 	WORD $0x4e60f4c0 // fmax v0.2d, v6.2d, v0.2d
 	WORD $0x4e61f4c1 // fmax v1.2d, v6.2d, v1.2d
 	WORD $0x4e62f4c2 // fmax v2.2d, v6.2d, v2.2d
@@ -39241,7 +39443,7 @@ not0:
 	MOVD finish+120(FP), R9
 	CMP $+1, R9
 	BNE not1
-	FMOVQ 304(R0), F7
+	FMOVQ 320(R0), F7
 	WORD $0x4e60f4e0 // fmax v0.2d, v7.2d, v0.2d
 	WORD $0x4e61f4e1 // fmax v1.2d, v7.2d, v1.2d
 	WORD $0x4e62f4e2 // fmax v2.2d, v7.2d, v2.2d
@@ -39553,7 +39755,7 @@ not0:
 	MOVD finish+120(FP), R9
 	CMP $+1, R9
 	BNE not1
-	FMOVQ 304(R0), F8
+	FMOVQ 320(R0), F8
 	WORD $0x4e60f500 // fmax v0.2d, v8.2d, v0.2d
 	WORD $0x4e61f501 // fmax v1.2d, v8.2d, v1.2d
 	WORD $0x4e62f502 // fmax v2.2d, v8.2d, v2.2d
@@ -39975,7 +40177,7 @@ not0:
 	MOVD finish+120(FP), R9
 	CMP $+1, R9
 	BNE not1
-	FMOVQ 304(R0), F12
+	FMOVQ 320(R0), F12
 	WORD $0x4e60f580 // fmax v0.2d, v12.2d, v0.2d
 	WORD $0x4e61f581 // fmax v1.2d, v12.2d, v1.2d
 	WORD $0x4e62f582 // fmax v2.2d, v12.2d, v2.2d
@@ -40443,7 +40645,7 @@ not0:
 	MOVD finish+120(FP), R9
 	CMP $+1, R9
 	BNE not1
-	FMOVQ 304(R0), F13
+	FMOVQ 320(R0), F13
 	WORD $0x4e60f5a0 // fmax v0.2d, v13.2d, v0.2d
 	WORD $0x4e61f5a1 // fmax v1.2d, v13.2d, v1.2d
 	WORD $0x4e62f5a2 // fmax v2.2d, v13.2d, v2.2d
@@ -40923,7 +41125,7 @@ not0:
 	MOVD finish+120(FP), R9
 	CMP $+1, R9
 	BNE not1
-	FMOVQ 304(R0), F14
+	FMOVQ 320(R0), F14
 	WORD $0x4e60f5c0 // fmax v0.2d, v14.2d, v0.2d
 	WORD $0x4e61f5c1 // fmax v1.2d, v14.2d, v1.2d
 	WORD $0x4e62f5c2 // fmax v2.2d, v14.2d, v2.2d
@@ -41417,7 +41619,7 @@ not0:
 	MOVD finish+120(FP), R9
 	CMP $+1, R9
 	BNE not1
-	FMOVQ 304(R0), F15
+	FMOVQ 320(R0), F15
 	WORD $0x4e60f5e0 // fmax v0.2d, v15.2d, v0.2d
 	WORD $0x4e61f5e1 // fmax v1.2d, v15.2d, v1.2d
 	WORD $0x4e62f5e2 // fmax v2.2d, v15.2d, v2.2d
@@ -41923,7 +42125,7 @@ not0:
 	MOVD finish+120(FP), R9
 	CMP $+1, R9
 	BNE not1
-	FMOVQ 304(R0), F16
+	FMOVQ 320(R0), F16
 	WORD $0x4e60f600 // fmax v0.2d, v16.2d, v0.2d
 	WORD $0x4e61f601 // fmax v1.2d, v16.2d, v1.2d
 	WORD $0x4e62f602 // fmax v2.2d, v16.2d, v2.2d
@@ -43070,7 +43272,7 @@ sweep2:
 	FMOVQ 0(R7), F0
 	FMOVQ 0(R9), F1
 	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
+	FMOVQ 336(R0), F0
 	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
 	FMOVQ F1, 0(R6)
 	ADD $+16, R6
@@ -43079,7 +43281,7 @@ sweep2:
 	FMOVQ 0(R7), F0
 	FMOVQ 0(R9), F1
 	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
+	FMOVQ 336(R0), F0
 	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
 	FMOVQ F1, 0(R6)
 	ADD $+16, R6
@@ -43097,7 +43299,7 @@ sweep1:
 	FMOVQ 0(R7), F0
 	FMOVQ 0(R9), F1
 	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
+	FMOVQ 336(R0), F0
 	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
 	FMOVQ F1, 0(R6)
 	ADD $+16, R6
@@ -43127,7 +43329,7 @@ part89:
 
 moved89:
 	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
+	FMOVQ 336(R0), F0
 	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
 	TBZ $4, R2, part98
 	FMOVQ F1, 0(R6)
@@ -43203,7 +43405,7 @@ sweep2:
 	FMOVQ 0(R9), F1
 	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
 	WORD $0x6e205840 // mvn v0.16b, v2.16b
-	FMOVQ 320(R0), F1
+	FMOVQ 336(R0), F1
 	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
 	FMOVQ F2, 0(R6)
 	ADD $+16, R6
@@ -43213,7 +43415,7 @@ sweep2:
 	FMOVQ 0(R9), F1
 	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
 	WORD $0x6e205840 // mvn v0.16b, v2.16b
-	FMOVQ 320(R0), F1
+	FMOVQ 336(R0), F1
 	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
 	FMOVQ F2, 0(R6)
 	ADD $+16, R6
@@ -43232,7 +43434,7 @@ sweep1:
 	FMOVQ 0(R9), F1
 	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
 	WORD $0x6e205840 // mvn v0.16b, v2.16b
-	FMOVQ 320(R0), F1
+	FMOVQ 336(R0), F1
 	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
 	FMOVQ F2, 0(R6)
 	ADD $+16, R6
@@ -43263,7 +43465,7 @@ part92:
 moved92:
 	WORD $0x4e61e402 // fcmeq v2.2d, v0.2d, v1.2d
 	WORD $0x6e205840 // mvn v0.16b, v2.16b
-	FMOVQ 320(R0), F1
+	FMOVQ 336(R0), F1
 	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
 	TBZ $4, R2, part102
 	FMOVQ F2, 0(R6)
@@ -43338,7 +43540,7 @@ sweep2:
 	FMOVQ 0(R7), F0
 	FMOVQ 0(R9), F1
 	WORD $0x6e61e402 // fcmge v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
+	FMOVQ 336(R0), F0
 	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
 	FMOVQ F1, 0(R6)
 	ADD $+16, R6
@@ -43347,7 +43549,7 @@ sweep2:
 	FMOVQ 0(R7), F0
 	FMOVQ 0(R9), F1
 	WORD $0x6e61e402 // fcmge v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
+	FMOVQ 336(R0), F0
 	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
 	FMOVQ F1, 0(R6)
 	ADD $+16, R6
@@ -43365,7 +43567,7 @@ sweep1:
 	FMOVQ 0(R7), F0
 	FMOVQ 0(R9), F1
 	WORD $0x6e61e402 // fcmge v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
+	FMOVQ 336(R0), F0
 	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
 	FMOVQ F1, 0(R6)
 	ADD $+16, R6
@@ -43395,7 +43597,7 @@ part89:
 
 moved89:
 	WORD $0x6e61e402 // fcmge v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
+	FMOVQ 336(R0), F0
 	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
 	TBZ $4, R2, part98
 	FMOVQ F1, 0(R6)
@@ -43470,7 +43672,7 @@ sweep2:
 	FMOVQ 0(R7), F0
 	FMOVQ 0(R9), F1
 	WORD $0x6ee1e402 // fcmgt v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
+	FMOVQ 336(R0), F0
 	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
 	FMOVQ F1, 0(R6)
 	ADD $+16, R6
@@ -43479,7 +43681,7 @@ sweep2:
 	FMOVQ 0(R7), F0
 	FMOVQ 0(R9), F1
 	WORD $0x6ee1e402 // fcmgt v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
+	FMOVQ 336(R0), F0
 	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
 	FMOVQ F1, 0(R6)
 	ADD $+16, R6
@@ -43497,7 +43699,7 @@ sweep1:
 	FMOVQ 0(R7), F0
 	FMOVQ 0(R9), F1
 	WORD $0x6ee1e402 // fcmgt v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
+	FMOVQ 336(R0), F0
 	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
 	FMOVQ F1, 0(R6)
 	ADD $+16, R6
@@ -43527,7 +43729,7 @@ part89:
 
 moved89:
 	WORD $0x6ee1e402 // fcmgt v2.2d, v0.2d, v1.2d
-	FMOVQ 320(R0), F0
+	FMOVQ 336(R0), F0
 	WORD $0x4e201c41 // and v1.16b, v2.16b, v0.16b
 	TBZ $4, R2, part98
 	FMOVQ F1, 0(R6)
@@ -44414,13 +44616,13 @@ row:
 
 sweep2:
 	FMOVQ 0(R6), F0
-	FMOVQ 304(R0), F1
+	FMOVQ 320(R0), F1
 	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
 	FMOVQ F2, 0(R5)
 	ADD $+16, R5
 	ADD $+16, R6
 	FMOVQ 0(R6), F0
-	FMOVQ 304(R0), F1
+	FMOVQ 320(R0), F1
 	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
 	FMOVQ F2, 0(R5)
 	ADD $+16, R5
@@ -44435,7 +44637,7 @@ sweep2Done:
 
 sweep1:
 	FMOVQ 0(R6), F0
-	FMOVQ 304(R0), F1
+	FMOVQ 320(R0), F1
 	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
 	FMOVQ F2, 0(R5)
 	ADD $+16, R5
@@ -44455,7 +44657,7 @@ part54:
 	FMOVD 0(R6), F0
 
 moved54:
-	FMOVQ 304(R0), F1
+	FMOVQ 320(R0), F1
 	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
 	TBZ $4, R2, part62
 	FMOVQ F2, 0(R5)
@@ -44505,14 +44707,14 @@ row:
 
 sweep2:
 	FMOVQ 0(R6), F0
-	FMOVQ 304(R0), F1
+	FMOVQ 320(R0), F1
 	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
 	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
 	FMOVQ F1, 0(R5)
 	ADD $+16, R5
 	ADD $+16, R6
 	FMOVQ 0(R6), F0
-	FMOVQ 304(R0), F1
+	FMOVQ 320(R0), F1
 	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
 	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
 	FMOVQ F1, 0(R5)
@@ -44528,7 +44730,7 @@ sweep2Done:
 
 sweep1:
 	FMOVQ 0(R6), F0
-	FMOVQ 304(R0), F1
+	FMOVQ 320(R0), F1
 	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
 	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
 	FMOVQ F1, 0(R5)
@@ -44549,7 +44751,7 @@ part57:
 	FMOVD 0(R6), F0
 
 moved57:
-	FMOVQ 304(R0), F1
+	FMOVQ 320(R0), F1
 	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
 	WORD $0x6e221c01 // eor v1.16b, v0.16b, v2.16b
 	TBZ $4, R2, part66
@@ -44600,7 +44802,7 @@ row:
 
 sweep2:
 	FMOVQ 0(R6), F0
-	FMOVQ 304(R0), F1
+	FMOVQ 320(R0), F1
 	WORD $0x6f00e402 // movi v2.2d, #0
 	WORD $0x4e62d403 // fadd v3.2d, v0.2d, v2.2d
 	WORD $0x4e63f420 // fmax v0.2d, v1.2d, v3.2d
@@ -44608,7 +44810,7 @@ sweep2:
 	ADD $+16, R5
 	ADD $+16, R6
 	FMOVQ 0(R6), F0
-	FMOVQ 304(R0), F1
+	FMOVQ 320(R0), F1
 	WORD $0x6f00e402 // movi v2.2d, #0
 	WORD $0x4e62d403 // fadd v3.2d, v0.2d, v2.2d
 	WORD $0x4e63f420 // fmax v0.2d, v1.2d, v3.2d
@@ -44625,7 +44827,7 @@ sweep2Done:
 
 sweep1:
 	FMOVQ 0(R6), F0
-	FMOVQ 304(R0), F1
+	FMOVQ 320(R0), F1
 	WORD $0x6f00e402 // movi v2.2d, #0
 	WORD $0x4e62d403 // fadd v3.2d, v0.2d, v2.2d
 	WORD $0x4e63f420 // fmax v0.2d, v1.2d, v3.2d
@@ -44647,7 +44849,7 @@ part60:
 	FMOVD 0(R6), F0
 
 moved60:
-	FMOVQ 304(R0), F1
+	FMOVQ 320(R0), F1
 	WORD $0x6f00e402 // movi v2.2d, #0
 	WORD $0x4e62d403 // fadd v3.2d, v0.2d, v2.2d
 	WORD $0x4e63f420 // fmax v0.2d, v1.2d, v3.2d
@@ -44797,7 +44999,7 @@ row:
 
 sweep2:
 	FMOVQ 0(R6), F0
-	FLDPQ 304(R0), (F1, F2)
+	FLDPQ 320(R0), (F1, F2)
 	WORD $0x4e211c03 // and v3.16b, v0.16b, v1.16b
 	WORD $0x6e231c01 // eor v1.16b, v0.16b, v3.16b
 	WORD $0x6f00e404 // movi v4.2d, #0
@@ -44809,7 +45011,7 @@ sweep2:
 	ADD $+16, R5
 	ADD $+16, R6
 	FMOVQ 0(R6), F0
-	FLDPQ 304(R0), (F1, F2)
+	FLDPQ 320(R0), (F1, F2)
 	WORD $0x4e211c03 // and v3.16b, v0.16b, v1.16b
 	WORD $0x6e231c01 // eor v1.16b, v0.16b, v3.16b
 	WORD $0x6f00e404 // movi v4.2d, #0
@@ -44830,7 +45032,7 @@ sweep2Done:
 
 sweep1:
 	FMOVQ 0(R6), F0
-	FLDPQ 304(R0), (F1, F2)
+	FLDPQ 320(R0), (F1, F2)
 	WORD $0x4e211c03 // and v3.16b, v0.16b, v1.16b
 	WORD $0x6e231c01 // eor v1.16b, v0.16b, v3.16b
 	WORD $0x6f00e404 // movi v4.2d, #0
@@ -44856,7 +45058,7 @@ part72:
 	FMOVD 0(R6), F0
 
 moved72:
-	FLDPQ 304(R0), (F1, F2)
+	FLDPQ 320(R0), (F1, F2)
 	WORD $0x4e211c03 // and v3.16b, v0.16b, v1.16b
 	WORD $0x6e231c01 // eor v1.16b, v0.16b, v3.16b
 	WORD $0x6f00e404 // movi v4.2d, #0
@@ -44998,46 +45200,46 @@ row:
 
 sweep2:
 	FMOVQ 0(R6), F0
-	FLDPQ 336(R0), (F1, F2)
+	FLDPQ 352(R0), (F1, F2)
 	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
 	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
-	FLDPQ 368(R0), (F1, F2)
+	FLDPQ 384(R0), (F1, F2)
 	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 384(R0), (F1, F3)
+	FLDPQ 400(R0), (F1, F3)
 	WORD $0x4ee1d444 // fsub v4.2d, v2.2d, v1.2d
 	WORD $0x4e63cc80 // fmla v0.2d, v4.2d, v3.2d
-	FLDPQ 416(R0), (F1, F2)
+	FLDPQ 432(R0), (F1, F2)
 	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
 	WORD $0x6e60dc01 // fmul v1.2d, v0.2d, v0.2d
-	FLDPQ 448(R0), (F3, F5)
+	FLDPQ 464(R0), (F3, F5)
 	WORD $0x4e62cc03 // fmla v3.2d, v0.2d, v2.2d
-	FLDPQ 480(R0), (F2, F6)
+	FLDPQ 496(R0), (F2, F6)
 	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
 	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	FLDPQ 512(R0), (F3, F5)
+	FLDPQ 528(R0), (F3, F5)
 	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
 	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
-	FLDPQ 544(R0), (F2, F6)
+	FLDPQ 560(R0), (F2, F6)
 	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
 	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	FLDPQ 576(R0), (F3, F5)
+	FLDPQ 592(R0), (F3, F5)
 	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
 	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
-	FMOVQ 608(R0), F2
+	FMOVQ 624(R0), F2
 	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
 	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
 	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	FMOVQ 608(R0), F1
-	FMOVQ 384(R0), F2
-	WORD $0x4e61cc82 // fmla v2.2d, v4.2d, v1.2d
-	FMOVQ 384(R0), F1
-	WORD $0x4ee1d443 // fsub v3.2d, v2.2d, v1.2d
 	FMOVQ 624(R0), F1
+	FMOVQ 400(R0), F2
+	WORD $0x4e61cc82 // fmla v2.2d, v4.2d, v1.2d
+	FMOVQ 400(R0), F1
+	WORD $0x4ee1d443 // fsub v3.2d, v2.2d, v1.2d
+	FMOVQ 640(R0), F1
 	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
 	VSHL $52, V2.D2, V2.D2
 	WORD $0x4e60cc42 // fmla v2.2d, v2.2d, v0.2d
 	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
-	FMOVQ 624(R0), F1
+	FMOVQ 640(R0), F1
 	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
 	VSHL $52, V3.D2, V3.D2
 	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
@@ -45045,46 +45247,46 @@ sweep2:
 	ADD $+16, R5
 	ADD $+16, R6
 	FMOVQ 0(R6), F0
-	FLDPQ 336(R0), (F1, F2)
+	FLDPQ 352(R0), (F1, F2)
 	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
 	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
-	FLDPQ 368(R0), (F1, F2)
+	FLDPQ 384(R0), (F1, F2)
 	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 384(R0), (F1, F3)
+	FLDPQ 400(R0), (F1, F3)
 	WORD $0x4ee1d444 // fsub v4.2d, v2.2d, v1.2d
 	WORD $0x4e63cc80 // fmla v0.2d, v4.2d, v3.2d
-	FLDPQ 416(R0), (F1, F2)
+	FLDPQ 432(R0), (F1, F2)
 	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
 	WORD $0x6e60dc01 // fmul v1.2d, v0.2d, v0.2d
-	FLDPQ 448(R0), (F3, F5)
+	FLDPQ 464(R0), (F3, F5)
 	WORD $0x4e62cc03 // fmla v3.2d, v0.2d, v2.2d
-	FLDPQ 480(R0), (F2, F6)
+	FLDPQ 496(R0), (F2, F6)
 	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
 	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	FLDPQ 512(R0), (F3, F5)
+	FLDPQ 528(R0), (F3, F5)
 	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
 	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
-	FLDPQ 544(R0), (F2, F6)
+	FLDPQ 560(R0), (F2, F6)
 	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
 	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	FLDPQ 576(R0), (F3, F5)
+	FLDPQ 592(R0), (F3, F5)
 	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
 	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
-	FMOVQ 608(R0), F2
+	FMOVQ 624(R0), F2
 	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
 	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
 	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	FMOVQ 608(R0), F1
-	FMOVQ 384(R0), F2
-	WORD $0x4e61cc82 // fmla v2.2d, v4.2d, v1.2d
-	FMOVQ 384(R0), F1
-	WORD $0x4ee1d443 // fsub v3.2d, v2.2d, v1.2d
 	FMOVQ 624(R0), F1
+	FMOVQ 400(R0), F2
+	WORD $0x4e61cc82 // fmla v2.2d, v4.2d, v1.2d
+	FMOVQ 400(R0), F1
+	WORD $0x4ee1d443 // fsub v3.2d, v2.2d, v1.2d
+	FMOVQ 640(R0), F1
 	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
 	VSHL $52, V2.D2, V2.D2
 	WORD $0x4e60cc42 // fmla v2.2d, v2.2d, v0.2d
 	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
-	FMOVQ 624(R0), F1
+	FMOVQ 640(R0), F1
 	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
 	VSHL $52, V3.D2, V3.D2
 	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
@@ -45101,46 +45303,46 @@ sweep2Done:
 
 sweep1:
 	FMOVQ 0(R6), F0
-	FLDPQ 336(R0), (F1, F2)
+	FLDPQ 352(R0), (F1, F2)
 	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
 	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
-	FLDPQ 368(R0), (F1, F2)
+	FLDPQ 384(R0), (F1, F2)
 	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 384(R0), (F1, F3)
+	FLDPQ 400(R0), (F1, F3)
 	WORD $0x4ee1d444 // fsub v4.2d, v2.2d, v1.2d
 	WORD $0x4e63cc80 // fmla v0.2d, v4.2d, v3.2d
-	FLDPQ 416(R0), (F1, F2)
+	FLDPQ 432(R0), (F1, F2)
 	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
 	WORD $0x6e60dc01 // fmul v1.2d, v0.2d, v0.2d
-	FLDPQ 448(R0), (F3, F5)
+	FLDPQ 464(R0), (F3, F5)
 	WORD $0x4e62cc03 // fmla v3.2d, v0.2d, v2.2d
-	FLDPQ 480(R0), (F2, F6)
+	FLDPQ 496(R0), (F2, F6)
 	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
 	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	FLDPQ 512(R0), (F3, F5)
+	FLDPQ 528(R0), (F3, F5)
 	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
 	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
-	FLDPQ 544(R0), (F2, F6)
+	FLDPQ 560(R0), (F2, F6)
 	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
 	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	FLDPQ 576(R0), (F3, F5)
+	FLDPQ 592(R0), (F3, F5)
 	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
 	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
-	FMOVQ 608(R0), F2
+	FMOVQ 624(R0), F2
 	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
 	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
 	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	FMOVQ 608(R0), F1
-	FMOVQ 384(R0), F2
-	WORD $0x4e61cc82 // fmla v2.2d, v4.2d, v1.2d
-	FMOVQ 384(R0), F1
-	WORD $0x4ee1d443 // fsub v3.2d, v2.2d, v1.2d
 	FMOVQ 624(R0), F1
+	FMOVQ 400(R0), F2
+	WORD $0x4e61cc82 // fmla v2.2d, v4.2d, v1.2d
+	FMOVQ 400(R0), F1
+	WORD $0x4ee1d443 // fsub v3.2d, v2.2d, v1.2d
+	FMOVQ 640(R0), F1
 	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
 	VSHL $52, V2.D2, V2.D2
 	WORD $0x4e60cc42 // fmla v2.2d, v2.2d, v0.2d
 	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
-	FMOVQ 624(R0), F1
+	FMOVQ 640(R0), F1
 	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
 	VSHL $52, V3.D2, V3.D2
 	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
@@ -45162,46 +45364,46 @@ part177:
 	FMOVD 0(R6), F0
 
 moved177:
-	FLDPQ 336(R0), (F1, F2)
+	FLDPQ 352(R0), (F1, F2)
 	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
 	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
-	FLDPQ 368(R0), (F1, F2)
+	FLDPQ 384(R0), (F1, F2)
 	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 384(R0), (F1, F3)
+	FLDPQ 400(R0), (F1, F3)
 	WORD $0x4ee1d444 // fsub v4.2d, v2.2d, v1.2d
 	WORD $0x4e63cc80 // fmla v0.2d, v4.2d, v3.2d
-	FLDPQ 416(R0), (F1, F2)
+	FLDPQ 432(R0), (F1, F2)
 	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
 	WORD $0x6e60dc01 // fmul v1.2d, v0.2d, v0.2d
-	FLDPQ 448(R0), (F3, F5)
+	FLDPQ 464(R0), (F3, F5)
 	WORD $0x4e62cc03 // fmla v3.2d, v0.2d, v2.2d
-	FLDPQ 480(R0), (F2, F6)
+	FLDPQ 496(R0), (F2, F6)
 	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
 	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	FLDPQ 512(R0), (F3, F5)
+	FLDPQ 528(R0), (F3, F5)
 	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
 	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
-	FLDPQ 544(R0), (F2, F6)
+	FLDPQ 560(R0), (F2, F6)
 	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
 	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	FLDPQ 576(R0), (F3, F5)
+	FLDPQ 592(R0), (F3, F5)
 	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
 	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
-	FMOVQ 608(R0), F2
+	FMOVQ 624(R0), F2
 	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
 	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
 	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	FMOVQ 608(R0), F1
-	FMOVQ 384(R0), F2
-	WORD $0x4e61cc82 // fmla v2.2d, v4.2d, v1.2d
-	FMOVQ 384(R0), F1
-	WORD $0x4ee1d443 // fsub v3.2d, v2.2d, v1.2d
 	FMOVQ 624(R0), F1
+	FMOVQ 400(R0), F2
+	WORD $0x4e61cc82 // fmla v2.2d, v4.2d, v1.2d
+	FMOVQ 400(R0), F1
+	WORD $0x4ee1d443 // fsub v3.2d, v2.2d, v1.2d
+	FMOVQ 640(R0), F1
 	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
 	VSHL $52, V2.D2, V2.D2
 	WORD $0x4e60cc42 // fmla v2.2d, v2.2d, v0.2d
 	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
-	FMOVQ 624(R0), F1
+	FMOVQ 640(R0), F1
 	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
 	VSHL $52, V3.D2, V3.D2
 	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
@@ -45253,104 +45455,104 @@ row:
 
 sweep2:
 	FMOVQ 0(R6), F0
-	FMOVQ 304(R0), F1
+	FMOVQ 320(R0), F1
 	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	FLDPQ 336(R0), (F0, F1)
+	FLDPQ 352(R0), (F0, F1)
 	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
-	FLDPQ 368(R0), (F0, F2)
+	FLDPQ 384(R0), (F0, F2)
 	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 384(R0), (F0, F3)
+	FLDPQ 400(R0), (F0, F3)
 	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
 	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
-	FLDPQ 416(R0), (F0, F2)
+	FLDPQ 432(R0), (F0, F2)
 	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
 	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
-	FLDPQ 448(R0), (F3, F5)
+	FLDPQ 464(R0), (F3, F5)
 	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FLDPQ 480(R0), (F2, F6)
+	FLDPQ 496(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 512(R0), (F3, F5)
+	FLDPQ 528(R0), (F3, F5)
 	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 544(R0), (F2, F6)
+	FLDPQ 560(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 576(R0), (F3, F5)
+	FLDPQ 592(R0), (F3, F5)
 	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FMOVQ 608(R0), F2
+	FMOVQ 624(R0), F2
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
 	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	FMOVQ 608(R0), F0
-	FMOVQ 384(R0), F2
-	WORD $0x4e60cc82 // fmla v2.2d, v4.2d, v0.2d
-	FMOVQ 384(R0), F0
-	WORD $0x4ee0d443 // fsub v3.2d, v2.2d, v0.2d
 	FMOVQ 624(R0), F0
+	FMOVQ 400(R0), F2
+	WORD $0x4e60cc82 // fmla v2.2d, v4.2d, v0.2d
+	FMOVQ 400(R0), F0
+	WORD $0x4ee0d443 // fsub v3.2d, v2.2d, v0.2d
+	FMOVQ 640(R0), F0
 	WORD $0x4e60d462 // fadd v2.2d, v3.2d, v0.2d
 	VSHL $52, V2.D2, V2.D2
 	WORD $0x4e61cc42 // fmla v2.2d, v2.2d, v1.2d
 	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
-	FMOVQ 624(R0), F1
+	FMOVQ 640(R0), F1
 	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
 	VSHL $52, V3.D2, V3.D2
 	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
-	FMOVQ 320(R0), F1
+	FMOVQ 336(R0), F1
 	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
 	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
 	FMOVQ F0, 0(R5)
 	ADD $+16, R5
 	ADD $+16, R6
 	FMOVQ 0(R6), F0
-	FMOVQ 304(R0), F1
+	FMOVQ 320(R0), F1
 	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	FLDPQ 336(R0), (F0, F1)
+	FLDPQ 352(R0), (F0, F1)
 	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
-	FLDPQ 368(R0), (F0, F2)
+	FLDPQ 384(R0), (F0, F2)
 	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 384(R0), (F0, F3)
+	FLDPQ 400(R0), (F0, F3)
 	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
 	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
-	FLDPQ 416(R0), (F0, F2)
+	FLDPQ 432(R0), (F0, F2)
 	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
 	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
-	FLDPQ 448(R0), (F3, F5)
+	FLDPQ 464(R0), (F3, F5)
 	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FLDPQ 480(R0), (F2, F6)
+	FLDPQ 496(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 512(R0), (F3, F5)
+	FLDPQ 528(R0), (F3, F5)
 	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 544(R0), (F2, F6)
+	FLDPQ 560(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 576(R0), (F3, F5)
+	FLDPQ 592(R0), (F3, F5)
 	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FMOVQ 608(R0), F2
+	FMOVQ 624(R0), F2
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
 	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	FMOVQ 608(R0), F0
-	FMOVQ 384(R0), F2
-	WORD $0x4e60cc82 // fmla v2.2d, v4.2d, v0.2d
-	FMOVQ 384(R0), F0
-	WORD $0x4ee0d443 // fsub v3.2d, v2.2d, v0.2d
 	FMOVQ 624(R0), F0
+	FMOVQ 400(R0), F2
+	WORD $0x4e60cc82 // fmla v2.2d, v4.2d, v0.2d
+	FMOVQ 400(R0), F0
+	WORD $0x4ee0d443 // fsub v3.2d, v2.2d, v0.2d
+	FMOVQ 640(R0), F0
 	WORD $0x4e60d462 // fadd v2.2d, v3.2d, v0.2d
 	VSHL $52, V2.D2, V2.D2
 	WORD $0x4e61cc42 // fmla v2.2d, v2.2d, v1.2d
 	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
-	FMOVQ 624(R0), F1
+	FMOVQ 640(R0), F1
 	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
 	VSHL $52, V3.D2, V3.D2
 	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
-	FMOVQ 320(R0), F1
+	FMOVQ 336(R0), F1
 	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
 	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
 	FMOVQ F0, 0(R5)
@@ -45366,52 +45568,52 @@ sweep2Done:
 
 sweep1:
 	FMOVQ 0(R6), F0
-	FMOVQ 304(R0), F1
+	FMOVQ 320(R0), F1
 	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	FLDPQ 336(R0), (F0, F1)
+	FLDPQ 352(R0), (F0, F1)
 	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
-	FLDPQ 368(R0), (F0, F2)
+	FLDPQ 384(R0), (F0, F2)
 	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 384(R0), (F0, F3)
+	FLDPQ 400(R0), (F0, F3)
 	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
 	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
-	FLDPQ 416(R0), (F0, F2)
+	FLDPQ 432(R0), (F0, F2)
 	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
 	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
-	FLDPQ 448(R0), (F3, F5)
+	FLDPQ 464(R0), (F3, F5)
 	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FLDPQ 480(R0), (F2, F6)
+	FLDPQ 496(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 512(R0), (F3, F5)
+	FLDPQ 528(R0), (F3, F5)
 	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 544(R0), (F2, F6)
+	FLDPQ 560(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 576(R0), (F3, F5)
+	FLDPQ 592(R0), (F3, F5)
 	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FMOVQ 608(R0), F2
+	FMOVQ 624(R0), F2
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
 	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	FMOVQ 608(R0), F0
-	FMOVQ 384(R0), F2
-	WORD $0x4e60cc82 // fmla v2.2d, v4.2d, v0.2d
-	FMOVQ 384(R0), F0
-	WORD $0x4ee0d443 // fsub v3.2d, v2.2d, v0.2d
 	FMOVQ 624(R0), F0
+	FMOVQ 400(R0), F2
+	WORD $0x4e60cc82 // fmla v2.2d, v4.2d, v0.2d
+	FMOVQ 400(R0), F0
+	WORD $0x4ee0d443 // fsub v3.2d, v2.2d, v0.2d
+	FMOVQ 640(R0), F0
 	WORD $0x4e60d462 // fadd v2.2d, v3.2d, v0.2d
 	VSHL $52, V2.D2, V2.D2
 	WORD $0x4e61cc42 // fmla v2.2d, v2.2d, v1.2d
 	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
-	FMOVQ 624(R0), F1
+	FMOVQ 640(R0), F1
 	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
 	VSHL $52, V3.D2, V3.D2
 	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
-	FMOVQ 320(R0), F1
+	FMOVQ 336(R0), F1
 	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
 	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
 	FMOVQ F0, 0(R5)
@@ -45432,52 +45634,52 @@ part192:
 	FMOVD 0(R6), F0
 
 moved192:
-	FMOVQ 304(R0), F1
+	FMOVQ 320(R0), F1
 	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
-	FLDPQ 336(R0), (F0, F1)
+	FLDPQ 352(R0), (F0, F1)
 	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
-	FLDPQ 368(R0), (F0, F2)
+	FLDPQ 384(R0), (F0, F2)
 	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 384(R0), (F0, F3)
+	FLDPQ 400(R0), (F0, F3)
 	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
 	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
-	FLDPQ 416(R0), (F0, F2)
+	FLDPQ 432(R0), (F0, F2)
 	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
 	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
-	FLDPQ 448(R0), (F3, F5)
+	FLDPQ 464(R0), (F3, F5)
 	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FLDPQ 480(R0), (F2, F6)
+	FLDPQ 496(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 512(R0), (F3, F5)
+	FLDPQ 528(R0), (F3, F5)
 	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 544(R0), (F2, F6)
+	FLDPQ 560(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 576(R0), (F3, F5)
+	FLDPQ 592(R0), (F3, F5)
 	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FMOVQ 608(R0), F2
+	FMOVQ 624(R0), F2
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
 	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	FMOVQ 608(R0), F0
-	FMOVQ 384(R0), F2
-	WORD $0x4e60cc82 // fmla v2.2d, v4.2d, v0.2d
-	FMOVQ 384(R0), F0
-	WORD $0x4ee0d443 // fsub v3.2d, v2.2d, v0.2d
 	FMOVQ 624(R0), F0
+	FMOVQ 400(R0), F2
+	WORD $0x4e60cc82 // fmla v2.2d, v4.2d, v0.2d
+	FMOVQ 400(R0), F0
+	WORD $0x4ee0d443 // fsub v3.2d, v2.2d, v0.2d
+	FMOVQ 640(R0), F0
 	WORD $0x4e60d462 // fadd v2.2d, v3.2d, v0.2d
 	VSHL $52, V2.D2, V2.D2
 	WORD $0x4e61cc42 // fmla v2.2d, v2.2d, v1.2d
 	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
-	FMOVQ 624(R0), F1
+	FMOVQ 640(R0), F1
 	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
 	VSHL $52, V3.D2, V3.D2
 	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
-	FMOVQ 320(R0), F1
+	FMOVQ 336(R0), F1
 	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
 	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
 	TBZ $4, R2, part246
@@ -45529,41 +45731,41 @@ row:
 sweep2:
 	FMOVQ 0(R6), F0
 	WORD $0x4e60d401 // fadd v1.2d, v0.2d, v0.2d
-	FLDPQ 640(R0), (F0, F2)
+	FLDPQ 656(R0), (F0, F2)
 	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
-	FLDPQ 368(R0), (F0, F2)
+	FLDPQ 384(R0), (F0, F2)
 	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 384(R0), (F0, F3)
+	FLDPQ 400(R0), (F0, F3)
 	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
 	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
-	FLDPQ 416(R0), (F0, F2)
+	FLDPQ 432(R0), (F0, F2)
 	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
 	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
-	FLDPQ 448(R0), (F3, F5)
+	FLDPQ 464(R0), (F3, F5)
 	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FLDPQ 480(R0), (F2, F6)
+	FLDPQ 496(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 512(R0), (F3, F5)
+	FLDPQ 528(R0), (F3, F5)
 	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 544(R0), (F2, F6)
+	FLDPQ 560(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 576(R0), (F3, F5)
+	FLDPQ 592(R0), (F3, F5)
 	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 608(R0), (F2, F6)
+	FLDPQ 624(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
 	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
 	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
 	VSHL $52, V0.D2, V0.D2
-	FMOVQ 320(R0), F2
+	FMOVQ 336(R0), F2
 	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
 	WORD $0x4e61cc03 // fmla v3.2d, v0.2d, v1.2d
-	FMOVQ 672(R0), F0
+	FMOVQ 688(R0), F0
 	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
 	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
 	FMOVQ F0, 0(R5)
@@ -45571,41 +45773,41 @@ sweep2:
 	ADD $+16, R6
 	FMOVQ 0(R6), F0
 	WORD $0x4e60d401 // fadd v1.2d, v0.2d, v0.2d
-	FLDPQ 640(R0), (F0, F2)
+	FLDPQ 656(R0), (F0, F2)
 	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
-	FLDPQ 368(R0), (F0, F2)
+	FLDPQ 384(R0), (F0, F2)
 	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 384(R0), (F0, F3)
+	FLDPQ 400(R0), (F0, F3)
 	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
 	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
-	FLDPQ 416(R0), (F0, F2)
+	FLDPQ 432(R0), (F0, F2)
 	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
 	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
-	FLDPQ 448(R0), (F3, F5)
+	FLDPQ 464(R0), (F3, F5)
 	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FLDPQ 480(R0), (F2, F6)
+	FLDPQ 496(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 512(R0), (F3, F5)
+	FLDPQ 528(R0), (F3, F5)
 	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 544(R0), (F2, F6)
+	FLDPQ 560(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 576(R0), (F3, F5)
+	FLDPQ 592(R0), (F3, F5)
 	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 608(R0), (F2, F6)
+	FLDPQ 624(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
 	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
 	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
 	VSHL $52, V0.D2, V0.D2
-	FMOVQ 320(R0), F2
+	FMOVQ 336(R0), F2
 	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
 	WORD $0x4e61cc03 // fmla v3.2d, v0.2d, v1.2d
-	FMOVQ 672(R0), F0
+	FMOVQ 688(R0), F0
 	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
 	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
 	FMOVQ F0, 0(R5)
@@ -45622,41 +45824,41 @@ sweep2Done:
 sweep1:
 	FMOVQ 0(R6), F0
 	WORD $0x4e60d401 // fadd v1.2d, v0.2d, v0.2d
-	FLDPQ 640(R0), (F0, F2)
+	FLDPQ 656(R0), (F0, F2)
 	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
-	FLDPQ 368(R0), (F0, F2)
+	FLDPQ 384(R0), (F0, F2)
 	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 384(R0), (F0, F3)
+	FLDPQ 400(R0), (F0, F3)
 	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
 	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
-	FLDPQ 416(R0), (F0, F2)
+	FLDPQ 432(R0), (F0, F2)
 	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
 	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
-	FLDPQ 448(R0), (F3, F5)
+	FLDPQ 464(R0), (F3, F5)
 	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FLDPQ 480(R0), (F2, F6)
+	FLDPQ 496(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 512(R0), (F3, F5)
+	FLDPQ 528(R0), (F3, F5)
 	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 544(R0), (F2, F6)
+	FLDPQ 560(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 576(R0), (F3, F5)
+	FLDPQ 592(R0), (F3, F5)
 	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 608(R0), (F2, F6)
+	FLDPQ 624(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
 	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
 	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
 	VSHL $52, V0.D2, V0.D2
-	FMOVQ 320(R0), F2
+	FMOVQ 336(R0), F2
 	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
 	WORD $0x4e61cc03 // fmla v3.2d, v0.2d, v1.2d
-	FMOVQ 672(R0), F0
+	FMOVQ 688(R0), F0
 	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
 	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
 	FMOVQ F0, 0(R5)
@@ -45678,41 +45880,41 @@ part162:
 
 moved162:
 	WORD $0x4e60d401 // fadd v1.2d, v0.2d, v0.2d
-	FLDPQ 640(R0), (F0, F2)
+	FLDPQ 656(R0), (F0, F2)
 	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
-	FLDPQ 368(R0), (F0, F2)
+	FLDPQ 384(R0), (F0, F2)
 	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 384(R0), (F0, F3)
+	FLDPQ 400(R0), (F0, F3)
 	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
 	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
-	FLDPQ 416(R0), (F0, F2)
+	FLDPQ 432(R0), (F0, F2)
 	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
 	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
-	FLDPQ 448(R0), (F3, F5)
+	FLDPQ 464(R0), (F3, F5)
 	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FLDPQ 480(R0), (F2, F6)
+	FLDPQ 496(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 512(R0), (F3, F5)
+	FLDPQ 528(R0), (F3, F5)
 	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 544(R0), (F2, F6)
+	FLDPQ 560(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 576(R0), (F3, F5)
+	FLDPQ 592(R0), (F3, F5)
 	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
 	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 608(R0), (F2, F6)
+	FLDPQ 624(R0), (F2, F6)
 	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
 	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
 	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
 	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
 	VSHL $52, V0.D2, V0.D2
-	FMOVQ 320(R0), F2
+	FMOVQ 336(R0), F2
 	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
 	WORD $0x4e61cc03 // fmla v3.2d, v0.2d, v1.2d
-	FMOVQ 672(R0), F0
+	FMOVQ 688(R0), F0
 	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
 	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
 	TBZ $4, R2, part206
@@ -47436,363 +47638,361 @@ rows1SweepEnd:
 rows1Done:
 	RET
 
-// func softmaxNEONF64(dst *byte, x *byte, rows int, size int, scale float64)
-TEXT ·softmaxNEONF64(SB), NOSPLIT, $0-40
+// func softmaxNEONF64(dst *byte, x *byte, notes *byte, rows int, size int, scale float64)
+TEXT ·softmaxNEONF64(SB), NOSPLIT, $0-48
 	MOVD $constants<>(SB), R0
-	FMOVD scale+32(FP), F0
+	FMOVD scale+40(FP), F0
 	VDUP V0.D[0], V0.D2
-	MOVD size+24(FP), R1
+	MOVD notes+16(FP), R1
+	WORD $0x6f00e401 // movi v1.2d, #0
+	WORD $0x6f00e402 // movi v2.2d, #0
+	WORD $0x4e62e423 // fcmeq v3.2d, v1.2d, v2.2d
+	FMOVQ F3, 0(R1)
+	MOVD size+32(FP), R2
+	AND $+15, R2
+	MOVD R2, R3
+	TBZ $4, R3, part10
+	FMOVQ 0(R1), F1
+	B moved10
+
+part10:
+	FMOVD 0(R1), F1
+
+moved10:
+	MOVD notes+16(FP), R1
+	MOVD size+32(FP), R2
+	AND $+15, R2
+	MOVD R2, R3
+	MOVD x+8(FP), R2
+	MOVD rows+24(FP), R3
+	CMP $+1, R3
+	BLT maximaDone
+
+maxima:
+	MOVD R2, R4
+	MOVD R2, R5
+	MOVD size+32(FP), R6
+	ADD R6, R5
+	FMOVQ -16(R5), F2
+	WORD $0x6e62dc03 // fmul v3.2d, v0.2d, v2.2d
+	MOVD size+32(FP), R5
+	CMP $+16, R5
+	BLT maximumDone
+
+maximum:
+	FMOVQ 0(R4), F2
+	WORD $0x6e62dc04 // fmul v4.2d, v0.2d, v2.2d
+	WORD $0x4e64f463 // fmax v3.2d, v3.2d, v4.2d
+	ADD $+16, R4
+	ADD $-16, R5
+	CMP $+16, R5
+	BGE maximum
+
+maximumDone:
+	WORD $0x4ec33862 // zip1 v2.2d, v3.2d, v3.2d
+	WORD $0x4ec37864 // zip2 v4.2d, v3.2d, v3.2d
+	WORD $0x4e64f443 // fmax v3.2d, v2.2d, v4.2d
+	FMOVQ F3, 0(R1)
+	ADD $+16, R1
+	MOVD size+32(FP), R4
+	ADD R4, R2
+	ADD $-1, R3
+	CMP $+1, R3
+	BGE maxima
+
+maximaDone:
+	MOVD notes+16(FP), R1
+	MOVD size+32(FP), R2
+	AND $+15, R2
+	MOVD R2, R3
+	MOVD x+8(FP), R2
+	MOVD dst+0(FP), R4
+	MOVD rows+24(FP), R5
+	CMP $+1, R5
+	BLT powersDone
+
+powers:
+	FMOVQ 0(R1), F2
+	WORD $0x6f00e403 // movi v3.2d, #0
+	MOVD R2, R6
+	MOVD R4, R7
+	MOVD size+32(FP), R8
+	CMP $+32, R8
+	BLT power2Done
+
+power2:
+	FMOVQ 0(R6), F4
+	WORD $0x6e64dc05 // fmul v5.2d, v0.2d, v4.2d
+	WORD $0x4ee2d4a4 // fsub v4.2d, v5.2d, v2.2d
+	FMOVQ 704(R0), F5
+	WORD $0x4e64f4a6 // fmax v6.2d, v5.2d, v4.2d
+	FLDPQ 384(R0), (F4, F5)
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FLDPQ 400(R0), (F4, F7)
+	WORD $0x4ee4d4a8 // fsub v8.2d, v5.2d, v4.2d
+	WORD $0x4e67cd06 // fmla v6.2d, v8.2d, v7.2d
+	FLDPQ 432(R0), (F4, F5)
+	WORD $0x4e64cd06 // fmla v6.2d, v8.2d, v4.2d
+	WORD $0x6e66dcc4 // fmul v4.2d, v6.2d, v6.2d
+	FLDPQ 464(R0), (F7, F9)
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FLDPQ 496(R0), (F5, F10)
+	WORD $0x4e69ccc5 // fmla v5.2d, v6.2d, v9.2d
+	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
+	FLDPQ 528(R0), (F7, F9)
+	WORD $0x4e6accc7 // fmla v7.2d, v6.2d, v10.2d
+	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
+	FLDPQ 560(R0), (F5, F10)
+	WORD $0x4e69ccc5 // fmla v5.2d, v6.2d, v9.2d
+	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
+	FLDPQ 592(R0), (F7, F9)
+	WORD $0x4e6accc7 // fmla v7.2d, v6.2d, v10.2d
+	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
+	FLDPQ 624(R0), (F5, F10)
+	WORD $0x4e69ccc5 // fmla v5.2d, v6.2d, v9.2d
+	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	WORD $0x4e6ad504 // fadd v4.2d, v8.2d, v10.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e66cc84 // fmla v4.2d, v4.2d, v6.2d
+	FMOVQ F4, 0(R7)
+	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
+	ADD $+16, R6
+	ADD $+16, R7
+	FMOVQ 0(R6), F4
+	WORD $0x6e64dc05 // fmul v5.2d, v0.2d, v4.2d
+	WORD $0x4ee2d4a4 // fsub v4.2d, v5.2d, v2.2d
+	FMOVQ 704(R0), F5
+	WORD $0x4e64f4a6 // fmax v6.2d, v5.2d, v4.2d
+	FLDPQ 384(R0), (F4, F5)
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FLDPQ 400(R0), (F4, F7)
+	WORD $0x4ee4d4a8 // fsub v8.2d, v5.2d, v4.2d
+	WORD $0x4e67cd06 // fmla v6.2d, v8.2d, v7.2d
+	FLDPQ 432(R0), (F4, F5)
+	WORD $0x4e64cd06 // fmla v6.2d, v8.2d, v4.2d
+	WORD $0x6e66dcc4 // fmul v4.2d, v6.2d, v6.2d
+	FLDPQ 464(R0), (F7, F9)
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FLDPQ 496(R0), (F5, F10)
+	WORD $0x4e69ccc5 // fmla v5.2d, v6.2d, v9.2d
+	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
+	FLDPQ 528(R0), (F7, F9)
+	WORD $0x4e6accc7 // fmla v7.2d, v6.2d, v10.2d
+	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
+	FLDPQ 560(R0), (F5, F10)
+	WORD $0x4e69ccc5 // fmla v5.2d, v6.2d, v9.2d
+	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
+	FLDPQ 592(R0), (F7, F9)
+	WORD $0x4e6accc7 // fmla v7.2d, v6.2d, v10.2d
+	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
+	FLDPQ 624(R0), (F5, F10)
+	WORD $0x4e69ccc5 // fmla v5.2d, v6.2d, v9.2d
+	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	WORD $0x4e6ad504 // fadd v4.2d, v8.2d, v10.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e66cc84 // fmla v4.2d, v4.2d, v6.2d
+	FMOVQ F4, 0(R7)
+	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
+	ADD $+16, R6
+	ADD $+16, R7
+	ADD $-32, R8
+	CMP $+32, R8
+	BGE power2
+
+power2Done:
+	CMP $+16, R8
+	BLT power1Done
+
+power1:
+	FMOVQ 0(R6), F4
+	WORD $0x6e64dc05 // fmul v5.2d, v0.2d, v4.2d
+	WORD $0x4ee2d4a4 // fsub v4.2d, v5.2d, v2.2d
+	FMOVQ 704(R0), F5
+	WORD $0x4e64f4a6 // fmax v6.2d, v5.2d, v4.2d
+	FLDPQ 384(R0), (F4, F5)
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FLDPQ 400(R0), (F4, F7)
+	WORD $0x4ee4d4a8 // fsub v8.2d, v5.2d, v4.2d
+	WORD $0x4e67cd06 // fmla v6.2d, v8.2d, v7.2d
+	FLDPQ 432(R0), (F4, F5)
+	WORD $0x4e64cd06 // fmla v6.2d, v8.2d, v4.2d
+	WORD $0x6e66dcc4 // fmul v4.2d, v6.2d, v6.2d
+	FLDPQ 464(R0), (F7, F9)
+	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
+	FLDPQ 496(R0), (F5, F10)
+	WORD $0x4e69ccc5 // fmla v5.2d, v6.2d, v9.2d
+	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
+	FLDPQ 528(R0), (F7, F9)
+	WORD $0x4e6accc7 // fmla v7.2d, v6.2d, v10.2d
+	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
+	FLDPQ 560(R0), (F5, F10)
+	WORD $0x4e69ccc5 // fmla v5.2d, v6.2d, v9.2d
+	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
+	FLDPQ 592(R0), (F7, F9)
+	WORD $0x4e6accc7 // fmla v7.2d, v6.2d, v10.2d
+	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
+	FLDPQ 624(R0), (F5, F10)
+	WORD $0x4e69ccc5 // fmla v5.2d, v6.2d, v9.2d
+	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	WORD $0x4e6ad504 // fadd v4.2d, v8.2d, v10.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e66cc84 // fmla v4.2d, v4.2d, v6.2d
+	FMOVQ F4, 0(R7)
+	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
+	ADD $+16, R6
+	ADD $+16, R7
+	ADD $-16, R8
+	CMP $+16, R8
+	BGE power1
+
+power1Done:
+	CMP $+0, R8
+	BEQ powerEnd
+	TBZ $4, R3, part199
+	FMOVQ 0(R6), F4
+	B moved199
+
+part199:
+	FMOVD 0(R6), F4
+
+moved199:
+	WORD $0x6e64dc05 // fmul v5.2d, v0.2d, v4.2d
+	WORD $0x4ee2d4a4 // fsub v4.2d, v5.2d, v2.2d
+	FMOVQ 704(R0), F2
+	WORD $0x4e64f445 // fmax v5.2d, v2.2d, v4.2d
+	FLDPQ 384(R0), (F2, F4)
+	WORD $0x4e62cca4 // fmla v4.2d, v5.2d, v2.2d
+	FLDPQ 400(R0), (F2, F6)
+	WORD $0x4ee2d487 // fsub v7.2d, v4.2d, v2.2d
+	WORD $0x4e66cce5 // fmla v5.2d, v7.2d, v6.2d
+	FLDPQ 432(R0), (F2, F4)
+	WORD $0x4e62cce5 // fmla v5.2d, v7.2d, v2.2d
+	WORD $0x6e65dca2 // fmul v2.2d, v5.2d, v5.2d
+	FLDPQ 464(R0), (F6, F8)
+	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
+	FLDPQ 496(R0), (F4, F9)
+	WORD $0x4e68cca4 // fmla v4.2d, v5.2d, v8.2d
+	WORD $0x4e62ccc4 // fmla v4.2d, v6.2d, v2.2d
+	FLDPQ 528(R0), (F6, F8)
+	WORD $0x4e69cca6 // fmla v6.2d, v5.2d, v9.2d
+	WORD $0x4e62cc86 // fmla v6.2d, v4.2d, v2.2d
+	FLDPQ 560(R0), (F4, F9)
+	WORD $0x4e68cca4 // fmla v4.2d, v5.2d, v8.2d
+	WORD $0x4e62ccc4 // fmla v4.2d, v6.2d, v2.2d
+	FLDPQ 592(R0), (F6, F8)
+	WORD $0x4e69cca6 // fmla v6.2d, v5.2d, v9.2d
+	WORD $0x4e62cc86 // fmla v6.2d, v4.2d, v2.2d
+	FLDPQ 624(R0), (F4, F9)
+	WORD $0x4e68cca4 // fmla v4.2d, v5.2d, v8.2d
+	WORD $0x4e62ccc4 // fmla v4.2d, v6.2d, v2.2d
+	WORD $0x4e62cc85 // fmla v5.2d, v4.2d, v2.2d
+	WORD $0x4e69d4e2 // fadd v2.2d, v7.2d, v9.2d
+	VSHL $52, V2.D2, V2.D2
+	WORD $0x4e65cc42 // fmla v2.2d, v2.2d, v5.2d
+	TBZ $4, R3, part238
+	FMOVQ F2, 0(R7)
+	B moved238
+
+part238:
+	FMOVD F2, 0(R7)
+
+moved238:
+	WORD $0x4e211c42 // and v2.16b, v2.16b, v1.16b
+	WORD $0x4e62d463 // fadd v3.2d, v3.2d, v2.2d
+	ADD $+16, R6
+	ADD $+16, R7
+
+powerEnd:
+	FMOVQ F3, 0(R1)
+	ADD $+16, R1
+	MOVD size+32(FP), R6
+	ADD R6, R2
+	MOVD size+32(FP), R6
+	ADD R6, R4
+	ADD $-1, R5
+	CMP $+1, R5
+	BGE powers
+
+powersDone:
+	MOVD notes+16(FP), R0
+	MOVD size+32(FP), R1
 	AND $+15, R1
 	MOVD R1, R2
 	MOVD dst+0(FP), R1
-	MOVD x+8(FP), R3
-	MOVD rows+16(FP), R4
-	CMP $+1, R4
-	BLT rowDone
+	MOVD rows+24(FP), R3
+	CMP $+1, R3
+	BLT sharesDone
 
-row:
-	MOVD R3, R5
-	MOVD R3, R6
-	MOVD size+24(FP), R7
-	ADD R7, R6
-	FMOVQ -16(R6), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	MOVD size+24(FP), R6
-	CMP $+16, R6
-	BLT largestDone
+shares:
+	FMOVQ 0(R0), F0
+	WORD $0x4ec03801 // zip1 v1.2d, v0.2d, v0.2d
+	WORD $0x4ec07802 // zip2 v2.2d, v0.2d, v0.2d
+	WORD $0x4e62d420 // fadd v0.2d, v1.2d, v2.2d
+	MOVD R1, R4
+	MOVD size+32(FP), R5
+	CMP $+32, R5
+	BLT share2Done
 
-largest:
-	FMOVQ 0(R5), F1
-	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
-	WORD $0x4e63f442 // fmax v2.2d, v2.2d, v3.2d
-	ADD $+16, R5
-	ADD $-16, R6
-	CMP $+16, R6
-	BGE largest
+share2:
+	FMOVQ 0(R4), F1
+	WORD $0x6e60fc22 // fdiv v2.2d, v1.2d, v0.2d
+	FMOVQ F2, 0(R4)
+	ADD $+16, R4
+	FMOVQ 0(R4), F1
+	WORD $0x6e60fc22 // fdiv v2.2d, v1.2d, v0.2d
+	FMOVQ F2, 0(R4)
+	ADD $+16, R4
+	ADD $-32, R5
+	CMP $+32, R5
+	BGE share2
 
-largestDone:
-	WORD $0x4ec23841 // zip1 v1.2d, v2.2d, v2.2d
-	WORD $0x4ec27843 // zip2 v3.2d, v2.2d, v2.2d
-	WORD $0x4e63f422 // fmax v2.2d, v1.2d, v3.2d
-	WORD $0x6f00e401 // movi v1.2d, #0
-	MOVD R1, R5
-	MOVD R3, R6
-	MOVD size+24(FP), R7
-	CMP $+32, R7
-	BLT powers2Done
+share2Done:
+	CMP $+16, R5
+	BLT share1Done
 
-powers2:
-	FMOVQ 0(R6), F3
-	WORD $0x6e63dc04 // fmul v4.2d, v0.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	FLDPQ 336(R0), (F4, F5)
-	WORD $0x4e63f4a6 // fmax v6.2d, v5.2d, v3.2d
-	WORD $0x4ee6f483 // fmin v3.2d, v4.2d, v6.2d
-	FLDPQ 368(R0), (F4, F5)
-	WORD $0x4e64cc65 // fmla v5.2d, v3.2d, v4.2d
-	FLDPQ 384(R0), (F4, F6)
-	WORD $0x4ee4d4a7 // fsub v7.2d, v5.2d, v4.2d
-	WORD $0x4e66cce3 // fmla v3.2d, v7.2d, v6.2d
-	FLDPQ 416(R0), (F4, F5)
-	WORD $0x4e64cce3 // fmla v3.2d, v7.2d, v4.2d
-	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
-	FLDPQ 448(R0), (F6, F8)
-	WORD $0x4e65cc66 // fmla v6.2d, v3.2d, v5.2d
-	FLDPQ 480(R0), (F5, F9)
-	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FLDPQ 512(R0), (F6, F8)
-	WORD $0x4e69cc66 // fmla v6.2d, v3.2d, v9.2d
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FLDPQ 544(R0), (F5, F9)
-	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FLDPQ 576(R0), (F6, F8)
-	WORD $0x4e69cc66 // fmla v6.2d, v3.2d, v9.2d
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 608(R0), F5
-	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	WORD $0x4e64cca3 // fmla v3.2d, v5.2d, v4.2d
-	FMOVQ 608(R0), F4
-	FMOVQ 384(R0), F5
-	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
-	FMOVQ 384(R0), F4
-	WORD $0x4ee4d4a6 // fsub v6.2d, v5.2d, v4.2d
-	FMOVQ 624(R0), F4
-	WORD $0x4e64d4c5 // fadd v5.2d, v6.2d, v4.2d
-	VSHL $52, V5.D2, V5.D2
-	WORD $0x4e63cca5 // fmla v5.2d, v5.2d, v3.2d
-	WORD $0x4ee6d4e3 // fsub v3.2d, v7.2d, v6.2d
-	FMOVQ 624(R0), F4
-	WORD $0x4e64d466 // fadd v6.2d, v3.2d, v4.2d
-	VSHL $52, V6.D2, V6.D2
-	WORD $0x6e66dca3 // fmul v3.2d, v5.2d, v6.2d
-	FMOVQ F3, 0(R5)
-	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
-	ADD $+16, R5
-	ADD $+16, R6
-	FMOVQ 0(R6), F3
-	WORD $0x6e63dc04 // fmul v4.2d, v0.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	FLDPQ 336(R0), (F4, F5)
-	WORD $0x4e63f4a6 // fmax v6.2d, v5.2d, v3.2d
-	WORD $0x4ee6f483 // fmin v3.2d, v4.2d, v6.2d
-	FLDPQ 368(R0), (F4, F5)
-	WORD $0x4e64cc65 // fmla v5.2d, v3.2d, v4.2d
-	FLDPQ 384(R0), (F4, F6)
-	WORD $0x4ee4d4a7 // fsub v7.2d, v5.2d, v4.2d
-	WORD $0x4e66cce3 // fmla v3.2d, v7.2d, v6.2d
-	FLDPQ 416(R0), (F4, F5)
-	WORD $0x4e64cce3 // fmla v3.2d, v7.2d, v4.2d
-	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
-	FLDPQ 448(R0), (F6, F8)
-	WORD $0x4e65cc66 // fmla v6.2d, v3.2d, v5.2d
-	FLDPQ 480(R0), (F5, F9)
-	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FLDPQ 512(R0), (F6, F8)
-	WORD $0x4e69cc66 // fmla v6.2d, v3.2d, v9.2d
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FLDPQ 544(R0), (F5, F9)
-	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FLDPQ 576(R0), (F6, F8)
-	WORD $0x4e69cc66 // fmla v6.2d, v3.2d, v9.2d
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 608(R0), F5
-	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	WORD $0x4e64cca3 // fmla v3.2d, v5.2d, v4.2d
-	FMOVQ 608(R0), F4
-	FMOVQ 384(R0), F5
-	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
-	FMOVQ 384(R0), F4
-	WORD $0x4ee4d4a6 // fsub v6.2d, v5.2d, v4.2d
-	FMOVQ 624(R0), F4
-	WORD $0x4e64d4c5 // fadd v5.2d, v6.2d, v4.2d
-	VSHL $52, V5.D2, V5.D2
-	WORD $0x4e63cca5 // fmla v5.2d, v5.2d, v3.2d
-	WORD $0x4ee6d4e3 // fsub v3.2d, v7.2d, v6.2d
-	FMOVQ 624(R0), F4
-	WORD $0x4e64d466 // fadd v6.2d, v3.2d, v4.2d
-	VSHL $52, V6.D2, V6.D2
-	WORD $0x6e66dca3 // fmul v3.2d, v5.2d, v6.2d
-	FMOVQ F3, 0(R5)
-	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
-	ADD $+16, R5
-	ADD $+16, R6
-	ADD $-32, R7
-	CMP $+32, R7
-	BGE powers2
+share1:
+	FMOVQ 0(R4), F1
+	WORD $0x6e60fc22 // fdiv v2.2d, v1.2d, v0.2d
+	FMOVQ F2, 0(R4)
+	ADD $+16, R4
+	ADD $-16, R5
+	CMP $+16, R5
+	BGE share1
 
-powers2Done:
-	CMP $+16, R7
-	BLT powers1Done
+share1Done:
+	CMP $+0, R5
+	BEQ shareEnd
+	TBZ $4, R2, part302
+	FMOVQ 0(R4), F1
+	B moved302
 
-powers1:
-	FMOVQ 0(R6), F3
-	WORD $0x6e63dc04 // fmul v4.2d, v0.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	FLDPQ 336(R0), (F4, F5)
-	WORD $0x4e63f4a6 // fmax v6.2d, v5.2d, v3.2d
-	WORD $0x4ee6f483 // fmin v3.2d, v4.2d, v6.2d
-	FLDPQ 368(R0), (F4, F5)
-	WORD $0x4e64cc65 // fmla v5.2d, v3.2d, v4.2d
-	FLDPQ 384(R0), (F4, F6)
-	WORD $0x4ee4d4a7 // fsub v7.2d, v5.2d, v4.2d
-	WORD $0x4e66cce3 // fmla v3.2d, v7.2d, v6.2d
-	FLDPQ 416(R0), (F4, F5)
-	WORD $0x4e64cce3 // fmla v3.2d, v7.2d, v4.2d
-	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
-	FLDPQ 448(R0), (F6, F8)
-	WORD $0x4e65cc66 // fmla v6.2d, v3.2d, v5.2d
-	FLDPQ 480(R0), (F5, F9)
-	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FLDPQ 512(R0), (F6, F8)
-	WORD $0x4e69cc66 // fmla v6.2d, v3.2d, v9.2d
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FLDPQ 544(R0), (F5, F9)
-	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FLDPQ 576(R0), (F6, F8)
-	WORD $0x4e69cc66 // fmla v6.2d, v3.2d, v9.2d
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FMOVQ 608(R0), F5
-	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	WORD $0x4e64cca3 // fmla v3.2d, v5.2d, v4.2d
-	FMOVQ 608(R0), F4
-	FMOVQ 384(R0), F5
-	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
-	FMOVQ 384(R0), F4
-	WORD $0x4ee4d4a6 // fsub v6.2d, v5.2d, v4.2d
-	FMOVQ 624(R0), F4
-	WORD $0x4e64d4c5 // fadd v5.2d, v6.2d, v4.2d
-	VSHL $52, V5.D2, V5.D2
-	WORD $0x4e63cca5 // fmla v5.2d, v5.2d, v3.2d
-	WORD $0x4ee6d4e3 // fsub v3.2d, v7.2d, v6.2d
-	FMOVQ 624(R0), F4
-	WORD $0x4e64d466 // fadd v6.2d, v3.2d, v4.2d
-	VSHL $52, V6.D2, V6.D2
-	WORD $0x6e66dca3 // fmul v3.2d, v5.2d, v6.2d
-	FMOVQ F3, 0(R5)
-	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
-	ADD $+16, R5
-	ADD $+16, R6
-	ADD $-16, R7
-	CMP $+16, R7
-	BGE powers1
+part302:
+	FMOVD 0(R4), F1
 
-powers1Done:
-	CMP $+0, R7
-	BEQ powersEnd
-	TBZ $4, R2, part202
-	FMOVQ 0(R6), F3
-	B moved202
+moved302:
+	WORD $0x6e60fc22 // fdiv v2.2d, v1.2d, v0.2d
+	TBZ $4, R2, part309
+	FMOVQ F2, 0(R4)
+	B moved309
 
-part202:
-	FMOVD 0(R6), F3
+part309:
+	FMOVD F2, 0(R4)
 
-moved202:
-	WORD $0x6e63dc04 // fmul v4.2d, v0.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	FLDPQ 336(R0), (F2, F4)
-	WORD $0x4e63f485 // fmax v5.2d, v4.2d, v3.2d
-	WORD $0x4ee5f443 // fmin v3.2d, v2.2d, v5.2d
-	FLDPQ 368(R0), (F2, F4)
-	WORD $0x4e62cc64 // fmla v4.2d, v3.2d, v2.2d
-	FLDPQ 384(R0), (F2, F5)
-	WORD $0x4ee2d486 // fsub v6.2d, v4.2d, v2.2d
-	WORD $0x4e65ccc3 // fmla v3.2d, v6.2d, v5.2d
-	FLDPQ 416(R0), (F2, F4)
-	WORD $0x4e62ccc3 // fmla v3.2d, v6.2d, v2.2d
-	WORD $0x6e63dc62 // fmul v2.2d, v3.2d, v3.2d
-	FLDPQ 448(R0), (F5, F7)
-	WORD $0x4e64cc65 // fmla v5.2d, v3.2d, v4.2d
-	FLDPQ 480(R0), (F4, F8)
-	WORD $0x4e67cc64 // fmla v4.2d, v3.2d, v7.2d
-	WORD $0x4e62cca4 // fmla v4.2d, v5.2d, v2.2d
-	FLDPQ 512(R0), (F5, F7)
-	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
-	WORD $0x4e62cc85 // fmla v5.2d, v4.2d, v2.2d
-	FLDPQ 544(R0), (F4, F8)
-	WORD $0x4e67cc64 // fmla v4.2d, v3.2d, v7.2d
-	WORD $0x4e62cca4 // fmla v4.2d, v5.2d, v2.2d
-	FLDPQ 576(R0), (F5, F7)
-	WORD $0x4e68cc65 // fmla v5.2d, v3.2d, v8.2d
-	WORD $0x4e62cc85 // fmla v5.2d, v4.2d, v2.2d
-	FMOVQ 608(R0), F4
-	WORD $0x4e67cc64 // fmla v4.2d, v3.2d, v7.2d
-	WORD $0x4e62cca4 // fmla v4.2d, v5.2d, v2.2d
-	WORD $0x4e62cc83 // fmla v3.2d, v4.2d, v2.2d
-	FMOVQ 608(R0), F2
-	FMOVQ 384(R0), F4
-	WORD $0x4e62ccc4 // fmla v4.2d, v6.2d, v2.2d
-	FMOVQ 384(R0), F2
-	WORD $0x4ee2d485 // fsub v5.2d, v4.2d, v2.2d
-	FMOVQ 624(R0), F2
-	WORD $0x4e62d4a4 // fadd v4.2d, v5.2d, v2.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e63cc84 // fmla v4.2d, v4.2d, v3.2d
-	WORD $0x4ee5d4c2 // fsub v2.2d, v6.2d, v5.2d
-	FMOVQ 624(R0), F3
-	WORD $0x4e63d445 // fadd v5.2d, v2.2d, v3.2d
-	VSHL $52, V5.D2, V5.D2
-	WORD $0x6e65dc82 // fmul v2.2d, v4.2d, v5.2d
-	TBZ $4, R2, part253
-	FMOVQ F2, 0(R5)
-	B moved253
+moved309:
+	ADD $+16, R4
 
-part253:
-	FMOVD F2, 0(R5)
+shareEnd:
+	ADD $+16, R0
+	MOVD size+32(FP), R4
+	ADD R4, R1
+	ADD $-1, R3
+	CMP $+1, R3
+	BGE shares
 
-moved253:
-	TBZ $4, R2, part259
-	FMOVQ 0(R5), F2
-	B moved259
-
-part259:
-	FMOVD 0(R5), F2
-
-moved259:
-	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
-	ADD $+16, R5
-	ADD $+16, R6
-
-powersEnd:
-	WORD $0x4ec13822 // zip1 v2.2d, v1.2d, v1.2d
-	WORD $0x4ec17823 // zip2 v3.2d, v1.2d, v1.2d
-	WORD $0x4e63d441 // fadd v1.2d, v2.2d, v3.2d
-	MOVD R1, R5
-	MOVD R3, R6
-	MOVD size+24(FP), R7
-	CMP $+32, R7
-	BLT shares2Done
-
-shares2:
-	FMOVQ 0(R5), F2
-	WORD $0x6e61fc43 // fdiv v3.2d, v2.2d, v1.2d
-	FMOVQ F3, 0(R5)
-	ADD $+16, R5
-	ADD $+16, R6
-	FMOVQ 0(R5), F2
-	WORD $0x6e61fc43 // fdiv v3.2d, v2.2d, v1.2d
-	FMOVQ F3, 0(R5)
-	ADD $+16, R5
-	ADD $+16, R6
-	ADD $-32, R7
-	CMP $+32, R7
-	BGE shares2
-
-shares2Done:
-	CMP $+16, R7
-	BLT shares1Done
-
-shares1:
-	FMOVQ 0(R5), F2
-	WORD $0x6e61fc43 // fdiv v3.2d, v2.2d, v1.2d
-	FMOVQ F3, 0(R5)
-	ADD $+16, R5
-	ADD $+16, R6
-	ADD $-16, R7
-	CMP $+16, R7
-	BGE shares1
-
-shares1Done:
-	CMP $+0, R7
-	BEQ sharesEnd
-	TBZ $4, R2, part306
-	FMOVQ 0(R5), F2
-	B moved306
-
-part306:
-	FMOVD 0(R5), F2
-
-moved306:
-	WORD $0x6e61fc43 // fdiv v3.2d, v2.2d, v1.2d
-	TBZ $4, R2, part313
-	FMOVQ F3, 0(R5)
-	B moved313
-
-part313:
-	FMOVD F3, 0(R5)
-
-moved313:
-	ADD $+16, R5
-	ADD $+16, R6
-
-sharesEnd:
-	MOVD size+24(FP), R5
-	ADD R5, R1
-	MOVD size+24(FP), R5
-	ADD R5, R3
-	ADD $-1, R4
-	CMP $+1, R4
-	BGE row
-
-rowDone:
+sharesDone:
 	RET
 
 // func softmaxBackNEONF64(dst *byte, y *byte, adjoint *byte, rows int, size int, scale float64)

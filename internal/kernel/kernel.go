@@ -26,7 +26,7 @@ type passes struct {
 	dots         func(y, a *byte, aRow int, x *byte, rows, size int)
 	axpys        func(y, a *byte, aRow int, x *byte, xStep, rows, size int)
 	dotsAndAxpys func(ay, sum, a *byte, aRow int, y, x *byte, rows, size int)
-	softmax      func(dst, x *byte, rows, size int, scale float64)
+	softmax      func(dst, x, notes *byte, rows, size int, scale float64)
 	softmaxBack  func(dst, y, g *byte, rows, size int, scale float64)
 	elementwise  [opCount]mapKernel
 	chain        func(links *byte, count, strips int)

@@ -9,10 +9,14 @@ import (
 const ShortestSoftmax = 16
 
 // Softmax sets each row of dst to the softmax of that row of scale·x. The rows have a length, and follow one another.
-func Softmax[T Float](dst, x []T, length int, scale float64) {
+func Softmax[T Float](dst, x []T, length int, scale float64, s *Scratch[T]) {
 	_, _ = x[len(dst)-1], dst[:length][ShortestSoftmax-1]
 	if asm := setFor[T]().softmax; asm != nil {
-		asm(address(dst), address(x), len(dst)/length, length*sizeOf[T](), scale)
+		const cached = 2048 // elements, which stay in the first-level cache through the kernel's stages
+		for start, size := 0, pieces(cached, length)*length; start < len(dst); start += size {
+			rows := min(size, len(dst)-start) / length
+			asm(address(dst[start:]), address(x[start:]), address(s.packed), rows, length*sizeOf[T](), scale)
+		}
 		return
 	}
 	Map(Scale, dst, x, x, x, scale, 0)

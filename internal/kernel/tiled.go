@@ -31,29 +31,43 @@ func (p *Product[T]) runTiled(rows, columns span, s *Scratch[T]) {
 	if p.Sparse && p.K >= sparseDepth && (p.A.Col == 1 || p.A.Row == 1) {
 		columns.lo = p.runSparse(set, rows, columns, s)
 	}
+	if columns.len() == 0 {
+		return
+	}
 	for block := range pieces(p.K, set.depth) {
 		depth := piece(block, set.depth, p.K)
+		whole, inPlace := p.wholeBlockOfB(rows.len(), depth, columns, s)
 		for left := columns; left.len() > 0; {
 			taken, width := nextPanel[T](rows.len(), left)
-			p.runPanel(rows, &panel[T]{p.panelOfB(rows.len(), depth, taken, width, s), once, taken, depth}, s)
+			b := Matrix[T]{s.packed, width, 1}
+			if inPlace {
+				b = Matrix[T]{whole.from(0, taken.lo-columns.lo), whole.Row, 1}
+			} else {
+				pack(s.packed, width, p.B, depth, taken)
+			}
+			p.runPanel(rows, &panel[T]{b, once, taken, depth}, s)
 			left.lo = taken.hi
 		}
 	}
 }
 
-// Packing a panel does not pay if B's block is so small that it stays in the first-level cache as it lies, or if so few rows use it.
-const largestUnpacked, fewestToPackFor = 24 << 10, 13
+// Packing each panel does not pay if B's block is so small that all of it stays in the first-level cache, or if so few rows use it.
+const largestWholeBlock, fewestToPackFor = 24 << 10, 13
 
-// panelOfB returns a block of B in rows of whole vectors, for so many rows of C.
-func (p *Product[T]) panelOfB(rows int, depth, columns span, width int, s *Scratch[T]) Matrix[T] {
-	b := Matrix[T]{p.B.from(depth.lo, columns.lo), p.B.Row, p.B.Col}
+// wholeBlockOfB returns a block of B from which so many rows of C had best read their panels where they lie, if there is one.
+func (p *Product[T]) wholeBlockOfB(rows int, depth, columns span, s *Scratch[T]) (b Matrix[T], ok bool) {
+	set, size := setFor[T](), sizeOf[T]()
+	width := set.vectors(columns.len()*size) * set.vector / size
+	b = Matrix[T]{p.B.from(depth.lo, columns.lo), p.B.Row, p.B.Col}
 	extent := (depth.len()-1)*b.Row + width
-	readable := b.Col == 1 && extent <= len(b.Data)
-	if readable && (extent*sizeOf[T]() <= largestUnpacked || rows < fewestToPackFor) {
-		return b
+	if b.Col == 1 && extent <= len(b.Data) && (extent*size <= largestWholeBlock || rows < fewestToPackFor) {
+		return b, true
+	}
+	if depth.len()*width*size > largestWholeBlock {
+		return b, false
 	}
 	pack(s.packed, width, p.B, depth, columns)
-	return Matrix[T]{s.packed, width, 1}
+	return Matrix[T]{s.packed, width, 1}, true
 }
 
 // nextPanel shares some columns evenly among the fewest panels for so many rows.
@@ -123,7 +137,8 @@ func (p *Product[T]) runPanel(rows span, b *panel[T], s *Scratch[T]) {
 func (p *Product[T]) runTiles(tile tileKernel, count int, a Matrix[T], i int, b *panel[T], s *Scratch[T]) {
 	at := p.at(i, b.columns.lo)
 	c := p.C[at:]
-	addend, addendRow, gate, finish := c, p.cRow(), c, 0
+	var gate []T
+	addend, addendRow, finish := c, p.cRow(), 0
 	if b.depth.lo == 0 {
 		addend, addendRow = s.zeros, 0
 		if p.Addend.Data != nil {

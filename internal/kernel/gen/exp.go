@@ -36,10 +36,14 @@ func (u unit) powerOfTwo(n vector) vector {
 	return bits
 }
 
-// reduce splits eˣ into 2ⁿ(1 + p) for |x| up to limit. NaN stays NaN.
-func (u unit) reduce(x vector, limit float64) (n, p vector) {
+// within clamps x to ±limit. NaN stays NaN.
+func (u unit) within(limit float64, x vector) vector {
+	return u.apply(isa.Min, u.Constant(limit), u.apply(isa.Max, u.Constant(-limit), x))
+}
+
+// reduce splits eˣ into 2ⁿ(1 + p) for an x that it may change. NaN stays NaN.
+func (u unit) reduce(x vector) (n, p vector) {
 	const ln2High = 0x1.62e4p-1 // n·ln2High is exact in both precisions
-	x = u.apply(isa.Min, u.Constant(limit), u.apply(isa.Max, u.Constant(-limit), x))
 	n = u.roundProduct(x, math.Log2E)
 	u.AddProduct(x, n, u.Constant(-ln2High))
 	u.AddProduct(x, n, u.Constant(ln2High-math.Ln2))
@@ -58,10 +62,17 @@ func (u unit) reduce(x vector, limit float64) (n, p vector) {
 
 // exp applies 2ⁿ in two halves, so that it overflows and underflows as eˣ does.
 func (u unit) exp(x vector) vector {
-	n, p := u.reduce(x, u.format().limit)
+	n, p := u.reduce(u.within(u.format().limit, x))
 	half := u.roundProduct(n, 0.5)
 	first := u.powerOfTwo(half)
 	return u.apply(isa.Mul, u.mulAdd(first, p, first), u.powerOfTwo(u.apply(isa.Sub, n, half)))
+}
+
+// expOfNegative is eˣ for x ≤ 0. It gives 0 for most of what would be subnormal.
+func (u unit) expOfNegative(x vector) vector {
+	n, p := u.reduce(u.apply(isa.Max, u.Constant(-float64(u.format().bias)*math.Ln2), x))
+	power := u.powerOfTwo(n)
+	return u.mulAdd(power, p, power)
 }
 
 func (u unit) sigmoid(x vector) vector {
@@ -71,7 +82,7 @@ func (u unit) sigmoid(x vector) vector {
 
 // tanh is m/(m + 2) with m = e²ˣ − 1, which keeps its accuracy near 0.
 func (u unit) tanh(x vector) vector {
-	n, p := u.reduce(u.apply(isa.Add, x, x), 40)
+	n, p := u.reduce(u.within(40, u.apply(isa.Add, x, x)))
 	power := u.powerOfTwo(n)
 	m := u.mulAdd(power, p, u.apply(isa.Sub, power, u.Constant(1)))
 	return u.apply(isa.Div, m, u.apply(isa.Add, m, u.Constant(2)))

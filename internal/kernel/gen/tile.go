@@ -61,7 +61,7 @@ func (u unit) panelLoop(rows, vectors int, multiply func(sums [][]vector, a, lef
 		each(addend, "addendRow", edge, func(sum *vector, at mem, access isa.Access) { *sum = access.Load(at) })
 		if rows > 1 {
 			prefetch(c)
-			prefetch(gate)
+			u.unless(u.Slot("gate"), isa.Is, 0, "ungated", func() { prefetch(gate) })
 		}
 		multiply(sums, a, left)
 		for range rows {
