@@ -46,7 +46,9 @@ func (l *lowering) convolve(k *linkage, x, filter view) view {
 // correlate is the gradient of ⟨y, the convolution of x⟩ with respect to the filter.
 func (l *lowering) correlate(w Window, x, y view) view {
 	k := w.linkage(x.shape, y.shape)
-	if hasChannelsLast(x.shape) && (!hasChannelsLast(y.shape) || laneUse(x.shape[1]) > laneUse(y.shape[1])) {
+	xLast, yLast := hasChannelsLast(x.shape), hasChannelsLast(y.shape)
+	// The channels of the right factor are the columns, so it is the one that has them last, or else fills vectors better.
+	if xLast && !yLast || xLast == yLast && laneUse(x.shape[1]) > laneUse(y.shape[1]) {
 		return l.sumByTap(w, k.transpose(), y, x).permute(2, 3, 0, 1)
 	}
 	return l.sumByTap(w, k, x, y).permute(3, 2, 0, 1)
