@@ -21683,36 +21683,37 @@ sweep2:
 	WORD $0x4e20f443 // fmax v3.4s, v2.4s, v0.4s
 	WORD $0x4ea3f420 // fmin v0.4s, v1.4s, v3.4s
 	FLDPQ 80(R0), (F1, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 96(R0), (F1, F3)
-	WORD $0x4ea1d444 // fsub v4.4s, v2.4s, v1.4s
-	WORD $0x4e23cc80 // fmla v0.4s, v4.4s, v3.4s
-	FLDPQ 128(R0), (F1, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x6e20dc01 // fmul v1.4s, v0.4s, v0.4s
-	FLDPQ 160(R0), (F3, F5)
-	WORD $0x4e22cc03 // fmla v3.4s, v0.4s, v2.4s
-	FLDPQ 192(R0), (F2, F6)
-	WORD $0x4e25cc02 // fmla v2.4s, v0.4s, v5.4s
-	WORD $0x4e21cc62 // fmla v2.4s, v3.4s, v1.4s
-	FMOVQ 224(R0), F3
-	WORD $0x4e26cc03 // fmla v3.4s, v0.4s, v6.4s
-	WORD $0x4e21cc43 // fmla v3.4s, v2.4s, v1.4s
+	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
+	WORD $0x4e22d461 // fadd v1.4s, v3.4s, v2.4s
+	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
+	FLDPQ 112(R0), (F1, F2)
 	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
-	FMOVQ 224(R0), F1
-	FMOVQ 96(R0), F2
-	WORD $0x4e21cc82 // fmla v2.4s, v4.4s, v1.4s
-	FMOVQ 96(R0), F1
-	WORD $0x4ea1d443 // fsub v3.4s, v2.4s, v1.4s
+	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F1, F2)
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FLDPQ 176(R0), (F1, F4)
+	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
+	WORD $0x4e20cc24 // fmla v4.4s, v1.4s, v0.4s
+	FLDPQ 208(R0), (F1, F2)
+	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FMOVQ 32(R0), F1
+	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
+	WORD $0x6e20dc22 // fmul v2.4s, v1.4s, v0.4s
+	FMOVQ 224(R0), F0
+	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
+	FMOVQ 96(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
+	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
 	FMOVQ 240(R0), F1
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
 	VSHL $23, V2.S4, V2.S4
-	WORD $0x4e20cc42 // fmla v2.4s, v2.4s, v0.4s
-	WORD $0x4ea3d480 // fsub v0.4s, v4.4s, v3.4s
-	FMOVQ 240(R0), F1
-	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
-	VSHL $23, V3.S4, V3.S4
-	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
+	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
 	FMOVQ F0, 0(R5)
 	ADD $+16, R5
 	ADD $+16, R6
@@ -21721,36 +21722,37 @@ sweep2:
 	WORD $0x4e20f443 // fmax v3.4s, v2.4s, v0.4s
 	WORD $0x4ea3f420 // fmin v0.4s, v1.4s, v3.4s
 	FLDPQ 80(R0), (F1, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 96(R0), (F1, F3)
-	WORD $0x4ea1d444 // fsub v4.4s, v2.4s, v1.4s
-	WORD $0x4e23cc80 // fmla v0.4s, v4.4s, v3.4s
-	FLDPQ 128(R0), (F1, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x6e20dc01 // fmul v1.4s, v0.4s, v0.4s
-	FLDPQ 160(R0), (F3, F5)
-	WORD $0x4e22cc03 // fmla v3.4s, v0.4s, v2.4s
-	FLDPQ 192(R0), (F2, F6)
-	WORD $0x4e25cc02 // fmla v2.4s, v0.4s, v5.4s
-	WORD $0x4e21cc62 // fmla v2.4s, v3.4s, v1.4s
-	FMOVQ 224(R0), F3
-	WORD $0x4e26cc03 // fmla v3.4s, v0.4s, v6.4s
-	WORD $0x4e21cc43 // fmla v3.4s, v2.4s, v1.4s
+	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
+	WORD $0x4e22d461 // fadd v1.4s, v3.4s, v2.4s
+	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
+	FLDPQ 112(R0), (F1, F2)
 	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
-	FMOVQ 224(R0), F1
-	FMOVQ 96(R0), F2
-	WORD $0x4e21cc82 // fmla v2.4s, v4.4s, v1.4s
-	FMOVQ 96(R0), F1
-	WORD $0x4ea1d443 // fsub v3.4s, v2.4s, v1.4s
+	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F1, F2)
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FLDPQ 176(R0), (F1, F4)
+	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
+	WORD $0x4e20cc24 // fmla v4.4s, v1.4s, v0.4s
+	FLDPQ 208(R0), (F1, F2)
+	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FMOVQ 32(R0), F1
+	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
+	WORD $0x6e20dc22 // fmul v2.4s, v1.4s, v0.4s
+	FMOVQ 224(R0), F0
+	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
+	FMOVQ 96(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
+	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
 	FMOVQ 240(R0), F1
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
 	VSHL $23, V2.S4, V2.S4
-	WORD $0x4e20cc42 // fmla v2.4s, v2.4s, v0.4s
-	WORD $0x4ea3d480 // fsub v0.4s, v4.4s, v3.4s
-	FMOVQ 240(R0), F1
-	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
-	VSHL $23, V3.S4, V3.S4
-	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
+	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
 	FMOVQ F0, 0(R5)
 	ADD $+16, R5
 	ADD $+16, R6
@@ -21768,36 +21770,37 @@ sweep1:
 	WORD $0x4e20f443 // fmax v3.4s, v2.4s, v0.4s
 	WORD $0x4ea3f420 // fmin v0.4s, v1.4s, v3.4s
 	FLDPQ 80(R0), (F1, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 96(R0), (F1, F3)
-	WORD $0x4ea1d444 // fsub v4.4s, v2.4s, v1.4s
-	WORD $0x4e23cc80 // fmla v0.4s, v4.4s, v3.4s
-	FLDPQ 128(R0), (F1, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x6e20dc01 // fmul v1.4s, v0.4s, v0.4s
-	FLDPQ 160(R0), (F3, F5)
-	WORD $0x4e22cc03 // fmla v3.4s, v0.4s, v2.4s
-	FLDPQ 192(R0), (F2, F6)
-	WORD $0x4e25cc02 // fmla v2.4s, v0.4s, v5.4s
-	WORD $0x4e21cc62 // fmla v2.4s, v3.4s, v1.4s
-	FMOVQ 224(R0), F3
-	WORD $0x4e26cc03 // fmla v3.4s, v0.4s, v6.4s
-	WORD $0x4e21cc43 // fmla v3.4s, v2.4s, v1.4s
+	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
+	WORD $0x4e22d461 // fadd v1.4s, v3.4s, v2.4s
+	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
+	FLDPQ 112(R0), (F1, F2)
 	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
-	FMOVQ 224(R0), F1
-	FMOVQ 96(R0), F2
-	WORD $0x4e21cc82 // fmla v2.4s, v4.4s, v1.4s
-	FMOVQ 96(R0), F1
-	WORD $0x4ea1d443 // fsub v3.4s, v2.4s, v1.4s
+	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F1, F2)
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FLDPQ 176(R0), (F1, F4)
+	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
+	WORD $0x4e20cc24 // fmla v4.4s, v1.4s, v0.4s
+	FLDPQ 208(R0), (F1, F2)
+	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FMOVQ 32(R0), F1
+	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
+	WORD $0x6e20dc22 // fmul v2.4s, v1.4s, v0.4s
+	FMOVQ 224(R0), F0
+	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
+	FMOVQ 96(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
+	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
 	FMOVQ 240(R0), F1
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
 	VSHL $23, V2.S4, V2.S4
-	WORD $0x4e20cc42 // fmla v2.4s, v2.4s, v0.4s
-	WORD $0x4ea3d480 // fsub v0.4s, v4.4s, v3.4s
-	FMOVQ 240(R0), F1
-	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
-	VSHL $23, V3.S4, V3.S4
-	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
+	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
 	FMOVQ F0, 0(R5)
 	ADD $+16, R5
 	ADD $+16, R6
@@ -21808,68 +21811,69 @@ sweep1:
 sweep1Done:
 	CMP $+0, R7
 	BEQ sweepEnd
-	TBZ $4, R2, part152
+	TBZ $4, R2, part155
 	FMOVQ 0(R6), F0
-	B moved152
+	B moved155
 
-part152:
+part155:
 	FMOVS 0(R6), F0
-	TBZ $3, R2, moved152
+	TBZ $3, R2, moved155
 	FMOVD 0(R6), F0
-	TBZ $2, R2, moved152
+	TBZ $2, R2, moved155
 	MOVD $0(R6), R7
 	ADD $8, R7
 	VLD1 (R7), V0.S[2]
 
-moved152:
+moved155:
 	FLDPQ 48(R0), (F1, F2)
 	WORD $0x4e20f443 // fmax v3.4s, v2.4s, v0.4s
 	WORD $0x4ea3f420 // fmin v0.4s, v1.4s, v3.4s
 	FLDPQ 80(R0), (F1, F2)
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FLDPQ 96(R0), (F1, F3)
-	WORD $0x4ea1d444 // fsub v4.4s, v2.4s, v1.4s
-	WORD $0x4e23cc80 // fmla v0.4s, v4.4s, v3.4s
-	FLDPQ 128(R0), (F1, F2)
-	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
-	WORD $0x6e20dc01 // fmul v1.4s, v0.4s, v0.4s
-	FLDPQ 160(R0), (F3, F5)
-	WORD $0x4e22cc03 // fmla v3.4s, v0.4s, v2.4s
-	FLDPQ 192(R0), (F2, F6)
-	WORD $0x4e25cc02 // fmla v2.4s, v0.4s, v5.4s
-	WORD $0x4e21cc62 // fmla v2.4s, v3.4s, v1.4s
-	FMOVQ 224(R0), F3
-	WORD $0x4e26cc03 // fmla v3.4s, v0.4s, v6.4s
-	WORD $0x4e21cc43 // fmla v3.4s, v2.4s, v1.4s
+	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
+	WORD $0x4e22d461 // fadd v1.4s, v3.4s, v2.4s
+	WORD $0x4ea2d423 // fsub v3.4s, v1.4s, v2.4s
+	FLDPQ 112(R0), (F1, F2)
 	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
-	FMOVQ 224(R0), F1
-	FMOVQ 96(R0), F2
-	WORD $0x4e21cc82 // fmla v2.4s, v4.4s, v1.4s
-	FMOVQ 96(R0), F1
-	WORD $0x4ea1d443 // fsub v3.4s, v2.4s, v1.4s
+	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F1, F2)
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FLDPQ 176(R0), (F1, F4)
+	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
+	WORD $0x4e20cc24 // fmla v4.4s, v1.4s, v0.4s
+	FLDPQ 208(R0), (F1, F2)
+	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
+	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
+	FMOVQ 32(R0), F1
+	WORD $0x4e20cc41 // fmla v1.4s, v2.4s, v0.4s
+	WORD $0x6e20dc22 // fmul v2.4s, v1.4s, v0.4s
+	FMOVQ 224(R0), F0
+	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
+	FMOVQ 96(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
+	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
 	FMOVQ 240(R0), F1
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
 	VSHL $23, V2.S4, V2.S4
-	WORD $0x4e20cc42 // fmla v2.4s, v2.4s, v0.4s
-	WORD $0x4ea3d480 // fsub v0.4s, v4.4s, v3.4s
-	FMOVQ 240(R0), F1
-	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
-	VSHL $23, V3.S4, V3.S4
-	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
-	TBZ $4, R2, part198
+	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
+	TBZ $4, R2, part202
 	FMOVQ F0, 0(R5)
-	B moved198
+	B moved202
 
-part198:
+part202:
 	FMOVS F0, 0(R5)
-	TBZ $3, R2, moved198
+	TBZ $3, R2, moved202
 	FMOVD F0, 0(R5)
-	TBZ $2, R2, moved198
+	TBZ $2, R2, moved202
 	MOVD $0(R5), R7
 	ADD $8, R7
 	VST1 V0.S[2], (R7)
 
-moved198:
+moved202:
 	ADD $+16, R5
 	ADD $+16, R6
 
@@ -21918,36 +21922,37 @@ sweep2:
 	WORD $0x4e22f423 // fmax v3.4s, v1.4s, v2.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	FLDPQ 80(R0), (F0, F2)
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FLDPQ 96(R0), (F0, F3)
-	WORD $0x4ea0d444 // fsub v4.4s, v2.4s, v0.4s
-	WORD $0x4e23cc81 // fmla v1.4s, v4.4s, v3.4s
-	FLDPQ 128(R0), (F0, F2)
-	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
-	WORD $0x6e21dc20 // fmul v0.4s, v1.4s, v1.4s
-	FLDPQ 160(R0), (F3, F5)
-	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
-	FLDPQ 192(R0), (F2, F6)
-	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
-	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
-	FMOVQ 224(R0), F3
-	WORD $0x4e26cc23 // fmla v3.4s, v1.4s, v6.4s
-	WORD $0x4e20cc43 // fmla v3.4s, v2.4s, v0.4s
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	FLDPQ 112(R0), (F0, F2)
 	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F0, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 176(R0), (F0, F4)
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
+	FLDPQ 208(R0), (F0, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
 	FMOVQ 224(R0), F0
-	FMOVQ 96(R0), F2
-	WORD $0x4e20cc82 // fmla v2.4s, v4.4s, v0.4s
+	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
 	FMOVQ 96(R0), F0
-	WORD $0x4ea0d443 // fsub v3.4s, v2.4s, v0.4s
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
 	FMOVQ 240(R0), F0
-	WORD $0x4e20d462 // fadd v2.4s, v3.4s, v0.4s
-	VSHL $23, V2.S4, V2.S4
-	WORD $0x4e21cc42 // fmla v2.4s, v2.4s, v1.4s
-	WORD $0x4ea3d480 // fsub v0.4s, v4.4s, v3.4s
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
+	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
 	FMOVQ 240(R0), F1
-	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
-	VSHL $23, V3.S4, V3.S4
-	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	VSHL $23, V2.S4, V2.S4
+	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
 	FMOVQ 32(R0), F1
 	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
 	WORD $0x6e22fc20 // fdiv v0.4s, v1.4s, v2.4s
@@ -21961,36 +21966,37 @@ sweep2:
 	WORD $0x4e22f423 // fmax v3.4s, v1.4s, v2.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	FLDPQ 80(R0), (F0, F2)
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FLDPQ 96(R0), (F0, F3)
-	WORD $0x4ea0d444 // fsub v4.4s, v2.4s, v0.4s
-	WORD $0x4e23cc81 // fmla v1.4s, v4.4s, v3.4s
-	FLDPQ 128(R0), (F0, F2)
-	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
-	WORD $0x6e21dc20 // fmul v0.4s, v1.4s, v1.4s
-	FLDPQ 160(R0), (F3, F5)
-	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
-	FLDPQ 192(R0), (F2, F6)
-	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
-	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
-	FMOVQ 224(R0), F3
-	WORD $0x4e26cc23 // fmla v3.4s, v1.4s, v6.4s
-	WORD $0x4e20cc43 // fmla v3.4s, v2.4s, v0.4s
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	FLDPQ 112(R0), (F0, F2)
 	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F0, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 176(R0), (F0, F4)
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
+	FLDPQ 208(R0), (F0, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
 	FMOVQ 224(R0), F0
-	FMOVQ 96(R0), F2
-	WORD $0x4e20cc82 // fmla v2.4s, v4.4s, v0.4s
+	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
 	FMOVQ 96(R0), F0
-	WORD $0x4ea0d443 // fsub v3.4s, v2.4s, v0.4s
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
 	FMOVQ 240(R0), F0
-	WORD $0x4e20d462 // fadd v2.4s, v3.4s, v0.4s
-	VSHL $23, V2.S4, V2.S4
-	WORD $0x4e21cc42 // fmla v2.4s, v2.4s, v1.4s
-	WORD $0x4ea3d480 // fsub v0.4s, v4.4s, v3.4s
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
+	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
 	FMOVQ 240(R0), F1
-	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
-	VSHL $23, V3.S4, V3.S4
-	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	VSHL $23, V2.S4, V2.S4
+	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
 	FMOVQ 32(R0), F1
 	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
 	WORD $0x6e22fc20 // fdiv v0.4s, v1.4s, v2.4s
@@ -22013,36 +22019,37 @@ sweep1:
 	WORD $0x4e22f423 // fmax v3.4s, v1.4s, v2.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	FLDPQ 80(R0), (F0, F2)
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FLDPQ 96(R0), (F0, F3)
-	WORD $0x4ea0d444 // fsub v4.4s, v2.4s, v0.4s
-	WORD $0x4e23cc81 // fmla v1.4s, v4.4s, v3.4s
-	FLDPQ 128(R0), (F0, F2)
-	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
-	WORD $0x6e21dc20 // fmul v0.4s, v1.4s, v1.4s
-	FLDPQ 160(R0), (F3, F5)
-	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
-	FLDPQ 192(R0), (F2, F6)
-	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
-	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
-	FMOVQ 224(R0), F3
-	WORD $0x4e26cc23 // fmla v3.4s, v1.4s, v6.4s
-	WORD $0x4e20cc43 // fmla v3.4s, v2.4s, v0.4s
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	FLDPQ 112(R0), (F0, F2)
 	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F0, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 176(R0), (F0, F4)
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
+	FLDPQ 208(R0), (F0, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
 	FMOVQ 224(R0), F0
-	FMOVQ 96(R0), F2
-	WORD $0x4e20cc82 // fmla v2.4s, v4.4s, v0.4s
+	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
 	FMOVQ 96(R0), F0
-	WORD $0x4ea0d443 // fsub v3.4s, v2.4s, v0.4s
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
 	FMOVQ 240(R0), F0
-	WORD $0x4e20d462 // fadd v2.4s, v3.4s, v0.4s
-	VSHL $23, V2.S4, V2.S4
-	WORD $0x4e21cc42 // fmla v2.4s, v2.4s, v1.4s
-	WORD $0x4ea3d480 // fsub v0.4s, v4.4s, v3.4s
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
+	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
 	FMOVQ 240(R0), F1
-	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
-	VSHL $23, V3.S4, V3.S4
-	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	VSHL $23, V2.S4, V2.S4
+	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
 	FMOVQ 32(R0), F1
 	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
 	WORD $0x6e22fc20 // fdiv v0.4s, v1.4s, v2.4s
@@ -22056,73 +22063,74 @@ sweep1:
 sweep1Done:
 	CMP $+0, R7
 	BEQ sweepEnd
-	TBZ $4, R2, part167
+	TBZ $4, R2, part170
 	FMOVQ 0(R6), F0
-	B moved167
+	B moved170
 
-part167:
+part170:
 	FMOVS 0(R6), F0
-	TBZ $3, R2, moved167
+	TBZ $3, R2, moved170
 	FMOVD 0(R6), F0
-	TBZ $2, R2, moved167
+	TBZ $2, R2, moved170
 	MOVD $0(R6), R7
 	ADD $8, R7
 	VLD1 (R7), V0.S[2]
 
-moved167:
+moved170:
 	FMOVQ 0(R0), F1
 	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
 	FLDPQ 48(R0), (F0, F1)
 	WORD $0x4e22f423 // fmax v3.4s, v1.4s, v2.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	FLDPQ 80(R0), (F0, F2)
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FLDPQ 96(R0), (F0, F3)
-	WORD $0x4ea0d444 // fsub v4.4s, v2.4s, v0.4s
-	WORD $0x4e23cc81 // fmla v1.4s, v4.4s, v3.4s
-	FLDPQ 128(R0), (F0, F2)
-	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
-	WORD $0x6e21dc20 // fmul v0.4s, v1.4s, v1.4s
-	FLDPQ 160(R0), (F3, F5)
-	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
-	FLDPQ 192(R0), (F2, F6)
-	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
-	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
-	FMOVQ 224(R0), F3
-	WORD $0x4e26cc23 // fmla v3.4s, v1.4s, v6.4s
-	WORD $0x4e20cc43 // fmla v3.4s, v2.4s, v0.4s
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	FLDPQ 112(R0), (F0, F2)
 	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F0, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 176(R0), (F0, F4)
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
+	FLDPQ 208(R0), (F0, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
 	FMOVQ 224(R0), F0
-	FMOVQ 96(R0), F2
-	WORD $0x4e20cc82 // fmla v2.4s, v4.4s, v0.4s
+	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
 	FMOVQ 96(R0), F0
-	WORD $0x4ea0d443 // fsub v3.4s, v2.4s, v0.4s
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	WORD $0x4ea0d481 // fsub v1.4s, v4.4s, v0.4s
 	FMOVQ 240(R0), F0
-	WORD $0x4e20d462 // fadd v2.4s, v3.4s, v0.4s
-	VSHL $23, V2.S4, V2.S4
-	WORD $0x4e21cc42 // fmla v2.4s, v2.4s, v1.4s
-	WORD $0x4ea3d480 // fsub v0.4s, v4.4s, v3.4s
+	WORD $0x4e20d424 // fadd v4.4s, v1.4s, v0.4s
+	VSHL $23, V4.S4, V4.S4
+	WORD $0x4e22cc84 // fmla v4.4s, v4.4s, v2.4s
+	WORD $0x4ea1d460 // fsub v0.4s, v3.4s, v1.4s
 	FMOVQ 240(R0), F1
-	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
-	VSHL $23, V3.S4, V3.S4
-	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	VSHL $23, V2.S4, V2.S4
+	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
 	FMOVQ 32(R0), F1
 	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
 	WORD $0x6e22fc20 // fdiv v0.4s, v1.4s, v2.4s
-	TBZ $4, R2, part218
+	TBZ $4, R2, part222
 	FMOVQ F0, 0(R5)
-	B moved218
+	B moved222
 
-part218:
+part222:
 	FMOVS F0, 0(R5)
-	TBZ $3, R2, moved218
+	TBZ $3, R2, moved222
 	FMOVD F0, 0(R5)
-	TBZ $2, R2, moved218
+	TBZ $2, R2, moved222
 	MOVD $0(R5), R7
 	ADD $8, R7
 	VST1 V0.S[2], (R7)
 
-moved218:
+moved222:
 	ADD $+16, R5
 	ADD $+16, R6
 
@@ -22170,27 +22178,29 @@ sweep2:
 	WORD $0x4e21f443 // fmax v3.4s, v2.4s, v1.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	FLDPQ 80(R0), (F0, F2)
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FLDPQ 96(R0), (F0, F3)
-	WORD $0x4ea0d444 // fsub v4.4s, v2.4s, v0.4s
-	WORD $0x4e23cc81 // fmla v1.4s, v4.4s, v3.4s
-	FLDPQ 128(R0), (F0, F2)
-	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
-	WORD $0x6e21dc20 // fmul v0.4s, v1.4s, v1.4s
-	FLDPQ 160(R0), (F3, F5)
-	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
-	FLDPQ 192(R0), (F2, F6)
-	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
-	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
-	FLDPQ 224(R0), (F3, F5)
-	WORD $0x4e26cc23 // fmla v3.4s, v1.4s, v6.4s
-	WORD $0x4e20cc43 // fmla v3.4s, v2.4s, v0.4s
-	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e25d480 // fadd v0.4s, v4.4s, v5.4s
-	VSHL $23, V0.S4, V0.S4
-	FMOVQ 32(R0), F2
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
 	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	WORD $0x4e21cc03 // fmla v3.4s, v0.4s, v1.4s
+	FLDPQ 112(R0), (F0, F2)
+	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F0, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 176(R0), (F0, F4)
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
+	FLDPQ 208(R0), (F0, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
+	VSHL $23, V1.S4, V1.S4
+	FMOVQ 32(R0), F0
+	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
+	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
 	FMOVQ 288(R0), F0
 	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
 	WORD $0x6e21fc60 // fdiv v0.4s, v3.4s, v1.4s
@@ -22203,27 +22213,29 @@ sweep2:
 	WORD $0x4e21f443 // fmax v3.4s, v2.4s, v1.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	FLDPQ 80(R0), (F0, F2)
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FLDPQ 96(R0), (F0, F3)
-	WORD $0x4ea0d444 // fsub v4.4s, v2.4s, v0.4s
-	WORD $0x4e23cc81 // fmla v1.4s, v4.4s, v3.4s
-	FLDPQ 128(R0), (F0, F2)
-	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
-	WORD $0x6e21dc20 // fmul v0.4s, v1.4s, v1.4s
-	FLDPQ 160(R0), (F3, F5)
-	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
-	FLDPQ 192(R0), (F2, F6)
-	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
-	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
-	FLDPQ 224(R0), (F3, F5)
-	WORD $0x4e26cc23 // fmla v3.4s, v1.4s, v6.4s
-	WORD $0x4e20cc43 // fmla v3.4s, v2.4s, v0.4s
-	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e25d480 // fadd v0.4s, v4.4s, v5.4s
-	VSHL $23, V0.S4, V0.S4
-	FMOVQ 32(R0), F2
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
 	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	WORD $0x4e21cc03 // fmla v3.4s, v0.4s, v1.4s
+	FLDPQ 112(R0), (F0, F2)
+	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F0, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 176(R0), (F0, F4)
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
+	FLDPQ 208(R0), (F0, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
+	VSHL $23, V1.S4, V1.S4
+	FMOVQ 32(R0), F0
+	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
+	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
 	FMOVQ 288(R0), F0
 	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
 	WORD $0x6e21fc60 // fdiv v0.4s, v3.4s, v1.4s
@@ -22245,27 +22257,29 @@ sweep1:
 	WORD $0x4e21f443 // fmax v3.4s, v2.4s, v1.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	FLDPQ 80(R0), (F0, F2)
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FLDPQ 96(R0), (F0, F3)
-	WORD $0x4ea0d444 // fsub v4.4s, v2.4s, v0.4s
-	WORD $0x4e23cc81 // fmla v1.4s, v4.4s, v3.4s
-	FLDPQ 128(R0), (F0, F2)
-	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
-	WORD $0x6e21dc20 // fmul v0.4s, v1.4s, v1.4s
-	FLDPQ 160(R0), (F3, F5)
-	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
-	FLDPQ 192(R0), (F2, F6)
-	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
-	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
-	FLDPQ 224(R0), (F3, F5)
-	WORD $0x4e26cc23 // fmla v3.4s, v1.4s, v6.4s
-	WORD $0x4e20cc43 // fmla v3.4s, v2.4s, v0.4s
-	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e25d480 // fadd v0.4s, v4.4s, v5.4s
-	VSHL $23, V0.S4, V0.S4
-	FMOVQ 32(R0), F2
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
 	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	WORD $0x4e21cc03 // fmla v3.4s, v0.4s, v1.4s
+	FLDPQ 112(R0), (F0, F2)
+	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F0, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 176(R0), (F0, F4)
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
+	FLDPQ 208(R0), (F0, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
+	VSHL $23, V1.S4, V1.S4
+	FMOVQ 32(R0), F0
+	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
+	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
 	FMOVQ 288(R0), F0
 	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
 	WORD $0x6e21fc60 // fdiv v0.4s, v3.4s, v1.4s
@@ -22279,63 +22293,65 @@ sweep1:
 sweep1Done:
 	CMP $+0, R7
 	BEQ sweepEnd
-	TBZ $4, R2, part137
+	TBZ $4, R2, part143
 	FMOVQ 0(R6), F0
-	B moved137
+	B moved143
 
-part137:
+part143:
 	FMOVS 0(R6), F0
-	TBZ $3, R2, moved137
+	TBZ $3, R2, moved143
 	FMOVD 0(R6), F0
-	TBZ $2, R2, moved137
+	TBZ $2, R2, moved143
 	MOVD $0(R6), R7
 	ADD $8, R7
 	VLD1 (R7), V0.S[2]
 
-moved137:
+moved143:
 	WORD $0x4e20d401 // fadd v1.4s, v0.4s, v0.4s
 	FLDPQ 256(R0), (F0, F2)
 	WORD $0x4e21f443 // fmax v3.4s, v2.4s, v1.4s
 	WORD $0x4ea3f401 // fmin v1.4s, v0.4s, v3.4s
 	FLDPQ 80(R0), (F0, F2)
-	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
-	FLDPQ 96(R0), (F0, F3)
-	WORD $0x4ea0d444 // fsub v4.4s, v2.4s, v0.4s
-	WORD $0x4e23cc81 // fmla v1.4s, v4.4s, v3.4s
-	FLDPQ 128(R0), (F0, F2)
-	WORD $0x4e20cc81 // fmla v1.4s, v4.4s, v0.4s
-	WORD $0x6e21dc20 // fmul v0.4s, v1.4s, v1.4s
-	FLDPQ 160(R0), (F3, F5)
-	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
-	FLDPQ 192(R0), (F2, F6)
-	WORD $0x4e25cc22 // fmla v2.4s, v1.4s, v5.4s
-	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
-	FLDPQ 224(R0), (F3, F5)
-	WORD $0x4e26cc23 // fmla v3.4s, v1.4s, v6.4s
-	WORD $0x4e20cc43 // fmla v3.4s, v2.4s, v0.4s
-	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
-	WORD $0x4e25d480 // fadd v0.4s, v4.4s, v5.4s
-	VSHL $23, V0.S4, V0.S4
-	FMOVQ 32(R0), F2
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	WORD $0x4e22d460 // fadd v0.4s, v3.4s, v2.4s
 	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
-	WORD $0x4e21cc03 // fmla v3.4s, v0.4s, v1.4s
+	FLDPQ 112(R0), (F0, F2)
+	WORD $0x4e20cc61 // fmla v1.4s, v3.4s, v0.4s
+	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
+	FLDPQ 144(R0), (F0, F2)
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FLDPQ 176(R0), (F0, F4)
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x4e21cc04 // fmla v4.4s, v0.4s, v1.4s
+	FLDPQ 208(R0), (F0, F2)
+	WORD $0x4e21cc80 // fmla v0.4s, v4.4s, v1.4s
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e21cc40 // fmla v0.4s, v2.4s, v1.4s
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ 240(R0), F0
+	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
+	VSHL $23, V1.S4, V1.S4
+	FMOVQ 32(R0), F0
+	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
+	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
 	FMOVQ 288(R0), F0
 	WORD $0x4e20d461 // fadd v1.4s, v3.4s, v0.4s
 	WORD $0x6e21fc60 // fdiv v0.4s, v3.4s, v1.4s
-	TBZ $4, R2, part178
+	TBZ $4, R2, part186
 	FMOVQ F0, 0(R5)
-	B moved178
+	B moved186
 
-part178:
+part186:
 	FMOVS F0, 0(R5)
-	TBZ $3, R2, moved178
+	TBZ $3, R2, moved186
 	FMOVD F0, 0(R5)
-	TBZ $2, R2, moved178
+	TBZ $2, R2, moved186
 	MOVD $0(R5), R7
 	ADD $8, R7
 	VST1 V0.S[2], (R7)
 
-moved178:
+moved186:
 	ADD $+16, R5
 	ADD $+16, R6
 
@@ -24434,27 +24450,29 @@ power2:
 	FMOVQ 304(R0), F5
 	WORD $0x4e24f4a6 // fmax v6.4s, v5.4s, v4.4s
 	FLDPQ 80(R0), (F4, F5)
-	WORD $0x4e24ccc5 // fmla v5.4s, v6.4s, v4.4s
-	FLDPQ 96(R0), (F4, F7)
-	WORD $0x4ea4d4a8 // fsub v8.4s, v5.4s, v4.4s
-	WORD $0x4e27cd06 // fmla v6.4s, v8.4s, v7.4s
-	FLDPQ 128(R0), (F4, F5)
-	WORD $0x4e24cd06 // fmla v6.4s, v8.4s, v4.4s
-	WORD $0x6e26dcc4 // fmul v4.4s, v6.4s, v6.4s
-	FLDPQ 160(R0), (F7, F9)
-	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
-	FLDPQ 192(R0), (F5, F10)
-	WORD $0x4e29ccc5 // fmla v5.4s, v6.4s, v9.4s
-	WORD $0x4e24cce5 // fmla v5.4s, v7.4s, v4.4s
-	FLDPQ 224(R0), (F7, F9)
-	WORD $0x4e2accc7 // fmla v7.4s, v6.4s, v10.4s
-	WORD $0x4e24cca7 // fmla v7.4s, v5.4s, v4.4s
+	WORD $0x6e24dcc7 // fmul v7.4s, v6.4s, v4.4s
+	WORD $0x4e25d4e4 // fadd v4.4s, v7.4s, v5.4s
+	WORD $0x4ea5d487 // fsub v7.4s, v4.4s, v5.4s
+	FLDPQ 112(R0), (F4, F5)
 	WORD $0x4e24cce6 // fmla v6.4s, v7.4s, v4.4s
-	WORD $0x4e29d504 // fadd v4.4s, v8.4s, v9.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e26cc84 // fmla v4.4s, v4.4s, v6.4s
-	FMOVQ F4, 0(R7)
-	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
+	WORD $0x4e25cce6 // fmla v6.4s, v7.4s, v5.4s
+	FLDPQ 144(R0), (F4, F5)
+	WORD $0x4e26cc85 // fmla v5.4s, v4.4s, v6.4s
+	FLDPQ 176(R0), (F4, F8)
+	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
+	WORD $0x4e26cc88 // fmla v8.4s, v4.4s, v6.4s
+	FLDPQ 208(R0), (F4, F5)
+	WORD $0x4e26cd04 // fmla v4.4s, v8.4s, v6.4s
+	WORD $0x4e26cc85 // fmla v5.4s, v4.4s, v6.4s
+	FMOVQ 32(R0), F4
+	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
+	WORD $0x6e26dc85 // fmul v5.4s, v4.4s, v6.4s
+	FMOVQ 240(R0), F4
+	WORD $0x4e24d4e6 // fadd v6.4s, v7.4s, v4.4s
+	VSHL $23, V6.S4, V6.S4
+	WORD $0x4e25ccc6 // fmla v6.4s, v6.4s, v5.4s
+	FMOVQ F6, 0(R7)
+	WORD $0x4e26d463 // fadd v3.4s, v3.4s, v6.4s
 	ADD $+16, R6
 	ADD $+16, R7
 	FMOVQ 0(R6), F4
@@ -24463,27 +24481,29 @@ power2:
 	FMOVQ 304(R0), F5
 	WORD $0x4e24f4a6 // fmax v6.4s, v5.4s, v4.4s
 	FLDPQ 80(R0), (F4, F5)
-	WORD $0x4e24ccc5 // fmla v5.4s, v6.4s, v4.4s
-	FLDPQ 96(R0), (F4, F7)
-	WORD $0x4ea4d4a8 // fsub v8.4s, v5.4s, v4.4s
-	WORD $0x4e27cd06 // fmla v6.4s, v8.4s, v7.4s
-	FLDPQ 128(R0), (F4, F5)
-	WORD $0x4e24cd06 // fmla v6.4s, v8.4s, v4.4s
-	WORD $0x6e26dcc4 // fmul v4.4s, v6.4s, v6.4s
-	FLDPQ 160(R0), (F7, F9)
-	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
-	FLDPQ 192(R0), (F5, F10)
-	WORD $0x4e29ccc5 // fmla v5.4s, v6.4s, v9.4s
-	WORD $0x4e24cce5 // fmla v5.4s, v7.4s, v4.4s
-	FLDPQ 224(R0), (F7, F9)
-	WORD $0x4e2accc7 // fmla v7.4s, v6.4s, v10.4s
-	WORD $0x4e24cca7 // fmla v7.4s, v5.4s, v4.4s
+	WORD $0x6e24dcc7 // fmul v7.4s, v6.4s, v4.4s
+	WORD $0x4e25d4e4 // fadd v4.4s, v7.4s, v5.4s
+	WORD $0x4ea5d487 // fsub v7.4s, v4.4s, v5.4s
+	FLDPQ 112(R0), (F4, F5)
 	WORD $0x4e24cce6 // fmla v6.4s, v7.4s, v4.4s
-	WORD $0x4e29d504 // fadd v4.4s, v8.4s, v9.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e26cc84 // fmla v4.4s, v4.4s, v6.4s
-	FMOVQ F4, 0(R7)
-	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
+	WORD $0x4e25cce6 // fmla v6.4s, v7.4s, v5.4s
+	FLDPQ 144(R0), (F4, F5)
+	WORD $0x4e26cc85 // fmla v5.4s, v4.4s, v6.4s
+	FLDPQ 176(R0), (F4, F8)
+	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
+	WORD $0x4e26cc88 // fmla v8.4s, v4.4s, v6.4s
+	FLDPQ 208(R0), (F4, F5)
+	WORD $0x4e26cd04 // fmla v4.4s, v8.4s, v6.4s
+	WORD $0x4e26cc85 // fmla v5.4s, v4.4s, v6.4s
+	FMOVQ 32(R0), F4
+	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
+	WORD $0x6e26dc85 // fmul v5.4s, v4.4s, v6.4s
+	FMOVQ 240(R0), F4
+	WORD $0x4e24d4e6 // fadd v6.4s, v7.4s, v4.4s
+	VSHL $23, V6.S4, V6.S4
+	WORD $0x4e25ccc6 // fmla v6.4s, v6.4s, v5.4s
+	FMOVQ F6, 0(R7)
+	WORD $0x4e26d463 // fadd v3.4s, v3.4s, v6.4s
 	ADD $+16, R6
 	ADD $+16, R7
 	ADD $-32, R8
@@ -24501,27 +24521,29 @@ power1:
 	FMOVQ 304(R0), F5
 	WORD $0x4e24f4a6 // fmax v6.4s, v5.4s, v4.4s
 	FLDPQ 80(R0), (F4, F5)
-	WORD $0x4e24ccc5 // fmla v5.4s, v6.4s, v4.4s
-	FLDPQ 96(R0), (F4, F7)
-	WORD $0x4ea4d4a8 // fsub v8.4s, v5.4s, v4.4s
-	WORD $0x4e27cd06 // fmla v6.4s, v8.4s, v7.4s
-	FLDPQ 128(R0), (F4, F5)
-	WORD $0x4e24cd06 // fmla v6.4s, v8.4s, v4.4s
-	WORD $0x6e26dcc4 // fmul v4.4s, v6.4s, v6.4s
-	FLDPQ 160(R0), (F7, F9)
-	WORD $0x4e25ccc7 // fmla v7.4s, v6.4s, v5.4s
-	FLDPQ 192(R0), (F5, F10)
-	WORD $0x4e29ccc5 // fmla v5.4s, v6.4s, v9.4s
-	WORD $0x4e24cce5 // fmla v5.4s, v7.4s, v4.4s
-	FLDPQ 224(R0), (F7, F9)
-	WORD $0x4e2accc7 // fmla v7.4s, v6.4s, v10.4s
-	WORD $0x4e24cca7 // fmla v7.4s, v5.4s, v4.4s
+	WORD $0x6e24dcc7 // fmul v7.4s, v6.4s, v4.4s
+	WORD $0x4e25d4e4 // fadd v4.4s, v7.4s, v5.4s
+	WORD $0x4ea5d487 // fsub v7.4s, v4.4s, v5.4s
+	FLDPQ 112(R0), (F4, F5)
 	WORD $0x4e24cce6 // fmla v6.4s, v7.4s, v4.4s
-	WORD $0x4e29d504 // fadd v4.4s, v8.4s, v9.4s
-	VSHL $23, V4.S4, V4.S4
-	WORD $0x4e26cc84 // fmla v4.4s, v4.4s, v6.4s
-	FMOVQ F4, 0(R7)
-	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
+	WORD $0x4e25cce6 // fmla v6.4s, v7.4s, v5.4s
+	FLDPQ 144(R0), (F4, F5)
+	WORD $0x4e26cc85 // fmla v5.4s, v4.4s, v6.4s
+	FLDPQ 176(R0), (F4, F8)
+	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
+	WORD $0x4e26cc88 // fmla v8.4s, v4.4s, v6.4s
+	FLDPQ 208(R0), (F4, F5)
+	WORD $0x4e26cd04 // fmla v4.4s, v8.4s, v6.4s
+	WORD $0x4e26cc85 // fmla v5.4s, v4.4s, v6.4s
+	FMOVQ 32(R0), F4
+	WORD $0x4e26cca4 // fmla v4.4s, v5.4s, v6.4s
+	WORD $0x6e26dc85 // fmul v5.4s, v4.4s, v6.4s
+	FMOVQ 240(R0), F4
+	WORD $0x4e24d4e6 // fadd v6.4s, v7.4s, v4.4s
+	VSHL $23, V6.S4, V6.S4
+	WORD $0x4e25ccc6 // fmla v6.4s, v6.4s, v5.4s
+	FMOVQ F6, 0(R7)
+	WORD $0x4e26d463 // fadd v3.4s, v3.4s, v6.4s
 	ADD $+16, R6
 	ADD $+16, R7
 	ADD $-16, R8
@@ -24531,60 +24553,62 @@ power1:
 power1Done:
 	CMP $+0, R8
 	BEQ powerEnd
-	TBZ $4, R3, part182
+	TBZ $4, R3, part188
 	FMOVQ 0(R6), F4
-	B moved182
+	B moved188
 
-part182:
+part188:
 	FMOVS 0(R6), F4
-	TBZ $3, R3, moved182
+	TBZ $3, R3, moved188
 	FMOVD 0(R6), F4
-	TBZ $2, R3, moved182
+	TBZ $2, R3, moved188
 	MOVD $0(R6), R8
 	ADD $8, R8
 	VLD1 (R8), V4.S[2]
 
-moved182:
+moved188:
 	WORD $0x6e24dc05 // fmul v5.4s, v0.4s, v4.4s
 	WORD $0x4ea2d4a4 // fsub v4.4s, v5.4s, v2.4s
 	FMOVQ 304(R0), F2
 	WORD $0x4e24f445 // fmax v5.4s, v2.4s, v4.4s
 	FLDPQ 80(R0), (F2, F4)
-	WORD $0x4e22cca4 // fmla v4.4s, v5.4s, v2.4s
-	FLDPQ 96(R0), (F2, F6)
-	WORD $0x4ea2d487 // fsub v7.4s, v4.4s, v2.4s
-	WORD $0x4e26cce5 // fmla v5.4s, v7.4s, v6.4s
-	FLDPQ 128(R0), (F2, F4)
-	WORD $0x4e22cce5 // fmla v5.4s, v7.4s, v2.4s
-	WORD $0x6e25dca2 // fmul v2.4s, v5.4s, v5.4s
-	FLDPQ 160(R0), (F6, F8)
-	WORD $0x4e24cca6 // fmla v6.4s, v5.4s, v4.4s
-	FLDPQ 192(R0), (F4, F9)
-	WORD $0x4e28cca4 // fmla v4.4s, v5.4s, v8.4s
-	WORD $0x4e22ccc4 // fmla v4.4s, v6.4s, v2.4s
-	FLDPQ 224(R0), (F6, F8)
-	WORD $0x4e29cca6 // fmla v6.4s, v5.4s, v9.4s
-	WORD $0x4e22cc86 // fmla v6.4s, v4.4s, v2.4s
+	WORD $0x6e22dca6 // fmul v6.4s, v5.4s, v2.4s
+	WORD $0x4e24d4c2 // fadd v2.4s, v6.4s, v4.4s
+	WORD $0x4ea4d446 // fsub v6.4s, v2.4s, v4.4s
+	FLDPQ 112(R0), (F2, F4)
 	WORD $0x4e22ccc5 // fmla v5.4s, v6.4s, v2.4s
-	WORD $0x4e28d4e2 // fadd v2.4s, v7.4s, v8.4s
-	VSHL $23, V2.S4, V2.S4
-	WORD $0x4e25cc42 // fmla v2.4s, v2.4s, v5.4s
-	TBZ $4, R3, part218
-	FMOVQ F2, 0(R7)
-	B moved218
+	WORD $0x4e24ccc5 // fmla v5.4s, v6.4s, v4.4s
+	FLDPQ 144(R0), (F2, F4)
+	WORD $0x4e25cc44 // fmla v4.4s, v2.4s, v5.4s
+	FLDPQ 176(R0), (F2, F7)
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	WORD $0x4e25cc47 // fmla v7.4s, v2.4s, v5.4s
+	FLDPQ 208(R0), (F2, F4)
+	WORD $0x4e25cce2 // fmla v2.4s, v7.4s, v5.4s
+	WORD $0x4e25cc44 // fmla v4.4s, v2.4s, v5.4s
+	FMOVQ 32(R0), F2
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	WORD $0x6e25dc44 // fmul v4.4s, v2.4s, v5.4s
+	FMOVQ 240(R0), F2
+	WORD $0x4e22d4c5 // fadd v5.4s, v6.4s, v2.4s
+	VSHL $23, V5.S4, V5.S4
+	WORD $0x4e24cca5 // fmla v5.4s, v5.4s, v4.4s
+	TBZ $4, R3, part226
+	FMOVQ F5, 0(R7)
+	B moved226
 
-part218:
-	FMOVS F2, 0(R7)
-	TBZ $3, R3, moved218
-	FMOVD F2, 0(R7)
-	TBZ $2, R3, moved218
+part226:
+	FMOVS F5, 0(R7)
+	TBZ $3, R3, moved226
+	FMOVD F5, 0(R7)
+	TBZ $2, R3, moved226
 	MOVD $0(R7), R8
 	ADD $8, R8
-	VST1 V2.S[2], (R8)
+	VST1 V5.S[2], (R8)
 
-moved218:
-	WORD $0x4e211c42 // and v2.16b, v2.16b, v1.16b
-	WORD $0x4e22d463 // fadd v3.4s, v3.4s, v2.4s
+moved226:
+	WORD $0x4e211ca5 // and v5.16b, v5.16b, v1.16b
+	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
 	ADD $+16, R6
 	ADD $+16, R7
 
@@ -24651,35 +24675,35 @@ share1:
 share1Done:
 	CMP $+0, R5
 	BEQ shareEnd
-	TBZ $4, R2, part291
+	TBZ $4, R2, part299
 	FMOVQ 0(R4), F1
-	B moved291
+	B moved299
 
-part291:
+part299:
 	FMOVS 0(R4), F1
-	TBZ $3, R2, moved291
+	TBZ $3, R2, moved299
 	FMOVD 0(R4), F1
-	TBZ $2, R2, moved291
+	TBZ $2, R2, moved299
 	MOVD $0(R4), R5
 	ADD $8, R5
 	VLD1 (R5), V1.S[2]
 
-moved291:
+moved299:
 	WORD $0x6e20fc22 // fdiv v2.4s, v1.4s, v0.4s
-	TBZ $4, R2, part304
+	TBZ $4, R2, part312
 	FMOVQ F2, 0(R4)
-	B moved304
+	B moved312
 
-part304:
+part312:
 	FMOVS F2, 0(R4)
-	TBZ $3, R2, moved304
+	TBZ $3, R2, moved312
 	FMOVD F2, 0(R4)
-	TBZ $2, R2, moved304
+	TBZ $2, R2, moved312
 	MOVD $0(R4), R5
 	ADD $8, R5
 	VST1 V2.S[2], (R5)
 
-moved304:
+moved312:
 	ADD $+16, R4
 
 shareEnd:
@@ -45204,45 +45228,46 @@ sweep2:
 	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
 	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
 	FLDPQ 384(R0), (F1, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 400(R0), (F1, F3)
-	WORD $0x4ee1d444 // fsub v4.2d, v2.2d, v1.2d
-	WORD $0x4e63cc80 // fmla v0.2d, v4.2d, v3.2d
-	FLDPQ 432(R0), (F1, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e60dc01 // fmul v1.2d, v0.2d, v0.2d
-	FLDPQ 464(R0), (F3, F5)
-	WORD $0x4e62cc03 // fmla v3.2d, v0.2d, v2.2d
-	FLDPQ 496(R0), (F2, F6)
-	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
-	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	FLDPQ 528(R0), (F3, F5)
-	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
-	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
-	FLDPQ 560(R0), (F2, F6)
-	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
-	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	FLDPQ 592(R0), (F3, F5)
-	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
-	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
-	FMOVQ 624(R0), F2
-	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
-	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	FMOVQ 624(R0), F1
-	FMOVQ 400(R0), F2
-	WORD $0x4e61cc82 // fmla v2.2d, v4.2d, v1.2d
-	FMOVQ 400(R0), F1
-	WORD $0x4ee1d443 // fsub v3.2d, v2.2d, v1.2d
+	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
+	WORD $0x4e62d461 // fadd v1.2d, v3.2d, v2.2d
+	WORD $0x4ee2d423 // fsub v3.2d, v1.2d, v2.2d
+	FLDPQ 416(R0), (F1, F2)
+	WORD $0x4e61cc60 // fmla v0.2d, v3.2d, v1.2d
+	WORD $0x4e62cc60 // fmla v0.2d, v3.2d, v2.2d
+	FLDPQ 448(R0), (F1, F2)
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 480(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FLDPQ 512(R0), (F1, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 544(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FLDPQ 576(R0), (F1, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 608(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FMOVQ 336(R0), F1
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x6e60dc22 // fmul v2.2d, v1.2d, v0.2d
+	FMOVQ 624(R0), F0
+	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
+	FMOVQ 400(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
+	FMOVQ 640(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
+	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
 	FMOVQ 640(R0), F1
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
 	VSHL $52, V2.D2, V2.D2
-	WORD $0x4e60cc42 // fmla v2.2d, v2.2d, v0.2d
-	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
-	FMOVQ 640(R0), F1
-	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
-	VSHL $52, V3.D2, V3.D2
-	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
+	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
 	FMOVQ F0, 0(R5)
 	ADD $+16, R5
 	ADD $+16, R6
@@ -45251,45 +45276,46 @@ sweep2:
 	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
 	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
 	FLDPQ 384(R0), (F1, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 400(R0), (F1, F3)
-	WORD $0x4ee1d444 // fsub v4.2d, v2.2d, v1.2d
-	WORD $0x4e63cc80 // fmla v0.2d, v4.2d, v3.2d
-	FLDPQ 432(R0), (F1, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e60dc01 // fmul v1.2d, v0.2d, v0.2d
-	FLDPQ 464(R0), (F3, F5)
-	WORD $0x4e62cc03 // fmla v3.2d, v0.2d, v2.2d
-	FLDPQ 496(R0), (F2, F6)
-	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
-	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	FLDPQ 528(R0), (F3, F5)
-	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
-	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
-	FLDPQ 560(R0), (F2, F6)
-	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
-	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	FLDPQ 592(R0), (F3, F5)
-	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
-	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
-	FMOVQ 624(R0), F2
-	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
-	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	FMOVQ 624(R0), F1
-	FMOVQ 400(R0), F2
-	WORD $0x4e61cc82 // fmla v2.2d, v4.2d, v1.2d
-	FMOVQ 400(R0), F1
-	WORD $0x4ee1d443 // fsub v3.2d, v2.2d, v1.2d
+	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
+	WORD $0x4e62d461 // fadd v1.2d, v3.2d, v2.2d
+	WORD $0x4ee2d423 // fsub v3.2d, v1.2d, v2.2d
+	FLDPQ 416(R0), (F1, F2)
+	WORD $0x4e61cc60 // fmla v0.2d, v3.2d, v1.2d
+	WORD $0x4e62cc60 // fmla v0.2d, v3.2d, v2.2d
+	FLDPQ 448(R0), (F1, F2)
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 480(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FLDPQ 512(R0), (F1, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 544(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FLDPQ 576(R0), (F1, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 608(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FMOVQ 336(R0), F1
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x6e60dc22 // fmul v2.2d, v1.2d, v0.2d
+	FMOVQ 624(R0), F0
+	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
+	FMOVQ 400(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
+	FMOVQ 640(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
+	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
 	FMOVQ 640(R0), F1
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
 	VSHL $52, V2.D2, V2.D2
-	WORD $0x4e60cc42 // fmla v2.2d, v2.2d, v0.2d
-	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
-	FMOVQ 640(R0), F1
-	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
-	VSHL $52, V3.D2, V3.D2
-	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
+	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
 	FMOVQ F0, 0(R5)
 	ADD $+16, R5
 	ADD $+16, R6
@@ -45307,45 +45333,46 @@ sweep1:
 	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
 	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
 	FLDPQ 384(R0), (F1, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 400(R0), (F1, F3)
-	WORD $0x4ee1d444 // fsub v4.2d, v2.2d, v1.2d
-	WORD $0x4e63cc80 // fmla v0.2d, v4.2d, v3.2d
-	FLDPQ 432(R0), (F1, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e60dc01 // fmul v1.2d, v0.2d, v0.2d
-	FLDPQ 464(R0), (F3, F5)
-	WORD $0x4e62cc03 // fmla v3.2d, v0.2d, v2.2d
-	FLDPQ 496(R0), (F2, F6)
-	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
-	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	FLDPQ 528(R0), (F3, F5)
-	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
-	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
-	FLDPQ 560(R0), (F2, F6)
-	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
-	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	FLDPQ 592(R0), (F3, F5)
-	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
-	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
-	FMOVQ 624(R0), F2
-	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
-	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	FMOVQ 624(R0), F1
-	FMOVQ 400(R0), F2
-	WORD $0x4e61cc82 // fmla v2.2d, v4.2d, v1.2d
-	FMOVQ 400(R0), F1
-	WORD $0x4ee1d443 // fsub v3.2d, v2.2d, v1.2d
+	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
+	WORD $0x4e62d461 // fadd v1.2d, v3.2d, v2.2d
+	WORD $0x4ee2d423 // fsub v3.2d, v1.2d, v2.2d
+	FLDPQ 416(R0), (F1, F2)
+	WORD $0x4e61cc60 // fmla v0.2d, v3.2d, v1.2d
+	WORD $0x4e62cc60 // fmla v0.2d, v3.2d, v2.2d
+	FLDPQ 448(R0), (F1, F2)
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 480(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FLDPQ 512(R0), (F1, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 544(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FLDPQ 576(R0), (F1, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 608(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FMOVQ 336(R0), F1
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x6e60dc22 // fmul v2.2d, v1.2d, v0.2d
+	FMOVQ 624(R0), F0
+	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
+	FMOVQ 400(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
+	FMOVQ 640(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
+	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
 	FMOVQ 640(R0), F1
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
 	VSHL $52, V2.D2, V2.D2
-	WORD $0x4e60cc42 // fmla v2.2d, v2.2d, v0.2d
-	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
-	FMOVQ 640(R0), F1
-	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
-	VSHL $52, V3.D2, V3.D2
-	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
+	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
 	FMOVQ F0, 0(R5)
 	ADD $+16, R5
 	ADD $+16, R6
@@ -45356,65 +45383,66 @@ sweep1:
 sweep1Done:
 	CMP $+0, R7
 	BEQ sweepEnd
-	TBZ $4, R2, part177
+	TBZ $4, R2, part180
 	FMOVQ 0(R6), F0
-	B moved177
+	B moved180
 
-part177:
+part180:
 	FMOVD 0(R6), F0
 
-moved177:
+moved180:
 	FLDPQ 352(R0), (F1, F2)
 	WORD $0x4e60f443 // fmax v3.2d, v2.2d, v0.2d
 	WORD $0x4ee3f420 // fmin v0.2d, v1.2d, v3.2d
 	FLDPQ 384(R0), (F1, F2)
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FLDPQ 400(R0), (F1, F3)
-	WORD $0x4ee1d444 // fsub v4.2d, v2.2d, v1.2d
-	WORD $0x4e63cc80 // fmla v0.2d, v4.2d, v3.2d
-	FLDPQ 432(R0), (F1, F2)
-	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
-	WORD $0x6e60dc01 // fmul v1.2d, v0.2d, v0.2d
-	FLDPQ 464(R0), (F3, F5)
-	WORD $0x4e62cc03 // fmla v3.2d, v0.2d, v2.2d
-	FLDPQ 496(R0), (F2, F6)
-	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
-	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	FLDPQ 528(R0), (F3, F5)
-	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
-	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
-	FLDPQ 560(R0), (F2, F6)
-	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
-	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	FLDPQ 592(R0), (F3, F5)
-	WORD $0x4e66cc03 // fmla v3.2d, v0.2d, v6.2d
-	WORD $0x4e61cc43 // fmla v3.2d, v2.2d, v1.2d
-	FMOVQ 624(R0), F2
-	WORD $0x4e65cc02 // fmla v2.2d, v0.2d, v5.2d
-	WORD $0x4e61cc62 // fmla v2.2d, v3.2d, v1.2d
-	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
-	FMOVQ 624(R0), F1
-	FMOVQ 400(R0), F2
-	WORD $0x4e61cc82 // fmla v2.2d, v4.2d, v1.2d
-	FMOVQ 400(R0), F1
-	WORD $0x4ee1d443 // fsub v3.2d, v2.2d, v1.2d
+	WORD $0x6e61dc03 // fmul v3.2d, v0.2d, v1.2d
+	WORD $0x4e62d461 // fadd v1.2d, v3.2d, v2.2d
+	WORD $0x4ee2d423 // fsub v3.2d, v1.2d, v2.2d
+	FLDPQ 416(R0), (F1, F2)
+	WORD $0x4e61cc60 // fmla v0.2d, v3.2d, v1.2d
+	WORD $0x4e62cc60 // fmla v0.2d, v3.2d, v2.2d
+	FLDPQ 448(R0), (F1, F2)
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 480(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FLDPQ 512(R0), (F1, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 544(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FLDPQ 576(R0), (F1, F2)
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
+	FLDPQ 608(R0), (F1, F4)
+	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x4e60cc24 // fmla v4.2d, v1.2d, v0.2d
+	FMOVQ 336(R0), F1
+	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
+	WORD $0x6e60dc22 // fmul v2.2d, v1.2d, v0.2d
+	FMOVQ 624(R0), F0
+	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
+	FMOVQ 400(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
+	FMOVQ 640(R0), F0
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
+	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
 	FMOVQ 640(R0), F1
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
 	VSHL $52, V2.D2, V2.D2
-	WORD $0x4e60cc42 // fmla v2.2d, v2.2d, v0.2d
-	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
-	FMOVQ 640(R0), F1
-	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
-	VSHL $52, V3.D2, V3.D2
-	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
-	TBZ $4, R2, part226
+	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
+	TBZ $4, R2, part230
 	FMOVQ F0, 0(R5)
-	B moved226
+	B moved230
 
-part226:
+part230:
 	FMOVD F0, 0(R5)
 
-moved226:
+moved230:
 	ADD $+16, R5
 	ADD $+16, R6
 
@@ -45461,45 +45489,46 @@ sweep2:
 	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	FLDPQ 384(R0), (F0, F2)
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 400(R0), (F0, F3)
-	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
-	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
-	FLDPQ 464(R0), (F3, F5)
-	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FLDPQ 496(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 528(R0), (F3, F5)
-	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
-	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 560(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 592(R0), (F3, F5)
-	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
-	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FMOVQ 624(R0), F2
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
+	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	FLDPQ 416(R0), (F0, F2)
+	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
+	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
+	FLDPQ 448(R0), (F0, F2)
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 480(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 512(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 544(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 576(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 608(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FMOVQ 336(R0), F0
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
 	FMOVQ 624(R0), F0
-	FMOVQ 400(R0), F2
-	WORD $0x4e60cc82 // fmla v2.2d, v4.2d, v0.2d
+	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
 	FMOVQ 400(R0), F0
-	WORD $0x4ee0d443 // fsub v3.2d, v2.2d, v0.2d
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
 	FMOVQ 640(R0), F0
-	WORD $0x4e60d462 // fadd v2.2d, v3.2d, v0.2d
-	VSHL $52, V2.D2, V2.D2
-	WORD $0x4e61cc42 // fmla v2.2d, v2.2d, v1.2d
-	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
+	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
 	FMOVQ 640(R0), F1
-	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
-	VSHL $52, V3.D2, V3.D2
-	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	VSHL $52, V2.D2, V2.D2
+	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
 	FMOVQ 336(R0), F1
 	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
 	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
@@ -45513,45 +45542,46 @@ sweep2:
 	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	FLDPQ 384(R0), (F0, F2)
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 400(R0), (F0, F3)
-	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
-	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
-	FLDPQ 464(R0), (F3, F5)
-	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FLDPQ 496(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 528(R0), (F3, F5)
-	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
-	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 560(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 592(R0), (F3, F5)
-	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
-	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FMOVQ 624(R0), F2
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
+	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	FLDPQ 416(R0), (F0, F2)
+	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
+	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
+	FLDPQ 448(R0), (F0, F2)
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 480(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 512(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 544(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 576(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 608(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FMOVQ 336(R0), F0
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
 	FMOVQ 624(R0), F0
-	FMOVQ 400(R0), F2
-	WORD $0x4e60cc82 // fmla v2.2d, v4.2d, v0.2d
+	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
 	FMOVQ 400(R0), F0
-	WORD $0x4ee0d443 // fsub v3.2d, v2.2d, v0.2d
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
 	FMOVQ 640(R0), F0
-	WORD $0x4e60d462 // fadd v2.2d, v3.2d, v0.2d
-	VSHL $52, V2.D2, V2.D2
-	WORD $0x4e61cc42 // fmla v2.2d, v2.2d, v1.2d
-	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
+	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
 	FMOVQ 640(R0), F1
-	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
-	VSHL $52, V3.D2, V3.D2
-	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	VSHL $52, V2.D2, V2.D2
+	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
 	FMOVQ 336(R0), F1
 	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
 	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
@@ -45574,45 +45604,46 @@ sweep1:
 	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	FLDPQ 384(R0), (F0, F2)
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 400(R0), (F0, F3)
-	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
-	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
-	FLDPQ 464(R0), (F3, F5)
-	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FLDPQ 496(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 528(R0), (F3, F5)
-	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
-	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 560(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 592(R0), (F3, F5)
-	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
-	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FMOVQ 624(R0), F2
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
+	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	FLDPQ 416(R0), (F0, F2)
+	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
+	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
+	FLDPQ 448(R0), (F0, F2)
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 480(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 512(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 544(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 576(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 608(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FMOVQ 336(R0), F0
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
 	FMOVQ 624(R0), F0
-	FMOVQ 400(R0), F2
-	WORD $0x4e60cc82 // fmla v2.2d, v4.2d, v0.2d
+	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
 	FMOVQ 400(R0), F0
-	WORD $0x4ee0d443 // fsub v3.2d, v2.2d, v0.2d
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
 	FMOVQ 640(R0), F0
-	WORD $0x4e60d462 // fadd v2.2d, v3.2d, v0.2d
-	VSHL $52, V2.D2, V2.D2
-	WORD $0x4e61cc42 // fmla v2.2d, v2.2d, v1.2d
-	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
+	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
 	FMOVQ 640(R0), F1
-	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
-	VSHL $52, V3.D2, V3.D2
-	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	VSHL $52, V2.D2, V2.D2
+	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
 	FMOVQ 336(R0), F1
 	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
 	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
@@ -45626,70 +45657,71 @@ sweep1:
 sweep1Done:
 	CMP $+0, R7
 	BEQ sweepEnd
-	TBZ $4, R2, part192
+	TBZ $4, R2, part195
 	FMOVQ 0(R6), F0
-	B moved192
+	B moved195
 
-part192:
+part195:
 	FMOVD 0(R6), F0
 
-moved192:
+moved195:
 	FMOVQ 320(R0), F1
 	WORD $0x6e211c02 // eor v2.16b, v0.16b, v1.16b
 	FLDPQ 352(R0), (F0, F1)
 	WORD $0x4e62f423 // fmax v3.2d, v1.2d, v2.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	FLDPQ 384(R0), (F0, F2)
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 400(R0), (F0, F3)
-	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
-	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
-	FLDPQ 464(R0), (F3, F5)
-	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FLDPQ 496(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 528(R0), (F3, F5)
-	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
-	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 560(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 592(R0), (F3, F5)
-	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
-	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FMOVQ 624(R0), F2
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
+	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
+	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	FLDPQ 416(R0), (F0, F2)
+	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
+	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
+	FLDPQ 448(R0), (F0, F2)
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 480(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 512(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 544(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 576(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 608(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FMOVQ 336(R0), F0
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
 	FMOVQ 624(R0), F0
-	FMOVQ 400(R0), F2
-	WORD $0x4e60cc82 // fmla v2.2d, v4.2d, v0.2d
+	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
 	FMOVQ 400(R0), F0
-	WORD $0x4ee0d443 // fsub v3.2d, v2.2d, v0.2d
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	WORD $0x4ee0d481 // fsub v1.2d, v4.2d, v0.2d
 	FMOVQ 640(R0), F0
-	WORD $0x4e60d462 // fadd v2.2d, v3.2d, v0.2d
-	VSHL $52, V2.D2, V2.D2
-	WORD $0x4e61cc42 // fmla v2.2d, v2.2d, v1.2d
-	WORD $0x4ee3d480 // fsub v0.2d, v4.2d, v3.2d
+	WORD $0x4e60d424 // fadd v4.2d, v1.2d, v0.2d
+	VSHL $52, V4.D2, V4.D2
+	WORD $0x4e62cc84 // fmla v4.2d, v4.2d, v2.2d
+	WORD $0x4ee1d460 // fsub v0.2d, v3.2d, v1.2d
 	FMOVQ 640(R0), F1
-	WORD $0x4e61d403 // fadd v3.2d, v0.2d, v1.2d
-	VSHL $52, V3.D2, V3.D2
-	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	VSHL $52, V2.D2, V2.D2
+	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
 	FMOVQ 336(R0), F1
 	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
 	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
-	TBZ $4, R2, part246
+	TBZ $4, R2, part250
 	FMOVQ F0, 0(R5)
-	B moved246
+	B moved250
 
-part246:
+part250:
 	FMOVD F0, 0(R5)
 
-moved246:
+moved250:
 	ADD $+16, R5
 	ADD $+16, R6
 
@@ -45735,36 +45767,38 @@ sweep2:
 	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	FLDPQ 384(R0), (F0, F2)
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 400(R0), (F0, F3)
-	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
-	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
-	FLDPQ 464(R0), (F3, F5)
-	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FLDPQ 496(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 528(R0), (F3, F5)
-	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
-	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 560(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 592(R0), (F3, F5)
-	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
-	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 624(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
-	VSHL $52, V0.D2, V0.D2
-	FMOVQ 336(R0), F2
+	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
+	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
 	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	WORD $0x4e61cc03 // fmla v3.2d, v0.2d, v1.2d
+	FLDPQ 416(R0), (F0, F2)
+	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
+	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
+	FLDPQ 448(R0), (F0, F2)
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 480(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 512(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 544(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 576(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 608(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FMOVQ 336(R0), F0
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ 640(R0), F0
+	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
+	VSHL $52, V1.D2, V1.D2
+	FMOVQ 336(R0), F0
+	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
+	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
 	FMOVQ 688(R0), F0
 	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
 	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
@@ -45777,36 +45811,38 @@ sweep2:
 	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	FLDPQ 384(R0), (F0, F2)
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 400(R0), (F0, F3)
-	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
-	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
-	FLDPQ 464(R0), (F3, F5)
-	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FLDPQ 496(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 528(R0), (F3, F5)
-	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
-	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 560(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 592(R0), (F3, F5)
-	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
-	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 624(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
-	VSHL $52, V0.D2, V0.D2
-	FMOVQ 336(R0), F2
+	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
+	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
 	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	WORD $0x4e61cc03 // fmla v3.2d, v0.2d, v1.2d
+	FLDPQ 416(R0), (F0, F2)
+	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
+	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
+	FLDPQ 448(R0), (F0, F2)
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 480(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 512(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 544(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 576(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 608(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FMOVQ 336(R0), F0
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ 640(R0), F0
+	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
+	VSHL $52, V1.D2, V1.D2
+	FMOVQ 336(R0), F0
+	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
+	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
 	FMOVQ 688(R0), F0
 	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
 	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
@@ -45828,36 +45864,38 @@ sweep1:
 	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	FLDPQ 384(R0), (F0, F2)
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 400(R0), (F0, F3)
-	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
-	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
-	FLDPQ 464(R0), (F3, F5)
-	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FLDPQ 496(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 528(R0), (F3, F5)
-	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
-	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 560(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 592(R0), (F3, F5)
-	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
-	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 624(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
-	VSHL $52, V0.D2, V0.D2
-	FMOVQ 336(R0), F2
+	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
+	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
 	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	WORD $0x4e61cc03 // fmla v3.2d, v0.2d, v1.2d
+	FLDPQ 416(R0), (F0, F2)
+	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
+	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
+	FLDPQ 448(R0), (F0, F2)
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 480(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 512(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 544(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 576(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 608(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FMOVQ 336(R0), F0
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ 640(R0), F0
+	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
+	VSHL $52, V1.D2, V1.D2
+	FMOVQ 336(R0), F0
+	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
+	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
 	FMOVQ 688(R0), F0
 	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
 	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
@@ -45871,60 +45909,62 @@ sweep1:
 sweep1Done:
 	CMP $+0, R7
 	BEQ sweepEnd
-	TBZ $4, R2, part162
+	TBZ $4, R2, part168
 	FMOVQ 0(R6), F0
-	B moved162
+	B moved168
 
-part162:
+part168:
 	FMOVD 0(R6), F0
 
-moved162:
+moved168:
 	WORD $0x4e60d401 // fadd v1.2d, v0.2d, v0.2d
 	FLDPQ 656(R0), (F0, F2)
 	WORD $0x4e61f443 // fmax v3.2d, v2.2d, v1.2d
 	WORD $0x4ee3f401 // fmin v1.2d, v0.2d, v3.2d
 	FLDPQ 384(R0), (F0, F2)
-	WORD $0x4e60cc22 // fmla v2.2d, v1.2d, v0.2d
-	FLDPQ 400(R0), (F0, F3)
-	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
-	WORD $0x4e63cc81 // fmla v1.2d, v4.2d, v3.2d
-	FLDPQ 432(R0), (F0, F2)
-	WORD $0x4e60cc81 // fmla v1.2d, v4.2d, v0.2d
-	WORD $0x6e61dc20 // fmul v0.2d, v1.2d, v1.2d
-	FLDPQ 464(R0), (F3, F5)
-	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
-	FLDPQ 496(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 528(R0), (F3, F5)
-	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
-	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 560(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	FLDPQ 592(R0), (F3, F5)
-	WORD $0x4e66cc23 // fmla v3.2d, v1.2d, v6.2d
-	WORD $0x4e60cc43 // fmla v3.2d, v2.2d, v0.2d
-	FLDPQ 624(R0), (F2, F6)
-	WORD $0x4e65cc22 // fmla v2.2d, v1.2d, v5.2d
-	WORD $0x4e60cc62 // fmla v2.2d, v3.2d, v0.2d
-	WORD $0x4e60cc41 // fmla v1.2d, v2.2d, v0.2d
-	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
-	VSHL $52, V0.D2, V0.D2
-	FMOVQ 336(R0), F2
+	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
+	WORD $0x4e62d460 // fadd v0.2d, v3.2d, v2.2d
 	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
-	WORD $0x4e61cc03 // fmla v3.2d, v0.2d, v1.2d
+	FLDPQ 416(R0), (F0, F2)
+	WORD $0x4e60cc61 // fmla v1.2d, v3.2d, v0.2d
+	WORD $0x4e62cc61 // fmla v1.2d, v3.2d, v2.2d
+	FLDPQ 448(R0), (F0, F2)
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 480(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 512(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 544(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FLDPQ 576(R0), (F0, F2)
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FLDPQ 608(R0), (F0, F4)
+	WORD $0x4e61cc40 // fmla v0.2d, v2.2d, v1.2d
+	WORD $0x4e61cc04 // fmla v4.2d, v0.2d, v1.2d
+	FMOVQ 336(R0), F0
+	WORD $0x4e61cc80 // fmla v0.2d, v4.2d, v1.2d
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ 640(R0), F0
+	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
+	VSHL $52, V1.D2, V1.D2
+	FMOVQ 336(R0), F0
+	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
+	WORD $0x4e62cc23 // fmla v3.2d, v1.2d, v2.2d
 	FMOVQ 688(R0), F0
 	WORD $0x4e60d461 // fadd v1.2d, v3.2d, v0.2d
 	WORD $0x6e61fc60 // fdiv v0.2d, v3.2d, v1.2d
-	TBZ $4, R2, part206
+	TBZ $4, R2, part214
 	FMOVQ F0, 0(R5)
-	B moved206
+	B moved214
 
-part206:
+part214:
 	FMOVD F0, 0(R5)
 
-moved206:
+moved214:
 	ADD $+16, R5
 	ADD $+16, R6
 
@@ -47727,36 +47767,38 @@ power2:
 	FMOVQ 704(R0), F5
 	WORD $0x4e64f4a6 // fmax v6.2d, v5.2d, v4.2d
 	FLDPQ 384(R0), (F4, F5)
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FLDPQ 400(R0), (F4, F7)
-	WORD $0x4ee4d4a8 // fsub v8.2d, v5.2d, v4.2d
-	WORD $0x4e67cd06 // fmla v6.2d, v8.2d, v7.2d
-	FLDPQ 432(R0), (F4, F5)
-	WORD $0x4e64cd06 // fmla v6.2d, v8.2d, v4.2d
-	WORD $0x6e66dcc4 // fmul v4.2d, v6.2d, v6.2d
-	FLDPQ 464(R0), (F7, F9)
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FLDPQ 496(R0), (F5, F10)
-	WORD $0x4e69ccc5 // fmla v5.2d, v6.2d, v9.2d
-	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
-	FLDPQ 528(R0), (F7, F9)
-	WORD $0x4e6accc7 // fmla v7.2d, v6.2d, v10.2d
-	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
-	FLDPQ 560(R0), (F5, F10)
-	WORD $0x4e69ccc5 // fmla v5.2d, v6.2d, v9.2d
-	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
-	FLDPQ 592(R0), (F7, F9)
-	WORD $0x4e6accc7 // fmla v7.2d, v6.2d, v10.2d
-	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
-	FLDPQ 624(R0), (F5, F10)
-	WORD $0x4e69ccc5 // fmla v5.2d, v6.2d, v9.2d
-	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	WORD $0x4e6ad504 // fadd v4.2d, v8.2d, v10.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e66cc84 // fmla v4.2d, v4.2d, v6.2d
-	FMOVQ F4, 0(R7)
-	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
+	WORD $0x6e64dcc7 // fmul v7.2d, v6.2d, v4.2d
+	WORD $0x4e65d4e4 // fadd v4.2d, v7.2d, v5.2d
+	WORD $0x4ee5d487 // fsub v7.2d, v4.2d, v5.2d
+	FLDPQ 416(R0), (F4, F5)
+	WORD $0x4e64cce6 // fmla v6.2d, v7.2d, v4.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FLDPQ 448(R0), (F4, F5)
+	WORD $0x4e66cc85 // fmla v5.2d, v4.2d, v6.2d
+	FLDPQ 480(R0), (F4, F8)
+	WORD $0x4e66cca4 // fmla v4.2d, v5.2d, v6.2d
+	WORD $0x4e66cc88 // fmla v8.2d, v4.2d, v6.2d
+	FLDPQ 512(R0), (F4, F5)
+	WORD $0x4e66cd04 // fmla v4.2d, v8.2d, v6.2d
+	WORD $0x4e66cc85 // fmla v5.2d, v4.2d, v6.2d
+	FLDPQ 544(R0), (F4, F8)
+	WORD $0x4e66cca4 // fmla v4.2d, v5.2d, v6.2d
+	WORD $0x4e66cc88 // fmla v8.2d, v4.2d, v6.2d
+	FLDPQ 576(R0), (F4, F5)
+	WORD $0x4e66cd04 // fmla v4.2d, v8.2d, v6.2d
+	WORD $0x4e66cc85 // fmla v5.2d, v4.2d, v6.2d
+	FLDPQ 608(R0), (F4, F8)
+	WORD $0x4e66cca4 // fmla v4.2d, v5.2d, v6.2d
+	WORD $0x4e66cc88 // fmla v8.2d, v4.2d, v6.2d
+	FMOVQ 336(R0), F4
+	WORD $0x4e66cd04 // fmla v4.2d, v8.2d, v6.2d
+	WORD $0x6e66dc85 // fmul v5.2d, v4.2d, v6.2d
+	FMOVQ 640(R0), F4
+	WORD $0x4e64d4e6 // fadd v6.2d, v7.2d, v4.2d
+	VSHL $52, V6.D2, V6.D2
+	WORD $0x4e65ccc6 // fmla v6.2d, v6.2d, v5.2d
+	FMOVQ F6, 0(R7)
+	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
 	ADD $+16, R6
 	ADD $+16, R7
 	FMOVQ 0(R6), F4
@@ -47765,36 +47807,38 @@ power2:
 	FMOVQ 704(R0), F5
 	WORD $0x4e64f4a6 // fmax v6.2d, v5.2d, v4.2d
 	FLDPQ 384(R0), (F4, F5)
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FLDPQ 400(R0), (F4, F7)
-	WORD $0x4ee4d4a8 // fsub v8.2d, v5.2d, v4.2d
-	WORD $0x4e67cd06 // fmla v6.2d, v8.2d, v7.2d
-	FLDPQ 432(R0), (F4, F5)
-	WORD $0x4e64cd06 // fmla v6.2d, v8.2d, v4.2d
-	WORD $0x6e66dcc4 // fmul v4.2d, v6.2d, v6.2d
-	FLDPQ 464(R0), (F7, F9)
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FLDPQ 496(R0), (F5, F10)
-	WORD $0x4e69ccc5 // fmla v5.2d, v6.2d, v9.2d
-	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
-	FLDPQ 528(R0), (F7, F9)
-	WORD $0x4e6accc7 // fmla v7.2d, v6.2d, v10.2d
-	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
-	FLDPQ 560(R0), (F5, F10)
-	WORD $0x4e69ccc5 // fmla v5.2d, v6.2d, v9.2d
-	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
-	FLDPQ 592(R0), (F7, F9)
-	WORD $0x4e6accc7 // fmla v7.2d, v6.2d, v10.2d
-	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
-	FLDPQ 624(R0), (F5, F10)
-	WORD $0x4e69ccc5 // fmla v5.2d, v6.2d, v9.2d
-	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	WORD $0x4e6ad504 // fadd v4.2d, v8.2d, v10.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e66cc84 // fmla v4.2d, v4.2d, v6.2d
-	FMOVQ F4, 0(R7)
-	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
+	WORD $0x6e64dcc7 // fmul v7.2d, v6.2d, v4.2d
+	WORD $0x4e65d4e4 // fadd v4.2d, v7.2d, v5.2d
+	WORD $0x4ee5d487 // fsub v7.2d, v4.2d, v5.2d
+	FLDPQ 416(R0), (F4, F5)
+	WORD $0x4e64cce6 // fmla v6.2d, v7.2d, v4.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FLDPQ 448(R0), (F4, F5)
+	WORD $0x4e66cc85 // fmla v5.2d, v4.2d, v6.2d
+	FLDPQ 480(R0), (F4, F8)
+	WORD $0x4e66cca4 // fmla v4.2d, v5.2d, v6.2d
+	WORD $0x4e66cc88 // fmla v8.2d, v4.2d, v6.2d
+	FLDPQ 512(R0), (F4, F5)
+	WORD $0x4e66cd04 // fmla v4.2d, v8.2d, v6.2d
+	WORD $0x4e66cc85 // fmla v5.2d, v4.2d, v6.2d
+	FLDPQ 544(R0), (F4, F8)
+	WORD $0x4e66cca4 // fmla v4.2d, v5.2d, v6.2d
+	WORD $0x4e66cc88 // fmla v8.2d, v4.2d, v6.2d
+	FLDPQ 576(R0), (F4, F5)
+	WORD $0x4e66cd04 // fmla v4.2d, v8.2d, v6.2d
+	WORD $0x4e66cc85 // fmla v5.2d, v4.2d, v6.2d
+	FLDPQ 608(R0), (F4, F8)
+	WORD $0x4e66cca4 // fmla v4.2d, v5.2d, v6.2d
+	WORD $0x4e66cc88 // fmla v8.2d, v4.2d, v6.2d
+	FMOVQ 336(R0), F4
+	WORD $0x4e66cd04 // fmla v4.2d, v8.2d, v6.2d
+	WORD $0x6e66dc85 // fmul v5.2d, v4.2d, v6.2d
+	FMOVQ 640(R0), F4
+	WORD $0x4e64d4e6 // fadd v6.2d, v7.2d, v4.2d
+	VSHL $52, V6.D2, V6.D2
+	WORD $0x4e65ccc6 // fmla v6.2d, v6.2d, v5.2d
+	FMOVQ F6, 0(R7)
+	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
 	ADD $+16, R6
 	ADD $+16, R7
 	ADD $-32, R8
@@ -47812,36 +47856,38 @@ power1:
 	FMOVQ 704(R0), F5
 	WORD $0x4e64f4a6 // fmax v6.2d, v5.2d, v4.2d
 	FLDPQ 384(R0), (F4, F5)
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	FLDPQ 400(R0), (F4, F7)
-	WORD $0x4ee4d4a8 // fsub v8.2d, v5.2d, v4.2d
-	WORD $0x4e67cd06 // fmla v6.2d, v8.2d, v7.2d
-	FLDPQ 432(R0), (F4, F5)
-	WORD $0x4e64cd06 // fmla v6.2d, v8.2d, v4.2d
-	WORD $0x6e66dcc4 // fmul v4.2d, v6.2d, v6.2d
-	FLDPQ 464(R0), (F7, F9)
-	WORD $0x4e65ccc7 // fmla v7.2d, v6.2d, v5.2d
-	FLDPQ 496(R0), (F5, F10)
-	WORD $0x4e69ccc5 // fmla v5.2d, v6.2d, v9.2d
-	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
-	FLDPQ 528(R0), (F7, F9)
-	WORD $0x4e6accc7 // fmla v7.2d, v6.2d, v10.2d
-	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
-	FLDPQ 560(R0), (F5, F10)
-	WORD $0x4e69ccc5 // fmla v5.2d, v6.2d, v9.2d
-	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
-	FLDPQ 592(R0), (F7, F9)
-	WORD $0x4e6accc7 // fmla v7.2d, v6.2d, v10.2d
-	WORD $0x4e64cca7 // fmla v7.2d, v5.2d, v4.2d
-	FLDPQ 624(R0), (F5, F10)
-	WORD $0x4e69ccc5 // fmla v5.2d, v6.2d, v9.2d
-	WORD $0x4e64cce5 // fmla v5.2d, v7.2d, v4.2d
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	WORD $0x4e6ad504 // fadd v4.2d, v8.2d, v10.2d
-	VSHL $52, V4.D2, V4.D2
-	WORD $0x4e66cc84 // fmla v4.2d, v4.2d, v6.2d
-	FMOVQ F4, 0(R7)
-	WORD $0x4e64d463 // fadd v3.2d, v3.2d, v4.2d
+	WORD $0x6e64dcc7 // fmul v7.2d, v6.2d, v4.2d
+	WORD $0x4e65d4e4 // fadd v4.2d, v7.2d, v5.2d
+	WORD $0x4ee5d487 // fsub v7.2d, v4.2d, v5.2d
+	FLDPQ 416(R0), (F4, F5)
+	WORD $0x4e64cce6 // fmla v6.2d, v7.2d, v4.2d
+	WORD $0x4e65cce6 // fmla v6.2d, v7.2d, v5.2d
+	FLDPQ 448(R0), (F4, F5)
+	WORD $0x4e66cc85 // fmla v5.2d, v4.2d, v6.2d
+	FLDPQ 480(R0), (F4, F8)
+	WORD $0x4e66cca4 // fmla v4.2d, v5.2d, v6.2d
+	WORD $0x4e66cc88 // fmla v8.2d, v4.2d, v6.2d
+	FLDPQ 512(R0), (F4, F5)
+	WORD $0x4e66cd04 // fmla v4.2d, v8.2d, v6.2d
+	WORD $0x4e66cc85 // fmla v5.2d, v4.2d, v6.2d
+	FLDPQ 544(R0), (F4, F8)
+	WORD $0x4e66cca4 // fmla v4.2d, v5.2d, v6.2d
+	WORD $0x4e66cc88 // fmla v8.2d, v4.2d, v6.2d
+	FLDPQ 576(R0), (F4, F5)
+	WORD $0x4e66cd04 // fmla v4.2d, v8.2d, v6.2d
+	WORD $0x4e66cc85 // fmla v5.2d, v4.2d, v6.2d
+	FLDPQ 608(R0), (F4, F8)
+	WORD $0x4e66cca4 // fmla v4.2d, v5.2d, v6.2d
+	WORD $0x4e66cc88 // fmla v8.2d, v4.2d, v6.2d
+	FMOVQ 336(R0), F4
+	WORD $0x4e66cd04 // fmla v4.2d, v8.2d, v6.2d
+	WORD $0x6e66dc85 // fmul v5.2d, v4.2d, v6.2d
+	FMOVQ 640(R0), F4
+	WORD $0x4e64d4e6 // fadd v6.2d, v7.2d, v4.2d
+	VSHL $52, V6.D2, V6.D2
+	WORD $0x4e65ccc6 // fmla v6.2d, v6.2d, v5.2d
+	FMOVQ F6, 0(R7)
+	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
 	ADD $+16, R6
 	ADD $+16, R7
 	ADD $-16, R8
@@ -47851,57 +47897,59 @@ power1:
 power1Done:
 	CMP $+0, R8
 	BEQ powerEnd
-	TBZ $4, R3, part199
+	TBZ $4, R3, part205
 	FMOVQ 0(R6), F4
-	B moved199
+	B moved205
 
-part199:
+part205:
 	FMOVD 0(R6), F4
 
-moved199:
+moved205:
 	WORD $0x6e64dc05 // fmul v5.2d, v0.2d, v4.2d
 	WORD $0x4ee2d4a4 // fsub v4.2d, v5.2d, v2.2d
 	FMOVQ 704(R0), F2
 	WORD $0x4e64f445 // fmax v5.2d, v2.2d, v4.2d
 	FLDPQ 384(R0), (F2, F4)
-	WORD $0x4e62cca4 // fmla v4.2d, v5.2d, v2.2d
-	FLDPQ 400(R0), (F2, F6)
-	WORD $0x4ee2d487 // fsub v7.2d, v4.2d, v2.2d
-	WORD $0x4e66cce5 // fmla v5.2d, v7.2d, v6.2d
-	FLDPQ 432(R0), (F2, F4)
-	WORD $0x4e62cce5 // fmla v5.2d, v7.2d, v2.2d
-	WORD $0x6e65dca2 // fmul v2.2d, v5.2d, v5.2d
-	FLDPQ 464(R0), (F6, F8)
-	WORD $0x4e64cca6 // fmla v6.2d, v5.2d, v4.2d
-	FLDPQ 496(R0), (F4, F9)
-	WORD $0x4e68cca4 // fmla v4.2d, v5.2d, v8.2d
-	WORD $0x4e62ccc4 // fmla v4.2d, v6.2d, v2.2d
-	FLDPQ 528(R0), (F6, F8)
-	WORD $0x4e69cca6 // fmla v6.2d, v5.2d, v9.2d
-	WORD $0x4e62cc86 // fmla v6.2d, v4.2d, v2.2d
-	FLDPQ 560(R0), (F4, F9)
-	WORD $0x4e68cca4 // fmla v4.2d, v5.2d, v8.2d
-	WORD $0x4e62ccc4 // fmla v4.2d, v6.2d, v2.2d
-	FLDPQ 592(R0), (F6, F8)
-	WORD $0x4e69cca6 // fmla v6.2d, v5.2d, v9.2d
-	WORD $0x4e62cc86 // fmla v6.2d, v4.2d, v2.2d
-	FLDPQ 624(R0), (F4, F9)
-	WORD $0x4e68cca4 // fmla v4.2d, v5.2d, v8.2d
-	WORD $0x4e62ccc4 // fmla v4.2d, v6.2d, v2.2d
-	WORD $0x4e62cc85 // fmla v5.2d, v4.2d, v2.2d
-	WORD $0x4e69d4e2 // fadd v2.2d, v7.2d, v9.2d
-	VSHL $52, V2.D2, V2.D2
-	WORD $0x4e65cc42 // fmla v2.2d, v2.2d, v5.2d
-	TBZ $4, R3, part238
-	FMOVQ F2, 0(R7)
-	B moved238
+	WORD $0x6e62dca6 // fmul v6.2d, v5.2d, v2.2d
+	WORD $0x4e64d4c2 // fadd v2.2d, v6.2d, v4.2d
+	WORD $0x4ee4d446 // fsub v6.2d, v2.2d, v4.2d
+	FLDPQ 416(R0), (F2, F4)
+	WORD $0x4e62ccc5 // fmla v5.2d, v6.2d, v2.2d
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	FLDPQ 448(R0), (F2, F4)
+	WORD $0x4e65cc44 // fmla v4.2d, v2.2d, v5.2d
+	FLDPQ 480(R0), (F2, F7)
+	WORD $0x4e65cc82 // fmla v2.2d, v4.2d, v5.2d
+	WORD $0x4e65cc47 // fmla v7.2d, v2.2d, v5.2d
+	FLDPQ 512(R0), (F2, F4)
+	WORD $0x4e65cce2 // fmla v2.2d, v7.2d, v5.2d
+	WORD $0x4e65cc44 // fmla v4.2d, v2.2d, v5.2d
+	FLDPQ 544(R0), (F2, F7)
+	WORD $0x4e65cc82 // fmla v2.2d, v4.2d, v5.2d
+	WORD $0x4e65cc47 // fmla v7.2d, v2.2d, v5.2d
+	FLDPQ 576(R0), (F2, F4)
+	WORD $0x4e65cce2 // fmla v2.2d, v7.2d, v5.2d
+	WORD $0x4e65cc44 // fmla v4.2d, v2.2d, v5.2d
+	FLDPQ 608(R0), (F2, F7)
+	WORD $0x4e65cc82 // fmla v2.2d, v4.2d, v5.2d
+	WORD $0x4e65cc47 // fmla v7.2d, v2.2d, v5.2d
+	FMOVQ 336(R0), F2
+	WORD $0x4e65cce2 // fmla v2.2d, v7.2d, v5.2d
+	WORD $0x6e65dc44 // fmul v4.2d, v2.2d, v5.2d
+	FMOVQ 640(R0), F2
+	WORD $0x4e62d4c5 // fadd v5.2d, v6.2d, v2.2d
+	VSHL $52, V5.D2, V5.D2
+	WORD $0x4e64cca5 // fmla v5.2d, v5.2d, v4.2d
+	TBZ $4, R3, part246
+	FMOVQ F5, 0(R7)
+	B moved246
 
-part238:
-	FMOVD F2, 0(R7)
+part246:
+	FMOVD F5, 0(R7)
 
-moved238:
-	WORD $0x4e211c42 // and v2.16b, v2.16b, v1.16b
-	WORD $0x4e62d463 // fadd v3.2d, v3.2d, v2.2d
+moved246:
+	WORD $0x4e211ca5 // and v5.16b, v5.16b, v1.16b
+	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
 	ADD $+16, R6
 	ADD $+16, R7
 
@@ -47965,23 +48013,23 @@ share1:
 share1Done:
 	CMP $+0, R5
 	BEQ shareEnd
-	TBZ $4, R2, part302
+	TBZ $4, R2, part310
 	FMOVQ 0(R4), F1
-	B moved302
+	B moved310
 
-part302:
+part310:
 	FMOVD 0(R4), F1
 
-moved302:
+moved310:
 	WORD $0x6e60fc22 // fdiv v2.2d, v1.2d, v0.2d
-	TBZ $4, R2, part309
+	TBZ $4, R2, part317
 	FMOVQ F2, 0(R4)
-	B moved309
+	B moved317
 
-part309:
+part317:
 	FMOVD F2, 0(R4)
 
-moved309:
+moved317:
 	ADD $+16, R4
 
 shareEnd:

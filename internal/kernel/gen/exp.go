@@ -9,7 +9,7 @@ import (
 // exponentFormat is what computing eˣ needs to know of a precision.
 type exponentFormat struct {
 	mantissa, bias int
-	degree         int     // of the Taylor polynomial on ±ln(2)/2, which is odd
+	degree         int     // of the Taylor polynomial on ±ln(2)/2
 	limit          float64 // eˣ is 0 or +Inf beyond ±limit
 }
 
@@ -23,9 +23,9 @@ func (u unit) format() exponentFormat {
 // rounder is a number whose last place is 1: adding it rounds to a whole number.
 func (u unit) rounder() float64 { return math.Ldexp(1.5, u.format().mantissa) }
 
-// roundProduct returns the whole number nearest to factor·x.
-func (u unit) roundProduct(x vector, factor float64) vector {
-	return u.apply(isa.Sub, u.mulAdd(x, u.Constant(factor), u.Constant(u.rounder())), u.Constant(u.rounder()))
+func (u unit) round(x vector) vector {
+	rounder := u.Constant(u.rounder())
+	return u.apply(isa.Sub, u.apply(isa.Add, x, rounder), rounder)
 }
 
 // powerOfTwo returns 2ⁿ for a whole n in the range of normal exponents.
@@ -44,26 +44,22 @@ func (u unit) within(limit float64, x vector) vector {
 // reduce splits eˣ into 2ⁿ(1 + p) for an x that it may change. NaN stays NaN.
 func (u unit) reduce(x vector) (n, p vector) {
 	const ln2High = 0x1.62e4p-1 // n·ln2High is exact in both precisions
-	n = u.roundProduct(x, math.Log2E)
+	n = u.round(u.apply(isa.Mul, x, u.Constant(math.Log2E)))
 	u.AddProduct(x, n, u.Constant(-ln2High))
 	u.AddProduct(x, n, u.Constant(ln2High-math.Ln2))
 
-	// The terms past x are summed in pairs, which halves the chain of operations that wait for each other.
-	pair := func(k int) vector {
-		return u.mulAdd(x, u.Constant(1/math.Gamma(float64(k+2))), u.Constant(1/math.Gamma(float64(k+1))))
+	degree := u.format().degree
+	p = u.Constant(1 / math.Gamma(float64(degree+1)))
+	for k := degree - 1; k >= 1; k-- {
+		p = u.mulAdd(p, x, u.Constant(1/math.Gamma(float64(k+1))))
 	}
-	square, last := u.apply(isa.Mul, x, x), u.format().degree-1
-	p = pair(last)
-	for k := last - 2; k >= 2; k -= 2 {
-		p = u.mulAdd(p, square, pair(k))
-	}
-	return n, u.mulAdd(p, square, x)
+	return n, u.apply(isa.Mul, p, x)
 }
 
 // exp applies 2ⁿ in two halves, so that it overflows and underflows as eˣ does.
 func (u unit) exp(x vector) vector {
 	n, p := u.reduce(u.within(u.format().limit, x))
-	half := u.roundProduct(n, 0.5)
+	half := u.round(u.apply(isa.Mul, n, u.Constant(0.5)))
 	first := u.powerOfTwo(half)
 	return u.apply(isa.Mul, u.mulAdd(first, p, first), u.powerOfTwo(u.apply(isa.Sub, n, half)))
 }
