@@ -25,6 +25,15 @@ func TestABadDateForAFitIsNamed(t *testing.T) {
 	}
 }
 
+func TestAnOrderOfDatesThatIsNotTheFitsIsNoted(t *testing.T) {
+	dayFirst := expecting(column.Kind{Type: column.Date, Layout: "02/01/2006"})
+	for content, notes := range map[string]int{"01/02/2024,1\n01/13/2024,1\n": 1, "01/02/2024,1\n13/01/2024,1\n": 0, "2024-01-13,1\n": 0} {
+		if table, err := readString("v,x\n"+content, dayFirst); err != nil || len(table.Notes) != notes {
+			t.Errorf("%q gives %v, %v", content, table, err)
+		}
+	}
+}
+
 func TestDurationsAreDays(t *testing.T) {
 	number := expecting(column.Kind{Type: column.Number})
 	checkReadings(t, []readingCase{

@@ -96,7 +96,7 @@ func (f *Fit) ReadOptions() datasets.ReadOptions {
 		opts.Columns, opts.Expected = names, kinds
 	}
 	for j, kind := range opts.Expected[:min(len(opts.Expected), len(opts.Columns))] {
-		if kind.Type == column.Category {
+		if kind.HasLevels() { // so that each cell is matched on its own
 			opts.Categorical = append(opts.Categorical, opts.Columns[j])
 		}
 	}

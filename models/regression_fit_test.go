@@ -51,6 +51,27 @@ func TestAFitReadsByTheRulesOfItsData(t *testing.T) {
 	}
 }
 
+func TestAPredictionDoesNotDependOnOtherRows(t *testing.T) {
+	fit := &models.Fit{
+		Target: "y", Features: []string{"x", "ok=yes"}, Coefficients: []float64{1, 10},
+		Columns: []string{"x", "ok"}, Kinds: []column.Kind{{Type: column.Number}, {Type: column.Flag, Levels: []string{"no", "yes"}}},
+	}
+	none := math.NaN()
+	want := map[string]float64{"yes": 11, "y": 11, "TRUE": 11, "T": 11, "No": 1, "n": 1, "false": 1, "maybe": none, "1": none, "2024-01-05": none, "NA": none, "": none}
+	path := filepath.Join(t.TempDir(), "rows.csv")
+	for first := range want {
+		for second := range want {
+			if err := os.WriteFile(path, fmt.Appendf(nil, "x,ok\n1,%s\n1,%s\n", first, second), 0o600); err != nil {
+				t.Fatal(err)
+			}
+			got, _, err := fit.PredictOrNaN(must(datasets.ReadTable(path, fit.ReadOptions())))
+			if err != nil || fmt.Sprint(got) != fmt.Sprint([]float64{want[first], want[second]}) {
+				t.Errorf("%q and %q give %v, %v", first, second, got, err)
+			}
+		}
+	}
+}
+
 func rentFit() *models.Fit {
 	return &models.Fit{
 		Target: "rent", Features: []string{"area", "zone=south"}, Intercept: 1, Coefficients: []float64{10, 5},

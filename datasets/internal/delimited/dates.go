@@ -122,10 +122,21 @@ func (g *grid) readDates(f *field, words []*word) error {
 		}
 	}
 	f.kind = column.Kind{Type: column.Date, Layout: spelling(r.layout, words[:min(len(words), 100)])}
+	g.noteOtherOrder(f, orderOf(r.layout))
 	if strings.Contains(strings.ReplaceAll(f.kind.Layout, "2006", ""), "06") {
 		g.note("%.40q is read as dates with two-digit years, such as %.40q, and so from 1969 to 2068", f.name, words[0].text)
 	}
 	return nil
+}
+
+// noteOtherOrder tells of a column whose order of day and month is not the one given for a fit, or else the fit's own, since a few cells then decide how the rest are read.
+func (g *grid) noteOtherOrder(f *field, order string) {
+	if f.expected == nil || order == "" {
+		return
+	}
+	if before := cmp.Or(g.opts.Dates, orderOf(f.expected.Layout)); before != "" && before != order {
+		g.note("%.40q is read in the order %s, which some dates in this file need, though %s was expected", f.name, order, before)
+	}
 }
 
 // strays returns the word at which a reading stopped, and enough of the later ones that it cannot read either.

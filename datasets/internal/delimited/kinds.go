@@ -148,11 +148,9 @@ func nearlyAllDiffer(distinct, cells int) bool {
 	return distinct >= 3 && 10*distinct >= 9*cells || distinct > 30 && 3*distinct > 2*cells
 }
 
-var flagWords = [][2]string{{"false", "true"}, {"no", "yes"}, {"f", "t"}, {"n", "y"}}
-
 // makeFlag reports whether the words are true and false, in any letter case.
 func (f *field) makeFlag(words []*word) bool {
-	for _, pair := range flagWords {
+	for _, pair := range text.FlagWords {
 		value := func(w *word) int { return slices.Index(pair[:], strings.ToLower(w.text)) }
 		if slices.ContainsFunc(words, func(w *word) bool { return value(w) < 0 }) {
 			continue

@@ -14,6 +14,7 @@ import (
 	"github.com/saddle/saddle/internal/files"
 	"github.com/saddle/saddle/internal/linear"
 	"github.com/saddle/saddle/internal/memory"
+	"github.com/saddle/saddle/internal/text"
 	"github.com/saddle/saddle/models/internal/check"
 )
 
@@ -218,8 +219,21 @@ func levelFinder(kind column.Kind) func(level string) int {
 		if place, found := loose()[spellings(kind, files.Unescaped(level))[0]]; found {
 			return place
 		}
+		if kind.Type == column.Flag {
+			return truthOf(level)
+		}
 		return -1
 	}
+}
+
+// truthOf returns 0 for any word for false, 1 for any word for true, and otherwise −1.
+func truthOf(word string) int {
+	for _, pair := range text.FlagWords {
+		if truth := slices.Index(pair[:], strings.ToLower(word)); truth >= 0 {
+			return truth
+		}
+	}
+	return -1
 }
 
 // spellings returns one for each level, which 1.0 shares with 1, and in a flag TRUE with True.
