@@ -56,10 +56,13 @@ func withRemedies(v values, err error, remedies []datasets.Remedy) error {
 			choices = append(choices, flags)
 		}
 	}
+	isAllText := strings.HasSuffix(err.Error(), "any other cell of its column")
 	switch {
+	case isAllText && choices == nil:
+		return err
 	case choices == nil:
 		return fmt.Errorf("%w; correct the cell", err)
-	case errors.Is(err, datasets.ErrDateOrder), errors.Is(err, datasets.ErrDecimal) && len(choices) > 1: // the cell is sound
+	case isAllText, errors.Is(err, datasets.ErrDateOrder), errors.Is(err, datasets.ErrDecimal) && len(choices) > 1: // the cell is sound
 		return fmt.Errorf("%w; give %s", err, strings.Join(choices, " or "))
 	}
 	return fmt.Errorf("%w; correct the cell, or give %s", err, strings.Join(choices, " or "))

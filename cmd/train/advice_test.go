@@ -36,6 +36,10 @@ func TestAdviceWorksAsItIsGiven(t *testing.T) {
 		{regression + " -decimal point", "x;y\n" + rows("#,5;#"), 1},
 		{gan, numbers + "oops,2,3,4\n", 3},
 		{"-model gaussian-gan -calls 2", numbers + "oops,2,3,4\n", 2},
+		{"-model gaussian-gan -calls 2 -features x,y,g", "x,g,y\n" + rows("#,M,1#") + "1,F,2\n", 1},
+		{"-model gaussian-gan -calls 2", "day,x\n" + rows("2024-01-0#,#"), 1},
+		{"-model gaussian-gan -calls 2", "x,g\n" + strings.Repeat(rows("#,none yet"), 20) + rows("#,#") + "1,2\n", 2},
+		{regression + " -verbatim", "g,x,y\n" + rows("level#,#,#"), 1},
 	} {
 		args := append(strings.Fields(c.flags), "-data", writeFile(t, "table.csv", []byte(c.content)))
 		status, _, stderr := call(t, append(args, "-out", t.TempDir())...)

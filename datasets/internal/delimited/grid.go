@@ -35,6 +35,7 @@ type field struct {
 	asked, kept  bool // by name, and also as the target or the last
 	categorical  bool
 	spelt        bool         // even its numbers are held as words, since their spelling may matter
+	beginsAsText bool         // the head of the file has words in it, and no number
 	digitLayout  string       // if it may hold dates with no separators
 	expected     *column.Kind // that it had in an earlier file, if any
 

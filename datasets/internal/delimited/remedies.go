@@ -3,6 +3,7 @@ package delimited
 import (
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 	"strings"
@@ -46,6 +47,27 @@ func (g *grid) strayError(f *field, strays []*word, format string, cause error) 
 	}
 	remedies = append(remedies, g.exclusion(f)...)
 	return f.errorAt(strays[0].line, fmt.Errorf(format, strays[0].text, cause), remedies...)
+}
+
+// textError is for a word where only numbers are read. If its column has none, calling words missing would leave no row. It may use up the records.
+func (r *rowReader) textError(f *field, w *word) error {
+	if !f.beginsAsText || r.mayHaveNumberBelow(f) {
+		return r.strayError(f, []*word{w}, "%.40q is %w", tabular.ErrNotNumeric)
+	}
+	return f.errorAt(w.line, fmt.Errorf("%.40q is %w, and nor is any other cell of its column", w.text, tabular.ErrNotNumeric), r.exclusion(f)...)
+}
+
+// mayHaveNumberBelow reads on until it finds a number in a column, or cannot tell.
+func (r *rowReader) mayHaveNumberBelow(f *field) bool {
+	place := r.layout.skip + r.places[f.place]
+	for {
+		if err := r.records.next(); err != nil {
+			return err != io.EOF
+		}
+		if cells := r.records.cells; r.records.taken || place < len(cells) && isNumber(cells[place]) {
+			return true
+		}
+	}
 }
 
 // gapError is for a missing value where none is allowed.

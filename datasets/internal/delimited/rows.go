@@ -57,6 +57,7 @@ func (r *rowReader) prepare(names []string, p preview) error {
 			f.expected = &r.opts.Expected[i]
 		}
 		cells, lines := r.filledCells(data, place)
+		f.beginsAsText = len(cells) > 0 && !slices.ContainsFunc(cells, isNumber)
 		f.digitLayout = r.digitLayoutOf(f, cells)
 		f.spelt = r.opts.Mixed && (f.categorical || f.digitLayout != "" || f.expectsDates() || !areNumbers(cells))
 		r.columns = append(r.columns, f)
@@ -230,7 +231,7 @@ func (r *rowReader) parse(row []float64) error {
 		case errors.Is(err, tabular.ErrDecimal):
 			return r.numberError(f, line, err)
 		case errors.Is(err, tabular.ErrNotNumeric) && !r.opts.Mixed:
-			return r.strayError(f, []*word{{text: string(cells[place]), line: line}}, "%.40q is %w", tabular.ErrNotNumeric)
+			return r.textError(f, &word{text: string(cells[place]), line: line})
 		default:
 			row[i] = f.intern(cells[place], line, false)
 		}
