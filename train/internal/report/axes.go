@@ -46,6 +46,29 @@ func (linearTicks) Ticks(lo, hi float64) (ticks []plot.Tick) {
 	return ticks
 }
 
+// narrowTicks are linearTicks for a horizontal axis that has room for so many letters. They label fewer ticks if the labels would touch.
+type narrowTicks struct{ letters float64 }
+
+func (n narrowTicks) Ticks(lo, hi float64) []plot.Tick {
+	ticks := linearTicks{}.Ticks(lo, hi)
+	if len(ticks) < 2 {
+		return ticks
+	}
+	longest := 0
+	for _, tick := range ticks {
+		longest = max(longest, len(tick.Label))
+	}
+	const space = 1.5 // letters between labels
+	gap := ticks[1].Value - ticks[0].Value
+	every := math.Ceil((float64(longest) + space) / (n.letters * gap / (hi - lo)))
+	for i := range ticks {
+		if math.Mod(float64(i), every) != 0 {
+			ticks[i].Label = ""
+		}
+	}
+	return ticks
+}
+
 // logTicks label at most eight decades, and also 2 and 5 when there are few.
 type logTicks struct{}
 

@@ -18,6 +18,9 @@ import (
 
 const mostColumns, mostBars = 64, 8
 
+// panelLetters is the number of digits that fit along the axis of one column's panel.
+const panelLetters = 28
+
 func marginals(samples, data *datasets.Table) Figure {
 	var panels []Figure
 	for j, name := range data.Columns[:min(data.Width(), mostColumns)] {
@@ -74,7 +77,7 @@ func histograms(p *plot.Plot, seen, made []float64, kind column.Kind) (backdrop,
 		}
 		return &plotter.Line{XYs: steps, StepStyle: plotter.PostStep}
 	}
-	p.X.Min, p.X.Max = lo, hi
+	p.X.Min, p.X.Max, p.X.Tick.Marker = lo, hi, narrowTicks{panelLetters}
 	if fit(&p.X, false); kind.Type == column.Date {
 		if hi-lo > 3 {
 			kind.Layout = "2006-01-02"
