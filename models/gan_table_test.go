@@ -47,19 +47,20 @@ func columnOf(rows []float64, j, width int) (values []float64) {
 	return values
 }
 
-func trained(t *testing.T, data *datasets.Table, calls int) (r train.Result, samples []float64) {
+func trained(t *testing.T, data *datasets.Table, calls int) (r train.Result, samples []float64, game *models.Game) {
 	c := models.GAN{Data: data, Hidden: []int{64, 64}, Latent: 8, Batch: 64, Loss: "non-saturating", R1: 0.1}
-	r = must(train.Run(t.Context(), must(c.Game()), optim.OG(optim.WithStep(2e-3), optim.WithExponentialAverage(0.998)).ForMinibatches(), train.Options{Calls: calls, Steps: calls, Decay: 0.5, MeasureBatches: 2}))
+	game = must(c.Game())
+	r = must(train.Run(t.Context(), game, optim.OG(optim.WithStep(2e-3), optim.WithExponentialAverage(0.998)).ForMinibatches(), train.Options{Calls: calls, Steps: calls, Decay: 0.5, MeasureBatches: 2}))
 	samples = make([]float64, 4000*data.Width())
 	if err := must(models.LoadGenerator(r.Answer.Model)).Sample(samples, rand.New(rand.NewPCG(2, 2))); err != nil {
 		t.Fatal(err)
 	}
-	return r, samples
+	return r, samples, game
 }
 
 func TestSampledRowsAreValidAndKeepTheirShape(t *testing.T) {
 	data := trips(2000)
-	r, samples := trained(t, data, 5000)
+	r, samples, _ := trained(t, data, 5000)
 	if closeness := r.Last.Scores[2].Value; closeness > 0.56 {
 		t.Errorf("the closeness is %v, though the rows are too many to copy", closeness)
 	}
@@ -84,9 +85,24 @@ func TestSampledRowsAreValidAndKeepTheirShape(t *testing.T) {
 }
 
 func TestCopyingIsNoticed(t *testing.T) {
-	r, _ := trained(t, trips(50), 6000)
+	r, _, game := trained(t, trips(50), 6000)
 	if closeness := r.Last.Scores[2].Value; closeness < 0.75 {
 		t.Errorf("the closeness is %v on few rows", closeness)
+	}
+	if warnings := fmt.Sprint(game.Warnings(r.Last.Losses, r.Last.Scores)); !strings.Contains(warnings, "stop training earlier") {
+		t.Errorf("the scores %v give the warnings %s", r.Last.Scores, warnings)
+	}
+}
+
+func TestAnUntrainedGeneratorIsNotToldToStopEarlier(t *testing.T) {
+	rng, flag := rand.New(rand.NewPCG(3, 3)), column.Kind{Type: column.Flag, Levels: []string{"no", "yes"}}
+	data := &datasets.Table{Columns: strings.Fields("a b c d e f g h i j k l"), Rows: 1000, Kinds: append(slices.Repeat([]column.Kind{{Type: column.Number}}, 10), flag, flag)}
+	for range data.Rows {
+		data.Values = slices.Concat(data.Values, dense.Random(1, 10, rng.NormFloat64).Data, []float64{float64(rng.IntN(2)), float64(rng.IntN(2))})
+	}
+	r, _, game := trained(t, data, 2)
+	if warnings := fmt.Sprint(game.Warnings(r.Last.Losses, r.Last.Scores)); !strings.Contains(warnings, "train longer") {
+		t.Errorf("the scores %v give the warnings %s", r.Last.Scores, warnings)
 	}
 }
 
@@ -94,7 +110,7 @@ func TestCopyingIsNoticed(t *testing.T) {
 func TestTheFileOfATableOfNumbersIsAPerceptronInItsUnits(t *testing.T) {
 	data := edited(500, 2, func(x []float64) { x[0], x[1], x[2] = 5e6+1e3*math.Exp(x[0]), 1e-3*max(x[1], 0), x[0]+x[1] })
 	data.Kinds = slices.Repeat([]column.Kind{{Type: column.Number}}, 3)
-	r, want := trained(t, data, 50)
+	r, want, _ := trained(t, data, 50)
 	w, x := must(tensorfile.Decode(r.Answer.Model)).Tensors, dense.Random(4000, 8, rand.New(rand.NewPCG(2, 2)).NormFloat64)
 	for i := range len(w)/2 - 1 {
 		weight, bias := w[fmt.Sprintf("generator.%d.weight", i)], w[fmt.Sprintf("generator.%d.bias", i)].Numbers

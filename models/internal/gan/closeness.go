@@ -68,7 +68,7 @@ func (n *neighbourhood) closeness(samples []float64) (chance float64) {
 	return chance / float64(len(distances))
 }
 
-// copies allows for two standard errors of closeness.
-func (n *neighbourhood) copies(closeness float64) bool {
+// isTooClose allows for two standard errors of closeness.
+func (n *neighbourhood) isTooClose(closeness float64) bool {
 	return closeness > 0.55+0.8/math.Sqrt(float64(len(n.heldOut)))
 }

@@ -25,7 +25,8 @@ type Judge struct {
 	floor        float64
 	frechet      *frechet       // nil but for images
 	neighbours   *neighbourhood // nil but for an encoded table
-	copies       bool
+	tooClose     bool           // the last samples lay nearer to the training rows than held-out rows do
+	distance     float64        // their sliced distance
 	frechetFloor float64
 	variety      float64 // of the last samples, as a share of the data's variance
 	missesModes  bool
@@ -63,13 +64,15 @@ func (j *Judge) Score() (names []string, values []float64, err error) {
 	}
 	if j.variety = j.variance(j.samples) / j.variance(j.data.heldOut); j.Mixture == nil {
 		samples := j.standardised(j.samples)
-		names, values = []string{"sliced_wasserstein", "sliced_wasserstein_floor"}, []float64{j.slicer.distance(samples), j.floor}
+		j.distance = j.slicer.distance(samples)
+		names, values = []string{"sliced_wasserstein", "sliced_wasserstein_floor"}, []float64{j.distance, j.floor}
 		if j.frechet != nil {
 			names, values = append(names, "frechet", "frechet_floor"), append(values, j.frechet.distance(samples), j.frechetFloor)
 		}
 		if j.neighbours != nil {
 			closeness := j.neighbours.closeness(j.samples)
-			names, values, j.copies = append(names, "closeness"), append(values, closeness), j.neighbours.copies(closeness)
+			names, values = append(names, "closeness"), append(values, closeness)
+			j.tooClose = j.neighbours.isTooClose(closeness)
 		}
 		return names, values, nil
 	}
@@ -90,13 +93,19 @@ func (j *Judge) variance(rows []float64) float64 {
 	return floats.Dot(rows, rows)/n - floats.Dot(means, means)
 }
 
+// farFromData is the sliced distance, in floors, beyond which samples are no fair copy of the training rows, which would score about 1.
+const farFromData = 2
+
 // Warnings names what looked wrong in the samples that were last scored.
 func (j *Judge) Warnings() []string {
-	if j.variety < 0.1 {
+	switch {
+	case j.variety < 0.1:
 		return []string{"the generator has collapsed: its samples have under a tenth of the data's variance"}
-	} else if j.copies {
+	case j.tooClose && j.distance > farFromData*j.floor:
+		return []string{"the closeness is high, but the samples do not match the data's distribution yet: an undertrained generator scores so without copying, so train longer before you judge by it"}
+	case j.tooClose:
 		return []string{"the samples lie closer to the training rows than held-out rows do: unless it is still undertrained, the generator copies them, so stop training earlier or give it more rows"}
-	} else if j.missesModes {
+	case j.missesModes:
 		return []string{"the generator has collapsed in part: its samples are sharp but miss some modes"}
 	}
 	return nil
