@@ -147,7 +147,8 @@ type Results struct {
 // Run does the runs that Dir still lacks, and then writes results.csv, the
 // figures and report.html. A shard returns empty results. An error that matches
 // train.ErrInvalid means that the sweep or its folder was refused, as it is if a
-// short probe shows that a game or a method has changed since the folder was made.
+// short probe shows that a game or a method has changed since the folder was made,
+// or if one of its runs has been resumed with another budget or tolerance.
 //
 // The runs' folders are lean, as train.Options describes. Outside a suite, each
 // entry's run at its best step on the first seed has all its files.

@@ -36,6 +36,9 @@ type contest struct {
 	refusals     []error  // for each entry, why it cannot run here, or nil
 	cautions     []string // about entries that can
 
+	iterationCalls []int // for each entry
+	hasOwnTest     bool  // some game's Solved decides when a run has converged
+
 	outcomes []Outcome
 }
 
@@ -86,6 +89,7 @@ func (s *sweeper) inspect() error {
 		s.contests = append(s.contests, &contest{
 			Sweep: &s.Sweep, problem: p, index: i, asked: s.asked,
 			sums: make([]optim.FiniteSum, entries), sampled: make([]bool, entries), refusals: make([]error, entries),
+			iterationCalls: make([]int, entries),
 		})
 	}
 	inShard := (len(s.trials())-1)/max(s.Shards, 1) + 1
@@ -135,6 +139,7 @@ func (c *contest) inspect(entry, jobs int) error {
 		c.cautions = append(c.cautions, warning)
 	}
 	c.sampled[entry], c.sums[entry] = fit.GradientsOf(game) == fit.Sampled, fit.SumOf(game, 0)
+	c.iterationCalls[entry] = fit.Traits(e.Method, game).Calls
 	return c.describe(game)
 }
 
@@ -179,6 +184,7 @@ func (c *contest) playable(e Entry) bool {
 func (c *contest) describe(game *models.Game) error {
 	c.stochastic = c.stochastic || fit.GradientsOf(game) == fit.Sampled
 	c.random = c.random || fit.GradientsOf(game) != fit.Exact
+	c.hasOwnTest = c.hasOwnTest || game.Solved != nil
 	c.fingerprint += game.Fingerprint + "\n"
 	c.badness, c.pathLabels, c.scores = game.Badness, game.PathLabels, nil
 	if c.isSuite() {

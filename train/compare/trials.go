@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 
@@ -18,6 +19,7 @@ import (
 	"github.com/saddle/saddle/optim"
 	"github.com/saddle/saddle/train"
 	"github.com/saddle/saddle/train/internal/fit"
+	"github.com/saddle/saddle/train/internal/refusal"
 )
 
 // trials lists every run, in an order that depends only on the settings.
@@ -72,12 +74,16 @@ func fileName(name string) string {
 
 // runAll does this shard's trials that are not done yet.
 func (s *sweeper) runAll(ctx context.Context, trials []Trial) error {
-	var missing []Trial
+	var own []Trial
 	for i, t := range trials {
-		if (s.Shards == 0 || i%s.Shards == s.Shard) && !s.done(t) {
-			missing = append(missing, t)
+		if s.Shards == 0 || i%s.Shards == s.Shard {
+			own = append(own, t)
 		}
 	}
+	if err := s.checkUnamended(own); err != nil {
+		return refusal.Of(err)
+	}
+	missing := slices.DeleteFunc(own, s.done)
 	s.Logger.WithFields(logrus.Fields{"runs": len(trials), "to_do": len(missing), "out": s.Dir}).Info("comparing")
 	bar := progress.New(s.Progress, len(missing), "runs")
 	bar.Show(0)
