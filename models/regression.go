@@ -194,7 +194,7 @@ func RegressionLosses() []string { return append([]string{"bisquare"}, dual.Loss
 func (c *Regression) check() error {
 	c.Tau = cmp.Or(c.Tau, map[string]float64{"quantile": 0.5, "cvar": 0.1}[c.Loss])
 	if c.Loss == "quantile" && !(c.Tau > 0 && c.Tau < 1) || c.Loss == "cvar" && !(c.Tau > 0 && c.Tau <= 1) {
-		return fmt.Errorf("τ must lie between 0 and 1, not %v", c.Tau)
+		return fmt.Errorf("τ must lie between 0 and 1, not %v; only cvar also takes 1", c.Tau)
 	}
 	if c.Loss == "bisquare" && c.L1 > 0 {
 		return errors.New("the bisquare loss takes no ℓ1 penalty, which would pull the fit away from its rows until it set them aside; huber and lad take one")

@@ -21,6 +21,7 @@ type codec[T any] struct {
 
 var (
 	anyText = codec[string]{func(text string) (string, error) { return text, nil }, strings.Clone}
+	anyName = codec[string]{func(text string) (string, error) { return strings.ToLower(strings.TrimSpace(text)), nil }, strings.Clone}
 	boolean = codec[bool]{func(text string) (bool, error) {
 		word := slices.Index([]string{"false", "no", "off", "0", "true", "yes", "on", "1"}, strings.ToLower(text))
 		if word < 0 {

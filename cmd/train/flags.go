@@ -59,7 +59,7 @@ func (in *invocation) parseFlags(known settings) (values, error) {
 	if err = cmp.Or(problem, err, conflict); err != nil {
 		return nil, badInput{err}
 	}
-	in.jsonLog = logFormatFlag.of(given) == "json"
+	in.jsonLog.Store(logFormatFlag.of(given) == "json")
 	for _, s := range repeated {
 		in.logger(true).Warnf("only the last -%s counts; write a list as -%[1]s a,b", s.key)
 	}

@@ -17,7 +17,7 @@ import (
 func (in *invocation) logger(quiet bool) *logrus.Logger {
 	log := logrus.New()
 	log.Out, log.Formatter = inert{in.stderr}, lineFormatter{}
-	if in.jsonLog {
+	if in.jsonLog.Load() {
 		log.Formatter = &logrus.JSONFormatter{}
 	}
 	if quiet {
@@ -36,7 +36,7 @@ func (in *invocation) reporters(v values, notes []string) (log *logrus.Logger, p
 }
 
 func (in *invocation) bar(v values) io.Writer {
-	if quietFlag.of(v) || in.jsonLog {
+	if quietFlag.of(v) || in.jsonLog.Load() {
 		return nil
 	}
 	return in.stderr

@@ -39,12 +39,21 @@ func main() {
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
 	go func() {
 		<-signals
-		if interrupt(); in.training.Load() {
-			awaitImpatience(signals)
+		interrupt()
+		if !in.training.Load() {
+			in.abandon("interrupted before there was anything to save")
 		}
-		os.Exit(exitInterrupted)
+		awaitImpatience(signals)
+		in.abandon("interrupted again, and ended without saving; any earlier checkpoint still stands")
 	}()
 	os.Exit(in.execute(ctx))
+}
+
+// abandon ends the process with a message, or without it if standard error is blocked.
+func (in *invocation) abandon(message string) {
+	time.AfterFunc(time.Second, func() { os.Exit(exitInterrupted) })
+	in.complain(message)
+	os.Exit(exitInterrupted)
 }
 
 // awaitImpatience returns at a person's further Ctrl-C. Tools such as timeout repeat their signal at once, which is no such thing.
@@ -59,7 +68,7 @@ type invocation struct {
 	args           []string
 	stdout, stderr io.Writer
 	terminal       bool // stdout is one
-	jsonLog        bool
+	jsonLog        atomic.Bool
 	training       atomic.Bool // so an interruption has something to save
 }
 
@@ -90,12 +99,17 @@ func (in *invocation) execute(ctx context.Context) (status int) {
 		status = exitFailed
 	}
 	message := strings.NewReplacer("\n", "; ", "optim.WithRMSScaling", "-scale rms", "optim.WithStep", "-eta").Replace(err.Error())
-	if in.jsonLog {
+	in.complain(message)
+	return status
+}
+
+// complain says why the command ends.
+func (in *invocation) complain(message string) {
+	if in.jsonLog.Load() {
 		in.logger(false).Error(message)
 	} else {
 		_, _ = fmt.Fprintln(inert{in.stderr}, "train:", message) // there is nowhere else to report to
 	}
-	return status
 }
 
 func (in *invocation) dispatch(ctx context.Context) error {

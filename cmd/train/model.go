@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/saddle/saddle/internal/memory"
+	"github.com/saddle/saddle/internal/suggest"
 	"github.com/saddle/saddle/internal/text"
 	"github.com/saddle/saddle/models"
 )
@@ -78,8 +79,16 @@ func (m model) chosen() values {
 
 func modelNames() []string { return each(allModels, func(m model) string { return m.name }) }
 
-func lossNames() []string {
-	return slices.Concat(each(allModels, func(m model) []string { return m.losses })...)
+// checkLoss refuses a loss that no model has, and offers those of the chosen model.
+func checkLoss(v values) error {
+	loss := lossFlag.of(v)
+	switch {
+	case !lossFlag.in(v), slices.ContainsFunc(allModels, func(m model) bool { return slices.Contains(m.losses, loss) }):
+		return nil
+	case loss == "lasso" && modelOf(v).name == regressionModel.name:
+		return errors.New("the lasso is a penalty, not a loss; give -loss squared -l1 0.1, or another weight")
+	}
+	return suggest.Unknown("loss", loss, modelOf(v).losses)
 }
 
 func sampled(v values) bool { return modelOf(v).sampled != nil && modelOf(v).sampled(v) }

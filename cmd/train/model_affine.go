@@ -32,6 +32,9 @@ var affineModel = model{
 		if p.notes, err = readDense(v, &file, &file.Matrix); err != nil {
 			return p, err
 		}
+		if file.Offset == nil && file.Start == nil && len(file.Blocks) == 0 {
+			p.notes = append(p.notes, "the offset is taken as 0, so the start, z = 0, is already a solution; to change that, give -data a YAML file with the keys matrix, offset and start")
+		}
 		var blocks []models.Block
 		for i, block := range file.Blocks {
 			op, err := prox.Parse(cmp.Or(block.Prox, "none"))

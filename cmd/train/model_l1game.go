@@ -24,6 +24,9 @@ var l1GameModel = model{
 			err = refusePairs(v, payoff)
 		}
 		p.notes = payoff.Notes
+		if onFile(v) && file.B == nil && file.C == nil {
+			p.notes = append(p.notes, "b and c are taken as 0, so the start, x = y = 0, is already a solution; to set them, give -data a YAML file with the keys b, c, and payoff or file")
+		}
 		p.game = func(v values) (*models.Game, error) {
 			c, n := models.L1Game{Payoff: file.Payoff, Matrix: payoff.Matrix, B: file.B, C: file.C, Labels: payoff.Labels}, dimFlag.of(v)
 			if err := checkGenerated(n, n); err != nil {

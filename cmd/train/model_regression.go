@@ -7,12 +7,14 @@ import (
 	"github.com/saddle/saddle/models"
 )
 
+var tauRange = numeric[float64]("a number between 0 and 1, such as 0.9 for the 90th percentile; only cvar also takes 1", func(x float64) bool { return x > 0 && x <= 1 })
+
 var (
 	targetFlag      = define("target", "NAME", anyText, "the column to predict").otherwise("the last")
 	weightsFlag     = define("weights", "NAME", anyText, "a column that weighs the rows; a weight of 2 counts a row twice").only("a regression on a file", nil)
 	standardizeFlag = define("standardize", "", boolean, "penalise the coefficients of features scaled to a standard deviation of 1, as glmnet does").or(false).
 			only("a regression whose loss takes a penalty", nil)
-	tauFlag    = define("tau", "τ", properShare, "the quantile, or the share of worst rows for cvar").otherwise("0.5 for quantile; 0.1 for cvar").only(lossIs("quantile", "cvar"))
+	tauFlag    = define("tau", "τ", tauRange, "the quantile, or the share of worst rows for cvar").otherwise("0.5 for quantile; 0.1 for cvar").only(lossIs("quantile", "cvar"))
 	deltaFlag  = define("delta", "δ", wordOr(positive, "auto"), "the error at which the huber loss turns linear; auto is 1.345 times a robust estimate of σ").or(auto).only(lossIs("huber"))
 	radiusFlag = define("radius", "R", nonNegative, "under -loss worstcase, the largest spectral norm of the adversary's change to the data").or(1).only(lossIs("worstcase"))
 	rowsFlag   = define("rows", "N", whole(1, 1<<26), "rows of generated data").or(200).only("generated data of regression, auc and bilinear-sum", nil)

@@ -17,6 +17,7 @@ type sources struct {
 	sweep              values // a comparison's defaults
 	problem            problem
 	warnings           []string // about the settings; they may name folders, and so stay out of reports
+	amended            string   // the amendment that a stored run has already
 }
 
 // choosing settings decide which others apply, and cannot be set for one method alone.
@@ -39,6 +40,9 @@ func gather(flags values, file config, bar io.Writer) (s *sources, err error) {
 		}
 	}
 	v := s.resolve("")
+	if err := checkLoss(v); err != nil {
+		return nil, err
+	}
 	paceCollector(v)
 	if s.problem, err = modelOf(v).load(v, bar); err != nil {
 		return nil, err

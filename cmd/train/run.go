@@ -73,6 +73,12 @@ func (in *invocation) prepare(flags values) (game *models.Game, v values, o trai
 	o = trainOptions(v, dir)
 	o.Resume = resumeFlag.in(v)
 	o.Logger, o.Progress = in.reporters(v, s.warnings)
+	if comment := s.amendment(v); comment != "" {
+		o.Config = comment + o.Config
+		if isInSweep(dir) {
+			o.Logger.Warn("with another budget or tolerance this run no longer belongs to its comparison, which will ask you to move it out")
+		}
+	}
 	if s.problem.hint != "" {
 		o.Logger.Info(s.problem.hint)
 	}
@@ -98,7 +104,7 @@ func (in *invocation) sources(flags values) (_ *sources, err error) {
 		}
 	}
 	given := file.values.with(flags)
-	in.jsonLog = logFormatFlag.of(given) == "json"
+	in.jsonLog.Store(logFormatFlag.of(given) == "json")
 	if resumeFlag.in(given) {
 		return in.sourcesOfStoredRun(resumeFlag.of(given), given)
 	}
@@ -131,7 +137,12 @@ func (in *invocation) sourcesOfStoredRun(dir string, given values) (*sources, er
 		}
 		delete(given, s)
 	}
-	return gather(given, file, in.bar(given))
+	s, err := gather(given, file, in.bar(given))
+	if err != nil {
+		return nil, err
+	}
+	s.amended = amendmentIn(saved.Config)
+	return s, nil
 }
 
 // outFolder returns the folder that the user named, or makes a new one under runs.

@@ -11,7 +11,7 @@ var (
 			only("runs without -suite", outsideSuite)
 	dataFlag  = define("data", "FILE", anyText, "a file, or - for standard input; for gan also ring, grid or a folder of pictures; a run without it generates its data, except for affine")
 	dimFlag   = define("dim", "N", whole(1, 1<<26), "size of a generated problem").only("generated problems, malitsky and ouyang-xu", nil)
-	lossFlag  = define("loss", "NAME", choiceOf("loss", lossNames), "the loss: see train list")
+	lossFlag  = define("loss", "NAME", anyName, "the loss: see train list")
 	l1Flag    = define("l1", "λ", nonNegative, "weight of the ℓ1 (lasso) penalty of regression, auc or l1game").or(0)
 	seedFlag  = define("seed", "N", whole(0, 1<<52), "random seed of generated data, initial weights, minibatches and samples").or(1)
 	dtypeFlag = define("dtype", "TYPE", choice("dtype", "float32", "float64"), "float32 or float64").or("float64")
