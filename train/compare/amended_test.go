@@ -41,7 +41,8 @@ func TestARunThatWasResumedOnOtherTermsIsRefused(t *testing.T) {
 		must(train.Run(t.Context(), must(newGame(1)), optim.EG(optim.WithStep(0.2)), options))
 
 		_, err := compare.Run(t.Context(), sweep)
-		if c.want == "" && err != nil || c.want != "" && !(errors.Is(err, train.ErrInvalid) && strings.Contains(err.Error(), c.want)) {
+		refused := errors.Is(err, train.ErrInvalid) && strings.Contains(err.Error(), c.want)
+		if c.want == "" && err != nil || c.want != "" && !refused {
 			t.Errorf("%+v: got %v", c, err)
 		}
 		if err := os.RemoveAll(dir); err != nil {
