@@ -44,7 +44,14 @@ type Game struct {
 	Players []Player
 
 	// Draw binds a new minibatch to the graph's inputs, taking all its randomness
-	// from rng. progress goes from 0 to 1 over the run. Without Draw or Sum, gradients are exact.
+	// from rng. progress goes from 0 to 1 over the run.
+	//
+	// The batch should depend on those arguments alone, since measuring calls Draw too, and a checkpoint
+	// cannot hold its state. With a cursor or a generator of its own, Draw gives some of its batches to
+	// measuring, and a resumed run differs from an unbroken one. A run warns where it can tell.
+	//
+	// Without Draw or Sum, gradients are exact, unless the losses or fields depend on dropout or on one of
+	// Gorgonia's random nodes. If an op of your own is random, give a Draw that does nothing.
 	Draw func(rng *rand.Rand, progress float64) error
 
 	// DrawEvenly, if set, replaces Draw in measuring. Its batches must give the same

@@ -34,13 +34,14 @@ type checkpoint struct {
 
 type header struct {
 	position
-	Status      Status `json:"status"` // empty while the run goes on
-	Config      string `json:"config"`
-	Fingerprint string `json:"fingerprint"`
-	Revision    int    `json:"revision"`
-	Recipe      string `json:"recipe"`
-	Probe       probe  `json:"probe"`            // nil before version 3
-	Layers      []byte `json:"layers,omitempty"` // running statistics, and where dropouts have got to
+	Status      Status      `json:"status"` // empty while the run goes on
+	Config      string      `json:"config"`
+	Fingerprint string      `json:"fingerprint"`
+	Revision    int         `json:"revision"`
+	Recipe      string      `json:"recipe"`
+	Probe       probe       `json:"probe"`            // nil before version 3
+	Layers      []byte      `json:"layers,omitempty"` // running statistics, and where dropouts have got to
+	Layout      []layerPart `json:"layout,omitempty"` // of Layers; nil before version 3
 	// The lengths of the logs at the checkpoint. A resumed run drops what came later, which in the metrics it counts by rows.
 	// The length of the events is that of all their files.
 	MetricsBytes int64 `json:"metrics_bytes"`

@@ -97,7 +97,7 @@ func (t *trainer) saveNow() (answer models.Answer, err error) {
 	}
 	t.dropUnsteadyTraits()
 	head := header{
-		position: t.position, Status: t.status, Config: t.Config, Recipe: t.recipe(), Layers: t.engine.layers.Bytes(),
+		position: t.position, Status: t.status, Config: t.Config, Recipe: t.recipe(), Layers: t.engine.layers.Bytes(), Layout: t.engine.layout,
 		Fingerprint: t.game.Fingerprint, Revision: t.game.Revision, Probe: t.probe,
 	}
 	return answer, t.folder.save(checkpoint{header: head, solver: state, model: answer.Model})

@@ -20,6 +20,7 @@ type engine struct {
 	measuring gorgonia.VM
 	losses    []gorgonia.Value // by player
 	layers    values.State
+	layout    []layerPart // of that state
 }
 
 func (e *engine) close() (err error) {
@@ -65,17 +66,15 @@ func newEngine(players []models.Player, inTurn bool, o Options) (e *engine, err 
 
 	g := players[0].Params[0].Graph()
 	e.layers = values.StateOf(g)
+	e.layout = layoutOf(g, e.layers)
+	// A machine runs nothing else, since another branch of the graph, as for validation, may share the layers' state.
 	machineFor := func(outputs gorgonia.Nodes) gorgonia.VM {
 		if o.Tape {
 			return gorgonia.NewTapeMachine(g.SubgraphRoots(outputs...))
 		}
 		return machine.New(g, machine.Threads(o.Threads), machine.Only(outputs...))
 	}
-	if o.Tape {
-		e.measuring = gorgonia.NewTapeMachine(g)
-	} else {
-		e.measuring = machineFor(slices.Concat(fields, reads))
-	}
+	e.measuring = machineFor(slices.Concat(fields, reads))
 	switch {
 	case inTurn:
 		for _, p := range players {

@@ -32,6 +32,8 @@ func checkData(game *models.Game) error {
 		return fmt.Errorf("a finite sum's batch must have from 1 to all %d of its rows, not %d", sum.Rows, sum.Batch)
 	case sum.Load == nil && sum.Batch < sum.Rows:
 		return errors.New("a finite sum needs a Load function")
+	case sum.Batch < sum.Rows && fit.HasRandomGraph(game):
+		return errors.New("the game has a Sum, but its gradients are not a mean over the rows of a batch, since it has dropout or a random node; use Draw for such a game")
 	}
 	return nil
 }
@@ -130,15 +132,27 @@ func (t *trainer) loadForTraining() error {
 // draw binds a random batch, which depends only on its purpose and number.
 func (t *trainer) draw(purpose random.Purpose, batch int, progress float64) error {
 	switch {
-	case t.gradients == fit.Exact:
-		return nil
 	case t.gradients == fit.FiniteSum:
 		t.streams.DrawRows(t.rows, t.game.Sum.Rows, purpose, batch)
 		return t.game.Sum.Load(t.rows)
-	case purpose == random.Measuring && t.game.DrawEvenly != nil:
-		return t.game.DrawEvenly(t.streams.At(purpose, batch), progress)
+	case t.game.Draw == nil:
+		return nil
+	case purpose == random.Measuring:
+		return t.drawForMeasuring(batch, progress)
 	}
 	return t.game.Draw(t.streams.At(purpose, batch), progress)
+}
+
+func (t *trainer) drawForMeasuring(batch int, progress float64) error {
+	draw, rng := t.game.Draw, t.streams.At(random.Measuring, batch)
+	if t.game.DrawEvenly != nil {
+		draw = t.game.DrawEvenly
+	}
+	if err := draw(rng, progress); err != nil {
+		return err
+	}
+	t.watchDraw(batch, rng)
+	return nil
 }
 
 // measureResidual sets an epoch's residual and losses. Only sampled gradients take a number of batches.
@@ -146,7 +160,11 @@ func (t *trainer) measureResidual(ctx context.Context, e *Epoch, batches int) (e
 	e.Losses = make([]float64, len(t.players))
 	switch t.gradients {
 	case fit.Sampled:
-		return t.sample(ctx, e, batches)
+		if err := t.sample(ctx, e, batches); err != nil || !t.mayBeChance(e.Residual, batches) {
+			return err
+		}
+		clear(e.Losses)
+		return t.sample(ctx, e, confirmingBatches)
 	case fit.FiniteSum:
 		e.Residual, err = t.solver.FullResidual(func(rows []int, weight float64) error {
 			err := t.runOnRows(rows)
@@ -156,6 +174,16 @@ func (t *trainer) measureResidual(ctx context.Context, e *Epoch, batches int) (e
 		return err
 	}
 	return t.sample(ctx, e, 1)
+}
+
+// confirmingBatches leave a chance of 3e-5 that a dropout of rate 0.9 hides a unit in them all.
+const confirmingBatches = 100
+
+// mayBeChance reports whether a residual that shows no noise, or would end the run, may come from a few masks that happen to agree.
+func (t *trainer) mayBeChance(r optim.Residual, batches int) bool {
+	const rounding = 1e-12
+	few := batches > 1 && batches < confirmingBatches // a single batch claims nothing
+	return t.randomGraph && few && (r.Noise <= rounding*r.Field || t.meetsTolerance(r.High))
 }
 
 // sample measures on the mean of some batches.

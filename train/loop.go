@@ -7,11 +7,14 @@ import (
 	"fmt"
 	"time"
 
+	"gorgonia.org/gorgonia"
+
 	"github.com/saddle/saddle/internal/memory"
 	"github.com/saddle/saddle/internal/progress"
 	"github.com/saddle/saddle/internal/random"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
+	"github.com/saddle/saddle/train/internal/fit"
 	"github.com/saddle/saddle/train/internal/footprint"
 	"github.com/saddle/saddle/train/internal/refusal"
 	"github.com/saddle/saddle/train/internal/report"
@@ -22,6 +25,7 @@ type trainer struct {
 	plan
 	game    *models.Game
 	players []models.Player
+	inputs  gorgonia.Nodes // of the losses and fields, but for the parameters
 	engine  *engine
 	solver  *optim.Solver
 	streams *random.Streams
@@ -34,6 +38,8 @@ type trainer struct {
 	good     snapshot // the state at that measurement
 	folder   *folder  // nil without Dir
 	probe    probe    // of the game, for the folder
+	reprobed bool     // since this process began to train
+	watch    drawWatch
 	bar      *progress.Bar
 	warnings []string
 }
@@ -89,6 +95,7 @@ func newTrainer(game *models.Game, method optim.Method, o Options) (*trainer, er
 		game.ColdStart()
 	}
 	t := &trainer{Options: o, plan: newPlan(game, method, o), game: game, players: players, streams: random.New(o.Seed)}
+	t.inputs = inputsAmong(fit.Nodes(game), t.params())
 	t.total = o.Epochs * o.Steps
 	if o.Calls > 0 {
 		t.total = t.traits.Iterations(o.Calls - t.setupCalls)

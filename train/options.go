@@ -48,11 +48,12 @@ type Options struct {
 	// MeasureBatches is the number of fixed minibatches that the residual is
 	// measured on. They come from a stream of their own. By default a tenth as many
 	// as the run has calls are shared among its epochs, and as many again go to the last.
+	// With dropout or a random node, a residual that shows no noise or meets the tolerance is measured again on at least 100.
 	MeasureBatches int
 	// GapRadius, if positive, adds the bound on the gap restricted to this radius to the metrics.
 	GapRadius float64
 
-	Tape    bool // use Gorgonia's tape machine in place of package machine
+	Tape    bool // use Gorgonia's tape machine in place of package machine; either runs only what the losses and gradients need
 	Threads int  // default GOMAXPROCS; results do not depend on it
 
 	Logger   logrus.FieldLogger // gets a line an epoch
@@ -65,6 +66,7 @@ type Options struct {
 	Dir string
 	// Resume goes on from the checkpoint in Dir, with the same game and method. A game whose
 	// gradients or proxes have been edited since is refused, unless it has a new Revision.
+	// In a game with Draw, an edit of the inputs' values shows only in its Fingerprint.
 	// A larger budget extends a finished run. A run that never began starts.
 	Resume bool
 	// Lean leaves out the files that follow from the rest: the report, the pictures, the exported model

@@ -7,11 +7,15 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gorgonia.org/gorgonia"
+	"gorgonia.org/tensor"
 
+	"github.com/saddle/saddle/internal/compiler"
 	"github.com/saddle/saddle/internal/random"
 	"github.com/saddle/saddle/internal/values"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim/prox"
+	"github.com/saddle/saddle/train/internal/fit"
 	"github.com/saddle/saddle/train/internal/sketch"
 )
 
@@ -69,18 +73,41 @@ func (p probe) differences(other probe) (names []string) {
 	return names
 }
 
-// takeProbe leaves training as it was. A game that fails at the points has no traits for its gradients.
+// takeProbe leaves training as it was, so it never calls Draw, which may keep state of its own.
 func (t *trainer) takeProbe() probe {
+	p := t.proxTraits()
+	maps.Copy(p, t.gradientTraits())
+	return p
+}
+
+func (t *trainer) proxTraits() probe {
 	p := probe{}
 	for i, player := range t.players {
 		p[fmt.Sprint("the proxes of player ", i+1)] = proxTrait(player)
 	}
+	return p
+}
+
+// gradientTraits returns none if the game fails at the points, or has random numbers that cannot be repeated.
+func (t *trainer) gradientTraits() probe {
+	if slices.ContainsFunc(fit.Nodes(t.game), compiler.IsUnseeded) {
+		return nil
+	}
+	name := "the gradient of player %d"
+	if t.game.Draw != nil {
+		name += " on fixed inputs"
+		for i, input := range t.inputs {
+			restore := values.StandIn(input, probeInput(input, i))
+			defer restore()
+		}
+	}
 	gradients := make([]trait, len(t.players))
 	if t.atIterate(func() error { return t.probeGradients(gradients) }) != nil {
-		return p
+		return nil
 	}
+	p := probe{}
 	for i, gradient := range gradients {
-		p[fmt.Sprint("the gradient of player ", i+1)] = gradient
+		p[fmt.Sprintf(name, i+1)] = gradient
 	}
 	return p
 }
@@ -88,14 +115,23 @@ func (t *trainer) takeProbe() probe {
 // dropUnsteadyTraits forgets those that have changed during the run, as under a penalty that OnEpoch raises, or
 // with randomness that is not the run's. They would not tell an edit.
 func (t *trainer) dropUnsteadyTraits() {
-	for _, name := range t.probe.differences(t.takeProbe()) {
-		delete(t.probe, name)
+	t.probe.dropDifferences(t.proxTraits())
+	if midway := t.reprobed && t.status == ""; midway && t.game.Draw != nil {
+		return // no change in an input can show in these gradients, so the first checkpoint and the last are enough
 	}
+	t.probe.dropDifferences(t.gradientTraits())
+	t.reprobed = true
 	// The caller may read the graph's values after the run, so they must be of the iterate again. A measurement reports any error.
 	_ = t.atIterate(func() error { return run(t.engine.measuring) })
 }
 
-// probeGradients sets each player's trait, on the run's first batches. It overwrites the parameters and the layers' state.
+func (p probe) dropDifferences(other probe) {
+	for _, name := range p.differences(other) {
+		delete(p, name)
+	}
+}
+
+// probeGradients sets each player's trait, on a finite sum's first batches. It overwrites the parameters and the layers' state.
 func (t *trainer) probeGradients(traits []trait) error {
 	tolerance, single := sketch.DoubleTolerance, t.isFloat32()
 	if single {
@@ -108,8 +144,10 @@ func (t *trainer) probeGradients(traits []trait) error {
 		for _, state := range t.engine.layers { // so that it does not matter how far dropout has got
 			clear(state)
 		}
-		if err := t.draw(random.Training, point, 0); err != nil {
-			return err
+		if t.gradients == fit.FiniteSum {
+			if err := t.draw(random.Training, point, 0); err != nil {
+				return err
+			}
 		}
 		if err := run(t.engine.measuring); err != nil {
 			return err
@@ -137,6 +175,36 @@ func probePoint(size, param, point int) []float64 {
 	}
 	floats.Scale(1/math.Sqrt(math.Sqrt(float64(size))), z)
 	return z
+}
+
+// probeInput returns what stands in for an input's value. Its floats lie between 0 and 1, as a probability or
+// a weight must, and any other element is 0, which is a valid label or index.
+func probeInput(input *gorgonia.Node, place int) gorgonia.Value {
+	const firstSeed = 1 << 32 // beyond those of the parameters
+	v := zerosFor(input)
+	if input.Dtype() == gorgonia.Float64 || input.Dtype() == gorgonia.Float32 {
+		numbers := sketch.Scatter(sizeOf(input), firstSeed+uint64(place))
+		for i, x := range numbers {
+			numbers[i] = math.Abs(x)
+		}
+		values.Write(v, numbers)
+	}
+	return v
+}
+
+// zerosFor returns a value of a node's type and shape. Gorgonia has types of its own for scalars.
+func zerosFor(n *gorgonia.Node) gorgonia.Value {
+	if n.IsScalar() {
+		switch n.Dtype() {
+		case gorgonia.Float64:
+			return gorgonia.NewF64(0)
+		case gorgonia.Float32:
+			return gorgonia.NewF32(0)
+		case gorgonia.Int:
+			return gorgonia.NewI(0)
+		}
+	}
+	return tensor.New(tensor.Of(n.Dtype()), tensor.WithShape(n.Shape().Clone()...))
 }
 
 // proxTrait applies a player's proxes to a near point, where a light penalty shows, and to a far one, where a wide constraint does.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -24,6 +25,7 @@ type script struct {
 	start, weight, target, noise      float64
 	penalty, bound                    float64
 	bothMinimize, unbounded, inDomain bool
+	exact, quartic                    bool
 	name                              string
 	revision                          int
 }
@@ -41,10 +43,13 @@ func (c script) game() (game *models.Game, weight *G.Node) {
 		return n
 	}
 	times := func(a, b *G.Node) *G.Node { return must(G.HadamardProd(a, b)) }
-	x, y, data, weight := input("x", c.start), input("y", 0), input("data", 0), input("weight", c.weight)
+	x, y, data, weight := input("x", c.start), input("y", 0), input("data", c.target), input("weight", c.weight)
 	miss := must(G.Sub(x, data))
 	if c.inDomain {
 		miss = must(G.Sub(must(G.Sqrt(x)), data))
+	}
+	if c.quartic {
+		miss = times(miss, miss)
 	}
 	loss := must(G.Sum(must(G.Add(times(weight, times(miss, miss)), times(y, must(G.Sub(x, times(input("half", 0.5), y))))))))
 	game = &models.Game{
@@ -57,6 +62,9 @@ func (c script) game() (game *models.Game, weight *G.Node) {
 			return nil
 		},
 		Revision: c.revision,
+	}
+	if c.exact {
+		game.Draw = nil
 	}
 	if c.unbounded {
 		game.Players[1].Proxes = nil
@@ -77,22 +85,30 @@ func (c script) resumeFor(t *testing.T, epochs int, o Options) error {
 
 func TestAnEditedGameIsRefused(t *testing.T) {
 	edits := map[string]func(*script){
-		"loss": func(c *script) { c.weight = 1.05 }, "data": func(c *script) { c.target = 0.6 }, "draws": func(c *script) { c.noise = 1 },
+		"loss": func(c *script) { c.weight = 1.05 }, "data": func(c *script) { c.target = 0.6 }, "formula": func(c *script) { c.quartic = true },
 		"penalty": func(c *script) { c.penalty = 0.011 }, "bound": func(c *script) { c.bound = 51 },
 		"no prox": func(c *script) { c.unbounded = true }, "side": func(c *script) { c.bothMinimize = true },
 	}
-	for i, dtype := range []tensor.Dtype{tensor.Float64, tensor.Float32, tensor.Float64} {
-		first, o := firstScript(dtype), Options{Dir: t.TempDir(), Tape: i == 2}
-		first.inDomain = i == 2
+	for i, dtype := range slices.Repeat([]tensor.Dtype{tensor.Float64, tensor.Float32, tensor.Float64}, 2) {
+		first, o := firstScript(dtype), Options{Dir: t.TempDir(), Tape: i%3 == 2}
+		first.inDomain, first.exact = i%3 == 2, i < 3
 		if err := first.resumeFor(t, 1, o); err != nil {
 			t.Fatal(err)
 		}
 		stored := outcome(o.Dir)
 		for name, edit := range edits {
+			if ofInput := name == "loss" || name == "data"; ofInput && !first.exact {
+				continue // Draw may write any input
+			}
 			edited := first
 			edit(&edited)
 			if err := edited.resumeFor(t, 2, o); !errors.Is(err, ErrInvalid) || !strings.Contains(err.Error(), "the game has changed") || outcome(o.Dir) != stored {
 				t.Fatalf("case %d, an edit of the %s: got %v", i, name, err)
+			}
+			copied := Options{Dir: t.TempDir(), Tape: o.Tape}
+			edited.revision++
+			if err := errors.Join(os.CopyFS(copied.Dir, os.DirFS(o.Dir)), edited.resumeFor(t, 2, copied)); err != nil {
+				t.Errorf("case %d, an edit of the %s with a new revision: %v", i, name, err)
 			}
 		}
 		same := first
@@ -102,7 +118,7 @@ func TestAnEditedGameIsRefused(t *testing.T) {
 		if err := errors.Join(same.resumeFor(t, 2, o), revised.resumeFor(t, 3, o), revised.resumeFor(t, 4, o)); err != nil {
 			t.Errorf("case %d: %v", i, err)
 		}
-		if revised.weight = 3; revised.resumeFor(t, 5, o) == nil {
+		if revised.quartic = true; revised.resumeFor(t, 5, o) == nil {
 			t.Errorf("case %d: an edit after a revision was accepted", i)
 		}
 	}
@@ -110,13 +126,14 @@ func TestAnEditedGameIsRefused(t *testing.T) {
 
 func TestAGameThatChangesByItselfResumes(t *testing.T) {
 	c, o := firstScript(tensor.Float64), Options{Dir: t.TempDir()}
+	c.exact = true
 	annealed, weight := c.game()
 	o.OnEpoch = func(e Epoch) { values.Write(weight.Value(), []float64{1, 1 + float64(e.Epoch)}) }
 	if err := errors.Join(resumeFor(t, 1, annealed, o), resumeFor(t, 2, annealed, o), c.resumeFor(t, 3, o)); err != nil {
 		t.Errorf("with a weight that OnEpoch raises: %v", err)
 	}
 
-	o = Options{Dir: t.TempDir()}
+	c.exact, o = false, Options{Dir: t.TempDir()}
 	unseeded, _ := c.game()
 	draw, own := unseeded.Draw, rand.New(rand.NewPCG(1, 2))
 	unseeded.Draw = func(_ *rand.Rand, progress float64) error { return draw(own, progress) }

@@ -66,7 +66,7 @@ func (t *trainer) restore(saved checkpoint) (err error) {
 	} else {
 		err = t.adopt(saved)
 	}
-	if err = cmp.Or(err, t.engine.layers.Set(saved.Layers), t.checkBudget()); err != nil {
+	if err = cmp.Or(err, t.checkBudget()); err != nil {
 		return err
 	}
 	return t.takeSnapshot(&t.good)
@@ -93,7 +93,11 @@ func (t *trainer) goOn(saved checkpoint) error {
 	if err := t.solver.UnmarshalBinary(saved.solver); err != nil {
 		return err
 	}
-	if changes := saved.Probe.differences(t.probe); len(changes) > 0 {
+	changes := saved.Probe.differences(t.probe)
+	if !t.layersFit(saved.header) {
+		changes = append(changes, "the layers that keep state")
+	}
+	if len(changes) > 0 {
 		return fmt.Errorf("the game has changed since the checkpoint in %s was written, as a probe shows in %s; "+
 			"choose another folder, or raise Game.Revision to go on from the run's answer with the edited game", t.Dir, strings.Join(changes, " and "))
 	}
@@ -107,7 +111,7 @@ func (t *trainer) goOn(saved checkpoint) error {
 	case former.Differs(t.method):
 		t.caution("an earlier version did not restart this method, which from here on restarts from the mean of its iterates")
 	}
-	return nil
+	return t.engine.layers.Set(saved.Layers)
 }
 
 // checkBudget fails if a restored run has taken more than its budget.
@@ -134,5 +138,8 @@ func (t *trainer) adopt(saved checkpoint) (err error) {
 	}
 	t.caution("this run was stored in other units or under another revision of its game, so the method begins anew from its answer, and its earlier residuals are not comparable with the new ones")
 	t.position = position{Measured: t.Measured, MeasuredStep: t.MeasuredStep, MeasuredCalls: t.MeasuredCalls, Elapsed: t.Elapsed}
+	if err := t.adoptLayers(saved.header); err != nil {
+		return err
+	}
 	return t.beginAnew(t.MeasuredStep, t.MeasuredCalls)
 }

@@ -17,6 +17,7 @@ type plan struct {
 	traits       optim.Traits // with the calls as they count on this game
 	settings     optim.Settings
 	gradients    fit.Gradients
+	randomGraph  bool // it draws random numbers of its own
 	noisy        bool // the method's values of F are, even at a solution
 	constrained  bool // some player has a prox
 	finishes     bool // the game's exact finish is tried
@@ -37,7 +38,7 @@ func newPlan(game *models.Game, method optim.Method, o Options) plan {
 	set := method.Settings()
 	p := plan{
 		method: method, traits: fit.Traits(method, game), settings: set,
-		gradients: fit.GradientsOf(game), noisy: fit.IsNoisy(method, game),
+		gradients: fit.GradientsOf(game), randomGraph: fit.HasRandomGraph(game), noisy: fit.IsNoisy(method, game),
 		constrained: slices.ContainsFunc(game.Players, hasProxes), finishes: o.Finish && game.Finish != nil,
 		safe: set.AdaptiveStep && set.StepMultiple <= 1,
 	}

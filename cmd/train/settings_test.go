@@ -73,6 +73,8 @@ func TestBadInputGetsOneLineAndStatus2(t *testing.T) {
 		"-suite monotone":                        "needs one -problem",
 		"compare -shard 1/2":                     "give -out",
 		"compare -shard 2/2 -out x":              "count from 0",
+
+		"-model auc -data text.csv -target Y -exclude y": "-exclude cannot name it",
 	} {
 		status, stdout, stderr := call(t, strings.Fields(args)...)
 		if status != exitBadInput || stdout != "" || strings.Count(stderr, "\n") != 1 || !strings.Contains(stderr, want) {

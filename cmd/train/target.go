@@ -21,8 +21,14 @@ func readWithTarget(v values) (*datasets.Table, error) {
 		return nil, err
 	}
 	table, err := readSamples(v, opts)
-	if err != nil || target != "" || opts.Columns == nil {
-		return table, err
+	if err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(checkKept(table, v, weights, "the weights"), checkKept(table, v, target, "the target")); err != nil {
+		return nil, err
+	}
+	if target != "" || opts.Columns == nil {
+		return table, nil
 	}
 	if slices.ContainsFunc(featuresFlag.of(v), func(name string) bool { return isLast(table, name) }) {
 		return nil, errors.New("the last column is the default target, and -features names it too; give -target")
@@ -41,12 +47,26 @@ func readAlso(opts *datasets.ReadOptions, v values, name, role string) error {
 	case slices.ContainsFunc(featuresFlag.of(v), func(feature string) bool { return strings.EqualFold(feature, name) }):
 		return fmt.Errorf("%s is both %s and a feature", name, role)
 	case slices.Contains(excludeFlag.of(v), name):
-		return fmt.Errorf("%s is %s, so -exclude cannot name it", name, role)
+		return excludedError(name, role)
 	case opts.Columns != nil:
 		opts.Columns = append(slices.Clip(opts.Columns), name)
 	}
 	opts.Keep = append(opts.Keep, name)
 	return nil
+}
+
+// checkKept fails if -exclude has removed a column with a role by naming it in another letter case.
+// That shows only after reading, since a table may have both "Y" and "y".
+func checkKept(table *datasets.Table, v values, name, role string) error {
+	isNamed := slices.ContainsFunc(excludeFlag.of(v), func(excluded string) bool { return strings.EqualFold(excluded, name) })
+	if _, missing := table.Index(name); isNamed && missing != nil {
+		return excludedError(name, role)
+	}
+	return nil
+}
+
+func excludedError(name, role string) error {
+	return fmt.Errorf("%s is %s, so -exclude cannot name it", name, role)
 }
 
 func isLast(table *datasets.Table, name string) bool {

@@ -25,6 +25,7 @@ type primitive struct {
 	training *bool            // if it has a mode
 	state    []gorgonia.Value // what a run changes
 	fixed    fixedProduct     // if it is one
+	dropout  *Dropout         // if it is a mask
 
 	dtype    tensor.Dtype
 	operands []hm.Type

@@ -168,7 +168,7 @@ func (d *Dropout) Mask(x node) node {
 	d.masks++
 	shape := shapeOf(x)
 	return primitive{
-		name: fmt.Sprintf("mask %p %d", d, d.masks), shape: shape, training: d.Training, state: []gorgonia.Value{d.Key},
+		name: fmt.Sprintf("mask %p %d", d, d.masks), shape: shape, training: d.Training, state: []gorgonia.Value{d.Key}, dropout: d,
 		lower: func(l *lowering, _ []view) view { return l.mask(d, shape) },
 	}.apply(x)
 }

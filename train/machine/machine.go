@@ -60,7 +60,7 @@ func Only(nodes ...*gorgonia.Node) Option {
 
 // EvalMode turns training off in ops such as dropout, as gorgonia.EvalMode does.
 // The layers of package nn follow the machine that runs them. Gorgonia's own ops
-// keep their mode, so for those the last machine made for a graph decides it.
+// keep their mode, so for each of those the last machine made that computes it decides.
 func EvalMode() Option { return Option{func(m *Machine) { m.eval = true }} }
 
 // New returns a machine for g. The first RunAll compiles the graph as it is
@@ -99,6 +99,17 @@ func (m *Machine) setUp() error {
 	}
 	for _, n := range m.graph.AllNodes() {
 		m.newest = max(m.newest, n.ID())
+	}
+	return m.setGorgoniaModes()
+}
+
+// setGorgoniaModes gives the machine's mode to those of Gorgonia's own ops that it computes.
+func (m *Machine) setGorgoniaModes() error {
+	nodes := m.graph.AllNodes()
+	if m.only != nil {
+		nodes = values.Ancestry(m.only...)
+	}
+	for _, n := range nodes {
 		_, own := n.Op().(values.Stateful)
 		if op, ok := n.Op().(gorgonia.TrainModeOp); ok && !own {
 			if err := op.SetTraining(!m.eval); err != nil {

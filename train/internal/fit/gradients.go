@@ -1,6 +1,12 @@
 package fit
 
 import (
+	"slices"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/saddle/saddle/internal/compiler"
+	"github.com/saddle/saddle/internal/values"
 	"github.com/saddle/saddle/models"
 	"github.com/saddle/saddle/optim"
 )
@@ -11,19 +17,38 @@ type Gradients int
 // The kinds.
 const (
 	Exact     Gradients = iota // one call gives F
-	Sampled                    // each call draws a batch, so the residual is known only within an interval
+	Sampled                    // each call draws a batch or other random numbers, so the residual is known only within an interval
 	FiniteSum                  // each call loads some rows, and a pass over them all gives the residual
 )
 
-// GradientsOf returns a game's kind. A finite sum whose batch has all its rows is exact.
+// GradientsOf returns a game's kind. A finite sum whose batch has all its rows is exact, unless its graph is random.
 func GradientsOf(game *models.Game) Gradients {
 	switch {
 	case game.Draw != nil:
 		return Sampled
 	case game.Sum != nil && game.Sum.Batch != game.Sum.Rows:
 		return FiniteSum
+	case HasRandomGraph(game):
+		return Sampled
 	}
 	return Exact
+}
+
+// HasRandomGraph reports whether a game's losses or fields draw random numbers of their own, as dropout does.
+func HasRandomGraph(game *models.Game) bool {
+	return slices.ContainsFunc(Nodes(game), compiler.IsRandom)
+}
+
+// Nodes returns a game's losses and fields, and all that they depend on. The game need not be valid.
+func Nodes(game *models.Game) gorgonia.Nodes {
+	if values.CheckGorgonia() != nil { // the solver reports that
+		return nil
+	}
+	var roots gorgonia.Nodes
+	for _, p := range game.Players {
+		roots = append(append(roots, p.Loss), p.Field...)
+	}
+	return values.Ancestry(slices.DeleteFunc(roots, func(n *gorgonia.Node) bool { return n == nil })...)
 }
 
 // SumOf returns the shape of a game that is a mean over rows, or the zero value.
