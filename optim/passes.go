@@ -98,6 +98,10 @@ func (m *memoryOf[T]) runPass(w *Workspace, p *pass, segment int, on span, chain
 		w.sums[on.group] += m.squaredNorm(part(p.x), part(p.y), p.op, part(p.w), chain)
 		return
 	}
+	if m.size < kernel.ShortestChained { // a tiny game would notice the detour
+		kernel.Map(p.op, part(p.dst), part(p.x), part(p.y), part(p.w), a, p.b)
+		return
+	}
 	chain.Map(p.op, part(p.dst), part(p.x), part(p.y), part(p.w), a, p.b)
 }
 

@@ -30,14 +30,22 @@ func (p *program[T]) emit(in *instruction) []step {
 // from returns the memory from a view's first element on. An input's can change between runs.
 func (p *program[T]) from(v *view) []T { return p.memory[v.of.slot][v.offset:] }
 
-// elementwise takes its operands as stacks of matrices, and gives each task a block of one.
 func (p *program[T]) elementwise(in *instruction) step {
 	args := mergeAxes(in.args...)
-	for i, v := range args {
-		if len(v.shape) == 1 {
-			args[i] = v.stacked()
-		}
+	if len(args[0].shape) > 1 {
+		return p.elementwiseByRows(in, args)
 	}
+	dst, x, y := p.memory[in.slot], &args[0], &args[len(args)-1]
+	// operand returns a run of elements, or the one that repeats through it.
+	operand := func(v *view, start, end int) []T { return p.from(v)[start*v.strides[0] : (end-1)*v.strides[0]+1] }
+	return step{tasks: pieces(in.size, chunk), cost: 8 * in.size, task: func(task, _ int) {
+		start, end := task*chunk, min((task+1)*chunk, in.size)
+		kernel.Map(in.op, dst[start:end], operand(x, start, end), operand(y, start, end), dst[start:], in.value, 0)
+	}}
+}
+
+// elementwiseByRows takes its operands as stacks of matrices, and gives each task a block of one.
+func (p *program[T]) elementwiseByRows(in *instruction, args []view) step {
 	shape := args[0].shape
 	rows, columns := shape[len(shape)-2], shape[len(shape)-1]
 	width := min(columns, chunk)
@@ -163,7 +171,7 @@ func rowAxis(source view) int {
 func (p *program[T]) copy(dst []T, place, source view) step {
 	merged := mergeAxes(place, source)
 	for i, v := range merged {
-		merged[i] = v.stacked()
+		merged[i].shape, merged[i].strides = append([]int{1}, v.shape...), append([]int{0}, v.strides...)
 	}
 	last, down := len(merged[0].shape)-1, rowAxis(merged[1])
 	const side = 256 // of a matrix that stays in the cache

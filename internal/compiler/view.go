@@ -120,11 +120,6 @@ func (v view) permute(order ...int) view {
 	return out
 }
 
-// stacked puts an axis of length 1 first.
-func (v view) stacked() view {
-	return view{v.of, v.offset, append([]int{1}, v.shape...), append([]int{0}, v.strides...)}
-}
-
 // transposed swaps the last two axes.
 func (v view) transposed() view {
 	order := plainOrder(len(v.shape))

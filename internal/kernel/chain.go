@@ -23,6 +23,9 @@ const (
 	chainStrip   = 256 // the bytes of each vector that go through all the links at a time
 )
 
+// ShortestChained is a length below which a Chain never queues a vector.
+const ShortestChained = chainStrip / 8
+
 // Map queues a call of Map in which no operand is repeated. It runs at once what would gain nothing from waiting.
 func (c *Chain[T]) Map(op Op, dst, x, y, w []T, a, b float64) {
 	n, formula := len(dst), setFor[T]().chained[op]
