@@ -11,6 +11,12 @@ type Chain[T Float] struct {
 	length int
 }
 
+// chainer is the assembly of a Chain.
+type chainer struct {
+	chain   func(links *byte, count, strips int)
+	chained [opCount]int // the numbers by which chain knows some ops, and 0 for the rest
+}
+
 // A link is one call of Map, as the assembly reads it.
 type link[T Float] struct {
 	dst, x, y, w *T

@@ -24,6 +24,11 @@ var tilerAVX2F32 = tiler{
 	dotTiles: [2]dotKernel{dotTile8AVX2F32, dotTile1AVX2F32},
 }
 
+var chainerAVX2F32 = chainer{
+	chain:   chainAVX2F32,
+	chained: [opCount]int{Axpy: 1, AxpyDifference: 2, Scale: 3, AxpyProduct: 4, MeanSquare: 5, InverseRoot: 6, Mul: 7, Sub: 8, Div: 9},
+}
+
 var passesAVX2F32 = passes{
 	step:         32,
 	copyRows:     copyRowsAVX2F32,
@@ -33,8 +38,6 @@ var passesAVX2F32 = passes{
 	dotsAndAxpys: dotsAndAxpysAVX2F32,
 	softmax:      softmaxAVX2F32,
 	softmaxBack:  softmaxBackAVX2F32,
-	chain:        chainAVX2F32,
-	chained:      [opCount]int{Axpy: 1, AxpyDifference: 2, Scale: 3, AxpyProduct: 4, MeanSquare: 5, InverseRoot: 6, Mul: 7, Sub: 8, Div: 9},
 	elementwise: [opCount]mapKernel{
 		Add:            addAVX2F32,
 		Sub:            subAVX2F32,
@@ -88,6 +91,11 @@ var tilerAVX2F64 = tiler{
 	dotTiles: [2]dotKernel{dotTile8AVX2F64, dotTile1AVX2F64},
 }
 
+var chainerAVX2F64 = chainer{
+	chain:   chainAVX2F64,
+	chained: [opCount]int{Axpy: 1, AxpyDifference: 2, Scale: 3, AxpyProduct: 4, MeanSquare: 5, InverseRoot: 6, Mul: 7, Sub: 8, Div: 9},
+}
+
 var passesAVX2F64 = passes{
 	step:         32,
 	copyRows:     copyRowsAVX2F64,
@@ -97,8 +105,6 @@ var passesAVX2F64 = passes{
 	dotsAndAxpys: dotsAndAxpysAVX2F64,
 	softmax:      softmaxAVX2F64,
 	softmaxBack:  softmaxBackAVX2F64,
-	chain:        chainAVX2F64,
-	chained:      [opCount]int{Axpy: 1, AxpyDifference: 2, Scale: 3, AxpyProduct: 4, MeanSquare: 5, InverseRoot: 6, Mul: 7, Sub: 8, Div: 9},
 	elementwise: [opCount]mapKernel{
 		Add:            addAVX2F64,
 		Sub:            subAVX2F64,
@@ -152,6 +158,11 @@ var tilerAVX512F32 = tiler{
 	dotTiles: [2]dotKernel{dotTile8AVX512F32, dotTile1AVX512F32},
 }
 
+var chainerAVX512F32 = chainer{
+	chain:   chainAVX512F32,
+	chained: [opCount]int{Axpy: 1, AxpyDifference: 2, Scale: 3, AxpyProduct: 4, MeanSquare: 5, InverseRoot: 6, Mul: 7, Sub: 8, Div: 9},
+}
+
 var tilerAVX512F64 = tiler{
 	vector: 64, usual: 4, widest: 4, depth: 128,
 	tiles: [][]tileKernel{
@@ -170,6 +181,11 @@ var tilerAVX512F64 = tiler{
 		8: sparseTile8AVX512F64,
 	},
 	dotTiles: [2]dotKernel{dotTile8AVX512F64, dotTile1AVX512F64},
+}
+
+var chainerAVX512F64 = chainer{
+	chain:   chainAVX512F64,
+	chained: [opCount]int{Axpy: 1, AxpyDifference: 2, Scale: 3, AxpyProduct: 4, MeanSquare: 5, InverseRoot: 6, Mul: 7, Sub: 8, Div: 9},
 }
 
 //go:noescape
@@ -249,6 +265,9 @@ func dotTile8AVX2F32(a, b *byte, size int, terms *byte, termCount int, c *byte)
 
 //go:noescape
 func dotTile1AVX2F32(a, b *byte, size int, terms *byte, termCount int, c *byte)
+
+//go:noescape
+func chainAVX2F32(links *byte, count, strips int)
 
 //go:noescape
 func addAVX2F32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
@@ -359,9 +378,6 @@ func softmaxAVX2F32(dst, x, notes *byte, rows, size int, scale float64)
 func softmaxBackAVX2F32(dst, y, adjoint *byte, rows, size int, scale float64)
 
 //go:noescape
-func chainAVX2F32(links *byte, count, strips int)
-
-//go:noescape
 func tile1x1AVX2F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
@@ -438,6 +454,9 @@ func dotTile8AVX2F64(a, b *byte, size int, terms *byte, termCount int, c *byte)
 
 //go:noescape
 func dotTile1AVX2F64(a, b *byte, size int, terms *byte, termCount int, c *byte)
+
+//go:noescape
+func chainAVX2F64(links *byte, count, strips int)
 
 //go:noescape
 func addAVX2F64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
@@ -548,9 +567,6 @@ func softmaxAVX2F64(dst, x, notes *byte, rows, size int, scale float64)
 func softmaxBackAVX2F64(dst, y, adjoint *byte, rows, size int, scale float64)
 
 //go:noescape
-func chainAVX2F64(links *byte, count, strips int)
-
-//go:noescape
 func thresholdSumsAVX2F64(totals, z, w *byte, size, wStep int, t, ceiling, signs float64)
 
 //go:noescape
@@ -653,6 +669,9 @@ func dotTile8AVX512F32(a, b *byte, size int, terms *byte, termCount int, c *byte
 func dotTile1AVX512F32(a, b *byte, size int, terms *byte, termCount int, c *byte)
 
 //go:noescape
+func chainAVX512F32(links *byte, count, strips int)
+
+//go:noescape
 func tile1x1AVX512F64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
@@ -750,3 +769,6 @@ func dotTile8AVX512F64(a, b *byte, size int, terms *byte, termCount int, c *byte
 
 //go:noescape
 func dotTile1AVX512F64(a, b *byte, size int, terms *byte, termCount int, c *byte)
+
+//go:noescape
+func chainAVX512F64(links *byte, count, strips int)

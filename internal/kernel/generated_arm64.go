@@ -26,6 +26,11 @@ var tilerNEONF32 = tiler{
 	dotTiles: [2]dotKernel{dotTile8NEONF32, dotTile1NEONF32},
 }
 
+var chainerNEONF32 = chainer{
+	chain:   chainNEONF32,
+	chained: [opCount]int{Axpy: 1, AxpyDifference: 2, Scale: 3, AxpyProduct: 4, MeanSquare: 5, InverseRoot: 6, Mul: 7, Sub: 8, Div: 9},
+}
+
 var passesNEONF32 = passes{
 	step:         16,
 	copyRows:     copyRowsNEONF32,
@@ -35,8 +40,6 @@ var passesNEONF32 = passes{
 	dotsAndAxpys: dotsAndAxpysNEONF32,
 	softmax:      softmaxNEONF32,
 	softmaxBack:  softmaxBackNEONF32,
-	chain:        chainNEONF32,
-	chained:      [opCount]int{Axpy: 1, AxpyDifference: 2, Scale: 3, AxpyProduct: 4, MeanSquare: 5, InverseRoot: 6, Mul: 7, Sub: 8, Div: 9},
 	elementwise: [opCount]mapKernel{
 		Add:            addNEONF32,
 		Sub:            subNEONF32,
@@ -92,6 +95,11 @@ var tilerNEONF64 = tiler{
 	dotTiles: [2]dotKernel{dotTile8NEONF64, dotTile1NEONF64},
 }
 
+var chainerNEONF64 = chainer{
+	chain:   chainNEONF64,
+	chained: [opCount]int{Axpy: 1, AxpyDifference: 2, Scale: 3, AxpyProduct: 4, MeanSquare: 5, InverseRoot: 6, Mul: 7, Sub: 8, Div: 9},
+}
+
 var passesNEONF64 = passes{
 	step:         16,
 	copyRows:     copyRowsNEONF64,
@@ -101,8 +109,6 @@ var passesNEONF64 = passes{
 	dotsAndAxpys: dotsAndAxpysNEONF64,
 	softmax:      softmaxNEONF64,
 	softmaxBack:  softmaxBackNEONF64,
-	chain:        chainNEONF64,
-	chained:      [opCount]int{Axpy: 1, AxpyDifference: 2, Scale: 3, AxpyProduct: 4, MeanSquare: 5, InverseRoot: 6, Mul: 7, Sub: 8, Div: 9},
 	elementwise: [opCount]mapKernel{
 		Add:            addNEONF64,
 		Sub:            subNEONF64,
@@ -242,6 +248,9 @@ func dotTile8NEONF32(a, b *byte, size int, terms *byte, termCount int, c *byte)
 func dotTile1NEONF32(a, b *byte, size int, terms *byte, termCount int, c *byte)
 
 //go:noescape
+func chainNEONF32(links *byte, count, strips int)
+
+//go:noescape
 func addNEONF32(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
 
 //go:noescape
@@ -350,9 +359,6 @@ func softmaxNEONF32(dst, x, notes *byte, rows, size int, scale float64)
 func softmaxBackNEONF32(dst, y, adjoint *byte, rows, size int, scale float64)
 
 //go:noescape
-func chainNEONF32(links *byte, count, strips int)
-
-//go:noescape
 func tile1x1NEONF64(count, k int, a *byte, aRow, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last, finish int, slope float64)
 
 //go:noescape
@@ -456,6 +462,9 @@ func dotTile8NEONF64(a, b *byte, size int, terms *byte, termCount int, c *byte)
 
 //go:noescape
 func dotTile1NEONF64(a, b *byte, size int, terms *byte, termCount int, c *byte)
+
+//go:noescape
+func chainNEONF64(links *byte, count, strips int)
 
 //go:noescape
 func addNEONF64(dst, x, y, w *byte, size, xStep, yStep int, a, b float64, rows, dstRow, xRow, yRow, wRow int)
@@ -564,9 +573,6 @@ func softmaxNEONF64(dst, x, notes *byte, rows, size int, scale float64)
 
 //go:noescape
 func softmaxBackNEONF64(dst, y, adjoint *byte, rows, size int, scale float64)
-
-//go:noescape
-func chainNEONF64(links *byte, count, strips int)
 
 //go:noescape
 func thresholdSumsNEONF64(totals, z, w *byte, size, wStep int, t, ceiling, signs float64)

@@ -18824,6 +18824,968 @@ termDone:
 	FMOVS F2, 0(R0)
 	RET
 
+// func chainNEONF32(links *byte, count int, strips int)
+TEXT ·chainNEONF32(SB), NOSPLIT, $0-24
+	MOVD $+0, R0
+	MOVD strips+16(FP), R1
+	CMP $+1, R1
+	BLT stripDone
+
+strip:
+	MOVD links+0(FP), R2
+	MOVD count+8(FP), R3
+	CMP $+1, R3
+	BLT linkDone
+
+link:
+	MOVD 32(R2), R4
+	CMP $+1, R4
+	BNE notAxpy
+	MOVD 0(R2), R5
+	ADD R0, R5
+	MOVD 8(R2), R6
+	ADD R0, R6
+	MOVD 16(R2), R7
+	ADD R0, R7
+	FMOVS 40(R2), F0
+	VDUP V0.S[0], V0.S4
+	FMOVS 44(R2), F1
+	VDUP V1.S[0], V1.S4
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R7), F2
+	PRFM 512(R5), PLDL1KEEP
+	PRFM 512(R6), PLDL1KEEP
+	PRFM 512(R7), PLDL1KEEP
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 0(R5)
+	FMOVQ 16(R6), F1
+	FMOVQ 16(R7), F2
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 16(R5)
+	FMOVQ 32(R6), F1
+	FMOVQ 32(R7), F2
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 32(R5)
+	FMOVQ 48(R6), F1
+	FMOVQ 48(R7), F2
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 48(R5)
+	FMOVQ 64(R6), F1
+	FMOVQ 64(R7), F2
+	PRFM 576(R5), PLDL1KEEP
+	PRFM 576(R6), PLDL1KEEP
+	PRFM 576(R7), PLDL1KEEP
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 64(R5)
+	FMOVQ 80(R6), F1
+	FMOVQ 80(R7), F2
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 80(R5)
+	FMOVQ 96(R6), F1
+	FMOVQ 96(R7), F2
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 96(R5)
+	FMOVQ 112(R6), F1
+	FMOVQ 112(R7), F2
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 112(R5)
+	FMOVQ 128(R6), F1
+	FMOVQ 128(R7), F2
+	PRFM 640(R5), PLDL1KEEP
+	PRFM 640(R6), PLDL1KEEP
+	PRFM 640(R7), PLDL1KEEP
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 128(R5)
+	FMOVQ 144(R6), F1
+	FMOVQ 144(R7), F2
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 144(R5)
+	FMOVQ 160(R6), F1
+	FMOVQ 160(R7), F2
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 160(R5)
+	FMOVQ 176(R6), F1
+	FMOVQ 176(R7), F2
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 176(R5)
+	FMOVQ 192(R6), F1
+	FMOVQ 192(R7), F2
+	PRFM 704(R5), PLDL1KEEP
+	PRFM 704(R6), PLDL1KEEP
+	PRFM 704(R7), PLDL1KEEP
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 192(R5)
+	FMOVQ 208(R6), F1
+	FMOVQ 208(R7), F2
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 208(R5)
+	FMOVQ 224(R6), F1
+	FMOVQ 224(R7), F2
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 224(R5)
+	FMOVQ 240(R6), F1
+	FMOVQ 240(R7), F2
+	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 240(R5)
+	B applied
+
+notAxpy:
+	CMP $+2, R4
+	BNE notAxpyDifference
+	MOVD 0(R2), R5
+	ADD R0, R5
+	MOVD 8(R2), R6
+	ADD R0, R6
+	MOVD 16(R2), R7
+	ADD R0, R7
+	MOVD 24(R2), R8
+	ADD R0, R8
+	FMOVS 40(R2), F0
+	VDUP V0.S[0], V0.S4
+	FMOVS 44(R2), F1
+	VDUP V1.S[0], V1.S4
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R7), F2
+	FMOVQ 0(R8), F3
+	PRFM 512(R5), PLDL1KEEP
+	PRFM 512(R6), PLDL1KEEP
+	PRFM 512(R7), PLDL1KEEP
+	PRFM 512(R8), PLDL1KEEP
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 0(R5)
+	FMOVQ 16(R6), F1
+	FMOVQ 16(R7), F2
+	FMOVQ 16(R8), F3
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 16(R5)
+	FMOVQ 32(R6), F1
+	FMOVQ 32(R7), F2
+	FMOVQ 32(R8), F3
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 32(R5)
+	FMOVQ 48(R6), F1
+	FMOVQ 48(R7), F2
+	FMOVQ 48(R8), F3
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 48(R5)
+	FMOVQ 64(R6), F1
+	FMOVQ 64(R7), F2
+	FMOVQ 64(R8), F3
+	PRFM 576(R5), PLDL1KEEP
+	PRFM 576(R6), PLDL1KEEP
+	PRFM 576(R7), PLDL1KEEP
+	PRFM 576(R8), PLDL1KEEP
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 64(R5)
+	FMOVQ 80(R6), F1
+	FMOVQ 80(R7), F2
+	FMOVQ 80(R8), F3
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 80(R5)
+	FMOVQ 96(R6), F1
+	FMOVQ 96(R7), F2
+	FMOVQ 96(R8), F3
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 96(R5)
+	FMOVQ 112(R6), F1
+	FMOVQ 112(R7), F2
+	FMOVQ 112(R8), F3
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 112(R5)
+	FMOVQ 128(R6), F1
+	FMOVQ 128(R7), F2
+	FMOVQ 128(R8), F3
+	PRFM 640(R5), PLDL1KEEP
+	PRFM 640(R6), PLDL1KEEP
+	PRFM 640(R7), PLDL1KEEP
+	PRFM 640(R8), PLDL1KEEP
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 128(R5)
+	FMOVQ 144(R6), F1
+	FMOVQ 144(R7), F2
+	FMOVQ 144(R8), F3
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 144(R5)
+	FMOVQ 160(R6), F1
+	FMOVQ 160(R7), F2
+	FMOVQ 160(R8), F3
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 160(R5)
+	FMOVQ 176(R6), F1
+	FMOVQ 176(R7), F2
+	FMOVQ 176(R8), F3
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 176(R5)
+	FMOVQ 192(R6), F1
+	FMOVQ 192(R7), F2
+	FMOVQ 192(R8), F3
+	PRFM 704(R5), PLDL1KEEP
+	PRFM 704(R6), PLDL1KEEP
+	PRFM 704(R7), PLDL1KEEP
+	PRFM 704(R8), PLDL1KEEP
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 192(R5)
+	FMOVQ 208(R6), F1
+	FMOVQ 208(R7), F2
+	FMOVQ 208(R8), F3
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 208(R5)
+	FMOVQ 224(R6), F1
+	FMOVQ 224(R7), F2
+	FMOVQ 224(R8), F3
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 224(R5)
+	FMOVQ 240(R6), F1
+	FMOVQ 240(R7), F2
+	FMOVQ 240(R8), F3
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 240(R5)
+	B applied
+
+notAxpyDifference:
+	CMP $+3, R4
+	BNE notScale
+	MOVD 0(R2), R5
+	ADD R0, R5
+	MOVD 8(R2), R6
+	ADD R0, R6
+	FMOVS 40(R2), F0
+	VDUP V0.S[0], V0.S4
+	FMOVS 44(R2), F1
+	VDUP V1.S[0], V1.S4
+	FMOVQ 0(R6), F1
+	PRFM 512(R5), PLDL1KEEP
+	PRFM 512(R6), PLDL1KEEP
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 0(R5)
+	FMOVQ 16(R6), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 16(R5)
+	FMOVQ 32(R6), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 32(R5)
+	FMOVQ 48(R6), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 48(R5)
+	FMOVQ 64(R6), F1
+	PRFM 576(R5), PLDL1KEEP
+	PRFM 576(R6), PLDL1KEEP
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 64(R5)
+	FMOVQ 80(R6), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 80(R5)
+	FMOVQ 96(R6), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 96(R5)
+	FMOVQ 112(R6), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 112(R5)
+	FMOVQ 128(R6), F1
+	PRFM 640(R5), PLDL1KEEP
+	PRFM 640(R6), PLDL1KEEP
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 128(R5)
+	FMOVQ 144(R6), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 144(R5)
+	FMOVQ 160(R6), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 160(R5)
+	FMOVQ 176(R6), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 176(R5)
+	FMOVQ 192(R6), F1
+	PRFM 704(R5), PLDL1KEEP
+	PRFM 704(R6), PLDL1KEEP
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 192(R5)
+	FMOVQ 208(R6), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 208(R5)
+	FMOVQ 224(R6), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 224(R5)
+	FMOVQ 240(R6), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 240(R5)
+	B applied
+
+notScale:
+	CMP $+4, R4
+	BNE notAxpyProduct
+	MOVD 0(R2), R5
+	ADD R0, R5
+	MOVD 8(R2), R6
+	ADD R0, R6
+	MOVD 16(R2), R7
+	ADD R0, R7
+	MOVD 24(R2), R8
+	ADD R0, R8
+	FMOVS 40(R2), F0
+	VDUP V0.S[0], V0.S4
+	FMOVS 44(R2), F1
+	VDUP V1.S[0], V1.S4
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R7), F2
+	FMOVQ 0(R8), F3
+	PRFM 512(R5), PLDL1KEEP
+	PRFM 512(R6), PLDL1KEEP
+	PRFM 512(R7), PLDL1KEEP
+	PRFM 512(R8), PLDL1KEEP
+	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 0(R5)
+	FMOVQ 16(R6), F1
+	FMOVQ 16(R7), F2
+	FMOVQ 16(R8), F3
+	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 16(R5)
+	FMOVQ 32(R6), F1
+	FMOVQ 32(R7), F2
+	FMOVQ 32(R8), F3
+	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 32(R5)
+	FMOVQ 48(R6), F1
+	FMOVQ 48(R7), F2
+	FMOVQ 48(R8), F3
+	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 48(R5)
+	FMOVQ 64(R6), F1
+	FMOVQ 64(R7), F2
+	FMOVQ 64(R8), F3
+	PRFM 576(R5), PLDL1KEEP
+	PRFM 576(R6), PLDL1KEEP
+	PRFM 576(R7), PLDL1KEEP
+	PRFM 576(R8), PLDL1KEEP
+	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 64(R5)
+	FMOVQ 80(R6), F1
+	FMOVQ 80(R7), F2
+	FMOVQ 80(R8), F3
+	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 80(R5)
+	FMOVQ 96(R6), F1
+	FMOVQ 96(R7), F2
+	FMOVQ 96(R8), F3
+	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 96(R5)
+	FMOVQ 112(R6), F1
+	FMOVQ 112(R7), F2
+	FMOVQ 112(R8), F3
+	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 112(R5)
+	FMOVQ 128(R6), F1
+	FMOVQ 128(R7), F2
+	FMOVQ 128(R8), F3
+	PRFM 640(R5), PLDL1KEEP
+	PRFM 640(R6), PLDL1KEEP
+	PRFM 640(R7), PLDL1KEEP
+	PRFM 640(R8), PLDL1KEEP
+	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 128(R5)
+	FMOVQ 144(R6), F1
+	FMOVQ 144(R7), F2
+	FMOVQ 144(R8), F3
+	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 144(R5)
+	FMOVQ 160(R6), F1
+	FMOVQ 160(R7), F2
+	FMOVQ 160(R8), F3
+	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 160(R5)
+	FMOVQ 176(R6), F1
+	FMOVQ 176(R7), F2
+	FMOVQ 176(R8), F3
+	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 176(R5)
+	FMOVQ 192(R6), F1
+	FMOVQ 192(R7), F2
+	FMOVQ 192(R8), F3
+	PRFM 704(R5), PLDL1KEEP
+	PRFM 704(R6), PLDL1KEEP
+	PRFM 704(R7), PLDL1KEEP
+	PRFM 704(R8), PLDL1KEEP
+	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 192(R5)
+	FMOVQ 208(R6), F1
+	FMOVQ 208(R7), F2
+	FMOVQ 208(R8), F3
+	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 208(R5)
+	FMOVQ 224(R6), F1
+	FMOVQ 224(R7), F2
+	FMOVQ 224(R8), F3
+	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 224(R5)
+	FMOVQ 240(R6), F1
+	FMOVQ 240(R7), F2
+	FMOVQ 240(R8), F3
+	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
+	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
+	FMOVQ F1, 240(R5)
+	B applied
+
+notAxpyProduct:
+	CMP $+5, R4
+	BNE notMeanSquare
+	MOVD 0(R2), R5
+	ADD R0, R5
+	MOVD 8(R2), R6
+	ADD R0, R6
+	MOVD 16(R2), R7
+	ADD R0, R7
+	FMOVS 40(R2), F0
+	VDUP V0.S[0], V0.S4
+	FMOVS 44(R2), F1
+	VDUP V1.S[0], V1.S4
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R7), F3
+	PRFM 512(R5), PLDL1KEEP
+	PRFM 512(R6), PLDL1KEEP
+	PRFM 512(R7), PLDL1KEEP
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
+	FMOVQ F2, 0(R5)
+	FMOVQ 16(R6), F2
+	FMOVQ 16(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
+	FMOVQ F2, 16(R5)
+	FMOVQ 32(R6), F2
+	FMOVQ 32(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
+	FMOVQ F2, 32(R5)
+	FMOVQ 48(R6), F2
+	FMOVQ 48(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
+	FMOVQ F2, 48(R5)
+	FMOVQ 64(R6), F2
+	FMOVQ 64(R7), F3
+	PRFM 576(R5), PLDL1KEEP
+	PRFM 576(R6), PLDL1KEEP
+	PRFM 576(R7), PLDL1KEEP
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
+	FMOVQ F2, 64(R5)
+	FMOVQ 80(R6), F2
+	FMOVQ 80(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
+	FMOVQ F2, 80(R5)
+	FMOVQ 96(R6), F2
+	FMOVQ 96(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
+	FMOVQ F2, 96(R5)
+	FMOVQ 112(R6), F2
+	FMOVQ 112(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
+	FMOVQ F2, 112(R5)
+	FMOVQ 128(R6), F2
+	FMOVQ 128(R7), F3
+	PRFM 640(R5), PLDL1KEEP
+	PRFM 640(R6), PLDL1KEEP
+	PRFM 640(R7), PLDL1KEEP
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
+	FMOVQ F2, 128(R5)
+	FMOVQ 144(R6), F2
+	FMOVQ 144(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
+	FMOVQ F2, 144(R5)
+	FMOVQ 160(R6), F2
+	FMOVQ 160(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
+	FMOVQ F2, 160(R5)
+	FMOVQ 176(R6), F2
+	FMOVQ 176(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
+	FMOVQ F2, 176(R5)
+	FMOVQ 192(R6), F2
+	FMOVQ 192(R7), F3
+	PRFM 704(R5), PLDL1KEEP
+	PRFM 704(R6), PLDL1KEEP
+	PRFM 704(R7), PLDL1KEEP
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
+	FMOVQ F2, 192(R5)
+	FMOVQ 208(R6), F2
+	FMOVQ 208(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
+	FMOVQ F2, 208(R5)
+	FMOVQ 224(R6), F2
+	FMOVQ 224(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
+	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
+	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
+	FMOVQ F2, 224(R5)
+	FMOVQ 240(R6), F2
+	FMOVQ 240(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
+	WORD $0x4ea2d481 // fsub v1.4s, v4.4s, v2.4s
+	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 240(R5)
+	B applied
+
+notMeanSquare:
+	CMP $+6, R4
+	BNE notInverseRoot
+	MOVD 0(R2), R5
+	ADD R0, R5
+	MOVD 8(R2), R6
+	ADD R0, R6
+	FMOVS 40(R2), F0
+	VDUP V0.S[0], V0.S4
+	FMOVS 44(R2), F1
+	VDUP V1.S[0], V1.S4
+	FMOVQ 0(R6), F2
+	PRFM 512(R5), PLDL1KEEP
+	PRFM 512(R6), PLDL1KEEP
+	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
+	FMOVQ F3, 0(R5)
+	FMOVQ 16(R6), F2
+	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
+	FMOVQ F3, 16(R5)
+	FMOVQ 32(R6), F2
+	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
+	FMOVQ F3, 32(R5)
+	FMOVQ 48(R6), F2
+	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
+	FMOVQ F3, 48(R5)
+	FMOVQ 64(R6), F2
+	PRFM 576(R5), PLDL1KEEP
+	PRFM 576(R6), PLDL1KEEP
+	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
+	FMOVQ F3, 64(R5)
+	FMOVQ 80(R6), F2
+	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
+	FMOVQ F3, 80(R5)
+	FMOVQ 96(R6), F2
+	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
+	FMOVQ F3, 96(R5)
+	FMOVQ 112(R6), F2
+	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
+	FMOVQ F3, 112(R5)
+	FMOVQ 128(R6), F2
+	PRFM 640(R5), PLDL1KEEP
+	PRFM 640(R6), PLDL1KEEP
+	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
+	FMOVQ F3, 128(R5)
+	FMOVQ 144(R6), F2
+	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
+	FMOVQ F3, 144(R5)
+	FMOVQ 160(R6), F2
+	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
+	FMOVQ F3, 160(R5)
+	FMOVQ 176(R6), F2
+	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
+	FMOVQ F3, 176(R5)
+	FMOVQ 192(R6), F2
+	PRFM 704(R5), PLDL1KEEP
+	PRFM 704(R6), PLDL1KEEP
+	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
+	FMOVQ F3, 192(R5)
+	FMOVQ 208(R6), F2
+	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
+	FMOVQ F3, 208(R5)
+	FMOVQ 224(R6), F2
+	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
+	FMOVQ F3, 224(R5)
+	FMOVQ 240(R6), F2
+	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
+	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
+	WORD $0x6e22fc01 // fdiv v1.4s, v0.4s, v2.4s
+	FMOVQ F1, 240(R5)
+	B applied
+
+notInverseRoot:
+	CMP $+7, R4
+	BNE notMul
+	MOVD 0(R2), R5
+	ADD R0, R5
+	MOVD 8(R2), R6
+	ADD R0, R6
+	MOVD 16(R2), R7
+	ADD R0, R7
+	FMOVS 40(R2), F0
+	VDUP V0.S[0], V0.S4
+	FMOVS 44(R2), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R7), F1
+	PRFM 512(R5), PLDL1KEEP
+	PRFM 512(R6), PLDL1KEEP
+	PRFM 512(R7), PLDL1KEEP
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 0(R5)
+	FMOVQ 16(R6), F0
+	FMOVQ 16(R7), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 16(R5)
+	FMOVQ 32(R6), F0
+	FMOVQ 32(R7), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 32(R5)
+	FMOVQ 48(R6), F0
+	FMOVQ 48(R7), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 48(R5)
+	FMOVQ 64(R6), F0
+	FMOVQ 64(R7), F1
+	PRFM 576(R5), PLDL1KEEP
+	PRFM 576(R6), PLDL1KEEP
+	PRFM 576(R7), PLDL1KEEP
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 64(R5)
+	FMOVQ 80(R6), F0
+	FMOVQ 80(R7), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 80(R5)
+	FMOVQ 96(R6), F0
+	FMOVQ 96(R7), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 96(R5)
+	FMOVQ 112(R6), F0
+	FMOVQ 112(R7), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 112(R5)
+	FMOVQ 128(R6), F0
+	FMOVQ 128(R7), F1
+	PRFM 640(R5), PLDL1KEEP
+	PRFM 640(R6), PLDL1KEEP
+	PRFM 640(R7), PLDL1KEEP
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 128(R5)
+	FMOVQ 144(R6), F0
+	FMOVQ 144(R7), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 144(R5)
+	FMOVQ 160(R6), F0
+	FMOVQ 160(R7), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 160(R5)
+	FMOVQ 176(R6), F0
+	FMOVQ 176(R7), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 176(R5)
+	FMOVQ 192(R6), F0
+	FMOVQ 192(R7), F1
+	PRFM 704(R5), PLDL1KEEP
+	PRFM 704(R6), PLDL1KEEP
+	PRFM 704(R7), PLDL1KEEP
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 192(R5)
+	FMOVQ 208(R6), F0
+	FMOVQ 208(R7), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 208(R5)
+	FMOVQ 224(R6), F0
+	FMOVQ 224(R7), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 224(R5)
+	FMOVQ 240(R6), F0
+	FMOVQ 240(R7), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 240(R5)
+	B applied
+
+notMul:
+	CMP $+8, R4
+	BNE notSub
+	MOVD 0(R2), R5
+	ADD R0, R5
+	MOVD 8(R2), R6
+	ADD R0, R6
+	MOVD 16(R2), R7
+	ADD R0, R7
+	FMOVS 40(R2), F0
+	VDUP V0.S[0], V0.S4
+	FMOVS 44(R2), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R7), F1
+	PRFM 512(R5), PLDL1KEEP
+	PRFM 512(R6), PLDL1KEEP
+	PRFM 512(R7), PLDL1KEEP
+	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 0(R5)
+	FMOVQ 16(R6), F0
+	FMOVQ 16(R7), F1
+	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 16(R5)
+	FMOVQ 32(R6), F0
+	FMOVQ 32(R7), F1
+	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 32(R5)
+	FMOVQ 48(R6), F0
+	FMOVQ 48(R7), F1
+	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 48(R5)
+	FMOVQ 64(R6), F0
+	FMOVQ 64(R7), F1
+	PRFM 576(R5), PLDL1KEEP
+	PRFM 576(R6), PLDL1KEEP
+	PRFM 576(R7), PLDL1KEEP
+	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 64(R5)
+	FMOVQ 80(R6), F0
+	FMOVQ 80(R7), F1
+	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 80(R5)
+	FMOVQ 96(R6), F0
+	FMOVQ 96(R7), F1
+	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 96(R5)
+	FMOVQ 112(R6), F0
+	FMOVQ 112(R7), F1
+	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 112(R5)
+	FMOVQ 128(R6), F0
+	FMOVQ 128(R7), F1
+	PRFM 640(R5), PLDL1KEEP
+	PRFM 640(R6), PLDL1KEEP
+	PRFM 640(R7), PLDL1KEEP
+	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 128(R5)
+	FMOVQ 144(R6), F0
+	FMOVQ 144(R7), F1
+	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 144(R5)
+	FMOVQ 160(R6), F0
+	FMOVQ 160(R7), F1
+	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 160(R5)
+	FMOVQ 176(R6), F0
+	FMOVQ 176(R7), F1
+	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 176(R5)
+	FMOVQ 192(R6), F0
+	FMOVQ 192(R7), F1
+	PRFM 704(R5), PLDL1KEEP
+	PRFM 704(R6), PLDL1KEEP
+	PRFM 704(R7), PLDL1KEEP
+	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 192(R5)
+	FMOVQ 208(R6), F0
+	FMOVQ 208(R7), F1
+	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 208(R5)
+	FMOVQ 224(R6), F0
+	FMOVQ 224(R7), F1
+	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 224(R5)
+	FMOVQ 240(R6), F0
+	FMOVQ 240(R7), F1
+	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 240(R5)
+	B applied
+
+notSub:
+	CMP $+9, R4
+	BNE notDiv
+	MOVD 0(R2), R4
+	ADD R0, R4
+	MOVD 8(R2), R5
+	ADD R0, R5
+	MOVD 16(R2), R6
+	ADD R0, R6
+	FMOVS 40(R2), F0
+	VDUP V0.S[0], V0.S4
+	FMOVS 44(R2), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	PRFM 512(R4), PLDL1KEEP
+	PRFM 512(R5), PLDL1KEEP
+	PRFM 512(R6), PLDL1KEEP
+	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 0(R4)
+	FMOVQ 16(R5), F0
+	FMOVQ 16(R6), F1
+	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 16(R4)
+	FMOVQ 32(R5), F0
+	FMOVQ 32(R6), F1
+	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 32(R4)
+	FMOVQ 48(R5), F0
+	FMOVQ 48(R6), F1
+	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 48(R4)
+	FMOVQ 64(R5), F0
+	FMOVQ 64(R6), F1
+	PRFM 576(R4), PLDL1KEEP
+	PRFM 576(R5), PLDL1KEEP
+	PRFM 576(R6), PLDL1KEEP
+	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 64(R4)
+	FMOVQ 80(R5), F0
+	FMOVQ 80(R6), F1
+	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 80(R4)
+	FMOVQ 96(R5), F0
+	FMOVQ 96(R6), F1
+	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 96(R4)
+	FMOVQ 112(R5), F0
+	FMOVQ 112(R6), F1
+	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 112(R4)
+	FMOVQ 128(R5), F0
+	FMOVQ 128(R6), F1
+	PRFM 640(R4), PLDL1KEEP
+	PRFM 640(R5), PLDL1KEEP
+	PRFM 640(R6), PLDL1KEEP
+	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 128(R4)
+	FMOVQ 144(R5), F0
+	FMOVQ 144(R6), F1
+	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 144(R4)
+	FMOVQ 160(R5), F0
+	FMOVQ 160(R6), F1
+	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 160(R4)
+	FMOVQ 176(R5), F0
+	FMOVQ 176(R6), F1
+	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 176(R4)
+	FMOVQ 192(R5), F0
+	FMOVQ 192(R6), F1
+	PRFM 704(R4), PLDL1KEEP
+	PRFM 704(R5), PLDL1KEEP
+	PRFM 704(R6), PLDL1KEEP
+	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 192(R4)
+	FMOVQ 208(R5), F0
+	FMOVQ 208(R6), F1
+	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 208(R4)
+	FMOVQ 224(R5), F0
+	FMOVQ 224(R6), F1
+	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 224(R4)
+	FMOVQ 240(R5), F0
+	FMOVQ 240(R6), F1
+	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
+	FMOVQ F2, 240(R4)
+	B applied
+
+notDiv:
+
+applied:
+	ADD $+48, R2
+	ADD $-1, R3
+	CMP $+1, R3
+	BGE link
+
+linkDone:
+	ADD $+256, R0
+	ADD $-1, R1
+	CMP $+1, R1
+	BGE strip
+
+stripDone:
+	RET
+
 // func addNEONF32(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 TEXT ·addNEONF32(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
@@ -24928,968 +25890,6 @@ slopesEnd:
 	BGE row
 
 rowDone:
-	RET
-
-// func chainNEONF32(links *byte, count int, strips int)
-TEXT ·chainNEONF32(SB), NOSPLIT, $0-24
-	MOVD $+0, R0
-	MOVD strips+16(FP), R1
-	CMP $+1, R1
-	BLT stripDone
-
-strip:
-	MOVD links+0(FP), R2
-	MOVD count+8(FP), R3
-	CMP $+1, R3
-	BLT linkDone
-
-link:
-	MOVD 32(R2), R4
-	CMP $+1, R4
-	BNE notAxpy
-	MOVD 0(R2), R5
-	ADD R0, R5
-	MOVD 8(R2), R6
-	ADD R0, R6
-	MOVD 16(R2), R7
-	ADD R0, R7
-	FMOVS 40(R2), F0
-	VDUP V0.S[0], V0.S4
-	FMOVS 44(R2), F1
-	VDUP V1.S[0], V1.S4
-	FMOVQ 0(R6), F1
-	FMOVQ 0(R7), F2
-	PRFM 512(R5), PLDL1KEEP
-	PRFM 512(R6), PLDL1KEEP
-	PRFM 512(R7), PLDL1KEEP
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 0(R5)
-	FMOVQ 16(R6), F1
-	FMOVQ 16(R7), F2
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 16(R5)
-	FMOVQ 32(R6), F1
-	FMOVQ 32(R7), F2
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 32(R5)
-	FMOVQ 48(R6), F1
-	FMOVQ 48(R7), F2
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 48(R5)
-	FMOVQ 64(R6), F1
-	FMOVQ 64(R7), F2
-	PRFM 576(R5), PLDL1KEEP
-	PRFM 576(R6), PLDL1KEEP
-	PRFM 576(R7), PLDL1KEEP
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 64(R5)
-	FMOVQ 80(R6), F1
-	FMOVQ 80(R7), F2
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 80(R5)
-	FMOVQ 96(R6), F1
-	FMOVQ 96(R7), F2
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 96(R5)
-	FMOVQ 112(R6), F1
-	FMOVQ 112(R7), F2
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 112(R5)
-	FMOVQ 128(R6), F1
-	FMOVQ 128(R7), F2
-	PRFM 640(R5), PLDL1KEEP
-	PRFM 640(R6), PLDL1KEEP
-	PRFM 640(R7), PLDL1KEEP
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 128(R5)
-	FMOVQ 144(R6), F1
-	FMOVQ 144(R7), F2
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 144(R5)
-	FMOVQ 160(R6), F1
-	FMOVQ 160(R7), F2
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 160(R5)
-	FMOVQ 176(R6), F1
-	FMOVQ 176(R7), F2
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 176(R5)
-	FMOVQ 192(R6), F1
-	FMOVQ 192(R7), F2
-	PRFM 704(R5), PLDL1KEEP
-	PRFM 704(R6), PLDL1KEEP
-	PRFM 704(R7), PLDL1KEEP
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 192(R5)
-	FMOVQ 208(R6), F1
-	FMOVQ 208(R7), F2
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 208(R5)
-	FMOVQ 224(R6), F1
-	FMOVQ 224(R7), F2
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 224(R5)
-	FMOVQ 240(R6), F1
-	FMOVQ 240(R7), F2
-	WORD $0x4e22cc01 // fmla v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 240(R5)
-	B applied
-
-notAxpy:
-	CMP $+2, R4
-	BNE notAxpyDifference
-	MOVD 0(R2), R5
-	ADD R0, R5
-	MOVD 8(R2), R6
-	ADD R0, R6
-	MOVD 16(R2), R7
-	ADD R0, R7
-	MOVD 24(R2), R8
-	ADD R0, R8
-	FMOVS 40(R2), F0
-	VDUP V0.S[0], V0.S4
-	FMOVS 44(R2), F1
-	VDUP V1.S[0], V1.S4
-	FMOVQ 0(R6), F1
-	FMOVQ 0(R7), F2
-	FMOVQ 0(R8), F3
-	PRFM 512(R5), PLDL1KEEP
-	PRFM 512(R6), PLDL1KEEP
-	PRFM 512(R7), PLDL1KEEP
-	PRFM 512(R8), PLDL1KEEP
-	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 0(R5)
-	FMOVQ 16(R6), F1
-	FMOVQ 16(R7), F2
-	FMOVQ 16(R8), F3
-	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 16(R5)
-	FMOVQ 32(R6), F1
-	FMOVQ 32(R7), F2
-	FMOVQ 32(R8), F3
-	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 32(R5)
-	FMOVQ 48(R6), F1
-	FMOVQ 48(R7), F2
-	FMOVQ 48(R8), F3
-	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 48(R5)
-	FMOVQ 64(R6), F1
-	FMOVQ 64(R7), F2
-	FMOVQ 64(R8), F3
-	PRFM 576(R5), PLDL1KEEP
-	PRFM 576(R6), PLDL1KEEP
-	PRFM 576(R7), PLDL1KEEP
-	PRFM 576(R8), PLDL1KEEP
-	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 64(R5)
-	FMOVQ 80(R6), F1
-	FMOVQ 80(R7), F2
-	FMOVQ 80(R8), F3
-	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 80(R5)
-	FMOVQ 96(R6), F1
-	FMOVQ 96(R7), F2
-	FMOVQ 96(R8), F3
-	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 96(R5)
-	FMOVQ 112(R6), F1
-	FMOVQ 112(R7), F2
-	FMOVQ 112(R8), F3
-	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 112(R5)
-	FMOVQ 128(R6), F1
-	FMOVQ 128(R7), F2
-	FMOVQ 128(R8), F3
-	PRFM 640(R5), PLDL1KEEP
-	PRFM 640(R6), PLDL1KEEP
-	PRFM 640(R7), PLDL1KEEP
-	PRFM 640(R8), PLDL1KEEP
-	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 128(R5)
-	FMOVQ 144(R6), F1
-	FMOVQ 144(R7), F2
-	FMOVQ 144(R8), F3
-	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 144(R5)
-	FMOVQ 160(R6), F1
-	FMOVQ 160(R7), F2
-	FMOVQ 160(R8), F3
-	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 160(R5)
-	FMOVQ 176(R6), F1
-	FMOVQ 176(R7), F2
-	FMOVQ 176(R8), F3
-	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 176(R5)
-	FMOVQ 192(R6), F1
-	FMOVQ 192(R7), F2
-	FMOVQ 192(R8), F3
-	PRFM 704(R5), PLDL1KEEP
-	PRFM 704(R6), PLDL1KEEP
-	PRFM 704(R7), PLDL1KEEP
-	PRFM 704(R8), PLDL1KEEP
-	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 192(R5)
-	FMOVQ 208(R6), F1
-	FMOVQ 208(R7), F2
-	FMOVQ 208(R8), F3
-	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 208(R5)
-	FMOVQ 224(R6), F1
-	FMOVQ 224(R7), F2
-	FMOVQ 224(R8), F3
-	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 224(R5)
-	FMOVQ 240(R6), F1
-	FMOVQ 240(R7), F2
-	FMOVQ 240(R8), F3
-	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 240(R5)
-	B applied
-
-notAxpyDifference:
-	CMP $+3, R4
-	BNE notScale
-	MOVD 0(R2), R5
-	ADD R0, R5
-	MOVD 8(R2), R6
-	ADD R0, R6
-	FMOVS 40(R2), F0
-	VDUP V0.S[0], V0.S4
-	FMOVS 44(R2), F1
-	VDUP V1.S[0], V1.S4
-	FMOVQ 0(R6), F1
-	PRFM 512(R5), PLDL1KEEP
-	PRFM 512(R6), PLDL1KEEP
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R5)
-	FMOVQ 16(R6), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 16(R5)
-	FMOVQ 32(R6), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 32(R5)
-	FMOVQ 48(R6), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 48(R5)
-	FMOVQ 64(R6), F1
-	PRFM 576(R5), PLDL1KEEP
-	PRFM 576(R6), PLDL1KEEP
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 64(R5)
-	FMOVQ 80(R6), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 80(R5)
-	FMOVQ 96(R6), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 96(R5)
-	FMOVQ 112(R6), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 112(R5)
-	FMOVQ 128(R6), F1
-	PRFM 640(R5), PLDL1KEEP
-	PRFM 640(R6), PLDL1KEEP
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 128(R5)
-	FMOVQ 144(R6), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 144(R5)
-	FMOVQ 160(R6), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 160(R5)
-	FMOVQ 176(R6), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 176(R5)
-	FMOVQ 192(R6), F1
-	PRFM 704(R5), PLDL1KEEP
-	PRFM 704(R6), PLDL1KEEP
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 192(R5)
-	FMOVQ 208(R6), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 208(R5)
-	FMOVQ 224(R6), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 224(R5)
-	FMOVQ 240(R6), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 240(R5)
-	B applied
-
-notScale:
-	CMP $+4, R4
-	BNE notAxpyProduct
-	MOVD 0(R2), R5
-	ADD R0, R5
-	MOVD 8(R2), R6
-	ADD R0, R6
-	MOVD 16(R2), R7
-	ADD R0, R7
-	MOVD 24(R2), R8
-	ADD R0, R8
-	FMOVS 40(R2), F0
-	VDUP V0.S[0], V0.S4
-	FMOVS 44(R2), F1
-	VDUP V1.S[0], V1.S4
-	FMOVQ 0(R6), F1
-	FMOVQ 0(R7), F2
-	FMOVQ 0(R8), F3
-	PRFM 512(R5), PLDL1KEEP
-	PRFM 512(R6), PLDL1KEEP
-	PRFM 512(R7), PLDL1KEEP
-	PRFM 512(R8), PLDL1KEEP
-	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 0(R5)
-	FMOVQ 16(R6), F1
-	FMOVQ 16(R7), F2
-	FMOVQ 16(R8), F3
-	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 16(R5)
-	FMOVQ 32(R6), F1
-	FMOVQ 32(R7), F2
-	FMOVQ 32(R8), F3
-	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 32(R5)
-	FMOVQ 48(R6), F1
-	FMOVQ 48(R7), F2
-	FMOVQ 48(R8), F3
-	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 48(R5)
-	FMOVQ 64(R6), F1
-	FMOVQ 64(R7), F2
-	FMOVQ 64(R8), F3
-	PRFM 576(R5), PLDL1KEEP
-	PRFM 576(R6), PLDL1KEEP
-	PRFM 576(R7), PLDL1KEEP
-	PRFM 576(R8), PLDL1KEEP
-	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 64(R5)
-	FMOVQ 80(R6), F1
-	FMOVQ 80(R7), F2
-	FMOVQ 80(R8), F3
-	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 80(R5)
-	FMOVQ 96(R6), F1
-	FMOVQ 96(R7), F2
-	FMOVQ 96(R8), F3
-	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 96(R5)
-	FMOVQ 112(R6), F1
-	FMOVQ 112(R7), F2
-	FMOVQ 112(R8), F3
-	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 112(R5)
-	FMOVQ 128(R6), F1
-	FMOVQ 128(R7), F2
-	FMOVQ 128(R8), F3
-	PRFM 640(R5), PLDL1KEEP
-	PRFM 640(R6), PLDL1KEEP
-	PRFM 640(R7), PLDL1KEEP
-	PRFM 640(R8), PLDL1KEEP
-	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 128(R5)
-	FMOVQ 144(R6), F1
-	FMOVQ 144(R7), F2
-	FMOVQ 144(R8), F3
-	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 144(R5)
-	FMOVQ 160(R6), F1
-	FMOVQ 160(R7), F2
-	FMOVQ 160(R8), F3
-	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 160(R5)
-	FMOVQ 176(R6), F1
-	FMOVQ 176(R7), F2
-	FMOVQ 176(R8), F3
-	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 176(R5)
-	FMOVQ 192(R6), F1
-	FMOVQ 192(R7), F2
-	FMOVQ 192(R8), F3
-	PRFM 704(R5), PLDL1KEEP
-	PRFM 704(R6), PLDL1KEEP
-	PRFM 704(R7), PLDL1KEEP
-	PRFM 704(R8), PLDL1KEEP
-	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 192(R5)
-	FMOVQ 208(R6), F1
-	FMOVQ 208(R7), F2
-	FMOVQ 208(R8), F3
-	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 208(R5)
-	FMOVQ 224(R6), F1
-	FMOVQ 224(R7), F2
-	FMOVQ 224(R8), F3
-	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 224(R5)
-	FMOVQ 240(R6), F1
-	FMOVQ 240(R7), F2
-	FMOVQ 240(R8), F3
-	WORD $0x6e23dc44 // fmul v4.4s, v2.4s, v3.4s
-	WORD $0x4e24cc01 // fmla v1.4s, v0.4s, v4.4s
-	FMOVQ F1, 240(R5)
-	B applied
-
-notAxpyProduct:
-	CMP $+5, R4
-	BNE notMeanSquare
-	MOVD 0(R2), R5
-	ADD R0, R5
-	MOVD 8(R2), R6
-	ADD R0, R6
-	MOVD 16(R2), R7
-	ADD R0, R7
-	FMOVS 40(R2), F0
-	VDUP V0.S[0], V0.S4
-	FMOVS 44(R2), F1
-	VDUP V1.S[0], V1.S4
-	FMOVQ 0(R6), F2
-	FMOVQ 0(R7), F3
-	PRFM 512(R5), PLDL1KEEP
-	PRFM 512(R6), PLDL1KEEP
-	PRFM 512(R7), PLDL1KEEP
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
-	FMOVQ F2, 0(R5)
-	FMOVQ 16(R6), F2
-	FMOVQ 16(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
-	FMOVQ F2, 16(R5)
-	FMOVQ 32(R6), F2
-	FMOVQ 32(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
-	FMOVQ F2, 32(R5)
-	FMOVQ 48(R6), F2
-	FMOVQ 48(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
-	FMOVQ F2, 48(R5)
-	FMOVQ 64(R6), F2
-	FMOVQ 64(R7), F3
-	PRFM 576(R5), PLDL1KEEP
-	PRFM 576(R6), PLDL1KEEP
-	PRFM 576(R7), PLDL1KEEP
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
-	FMOVQ F2, 64(R5)
-	FMOVQ 80(R6), F2
-	FMOVQ 80(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
-	FMOVQ F2, 80(R5)
-	FMOVQ 96(R6), F2
-	FMOVQ 96(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
-	FMOVQ F2, 96(R5)
-	FMOVQ 112(R6), F2
-	FMOVQ 112(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
-	FMOVQ F2, 112(R5)
-	FMOVQ 128(R6), F2
-	FMOVQ 128(R7), F3
-	PRFM 640(R5), PLDL1KEEP
-	PRFM 640(R6), PLDL1KEEP
-	PRFM 640(R7), PLDL1KEEP
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
-	FMOVQ F2, 128(R5)
-	FMOVQ 144(R6), F2
-	FMOVQ 144(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
-	FMOVQ F2, 144(R5)
-	FMOVQ 160(R6), F2
-	FMOVQ 160(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
-	FMOVQ F2, 160(R5)
-	FMOVQ 176(R6), F2
-	FMOVQ 176(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
-	FMOVQ F2, 176(R5)
-	FMOVQ 192(R6), F2
-	FMOVQ 192(R7), F3
-	PRFM 704(R5), PLDL1KEEP
-	PRFM 704(R6), PLDL1KEEP
-	PRFM 704(R7), PLDL1KEEP
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
-	FMOVQ F2, 192(R5)
-	FMOVQ 208(R6), F2
-	FMOVQ 208(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
-	FMOVQ F2, 208(R5)
-	FMOVQ 224(R6), F2
-	FMOVQ 224(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
-	WORD $0x4ea2d483 // fsub v3.4s, v4.4s, v2.4s
-	WORD $0x4e23cc02 // fmla v2.4s, v0.4s, v3.4s
-	FMOVQ F2, 224(R5)
-	FMOVQ 240(R6), F2
-	FMOVQ 240(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e23cc64 // fmla v4.4s, v3.4s, v3.4s
-	WORD $0x4ea2d481 // fsub v1.4s, v4.4s, v2.4s
-	WORD $0x4e21cc02 // fmla v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 240(R5)
-	B applied
-
-notMeanSquare:
-	CMP $+6, R4
-	BNE notInverseRoot
-	MOVD 0(R2), R5
-	ADD R0, R5
-	MOVD 8(R2), R6
-	ADD R0, R6
-	FMOVS 40(R2), F0
-	VDUP V0.S[0], V0.S4
-	FMOVS 44(R2), F1
-	VDUP V1.S[0], V1.S4
-	FMOVQ 0(R6), F2
-	PRFM 512(R5), PLDL1KEEP
-	PRFM 512(R6), PLDL1KEEP
-	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
-	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
-	FMOVQ F3, 0(R5)
-	FMOVQ 16(R6), F2
-	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
-	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
-	FMOVQ F3, 16(R5)
-	FMOVQ 32(R6), F2
-	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
-	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
-	FMOVQ F3, 32(R5)
-	FMOVQ 48(R6), F2
-	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
-	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
-	FMOVQ F3, 48(R5)
-	FMOVQ 64(R6), F2
-	PRFM 576(R5), PLDL1KEEP
-	PRFM 576(R6), PLDL1KEEP
-	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
-	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
-	FMOVQ F3, 64(R5)
-	FMOVQ 80(R6), F2
-	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
-	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
-	FMOVQ F3, 80(R5)
-	FMOVQ 96(R6), F2
-	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
-	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
-	FMOVQ F3, 96(R5)
-	FMOVQ 112(R6), F2
-	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
-	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
-	FMOVQ F3, 112(R5)
-	FMOVQ 128(R6), F2
-	PRFM 640(R5), PLDL1KEEP
-	PRFM 640(R6), PLDL1KEEP
-	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
-	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
-	FMOVQ F3, 128(R5)
-	FMOVQ 144(R6), F2
-	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
-	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
-	FMOVQ F3, 144(R5)
-	FMOVQ 160(R6), F2
-	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
-	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
-	FMOVQ F3, 160(R5)
-	FMOVQ 176(R6), F2
-	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
-	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
-	FMOVQ F3, 176(R5)
-	FMOVQ 192(R6), F2
-	PRFM 704(R5), PLDL1KEEP
-	PRFM 704(R6), PLDL1KEEP
-	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
-	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
-	FMOVQ F3, 192(R5)
-	FMOVQ 208(R6), F2
-	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
-	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
-	FMOVQ F3, 208(R5)
-	FMOVQ 224(R6), F2
-	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
-	WORD $0x6e22fc03 // fdiv v3.4s, v0.4s, v2.4s
-	FMOVQ F3, 224(R5)
-	FMOVQ 240(R6), F2
-	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
-	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
-	WORD $0x6e22fc01 // fdiv v1.4s, v0.4s, v2.4s
-	FMOVQ F1, 240(R5)
-	B applied
-
-notInverseRoot:
-	CMP $+7, R4
-	BNE notMul
-	MOVD 0(R2), R5
-	ADD R0, R5
-	MOVD 8(R2), R6
-	ADD R0, R6
-	MOVD 16(R2), R7
-	ADD R0, R7
-	FMOVS 40(R2), F0
-	VDUP V0.S[0], V0.S4
-	FMOVS 44(R2), F0
-	VDUP V0.S[0], V0.S4
-	FMOVQ 0(R6), F0
-	FMOVQ 0(R7), F1
-	PRFM 512(R5), PLDL1KEEP
-	PRFM 512(R6), PLDL1KEEP
-	PRFM 512(R7), PLDL1KEEP
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R5)
-	FMOVQ 16(R6), F0
-	FMOVQ 16(R7), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 16(R5)
-	FMOVQ 32(R6), F0
-	FMOVQ 32(R7), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 32(R5)
-	FMOVQ 48(R6), F0
-	FMOVQ 48(R7), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 48(R5)
-	FMOVQ 64(R6), F0
-	FMOVQ 64(R7), F1
-	PRFM 576(R5), PLDL1KEEP
-	PRFM 576(R6), PLDL1KEEP
-	PRFM 576(R7), PLDL1KEEP
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 64(R5)
-	FMOVQ 80(R6), F0
-	FMOVQ 80(R7), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 80(R5)
-	FMOVQ 96(R6), F0
-	FMOVQ 96(R7), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 96(R5)
-	FMOVQ 112(R6), F0
-	FMOVQ 112(R7), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 112(R5)
-	FMOVQ 128(R6), F0
-	FMOVQ 128(R7), F1
-	PRFM 640(R5), PLDL1KEEP
-	PRFM 640(R6), PLDL1KEEP
-	PRFM 640(R7), PLDL1KEEP
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 128(R5)
-	FMOVQ 144(R6), F0
-	FMOVQ 144(R7), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 144(R5)
-	FMOVQ 160(R6), F0
-	FMOVQ 160(R7), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 160(R5)
-	FMOVQ 176(R6), F0
-	FMOVQ 176(R7), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 176(R5)
-	FMOVQ 192(R6), F0
-	FMOVQ 192(R7), F1
-	PRFM 704(R5), PLDL1KEEP
-	PRFM 704(R6), PLDL1KEEP
-	PRFM 704(R7), PLDL1KEEP
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 192(R5)
-	FMOVQ 208(R6), F0
-	FMOVQ 208(R7), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 208(R5)
-	FMOVQ 224(R6), F0
-	FMOVQ 224(R7), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 224(R5)
-	FMOVQ 240(R6), F0
-	FMOVQ 240(R7), F1
-	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 240(R5)
-	B applied
-
-notMul:
-	CMP $+8, R4
-	BNE notSub
-	MOVD 0(R2), R5
-	ADD R0, R5
-	MOVD 8(R2), R6
-	ADD R0, R6
-	MOVD 16(R2), R7
-	ADD R0, R7
-	FMOVS 40(R2), F0
-	VDUP V0.S[0], V0.S4
-	FMOVS 44(R2), F0
-	VDUP V0.S[0], V0.S4
-	FMOVQ 0(R6), F0
-	FMOVQ 0(R7), F1
-	PRFM 512(R5), PLDL1KEEP
-	PRFM 512(R6), PLDL1KEEP
-	PRFM 512(R7), PLDL1KEEP
-	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R5)
-	FMOVQ 16(R6), F0
-	FMOVQ 16(R7), F1
-	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 16(R5)
-	FMOVQ 32(R6), F0
-	FMOVQ 32(R7), F1
-	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 32(R5)
-	FMOVQ 48(R6), F0
-	FMOVQ 48(R7), F1
-	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 48(R5)
-	FMOVQ 64(R6), F0
-	FMOVQ 64(R7), F1
-	PRFM 576(R5), PLDL1KEEP
-	PRFM 576(R6), PLDL1KEEP
-	PRFM 576(R7), PLDL1KEEP
-	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 64(R5)
-	FMOVQ 80(R6), F0
-	FMOVQ 80(R7), F1
-	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 80(R5)
-	FMOVQ 96(R6), F0
-	FMOVQ 96(R7), F1
-	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 96(R5)
-	FMOVQ 112(R6), F0
-	FMOVQ 112(R7), F1
-	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 112(R5)
-	FMOVQ 128(R6), F0
-	FMOVQ 128(R7), F1
-	PRFM 640(R5), PLDL1KEEP
-	PRFM 640(R6), PLDL1KEEP
-	PRFM 640(R7), PLDL1KEEP
-	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 128(R5)
-	FMOVQ 144(R6), F0
-	FMOVQ 144(R7), F1
-	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 144(R5)
-	FMOVQ 160(R6), F0
-	FMOVQ 160(R7), F1
-	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 160(R5)
-	FMOVQ 176(R6), F0
-	FMOVQ 176(R7), F1
-	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 176(R5)
-	FMOVQ 192(R6), F0
-	FMOVQ 192(R7), F1
-	PRFM 704(R5), PLDL1KEEP
-	PRFM 704(R6), PLDL1KEEP
-	PRFM 704(R7), PLDL1KEEP
-	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 192(R5)
-	FMOVQ 208(R6), F0
-	FMOVQ 208(R7), F1
-	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 208(R5)
-	FMOVQ 224(R6), F0
-	FMOVQ 224(R7), F1
-	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 224(R5)
-	FMOVQ 240(R6), F0
-	FMOVQ 240(R7), F1
-	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 240(R5)
-	B applied
-
-notSub:
-	CMP $+9, R4
-	BNE notDiv
-	MOVD 0(R2), R4
-	ADD R0, R4
-	MOVD 8(R2), R5
-	ADD R0, R5
-	MOVD 16(R2), R6
-	ADD R0, R6
-	FMOVS 40(R2), F0
-	VDUP V0.S[0], V0.S4
-	FMOVS 44(R2), F0
-	VDUP V0.S[0], V0.S4
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	PRFM 512(R4), PLDL1KEEP
-	PRFM 512(R5), PLDL1KEEP
-	PRFM 512(R6), PLDL1KEEP
-	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 0(R4)
-	FMOVQ 16(R5), F0
-	FMOVQ 16(R6), F1
-	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 16(R4)
-	FMOVQ 32(R5), F0
-	FMOVQ 32(R6), F1
-	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 32(R4)
-	FMOVQ 48(R5), F0
-	FMOVQ 48(R6), F1
-	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 48(R4)
-	FMOVQ 64(R5), F0
-	FMOVQ 64(R6), F1
-	PRFM 576(R4), PLDL1KEEP
-	PRFM 576(R5), PLDL1KEEP
-	PRFM 576(R6), PLDL1KEEP
-	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 64(R4)
-	FMOVQ 80(R5), F0
-	FMOVQ 80(R6), F1
-	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 80(R4)
-	FMOVQ 96(R5), F0
-	FMOVQ 96(R6), F1
-	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 96(R4)
-	FMOVQ 112(R5), F0
-	FMOVQ 112(R6), F1
-	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 112(R4)
-	FMOVQ 128(R5), F0
-	FMOVQ 128(R6), F1
-	PRFM 640(R4), PLDL1KEEP
-	PRFM 640(R5), PLDL1KEEP
-	PRFM 640(R6), PLDL1KEEP
-	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 128(R4)
-	FMOVQ 144(R5), F0
-	FMOVQ 144(R6), F1
-	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 144(R4)
-	FMOVQ 160(R5), F0
-	FMOVQ 160(R6), F1
-	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 160(R4)
-	FMOVQ 176(R5), F0
-	FMOVQ 176(R6), F1
-	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 176(R4)
-	FMOVQ 192(R5), F0
-	FMOVQ 192(R6), F1
-	PRFM 704(R4), PLDL1KEEP
-	PRFM 704(R5), PLDL1KEEP
-	PRFM 704(R6), PLDL1KEEP
-	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 192(R4)
-	FMOVQ 208(R5), F0
-	FMOVQ 208(R6), F1
-	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 208(R4)
-	FMOVQ 224(R5), F0
-	FMOVQ 224(R6), F1
-	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 224(R4)
-	FMOVQ 240(R5), F0
-	FMOVQ 240(R6), F1
-	WORD $0x6e21fc02 // fdiv v2.4s, v0.4s, v1.4s
-	FMOVQ F2, 240(R4)
-	B applied
-
-notDiv:
-
-applied:
-	ADD $+48, R2
-	ADD $-1, R3
-	CMP $+1, R3
-	BGE link
-
-linkDone:
-	ADD $+256, R0
-	ADD $-1, R1
-	CMP $+1, R1
-	BGE strip
-
-stripDone:
 	RET
 
 // func tile1x1NEONF64(count int, k int, a *byte, aRow int, aCol int, b *byte, bRow int, terms *byte, termCount int, c *byte, cRow int, addend *byte, addendRow int, gate *byte, last int, finish int, slope float64)
@@ -42751,6 +42751,968 @@ termDone:
 	FMOVD F2, 0(R0)
 	RET
 
+// func chainNEONF64(links *byte, count int, strips int)
+TEXT ·chainNEONF64(SB), NOSPLIT, $0-24
+	MOVD $+0, R0
+	MOVD strips+16(FP), R1
+	CMP $+1, R1
+	BLT stripDone
+
+strip:
+	MOVD links+0(FP), R2
+	MOVD count+8(FP), R3
+	CMP $+1, R3
+	BLT linkDone
+
+link:
+	MOVD 32(R2), R4
+	CMP $+1, R4
+	BNE notAxpy
+	MOVD 0(R2), R5
+	ADD R0, R5
+	MOVD 8(R2), R6
+	ADD R0, R6
+	MOVD 16(R2), R7
+	ADD R0, R7
+	FMOVD 40(R2), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD 48(R2), F1
+	VDUP V1.D[0], V1.D2
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R7), F2
+	PRFM 512(R5), PLDL1KEEP
+	PRFM 512(R6), PLDL1KEEP
+	PRFM 512(R7), PLDL1KEEP
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 0(R5)
+	FMOVQ 16(R6), F1
+	FMOVQ 16(R7), F2
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 16(R5)
+	FMOVQ 32(R6), F1
+	FMOVQ 32(R7), F2
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 32(R5)
+	FMOVQ 48(R6), F1
+	FMOVQ 48(R7), F2
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 48(R5)
+	FMOVQ 64(R6), F1
+	FMOVQ 64(R7), F2
+	PRFM 576(R5), PLDL1KEEP
+	PRFM 576(R6), PLDL1KEEP
+	PRFM 576(R7), PLDL1KEEP
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 64(R5)
+	FMOVQ 80(R6), F1
+	FMOVQ 80(R7), F2
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 80(R5)
+	FMOVQ 96(R6), F1
+	FMOVQ 96(R7), F2
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 96(R5)
+	FMOVQ 112(R6), F1
+	FMOVQ 112(R7), F2
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 112(R5)
+	FMOVQ 128(R6), F1
+	FMOVQ 128(R7), F2
+	PRFM 640(R5), PLDL1KEEP
+	PRFM 640(R6), PLDL1KEEP
+	PRFM 640(R7), PLDL1KEEP
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 128(R5)
+	FMOVQ 144(R6), F1
+	FMOVQ 144(R7), F2
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 144(R5)
+	FMOVQ 160(R6), F1
+	FMOVQ 160(R7), F2
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 160(R5)
+	FMOVQ 176(R6), F1
+	FMOVQ 176(R7), F2
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 176(R5)
+	FMOVQ 192(R6), F1
+	FMOVQ 192(R7), F2
+	PRFM 704(R5), PLDL1KEEP
+	PRFM 704(R6), PLDL1KEEP
+	PRFM 704(R7), PLDL1KEEP
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 192(R5)
+	FMOVQ 208(R6), F1
+	FMOVQ 208(R7), F2
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 208(R5)
+	FMOVQ 224(R6), F1
+	FMOVQ 224(R7), F2
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 224(R5)
+	FMOVQ 240(R6), F1
+	FMOVQ 240(R7), F2
+	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 240(R5)
+	B applied
+
+notAxpy:
+	CMP $+2, R4
+	BNE notAxpyDifference
+	MOVD 0(R2), R5
+	ADD R0, R5
+	MOVD 8(R2), R6
+	ADD R0, R6
+	MOVD 16(R2), R7
+	ADD R0, R7
+	MOVD 24(R2), R8
+	ADD R0, R8
+	FMOVD 40(R2), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD 48(R2), F1
+	VDUP V1.D[0], V1.D2
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R7), F2
+	FMOVQ 0(R8), F3
+	PRFM 512(R5), PLDL1KEEP
+	PRFM 512(R6), PLDL1KEEP
+	PRFM 512(R7), PLDL1KEEP
+	PRFM 512(R8), PLDL1KEEP
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 0(R5)
+	FMOVQ 16(R6), F1
+	FMOVQ 16(R7), F2
+	FMOVQ 16(R8), F3
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 16(R5)
+	FMOVQ 32(R6), F1
+	FMOVQ 32(R7), F2
+	FMOVQ 32(R8), F3
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 32(R5)
+	FMOVQ 48(R6), F1
+	FMOVQ 48(R7), F2
+	FMOVQ 48(R8), F3
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 48(R5)
+	FMOVQ 64(R6), F1
+	FMOVQ 64(R7), F2
+	FMOVQ 64(R8), F3
+	PRFM 576(R5), PLDL1KEEP
+	PRFM 576(R6), PLDL1KEEP
+	PRFM 576(R7), PLDL1KEEP
+	PRFM 576(R8), PLDL1KEEP
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 64(R5)
+	FMOVQ 80(R6), F1
+	FMOVQ 80(R7), F2
+	FMOVQ 80(R8), F3
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 80(R5)
+	FMOVQ 96(R6), F1
+	FMOVQ 96(R7), F2
+	FMOVQ 96(R8), F3
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 96(R5)
+	FMOVQ 112(R6), F1
+	FMOVQ 112(R7), F2
+	FMOVQ 112(R8), F3
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 112(R5)
+	FMOVQ 128(R6), F1
+	FMOVQ 128(R7), F2
+	FMOVQ 128(R8), F3
+	PRFM 640(R5), PLDL1KEEP
+	PRFM 640(R6), PLDL1KEEP
+	PRFM 640(R7), PLDL1KEEP
+	PRFM 640(R8), PLDL1KEEP
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 128(R5)
+	FMOVQ 144(R6), F1
+	FMOVQ 144(R7), F2
+	FMOVQ 144(R8), F3
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 144(R5)
+	FMOVQ 160(R6), F1
+	FMOVQ 160(R7), F2
+	FMOVQ 160(R8), F3
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 160(R5)
+	FMOVQ 176(R6), F1
+	FMOVQ 176(R7), F2
+	FMOVQ 176(R8), F3
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 176(R5)
+	FMOVQ 192(R6), F1
+	FMOVQ 192(R7), F2
+	FMOVQ 192(R8), F3
+	PRFM 704(R5), PLDL1KEEP
+	PRFM 704(R6), PLDL1KEEP
+	PRFM 704(R7), PLDL1KEEP
+	PRFM 704(R8), PLDL1KEEP
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 192(R5)
+	FMOVQ 208(R6), F1
+	FMOVQ 208(R7), F2
+	FMOVQ 208(R8), F3
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 208(R5)
+	FMOVQ 224(R6), F1
+	FMOVQ 224(R7), F2
+	FMOVQ 224(R8), F3
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 224(R5)
+	FMOVQ 240(R6), F1
+	FMOVQ 240(R7), F2
+	FMOVQ 240(R8), F3
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 240(R5)
+	B applied
+
+notAxpyDifference:
+	CMP $+3, R4
+	BNE notScale
+	MOVD 0(R2), R5
+	ADD R0, R5
+	MOVD 8(R2), R6
+	ADD R0, R6
+	FMOVD 40(R2), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD 48(R2), F1
+	VDUP V1.D[0], V1.D2
+	FMOVQ 0(R6), F1
+	PRFM 512(R5), PLDL1KEEP
+	PRFM 512(R6), PLDL1KEEP
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 0(R5)
+	FMOVQ 16(R6), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 16(R5)
+	FMOVQ 32(R6), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 32(R5)
+	FMOVQ 48(R6), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 48(R5)
+	FMOVQ 64(R6), F1
+	PRFM 576(R5), PLDL1KEEP
+	PRFM 576(R6), PLDL1KEEP
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 64(R5)
+	FMOVQ 80(R6), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 80(R5)
+	FMOVQ 96(R6), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 96(R5)
+	FMOVQ 112(R6), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 112(R5)
+	FMOVQ 128(R6), F1
+	PRFM 640(R5), PLDL1KEEP
+	PRFM 640(R6), PLDL1KEEP
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 128(R5)
+	FMOVQ 144(R6), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 144(R5)
+	FMOVQ 160(R6), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 160(R5)
+	FMOVQ 176(R6), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 176(R5)
+	FMOVQ 192(R6), F1
+	PRFM 704(R5), PLDL1KEEP
+	PRFM 704(R6), PLDL1KEEP
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 192(R5)
+	FMOVQ 208(R6), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 208(R5)
+	FMOVQ 224(R6), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 224(R5)
+	FMOVQ 240(R6), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 240(R5)
+	B applied
+
+notScale:
+	CMP $+4, R4
+	BNE notAxpyProduct
+	MOVD 0(R2), R5
+	ADD R0, R5
+	MOVD 8(R2), R6
+	ADD R0, R6
+	MOVD 16(R2), R7
+	ADD R0, R7
+	MOVD 24(R2), R8
+	ADD R0, R8
+	FMOVD 40(R2), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD 48(R2), F1
+	VDUP V1.D[0], V1.D2
+	FMOVQ 0(R6), F1
+	FMOVQ 0(R7), F2
+	FMOVQ 0(R8), F3
+	PRFM 512(R5), PLDL1KEEP
+	PRFM 512(R6), PLDL1KEEP
+	PRFM 512(R7), PLDL1KEEP
+	PRFM 512(R8), PLDL1KEEP
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 0(R5)
+	FMOVQ 16(R6), F1
+	FMOVQ 16(R7), F2
+	FMOVQ 16(R8), F3
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 16(R5)
+	FMOVQ 32(R6), F1
+	FMOVQ 32(R7), F2
+	FMOVQ 32(R8), F3
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 32(R5)
+	FMOVQ 48(R6), F1
+	FMOVQ 48(R7), F2
+	FMOVQ 48(R8), F3
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 48(R5)
+	FMOVQ 64(R6), F1
+	FMOVQ 64(R7), F2
+	FMOVQ 64(R8), F3
+	PRFM 576(R5), PLDL1KEEP
+	PRFM 576(R6), PLDL1KEEP
+	PRFM 576(R7), PLDL1KEEP
+	PRFM 576(R8), PLDL1KEEP
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 64(R5)
+	FMOVQ 80(R6), F1
+	FMOVQ 80(R7), F2
+	FMOVQ 80(R8), F3
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 80(R5)
+	FMOVQ 96(R6), F1
+	FMOVQ 96(R7), F2
+	FMOVQ 96(R8), F3
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 96(R5)
+	FMOVQ 112(R6), F1
+	FMOVQ 112(R7), F2
+	FMOVQ 112(R8), F3
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 112(R5)
+	FMOVQ 128(R6), F1
+	FMOVQ 128(R7), F2
+	FMOVQ 128(R8), F3
+	PRFM 640(R5), PLDL1KEEP
+	PRFM 640(R6), PLDL1KEEP
+	PRFM 640(R7), PLDL1KEEP
+	PRFM 640(R8), PLDL1KEEP
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 128(R5)
+	FMOVQ 144(R6), F1
+	FMOVQ 144(R7), F2
+	FMOVQ 144(R8), F3
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 144(R5)
+	FMOVQ 160(R6), F1
+	FMOVQ 160(R7), F2
+	FMOVQ 160(R8), F3
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 160(R5)
+	FMOVQ 176(R6), F1
+	FMOVQ 176(R7), F2
+	FMOVQ 176(R8), F3
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 176(R5)
+	FMOVQ 192(R6), F1
+	FMOVQ 192(R7), F2
+	FMOVQ 192(R8), F3
+	PRFM 704(R5), PLDL1KEEP
+	PRFM 704(R6), PLDL1KEEP
+	PRFM 704(R7), PLDL1KEEP
+	PRFM 704(R8), PLDL1KEEP
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 192(R5)
+	FMOVQ 208(R6), F1
+	FMOVQ 208(R7), F2
+	FMOVQ 208(R8), F3
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 208(R5)
+	FMOVQ 224(R6), F1
+	FMOVQ 224(R7), F2
+	FMOVQ 224(R8), F3
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 224(R5)
+	FMOVQ 240(R6), F1
+	FMOVQ 240(R7), F2
+	FMOVQ 240(R8), F3
+	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
+	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
+	FMOVQ F1, 240(R5)
+	B applied
+
+notAxpyProduct:
+	CMP $+5, R4
+	BNE notMeanSquare
+	MOVD 0(R2), R5
+	ADD R0, R5
+	MOVD 8(R2), R6
+	ADD R0, R6
+	MOVD 16(R2), R7
+	ADD R0, R7
+	FMOVD 40(R2), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD 48(R2), F1
+	VDUP V1.D[0], V1.D2
+	FMOVQ 0(R6), F2
+	FMOVQ 0(R7), F3
+	PRFM 512(R5), PLDL1KEEP
+	PRFM 512(R6), PLDL1KEEP
+	PRFM 512(R7), PLDL1KEEP
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
+	FMOVQ F2, 0(R5)
+	FMOVQ 16(R6), F2
+	FMOVQ 16(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
+	FMOVQ F2, 16(R5)
+	FMOVQ 32(R6), F2
+	FMOVQ 32(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
+	FMOVQ F2, 32(R5)
+	FMOVQ 48(R6), F2
+	FMOVQ 48(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
+	FMOVQ F2, 48(R5)
+	FMOVQ 64(R6), F2
+	FMOVQ 64(R7), F3
+	PRFM 576(R5), PLDL1KEEP
+	PRFM 576(R6), PLDL1KEEP
+	PRFM 576(R7), PLDL1KEEP
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
+	FMOVQ F2, 64(R5)
+	FMOVQ 80(R6), F2
+	FMOVQ 80(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
+	FMOVQ F2, 80(R5)
+	FMOVQ 96(R6), F2
+	FMOVQ 96(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
+	FMOVQ F2, 96(R5)
+	FMOVQ 112(R6), F2
+	FMOVQ 112(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
+	FMOVQ F2, 112(R5)
+	FMOVQ 128(R6), F2
+	FMOVQ 128(R7), F3
+	PRFM 640(R5), PLDL1KEEP
+	PRFM 640(R6), PLDL1KEEP
+	PRFM 640(R7), PLDL1KEEP
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
+	FMOVQ F2, 128(R5)
+	FMOVQ 144(R6), F2
+	FMOVQ 144(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
+	FMOVQ F2, 144(R5)
+	FMOVQ 160(R6), F2
+	FMOVQ 160(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
+	FMOVQ F2, 160(R5)
+	FMOVQ 176(R6), F2
+	FMOVQ 176(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
+	FMOVQ F2, 176(R5)
+	FMOVQ 192(R6), F2
+	FMOVQ 192(R7), F3
+	PRFM 704(R5), PLDL1KEEP
+	PRFM 704(R6), PLDL1KEEP
+	PRFM 704(R7), PLDL1KEEP
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
+	FMOVQ F2, 192(R5)
+	FMOVQ 208(R6), F2
+	FMOVQ 208(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
+	FMOVQ F2, 208(R5)
+	FMOVQ 224(R6), F2
+	FMOVQ 224(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
+	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
+	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
+	FMOVQ F2, 224(R5)
+	FMOVQ 240(R6), F2
+	FMOVQ 240(R7), F3
+	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
+	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
+	WORD $0x4ee2d481 // fsub v1.2d, v4.2d, v2.2d
+	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 240(R5)
+	B applied
+
+notMeanSquare:
+	CMP $+6, R4
+	BNE notInverseRoot
+	MOVD 0(R2), R5
+	ADD R0, R5
+	MOVD 8(R2), R6
+	ADD R0, R6
+	FMOVD 40(R2), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD 48(R2), F1
+	VDUP V1.D[0], V1.D2
+	FMOVQ 0(R6), F2
+	PRFM 512(R5), PLDL1KEEP
+	PRFM 512(R6), PLDL1KEEP
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
+	FMOVQ F3, 0(R5)
+	FMOVQ 16(R6), F2
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
+	FMOVQ F3, 16(R5)
+	FMOVQ 32(R6), F2
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
+	FMOVQ F3, 32(R5)
+	FMOVQ 48(R6), F2
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
+	FMOVQ F3, 48(R5)
+	FMOVQ 64(R6), F2
+	PRFM 576(R5), PLDL1KEEP
+	PRFM 576(R6), PLDL1KEEP
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
+	FMOVQ F3, 64(R5)
+	FMOVQ 80(R6), F2
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
+	FMOVQ F3, 80(R5)
+	FMOVQ 96(R6), F2
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
+	FMOVQ F3, 96(R5)
+	FMOVQ 112(R6), F2
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
+	FMOVQ F3, 112(R5)
+	FMOVQ 128(R6), F2
+	PRFM 640(R5), PLDL1KEEP
+	PRFM 640(R6), PLDL1KEEP
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
+	FMOVQ F3, 128(R5)
+	FMOVQ 144(R6), F2
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
+	FMOVQ F3, 144(R5)
+	FMOVQ 160(R6), F2
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
+	FMOVQ F3, 160(R5)
+	FMOVQ 176(R6), F2
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
+	FMOVQ F3, 176(R5)
+	FMOVQ 192(R6), F2
+	PRFM 704(R5), PLDL1KEEP
+	PRFM 704(R6), PLDL1KEEP
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
+	FMOVQ F3, 192(R5)
+	FMOVQ 208(R6), F2
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
+	FMOVQ F3, 208(R5)
+	FMOVQ 224(R6), F2
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
+	FMOVQ F3, 224(R5)
+	FMOVQ 240(R6), F2
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
+	WORD $0x6e62fc01 // fdiv v1.2d, v0.2d, v2.2d
+	FMOVQ F1, 240(R5)
+	B applied
+
+notInverseRoot:
+	CMP $+7, R4
+	BNE notMul
+	MOVD 0(R2), R5
+	ADD R0, R5
+	MOVD 8(R2), R6
+	ADD R0, R6
+	MOVD 16(R2), R7
+	ADD R0, R7
+	FMOVD 40(R2), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD 48(R2), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R7), F1
+	PRFM 512(R5), PLDL1KEEP
+	PRFM 512(R6), PLDL1KEEP
+	PRFM 512(R7), PLDL1KEEP
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 0(R5)
+	FMOVQ 16(R6), F0
+	FMOVQ 16(R7), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 16(R5)
+	FMOVQ 32(R6), F0
+	FMOVQ 32(R7), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 32(R5)
+	FMOVQ 48(R6), F0
+	FMOVQ 48(R7), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 48(R5)
+	FMOVQ 64(R6), F0
+	FMOVQ 64(R7), F1
+	PRFM 576(R5), PLDL1KEEP
+	PRFM 576(R6), PLDL1KEEP
+	PRFM 576(R7), PLDL1KEEP
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 64(R5)
+	FMOVQ 80(R6), F0
+	FMOVQ 80(R7), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 80(R5)
+	FMOVQ 96(R6), F0
+	FMOVQ 96(R7), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 96(R5)
+	FMOVQ 112(R6), F0
+	FMOVQ 112(R7), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 112(R5)
+	FMOVQ 128(R6), F0
+	FMOVQ 128(R7), F1
+	PRFM 640(R5), PLDL1KEEP
+	PRFM 640(R6), PLDL1KEEP
+	PRFM 640(R7), PLDL1KEEP
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 128(R5)
+	FMOVQ 144(R6), F0
+	FMOVQ 144(R7), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 144(R5)
+	FMOVQ 160(R6), F0
+	FMOVQ 160(R7), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 160(R5)
+	FMOVQ 176(R6), F0
+	FMOVQ 176(R7), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 176(R5)
+	FMOVQ 192(R6), F0
+	FMOVQ 192(R7), F1
+	PRFM 704(R5), PLDL1KEEP
+	PRFM 704(R6), PLDL1KEEP
+	PRFM 704(R7), PLDL1KEEP
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 192(R5)
+	FMOVQ 208(R6), F0
+	FMOVQ 208(R7), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 208(R5)
+	FMOVQ 224(R6), F0
+	FMOVQ 224(R7), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 224(R5)
+	FMOVQ 240(R6), F0
+	FMOVQ 240(R7), F1
+	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 240(R5)
+	B applied
+
+notMul:
+	CMP $+8, R4
+	BNE notSub
+	MOVD 0(R2), R5
+	ADD R0, R5
+	MOVD 8(R2), R6
+	ADD R0, R6
+	MOVD 16(R2), R7
+	ADD R0, R7
+	FMOVD 40(R2), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD 48(R2), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ 0(R6), F0
+	FMOVQ 0(R7), F1
+	PRFM 512(R5), PLDL1KEEP
+	PRFM 512(R6), PLDL1KEEP
+	PRFM 512(R7), PLDL1KEEP
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 0(R5)
+	FMOVQ 16(R6), F0
+	FMOVQ 16(R7), F1
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 16(R5)
+	FMOVQ 32(R6), F0
+	FMOVQ 32(R7), F1
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 32(R5)
+	FMOVQ 48(R6), F0
+	FMOVQ 48(R7), F1
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 48(R5)
+	FMOVQ 64(R6), F0
+	FMOVQ 64(R7), F1
+	PRFM 576(R5), PLDL1KEEP
+	PRFM 576(R6), PLDL1KEEP
+	PRFM 576(R7), PLDL1KEEP
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 64(R5)
+	FMOVQ 80(R6), F0
+	FMOVQ 80(R7), F1
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 80(R5)
+	FMOVQ 96(R6), F0
+	FMOVQ 96(R7), F1
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 96(R5)
+	FMOVQ 112(R6), F0
+	FMOVQ 112(R7), F1
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 112(R5)
+	FMOVQ 128(R6), F0
+	FMOVQ 128(R7), F1
+	PRFM 640(R5), PLDL1KEEP
+	PRFM 640(R6), PLDL1KEEP
+	PRFM 640(R7), PLDL1KEEP
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 128(R5)
+	FMOVQ 144(R6), F0
+	FMOVQ 144(R7), F1
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 144(R5)
+	FMOVQ 160(R6), F0
+	FMOVQ 160(R7), F1
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 160(R5)
+	FMOVQ 176(R6), F0
+	FMOVQ 176(R7), F1
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 176(R5)
+	FMOVQ 192(R6), F0
+	FMOVQ 192(R7), F1
+	PRFM 704(R5), PLDL1KEEP
+	PRFM 704(R6), PLDL1KEEP
+	PRFM 704(R7), PLDL1KEEP
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 192(R5)
+	FMOVQ 208(R6), F0
+	FMOVQ 208(R7), F1
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 208(R5)
+	FMOVQ 224(R6), F0
+	FMOVQ 224(R7), F1
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 224(R5)
+	FMOVQ 240(R6), F0
+	FMOVQ 240(R7), F1
+	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 240(R5)
+	B applied
+
+notSub:
+	CMP $+9, R4
+	BNE notDiv
+	MOVD 0(R2), R4
+	ADD R0, R4
+	MOVD 8(R2), R5
+	ADD R0, R5
+	MOVD 16(R2), R6
+	ADD R0, R6
+	FMOVD 40(R2), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD 48(R2), F0
+	VDUP V0.D[0], V0.D2
+	FMOVQ 0(R5), F0
+	FMOVQ 0(R6), F1
+	PRFM 512(R4), PLDL1KEEP
+	PRFM 512(R5), PLDL1KEEP
+	PRFM 512(R6), PLDL1KEEP
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 0(R4)
+	FMOVQ 16(R5), F0
+	FMOVQ 16(R6), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 16(R4)
+	FMOVQ 32(R5), F0
+	FMOVQ 32(R6), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 32(R4)
+	FMOVQ 48(R5), F0
+	FMOVQ 48(R6), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 48(R4)
+	FMOVQ 64(R5), F0
+	FMOVQ 64(R6), F1
+	PRFM 576(R4), PLDL1KEEP
+	PRFM 576(R5), PLDL1KEEP
+	PRFM 576(R6), PLDL1KEEP
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 64(R4)
+	FMOVQ 80(R5), F0
+	FMOVQ 80(R6), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 80(R4)
+	FMOVQ 96(R5), F0
+	FMOVQ 96(R6), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 96(R4)
+	FMOVQ 112(R5), F0
+	FMOVQ 112(R6), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 112(R4)
+	FMOVQ 128(R5), F0
+	FMOVQ 128(R6), F1
+	PRFM 640(R4), PLDL1KEEP
+	PRFM 640(R5), PLDL1KEEP
+	PRFM 640(R6), PLDL1KEEP
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 128(R4)
+	FMOVQ 144(R5), F0
+	FMOVQ 144(R6), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 144(R4)
+	FMOVQ 160(R5), F0
+	FMOVQ 160(R6), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 160(R4)
+	FMOVQ 176(R5), F0
+	FMOVQ 176(R6), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 176(R4)
+	FMOVQ 192(R5), F0
+	FMOVQ 192(R6), F1
+	PRFM 704(R4), PLDL1KEEP
+	PRFM 704(R5), PLDL1KEEP
+	PRFM 704(R6), PLDL1KEEP
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 192(R4)
+	FMOVQ 208(R5), F0
+	FMOVQ 208(R6), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 208(R4)
+	FMOVQ 224(R5), F0
+	FMOVQ 224(R6), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 224(R4)
+	FMOVQ 240(R5), F0
+	FMOVQ 240(R6), F1
+	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
+	FMOVQ F2, 240(R4)
+	B applied
+
+notDiv:
+
+applied:
+	ADD $+56, R2
+	ADD $-1, R3
+	CMP $+1, R3
+	BGE link
+
+linkDone:
+	ADD $+256, R0
+	ADD $-1, R1
+	CMP $+1, R1
+	BGE strip
+
+stripDone:
+	RET
+
 // func addNEONF64(dst *byte, x *byte, y *byte, w *byte, size int, xStep int, yStep int, a float64, b float64, rows int, dstRow int, xRow int, yRow int, wRow int)
 TEXT ·addNEONF64(SB), NOSPLIT, $32-112
 	FMOVD a+56(FP), F0
@@ -48220,968 +49182,6 @@ slopesEnd:
 	BGE row
 
 rowDone:
-	RET
-
-// func chainNEONF64(links *byte, count int, strips int)
-TEXT ·chainNEONF64(SB), NOSPLIT, $0-24
-	MOVD $+0, R0
-	MOVD strips+16(FP), R1
-	CMP $+1, R1
-	BLT stripDone
-
-strip:
-	MOVD links+0(FP), R2
-	MOVD count+8(FP), R3
-	CMP $+1, R3
-	BLT linkDone
-
-link:
-	MOVD 32(R2), R4
-	CMP $+1, R4
-	BNE notAxpy
-	MOVD 0(R2), R5
-	ADD R0, R5
-	MOVD 8(R2), R6
-	ADD R0, R6
-	MOVD 16(R2), R7
-	ADD R0, R7
-	FMOVD 40(R2), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD 48(R2), F1
-	VDUP V1.D[0], V1.D2
-	FMOVQ 0(R6), F1
-	FMOVQ 0(R7), F2
-	PRFM 512(R5), PLDL1KEEP
-	PRFM 512(R6), PLDL1KEEP
-	PRFM 512(R7), PLDL1KEEP
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 0(R5)
-	FMOVQ 16(R6), F1
-	FMOVQ 16(R7), F2
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 16(R5)
-	FMOVQ 32(R6), F1
-	FMOVQ 32(R7), F2
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 32(R5)
-	FMOVQ 48(R6), F1
-	FMOVQ 48(R7), F2
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 48(R5)
-	FMOVQ 64(R6), F1
-	FMOVQ 64(R7), F2
-	PRFM 576(R5), PLDL1KEEP
-	PRFM 576(R6), PLDL1KEEP
-	PRFM 576(R7), PLDL1KEEP
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 64(R5)
-	FMOVQ 80(R6), F1
-	FMOVQ 80(R7), F2
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 80(R5)
-	FMOVQ 96(R6), F1
-	FMOVQ 96(R7), F2
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 96(R5)
-	FMOVQ 112(R6), F1
-	FMOVQ 112(R7), F2
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 112(R5)
-	FMOVQ 128(R6), F1
-	FMOVQ 128(R7), F2
-	PRFM 640(R5), PLDL1KEEP
-	PRFM 640(R6), PLDL1KEEP
-	PRFM 640(R7), PLDL1KEEP
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 128(R5)
-	FMOVQ 144(R6), F1
-	FMOVQ 144(R7), F2
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 144(R5)
-	FMOVQ 160(R6), F1
-	FMOVQ 160(R7), F2
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 160(R5)
-	FMOVQ 176(R6), F1
-	FMOVQ 176(R7), F2
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 176(R5)
-	FMOVQ 192(R6), F1
-	FMOVQ 192(R7), F2
-	PRFM 704(R5), PLDL1KEEP
-	PRFM 704(R6), PLDL1KEEP
-	PRFM 704(R7), PLDL1KEEP
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 192(R5)
-	FMOVQ 208(R6), F1
-	FMOVQ 208(R7), F2
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 208(R5)
-	FMOVQ 224(R6), F1
-	FMOVQ 224(R7), F2
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 224(R5)
-	FMOVQ 240(R6), F1
-	FMOVQ 240(R7), F2
-	WORD $0x4e62cc01 // fmla v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 240(R5)
-	B applied
-
-notAxpy:
-	CMP $+2, R4
-	BNE notAxpyDifference
-	MOVD 0(R2), R5
-	ADD R0, R5
-	MOVD 8(R2), R6
-	ADD R0, R6
-	MOVD 16(R2), R7
-	ADD R0, R7
-	MOVD 24(R2), R8
-	ADD R0, R8
-	FMOVD 40(R2), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD 48(R2), F1
-	VDUP V1.D[0], V1.D2
-	FMOVQ 0(R6), F1
-	FMOVQ 0(R7), F2
-	FMOVQ 0(R8), F3
-	PRFM 512(R5), PLDL1KEEP
-	PRFM 512(R6), PLDL1KEEP
-	PRFM 512(R7), PLDL1KEEP
-	PRFM 512(R8), PLDL1KEEP
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 0(R5)
-	FMOVQ 16(R6), F1
-	FMOVQ 16(R7), F2
-	FMOVQ 16(R8), F3
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 16(R5)
-	FMOVQ 32(R6), F1
-	FMOVQ 32(R7), F2
-	FMOVQ 32(R8), F3
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 32(R5)
-	FMOVQ 48(R6), F1
-	FMOVQ 48(R7), F2
-	FMOVQ 48(R8), F3
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 48(R5)
-	FMOVQ 64(R6), F1
-	FMOVQ 64(R7), F2
-	FMOVQ 64(R8), F3
-	PRFM 576(R5), PLDL1KEEP
-	PRFM 576(R6), PLDL1KEEP
-	PRFM 576(R7), PLDL1KEEP
-	PRFM 576(R8), PLDL1KEEP
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 64(R5)
-	FMOVQ 80(R6), F1
-	FMOVQ 80(R7), F2
-	FMOVQ 80(R8), F3
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 80(R5)
-	FMOVQ 96(R6), F1
-	FMOVQ 96(R7), F2
-	FMOVQ 96(R8), F3
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 96(R5)
-	FMOVQ 112(R6), F1
-	FMOVQ 112(R7), F2
-	FMOVQ 112(R8), F3
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 112(R5)
-	FMOVQ 128(R6), F1
-	FMOVQ 128(R7), F2
-	FMOVQ 128(R8), F3
-	PRFM 640(R5), PLDL1KEEP
-	PRFM 640(R6), PLDL1KEEP
-	PRFM 640(R7), PLDL1KEEP
-	PRFM 640(R8), PLDL1KEEP
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 128(R5)
-	FMOVQ 144(R6), F1
-	FMOVQ 144(R7), F2
-	FMOVQ 144(R8), F3
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 144(R5)
-	FMOVQ 160(R6), F1
-	FMOVQ 160(R7), F2
-	FMOVQ 160(R8), F3
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 160(R5)
-	FMOVQ 176(R6), F1
-	FMOVQ 176(R7), F2
-	FMOVQ 176(R8), F3
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 176(R5)
-	FMOVQ 192(R6), F1
-	FMOVQ 192(R7), F2
-	FMOVQ 192(R8), F3
-	PRFM 704(R5), PLDL1KEEP
-	PRFM 704(R6), PLDL1KEEP
-	PRFM 704(R7), PLDL1KEEP
-	PRFM 704(R8), PLDL1KEEP
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 192(R5)
-	FMOVQ 208(R6), F1
-	FMOVQ 208(R7), F2
-	FMOVQ 208(R8), F3
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 208(R5)
-	FMOVQ 224(R6), F1
-	FMOVQ 224(R7), F2
-	FMOVQ 224(R8), F3
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 224(R5)
-	FMOVQ 240(R6), F1
-	FMOVQ 240(R7), F2
-	FMOVQ 240(R8), F3
-	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 240(R5)
-	B applied
-
-notAxpyDifference:
-	CMP $+3, R4
-	BNE notScale
-	MOVD 0(R2), R5
-	ADD R0, R5
-	MOVD 8(R2), R6
-	ADD R0, R6
-	FMOVD 40(R2), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD 48(R2), F1
-	VDUP V1.D[0], V1.D2
-	FMOVQ 0(R6), F1
-	PRFM 512(R5), PLDL1KEEP
-	PRFM 512(R6), PLDL1KEEP
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R5)
-	FMOVQ 16(R6), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 16(R5)
-	FMOVQ 32(R6), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 32(R5)
-	FMOVQ 48(R6), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 48(R5)
-	FMOVQ 64(R6), F1
-	PRFM 576(R5), PLDL1KEEP
-	PRFM 576(R6), PLDL1KEEP
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 64(R5)
-	FMOVQ 80(R6), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 80(R5)
-	FMOVQ 96(R6), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 96(R5)
-	FMOVQ 112(R6), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 112(R5)
-	FMOVQ 128(R6), F1
-	PRFM 640(R5), PLDL1KEEP
-	PRFM 640(R6), PLDL1KEEP
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 128(R5)
-	FMOVQ 144(R6), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 144(R5)
-	FMOVQ 160(R6), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 160(R5)
-	FMOVQ 176(R6), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 176(R5)
-	FMOVQ 192(R6), F1
-	PRFM 704(R5), PLDL1KEEP
-	PRFM 704(R6), PLDL1KEEP
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 192(R5)
-	FMOVQ 208(R6), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 208(R5)
-	FMOVQ 224(R6), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 224(R5)
-	FMOVQ 240(R6), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 240(R5)
-	B applied
-
-notScale:
-	CMP $+4, R4
-	BNE notAxpyProduct
-	MOVD 0(R2), R5
-	ADD R0, R5
-	MOVD 8(R2), R6
-	ADD R0, R6
-	MOVD 16(R2), R7
-	ADD R0, R7
-	MOVD 24(R2), R8
-	ADD R0, R8
-	FMOVD 40(R2), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD 48(R2), F1
-	VDUP V1.D[0], V1.D2
-	FMOVQ 0(R6), F1
-	FMOVQ 0(R7), F2
-	FMOVQ 0(R8), F3
-	PRFM 512(R5), PLDL1KEEP
-	PRFM 512(R6), PLDL1KEEP
-	PRFM 512(R7), PLDL1KEEP
-	PRFM 512(R8), PLDL1KEEP
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 0(R5)
-	FMOVQ 16(R6), F1
-	FMOVQ 16(R7), F2
-	FMOVQ 16(R8), F3
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 16(R5)
-	FMOVQ 32(R6), F1
-	FMOVQ 32(R7), F2
-	FMOVQ 32(R8), F3
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 32(R5)
-	FMOVQ 48(R6), F1
-	FMOVQ 48(R7), F2
-	FMOVQ 48(R8), F3
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 48(R5)
-	FMOVQ 64(R6), F1
-	FMOVQ 64(R7), F2
-	FMOVQ 64(R8), F3
-	PRFM 576(R5), PLDL1KEEP
-	PRFM 576(R6), PLDL1KEEP
-	PRFM 576(R7), PLDL1KEEP
-	PRFM 576(R8), PLDL1KEEP
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 64(R5)
-	FMOVQ 80(R6), F1
-	FMOVQ 80(R7), F2
-	FMOVQ 80(R8), F3
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 80(R5)
-	FMOVQ 96(R6), F1
-	FMOVQ 96(R7), F2
-	FMOVQ 96(R8), F3
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 96(R5)
-	FMOVQ 112(R6), F1
-	FMOVQ 112(R7), F2
-	FMOVQ 112(R8), F3
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 112(R5)
-	FMOVQ 128(R6), F1
-	FMOVQ 128(R7), F2
-	FMOVQ 128(R8), F3
-	PRFM 640(R5), PLDL1KEEP
-	PRFM 640(R6), PLDL1KEEP
-	PRFM 640(R7), PLDL1KEEP
-	PRFM 640(R8), PLDL1KEEP
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 128(R5)
-	FMOVQ 144(R6), F1
-	FMOVQ 144(R7), F2
-	FMOVQ 144(R8), F3
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 144(R5)
-	FMOVQ 160(R6), F1
-	FMOVQ 160(R7), F2
-	FMOVQ 160(R8), F3
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 160(R5)
-	FMOVQ 176(R6), F1
-	FMOVQ 176(R7), F2
-	FMOVQ 176(R8), F3
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 176(R5)
-	FMOVQ 192(R6), F1
-	FMOVQ 192(R7), F2
-	FMOVQ 192(R8), F3
-	PRFM 704(R5), PLDL1KEEP
-	PRFM 704(R6), PLDL1KEEP
-	PRFM 704(R7), PLDL1KEEP
-	PRFM 704(R8), PLDL1KEEP
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 192(R5)
-	FMOVQ 208(R6), F1
-	FMOVQ 208(R7), F2
-	FMOVQ 208(R8), F3
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 208(R5)
-	FMOVQ 224(R6), F1
-	FMOVQ 224(R7), F2
-	FMOVQ 224(R8), F3
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 224(R5)
-	FMOVQ 240(R6), F1
-	FMOVQ 240(R7), F2
-	FMOVQ 240(R8), F3
-	WORD $0x6e63dc44 // fmul v4.2d, v2.2d, v3.2d
-	WORD $0x4e64cc01 // fmla v1.2d, v0.2d, v4.2d
-	FMOVQ F1, 240(R5)
-	B applied
-
-notAxpyProduct:
-	CMP $+5, R4
-	BNE notMeanSquare
-	MOVD 0(R2), R5
-	ADD R0, R5
-	MOVD 8(R2), R6
-	ADD R0, R6
-	MOVD 16(R2), R7
-	ADD R0, R7
-	FMOVD 40(R2), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD 48(R2), F1
-	VDUP V1.D[0], V1.D2
-	FMOVQ 0(R6), F2
-	FMOVQ 0(R7), F3
-	PRFM 512(R5), PLDL1KEEP
-	PRFM 512(R6), PLDL1KEEP
-	PRFM 512(R7), PLDL1KEEP
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
-	FMOVQ F2, 0(R5)
-	FMOVQ 16(R6), F2
-	FMOVQ 16(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
-	FMOVQ F2, 16(R5)
-	FMOVQ 32(R6), F2
-	FMOVQ 32(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
-	FMOVQ F2, 32(R5)
-	FMOVQ 48(R6), F2
-	FMOVQ 48(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
-	FMOVQ F2, 48(R5)
-	FMOVQ 64(R6), F2
-	FMOVQ 64(R7), F3
-	PRFM 576(R5), PLDL1KEEP
-	PRFM 576(R6), PLDL1KEEP
-	PRFM 576(R7), PLDL1KEEP
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
-	FMOVQ F2, 64(R5)
-	FMOVQ 80(R6), F2
-	FMOVQ 80(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
-	FMOVQ F2, 80(R5)
-	FMOVQ 96(R6), F2
-	FMOVQ 96(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
-	FMOVQ F2, 96(R5)
-	FMOVQ 112(R6), F2
-	FMOVQ 112(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
-	FMOVQ F2, 112(R5)
-	FMOVQ 128(R6), F2
-	FMOVQ 128(R7), F3
-	PRFM 640(R5), PLDL1KEEP
-	PRFM 640(R6), PLDL1KEEP
-	PRFM 640(R7), PLDL1KEEP
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
-	FMOVQ F2, 128(R5)
-	FMOVQ 144(R6), F2
-	FMOVQ 144(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
-	FMOVQ F2, 144(R5)
-	FMOVQ 160(R6), F2
-	FMOVQ 160(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
-	FMOVQ F2, 160(R5)
-	FMOVQ 176(R6), F2
-	FMOVQ 176(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
-	FMOVQ F2, 176(R5)
-	FMOVQ 192(R6), F2
-	FMOVQ 192(R7), F3
-	PRFM 704(R5), PLDL1KEEP
-	PRFM 704(R6), PLDL1KEEP
-	PRFM 704(R7), PLDL1KEEP
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
-	FMOVQ F2, 192(R5)
-	FMOVQ 208(R6), F2
-	FMOVQ 208(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
-	FMOVQ F2, 208(R5)
-	FMOVQ 224(R6), F2
-	FMOVQ 224(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-	WORD $0x4ee2d483 // fsub v3.2d, v4.2d, v2.2d
-	WORD $0x4e63cc02 // fmla v2.2d, v0.2d, v3.2d
-	FMOVQ F2, 224(R5)
-	FMOVQ 240(R6), F2
-	FMOVQ 240(R7), F3
-	WORD $0x4ea11c24 // orr v4.16b, v1.16b, v1.16b
-	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-	WORD $0x4ee2d481 // fsub v1.2d, v4.2d, v2.2d
-	WORD $0x4e61cc02 // fmla v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 240(R5)
-	B applied
-
-notMeanSquare:
-	CMP $+6, R4
-	BNE notInverseRoot
-	MOVD 0(R2), R5
-	ADD R0, R5
-	MOVD 8(R2), R6
-	ADD R0, R6
-	FMOVD 40(R2), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD 48(R2), F1
-	VDUP V1.D[0], V1.D2
-	FMOVQ 0(R6), F2
-	PRFM 512(R5), PLDL1KEEP
-	PRFM 512(R6), PLDL1KEEP
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
-	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
-	FMOVQ F3, 0(R5)
-	FMOVQ 16(R6), F2
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
-	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
-	FMOVQ F3, 16(R5)
-	FMOVQ 32(R6), F2
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
-	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
-	FMOVQ F3, 32(R5)
-	FMOVQ 48(R6), F2
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
-	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
-	FMOVQ F3, 48(R5)
-	FMOVQ 64(R6), F2
-	PRFM 576(R5), PLDL1KEEP
-	PRFM 576(R6), PLDL1KEEP
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
-	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
-	FMOVQ F3, 64(R5)
-	FMOVQ 80(R6), F2
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
-	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
-	FMOVQ F3, 80(R5)
-	FMOVQ 96(R6), F2
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
-	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
-	FMOVQ F3, 96(R5)
-	FMOVQ 112(R6), F2
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
-	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
-	FMOVQ F3, 112(R5)
-	FMOVQ 128(R6), F2
-	PRFM 640(R5), PLDL1KEEP
-	PRFM 640(R6), PLDL1KEEP
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
-	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
-	FMOVQ F3, 128(R5)
-	FMOVQ 144(R6), F2
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
-	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
-	FMOVQ F3, 144(R5)
-	FMOVQ 160(R6), F2
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
-	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
-	FMOVQ F3, 160(R5)
-	FMOVQ 176(R6), F2
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
-	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
-	FMOVQ F3, 176(R5)
-	FMOVQ 192(R6), F2
-	PRFM 704(R5), PLDL1KEEP
-	PRFM 704(R6), PLDL1KEEP
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
-	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
-	FMOVQ F3, 192(R5)
-	FMOVQ 208(R6), F2
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
-	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
-	FMOVQ F3, 208(R5)
-	FMOVQ 224(R6), F2
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
-	WORD $0x6e62fc03 // fdiv v3.2d, v0.2d, v2.2d
-	FMOVQ F3, 224(R5)
-	FMOVQ 240(R6), F2
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	WORD $0x4e61d462 // fadd v2.2d, v3.2d, v1.2d
-	WORD $0x6e62fc01 // fdiv v1.2d, v0.2d, v2.2d
-	FMOVQ F1, 240(R5)
-	B applied
-
-notInverseRoot:
-	CMP $+7, R4
-	BNE notMul
-	MOVD 0(R2), R5
-	ADD R0, R5
-	MOVD 8(R2), R6
-	ADD R0, R6
-	MOVD 16(R2), R7
-	ADD R0, R7
-	FMOVD 40(R2), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD 48(R2), F0
-	VDUP V0.D[0], V0.D2
-	FMOVQ 0(R6), F0
-	FMOVQ 0(R7), F1
-	PRFM 512(R5), PLDL1KEEP
-	PRFM 512(R6), PLDL1KEEP
-	PRFM 512(R7), PLDL1KEEP
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R5)
-	FMOVQ 16(R6), F0
-	FMOVQ 16(R7), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 16(R5)
-	FMOVQ 32(R6), F0
-	FMOVQ 32(R7), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 32(R5)
-	FMOVQ 48(R6), F0
-	FMOVQ 48(R7), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 48(R5)
-	FMOVQ 64(R6), F0
-	FMOVQ 64(R7), F1
-	PRFM 576(R5), PLDL1KEEP
-	PRFM 576(R6), PLDL1KEEP
-	PRFM 576(R7), PLDL1KEEP
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 64(R5)
-	FMOVQ 80(R6), F0
-	FMOVQ 80(R7), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 80(R5)
-	FMOVQ 96(R6), F0
-	FMOVQ 96(R7), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 96(R5)
-	FMOVQ 112(R6), F0
-	FMOVQ 112(R7), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 112(R5)
-	FMOVQ 128(R6), F0
-	FMOVQ 128(R7), F1
-	PRFM 640(R5), PLDL1KEEP
-	PRFM 640(R6), PLDL1KEEP
-	PRFM 640(R7), PLDL1KEEP
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 128(R5)
-	FMOVQ 144(R6), F0
-	FMOVQ 144(R7), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 144(R5)
-	FMOVQ 160(R6), F0
-	FMOVQ 160(R7), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 160(R5)
-	FMOVQ 176(R6), F0
-	FMOVQ 176(R7), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 176(R5)
-	FMOVQ 192(R6), F0
-	FMOVQ 192(R7), F1
-	PRFM 704(R5), PLDL1KEEP
-	PRFM 704(R6), PLDL1KEEP
-	PRFM 704(R7), PLDL1KEEP
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 192(R5)
-	FMOVQ 208(R6), F0
-	FMOVQ 208(R7), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 208(R5)
-	FMOVQ 224(R6), F0
-	FMOVQ 224(R7), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 224(R5)
-	FMOVQ 240(R6), F0
-	FMOVQ 240(R7), F1
-	WORD $0x6e61dc02 // fmul v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 240(R5)
-	B applied
-
-notMul:
-	CMP $+8, R4
-	BNE notSub
-	MOVD 0(R2), R5
-	ADD R0, R5
-	MOVD 8(R2), R6
-	ADD R0, R6
-	MOVD 16(R2), R7
-	ADD R0, R7
-	FMOVD 40(R2), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD 48(R2), F0
-	VDUP V0.D[0], V0.D2
-	FMOVQ 0(R6), F0
-	FMOVQ 0(R7), F1
-	PRFM 512(R5), PLDL1KEEP
-	PRFM 512(R6), PLDL1KEEP
-	PRFM 512(R7), PLDL1KEEP
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R5)
-	FMOVQ 16(R6), F0
-	FMOVQ 16(R7), F1
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 16(R5)
-	FMOVQ 32(R6), F0
-	FMOVQ 32(R7), F1
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 32(R5)
-	FMOVQ 48(R6), F0
-	FMOVQ 48(R7), F1
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 48(R5)
-	FMOVQ 64(R6), F0
-	FMOVQ 64(R7), F1
-	PRFM 576(R5), PLDL1KEEP
-	PRFM 576(R6), PLDL1KEEP
-	PRFM 576(R7), PLDL1KEEP
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 64(R5)
-	FMOVQ 80(R6), F0
-	FMOVQ 80(R7), F1
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 80(R5)
-	FMOVQ 96(R6), F0
-	FMOVQ 96(R7), F1
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 96(R5)
-	FMOVQ 112(R6), F0
-	FMOVQ 112(R7), F1
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 112(R5)
-	FMOVQ 128(R6), F0
-	FMOVQ 128(R7), F1
-	PRFM 640(R5), PLDL1KEEP
-	PRFM 640(R6), PLDL1KEEP
-	PRFM 640(R7), PLDL1KEEP
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 128(R5)
-	FMOVQ 144(R6), F0
-	FMOVQ 144(R7), F1
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 144(R5)
-	FMOVQ 160(R6), F0
-	FMOVQ 160(R7), F1
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 160(R5)
-	FMOVQ 176(R6), F0
-	FMOVQ 176(R7), F1
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 176(R5)
-	FMOVQ 192(R6), F0
-	FMOVQ 192(R7), F1
-	PRFM 704(R5), PLDL1KEEP
-	PRFM 704(R6), PLDL1KEEP
-	PRFM 704(R7), PLDL1KEEP
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 192(R5)
-	FMOVQ 208(R6), F0
-	FMOVQ 208(R7), F1
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 208(R5)
-	FMOVQ 224(R6), F0
-	FMOVQ 224(R7), F1
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 224(R5)
-	FMOVQ 240(R6), F0
-	FMOVQ 240(R7), F1
-	WORD $0x4ee1d402 // fsub v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 240(R5)
-	B applied
-
-notSub:
-	CMP $+9, R4
-	BNE notDiv
-	MOVD 0(R2), R4
-	ADD R0, R4
-	MOVD 8(R2), R5
-	ADD R0, R5
-	MOVD 16(R2), R6
-	ADD R0, R6
-	FMOVD 40(R2), F0
-	VDUP V0.D[0], V0.D2
-	FMOVD 48(R2), F0
-	VDUP V0.D[0], V0.D2
-	FMOVQ 0(R5), F0
-	FMOVQ 0(R6), F1
-	PRFM 512(R4), PLDL1KEEP
-	PRFM 512(R5), PLDL1KEEP
-	PRFM 512(R6), PLDL1KEEP
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 0(R4)
-	FMOVQ 16(R5), F0
-	FMOVQ 16(R6), F1
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 16(R4)
-	FMOVQ 32(R5), F0
-	FMOVQ 32(R6), F1
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 32(R4)
-	FMOVQ 48(R5), F0
-	FMOVQ 48(R6), F1
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 48(R4)
-	FMOVQ 64(R5), F0
-	FMOVQ 64(R6), F1
-	PRFM 576(R4), PLDL1KEEP
-	PRFM 576(R5), PLDL1KEEP
-	PRFM 576(R6), PLDL1KEEP
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 64(R4)
-	FMOVQ 80(R5), F0
-	FMOVQ 80(R6), F1
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 80(R4)
-	FMOVQ 96(R5), F0
-	FMOVQ 96(R6), F1
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 96(R4)
-	FMOVQ 112(R5), F0
-	FMOVQ 112(R6), F1
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 112(R4)
-	FMOVQ 128(R5), F0
-	FMOVQ 128(R6), F1
-	PRFM 640(R4), PLDL1KEEP
-	PRFM 640(R5), PLDL1KEEP
-	PRFM 640(R6), PLDL1KEEP
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 128(R4)
-	FMOVQ 144(R5), F0
-	FMOVQ 144(R6), F1
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 144(R4)
-	FMOVQ 160(R5), F0
-	FMOVQ 160(R6), F1
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 160(R4)
-	FMOVQ 176(R5), F0
-	FMOVQ 176(R6), F1
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 176(R4)
-	FMOVQ 192(R5), F0
-	FMOVQ 192(R6), F1
-	PRFM 704(R4), PLDL1KEEP
-	PRFM 704(R5), PLDL1KEEP
-	PRFM 704(R6), PLDL1KEEP
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 192(R4)
-	FMOVQ 208(R5), F0
-	FMOVQ 208(R6), F1
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 208(R4)
-	FMOVQ 224(R5), F0
-	FMOVQ 224(R6), F1
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 224(R4)
-	FMOVQ 240(R5), F0
-	FMOVQ 240(R6), F1
-	WORD $0x6e61fc02 // fdiv v2.2d, v0.2d, v1.2d
-	FMOVQ F2, 240(R4)
-	B applied
-
-notDiv:
-
-applied:
-	ADD $+56, R2
-	ADD $-1, R3
-	CMP $+1, R3
-	BGE link
-
-linkDone:
-	ADD $+256, R0
-	ADD $-1, R1
-	CMP $+1, R1
-	BGE strip
-
-stripDone:
 	RET
 
 // func thresholdSumsNEONF64(totals *byte, z *byte, w *byte, size int, wStep int, t float64, ceiling float64, signs float64)

@@ -15,6 +15,7 @@ type Float interface{ float32 | float64 }
 type instructionSet struct {
 	name string
 	tiler
+	chainer
 	passes
 }
 
@@ -29,8 +30,6 @@ type passes struct {
 	softmax      func(dst, x, notes *byte, rows, size int, scale float64)
 	softmaxBack  func(dst, y, g *byte, rows, size int, scale float64)
 	elementwise  [opCount]mapKernel
-	chain        func(links *byte, count, strips int)
-	chained      [opCount]int // the numbers by which chain knows some ops, and 0 for the rest
 }
 
 var portable = &instructionSet{name: "portable"}

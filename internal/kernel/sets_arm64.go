@@ -4,7 +4,7 @@ package kernel
 
 // supported lists the sets that this processor runs, best first. Go needs NEON of every arm64.
 func supported() [][2]*instructionSet {
-	return [][2]*instructionSet{{{"neon", tilerNEONF32, passesNEONF32}, {"neon", tilerNEONF64, passesNEONF64}}, {portable, portable}}
+	return [][2]*instructionSet{{{"neon", tilerNEONF32, chainerNEONF32, passesNEONF32}, {"neon", tilerNEONF64, chainerNEONF64, passesNEONF64}}, {portable, portable}}
 }
 
 // thresholdSums is in no table, since a call through one would move its totals to the heap.

@@ -61,10 +61,11 @@ func (u unit) applyLink(f formula, link, offset register) {
 	}
 }
 
-// chainedTable returns the Go that gives each chained formula its number.
-func chainedTable() (table string) {
+// chainer emits the chain, and returns the Go that lists it with the number of each formula.
+func (u unit) chainer() string {
+	var numbers string
 	for i, name := range chained {
-		table += fmt.Sprintf("%s: %d, ", name, i+1)
+		numbers += fmt.Sprintf("%s: %d, ", name, i+1)
 	}
-	return "[opCount]int{" + table + "}"
+	return fmt.Sprintf("\nvar %s = chainer{\nchain: %s,\nchained: [opCount]int{%s},\n}\n", u.named("chainer"), u.chain(), numbers)
 }

@@ -67,6 +67,7 @@ func emit(newSet func(isa.Shape) isa.Set, targets ...target) string {
 			shape := isa.Shape{Element: element, Bytes: t.bytes}
 			u := unit{newSet(shape), shape, t, &stubs}
 			tables.WriteString(u.tiler())
+			tables.WriteString(u.chainer())
 			if !t.borrowsPasses {
 				tables.WriteString(u.passes())
 			}
@@ -101,6 +102,6 @@ func (u unit) passes() string {
 	for _, f := range formulas {
 		elementwise += fmt.Sprintf("%s: %s,\n", f.name, u.elementwise(f))
 	}
-	return fmt.Sprintf("\nvar %s = passes{\nstep: %d,\ncopyRows: %s,\ntranspose: %s,\ndots: %s,\naxpys: %s,\ndotsAndAxpys: %s,\nsoftmax: %s,\nsoftmaxBack: %s,\nchain: %s,\nchained: %s,\nelementwise: [opCount]mapKernel{\n%s},\n}\n",
-		u.named("passes"), u.Bytes, u.copyRows(), u.transpose(), u.dots(), u.axpys(), u.dotsAndAxpys(), u.softmax(), u.softmaxBack(), u.chain(), chainedTable(), elementwise)
+	return fmt.Sprintf("\nvar %s = passes{\nstep: %d,\ncopyRows: %s,\ntranspose: %s,\ndots: %s,\naxpys: %s,\ndotsAndAxpys: %s,\nsoftmax: %s,\nsoftmaxBack: %s,\nelementwise: [opCount]mapKernel{\n%s},\n}\n",
+		u.named("passes"), u.Bytes, u.copyRows(), u.transpose(), u.dots(), u.axpys(), u.dotsAndAxpys(), u.softmax(), u.softmaxBack(), elementwise)
 }
