@@ -33,9 +33,24 @@ func (l *lowering) linear(sign string, a, b view, transposeA, transposeB bool) (
 }
 
 func (l *lowering) multiply(a, b view) view {
+	if fasterTransposed(a, b) {
+		return l.multiply(b.transposed(), a.transposed()).transposed()
+	}
 	shape := slices.Clone(a.shape)
 	shape[len(shape)-1] = b.innerLength()
 	return l.add(shape, instruction{kind: product, args: []view{a, b}})
+}
+
+// fasterTransposed reports whether a product is that of a small batch with large weights. Tiles read their
+// left factor where it lies and need a copy of the right one, which so few rows would not pay for.
+func fasterTransposed(a, b view) bool {
+	const fewestRows, mostRows = 24, 128      // fewer would leave the vectors of the transpose too empty
+	const leastWeights = 1 << 18              // elements, which overflow the second-level cache
+	if len(a.shape) > 2 || a.of.rectified() { // only a left factor's zeros are skipped
+		return false
+	}
+	rows := a.shape[0]
+	return fewestRows <= rows && rows <= mostRows && 2*rows <= slices.Min(b.shape) && b.size() >= leastWeights
 }
 
 // An unfolding takes a tensor for a matrix, with some of its axes as the rows and the rest as the columns.

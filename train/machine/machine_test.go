@@ -198,3 +198,15 @@ func TestALossAddedLaterWaitsForItsTarget(t *testing.T) {
 		t.Errorf("after it: %v (%v)", loss.Value(), err)
 	}
 }
+
+// The compiler computes such products as their transposes, so the later ops get columns where they had rows.
+func TestSmallBatchesThroughLargeLayersAgreeWithTheirOps(t *testing.T) {
+	for seed, activation := range []func(*G.Node) (*G.Node, error){G.Rectify, G.Sigmoid} {
+		agree(t, opByOp, uint64(seed), func(b *builder) *G.Node {
+			batch, inputs, hidden := 24+b.IntN(10), 600+b.IntN(10), 440+b.IntN(10)
+			x := G.Must(G.Mul(G.Must(G.Softplus(b.param(batch, inputs))), b.param(inputs, hidden)))
+			x = G.Must(activation(G.Must(G.BroadcastAdd(x, b.param(1, hidden), nil, []byte{0}))))
+			return squares(G.Mul(G.Must(G.Reshape(x, tensor.Shape{hidden, batch})), b.param(batch, 3)))
+		})
+	}
+}
