@@ -1,4 +1,4 @@
-# What bench/run and the judges need, except for JAX and R.
+# What bench/run and the judges need, except for R and the peers that have environments of their own. Its BLAS is MKL.
 name: saddle-bench
 channels: [conda-forge]
 dependencies:

@@ -30,6 +30,16 @@ def output(*command: object, **env: str) -> str:
     return done.stdout
 
 
+def pythons_with(*modules: str) -> list[str]:
+    """Returns those of this Python and the PEER_PYTHONS that have some modules."""
+    probe = f"from importlib.util import find_spec; print(all(map(find_spec, {modules})))"
+    pythons = [sys.executable, *os.environ.get("PEER_PYTHONS", "").split()]
+    found = [python for python in pythons if output(python, "-c", probe).strip() == "True"]
+    if not found:
+        sys.exit(f"no Python has {' and '.join(modules)}; docs/performance.md says how to install the peers")
+    return found
+
+
 def metric(text: str, unit: str) -> float:
     """Reads a figure from the output of a Go benchmark."""
     return float(re.findall(rf"([\d.]+) {unit}", text)[0])

@@ -3,12 +3,13 @@
 import os
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from statistics import median
 
-from harness import BENCH, ONE_THREAD, TURNS, Saddle, milliseconds, output, print_header, print_row, ratio
+from harness import BENCH, ONE_THREAD, TURNS, Saddle, milliseconds, output, print_header, print_row, pythons_with, ratio
 
 from .works import Work, flops
 
@@ -28,12 +29,17 @@ VECTOR_FLAGS = {"avx512": ["-mavx512f"], "avx2": ["-mavx2", "-mfma"]}
 class Peer:
     """Speaks to a worker.py."""
 
-    def __init__(self, name: str, python: str) -> None:
+    def __init__(self, name: str, python: str, scratch: Path) -> None:
         self.name = name
+        # torch.compile needs the C++ compiler beside its Python, and its cache confuses code for other vectors.
+        compiler = {
+            "PATH": f"{Path(python).parent}{os.pathsep}{os.environ['PATH']}",
+            "TORCHINDUCTOR_CACHE_DIR": tempfile.mkdtemp(dir=scratch),
+        }
         self.process = subprocess.Popen(
             [python, "-m", "peers.worker", name],
             cwd=BENCH,
-            env={**os.environ, **ONE_THREAD, **KEEP_MEMORY},
+            env={**os.environ, **ONE_THREAD, **KEEP_MEMORY, **compiler},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
@@ -107,9 +113,9 @@ def compare_on(work: Work, saddle: Saddle, peers: list[Peer], peak: Path) -> Non
 def compare(saddle: Saddle, works: list[Work]) -> None:
     peak = build_peak(saddle)
     saddle.tests("bench")  # while it may use every core
-    pythons = {"torch": sys.executable, "jax": os.environ.get("JAX_PYTHON", sys.executable)}
+    pythons = [(name, python) for name in ("torch", "jax") for python in pythons_with(name)]
     with one_core(), ExitStack() as stack:
-        peers = [stack.enter_context(closing(Peer(name, python))) for name, python in pythons.items()]
+        peers = [stack.enter_context(closing(Peer(name, python, saddle.scratch))) for name, python in pythons]
         names = [f"{peer.version}, ms" for peer in peers]
         print_header("work", "saddle, ms", *names, "fastest peer / saddle", "share of the peak GFLOP/s")
         for work in works:

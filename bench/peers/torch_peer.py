@@ -1,15 +1,17 @@
 """The ways to run a work in PyTorch."""
 
+import sys
 from collections.abc import Callable
 
 import numpy as np
 import torch
 from torch import Tensor
+from torch._inductor.cpu_vec_isa import pick_vec_isa
 
 from .example import BETAS, EPSILON, STEP_SIZE, Example
 from .torch_losses import Inputs, Loss, loss_of
 
-VERSION = f"PyTorch {torch.__version__}"
+VERSION = f"PyTorch {torch.__version__} {'with' if torch.backends.mkl.is_available() else 'without'} MKL"
 
 # A variant's name lists its options.
 VARIANTS = {
@@ -25,6 +27,8 @@ COMPILER_OPTIONS = {"cpp_wrapper": True, "size_asserts": False}
 
 torch.set_num_threads(1)
 torch.set_flush_denormal(True)
+if not pick_vec_isa():
+    sys.exit("torch.compile would not use vectors with this C++ compiler, and so would not be at its best")
 
 
 def evaluator(loss: Loss, params: list[Tensor], inputs: Inputs, variant: str) -> Callable[[], list[Tensor]]:
