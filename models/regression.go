@@ -130,9 +130,10 @@ func (c Regression) convexGame(game *Game, names Fit, coded *datasets.Table, tar
 		game.Solved = func(residual float64) bool { return residual <= game.Tolerance && g.Balanced() }
 	}
 	game.Scores = func() ([]Score, error) { return []Score{{"objective", g.Current().Objective}}, nil }
+	loss := c.Loss // since c would keep the table in memory
 	game.Answer = func() (Answer, error) {
-		a, err := names.answer(c.Loss, append([]dual.Fit{g.Current()}, g.Compared...))
-		if c.Loss == "huber" {
+		a, err := names.answer(loss, append([]dual.Fit{g.Current()}, g.Compared...))
+		if loss == "huber" {
 			a.Numbers = append(a.Numbers, Score{"delta", g.Delta})
 		}
 		return a, err
