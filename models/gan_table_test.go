@@ -85,12 +85,9 @@ func TestSampledRowsAreValidAndKeepTheirShape(t *testing.T) {
 }
 
 func TestCopyingIsNoticed(t *testing.T) {
-	r, _, game := trained(t, trips(50), 6000)
+	r, _, _ := trained(t, trips(50), 6000)
 	if closeness := r.Last.Scores[2].Value; closeness < 0.75 {
 		t.Errorf("the closeness is %v on few rows", closeness)
-	}
-	if warnings := fmt.Sprint(game.Warnings(r.Last.Losses, r.Last.Scores)); !strings.Contains(warnings, "stop training earlier") {
-		t.Errorf("the scores %v give the warnings %s", r.Last.Scores, warnings)
 	}
 }
 

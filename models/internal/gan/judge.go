@@ -62,6 +62,11 @@ func (j *Judge) Score() (names []string, values []float64, err error) {
 	if err := j.generator.Sample(j.samples, j.streams.At(random.Scoring, 0)); err != nil {
 		return nil, nil, err
 	}
+	names, values = j.scoreSamples()
+	return names, values, nil
+}
+
+func (j *Judge) scoreSamples() (names []string, values []float64) {
 	if j.variety = j.variance(j.samples) / j.variance(j.data.heldOut); j.Mixture == nil {
 		samples := j.standardised(j.samples)
 		j.distance = j.slicer.distance(samples)
@@ -74,12 +79,12 @@ func (j *Judge) Score() (names []string, values []float64, err error) {
 			names, values = append(names, "closeness"), append(values, closeness)
 			j.tooClose = j.neighbours.isTooClose(closeness)
 		}
-		return names, values, nil
+		return names, values
 	}
 	c := j.Mixture.Score(j.samples)
 	// A mode that is only blurred for now still has its share of the samples.
 	j.missesModes = c.HighQuality > 0.5 && c.Modes < len(j.Mixture.Centers) && c.ReverseKL > 0.7/float64(len(j.Mixture.Centers))
-	return []string{"modes", "high_quality", "spread", "reverse_kl"}, []float64{float64(c.Modes), c.HighQuality, c.Spread, c.ReverseKL}, nil
+	return []string{"modes", "high_quality", "spread", "reverse_kl"}, []float64{float64(c.Modes), c.HighQuality, c.Spread, c.ReverseKL}
 }
 
 // variance returns the summed variance of the standardised columns of the first few rows.
